@@ -1,0 +1,18 @@
+import type { Location } from './source';
+
+/** An error or warning other than a leak. Codes are stable. */
+export interface Diagnostic {
+  readonly severity: 'error' | 'warning';
+  readonly code: string;
+  readonly message: string;
+  /** Absent when it concerns the whole file. */
+  readonly location?: Location;
+  readonly fix?: Fix;
+}
+
+/** One edit that mends a diagnostic. */
+export interface Fix {
+  readonly title: string;
+  readonly location: Location;
+  readonly newText: string;
+}

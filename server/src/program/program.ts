@@ -1,0 +1,119 @@
+import type { Call, Expression, Site, Variable } from './expression';
+import type { SourceText, Span } from './source';
+import type { ScalarType } from './types';
+
+/** A condition is always a bool. The `site` of an `if` or a loop is its head, without the body. */
+export type Statement =
+  | { readonly kind: 'skip' | 'break' | 'continue'; readonly site: Site }
+  | {
+      readonly kind: 'assign';
+      readonly target: Variable;
+      readonly index?: Expression;
+      readonly value: Expression;
+      readonly site: Site;
+      /** The left side, with its index. */
+      readonly targetSite: Site;
+    }
+  | {
+      readonly kind: 'declare';
+      readonly target: Variable;
+      /** One value for every element, or a single one that fills the variable. */
+      readonly values: readonly Expression[];
+      readonly site: Site;
+      readonly targetSite: Site;
+    }
+  | { readonly kind: 'call'; readonly call: Call; readonly site: Site }
+  | {
+      readonly kind: 'if';
+      readonly condition: Expression;
+      readonly whenTrue: readonly Statement[];
+      readonly whenFalse: readonly Statement[];
+      readonly site: Site;
+    }
+  | {
+      readonly kind: 'loop';
+      readonly condition: Expression;
+      readonly body: readonly Statement[];
+      /** Runs after the body, and after `continue`. */
+      readonly advance: readonly Statement[];
+      readonly site: Site;
+    }
+  | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site };
+
+export interface Parameter {
+  readonly variable: Variable;
+  readonly byReference: boolean;
+  readonly site: Site;
+}
+
+/** Text that `Site` numbers point into. */
+export interface Sited {
+  /** The offset in the source that `sites` are relative to. */
+  readonly origin: number;
+  readonly sites: readonly Span[];
+}
+
+export interface Procedure extends Sited {
+  readonly name: string;
+  /** The procedure's name in its heading. */
+  readonly site: Site;
+  readonly parameters: readonly Parameter[];
+  readonly result?: ScalarType;
+  /** By slot, parameters first. Each declaration has a slot of its own, so names may repeat. */
+  readonly locals: readonly Variable[];
+  readonly body: readonly Statement[];
+}
+
+export interface Global extends Variable {
+  readonly level: string;
+  /** A value for each element. Absent for an input. */
+  readonly initial?: readonly bigint[];
+  /** The name in its declaration. */
+  readonly span: Span;
+}
+
+export const PROPERTIES = ['ti', 'ts', 'ct'] as const;
+export type Property = (typeof PROPERTIES)[number];
+
+export interface Lattice {
+  /** Each level comes after all that are below it, so the top is last. */
+  readonly levels: readonly string[];
+  /** For each level, the levels at or below it. */
+  readonly atOrBelow: ReadonlyMap<string, ReadonlySet<string>>;
+}
+
+/** An expression over globals, with no call and no possible fault. */
+export interface PolicyClause extends Sited {
+  readonly expression: Expression;
+  readonly span: Span;
+}
+
+export interface Release extends PolicyClause {
+  /** Absent when every observer learns the value. */
+  readonly to?: string;
+}
+
+export interface Policy {
+  readonly property: Property;
+  readonly lattice: Lattice;
+  /** Each is a bool. */
+  readonly assumptions: readonly PolicyClause[];
+  readonly releases: readonly Release[];
+}
+
+export const MAIN = 'main';
+
+export interface Program {
+  readonly source: SourceText;
+  /** The number of bits of `int`. */
+  readonly width: number;
+  readonly globals: readonly Global[];
+  /** Holds `MAIN`. */
+  readonly procedures: ReadonlyMap<string, Procedure>;
+  readonly policy: Policy;
+}
+
+export function spanOf(owner: Sited, site: Site): Span {
+  const { start, end } = owner.sites[site];
+  return { start: owner.origin + start, end: owner.origin + end };
+}

@@ -1,0 +1,51 @@
+/** Offsets in UTF-16 units; `end` is exclusive. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Lines and columns start at 1, and columns count UTF-16 units. */
+export interface Location {
+  readonly line: number;
+  readonly column: number;
+  readonly endLine: number;
+  readonly endColumn: number;
+}
+
+/** A text with its lines. A line ends at LF, CRLF or a lone CR, as in LSP. */
+export class SourceText {
+  private readonly lineStarts: number[] = [0];
+
+  constructor(readonly text: string) {
+    for (const end of text.matchAll(/\r\n?|\n/g)) this.lineStarts.push(end.index + end[0].length);
+  }
+
+  locate(span: Span): Location {
+    const [line, column] = this.positionAt(span.start);
+    const [endLine, endColumn] = this.positionAt(span.end);
+    return { line, column, endLine, endColumn };
+  }
+
+  /** The text of a line, without its end. */
+  line(line: number): string {
+    return this.text.slice(this.lineStarts[line - 1], this.lineStarts[line]).replace(/[\r\n]+$/, '');
+  }
+
+  /** The text of a span on one line, shortened to quote in a message. */
+  excerpt(span: Span, maxLength = 60): string {
+    const characters = [...this.text.slice(span.start, span.end).replace(/\s+/g, ' ')];
+    return characters.length <= maxLength ? characters.join('') : `${characters.slice(0, maxLength - 1).join('')}…`;
+  }
+
+  private positionAt(offset: number): [line: number, column: number] {
+    const clamped = Math.max(0, Math.min(offset, this.text.length));
+    let low = 0;
+    let high = this.lineStarts.length - 1;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.lineStarts[middle] <= clamped) low = middle;
+      else high = middle - 1;
+    }
+    return [low + 1, clamped - this.lineStarts[low] + 1];
+  }
+}
