@@ -101,3 +101,8 @@ export type Expression =
   | Conditional<Expression>
   | Logical
   | CallExpression;
+
+/** The number of values that a variable holds. */
+export function sizeOf(variable: Variable): number {
+  return variable.length ?? 1;
+}

@@ -1,0 +1,28 @@
+import { sizeOf, type Variable } from './expression';
+import type { Program } from './program';
+import { formatValue } from './types';
+
+/** The values of globals by name; a scalar has one. */
+export type State = ReadonlyMap<string, readonly bigint[]>;
+
+/** Every global at the start of a run. An input that is not given is 0. */
+export function initialState(program: Program, inputs: State): Map<string, readonly bigint[]> {
+  return new Map(
+    program.globals.map((global) => [
+      global.name,
+      global.initial ?? inputs.get(global.name) ?? new Array<bigint>(sizeOf(global)).fill(0n),
+    ]),
+  );
+}
+
+export function sameValues(first: readonly bigint[], second: readonly bigint[]): boolean {
+  return first.length === second.length && first.every((value, index) => value === second[index]);
+}
+
+const MAX_SHOWN_ELEMENTS = 8;
+
+export function formatVariable(variable: Variable, values: readonly bigint[]): string {
+  const shown = values.slice(0, MAX_SHOWN_ELEMENTS).map((value) => formatValue(value, variable.type));
+  if (variable.length === undefined) return shown[0];
+  return `[${shown.join(', ')}${values.length > shown.length ? ', …' : ''}]`;
+}
