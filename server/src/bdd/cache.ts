@@ -1,0 +1,90 @@
+import { type Bdd, Edge } from './handle';
+import { copyWords, powerOfTwoAtLeast, zeroing } from './memory';
+import type { Meter } from './meter';
+
+/** The third word of a key names the operation: a handle for if-then-else, otherwise a negative tag. */
+export const enum Tag {
+  And = -1,
+  Restrict = -2,
+}
+
+const enum Entry {
+  F = 0,
+  G = 1,
+  Tag = 2,
+  Result = 3,
+  Words = 4,
+}
+
+const FIRST_ENTRIES = 256;
+/** Up to this size the cache grows with all work; past it, only for one large operation. */
+const MODEST_ENTRIES = 1 << 16;
+
+export function hashKey(f: Bdd, g: Bdd, tag: number): number {
+  const mixed = (Math.imul(f, 0x2c1b3c6d) + Math.imul(g, 0x297a2d39) + Math.imul(tag, 0x1b873593)) | 0;
+  return (mixed ^ (mixed >>> 15)) << 2;
+}
+
+/** A direct-mapped, lossy memo of results. A key's `f` is never false, so a zeroed entry matches nothing. */
+export class OperationCache {
+  private words: Int32Array = new Int32Array(FIRST_ENTRIES * Entry.Words);
+  private mask = (FIRST_ENTRIES - 1) * Entry.Words;
+  private lastTag: number = Tag.Restrict;
+  private missesAtThisSize = 0;
+  private missesInOperation = 0;
+
+  get entries(): number {
+    return this.words.length / Entry.Words;
+  }
+
+  /** A tag of its own for a variable set, renaming or substitution. */
+  newTag(): number {
+    if (this.lastTag === -(2 ** 31)) throw new RangeError('too many variable sets and substitutions in one manager');
+    return --this.lastTag;
+  }
+
+  find(f: Bdd, g: Bdd, tag: number): Bdd {
+    const { words } = this;
+    const at = hashKey(f, g, tag) & this.mask;
+    const hit = words[at] === f && words[at + Entry.G] === g && words[at + Entry.Tag] === tag;
+    return hit ? words[at + Entry.Result] : Edge.None;
+  }
+
+  save(f: Bdd, g: Bdd, tag: number, result: Bdd): void {
+    const { words } = this;
+    const at = hashKey(f, g, tag) & this.mask;
+    words[at] = f;
+    words[at + Entry.G] = g;
+    words[at + Entry.Tag] = tag;
+    words[at + Entry.Result] = result;
+  }
+
+  startOperation(): void {
+    this.missesInOperation = 0;
+  }
+
+  /** Grows the cache when misses show it to be too small. */
+  noteMisses(misses: number, maxNodes: number, meter: Meter): void {
+    const { entries } = this;
+    this.missesAtThisSize = Math.min(this.missesAtThisSize + misses, MODEST_ENTRIES);
+    this.missesInOperation = Math.min(this.missesInOperation + misses, 2 ** 29);
+    const pressure = entries < MODEST_ENTRIES ? this.missesAtThisSize : this.missesInOperation / 2;
+    if (pressure < entries) return;
+    const most = Math.max(MODEST_ENTRIES / 4, powerOfTwoAtLeast(maxNodes + 1) / 4);
+    const wanted = Math.min(most, entries * (entries < MODEST_ENTRIES ? 4 : 2));
+    if (wanted > entries) this.grow(wanted, meter);
+  }
+
+  clearing(): Iterable<void> {
+    return zeroing(this.words);
+  }
+
+  private grow(entries: number, meter: Meter): void {
+    const words = new Int32Array(entries * Entry.Words);
+    // With the old table repeated, each entry is also where the longer mask looks for it.
+    for (let at = 0; at < words.length; at += this.words.length) copyWords(this.words, words, at, meter);
+    this.words = words;
+    this.mask = (entries - 1) * Entry.Words;
+    this.missesAtThisSize = 0;
+  }
+}

@@ -1,0 +1,57 @@
+import type { Meter } from './meter';
+
+/** Keeps every offset a small integer, also where the engine compresses pointers. */
+export const MOST_NODES = 2 ** 27;
+
+/** How many words are copied or cleared between two polls. */
+export const CHUNK_WORDS = 1 << 15;
+
+export const NO_WORDS: Int32Array = new Int32Array(0);
+
+// The node (16), its buckets (up to 8), cache (up to 8) and mark (2); then a sift's copy of it with counts and a
+// table (up to 36), which is more than growth needs; the rest is for outgrown arrays that are not yet released.
+const BYTES_PER_NODE = 80;
+
+export class NodeLimitError extends Error {
+  override readonly name = 'NodeLimitError';
+
+  constructor(readonly limit: number) {
+    super(`the decision diagrams need more than ${limit} nodes`);
+  }
+}
+
+/** The node budget whose tables, cache and growth copies fit in this much memory. */
+export function nodesForMemory(megabytes: number): number {
+  return Math.max(0, Math.min(MOST_NODES, Math.floor((megabytes * 2 ** 20) / BYTES_PER_NODE)));
+}
+
+/** Copies in pieces, because one copy of a large table would hold up a cancel. */
+export function copyWords(source: Int32Array, target: Int32Array, at: number, meter: Meter): void {
+  for (let start = 0; start < source.length; start += CHUNK_WORDS) {
+    if (start > 0) meter.poll();
+    target.set(source.subarray(start, start + CHUNK_WORDS), at + start);
+  }
+}
+
+export function resized(source: Int32Array, length: number, meter: Meter): Int32Array {
+  const target = new Int32Array(length);
+  copyWords(source, target, 0, meter);
+  return target;
+}
+
+/** More room for an operation's explicit stack. */
+export function deepened(stack: Int32Array, meter: Meter): Int32Array {
+  return resized(stack, Math.max(256, stack.length * 2), meter);
+}
+
+/** Zeroes an array, pausing between pieces. */
+export function* zeroing(words: Int32Array): Generator<void> {
+  for (let start = 0; start < words.length; start += CHUNK_WORDS) {
+    words.fill(0, start, start + CHUNK_WORDS);
+    yield;
+  }
+}
+
+export function powerOfTwoAtLeast(count: number): number {
+  return count <= 1 ? 1 : 1 << (32 - Math.clz32(count - 1));
+}
