@@ -1,0 +1,39 @@
+import type { Diagnostic } from '../program/diagnostic';
+import type { SourceText, Span } from '../program/source';
+
+export interface Replacement {
+  readonly title: string;
+  readonly span: Span;
+  readonly newText: string;
+}
+
+/** A diagnostic in offsets, which stays true when the text around it moves. */
+export interface Problem {
+  readonly severity: Diagnostic['severity'];
+  readonly code: string;
+  readonly message: string;
+  readonly span: Span;
+  readonly fix?: Replacement;
+}
+
+export function shift(span: Span, distance: number): Span {
+  return { start: span.start + distance, end: span.end + distance };
+}
+
+export function toDiagnostic(problem: Problem, origin: number, source: SourceText): Diagnostic {
+  const { severity, code, message, span, fix } = problem;
+  const diagnostic = { severity, code, message, location: source.locate(shift(span, origin)) };
+  if (!fix) return diagnostic;
+  const location = source.locate(shift(fix.span, origin));
+  return { ...diagnostic, fix: { title: fix.title, location, newText: fix.newText } };
+}
+
+/** Source text for a message, cut short if it is long. */
+export function quote(text: string): string {
+  const characters = [...text.slice(0, 100)];
+  return `'${characters.length > 40 ? `${characters.slice(0, 39).join('')}…` : text}'`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

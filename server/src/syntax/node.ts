@@ -1,0 +1,67 @@
+import type { Span } from '../program/source';
+
+/** A Tree-sitter node as plain data. It may nest as deep as the text does, so walk it with `walk`. */
+export interface SyntaxNode extends Span {
+  /** The grammar's name for it, `ERROR`, or the spelling of a keyword or operator. */
+  readonly kind: string;
+  /** Its role in its parent. */
+  readonly field: string | undefined;
+  /** The source text of a node without children, else empty. */
+  readonly text: string;
+  /** True for a token that the parser made up to get past an error. */
+  readonly missing: boolean;
+  /** Comments included. A keyword or punctuation is kept only if it has a field, or in an item with an error. */
+  readonly children: readonly SyntaxNode[];
+}
+
+/** A child of the root. Its spans are relative to `origin`, so one tree serves wherever its text moves. */
+export interface SyntaxItem {
+  readonly origin: number;
+  readonly text: string;
+  readonly node: SyntaxNode;
+  readonly hasError: boolean;
+}
+
+export const ERROR_KIND = 'ERROR';
+
+/** The child in this field, unless it is absent from the text. */
+export function child(node: SyntaxNode, field: string): SyntaxNode | undefined {
+  for (const candidate of node.children) if (candidate.field === field && !candidate.missing) return candidate;
+  return undefined;
+}
+
+export function childrenIn(node: SyntaxNode, field: string): SyntaxNode[] {
+  return node.children.filter((candidate) => candidate.field === field && !candidate.missing);
+}
+
+/** Visits nodes in source order. Returning false skips a node's children. */
+export function walk(root: SyntaxNode, visit: (node: SyntaxNode) => boolean): void {
+  const pending = [root];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (visit(node)) for (let index = node.children.length - 1; index >= 0; index--) pending.push(node.children[index]);
+  }
+}
+
+/** The nodes that hold or touch an offset, outermost first. Between two nodes, it takes the later. */
+export function nodesAt(root: SyntaxNode, offset: number): SyntaxNode[] {
+  const path: SyntaxNode[] = [];
+  const touches = (node: SyntaxNode): boolean => node.start <= offset && offset <= node.end;
+  for (let node: SyntaxNode | undefined = root; node; node = node.children.findLast(touches)) path.push(node);
+  return path;
+}
+
+/** One tree for the whole text, with offsets from its start. */
+export function joinItems(items: readonly SyntaxItem[], length: number): SyntaxNode {
+  const children: SyntaxNode[] = [];
+  for (const { node, origin } of items) {
+    const pending: [source: readonly SyntaxNode[], copies: SyntaxNode[]][] = [[[node], children]];
+    for (let next = pending.pop(); next; next = pending.pop()) {
+      for (const { kind, field, text, missing, start, end, children: source } of next[0]) {
+        const copies: SyntaxNode[] = [];
+        next[1].push({ kind, field, text, missing, start: origin + start, end: origin + end, children: copies });
+        if (source.length > 0) pending.push([source, copies]);
+      }
+    }
+  }
+  return { kind: 'source_file', field: undefined, text: '', missing: false, start: 0, end: length, children };
+}

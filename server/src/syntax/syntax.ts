@@ -1,0 +1,39 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Language, Parser } from 'web-tree-sitter';
+import { Grammar } from './grammar';
+
+export interface Syntax {
+  readonly sif: Grammar;
+  /** Loads `tree-sitter-NAME.wasm` on first use. */
+  grammar(name: string): Promise<Grammar>;
+}
+
+let runtime: Promise<void> | undefined;
+
+/** The directory holds `web-tree-sitter.wasm` and `tree-sitter-sif.wasm`. */
+export function loadSyntax(wasmDirectory: string): Promise<Syntax> {
+  return loadSyntaxFrom((file) => join(wasmDirectory, file));
+}
+
+/** For wasm files that are not in one directory. */
+export async function loadSyntaxFrom(pathOf: (file: string) => string): Promise<Syntax> {
+  runtime ??= readFile(pathOf('web-tree-sitter.wasm'))
+    .then((wasmBinary) => Parser.init({ wasmBinary, locateFile: pathOf }))
+    .catch((error: unknown) => {
+      runtime = undefined;
+      throw error;
+    });
+  await runtime;
+  const grammars = new Map<string, Promise<Grammar>>();
+  const grammar = (name: string): Promise<Grammar> => {
+    const loading = grammars.get(name) ?? loadGrammar(pathOf(`tree-sitter-${name}.wasm`));
+    grammars.set(name, loading);
+    return loading;
+  };
+  return { sif: await grammar('sif'), grammar };
+}
+
+async function loadGrammar(path: string): Promise<Grammar> {
+  return new Grammar(await Language.load(await readFile(path)));
+}

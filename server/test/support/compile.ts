@@ -1,0 +1,38 @@
+import { join } from 'node:path';
+import type { Program } from '../../src/program/program';
+import { compileSif, type Compilation, type CompileOptions } from '../../src/sif/compile';
+import { loadSyntaxFrom, type Syntax } from '../../src/syntax/syntax';
+
+const root = join(__dirname, '../../..');
+let loading: Promise<void> | undefined;
+let loaded: Syntax | undefined;
+
+/** Loads the parser from the sources, with no build. A script awaits this; under mocha it has already run. */
+export function ready(): Promise<void> {
+  const pathOf = (file: string) =>
+    join(root, file === 'web-tree-sitter.wasm' ? 'node_modules/web-tree-sitter' : 'grammar', file);
+  return (loading ??= loadSyntaxFrom(pathOf).then((result) => {
+    loaded = result;
+  }));
+}
+
+if (typeof before === 'function') before(ready);
+
+export function syntax(): Syntax {
+  if (!loaded) throw new Error('the parser is not loaded: compile inside a test or hook, or await ready() first');
+  return loaded;
+}
+
+export function compile(text: string, options?: CompileOptions): Compilation {
+  return compileSif(syntax(), text, options);
+}
+
+/** Throws with the diagnostics unless the text compiles. */
+export function programOf(text: string, options?: CompileOptions): Program {
+  const { program, diagnostics } = compile(text, options);
+  if (program) return program;
+  const lines = diagnostics.map(
+    ({ location, code, message }) => `${location ? `${location.line}:${location.column}: ` : ''}${code}: ${message}`,
+  );
+  throw new Error(`does not compile:\n${lines.join('\n')}\n${text}`);
+}
