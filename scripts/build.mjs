@@ -1,0 +1,37 @@
+// Bundles the command line, the server, its worker and the extension into dist/.
+import { chmod, copyFile, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { basename, join } from 'node:path';
+import { fileURLToPath, URL } from 'node:url';
+import { build } from 'esbuild';
+import { thirdPartyNotices } from './notices.mjs';
+
+const { resolve } = createRequire(import.meta.url);
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
+
+const { metafile } = await build({
+  absWorkingDir: root,
+  entryPoints: {
+    cli: 'server/src/cli/main.ts',
+    server: 'server/src/lsp/main.ts',
+    worker: 'server/src/lsp/worker/main.ts',
+    extension: 'client/src/extension.ts',
+  },
+  outdir: dist,
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  target: 'node20',
+  external: ['vscode'],
+  // Its ES module needs import.meta.url, which a CommonJS bundle lacks.
+  alias: { 'web-tree-sitter': resolve('web-tree-sitter') },
+  metafile: true,
+  logLevel: 'warning',
+}).catch(() => process.exit(1));
+
+for (const wasm of [join(root, 'grammar/tree-sitter-sif.wasm'), resolve('web-tree-sitter/web-tree-sitter.wasm')]) {
+  await copyFile(wasm, join(dist, basename(wasm)));
+}
+await writeFile(join(dist, 'THIRD-PARTY-NOTICES.txt'), await thirdPartyNotices(root, Object.keys(metafile.inputs)));
+await chmod(join(dist, 'cli.js'), 0o755);
