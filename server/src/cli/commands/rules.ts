@@ -1,0 +1,29 @@
+import { type Command, Option } from 'commander';
+import { listRules } from '../../verify/listing';
+import { type Mode, MODES } from '../../verify/result';
+import { EXIT_CODE } from '../exit-code';
+import { loadProgram } from '../input/load';
+import { loadSyntaxForShortRun } from '../input/syntax';
+import { stdout } from '../terminal/output';
+import { printableLines } from '../terminal/text';
+import { widthOption } from './options';
+
+interface Flags {
+  readonly mode?: Exclude<Mode, 'auto'>;
+  readonly width?: number;
+}
+
+export function register(cli: Command, bundleDirectory: string): void {
+  const compositions = MODES.filter((mode) => mode !== 'auto');
+  cli
+    .command('rules')
+    .description("print a program's symbolic pushdown system")
+    .argument('<file>', "a file, or '-' for standard input")
+    .addOption(new Option('--mode <mode>', 'print the composed system and its LTL formula').choices(compositions))
+    .addOption(widthOption())
+    .action(async (file: string, { mode, width }: Flags) => {
+      const program = loadProgram(await loadSyntaxForShortRun(bundleDirectory), file, { width });
+      if (program) stdout.writeLines([printableLines(listRules(program, mode).replaceAll('\t', '    ').trimEnd())]);
+      else process.exitCode = EXIT_CODE.error;
+    });
+}

@@ -1,0 +1,51 @@
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { sep } from 'node:path';
+import type { Diagnostic } from '../../program/diagnostic';
+import { errorCode } from '../terminal/blocking';
+import { fileSystemProblem, problem } from './problem';
+import { STANDARD_INPUT } from './read';
+
+/** A file to check, or a path that cannot be checked and why. */
+export interface Target {
+  readonly file: string;
+  readonly problem?: Diagnostic;
+}
+
+const SOURCE_NAME = /\.sif$/i;
+
+/** Expands one argument: a folder gives the sources below it, in name order. */
+export function findTargets(path: string): Target[] {
+  if (path === STANDARD_INPUT) return [{ file: path }];
+  try {
+    if (!statSync(path).isDirectory()) return [{ file: path }];
+    const targets = [...walk(path, [], new Set())];
+    return targets.length > 0
+      ? targets
+      : [{ file: path, problem: problem('empty-folder', 'no .sif file in this folder') }];
+  } catch (thrown) {
+    return [{ file: path, problem: fileSystemProblem(thrown) }];
+  }
+}
+
+function* walk(folder: string, ancestors: readonly string[], visited: Set<string>): Generator<Target> {
+  const real = realpathSync.native(folder);
+  if (ancestors.includes(real)) {
+    yield { file: folder, problem: problem('link-loop', 'this symbolic link leads back to a folder that holds it') };
+  }
+  if (visited.has(real)) return;
+  visited.add(real);
+  for (const name of readdirSync(folder).sort()) {
+    if (name.startsWith('.') || name === 'node_modules') continue;
+    const file = folder.endsWith(sep) || folder.endsWith('/') ? folder + name : folder + sep + name;
+    const isSource = SOURCE_NAME.test(name);
+    try {
+      const stats = statSync(file);
+      if (stats.isDirectory()) yield* walk(file, [...ancestors, real], visited);
+      else if (isSource)
+        yield stats.isFile() ? { file } : { file, problem: problem('unreadable-file', 'not a regular file') };
+    } catch (thrown) {
+      // A dangling link hides no source, but an unreadable folder may.
+      if (isSource || errorCode(thrown) !== 'ENOENT') yield { file, problem: fileSystemProblem(thrown) };
+    }
+  }
+}

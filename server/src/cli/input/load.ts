@@ -1,0 +1,26 @@
+import { compileText } from '../../driver/compile';
+import type { Compiled } from '../../driver/compiled';
+import { failedCompilation } from '../../driver/failure';
+import type { Overrides } from '../../driver/options';
+import type { Program } from '../../program/program';
+import type { Syntax } from '../../syntax/syntax';
+import { renderDiagnostics } from '../report/diagnostic';
+import { stderr } from '../terminal/output';
+import type { Target } from './find';
+import { readSource } from './read';
+
+/** Reads and compiles a file. Whatever goes wrong is among the diagnostics. */
+export function load(syntax: Syntax, target: Target, overrides: Overrides): Compiled {
+  if (target.problem) return failedCompilation(target.problem, overrides);
+  const { text, diagnostic } = readSource(target.file);
+  if (text === undefined) return failedCompilation(diagnostic, overrides);
+  const { program, source, width, property, diagnostics } = compileText(syntax, text, overrides);
+  return { program, source, width, property, diagnostics: diagnostic ? [diagnostic, ...diagnostics] : diagnostics };
+}
+
+/** For commands whose output is not a report: errors and warnings go to standard error. */
+export function loadProgram(syntax: Syntax, file: string, overrides: Overrides): Program | undefined {
+  const { program, source, diagnostics } = load(syntax, { file }, overrides);
+  stderr.writeLines(renderDiagnostics({ file, source, style: stderr.style }, diagnostics));
+  return program;
+}

@@ -1,0 +1,48 @@
+import type { Diagnostic } from '../../program/diagnostic';
+import type { Location, SourceText } from '../../program/source';
+import { STANDARD_INPUT } from '../input/read';
+import type { Style } from '../terminal/style';
+import { printable } from '../terminal/text';
+import { renderSnippet } from './snippet';
+
+/** The file that a report is about, and how to paint it. */
+export interface View {
+  readonly file: string;
+  readonly source: SourceText;
+  readonly style: Style;
+}
+
+const MAX_DIAGNOSTICS = 20;
+
+export function renderPlace(file: string, location?: Location): string {
+  const name = file === STANDARD_INPUT ? '<stdin>' : printable(file);
+  return location ? `${name}:${location.line}:${location.column}` : name;
+}
+
+export function renderDiagnostic({ file, source, style }: View, diagnostic: Diagnostic): string[] {
+  const { severity, code, message, location, fix } = diagnostic;
+  const paint = style[severity];
+  return [
+    `${style.strong(`${renderPlace(file, location)}:`)} ${paint(`${severity}[${code}]:`)} ${style.strong(printable(message))}`,
+    ...(location ? renderSnippet(source, location, style, paint) : []),
+    ...(fix ? [`     ${style.frame('=')} ${style.strong('fix:')} ${printable(fix.title)}`] : []),
+  ];
+}
+
+/** Of a flood, shows the first few of each code, so that the one that explains the verdict is never left out. */
+export function renderDiagnostics(view: View, diagnostics: readonly Diagnostic[]): string[] {
+  const seen = new Map<string, number>();
+  const shown = diagnostics.filter(({ code }) => {
+    const count = (seen.get(code) ?? 0) + 1;
+    seen.set(code, count);
+    return count <= MAX_DIAGNOSTICS;
+  });
+  const lines = shown.flatMap((diagnostic) => [
+    ...renderDiagnostic(view, diagnostic),
+    ...(diagnostic.location ? [''] : []),
+  ]);
+  const hidden = diagnostics.length - shown.length;
+  if (hidden > 0)
+    lines.push(`${renderPlace(view.file)}: ${hidden} more of these; 'check --format json' lists them all`);
+  return lines;
+}

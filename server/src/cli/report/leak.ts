@@ -1,0 +1,33 @@
+import type { Program } from '../../program/program';
+import type { Leak, PathStep } from '../../verify/result';
+import { padded, printable, widthOf } from '../terminal/text';
+import { renderDiagnostic, renderPlace, type View } from './diagnostic';
+import { replayCommand } from './replay';
+import { renderRuns } from './runs';
+
+const STEPS_AT_EACH_END = 10;
+
+/** `width` is the command line's override, which a replay has to repeat. */
+export function renderLeak(view: View, program: Program, leak: Leak, width?: number): string[] {
+  const section = (title: string, lines: readonly string[]): string[] =>
+    lines.length === 0 ? [] : [`  ${view.style.frame(title)}`, ...lines.map((line) => `    ${line}`)];
+  const commands = leak.runs.map((run) => replayCommand(view.file, program, leak, run, width));
+  const caveat = leak.replayed ? [] : ['(too long to confirm step by step; a replay needs a larger --max-steps)'];
+  return [
+    ...renderDiagnostic(view, { severity: 'error', code: 'leak', message: leak.message, location: leak.location }),
+    ...section('path:', renderPath(view, leak.path)),
+    ...section('two runs that show it:', renderRuns(program, leak, view.style)),
+    ...section('replay them:', [...commands, ...caveat]),
+    '',
+  ];
+}
+
+function renderPath({ file, style }: View, path: readonly PathStep[]): string[] {
+  const hidden = path.length - 2 * STEPS_AT_EACH_END;
+  const steps = hidden > 1 ? path.toSpliced(STEPS_AT_EACH_END, hidden) : path;
+  const places = steps.map((step) => `${renderPlace(file, step.location)}:`);
+  const width = Math.max(0, ...places.map(widthOf));
+  const lines = steps.map((step, index) => `${padded(places[index], width)} ${printable(step.message)}`);
+  const fold = style.faint(`(${hidden} more steps; --format json lists them all)`);
+  return hidden > 1 ? lines.toSpliced(STEPS_AT_EACH_END, 0, fold) : lines;
+}

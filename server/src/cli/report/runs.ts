@@ -1,0 +1,82 @@
+import { observersOf } from '../../program/policy';
+import type { Global, Program } from '../../program/program';
+import type { Leak, ShownState, ShownValue } from '../../verify/result';
+import type { Style } from '../terminal/style';
+import { counted, padded, printable, widthOf } from '../terminal/text';
+import { isZero } from './replay';
+
+const MAX_EQUAL_VARIABLES = 5;
+const MAX_DIFFERING_ELEMENTS = 6;
+const MAX_VALUE_LENGTH = 28;
+
+/** A string stands for rows that were folded away. */
+type Row = string | { readonly label: string; readonly values: readonly string[]; readonly mark?: string };
+
+/** The two runs side by side: how they start, and what the observer sees of their ends. */
+export function renderRuns(program: Program, leak: Leak, style: Style): string[] {
+  const [first, second] = leak.runs;
+  const start = stateRows(program.globals, first.initial, second.initial, leak, 'differs');
+  return renderTable({ start, end: endRows(program, leak) }, style);
+}
+
+function endRows(program: Program, leak: Leak): Row[] {
+  const [first, second] = leak.runs;
+  if (leak.kind === 'value' && first.final && second.final) {
+    const seen = observersOf(program).find(({ level }) => level === leak.observer)?.sees ?? program.globals;
+    return stateRows([...seen], first.final, second.final, leak, 'leaked');
+  }
+  const values = leak.runs.map((run) => (run.final ? 'finishes' : 'does not finish'));
+  return [{ label: '', values, mark: leak.kind === 'termination' ? 'leaked' : undefined }];
+}
+
+function stateRows(globals: readonly Global[], a: ShownState, b: ShownState, leak: Leak, mark: string): Row[] {
+  const equal = globals.filter(({ name }) => String(a[name]) === String(b[name]));
+  const interest = ({ name }: Global): number => (name === leak.sink ? 2 : Number(!isZero(a[name])));
+  const kept = equal.length > MAX_EQUAL_VARIABLES ? MAX_EQUAL_VARIABLES - 1 : equal.length;
+  const folded = new Set(equal.sort((x, y) => interest(y) - interest(x)).slice(kept));
+  const rows = globals
+    .filter((global) => !folded.has(global))
+    .flatMap(({ level, name }) => variableRows(printable(level), printable(name), a[name], b[name], mark));
+  return folded.size > 0 ? [...rows, `${folded.size} more variables, the same in both runs`] : rows;
+}
+
+function variableRows(level: string, name: string, a: ShownValue, b: ShownValue, mark: string): Row[] {
+  const label = `${level} ${name}`;
+  const values = [a, b].map((value) => (Array.isArray(value) ? `[${value.join(', ')}]` : String(value)));
+  if (!Array.isArray(a) || !Array.isArray(b) || values.every((value) => value.length <= MAX_VALUE_LENGTH)) {
+    return [{ label, values, mark: values[0] === values[1] ? undefined : mark }];
+  }
+  const differing = [...a.keys()].filter((index) => a[index] !== b[index]);
+  if (differing.length === 0) {
+    const uniform = a.every((element) => element === a[0]);
+    const summary = uniform ? `[${a[0]} x ${a.length}]` : `[${a.slice(0, 2).join(', ')}, ...]`;
+    return [{ label, values: [summary, summary] }];
+  }
+  const rows: Row[] = differing
+    .slice(0, MAX_DIFFERING_ELEMENTS)
+    .map((index) => ({ label: `${label}[${index}]`, values: [String(a[index]), String(b[index])], mark }));
+  const hidden = a.length - rows.length;
+  const more = differing.length - rows.length;
+  const how = more > 0 ? `${more} of them different` : 'the same in both runs';
+  return hidden > 0 ? [...rows, `${counted(hidden, 'more element')} of ${name}, ${how}`] : rows;
+}
+
+function renderTable(sections: Record<string, readonly Row[]>, style: Style): string[] {
+  const heading = { label: '', values: ['run 1', 'run 2'] };
+  const cells = [heading, ...Object.values(sections).flat()].filter((row) => typeof row !== 'string');
+  const widest = (texts: string[]): number => texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
+  const labelWidth = widest(cells.map((row) => row.label));
+  const valueWidth = widest(cells.flatMap((row) => row.values));
+  const renderRow = (row: Row): string => {
+    if (typeof row === 'string') return style.faint(`(${row})`);
+    const line = [padded(row.label, labelWidth), ...row.values.map((value) => value.padEnd(valueWidth))].join('   ');
+    if (!row.mark) return line.trimEnd();
+    return (row.mark === 'leaked' ? style.error : style.warning)(`${line}   <- ${row.mark}`);
+  };
+  return [
+    ' '.repeat(7) + style.strong(renderRow(heading)),
+    ...Object.entries(sections).flatMap(([title, rows]) =>
+      rows.map((row, index) => (index === 0 ? title : '').padEnd(7) + renderRow(row)),
+    ),
+  ];
+}

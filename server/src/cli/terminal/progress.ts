@@ -1,0 +1,25 @@
+import { stderr } from './output';
+import { glyphsOf, joined, leading, printable } from './text';
+
+const INTERVAL_MS = 200;
+const ERASE_LINE = '\r\x1b[K';
+
+/** One self-erasing line on standard error, drawn only on a terminal and only once a check is slow. */
+export class ProgressLine {
+  private readonly started = performance.now();
+  private drawnAt = this.started;
+
+  constructor(private readonly file: string) {}
+
+  show(message: string): void {
+    const now = performance.now();
+    if (!stderr.isTerminal || process.env.TERM === 'dumb' || now - this.drawnAt < INTERVAL_MS) return;
+    this.drawnAt = now;
+    const line = printable(`${((now - this.started) / 1000).toFixed(1)} s  ${this.file}: ${message}`);
+    stderr.write(ERASE_LINE + joined(leading(glyphsOf(line), (process.stderr.columns || 80) - 1)));
+  }
+
+  erase(): void {
+    if (this.drawnAt > this.started) stderr.write(ERASE_LINE);
+  }
+}

@@ -1,0 +1,24 @@
+import type { ProgramCache } from '../verify/cache';
+import type { CheckResult } from '../verify/result';
+import { verify } from '../verify/verify';
+import type { Compiled } from './compiled';
+import { internalError, undecided } from './failure';
+import type { CheckOptions } from './options';
+
+export interface CheckHooks {
+  readonly isCancelled?: () => boolean;
+  readonly onProgress?: (message: string) => void;
+  readonly cache?: ProgramCache;
+}
+
+/** Never throws. The result holds the front end's diagnostics too. */
+export function check(compilation: Compiled, options: CheckOptions, hooks: CheckHooks = {}): CheckResult {
+  if (!compilation.program) return undecided(compilation, options);
+  const { mode, timeoutSeconds, memoryMb } = options;
+  try {
+    const result = verify(compilation.program, { mode, timeoutSeconds, memoryMb, ...hooks });
+    return { ...result, diagnostics: [...compilation.diagnostics, ...result.diagnostics] };
+  } catch (thrown) {
+    return undecided(compilation, options, internalError(thrown));
+  }
+}

@@ -1,0 +1,4 @@
+import type { Compilation } from '../sif/compile';
+
+/** A compilation, without its tree and symbols where the text was unreadable or the front end failed. */
+export type Compiled = Pick<Compilation, 'source' | 'diagnostics' | 'width' | 'property'> & Partial<Compilation>;

@@ -1,0 +1,16 @@
+import type { Property } from '../program/program';
+import type { Mode } from '../verify/result';
+
+/** What overrides the file's own `width` and `property` items. */
+export interface Overrides {
+  readonly width?: number;
+  readonly property?: Property;
+}
+
+export interface CheckOptions extends Overrides {
+  readonly mode: Mode;
+  readonly timeoutSeconds: number;
+  readonly memoryMb: number;
+}
+
+export const DEFAULT_OPTIONS: CheckOptions = { mode: 'auto', timeoutSeconds: 60, memoryMb: 2048 };

@@ -1,0 +1,105 @@
+import assert from 'node:assert/strict';
+import { replayCommand } from '../../src/cli/report/replay';
+import { renderRuns } from '../../src/cli/report/runs';
+import { renderSnippet } from '../../src/cli/report/snippet';
+import { styleFor } from '../../src/cli/terminal/style';
+import type { Program } from '../../src/program/program';
+import { SourceText } from '../../src/program/source';
+import type { Leak, Run } from '../../src/verify/result';
+import { programOf } from '../support/compile';
+
+const plain = styleFor(false);
+
+/** Underlines what stands between « and ». */
+function snippet(marked: string) {
+  const source = new SourceText(marked.replace(/[«»]/g, ''));
+  const location = source.locate({ start: marked.indexOf('«'), end: marked.indexOf('»') - 1 });
+  return renderSnippet(source, location, plain, plain.error);
+}
+
+describe('source snippets', () => {
+  it('lines the underline up after tabs, wide characters and accents', () => {
+    assert.deepEqual(snippet('\t/*🔑e\u0301*/ «秘密 := h;»'), [
+      '   1 |     /*🔑e\u0301*/ 秘密 := h;',
+      '     |             ^^^^^^^^^^',
+    ]);
+  });
+
+  it('shows control characters by their code', () => {
+    assert.deepEqual(snippet('\x1b[2J«\u202e»'), ['   1 | <U+001B>[2J<U+202E>', '     |            ^^^^^^^^']);
+  });
+
+  it('points at an empty range', () => {
+    assert.deepEqual(snippet('l := 0«»\n'), ['   1 | l := 0', '     |       ^']);
+  });
+
+  it('cuts a very long line down to what is around the mark', () => {
+    const [line, underline] = snippet(`${'a '.repeat(100_000)}«l := h;»${' b'.repeat(100_000)}`);
+    assert.match(line, /^ {3}1 \| \.\.\.[a ]+l := h;[ b]+\.\.\.$/);
+    assert.ok(line.length <= 120);
+    assert.equal(underline.indexOf('^'), line.indexOf('l := h;'));
+  });
+
+  it('folds the middle of a range of many lines', () => {
+    const lines = snippet('«a\n  b\nc\nd\ne» f');
+    assert.deepEqual(lines, ['   1 | a', '     | ^', '   2 |   b', '     |   ^', ' ... |', '   5 | e f', '     | ^']);
+  });
+});
+
+describe('colour', () => {
+  it('is for terminals only, and gives way to NO_COLOR', () => {
+    assert.equal(styleFor(true, {}).error('x'), '\x1b[1;31mx\x1b[0m');
+    assert.equal(styleFor(true, { NO_COLOR: '1' }).error('x'), 'x');
+    assert.equal(styleFor(false, {}).error('x'), 'x');
+  });
+});
+
+describe('witnesses as text', () => {
+  let program: Program;
+  before(() => {
+    const text = 'high int key[100]; low int l := 3; low int a, b, c, d, e, f; l := key[42];';
+    program = programOf(text);
+  });
+
+  const state = (secret: string, l: string) => ({
+    key: Array<string>(100).fill('0').with(42, secret),
+    ...{ l, a: '0', b: '0', c: '0', d: '0', e: '0', f: '9' },
+  });
+  const runOf = (secret: string): Run => ({ initial: state(secret, '3'), final: state(secret, secret) });
+  const location = { line: 1, column: 1, endLine: 1, endColumn: 1 };
+  const common = { observer: 'low', sources: ['key'], message: '', location, path: [], replayed: true };
+  const leak: Leak = { ...common, kind: 'value', sink: 'l', runs: [runOf('0'), runOf('1')] };
+
+  it('marks what differs, and folds big arrays and equal variables', () => {
+    assert.deepEqual(renderRuns(program, leak, plain), [
+      '                      run 1   run 2',
+      'start  high key[42]   0       1       <- differs',
+      '       (99 more elements of key, the same in both runs)',
+      '       low l          3       3',
+      '       low a          0       0',
+      '       low b          0       0',
+      '       low f          9       9',
+      '       (3 more variables, the same in both runs)',
+      'end    low l          0       1       <- leaked',
+      '       low a          0       0',
+      '       low b          0       0',
+      '       low c          0       0',
+      '       low f          9       9',
+      '       (2 more variables, the same in both runs)',
+    ]);
+  });
+
+  it('says which run does not finish', () => {
+    const runs = [runOf('0'), { ...runOf('1'), final: null }] as const;
+    const ending = (kind: Leak['kind']) => renderRuns(program, { ...common, kind, runs }, plain).at(-1) ?? '';
+    assert.match(ending('termination'), /^end +finishes +does not finish +<- leaked$/);
+    assert.match(ending('timing'), /^end +finishes +does not finish$/);
+  });
+
+  it('writes a replay command that a shell can take', () => {
+    assert.equal(
+      replayCommand("-it's\x1b.sif", program, leak, leak.runs[1], 4),
+      String.raw`twinrun run './-it'\''s'$'\x1b''.sif' --width 4 'key[42]=1' f=9`,
+    );
+  });
+});

@@ -1,0 +1,32 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+
+export const ROOT = join(__dirname, '../../..');
+/** These tests drive the bundles, so `npm run build` comes first; `npm test` sees to that. */
+export const DIST = join(ROOT, 'dist');
+export const CLI = join(DIST, 'cli.js');
+
+export const LEAKY = 'high int h;\nlow int l;\nl := h;\n';
+export const SECURE = 'high int h;\nlow int l;\nl := 0;\n';
+/** In a mode that uses BDDs alone, no check of this ends before its limits. */
+export const INTRACTABLE = 'high u64 a, b, c;\nlow u64 l;\nl := (a * b) * c - a * (b * c);\n';
+
+const scratch = mkdtempSync(join(tmpdir(), 'twinrun-test-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+/** A new folder that holds the given files. */
+export function folderWith(files: Record<string, string | Uint8Array> = {}) {
+  const folder = mkdtempSync(join(scratch, 'case-'));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+export function twinrun(args: string[], options: { cwd?: string; input?: string } = {}) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...args], { ...options, encoding: 'utf8' });
+  return { status, stdout, stderr };
+}
