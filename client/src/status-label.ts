@@ -1,0 +1,33 @@
+import type { State, Status } from '../../server/src/lsp/protocol';
+
+export interface StatusLabel {
+  readonly text: string;
+  readonly tooltip: string;
+  readonly command: string;
+}
+
+const VERIFY = 'twinrun.verify';
+const SHOW_PROBLEMS = 'workbench.actions.view.problems';
+
+const LABELS: Record<State, StatusLabel> = {
+  checking: { text: '$(sync~spin) checking', tooltip: 'Click to cancel.', command: 'twinrun.cancel' },
+  secure: { text: '$(pass) secure', tooltip: 'No secret reaches an observer.', command: VERIFY },
+  leaks: { text: '$(error)', tooltip: 'A secret reaches an observer.', command: SHOW_PROBLEMS },
+  unknown: { text: '$(warning) unknown', tooltip: 'A limit was reached before a verdict.', command: SHOW_PROBLEMS },
+  errors: { text: '$(circle-slash) errors', tooltip: 'The file cannot be checked as it is.', command: SHOW_PROBLEMS },
+  stale: { text: '$(circle-large-outline) not checked', tooltip: 'Click to verify.', command: VERIFY },
+  cancelled: { text: '$(debug-stop) cancelled', tooltip: 'Click to verify.', command: VERIFY },
+};
+
+/** A status about any version but the one in the editor shows as not checked. */
+export function labelFor(status: Status, editorVersion: number): StatusLabel {
+  const { mode, width, property, leaks } = status;
+  const state = status.version === editorVersion || status.state === 'checking' ? status.state : 'stale';
+  const { text, tooltip, command } = LABELS[state];
+  const count = state === 'leaks' ? ` ${leaks} ${leaks === 1 ? 'leak' : 'leaks'}` : '';
+  return {
+    text: `${text}${count} · ${mode} · ${width}-bit`,
+    tooltip: `twinrun, property ${property}. ${tooltip}`,
+    command,
+  };
+}

@@ -1,0 +1,25 @@
+import assert from 'node:assert/strict';
+import type { Status } from '../../server/src/lsp/protocol';
+import { labelFor } from '../src/status-label';
+
+const secure: Status = {
+  uri: 'untitled:1',
+  version: 3,
+  state: 'secure',
+  mode: 'auto',
+  width: 8,
+  property: 'ti',
+  leaks: 0,
+  rederived: [],
+};
+
+describe('status bar', () => {
+  it('gives the verdict with the mode and the width', () => {
+    assert.equal(labelFor(secure, 3).text, '$(pass) secure · auto · 8-bit');
+    assert.equal(labelFor({ ...secure, state: 'leaks', leaks: 2 }, 3).text, '$(error) 2 leaks · auto · 8-bit');
+  });
+
+  it('stops saying secure the moment the text changes', () => {
+    assert.match(labelFor(secure, 4).text, /not checked/);
+  });
+});

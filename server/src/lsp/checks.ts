@@ -1,0 +1,95 @@
+import { Emitter } from 'vscode-languageserver';
+import { undecided } from '../driver/failure';
+import type { CheckOptions } from '../driver/options';
+import type { CheckResult, Verdict } from '../verify/result';
+import type { OpenDocument } from './documents';
+import type { State } from './protocol';
+import type { WorkerPool } from './worker/pool';
+
+/** What is known of the current version of a document. */
+export interface Standing {
+  readonly document: OpenDocument;
+  readonly options: CheckOptions;
+  readonly state: State;
+  /** Absent while `checking` or `stale`. */
+  readonly result?: CheckResult;
+  readonly rederived?: readonly string[];
+}
+
+const STATES: Record<Verdict, State> = { secure: 'secure', insecure: 'leaks', unknown: 'unknown', error: 'errors' };
+
+/** Runs at most one check for each document, and tells the features how it stands. */
+export class Checks {
+  private readonly standings = new Map<OpenDocument, Standing>();
+  private readonly running = new Map<OpenDocument, AbortController>();
+  private readonly changed = new Emitter<Standing>();
+  private readonly progressed = new Emitter<{ document: OpenDocument; message: string }>();
+  readonly onDidChange = this.changed.event;
+  readonly onProgress = this.progressed.event;
+
+  constructor(private readonly pool: WorkerPool) {}
+
+  standingOf(document: OpenDocument): Standing | undefined {
+    return this.standings.get(document);
+  }
+
+  /** Replaces whatever is running or known with a new check. */
+  start(document: OpenDocument, options: CheckOptions, delayMs = 0): void {
+    if (!document.compilation.program) return this.invalidate(document, options);
+    this.settle({ document, options, state: 'checking' });
+    const controller = new AbortController();
+    this.running.set(document, controller);
+    const timer = setTimeout(() => void this.run(document, options, controller.signal), delayMs);
+    controller.signal.addEventListener('abort', () => clearTimeout(timer));
+  }
+
+  /** Drops whatever is running or known. Errors of the front end need no check, so they stand at once. */
+  invalidate(document: OpenDocument, options: CheckOptions): void {
+    const { compilation } = document;
+    if (compilation.program) this.settle({ document, options, state: 'stale' });
+    else this.settle({ document, options, state: 'errors', result: undecided(compilation, options) });
+  }
+
+  cancel(document: OpenDocument): void {
+    const standing = this.standings.get(document);
+    if (standing?.state !== 'checking') return;
+    const message = 'the check was cancelled, so nothing is proved; edit, save or verify the file to check it again';
+    const result = undecided(document.compilation, standing.options, {
+      severity: 'warning',
+      code: 'cancelled',
+      message,
+    });
+    this.settle({ ...standing, state: 'cancelled', result });
+  }
+
+  forget(document: OpenDocument): void {
+    this.abort(document);
+    this.standings.delete(document);
+    this.pool.release(document.uri);
+  }
+
+  private async run(document: OpenDocument, options: CheckOptions, signal: AbortSignal): Promise<void> {
+    const onProgress = (message: string): void => this.progressed.fire({ document, message });
+    const input = { text: document.text.getText(), options };
+    const outcome = await this.pool.run({ uri: document.uri, task: 'check', input, signal, onProgress });
+    // The one place where stale results are dropped: every edit, new setting, cancel and close aborts the signal.
+    if (signal.aborted) return;
+    this.running.delete(document);
+    const { result, rederived } = outcome.output ?? {
+      result: undecided(document.compilation, options, outcome.failure),
+      rederived: [],
+    };
+    this.settle({ document, options, state: STATES[result.verdict], result, rederived });
+  }
+
+  private settle(standing: Standing): void {
+    this.abort(standing.document);
+    this.standings.set(standing.document, standing);
+    this.changed.fire(standing);
+  }
+
+  private abort(document: OpenDocument): void {
+    this.running.get(document)?.abort();
+    this.running.delete(document);
+  }
+}

@@ -1,0 +1,21 @@
+import type { Connection, InitializeParams, ServerCapabilities } from 'vscode-languageserver';
+import type { Checks } from './checks';
+import type { Documents } from './documents';
+import type { SettingsStore } from './settings';
+import type { WorkerPool } from './worker/pool';
+
+export interface Context {
+  readonly connection: Connection;
+  readonly client: InitializeParams;
+  readonly settings: SettingsStore;
+  readonly documents: Documents;
+  readonly checks: Checks;
+  readonly pool: WorkerPool;
+  /** The answer to `initialize`. A feature adds what it provides. */
+  readonly capabilities: ServerCapabilities;
+}
+
+/** A module in `features/`. */
+export interface Feature {
+  register(context: Context): void;
+}

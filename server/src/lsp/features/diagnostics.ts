@@ -1,0 +1,76 @@
+import { type Diagnostic as LspDiagnostic, DiagnosticSeverity, Range } from 'vscode-languageserver';
+import type { Diagnostic } from '../../program/diagnostic';
+import type { Leak } from '../../verify/result';
+import type { Context } from '../context';
+import type { OpenDocument } from '../documents';
+import { toRange } from '../ranges';
+
+const SOURCE = 'twinrun';
+/** How long the last squiggles outlive an edit while a check is due, so that they do not blink at each key. */
+const HOLD_MS = 400;
+
+export function register({ connection, documents, checks }: Context): void {
+  const holds = new Map<OpenDocument, NodeJS.Timeout>();
+
+  function endHold(document: OpenDocument): void {
+    clearTimeout(holds.get(document));
+    holds.delete(document);
+  }
+
+  function publish(document: OpenDocument): void {
+    endHold(document);
+    const result = checks.standingOf(document)?.result;
+    const diagnostics = [
+      ...(result?.leaks ?? []).map((leak) => fromLeak(document, leak)),
+      ...(result ?? document.compilation).diagnostics.map((diagnostic) => fromDiagnostic(document, diagnostic)),
+    ];
+    void connection.sendDiagnostics({ uri: document.uri, version: document.text.version, diagnostics });
+  }
+
+  checks.onDidChange(({ document, state }) => {
+    if (state !== 'checking') publish(document);
+    else if (!holds.has(document)) holds.set(document, setTimeout(publish, HOLD_MS, document));
+  });
+
+  documents.onDidClose((document) => {
+    endHold(document);
+    void connection.sendDiagnostics({ uri: document.uri, diagnostics: [] });
+  });
+}
+
+function fromLeak({ uri }: OpenDocument, { location, message, path }: Leak): LspDiagnostic {
+  return {
+    source: SOURCE,
+    code: 'leak',
+    severity: DiagnosticSeverity.Error,
+    range: toRange(location),
+    message,
+    relatedInformation: path.map((step) => ({
+      location: { uri, range: toRange(step.location) },
+      message: step.message,
+    })),
+  };
+}
+
+function fromDiagnostic(document: OpenDocument, { severity, code, message, location }: Diagnostic): LspDiagnostic {
+  return {
+    source: SOURCE,
+    code,
+    severity: severityOf(severity, code),
+    range: location ? toRange(location) : firstLine(document),
+    message,
+  };
+}
+
+function severityOf(severity: Diagnostic['severity'], code: string): DiagnosticSeverity {
+  // A file that has only just been started is no mistake.
+  if (code === 'nothing-to-check') return DiagnosticSeverity.Information;
+  return severity === 'error' ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning;
+}
+
+/** What concerns the whole file goes on its first line of text, where a squiggle can be seen. */
+function firstLine({ text }: OpenDocument): Range {
+  const match = /\S[^\r\n]*/.exec(text.getText());
+  const start = match?.index ?? 0;
+  return Range.create(text.positionAt(start), text.positionAt(start + (match?.[0].length ?? 0)));
+}

@@ -1,0 +1,39 @@
+import { join } from 'node:path';
+import { createConnection, type InitializeResult } from 'vscode-languageserver/node';
+import { name, version } from '../../../package.json';
+import { loadSyntax, type Syntax } from '../syntax/syntax';
+import { Checks } from './checks';
+import type { Context, Feature } from './context';
+import { Documents } from './documents';
+import * as configuration from './features/configuration';
+import * as diagnostics from './features/diagnostics';
+import * as progress from './features/progress';
+import * as status from './features/status';
+import * as triggers from './features/triggers';
+import { SettingsStore } from './settings';
+import { WorkerPool } from './worker/pool';
+
+const FEATURES: readonly Feature[] = [configuration, triggers, diagnostics, status, progress];
+
+function serve(syntax: Syntax): void {
+  // The library ends the process, and so the workers, when the input closes or the client's process is gone.
+  const connection = createConnection(process.stdin, process.stdout);
+
+  // A message that could not be sent, or a feature's slip, is no reason to stop serving.
+  process.on('unhandledRejection', (reason) => console.error(reason));
+
+  connection.onInitialize((client): InitializeResult => {
+    const pool = new WorkerPool(join(__dirname, 'worker.js'), (message) => connection.console.error(message));
+    pool.warmUp();
+    const settings = new SettingsStore();
+    const documents = new Documents(connection, syntax, settings);
+    const checks = new Checks(pool);
+    const context: Context = { connection, client, settings, documents, pool, checks, capabilities: {} };
+    for (const feature of FEATURES) feature.register(context);
+    return { capabilities: context.capabilities, serverInfo: { name, version } };
+  });
+
+  connection.listen();
+}
+
+void loadSyntax(__dirname).then(serve);

@@ -1,0 +1,82 @@
+import { Emitter } from 'vscode-languageserver';
+import { contributes } from '../../../package.json';
+import type { CheckOptions } from '../driver/options';
+import type { Property } from '../program/program';
+import type { Mode } from '../verify/result';
+import { SETTINGS_SECTION } from './protocol';
+
+/** The schema, with defaults and ranges, is the manifest's `contributes.configuration`. */
+export interface Settings {
+  readonly mode: Mode;
+  readonly width: number | null;
+  readonly property: Property | 'file';
+  readonly timeout: number;
+  readonly memory: number;
+  readonly check: 'onType' | 'onSave' | 'manual';
+}
+
+interface Schema {
+  readonly type: string | readonly string[];
+  readonly default: unknown;
+  readonly enum?: readonly unknown[];
+  readonly minimum?: number;
+  readonly maximum?: number;
+}
+
+const SCHEMAS: Record<`${typeof SETTINGS_SECTION}.${keyof Settings}`, Schema> = contributes.configuration.properties;
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null;
+}
+
+/** A missing or invalid value gives way to its default; each invalid one earns a complaint. */
+export function parseSettings(given: Record<string, unknown>): { settings: Settings; complaints: string[] } {
+  const complaints: string[] = [];
+  const entries = Object.entries(SCHEMAS).map(([key, schema]) => {
+    const name = key.slice(SETTINGS_SECTION.length + 1);
+    const value = given[name] ?? schema.default;
+    if (value === schema.default || allows(schema, value)) return [name, value];
+    complaints.push(`The setting ${key} must be ${describe(schema)}, so ${JSON.stringify(value)} is ignored.`);
+    return [name, schema.default];
+  });
+  return { settings: Object.fromEntries(entries) as Settings, complaints };
+}
+
+function allows({ type, enum: choices, minimum = -Infinity, maximum = Infinity }: Schema, value: unknown): boolean {
+  if (choices) return choices.includes(value);
+  if (typeof value !== 'number') return type.includes(typeof value);
+  return (
+    (type.includes('number') || (type.includes('integer') && Number.isInteger(value))) &&
+    value >= minimum &&
+    value <= maximum
+  );
+}
+
+function describe({ type, enum: choices, minimum, maximum }: Schema): string {
+  if (choices) return `one of ${choices.join(', ')}`;
+  if (minimum === undefined) return `a ${String(type)}`;
+  return `a ${type.includes('integer') ? 'whole number' : 'number'} from ${minimum} to ${maximum}`;
+}
+
+export class SettingsStore {
+  current = parseSettings({}).settings;
+  private readonly changed = new Emitter<void>();
+  readonly onDidChange = this.changed.event;
+
+  get checkOptions(): CheckOptions {
+    const { mode, width, property, timeout, memory } = this.current;
+    return {
+      mode,
+      width: width ?? undefined,
+      property: property === 'file' ? undefined : property,
+      timeoutSeconds: timeout,
+      memoryMb: memory,
+    };
+  }
+
+  update(settings: Settings): void {
+    if (JSON.stringify(settings) === JSON.stringify(this.current)) return;
+    this.current = settings;
+    this.changed.fire();
+  }
+}

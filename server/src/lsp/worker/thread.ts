@@ -1,0 +1,103 @@
+import { Worker } from 'node:worker_threads';
+import { internalError, messageOf } from '../../driver/failure';
+import type { Diagnostic } from '../../program/diagnostic';
+import type { FromWorker, TaskInput, TaskName, TaskOutputs, ToWorker } from './messages';
+
+export interface Job<Name extends TaskName = TaskName> {
+  readonly uri: string;
+  readonly task: Name;
+  readonly input: TaskInput;
+  readonly signal: AbortSignal;
+  readonly onProgress?: (message: string) => void;
+}
+
+export type Outcome<Name extends TaskName = TaskName> =
+  { readonly output: TaskOutputs[Name] } | { readonly output?: undefined; readonly failure: Diagnostic };
+
+export const CANCELLED: Diagnostic = { severity: 'warning', code: 'cancelled', message: 'the check was cancelled' };
+
+/** How long a worker gets to stop by itself. Terminating it is sure, but loses its caches. */
+const CANCEL_GRACE_MS = 1000;
+const TIME_LIMIT_GRACE_MS = 3000;
+
+export interface ThreadEvents {
+  /** The thread has become idle, or has died. */
+  onFree(): void;
+  onCrash(report: string): void;
+}
+
+/** One worker thread, which runs one job at a time and always answers it. */
+export class Thread {
+  isDead = false;
+  private readonly worker: Worker;
+  private current?: { readonly job: Job; finish(outcome: Outcome): void };
+
+  constructor(
+    script: string,
+    private readonly events: ThreadEvents,
+  ) {
+    this.worker = new Worker(script);
+    this.worker.on('message', (message: FromWorker) => {
+      if (message.kind === 'done') this.current?.finish({ output: message.output });
+      else if (!this.current?.job.signal.aborted) this.current?.job.onProgress?.(message.message);
+    });
+    this.worker.on('error', (error) => this.crash(error));
+    this.worker.on('exit', (code) => this.crash(`exit code ${code}`));
+  }
+
+  get job(): Job | undefined {
+    return this.current?.job;
+  }
+
+  run(job: Job, answer: (outcome: Outcome) => void): void {
+    const { uri, task, input, signal } = job;
+    const { timeoutSeconds } = input.options;
+    const cancelFlag = new Int32Array(new SharedArrayBuffer(4));
+    const message = `the time limit of ${timeoutSeconds} s was reached; try a smaller width or a longer timeout`;
+    const overdue: Diagnostic = { severity: 'warning', code: 'time-limit', message };
+    let deadline = setTimeout(() => this.terminate(overdue), timeoutSeconds * 1000 + TIME_LIMIT_GRACE_MS);
+    const cancel = (): void => {
+      Atomics.store(cancelFlag, 0, 1);
+      clearTimeout(deadline);
+      deadline = setTimeout(() => this.terminate(CANCELLED), CANCEL_GRACE_MS);
+    };
+    signal.addEventListener('abort', cancel);
+    const finish = (outcome: Outcome): void => {
+      clearTimeout(deadline);
+      signal.removeEventListener('abort', cancel);
+      this.current = undefined;
+      answer(outcome);
+      this.events.onFree();
+    };
+    this.current = { job, finish };
+    this.send({ kind: 'run', uri, task, input, cancelFlag });
+  }
+
+  release(uri: string): void {
+    this.send({ kind: 'release', uri });
+  }
+
+  private send(message: ToWorker): void {
+    this.worker.postMessage(message);
+  }
+
+  private crash(cause: unknown): void {
+    if (this.isDead) return;
+    this.events.onCrash(
+      `A worker crashed, and the next check gets a new one: ${(cause instanceof Error && cause.stack) || String(cause)}`,
+    );
+    if ((cause as NodeJS.ErrnoException | undefined)?.code === 'ERR_WORKER_OUT_OF_MEMORY') {
+      const message = 'the checker ran out of memory; try a smaller width';
+      this.terminate({ severity: 'warning', code: 'memory-limit', message });
+    } else {
+      this.terminate(internalError(`its worker crashed (${messageOf(cause)})`));
+    }
+  }
+
+  private terminate(failure: Diagnostic): void {
+    this.isDead = true;
+    void this.worker.terminate();
+    if (this.current) this.current.finish({ failure });
+    else this.events.onFree();
+  }
+}

@@ -1,0 +1,157 @@
+import { spawn } from 'node:child_process';
+import { EventEmitter, once } from 'node:events';
+import { join } from 'node:path';
+import {
+  type ClientCapabilities,
+  createMessageConnection,
+  type InitializeResult,
+  type PublishDiagnosticsParams,
+  type Range,
+  StreamMessageReader,
+  StreamMessageWriter,
+} from 'vscode-languageserver/node';
+import { type State, type Status, STATUS_NOTIFICATION } from '../../src/lsp/protocol';
+import { DIST } from './product';
+
+export interface ClientOptions {
+  /** Sent as initialization options. */
+  settings?: object;
+  capabilities?: ClientCapabilities;
+  processId?: number;
+  /** The folder of bundles to start the server from. */
+  dist?: string;
+}
+
+const WAIT_MS = 20_000;
+
+/** Talks to the real `twinrun lsp --stdio`, and keeps all that it says. */
+export class TestClient {
+  private static readonly started = new Set<TestClient>();
+
+  readonly server;
+  readonly connection;
+  readonly exitCode: Promise<number>;
+  readonly received: { method: string; params: unknown }[] = [];
+  initializeResult!: InitializeResult;
+  /** The answer to `workspace/configuration`. */
+  configuration: object | null = null;
+  private readonly arrivals = new EventEmitter();
+  private readonly versions = new Map<string, number>();
+  /** Waits look only at what came after the last thing that this client said. */
+  private mark = 0;
+
+  private constructor(dist: string) {
+    this.server = spawn(process.execPath, [join(dist, 'cli.js'), 'lsp', '--stdio'], {
+      stdio: ['pipe', 'pipe', 'inherit'],
+    });
+    this.exitCode = once(this.server, 'exit').then(([code]) => code);
+    this.connection = createMessageConnection(
+      new StreamMessageReader(this.server.stdout),
+      new StreamMessageWriter(this.server.stdin),
+    );
+    this.connection.onNotification((method, params) => this.record(method, params));
+    this.connection.onUnhandledProgress((params) => this.record('$/progress', params));
+    this.connection.onRequest((method, params) => {
+      this.record(method, params);
+      return method === 'workspace/configuration' ? [this.configuration] : null;
+    });
+    this.connection.listen();
+  }
+
+  static async start({ settings, capabilities = {}, processId = process.pid, dist = DIST }: ClientOptions = {}) {
+    const client = new TestClient(dist);
+    TestClient.started.add(client);
+    const params = { processId, rootUri: null, capabilities, initializationOptions: settings };
+    client.initializeResult = await client.connection.sendRequest('initialize', params);
+    client.notify('initialized', {});
+    return client;
+  }
+
+  /** For `afterEach`. */
+  static async stopAll() {
+    for (const client of TestClient.started) {
+      client.connection.dispose();
+      client.server.kill();
+      await client.exitCode;
+    }
+    TestClient.started.clear();
+  }
+
+  notify(method: string, params: object) {
+    this.mark = this.received.length;
+    void this.connection.sendNotification(method, params);
+  }
+
+  open(uri: string, text: string) {
+    this.versions.set(uri, 1);
+    this.notify('textDocument/didOpen', { textDocument: { uri, languageId: 'sif', version: 1, text } });
+  }
+
+  /** Replaces a range, or else the whole text. */
+  edit(uri: string, text: string, range?: Range) {
+    const version = (this.versions.get(uri) ?? 0) + 1;
+    this.versions.set(uri, version);
+    this.notify('textDocument/didChange', { textDocument: { uri, version }, contentChanges: [{ text, range }] });
+  }
+
+  save(uri: string) {
+    this.notify('textDocument/didSave', { textDocument: { uri } });
+  }
+
+  close(uri: string) {
+    this.versions.delete(uri);
+    this.notify('textDocument/didClose', { textDocument: { uri } });
+  }
+
+  configure(settings: object) {
+    this.notify('workspace/didChangeConfiguration', { settings: { twinrun: settings } });
+  }
+
+  all<Params>(method: string, from = 0) {
+    return this.received
+      .slice(from)
+      .flatMap((message) => (message.method === method ? [message.params as Params] : []));
+  }
+
+  async waitFor<Params>(method: string, matches: (params: Params) => boolean = () => true): Promise<Params> {
+    const { mark } = this;
+    const signal = AbortSignal.timeout(WAIT_MS);
+    for (;;) {
+      const found = this.all<Params>(method, mark).find(matches);
+      if (found) return found;
+      await once(this.arrivals, 'message', { signal }).catch(() => {
+        throw new Error(`no matching ${method} among ${JSON.stringify(this.received.slice(mark))}`);
+      });
+    }
+  }
+
+  /** The status of the latest version once it is in `state`, or else in any state but `checking`. */
+  status(uri: string, state?: State) {
+    return this.waitFor<Status>(
+      STATUS_NOTIFICATION,
+      (status) =>
+        status.uri === uri &&
+        status.version === this.versions.get(uri) &&
+        (state ? status.state === state : status.state !== 'checking'),
+    );
+  }
+
+  /** What an editor would be showing now. */
+  diagnostics(uri: string) {
+    return this.all<PublishDiagnosticsParams>('textDocument/publishDiagnostics').findLast(
+      (params) => params.uri === uri,
+    )?.diagnostics;
+  }
+
+  /** Waits for the latest version's verdict. */
+  async settled(uri: string) {
+    const status = await this.status(uri);
+    const diagnostics = this.diagnostics(uri) ?? [];
+    return { ...status, diagnostics, codes: diagnostics.map((diagnostic) => diagnostic.code) };
+  }
+
+  private record(method: string, params: unknown) {
+    this.received.push({ method, params });
+    this.arrivals.emit('message');
+  }
+}
