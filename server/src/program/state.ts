@@ -19,10 +19,8 @@ export function sameValues(first: readonly bigint[], second: readonly bigint[]):
   return first.length === second.length && first.every((value, index) => value === second[index]);
 }
 
-const MAX_SHOWN_ELEMENTS = 8;
-
-export function formatVariable(variable: Variable, values: readonly bigint[]): string {
-  const shown = values.slice(0, MAX_SHOWN_ELEMENTS).map((value) => formatValue(value, variable.type));
+export function formatVariable(variable: Variable, values: readonly bigint[], maxElements = 8): string {
+  const shown = values.slice(0, maxElements).map((value) => formatValue(value, variable.type));
   if (variable.length === undefined) return shown[0];
   return `[${shown.join(', ')}${values.length > shown.length ? ', …' : ''}]`;
 }

@@ -39,7 +39,7 @@ export class Machine {
   pc = 0;
   steps = 0;
   stop?: Stop;
-  private readonly repetition = new RepetitionDetector(this);
+  private repetition? = new RepetitionDetector(this);
 
   constructor(
     program: Program,
@@ -77,6 +77,11 @@ export class Machine {
 
   spanAt(site: Site): Span {
     return spanOf(this.frame.code.procedure, site);
+  }
+
+  /** While this is off, an endless run goes on to the step limit. */
+  detectRepetition(on: boolean): void {
+    this.repetition = on ? new RepetitionDetector(this) : undefined;
   }
 
   execute(): void {
@@ -137,7 +142,7 @@ export class Machine {
         if (instruction.op === 'jump' || this.countStep()) this.pc = instruction.target;
         return;
       case 'loop':
-        if (this.repetition.loopRepeats()) return this.interrupt('endless', 'this loop never ends: its state repeats');
+        if (this.repetition?.loopRepeats()) return this.interrupt('endless', 'this loop never ends: its state repeats');
         break;
       case 'call':
         return this.call(this.executable.code(instruction.callee));
@@ -162,7 +167,7 @@ export class Machine {
     this.frame = this.newFrame(code, caller);
     this.popInto(this.frame.base, code.parameterSize);
     this.pc = 0;
-    if (this.repetition.callRepeats()) {
+    if (this.repetition?.callRepeats()) {
       const message = 'this call never returns: its state repeats';
       this.stop = { kind: 'endless', span: spanOf(caller.code.procedure, site), message };
     }

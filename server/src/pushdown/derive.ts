@@ -1,0 +1,107 @@
+import type { Variable } from '../program/expression';
+import type { Procedure, Statement } from '../program/program';
+import { ExpressionLowering, hasCall } from './lower-expression';
+import type { Point } from './rule';
+import { RuleWriter, type Exit, type ProcedureRule } from './rule-writer';
+
+/** The paper's F and Φ for one procedure. It holds sites, never positions, and nothing of other procedures. */
+export interface ProcedureRules {
+  /** The procedure's own, then its result and temporaries. */
+  readonly locals: readonly Variable[];
+  readonly result?: Variable;
+  readonly rules: readonly ProcedureRule[];
+  /** The last point, and the only one with a pop rule. */
+  readonly exit: Point;
+}
+
+export function deriveRules(procedure: Procedure): ProcedureRules {
+  return new Derivation(procedure).finish();
+}
+
+class Derivation {
+  private readonly writer = new RuleWriter();
+  private readonly locals: Variable[];
+  private readonly result?: Variable;
+  private readonly expressions: ExpressionLowering;
+  private readonly jumps: Record<'break' | 'continue' | 'return', Exit[]> = { break: [], continue: [], return: [] };
+
+  constructor(private readonly procedure: Procedure) {
+    this.locals = [...procedure.locals];
+    if (procedure.result) {
+      this.result = { name: '$result', type: procedure.result, slot: this.locals.length };
+      this.locals.push(this.result);
+    }
+    this.expressions = new ExpressionLowering(this.writer, this.locals);
+  }
+
+  finish(): ProcedureRules {
+    const { writer, locals, result } = this;
+    this.statements(this.procedure.body);
+    writer.join(this.jumps.return);
+    const exit = writer.here();
+    writer.pop(this.procedure.site);
+    return { locals, result, rules: writer.rules, exit };
+  }
+
+  private statements(statements: readonly Statement[]): void {
+    for (const statement of statements) this.statement(statement);
+  }
+
+  private statement(statement: Statement): void {
+    const { writer, expressions } = this;
+    const { site } = statement;
+    switch (statement.kind) {
+      case 'skip':
+        return writer.step([], site);
+      case 'declare': {
+        const values = expressions.terms(statement.values);
+        return writer.step([{ variable: statement.target, values, site: statement.targetSite }], site);
+      }
+      case 'assign': {
+        const { target, targetSite, value } = statement;
+        let index = statement.index && expressions.index(target, statement.index, targetSite);
+        if (index && hasCall(value)) index = expressions.save(index);
+        return writer.step([{ variable: target, index, values: [expressions.term(value)], site: targetSite }], site);
+      }
+      case 'call':
+        return expressions.call(statement.call);
+      case 'if': {
+        const [whenTrue, whenFalse] = expressions.condition(statement.condition, site);
+        writer.join(whenTrue);
+        this.statements(statement.whenTrue);
+        const end = writer.leave();
+        writer.join(whenFalse);
+        this.statements(statement.whenFalse);
+        return writer.join(end);
+      }
+      case 'loop':
+        return this.loop(statement);
+      case 'break':
+      case 'continue':
+      case 'return': {
+        const value = statement.kind === 'return' && statement.value;
+        writer.step(
+          value && this.result ? [{ variable: this.result, values: [expressions.term(value)], site }] : [],
+          site,
+        );
+        this.jumps[statement.kind].push(...writer.leave());
+      }
+    }
+  }
+
+  private loop({ condition, body, advance, site }: Extract<Statement, { kind: 'loop' }>): void {
+    const { writer, jumps } = this;
+    const outer = { ...jumps };
+    const head = writer.here();
+    const [whenTrue, whenFalse] = this.expressions.condition(condition, site);
+    jumps.break = whenFalse;
+    jumps.continue = [];
+    writer.join(whenTrue);
+    this.statements(body);
+    writer.join(jumps.continue);
+    this.statements(advance);
+    for (const exit of writer.leave()) exit.to = head;
+    writer.join(jumps.break);
+    Object.assign(jumps, outer);
+  }
+}

@@ -1,0 +1,60 @@
+import { sizeOf } from '../program/expression';
+import { postorder } from '../program/graph';
+import { lookup, memoize } from '../program/lookup';
+import type { Cell } from '../pushdown/system';
+import { originalOf, type Interactions } from './interactions';
+
+export interface Order {
+  /** For each cell, the position of bit b of element e, at e × bits + b. */
+  readonly positions: ReadonlyMap<Cell, Int32Array>;
+  readonly size: number;
+}
+
+/**
+ * Orders the bits of `cells`. Variables that meet in an operation form a group, interleaved from the most significant
+ * bit down, so that adders and comparisons stay linear. Groups stay apart, each below those that it is computed from
+ * or controlled by. Index and shift bits go above what they select, and a copy beside its original.
+ */
+export function chooseOrder(cells: readonly Cell[], interactions: Interactions): Order {
+  const positions = new Map(cells.map((cell) => [cell, new Int32Array(sizeOf(cell) * cell.type.bits).fill(-1)]));
+  const copies = new Map<Cell, Cell[]>();
+  for (const cell of cells) memoize(copies, originalOf(cell), () => []).push(cell);
+  let size = 0;
+  const place = (original: Cell, element: number, bit: number): void => {
+    for (const cell of copies.get(original) ?? []) {
+      const places = lookup(positions, cell);
+      if (places[element * cell.type.bits + bit] < 0) places[element * cell.type.bits + bit] = size++;
+    }
+  };
+  const interleave = (members: readonly { cell: Cell; bits: number }[]): void => {
+    const slots = members
+      .filter(({ cell }) => copies.has(cell))
+      .flatMap(({ cell, bits }) =>
+        Array.from({ length: sizeOf(cell) }, (_, element) => ({ cell, element, bits: Math.min(bits, cell.type.bits) })),
+      )
+      .sort((first, second) => first.element - second.element);
+    const widest = slots.reduce((most, { bits }) => Math.max(most, bits), 0);
+    for (let bit = widest - 1; bit >= 0; bit--) {
+      for (const { cell, element, bits } of slots) if (bit < bits) place(cell, element, bit);
+    }
+  };
+  for (const group of orderedGroups([...copies.keys()], interactions)) {
+    interleave([...new Set(group.flatMap((cell) => interactions.selectors.get(cell) ?? []))]);
+    interleave(group.map((cell) => ({ cell, bits: cell.type.bits })));
+  }
+  return { positions, size };
+}
+
+function orderedGroups(cells: readonly Cell[], interactions: Interactions): Cell[][] {
+  const groups: Cell[][] = [];
+  const indices = new Map<Cell, number>();
+  const groupOf = (cell: Cell): number => memoize(indices, interactions.leaderOf(cell), () => groups.push([]) - 1);
+  for (const cell of new Set([...interactions.cells, ...cells, ...interactions.sources.keys()]))
+    groups[groupOf(cell)].push(cell);
+  const sources = groups.map((group) => [
+    ...new Set(group.flatMap((cell) => [...(interactions.sources.get(cell) ?? [])].map(groupOf))),
+  ]);
+  // Starting from what is written puts each guard just above the first group that it controls.
+  const written = [...interactions.cells].filter((cell) => interactions.sources.has(cell)).map(groupOf);
+  return postorder(sources, [...written, ...groups.keys()]).map((index) => groups[index]);
+}

@@ -1,0 +1,100 @@
+import type { BddManager, Renaming, VariableSet } from '../bdd/manager';
+import { sizeOf } from '../program/expression';
+import { lookup } from '../program/lookup';
+import type { Cell, System } from '../pushdown/system';
+import type { Term } from '../pushdown/term';
+import { Encoder } from './encode';
+import { Interactions, originalOf } from './interactions';
+import { chooseOrder, type Order } from './order';
+import { constantWord, type Word } from './word';
+
+/** Each bit has a block of four adjacent BDD variables, so that renaming among them keeps the order. */
+export const Copy = {
+  /** Its value when the routine was entered. */
+  entry: 0,
+  current: 1,
+  next: 2,
+  /** A parameter's value in a call, apart from the caller's own when the call is recursive. */
+  argument: 3,
+} as const;
+export type Copy = (typeof Copy)[keyof typeof Copy];
+export const COPIES = 4;
+
+/** Read-only globals with known values. They need no BDD variables. */
+export type Constants = ReadonlyMap<Cell, readonly bigint[]>;
+
+export function cellsOf(system: System): Cell[] {
+  const locals = system.routines.flatMap(({ sections, results }) => [
+    ...sections.flatMap(({ locals }) => locals),
+    ...results,
+  ]);
+  return [...new Set([...system.globals, ...locals])];
+}
+
+/** The BDD variables of a system's cells. */
+export class StateSpace {
+  readonly bdd: BddManager;
+  /** Reads the current copy. */
+  readonly encoder: Encoder;
+  private readonly order: Order;
+
+  /** `queries` are the terms, beyond the system's own, that will be asked about. */
+  constructor(
+    system: System,
+    queries: readonly Term<Cell>[],
+    private readonly constants: Constants,
+    createManager: (variables: number) => BddManager,
+  ) {
+    const interactions = new Interactions((cell) => this.isConstant(cell));
+    interactions.addSystem(system);
+    for (const term of queries) interactions.addTerm(term);
+    this.order = chooseOrder(
+      cellsOf(system).filter((cell) => !this.isConstant(cell)),
+      interactions,
+    );
+    this.bdd = createManager(this.order.size * COPIES);
+    this.encoder = new Encoder(this.bdd, (cell, element) => this.word(cell, element, Copy.current));
+  }
+
+  word(cell: Cell, element: number, copy: Copy): Word {
+    const values = this.constants.get(originalOf(cell));
+    if (values) return constantWord(values[element], cell.type.bits);
+    return this.elementVariables(cell, element, copy).map((variable) => this.bdd.variable(variable));
+  }
+
+  words(cell: Cell, copy: Copy): Word[] {
+    return Array.from({ length: sizeOf(cell) }, (_, element) => this.word(cell, element, copy));
+  }
+
+  elementVariables(cell: Cell, element: number, copy: Copy): number[] {
+    const { bits } = cell.type;
+    const positions = lookup(this.order.positions, cell).subarray(element * bits, (element + 1) * bits);
+    return Array.from(positions, (position) => position * COPIES + copy);
+  }
+
+  variables(cells: readonly Cell[], copy: Copy): number[] {
+    const variables: number[] = [];
+    for (const cell of cells) {
+      if (!this.isConstant(cell))
+        for (const position of lookup(this.order.positions, cell)) variables.push(position * COPIES + copy);
+    }
+    return variables;
+  }
+
+  set(...parts: readonly (readonly number[])[]): VariableSet {
+    return this.bdd.variableSet(parts.flat());
+  }
+
+  /** Moves each of the given variables to another copy of its bit. */
+  renaming(...moves: readonly (readonly [variables: readonly number[], to: Copy])[]): Renaming {
+    return this.bdd.renaming(
+      moves.flatMap(([variables, to]) =>
+        variables.map((from): [number, number] => [from, from - (from % COPIES) + to]),
+      ),
+    );
+  }
+
+  private isConstant(cell: Cell): boolean {
+    return this.constants.has(originalOf(cell));
+  }
+}

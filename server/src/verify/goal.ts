@@ -1,0 +1,35 @@
+import { observersOf, type Observer } from '../program/policy';
+import type { Global, Program } from '../program/program';
+import { lookup } from '../program/lookup';
+import type { State } from '../program/state';
+
+/** One question that the property asks. The program is secure when none has a witness. */
+export type Goal =
+  | { readonly kind: 'value'; readonly observer: Observer; readonly sink: Global }
+  | { readonly kind: 'termination'; readonly observer: Observer }
+  | { readonly kind: 'timing'; readonly observer: Observer };
+
+/** The inputs of two runs. */
+export type Witness = readonly [State, State];
+
+/**
+ * Two states that are alike for an observer are alike for those below it. So a variable need only be checked for its
+ * own level, and termination and timing for the lowest levels.
+ */
+export function goalsOf(program: Program): Goal[] {
+  const { property, lattice } = program.policy;
+  const observers = observersOf(program);
+  const lowest = observers.filter(({ level }) => lookup(lattice.atOrBelow, level).size === 1);
+  if (property === 'ct') return lowest.map((observer) => ({ kind: 'timing', observer }));
+  const values = program.globals.flatMap((sink): Goal[] => {
+    const observer = observers.find(({ level }) => level === sink.level);
+    return observer ? [{ kind: 'value', observer, sink }] : [];
+  });
+  return property === 'ti'
+    ? values
+    : [...values, ...lowest.map((observer): Goal => ({ kind: 'termination', observer }))];
+}
+
+export function describeGoal(goal: Goal): string {
+  return goal.kind === 'value' ? `'${goal.sink.name}'` : `${goal.kind} for ${goal.observer.level}`;
+}

@@ -1,0 +1,78 @@
+import { BddManager, nodesForMemory } from '../bdd/manager';
+import { LimitError, type Poll } from '../program/budget';
+import { memoize } from '../program/lookup';
+import { spanOf } from '../program/program';
+import type { Span } from '../program/source';
+import type { Routine, Rule } from '../pushdown/system';
+
+/** The time and memory that one query may use, and a record of where they went. */
+export class Resources {
+  bddVariables = 0;
+  private finishedPeak = 0;
+  private finishedWork = 0;
+  private bdd?: BddManager;
+  private readonly spent = new Map<Rule, { readonly routine: Routine; work: number }>();
+  private account?: { work: number };
+  private charged = 0;
+
+  constructor(
+    private readonly outerPoll: Poll,
+    private readonly memoryMb: number,
+    /** A bound on BDD steps and polls. Unlike time, it gives the same outcome on every machine. */
+    private readonly maxWork = Infinity,
+    private readonly collectAlways = false,
+  ) {}
+
+  get peakNodes(): number {
+    return Math.max(this.finishedPeak, this.bdd?.peakNodes ?? 0);
+  }
+
+  get work(): number {
+    return this.finishedWork + (this.bdd?.work ?? 0);
+  }
+
+  readonly poll: Poll = () => {
+    this.outerPoll();
+    if (++this.finishedWork + (this.bdd?.work ?? 0) > this.maxWork) throw new LimitError('effort');
+  };
+
+  /** The previous manager must be out of use. */
+  readonly createManager = (variables: number): BddManager => {
+    this.finishedPeak = this.peakNodes;
+    this.finishedWork = this.work;
+    this.bddVariables = Math.max(this.bddVariables, variables);
+    this.bdd = new BddManager({
+      variables,
+      maxNodes: nodesForMemory(this.memoryMb),
+      poll: this.poll,
+      collectAlways: this.collectAlways,
+    });
+    return this.bdd;
+  };
+
+  /** Work from now on is this rule's. */
+  readonly onRule = (rule: Rule, routine: Routine): void => {
+    this.settle();
+    this.account = memoize(this.spent, rule, () => ({ routine, work: 0 }));
+  };
+
+  /** For a side question, which must not hold up the verdict. */
+  limitedTo(maxWork: number): Resources {
+    return new Resources(this.outerPoll, this.memoryMb, maxWork, this.collectAlways);
+  }
+
+  /** The statement that took the most work. */
+  hotSpot(): Span | undefined {
+    this.settle();
+    let most: { span: Span; work: number } | undefined;
+    for (const [{ site }, { routine, work }] of this.spent) {
+      if (!most || work > most.work) most = { span: spanOf(routine.procedure, site), work };
+    }
+    return most?.span;
+  }
+
+  private settle(): void {
+    if (this.account) this.account.work += this.work - this.charged;
+    this.charged = this.work;
+  }
+}

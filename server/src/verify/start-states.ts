@@ -1,0 +1,57 @@
+import type { Bdd, BddManager } from '../bdd/manager';
+import { sizeOf } from '../program/expression';
+import { lookup } from '../program/lookup';
+import type { Observer } from '../program/policy';
+import type { Global, PolicyClause } from '../program/program';
+import { initialState, type State } from '../program/state';
+import { Encoder, type Valuation } from '../symbolic/encode';
+import { allEqual, allOf, constantWord, equal, type Word } from '../symbolic/word';
+import type { Subject } from './subject';
+
+/** The initial values of one run as words, and what the policy says of them. */
+export class StartState {
+  constructor(
+    readonly bdd: BddManager,
+    private readonly subject: Subject,
+    private readonly valuation: Valuation,
+  ) {}
+
+  static concrete(bdd: BddManager, subject: Subject, inputs: State): StartState {
+    const state = initialState(subject.program, inputs);
+    return new StartState(bdd, subject, (cell, element) =>
+      constantWord(lookup(state, cell.name)[element], cell.type.bits),
+    );
+  }
+
+  words(global: Global): Word[] {
+    const cell = this.subject.cellOf(global);
+    return Array.from({ length: sizeOf(global) }, (_, element) => this.valuation(cell, element));
+  }
+
+  /** The initialisers and the assumptions hold. */
+  admitted(): Bdd {
+    const { globals, policy } = this.subject.program;
+    const initialised = globals.filter(({ initial }) => initial);
+    return allOf(this.bdd, [
+      this.agreesWith(StartState.concrete(this.bdd, this.subject, new Map()), initialised),
+      ...policy.assumptions.map((clause) => this.valueOf(clause)[0]),
+    ]);
+  }
+
+  /** The observer cannot tell this state from the other. */
+  looksLike(other: StartState, { sees, releases }: Observer): Bdd {
+    const released = releases.map((clause) => equal(this.bdd, this.valueOf(clause), other.valueOf(clause)));
+    return allOf(this.bdd, [this.agreesWith(other, [...sees]), ...released]);
+  }
+
+  agreesWith(other: StartState, globals: readonly Global[]): Bdd {
+    return allOf(
+      this.bdd,
+      globals.map((global) => allEqual(this.bdd, this.words(global), other.words(global))),
+    );
+  }
+
+  private valueOf(clause: PolicyClause): Word {
+    return new Encoder(this.bdd, this.valuation).word(this.subject.termOf(clause));
+  }
+}

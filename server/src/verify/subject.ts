@@ -1,0 +1,46 @@
+import type { Poll } from '../program/budget';
+import { lookup } from '../program/lookup';
+import type { Global, PolicyClause, Program } from '../program/program';
+import { cellsAssignedIn } from '../pushdown/liveness';
+import { link } from '../pushdown/link';
+import type { Cell, System } from '../pushdown/system';
+import { renameTerm, type Term } from '../pushdown/term';
+import type { Constants } from '../symbolic/state-space';
+import { ProgramCache } from './cache';
+
+/** A program with its pushdown system, and the ways from one to the other. */
+export class Subject {
+  readonly system: System;
+  /** The globals and results that some rule writes. */
+  readonly written: ReadonlySet<Cell>;
+  readonly constants: Constants;
+  private readonly cells: ReadonlyMap<string, Cell>;
+
+  constructor(
+    readonly program: Program,
+    cache = new ProgramCache(),
+    poll?: Poll,
+  ) {
+    this.system = link(program, cache.update(program), poll);
+    this.cells = new Map(this.system.globals.map((cell) => [cell.name, cell]));
+    this.written = new Set(this.system.routines.flatMap(cellsAssignedIn).filter(({ scope }) => scope !== 'local'));
+    this.constants = new Map(
+      program.globals.flatMap((global) =>
+        global.initial && !this.written.has(this.cellOf(global)) ? [[this.cellOf(global), global.initial]] : [],
+      ),
+    );
+  }
+
+  cellOf({ name }: Pick<Global, 'name'>): Cell {
+    return lookup(this.cells, name);
+  }
+
+  termOf({ expression }: PolicyClause): Term<Cell> {
+    return renameTerm(expression, (variable) => this.cellOf(variable));
+  }
+
+  policyTerms(): Term<Cell>[] {
+    const { assumptions, releases } = this.program.policy;
+    return [...assumptions, ...releases].map((clause) => this.termOf(clause));
+  }
+}

@@ -1,0 +1,114 @@
+import type { Poll } from '../../program/budget';
+import type { Machine } from '../../program/interpreter/machine';
+import { lookup } from '../../program/lookup';
+import { areAlike } from '../../program/policy';
+import { MAIN, spanOf, type Global, type Program } from '../../program/program';
+import type { Span } from '../../program/source';
+import { initialState, sameValues, type State } from '../../program/state';
+import type { Goal, Witness } from '../goal';
+import type { Leak, PathStep, Run } from '../result';
+import { stepsOf, type CauseStep } from './cause';
+import { showState } from './shown-state';
+import { TwinRun } from './twin-run';
+
+/** How a run ends, from the model checker: for a run too long to replay. */
+export type FinalStateOf = (inputs: State) => State | undefined;
+
+type Step = Pick<CauseStep, 'span' | 'message'>;
+
+interface Story {
+  readonly steps: readonly Step[];
+  readonly transition: Step;
+}
+
+const MAX_PATH_STEPS = 200;
+/** After a timing leak the rest of a run only fills in `final`. */
+const STEPS_AFTER_TIMING_LEAK = 1_000_000;
+
+/** Replays a witness and traces its leak. Throws if the runs do not show the leak: that would be a false alarm. */
+export function explain(program: Program, goal: Goal, witness: Witness, finalStateOf: FinalStateOf, poll: Poll): Leak {
+  const { observer } = goal;
+  const twins = new TwinRun(program, witness, goal.kind, poll);
+  twins.replay();
+  for (const run of [0, 1] as const) twins.finish(run, goal.kind === 'timing' ? STEPS_AFTER_TIMING_LEAK : Infinity);
+  const isCutShort = ({ stop }: Machine): boolean => !stop || stop.kind === 'step-limit';
+  const finals = twins.machines.map((machine, run) => {
+    if (isCutShort(machine)) return finalStateOf(witness[run]);
+    return machine.stop?.kind === 'finished' ? machine.globals() : undefined;
+  });
+  const replayed = goal.kind === 'timing' ? twins.parting !== undefined : !twins.machines.some(isCutShort);
+  if (!areAlike(program, observer, witness) || !confirms(goal, twins, finals)) {
+    throw new Error('the two runs that the checker found do not show a leak when replayed');
+  }
+
+  const initials = witness.map((inputs) => initialState(program, inputs));
+  const sources = observer.secrets.filter(
+    ({ name }) => !sameValues(lookup(initials[0], name), lookup(initials[1], name)),
+  );
+  const { steps, transition } = storyOf(program, goal, twins);
+  const runOf = (run: number): Run => {
+    const final = finals[run];
+    return { initial: showState(program, initials[run]), final: final ? showState(program, final) : null };
+  };
+  return {
+    kind: goal.kind,
+    observer: observer.level,
+    ...(goal.kind === 'value' && { sink: goal.sink.name }),
+    sources: sources.map(({ name }) => name),
+    message: messageOf(goal, sources, twins),
+    location: program.source.locate(transition.span),
+    path: shorten(steps, transition).map(({ span, message }): PathStep => ({
+      location: program.source.locate(span),
+      message,
+    })),
+    runs: [runOf(0), runOf(1)],
+    replayed,
+  };
+}
+
+function confirms(goal: Goal, twins: TwinRun, [first, second]: readonly (State | undefined)[]): boolean {
+  if (goal.kind === 'timing') return twins.parting !== undefined || twins.machines[0].stop?.kind === 'step-limit';
+  if (goal.kind === 'termination') return (first === undefined) !== (second === undefined);
+  const { name } = goal.sink;
+  return first !== undefined && second !== undefined && !sameValues(lookup(first, name), lookup(second, name));
+}
+
+function storyOf(program: Program, goal: Goal, twins: TwinRun): Story {
+  const [first, second] = twins.machines;
+  if (goal.kind === 'value') {
+    const place = lookup(first.executable.globals, goal.sink.name);
+    const others = second.valuesAt(place);
+    const element = first.valuesAt(place).findIndex((value, index) => value !== others[index]);
+    const steps = stepsOf(twins.causeAt(place.offset + element));
+    const transition = steps.find(({ written }) => written && goal.observer.sees.has(written));
+    if (transition && element >= 0 && twins.machines.every(({ stop }) => stop?.kind === 'finished'))
+      return { steps, transition };
+  }
+  const steps: Step[] = stepsOf(twins.parting);
+  if (goal.kind === 'timing' && steps.length > 0) return { steps, transition: steps[steps.length - 1] };
+  const run = twins.machines.findIndex(({ stop }) => stop?.kind !== 'finished');
+  const stop = twins.machines[run]?.stop;
+  const main = lookup(program.procedures, MAIN);
+  const span: Span = stop && stop.kind !== 'finished' ? stop.span : spanOf(main, main.site);
+  const reason =
+    stop && stop.kind !== 'finished' && stop.kind !== 'step-limit' ? stop.message : 'too long to replay from here';
+  const transition = { span, message: `run ${run + 1}: ${reason}` };
+  return { steps: [...steps, transition], transition };
+}
+
+function messageOf(goal: Goal, sources: readonly Global[], twins: TwinRun): string {
+  const named = sources.map(({ level, name }) => `${level} '${name}'`);
+  const subject = named.length > 1 ? `${named.slice(0, -1).join(', ')} and ${named.at(-1)}` : named[0];
+  const verb = (stem: string): string => (named.length > 1 ? stem : `${stem}s`);
+  if (goal.kind === 'value') return `${subject} ${verb('flow')} to ${goal.sink.level} '${goal.sink.name}'`;
+  const op = twins.parting?.step?.instruction.op;
+  const observed =
+    op === 'branch' ? 'a branch' : op === 'binary' ? 'an operand of a division' : op ? 'an array index' : 'the timing';
+  return `${subject} ${verb('decide')} ${goal.kind === 'timing' ? observed : 'whether the run finishes'}, which ${goal.observer.level} can observe`;
+}
+
+/** Keeps both ends of a very long path, and its leaking transition. */
+function shorten(steps: readonly Step[], transition: Step): readonly Step[] {
+  const half = MAX_PATH_STEPS / 2;
+  return steps.filter((step, index) => index < half || index >= steps.length - half || step === transition);
+}

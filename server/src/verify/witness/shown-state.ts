@@ -1,0 +1,18 @@
+import { lookup } from '../../program/lookup';
+import type { Program } from '../../program/program';
+import type { State } from '../../program/state';
+import { isBool } from '../../program/types';
+import type { ShownState } from '../result';
+
+export function showState({ globals }: Program, state: State): ShownState {
+  return Object.fromEntries(
+    globals.map(({ name, type, length }) => {
+      const values = lookup(state, name).map((value) => (isBool(type) ? value !== 0n : String(value)));
+      return [name, length === undefined ? values[0] : values];
+    }),
+  );
+}
+
+export function parseState(shown: ShownState): State {
+  return new Map(Object.entries(shown).map(([name, values]) => [name, [values].flat().map((value) => BigInt(value))]));
+}
