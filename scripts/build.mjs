@@ -1,19 +1,25 @@
 // Bundles the command line, the server, its worker and the extension into dist/.
-import { chmod, copyFile, writeFile } from 'node:fs/promises';
+import { chmod, copyFile, readFile, rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath, URL } from 'node:url';
 import { build } from 'esbuild';
+import { bytecodeOf } from './bytecode.mjs';
 import { thirdPartyNotices } from './notices.mjs';
 
 const { resolve } = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
+const bytecode = join(dist, 'commands.bytecode');
+
+// V8 would take old bytecode for a new bundle of the same length.
+await rm(bytecode, { force: true });
 
 const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: {
-    cli: 'server/src/cli/main.ts',
+    cli: 'server/src/cli/launch.ts',
+    commands: 'server/src/cli/main.ts',
     server: 'server/src/lsp/main.ts',
     worker: 'server/src/lsp/worker/main.ts',
     extension: 'client/src/extension.ts',
@@ -34,4 +40,5 @@ for (const wasm of [join(root, 'grammar/tree-sitter-sif.wasm'), resolve('web-tre
   await copyFile(wasm, join(dist, basename(wasm)));
 }
 await writeFile(join(dist, 'THIRD-PARTY-NOTICES.txt'), await thirdPartyNotices(root, Object.keys(metafile.inputs)));
+await writeFile(bytecode, bytecodeOf(await readFile(join(dist, 'commands.js'), 'utf8')));
 await chmod(join(dist, 'cli.js'), 0o755);
