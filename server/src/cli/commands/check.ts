@@ -63,7 +63,13 @@ function checkFile(syntax: Syntax, target: Target, options: CheckOptions): Check
   const started = performance.now();
   const progress = new ProgressLine(target.file);
   const compilation = load(syntax, target, options);
-  const result = check(compilation, options, { onProgress: (message) => progress.show(message) });
+  const result = check(compilation, options, {
+    onProgress: (message) => (progress.message = message),
+    isCancelled() {
+      progress.tick();
+      return false;
+    },
+  });
   progress.erase();
   const milliseconds = Math.round((performance.now() - started) * 10) / 10;
   return { file: target.file, compilation, result: { ...result, stats: { ...result.stats, milliseconds } } };
