@@ -38,7 +38,8 @@ export function checkFile(
   const procedures = new Map<string, Procedure>();
   const add = (origin: number, { procedure, findings }: CheckedProcedure): void => {
     pieces.push({ origin, findings, procedure: procedure.name });
-    if (!procedures.has(procedure.name)) procedures.set(procedure.name, { ...procedure, origin });
+    if (!procedures.has(procedure.name))
+      procedures.set(procedure.name, procedure.origin === origin ? procedure : { ...procedure, origin });
   };
   for (const heading of headings) {
     const { item, name, signature } = heading;

@@ -15,7 +15,7 @@ export interface Compilation {
   readonly source: SourceText;
   /** This and the next two are computed on first use, also for a text with errors. */
   readonly symbols: readonly SifSymbol[];
-  /** Its kinds and fields are those of grammar/grammar.js, and its offsets are from the start of the file. */
+  /** Its kinds and fields are those of grammar/grammar.js, and its offsets are from the start of the file. Syntax errors are repaired where they can be. */
   readonly tree: SyntaxNode;
   readonly comments: readonly Span[];
 }

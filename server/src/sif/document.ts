@@ -7,9 +7,9 @@ import type { Compilation } from './compilation';
 import { fileDiagnostics, hasErrors } from './diagnostics';
 import { shift, toDiagnostic } from './problem';
 import { ProcedureCache } from './procedure-cache';
+import { recover } from './recovery/recover';
 import { checkSettings, type CompileOptions } from './settings';
 import { indexSymbols } from './symbols';
-import { syntaxErrors } from './syntax-errors';
 
 /**
  * A SIF text that changes. Each update gives what a fresh compilation would, but a procedure whose text and
@@ -25,14 +25,16 @@ export class SifDocument {
 
   update(text: string, options: CompileOptions = {}): Compilation {
     const source = new SourceText(text);
-    const { items, hasError } = this.parsed.update(text);
+    const parse = this.parsed.update(text);
+    const recovery = parse.hasError ? recover(this.syntax.sif, text, parse.items) : undefined;
+    const { items } = recovery ?? parse;
     const settings = checkSettings(items, options);
     const file = checkFile(source, items, settings, this.cache);
     // What the checker makes of a broken tree serves the editor, but its errors would be guesses.
-    const diagnostics = hasError
-      ? syntaxErrors(this.syntax.sif, text, items).map((problem) => toDiagnostic(problem, 0, source))
+    const diagnostics = recovery
+      ? recovery.problems.map((problem) => toDiagnostic(problem, 0, source))
       : fileDiagnostics(file, items, settings, options);
-    const valid = !hasError && !hasErrors(diagnostics);
+    const valid = !recovery && !hasErrors(diagnostics);
     this.cache.endCompilation(valid);
 
     const symbols = once(() => indexSymbols(file));

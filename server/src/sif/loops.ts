@@ -31,7 +31,7 @@ export function checkFor(context: Context, node: SyntaxNode, out: Statement[]): 
   const { unit } = context;
   const name = child(node, 'name');
   if (!name) return true;
-  const head = { start: node.start, end: (child(node, 'to') ?? name).end };
+  const head = { start: node.start, end: (child(node, 'to') ?? child(node, 'from') ?? name).end };
   const site = unit.site(head);
   const targetSite = unit.site(name);
   const { type, from, to } = checkBounds(unit, node);

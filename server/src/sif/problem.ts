@@ -20,6 +20,11 @@ export function shift(span: Span, distance: number): Span {
   return { start: span.start + distance, end: span.end + distance };
 }
 
+export function moveProblem(problem: Problem, move: (span: Span) => Span): Problem {
+  const { span, fix } = problem;
+  return { ...problem, span: move(span), fix: fix && { ...fix, span: move(fix.span) } };
+}
+
 export function toDiagnostic(problem: Problem, origin: number, source: SourceText): Diagnostic {
   const { severity, code, message, span, fix } = problem;
   const diagnostic = { severity, code, message, location: source.locate(shift(span, origin)) };

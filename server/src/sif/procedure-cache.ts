@@ -4,8 +4,9 @@ import type { CheckedProcedure } from './procedures';
 interface Entry {
   readonly text: string;
   readonly width: number;
-  /** The key of each top-level name that it uses. */
-  readonly uses: ReadonlyMap<string, string | undefined>;
+  /** The key of its own declaration, and of each of its references. */
+  readonly key: string | undefined;
+  readonly referenceKeys: readonly (string | undefined)[];
   readonly checked: CheckedProcedure;
 }
 
@@ -18,22 +19,18 @@ export class ProcedureCache {
 
   /** The earlier result for the same text and the same declarations, else that of `check`. */
   get(name: string, text: string, environment: Environment, check: () => CheckedProcedure): CheckedProcedure {
-    const holds = (entry: Entry | undefined): boolean => {
-      if (entry?.text !== text || entry.width !== environment.width) return false;
-      for (const [used, key] of entry.uses) if (environment.key(used) !== key) return false;
-      return true;
-    };
-    const known = [this.lastValid.get(name), this.previous.get(name)].find(holds);
+    const known =
+      ifCurrent(this.lastValid.get(name), text, environment) ?? ifCurrent(this.previous.get(name), text, environment);
     if (known) {
       this.current.set(name, known);
       return known.checked;
     }
     const checked = check();
+    const { problems, references } = checked.findings;
     // An error's advice can depend on any name in the file.
-    if (checked.findings.problems.every(({ severity }) => severity !== 'error')) {
-      const uses = new Map([[name, environment.key(name)]]);
-      for (const reference of checked.findings.references) uses.set(reference.name, environment.key(reference.name));
-      this.current.set(name, { text, width: environment.width, uses, checked });
+    if (problems.every(({ severity }) => severity !== 'error')) {
+      const referenceKeys = references.map((reference) => environment.key(reference.name));
+      this.current.set(name, { text, width: environment.width, key: environment.key(name), referenceKeys, checked });
     }
     return checked;
   }
@@ -43,4 +40,11 @@ export class ProcedureCache {
     if (valid) this.lastValid = this.current;
     this.current = new Map();
   }
+}
+
+function ifCurrent(entry: Entry | undefined, text: string, environment: Environment): Entry | undefined {
+  if (entry?.text !== text || entry.width !== environment.width) return undefined;
+  const { procedure, findings } = entry.checked;
+  const same = findings.references.every(({ name }, index) => environment.key(name) === entry.referenceKeys[index]);
+  return same && environment.key(procedure.name) === entry.key ? entry : undefined;
 }

@@ -7,9 +7,9 @@ import { quote } from './problem';
 import { checkBody, checkStatement } from './statements';
 import { Unit, type Findings } from './unit';
 
-/** A procedure apart from where it stands in the file. */
 export interface CheckedProcedure {
-  readonly procedure: Omit<Procedure, 'origin'>;
+  /** Its `origin` is where it stood when it was checked. */
+  readonly procedure: Procedure;
   readonly findings: Findings;
 }
 
@@ -20,10 +20,12 @@ export interface Heading {
 }
 
 function parameterNodes(procedure: SyntaxNode): { node: SyntaxNode; name: SyntaxNode }[] {
-  return (child(procedure, 'parameters')?.children ?? []).flatMap((node) => {
+  const found = [];
+  for (const node of child(procedure, 'parameters')?.children ?? []) {
     const name = node.kind === 'parameter' ? child(node, 'name') : undefined;
-    return name ? [{ node, name }] : [];
-  });
+    if (name) found.push({ node, name });
+  }
+  return found;
 }
 
 export function checkSignature(unit: Unit, procedure: SyntaxNode): Signature {
@@ -63,7 +65,7 @@ export function checkProcedure(environment: Environment, { item, name, signature
   warnOfEarlyReads(unit, body, nodes);
 
   const locals = unit.locals.map((local) => local.variable);
-  const procedure = { name: name.text, site, parameters, locals, body, sites: unit.sites };
+  const procedure = { name: name.text, origin: item.origin, site, parameters, locals, body, sites: unit.sites };
   return { procedure: result ? { ...procedure, result } : procedure, findings: unit.findings };
 }
 
@@ -78,7 +80,10 @@ export function checkTopLevel(environment: Environment, statements: readonly Syn
     checkStatement(context, node, body);
   }
   const locals = unit.locals.map((local) => local.variable);
-  return { procedure: { name: MAIN, site, parameters: [], locals, body, sites: unit.sites }, findings: unit.findings };
+  return {
+    procedure: { name: MAIN, origin: statements[0].origin, site, parameters: [], locals, body, sites: unit.sites },
+    findings: unit.findings,
+  };
 }
 
 function checkMainHeading(unit: Unit, main: SyntaxNode, parameterCount: number): void {

@@ -4,7 +4,7 @@ import type { ScalarType } from '../program/types';
 import type { SyntaxNode } from '../syntax/node';
 import type { Environment, Mode, TopLevelBinding } from './environment';
 import { MAX_NESTING } from './limits';
-import { quote, shift, type Problem, type Replacement } from './problem';
+import { moveProblem, quote, shift, type Problem, type Replacement } from './problem';
 import { typeNamed } from './scalar-types';
 
 export interface Local {
@@ -80,12 +80,11 @@ export class Unit {
 
   /** A type is `int` where none is written. */
   type(node: SyntaxNode | undefined): ScalarType {
-    return typeNamed(node ? node.text || node.children[0]?.kind : 'int', this.environment.width);
+    return typeNamed(node?.text ?? 'int', this.environment.width);
   }
 
   report(problem: Problem, widthNeeded?: number): void {
-    const { span, fix } = problem;
-    const placed = { ...problem, span: this.span(span), fix: fix && { ...fix, span: this.span(fix.span) } };
+    const placed = moveProblem(problem, (span) => this.span(span));
     this.problems.push(placed);
     if (widthNeeded !== undefined) (this.widthsNeeded ??= new Map()).set(placed, widthNeeded);
   }

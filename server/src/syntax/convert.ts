@@ -13,39 +13,36 @@ const NO_CHILDREN: readonly SyntaxNode[] = Object.freeze([]);
 export function convertItem(grammar: Grammar, cursor: TreeCursor, item: Omit<SyntaxItem, 'node'>): SyntaxNode {
   const { origin, text, hasError } = item;
   const { types, fields } = grammar.language;
-  const parents: { node: OpenNode; siblings: SyntaxNode[] }[] = [];
-  let siblings: SyntaxNode[] = [];
+  // Each node that is being filled, followed by its children so far.
+  const nodes: OpenNode[] = [];
+  const parents: number[] = [];
   for (;;) {
     const typeId = cursor.nodeTypeId;
-    const named = grammar.isNamed(typeId);
-    const field = fields[cursor.currentFieldId] ?? undefined;
-    if (named || field !== undefined || hasError) {
+    const role = grammar.roleOf(typeId);
+    if (role !== 'punctuation' || hasError) {
+      const isRoot = parents.length === 0;
       const node: OpenNode = {
         kind: types[typeId] ?? ERROR_KIND,
-        field,
+        field: isRoot ? undefined : (fields[cursor.currentFieldId] ?? undefined),
         text: '',
         missing: hasError && cursor.nodeIsMissing,
-        start: cursor.startIndex - origin,
-        end: cursor.endIndex - origin,
+        start: isRoot ? 0 : cursor.startIndex - origin,
+        end: isRoot ? text.length : cursor.endIndex - origin,
         children: NO_CHILDREN,
       };
-      siblings.push(node);
-      if (named && cursor.gotoFirstChild()) {
-        parents.push({ node, siblings });
-        siblings = [];
+      nodes.push(node);
+      if (role === 'branch' && cursor.gotoFirstChild()) {
+        parents.push(nodes.length - 1);
         continue;
       }
       node.text = text.slice(node.start, node.end);
     }
     for (;;) {
-      if (parents.length === 0) return siblings[0];
+      if (parents.length === 0) return nodes[0];
       if (cursor.gotoNextSibling()) break;
       cursor.gotoParent();
-      const parent = parents[parents.length - 1];
-      parents.pop();
-      if (siblings.length > 0) parent.node.children = siblings;
-      else parent.node.text = text.slice(parent.node.start, parent.node.end);
-      siblings = parent.siblings;
+      const parent = parents.pop() ?? 0;
+      if (parent + 1 < nodes.length) nodes[parent].children = nodes.splice(parent + 1);
     }
   }
 }

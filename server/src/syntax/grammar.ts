@@ -3,19 +3,43 @@ import { splitsCharacter } from './edit';
 
 const CHUNK_LENGTH = 2048;
 
+/** An entry of a grammar's `node-types.json`. */
+export interface NodeType {
+  readonly type: string;
+  readonly named: boolean;
+  readonly children?: unknown;
+  readonly fields?: Readonly<Record<string, { readonly types: readonly NodeType[] } | undefined>>;
+}
+
+/** A leaf has no children worth keeping. Punctuation is a keyword or sign that never fills a field. */
+type Role = 'branch' | 'leaf' | 'punctuation';
+
 /** A loaded language with its parser. Its members are for this folder only. */
 export class Grammar {
   readonly parser = new Parser();
-  private readonly named: boolean[];
+  private readonly roles: Role[];
 
-  constructor(readonly language: Language) {
+  /** Without `nodeTypes`, plain trees keep every token. */
+  constructor(
+    readonly language: Language,
+    nodeTypes?: readonly NodeType[],
+  ) {
     this.parser.setLanguage(language);
-    this.named = Array.from({ length: language.nodeTypeCount }, (_, id) => language.nodeTypeIsNamed(id));
+    const fieldsOf = (node: NodeType): NodeType[] =>
+      Object.values(node.fields ?? {}).flatMap((field) => field?.types ?? []);
+    const fillsField = new Set(nodeTypes?.flatMap(fieldsOf).map(({ type }) => type));
+    const leaves = new Set(
+      nodeTypes?.filter((node) => !node.children && fieldsOf(node).length === 0).map(({ type }) => type),
+    );
+    this.roles = Array.from(language.types, (type, id) => {
+      if (language.nodeTypeIsNamed(id)) return leaves.has(type) ? 'leaf' : 'branch';
+      return !nodeTypes || fillsField.has(type) ? 'leaf' : 'punctuation';
+    });
   }
 
-  /** ERROR, which is not in the language's table, counts as named. */
-  isNamed(typeId: number): boolean {
-    return this.named[typeId] ?? true;
+  /** ERROR, which is not in the language's table, is a branch. */
+  roleOf(typeId: number): Role {
+    return this.roles[typeId] ?? 'branch';
   }
 
   parse(text: string, previous?: Tree): Tree {

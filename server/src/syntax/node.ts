@@ -6,11 +6,11 @@ export interface SyntaxNode extends Span {
   readonly kind: string;
   /** Its role in its parent. */
   readonly field: string | undefined;
-  /** The source text of a node without children, else empty. */
+  /** The source text of a token, else empty. */
   readonly text: string;
-  /** True for a token that the parser made up to get past an error. */
+  /** True for a token that was made up to get past an error. */
   readonly missing: boolean;
-  /** Comments included. A keyword or punctuation is kept only if it has a field, or in an item with an error. */
+  /** Comments included. SIF keeps operators and modes, but other keywords and signs only in an item with an error. */
   readonly children: readonly SyntaxNode[];
 }
 
@@ -50,18 +50,27 @@ export function nodesAt(root: SyntaxNode, offset: number): SyntaxNode[] {
   return path;
 }
 
-/** One tree for the whole text, with offsets from its start. */
-export function joinItems(items: readonly SyntaxItem[], length: number): SyntaxNode {
-  const children: SyntaxNode[] = [];
-  for (const { node, origin } of items) {
-    const pending: [source: readonly SyntaxNode[], copies: SyntaxNode[]][] = [[[node], children]];
-    for (let next = pending.pop(); next; next = pending.pop()) {
-      for (const { kind, field, text, missing, start, end, children: source } of next[0]) {
-        const copies: SyntaxNode[] = [];
-        next[1].push({ kind, field, text, missing, start: origin + start, end: origin + end, children: copies });
-        if (source.length > 0) pending.push([source, copies]);
-      }
+type Placement = Pick<SyntaxNode, 'start' | 'end' | 'text' | 'missing'>;
+
+/** A copy with the same shape. */
+export function mapTree(root: SyntaxNode, place: (node: SyntaxNode) => Placement): SyntaxNode {
+  const result: SyntaxNode[] = [];
+  const pending: [sources: readonly SyntaxNode[], copies: SyntaxNode[]][] = [[[root], result]];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    for (const source of next[0]) {
+      const { start, end, text, missing } = place(source);
+      const children: SyntaxNode[] = [];
+      next[1].push({ kind: source.kind, field: source.field, text, missing, start, end, children });
+      if (source.children.length > 0) pending.push([source.children, children]);
     }
   }
+  return result[0];
+}
+
+/** One tree for the whole text, with offsets from its start. */
+export function joinItems(items: readonly SyntaxItem[], length: number): SyntaxNode {
+  const children = items.map(({ node, origin }) =>
+    mapTree(node, ({ start, end, text, missing }) => ({ start: origin + start, end: origin + end, text, missing })),
+  );
   return { kind: 'source_file', field: undefined, text: '', missing: false, start: 0, end: length, children };
 }

@@ -11,7 +11,7 @@ export interface Parse {
 
 /** Owns the tree of a changing text. The result of `update` depends on the text alone, never on its history. */
 export class ParsedText {
-  /** The last text without errors. Recovery depends on which nodes are reused, so no other tree is built on. */
+  /** The last text without errors. Recovery depends on which nodes are reused, so no other tree is built upon. */
   private clean?: { readonly text: string; readonly tree: Tree };
   private nodesByText = new Map<string, SyntaxNode>();
 

@@ -1,11 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Language, Parser } from 'web-tree-sitter';
-import { Grammar } from './grammar';
+import sifNodeTypes from '../../../grammar/src/node-types.json';
+import { Grammar, type NodeType } from './grammar';
 
 export interface Syntax {
   readonly sif: Grammar;
-  /** Loads `tree-sitter-NAME.wasm` on first use. */
+  /** Loads another grammar, `tree-sitter-NAME.wasm`, on first use. */
   grammar(name: string): Promise<Grammar>;
 }
 
@@ -31,9 +32,9 @@ export async function loadSyntaxFrom(pathOf: (file: string) => string): Promise<
     grammars.set(name, loading);
     return loading;
   };
-  return { sif: await grammar('sif'), grammar };
+  return { sif: await loadGrammar(pathOf('tree-sitter-sif.wasm'), sifNodeTypes), grammar };
 }
 
-async function loadGrammar(path: string): Promise<Grammar> {
-  return new Grammar(await Language.load(await readFile(path)));
+async function loadGrammar(path: string, nodeTypes?: readonly NodeType[]): Promise<Grammar> {
+  return new Grammar(await Language.load(await readFile(path)), nodeTypes);
 }

@@ -1,0 +1,3 @@
+/** Pass it to `setLanguage` of the `tree-sitter` package's parser. */
+declare const sif: { name: string; language: unknown; nodeTypeInfo: unknown[] };
+export = sif;

@@ -1,0 +1,86 @@
+import { firstError, soundUpTo } from '../../syntax/error-probe';
+import type { Grammar } from '../../syntax/grammar';
+import { moveProblem, shift, type Problem } from '../problem';
+import { applied, spanBefore, type Edit } from './edits';
+import type { Guess } from './guess';
+import { guessesAt, unexpected } from './guesses';
+import { Spot } from './spot';
+import { isBoundary, missingBraces, tokenize, type Token } from './tokens';
+
+/** A guess is believed when, with its edit, the parser gets to the end of the statement or takes this many tokens. */
+const TOKENS_OF_PROOF = 5;
+
+/** These are believed on less proof, since two of them close together leave no repair that gets far. */
+const COMMON_MISTAKES = [
+  'missing-semicolon',
+  'assignment-operator',
+  'equality-operator',
+  'compound-assignment',
+  'reserved-word',
+];
+
+export interface Repair {
+  readonly problems: readonly Problem[];
+  /** In the order they were made, each on the result of those before. */
+  readonly edits: readonly Edit[];
+}
+
+/**
+ * Finds the first token that the parser cannot take, tries the likely repairs there, and goes on from the
+ * repaired text, so that one mistake gives one error. It stops at an error that it cannot repair.
+ */
+export function repair(grammar: Grammar, original: string, maxProblems: number): Repair {
+  const problems: Problem[] = [];
+  const edits: Edit[] = [];
+  let text = original;
+  let reached = -1;
+  while (problems.length < maxProblems) {
+    const spot = firstBadSpot(grammar, text);
+    if (!spot) break;
+    const { start } = spanBefore(edits, spot.token);
+    if (start <= reached) break;
+    reached = start;
+    const { problem, trial } = bestGuess(grammar, spot);
+    problems.push(moveProblem(problem, (span) => spanBefore(edits, span)));
+    if (!trial) break;
+    edits.push(trial);
+    text = applied(text, trial);
+  }
+  return { problems, edits };
+}
+
+function firstBadSpot(grammar: Grammar, text: string): Spot | undefined {
+  const sound = soundUpTo(grammar, text);
+  if (sound === Infinity) return undefined;
+  const tokens = tokenize(text);
+  const rest = new Spot(text, tokens, sound).excerpt(Infinity);
+  return new Spot(text, tokens, firstError(grammar, rest.text) - rest.shift);
+}
+
+function bestGuess(grammar: Grammar, spot: Spot): Guess {
+  const { token } = spot;
+  const { text, shift: distance } = spot.excerpt(TOKENS_OF_PROOF + 2);
+  let partial: Guess | undefined;
+  let partialReach = token.end - 1;
+  for (const guess of guessesAt(spot)) {
+    const { trial, problem } = guess;
+    if (!trial) return guess;
+    const repaired = applied(text, { span: shift(trial.span, distance), newText: trial.newText });
+    const goal = goalFrom(spot, trial.span.end > token.start && trial.newText.trim() === '' ? 1 : 0);
+    const closing = goal.text === '' ? `\n${missingBraces(tokenize(repaired))}` : '';
+    const reach = firstError(grammar, repaired + closing) - (repaired.length - text.length) - distance;
+    if (goal.text === '' ? reach === Infinity : reach >= goal.end) return guess;
+    if (reach > partialReach && COMMON_MISTAKES.includes(problem.code) && token.text !== '') {
+      partial = guess;
+      partialReach = reach;
+    }
+  }
+  return partial ?? unexpected(spot);
+}
+
+/** The token that the parser must take for a repair to be believed. */
+function goalFrom(spot: Spot, first: number): Token {
+  let distance = first;
+  while (distance < TOKENS_OF_PROOF - 1 && !isBoundary(spot.at(distance))) distance++;
+  return spot.at(distance);
+}
