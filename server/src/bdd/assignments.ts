@@ -12,7 +12,7 @@ export class Assignments {
   /** The conjunction of literals, each given as twice its level, plus one if it is positive. */
   cube(literals: readonly number[]): Bdd {
     const { store, meter } = this.tables;
-    const sorted = Int32Array.from(literals).sort();
+    const sorted = new Int32Array(literals).sort();
     let cube = TRUE;
     for (let i = sorted.length - 1; i >= 0; i--) {
       meter.chore();
@@ -65,7 +65,7 @@ export class Assignments {
   count(f: Bdd, levels: readonly number[]): bigint {
     const { store, meter } = this.tables;
     const ranks = new Map<number, number>();
-    for (const level of Int32Array.from([...levels, Level.Terminal]).sort()) {
+    for (const level of new Int32Array([...levels, Level.Terminal]).sort()) {
       meter.chore();
       if (!ranks.has(level)) ranks.set(level, ranks.size);
     }

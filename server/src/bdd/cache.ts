@@ -1,4 +1,5 @@
 import { type Bdd, Edge } from './handle';
+import { nearCacheHash, scatter, Tile } from './hashing';
 import { copyWords, powerOfTwoAtLeast, zeroing } from './memory';
 import type { Meter } from './meter';
 
@@ -18,12 +19,7 @@ const enum Entry {
 
 const FIRST_ENTRIES = 256;
 /** Up to this size the cache grows with all work; past it, only for one large operation. */
-const MODEST_ENTRIES = 1 << 16;
-
-export function hashKey(f: Bdd, g: Bdd, tag: number): number {
-  const mixed = (Math.imul(f, 0x2c1b3c6d) + Math.imul(g, 0x297a2d39) + Math.imul(tag, 0x1b873593)) | 0;
-  return (mixed ^ (mixed >>> 15)) << 2;
-}
+const MODEST_ENTRIES = 1 << 20;
 
 /** A direct-mapped, lossy memo of results. A key's `f` is never false, so a zeroed entry matches nothing. */
 export class OperationCache {
@@ -45,14 +41,14 @@ export class OperationCache {
 
   find(f: Bdd, g: Bdd, tag: number): Bdd {
     const { words } = this;
-    const at = hashKey(f, g, tag) & this.mask;
+    const at = this.slotFor(f, g, tag);
     const hit = words[at] === f && words[at + Entry.G] === g && words[at + Entry.Tag] === tag;
     return hit ? words[at + Entry.Result] : Edge.None;
   }
 
   save(f: Bdd, g: Bdd, tag: number, result: Bdd): void {
     const { words } = this;
-    const at = hashKey(f, g, tag) & this.mask;
+    const at = this.slotFor(f, g, tag);
     words[at] = f;
     words[at + Entry.G] = g;
     words[at + Entry.Tag] = tag;
@@ -70,13 +66,22 @@ export class OperationCache {
     this.missesInOperation = Math.min(this.missesInOperation + misses, 2 ** 29);
     const pressure = entries < MODEST_ENTRIES ? this.missesAtThisSize : this.missesInOperation / 2;
     if (pressure < entries) return;
-    const most = Math.max(MODEST_ENTRIES / 4, powerOfTwoAtLeast(maxNodes + 1) / 4);
+    const most = Math.max(1 << 14, powerOfTwoAtLeast(maxNodes + 1) / 4);
     const wanted = Math.min(most, entries * (entries < MODEST_ENTRIES ? 4 : 2));
     if (wanted > entries) this.grow(wanted, meter);
   }
 
   clearing(): Iterable<void> {
+    this.missesAtThisSize = 0;
     return zeroing(this.words);
+  }
+
+  private slotFor(f: Bdd, g: Bdd, tag: number): number {
+    const { words, mask } = this;
+    const at = (nearCacheHash(f, g, tag) << 2) & mask;
+    const distance = (words[at] ^ f) | (words[at + Entry.G] ^ g);
+    const crowded = distance !== 0 && distance >> Tile.CacheBits === 0 && words[at + Entry.Tag] === tag;
+    return crowded ? (scatter(f, g, tag) << 2) & mask : at;
   }
 
   private grow(entries: number, meter: Meter): void {

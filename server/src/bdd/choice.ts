@@ -29,6 +29,9 @@ export class Choice extends Operation {
     const { store, cache, meter, conjunction } = this;
     let { stack } = this;
     let top = -Frame.Words;
+    f |= 0;
+    g |= 0;
+    h |= 0;
     for (;;) {
       // A branch that is the condition, or its complement, is a constant.
       if ((f ^ g) <= 1) g = f ^ g ^ 1;
@@ -89,9 +92,10 @@ export class Choice extends Operation {
       }
       for (; ; top -= Frame.Words) {
         if (top < 0) return result;
+        meter.unwind(top);
         const low = stack[top + Frame.Low];
         if (low === Edge.None) break;
-        result = store.make(stack[top + Frame.Level], low, result);
+        result = store.make(stack[top + Frame.Level], low, result) | 0;
         cache.save(stack[top + Frame.F], stack[top + Frame.G], stack[top + Frame.H], result);
         result ^= stack[top + Frame.Sign];
       }

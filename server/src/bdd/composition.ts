@@ -32,6 +32,7 @@ export class Composition extends Operation {
     const renames = map.kind === 'renaming';
     let { stack } = this;
     let top = -Frame.Words;
+    f |= 0;
     for (;;) {
       const { nodes } = store;
       const at = offsetOf(f);
@@ -59,9 +60,10 @@ export class Composition extends Operation {
       }
       for (; ; top -= Frame.Words) {
         if (top < 0) return result;
+        meter.unwind(top);
         const low = stack[top + Frame.Low];
         if (low === Edge.None) break;
-        result = this.join(stack[top + Frame.Level], stack[top + Frame.Condition], low, result);
+        result = this.join(stack[top + Frame.Level], stack[top + Frame.Condition], low, result) | 0;
         cache.save(stack[top + Frame.F] & ~1, 0, tag, result);
         result ^= stack[top + Frame.F] & 1;
       }

@@ -18,6 +18,8 @@ export class Conjunction extends Operation {
     const { store, cache, meter } = this;
     let { stack } = this;
     let top = -Frame.Words;
+    f |= 0;
+    g |= 0;
     for (;;) {
       if (f > g) {
         const larger = f;
@@ -48,10 +50,13 @@ export class Conjunction extends Operation {
       }
       for (; ; top -= Frame.Words) {
         if (top < 0) return result;
+        meter.unwind(top);
         const low = stack[top + Frame.Low];
         if (low === Edge.None) break;
-        result = store.make(stack[top + Frame.Level], low, result);
-        cache.save(stack[top + Frame.F], stack[top + Frame.G], Tag.And, result);
+        f = stack[top + Frame.F];
+        g = stack[top + Frame.G];
+        result = store.remake(stack[top + Frame.Level], low, result, f, g) | 0;
+        cache.save(f, g, Tag.And, result);
       }
       stack[top + Frame.Low] = result;
       f = stack[top + Frame.HighF];
@@ -68,6 +73,8 @@ export class Conjunction extends Operation {
     const { store, cache, meter } = this;
     let { stack } = this;
     let top = -Frame.Words;
+    f |= 0;
+    g |= 0;
     for (;;) {
       if (f > g) {
         const larger = f;
@@ -97,7 +104,7 @@ export class Conjunction extends Operation {
       for (; ; top -= Frame.Words) {
         if (top < 0) return false;
         if (stack[top + Frame.Low] === Edge.None) break;
-        meter.chore();
+        meter.unwind(top);
         cache.save(stack[top + Frame.F], stack[top + Frame.G], Tag.And, Edge.False);
       }
       stack[top + Frame.Low] = Edge.False;

@@ -5,7 +5,8 @@ import type { Tables } from './operation';
 import type { VariableOrder } from './order';
 import { Sifting } from './sifting';
 
-const FIRST_COLLECTION = 1 << 15;
+/** A collection empties the cache, which costs a fixpoint more than this much garbage does. */
+const FIRST_COLLECTION = 900_000;
 const FIRST_SIFT = 1 << 13;
 
 /** Collects and reorders, and decides when either is due. */
@@ -16,6 +17,8 @@ export class Housekeeper {
   private live = 0;
   private collectAt = 0;
   private siftAt = Infinity;
+  /** How many nodes may be made before looking again whether a sift is due. */
+  private patience = 0;
   private blockSize = 1;
 
   constructor(
@@ -43,6 +46,7 @@ export class Housekeeper {
 
   safePoint(variableCount: number): void {
     if (this.tables.store.count < this.collectAt) return;
+    this.patience = Math.min(2 * this.patience + FIRST_SIFT, 16 * this.siftAt, this.tables.store.maxNodes);
     this.collect();
     if (this.live > this.siftAt) this.reorder(variableCount);
   }
@@ -71,6 +75,7 @@ export class Housekeeper {
       }
     }
     this.live = store.count;
+    this.patience = 0;
     // Wait longer after a sift that was not worth its time.
     if (this.siftAt !== Infinity) this.siftAt = Math.max(this.siftAt, this.live * (this.live > before * 0.8 ? 4 : 2));
     this.schedule();
@@ -84,7 +89,7 @@ export class Housekeeper {
     // A collection takes time in proportion to the tables, so that much must have been made since the last one.
     const tableSize = Math.max(store.capacity, cache.entries);
     const worthwhile = Math.max(FIRST_COLLECTION, 2 * live, tableSize / 2);
-    const forSifting = Math.max(this.siftAt, 1.5 * live, live + tableSize / 16);
+    const forSifting = Math.max(this.siftAt, 1.5 * live, live + this.patience, live + tableSize / 16);
     const nearBudget = live + Math.max((store.maxNodes - live) / 4, store.maxNodes / 64);
     this.collectAt = this.collectAlways ? 0 : Math.floor(Math.min(worthwhile, forSifting, nearBudget, store.maxNodes));
   }

@@ -1,7 +1,8 @@
 import { type Bdd, Field, handleAt, Level, offsetOf } from './handle';
+import { scatter } from './hashing';
 import { CHUNK_WORDS, NO_WORDS, powerOfTwoAtLeast, resized } from './memory';
 import type { Meter } from './meter';
-import { hashNode, nextFreeSlot, type NodeStore, usableSlots } from './store';
+import { nextFreeSlot, type NodeStore, usableSlots } from './store';
 
 /**
  * A copy of a collected store in which adjacent variables can change places. Because it is a copy, a cancel only has to
@@ -179,7 +180,7 @@ export class Layers {
 
   private slotFor(low: Bdd, high: Bdd): number {
     const { nodes, table, mask } = this;
-    for (let slot = hashNode(0, low, high) & mask; ; slot = (slot + 1) & mask) {
+    for (let slot = scatter(low, high, 0) & mask; ; slot = (slot + 1) & mask) {
       const at = table[slot];
       if (at === 0 || (nodes[at + Field.Low] === low && nodes[at + Field.High] === high)) return slot;
     }

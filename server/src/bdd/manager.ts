@@ -219,7 +219,12 @@ export class BddManager {
     this.begin();
     const levels = new Set<number>();
     this.marker.mark([f], levels);
-    return Array.from(Int32Array.from(levels, (level) => this.order.variableAt(level)).sort());
+    const variables: number[] = [];
+    for (const level of levels) {
+      this.meter.chore();
+      variables.push(this.order.variableAt(level));
+    }
+    return variables.sort((a, b) => a - b);
   }
 
   /** The number of distinct nodes, not counting the constant. */

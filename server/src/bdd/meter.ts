@@ -28,6 +28,11 @@ export class Meter {
     this.poll();
   }
 
+  /** A return from a frame. Only a deep stack can take long to unwind without a step in between. */
+  unwind(stackWords: number): void {
+    if (stackWords > 8192) this.chore();
+  }
+
   private refuel(): void {
     this.spent += STEPS_PER_POLL;
     this.fuel = STEPS_PER_POLL;

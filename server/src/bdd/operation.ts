@@ -15,6 +15,8 @@ export interface Tables {
  * Each has the same shape. The outer loop goes down: it answers its arguments at once, or pushes a frame and turns to
  * their low cofactors. The inner loop goes up with that answer: a frame without a low result takes it and sends the
  * high cofactors down; a frame with one is finished and popped. No operation calls itself, even through another.
+ *
+ * The `| 0` on arguments and on results of calls lets the compiler keep handles unboxed through the loops.
  */
 export abstract class Operation {
   protected readonly store: NodeStore;

@@ -63,6 +63,7 @@ export class Restriction extends Operation {
       }
       for (; ; top -= Frame.Words) {
         if (top < 0) return result;
+        meter.unwind(top);
         const level = stack[top + Frame.Level];
         if (level !== Mark.Forward) {
           if (stack[top + Frame.Low] === Edge.None) break;

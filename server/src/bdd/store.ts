@@ -1,13 +1,14 @@
-import { type Bdd, Field, handleAt, Level, offsetOf } from './handle';
+import { type Bdd, Edge, Field, handleAt, Level, offsetOf } from './handle';
+import { nearNodeHash, scatter } from './hashing';
 import { NodeLimitError, powerOfTwoAtLeast, resized, zeroing } from './memory';
 import type { Meter } from './meter';
 
 const FIRST_CAPACITY = 256;
 const WORDS_PER_PAUSE = 4096 * Field.Count;
 
-export function hashNode(level: number, low: Bdd, high: Bdd): number {
-  const mixed = (Math.imul(low, 0x2c1b3c6d) + Math.imul(high, 0x297a2d39) + Math.imul(level, 0x1b873593)) | 0;
-  return mixed ^ (mixed >>> 15);
+/** A bucket is the offset of its first node, plus the length of its chain up to `Full`. */
+const enum Chain {
+  Full = 3,
 }
 
 /** The nodes, and the hash table that keeps each of them unique. Node 0 is the constant false. */
@@ -20,6 +21,8 @@ export class NodeStore {
   cursor: number = Field.Count;
   private buckets: Int32Array = new Int32Array(FIRST_CAPACITY);
   private mask = FIRST_CAPACITY - 1;
+  /** The handle of the node made last, which no node can have as a child yet. */
+  private newest: Bdd = Edge.None;
   private budget = 0;
   /** The count at which the store must grow or give up. */
   private room = 0;
@@ -74,12 +77,18 @@ export class NodeStore {
     low ^= sign;
     high ^= sign;
     const { nodes, buckets } = this;
-    const bucket = hashNode(level, low, high) & this.mask;
-    const first = buckets[bucket];
-    for (let at = first; at !== 0; at = nodes[at + Field.Next]) {
-      if (nodes[at + Field.Low] === low && nodes[at + Field.High] === high && nodes[at] === level) {
-        return handleAt(at) | sign;
+    const mayExist = low !== this.newest && (high & ~1) !== this.newest;
+    let bucket = nearNodeHash(level, low, high) & this.mask;
+    let chain = buckets[bucket];
+    for (let scattered = false; ; scattered = true) {
+      for (let at = mayExist ? chain & ~Chain.Full : 0; at !== 0; at = nodes[at + Field.Next]) {
+        if (nodes[at + Field.Low] === low && nodes[at + Field.High] === high && nodes[at] === level) {
+          return handleAt(at) | sign;
+        }
       }
+      if (scattered || (chain & Chain.Full) !== Chain.Full) break;
+      bucket = scatter(low, high, level) & this.mask;
+      chain = buckets[bucket];
     }
     if (this.count >= this.room) return this.growAndMake(level, low, high) | sign;
     let at = this.cursor;
@@ -89,8 +98,25 @@ export class NodeStore {
     nodes[at] = level;
     nodes[at + Field.Low] = low;
     nodes[at + Field.High] = high;
-    nodes[at + Field.Next] = first;
-    buckets[bucket] = at;
+    nodes[at + Field.Next] = chain & ~Chain.Full;
+    buckets[bucket] = at | lengthened(chain);
+    this.newest = handleAt(at);
+    return handleAt(at) | sign;
+  }
+
+  /** Like `make`, but first tries the operands `f` and `g`, which results often equal and which were just read. */
+  remake(level: number, low: Bdd, high: Bdd, f: Bdd, g: Bdd): Bdd {
+    const { nodes } = this;
+    const sign = low & 1;
+    const plainLow = low ^ sign;
+    const plainHigh = high ^ sign;
+    let at = offsetOf(g);
+    if (nodes[at + Field.High] !== plainHigh || nodes[at + Field.Low] !== plainLow || nodes[at] !== level) {
+      at = offsetOf(f);
+      if (nodes[at + Field.High] !== plainHigh || nodes[at + Field.Low] !== plainLow || nodes[at] !== level) {
+        return this.make(level, low, high);
+      }
+    }
     return handleAt(at) | sign;
   }
 
@@ -114,13 +140,14 @@ export class NodeStore {
     this.earlierPeak = this.peak;
     this.nodes = nodes;
     this.count = count;
+    this.newest = Edge.None;
     this.measureRoom();
     this.repair = this.rehashing(cleanUp, reuseBuckets);
   }
 
   /** The next size up, which is no more than the budget needs. */
   grownCapacity(capacity: number): number {
-    const wanted = capacity * (capacity < 2 ** 18 ? 4 : 2);
+    const wanted = capacity * (capacity < 2 ** 20 ? 4 : 2);
     return Math.max(capacity, Math.min(wanted, this.budget + Math.ceil(this.budget / 15) + 2));
   }
 
@@ -149,13 +176,20 @@ export class NodeStore {
     let linked = 0;
     for (let at = start; at < end; at += Field.Count) {
       if (nodes[at] === Level.Free) continue;
-      const bucket = hashNode(nodes[at], nodes[at + Field.Low], nodes[at + Field.High]) & mask;
-      nodes[at + Field.Next] = buckets[bucket];
-      buckets[bucket] = at;
+      const low = nodes[at + Field.Low];
+      const high = nodes[at + Field.High];
+      let bucket = nearNodeHash(nodes[at], low, high) & mask;
+      if ((buckets[bucket] & Chain.Full) === Chain.Full) bucket = scatter(low, high, nodes[at]) & mask;
+      nodes[at + Field.Next] = buckets[bucket] & ~Chain.Full;
+      buckets[bucket] = at | lengthened(buckets[bucket]);
       linked++;
     }
     return linked;
   }
+}
+
+function lengthened(chain: number): number {
+  return Math.min((chain & Chain.Full) + 1, Chain.Full);
 }
 
 /** A sixteenth of the slots stays free, so that the search for one is short. */
