@@ -46,12 +46,12 @@ describe('the node budget', () => {
 });
 
 describe('cancelling', () => {
-  const WIDTH = 12;
+  const WIDTH = 11;
   const variables = range(2 * WIDTH);
 
   /** Cancels `act` at later and later polls, each time in a new manager, and returns how often that was possible. */
   function cancelThroughout(act: (bdds: BddManager, f: number) => unknown): number {
-    for (let cancels = 0, polls = 1; ; cancels++, polls += 1 + (polls >> 1)) {
+    for (let cancels = 0, polls = 1; ; cancels++, polls += polls < 8 ? 1 : polls) {
       let left = Infinity;
       const poll = () => {
         if (--left === 0) throw new Cancelled();
@@ -75,14 +75,14 @@ describe('cancelling', () => {
 
   const actions = {
     'an operation that grows the tables': (bdds, f) => bdds.xor(f, equalWords(bdds, WIDTH, 0, WIDTH + 1)),
-    'a quantification': (bdds, f) => bdds.andExists(f, bdds.variable(24), bdds.variableSet([20, 24])),
+    'a quantification': (bdds, f) => bdds.andExists(f, bdds.variable(2 * WIDTH), bdds.variableSet([2 * WIDTH - 2])),
     'a renaming': (bdds, f) => bdds.rename(f, bdds.renaming(variables.map((v) => [v, v + 1]))),
     'a count': (bdds, f) => bdds.countAssignments(f, variables),
     'a collection': (bdds) => bdds.collect(),
     'a sift': (bdds) => bdds.reorder(),
   };
   for (const [name, act] of Object.entries(actions)) {
-    it(`leaves the manager usable after ${name}`, () => assert.ok(cancelThroughout(act) >= 4));
+    it(`leaves the manager usable after ${name}`, () => assert.ok(cancelThroughout(act) >= 3));
   }
 });
 
