@@ -93,7 +93,7 @@ export function cellsAssignedIn({ rules }: Routine): Cell[] {
   return rules.flatMap((rule) => (rule.kind === 'step' ? rule.updates.map(({ variable }) => variable) : []));
 }
 
-/** `observed` are the globals that matter when `main` ends. */
+/** `observed` are the variables that matter when `main` ends. */
 export function analyseLiveness(system: System, observed: readonly Cell[], poll?: Poll): Map<Routine, Liveness> {
   const { routines } = system;
   const calls = callGraph(system);
@@ -101,9 +101,10 @@ export function analyseLiveness(system: System, observed: readonly Cell[], poll?
   const modified = transitiveUnion(calls, (index) => assigned[index].filter((cell) => cell.scope === 'global'));
   const result = new Map<Routine, Liveness>();
   routines.forEach((routine, index) => {
+    const written = new Set([...modified[index], ...assigned[index]]);
     const outputs =
-      index === 0 ? observed.filter((cell) => modified[0].has(cell)) : [...modified[index], ...routine.results];
-    result.set(routine, new Liveness(routine, outputs, new Set([...modified[index], ...assigned[index]])));
+      index === 0 ? observed.filter((cell) => written.has(cell)) : [...modified[index], ...routine.results];
+    result.set(routine, new Liveness(routine, outputs, written));
   });
   const callers = reversed(calls);
   const pending = new Set(components(calls).flat());

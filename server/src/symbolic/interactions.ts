@@ -1,9 +1,21 @@
 import { sizeOf } from '../program/expression';
+import { components, isCyclic } from '../program/graph';
 import { memoize } from '../program/lookup';
 import { isShift } from '../program/operators';
 import { isBool } from '../program/types';
 import { controllersOf } from '../pushdown/control';
-import { guardOf, updatesOf, type Cell, type System } from '../pushdown/system';
+import { loopsOf } from '../pushdown/loops';
+import type { Point, Update } from '../pushdown/rule';
+import {
+  callGraph,
+  guardOf,
+  rulesByPoint,
+  updatesOf,
+  type Cell,
+  type Routine,
+  type Rule,
+  type System,
+} from '../pushdown/system';
 import { childrenOf, forEachRead, type Term } from '../pushdown/term';
 import { bitsToCount } from './arithmetic';
 
@@ -37,37 +49,73 @@ export class Interactions {
   }
 
   addSystem(system: System): void {
-    for (const routine of system.routines) {
-      const controllers = controllersOf(routine);
-      // A stand-in variable for each branch hands its guard down to all that it controls, however deeply nested.
-      const branches = new Map<number, Cell>();
-      const branchAt = (point: number): Cell => memoize(branches, point, () => ({ ...BRANCH }));
-      for (const rule of routine.rules) {
-        const flowInto = (target: Cell, terms: readonly Term<Cell>[]): void => {
-          const sources = memoize(this.sources, target, () => new Set());
-          for (const point of controllers[rule.from]) sources.add(branchAt(point));
-          for (const term of terms) forEachRead(term, (cell) => sources.add(originalOf(cell)));
-        };
-        const guard = guardOf(rule);
-        if (guard) {
-          this.addTerm(guard);
-          flowInto(branchAt(rule.from), [guard]);
-        }
-        for (const term of rule.observes) this.addTerm(term);
-        for (const { variable, index, values } of updatesOf(rule)) {
-          const target = originalOf(variable);
-          if (index) this.addSelector(target, index, sizeOf(variable));
-          const carriers = values.map((value) => this.addTerm(value));
-          this.cells.add(target);
-          for (const carrier of carriers) this.unite(target, carrier);
-          flowInto(target, index ? [index, ...values] : values);
-        }
-      }
+    const calls = callGraph(system);
+    for (const routine of system.routines) this.addRoutine(routine);
+    for (const component of components(calls).filter((members) => isCyclic(calls, members))) {
+      this.uniteCounters(
+        component.flatMap((index) => system.routines[index].rules),
+        true,
+      );
     }
   }
 
+  addUpdate({ variable, index, values }: Update<Cell>, controllers: readonly Cell[] = []): void {
+    const target = originalOf(variable);
+    if (index) this.addSelector(target, index, sizeOf(variable));
+    const carriers = values.map((value) => this.addTerm(value));
+    this.cells.add(target);
+    for (const carrier of carriers) this.unite(target, carrier);
+    this.addFlow(target, index ? [index, ...values] : values, controllers);
+  }
+
+  private addRoutine(routine: Routine): void {
+    const controllers = controllersOf(routine);
+    // A stand-in variable for each branch hands its guard down to all that it controls, however deeply nested.
+    const branches = new Map<Point, Cell>();
+    const branchAt = (point: Point): Cell => memoize(branches, point, () => ({ ...BRANCH }));
+    for (const rule of routine.rules) {
+      const above = controllers[rule.from].map(branchAt);
+      const guard = guardOf(rule);
+      if (guard) {
+        this.addTerm(guard);
+        this.addFlow(branchAt(rule.from), [guard], above);
+      }
+      for (const update of updatesOf(rule)) this.addUpdate(update, above);
+    }
+    const rules = rulesByPoint(routine);
+    for (const { head, last } of loopsOf(routine).values())
+      this.uniteCounters(rules.slice(head, last + 1).flat(), false);
+  }
+
+  /** Variables that step together are linked by a sum, though no one operation holds both. */
+  private uniteCounters(rules: readonly Rule[], isRecursion: boolean): void {
+    const updates = rules
+      .flatMap(updatesOf)
+      .filter(({ variable }) => variable.length === undefined && variable.type.bits > 1);
+    const changing = new Set(updates.map(({ variable }) => variable));
+    const isSteady = (term: Term<Cell>): boolean =>
+      term.kind === 'read' ? !changing.has(term.variable) : term.kind !== 'element' && childrenOf(term).every(isSteady);
+    let counter: Cell | undefined;
+    for (const {
+      variable,
+      values: [value],
+    } of updates) {
+      if (value.kind !== 'binary' || (value.operator !== '+' && value.operator !== '-')) continue;
+      const steps = (from: Term<Cell>, by: Term<Cell>): boolean =>
+        from.kind === 'read' && (isRecursion || from.variable === variable) && isSteady(by);
+      if (steps(value.left, value.right) || steps(value.right, value.left))
+        counter = this.unite(counter, originalOf(variable));
+    }
+  }
+
+  private addFlow(target: Cell, terms: readonly Term<Cell>[], controllers: readonly Cell[]): void {
+    const sources = memoize(this.sources, target, () => new Set());
+    for (const branch of controllers) sources.add(branch);
+    for (const term of terms) forEachRead(term, (cell) => sources.add(originalOf(cell)));
+  }
+
   /** Returns a variable whose bits flow into the term's by position, if there is one. */
-  addTerm(term: Term<Cell>): Cell | undefined {
+  private addTerm(term: Term<Cell>): Cell | undefined {
     if (term.kind === 'read' || term.kind === 'element') {
       const cell = originalOf(term.variable);
       if (term.kind === 'element') this.addSelector(cell, term.index, sizeOf(cell));

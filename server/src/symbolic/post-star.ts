@@ -1,8 +1,8 @@
 import { FALSE, not, type Bdd, type BddManager } from '../bdd/manager';
-import type { Poll } from '../program/budget';
 import { components } from '../program/graph';
 import { lookup, memoize } from '../program/lookup';
-import { analyseLiveness } from '../pushdown/liveness';
+import { analyseLiveness, type Liveness } from '../pushdown/liveness';
+import { loopsOf, type Loop } from '../pushdown/loops';
 import { ENTRY, type Point, type StepRule, type StopRule } from '../pushdown/rule';
 import {
   callGraph,
@@ -13,7 +13,10 @@ import {
   type Rule,
   type System,
 } from '../pushdown/system';
+import { acceleratorFor, type Summarise } from './accelerator';
 import { Agenda } from './agenda';
+import type { Hooks } from './hooks';
+import { LoopHead } from './loop-head';
 import { RoutineRelations, type CallTransition, type Transition } from './relations';
 import type { StateSpace } from './state-space';
 
@@ -22,11 +25,11 @@ export interface ReachabilityQuery<K> {
   readonly initial: Bdd;
   /** The globals whose final values are wanted. */
   readonly observed: readonly Cell[];
+  /** Forgets which initial state each state came from, so that the results say only what is reachable. */
+  readonly forgetInputs?: boolean;
   /** Names the stop rules to watch; those with one name are counted together. */
-  readonly nameStop: (rule: StopRule<Cell>, routine: Routine) => K | undefined;
-  /** Told before each rule is applied. */
-  readonly onRule?: (rule: Rule, routine: Routine) => void;
-  readonly poll?: Poll;
+  readonly nameStop?: (rule: StopRule<Cell>, routine: Routine) => K | undefined;
+  readonly hooks: Hooks;
 }
 
 /** Each set is exact within the query's initial states, and says nothing outside them. */
@@ -55,8 +58,7 @@ interface Activity<K> extends Behaviour<K> {
   readonly freezing: Bdd;
   entered: Bdd;
   readonly pending: Map<Point, Bdd>;
-  /** Kept only at the heads of loops. */
-  readonly visited: Map<Point, Bdd>;
+  readonly heads: ReadonlyMap<Point, LoopHead>;
   /** Not yet told to the recursive callers. */
   readonly newStops: Map<K, Bdd>;
   readonly recursiveCallers: CallSite<K>[];
@@ -92,11 +94,15 @@ class Saturation<K> {
     private readonly query: ReachabilityQuery<K>,
   ) {
     this.bdd = space.bdd;
-    const liveness = analyseLiveness(system, query.observed, query.poll);
+    const liveness = analyseLiveness(system, query.observed, query.hooks.poll);
     components(callGraph(system)).forEach((members, component) => {
       for (const routine of members.map((index) => system.routines[index])) {
-        const relations = new RoutineRelations(space, routine, liveness);
-        const heads = routine.rules.flatMap((rule) => ('to' in rule && rule.to <= rule.from ? [rule.to] : []));
+        const relations = new RoutineRelations(
+          space,
+          routine,
+          liveness,
+          !(query.forgetInputs && routine === system.routines[0]),
+        );
         const activity: Activity<K> = {
           routine,
           component,
@@ -108,7 +114,9 @@ class Saturation<K> {
           summary: FALSE,
           stops: new Map(),
           pending: new Map(),
-          visited: new Map(heads.map((head) => [head, FALSE])),
+          heads: new Map(
+            [...loopsOf(routine)].map(([point, loop]) => [point, this.loopHead(routine, loop, relations.liveness)]),
+          ),
           newStops: new Map(),
           recursiveCallers: [],
         };
@@ -124,7 +132,7 @@ class Saturation<K> {
     try {
       this.enter(main, main.relations.restrictToInputs(this.query.initial));
       for (let item = this.agenda.take(); item !== undefined; item = this.agenda.take()) {
-        this.query.poll?.();
+        this.query.hooks.poll();
         this.bdd.safePoint();
         this.visit(this.owners[item], item - this.owners[item].firstItem);
       }
@@ -134,18 +142,23 @@ class Saturation<K> {
     return { summary: main.summary, outputs: main.relations.liveness.outputs, stops: main.stops };
   }
 
+  private loopHead(routine: Routine, loop: Loop, liveness: Liveness): LoopHead {
+    const { space, system, query } = this;
+    return new LoopHead(this.bdd, query.hooks, () => {
+      const summarise: Summarise = (part, initial, observed) =>
+        saturate(space, part, { hooks: query.hooks, initial, observed });
+      return acceleratorFor(space, system, routine, loop, liveness.dying(loop.head), summarise);
+    });
+  }
+
   private visit(activity: Activity<K>, point: Point): void {
     const { bdd } = this;
     let states = activity.pending.get(point) ?? FALSE;
     activity.pending.delete(point);
     if (point === activity.routine.exit) return this.leave(activity, states);
-    const visited = activity.visited.get(point);
-    if (visited !== undefined) {
-      states = bdd.and(states, not(visited));
-      activity.visited.set(point, bdd.or(visited, states));
-    }
+    states = activity.heads.get(point)?.admit(states) ?? states;
     for (const rule of activity.rules[point]) {
-      this.query.onRule?.(rule, activity.routine);
+      this.query.hooks.onRule(rule, activity.routine);
       if (rule.kind === 'push') this.call(activity, rule, states);
       else if (states === FALSE) return;
       else if (rule.kind === 'stop') this.stop(activity, rule, states);
@@ -196,7 +209,7 @@ class Saturation<K> {
   }
 
   private stop(activity: Activity<K>, rule: StopRule<Cell>, states: Bdd): void {
-    const name = this.query.nameStop(rule, activity.routine);
+    const name = this.query.nameStop?.(rule, activity.routine);
     if (name === undefined) return;
     const working = this.space.set(activity.relations.working(rule.from));
     this.addStop(activity, name, this.bdd.andExists(states, this.space.encoder.condition(rule.guard), working));
@@ -224,9 +237,10 @@ class Saturation<K> {
 
   private *roots(): Iterable<Bdd> {
     yield this.query.initial;
-    for (const { freezing, entered, summary, stops, newStops, pending, visited } of this.activities.values()) {
+    for (const { freezing, entered, summary, stops, newStops, pending, heads } of this.activities.values()) {
       yield* [freezing, entered, summary];
-      for (const sets of [stops, newStops, pending, visited]) yield* sets.values();
+      for (const sets of [stops, newStops, pending]) yield* sets.values();
+      for (const head of heads.values()) yield* head.roots();
     }
     for (const { relation } of this.steps.values()) yield relation;
     for (const { transition, waiting, made } of this.calls.values()) yield* [transition.binding, waiting, made];

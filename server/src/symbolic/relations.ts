@@ -4,7 +4,7 @@ import type { Liveness } from '../pushdown/liveness';
 import { ENTRY, type Point, type StepRule } from '../pushdown/rule';
 import type { Cell, PushRule, Routine } from '../pushdown/system';
 import { Copy, type StateSpace } from './state-space';
-import { allEqual, allOf, equal } from './word';
+import { allOf, equal } from './word';
 
 /** The image of a set is `rename(∃ quantified. set ∧ relation)`. A relation names only what its rule writes. */
 export interface Transition {
@@ -41,9 +41,11 @@ export class RoutineRelations {
     private readonly space: StateSpace,
     routine: Routine,
     private readonly livenessOf: ReadonlyMap<Routine, Liveness>,
+    remembersInputs: boolean,
   ) {
     this.liveness = lookup(livenessOf, routine);
-    const { inputs, outputs, written } = this.liveness;
+    const { outputs, written } = this.liveness;
+    const inputs = remembersInputs ? this.liveness.inputs : [];
     this.frozen = inputs.filter((cell) => written.has(cell));
     this.pinned = new Set(inputs.filter((cell) => !written.has(cell)));
     this.toSummary = space.renaming(
@@ -56,10 +58,7 @@ export class RoutineRelations {
 
   /** Holds at the entry: each frozen input equals its variable. */
   freezing(): Bdd {
-    const { space } = this;
-    const same = (cell: Cell): Bdd =>
-      allEqual(space.bdd, space.words(cell, Copy.entry), space.words(cell, Copy.current));
-    return allOf(space.bdd, this.frozen.map(same));
+    return this.space.sameInBoth(this.frozen, Copy.entry, Copy.current);
   }
 
   /** The variables of the states at `point` that are not inputs. */

@@ -1,12 +1,12 @@
-import type { BddManager, Renaming, VariableSet } from '../bdd/manager';
+import type { Bdd, BddManager, Renaming, VariableSet } from '../bdd/manager';
 import { sizeOf } from '../program/expression';
 import { lookup } from '../program/lookup';
+import type { Update } from '../pushdown/rule';
 import type { Cell, System } from '../pushdown/system';
-import type { Term } from '../pushdown/term';
 import { Encoder } from './encode';
 import { Interactions, originalOf } from './interactions';
 import { chooseOrder, type Order } from './order';
-import { constantWord, type Word } from './word';
+import { allEqual, allOf, constantWord, type Word } from './word';
 
 /** Each bit has a block of four adjacent BDD variables, so that renaming among them keeps the order. */
 export const Copy = {
@@ -38,18 +38,19 @@ export class StateSpace {
   readonly encoder: Encoder;
   private readonly order: Order;
 
-  /** `queries` are the terms, beyond the system's own, that will be asked about. */
+  /** `queries` name values, beyond the system's own, that will be asked about. */
   constructor(
     system: System,
-    queries: readonly Term<Cell>[],
+    queries: readonly Update<Cell>[],
     private readonly constants: Constants,
     createManager: (variables: number) => BddManager,
   ) {
     const interactions = new Interactions((cell) => this.isConstant(cell));
     interactions.addSystem(system);
-    for (const term of queries) interactions.addTerm(term);
+    for (const query of queries) interactions.addUpdate(query);
+    const cells = [...cellsOf(system), ...queries.map(({ variable }) => variable)];
     this.order = chooseOrder(
-      cellsOf(system).filter((cell) => !this.isConstant(cell)),
+      cells.filter((cell) => !this.isConstant(cell)),
       interactions,
     );
     this.bdd = createManager(this.order.size * COPIES);
@@ -79,6 +80,13 @@ export class StateSpace {
         for (const position of lookup(this.order.positions, cell)) variables.push(position * COPIES + copy);
     }
     return variables;
+  }
+
+  sameInBoth(cells: readonly Cell[], first: Copy, second: Copy): Bdd {
+    return allOf(
+      this.bdd,
+      cells.map((cell) => allEqual(this.bdd, this.words(cell, first), this.words(cell, second))),
+    );
   }
 
   set(...parts: readonly (readonly number[])[]): VariableSet {

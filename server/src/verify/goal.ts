@@ -12,6 +12,9 @@ export type Goal =
 /** The inputs of two runs. */
 export type Witness = readonly [State, State];
 
+/** Told of each goal as it is decided. With no witness, the goal holds. */
+export type Report = (goal: Goal, witness?: Witness) => void;
+
 /**
  * Two states that are alike for an observer are alike for those below it. So a variable need only be checked for its
  * own level, and termination and timing for the lowest levels.

@@ -2,14 +2,17 @@ import { FALSE, type Bdd } from '../bdd/manager';
 import type { Observer } from '../program/policy';
 import type { Global } from '../program/program';
 import { initialState, type State } from '../program/state';
+import { withoutUnusedData } from '../pushdown/slice';
 import type { Cell } from '../pushdown/system';
 import { saturate, type Reachability } from '../symbolic/post-star';
 import { Copy, StateSpace } from '../symbolic/state-space';
 import { valueOf } from '../symbolic/word';
+import { Contrast } from './contrast';
+import type { Goal, Report } from './goal';
 import type { Resources } from './resources';
 import { StartState } from './start-states';
 import type { Subject } from './subject';
-import { chooseInputs } from './witness/choose';
+import { chooseInputs } from './witness/choice';
 
 /** Exact answers about single runs, from the system as it is derived. */
 export class OneRun {
@@ -22,11 +25,40 @@ export class OneRun {
   ) {
     const space = (this.space = new StateSpace(
       subject.system,
-      subject.policyTerms(),
+      subject.policyQueries(),
       subject.constants,
       resources.createManager,
     ));
-    this.start = new StartState(space.bdd, subject, (cell, element) => space.word(cell, element, Copy.current));
+    this.start = StartState.symbolic(space, subject);
+  }
+
+  /** Decides value and termination goals. */
+  decide(goals: readonly Goal[], report: Report): void {
+    if (goals.length === 0) return;
+    const { space, subject } = this;
+    const { bdd } = space;
+    const admitted = this.start.admitted();
+    const sinks = goals.flatMap((goal) => (goal.kind === 'value' ? [subject.cellOf(goal.sink)] : []));
+    const { summary, outputs } = this.explore(admitted, sinks);
+    const finalValues = space.set(space.variables(outputs, Copy.next));
+    const finishes = bdd.andExists(summary, admitted, finalValues);
+    const release = bdd.addRoots(() => [admitted, summary, finishes]);
+    for (const goal of goals) {
+      bdd.safePoint();
+      const contrast = new Contrast(subject, space, goal.observer);
+      if (goal.kind !== 'value') report(goal, contrast.witness(admitted, [finishes]));
+      else {
+        const bits = space.words(subject.cellOf(goal.sink), Copy.next).flat();
+        report(
+          goal,
+          contrast.witness(
+            finishes,
+            bits.map((bit) => bdd.andExists(summary, bit, finalValues)),
+          ),
+        );
+      }
+    }
+    release();
   }
 
   admitsAny(): boolean {
@@ -73,13 +105,11 @@ export class OneRun {
   }
 
   private explore(initial: Bdd, observed: readonly Cell[], watchFaults = false): Reachability<string> {
-    const { onRule, poll } = this.resources;
-    return saturate(this.space, this.subject.system, {
+    return saturate(this.space, withoutUnusedData(this.subject.system, observed), {
       initial,
       observed,
       nameStop: ({ site }, { procedure }) => (watchFaults ? `${procedure.name} ${site}` : undefined),
-      onRule,
-      poll,
+      hooks: this.resources,
     });
   }
 }

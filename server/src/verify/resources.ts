@@ -4,9 +4,11 @@ import { memoize } from '../program/lookup';
 import { spanOf } from '../program/program';
 import type { Span } from '../program/source';
 import type { Routine, Rule } from '../pushdown/system';
+import type { Hooks } from '../symbolic/hooks';
+import { limitOf } from './limits';
 
 /** The time and memory that one query may use, and a record of where they went. */
-export class Resources {
+export class Resources implements Hooks {
   bddVariables = 0;
   private finishedPeak = 0;
   private finishedWork = 0;
@@ -19,7 +21,7 @@ export class Resources {
     private readonly outerPoll: Poll,
     private readonly memoryMb: number,
     /** A bound on BDD steps and polls. Unlike time, it gives the same outcome on every machine. */
-    private readonly maxWork = Infinity,
+    private workLimit = Infinity,
     private readonly collectAlways = false,
   ) {}
 
@@ -33,7 +35,7 @@ export class Resources {
 
   readonly poll: Poll = () => {
     this.outerPoll();
-    if (++this.finishedWork + (this.bdd?.work ?? 0) > this.maxWork) throw new LimitError('effort');
+    if (++this.finishedWork + (this.bdd?.work ?? 0) > this.workLimit) throw new LimitError('effort');
   };
 
   /** The previous manager must be out of use. */
@@ -50,11 +52,24 @@ export class Resources {
     return this.bdd;
   };
 
-  /** Work from now on is this rule's. */
-  readonly onRule = (rule: Rule, routine: Routine): void => {
+  onRule(rule: Rule, routine: Routine): void {
     this.settle();
     this.account = memoize(this.spent, rule, () => ({ routine, work: 0 }));
-  };
+  }
+
+  within<T>(work: number, gamble: () => T): T | undefined {
+    const outer = this.workLimit;
+    this.workLimit = Math.min(outer, this.work + work);
+    try {
+      return gamble();
+    } catch (error) {
+      const limit = limitOf(error);
+      if (limit === 'memory' || (limit === 'effort' && this.work <= outer)) return undefined;
+      throw error;
+    } finally {
+      this.workLimit = outer;
+    }
+  }
 
   /** For a side question, which must not hold up the verdict. */
   limitedTo(maxWork: number): Resources {

@@ -2,18 +2,15 @@ import { FALSE, not, type Bdd } from '../bdd/manager';
 import type { Observer } from '../program/policy';
 import { compose, type Composition, type Product } from '../pushdown/compose';
 import { lockstep } from '../pushdown/lockstep';
-import type { Cell } from '../pushdown/system';
 import { saturate } from '../symbolic/post-star';
 import { Copy, StateSpace } from '../symbolic/state-space';
 import { allEqual, allOf } from '../symbolic/word';
-import type { Goal, Witness } from './goal';
+import type { Goal, Report, Witness } from './goal';
+import { OneRun } from './one-run';
 import type { Resources } from './resources';
 import { StartState } from './start-states';
 import type { Subject } from './subject';
-import { chooseWitness } from './witness/choose';
-
-/** Told of each goal as it is decided. With no witness, the goal holds. */
-export type Report = (goal: Goal, witness?: Witness) => void;
+import { choosePair } from './witness/pair';
 
 export function productOf({ system, program }: Subject, composition: Composition): Product {
   return program.policy.property === 'ct' ? lockstep(system) : compose(system, composition);
@@ -27,63 +24,72 @@ export function decideByComposition(
   resources: Resources,
   report: Report,
 ): void {
+  const refuted = new Set<Goal>();
   for (const observer of new Set(goals.map((goal) => goal.observer))) {
-    checkObserver(
-      subject,
-      product,
-      observer,
-      goals.filter((goal) => goal.observer === observer),
-      resources,
-      report,
-    );
+    const own = goals.filter((goal) => goal.observer === observer);
+    const checker = new ProductChecker(subject, product, observer, resources);
+    for (const goal of own) if (goal.kind === 'timing') report(goal, checker.timingWitness());
+    const values = own.filter((goal) => goal.kind === 'value');
+    for (const goal of checker.violated(values)) refuted.add(goal);
+    for (const goal of values) if (!refuted.has(goal)) report(goal);
   }
+  // Carrying both runs' inputs through the composition would square its size, so witnesses come from main's summary.
+  // So does termination: the inputs that finish are its domain.
+  new OneRun(subject, resources).decide(
+    goals.filter((goal) => refuted.has(goal) || goal.kind === 'termination'),
+    (goal, witness) => {
+      if (!witness && refuted.has(goal)) throw new Error('the composed system has a leak that no two runs show');
+      report(goal, witness);
+    },
+  );
 }
 
-function checkObserver(
-  subject: Subject,
-  product: Product,
-  observer: Observer,
-  goals: readonly Goal[],
-  resources: Resources,
-  report: Report,
-): void {
-  const space = new StateSpace(product, subject.policyTerms(), subject.constants, resources.createManager);
-  const { bdd } = space;
-  const first = new StartState(bdd, subject, (cell, element) => space.word(cell, element, Copy.current));
-  const second = new StartState(bdd, subject, (cell, element) =>
-    space.word(product.twinOf(cell), element, Copy.current),
-  );
-  const alike = allOf(bdd, [first.admitted(), second.admitted(), first.looksLike(second, observer)]);
-  const sinks = goals.flatMap((goal) => (goal.kind === 'value' ? [subject.cellOf(goal.sink)] : []));
-  const { summary, outputs, stops } = saturate(space, product, {
-    initial: alike,
-    observed: [...sinks, ...sinks.map(product.twinOf)],
-    nameStop: ({ reason }) => (reason === 'difference' ? reason : undefined),
-    onRule: resources.onRule,
-    poll: resources.poll,
-  });
-  const finalValues = space.set(space.variables(outputs, Copy.next));
+class ProductChecker {
+  private readonly space: StateSpace;
+  private readonly starts: readonly [StartState, StartState];
 
-  const unequalAtEnd = (sink: Cell): Bdd => {
-    if (!subject.written.has(sink)) return FALSE;
-    const same = allEqual(bdd, space.words(sink, Copy.next), space.words(product.twinOf(sink), Copy.next));
-    return bdd.andExists(summary, not(same), finalValues);
-  };
-  // Every admitted state is alike to itself, so the pairs that finish show each state that does.
-  const onlyFirstFinishes = (): Bdd => {
-    const bothFinish = bdd.andExists(summary, alike, finalValues);
-    const secondInputs = space.variables(subject.system.globals.map(product.twinOf), Copy.current);
-    return bdd.and(bdd.exists(bothFinish, space.set(secondInputs)), not(bothFinish));
-  };
-  const violations = (goal: Goal): Bdd => {
-    if (goal.kind === 'value') return unequalAtEnd(subject.cellOf(goal.sink));
-    return goal.kind === 'termination' ? onlyFirstFinishes() : (stops.get('difference') ?? FALSE);
-  };
+  constructor(
+    private readonly subject: Subject,
+    private readonly product: Product,
+    private readonly observer: Observer,
+    private readonly resources: Resources,
+  ) {
+    this.space = new StateSpace(product, subject.policyQueries(), subject.constants, resources.createManager);
+    this.starts = [StartState.symbolic(this.space, subject), StartState.symbolic(this.space, subject, product.twinOf)];
+  }
 
-  bdd.addRoots(() => [alike, summary, ...stops.values()]);
-  for (const goal of goals) {
-    bdd.safePoint();
-    const pairs = bdd.and(alike, violations(goal));
-    report(goal, pairs === FALSE ? undefined : chooseWitness(subject.program, observer, pairs, [first, second]));
+  /** The LTL formula is a safety property: it fails when the last point is reached with a sink unequal to its copy. */
+  violated(goals: readonly Extract<Goal, { kind: 'value' }>[]): Goal[] {
+    const { space, subject, product } = this;
+    const written = goals.filter(({ sink }) => subject.written.has(subject.cellOf(sink)));
+    if (written.length === 0) return [];
+    const sinks = written.map(({ sink }) => subject.cellOf(sink));
+    const { summary } = saturate(space, product, {
+      hooks: this.resources,
+      initial: this.alike(),
+      observed: [...sinks, ...sinks.map(product.twinOf)],
+      forgetInputs: true,
+    });
+    return written.filter((_, index) => {
+      const [first, second] = [sinks[index], product.twinOf(sinks[index])].map((cell) => space.words(cell, Copy.next));
+      return space.bdd.intersects(summary, not(allEqual(space.bdd, first, second)));
+    });
+  }
+
+  timingWitness(): Witness | undefined {
+    const initial = this.alike();
+    const { stops } = saturate(this.space, this.product, {
+      hooks: this.resources,
+      initial,
+      observed: [],
+      nameStop: ({ reason }) => (reason === 'difference' ? reason : undefined),
+    });
+    const pairs = this.space.bdd.and(initial, stops.get('difference') ?? FALSE);
+    return pairs === FALSE ? undefined : choosePair(this.subject.program, this.observer, pairs, this.starts);
+  }
+
+  private alike(): Bdd {
+    const [first, second] = this.starts;
+    return allOf(this.space.bdd, [first.admitted(), second.admitted(), first.looksLike(second, this.observer)]);
   }
 }

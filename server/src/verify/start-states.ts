@@ -4,7 +4,9 @@ import { lookup } from '../program/lookup';
 import type { Observer } from '../program/policy';
 import type { Global, PolicyClause } from '../program/program';
 import { initialState, type State } from '../program/state';
+import type { Cell } from '../pushdown/system';
 import { Encoder, type Valuation } from '../symbolic/encode';
+import { Copy, type StateSpace } from '../symbolic/state-space';
 import { allEqual, allOf, constantWord, equal, type Word } from '../symbolic/word';
 import type { Subject } from './subject';
 
@@ -15,6 +17,10 @@ export class StartState {
     private readonly subject: Subject,
     private readonly valuation: Valuation,
   ) {}
+
+  static symbolic(space: StateSpace, subject: Subject, rename = (cell: Cell): Cell => cell): StartState {
+    return new StartState(space.bdd, subject, (cell, element) => space.word(rename(cell), element, Copy.current));
+  }
 
   static concrete(bdd: BddManager, subject: Subject, inputs: State): StartState {
     const state = initialState(subject.program, inputs);
@@ -51,7 +57,7 @@ export class StartState {
     );
   }
 
-  private valueOf(clause: PolicyClause): Word {
+  valueOf(clause: PolicyClause): Word {
     return new Encoder(this.bdd, this.valuation).word(this.subject.termOf(clause));
   }
 }

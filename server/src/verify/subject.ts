@@ -1,8 +1,9 @@
 import type { Poll } from '../program/budget';
-import { lookup } from '../program/lookup';
+import { lookup, memoize } from '../program/lookup';
 import type { Global, PolicyClause, Program } from '../program/program';
 import { cellsAssignedIn } from '../pushdown/liveness';
 import { link } from '../pushdown/link';
+import type { Update } from '../pushdown/rule';
 import type { Cell, System } from '../pushdown/system';
 import { renameTerm, type Term } from '../pushdown/term';
 import type { Constants } from '../symbolic/state-space';
@@ -14,6 +15,7 @@ export class Subject {
   /** The globals and results that some rule writes. */
   readonly written: ReadonlySet<Cell>;
   readonly constants: Constants;
+  private readonly clauseCells = new Map<PolicyClause, Cell>();
   private readonly cells: ReadonlyMap<string, Cell>;
 
   constructor(
@@ -39,8 +41,17 @@ export class Subject {
     return renameTerm(expression, (variable) => this.cellOf(variable));
   }
 
-  policyTerms(): Term<Cell>[] {
+  /** A variable that stands for the clause's value. */
+  cellOfClause(clause: PolicyClause): Cell {
+    return memoize(this.clauseCells, clause, () => ({ name: 'clause', type: clause.expression.type, scope: 'global' }));
+  }
+
+  policyQueries(): Update<Cell>[] {
     const { assumptions, releases } = this.program.policy;
-    return [...assumptions, ...releases].map((clause) => this.termOf(clause));
+    return [...assumptions, ...releases].map((clause) => ({
+      variable: this.cellOfClause(clause),
+      values: [this.termOf(clause)],
+      site: clause.expression.site,
+    }));
   }
 }

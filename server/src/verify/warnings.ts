@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../program/diagnostic';
 import { lookup } from '../program/lookup';
 import { inputsOf, isAdmitted, observersOf } from '../program/policy';
-import { MAIN, spanOf, type Program } from '../program/program';
+import type { Program } from '../program/program';
 import { run } from '../program/run';
 import type { Span } from '../program/source';
 import { formatVariable, type State } from '../program/state';
@@ -47,9 +47,8 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
     return [...warnings, undecided(program, questions.join(', or '))];
   }
   if (!endings.someRunFinishes) {
-    const main = lookup(program.procedures, MAIN);
     const message = "no run finishes, and 'ti' compares only runs that do";
-    warnings.push(warning(program, 'no-run-finishes', message, spanOf(main, main.site)));
+    warnings.push(warning(program, 'no-run-finishes', message));
   }
   const faults = endings.faulting.flatMap((inputs) => attempt(() => faultWarning(program, inputs, resources)) ?? []);
   return [...warnings, ...faults.sort(byPosition)];

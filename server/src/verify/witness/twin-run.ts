@@ -98,7 +98,7 @@ export class TwinRun {
     const detours = BOTH.map((run) => {
       const machine = machines[run];
       const tracker = new Tracker([machine], this, { run, branch, shared: together.memory });
-      machine.detectRepetition(this.kind === 'termination');
+      machine.detectRepetition(true);
       while (!machine.stop && (machine.pc !== join || machine.frame.depth !== frame.depth)) {
         this.tick([run]);
         tracker.execute();

@@ -1,0 +1,13 @@
+import type { Poll } from '../program/budget';
+import type { Routine, Rule } from '../pushdown/system';
+
+/** How an analysis is metered and stopped. */
+export interface Hooks {
+  readonly poll: Poll;
+  /** A count of steps so far that is the same on every machine. */
+  readonly work: number;
+  /** Work from now on is this rule's. */
+  onRule(rule: Rule, routine: Routine): void;
+  /** Tries something that may not pay off; undefined if it needs more `work`, or more nodes than there are. */
+  within<T>(work: number, gamble: () => T): T | undefined;
+}

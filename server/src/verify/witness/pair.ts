@@ -1,0 +1,42 @@
+import { TRUE, type Bdd } from '../../bdd/manager';
+import type { Observer } from '../../program/policy';
+import type { Global, Program } from '../../program/program';
+import { allOf, equal } from '../../symbolic/word';
+import type { Witness } from '../goal';
+import type { StartState } from '../start-states';
+import { Choice, MAX_SINGLE_SOURCE_TRIALS } from './choice';
+
+/** From a set of leaking pairs, the one with the fewest differing secrets and then the smallest values. */
+export function choosePair(
+  program: Program,
+  observer: Observer,
+  pairs: Bdd,
+  starts: readonly [StartState, StartState],
+): Witness {
+  const { bdd } = starts[0];
+  const choice = new Choice(bdd, pairs);
+  const sameness = (secret: Global): Bdd[] => {
+    const others = starts[1].words(secret);
+    return starts[0]
+      .words(secret)
+      .map((word, element) =>
+        choice.involves(word) || choice.involves(others[element]) ? equal(bdd, word, others[element]) : TRUE,
+      );
+  };
+  const secrets = observer.secrets.map((secret) => sameness(secret));
+  const wholes = secrets.map((elements) => allOf(bdd, elements)).filter((same) => same !== TRUE);
+  if (wholes.length <= MAX_SINGLE_SOURCE_TRIALS) {
+    wholes.some((source) =>
+      choice.prefer(
+        allOf(
+          bdd,
+          wholes.filter((same) => same !== source),
+        ),
+      ),
+    );
+  }
+  for (const same of wholes.toReversed()) choice.prefer(same);
+  for (const same of secrets.flat().reverse()) choice.prefer(same);
+  choice.refresh();
+  return [choice.smallest(program, starts[0]), choice.smallest(program, starts[1])];
+}

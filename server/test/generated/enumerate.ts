@@ -1,0 +1,89 @@
+import { sizeOf } from '../../src/program/expression';
+import { Machine } from '../../src/program/interpreter/machine';
+import { areAlike, inputsOf, isAdmitted, observersOf } from '../../src/program/policy';
+import type { Program } from '../../src/program/program';
+import { run } from '../../src/program/run';
+import type { State } from '../../src/program/state';
+import { wrap } from '../../src/program/types';
+
+const MAX_STEPS = 20_000;
+const OBSERVED_STEPS = 1_500;
+
+function allInputs(program: Program) {
+  const inputs = inputsOf(program);
+  const bits = inputs.reduce((sum, input) => sum + sizeOf(input) * input.type.bits, 0);
+  return Array.from({ length: 2 ** bits }, (_, number): State => {
+    let rest = BigInt(number);
+    const take = (type) => {
+      const value = wrap(rest, type);
+      rest >>= BigInt(type.bits);
+      return value;
+    };
+    return new Map(inputs.map((input) => [input.name, Array.from({ length: sizeOf(input) }, () => take(input.type))]));
+  });
+}
+
+/** Runs with equal observations take equal steps, so cutting endless ones at one step count is fair. */
+function observations(program: Program, inputs: State, maxSteps: number) {
+  const machine = new Machine(program, inputs, maxSteps);
+  machine.detectRepetition(false);
+  const seen = [];
+  while (!machine.stop) {
+    const { instruction } = machine;
+    if (['branch', 'loadElement', 'checkIndex'].includes(instruction.op)) seen.push(machine.peek());
+    if (instruction.op === 'binary' && '/%'.includes(instruction.expression.operator))
+      seen.push(machine.peek(1), machine.peek());
+    machine.execute();
+  }
+  return seen.join();
+}
+
+/** The truth about a small program, straight from the definitions. Undefined if some run is too long to tell. */
+export function enumerate(program: Program) {
+  const { property } = program.policy;
+  const runs = allInputs(program)
+    .filter((inputs) => isAdmitted(program, inputs))
+    .map((inputs) => ({ inputs, outcome: run(program, inputs, { maxSteps: MAX_STEPS }) }));
+  if (runs.some(({ outcome }) => outcome.kind === 'step-limit')) return undefined;
+  const horizon = Math.max(OBSERVED_STEPS, ...runs.map(({ outcome }) => outcome.steps));
+  const finishes = ({ outcome }) => outcome.kind === 'finished';
+  const valuesOf = (members: typeof runs, name: string) =>
+    new Set(members.filter(finishes).map(({ outcome }) => outcome.globals.get(name).join()));
+
+  const leaks = new Set<string>();
+  for (const observer of observersOf(program)) {
+    const classes = new Map<string, (typeof runs)[]>();
+    for (const member of runs) {
+      const key = [...observer.sees].map(({ name }) => member.inputs.get(name)).join(';');
+      if (!classes.has(key)) classes.set(key, []);
+      const alike = classes.get(key).find(([first]) => areAlike(program, observer, [first.inputs, member.inputs]));
+      if (alike) alike.push(member);
+      else classes.get(key).push([member]);
+    }
+    for (const members of [...classes.values()].flat()) {
+      if (property === 'ct') {
+        if (new Set(members.map(({ inputs }) => observations(program, inputs, horizon))).size > 1) leaks.add('timing');
+        continue;
+      }
+      if (property === 'ts' && new Set(members.map(finishes)).size > 1) leaks.add('termination');
+      for (const { name } of observer.sees) if (valuesOf(members, name).size > 1) leaks.add(name);
+    }
+  }
+  return {
+    leaks: [...leaks].sort(),
+    admitsAny: runs.length > 0,
+    someRunFinishes: runs.some(finishes),
+    faults: new Set(
+      runs.flatMap(({ outcome }) =>
+        outcome.kind === 'fault' ? [JSON.stringify(program.source.locate(outcome.span))] : [],
+      ),
+    ),
+    outcomes(level: string, inputs: State, sink: string) {
+      const observer = observersOf(program).find((candidate) => candidate.level === level);
+      return valuesOf(
+        runs.filter((other) => areAlike(program, observer, [inputs, other.inputs])),
+        sink,
+      ).size;
+    },
+  };
+}

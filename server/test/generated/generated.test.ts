@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { MODES } from '../../src/verify/result';
+import { verify } from '../../src/verify/verify';
+import { LIMITS } from '../support/check';
+import { programOf } from '../support/compile';
+import { enumerate } from './enumerate';
+import { programs } from './programs';
+
+const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 250);
+const SEED = Number(process.env.TWINRUN_SEED ?? 1);
+
+function assertWarnings(result, truth) {
+  const codes = result.diagnostics.map(({ code }) => code);
+  assert.equal(codes.includes('assume-unsatisfiable'), !truth.admitsAny);
+  if (result.property !== 'ti' || !truth.admitsAny || codes.includes('side-check-undecided')) return;
+  assert.equal(codes.includes('no-run-finishes'), !truth.someRunFinishes);
+  const faults = result.diagnostics.filter(({ code }) => code === 'possible-fault');
+  assert.deepEqual(new Set(faults.map(({ location }) => JSON.stringify(location))), truth.faults);
+}
+
+function compareWithEnumeration(withPolicy: boolean) {
+  const tally = { secure: 0, insecure: 0, tooLong: 0 };
+  const agrees = (text: string) => {
+    const program = programOf(text);
+    const truth = enumerate(program);
+    if (!truth) return void tally.tooLong++;
+    const verdict = truth.leaks.length > 0 ? 'insecure' : 'secure';
+    tally[verdict]++;
+    for (const mode of MODES) {
+      const result = verify(program, { ...LIMITS, mode, collectAlways: text.length % 8 === 0 });
+      assert.equal(result.verdict, verdict, mode);
+      assert.deepEqual([...new Set(result.leaks.map(({ sink, kind }) => sink ?? kind))].sort(), truth.leaks, mode);
+      assert.ok(result.leaks.every(({ replayed, path, sources }) => replayed && path.length > 0 && sources.length > 0));
+      assert.doesNotMatch(JSON.stringify(result.leaks), /a secret|too long|undefined/);
+      assertWarnings(result, truth);
+    }
+  };
+  fc.assert(fc.property(programs(withPolicy), agrees), {
+    seed: SEED,
+    numRuns: COUNT,
+    endOnFailure: !process.env.TWINRUN_SHRINK,
+  });
+  if (process.env.TWINRUN_PROGRAMS) console.log(tally);
+  assert.ok(Math.min(tally.secure, tally.insecure) > COUNT / 5 && tally.tooLong < COUNT / 50, JSON.stringify(tally));
+}
+
+describe('generated programs', function () {
+  this.timeout(0);
+  it('get the verdict that enumeration gives, in every mode', () => compareWithEnumeration(false));
+  it('do so under every property and policy', () => compareWithEnumeration(true));
+});
