@@ -5,6 +5,7 @@ import { loadSyntax, type Syntax } from '../syntax/syntax';
 import { Checks } from './checks';
 import type { Context, Feature } from './context';
 import { Documents } from './documents';
+import * as codeActions from './features/code-actions';
 import * as configuration from './features/configuration';
 import * as diagnostics from './features/diagnostics';
 import * as progress from './features/progress';
@@ -13,7 +14,7 @@ import * as triggers from './features/triggers';
 import { SettingsStore } from './settings';
 import { WorkerPool } from './worker/pool';
 
-const FEATURES: readonly Feature[] = [configuration, triggers, diagnostics, status, progress];
+const FEATURES: readonly Feature[] = [configuration, triggers, diagnostics, status, progress, codeActions];
 
 function serve(syntax: Syntax): void {
   // The library ends the process, and so the workers, when the input closes or the client's process is gone.

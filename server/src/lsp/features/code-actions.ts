@@ -1,0 +1,40 @@
+import { isDeepStrictEqual } from 'node:util';
+import { CodeActionKind } from 'vscode-languageserver';
+import { ownFixes } from '../actions/own-fix';
+import type { ActionProvider, ActionRequest } from '../actions/provider';
+import type { Context } from '../context';
+import { toRange } from '../ranges';
+import { meet, spanOfLocation, spanOfRange } from '../spans';
+
+/** In the order that the client lists their actions. */
+const PROVIDERS: readonly ActionProvider[] = [
+  // Mends for errors and warnings.
+  ownFixes,
+];
+
+export function register(context: Context): void {
+  const { connection, client, documents, checks, capabilities } = context;
+  const takesLiterals = client.capabilities.textDocument?.codeAction?.codeActionLiteralSupport !== undefined;
+  capabilities.codeActionProvider = takesLiterals ? { codeActionKinds: [CodeActionKind.QuickFix] } : true;
+
+  connection.onCodeAction(async ({ textDocument, range, context: { diagnostics, only } }, token) => {
+    const document = documents.get(textDocument.uri);
+    const isWanted = !only || only.includes(CodeActionKind.QuickFix) || only.includes(CodeActionKind.Empty);
+    if (!document || !isWanted) return [];
+    const { compilation } = document;
+    const span = spanOfRange(document, range);
+    const leaks = checks.standingOf(document)?.result?.leaks ?? [];
+    const request: ActionRequest = {
+      context,
+      document,
+      span,
+      leaks: leaks.filter(({ location }) => meet(span, spanOfLocation(document, location))),
+      token,
+      shownAs: (code, location) =>
+        diagnostics.filter((shown) => shown.code === code && isDeepStrictEqual(shown.range, toRange(location))),
+    };
+    const actions = (await Promise.all(PROVIDERS.map(async (provide) => provide(request)))).flat();
+    if (document.compilation !== compilation) return [];
+    return takesLiterals ? actions : actions.flatMap(({ command }) => command ?? []);
+  });
+}
