@@ -14,19 +14,26 @@ type Aliases = readonly (Cell | undefined)[];
 
 interface Instance {
   readonly routine: Routine;
-  readonly derived: ProcedureRules;
-  /** By slot. */
-  readonly cells: readonly Cell[];
   /** For each local that the caller gets back, the result variable that carries it. */
   readonly carriers: ReadonlyMap<number, Cell>;
+}
+
+export interface LinkOptions {
+  readonly poll?: Poll;
+  /** Adds each procedure as it is written, whether or not `main` calls it so. */
+  readonly everyProcedure?: boolean;
 }
 
 /**
  * Joins the procedures that `main` reaches into one system. A reference is copied in, and back through a result
  * variable, unless it has an alias in the callee: then the callee is specialised for that global.
  */
-export function link(program: Program, rulesOf: (procedure: Procedure) => ProcedureRules, poll?: Poll): System {
-  return new Linker(program, rulesOf).finish(poll);
+export function link(
+  program: Program,
+  rulesOf: (procedure: Procedure) => ProcedureRules,
+  options: LinkOptions = {},
+): System {
+  return new Linker(program, rulesOf).finish(options);
 }
 
 class Linker {
@@ -43,8 +50,9 @@ class Linker {
     );
   }
 
-  finish(poll?: Poll): System {
+  finish({ poll, everyProcedure }: LinkOptions): System {
     this.instance(MAIN, []);
+    if (everyProcedure) for (const name of this.program.procedures.keys()) this.instance(name, []);
     // The iterator also visits the instances that are added on the way.
     for (const instance of this.instances.values()) {
       poll?.();
@@ -76,17 +84,20 @@ class Linker {
       const isLocal = (cell: Cell): boolean => cell.scope === 'local';
       const routine: Routine = {
         procedure,
+        derivation: derived,
+        cells,
         sections: [{ name, firstPoint: 0, locals: cells.filter(isLocal) }],
         parameters: cells.slice(0, procedure.parameters.length).filter(isLocal),
         results: [...carriers.values()],
         rules: [],
         exit: carriers.size > 0 ? derived.exit + 1 : derived.exit,
       };
-      return { routine, derived, cells, carriers };
+      return { routine, carriers };
     });
   }
 
-  private fill({ routine, derived, cells, carriers }: Instance): void {
+  private fill({ routine, carriers }: Instance): void {
+    const { derivation: derived, cells } = routine;
     const resolve = ({ slot, name }: Variable): Cell => (slot === undefined ? lookup(this.globals, name) : cells[slot]);
     for (const rule of derived.rules) {
       if (rule.kind === 'call') routine.rules.push(...this.linkCall(rule, resolve));
@@ -110,7 +121,8 @@ class Linker {
       const passedTwice = referenced.indexOf(cell) !== referenced.lastIndexOf(cell);
       return passedTwice || this.globalsNamedBy(call.callee).has(cell.name) ? cell : undefined;
     });
-    const { routine, derived, cells, carriers } = this.instance(call.callee, aliases);
+    const { routine, carriers } = this.instance(call.callee, aliases);
+    const { derivation: derived, cells } = routine;
     const passed: Update<Cell>[] = [];
     const fetched: Update<Cell>[] = [];
     call.operands.forEach((operand, slot) => {

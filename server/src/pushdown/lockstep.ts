@@ -13,7 +13,7 @@ export function lockstep(system: System): Product {
   const products = new Map<Routine, Routine>();
   for (const routine of system.routines) {
     products.set(routine, {
-      procedure: routine.procedure,
+      ...routine,
       sections: routine.sections.map((section) => ({ ...section, locals: both(section.locals) })),
       parameters: both(routine.parameters),
       results: both(routine.results),

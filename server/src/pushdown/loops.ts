@@ -38,7 +38,7 @@ export function oneIteration({ globals }: System, routine: Routine, { head, last
   });
   const locals = [...new Set(routine.sections.flatMap((section) => section.locals))];
   const sections = [{ name: routine.sections[0].name, firstPoint: ENTRY, locals }];
-  return systemFrom(globals, { procedure: routine.procedure, sections, parameters: locals, results: [], rules, exit });
+  return systemFrom(globals, { ...routine, sections, parameters: locals, results: [], rules, exit });
 }
 
 /** `main` with all that it may call. */

@@ -2,6 +2,7 @@ import type { Variable } from '../program/expression';
 import type { Graph } from '../program/graph';
 import { lookup } from '../program/lookup';
 import type { Procedure } from '../program/program';
+import type { ProcedureRules } from './derive';
 import { termsOfUpdate, type PlainRule, type Point, type RuleStart, type Update } from './rule';
 import { forEachRead, type Term } from './term';
 
@@ -34,6 +35,10 @@ export interface Section {
 /** A procedure, specialised for the globals that its references alias. */
 export interface Routine {
   readonly procedure: Procedure;
+  /** The same object for as long as the procedure's rules stay the same. */
+  readonly derivation: ProcedureRules;
+  /** What each of the procedure's slots stands for. */
+  readonly cells: readonly Cell[];
   /** One, except in a composed `main`, which holds both runs. */
   readonly sections: readonly Section[];
   readonly parameters: readonly Cell[];

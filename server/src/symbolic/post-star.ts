@@ -1,6 +1,7 @@
 import { FALSE, not, type Bdd, type BddManager } from '../bdd/manager';
 import { components } from '../program/graph';
 import { lookup, memoize } from '../program/lookup';
+import { Agenda } from '../pushdown/agenda';
 import { analyseLiveness, type Liveness } from '../pushdown/liveness';
 import { loopsOf, type Loop } from '../pushdown/loops';
 import { ENTRY, type Point, type StepRule, type StopRule } from '../pushdown/rule';
@@ -14,7 +15,6 @@ import {
   type System,
 } from '../pushdown/system';
 import { acceleratorFor, type Summarise } from './accelerator';
-import { Agenda } from './agenda';
 import type { Hooks } from './hooks';
 import { LoopHead } from './loop-head';
 import { RoutineRelations, type CallTransition, type Transition } from './relations';

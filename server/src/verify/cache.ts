@@ -1,3 +1,4 @@
+import type { SummaryCache } from '../dependence/analysis';
 import { lookup } from '../program/lookup';
 import type { Procedure, Program } from '../program/program';
 import { deriveRules, type ProcedureRules } from '../pushdown/derive';
@@ -13,6 +14,7 @@ interface Entry {
 export class ProgramCache {
   /** The procedures whose rules the last `update` had to derive. */
   rederived: string[] = [];
+  readonly summaries: SummaryCache = new Map();
   private entries = new Map<string, Entry>();
 
   /** Brings the rules of every procedure up to date. */

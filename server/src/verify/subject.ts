@@ -23,7 +23,7 @@ export class Subject {
     cache = new ProgramCache(),
     poll?: Poll,
   ) {
-    this.system = link(program, cache.update(program), poll);
+    this.system = link(program, cache.update(program), { poll });
     this.cells = new Map(this.system.globals.map((cell) => [cell.name, cell]));
     this.written = new Set(this.system.routines.flatMap(cellsAssignedIn).filter(({ scope }) => scope !== 'local'));
     this.constants = new Map(

@@ -1,0 +1,151 @@
+import { DependenceAnalysis } from '../dependence/analysis';
+import { RoutineFlow } from '../dependence/routine-flow';
+import { forEachSource, inputsIn, keyOf, sourceAt, substitute, type Sources } from '../dependence/summary';
+import type { Site } from '../program/expression';
+import { lookup, memoize } from '../program/lookup';
+import { spanOf, type Global, type Procedure, type Program } from '../program/program';
+import type { Span } from '../program/source';
+import { link } from '../pushdown/link';
+import type { Cell, PushRule, Routine, System } from '../pushdown/system';
+import { ProgramCache } from './cache';
+
+export interface Occurrence {
+  /** Starts at the variable's name. */
+  readonly span: Span;
+  /** The inputs, of any level, that the value may depend on there. For a write, the new value. */
+  readonly sources: readonly Global[];
+}
+
+/** What flows in a routine, in terms of its own inputs. */
+interface LocalFlows {
+  readonly uses: Map<Site, Sources>;
+  readonly calls: Map<PushRule, Context>;
+}
+
+/** What a routine's inputs, and its being called, depend on. */
+interface Context {
+  control: Sources;
+  readonly inputs: Sources[];
+}
+
+/** What each variable may depend on, for the editor. */
+export class Flows {
+  private readonly system: System;
+  private readonly analysis: DependenceAnalysis;
+  private readonly globals: ReadonlyMap<string, Global>;
+  private found?: readonly Occurrence[];
+
+  constructor(program: Program, cache = new ProgramCache()) {
+    this.system = link(program, cache.update(program), { everyProcedure: true });
+    this.analysis = new DependenceAnalysis(this.system, cache.summaries);
+    this.globals = new Map(program.globals.map((global) => [global.name, global]));
+  }
+
+  /** Each read, write and parameter that `main` reaches, over all calling contexts, in the order of the text. */
+  get occurrences(): readonly Occurrence[] {
+    return (this.found ??= this.findOccurrences());
+  }
+
+  finalSources(global: Global): readonly Global[] {
+    const summary = this.analysis.summaryOf(this.system.routines[0]);
+    const sources = summary.outputs.get(global.name);
+    return this.inputsNamed(sources === undefined ? [global.name] : inputsIn(summary, sources));
+  }
+
+  /** For `return`, each reference parameter and each global that it may write: the parameters and globals that reach it. */
+  summaryOf(procedure: string): readonly { output: string; inputs: readonly string[] }[] {
+    const routine = this.system.routines.find(({ sections }) => sections[0].name === procedure);
+    if (!routine) return [];
+    const summary = this.analysis.summaryOf(routine);
+    const names = new Map(routine.parameters.map((cell) => [keyOf(cell), cell.name]));
+    for (const { name } of routine.results) names.set(name, name.split('.')[2] ?? 'return');
+    const nameOf = (key: string): string => names.get(key) ?? key;
+    return [...summary.outputs].map(([key, sources]) => ({
+      output: nameOf(key),
+      inputs: inputsIn(summary, sources).map(nameOf),
+    }));
+  }
+
+  private findOccurrences(): Occurrence[] {
+    const [main] = this.system.routines;
+    const records = new Map<Routine, LocalFlows>();
+    const mainInputs = this.analysis.summaryOf(main).inputs;
+    const contexts = new Map<Routine, Context>([
+      [main, { control: 0n, inputs: mainInputs.map((_, input) => sourceAt(input)) }],
+    ]);
+    const pending = new Set([main]);
+    for (const routine of pending) {
+      pending.delete(routine);
+      const { control, inputs } = lookup(contexts, routine);
+      for (const [{ callee }, call] of memoize(records, routine, () => this.record(routine)).calls) {
+        const isNew = !contexts.has(callee);
+        const context = memoize(contexts, callee, () => ({ control: 0n, inputs: [] }));
+        const resolve = (sources: Sources): Sources => substitute(sources, control, inputs);
+        if (widen(context, resolve(call.control), call.inputs.map(resolve)) || isNew) pending.add(callee);
+      }
+    }
+
+    const merged = new Map<Procedure, Map<Site, Sources>>();
+    for (const [routine, { uses }] of records) {
+      const { control, inputs } = lookup(contexts, routine);
+      const sites = memoize(merged, routine.procedure, () => new Map());
+      for (const [site, sources] of uses)
+        sites.set(site, (sites.get(site) ?? 0n) | substitute(sources, control, inputs));
+    }
+    const lists = new Map<Sources, readonly Global[]>();
+    const listOf = (sources: Sources): readonly Global[] =>
+      memoize(lists, sources, () => {
+        const names: string[] = [];
+        forEachSource(sources, (input) => names.push(mainInputs[input]));
+        return this.inputsNamed(names);
+      });
+    return [...merged]
+      .flatMap(([procedure, sites]) =>
+        [...sites].map(([site, sources]) => ({ span: spanOf(procedure, site), sources: listOf(sources) })),
+      )
+      .sort((first, second) => first.span.start - second.span.start);
+  }
+
+  private record(routine: Routine): LocalFlows {
+    const record: LocalFlows = { uses: new Map(), calls: new Map() };
+    const { procedure } = routine;
+    const note = (site: Site, sources: Sources): void =>
+      void record.uses.set(site, (record.uses.get(site) ?? 0n) | sources);
+    // Temporaries, results and the copying of results have no place in the text.
+    const isWritten = ({ scope, slot }: Cell, site: Site): boolean =>
+      site !== procedure.site && scope !== 'result' && (slot ?? -1) < procedure.locals.length;
+    const { inputs } = new RoutineFlow(routine, this.analysis, {
+      onVariable: (cell, site, sources) => isWritten(cell, site) && note(site, sources),
+      onCall: (rule, control, passed) =>
+        widen(
+          memoize(record.calls, rule, () => ({ control: 0n, inputs: [] })),
+          control,
+          passed,
+        ),
+    }).summarise();
+    procedure.parameters.forEach(({ site }, slot) => {
+      const input = inputs.indexOf(keyOf(routine.cells[slot]));
+      note(site, input < 0 ? 0n : sourceAt(input));
+    });
+    return record;
+  }
+
+  private inputsNamed(names: readonly string[]): Global[] {
+    return names
+      .map((name) => lookup(this.globals, name))
+      .filter(({ initial }) => !initial)
+      .sort((first, second) => first.span.start - second.span.start);
+  }
+}
+
+/** Returns whether the context grew. */
+function widen(context: Context, control: Sources, inputs: readonly Sources[]): boolean {
+  let grew = (context.control | control) !== context.control;
+  context.control |= control;
+  inputs.forEach((sources, input) => {
+    const known = context.inputs[input] ?? 0n;
+    grew ||= (known | sources) !== known;
+    context.inputs[input] = known | sources;
+  });
+  return grew;
+}
