@@ -6,15 +6,46 @@ import { Checks } from './checks';
 import type { Context, Feature } from './context';
 import { Documents } from './documents';
 import * as codeActions from './features/code-actions';
+import * as completion from './features/completion';
 import * as configuration from './features/configuration';
 import * as diagnostics from './features/diagnostics';
+import * as folding from './features/folding';
+import * as hover from './features/hover';
+import * as inlayHints from './features/inlay-hints';
+import * as measure from './features/measure';
+import * as navigation from './features/navigation';
+import * as outline from './features/outline';
 import * as progress from './features/progress';
+import * as rename from './features/rename';
+import * as rules from './features/rules';
+import * as semanticTokens from './features/semantic-tokens';
+import * as signatureHelp from './features/signature-help';
 import * as status from './features/status';
 import * as triggers from './features/triggers';
+import * as witness from './features/witness';
 import { SettingsStore } from './settings';
 import { WorkerPool } from './worker/pool';
 
-const FEATURES: readonly Feature[] = [configuration, triggers, diagnostics, status, progress, codeActions];
+const FEATURES: readonly Feature[] = [
+  configuration,
+  triggers,
+  diagnostics,
+  status,
+  progress,
+  codeActions,
+  hover,
+  inlayHints,
+  semanticTokens,
+  navigation,
+  rename,
+  outline,
+  completion,
+  signatureHelp,
+  folding,
+  witness,
+  measure,
+  rules,
+];
 
 function serve(syntax: Syntax): void {
   // The library ends the process, and so the workers, when the input closes or the client's process is gone.

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Emitter } from 'vscode-languageserver';
 import { contributes } from '../../../package.json';
 import type { CheckOptions } from '../driver/options';
@@ -13,6 +14,8 @@ export interface Settings {
   readonly timeout: number;
   readonly memory: number;
   readonly check: 'onType' | 'onSave' | 'manual';
+  readonly inlayHints: boolean;
+  readonly semanticTokens: boolean;
 }
 
 interface Schema {
@@ -61,7 +64,11 @@ function describe({ type, enum: choices, minimum, maximum }: Schema): string {
 export class SettingsStore {
   current = parseSettings({}).settings;
   private readonly changed = new Emitter<void>();
+  private readonly marksChanged = new Emitter<void>();
+  /** Not for a setting that only shows or hides marks, since that must not cost a result. */
   readonly onDidChange = this.changed.event;
+  /** For every setting. */
+  readonly onDidChangeMarks = this.marksChanged.event;
 
   get checkOptions(): CheckOptions {
     const { mode, width, property, timeout, memory } = this.current;
@@ -75,8 +82,11 @@ export class SettingsStore {
   }
 
   update(settings: Settings): void {
-    if (JSON.stringify(settings) === JSON.stringify(this.current)) return;
+    const previous = this.current;
+    if (isDeepStrictEqual(settings, previous)) return;
     this.current = settings;
-    this.changed.fire();
+    const { inlayHints, semanticTokens } = settings;
+    if (!isDeepStrictEqual(settings, { ...previous, inlayHints, semanticTokens })) this.changed.fire();
+    this.marksChanged.fire();
   }
 }

@@ -2,14 +2,19 @@ import { isDeepStrictEqual } from 'node:util';
 import { CodeActionKind } from 'vscode-languageserver';
 import { ownFixes } from '../actions/own-fix';
 import type { ActionProvider, ActionRequest } from '../actions/provider';
+import { raiseLevel } from '../actions/raise-level';
+import { showWitness } from '../actions/show-witness';
 import type { Context } from '../context';
 import { toRange } from '../ranges';
 import { meet, spanOfLocation, spanOfRange } from '../spans';
 
 /** In the order that the client lists their actions. */
 const PROVIDERS: readonly ActionProvider[] = [
+  showWitness,
   // Mends for errors and warnings.
   ownFixes,
+  // Changes to the policy come last.
+  raiseLevel,
 ];
 
 export function register(context: Context): void {

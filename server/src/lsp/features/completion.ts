@@ -1,0 +1,58 @@
+import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
+import { MAIN } from '../../program/program';
+import { type SifSymbol, symbolsInScope } from '../../sif/symbols';
+import type { Context } from '../context';
+import { type Cursor, cursorAt, rangeOf } from '../spans';
+import { commentOf, declarationOf } from '../text/declaration';
+import { expectationAfter } from '../text/expectation';
+import { typedSoFar } from '../text/typed-so-far';
+
+/** In the order that they are offered, before keywords. */
+const KINDS: Record<SifSymbol['kind'], CompletionItemKind> = {
+  local: CompletionItemKind.Variable,
+  parameter: CompletionItemKind.Variable,
+  global: CompletionItemKind.Variable,
+  const: CompletionItemKind.Constant,
+  procedure: CompletionItemKind.Function,
+  level: CompletionItemKind.EnumMember,
+};
+const RANKS = Object.keys(KINDS);
+
+export function register(context: Context): void {
+  context.capabilities.completionProvider = {};
+  context.connection.onCompletion((params) => {
+    const cursor = cursorAt(context, params);
+    return cursor ? completionsAt(cursor) : [];
+  });
+}
+
+function completionsAt({ document, offset }: Cursor): CompletionItem[] {
+  const { compilation, text } = document;
+  const typed = typedSoFar(text.getText(), offset);
+  const last = typed.statement.at(-1);
+  const word = last?.end === offset && /^[\p{L}\d_']/u.test(last.text) ? last : undefined;
+  if (typed.isInComment || /^[\d']/.test(word?.text ?? '')) return [];
+  const { words, kinds } = expectationAfter(word ? { ...typed, statement: typed.statement.slice(0, -1) } : typed);
+
+  const start = word?.start ?? offset;
+  const range = rangeOf(document, { start, end: offset });
+  const item = (label: string, rank: number): CompletionItem => ({
+    label,
+    sortText: `${rank}${label}`,
+    textEdit: { range, newText: label },
+  });
+  const { symbols = [] } = compilation;
+  const offered = [...symbolsInScope(symbols, start), ...symbols.filter(({ kind }) => kind === 'level')].filter(
+    ({ kind, name, nameSpan }) =>
+      kinds.includes(kind) && nameSpan?.start !== start && !(kind === 'procedure' && name === MAIN),
+  );
+  return [
+    ...offered.map((symbol) => ({
+      ...item(symbol.name, RANKS.indexOf(symbol.kind)),
+      kind: KINDS[symbol.kind],
+      detail: symbol.kind === 'level' ? 'level' : declarationOf(symbol),
+      documentation: commentOf(compilation, symbol).join('\n') || undefined,
+    })),
+    ...words.map((keyword) => ({ ...item(keyword, RANKS.length), kind: CompletionItemKind.Keyword })),
+  ];
+}

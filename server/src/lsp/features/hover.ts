@@ -1,0 +1,93 @@
+import type { Global, Program } from '../../program/program';
+import type { Span } from '../../program/source';
+import type { Flows } from '../../verify/flows';
+import type { Leak } from '../../verify/result';
+import type { Standing } from '../checks';
+import type { Context } from '../context';
+import type { OpenDocument } from '../documents';
+import { flowsOf, sourcesAt } from '../secrets/flows-of';
+import { isAtOrBelow, secretsAmong } from '../secrets/levels';
+import { globalVerdict, valueVerdict } from '../secrets/verdicts';
+import { dependenceHere, listed } from '../secrets/wording';
+import { cursorAt, rangeOf, spanOfLocation } from '../spans';
+import { commentOf, declarationOf } from '../text/declaration';
+import { type Card, render } from '../text/markup';
+import { type Mention, mentionAt } from '../text/mentions';
+
+const MAX_OUTPUTS_SHOWN = 12;
+
+export function register(context: Context): void {
+  const { connection, client, checks, capabilities } = context;
+  capabilities.hoverProvider = true;
+
+  connection.onHover((params) => {
+    const cursor = cursorAt(context, params);
+    const mention = cursor && mentionAt(cursor);
+    if (!cursor || !mention) return null;
+    const { document } = cursor;
+    const card: Card = {
+      comment: commentOf(document.compilation, mention.symbol),
+      code: declarationOf(mention.symbol),
+      paragraphs: describe(document, mention, checks.standingOf(document)),
+    };
+    const formats = client.capabilities.textDocument?.hover?.contentFormat;
+    return { contents: render(card, formats), range: rangeOf(document, mention.span) };
+  });
+}
+
+function describe(document: OpenDocument, { symbol, span }: Mention, standing?: Standing): Card['paragraphs'] {
+  const { program } = document.compilation;
+  const { kind, name } = symbol;
+  if (kind === 'const') return [];
+  if (!program)
+    return kind === 'level' ? ['A security level.'] : ['Nothing is known of flows while the file has errors.'];
+  if (kind === 'level') return [describeLevel(program, name)];
+  const flows = flowsOf(document, program);
+  if (kind === 'procedure') return describeProcedure(flows, name);
+
+  const { lattice } = program.policy;
+  const sources = sourcesAt(flows, span.start);
+  const global = kind === 'global' && program.globals.find((candidate) => candidate.name === name);
+  if (global) {
+    const isOnlyItself = sources?.length === 1 && sources[0] === global;
+    return [
+      describeGlobal(program, global),
+      ...(sources && !isOnlyItself ? [dependenceHere(lattice, sources)] : []),
+      ...globalVerdict(program, global, flows.finalSources(global), standing),
+    ];
+  }
+  if (!sources) return ["No run from 'main' uses its value here."];
+  if (secretsAmong(lattice, sources).length === 0) return [dependenceHere(lattice, sources)];
+  const through = (standing?.result?.leaks ?? []).filter((leak) => passesThrough(document, leak, span, sources));
+  return [dependenceHere(lattice, sources), ...valueVerdict(program, through, standing)];
+}
+
+function describeGlobal({ policy }: Program, { level, initial }: Global): string {
+  const seen = level === policy.lattice.levels.at(-1) ? ', which no observer sees' : '';
+  return `A global ${initial ? 'with a fixed start' : 'input'}, of level ${level}${seen}.`;
+}
+
+function describeLevel({ policy: { lattice }, globals }: Program, name: string): string {
+  if (name === lattice.levels.at(-1)) return 'The top level. No observer sees its globals.';
+  const seen = globals.filter(({ level }) => isAtOrBelow(lattice, level, name)).map((global) => `'${global.name}'`);
+  return `A level whose observer sees ${listed(seen) || 'no global'}.`;
+}
+
+function describeProcedure(flows: Flows, name: string): Card['paragraphs'] {
+  const lines = flows.summaryOf(name).map(({ output, inputs }) => {
+    const subject = output === 'return' ? 'The result' : `'${output}'`;
+    if (inputs.length === 0) return `${subject} depends on no input`;
+    return `${subject} may depend on ${listed(inputs.map((input) => `'${input}'`))}`;
+  });
+  if (lines.length === 0) return ['It has no output.'];
+  const hidden = lines.splice(MAX_OUTPUTS_SHOWN).length;
+  return [hidden > 0 ? [...lines, `and ${hidden} more`] : lines];
+}
+
+function passesThrough(document: OpenDocument, leak: Leak, name: Span, sources: readonly Global[]): boolean {
+  const holdsName = ({ start, end }: Span): boolean => start <= name.start && name.end <= end;
+  return (
+    sources.some((source) => leak.sources.includes(source.name)) &&
+    leak.path.some(({ location }) => holdsName(spanOfLocation(document, location)))
+  );
+}

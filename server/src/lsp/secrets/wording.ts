@@ -1,0 +1,21 @@
+import type { Global, Lattice } from '../../program/program';
+import { carriedLevels, secretsAmong } from './levels';
+
+const MAX_LISTED = 6;
+
+export function listed(items: readonly string[]): string {
+  const shown =
+    items.length > MAX_LISTED ? [...items.slice(0, MAX_LISTED - 1), `${items.length - MAX_LISTED + 1} more`] : items;
+  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
+}
+
+export function namedWithLevels(globals: readonly Global[]): string {
+  return listed(globals.map(({ level, name }) => `${level} '${name}'`));
+}
+
+export function dependenceHere(lattice: Lattice, sources: readonly Global[]): string {
+  const secrets = secretsAmong(lattice, sources);
+  if (secrets.length === 0) return 'Here it depends on no secret.';
+  const levels = carriedLevels(lattice, secrets);
+  return `Here it may depend on ${namedWithLevels(secrets)}, so it may carry level${levels.length > 1 ? 's' : ''} ${listed(levels)}.`;
+}

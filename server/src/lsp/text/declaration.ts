@@ -1,0 +1,44 @@
+import type { Compiled } from '../../driver/compiled';
+import type { Span } from '../../program/source';
+import type { SifSymbol } from '../../sif/symbols';
+
+const MAX_COMMENT_LINES = 20;
+const LINE_END = /\r\n|[\r\n\v\f\u0085\u2028\u2029]/;
+
+/** The symbol as SIF would declare it, with every default written out. */
+export function declarationOf({ kind, name, typeText, level, value, mode }: SifSymbol): string {
+  if (kind === 'procedure') return `proc ${name}${typeText}`;
+  if (kind === 'const') return value === undefined ? `const ${name}` : `const ${name} := ${value}`;
+  if (kind === 'level') return name;
+  const [type, size] = typeText.split('[');
+  return [level ?? mode, type, size ? `${name}[${size}` : name].filter(Boolean).join(' ');
+}
+
+/** The lines of the comments directly above a declaration, or else of the one after it on its line. */
+export function commentOf({ source: { text }, comments = [] }: Compiled, { kind, span }: SifSymbol): string[] {
+  if (!span || kind === 'level') return [];
+  const next = comments.findIndex(({ start }) => start >= span.start);
+  const found: Span[] = [];
+  for (let index = (next < 0 ? comments.length : next) - 1; index >= 0; index--) {
+    const comment = comments[index];
+    const gap = text.slice(comment.end, (found.at(0) ?? span).start);
+    if (!/^[ \t]*(?:\r\n?|\n)?[ \t]*$/.test(gap) || !startsLine(text, comment.start)) break;
+    found.unshift(comment);
+  }
+  const after = comments.find(({ start }) => start >= span.end);
+  if (found.length === 0 && after && /^[ \t,]*$/.test(text.slice(span.end, after.start))) found.push(after);
+  const lines = found.flatMap(({ start, end }) => linesOf(text.slice(start, end)));
+  return lines.length > MAX_COMMENT_LINES ? [...lines.slice(0, MAX_COMMENT_LINES), '…'] : lines;
+}
+
+export function startsLine(text: string, offset: number): boolean {
+  let start = offset;
+  while (text[start - 1] === ' ' || text[start - 1] === '\t') start--;
+  return start === 0 || /[\r\n\uFEFF]/.test(text[start - 1]);
+}
+
+function linesOf(comment: string): string[] {
+  if (comment.startsWith('//')) return comment.replace(/^\/+ ?/, '').split(LINE_END);
+  const body = comment.slice(2, -2).replace(/^\*+/, '').trim();
+  return body.split(LINE_END).map((line) => line.replace(/^\s*(?:\* ?)?/, ''));
+}
