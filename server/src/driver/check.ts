@@ -1,3 +1,4 @@
+import { type Poll, pollFor } from '../program/budget';
 import type { ProgramCache } from '../verify/cache';
 import type { CheckResult } from '../verify/result';
 import { verify } from '../verify/verify';
@@ -6,9 +7,21 @@ import { internalError, undecided } from './failure';
 import type { CheckOptions } from './options';
 
 export interface CheckHooks {
+  /** It may also stop the check by throwing a `LimitError`. */
   readonly isCancelled?: () => boolean;
   readonly onProgress?: (message: string) => void;
   readonly cache?: ProgramCache;
+}
+
+/** One time limit for the front end and the checker together. Its clock starts when the front end does. */
+export function limitsOf({ timeoutSeconds }: CheckOptions, hooks: CheckHooks): { poll: Poll; hooks: CheckHooks } {
+  let started: Poll | undefined;
+  const poll: Poll = () => (started ??= pollFor(timeoutSeconds, hooks.isCancelled))();
+  const isCancelled = (): boolean => {
+    poll();
+    return false;
+  };
+  return { poll, hooks: { ...hooks, isCancelled } };
 }
 
 /** Never throws. The result holds the front end's diagnostics too. */

@@ -1,20 +1,21 @@
+import { LimitError, type Poll } from '../program/budget';
 import { compileSif } from '../sif/compile';
 import { SifDocument } from '../sif/document';
 import type { Syntax } from '../syntax/syntax';
 import type { Compiled } from './compiled';
-import { failedCompilation, internalError } from './failure';
+import { failedCompilation, internalError, stoppedWhileReading } from './failure';
 import type { Overrides } from './options';
 
-/** Never throws. */
-export function compileText(syntax: Syntax, text: string, { width, property }: Overrides): Compiled {
+/** Never throws. If `poll` stops it, the result has neither a program nor an error. */
+export function compileText(syntax: Syntax, text: string, { width, property }: Overrides, poll?: Poll): Compiled {
   try {
-    return compileSif(syntax, text, { width, property });
+    return compileSif(syntax, text, { width, property }, poll);
   } catch (thrown) {
-    return failedCompilation(internalError(thrown), { width, property });
+    return compilationAfter(thrown, { width, property });
   }
 }
 
-/** Compiles one version of a text after another, and never throws. */
+/** Compiles one version of a text after another, as `compileText` would. */
 export class IncrementalCompiler {
   private sif: SifDocument;
 
@@ -22,18 +23,25 @@ export class IncrementalCompiler {
     this.sif = new SifDocument(syntax);
   }
 
-  compile(text: string, { width, property }: Overrides): Compiled {
+  compile(text: string, { width, property }: Overrides, poll?: Poll): Compiled {
     try {
-      return this.sif.update(text, { width, property });
+      return this.sif.update(text, { width, property }, poll);
     } catch (thrown) {
-      // A half-applied update must not taint the next one.
-      this.sif.dispose();
-      this.sif = new SifDocument(this.syntax);
-      return failedCompilation(internalError(thrown), { width, property });
+      if (!(thrown instanceof LimitError)) {
+        // A half-applied update must not taint the next one.
+        this.sif.dispose();
+        this.sif = new SifDocument(this.syntax);
+      }
+      return compilationAfter(thrown, { width, property });
     }
   }
 
   dispose(): void {
     this.sif.dispose();
   }
+}
+
+function compilationAfter(thrown: unknown, overrides: Overrides): Compiled {
+  const reason = thrown instanceof LimitError ? stoppedWhileReading(thrown.limit) : internalError(thrown);
+  return failedCompilation(reason, overrides);
 }

@@ -1,5 +1,7 @@
+import type { Limit } from '../program/budget';
 import type { Diagnostic } from '../program/diagnostic';
 import { SourceText } from '../program/source';
+import { hasErrors } from '../sif/diagnostics';
 import { DEFAULT_WIDTH } from '../sif/limits';
 import type { CheckResult } from '../verify/result';
 import type { Compiled } from './compiled';
@@ -15,20 +17,29 @@ export function internalError(thrown: unknown): Diagnostic {
   return { severity: 'error', code: INTERNAL_ERROR, message: `twinrun itself failed: ${messageOf(thrown)}` };
 }
 
-/** Stands for a text that never got through the front end. */
-export function failedCompilation(error: Diagnostic, { width = DEFAULT_WIDTH, property = 'ti' }: Overrides): Compiled {
-  return { source: new SourceText(''), diagnostics: [error], width, property };
+export const CANCELLED: Diagnostic = { severity: 'warning', code: 'cancelled', message: 'the check was cancelled' };
+
+export function stoppedWhileReading(limit: Limit): Diagnostic {
+  if (limit === 'cancelled') return CANCELLED;
+  const message = 'reached the time limit while still reading the text. Try a smaller file or a higher timeout';
+  return { severity: 'warning', code: 'time-limit', message };
 }
 
-/** The result when the checker gave none. A warning as the reason makes it `unknown`; all else is `error`. */
+/** Stands for a text that never got through the front end. */
+export function failedCompilation(reason: Diagnostic, { width = DEFAULT_WIDTH, property = 'ti' }: Overrides): Compiled {
+  return { source: new SourceText(''), diagnostics: [reason], width, property };
+}
+
+/** The result when the checker gave none. It is `error` if there is one, else `unknown`. */
 export function undecided(compilation: Compiled, options: CheckOptions, reason?: Diagnostic): CheckResult {
+  const diagnostics = reason ? [...compilation.diagnostics, reason] : compilation.diagnostics;
   return {
-    verdict: compilation.program && reason?.severity === 'warning' ? 'unknown' : 'error',
+    verdict: hasErrors(diagnostics) ? 'error' : 'unknown',
     property: compilation.property,
     mode: options.mode,
     width: compilation.width,
     leaks: [],
-    diagnostics: reason ? [...compilation.diagnostics, reason] : compilation.diagnostics,
+    diagnostics,
     stats: { milliseconds: 0, rules: 0, bddVariables: 0, peakNodes: 0 },
   };
 }

@@ -1,3 +1,4 @@
+import type { Poll } from '../program/budget';
 import { MAIN, type Policy, type PolicyClause, type Procedure, type Program, type Release } from '../program/program';
 import type { SourceText, Span } from '../program/source';
 import { child, type SyntaxItem } from '../syntax/node';
@@ -7,6 +8,7 @@ import { checkOperand } from './expressions';
 import { Levels } from './lattice';
 import { formatCount, MAX_ELEMENTS } from './limits';
 import { asCondition, settle } from './operands';
+import type { ParsedFile } from './parser';
 import { shift } from './problem';
 import type { ProcedureCache } from './procedure-cache';
 import { checkProcedure, checkTopLevel, type CheckedProcedure, type Heading } from './procedures';
@@ -25,11 +27,12 @@ export interface CheckedFile {
 /** Resolves names and types. It takes items with syntax errors too, and makes what it can of them. */
 export function checkFile(
   source: SourceText,
-  items: readonly SyntaxItem[],
+  { items, problems }: ParsedFile,
   settings: Settings,
   cache: ProcedureCache,
+  poll?: Poll,
 ): CheckedFile {
-  const environment = new Environment(settings.width);
+  const environment = new Environment(settings.width, poll);
   const file = new Unit(environment, 'initialiser');
   const levels = new Levels(file, items);
   const { all: declarations, globals, headings } = checkDeclarations(file, items, levels);
@@ -54,7 +57,7 @@ export function checkFile(
     const last = statements[statements.length - 1];
     const text = source.text.slice(origin, last.origin + last.text.length);
     const check = (): CheckedProcedure => checkTopLevel(environment, statements);
-    const reusable = !procedures.has(MAIN) && items.every((item) => !item.hasError);
+    const reusable = !procedures.has(MAIN) && problems.length === 0;
     add(origin, reusable ? cache.get(MAIN, text, environment, check) : check());
     refuseSecondMain(file, headings, statements[0]);
   }

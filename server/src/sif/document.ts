@@ -1,13 +1,13 @@
+import type { Poll } from '../program/budget';
 import { SourceText, type Span } from '../program/source';
 import { joinItems, walk, type SyntaxItem } from '../syntax/node';
-import { ParsedText } from '../syntax/parsed-text';
 import type { Syntax } from '../syntax/syntax';
 import { checkFile } from './check';
 import type { Compilation } from './compilation';
 import { fileDiagnostics, hasErrors } from './diagnostics';
+import { SifParser } from './parser';
 import { shift, toDiagnostic } from './problem';
 import { ProcedureCache } from './procedure-cache';
-import { recover } from './recovery/recover';
 import { checkSettings, type CompileOptions } from './settings';
 import { indexSymbols } from './symbols';
 
@@ -16,25 +16,26 @@ import { indexSymbols } from './symbols';
  * declarations are unchanged keeps its `body`, `sites`, `locals` and `parameters` objects.
  */
 export class SifDocument {
-  private readonly parsed: ParsedText;
+  private readonly parser: SifParser;
   private cache = new ProcedureCache();
 
-  constructor(private readonly syntax: Syntax) {
-    this.parsed = new ParsedText(syntax.sif);
+  constructor(syntax: Syntax) {
+    this.parser = new SifParser(syntax.sif);
   }
 
-  update(text: string, options: CompileOptions = {}): Compilation {
+  /** If `poll` throws, so does this, and the document stays fit for use. */
+  update(text: string, options: CompileOptions = {}, poll?: Poll): Compilation {
     const source = new SourceText(text);
-    const parse = this.parsed.update(text);
-    const recovery = parse.hasError ? recover(this.syntax.sif, text, parse.items) : undefined;
-    const { items } = recovery ?? parse;
+    const parsed = this.parser.update(text, poll);
+    const { items, problems } = parsed;
     const settings = checkSettings(items, options);
-    const file = checkFile(source, items, settings, this.cache);
+    const file = checkFile(source, parsed, settings, this.cache, poll);
     // What the checker makes of a broken tree serves the editor, but its errors would be guesses.
-    const diagnostics = recovery
-      ? recovery.problems.map((problem) => toDiagnostic(problem, 0, source))
-      : fileDiagnostics(file, items, settings, options);
-    const valid = !recovery && !hasErrors(diagnostics);
+    const diagnostics =
+      problems.length > 0
+        ? problems.map((problem) => toDiagnostic(problem, 0, source))
+        : fileDiagnostics(file, items, settings, options);
+    const valid = !hasErrors(diagnostics);
     this.cache.endCompilation(valid);
 
     const symbols = once(() => indexSymbols(file));
@@ -59,7 +60,7 @@ export class SifDocument {
   }
 
   dispose(): void {
-    this.parsed.dispose();
+    this.parser.dispose();
     this.cache = new ProcedureCache();
   }
 }

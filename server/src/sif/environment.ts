@@ -1,3 +1,4 @@
+import type { Poll } from '../program/budget';
 import type { Variable } from '../program/expression';
 import type { ScalarType } from '../program/types';
 import { typeText } from './scalar-types';
@@ -19,16 +20,27 @@ export type TopLevelBinding =
 
 /** Each search reads every name, so a file full of unknown names must not search for them all. */
 const MAX_SUGGESTIONS = 25;
+const STEPS_PER_POLL = 256;
 
 /** The file's top-level names: all that a procedure can depend on outside its own text. */
 export class Environment {
   readonly bindings = new Map<string, TopLevelBinding>();
   private readonly keys = new Map<string, string>();
   private suggestionsLeft = MAX_SUGGESTIONS;
+  private steps = 0;
 
-  constructor(readonly width: number) {}
+  constructor(
+    readonly width: number,
+    private readonly poll?: Poll,
+  ) {}
+
+  /** Counts a little work, and now and then lets the check be stopped. */
+  step(): void {
+    if (++this.steps % STEPS_PER_POLL === 0) this.poll?.();
+  }
 
   declare(name: string, binding: TopLevelBinding): void {
+    this.step();
     this.bindings.set(name, binding);
     this.keys.set(name, keyOf(binding));
   }

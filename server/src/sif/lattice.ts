@@ -71,6 +71,7 @@ function buildLattice(unit: Unit, chains: readonly SyntaxNode[][]): Lattice {
         unit.error('lattice-cycle', span, `the levels form a cycle: ${reason}`);
         return unordered;
       }
+      unit.environment.step();
       hasHigher.add(lower);
       for (const set of atOrBelow.values()) {
         if (set.has(higher) && !set.has(lower)) for (const level of below(lower)) set.add(level);

@@ -71,6 +71,7 @@ export class Unit {
   }
 
   span(span: Span): Span {
+    this.environment.step();
     return shift(span, this.base);
   }
 

@@ -1,4 +1,4 @@
-import { Edit, type Point, type Tree } from 'web-tree-sitter';
+import { Edit, type Point } from 'web-tree-sitter';
 
 const COMPARED_AT_ONCE = 256;
 
@@ -6,8 +6,8 @@ export function splitsCharacter(text: string, offset: number): boolean {
   return (text.codePointAt(offset - 1) ?? 0) > 0xffff;
 }
 
-/** Tells the tree of `before` that all between the texts' common prefix and suffix has changed. */
-export function editTree(tree: Tree, before: string, after: string): void {
+/** All between the common prefix and the common suffix of two texts. */
+export function editBetween(before: string, after: string): Edit {
   const shorter = Math.min(before.length, after.length);
   let prefix = commonLength(shorter, (from, to) => before.slice(from, to) === after.slice(from, to));
   if (splitsCharacter(before, prefix) || splitsCharacter(after, prefix)) prefix--;
@@ -16,16 +16,14 @@ export function editTree(tree: Tree, before: string, after: string): void {
   if (splitsCharacter(before, before.length - suffix) || splitsCharacter(after, after.length - suffix)) suffix--;
   const oldEndIndex = before.length - suffix;
   const newEndIndex = after.length - suffix;
-  tree.edit(
-    new Edit({
-      startIndex: prefix,
-      oldEndIndex,
-      newEndIndex,
-      startPosition: pointAt(before, prefix),
-      oldEndPosition: pointAt(before, oldEndIndex),
-      newEndPosition: pointAt(after, newEndIndex),
-    }),
-  );
+  return new Edit({
+    startIndex: prefix,
+    oldEndIndex,
+    newEndIndex,
+    startPosition: pointAt(before, prefix),
+    oldEndPosition: pointAt(before, oldEndIndex),
+    newEndPosition: pointAt(after, newEndIndex),
+  });
 }
 
 function commonLength(limit: number, agree: (from: number, to: number) => boolean): number {

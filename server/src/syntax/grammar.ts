@@ -1,4 +1,5 @@
-import { Parser, type Language, type ParseOptions, type Tree } from 'web-tree-sitter';
+import { Parser, type Language, type Tree } from 'web-tree-sitter';
+import type { Poll } from '../program/budget';
 import { splitsCharacter } from './edit';
 
 const CHUNK_LENGTH = 2048;
@@ -13,6 +14,13 @@ export interface NodeType {
 
 /** A leaf has no children worth keeping. Punctuation is a keyword or sign that never fills a field. */
 type Role = 'branch' | 'leaf' | 'punctuation';
+
+export interface ParseControl {
+  /** An edited tree, whose unchanged nodes are reused. */
+  readonly previous?: Tree;
+  readonly poll?: Poll;
+  readonly shouldStop?: () => boolean;
+}
 
 /** A loaded language with its parser. Its members are for this folder only. */
 export class Grammar {
@@ -42,21 +50,39 @@ export class Grammar {
     return this.roles[typeId] ?? 'branch';
   }
 
-  parse(text: string, previous?: Tree): Tree {
-    const tree = this.parseUnlessStopped(text, previous);
+  parse(text: string, poll?: Poll): Tree {
+    const tree = this.parseUnlessStopped(text, { poll });
     if (!tree) throw new Error('Tree-sitter gave no tree');
     return tree;
   }
 
-  parseUnlessStopped(text: string, previous?: Tree, options?: ParseOptions): Tree | undefined {
-    // Tree-sitter misreads a surrogate pair that straddles two chunks.
+  parseUnlessStopped(text: string, { previous, poll, shouldStop }: ParseControl): Tree | undefined {
+    let stopped = false;
+    let failure: { thrown: unknown } | undefined;
+    // An exception must not unwind through wasm, so it waits until the parser is out.
+    const isStopped = (): boolean => {
+      try {
+        poll?.();
+        stopped ||= shouldStop?.() ?? false;
+      } catch (thrown) {
+        failure ??= { thrown };
+        stopped = true;
+      }
+      return stopped;
+    };
+    // The lexer can read on and on with no progress callback, so a stop also ends the input.
     const read = (start: number): string => {
+      if (isStopped()) return '';
+      // Tree-sitter misreads a surrogate pair that straddles two chunks.
       const end = start + CHUNK_LENGTH;
       return text.slice(start, splitsCharacter(text, end) ? end + 1 : end);
     };
-    const tree = this.parser.parse(read, previous, options);
+    const tree = this.parser.parse(read, previous, { progressCallback: isStopped });
+    if (tree && !stopped) return tree;
+    tree?.delete();
     // Otherwise the next parse would resume the stopped one.
-    if (!tree) this.parser.reset();
-    return tree ?? undefined;
+    this.parser.reset();
+    if (failure) throw failure.thrown;
+    return undefined;
   }
 }

@@ -1,8 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Language, Parser } from 'web-tree-sitter';
+import { Language } from 'web-tree-sitter';
 import sifNodeTypes from '../../../grammar/src/node-types.json';
 import { Grammar, type NodeType } from './grammar';
+import { startRuntime } from './runtime';
 
 export interface Syntax {
   readonly sif: Grammar;
@@ -20,7 +21,7 @@ export function loadSyntax(wasmDirectory: string): Promise<Syntax> {
 /** For wasm files that are not in one directory. */
 export async function loadSyntaxFrom(pathOf: (file: string) => string): Promise<Syntax> {
   runtime ??= readFile(pathOf('web-tree-sitter.wasm'))
-    .then((wasmBinary) => Parser.init({ wasmBinary, locateFile: pathOf }))
+    .then((wasmBinary) => startRuntime(wasmBinary, pathOf))
     .catch((error: unknown) => {
       runtime = undefined;
       throw error;

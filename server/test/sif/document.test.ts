@@ -68,8 +68,7 @@ function swapped(text: string, [pattern, replacement]: [RegExp, string], choice:
 }
 
 function assertWithinText({ diagnostics, symbols, tree, source }: Compilation): void {
-  for (const { location, fix, message } of diagnostics) {
-    assert.notEqual(message, 'this is not valid SIF');
+  for (const { location, fix } of diagnostics) {
     for (const { line, column, endLine, endColumn } of [location, fix?.location].filter(Boolean)) {
       assert.ok(line < endLine || (line === endLine && column <= endColumn));
     }
@@ -137,8 +136,9 @@ describe('SifDocument', () => {
       TEXT.replace(/proc main\(\) \{(.*)\}/, '$1').replace('proc put', 'h := 0; proc put'),
     );
     const seen = { valid: 0, invalid: 0 };
-    const property = fc.property(starts, fc.array(edit, { minLength: 8, maxLength: 8 }), (start, edits) => {
+    const property = fc.property(starts, fc.array(fc.noBias(edit), { minLength: 8, maxLength: 8 }), (start, edits) => {
       let text = start;
+      let valid = start;
       document.update(text);
       for (const { at, removed, added, swap, keep } of edits) {
         const offset = at % (text.length + 1);
@@ -151,10 +151,12 @@ describe('SifDocument', () => {
           compilation.diagnostics.some(({ severity }) => severity === 'error'),
         );
         seen[compilation.program ? 'valid' : 'invalid']++;
-        if (compilation.program || keep) text = next;
+        // A broken text is built on for one edit only, since chance would hardly ever mend it.
+        if (compilation.program) valid = next;
+        text = compilation.program || (keep && text === valid) ? next : valid;
       }
     });
-    fc.assert(property, { seed: 2, numRuns: Number(process.env.EDIT_RUNS ?? 30) });
+    fc.assert(property, { seed: Number(process.env.EDIT_SEED ?? 2), numRuns: Number(process.env.EDIT_RUNS ?? 30) });
     assert.ok(seen.valid > 20 && seen.invalid > 20, JSON.stringify(seen));
   });
 });

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { check } from '../../driver/check';
+import { check, limitsOf } from '../../driver/check';
 import { type CheckOptions, DEFAULT_OPTIONS, type Overrides } from '../../driver/options';
 import { PROPERTIES } from '../../program/program';
 import type { Syntax } from '../../syntax/syntax';
@@ -62,14 +62,15 @@ function checkAll(syntax: Syntax, paths: readonly string[], { format, timeout, m
 function checkFile(syntax: Syntax, target: Target, options: CheckOptions): CheckedFile {
   const started = performance.now();
   const progress = new ProgressLine(target.file);
-  const compilation = load(syntax, target, options);
-  const result = check(compilation, options, {
+  const { poll, hooks } = limitsOf(options, {
     onProgress: (message) => (progress.message = message),
     isCancelled() {
       progress.tick();
       return false;
     },
   });
+  const compilation = load(syntax, target, options, poll);
+  const result = check(compilation, options, hooks);
   progress.erase();
   const milliseconds = Math.round((performance.now() - started) * 10) / 10;
   return { file: target.file, compilation, result: { ...result, stats: { ...result.stats, milliseconds } } };

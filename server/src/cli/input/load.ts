@@ -2,6 +2,7 @@ import { compileText } from '../../driver/compile';
 import type { Compiled } from '../../driver/compiled';
 import { failedCompilation } from '../../driver/failure';
 import type { Overrides } from '../../driver/options';
+import type { Poll } from '../../program/budget';
 import type { Program } from '../../program/program';
 import type { Syntax } from '../../syntax/syntax';
 import { renderDiagnostics } from '../report/diagnostic';
@@ -10,11 +11,11 @@ import type { Target } from './find';
 import { readSource } from './read';
 
 /** Reads and compiles a file. Whatever goes wrong is among the diagnostics. */
-export function load(syntax: Syntax, target: Target, overrides: Overrides): Compiled {
+export function load(syntax: Syntax, target: Target, overrides: Overrides, poll?: Poll): Compiled {
   if (target.problem) return failedCompilation(target.problem, overrides);
   const { text, diagnostic } = readSource(target.file);
   if (text === undefined) return failedCompilation(diagnostic, overrides);
-  const { program, source, width, property, diagnostics } = compileText(syntax, text, overrides);
+  const { program, source, width, property, diagnostics } = compileText(syntax, text, overrides, poll);
   return { program, source, width, property, diagnostics: diagnostic ? [diagnostic, ...diagnostics] : diagnostics };
 }
 

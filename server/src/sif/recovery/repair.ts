@@ -1,9 +1,10 @@
-import { firstError, soundUpTo } from '../../syntax/error-probe';
-import type { Grammar } from '../../syntax/grammar';
+import { firstError } from '../../syntax/error-probe';
+import type { SyntaxItem } from '../../syntax/node';
 import { moveProblem, shift, type Problem } from '../problem';
 import { applied, spanBefore, type Edit } from './edits';
 import type { Guess } from './guess';
 import { guessesAt, unexpected } from './guesses';
+import { read, type Reader } from './reader';
 import { Spot } from './spot';
 import { isBoundary, missingBraces, tokenize, type Token } from './tokens';
 
@@ -20,44 +21,39 @@ const COMMON_MISTAKES = [
 ];
 
 export interface Repair {
+  /** Never empty. */
   readonly problems: readonly Problem[];
   /** In the order they were made, each on the result of those before. */
   readonly edits: readonly Edit[];
+  /** The items of the edited text, or else the error that is left in it. */
+  readonly outcome: readonly SyntaxItem[] | Spot;
 }
 
 /**
- * Finds the first token that the parser cannot take, tries the likely repairs there, and goes on from the
- * repaired text, so that one mistake gives one error. It stops at an error that it cannot repair.
+ * Tries the likely repairs at the first token that the parser cannot take, and goes on from the repaired
+ * text, so that one mistake gives one error. It stops at an error that it cannot repair.
  */
-export function repair(grammar: Grammar, original: string, maxProblems: number): Repair {
+export function repair(reader: Reader, original: string, first: Spot, maxProblems: number): Repair {
   const problems: Problem[] = [];
   const edits: Edit[] = [];
   let text = original;
+  let outcome: Repair['outcome'] = first;
   let reached = -1;
-  while (problems.length < maxProblems) {
-    const spot = firstBadSpot(grammar, text);
-    if (!spot) break;
-    const { start } = spanBefore(edits, spot.token);
+  while (outcome instanceof Spot && problems.length < maxProblems) {
+    const { start } = spanBefore(edits, outcome.token);
     if (start <= reached) break;
     reached = start;
-    const { problem, trial } = bestGuess(grammar, spot);
+    const { problem, trial } = bestGuess(reader, outcome);
     problems.push(moveProblem(problem, (span) => spanBefore(edits, span)));
     if (!trial) break;
     edits.push(trial);
     text = applied(text, trial);
+    outcome = read(reader, text);
   }
-  return { problems, edits };
+  return { problems, edits, outcome };
 }
 
-function firstBadSpot(grammar: Grammar, text: string): Spot | undefined {
-  const sound = soundUpTo(grammar, text);
-  if (sound === Infinity) return undefined;
-  const tokens = tokenize(text);
-  const rest = new Spot(text, tokens, sound).excerpt(Infinity);
-  return new Spot(text, tokens, firstError(grammar, rest.text) - rest.shift);
-}
-
-function bestGuess(grammar: Grammar, spot: Spot): Guess {
+function bestGuess({ grammar, poll }: Reader, spot: Spot): Guess {
   const { token } = spot;
   const { text, shift: distance } = spot.excerpt(TOKENS_OF_PROOF + 2);
   let partial: Guess | undefined;
@@ -67,8 +63,8 @@ function bestGuess(grammar: Grammar, spot: Spot): Guess {
     if (!trial) return guess;
     const repaired = applied(text, { span: shift(trial.span, distance), newText: trial.newText });
     const goal = goalFrom(spot, trial.span.end > token.start && trial.newText.trim() === '' ? 1 : 0);
-    const closing = goal.text === '' ? `\n${missingBraces(tokenize(repaired))}` : '';
-    const reach = firstError(grammar, repaired + closing) - (repaired.length - text.length) - distance;
+    const closing = goal.text === '' ? `\n${missingBraces(tokenize(repaired, poll))}` : '';
+    const reach = firstError(grammar, repaired + closing, poll) - (repaired.length - text.length) - distance;
     if (goal.text === '' ? reach === Infinity : reach >= goal.end) return guess;
     if (reach > partialReach && COMMON_MISTAKES.includes(problem.code) && token.text !== '') {
       partial = guess;

@@ -1,4 +1,4 @@
-import type { Span } from '../../program/source';
+import { Nesting } from './nesting';
 import type { Token } from './tokens';
 
 /** No repair reaches further back than this many tokens, except within one statement. */
@@ -31,15 +31,11 @@ export class Spot {
    * in the same state, however long the text is. Adding `shift` to an offset near the spot gives its place in the result.
    */
   excerpt(distance: number): { text: string; shift: number } {
-    const heads: Span[] = [];
-    let start = 0;
-    for (let index = 0; index < this.index - LOOK_BEHIND; index++) {
-      const { text, end } = this.tokens[index];
-      if (text === '{') heads.push({ start, end });
-      if (text === '}') start = heads.pop()?.start ?? 0;
-      if (text === '{' || (';}'.includes(text) && this.tokens[index + 1].text !== 'else')) start = end;
-    }
-    const context = heads.map((head) => this.source.slice(head.start, head.end)).join('');
+    const nesting = new Nesting();
+    for (let index = 0; index < this.index - LOOK_BEHIND; index++)
+      nesting.pass(this.tokens[index], this.tokens[index + 1]);
+    const { start } = nesting;
+    const context = nesting.context(this.source);
     return { text: context + this.source.slice(start, this.at(distance).end), shift: context.length - start };
   }
 

@@ -1,3 +1,4 @@
+import type { Poll } from '../../program/budget';
 import type { Span } from '../../program/source';
 import { RESERVED_WORDS } from '../keywords';
 
@@ -8,12 +9,13 @@ export interface Token extends Span {
   readonly startsLine: boolean;
 }
 
+const TOKENS_PER_POLL = 4096;
 const WORD = /[\p{L}_][\p{L}\p{M}\p{Nd}_]*/u;
 const SKIPPED = /[\t-\r\p{Zs}\uFEFF]+|\/\/[^\r\n]*|\/\*[^]*?\*\//u;
 const OTHER = [
   /\/\*[^]*/u,
   /\d\w*(?:\.\d+)?/u,
-  /'(?:[^'\\\r\n]|\\.)*'|"[^"\r\n]*"|[‘’“”][^‘’“”\r\n]{0,4}[‘’“”]/u,
+  /'(?:[^'\\\r\n]|\\.){0,100}'|"[^"\r\n]*"|[‘’“”][^‘’“”\r\n]{0,4}[‘’“”]/u,
   /[=!]==|(?:<<|>>|[-+*/%&|^:=!<>])=|<<|>>|&&|\|\||\.\.\.?|->|\+\+|--(?=\s*;)|<>/u,
   /[^]/u,
 ];
@@ -21,13 +23,13 @@ const TOKEN = new RegExp(`(${SKIPPED.source})|${[WORD, ...OTHER].map(({ source }
 const WHOLE_WORD = new RegExp(`^${WORD.source}$`, 'u');
 
 /** Ends with an empty token. */
-export function tokenize(source: string): Token[] {
+export function tokenize(source: string, poll?: Poll): Token[] {
   const tokens: Token[] = [];
   let startsLine = true;
   for (const { 0: text, 1: skipped, index: start } of source.matchAll(TOKEN)) {
     if (skipped) startsLine ||= /[\r\n]/.test(skipped);
     else {
-      tokens.push({ text, start, end: start + text.length, startsLine });
+      if (tokens.push({ text, start, end: start + text.length, startsLine }) % TOKENS_PER_POLL === 0) poll?.();
       startsLine = false;
     }
   }
