@@ -1,6 +1,7 @@
 import { Emitter } from 'vscode-languageserver';
 import { undecided } from '../driver/failure';
 import type { CheckOptions } from '../driver/options';
+import { hasErrors } from '../sif/diagnostics';
 import type { CheckResult, Verdict } from '../verify/result';
 import type { OpenDocument } from './documents';
 import type { State } from './protocol';
@@ -14,6 +15,7 @@ export interface Standing {
   /** Absent while `checking` or `stale`. */
   readonly result?: CheckResult;
   readonly rederived?: readonly string[];
+  readonly reused?: boolean;
 }
 
 const STATES: Record<Verdict, State> = { secure: 'secure', insecure: 'leaks', unknown: 'unknown', error: 'errors' };
@@ -24,8 +26,11 @@ export class Checks {
   private readonly running = new Map<OpenDocument, AbortController>();
   private readonly changed = new Emitter<Standing>();
   private readonly progressed = new Emitter<{ document: OpenDocument; message: string }>();
+  private readonly derived = new Emitter<Standing>();
   readonly onDidChange = this.changed.event;
   readonly onProgress = this.progressed.event;
+  /** Still `checking`, but now with `rederived`. */
+  readonly onDidDerive = this.derived.event;
 
   constructor(private readonly pool: WorkerPool) {}
 
@@ -35,10 +40,11 @@ export class Checks {
 
   /** Replaces whatever is running or known with a new check. */
   start(document: OpenDocument, options: CheckOptions, delayMs = 0): void {
-    if (!document.compilation.program) return this.invalidate(document, options);
+    if (hasErrors(document.compilation.diagnostics)) return this.invalidate(document, options);
     this.settle({ document, options, state: 'checking' });
     const controller = new AbortController();
     this.running.set(document, controller);
+    if (delayMs === 0) return void this.run(document, options, controller.signal);
     const timer = setTimeout(() => void this.run(document, options, controller.signal), delayMs);
     controller.signal.addEventListener('abort', () => clearTimeout(timer));
   }
@@ -46,7 +52,7 @@ export class Checks {
   /** Drops whatever is running or known. Errors of the front end need no check, so they stand at once. */
   invalidate(document: OpenDocument, options: CheckOptions): void {
     const { compilation } = document;
-    if (compilation.program) this.settle({ document, options, state: 'stale' });
+    if (!hasErrors(compilation.diagnostics)) this.settle({ document, options, state: 'stale' });
     else this.settle({ document, options, state: 'errors', result: undecided(compilation, options) });
   }
 
@@ -62,6 +68,12 @@ export class Checks {
     this.settle({ ...standing, state: 'cancelled', result });
   }
 
+  /** Stops the running check, and says nothing: a new standing must follow. */
+  abort(document: OpenDocument): void {
+    this.running.get(document)?.abort();
+    this.running.delete(document);
+  }
+
   forget(document: OpenDocument): void {
     this.abort(document);
     this.standings.delete(document);
@@ -70,26 +82,20 @@ export class Checks {
 
   private async run(document: OpenDocument, options: CheckOptions, signal: AbortSignal): Promise<void> {
     const onProgress = (message: string): void => this.progressed.fire({ document, message });
+    const onRules = (rederived: readonly string[]): void =>
+      this.derived.fire({ document, options, state: 'checking', rederived });
     const input = { text: document.text.getText(), options };
-    const outcome = await this.pool.run({ uri: document.uri, task: 'check', input, signal, onProgress });
+    const outcome = await this.pool.run({ uri: document.uri, task: 'check', input, signal, onProgress, onRules });
     // The one place where stale results are dropped: every edit, new setting, cancel and close aborts the signal.
     if (signal.aborted) return;
     this.running.delete(document);
-    const { result, rederived } = outcome.output ?? {
-      result: undecided(document.compilation, options, outcome.failure),
-      rederived: [],
-    };
-    this.settle({ document, options, state: STATES[result.verdict], result, rederived });
+    const output = outcome.output ?? { result: undecided(document.compilation, options, outcome.failure) };
+    this.settle({ document, options, state: STATES[output.result.verdict], ...output });
   }
 
   private settle(standing: Standing): void {
     this.abort(standing.document);
     this.standings.set(standing.document, standing);
     this.changed.fire(standing);
-  }
-
-  private abort(document: OpenDocument): void {
-    this.running.get(document)?.abort();
-    this.running.delete(document);
   }
 }

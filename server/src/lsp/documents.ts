@@ -1,11 +1,20 @@
 import { type Connection, Emitter, TextDocuments } from 'vscode-languageserver';
-import { TextDocument } from 'vscode-languageserver-textdocument';
+import { TextDocument, type TextDocumentContentChangeEvent } from 'vscode-languageserver-textdocument';
 import { IncrementalCompiler } from '../driver/compile';
 import type { Compiled } from '../driver/compiled';
+import { pollFor } from '../program/budget';
+import { hasErrors } from '../sif/diagnostics';
 import type { Syntax } from '../syntax/syntax';
 import type { SettingsStore } from './settings';
 
-/** The same object from open to close. Its compilation always matches its text and the settings. */
+/** How long a text may hold this thread. One that takes longer is still checked, since the worker compiles it too. */
+const COMPILE_SECONDS = 2;
+const RETRY_SECONDS = 0.1;
+
+/**
+ * The same object from open to close. Its compilation always matches its text and the settings,
+ * but has neither a program nor an error if the text was too slow to compile here.
+ */
 export interface OpenDocument {
   readonly uri: string;
   readonly text: TextDocument;
@@ -21,9 +30,12 @@ export interface DocumentChange {
 /** Keeps the open documents in step with the client, and compiled on this thread. */
 export class Documents {
   private readonly open = new Map<string, OpenDocument>();
+  private readonly changing = new Emitter<OpenDocument>();
   private readonly changed = new Emitter<DocumentChange>();
   private readonly saved = new Emitter<OpenDocument>();
   private readonly closed = new Emitter<OpenDocument>();
+  /** Before the new text is compiled. `onDidChange` always follows. */
+  readonly onWillChange = this.changing.event;
   readonly onDidChange = this.changed.event;
   readonly onDidSave = this.saved.event;
   readonly onDidClose = this.closed.event;
@@ -33,7 +45,7 @@ export class Documents {
     private readonly syntax: Syntax,
     private readonly settings: SettingsStore,
   ) {
-    const texts = new TextDocuments(TextDocument);
+    const texts = new TextDocuments({ create: TextDocument.create, update });
     texts.onDidChangeContent(({ document: text }) => {
       const document = this.open.get(text.uri);
       if (document?.text === text) this.recompile(document, 'edit');
@@ -60,15 +72,22 @@ export class Documents {
     // Some clients open a document again without closing it.
     this.remove(text.uri);
     const compiler = new IncrementalCompiler(this.syntax);
-    const compilation = compiler.compile(text.getText(), this.settings.checkOptions);
+    const compilation = this.compile(compiler, text, COMPILE_SECONDS);
     const document = { uri: text.uri, text, compiler, compilation };
     this.open.set(text.uri, document);
     this.changed.fire({ document, cause: 'open' });
   }
 
   private recompile(document: OpenDocument, cause: DocumentChange['cause']): void {
-    document.compilation = document.compiler.compile(document.text.getText(), this.settings.checkOptions);
+    this.changing.fire(document);
+    const seconds = wasStopped(document.compilation) ? RETRY_SECONDS : COMPILE_SECONDS;
+    document.compilation = this.compile(document.compiler, document.text, seconds);
     this.changed.fire({ document, cause });
+  }
+
+  private compile(compiler: IncrementalCompiler, text: TextDocument, seconds: number): Compiled {
+    const compilation = compiler.compile(text.getText(), this.settings.checkOptions, pollFor(seconds));
+    return wasStopped(compilation) ? { ...compilation, diagnostics: [] } : compilation;
   }
 
   private remove(uri: string): void {
@@ -78,4 +97,19 @@ export class Documents {
     this.closed.fire(document);
     document.compiler.dispose();
   }
+}
+
+function wasStopped({ program, diagnostics }: Compiled): boolean {
+  return !program && !hasErrors(diagnostics);
+}
+
+/** The library miscounts lines when an edit joins a lone CR to an LF, so such a text has its lines counted anew. */
+function update(text: TextDocument, changes: TextDocumentContentChangeEvent[], version: number): TextDocument {
+  const loneCr = /\r(?!\n)/;
+  for (const change of changes) {
+    const mayJoin = loneCr.test(change.text) || loneCr.test(text.getText());
+    TextDocument.update(text, [change], version);
+    if (mayJoin) TextDocument.update(text, [{ text: text.getText() }], version);
+  }
+  return text;
 }

@@ -1,7 +1,8 @@
 // What twinrun adds to LSP, shared by the client and the server. A plain LSP client needs none of it.
 // Methods are plain strings, since the two sides may bundle different copies of the JSON-RPC classes.
 import type { Property } from '../program/program';
-import type { Mode } from '../verify/result';
+import type { CheckResult, Leak, Mode } from '../verify/result';
+import type { Trace } from '../verify/witness/trace-data';
 
 export const LANGUAGE_ID = 'sif';
 export const SETTINGS_SECTION = 'twinrun';
@@ -20,8 +21,10 @@ export interface Status {
   readonly width: number;
   readonly property: Property;
   readonly leaks: number;
-  /** The procedures whose rules this check had to derive. */
+  /** The procedures whose rules this check had to derive. A second `checking` brings them as soon as they are known. */
   readonly rederived: readonly string[];
+  /** Present if the edit changed no statement, so that the last verdict was kept and only its ranges moved. */
+  readonly reused?: true;
 }
 
 /** Client to server, with `VerifyParams`: check now. The answer comes as diagnostics and status. */
@@ -39,4 +42,62 @@ export const CANCEL_NOTIFICATION = 'twinrun/cancel';
 export interface CancelParams {
   /** Absent to cancel every check. */
   readonly uri?: string;
+}
+
+/** A leak, by its place in the result for one version of a document. */
+export interface LeakReference {
+  readonly uri: string;
+  readonly version: number;
+  readonly index: number;
+}
+
+/** For `workspace/executeCommand`, with a `LeakReference`: shows the witness as a text document, and returns the text. */
+export const OPEN_WITNESS_COMMAND = 'twinrun.openWitness';
+
+/** Client to server, with `{ uri }`. The answer is a `ListedLeak` for each leak of the current version. */
+export const LEAKS_REQUEST = 'twinrun/leaks';
+
+export interface ListedLeak extends Pick<Leak, 'message' | 'location'> {
+  readonly reference: LeakReference;
+}
+
+/** Client to server, with a `LeakReference`. The answer is a `Witness`. */
+export const WITNESS_REQUEST = 'twinrun/witness';
+
+export interface Witness extends Trace, Pick<Leak, 'kind' | 'message' | 'location'> {
+  readonly reference: LeakReference;
+  readonly file: string;
+  readonly property: Property;
+  readonly width: number;
+  /** Shell lines that replay the two runs. */
+  readonly commands: string;
+  /** All of this as plain text. */
+  readonly text: string;
+}
+
+/** Client to server, with `MeasureParams`: checks from scratch, and publishes nothing. The answer is a `Measurement`. */
+export const MEASURE_REQUEST = 'twinrun/measure';
+
+export interface MeasureParams {
+  readonly uri: string;
+  readonly version: number;
+  readonly mode: Mode;
+}
+
+export interface Measurement extends Pick<
+  CheckResult,
+  'verdict' | 'mode' | 'property' | 'width' | 'decidedBy' | 'stats'
+> {
+  readonly leaks: number;
+  /** Why there is no verdict. */
+  readonly reason?: string;
+}
+
+/** Client to server, with `RulesParams`. The answer is the text that `twinrun rules` prints. */
+export const RULES_REQUEST = 'twinrun/rules';
+
+export interface RulesParams {
+  readonly uri: string;
+  /** Absent for the system of one run. */
+  readonly composition?: Exclude<Mode, 'auto'>;
 }

@@ -1,4 +1,5 @@
 import type { SummaryCache } from '../dependence/analysis';
+import type { Poll } from '../program/budget';
 import { lookup } from '../program/lookup';
 import type { Procedure, Program } from '../program/program';
 import { deriveRules, type ProcedureRules } from '../pushdown/derive';
@@ -12,27 +13,36 @@ interface Entry {
 
 /** What one document keeps from check to check. */
 export class ProgramCache {
-  /** The procedures whose rules the last `update` had to derive. */
+  /** The procedures whose rules had to be derived for the latest program. */
   rederived: string[] = [];
   readonly summaries: SummaryCache = new Map();
+  private program?: Program;
   private entries = new Map<string, Entry>();
 
-  /** Brings the rules of every procedure up to date. */
-  update(program: Program): (procedure: Procedure) => ProcedureRules {
-    const entries = new Map<string, Entry>();
-    this.rederived = [];
-    for (const [name, procedure] of program.procedures) entries.set(name, this.entryFor(procedure));
-    this.entries = entries;
+  /** Brings the rules of every procedure up to date. If `poll` stops it, the cache stays as it was. */
+  update(program: Program, poll?: Poll): (procedure: Procedure) => ProcedureRules {
+    if (program !== this.program) {
+      const entries = new Map<string, Entry>();
+      const rederived: string[] = [];
+      for (const [name, procedure] of program.procedures) {
+        poll?.();
+        entries.set(name, this.entryFor(procedure, rederived));
+      }
+      this.entries = entries;
+      this.rederived = rederived;
+      this.program = program;
+    }
+    const { entries } = this;
     return ({ name }) => lookup(entries, name).rules;
   }
 
-  private entryFor(procedure: Procedure): Entry {
+  private entryFor(procedure: Procedure, rederived: string[]): Entry {
     const old = this.entries.get(procedure.name);
     if (old?.procedure.body === procedure.body) return old;
     const fingerprint = old && fingerprintOf(procedure);
     if (old && (old.fingerprint ?? fingerprintOf(old.procedure)) === fingerprint)
       return { procedure, fingerprint, rules: old.rules };
-    this.rederived.push(procedure.name);
+    rederived.push(procedure.name);
     return { procedure, fingerprint, rules: deriveRules(procedure) };
   }
 }

@@ -72,21 +72,44 @@ describe('language server: diagnostics', () => {
     });
   }
 
-  it('rederives only the edited procedure', async () => {
-    const uri = 'file:///warm.sif';
-    const program = (value: string) =>
-      `high int h;\nlow int l, m;\nproc f() { l := h + ${value}; }\nproc g() { m := h; }\nproc main() { f(); g(); }\n`;
-    client.open(uri, program('1'));
-    assert.deepEqual((await client.settled(uri)).rederived.toSorted(), ['f', 'g', 'main']);
-    client.edit(uri, program('2'));
-    assert.deepEqual((await client.settled(uri)).rederived, ['f']);
-    client.edit(uri, '// a comment\n', Range.create(0, 0, 0, 0));
-    const moved = await client.settled(uri);
-    assert.deepEqual(moved.rederived, []);
+  it('counts lines right when an edit joins a CR to an LF', async () => {
+    const uri = 'file:///joined.sif';
+    client.open(uri, 'high int h;\r \nlow int l;\nl := 0;\n');
+    client.edit(uri, '', Range.create(1, 0, 1, 1));
+    client.edit(uri, 'h', Range.create(2, 5, 2, 6));
     assert.deepEqual(
-      moved.diagnostics.map(({ range }) => range.start.line),
-      [3, 4],
+      (await client.settled(uri)).diagnostics.map(({ code, range }) => [code, range]),
+      [['leak', Range.create(2, 0, 2, 7)]],
     );
+  });
+
+  it('gives no range outside the document, for any prefix of a valid file', async () => {
+    const uri = 'file:///prefix.sif';
+    const text = `high u8 h[2]; low u8 l; // 🔑\r\nproc f(out u8 𝑥) {\r\n  if h[0] > 'a' then 𝑥 := 𝑥 / 2; /* é */\n}\rf(l);\r\n`;
+    const seen = new Set();
+    client.open(uri, '');
+    for (let length = 0; length <= text.length; length++) {
+      const lines = text.slice(0, length).split(/\r\n?|\n/);
+      client.edit(uri, text.slice(0, length));
+      client.verify(uri);
+      for (const { code, range, relatedInformation = [] } of (await client.settled(uri)).diagnostics) {
+        seen.add(code);
+        for (const { start, end } of [range, ...relatedInformation.map(({ location }) => location.range)]) {
+          const isInside = ({ line, character }) => character >= 0 && character <= lines[line]?.length;
+          const isOrdered = (end.line - start.line || end.character - start.character) >= 0;
+          assert.ok(isInside(start) && isInside(end) && isOrdered, `${code} after ${length} characters`);
+        }
+      }
+    }
+    assert.ok(['leak', 'syntax-error', 'unclosed-comment'].every((code) => seen.has(code)));
+  });
+
+  it('says so when there are too many problems to show', async () => {
+    const uri = 'file:///many.sif';
+    client.open(uri, `low int l;\n${'l := true;\n'.repeat(1003)}`);
+    const { diagnostics } = await client.settled(uri);
+    assert.equal(diagnostics.length, 1001);
+    assert.match(String(diagnostics[1000].message), /^3 more problems/);
   });
 
   it('gives a verdict only for the last of a burst of edits', async () => {

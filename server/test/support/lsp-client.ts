@@ -1,6 +1,7 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcessByStdio, spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { join } from 'node:path';
+import type { Readable, Writable } from 'node:stream';
 import {
   type ClientCapabilities,
   createMessageConnection,
@@ -10,7 +11,7 @@ import {
   StreamMessageReader,
   StreamMessageWriter,
 } from 'vscode-languageserver/node';
-import { type State, type Status, STATUS_NOTIFICATION } from '../../src/lsp/protocol';
+import { type State, type Status, STATUS_NOTIFICATION, VERIFY_NOTIFICATION } from '../../src/lsp/protocol';
 import { DIST } from './product';
 
 export interface ClientOptions {
@@ -20,6 +21,8 @@ export interface ClientOptions {
   processId?: number;
   /** The folder of bundles to start the server from. */
   dist?: string;
+  /** A script that every thread of the server runs first. It can talk to the test with `process.send`. */
+  preload?: string;
 }
 
 const WAIT_MS = 20_000;
@@ -40,10 +43,11 @@ export class TestClient {
   /** Waits look only at what came after the last thing that this client said. */
   private mark = 0;
 
-  private constructor(dist: string) {
-    this.server = spawn(process.execPath, [join(dist, 'cli.js'), 'lsp', '--stdio'], {
-      stdio: ['pipe', 'pipe', 'inherit'],
-    });
+  private constructor(dist: string, preload?: string) {
+    const flags = preload ? ['--expose-gc', '--require', preload] : [];
+    this.server = spawn(process.execPath, [...flags, join(dist, 'cli.js'), 'lsp', '--stdio'], {
+      stdio: ['pipe', 'pipe', 'inherit', preload ? 'ipc' : 'ignore'],
+    }) as ChildProcessByStdio<Writable, Readable, null>;
     this.exitCode = once(this.server, 'exit').then(([code]) => code);
     this.connection = createMessageConnection(
       new StreamMessageReader(this.server.stdout),
@@ -58,8 +62,14 @@ export class TestClient {
     this.connection.listen();
   }
 
-  static async start({ settings, capabilities = {}, processId = process.pid, dist = DIST }: ClientOptions = {}) {
-    const client = new TestClient(dist);
+  static async start({
+    settings,
+    capabilities = {},
+    processId = process.pid,
+    dist = DIST,
+    preload,
+  }: ClientOptions = {}) {
+    const client = new TestClient(dist, preload);
     TestClient.started.add(client);
     const params = { processId, rootUri: null, capabilities, initializationOptions: settings };
     client.initializeResult = await client.connection.sendRequest('initialize', params);
@@ -92,6 +102,11 @@ export class TestClient {
     const version = (this.versions.get(uri) ?? 0) + 1;
     this.versions.set(uri, version);
     this.notify('textDocument/didChange', { textDocument: { uri, version }, contentChanges: [{ text, range }] });
+  }
+
+  /** Starts the check now, without the pause that follows an edit. */
+  verify(uri: string) {
+    this.notify(VERIFY_NOTIFICATION, { uri });
   }
 
   save(uri: string) {
@@ -129,18 +144,35 @@ export class TestClient {
   status(uri: string, state?: State) {
     return this.waitFor<Status>(
       STATUS_NOTIFICATION,
-      (status) =>
-        status.uri === uri &&
-        status.version === this.versions.get(uri) &&
-        (state ? status.state === state : status.state !== 'checking'),
+      (status) => this.isLatest(status, uri) && (state ? status.state === state : status.state !== 'checking'),
     );
+  }
+
+  /** The first status of the latest version, in whatever state. */
+  firstStatus(uri: string) {
+    return this.waitFor<Status>(STATUS_NOTIFICATION, (status) => this.isLatest(status, uri));
+  }
+
+  /** The status of the latest version once a worker has derived some rules for it, and so is in its check. */
+  derived(uri: string) {
+    return this.waitFor<Status>(
+      STATUS_NOTIFICATION,
+      (status) => this.isLatest(status, uri) && status.rederived.length > 0,
+    );
+  }
+
+  /** Every status of a document so far. */
+  statuses(uri: string) {
+    return this.all<Status>(STATUS_NOTIFICATION).filter((status) => status.uri === uri);
   }
 
   /** What an editor would be showing now. */
   diagnostics(uri: string) {
-    return this.all<PublishDiagnosticsParams>('textDocument/publishDiagnostics').findLast(
-      (params) => params.uri === uri,
-    )?.diagnostics;
+    const last = this.received.findLast(
+      ({ method, params }) =>
+        method === 'textDocument/publishDiagnostics' && (params as PublishDiagnosticsParams).uri === uri,
+    );
+    return (last?.params as PublishDiagnosticsParams | undefined)?.diagnostics;
   }
 
   /** Waits for the latest version's verdict. */
@@ -148,6 +180,10 @@ export class TestClient {
     const status = await this.status(uri);
     const diagnostics = this.diagnostics(uri) ?? [];
     return { ...status, diagnostics, codes: diagnostics.map((diagnostic) => diagnostic.code) };
+  }
+
+  private isLatest(status: Status, uri: string) {
+    return status.uri === uri && status.version === this.versions.get(uri);
   }
 
   private record(method: string, params: unknown) {

@@ -8,6 +8,8 @@ import { toRange } from '../ranges';
 const SOURCE = 'twinrun';
 /** How long the last squiggles outlive an edit while a check is due, so that they do not blink at each key. */
 const HOLD_MS = 400;
+/** More would slow every keystroke. */
+const MAX_SHOWN = 1000;
 
 export function register({ connection, documents, checks }: Context): void {
   const holds = new Map<OpenDocument, NodeJS.Timeout>();
@@ -20,9 +22,10 @@ export function register({ connection, documents, checks }: Context): void {
   function publish(document: OpenDocument): void {
     endHold(document);
     const result = checks.standingOf(document)?.result;
+    const others = abridged((result ?? document.compilation).diagnostics);
     const diagnostics = [
       ...(result?.leaks ?? []).map((leak) => fromLeak(document, leak)),
-      ...(result ?? document.compilation).diagnostics.map((diagnostic) => fromDiagnostic(document, diagnostic)),
+      ...others.map((diagnostic) => fromDiagnostic(document, diagnostic)),
     ];
     void connection.sendDiagnostics({ uri: document.uri, version: document.text.version, diagnostics });
   }
@@ -36,6 +39,15 @@ export function register({ connection, documents, checks }: Context): void {
     endHold(document);
     void connection.sendDiagnostics({ uri: document.uri, diagnostics: [] });
   });
+}
+
+function abridged(diagnostics: readonly Diagnostic[]): readonly Diagnostic[] {
+  if (diagnostics.length <= MAX_SHOWN) return diagnostics;
+  const errors = diagnostics.filter(({ severity }) => severity === 'error');
+  // Among warnings, those of the checker come last, and they say why a verdict is unknown.
+  const shown = errors.length > 0 ? errors.slice(0, MAX_SHOWN) : diagnostics.slice(-MAX_SHOWN);
+  const message = `${diagnostics.length - shown.length} more problems are not shown; 'twinrun check' lists them all`;
+  return [...shown, { severity: 'warning', code: 'too-many-problems', message }];
 }
 
 function fromLeak({ uri }: OpenDocument, { location, message, path }: Leak): LspDiagnostic {

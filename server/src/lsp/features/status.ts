@@ -1,19 +1,24 @@
+import type { Standing } from '../checks';
 import type { Context } from '../context';
 import { type Status, STATUS_NOTIFICATION } from '../protocol';
 
 export function register({ connection, checks }: Context): void {
-  checks.onDidChange(({ document, options, state, result, rederived = [] }) => {
-    const { width, property } = document.compilation;
+  function send({ document, options, state, result, rederived = [], reused = false }: Standing): void {
+    const { compilation } = document;
     const status: Status = {
       uri: document.uri,
       version: document.text.version,
       state,
       mode: options.mode,
-      width,
-      property,
+      width: result?.width ?? compilation.width,
+      property: result?.property ?? compilation.property,
       leaks: result?.leaks.length ?? 0,
       rederived,
+      ...(reused && { reused }),
     };
     void connection.sendNotification(STATUS_NOTIFICATION, status);
-  });
+  }
+
+  checks.onDidChange(send);
+  checks.onDidDerive(send);
 }

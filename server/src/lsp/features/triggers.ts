@@ -1,13 +1,16 @@
 import { TextDocumentSyncKind } from 'vscode-languageserver';
+import { INTERNAL_ERROR } from '../../driver/failure';
 import { MODES } from '../../verify/result';
 import type { Context } from '../context';
 import { CANCEL_NOTIFICATION, type CancelParams, VERIFY_NOTIFICATION, type VerifyParams } from '../protocol';
 
-const DEBOUNCE_MS = 100;
+export const DEBOUNCE_MS = 100;
 
 /** Decides when a check starts and stops. */
 export function register({ connection, documents, settings, checks, capabilities }: Context): void {
   capabilities.textDocumentSync = { openClose: true, change: TextDocumentSyncKind.Incremental, save: true };
+
+  documents.onWillChange((document) => checks.abort(document));
 
   documents.onDidChange(({ document, cause }) => {
     const { check } = settings.current;
@@ -17,8 +20,9 @@ export function register({ connection, documents, settings, checks, capabilities
   });
 
   documents.onDidSave((document) => {
-    const state = checks.standingOf(document)?.state;
-    const isDue = state === 'stale' || state === 'cancelled';
+    const { state, result } = checks.standingOf(document) ?? {};
+    const hasCrashed = result?.diagnostics.some(({ code }) => code === INTERNAL_ERROR);
+    const isDue = state === 'stale' || state === 'cancelled' || hasCrashed;
     if (isDue && settings.current.check !== 'manual') checks.start(document, settings.checkOptions);
   });
 

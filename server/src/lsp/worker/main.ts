@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { IncrementalCompiler } from '../../driver/compile';
+import { IncrementalChecker } from '../../driver/incremental-check';
 import { loadSyntax, type Syntax } from '../../syntax/syntax';
-import { ProgramCache } from '../../verify/cache';
 import type { FromWorker, RunRequest, ToWorker } from './messages';
 import { TASKS, type WarmDocument } from './tasks';
 
@@ -13,12 +13,18 @@ function send(message: FromWorker): void {
   parentPort?.postMessage(message);
 }
 
+function newDocument(syntax: Syntax): WarmDocument {
+  const compiler = new IncrementalCompiler(syntax);
+  return { compiler, checker: new IncrementalChecker(compiler) };
+}
+
 function run(syntax: Syntax, { uri, task, input, cancelFlag }: RunRequest): void {
-  const document = documents.get(uri) ?? { compiler: new IncrementalCompiler(syntax), cache: new ProgramCache() };
+  const document = documents.get(uri) ?? newDocument(syntax);
   documents.set(uri, document);
   let reportedAt = -Infinity;
   const output = TASKS[task](document, input, {
     isCancelled: () => Atomics.load(cancelFlag, 0) !== 0,
+    onRules: (rederived) => send({ kind: 'rules', rederived }),
     onProgress(message) {
       if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
       reportedAt = performance.now();

@@ -1,23 +1,36 @@
 import { availableParallelism } from 'node:os';
+import { CANCELLED } from '../../driver/failure';
 import type { TaskName } from './messages';
-import { CANCELLED, type Job, type Outcome, Thread } from './thread';
+import { type Job, type Outcome, Thread } from './thread';
 
 /** At least two, so that one slow file does not hold up the rest. */
-const MAX_THREADS = Math.max(2, Math.min(4, availableParallelism() - 1));
-/** How long a job waits for its own worker, busy with another document, before it moves and loses its caches. */
+export const MAX_THREADS = Math.max(2, Math.min(4, availableParallelism() - 1));
+/** How long a job waits for its own worker, busy with another job, before it moves and loses its caches. */
 const PATIENCE_MS = 300;
+/** When every worker is busy, a job that has run this long gives way to a new one, and starts again later. */
+const LONG_JOB_MS = 1000;
 
-interface Waiting {
+interface Entry {
   readonly job: Job;
   readonly answer: (outcome: Outcome) => void;
   mayMove: boolean;
+  /** Such a job displaces no other, so long jobs cannot keep restarting each other. */
+  wasDisplaced: boolean;
+}
+
+interface Attempt {
+  readonly entry: Entry;
+  readonly startedAt: number;
+  isGivingWay: boolean;
 }
 
 /** A bounded set of warm workers. A document stays with the worker that holds its tree and its rules. */
 export class WorkerPool {
   private threads: Thread[] = [];
   private readonly homes = new Map<string, Thread>();
-  private readonly waiting = new Set<Waiting>();
+  private readonly waiting = new Set<Entry>();
+  /** Oldest first. */
+  private readonly running = new Map<Thread, Attempt>();
 
   constructor(
     private readonly script: string,
@@ -31,17 +44,17 @@ export class WorkerPool {
   /** Never rejects: a crash or a forced stop comes back as a failure. */
   run<Name extends TaskName>(job: Job<Name>): Promise<Outcome<Name>> {
     return new Promise((resolve) => {
-      const patience = setTimeout(() => {
+      const patience = setInterval(() => {
         entry.mayMove = true;
         this.dispatch();
       }, PATIENCE_MS);
       const dispatch = (): void => this.dispatch();
       const answer = (outcome: Outcome): void => {
-        clearTimeout(patience);
+        clearInterval(patience);
         job.signal.removeEventListener('abort', dispatch);
         resolve(outcome as Outcome<Name>);
       };
-      const entry: Waiting = { job, answer, mayMove: false };
+      const entry: Entry = { job, answer, mayMove: false, wasDisplaced: false };
       job.signal.addEventListener('abort', dispatch);
       this.waiting.add(entry);
       this.dispatch();
@@ -49,33 +62,59 @@ export class WorkerPool {
   }
 
   release(uri: string): void {
-    this.homes.get(uri)?.release(uri);
+    for (const thread of this.threads) thread.release(uri);
     this.homes.delete(uri);
   }
 
   private dispatch(): void {
     this.threads = this.threads.filter((thread) => !thread.isDead);
-    for (const entry of this.waiting) {
-      const { job, answer } = entry;
-      if (job.signal.aborted) {
+    for (const entry of [...this.waiting].sort((a, b) => Number(a.wasDisplaced) - Number(b.wasDisplaced))) {
+      if (entry.job.signal.aborted) {
         this.waiting.delete(entry);
-        answer({ failure: CANCELLED });
+        entry.answer({ failure: CANCELLED });
         continue;
       }
       const thread = this.threadFor(entry);
-      if (!thread) continue;
-      this.waiting.delete(entry);
-      if (this.homes.get(job.uri) !== thread) this.release(job.uri);
-      this.homes.set(job.uri, thread);
-      thread.run(job, answer);
+      if (thread) this.start(entry, thread);
+      else if (entry.mayMove && !entry.wasDisplaced) this.makeRoom();
     }
   }
 
-  private threadFor({ job, mayMove }: Waiting): Thread | undefined {
+  private start(entry: Entry, thread: Thread): void {
+    const { job, answer } = entry;
+    const home = this.homes.get(job.uri);
+    // Another task only borrows a worker, and leaves the caches of the checks where they are.
+    if (home !== thread && (!home || job.task === 'check')) {
+      home?.release(job.uri);
+      this.homes.set(job.uri, thread);
+    }
+    const attempt = { entry, startedAt: performance.now(), isGivingWay: false };
+    this.waiting.delete(entry);
+    this.running.set(thread, attempt);
+    thread.run(job, (outcome) => {
+      this.running.delete(thread);
+      if (attempt.isGivingWay) this.waiting.add(entry);
+      else answer(outcome);
+    });
+  }
+
+  /** Stops the long job that has the least to lose. */
+  private makeRoom(): void {
+    if (this.threads.some((thread) => thread.isStopping)) return;
+    const found = [...this.running].findLast(
+      ([, { entry, startedAt }]) => entry.wasDisplaced || performance.now() - startedAt >= LONG_JOB_MS,
+    );
+    if (!found) return;
+    const [thread, attempt] = found;
+    attempt.isGivingWay = attempt.entry.wasDisplaced = true;
+    thread.stop();
+  }
+
+  private threadFor({ job, mayMove }: Entry): Thread | undefined {
     const home = this.homes.get(job.uri);
     if (!home || home.isDead) return this.idleThread();
     if (!home.job) return home;
-    return mayMove && !home.job.signal.aborted ? this.idleThread() : undefined;
+    return mayMove && !home.isStopping ? this.idleThread() : undefined;
   }
 
   /** Workers start on demand, so one that dies as it starts cannot cause a loop. */

@@ -1,27 +1,66 @@
-import { check, type CheckHooks } from '../../driver/check';
+import { check } from '../../driver/check';
 import type { IncrementalCompiler } from '../../driver/compile';
-import { INTERNAL_ERROR } from '../../driver/failure';
-import { ProgramCache } from '../../verify/cache';
-import type { TaskInput, TaskName, TaskOutputs } from './messages';
+import { internalError } from '../../driver/failure';
+import type { IncrementalChecker, IncrementalHooks } from '../../driver/incremental-check';
+import { LimitError, pollFor } from '../../program/budget';
+import { listRules } from '../../verify/listing';
+import { traceLeak } from '../../verify/witness/trace';
+import { confirmRelease } from '../releases/confirm';
+import type { Answer, TaskInput, TaskName, TaskOutputs } from './messages';
 
 /** What a worker keeps of a document between tasks. */
 export interface WarmDocument {
   readonly compiler: IncrementalCompiler;
-  cache: ProgramCache;
+  readonly checker: IncrementalChecker;
 }
 
 type Handler<Name extends TaskName> = (
   document: WarmDocument,
   input: TaskInput,
-  hooks: CheckHooks,
+  hooks: IncrementalHooks,
 ) => TaskOutputs[Name];
 
+const QUICK_MS = 300;
+const EXTRA_TIMINGS = 4;
+
 export const TASKS: { readonly [Name in TaskName]: Handler<Name> } = {
-  check(document, { text, options }, hooks) {
-    const { compiler, cache } = document;
-    const result = check(compiler.compile(text, options), options, { ...hooks, cache });
-    // A cache that was being filled when the checker failed is not to be trusted.
-    if (result.diagnostics.some(({ code }) => code === INTERNAL_ERROR)) document.cache = new ProgramCache();
-    return { result, rederived: cache.rederived };
+  check: ({ checker }, { text, options }, hooks) => checker.check(text, options, hooks),
+
+  measure({ compiler }, { text, options }, hooks) {
+    const compilation = compiler.compile(text, options);
+    let best = check(compilation, options, hooks);
+    // Otherwise whichever mode comes first would pay for warming up the JavaScript engine.
+    for (let left = EXTRA_TIMINGS; left > 0 && best.stats.milliseconds < QUICK_MS; left--) {
+      const again = check(compilation, options, hooks);
+      if (again.verdict === best.verdict && again.stats.milliseconds < best.stats.milliseconds) best = again;
+    }
+    return { value: best };
   },
+
+  trace: ({ compiler }, { text, options, leak }, { isCancelled }) =>
+    answer(() => {
+      const { program } = compiler.compile(text, options);
+      if (!program || !leak) throw new Error('there is no leak to trace');
+      return traceLeak(program, leak, pollFor(options.timeoutSeconds, isCancelled));
+    }),
+
+  declassify: ({ compiler }, { text, options, leak }, hooks) => ({
+    release: leak && confirmRelease(compiler, text, options, leak, hooks),
+  }),
+
+  rules: ({ compiler }, { text, options }) =>
+    answer(() => {
+      const { program } = compiler.compile(text, options);
+      if (!program) throw new Error('there is no program to list');
+      return listRules(program, options.mode === 'auto' ? undefined : options.mode);
+    }),
 };
+
+function answer<Value>(compute: () => Value): Answer<Value> {
+  try {
+    return { value: compute() };
+  } catch (thrown) {
+    if (!(thrown instanceof LimitError)) return { problem: internalError(thrown).message };
+    return { problem: thrown.limit === 'cancelled' ? 'it was cancelled' : `the ${thrown.limit} limit was reached` };
+  }
+}

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { internalError, messageOf } from '../../driver/failure';
+import { CANCELLED, internalError, messageOf } from '../../driver/failure';
 import type { Diagnostic } from '../../program/diagnostic';
 import type { FromWorker, TaskInput, TaskName, TaskOutputs, ToWorker } from './messages';
 
@@ -9,12 +9,11 @@ export interface Job<Name extends TaskName = TaskName> {
   readonly input: TaskInput;
   readonly signal: AbortSignal;
   readonly onProgress?: (message: string) => void;
+  readonly onRules?: (rederived: readonly string[]) => void;
 }
 
 export type Outcome<Name extends TaskName = TaskName> =
   { readonly output: TaskOutputs[Name] } | { readonly output?: undefined; readonly failure: Diagnostic };
-
-export const CANCELLED: Diagnostic = { severity: 'warning', code: 'cancelled', message: 'the check was cancelled' };
 
 /** How long a worker gets to stop by itself. Terminating it is sure, but loses its caches. */
 const CANCEL_GRACE_MS = 1000;
@@ -30,7 +29,7 @@ export interface ThreadEvents {
 export class Thread {
   isDead = false;
   private readonly worker: Worker;
-  private current?: { readonly job: Job; finish(outcome: Outcome): void };
+  private current?: { readonly job: Job; isStopping: boolean; stop(): void; finish(outcome: Outcome): void };
 
   constructor(
     script: string,
@@ -38,8 +37,10 @@ export class Thread {
   ) {
     this.worker = new Worker(script);
     this.worker.on('message', (message: FromWorker) => {
-      if (message.kind === 'done') this.current?.finish({ output: message.output });
-      else if (!this.current?.job.signal.aborted) this.current?.job.onProgress?.(message.message);
+      if (message.kind === 'done') return this.current?.finish({ output: message.output });
+      if (this.isStopping) return;
+      if (message.kind === 'rules') this.job?.onRules?.(message.rederived);
+      else this.job?.onProgress?.(message.message);
     });
     this.worker.on('error', (error) => this.crash(error));
     this.worker.on('exit', (code) => this.crash(`exit code ${code}`));
@@ -47,6 +48,16 @@ export class Thread {
 
   get job(): Job | undefined {
     return this.current?.job;
+  }
+
+  /** The job was told to stop, so the thread will soon be free. */
+  get isStopping(): boolean {
+    return this.current?.isStopping ?? false;
+  }
+
+  /** Stops the job as its signal would. */
+  stop(): void {
+    this.current?.stop();
   }
 
   run(job: Job, answer: (outcome: Outcome) => void): void {
@@ -57,6 +68,8 @@ export class Thread {
     const overdue: Diagnostic = { severity: 'warning', code: 'time-limit', message };
     let deadline = setTimeout(() => this.terminate(overdue), timeoutSeconds * 1000 + TIME_LIMIT_GRACE_MS);
     const cancel = (): void => {
+      if (current.isStopping) return;
+      current.isStopping = true;
       Atomics.store(cancelFlag, 0, 1);
       clearTimeout(deadline);
       deadline = setTimeout(() => this.terminate(CANCELLED), CANCEL_GRACE_MS);
@@ -69,7 +82,8 @@ export class Thread {
       answer(outcome);
       this.events.onFree();
     };
-    this.current = { job, finish };
+    const current = { job, isStopping: false, stop: cancel, finish };
+    this.current = current;
     this.send({ kind: 'run', uri, task, input, cancelFlag });
   }
 

@@ -1,0 +1,81 @@
+import { isDeepStrictEqual } from 'node:util';
+import { LimitError, type Poll } from '../program/budget';
+import type { Program } from '../program/program';
+import { ProgramCache } from '../verify/cache';
+import type { CheckResult } from '../verify/result';
+import { check, type CheckHooks, limitsOf } from './check';
+import type { IncrementalCompiler } from './compile';
+import type { Compiled } from './compiled';
+import { INTERNAL_ERROR, internalError, stoppedWhileReading, undecided } from './failure';
+import type { CheckOptions } from './options';
+import { relocate, type Version } from './relocate';
+
+export interface IncrementalHooks extends CheckHooks {
+  /** The rules are up to date, and the search for leaks is about to start. */
+  readonly onRules?: (rederived: readonly string[]) => void;
+}
+
+export interface IncrementalResult {
+  readonly result: CheckResult;
+  readonly rederived: readonly string[];
+  /** True if the last result still held, and only its ranges were moved. */
+  readonly reused: boolean;
+}
+
+interface Decided extends Version {
+  readonly options: CheckOptions;
+  /** Without the front end's diagnostics. */
+  readonly result: CheckResult;
+}
+
+/** Checks one version of a text after another. It gives what a fresh check would, and never throws. */
+export class IncrementalChecker {
+  private cache = new ProgramCache();
+  private last?: Decided;
+
+  constructor(private readonly compiler: IncrementalCompiler) {}
+
+  check(text: string, options: CheckOptions, { onRules, ...given }: IncrementalHooks = {}): IncrementalResult {
+    const { poll, hooks } = limitsOf(options, given);
+    const compilation = this.compiler.compile(text, options, poll);
+    if (!compilation.program) return { result: undecided(compilation, options), rederived: [], reused: false };
+    let version: Version;
+    try {
+      version = this.versionOf(compilation.program, poll);
+    } catch (thrown) {
+      const reason = thrown instanceof LimitError ? stoppedWhileReading(thrown.limit) : internalError(thrown);
+      return { result: undecided(compilation, options, reason), rederived: [], reused: false };
+    }
+    const { cache, last } = this;
+    const { rederived } = cache;
+    onRules?.(rederived);
+
+    const moved = last && isDeepStrictEqual(last.options, options) ? relocate(last.result, last, version) : undefined;
+    if (moved) return { result: withFrontEnd(compilation, moved), rederived, reused: true };
+
+    const result = check({ ...compilation, diagnostics: [] }, options, { ...hooks, cache });
+    // A cache that was being filled when the checker failed is not to be trusted.
+    if (result.diagnostics.some(({ code }) => code === INTERNAL_ERROR)) this.cache = new ProgramCache();
+    else if (isFinal(result, poll)) this.last = { ...version, options, result };
+    return { result: withFrontEnd(compilation, result), rederived, reused: false };
+  }
+
+  private versionOf(program: Program, poll: Poll): Version {
+    const rulesOf = this.cache.update(program, poll);
+    return { program, rules: [...program.procedures.values()].map((procedure) => rulesOf(procedure)) };
+  }
+}
+
+function withFrontEnd(compilation: Compiled, result: CheckResult): CheckResult {
+  return { ...result, diagnostics: [...compilation.diagnostics, ...result.diagnostics] };
+}
+
+/** A check that was stopped after its verdict may still lack leaks or warnings. */
+function isFinal({ verdict }: CheckResult, poll: Poll): boolean {
+  try {
+    poll();
+  } catch {
+    return false;
+  }
+  return verdict === 'secure' || verdict === 'insecure';
+}

@@ -1,0 +1,68 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { PolicyClause, Program, Sited } from '../program/program';
+import { spanOf } from '../program/program';
+import type { Location, Span } from '../program/source';
+import type { ProcedureRules } from '../pushdown/derive';
+
+/** A program with the rules of its procedures, in their order, from a cache that keeps unchanged rules. */
+export interface Version {
+  readonly program: Program;
+  readonly rules: readonly ProcedureRules[];
+}
+
+/**
+ * Plain data about one version, with each `Location` in it moved to the same place in another. Places are matched by
+ * their number within their procedure, never by text. Undefined unless the versions differ only between statements.
+ */
+export function relocate<Data>(data: Data, from: Version, to: Version): Data | undefined {
+  const hasSameRules = from.rules.length === to.rules.length && from.rules.every((rules, at) => rules === to.rules[at]);
+  if (!hasSameRules || !isDeepStrictEqual(declarationsOf(from.program), declarationsOf(to.program))) return undefined;
+  const [before, after] = [from.program, to.program].map(spansOf);
+  const textOf = ({ source }: Program, { start, end }: Span): string => source.text.slice(start, end);
+  // Messages quote the text.
+  const readsTheSame = (span: Span, at: number): boolean =>
+    textOf(from.program, span) === textOf(to.program, after[at]);
+  if (before.length !== after.length || !before.every(readsTheSame)) return undefined;
+
+  let places: Map<string, Span> | undefined;
+  let isLost = false;
+  const move = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    if (Array.isArray(value)) return value.map(move);
+    if (!isLocation(value)) return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, move(part)]));
+    places ??= new Map(before.map((span, at) => [keyOf(from.program.source.locate(span)), after[at]]));
+    const span = places.get(keyOf(value));
+    isLost ||= !span;
+    return span && to.program.source.locate(span);
+  };
+  const moved = move(data) as Data;
+  return isLost ? undefined : moved;
+}
+
+/** All of a program but its procedures' bodies and its positions. */
+function declarationsOf({ width, globals, procedures, policy }: Program): unknown {
+  const unplaced = (clause: PolicyClause): unknown => ({ ...clause, origin: 0, sites: [], span: undefined });
+  return {
+    width,
+    globals: globals.map((global) => ({ ...global, span: undefined })),
+    procedures: [...procedures.keys()],
+    policy: { ...policy, assumptions: policy.assumptions.map(unplaced), releases: policy.releases.map(unplaced) },
+  };
+}
+
+function spansOf({ globals, procedures, policy }: Program): Span[] {
+  const clauses = [...policy.assumptions, ...policy.releases];
+  const owners: Sited[] = [...procedures.values(), ...clauses];
+  return [
+    ...[...globals, ...clauses].map(({ span }) => span),
+    ...owners.flatMap((owner) => owner.sites.map((_, site) => spanOf(owner, site))),
+  ];
+}
+
+function isLocation(value: object): value is Location {
+  return 'endColumn' in value && typeof value.endColumn === 'number';
+}
+
+function keyOf({ line, column, endLine, endColumn }: Location): string {
+  return `${line}:${column}-${endLine}:${endColumn}`;
+}
