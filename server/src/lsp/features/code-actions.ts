@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CodeActionKind } from 'vscode-languageserver';
+import { declassify } from '../actions/declassify';
 import { ownFixes } from '../actions/own-fix';
 import type { ActionProvider, ActionRequest } from '../actions/provider';
 import { raiseLevel } from '../actions/raise-level';
 import { showWitness } from '../actions/show-witness';
+import { widthSetting } from '../actions/width-setting';
 import type { Context } from '../context';
 import { toRange } from '../ranges';
 import { meet, spanOfLocation, spanOfRange } from '../spans';
@@ -13,7 +15,9 @@ const PROVIDERS: readonly ActionProvider[] = [
   showWitness,
   // Mends for errors and warnings.
   ownFixes,
+  widthSetting,
   // Changes to the policy come last.
+  declassify,
   raiseLevel,
 ];
 

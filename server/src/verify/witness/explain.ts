@@ -14,7 +14,8 @@ import { TwinRun } from './twin-run';
 /** How a run ends, from the model checker: for a run too long to replay. */
 export type FinalStateOf = (inputs: State) => State | undefined;
 
-type Step = Pick<CauseStep, 'span' | 'message'>;
+/** Without a `time`, it is where a run stopped. */
+type Step = Pick<CauseStep, 'span' | 'message'> & Partial<CauseStep>;
 
 interface Story {
   readonly steps: readonly Step[];
@@ -73,7 +74,7 @@ function confirms(goal: Goal, twins: TwinRun, [first, second]: readonly (State |
   return first !== undefined && second !== undefined && !sameValues(lookup(first, name), lookup(second, name));
 }
 
-function storyOf(program: Program, goal: Goal, twins: TwinRun): Story {
+export function storyOf(program: Program, goal: Goal, twins: TwinRun): Story {
   const [first, second] = twins.machines;
   if (goal.kind === 'value') {
     const place = lookup(first.executable.globals, goal.sink.name);
@@ -108,7 +109,7 @@ function messageOf(goal: Goal, sources: readonly Global[], twins: TwinRun): stri
 }
 
 /** Keeps both ends of a very long path, and its leaking transition. */
-function shorten(steps: readonly Step[], transition: Step): readonly Step[] {
+export function shorten(steps: readonly Step[], transition: Step): readonly Step[] {
   const half = MAX_PATH_STEPS / 2;
   return steps.filter((step, index) => index < half || index >= steps.length - half || step === transition);
 }

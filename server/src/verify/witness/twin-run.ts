@@ -28,8 +28,10 @@ export class TwinRun {
     private readonly kind: Leak['kind'],
     private readonly poll?: Poll,
     private readonly listener?: TwinListener,
+    maxSteps?: number,
   ) {
-    const [first, second] = (this.machines = [new Machine(program, inputs[0]), new Machine(program, inputs[1])]);
+    this.machines = [new Machine(program, inputs[0], maxSteps), new Machine(program, inputs[1], maxSteps)];
+    const [first, second] = this.machines;
     this.together = new Tracker(this.machines, this);
     first.executable.owners.forEach(({ name, length }, address) => {
       if (first.memory[address] === second.memory[address]) return;

@@ -1,0 +1,19 @@
+import { MODES } from '../../verify/result';
+import type { Context } from '../context';
+import { MEASURE_REQUEST, type Measurement, type MeasureParams } from '../protocol';
+import { askWorker, checkableDocument, refusal } from '../reports/ask-worker';
+
+/** What one mode costs, for "Compare Modes". */
+export function register(context: Context): void {
+  const { connection, checks, settings } = context;
+  connection.onRequest(MEASURE_REQUEST, async ({ uri, version, mode }: MeasureParams, token): Promise<Measurement> => {
+    if (!MODES.includes(mode)) throw refusal(`There is no mode '${mode}'.`);
+    const document = checkableDocument(context, uri, version);
+    const options = { ...(checks.standingOf(document)?.options ?? settings.checkOptions), mode };
+    const result = await askWorker(context, document, 'measure', { options }, token);
+    const { verdict, property, width, decidedBy, stats, leaks, diagnostics } = result;
+    // The checker's own word comes after the front end's.
+    const reason = decidedBy ? undefined : diagnostics.at(-1)?.message;
+    return { verdict, mode, property, width, decidedBy, stats, leaks: leaks.length, reason };
+  });
+}

@@ -1,0 +1,49 @@
+import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
+import type { Context } from '../context';
+import type { OpenDocument } from '../documents';
+import type { Answer, TaskInput, TaskOutputs } from '../worker/messages';
+
+type Question = 'measure' | 'trace' | 'rules';
+type ValueOf<Name extends Question> = Extract<TaskOutputs[Name], { value: unknown }>['value'];
+
+/** An error that the client shows as it is. */
+export function refusal(message: string): ResponseError {
+  return new ResponseError(LSPErrorCodes.RequestFailed, message);
+}
+
+/** An open document that compiles, and is still at `version` if one is given. */
+export function checkableDocument({ documents }: Context, uri: string | undefined, version?: number): OpenDocument {
+  const document = uri === undefined ? undefined : documents.get(uri);
+  if (!document) throw refusal('The file is not open.');
+  if (version !== undefined && version !== document.text.version) throw refusal('The text has changed.');
+  if (!document.compilation.program) throw refusal('The file has no program to check yet: see its problems.');
+  return document;
+}
+
+/** Runs a task on the document's present text, until the request is cancelled or the document is closed. */
+export async function askWorker<Name extends Question>(
+  { pool, documents }: Context,
+  document: OpenDocument,
+  task: Name,
+  input: Omit<TaskInput, 'text'>,
+  token: CancellationToken,
+): Promise<ValueOf<Name>> {
+  const controller = new AbortController();
+  if (token.isCancellationRequested) controller.abort();
+  const listeners = [
+    token.onCancellationRequested(() => controller.abort()),
+    documents.onDidClose((closed) => closed === document && controller.abort()),
+  ];
+  const { signal } = controller;
+  const outcome = await pool.run({
+    uri: document.uri,
+    task,
+    input: { ...input, text: document.text.getText() },
+    signal,
+  });
+  for (const listener of listeners) listener.dispose();
+  if (signal.aborted) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'It was cancelled.');
+  const answer: Answer<unknown> = 'failure' in outcome ? { problem: outcome.failure.message } : outcome.output;
+  if ('problem' in answer) throw refusal(`There is no answer: ${answer.problem}.`);
+  return answer.value as ValueOf<Name>;
+}

@@ -1,0 +1,46 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { isAbsolute, join, relative, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { type InitializeParams, MessageType, ShowMessageNotification } from 'vscode-languageserver';
+import type { Context } from '../context';
+
+/** Stands for a document that is not on disk. */
+const UNSAVED_FILE = 'untitled.sif';
+
+let folder: string | undefined;
+
+/** How a command run in the workspace's folder would name the document. */
+export function fileNameOf({ workspaceFolders, rootUri }: InitializeParams, uri: string): string {
+  const path = pathOf(uri);
+  if (path === undefined) return UNSAVED_FILE;
+  const roots = [...(workspaceFolders ?? []).map((each) => each.uri), rootUri ?? ''].flatMap(
+    (root) => pathOf(root) ?? [],
+  );
+  const isInside = (name: string): boolean => !name.startsWith(`..${sep}`) && !isAbsolute(name);
+  return roots.map((root) => relative(root, path)).find(isInside) ?? path;
+}
+
+function pathOf(uri: string): string | undefined {
+  try {
+    return fileURLToPath(uri);
+  } catch {
+    return undefined;
+  }
+}
+
+/** LSP can only show a document that has an address, so the text goes in a private folder that ends with the server. */
+export async function showAsDocument({ connection, client }: Context, name: string, text: string): Promise<void> {
+  if (folder === undefined) {
+    const created = (folder = mkdtempSync(join(tmpdir(), 'twinrun-')));
+    process.on('exit', () => rmSync(created, { recursive: true, force: true }));
+  }
+  const path = join(folder, name);
+  writeFileSync(path, text);
+  if (client.capabilities.window?.showDocument?.support) {
+    const { success } = await connection.window.showDocument({ uri: pathToFileURL(path).href, takeFocus: true });
+    if (success) return;
+  }
+  const message = `The witness is in ${path}`;
+  await connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Info, message });
+}
