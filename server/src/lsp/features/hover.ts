@@ -39,8 +39,7 @@ function describe(document: OpenDocument, { symbol, span }: Mention, standing?: 
   const { program } = document.compilation;
   const { kind, name } = symbol;
   if (kind === 'const') return [];
-  if (!program)
-    return kind === 'level' ? ['A security level.'] : ['Nothing is known of flows while the file has errors.'];
+  if (!program) return [kind === 'level' ? 'A security level.' : 'Nothing is known of flows until the file compiles.'];
   if (kind === 'level') return [describeLevel(program, name)];
   const flows = flowsOf(document, program);
   if (kind === 'procedure') return describeProcedure(flows, name);
@@ -57,9 +56,14 @@ function describe(document: OpenDocument, { symbol, span }: Mention, standing?: 
     ];
   }
   if (!sources) return ["No run from 'main' uses its value here."];
-  if (secretsAmong(lattice, sources).length === 0) return [dependenceHere(lattice, sources)];
+  const dependence = dependenceHere(
+    lattice,
+    sources,
+    kind === 'parameter' && span === symbol.nameSpan ? 'On entry' : 'Here',
+  );
+  if (secretsAmong(lattice, sources).length === 0) return [dependence];
   const through = (standing?.result?.leaks ?? []).filter((leak) => passesThrough(document, leak, span, sources));
-  return [dependenceHere(lattice, sources), ...valueVerdict(program, through, standing)];
+  return [dependence, ...valueVerdict(program, through, standing)];
 }
 
 function describeGlobal({ policy }: Program, { level, initial }: Global): string {

@@ -15,7 +15,9 @@ export function globalVerdict(
   finalSources: readonly Global[],
   standing: Standing | undefined,
 ): string[] {
-  const { lattice, property } = program.policy;
+  const { lattice } = program.policy;
+  // One check can be asked for with another property than the file's.
+  const property = standing?.options.property ?? program.policy.property;
   const { name, level, initial } = global;
   const isObserved = level !== lattice.levels.at(-1);
   const isCompared = isObserved && property !== 'ct';

@@ -13,9 +13,9 @@ export function namedWithLevels(globals: readonly Global[]): string {
   return listed(globals.map(({ level, name }) => `${level} '${name}'`));
 }
 
-export function dependenceHere(lattice: Lattice, sources: readonly Global[]): string {
+export function dependenceHere(lattice: Lattice, sources: readonly Global[], where = 'Here'): string {
   const secrets = secretsAmong(lattice, sources);
-  if (secrets.length === 0) return 'Here it depends on no secret.';
+  if (secrets.length === 0) return `${where} it depends on no secret.`;
   const levels = carriedLevels(lattice, secrets);
-  return `Here it may depend on ${namedWithLevels(secrets)}, so it may carry level${levels.length > 1 ? 's' : ''} ${listed(levels)}.`;
+  return `${where} it may depend on ${namedWithLevels(secrets)}, so it may carry level${levels.length > 1 ? 's' : ''} ${listed(levels)}.`;
 }

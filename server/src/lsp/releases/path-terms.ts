@@ -1,0 +1,104 @@
+import type { Call, Expression, Site, Variable } from '../../program/expression';
+import { lookup, memoize } from '../../program/lookup';
+import { type Procedure, type Program, spanOf, type Statement } from '../../program/program';
+import type { Location } from '../../program/source';
+import { formatValue } from '../../program/types';
+import { operandsOf, type Term, termOf, variableTerm, type Vocabulary } from './terms';
+
+/** The statement that holds a step. */
+interface Place {
+  readonly procedure: Procedure;
+  readonly statement: Statement;
+}
+
+/**
+ * The guards and right-hand sides at the steps of a path, and their parts; nearest the sink and outermost first.
+ * A parameter or local stands for what it was last given. That is only a guess, so each term must be confirmed.
+ */
+export function termsOnPath(program: Program, steps: readonly Location[]): Term[] {
+  const places = new Map<number, Place[]>();
+  const values = new Map<Variable, Term | undefined>();
+  const changedInLoop = new Set<Variable>();
+  let found: Term[] = [];
+
+  function vocabularyOf(procedure: Procedure): Vocabulary {
+    return {
+      local(variable) {
+        const term = values.get(variable);
+        // No one number stands for a counter.
+        return term?.globals.length === 0 && changedInLoop.has(variable) ? undefined : term;
+      },
+      spelling({ value, type, site }) {
+        const { start, end } = spanOf(procedure, site);
+        const written = program.source.text.slice(start, end);
+        // A constant that the front end made up or folded has the place of other text.
+        const isOwnText =
+          /^(?:[\p{L}\d_]+|'.')$/u.test(written) && !procedure.locals.some(({ name }) => name === written);
+        return isOwnText ? written : formatValue(value, type);
+      },
+    };
+  }
+
+  function visit(procedure: Procedure, expression: Expression): Term | undefined {
+    if (expression.kind === 'call') return void pass(procedure, expression);
+    const operands = operandsOf(expression).map((operand) => visit(procedure, operand));
+    const term = termOf(expression, operands, vocabularyOf(procedure));
+    if (term) found.push(term);
+    return term;
+  }
+
+  function pass(procedure: Procedure, call: Call): void {
+    const terms = call.arguments.map((argument) =>
+      argument.kind === 'value'
+        ? visit(procedure, argument.value)
+        : variableTerm(argument.variable, vocabularyOf(procedure)),
+    );
+    lookup(program.procedures, call.callee).parameters.forEach(({ variable }, index) =>
+      values.set(variable, terms[index]),
+    );
+  }
+
+  function execute({ procedure, statement }: Place): void {
+    if (statement.kind === 'call') pass(procedure, statement.call);
+    else if (statement.kind === 'if' || statement.kind === 'loop') visit(procedure, statement.condition);
+    else if (statement.kind === 'return' && statement.value) visit(procedure, statement.value);
+    else if (statement.kind === 'assign' || statement.kind === 'declare') {
+      if (statement.kind === 'assign' && statement.index) visit(procedure, statement.index);
+      const given = statement.kind === 'assign' ? [statement.value] : statement.values;
+      const [term] = given.map((value) => visit(procedure, value));
+      values.set(statement.target, statement.target.length === undefined ? term : undefined);
+    }
+  }
+
+  const locate = (procedure: Procedure, site: Site): Location => program.source.locate(spanOf(procedure, site));
+  // What is public, or passed by reference, makes no step of the path. So first learn it from all the code.
+  for (const procedure of [...program.procedures.values()].sort((a, b) => b.origin - a.origin)) {
+    for (const { statement, isInLoop } of statementsIn(procedure.body, false)) {
+      if (isInLoop && statement.kind === 'assign') changedInLoop.add(statement.target);
+      const { line, endLine } = locate(procedure, statement.site);
+      for (let row = line; row <= endLine; row++) memoize(places, row, () => []).push({ procedure, statement });
+      if (statement.kind !== 'assign' || !changedInLoop.has(statement.target)) execute({ procedure, statement });
+    }
+  }
+  found = [];
+  for (const step of steps) {
+    const holdsStep = ({ procedure, statement }: Place): boolean => holds(locate(procedure, statement.site), step);
+    (places.get(step.line) ?? []).filter(holdsStep).forEach(execute);
+  }
+  return found.reverse();
+}
+
+function holds(outer: Location, { line, column }: Location): boolean {
+  return (line - outer.line || column - outer.column) >= 0 && (line - outer.endLine || column - outer.endColumn) < 0;
+}
+
+function* statementsIn(
+  body: readonly Statement[],
+  isInLoop: boolean,
+): Generator<{ statement: Statement; isInLoop: boolean }> {
+  for (const statement of body) {
+    yield { statement, isInLoop };
+    if (statement.kind === 'if') yield* statementsIn([...statement.whenTrue, ...statement.whenFalse], isInLoop);
+    else if (statement.kind === 'loop') yield* statementsIn([...statement.body, ...statement.advance], true);
+  }
+}

@@ -1,0 +1,23 @@
+import assert from 'node:assert/strict';
+import { isCleared } from '../../../src/lsp/secrets/clearance';
+import { verify } from '../../../src/verify/verify';
+import { programOf } from '../../support/compile';
+
+describe('clearance', () => {
+  it('leaves out the variables of a check that stopped after its first leak', () => {
+    const program = programOf('width 4; high int h; low int a, b, c; a := h; b := h * h; c := h & 1;');
+    const stoppedAfter = (polls: number) =>
+      verify(program, { mode: 'compact', timeoutSeconds: 60, memoryMb: 256, isCancelled: () => polls-- <= 0 });
+    let [tooFew, enough] = [0, 1 << 16];
+    while (enough - tooFew > 1) {
+      const polls = (tooFew + enough) >> 1;
+      if (stoppedAfter(polls).verdict === 'insecure') enough = polls;
+      else tooFew = polls;
+    }
+    assert.equal(stoppedAfter(enough).leaks.length, 1);
+    for (const result of [stoppedAfter(tooFew), stoppedAfter(enough)]) {
+      for (const sink of ['a', 'b', 'c'])
+        assert.equal(isCleared(result, { kind: 'value', observer: 'low', sink }), false);
+    }
+  });
+});
