@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { markdownTable } from '../table';
 import type { Answer } from './workloads';
 
 const CASES = [
@@ -81,8 +82,7 @@ export function formatKernelReport({ rows, missing }: KernelReport): string {
     ratio?.toFixed(2) ?? '',
   ]);
   const header = ['workload', 'twinrun', 'BuDDy', "BuDDy's nodes, cache", 'time ratio'];
-  const table = [header, header.map(() => '---'), ...lines].map((cells) => `| ${cells.join(' | ')} |`);
-  return [...table, ...(missing ? ['', `Missing: ${missing}.`] : [])].join('\n');
+  return [markdownTable(header, lines), ...(missing ? ['', `Missing: ${missing}.`] : [])].join('\n');
 }
 
 /** Returns what is missing, if anything. */
@@ -107,5 +107,3 @@ function assertAgreement(title: string, ours: Answer, buddy: Answer): void {
   if (Number(ours.assignments) === Number(buddy.assignments) && ours.iterations === buddy.iterations) return;
   throw new Error(`${title}: we get ${JSON.stringify(ours)}, and BuDDy ${JSON.stringify(buddy)}`);
 }
-
-if (require.main === module) console.log(formatKernelReport(benchmarkKernel()));
