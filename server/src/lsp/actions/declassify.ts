@@ -13,6 +13,7 @@ import type { ActionRequest } from './provider';
 const PATIENCE_MS = 500;
 /** Each search holds a worker, and a selection may cover many leaks. */
 const MAX_LEAKS = 3;
+const MAX_IN_TITLE = 2;
 const TASK_SECONDS = 5;
 
 interface Search {
@@ -31,8 +32,9 @@ export async function declassify({ context, document, leaks, shownAs }: ActionRe
   return started.flatMap(({ release }, index) => {
     if (!release) return [];
     const { expressions, to, offset, newText } = release;
+    const quoted = expressions.map((expression) => `'${expression}'`);
     return {
-      title: `Declassify ${listed(expressions.map((expression) => `'${expression}'`))}${to ? ` to ${to}` : ''}`,
+      title: `Declassify ${listed(quoted, MAX_IN_TITLE)}${to ? ` to ${to}` : ''}`,
       kind: CodeActionKind.QuickFix,
       diagnostics: shownAs('leak', leaks[index].location),
       edit: workspaceEdit(context, document, [{ span: { start: offset, end: offset }, newText }]),

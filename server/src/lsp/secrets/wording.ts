@@ -3,9 +3,8 @@ import { carriedLevels, secretsAmong } from './levels';
 
 const MAX_LISTED = 6;
 
-export function listed(items: readonly string[]): string {
-  const shown =
-    items.length > MAX_LISTED ? [...items.slice(0, MAX_LISTED - 1), `${items.length - MAX_LISTED + 1} more`] : items;
+export function listed(items: readonly string[], most = MAX_LISTED): string {
+  const shown = items.length > most ? [...items.slice(0, most - 1), `${items.length - most + 1} more`] : items;
   return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
 }
 

@@ -108,8 +108,8 @@ describe('declassifying', () => {
     await releases(`${HL}letvar mask := 1 in letvar x := h >> 2 in $0l := x & mask;`, "'h >> 2 & 1'");
     const compare = 'u8 a[2]; low u8 b[2]; low int l := 0;\nfor i in 0..2 do if a[i] == b[i] then $0l := l + 1;';
     await releases(compare, "'a[0] == b[0]' and 'a[1] == b[1]'");
-    const search = 'u8 a[2]; low int l;\nletvar i := 0 in { while i < 2 && a[i] == 0 do i := i + 1; $0l := i; }';
-    await releases(search, "'a[0] == 0' and 'a[1] == 0'");
+    const search = 'u8 a[3]; low int l;\nletvar i := 0 in { while i < 3 && a[i] == 0 do i := i + 1; $0l := i; }';
+    await releases(search, "'a[0] == 0' and 2 more");
   });
 
   it('passes over a candidate that the checker refutes', async () => {
