@@ -15,9 +15,7 @@ export function globalVerdict(
   finalSources: readonly Global[],
   standing: Standing | undefined,
 ): string[] {
-  const { lattice } = program.policy;
-  // One check can be asked for with another property than the file's.
-  const property = standing?.options.property ?? program.policy.property;
+  const { lattice, property } = program.policy;
   const { name, level, initial } = global;
   const isObserved = level !== lattice.levels.at(-1);
   const isCompared = isObserved && property !== 'ct';

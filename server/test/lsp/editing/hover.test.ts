@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Hover, MarkupContent } from 'vscode-languageserver';
-import { CANCEL_NOTIFICATION, VERIFY_NOTIFICATION } from '../../../src/lsp/protocol';
+import { CANCEL_NOTIFICATION } from '../../../src/lsp/protocol';
 import { INTRACTABLE } from '../../support/product';
 import { open, type OpenOptions, type Snippet } from './support';
 
@@ -70,14 +70,6 @@ describe('hover', () => {
     assert.doesNotMatch(text, CLEARED);
     await check(`property ct; ${HL}l := $0h;`, /Secure: no branch, index or division reveals a secret\.$/);
     await check(`property ct; ${HL}if $0h then skip;`, /Leak at line 2: high 'h' decides a branch/);
-  });
-
-  it('goes by the property of the check, where that is not the property of the file', async () => {
-    const snippet = await open(`${HL}$0l := h;`, { isPlain: true });
-    await snippet.settled();
-    snippet.client.notify(VERIFY_NOTIFICATION, { uri: snippet.uri, property: 'ct' });
-    assert.equal((await snippet.settled()).state, 'secure');
-    assert.match(await textOf(snippet), /final values are not compared\.$/);
   });
 
   it('follows a local along the flow, and over its calling contexts', async () => {
