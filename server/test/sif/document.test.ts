@@ -123,6 +123,9 @@ describe('SifDocument', () => {
     for (let length = 0; length <= TEXT.length; length++) assertWithinText(document.update(TEXT.slice(0, length)));
   });
 
+  it('names no symbol by a spelling that only a repair made', () =>
+    assertWithinText(document.update('l}ow int l; l := 1;')));
+
   it('gives what a fresh compilation does, after random edits', () => {
     const edit = fc.record({
       at: fc.nat(9999),

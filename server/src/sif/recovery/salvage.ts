@@ -7,6 +7,8 @@ import { missingBraces, tokenize } from './tokens';
 
 /** How much text past an error that no repair mends is left to Tree-sitter's recovery, which is slow on junk. */
 const RECOVERED_LENGTH = 4000;
+/** A name keeps its spelling as written, whatever a repair made of it. */
+const NAME_KINDS = ['identifier', 'level', 'property_name'];
 
 /**
  * The items of a broken text as repaired, at their places in the text as written.
@@ -41,7 +43,7 @@ function asWritten(item: SyntaxItem, original: string, edits: readonly Edit[]): 
       start: start - whole.start,
       end: end - whole.start,
       missing,
-      text: next.kind === 'identifier' || missing ? written : next.text,
+      text: NAME_KINDS.includes(next.kind) || missing ? written : next.text,
     };
   });
   return { origin: whole.start, text, node, hasError: true };
