@@ -215,10 +215,10 @@ export class BddManager {
   }
 
   /** The variables that `f` depends on, by ascending index. */
-  support(f: Bdd): number[] {
+  support(f: Bdd | readonly Bdd[]): number[] {
     this.begin();
     const levels = new Set<number>();
-    this.marker.mark([f], levels);
+    this.marker.mark(typeof f === 'number' ? [f] : f, levels);
     const variables: number[] = [];
     for (const level of levels) {
       this.meter.chore();

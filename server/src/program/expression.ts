@@ -106,3 +106,7 @@ export type Expression =
 export function sizeOf(variable: Variable): number {
   return variable.length ?? 1;
 }
+
+export function isComparison(operator: BinaryOperator): operator is Comparison {
+  return ['==', '!=', '<', '<=', '>', '>='].includes(operator);
+}

@@ -10,7 +10,8 @@ export function controllersOf(routine: Routine): Point[][] {
   graph.forEach((successors, branch) => {
     if (successors.length < 2) return;
     for (const successor of successors) {
-      for (let point = successor; point !== joins[branch]; point = joins[point]) controllers[point].push(branch);
+      for (let point = successor; point !== joins[branch] && point !== routine.exit; point = joins[point])
+        controllers[point].push(branch);
     }
   });
   return controllers;

@@ -1,4 +1,4 @@
-import type { Variable } from '../program/expression';
+import type { Site, Variable } from '../program/expression';
 import type { Procedure, Statement } from '../program/program';
 import { ExpressionLowering, hasCall } from './lower-expression';
 import type { Point } from './rule';
@@ -10,6 +10,8 @@ export interface ProcedureRules {
   readonly locals: readonly Variable[];
   readonly result?: Variable;
   readonly rules: readonly ProcedureRule[];
+  /** By the site of each loop. */
+  readonly loopHeads: ReadonlyMap<Site, Point>;
   /** The last point, and the only one with a pop rule. */
   readonly exit: Point;
 }
@@ -20,6 +22,7 @@ export function deriveRules(procedure: Procedure): ProcedureRules {
 
 class Derivation {
   private readonly writer = new RuleWriter();
+  private readonly loopHeads = new Map<Site, Point>();
   private readonly locals: Variable[];
   private readonly result?: Variable;
   private readonly expressions: ExpressionLowering;
@@ -35,12 +38,12 @@ class Derivation {
   }
 
   finish(): ProcedureRules {
-    const { writer, locals, result } = this;
+    const { writer, locals, result, loopHeads } = this;
     this.statements(this.procedure.body);
     writer.join(this.jumps.return);
     const exit = writer.here();
     writer.pop(this.procedure.site);
-    return { locals, result, rules: writer.rules, exit };
+    return { locals, result, rules: writer.rules, loopHeads, exit };
   }
 
   private statements(statements: readonly Statement[]): void {
@@ -93,6 +96,7 @@ class Derivation {
     const { writer, jumps } = this;
     const outer = { ...jumps };
     const head = writer.here();
+    this.loopHeads.set(site, head);
     const [whenTrue, whenFalse] = this.expressions.condition(condition, site);
     jumps.break = whenFalse;
     jumps.continue = [];

@@ -30,7 +30,7 @@ export function loopsOf({ rules, exit }: Routine): Map<Point, Loop> {
 }
 
 /** A system whose `main` goes round the loop once. A run that would leave the loop instead does not finish. */
-export function oneIteration({ globals }: System, routine: Routine, { head, last }: Loop): System {
+export function oneIteration(globals: System['globals'], routine: Routine, { head, last }: Loop): System {
   const exit = last - head + 1;
   const rules = routine.rules.flatMap((rule): Rule[] => {
     if (rule.from < head || rule.from > last || !('to' in rule) || rule.to < head || rule.to > last) return [];

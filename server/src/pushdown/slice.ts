@@ -1,6 +1,6 @@
 import { lookup, memoize } from '../program/lookup';
 import { termsOfUpdate } from './rule';
-import { guardOf, updatesOf, type Cell, type Routine, type Rule, type System } from './system';
+import { guardOf, updatesOf, type Cell, type Routine, type System } from './system';
 import { forEachRead } from './term';
 
 /**
@@ -8,6 +8,23 @@ import { forEachRead } from './term';
  * faults and termination too.
  */
 export function withoutUnusedData(system: System, observed: readonly Cell[]): System {
+  const needed = cellsNeededFor(system, observed);
+  const copies = new Map<Routine, Routine>();
+  for (const routine of system.routines) {
+    copies.set(routine, { ...routine, results: routine.results.filter((cell) => needed.has(cell)), rules: [] });
+  }
+  for (const [routine, { rules }] of copies) {
+    for (const rule of routine.rules) {
+      const updates = updatesOf(rule).filter(({ variable }) => needed.has(variable));
+      if (rule.kind === 'push') rules.push({ ...rule, updates, callee: lookup(copies, rule.callee) });
+      else rules.push(rule.kind === 'step' ? { ...rule, updates } : rule);
+    }
+  }
+  return { globals: system.globals, routines: [...copies.values()] };
+}
+
+/** `observed`, what the guards read, and all that those are computed from. */
+export function cellsNeededFor(system: System, observed: readonly Cell[]): Set<Cell> {
   const needed = new Set(observed);
   const sources = new Map<Cell, Cell[]>();
   for (const rule of system.routines.flatMap(({ rules }) => rules)) {
@@ -19,22 +36,13 @@ export function withoutUnusedData(system: System, observed: readonly Cell[]): Sy
     }
   }
   for (const cell of needed) for (const source of sources.get(cell) ?? []) needed.add(source);
-  return rewrite(system, needed, (rule) =>
-    rule.kind === 'step' || rule.kind === 'push'
-      ? [{ ...rule, updates: rule.updates.filter(({ variable }) => needed.has(variable)) }]
-      : [rule],
-  );
+  return needed;
 }
 
-function rewrite(system: System, needed: ReadonlySet<Cell>, replace: (rule: Rule, routine: Routine) => Rule[]): System {
-  const copies = new Map<Routine, Routine>();
-  for (const routine of system.routines) {
-    copies.set(routine, { ...routine, results: routine.results.filter((cell) => needed.has(cell)), rules: [] });
-  }
-  for (const [routine, copy] of copies) {
-    for (const rule of routine.rules.flatMap((original) => replace(original, routine))) {
-      copy.rules.push(rule.kind === 'push' ? { ...rule, callee: lookup(copies, rule.callee) } : rule);
-    }
-  }
-  return { globals: system.globals, routines: [...copies.values()] };
+/** What a constant-time observer's observations read. */
+export function cellsObservedIn({ routines }: System): Cell[] {
+  const cells = new Set<Cell>();
+  for (const { rules } of routines)
+    for (const rule of rules) for (const term of rule.observes) forEachRead(term, (cell) => cells.add(cell));
+  return [...cells];
 }

@@ -22,7 +22,7 @@ export function acceleratorFor(
   live: readonly Cell[],
   summarise: Summarise,
 ): Accelerator | undefined {
-  const iteration = oneIteration(system, routine, loop);
+  const iteration = oneIteration(system.globals, routine, loop);
   return iteration.routines.includes(routine) ? undefined : new Accelerator(space, iteration, live, summarise);
 }
 

@@ -1,13 +1,14 @@
 import type { Poll } from '../program/budget';
-import type { Routine, Rule } from '../pushdown/system';
+import type { Site } from '../program/expression';
+import type { Routine } from '../pushdown/system';
 
 /** How an analysis is metered and stopped. */
 export interface Hooks {
   readonly poll: Poll;
   /** A count of steps so far that is the same on every machine. */
   readonly work: number;
-  /** Work from now on is this rule's. */
-  onRule(rule: Rule, routine: Routine): void;
+  /** Work from now on is for this place in the routine's text. */
+  spendOn(place: { readonly site: Site }, routine: Routine): void;
   /** Tries something that may not pay off; undefined if it needs more `work`, or more nodes than there are. */
   within<T>(work: number, gamble: () => T): T | undefined;
 }

@@ -17,6 +17,7 @@ import {
   type System,
 } from '../pushdown/system';
 import { childrenOf, forEachRead, type Term } from '../pushdown/term';
+import { Alignment, type Carrier } from './alignment';
 import { bitsToCount } from './arithmetic';
 
 /** The low `bits` of `cell` choose an element or a shift distance. */
@@ -34,23 +35,15 @@ export class Interactions {
   /** The variables that a variable's new values are computed from, or that decide whether it gets them. */
   readonly sources = new Map<Cell, Set<Cell>>();
   readonly selectors = new Map<Cell, Selector[]>();
-  private readonly parents = new Map<Cell, Cell>();
+  readonly alignment = new Alignment();
 
   constructor(private readonly isConstant: (cell: Cell) => boolean) {}
 
-  /** Variables whose bits meet position by position have one leader. */
-  leaderOf(cell: Cell): Cell {
-    let leader = cell;
-    for (let parent = this.parents.get(leader); parent; parent = this.parents.get(leader)) {
-      this.parents.set(leader, this.parents.get(parent) ?? parent);
-      leader = parent;
-    }
-    return leader;
-  }
-
-  addSystem(system: System): void {
+  /** `repeats` says that `main` is the body of a loop. */
+  addSystem(system: System, repeats = false): void {
     const calls = callGraph(system);
     for (const routine of system.routines) this.addRoutine(routine);
+    if (repeats) this.uniteCounters(system.routines[0].rules, false);
     for (const component of components(calls).filter((members) => isCyclic(calls, members))) {
       this.uniteCounters(
         component.flatMap((index) => system.routines[index].rules),
@@ -64,7 +57,7 @@ export class Interactions {
     if (index) this.addSelector(target, index, sizeOf(variable));
     const carriers = values.map((value) => this.addTerm(value));
     this.cells.add(target);
-    for (const carrier of carriers) this.unite(target, carrier);
+    for (const carrier of carriers) this.alignment.unite(carrier, { cell: target, offset: 0 });
     this.addFlow(target, index ? [index, ...values] : values, controllers);
   }
 
@@ -95,7 +88,7 @@ export class Interactions {
     const changing = new Set(updates.map(({ variable }) => variable));
     const isSteady = (term: Term<Cell>): boolean =>
       term.kind === 'read' ? !changing.has(term.variable) : term.kind !== 'element' && childrenOf(term).every(isSteady);
-    let counter: Cell | undefined;
+    let counter: Carrier | undefined;
     for (const {
       variable,
       values: [value],
@@ -104,7 +97,7 @@ export class Interactions {
       const steps = (from: Term<Cell>, by: Term<Cell>): boolean =>
         from.kind === 'read' && (isRecursion || from.variable === variable) && isSteady(by);
       if (steps(value.left, value.right) || steps(value.right, value.left))
-        counter = this.unite(counter, originalOf(variable));
+        counter = this.alignment.unite(counter, { cell: originalOf(variable), offset: 0 });
     }
   }
 
@@ -115,37 +108,33 @@ export class Interactions {
   }
 
   /** Returns a variable whose bits flow into the term's by position, if there is one. */
-  private addTerm(term: Term<Cell>): Cell | undefined {
+  private addTerm(term: Term<Cell>): Carrier | undefined {
     if (term.kind === 'read' || term.kind === 'element') {
       const cell = originalOf(term.variable);
       if (term.kind === 'element') this.addSelector(cell, term.index, sizeOf(cell));
       this.cells.add(cell);
-      return cell.type.bits > 1 && !this.isConstant(cell) ? cell : undefined;
+      return cell.type.bits > 1 && !this.isConstant(cell) ? { cell, offset: 0 } : undefined;
     }
     if (term.kind === 'binary' && isShift(term.operator)) {
       const shifted = this.addTerm(term.left);
-      this.addSelector(shifted, term.right, term.type.bits);
-      return shifted;
+      this.addSelector(shifted?.cell, term.right, term.type.bits);
+      const distance = term.right.kind === 'constant' ? Number(BigInt.asUintN(6, term.right.value)) : 0;
+      return (
+        shifted && { cell: shifted.cell, offset: shifted.offset + (term.operator === '>>' ? distance : -distance) }
+      );
     }
-    const carrier = childrenOf(term).reduce<Cell | undefined>(
-      (met, child) => this.unite(met, this.addTerm(child)),
+    const carrier = childrenOf(term).reduce<Carrier | undefined>(
+      (met, child) => this.alignment.unite(met, this.addTerm(child)),
       undefined,
     );
     return isBool(term.type) ? undefined : carrier;
   }
 
-  private addSelector(selected: Cell | undefined, term: Term<Cell>, choices: number): void {
+  addSelector(selected: Cell | undefined, term: Term<Cell>, choices: number): void {
     this.addTerm(term);
     if (!selected || this.isConstant(selected)) return;
     const selectors = memoize(this.selectors, selected, () => []);
     forEachRead(term, (cell) => selectors.push({ cell: originalOf(cell), bits: bitsToCount(choices) }));
-  }
-
-  private unite(first: Cell | undefined, second: Cell | undefined): Cell | undefined {
-    if (!first || !second) return first ?? second;
-    const [kept, joined] = [this.leaderOf(first), this.leaderOf(second)];
-    if (kept !== joined) this.parents.set(joined, kept);
-    return kept;
   }
 }
 

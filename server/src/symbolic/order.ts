@@ -6,7 +6,7 @@ import { originalOf, type Interactions } from './interactions';
 
 export interface Order {
   /** For each cell, the position of bit b of element e, at e × bits + b. */
-  readonly positions: ReadonlyMap<Cell, Int32Array>;
+  readonly positions: Map<Cell, Int32Array>;
   readonly size: number;
 }
 
@@ -26,21 +26,27 @@ export function chooseOrder(cells: readonly Cell[], interactions: Interactions):
       if (places[element * cell.type.bits + bit] < 0) places[element * cell.type.bits + bit] = size++;
     }
   };
-  const interleave = (members: readonly { cell: Cell; bits: number }[]): void => {
+  const interleave = (members: readonly { cell: Cell; bits: number; offset: number }[]): void => {
     const slots = members
       .filter(({ cell }) => copies.has(cell))
-      .flatMap(({ cell, bits }) =>
-        Array.from({ length: sizeOf(cell) }, (_, element) => ({ cell, element, bits: Math.min(bits, cell.type.bits) })),
-      )
+      .flatMap((member) => Array.from({ length: sizeOf(member.cell) }, (_, element) => ({ ...member, element })))
       .sort((first, second) => first.element - second.element);
     const widest = slots.reduce((most, { bits }) => Math.max(most, bits), 0);
-    for (let bit = widest - 1; bit >= 0; bit--) {
-      for (const { cell, element, bits } of slots) if (bit < bits) place(cell, element, bit);
+    // Offsets count from the widest member, and wrap round, which suits a rotation as well as a shift.
+    const base = slots.find(({ bits }) => bits === widest)?.offset ?? 0;
+    for (let level = widest - 1; level >= 0; level--) {
+      for (const { cell, element, bits, offset } of slots) {
+        const bit = (((level + base - offset) % widest) + widest) % widest;
+        if (bit < bits) place(cell, element, bit);
+      }
     }
   };
   for (const group of orderedGroups([...copies.keys()], interactions)) {
-    interleave([...new Set(group.flatMap((cell) => interactions.selectors.get(cell) ?? []))]);
-    interleave(group.map((cell) => ({ cell, bits: cell.type.bits })));
+    const selectors = group.flatMap((cell) => interactions.selectors.get(cell) ?? []);
+    interleave(selectors.map(({ cell, bits }) => ({ cell, bits: Math.min(bits, cell.type.bits), offset: 0 })));
+    interleave(
+      group.map((cell) => ({ cell, bits: cell.type.bits, offset: interactions.alignment.leaderOf(cell).offset })),
+    );
   }
   return { positions, size };
 }
@@ -48,7 +54,8 @@ export function chooseOrder(cells: readonly Cell[], interactions: Interactions):
 function orderedGroups(cells: readonly Cell[], interactions: Interactions): Cell[][] {
   const groups: Cell[][] = [];
   const indices = new Map<Cell, number>();
-  const groupOf = (cell: Cell): number => memoize(indices, interactions.leaderOf(cell), () => groups.push([]) - 1);
+  const groupOf = (cell: Cell): number =>
+    memoize(indices, interactions.alignment.leaderOf(cell).cell, () => groups.push([]) - 1);
   for (const cell of new Set([...interactions.cells, ...cells, ...interactions.sources.keys()]))
     groups[groupOf(cell)].push(cell);
   const sources = groups.map((group) => [

@@ -3,17 +3,10 @@ import { components } from '../program/graph';
 import { lookup, memoize } from '../program/lookup';
 import { Agenda } from '../pushdown/agenda';
 import { analyseLiveness, type Liveness } from '../pushdown/liveness';
-import { loopsOf, type Loop } from '../pushdown/loops';
+import type { Loop } from '../pushdown/loops';
 import { ENTRY, type Point, type StepRule, type StopRule } from '../pushdown/rule';
-import {
-  callGraph,
-  rulesByPoint,
-  type Cell,
-  type PushRule,
-  type Routine,
-  type Rule,
-  type System,
-} from '../pushdown/system';
+import { Schedule, type Turn } from '../pushdown/schedule';
+import { callGraph, type Cell, type PushRule, type Routine, type System } from '../pushdown/system';
 import { acceleratorFor, type Summarise } from './accelerator';
 import type { Hooks } from './hooks';
 import { LoopHead } from './loop-head';
@@ -51,13 +44,13 @@ interface Behaviour<K> {
 interface Activity<K> extends Behaviour<K> {
   readonly routine: Routine;
   readonly component: number;
-  readonly rules: readonly Rule[][];
+  readonly schedule: Schedule;
   readonly relations: RoutineRelations;
   /** The agenda's number for the entry point. */
   readonly firstItem: number;
   readonly freezing: Bdd;
   entered: Bdd;
-  readonly pending: Map<Point, Bdd>;
+  readonly pending: Map<Turn, Bdd>;
   readonly heads: ReadonlyMap<Point, LoopHead>;
   /** Not yet told to the recursive callers. */
   readonly newStops: Map<K, Bdd>;
@@ -103,10 +96,11 @@ class Saturation<K> {
           liveness,
           !(query.forgetInputs && routine === system.routines[0]),
         );
+        const schedule = Schedule.of(routine);
         const activity: Activity<K> = {
           routine,
           component,
-          rules: rulesByPoint(routine),
+          schedule,
           relations,
           firstItem: this.owners.length,
           freezing: relations.freezing(),
@@ -115,13 +109,13 @@ class Saturation<K> {
           stops: new Map(),
           pending: new Map(),
           heads: new Map(
-            [...loopsOf(routine)].map(([point, loop]) => [point, this.loopHead(routine, loop, relations.liveness)]),
+            [...schedule.loops].map(([point, loop]) => [point, this.loopHead(routine, loop, relations.liveness)]),
           ),
           newStops: new Map(),
           recursiveCallers: [],
         };
         this.activities.set(routine, activity);
-        for (let point = 0; point <= routine.exit; point++) this.owners.push(activity);
+        schedule.points.forEach(() => this.owners.push(activity));
       }
     });
   }
@@ -151,20 +145,20 @@ class Saturation<K> {
     });
   }
 
-  private visit(activity: Activity<K>, point: Point): void {
-    const { bdd } = this;
-    let states = activity.pending.get(point) ?? FALSE;
-    activity.pending.delete(point);
+  private visit(activity: Activity<K>, turn: Turn): void {
+    const point = activity.schedule.points[turn];
+    let states = activity.pending.get(turn) ?? FALSE;
+    activity.pending.delete(turn);
     if (point === activity.routine.exit) return this.leave(activity, states);
     states = activity.heads.get(point)?.admit(states) ?? states;
-    for (const rule of activity.rules[point]) {
-      this.query.hooks.onRule(rule, activity.routine);
+    for (const rule of activity.schedule.rules[point]) {
+      this.query.hooks.spendOn(rule, activity.routine);
       if (rule.kind === 'push') this.call(activity, rule, states);
       else if (states === FALSE) return;
       else if (rule.kind === 'stop') this.stop(activity, rule, states);
       else if (rule.kind === 'step') {
         const transition = memoize(this.steps, rule, () => activity.relations.step(rule));
-        this.reach(activity, rule.to, this.image(states, transition));
+        this.reach(activity, activity.schedule.turnAfter(rule), this.image(states, transition));
       }
     }
   }
@@ -183,11 +177,15 @@ class Saturation<K> {
     if (site.waiting === FALSE) return;
     if (isRecursive) site.made = this.bdd.or(site.made, site.waiting);
     this.enter(callee, this.image(site.waiting, site.transition.enter));
-    this.agenda.add(caller.firstItem + rule.from);
+    this.agenda.add(caller.firstItem + caller.schedule.turnOf(rule.from));
   }
 
   private resume({ caller, rule, transition }: CallSite<K>, calls: Bdd, callee: Behaviour<K>): void {
-    this.reach(caller, rule.to, this.image(calls, { ...transition.resume, relation: callee.summary }));
+    this.reach(
+      caller,
+      caller.schedule.turnAfter(rule),
+      this.image(calls, { ...transition.resume, relation: callee.summary }),
+    );
     for (const [name, inputs] of callee.stops) {
       this.addStop(caller, name, this.bdd.andExists(calls, inputs, transition.temporaries));
     }
@@ -196,7 +194,7 @@ class Saturation<K> {
   private enter(activity: Activity<K>, inputs: Bdd): void {
     const fresh = this.bdd.and(inputs, not(activity.entered));
     activity.entered = this.bdd.or(activity.entered, fresh);
-    this.reach(activity, ENTRY, this.bdd.and(fresh, activity.freezing));
+    this.reach(activity, activity.schedule.turnOf(ENTRY), this.bdd.and(fresh, activity.freezing));
   }
 
   private leave(activity: Activity<K>, states: Bdd): void {
@@ -222,13 +220,13 @@ class Saturation<K> {
     if (fresh === FALSE) return;
     activity.stops.set(name, bdd.or(known, fresh));
     activity.newStops.set(name, bdd.or(activity.newStops.get(name) ?? FALSE, fresh));
-    this.agenda.add(activity.firstItem + activity.routine.exit);
+    this.agenda.add(activity.firstItem + activity.schedule.turnOf(activity.routine.exit));
   }
 
-  private reach(activity: Activity<K>, point: Point, states: Bdd): void {
+  private reach(activity: Activity<K>, turn: Turn, states: Bdd): void {
     if (states === FALSE) return;
-    activity.pending.set(point, this.bdd.or(activity.pending.get(point) ?? FALSE, states));
-    this.agenda.add(activity.firstItem + point);
+    activity.pending.set(turn, this.bdd.or(activity.pending.get(turn) ?? FALSE, states));
+    this.agenda.add(activity.firstItem + turn);
   }
 
   private image(states: Bdd, { relation, quantified, renaming }: Transition): Bdd {

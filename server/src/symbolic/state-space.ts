@@ -1,6 +1,6 @@
 import type { Bdd, BddManager, Renaming, VariableSet } from '../bdd/manager';
 import { sizeOf } from '../program/expression';
-import { lookup } from '../program/lookup';
+import { memoize } from '../program/lookup';
 import type { Update } from '../pushdown/rule';
 import type { Cell, System } from '../pushdown/system';
 import { Encoder } from './encode';
@@ -23,7 +23,9 @@ export const COPIES = 4;
 /** Read-only globals with known values. They need no BDD variables. */
 export type Constants = ReadonlyMap<Cell, readonly bigint[]>;
 
-export function cellsOf(system: System): Cell[] {
+export type ManagerFactory = (variables: number) => BddManager;
+
+function cellsOf(system: System): Cell[] {
   const locals = system.routines.flatMap(({ sections, results }) => [
     ...sections.flatMap(({ locals }) => locals),
     ...results,
@@ -36,24 +38,31 @@ export class StateSpace {
   readonly bdd: BddManager;
   /** Reads the current copy. */
   readonly encoder: Encoder;
-  private readonly order: Order;
+  private readonly positions: Map<Cell, Int32Array>;
 
   /** `queries` name values, beyond the system's own, that will be asked about. */
-  constructor(
+  static of(
     system: System,
     queries: readonly Update<Cell>[],
-    private readonly constants: Constants,
-    createManager: (variables: number) => BddManager,
-  ) {
-    const interactions = new Interactions((cell) => this.isConstant(cell));
+    constants: Constants,
+    createManager: ManagerFactory,
+  ): StateSpace {
+    const isConstant = (cell: Cell): boolean => constants.has(originalOf(cell));
+    const interactions = new Interactions(isConstant);
     interactions.addSystem(system);
     for (const query of queries) interactions.addUpdate(query);
-    const cells = [...cellsOf(system), ...queries.map(({ variable }) => variable)];
-    this.order = chooseOrder(
-      cells.filter((cell) => !this.isConstant(cell)),
-      interactions,
-    );
-    this.bdd = createManager(this.order.size * COPIES);
+    const cells = [...cellsOf(system), ...queries.map(({ variable }) => variable)].filter((cell) => !isConstant(cell));
+    return new StateSpace(chooseOrder(cells, interactions), constants, createManager);
+  }
+
+  /** A cell that is not in `order` gets its variables at the bottom when it is first used. */
+  constructor(
+    order: Order,
+    private readonly constants: Constants,
+    createManager: ManagerFactory,
+  ) {
+    this.positions = order.positions;
+    this.bdd = createManager(order.size * COPIES);
     this.encoder = new Encoder(this.bdd, (cell, element) => this.word(cell, element, Copy.current));
   }
 
@@ -69,7 +78,7 @@ export class StateSpace {
 
   elementVariables(cell: Cell, element: number, copy: Copy): number[] {
     const { bits } = cell.type;
-    const positions = lookup(this.order.positions, cell).subarray(element * bits, (element + 1) * bits);
+    const positions = this.positionsOf(cell).subarray(element * bits, (element + 1) * bits);
     return Array.from(positions, (position) => position * COPIES + copy);
   }
 
@@ -77,7 +86,7 @@ export class StateSpace {
     const variables: number[] = [];
     for (const cell of cells) {
       if (!this.isConstant(cell))
-        for (const position of lookup(this.order.positions, cell)) variables.push(position * COPIES + copy);
+        for (const position of this.positionsOf(cell)) variables.push(position * COPIES + copy);
     }
     return variables;
   }
@@ -100,6 +109,18 @@ export class StateSpace {
         variables.map((from): [number, number] => [from, from - (from % COPIES) + to]),
       ),
     );
+  }
+
+  private positionsOf(cell: Cell): Int32Array {
+    return memoize(this.positions, cell, () => {
+      const { bits } = cell.type;
+      const count = sizeOf(cell) * bits;
+      const first = this.bdd.addVariables(count * COPIES) / COPIES;
+      return Int32Array.from(
+        { length: count },
+        (_, at) => first + (bits - 1 - (at % bits)) * sizeOf(cell) + Math.floor(at / bits),
+      );
+    });
   }
 
   private isConstant(cell: Cell): boolean {

@@ -3,6 +3,7 @@ import type { Poll } from '../program/budget';
 import { lookup } from '../program/lookup';
 import type { Procedure, Program } from '../program/program';
 import { deriveRules, type ProcedureRules } from '../pushdown/derive';
+import { VerdictCache } from './verdict-cache';
 
 interface Entry {
   /** Computed only once there is a newer version to compare with. */
@@ -16,6 +17,7 @@ export class ProgramCache {
   /** The procedures whose rules had to be derived for the latest program. */
   rederived: string[] = [];
   readonly summaries: SummaryCache = new Map();
+  readonly verdicts = new VerdictCache();
   private program?: Program;
   private entries = new Map<string, Entry>();
 

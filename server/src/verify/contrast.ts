@@ -1,5 +1,5 @@
 import { FALSE, not, type Bdd, type BddManager } from '../bdd/manager';
-import { lookup } from '../program/lookup';
+import { lookup, memoize } from '../program/lookup';
 import { inputsOf, type Observer } from '../program/policy';
 import type { Global } from '../program/program';
 import { Copy, type StateSpace } from '../symbolic/state-space';
@@ -14,27 +14,27 @@ import { Choice, chooseInputs, MAX_SINGLE_SOURCE_TRIALS } from './witness/choice
  * observer knows stays the same. Every BDD here is over the initial state.
  */
 export class Contrast {
-  readonly start: StartState;
   private readonly bdd: BddManager;
+  private readonly variables = new Map<Global, number[]>();
 
   constructor(
     private readonly subject: Subject,
     private readonly space: StateSpace,
     private readonly observer: Observer,
+    private readonly start: StartState,
   ) {
     this.bdd = space.bdd;
-    this.start = StartState.symbolic(space, subject);
+  }
+
+  mayVary(shown: Word): boolean {
+    return !isConstant(shown) && this.secretsIn(shown).length > 0;
   }
 
   /** Two alike states within `valid` on which `shown` differs, with few sources and small values. */
   witness(valid: Bdd, shown: Word): Witness | undefined {
     const { bdd, space, subject, observer } = this;
-    if (valid === FALSE || isConstant(shown)) return undefined;
-    const bits = [...new Set(shown)];
-    const support = new Set(bits.flatMap((bit) => bdd.support(bit)));
-    if (!observer.secrets.some((secret) => this.variablesOf([secret]).some((variable) => support.has(variable))))
-      return undefined;
-
+    if (valid === FALSE || !this.mayVary(shown)) return undefined;
+    const bits = [...new Set(shown)].filter((bit) => !isConstant([bit]));
     const released = observer.releases.map((clause) =>
       equal(bdd, space.word(subject.cellOfClause(clause), 0, Copy.current), this.start.valueOf(clause)),
     );
@@ -48,10 +48,7 @@ export class Contrast {
       for (const variation of variations(this.variablesOf(secrets))) if (variation !== FALSE) return true;
       return false;
     };
-    for (const variable of bdd.support(known)) support.add(variable);
-    const involved = observer.secrets.filter((secret) =>
-      this.variablesOf([secret]).some((variable) => support.has(variable)),
-    );
+    const involved = this.secretsIn([known, ...bits]);
     if (!leaks(involved)) return undefined;
 
     const sources = fewest(involved, leaks);
@@ -79,10 +76,16 @@ export class Contrast {
     return [first, choice.smallest(subject.program, start)];
   }
 
+  private secretsIn(functions: readonly Bdd[]): Global[] {
+    const support = new Set(this.bdd.support(functions));
+    return this.observer.secrets.filter((secret) =>
+      this.variablesOf([secret]).some((variable) => support.has(variable)),
+    );
+  }
+
   private variablesOf(globals: readonly Global[]): number[] {
-    return this.space.variables(
-      globals.map((global) => this.subject.cellOf(global)),
-      Copy.current,
+    return globals.flatMap((global) =>
+      memoize(this.variables, global, () => this.bdd.support(this.start.words(global).flat())),
     );
   }
 }

@@ -2,6 +2,7 @@ import { observersOf, type Observer } from '../program/policy';
 import type { Global, Program } from '../program/program';
 import { lookup } from '../program/lookup';
 import type { State } from '../program/state';
+import type { DecidingStep } from './result';
 
 /** One question that the property asks. The program is secure when none has a witness. */
 export type Goal =
@@ -12,8 +13,8 @@ export type Goal =
 /** The inputs of two runs. */
 export type Witness = readonly [State, State];
 
-/** Told of each goal as it is decided. With no witness, the goal holds. */
-export type Report = (goal: Goal, witness?: Witness) => void;
+/** Told of each goal as it is decided. With no witness, the goal holds. The step is `bdd` unless given. */
+export type Report = (goal: Goal, witness?: Witness, step?: DecidingStep) => void;
 
 /**
  * Two states that are alike for an observer are alike for those below it. So a variable need only be checked for its

@@ -1,6 +1,4 @@
-import { FALSE, type Bdd } from '../bdd/manager';
-import type { Observer } from '../program/policy';
-import type { Global } from '../program/program';
+import type { Bdd } from '../bdd/manager';
 import { initialState, type State } from '../program/state';
 import { withoutUnusedData } from '../pushdown/slice';
 import type { Cell } from '../pushdown/system';
@@ -23,7 +21,7 @@ export class OneRun {
     private readonly subject: Subject,
     private readonly resources: Resources,
   ) {
-    const space = (this.space = new StateSpace(
+    const space = (this.space = StateSpace.of(
       subject.system,
       subject.policyQueries(),
       subject.constants,
@@ -45,7 +43,7 @@ export class OneRun {
     const release = bdd.addRoots(() => [admitted, summary, finishes]);
     for (const goal of goals) {
       bdd.safePoint();
-      const contrast = new Contrast(subject, space, goal.observer);
+      const contrast = new Contrast(subject, space, goal.observer, this.start);
       if (goal.kind !== 'value') report(goal, contrast.witness(admitted, [finishes]));
       else {
         const bits = space.words(subject.cellOf(goal.sink), Copy.next).flat();
@@ -61,29 +59,13 @@ export class OneRun {
     release();
   }
 
-  admitsAny(): boolean {
-    return this.start.admitted() !== FALSE;
-  }
-
-  /** Whether any admitted run finishes, and an input for each expression at which one faults. */
-  endings(): { someRunFinishes: boolean; faulting: State[] } {
+  /** An input for each expression at which an admitted run faults. */
+  faultingInputs(): State[] {
     const admitted = this.start.admitted();
-    const { summary, stops } = this.explore(admitted, [], true);
-    const { bdd } = this.space;
-    const faulting = [...stops.values()].map((inputs) =>
-      chooseInputs(this.subject.program, bdd.and(inputs, admitted), this.start),
+    const { stops } = this.explore(admitted, [], true);
+    return [...stops.values()].map((inputs) =>
+      chooseInputs(this.subject.program, this.space.bdd.and(inputs, admitted), this.start),
     );
-    return { someRunFinishes: summary !== FALSE, faulting };
-  }
-
-  /** How many final values `sink` can have, among the runs that the observer cannot tell from `inputs`. */
-  countOutcomes(observer: Observer, inputs: State, sink: Global): bigint {
-    const { space, start, subject } = this;
-    const { bdd } = space;
-    const alike = bdd.and(start.admitted(), start.looksLike(StartState.concrete(bdd, subject, inputs), observer));
-    const { summary, outputs } = this.explore(alike, [subject.cellOf(sink)]);
-    const outcomes = bdd.exists(summary, space.set(space.variables(subject.system.globals, Copy.current)));
-    return bdd.countAssignments(outcomes, space.variables(outputs, Copy.next));
   }
 
   /** The end of a run that is too long to replay; undefined if it does not finish. */

@@ -1,9 +1,10 @@
 import { BddManager, nodesForMemory } from '../bdd/manager';
 import { LimitError, type Poll } from '../program/budget';
+import type { Site } from '../program/expression';
 import { memoize } from '../program/lookup';
 import { spanOf } from '../program/program';
 import type { Span } from '../program/source';
-import type { Routine, Rule } from '../pushdown/system';
+import type { Routine } from '../pushdown/system';
 import type { Hooks } from '../symbolic/hooks';
 import { limitOf } from './limits';
 
@@ -13,7 +14,7 @@ export class Resources implements Hooks {
   private finishedPeak = 0;
   private finishedWork = 0;
   private bdd?: BddManager;
-  private readonly spent = new Map<Rule, { readonly routine: Routine; work: number }>();
+  private readonly spent = new Map<{ readonly site: Site }, { readonly routine: Routine; work: number }>();
   private account?: { work: number };
   private charged = 0;
 
@@ -52,9 +53,9 @@ export class Resources implements Hooks {
     return this.bdd;
   };
 
-  onRule(rule: Rule, routine: Routine): void {
+  spendOn(place: { readonly site: Site }, routine: Routine): void {
     this.settle();
-    this.account = memoize(this.spent, rule, () => ({ routine, work: 0 }));
+    this.account = memoize(this.spent, place, () => ({ routine, work: 0 }));
   }
 
   within<T>(work: number, gamble: () => T): T | undefined {

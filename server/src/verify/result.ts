@@ -36,6 +36,8 @@ export interface Leak {
   readonly location: Location;
   readonly path: readonly PathStep[];
   readonly runs: readonly [Run, Run];
+  /** For a `value` leak: log2 of how many values the sink can end with, for the witness's public inputs. Absent if too costly. */
+  readonly bits?: number;
   /** False when a run was too long for the interpreter to confirm step by step. */
   readonly replayed: boolean;
 }

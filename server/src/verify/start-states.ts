@@ -45,9 +45,15 @@ export class StartState {
   }
 
   /** The observer cannot tell this state from the other. */
-  looksLike(other: StartState, { sees, releases }: Observer): Bdd {
-    const released = releases.map((clause) => equal(this.bdd, this.valueOf(clause), other.valueOf(clause)));
-    return allOf(this.bdd, [this.agreesWith(other, [...sees]), ...released]);
+  looksLike(other: StartState, observer: Observer): Bdd {
+    return this.bdd.and(this.agreesWith(other, [...observer.sees]), this.releasesLike(other, observer));
+  }
+
+  releasesLike(other: StartState, { releases }: Observer): Bdd {
+    return allOf(
+      this.bdd,
+      releases.map((clause) => equal(this.bdd, this.valueOf(clause), other.valueOf(clause))),
+    );
   }
 
   agreesWith(other: StartState, globals: readonly Global[]): Bdd {

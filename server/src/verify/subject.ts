@@ -1,3 +1,4 @@
+import { Circuit } from '../circuit/circuit';
 import type { Poll } from '../program/budget';
 import { lookup, memoize } from '../program/lookup';
 import type { Global, PolicyClause, Program } from '../program/program';
@@ -16,14 +17,16 @@ export class Subject {
   readonly written: ReadonlySet<Cell>;
   readonly constants: Constants;
   private readonly clauseCells = new Map<PolicyClause, Cell>();
+  private unfolded?: Circuit;
   private readonly cells: ReadonlyMap<string, Cell>;
 
   constructor(
     readonly program: Program,
-    cache = new ProgramCache(),
+    readonly cache?: ProgramCache,
     poll?: Poll,
   ) {
-    this.system = link(program, cache.update(program), { poll });
+    cache?.verdicts.prepare(program);
+    this.system = link(program, (cache ?? new ProgramCache()).update(program, poll), { poll });
     this.cells = new Map(this.system.globals.map((cell) => [cell.name, cell]));
     this.written = new Set(this.system.routines.flatMap(cellsAssignedIn).filter(({ scope }) => scope !== 'local'));
     this.constants = new Map(
@@ -31,6 +34,19 @@ export class Subject {
         global.initial && !this.written.has(this.cellOf(global)) ? [[this.cellOf(global), global.initial]] : [],
       ),
     );
+  }
+
+  circuit(poll: Poll, unrolling = true): Circuit {
+    const { globals, policy } = this.program;
+    if (this.unfolded) return this.unfolded;
+    const initial = new Map(
+      globals.flatMap((global) => (global.initial ? [[this.cellOf(global), global.initial]] : [])),
+    );
+    return (this.unfolded = new Circuit(this.system, initial, {
+      recordsObservations: policy.property === 'ct',
+      unrolling,
+      poll,
+    }));
   }
 
   cellOf({ name }: Pick<Global, 'name'>): Cell {

@@ -1,18 +1,23 @@
 import { pollFor, type Limit } from '../program/budget';
 import type { Diagnostic } from '../program/diagnostic';
 import type { Program } from '../program/program';
-import type { State } from '../program/state';
 import { ruleCount } from '../pushdown/system';
+import { decideAutomatically } from './auto/auto';
+import { FULL_TUNING, type Tuning } from './auto/strategy';
 import type { ProgramCache } from './cache';
-import { describeGoal, goalsOf, type Goal, type Report } from './goal';
+import { Findings } from './findings';
+import { describeGoal, goalsOf, type Report } from './goal';
+import { bitsLeaked } from './leak-size';
 import { attempt, limitOf } from './limits';
-import { OneRun } from './one-run';
 import { Resources } from './resources';
-import type { CheckResult, Leak, Mode } from './result';
+import type { CheckResult, Mode } from './result';
 import { decideByComposition, productOf } from './self-composition';
 import { Subject } from './subject';
 import { warningsFor } from './warnings';
 import { explain } from './witness/explain';
+import { parseState } from './witness/shown-state';
+
+const COUNTING_WORK = 160_000;
 
 export interface VerifyOptions {
   readonly mode: Mode;
@@ -23,6 +28,7 @@ export interface VerifyOptions {
   readonly cache?: ProgramCache;
   /** For tests: collects BDD nodes at every chance. */
   readonly collectAlways?: boolean;
+  readonly tuning?: Partial<Tuning>;
 }
 
 /** Decides the program's property. It is `secure` only if every goal was shown to hold. */
@@ -35,50 +41,61 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
     Infinity,
     options.collectAlways,
   );
-  const goals = goalsOf(program);
-  const open = new Set(goals);
-  const leaks = new Map<Goal, Leak>();
-  let diagnostics: Diagnostic[];
+  const findings = new Findings(goalsOf(program));
   let rules = 0;
+  let diagnostics: Diagnostic[];
   try {
     const subject = new Subject(program, options.cache, resources.poll);
-    const report: Report = (goal, witness) => {
-      const finalStateOf = (inputs: State): State | undefined =>
-        new OneRun(subject, resources.limitedTo(Infinity)).finalState(inputs);
-      if (witness) leaks.set(goal, explain(program, goal, witness, finalStateOf, resources.poll));
-      open.delete(goal);
-    };
-    const product = productOf(subject, mode === 'auto' ? 'compact' : mode);
-    rules = ruleCount(product);
-    options.onProgress?.(`model checking ${rules} rules`);
-    decideByComposition(subject, product, goals, resources, report);
-    diagnostics = attempt(() => warningsFor(subject, leaks.size === 0, resources)) ?? [];
-  } catch (error) {
-    const limit = limitOf(error);
-    diagnostics = [limitWarning(program, limit, options, resources)];
-    if (leaks.size > 0) {
-      diagnostics.push({
-        severity: 'warning',
-        code: 'undecided',
-        message: `not decided: ${[...open].map(describeGoal).join(', ')}`,
-      });
+    const report: Report = (goal, witness, step) =>
+      findings.add(goal, step ?? 'bdd', witness && explain(subject, goal, witness, resources));
+    if (mode === 'auto') {
+      rules = ruleCount(subject.system);
+      decideAutomatically(
+        subject,
+        findings.goals,
+        resources,
+        report,
+        { ...FULL_TUNING, ...options.tuning },
+        options.onProgress,
+      );
+    } else {
+      const product = productOf(subject, mode);
+      rules = ruleCount(product);
+      options.onProgress?.(`model checking ${rules} rules`);
+      decideByComposition(subject, product, findings.goals, resources, report);
     }
-    if (leaks.size === 0) return finish('unknown');
+    measureLeaks(subject, findings, resources);
+    diagnostics = warningsFor(subject, findings.verdict === 'secure', resources);
+  } catch (error) {
+    diagnostics = [limitWarning(program, limitOf(error), options, resources)];
+    if (findings.verdict === 'insecure') {
+      const message = `not decided: ${findings.undecided.map(describeGoal).join(', ')}`;
+      diagnostics.push({ severity: 'warning', code: 'undecided', message });
+    }
   }
-  return finish(leaks.size > 0 ? 'insecure' : 'secure');
+  const { verdict, decidedBy } = findings;
+  const { bddVariables, peakNodes } = resources;
+  return {
+    verdict,
+    property: program.policy.property,
+    mode,
+    width: program.width,
+    ...(decidedBy && { decidedBy }),
+    leaks: findings.goals.flatMap((goal) => findings.leaks.get(goal) ?? []),
+    diagnostics,
+    stats: { milliseconds: performance.now() - started, rules, bddVariables, peakNodes },
+  };
+}
 
-  function finish(verdict: CheckResult['verdict']): CheckResult {
-    const { bddVariables, peakNodes } = resources;
-    return {
-      verdict,
-      property: program.policy.property,
-      mode,
-      width: program.width,
-      ...(verdict !== 'unknown' && { decidedBy: 'bdd' as const }),
-      leaks: goals.flatMap((goal) => leaks.get(goal) ?? []),
-      diagnostics,
-      stats: { milliseconds: performance.now() - started, rules, bddVariables, peakNodes },
-    };
+/** All the counts share one small budget. */
+function measureLeaks(subject: Subject, { leaks }: Findings, resources: Resources): void {
+  const limited = resources.limitedTo(COUNTING_WORK);
+  for (const [goal, leak] of leaks) {
+    if (goal.kind !== 'value') continue;
+    const bits = attempt(() =>
+      limited.within(COUNTING_WORK / 2, () => bitsLeaked(subject, goal, parseState(leak.runs[0].initial), limited)),
+    );
+    if (bits !== undefined) leaks.set(goal, { ...leak, bits });
   }
 }
 

@@ -5,13 +5,18 @@ import type { Program } from '../program/program';
 import { run } from '../program/run';
 import type { Span } from '../program/source';
 import { formatVariable, type State } from '../program/state';
+import { ruleCount } from '../pushdown/system';
+import { Samples } from './auto/samples';
+import { admitsAnyInput, canFault, findFaults, someRunFinishes } from './endings';
 import { attempt } from './limits';
-import { OneRun } from './one-run';
 import type { Resources } from './resources';
 import type { Subject } from './subject';
 
 const QUERY_WORK = 400_000;
+const WORK_PER_RULE = 8;
+const TRIAL_RUNS = 4;
 const TRIAL_STEPS = 20_000;
+const FAULT_REPLAY_STEPS = 1_000_000;
 const MAX_SHOWN_INPUTS = 6;
 
 /** Says when a verdict holds for an empty reason, and which runs `ti` leaves out. Never changes a verdict. */
@@ -19,11 +24,11 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   const { program } = subject;
   const { property, assumptions } = program.policy;
   const warnings = isSecure ? policyWarnings(program) : [];
-  const query = <T>(question: (oneRun: OneRun) => T): T | undefined =>
-    attempt(() => question(new OneRun(subject, resources.limitedTo(QUERY_WORK))));
+  const query = <T>(question: (subject: Subject, limited: Resources) => T): T | undefined =>
+    attempt(() => question(subject, resources.limitedTo(QUERY_WORK + WORK_PER_RULE * ruleCount(subject.system))));
 
   if (isSecure && !isAdmitted(program, new Map())) {
-    const admitsAny = query((oneRun) => oneRun.admitsAny());
+    const admitsAny = query(admitsAnyInput);
     const { span } = assumptions[0];
     if (admitsAny === undefined) warnings.push(undecided(program, 'whether any input meets the assumptions', span));
     if (admitsAny === false) {
@@ -33,25 +38,32 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   }
   if (property !== 'ti') return warnings;
 
-  const mayFault = subject.system.routines.some(({ rules }) => rules.some(({ kind }) => kind === 'stop'));
-  const isKnownToFinish =
-    !isSecure ||
-    (isAdmitted(program, new Map()) && run(program, new Map(), { maxSteps: TRIAL_STEPS }).kind === 'finished');
-  if (isKnownToFinish && !mayFault) return warnings;
-  const endings = query((oneRun) => oneRun.endings());
-  if (!endings) {
-    const questions = [
-      ...(isKnownToFinish ? [] : ['whether any run finishes']),
-      ...(mayFault ? ['whether a run can fault'] : []),
-    ];
-    return [...warnings, undecided(program, questions.join(', or '))];
-  }
-  if (!endings.someRunFinishes) {
-    const message = "no run finishes, and 'ti' compares only runs that do";
-    warnings.push(warning(program, 'no-run-finishes', message));
-  }
-  const faults = endings.faulting.flatMap((inputs) => attempt(() => faultWarning(program, inputs, resources)) ?? []);
-  return [...warnings, ...faults.sort(byPosition)];
+  const finishes = !isSecure || attempt(() => someSampleFinishes(subject, resources)) || query(someRunFinishes);
+  if (finishes === undefined) warnings.push(undecided(program, 'whether any run finishes'));
+  if (finishes === false)
+    warnings.push(warning(program, 'no-run-finishes', "no run finishes, and 'ti' compares only runs that do"));
+  if (!canFault(subject.system)) return warnings;
+
+  const faults: Diagnostic[] = [];
+  const isComplete = query((_, limited) => {
+    findFaults(subject, limited, (inputs) => faults.push(faultWarning(program, inputs, limited)));
+    return true;
+  });
+  return [
+    ...warnings,
+    ...faults.sort(byPosition),
+    ...(isComplete ? [] : [undecided(program, 'whether a run can fault')]),
+  ];
+}
+
+function someSampleFinishes(subject: Subject, { poll }: Resources): boolean {
+  const { program, system } = subject;
+  const samples = new Samples(subject);
+  const maxSteps = TRIAL_STEPS + 2 * ruleCount(system);
+  return Array.from({ length: TRIAL_RUNS }).some((_, round) => {
+    const inputs = samples.inputs(round);
+    return isAdmitted(program, inputs) && run(program, inputs, { maxSteps, poll }).kind === 'finished';
+  });
 }
 
 function policyWarnings(program: Program): Diagnostic[] {
@@ -75,7 +87,7 @@ function policyWarnings(program: Program): Diagnostic[] {
 }
 
 function faultWarning(program: Program, inputs: State, { poll }: Resources): Diagnostic {
-  const outcome = run(program, inputs, { poll });
+  const outcome = run(program, inputs, { maxSteps: FAULT_REPLAY_STEPS, poll });
   if (outcome.kind === 'step-limit') return undecided(program, 'where a very long run faults');
   if (outcome.kind !== 'fault') throw new Error('a run that should fault does not');
   const message = `${outcome.message} ${describeInputs(program, inputs)}; 'ti' leaves such runs out`;

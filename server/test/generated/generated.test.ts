@@ -2,13 +2,38 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { MODES } from '../../src/verify/result';
 import { verify } from '../../src/verify/verify';
+import { parseState } from '../../src/verify/witness/shown-state';
 import { LIMITS } from '../support/check';
 import { programOf } from '../support/compile';
 import { enumerate } from './enumerate';
 import { programs } from './programs';
 
-const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 250);
+const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 200);
 const SEED = Number(process.env.TWINRUN_SEED ?? 1);
+
+const EXACT = { dependency: false, testing: false };
+const firstTry = (strategy) => ({
+  ...EXACT,
+  strategies: [{ work: Infinity, ...strategy }, { work: Infinity }, { work: Infinity, relational: true }],
+});
+
+/** Every mode, then each shortcut of `auto` with the steps before it turned off, so that they cannot mask it. */
+const CHECKERS = [
+  ...MODES.map((mode) => ({ mode })),
+  { tuning: { dependency: false } },
+  { tuning: EXACT },
+  { tuning: firstTry({ abstraction: 'all' }) },
+  { tuning: firstTry({ inputBits: 1 }) },
+  { tuning: firstTry({ reorder: true }) },
+  { tuning: firstTry({ relational: true }) },
+  { tuning: { ...EXACT, unrolling: false } },
+];
+
+function assertBits({ leaks }, truth) {
+  for (const { bits, observer, runs, sink } of leaks.filter(({ bits }) => bits !== undefined)) {
+    assert.equal(Math.round(2 ** bits), truth.outcomes(observer, parseState(runs[0].initial), sink));
+  }
+}
 
 function assertWarnings(result, truth) {
   const codes = result.diagnostics.map(({ code }) => code);
@@ -20,20 +45,24 @@ function assertWarnings(result, truth) {
 }
 
 function compareWithEnumeration(withPolicy: boolean) {
-  const tally = { secure: 0, insecure: 0, tooLong: 0 };
+  const tally = { secure: 0, insecure: 0, tooLong: 0, counted: 0, uncounted: 0 };
   const agrees = (text: string) => {
     const program = programOf(text);
     const truth = enumerate(program);
     if (!truth) return void tally.tooLong++;
     const verdict = truth.leaks.length > 0 ? 'insecure' : 'secure';
     tally[verdict]++;
-    for (const mode of MODES) {
-      const result = verify(program, { ...LIMITS, mode, collectAlways: text.length % 8 === 0 });
+    for (const checker of CHECKERS) {
+      const mode = JSON.stringify(checker);
+      const result = verify(program, { ...LIMITS, ...checker, collectAlways: text.length % 8 === 0 });
       assert.equal(result.verdict, verdict, mode);
       assert.deepEqual([...new Set(result.leaks.map(({ sink, kind }) => sink ?? kind))].sort(), truth.leaks, mode);
       assert.ok(result.leaks.every(({ replayed, path, sources }) => replayed && path.length > 0 && sources.length > 0));
       assert.doesNotMatch(JSON.stringify(result.leaks), /a secret|too long|undefined/);
       assertWarnings(result, truth);
+      assertBits(result, truth);
+      for (const { kind, bits } of result.leaks)
+        if (kind === 'value') tally[bits === undefined ? 'uncounted' : 'counted']++;
     }
   };
   fc.assert(fc.property(programs(withPolicy), agrees), {
@@ -42,6 +71,7 @@ function compareWithEnumeration(withPolicy: boolean) {
     endOnFailure: !process.env.TWINRUN_SHRINK,
   });
   if (process.env.TWINRUN_PROGRAMS) console.log(tally);
+  assert.ok(tally.uncounted < tally.counted / 50, JSON.stringify(tally));
   assert.ok(Math.min(tally.secure, tally.insecure) > COUNT / 5 && tally.tooLong < COUNT / 50, JSON.stringify(tally));
 }
 

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { MODES } from '../../src/verify/result';
 import { check } from '../support/check';
 
-const HARD = 'high u64 a, b; low u64 l;\nl := a * b - b * a;';
+const HARD = 'high u64 a, b; low u64 l;\nl := a * b + a - a * (b + 1);';
 const codesOf = ({ diagnostics }) => diagnostics.map(({ code }) => code);
 
 describe('limits', () => {
@@ -10,7 +10,7 @@ describe('limits', () => {
     it(`running out of nodes is unknown in ${mode} mode, and names the statement`, () => {
       const result = check(HARD, { mode, memoryMb: 4 });
       assert.deepEqual([result.verdict, result.decidedBy, codesOf(result)], ['unknown', undefined, ['memory-limit']]);
-      assert.match(result.diagnostics[0].message, /4 MB.*a \* b.*Try/);
+      assert.match(result.diagnostics[0].message, /4 MB.*a \* .*Try/);
       assert.equal(result.diagnostics[0].location.line, 2);
     });
   }

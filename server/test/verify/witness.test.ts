@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { goalsOf } from '../../src/verify/goal';
+import { Resources } from '../../src/verify/resources';
 import { MODES } from '../../src/verify/result';
+import { Subject } from '../../src/verify/subject';
 import { explain } from '../../src/verify/witness/explain';
 import { check } from '../support/check';
 import { programOf } from '../support/compile';
@@ -68,13 +70,7 @@ describe('replay', () => {
     const inputs = [first, second].map(
       (values) => new Map(Object.entries(values).map(([name, value]) => [name, [BigInt(value)]])),
     );
-    explain(
-      program,
-      goalsOf(program)[0],
-      inputs,
-      () => assert.fail('the runs are short'),
-      () => undefined,
-    );
+    explain(new Subject(program), goalsOf(program)[0], inputs, new Resources(() => undefined, 64));
   };
 
   it('refuses two runs that end alike', () =>

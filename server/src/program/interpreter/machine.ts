@@ -5,6 +5,7 @@ import type { Span } from '../source';
 import { initialState, type State } from '../state';
 import { Executable } from './executable';
 import type { Code, Instruction, Place } from './instructions';
+import type { LongLoops } from './long-loops';
 import { RepetitionDetector } from './repetition';
 
 export const DEFAULT_MAX_STEPS = 10_000_000;
@@ -39,12 +40,15 @@ export class Machine {
   pc = 0;
   steps = 0;
   stop?: Stop;
+  /** If present, long loops are skipped. */
+  longLoops?: LongLoops;
+  private hasJumpedBack = false;
   private repetition? = new RepetitionDetector(this);
 
   constructor(
     program: Program,
     inputs: State,
-    private readonly maxSteps = DEFAULT_MAX_STEPS,
+    public maxSteps = DEFAULT_MAX_STEPS,
   ) {
     this.executable = Executable.of(program);
     for (const values of initialState(program, inputs).values()) for (const value of values) this.memory.push(value);
@@ -138,11 +142,15 @@ export class Machine {
         this.pc = this.pop() === 0n ? instruction.target : this.pc + 1;
         return;
       case 'return':
+        if (this.countStep()) this.pc = instruction.target;
+        return;
       case 'jump':
-        if (instruction.op === 'jump' || this.countStep()) this.pc = instruction.target;
+        this.hasJumpedBack = instruction.target < this.pc;
+        this.pc = instruction.target;
         return;
       case 'loop':
         if (this.repetition?.loopRepeats()) return this.interrupt('endless', 'this loop never ends: its state repeats');
+        if (this.longLoops && !this.skipIfLong(this.longLoops)) return;
         break;
       case 'call':
         return this.call(this.executable.code(instruction.callee));
@@ -155,6 +163,16 @@ export class Machine {
         if (!this.countStep()) return;
     }
     this.pc++;
+  }
+
+  /** Returns whether the run goes on. */
+  private skipIfLong(longLoops: LongLoops): boolean {
+    const skip = longLoops.atHead(this, this.hasJumpedBack);
+    this.hasJumpedBack = false;
+    for (const { address, value } of skip?.written ?? []) this.memory[address] = value;
+    if (skip?.isEndless)
+      this.interrupt('endless', 'this loop never ends: its state repeats, after too many steps to replay');
+    return this.stop === undefined;
   }
 
   private call(code: Code): void {

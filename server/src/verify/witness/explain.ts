@@ -1,4 +1,3 @@
-import type { Poll } from '../../program/budget';
 import type { Machine } from '../../program/interpreter/machine';
 import { lookup } from '../../program/lookup';
 import { areAlike } from '../../program/policy';
@@ -6,13 +5,14 @@ import { MAIN, spanOf, type Global, type Program } from '../../program/program';
 import type { Span } from '../../program/source';
 import { initialState, sameValues, type State } from '../../program/state';
 import type { Goal, Witness } from '../goal';
+import { OneRun } from '../one-run';
+import type { Resources } from '../resources';
 import type { Leak, PathStep, Run } from '../result';
+import type { Subject } from '../subject';
 import { stepsOf, type CauseStep } from './cause';
+import { replay } from './replay';
 import { showState } from './shown-state';
-import { TwinRun } from './twin-run';
-
-/** How a run ends, from the model checker: for a run too long to replay. */
-export type FinalStateOf = (inputs: State) => State | undefined;
+import type { TwinRun } from './twin-run';
 
 /** Without a `time`, it is where a run stopped. */
 type Step = Pick<CauseStep, 'span' | 'message'> & Partial<CauseStep>;
@@ -23,21 +23,21 @@ interface Story {
 }
 
 const MAX_PATH_STEPS = 200;
-/** After a timing leak the rest of a run only fills in `final`. */
-const STEPS_AFTER_TIMING_LEAK = 1_000_000;
 
 /** Replays a witness and traces its leak. Throws if the runs do not show the leak: that would be a false alarm. */
-export function explain(program: Program, goal: Goal, witness: Witness, finalStateOf: FinalStateOf, poll: Poll): Leak {
+export function explain(subject: Subject, goal: Goal, witness: Witness, resources: Resources): Leak {
+  const { program } = subject;
   const { observer } = goal;
-  const twins = new TwinRun(program, witness, goal.kind, poll);
-  twins.replay();
-  for (const run of [0, 1] as const) twins.finish(run, goal.kind === 'timing' ? STEPS_AFTER_TIMING_LEAK : Infinity);
+  const twins = replay(subject, goal.kind, witness, resources);
+  const finalStateOf = (inputs: State): State | undefined =>
+    new OneRun(subject, resources.limitedTo(Infinity)).finalState(inputs);
   const isCutShort = ({ stop }: Machine): boolean => !stop || stop.kind === 'step-limit';
   const finals = twins.machines.map((machine, run) => {
     if (isCutShort(machine)) return finalStateOf(witness[run]);
     return machine.stop?.kind === 'finished' ? machine.globals() : undefined;
   });
-  const replayed = goal.kind === 'timing' ? twins.parting !== undefined : !twins.machines.some(isCutShort);
+  const isSummarised = (machine: Machine): boolean => isCutShort(machine) || Boolean(machine.longLoops?.skips.length);
+  const replayed = goal.kind === 'timing' ? twins.parting !== undefined : !twins.machines.some(isSummarised);
   if (!areAlike(program, observer, witness) || !confirms(goal, twins, finals)) {
     throw new Error('the two runs that the checker found do not show a leak when replayed');
   }

@@ -6,7 +6,7 @@ const MAX_REPEATING_VARIABLES = 6;
 type Account = Pick<Trace, 'summary' | 'outcomes'>;
 
 /** Says what the two runs show, in the terms of the leak's kind. */
-export function summarize(leak: Leak & { readonly bits?: number }, steps: readonly TraceStep[]): Omit<Trace, 'rows'> {
+export function summarize(leak: Leak, steps: readonly TraceStep[]): Omit<Trace, 'rows'> {
   const { summary, outcomes } = { value: ofValue, termination: ofTermination, timing: ofTiming }[leak.kind](
     leak,
     steps,

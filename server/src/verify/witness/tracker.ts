@@ -62,6 +62,8 @@ export class Tracker {
       case 'call':
         this.pass(instruction);
         break;
+      case 'loop':
+        return this.passLoopHead();
       case 'return':
         this.giveBack();
         break;
@@ -134,6 +136,27 @@ export class Tracker {
         const message = (): string =>
           this.flow(cause, `${subject} of '${callee}'`, parameterSize - 1 - at, variable.type);
         this.memory.set(base + at, cause && this.link(cause, subject, message));
+      }
+    }
+  }
+
+  /** A loop that a run skips is one step, from whatever it reads to all that it changes. */
+  private passLoopHead(): void {
+    const { lead, machines, detour } = this;
+    if (!lead.longLoops) return this.advance();
+    const { instruction } = lead;
+    const span = lead.spanAt(instruction.site);
+    const counts = machines.map(({ longLoops }) => longLoops?.skips.length);
+    this.advance();
+    for (const skip of machines.flatMap(({ longLoops }, run) => longLoops?.skips.slice(counts[run]) ?? [])) {
+      const previous = skip.read.map((address) => this.causeAt(address)).find((cause) => cause) ?? detour?.branch;
+      for (const { address, name } of skip.written) {
+        const written = lead.executable.owners.at(address);
+        const subject = `'${written?.name ?? name}'`;
+        const message = `${this.subjectOf(previous)} flows to ${subject} in this loop, which is too long to replay`;
+        const differs = detour || lead.memory[address] !== machines[1].memory[address];
+        const step = { previous, span, message, time: this.clock.time, written, instruction };
+        this.memory.set(address, differs ? { subject, step } : undefined);
       }
     }
   }

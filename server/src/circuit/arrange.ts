@@ -1,0 +1,81 @@
+import { isShift } from '../program/operators';
+import type { Cell } from '../pushdown/system';
+import { bitsToCount } from '../symbolic/arithmetic';
+import { Interactions } from '../symbolic/interactions';
+import { chooseOrder, type Order } from '../symbolic/order';
+import { definitionOf, termFor } from './definition';
+import { constantOf, coneOf, type Gate } from './gate';
+import type { RegionSlice } from './region';
+
+/** An input this narrow goes whole above what it selects, since the index may come from any of its bits. */
+const WHOLE_SELECTOR_BITS = 8;
+const MAX_SELECTOR_SEARCH = 64;
+
+/**
+ * Chooses the variable order for the gates of `cone`. Array elements and reused variables have come apart into gates
+ * of their own, so each sits beside just what it meets. `named` are further cells that stand for gates' values.
+ */
+export function arrange(
+  cone: ReadonlySet<Gate>,
+  hasVariables: (gate: Gate) => boolean,
+  named: ReadonlyMap<Cell, Gate>,
+): Order {
+  const isConstantTable = (cell: Cell): boolean => tables.get(cell) === true;
+  const tables = new Map<Cell, boolean>();
+  const interactions = new Interactions(isConstantTable);
+  const cells = new Set<Cell>();
+  const assign = (variable: Cell, values: readonly Gate[]): void =>
+    interactions.addUpdate({ variable, values: values.map(termFor), site: 0 });
+  const slices = new Set<RegionSlice>();
+
+  for (const gate of cone) {
+    const { operation, operands } = gate;
+    if (hasVariables(gate)) cells.add(gate);
+    if (operation.kind === 'table') {
+      tables.set(
+        gate,
+        operands.every((element) => constantOf(element) !== undefined),
+      );
+      assign(gate, operands);
+    } else if (operation.kind === 'after') {
+      const slice = operation.slice();
+      if (!slices.has(slice)) {
+        slices.add(slice);
+        for (const input of slice.inputs) assign(input, slice.region.start.get(input));
+        interactions.addSystem(slice.system, slice.region.code.kind === 'loop');
+        for (const routine of slice.system.routines)
+          for (const cell of [...routine.cells, ...routine.results]) cells.add(cell);
+        for (const cell of [...slice.inputs, ...slice.outputs]) cells.add(cell);
+      }
+      if (operation.cell) interactions.alignment.unite({ cell: operation.cell, offset: 0 }, { cell: gate, offset: 0 });
+    } else {
+      const definition = operation.kind === 'constant' ? undefined : definitionOf(gate);
+      if (definition) interactions.addUpdate({ variable: gate, values: [definition], site: 0 });
+      if (operation.kind === 'lookup' && !isConstantTable(operands[1]))
+        hoist(interactions, operands[1], operands[0], operands[1].operands.length, hasVariables);
+      if (operation.kind === 'binary' && isShift(operation.operator))
+        hoist(interactions, operands[0], operands[1], gate.type.bits, hasVariables);
+    }
+  }
+  for (const [cell, gate] of named) {
+    cells.add(cell);
+    assign(cell, [gate]);
+  }
+  return chooseOrder([...cells], interactions);
+}
+
+/** Marks the inputs that a selector is computed from as selectors themselves. */
+function hoist(
+  interactions: Interactions,
+  selected: Gate,
+  selector: Gate,
+  choices: number,
+  hasVariables: (gate: Gate) => boolean,
+): void {
+  let visited = 0;
+  for (const source of coneOf([selector], (gate) => (++visited < MAX_SELECTOR_SEARCH ? gate.operands : []))) {
+    if (!hasVariables(source) || source === selected) continue;
+    const bits = source.type.bits <= WHOLE_SELECTOR_BITS ? source.type.bits : bitsToCount(choices);
+    interactions.addSelector(selected, termFor(source), 2 ** bits);
+  }
+}

@@ -1,0 +1,75 @@
+import type { Poll } from '../program/budget';
+import { sizeOf } from '../program/expression';
+import type { Cell, System } from '../pushdown/system';
+import type { Term } from '../pushdown/term';
+import { CircuitBuilder } from './builder';
+import type { Gate, Value } from './gate';
+import { Store, type Layout } from './store';
+import { unfold, type Event, type UnfoldOptions } from './unfold';
+
+/** A longer loop that walks no array is better squared than unrolled. */
+const LEAST_UNROLLING = 256;
+
+export interface CircuitOptions {
+  readonly recordsObservations: boolean;
+  readonly unrolling: boolean;
+  readonly poll: Poll;
+}
+
+/** One run of a whole system, as gates over its inputs. */
+export class Circuit {
+  readonly builder = new CircuitBuilder();
+  readonly options: UnfoldOptions;
+  readonly events: readonly Event[];
+  /** A run finishes exactly when all of these hold. */
+  readonly requirements: readonly Gate[];
+  private readonly start: Store;
+  private readonly end?: Store;
+
+  /** `initial` holds the globals that are not inputs. */
+  constructor(
+    system: System,
+    initial: ReadonlyMap<Cell, readonly bigint[]>,
+    { recordsObservations, poll, unrolling }: CircuitOptions,
+  ) {
+    const { builder } = this;
+    const { globals, routines } = system;
+    const layout: Layout = {
+      builder,
+      globals,
+      globalPositions: new Map(globals.map((cell, position) => [cell, position])),
+    };
+    const cells = [...globals, ...routines.flatMap((routine) => routine.cells)];
+    const maxUnrolling = cells.reduce((most, cell) => Math.max(most, sizeOf(cell)), LEAST_UNROLLING) + 1;
+    this.options = { layout, poll, recordsObservations, maxUnrolling: unrolling ? maxUnrolling : 0 };
+    this.start = new Store(layout, routines[0]);
+    for (const cell of globals) {
+      const values = initial.get(cell)?.map((value) => builder.constant(value, cell.type));
+      this.start.set(
+        cell,
+        values ?? Array.from({ length: sizeOf(cell) }, (_, element) => builder.input(cell, element)),
+      );
+    }
+    const { events, end } = unfold(routines[0], this.start.copy(), builder.true, this.options);
+    this.events = events;
+    this.end = end?.store;
+    this.requirements = end ? requirementsIn(events) : [builder.false];
+  }
+
+  initialValue(cell: Cell): Value {
+    return this.start.get(cell);
+  }
+
+  /** It has a meaning only for a run that finishes. */
+  finalValue(cell: Cell): Value {
+    return (this.end ?? this.start).get(cell);
+  }
+
+  atStart(term: Term<Cell>): Gate {
+    return this.start.evaluate(term);
+  }
+}
+
+export function requirementsIn(events: readonly Event[]): Gate[] {
+  return events.flatMap((event) => (event.kind === 'require' ? [event.holds] : []));
+}

@@ -1,0 +1,22 @@
+import type { Cell } from '../pushdown/system';
+import { argumentsOf, walk, type Gate } from './gate';
+
+/** Which gates are computed from public inputs alone, and so have one value in two alike runs. */
+export class Secrecy {
+  private readonly secret = new Map<Gate, boolean>();
+
+  constructor(readonly secrets: ReadonlySet<Cell>) {}
+
+  isPublic(root: Gate): boolean {
+    walk([root], argumentsOf, this.secret, (gate) => {
+      const { operation } = gate;
+      this.secret.set(
+        gate,
+        operation.kind === 'input'
+          ? this.secrets.has(operation.global)
+          : argumentsOf(gate).some((part) => this.secret.get(part)),
+      );
+    });
+    return !this.secret.get(root);
+  }
+}

@@ -1,0 +1,247 @@
+import { LimitError, type Poll } from '../program/budget';
+import { memoize } from '../program/lookup';
+import { Agenda } from '../pushdown/agenda';
+import { oneIteration, systemFrom, type Loop } from '../pushdown/loops';
+import { ENTRY, type Point, type StepRule } from '../pushdown/rule';
+import { Schedule, type Turn } from '../pushdown/schedule';
+import type { Cell, PushRule, Routine, Rule } from '../pushdown/system';
+import type { CircuitBuilder } from './builder';
+import { constantOf, type Gate, type Origin } from './gate';
+import { Path } from './path';
+import { Region, RegionCode } from './region';
+import type { Layout, Store } from './store';
+
+/** In the order in which any one run meets them. */
+export type Event =
+  /** A run goes on only if this holds. With no `fault`, it is the end of a region. */
+  | { readonly kind: 'require'; readonly holds: Gate; readonly fault?: Origin }
+  | { readonly kind: 'observe'; readonly reached: Gate; readonly value: Gate }
+  | { readonly kind: 'region'; readonly region: Region };
+
+export interface Unfolded {
+  readonly events: readonly Event[];
+  /** The runs that reach the exit, given that they meet every requirement, and their variables there. */
+  readonly end?: Flow;
+}
+
+export interface UnfoldOptions {
+  readonly layout: Layout;
+  readonly poll: Poll;
+  readonly recordsObservations: boolean;
+  /** Loops that constants bound are unrolled up to this many iterations, and recursion to this depth. */
+  readonly maxUnrolling: number;
+  /** If given, recursive calls are unfolded for as long as this says that some run makes them. */
+  readonly isPossible?: (condition: Gate) => boolean;
+  /** How deep that may go before it gives up. */
+  readonly maxRecursion?: number;
+}
+
+interface Flow {
+  path: Path;
+  readonly store: Store;
+}
+
+interface LoopVisit {
+  readonly loop: Loop;
+  iterations: number;
+  /** Set once a region has skipped to the last visit of the head. */
+  isLast: boolean;
+  wayOut?: Turn;
+}
+
+interface Activation {
+  readonly routine: Routine;
+  readonly schedule: Schedule;
+  readonly context: Gate;
+  readonly agenda: Agenda;
+  readonly pending: Map<Turn, Flow>;
+  /** The loops that it is in, the innermost last. */
+  readonly loops: LoopVisit[];
+  readonly caller?: { readonly activation: Activation; readonly rule: PushRule; readonly flow: Flow };
+  end?: Flow;
+}
+
+/** Past the first, loops become regions. Past the second, a circuit is the wrong tool. */
+const UNROLLING_STEPS = 400_000;
+const MAX_STEPS = 1_500_000;
+
+const codes = new WeakMap<Loop | Routine, RegionCode>();
+
+/** Executes a routine on all inputs at once, merging paths where they meet, into a circuit with no loops or calls. */
+export function unfold(routine: Routine, store: Store, context: Gate, options: UnfoldOptions): Unfolded {
+  return new Unfolding(options).run(routine, store, context);
+}
+
+class Unfolding {
+  private readonly builder: CircuitBuilder;
+  private readonly events: Event[] = [];
+  /** For each routine, the contexts of its calls that are still open. */
+  private readonly open = new Map<Routine, Gate[]>();
+  private steps = 0;
+
+  constructor(private readonly options: UnfoldOptions) {
+    this.builder = options.layout.builder;
+  }
+
+  run(routine: Routine, store: Store, context: Gate): Unfolded {
+    let activation = this.activate(routine, store, context);
+    for (;;) {
+      this.options.poll();
+      if (++this.steps > MAX_STEPS) throw new LimitError('effort');
+      const turn = activation.agenda.take();
+      if (turn !== undefined) {
+        activation = this.visit(activation, turn) ?? activation;
+        continue;
+      }
+      const { caller, end } = activation;
+      if (!caller) return { events: this.events, end };
+      this.open.get(activation.routine)?.pop();
+      activation = caller.activation;
+      if (!end) continue;
+      caller.flow.store.resume(end.store);
+      this.follow(activation, caller.rule, caller.flow);
+    }
+  }
+
+  private activate(routine: Routine, store: Store, context: Gate, caller?: Activation['caller']): Activation {
+    const schedule = Schedule.of(routine);
+    const pending = new Map([[schedule.turnOf(ENTRY), { path: new Path(this.builder), store }]]);
+    const agenda = new Agenda();
+    agenda.add(schedule.turnOf(ENTRY));
+    memoize(this.open, routine, () => []).push(context);
+    return { routine, schedule, context, agenda, pending, loops: [], caller };
+  }
+
+  /** Returns the callee's activation, if it makes a call. */
+  private visit(activation: Activation, turn: Turn): Activation | undefined {
+    const { schedule, pending, routine, loops } = activation;
+    const flow = pending.get(turn) as Flow;
+    pending.delete(turn);
+    const point = schedule.points[turn];
+    while (loops.length > 0 && !contains(loops[loops.length - 1].loop, point)) loops.pop();
+    if (point === routine.exit) return void (activation.end = flow);
+    const loop = schedule.loops.get(point);
+    if (loop && !this.passHead(activation, loop, flow, turn !== schedule.turnOf(point))) return undefined;
+
+    const [rule, alternative]: readonly (Rule | undefined)[] = schedule.rules[point];
+    for (const term of (this.options.recordsObservations && rule?.observes) || []) {
+      const value = flow.store.evaluate(term);
+      if (constantOf(value) === undefined)
+        this.events.push({ kind: 'observe', reached: this.reached(activation, flow), value });
+    }
+    if (rule?.kind === 'push') return this.call(activation, rule, flow);
+    if (rule?.kind === 'step') this.step(activation, rule, alternative, flow);
+    return undefined;
+  }
+
+  private step(activation: Activation, rule: StepRule<Cell>, alternative: Rule | undefined, flow: Flow): void {
+    const { builder } = this;
+    const guard = rule.guard ? flow.store.evaluate(rule.guard) : builder.true;
+    if (guard !== builder.true && alternative?.kind === 'stop') {
+      this.require(this.reached(activation, flow), guard, { site: rule.site, routine: activation.routine });
+    } else if (guard !== builder.true) {
+      const [whenTrue, whenFalse] = guard === builder.false ? [flow.path, flow.path] : flow.path.fork(guard);
+      if (alternative?.kind === 'step') {
+        this.follow(activation, alternative, {
+          path: whenFalse,
+          store: guard === builder.false ? flow.store : flow.store.copy(),
+        });
+      }
+      flow.path = whenTrue;
+    }
+    if (guard === builder.false) return;
+    flow.store.apply(rule.updates);
+    this.follow(activation, rule, flow);
+  }
+
+  private call(activation: Activation, rule: PushRule, flow: Flow): Activation | undefined {
+    const { isPossible, maxRecursion = 0, layout } = this.options;
+    const reached = this.reached(activation, flow);
+    const open = this.open.get(rule.callee) ?? [];
+    if (open.length > 0 && isPossible) {
+      if (!isPossible(reached)) return undefined;
+      if (open.length > maxRecursion) throw new LimitError('effort');
+    }
+    // A recursive call that no input decides is as good as unrolled by a constant.
+    const isUnfolded = open.length === 0 || isPossible || (open.at(-1) === reached && this.mayUnroll(open.length));
+    const store = flow.store.enter(rule.callee, rule.updates);
+    if (isUnfolded) return this.activate(rule.callee, store, reached, { activation, rule, flow });
+    const code = memoize(
+      codes,
+      rule.callee,
+      () => new RegionCode('recursion', systemFrom(layout.globals, rule.callee), 'call'),
+    );
+    this.skip(code, store, reached, { site: rule.site, routine: activation.routine });
+    flow.store.resume(store);
+    this.follow(activation, rule, flow);
+    return undefined;
+  }
+
+  /** Returns whether the flow goes on. */
+  private passHead(activation: Activation, loop: Loop, flow: Flow, isReturn: boolean): boolean {
+    const { routine, schedule, loops, pending } = activation;
+    if (!isReturn) loops.push({ loop, iterations: 0, isLast: false });
+    const visit = loops[loops.length - 1];
+    if (visit.isLast) {
+      // No run comes back after the last visit, so these may as well be said to leave.
+      const leaving = visit.wayOut === undefined ? undefined : pending.get(visit.wayOut);
+      if (leaving) leaving.path = leaving.path.union(flow.path);
+      return false;
+    }
+    const [rule, alternative]: readonly (Rule | undefined)[] = schedule.rules[loop.head];
+    const guard =
+      rule?.kind === 'step' && alternative?.kind === 'step' && rule.guard?.kind !== 'constant' ? rule.guard : undefined;
+    if (guard && this.mayUnroll(visit.iterations++) && constantOf(flow.store.evaluate(guard)) !== undefined)
+      return true;
+    const { globals } = this.options.layout;
+    const code = memoize(
+      codes,
+      loop,
+      () => new RegionCode('loop', oneIteration(globals, routine, loop), `loop ${loop.head}`),
+    );
+    this.skip(code, flow.store, this.reached(activation, flow), {
+      site: rule?.site ?? routine.procedure.site,
+      routine,
+    });
+    visit.isLast = true;
+    return true;
+  }
+
+  private skip(code: RegionCode, store: Store, reached: Gate, origin: Origin): void {
+    this.builder.origin = origin;
+    const region = new Region(this.builder, code, store.copy(), reached);
+    for (const cell of code.outputs) store.set(cell, region.after(cell));
+    this.events.push({ kind: 'region', region });
+    this.require(reached, region.ends);
+  }
+
+  private follow({ schedule, pending, agenda, loops }: Activation, edge: { from: Point; to: Point }, flow: Flow): void {
+    const turn = schedule.turnAfter(edge);
+    for (let depth = loops.length - 1; depth >= 0 && !contains(loops[depth].loop, edge.to); depth--) {
+      if (loops[depth].isLast) loops[depth].wayOut ??= turn;
+    }
+    const waiting = pending.get(turn);
+    if (!waiting) {
+      pending.set(turn, flow);
+      return agenda.add(turn);
+    }
+    waiting.store.merge(flow.store, () => flow.path.apartFrom(waiting.path));
+    waiting.path = waiting.path.union(flow.path);
+  }
+
+  private require(reached: Gate, condition: Gate, fault?: Origin): void {
+    this.events.push({ kind: 'require', holds: this.builder.or(this.builder.not(reached), condition), fault });
+  }
+
+  private reached({ context }: Activation, { path }: Flow): Gate {
+    return this.builder.and(context, path.condition);
+  }
+
+  private mayUnroll(count: number): boolean {
+    return count < this.options.maxUnrolling && this.steps < UNROLLING_STEPS;
+  }
+}
+
+function contains({ head, last }: Loop, point: Point): boolean {
+  return point >= head && point <= last;
+}

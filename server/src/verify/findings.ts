@@ -1,0 +1,35 @@
+import type { Goal } from './goal';
+import type { DecidingStep, Leak, Verdict } from './result';
+
+const CHEAPEST_FIRST: readonly DecidingStep[] = ['dependency', 'testing', 'bdd'];
+
+/** The one place where a verdict is made. It is `secure` only once every goal was shown to hold. */
+export class Findings {
+  readonly leaks = new Map<Goal, Leak>();
+  private readonly steps = new Map<Goal, DecidingStep>();
+
+  constructor(readonly goals: readonly Goal[]) {}
+
+  add(goal: Goal, step: DecidingStep, leak?: Leak): void {
+    this.steps.set(goal, step);
+    if (leak) this.leaks.set(goal, leak);
+  }
+
+  get undecided(): Goal[] {
+    return this.goals.filter((goal) => !this.steps.has(goal));
+  }
+
+  get verdict(): Exclude<Verdict, 'error'> {
+    if (this.leaks.size > 0) return 'insecure';
+    return this.undecided.length === 0 ? 'secure' : 'unknown';
+  }
+
+  /** The costliest step that the verdict rests on. */
+  get decidedBy(): DecidingStep | undefined {
+    if (this.verdict === 'unknown') return undefined;
+    const decisive = this.leaks.size > 0 ? [...this.leaks.keys()] : this.goals;
+    return (
+      CHEAPEST_FIRST.findLast((step) => decisive.some((goal) => this.steps.get(goal) === step)) ?? CHEAPEST_FIRST[0]
+    );
+  }
+}
