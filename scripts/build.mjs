@@ -36,6 +36,19 @@ const { metafile } = await build({
   logLevel: 'warning',
 }).catch(() => process.exit(1));
 
+await build({
+  absWorkingDir: root,
+  entryPoints: [
+    { in: 'client/webview/main.ts', out: 'witness' },
+    { in: 'client/webview/witness.css', out: 'witness' },
+  ],
+  outdir: dist,
+  bundle: true,
+  // The Chromium of VS Code 1.91.
+  target: 'chrome122',
+  logLevel: 'warning',
+}).catch(() => process.exit(1));
+
 for (const wasm of [join(root, 'grammar/tree-sitter-sif.wasm'), resolve('web-tree-sitter/web-tree-sitter.wasm')]) {
   await copyFile(wasm, join(dist, basename(wasm)));
 }

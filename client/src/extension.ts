@@ -1,12 +1,23 @@
 import { type ExtensionContext, workspace } from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
-import { LANGUAGE_ID, SETTINGS_SECTION } from '../../server/src/lsp/protocol';
-import * as commands from './commands';
+import { LANGUAGE_ID, OPEN_WITNESS_COMMAND, SETTINGS_SECTION } from '../../server/src/lsp/protocol';
+import { Choices } from './choices';
+import * as compareModes from './commands/compare-modes';
+import * as openExample from './commands/open-example';
+import * as showRules from './commands/show-rules';
+import * as showWitness from './commands/show-witness';
+import * as verify from './commands/verify';
+import { Reports } from './reports';
+import { Server } from './server';
+import type { Services } from './services';
 import * as statusBar from './status-bar';
+
+const FEATURES = [verify, showWitness, compareModes, showRules, openExample, statusBar];
 
 let client: LanguageClient | undefined;
 
 export async function activate(context: ExtensionContext): Promise<void> {
+  const choices = new Choices();
   client = new LanguageClient(
     'twinrun',
     'twinrun',
@@ -15,9 +26,17 @@ export async function activate(context: ExtensionContext): Promise<void> {
       documentSelector: [{ language: LANGUAGE_ID }],
       // So that the very first check already follows the user's settings.
       initializationOptions: () => workspace.getConfiguration().get(SETTINGS_SECTION),
+      middleware: {
+        workspace: { configuration: ({ items }) => items.map(() => choices.settings) },
+        // The server would show the witness as text. Here it has a view of its own.
+        executeCommand: (command, given, next) =>
+          command === OPEN_WITNESS_COMMAND ? showWitness.execute(given[0]) : next(command, given),
+      },
     },
   );
-  for (const feature of [commands, statusBar]) feature.register(context, client);
+  const services: Services = { context, choices, server: new Server(client), reports: new Reports() };
+  context.subscriptions.push(choices, services.server, services.reports);
+  for (const feature of FEATURES) feature.register(services);
   await client.start();
 }
 

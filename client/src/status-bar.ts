@@ -1,36 +1,33 @@
-import { type ExtensionContext, StatusBarAlignment, type TextDocument, window, workspace } from 'vscode';
-import { type LanguageClient, State } from 'vscode-languageclient/node';
-import { type Status, STATUS_NOTIFICATION } from '../../server/src/lsp/protocol';
+import { commands, StatusBarAlignment, window, workspace } from 'vscode';
+import { currentEditor, type Services } from './services';
 import { labelFor } from './status-label';
 
-export function register(context: ExtensionContext, client: LanguageClient): void {
+export function register({ context, server }: Services): void {
   const item = window.createStatusBarItem('twinrun.status', StatusBarAlignment.Left);
   item.name = 'twinrun';
-  const statuses = new Map<string, Status>();
-  const uriOf = (document: TextDocument): string => client.code2ProtocolConverter.asUri(document.uri);
+  const keys = new Map<string, boolean>();
+
+  /** For the menus' `when` clauses. */
+  function setKey(key: string, value: boolean): void {
+    if (keys.get(key) !== value) void commands.executeCommand('setContext', key, value);
+    keys.set(key, value);
+  }
 
   function refresh(): void {
-    const document = window.activeTextEditor?.document;
-    const status = document && statuses.get(uriOf(document));
-    if (!status) return item.hide();
-    Object.assign(item, labelFor(status, document.version)).show();
+    // Beside another text file a verdict could be taken for that file's. Beside a witness it cannot.
+    const document = (window.activeTextEditor ?? currentEditor())?.document;
+    const status = document && server.statusOf(document);
+    if (status) Object.assign(item, labelFor(status, document.version)).show();
+    else item.hide();
+    setKey('twinrun.hasFile', currentEditor() !== undefined);
+    setKey('twinrun.hasLeaks', status?.state === 'leaks');
   }
 
   context.subscriptions.push(
     item,
-    client.onNotification(STATUS_NOTIFICATION, (status: Status) => {
-      statuses.set(status.uri, status);
-      refresh();
-    }),
-    client.onDidChangeState(({ newState }) => {
-      if (newState === State.Stopped) statuses.clear();
-      refresh();
-    }),
-    workspace.onDidCloseTextDocument((document) => {
-      statuses.delete(uriOf(document));
-      refresh();
-    }),
+    server.onDidChangeStatus(refresh),
     workspace.onDidChangeTextDocument(refresh),
     window.onDidChangeActiveTextEditor(refresh),
+    window.onDidChangeVisibleTextEditors(refresh),
   );
 }

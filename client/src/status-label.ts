@@ -1,4 +1,5 @@
 import type { State, Status } from '../../server/src/lsp/protocol';
+import type { Property } from '../../server/src/program/program';
 
 export interface StatusLabel {
   readonly text: string;
@@ -11,12 +12,18 @@ const SHOW_PROBLEMS = 'workbench.actions.view.problems';
 
 const LABELS: Record<State, StatusLabel> = {
   checking: { text: '$(sync~spin) checking', tooltip: 'Click to cancel.', command: 'twinrun.cancel' },
-  secure: { text: '$(pass) secure', tooltip: 'No secret reaches an observer.', command: VERIFY },
-  leaks: { text: '$(error)', tooltip: 'A secret reaches an observer.', command: SHOW_PROBLEMS },
+  secure: { text: '$(pass) secure', tooltip: 'Proved. Click to pick a mode or a property.', command: VERIFY },
+  leaks: { text: '$(error)', tooltip: 'Click to see two runs that leak.', command: 'twinrun.showWitness' },
   unknown: { text: '$(warning) unknown', tooltip: 'A limit was reached before a verdict.', command: SHOW_PROBLEMS },
   errors: { text: '$(circle-slash) errors', tooltip: 'The file cannot be checked as it is.', command: SHOW_PROBLEMS },
   stale: { text: '$(circle-large-outline) not checked', tooltip: 'Click to verify.', command: VERIFY },
   cancelled: { text: '$(debug-stop) cancelled', tooltip: 'Click to verify.', command: VERIFY },
+};
+
+const PROPERTIES: Record<Property, string> = {
+  ti: 'termination-insensitive noninterference',
+  ts: 'termination-sensitive noninterference',
+  ct: 'constant time',
 };
 
 /** A status about any version but the one in the editor shows as not checked. */
@@ -26,8 +33,8 @@ export function labelFor(status: Status, editorVersion: number): StatusLabel {
   const { text, tooltip, command } = LABELS[state];
   const count = state === 'leaks' ? ` ${leaks} ${leaks === 1 ? 'leak' : 'leaks'}` : '';
   return {
-    text: `${text}${count} · ${mode} · ${width}-bit`,
-    tooltip: `twinrun, property ${property}. ${tooltip}`,
+    text: `${text}${count} · ${property} · ${mode} · ${width}-bit`,
+    tooltip: `twinrun, ${PROPERTIES[property]}. ${tooltip}`,
     command,
   };
 }

@@ -14,9 +14,12 @@ const secure: Status = {
 };
 
 describe('status bar', () => {
-  it('gives the verdict with the mode and the width', () => {
-    assert.equal(labelFor(secure, 3).text, '$(pass) secure · auto · 8-bit');
-    assert.equal(labelFor({ ...secure, state: 'leaks', leaks: 2 }, 3).text, '$(error) 2 leaks · auto · 8-bit');
+  it('gives the verdict with the property, the mode and the width', () => {
+    assert.equal(labelFor(secure, 3).text, '$(pass) secure · ti · auto · 8-bit');
+    assert.equal(
+      labelFor({ ...secure, state: 'leaks', leaks: 2, property: 'ct' }, 3).text,
+      '$(error) 2 leaks · ct · auto · 8-bit',
+    );
   });
 
   it('stops saying secure the moment the text changes', () => {

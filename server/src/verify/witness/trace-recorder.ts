@@ -116,7 +116,7 @@ export class Recorder {
       effects: run === 0 ? [effect, null] : [null, effect],
       differs: true,
       marks: isLeak ? ['leak'] : [],
-      note: `run ${run + 1}: ${stop.message}`,
+      note: stop.message,
       ...variablesOf(machines, machine, locals, place.code),
     };
     this.entries.push({ stretch: new Stretch(), step, isRepeat: false });

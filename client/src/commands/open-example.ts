@@ -1,0 +1,17 @@
+import { commands, window, workspace } from 'vscode';
+import { LANGUAGE_ID } from '../../../server/src/lsp/protocol';
+import { readExamples } from '../examples';
+import type { Services } from '../services';
+
+export function register({ context }: Services): void {
+  async function openExample(): Promise<void> {
+    const examples = await readExamples(context.asAbsolutePath('examples'));
+    const items = examples.map(({ name, summary, text }) => ({ label: name, detail: summary, text }));
+    const picked = await window.showQuickPick(items, { title: 'Open Example', matchOnDetail: true });
+    if (!picked) return;
+    // A copy, so that the user can change it and the installed one stays as it is.
+    await window.showTextDocument(await workspace.openTextDocument({ language: LANGUAGE_ID, content: picked.text }));
+  }
+
+  context.subscriptions.push(commands.registerCommand('twinrun.openExample', openExample));
+}

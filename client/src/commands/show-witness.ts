@@ -1,0 +1,70 @@
+import { commands, type TextDocument, type TextEditor, window, workspace } from 'vscode';
+import {
+  type LeakReference,
+  LEAKS_REQUEST,
+  type ListedLeak,
+  type State,
+  type Witness,
+  WITNESS_REQUEST,
+} from '../../../server/src/lsp/protocol';
+import { registerEditorCommand, type Services } from '../services';
+import { WitnessPanel } from '../witness/panel';
+
+const OPEN = 'twinrun.openWitnessView';
+
+const NO_LEAK: Partial<Record<State, string>> = {
+  secure: 'The file is secure, so there is no witness.',
+  checking: 'The file is still being checked.',
+  errors: 'The file has errors, so it has not been checked.',
+  unknown: 'No leak was found before a limit was reached.',
+};
+
+/** For the code action. */
+export function execute(reference: unknown): Thenable<unknown> {
+  return commands.executeCommand(OPEN, reference);
+}
+
+export function register(services: Services): void {
+  const { context, server } = services;
+  let panel: WitnessPanel | undefined;
+  let latest = 0;
+
+  async function open(reference: LeakReference): Promise<void> {
+    const document = workspace.textDocuments.find((each) => server.uriOf(each) === reference.uri);
+    if (!document) return;
+    // The server refuses a version but its own, so this is the text that the witness is of.
+    const text = document.getText();
+    const request = ++latest;
+    const witness = await server.attempt('Replaying the two runs', (token) =>
+      server.client.sendRequest<Witness>(WITNESS_REQUEST, reference, token),
+    );
+    if (!witness || request !== latest) return;
+    panel ??= new WitnessPanel(context.extensionUri, { onRenew: renew, onClose: () => (panel = undefined) });
+    panel.show(witness, document, text);
+  }
+
+  /** Opens the one leak that `isMeant`, or else asks. */
+  async function choose(document: TextDocument, isMeant: (leak: ListedLeak) => boolean): Promise<void> {
+    const leaks = await server.client.sendRequest<ListedLeak[]>(LEAKS_REQUEST, { uri: server.uriOf(document) });
+    if (leaks.length === 0) {
+      const message = NO_LEAK[server.statusOf(document)?.state ?? 'stale'];
+      return void window.showInformationMessage(message ?? 'The file has not been checked: run "twinrun: Verify…".');
+    }
+    const meant = leaks.some(isMeant) ? leaks.filter(isMeant) : leaks;
+    const items = meant.map((leak) => ({ label: leak.message, description: `line ${leak.location.line}`, leak }));
+    const picked = items.length === 1 ? items[0] : await window.showQuickPick(items, { title: 'Show Leak Witness' });
+    if (picked) await open(picked.leak.reference);
+  }
+
+  function atCursor({ document, selection }: TextEditor): Promise<void> {
+    const line = selection.active.line + 1;
+    return choose(document, ({ location }) => location.line <= line && line <= location.endLine);
+  }
+
+  function renew(document: TextDocument, old: Witness): Promise<void> {
+    return choose(document, ({ message }) => message === old.message);
+  }
+
+  registerEditorCommand(services, 'twinrun.showWitness', atCursor);
+  context.subscriptions.push(commands.registerCommand(OPEN, open), { dispose: () => panel?.close() });
+}

@@ -1,0 +1,65 @@
+import {
+  type DecorationOptions,
+  type Disposable,
+  OverviewRulerLane,
+  Range,
+  type TextDocument,
+  type TextEditor,
+  TextEditorRevealType,
+  ThemeColor,
+  window,
+} from 'vscode';
+import type { Location } from '../../../server/src/program/source';
+import type { TraceStep } from '../../../server/src/verify/witness/trace-data';
+import { inlineValues } from './inline-values';
+
+/** The theme's colours for the two runs, as in the view. */
+const RUN_COLORS = ['textLink.foreground', 'charts.purple'];
+
+/** Marks the selected step in the editor, with both runs' values at the end of its line. */
+export class Follower implements Disposable {
+  private readonly statement = window.createTextEditorDecorationType({
+    backgroundColor: new ThemeColor('editor.stackFrameHighlightBackground'),
+    outline: '1px solid',
+    outlineColor: new ThemeColor('focusBorder'),
+    borderRadius: '2px',
+    overviewRulerColor: new ThemeColor('editorOverviewRuler.rangeHighlightForeground'),
+    overviewRulerLane: OverviewRulerLane.Full,
+  });
+  private readonly values = window.createTextEditorDecorationType({});
+
+  /** With no step, clears the marks. */
+  mark(document: TextDocument | undefined, step?: TraceStep): void {
+    for (const editor of window.visibleTextEditors) {
+      const shown = editor.document === document ? step : undefined;
+      editor.setDecorations(this.statement, shown ? [rangeOf(shown.location)] : []);
+      editor.setDecorations(this.values, shown ? valuesFor(editor, shown) : []);
+    }
+  }
+
+  reveal(document: TextDocument, { location }: TraceStep): void {
+    for (const editor of window.visibleTextEditors.filter((each) => each.document === document))
+      editor.revealRange(rangeOf(location), TextEditorRevealType.InCenterIfOutsideViewport);
+  }
+
+  dispose(): void {
+    this.statement.dispose();
+    this.values.dispose();
+  }
+}
+
+function valuesFor({ document }: TextEditor, step: TraceStep): DecorationOptions[] {
+  const { end } = document.lineAt(step.location.line - 1).range;
+  const [before, after] = inlineValues(step).map((contentText, run) => ({
+    contentText,
+    color: new ThemeColor(RUN_COLORS[run]),
+    fontWeight: 'bold',
+    margin: `0 0 0 ${run === 0 ? 2 : 1}ch`,
+  }));
+  // Two decorations at one place would come in either order.
+  return [{ range: new Range(end, end), renderOptions: { before, after } }];
+}
+
+export function rangeOf({ line, column, endLine, endColumn }: Location): Range {
+  return new Range(line - 1, column - 1, endLine - 1, endColumn - 1);
+}

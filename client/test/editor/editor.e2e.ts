@@ -1,0 +1,293 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { INTRACTABLE } from '../../../server/test/support/product';
+import { ROOT, startCodeServer } from './code-server';
+import { eventually, WINDOW, Workbench } from './workbench';
+
+const PIN = 'pin #1.sif';
+const LEAK_LINE = 'progress := matched';
+const MARKUP = '</script><img src=x onerror=alert(1)>';
+
+const FILES = {
+  [PIN]: readFileSync(join(ROOT, 'examples/pin-check.sif'), 'utf8'),
+  'two.sif': 'high int h;\nlow int a, b;\na := h;\nb := h;\n',
+  'slow.sif': INTRACTABLE,
+  'markup.sif': `high int h;\nlow int l;\nl := /* ${MARKUP} */ h;\n`,
+  'channels.sif': 'high int h;\nlow int l;\n\nwhile h > 0 do\n  skip;\nl := 1;\n',
+  'loops.sif': `high int salary;
+low int report;
+
+proc depth(n) -> int {
+  if n == 0 then return 0;
+  return depth(n - 1) + 1;
+}
+
+proc main() {
+  int total := depth(12);
+  for month in 0..60 do
+    total := total + salary;
+  report := total;
+}
+`,
+};
+
+describe('the packaged extension in VS Code', () => {
+  let server: Awaited<ReturnType<typeof startCodeServer>>;
+  let editor: Workbench;
+
+  before(async () => {
+    server = await startCodeServer(FILES);
+    editor = await Workbench.open(server.url);
+  });
+
+  afterEach(async function () {
+    if (this.currentTest?.state !== 'failed') return;
+    await editor.screenshot(`failed ${this.currentTest.title.replace(/\W+/g, ' ')}`);
+    await editor.press('Escape');
+  });
+
+  after(async () => {
+    await editor?.close();
+    await server?.stop();
+  });
+
+  const selected = (text: string | RegExp) =>
+    editor.view.locator('.row[aria-selected=true]', { hasText: text }).waitFor();
+  const inline = (...expected: string[]) =>
+    eventually(async () => assert.deepEqual(await editor.inlineText(), expected));
+
+  async function showWitness(file: string) {
+    await editor.openAlone(file);
+    await editor.statusItem('1 leak').click();
+    await editor.view.locator('.steps:focus').waitFor();
+  }
+
+  async function verifyWith(choice: string) {
+    await editor.run('twinrun: Verify…');
+    await editor.pick(choice);
+  }
+
+  it('underlines the leak, in Restricted Mode', async () => {
+    await editor.openAlone(PIN);
+    await editor.page.locator('.statusbar-item', { hasText: 'Restricted Mode' }).waitFor();
+    await editor.statusItem('1 leak · ti · auto · 8-bit').waitFor();
+    await eventually(async () => {
+      const squiggle = await editor.page.locator('.squiggly-error').boundingBox();
+      assert.equal(squiggle?.y, (await editor.line(LEAK_LINE).boundingBox())?.y);
+    });
+    await editor.run('View: Toggle Primary Side Bar Visibility');
+  });
+
+  it('says on hover what a local may depend on', async () => {
+    await editor.openAlone(PIN);
+    const hover = editor.page.locator('.monaco-hover:visible', { hasText: /may depend on.*pin/is });
+    await editor.repeatUntil(hover, async () => {
+      await editor.page.mouse.move(0, 0);
+      await editor.line('return matched').getByText('matched').first().hover();
+    });
+    await editor.screenshot('hover');
+    await editor.page.mouse.move(0, 0);
+  });
+
+  it('opens the witness from the code action, and steps through it by keyboard', async () => {
+    await editor.openAlone(PIN);
+    await editor.codeAction(LEAK_LINE, 'Show leak witness');
+    await editor.view.locator('.steps:focus').waitFor();
+    await selected(/progress := matched;.*logged = 4.*logged = 0.*leak/);
+    await inline('logged = 4', '│ 0');
+    await editor.press('Home');
+    await selected(/high pin.*source/);
+    await editor.press('ArrowRight');
+    await selected(/while matched.*true.*false.*runs part/);
+    await editor.press('ArrowDown', 'ArrowDown', 'ArrowDown');
+    await inline('matched = 2', '│ not here');
+    await editor.view.locator('.variable.differs', { hasText: /^matched20$/ }).waitFor();
+    await editor.press('Enter');
+    await editor.page.locator('.statusbar-item', { hasText: 'Ln 11, Col 5' }).waitFor();
+  });
+
+  it('copies the witness as text, and as commands that replay it', async () => {
+    await showWitness(PIN);
+    await editor.view.getByRole('button', { name: 'Copy as text' }).press('Enter');
+    await eventually(async () => assert.match(await editor.clipboard(), /logged = 4 +logged = 0 +<- LEAK/));
+    await editor.view.getByRole('button', { name: 'Copy commands' }).click();
+    await eventually(async () => assert.match(await editor.clipboard(), /^# run 1/));
+    const script = `twinrun() { "${process.execPath}" "${join(ROOT, 'dist/cli.js')}" "$@"; }\n${await editor.clipboard()}`;
+    const output = execFileSync('sh', ['-ec', script], { cwd: server.folder, encoding: 'utf8' });
+    assert.match(output, /logged = 4\b.*logged = 0\b/s);
+  });
+
+  it('follows the theme, and fits a narrow pane', async () => {
+    await showWitness(PIN);
+    const backgrounds = new Set();
+    for (const [name, kind] of [
+      ['Light Modern', 'vscode-light'],
+      ['Dark High Contrast', 'vscode-high-contrast'],
+      ['Dark Modern', 'vscode-dark'],
+    ]) {
+      await editor.setTheme(name, kind);
+      await editor.view.locator('.row.leak').click();
+      await editor.page.mouse.move(0, 0);
+      backgrounds.add(await editor.view.locator('body').evaluate((body) => getComputedStyle(body).backgroundColor));
+      await editor.screenshot(kind.replace('vscode', 'witness'));
+    }
+    assert.equal(backgrounds.size, 3);
+
+    await editor.page.setViewportSize({ width: 720, height: WINDOW.height });
+    try {
+      await eventually(async () => {
+        const { width, right } = await editor.view.locator('body').evaluate((body) => ({
+          width: body.clientWidth,
+          right: Math.max(
+            ...[...body.querySelectorAll('.cell, button')].map((each) => each.getBoundingClientRect().right),
+          ),
+        }));
+        assert.ok(width < 360 && right <= width, `the view is ${width} wide, and its content ${right}`);
+      });
+      await editor.screenshot('witness-narrow');
+    } finally {
+      await editor.page.setViewportSize(WINDOW);
+    }
+  });
+
+  it('says when the text has changed under the witness', async () => {
+    await showWitness(PIN);
+    const banner = editor.view.getByText('The text has changed');
+    await editor.placeCursor(LEAK_LINE);
+    await editor.press('Enter');
+    await banner.waitFor();
+    await inline();
+    await editor.screenshot('witness-stale');
+    await editor.statusItem('1 leak').waitFor();
+    await editor.view.getByRole('button', { name: 'Update' }).click();
+    await selected(/^13progress/);
+    await banner.waitFor({ state: 'hidden' });
+  });
+
+  it('folds a long loop, and opens it', async () => {
+    await showWitness('loops.sif');
+    await editor.screenshot('witness-loops');
+    const fold = editor.view.locator('.fold', { hasText: '56 iterations of the loop at line 11' });
+    const middle = editor.view.locator('.row', { hasText: /total = 42$/ });
+    await fold.waitFor();
+    assert.equal(await middle.count(), 0);
+    await fold.click();
+    await middle.waitFor();
+    await editor.press('ArrowLeft');
+    await middle.waitFor({ state: 'detached' });
+  });
+
+  it('shows markup in the source as text', async () => {
+    await showWitness('markup.sif');
+    await selected(MARKUP);
+    assert.equal(await editor.view.locator('img').count(), 0);
+  });
+
+  it('asks which leak, unless the cursor is on one', async () => {
+    await editor.openAlone('two.sif');
+    await editor.statusItem('2 leaks').waitFor();
+    await editor.run('twinrun: Show Leak Witness');
+    await editor.pick("high 'h' flows to low 'b'");
+    await selected('b := h;');
+    await editor.placeCursor('a := h;');
+    await editor.run('twinrun: Show Leak Witness');
+    await selected('a := h;');
+  });
+
+  it('applies a quick fix', async () => {
+    await editor.openAlone(PIN);
+    await editor.statusItem('1 leak').waitFor();
+    await editor.codeAction(LEAK_LINE, /Raise.*logged/);
+    await editor.line(/high\sint\slogged/).waitFor();
+    await editor.statusItem('secure').waitFor();
+    await editor.page.locator('.squiggly-error').waitFor({ state: 'detached' });
+  });
+
+  it('verifies in the mode that is picked, and can be cancelled', async () => {
+    await editor.openAlone(PIN);
+    await editor.run('twinrun: Verify…');
+    await editor.pickRow('contracted').waitFor();
+    await editor.screenshot('verify');
+    await editor.pick('contracted');
+    await editor.statusItem('1 leak · ti · contracted').waitFor();
+    await editor.openAlone('slow.sif');
+    await editor.statusItem('checking · ti · contracted').waitFor();
+    await editor.run('twinrun: Cancel');
+    await editor.statusItem('cancelled').waitFor();
+    await editor.openAlone(PIN);
+    await verifyWith('auto');
+    await editor.statusItem('1 leak · ti · auto').waitFor();
+  });
+
+  it('keeps to the property that is picked, and explains its kind of leak', async () => {
+    await editor.openAlone('channels.sif');
+    await editor.statusItem('secure · ti').waitFor();
+    await verifyWith('ts');
+    await editor.statusItem('1 leak · ts').click();
+    await editor.view.locator('.summary', { hasText: 'never leaves the loop at line 4' }).waitFor();
+    await editor.view.locator('.state', { hasText: 'The state that repeats' }).waitFor();
+    await editor.screenshot('witness-termination');
+    await verifyWith('ct');
+    await editor.statusItem('1 leak · ct').click();
+    await editor.view.getByText('timing leak').waitFor();
+    await editor.screenshot('witness-timing');
+    await editor.placeCursor('while h');
+    await editor.press('End', 'Shift+Home', 'Delete');
+    await editor.statusItem('secure · ct').waitFor();
+    await verifyWith('file');
+    await editor.statusItem('secure · ti').waitFor();
+  });
+
+  it('compares the modes', async () => {
+    await editor.openAlone(PIN);
+    await editor.run('twinrun: Compare Modes');
+    for (const mode of ['ordinary', 'compact', 'contracted'])
+      await editor.line(new RegExp(`^${mode}\\s+1\\sleak(\\s+[1-9][\\d,]*){3}\\s+\\d+\\.\\d$`)).waitFor();
+    await editor.screenshot('modes');
+  });
+
+  it('lists the rules, plain and composed', async () => {
+    await editor.openAlone(PIN);
+    for (const [system, heading] of [
+      ['plain', /symbolic\spushdown\ssystem/],
+      ['compact', /compact\sself-composition/],
+    ] as const) {
+      await editor.run('twinrun: Show Pushdown Rules');
+      await editor.pick(system);
+      await editor.line(heading).waitFor();
+    }
+    await editor.screenshot('rules');
+  });
+
+  it('opens an example as a file that can be changed', async () => {
+    await editor.closeEditors();
+    await editor.run('twinrun: Open Example');
+    await editor.page
+      .locator('.quick-input-widget', { hasText: 'Open Example' })
+      .locator('.quick-input-box input')
+      .waitFor();
+    await editor.repeatUntil(editor.pickRow('pin-check'), () =>
+      editor.page.locator('.quick-input-box input').fill('pin-check'),
+    );
+    await editor.pick('pin-check');
+    await editor.statusItem('1 leak').click();
+    await selected(LEAK_LINE);
+  });
+
+  it('takes new settings without a restart', async () => {
+    await editor.openAlone(PIN);
+    await editor.run('Preferences: Open User Settings (JSON)');
+    await editor.placeCursor('startupEditor');
+    await editor.press('Control+Home', 'ArrowRight');
+    await editor.page.keyboard.insertText('"twinrun.width": 4, "twinrun.mode": "compact", "twinrun.check": "manual",');
+    await editor.page.locator('.tab.dirty').waitFor();
+    await editor.press('Control+s');
+    await editor.page.locator('.tab.dirty').waitFor({ state: 'detached' });
+    await editor.page.locator('.tab', { hasText: PIN }).click();
+    await editor.statusItem('not checked · ti · compact · 4-bit').waitFor();
+    await editor.run('twinrun: Verify Now');
+    await editor.statusItem('1 leak · ti · compact · 4-bit').waitFor();
+  });
+});

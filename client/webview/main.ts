@@ -1,0 +1,62 @@
+import type { Witness } from '../../server/src/lsp/protocol';
+import { element } from './dom';
+import { Header } from './header';
+import { onMessage, send } from './host';
+import { StatePane } from './state';
+import { Steps } from './steps';
+
+let header: Header | undefined;
+let steps: Steps | undefined;
+
+function show(witness: Witness): void {
+  const state = new StatePane();
+  header = new Header(witness);
+  steps = new Steps(witness.rows, {
+    onSelect(row) {
+      state.show(row);
+      send({ kind: 'select', step: row.kind === 'fold' ? undefined : row });
+    },
+    onActivate: () => send({ kind: 'edit' }),
+  });
+  const heading = element(
+    'div',
+    'heading',
+    element('span', 'title', 'Step'),
+    element('span', 'cell run1', 'Run 1'),
+    element('span', 'cell run2', 'Run 2'),
+  );
+  document.body.replaceChildren(header.root, element('main', '', heading, steps.root), state.root, keyHints());
+  steps.start();
+}
+
+function keyHints(): HTMLElement {
+  const hint = (keys: string[], meaning: string): HTMLElement =>
+    element('span', '', ...keys.map((key) => element('kbd', '', key)), ` ${meaning}`);
+  return element(
+    'footer',
+    '',
+    hint(['↑', '↓'], 'step'),
+    hint(['←', '→'], 'follow the leak'),
+    hint(['Enter'], 'go to code'),
+  );
+}
+
+onMessage((message) => {
+  if (message.kind === 'show') show(message.witness);
+  else if (message.kind === 'copied') header?.confirmCopy(message.what);
+  else if (message.kind === 'stale') {
+    header?.setStale(message.isStale);
+    document.body.toggleAttribute('data-stale', message.isStale);
+  }
+});
+
+document.addEventListener('keydown', (event) => {
+  if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  const isOnControl = event.target instanceof Element && event.target.matches('button, summary');
+  if (isOnControl && (event.key === 'Enter' || event.key === ' ')) return;
+  if (!steps?.press(event.key)) return;
+  event.preventDefault();
+  steps.focus();
+});
+
+send({ kind: 'ready' });
