@@ -1,5 +1,5 @@
 import { isShift } from '../program/operators';
-import type { Cell } from '../pushdown/system';
+import type { Cell, System } from '../pushdown/system';
 import { bitsToCount } from '../symbolic/arithmetic';
 import { Interactions } from '../symbolic/interactions';
 import { chooseOrder, type Order } from '../symbolic/order';
@@ -27,6 +27,13 @@ export function arrange(
   const assign = (variable: Cell, values: readonly Gate[]): void =>
     interactions.addUpdate({ variable, values: values.map(termFor), site: 0 });
   const slices = new Set<RegionSlice>();
+  const systems = new Set<System>();
+  const addCode = ({ system, inputs, outputs, region }: RegionSlice): void => {
+    systems.add(system);
+    interactions.addSystem(system, region.code.kind === 'loop');
+    const locals = system.routines.flatMap((routine) => [...routine.sections[0].locals, ...routine.results]);
+    for (const cell of [...inputs, ...outputs, ...locals]) cells.add(cell);
+  };
 
   for (const gate of cone) {
     const { operation, operands } = gate;
@@ -42,10 +49,7 @@ export function arrange(
       if (!slices.has(slice)) {
         slices.add(slice);
         for (const input of slice.inputs) assign(input, slice.region.start.get(input));
-        interactions.addSystem(slice.system, slice.region.code.kind === 'loop');
-        for (const routine of slice.system.routines)
-          for (const cell of [...routine.cells, ...routine.results]) cells.add(cell);
-        for (const cell of [...slice.inputs, ...slice.outputs]) cells.add(cell);
+        if (!systems.has(slice.system)) addCode(slice);
       }
       if (operation.cell) interactions.alignment.unite({ cell: operation.cell, offset: 0 }, { cell: gate, offset: 0 });
     } else {

@@ -1,8 +1,8 @@
 import { LimitError, type Poll } from '../program/budget';
-import { memoize } from '../program/lookup';
+import { lookup, memoize } from '../program/lookup';
 import { Agenda } from '../pushdown/agenda';
 import { oneIteration, systemFrom, type Loop } from '../pushdown/loops';
-import { ENTRY, type Point, type StepRule } from '../pushdown/rule';
+import { ENTRY, type Point, type StepRule, type StopRule } from '../pushdown/rule';
 import { Schedule, type Turn } from '../pushdown/schedule';
 import type { Cell, PushRule, Routine, Rule } from '../pushdown/system';
 import type { CircuitBuilder } from './builder';
@@ -11,10 +11,14 @@ import { Path } from './path';
 import { Region, RegionCode } from './region';
 import type { Layout, Store } from './store';
 
+export interface Stop extends Origin {
+  readonly reason: StopRule<Cell>['reason'];
+}
+
 /** In the order in which any one run meets them. */
 export type Event =
-  /** A run goes on only if this holds. With no `fault`, it is the end of a region. */
-  | { readonly kind: 'require'; readonly holds: Gate; readonly fault?: Origin }
+  /** A run goes on only if this holds. With no `stop`, it is the end of a region. */
+  | { readonly kind: 'require'; readonly holds: Gate; readonly stop?: Stop }
   | { readonly kind: 'observe'; readonly reached: Gate; readonly value: Gate }
   | { readonly kind: 'region'; readonly region: Region };
 
@@ -44,6 +48,8 @@ interface Flow {
 interface LoopVisit {
   readonly loop: Loop;
   iterations: number;
+  /** Whether constants decided, in this iteration, not to leave the loop. */
+  isBounded: boolean;
   /** Set once a region has skipped to the last visit of the head. */
   isLast: boolean;
   wayOut?: Turn;
@@ -75,8 +81,10 @@ export function unfold(routine: Routine, store: Store, context: Gate, options: U
 class Unfolding {
   private readonly builder: CircuitBuilder;
   private readonly events: Event[] = [];
-  /** For each routine, the contexts of its calls that are still open. */
-  private readonly open = new Map<Routine, Gate[]>();
+  /** For each routine, its calls that are still open, with the constants among their arguments. */
+  private readonly open = new Map<Routine, { readonly context: Gate; readonly constants: string }[]>();
+  /** Routines whose recursion constants turned out not to bound. */
+  private readonly unbounded = new Set<Routine>();
   private steps = 0;
 
   constructor(private readonly options: UnfoldOptions) {
@@ -108,7 +116,7 @@ class Unfolding {
     const pending = new Map([[schedule.turnOf(ENTRY), { path: new Path(this.builder), store }]]);
     const agenda = new Agenda();
     agenda.add(schedule.turnOf(ENTRY));
-    memoize(this.open, routine, () => []).push(context);
+    memoize(this.open, routine, () => []).push({ context, constants: constantArguments(routine, store) });
     return { routine, schedule, context, agenda, pending, loops: [], caller };
   }
 
@@ -137,8 +145,16 @@ class Unfolding {
   private step(activation: Activation, rule: StepRule<Cell>, alternative: Rule | undefined, flow: Flow): void {
     const { builder } = this;
     const guard = rule.guard ? flow.store.evaluate(rule.guard) : builder.true;
+    const visit = activation.loops.at(-1);
+    if (visit && alternative && rule.guard?.kind !== 'constant' && constantOf(guard) !== undefined) {
+      visit.isBounded ||= leaves(visit.loop, [rule, alternative]);
+    }
     if (guard !== builder.true && alternative?.kind === 'stop') {
-      this.require(this.reached(activation, flow), guard, { site: rule.site, routine: activation.routine });
+      this.require(this.reached(activation, flow), guard, {
+        site: rule.site,
+        routine: activation.routine,
+        reason: alternative.reason,
+      });
     } else if (guard !== builder.true) {
       const [whenTrue, whenFalse] = guard === builder.false ? [flow.path, flow.path] : flow.path.fork(guard);
       if (alternative?.kind === 'step') {
@@ -162,10 +178,10 @@ class Unfolding {
       if (!isPossible(reached)) return undefined;
       if (open.length > maxRecursion) throw new LimitError('effort');
     }
-    // A recursive call that no input decides is as good as unrolled by a constant.
-    const isUnfolded = open.length === 0 || isPossible || (open.at(-1) === reached && this.mayUnroll(open.length));
     const store = flow.store.enter(rule.callee, rule.updates);
-    if (isUnfolded) return this.activate(rule.callee, store, reached, { activation, rule, flow });
+    if (open.length === 0 || isPossible || this.isBoundedCall(rule.callee, store, reached)) {
+      return this.activate(rule.callee, store, reached, { activation, rule, flow });
+    }
     const code = memoize(
       codes,
       rule.callee,
@@ -177,10 +193,19 @@ class Unfolding {
     return undefined;
   }
 
+  /** A recursive call is unrolled like a loop while no input decides it, and its constant arguments keep changing. */
+  private isBoundedCall(callee: Routine, store: Store, reached: Gate): boolean {
+    const open = lookup(this.open, callee);
+    if (open.at(-1)?.context !== reached || this.unbounded.has(callee)) return false;
+    const constants = constantArguments(callee, store);
+    if (!this.mayUnroll(open.length) || open.some((call) => call.constants === constants)) this.unbounded.add(callee);
+    return !this.unbounded.has(callee);
+  }
+
   /** Returns whether the flow goes on. */
   private passHead(activation: Activation, loop: Loop, flow: Flow, isReturn: boolean): boolean {
     const { routine, schedule, loops, pending } = activation;
-    if (!isReturn) loops.push({ loop, iterations: 0, isLast: false });
+    if (!isReturn) loops.push({ loop, iterations: 0, isBounded: true, isLast: false });
     const visit = loops[loops.length - 1];
     if (visit.isLast) {
       // No run comes back after the last visit, so these may as well be said to leave.
@@ -191,8 +216,13 @@ class Unfolding {
     const [rule, alternative]: readonly (Rule | undefined)[] = schedule.rules[loop.head];
     const guard =
       rule?.kind === 'step' && alternative?.kind === 'step' && rule.guard?.kind !== 'constant' ? rule.guard : undefined;
-    if (guard && this.mayUnroll(visit.iterations++) && constantOf(flow.store.evaluate(guard)) !== undefined)
-      return true;
+    // A test that is not at the head cannot be seen coming, so the previous iteration's has to do.
+    const isBounded =
+      guard && rule && alternative && leaves(loop, [rule, alternative])
+        ? constantOf(flow.store.evaluate(guard)) !== undefined
+        : visit.isBounded;
+    visit.isBounded = false;
+    if (isBounded && this.mayUnroll(visit.iterations++)) return true;
     const { globals } = this.options.layout;
     const code = memoize(
       codes,
@@ -229,8 +259,8 @@ class Unfolding {
     waiting.path = waiting.path.union(flow.path);
   }
 
-  private require(reached: Gate, condition: Gate, fault?: Origin): void {
-    this.events.push({ kind: 'require', holds: this.builder.or(this.builder.not(reached), condition), fault });
+  private require(reached: Gate, condition: Gate, stop?: Stop): void {
+    this.events.push({ kind: 'require', holds: this.builder.or(this.builder.not(reached), condition), stop });
   }
 
   private reached({ context }: Activation, { path }: Flow): Gate {
@@ -242,6 +272,14 @@ class Unfolding {
   }
 }
 
+function leaves(loop: Loop, rules: readonly Rule[]): boolean {
+  return rules.some((rule) => 'to' in rule && !contains(loop, rule.to));
+}
+
 function contains({ head, last }: Loop, point: Point): boolean {
   return point >= head && point <= last;
+}
+
+function constantArguments({ parameters }: Routine, store: Store): string {
+  return parameters.map((cell) => (cell.length === undefined ? constantOf(store.get(cell)[0]) : undefined)).join();
 }

@@ -1,12 +1,18 @@
 import type { Poll } from '../program/budget';
 import { components, isCyclic, reversed } from '../program/graph';
 import { lookup } from '../program/lookup';
-import { callGraph, type Routine, type System } from '../pushdown/system';
+import { callGraph, nameOf, type Routine, type System } from '../pushdown/system';
 import { RoutineFlow, type Callees } from './routine-flow';
 import { NO_EFFECT, sameSummary, widen, type Summary } from './summary';
 
-/** By routine name: a summary, with all that it was computed from. */
-export type SummaryCache = Map<string, { readonly basis: readonly unknown[]; readonly summary: Summary }>;
+interface Entry {
+  /** All that the summary was computed from. The same object for as long as none of that changes. */
+  readonly basis: readonly unknown[];
+  readonly summary: Summary;
+}
+
+/** By routine name. */
+export type SummaryCache = Map<string, Entry>;
 
 /**
  * A flow- and context-sensitive dependency analysis: each call applies its callee's summary to its own arguments.
@@ -68,8 +74,4 @@ export class DependenceAnalysis implements Callees {
   isRecursive(caller: Routine, callee: Routine): boolean {
     return this.componentOf.get(caller) === this.componentOf.get(callee);
   }
-}
-
-function nameOf(routine: Routine): string {
-  return routine.sections[0].name;
 }

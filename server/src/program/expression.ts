@@ -11,6 +11,8 @@ export interface Variable {
   readonly length?: number;
   /** The index in the procedure's `locals`. Absent for a global, which goes by its name. */
   readonly slot?: number;
+  /** Set for a front end's own bookkeeping, which witnesses leave out. */
+  readonly isInternal?: boolean;
 }
 
 export type UnaryOperator = '-' | '~' | '!';

@@ -38,6 +38,19 @@ export type Statement =
       readonly advance: readonly Statement[];
       readonly site: Site;
     }
+  /** A `goto` leads forward to its `label`, and never into a loop. Labels are numbered within a procedure. */
+  | { readonly kind: 'goto' | 'label'; readonly label: number; readonly site: Site }
+  | {
+      /** The run stops unless the condition holds. Under `ct` the observer sees whether a run faults. */
+      readonly kind: 'require';
+      readonly condition: Expression;
+      /** No verdict is given if an admitted run can stop for being `unsupported`. */
+      readonly reason: 'fault' | 'unsupported';
+      readonly message: string;
+      readonly site: Site;
+    }
+  /** Shows a value to a constant-time observer. `what` names it, as in "the address of a memory access". */
+  | { readonly kind: 'observe'; readonly value: Expression; readonly what: string; readonly site: Site }
   | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site };
 
 export interface Parameter {
@@ -48,7 +61,7 @@ export interface Parameter {
 
 /** Text that `Site` numbers point into. */
 export interface Sited {
-  /** The offset in the source that `sites` are relative to. */
+  /** The offset in the source that `sites` are relative to, but for those in included files. */
   readonly origin: number;
   readonly sites: readonly Span[];
 }
@@ -114,6 +127,6 @@ export interface Program {
 }
 
 export function spanOf(owner: Sited, site: Site): Span {
-  const { start, end } = owner.sites[site];
-  return { start: owner.origin + start, end: owner.origin + end };
+  const span = owner.sites[site];
+  return span.file === undefined ? { start: owner.origin + span.start, end: owner.origin + span.end } : span;
 }

@@ -1,7 +1,11 @@
+import { lookup } from './lookup';
+
 /** Offsets in UTF-16 units; `end` is exclusive. */
 export interface Span {
   readonly start: number;
   readonly end: number;
+  /** Present for a span in an included file. */
+  readonly file?: string;
 }
 
 /** Lines and columns start at 1, and columns count UTF-16 units. */
@@ -10,17 +14,24 @@ export interface Location {
   readonly column: number;
   readonly endLine: number;
   readonly endColumn: number;
+  /** Present for a location in an included file. */
+  readonly file?: string;
 }
 
 /** A text with its lines. A line ends at LF, CRLF or a lone CR, as in LSP. */
 export class SourceText {
   private readonly lineStarts: number[] = [0];
 
-  constructor(readonly text: string) {
+  constructor(
+    readonly text: string /** By the names that spans give them. */,
+    readonly included: ReadonlyMap<string, SourceText> = new Map(),
+  ) {
     for (const end of text.matchAll(/\r\n?|\n/g)) this.lineStarts.push(end.index + end[0].length);
   }
 
   locate(span: Span): Location {
+    const { start, end, file } = span;
+    if (file !== undefined) return { ...lookup(this.included, file).locate({ start, end }), file };
     const [line, column] = this.positionAt(span.start);
     const [endLine, endColumn] = this.positionAt(span.end);
     return { line, column, endLine, endColumn };
@@ -33,6 +44,8 @@ export class SourceText {
 
   /** The text of a span on one line, shortened to quote in a message. */
   excerpt(span: Span, maxLength = 60): string {
+    const { start, end, file } = span;
+    if (file !== undefined) return lookup(this.included, file).excerpt({ start, end }, maxLength);
     const characters = [...this.text.slice(span.start, span.end).replace(/\s+/g, ' ')];
     return characters.length <= maxLength ? characters.join('') : `${characters.slice(0, maxLength - 1).join('')}…`;
   }

@@ -1,4 +1,5 @@
 import type { Site, Variable } from '../program/expression';
+import { memoize } from '../program/lookup';
 import type { Procedure, Statement } from '../program/program';
 import { ExpressionLowering, hasCall } from './lower-expression';
 import type { Point } from './rule';
@@ -22,6 +23,7 @@ export function deriveRules(procedure: Procedure): ProcedureRules {
 
 class Derivation {
   private readonly writer = new RuleWriter();
+  private readonly gotos = new Map<number, Exit[]>();
   private readonly loopHeads = new Map<Site, Point>();
   private readonly locals: Variable[];
   private readonly result?: Variable;
@@ -40,6 +42,7 @@ class Derivation {
   finish(): ProcedureRules {
     const { writer, locals, result, loopHeads } = this;
     this.statements(this.procedure.body);
+    if (this.gotos.size > 0) throw new Error('a goto has no label after it');
     writer.join(this.jumps.return);
     const exit = writer.here();
     writer.pop(this.procedure.site);
@@ -55,6 +58,21 @@ class Derivation {
     const { site } = statement;
     switch (statement.kind) {
       case 'skip':
+        return writer.step([], site);
+      case 'goto':
+        writer.step([], site);
+        memoize(this.gotos, statement.label, () => []).push(...writer.leave());
+        return;
+      case 'label':
+        writer.join(this.gotos.get(statement.label) ?? []);
+        return void this.gotos.delete(statement.label);
+      case 'require': {
+        const condition = expressions.term(statement.condition);
+        if (statement.reason === 'fault') writer.observe(condition);
+        return writer.require(condition, site, statement.reason);
+      }
+      case 'observe':
+        writer.observe(expressions.term(statement.value));
         return writer.step([], site);
       case 'declare': {
         const values = expressions.terms(statement.values);

@@ -167,6 +167,7 @@ function globalsMentioned({ rules }: ProcedureRules): Set<string> {
   const names = new Set<string>();
   const note = ({ name, slot }: Variable): void => void (slot === undefined && names.add(name));
   for (const rule of rules) {
+    for (const term of rule.observes) forEachRead(term, note);
     if ('guard' in rule && rule.guard) forEachRead(rule.guard, note);
     for (const update of rule.kind === 'step' ? rule.updates : []) {
       note(update.variable);

@@ -65,11 +65,11 @@ export class RuleWriter {
     return [[this.emitStep(start, condition, [])], [this.emitStep(start, negation(condition), [])]];
   }
 
-  /** Faults unless `condition` holds. */
-  require(condition: Term<Variable>, site: Site): void {
+  /** Stops unless `condition` holds. */
+  require(condition: Term<Variable>, site: Site, reason: 'fault' | 'unsupported' = 'fault'): void {
     const start = this.start(site);
     this.open.push(this.emitStep(start, condition, []));
-    this.rules.push({ kind: 'stop', ...start, reason: 'fault', guard: negation(condition) });
+    this.rules.push({ kind: 'stop', ...start, reason, guard: negation(condition) });
   }
 
   call(callee: string, operands: readonly Operand[], result: Variable | undefined, site: Site): void {

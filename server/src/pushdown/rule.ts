@@ -30,10 +30,10 @@ export interface StepRule<V> extends RuleStart<V> {
   readonly to: Point;
 }
 
-/** The run goes no further: it faults or, in a lockstep product, the two copies are told apart. */
+/** The run goes no further: it faults, meets what cannot be modelled or, in a lockstep product, the two copies are told apart. */
 export interface StopRule<V> extends RuleStart<V> {
   readonly kind: 'stop';
-  readonly reason: 'fault' | 'difference';
+  readonly reason: 'fault' | 'unsupported' | 'difference';
   readonly guard: Term<V>;
 }
 

@@ -93,3 +93,8 @@ export function callGraph({ routines }: System): Graph {
     ...new Set(rules.flatMap((rule) => (rule.kind === 'push' ? [lookup(indices, rule.callee)] : []))),
   ]);
 }
+
+/** The procedure's name, with the aliases that it is specialised for. */
+export function nameOf(routine: Routine): string {
+  return routine.sections[0].name;
+}

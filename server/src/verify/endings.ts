@@ -1,5 +1,7 @@
-import { FALSE, not } from '../bdd/manager';
+import { FALSE } from '../bdd/manager';
 import type { Circuit } from '../circuit/circuit';
+import type { Origin } from '../circuit/gate';
+import type { Stop } from '../circuit/unfold';
 import type { State } from '../program/state';
 import type { System } from '../pushdown/system';
 import { viewOf } from './circuit-view';
@@ -8,8 +10,8 @@ import type { Resources } from './resources';
 import type { Subject } from './subject';
 import { chooseInputs } from './witness/choice';
 
-export function canFault({ routines }: System): boolean {
-  return routines.some(({ rules }) => rules.some(({ kind }) => kind === 'stop'));
+export function canStop({ routines }: System, reason: Stop['reason']): boolean {
+  return routines.some(({ rules }) => rules.some((rule) => rule.kind === 'stop' && rule.reason === reason));
 }
 
 export function admitsAnyInput(subject: Subject, resources: Resources): boolean {
@@ -24,13 +26,20 @@ export function someRunFinishes(subject: Subject, resources: Resources): boolean
   return blaster.holds(requirements.reduce((all, next) => builder.and(all, next), admitted)) !== FALSE;
 }
 
-/** Reports an input for each expression at which an admitted run faults. */
-export function findFaults(subject: Subject, resources: Resources, report: (inputs: State) => void): void {
-  const circuit = subject.circuit(resources.poll);
-  if (hidesFaults(circuit)) return new OneRun(subject, resources).faultingInputs().forEach((inputs) => report(inputs));
+/** Reports an input for each place at which an admitted run stops for this reason. */
+export function findStops(
+  subject: Subject,
+  reason: Stop['reason'],
+  resources: Resources,
+  report: (inputs: State, place: Origin) => void,
+): void {
+  const circuit = resources.within(Infinity, () => subject.circuit(resources.poll));
+  if (!circuit || hidesStops(circuit, reason)) return new OneRun(subject, resources).findStops(reason, report);
   const { builder } = circuit;
-  const requirements = circuit.events.filter((event) => event.kind === 'require');
-  const relevant = requirements.slice(0, requirements.findLastIndex(({ fault }) => fault) + 1);
+  const requirements = circuit.events
+    .filter((event) => event.kind === 'require')
+    .filter(({ holds }) => holds !== builder.true);
+  const relevant = requirements.slice(0, requirements.findLastIndex(({ stop }) => stop?.reason === reason) + 1);
   if (relevant.length === 0) return;
   const { blaster, start, admitted } = viewOf(
     subject,
@@ -40,22 +49,27 @@ export function findFaults(subject: Subject, resources: Resources, report: (inpu
   );
   const found = new Set<string>();
   let passed = admitted;
-  for (const { holds, fault } of relevant) {
-    const place = `${fault?.routine.procedure.name} ${fault?.site}`;
-    if (fault && !found.has(place) && not(blaster.holds(holds)) !== FALSE) {
-      const faulting = blaster.holds(builder.and(passed, builder.not(holds)));
-      if (faulting !== FALSE) {
+  for (const { holds, stop } of relevant) {
+    const place = `${stop?.routine.procedure.name} ${stop?.site}`;
+    if (
+      stop?.reason === reason &&
+      !found.has(place) &&
+      blaster.holds(builder.and(admitted, builder.not(holds))) !== FALSE
+    ) {
+      const stopping = blaster.holds(builder.and(passed, builder.not(holds)));
+      if (stopping !== FALSE) {
         found.add(place);
-        report(chooseInputs(subject.program, faulting, start));
+        report(chooseInputs(subject.program, stopping, start), stop);
       }
     }
     passed = builder.and(passed, holds);
   }
 }
 
-/** A recursive region says whether it returns, but not where it faults. */
-function hidesFaults({ events }: Circuit): boolean {
+/** A recursive region says whether it returns, but not where it stops. */
+function hidesStops({ events }: Circuit, reason: Stop['reason']): boolean {
   return events.some(
-    (event) => event.kind === 'region' && event.region.code.kind === 'recursion' && canFault(event.region.code.system),
+    (event) =>
+      event.kind === 'region' && event.region.code.kind === 'recursion' && canStop(event.region.code.system, reason),
   );
 }

@@ -6,7 +6,7 @@ import { lookup, memoize } from '../program/lookup';
 import { spanOf, type Global, type Procedure, type Program } from '../program/program';
 import type { Span } from '../program/source';
 import { link } from '../pushdown/link';
-import type { Cell, PushRule, Routine, System } from '../pushdown/system';
+import { nameOf, type Cell, type Routine, type System } from '../pushdown/system';
 import { ProgramCache } from './cache';
 
 export interface Occurrence {
@@ -19,7 +19,8 @@ export interface Occurrence {
 /** What flows in a routine, in terms of its own inputs. */
 interface LocalFlows {
   readonly uses: Map<Site, Sources>;
-  readonly calls: Map<PushRule, Context>;
+  /** By site. */
+  readonly calls: Map<Site, Context & { readonly callee: string }>;
 }
 
 /** What a routine's inputs, and its being called, depend on. */
@@ -28,15 +29,23 @@ interface Context {
   readonly inputs: Sources[];
 }
 
+/** By the basis of the routine's summary, which all routines of one recursion share, and then by its name. */
+const knownFlows = new WeakMap<object, Map<string, LocalFlows>>();
+
 /** What each variable may depend on, for the editor. */
 export class Flows {
   private readonly system: System;
   private readonly analysis: DependenceAnalysis;
   private readonly globals: ReadonlyMap<string, Global>;
+  private readonly routines: ReadonlyMap<string, Routine>;
   private found?: readonly Occurrence[];
 
-  constructor(program: Program, cache = new ProgramCache()) {
+  constructor(
+    program: Program,
+    private readonly cache = new ProgramCache(),
+  ) {
     this.system = link(program, cache.update(program), { everyProcedure: true });
+    this.routines = new Map(this.system.routines.map((routine) => [nameOf(routine), routine]));
     this.analysis = new DependenceAnalysis(this.system, cache.summaries);
     this.globals = new Map(program.globals.map((global) => [global.name, global]));
   }
@@ -54,15 +63,15 @@ export class Flows {
 
   /** For `return`, each reference parameter and each global that it may write: the parameters and globals that reach it. */
   summaryOf(procedure: string): readonly { output: string; inputs: readonly string[] }[] {
-    const routine = this.system.routines.find(({ sections }) => sections[0].name === procedure);
+    const routine = this.routines.get(procedure);
     if (!routine) return [];
     const summary = this.analysis.summaryOf(routine);
     const names = new Map(routine.parameters.map((cell) => [keyOf(cell), cell.name]));
     for (const { name } of routine.results) names.set(name, name.split('.')[2] ?? 'return');
-    const nameOf = (key: string): string => names.get(key) ?? key;
+    const shown = (key: string): string => names.get(key) ?? key;
     return [...summary.outputs].map(([key, sources]) => ({
-      output: nameOf(key),
-      inputs: inputsIn(summary, sources).map(nameOf),
+      output: shown(key),
+      inputs: inputsIn(summary, sources).map(shown),
     }));
   }
 
@@ -77,7 +86,8 @@ export class Flows {
     for (const routine of pending) {
       pending.delete(routine);
       const { control, inputs } = lookup(contexts, routine);
-      for (const [{ callee }, call] of memoize(records, routine, () => this.record(routine)).calls) {
+      for (const call of memoize(records, routine, () => this.flowsIn(routine)).calls.values()) {
+        const callee = lookup(this.routines, call.callee);
         const isNew = !contexts.has(callee);
         const context = memoize(contexts, callee, () => ({ control: 0n, inputs: [] }));
         const resolve = (sources: Sources): Sources => substitute(sources, control, inputs);
@@ -89,8 +99,13 @@ export class Flows {
     for (const [routine, { uses }] of records) {
       const { control, inputs } = lookup(contexts, routine);
       const sites = memoize(merged, routine.procedure, () => new Map());
-      for (const [site, sources] of uses)
-        sites.set(site, (sites.get(site) ?? 0n) | substitute(sources, control, inputs));
+      const resolved = new Map<Sources, Sources>();
+      for (const [site, sources] of uses) {
+        sites.set(
+          site,
+          (sites.get(site) ?? 0n) | memoize(resolved, sources, () => substitute(sources, control, inputs)),
+        );
+      }
     }
     const lists = new Map<Sources, readonly Global[]>();
     const listOf = (sources: Sources): readonly Global[] =>
@@ -106,6 +121,15 @@ export class Flows {
       .sort((first, second) => first.span.start - second.span.start);
   }
 
+  private flowsIn(routine: Routine): LocalFlows {
+    const { basis } = lookup(this.cache.summaries, nameOf(routine));
+    return memoize(
+      memoize(knownFlows, basis, () => new Map()),
+      nameOf(routine),
+      () => this.record(routine),
+    );
+  }
+
   private record(routine: Routine): LocalFlows {
     const record: LocalFlows = { uses: new Map(), calls: new Map() };
     const { procedure } = routine;
@@ -118,7 +142,7 @@ export class Flows {
       onVariable: (cell, site, sources) => isWritten(cell, site) && note(site, sources),
       onCall: (rule, control, passed) =>
         widen(
-          memoize(record.calls, rule, () => ({ control: 0n, inputs: [] })),
+          memoize(record.calls, rule.site, () => ({ callee: nameOf(rule.callee), control: 0n, inputs: [] })),
           control,
           passed,
         ),

@@ -1,8 +1,11 @@
 import type { Bdd } from '../bdd/manager';
+import type { Origin } from '../circuit/gate';
+import type { Stop } from '../circuit/unfold';
+import { memoize } from '../program/lookup';
 import { initialState, type State } from '../program/state';
 import { withoutUnusedData } from '../pushdown/slice';
 import type { Cell } from '../pushdown/system';
-import { saturate, type Reachability } from '../symbolic/post-star';
+import { saturate, type Reachability, type ReachabilityQuery } from '../symbolic/post-star';
 import { Copy, StateSpace } from '../symbolic/state-space';
 import { valueOf } from '../symbolic/word';
 import { Contrast } from './contrast';
@@ -59,13 +62,15 @@ export class OneRun {
     release();
   }
 
-  /** An input for each expression at which an admitted run faults. */
-  faultingInputs(): State[] {
+  /** Reports an input for each place at which an admitted run stops for this reason. */
+  findStops(reason: Stop['reason'], report: (inputs: State, place: Origin) => void): void {
     const admitted = this.start.admitted();
-    const { stops } = this.explore(admitted, [], true);
-    return [...stops.values()].map((inputs) =>
-      chooseInputs(this.subject.program, this.space.bdd.and(inputs, admitted), this.start),
+    const places = new Map<string, Origin>();
+    const { stops } = this.explore(admitted, [], ({ reason: actual, site }, routine) =>
+      actual === reason ? memoize(places, `${routine.procedure.name} ${site}`, () => ({ site, routine })) : undefined,
     );
+    for (const [place, inputs] of stops)
+      report(chooseInputs(this.subject.program, this.space.bdd.and(inputs, admitted), this.start), place);
   }
 
   /** The end of a run that is too long to replay; undefined if it does not finish. */
@@ -86,11 +91,15 @@ export class OneRun {
     return state;
   }
 
-  private explore(initial: Bdd, observed: readonly Cell[], watchFaults = false): Reachability<string> {
+  private explore(
+    initial: Bdd,
+    observed: readonly Cell[],
+    nameStop?: ReachabilityQuery<Origin>['nameStop'],
+  ): Reachability<Origin> {
     return saturate(this.space, withoutUnusedData(this.subject.system, observed), {
       initial,
       observed,
-      nameStop: ({ site }, { procedure }) => (watchFaults ? `${procedure.name} ${site}` : undefined),
+      nameStop,
       hooks: this.resources,
     });
   }

@@ -8,6 +8,9 @@ import type { Routine } from '../pushdown/system';
 import type { Hooks } from '../symbolic/hooks';
 import { limitOf } from './limits';
 
+/** What is done between two polls outside the BDD package takes about as long as this many of its steps. */
+const POLL_WORK = 16;
+
 /** The time and memory that one query may use, and a record of where they went. */
 export class Resources implements Hooks {
   bddVariables = 0;
@@ -36,7 +39,8 @@ export class Resources implements Hooks {
 
   readonly poll: Poll = () => {
     this.outerPoll();
-    if (++this.finishedWork + (this.bdd?.work ?? 0) > this.workLimit) throw new LimitError('effort');
+    this.finishedWork += POLL_WORK;
+    if (this.work > this.workLimit) throw new LimitError('effort');
   };
 
   /** The previous manager must be out of use. */

@@ -17,7 +17,8 @@ export class Subject {
   readonly written: ReadonlySet<Cell>;
   readonly constants: Constants;
   private readonly clauseCells = new Map<PolicyClause, Cell>();
-  private unfolded?: Circuit;
+  /** Set once `circuit` has been asked for. */
+  unfolded?: Circuit;
   private readonly cells: ReadonlyMap<string, Cell>;
 
   constructor(

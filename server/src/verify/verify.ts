@@ -9,6 +9,7 @@ import { Findings } from './findings';
 import { describeGoal, goalsOf, type Report } from './goal';
 import { bitsLeaked } from './leak-size';
 import { attempt, limitOf } from './limits';
+import { refusalsFor } from './refusals';
 import { Resources } from './resources';
 import type { CheckResult, Mode } from './result';
 import { decideByComposition, productOf } from './self-composition';
@@ -43,11 +44,31 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
   );
   const findings = new Findings(goalsOf(program));
   let rules = 0;
+  const resultOf = (
+    { verdict, decidedBy }: Pick<CheckResult, 'verdict' | 'decidedBy'>,
+    diagnostics: Diagnostic[],
+  ): CheckResult => ({
+    verdict,
+    property: program.policy.property,
+    mode,
+    width: program.width,
+    ...(decidedBy && { decidedBy }),
+    leaks: findings.goals.flatMap((goal) => findings.leaks.get(goal) ?? []),
+    diagnostics,
+    stats: {
+      milliseconds: performance.now() - started,
+      rules,
+      bddVariables: resources.bddVariables,
+      peakNodes: resources.peakNodes,
+    },
+  });
   let diagnostics: Diagnostic[];
   try {
     const subject = new Subject(program, options.cache, resources.poll);
     const report: Report = (goal, witness, step) =>
       findings.add(goal, step ?? 'bdd', witness && explain(subject, goal, witness, resources));
+    const refusals = refusalsFor(subject, resources);
+    if (refusals.length > 0) return resultOf({ verdict: 'error' }, refusals);
     if (mode === 'auto') {
       rules = ruleCount(subject.system);
       decideAutomatically(
@@ -73,18 +94,7 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
       diagnostics.push({ severity: 'warning', code: 'undecided', message });
     }
   }
-  const { verdict, decidedBy } = findings;
-  const { bddVariables, peakNodes } = resources;
-  return {
-    verdict,
-    property: program.policy.property,
-    mode,
-    width: program.width,
-    ...(decidedBy && { decidedBy }),
-    leaks: findings.goals.flatMap((goal) => findings.leaks.get(goal) ?? []),
-    diagnostics,
-    stats: { milliseconds: performance.now() - started, rules, bddVariables, peakNodes },
-  };
+  return resultOf(findings, diagnostics);
 }
 
 /** All the counts share one small budget. */

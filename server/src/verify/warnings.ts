@@ -7,13 +7,13 @@ import type { Span } from '../program/source';
 import { formatVariable, type State } from '../program/state';
 import { ruleCount } from '../pushdown/system';
 import { Samples } from './auto/samples';
-import { admitsAnyInput, canFault, findFaults, someRunFinishes } from './endings';
+import { admitsAnyInput, canStop, findStops, someRunFinishes } from './endings';
 import { attempt } from './limits';
 import type { Resources } from './resources';
 import type { Subject } from './subject';
 
 const QUERY_WORK = 400_000;
-const WORK_PER_RULE = 8;
+const WORK_PER_RULE = 100;
 const TRIAL_RUNS = 4;
 const TRIAL_STEPS = 20_000;
 const FAULT_REPLAY_STEPS = 1_000_000;
@@ -42,11 +42,11 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   if (finishes === undefined) warnings.push(undecided(program, 'whether any run finishes'));
   if (finishes === false)
     warnings.push(warning(program, 'no-run-finishes', "no run finishes, and 'ti' compares only runs that do"));
-  if (!canFault(subject.system)) return warnings;
+  if (!canStop(subject.system, 'fault')) return warnings;
 
   const faults: Diagnostic[] = [];
   const isComplete = query((_, limited) => {
-    findFaults(subject, limited, (inputs) => faults.push(faultWarning(program, inputs, limited)));
+    findStops(subject, 'fault', limited, (inputs) => faults.push(faultWarning(program, inputs, limited)));
     return true;
   });
   return [
@@ -94,7 +94,7 @@ function faultWarning(program: Program, inputs: State, { poll }: Resources): Dia
   return warning(program, 'possible-fault', message, outcome.span);
 }
 
-function describeInputs(program: Program, inputs: State): string {
+export function describeInputs(program: Program, inputs: State): string {
   const all = inputsOf(program);
   if (all.length === 0) return 'in every run';
   const shown =

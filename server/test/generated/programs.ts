@@ -66,7 +66,7 @@ class Writer {
     this.current = undefined;
     const body = this.block(2, 1 + tape.below(5));
     // Without an output at the end, too few programs leak.
-    const output = tape.chance(55) ? `g1 := ${this.expression('int', 2)};` : '';
+    const output = tape.chance(70) ? `g1 := ${tape.pick(['', 'g0 & '])}${this.expression('int', 2)};` : '';
     return [...lines, `proc main() {\n${body}\n${output}\n}`].join('\n');
   }
 

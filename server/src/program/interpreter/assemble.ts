@@ -1,7 +1,7 @@
 import { sizeOf, type Call, type Expression, type Site, type Variable } from '../expression';
-import { lookup } from '../lookup';
+import { lookup, memoize } from '../lookup';
 import type { Procedure, Program, Statement } from '../program';
-import type { Code, Instruction, LoopStatement, Place } from './instructions';
+import type { Code, Instruction, Place } from './instructions';
 
 type Jump = Extract<Instruction, { target: number }>;
 
@@ -14,6 +14,7 @@ class Assembler {
   private readonly instructions: Instruction[] = [];
   private readonly places: Place[] = [];
   private readonly returns: Jump[] = [];
+  private readonly gotos = new Map<number, Jump[]>();
   private loop: Record<'break' | 'continue', Jump[]> = { break: [], continue: [] };
 
   constructor(
@@ -33,9 +34,10 @@ class Assembler {
       if (slot < procedure.parameters.length) parameterSize = frameSize;
     });
     this.statements(procedure.body);
+    if (this.gotos.size > 0) throw new Error('a goto has no label after it');
     this.land(this.returns);
     instructions.push({ op: 'exit', site: procedure.site });
-    return { procedure, instructions, places, parameterSize, frameSize };
+    return { procedure, instructions: instructions.map(withEveryField), places, parameterSize, frameSize };
   }
 
   private statements(statements: readonly Statement[]): void {
@@ -51,6 +53,18 @@ class Assembler {
       case 'continue':
         this.loop[statement.kind].push(this.jump('jump', site));
         return;
+      case 'goto':
+        memoize(this.gotos, statement.label, () => []).push(this.jump('jump', site));
+        return;
+      case 'label':
+        this.land(this.gotos.get(statement.label) ?? []);
+        return void this.gotos.delete(statement.label);
+      case 'require':
+        this.expression(statement.condition);
+        return this.emit({ op: 'require', site, statement });
+      case 'observe':
+        this.expression(statement.value);
+        return this.emit({ op: 'observe', site, statement });
       case 'declare':
         for (const value of statement.values) this.expression(value);
         return this.emit({ op: 'store', site, place: this.placeOf(statement.target), count: statement.values.length });
@@ -84,14 +98,13 @@ class Assembler {
     }
   }
 
-  private loopStatement(loop: LoopStatement): void {
+  private loopStatement(loop: Extract<Statement, { kind: 'loop' }>): void {
     const { site } = loop;
     const outer = this.loop;
     const start = this.instructions.length;
-    const head: Jump = { op: 'loop', site, loop, target: 0 };
-    this.emit(head);
+    this.emit({ op: 'loop', site });
     this.expression(loop.condition);
-    this.loop = { break: [head, this.jump('branch', site)], continue: [] };
+    this.loop = { break: [this.jump('branch', site)], continue: [] };
     this.statements(loop.body);
     this.land(this.loop.continue);
     this.statements(loop.advance);
@@ -177,4 +190,20 @@ class Assembler {
   private emit(instruction: Instruction): void {
     this.instructions.push(instruction);
   }
+}
+
+/** Gives all instructions one shape, which makes the machine's dispatch several times faster. */
+function withEveryField(instruction: Instruction): Instruction {
+  const blank = {
+    op: undefined,
+    site: 0,
+    value: undefined,
+    place: undefined,
+    count: 0,
+    expression: undefined,
+    target: 0,
+    callee: undefined,
+    statement: undefined,
+  };
+  return Object.assign(blank, instruction);
 }

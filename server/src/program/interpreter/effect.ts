@@ -7,6 +7,7 @@ import type { Machine } from './machine';
 /** What the machine's next instruction will do, in words. Undefined if it is only a part of a step. */
 export function describeEffect(machine: Machine): string | undefined {
   const { instruction, stack } = machine;
+  if ('place' in instruction && instruction.place?.variable.isInternal) return undefined;
   switch (instruction.op) {
     case 'store': {
       const { variable } = instruction.place;

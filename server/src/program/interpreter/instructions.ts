@@ -8,8 +8,6 @@ export interface Place {
   readonly offset: number;
 }
 
-export type LoopStatement = Extract<Statement, { kind: 'loop' }>;
-
 /** For a machine with an operand stack. */
 export type Instruction = { readonly site: Site } & (
   | { readonly op: 'push'; readonly value: bigint }
@@ -22,12 +20,13 @@ export type Instruction = { readonly site: Site } & (
   | { readonly op: 'convert'; readonly expression: Convert<Expression> }
   /** `branch` takes a bool, and jumps when it is false. */
   | { readonly op: 'branch' | 'jump'; target: number }
-  /** The head of a loop whose instructions stop before `target`. */
-  | { readonly op: 'loop'; readonly loop: LoopStatement; target: number }
+  | { readonly op: 'require'; readonly statement: Extract<Statement, { kind: 'require' }> }
+  | { readonly op: 'observe'; readonly statement: Extract<Statement, { kind: 'observe' }> }
   | { readonly op: 'call'; readonly callee: string }
   /** Jumps to the `exit`, with the result, if any, on the stack. */
   | { readonly op: 'return'; target: number }
-  | { readonly op: 'skip' | 'drop' | 'exit' }
+  /** `loop` marks the head of a loop. */
+  | { readonly op: 'loop' | 'skip' | 'drop' | 'exit' }
 );
 
 export interface Code {

@@ -23,7 +23,7 @@ export interface Frame {
 
 export interface Interruption {
   /** `endless` is certain: the state has repeated. */
-  readonly kind: 'fault' | 'endless' | 'step-limit';
+  readonly kind: 'fault' | 'unsupported' | 'endless' | 'step-limit';
   readonly span: Span;
   readonly message: string;
 }
@@ -156,6 +156,11 @@ export class Machine {
         return this.call(this.executable.code(instruction.callee));
       case 'exit':
         return this.exit();
+      case 'require':
+        if (this.peek() === 0n) return this.interrupt(instruction.statement.reason, instruction.statement.message);
+        stack.pop();
+        break;
+      case 'observe':
       case 'drop':
         stack.pop();
         break;

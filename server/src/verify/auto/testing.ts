@@ -12,7 +12,7 @@ import { Trials } from './trial';
 
 const ROUNDS = 48;
 const STEPS_PER_RUN = 1_500;
-const RUNS_WORTH_OF_STEPS = 8;
+const STEPS_IN_ALL = 12_000;
 
 /**
  * Looks for leaks with a few seeded pairs of runs. Each pair differs in one secret that the goal may depend on,
@@ -25,7 +25,7 @@ export function findByTesting(
 ): Map<Goal, Witness> {
   const { program, system } = subject;
   const maxSteps = STEPS_PER_RUN + 2 * ruleCount(system);
-  const allowance = RUNS_WORTH_OF_STEPS * maxSteps;
+  const allowance = STEPS_IN_ALL + 2 * ruleCount(system);
   const trials = new Trials(program, maxSteps, poll);
   const samples = new Samples(subject);
   const found = new Map<Goal, Witness>();
@@ -42,7 +42,7 @@ export function findByTesting(
     }
   }
   for (const [goal, witness] of found) {
-    const limit = trials.cost + 4 * allowance;
+    const limit = trials.cost + 4 * STEPS_IN_ALL;
     found.set(
       goal,
       shrink(

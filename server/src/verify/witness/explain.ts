@@ -1,3 +1,4 @@
+import type { Instruction } from '../../program/interpreter/instructions';
 import type { Machine } from '../../program/interpreter/machine';
 import { lookup } from '../../program/lookup';
 import { areAlike } from '../../program/policy';
@@ -102,10 +103,25 @@ function messageOf(goal: Goal, sources: readonly Global[], twins: TwinRun): stri
   const subject = named.length > 1 ? `${named.slice(0, -1).join(', ')} and ${named.at(-1)}` : named[0];
   const verb = (stem: string): string => (named.length > 1 ? stem : `${stem}s`);
   if (goal.kind === 'value') return `${subject} ${verb('flow')} to ${goal.sink.level} '${goal.sink.name}'`;
-  const op = twins.parting?.step?.instruction.op;
-  const observed =
-    op === 'branch' ? 'a branch' : op === 'binary' ? 'an operand of a division' : op ? 'an array index' : 'the timing';
+  const observed = describeObservation(twins.parting?.step?.instruction);
   return `${subject} ${verb('decide')} ${goal.kind === 'timing' ? observed : 'whether the run finishes'}, which ${goal.observer.level} can observe`;
+}
+
+function describeObservation(instruction?: Instruction): string {
+  switch (instruction?.op) {
+    case undefined:
+      return 'the timing';
+    case 'branch':
+      return 'a branch';
+    case 'binary':
+      return 'an operand of a division';
+    case 'require':
+      return 'a fault';
+    case 'observe':
+      return instruction.statement.what;
+    default:
+      return 'an array index';
+  }
 }
 
 /** Keeps both ends of a very long path, and its leaking transition. */

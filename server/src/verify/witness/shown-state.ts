@@ -6,10 +6,12 @@ import type { ShownState } from '../result';
 
 export function showState({ globals }: Program, state: State): ShownState {
   return Object.fromEntries(
-    globals.map(({ name, type, length }) => {
-      const values = lookup(state, name).map((value) => (isBool(type) ? value !== 0n : String(value)));
-      return [name, length === undefined ? values[0] : values];
-    }),
+    globals
+      .filter(({ isInternal }) => !isInternal)
+      .map(({ name, type, length }) => {
+        const values = lookup(state, name).map((value) => (isBool(type) ? value !== 0n : String(value)));
+        return [name, length === undefined ? values[0] : values];
+      }),
   );
 }
 

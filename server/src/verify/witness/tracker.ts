@@ -68,6 +68,8 @@ export class Tracker {
         this.giveBack();
         break;
       case 'branch':
+      case 'require':
+      case 'observe':
       case 'drop':
         stack.pop();
     }
@@ -119,7 +121,7 @@ export class Tracker {
     element?: number | bigint,
   ): Cause | undefined {
     const previous = cause ?? this.detour?.branch;
-    if (!previous) return undefined;
+    if (!previous || place.variable.isInternal) return previous;
     const subject = `'${nameOf(this.lead, place)}${element === undefined ? '' : `[${element}]`}'`;
     const message = (): string => this.flow(previous, subject, depth, place.variable.type);
     return this.link(previous, subject, message, this.globalAt(place));
@@ -135,7 +137,7 @@ export class Tracker {
         const subject = `'${variable.name}'`;
         const message = (): string =>
           this.flow(cause, `${subject} of '${callee}'`, parameterSize - 1 - at, variable.type);
-        this.memory.set(base + at, cause && this.link(cause, subject, message));
+        this.memory.set(base + at, cause && !variable.isInternal ? this.link(cause, subject, message) : cause);
       }
     }
   }

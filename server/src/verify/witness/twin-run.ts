@@ -82,6 +82,12 @@ export class TwinRun {
       return first.peek() === second.peek() ? undefined : this.together.explainOperand(0, 'decides this branch');
     }
     if (this.kind === 'value') return undefined;
+    if (instruction.op === 'observe' && first.peek() !== second.peek()) {
+      return this.together.explainOperand(0, `decides ${instruction.statement.what}`, instruction.statement.value.type);
+    }
+    if (instruction.op === 'require' && first.peek() !== second.peek()) {
+      return this.together.explainOperand(0, 'decides whether the run gets past this');
+    }
     if ((instruction.op === 'loadElement' || instruction.op === 'checkIndex') && first.peek() !== second.peek()) {
       return this.together.explainOperand(0, `decides the index into '${instruction.place.variable.name}'`, INDEX);
     }

@@ -1,0 +1,44 @@
+import type { Diagnostic } from '../program/diagnostic';
+import { spanOf } from '../program/program';
+import { run } from '../program/run';
+import type { Span } from '../program/source';
+import { canStop, findStops } from './endings';
+import { limitOf } from './limits';
+import type { Resources } from './resources';
+import type { Subject } from './subject';
+import { describeInputs } from './warnings';
+
+/** An error for each thing outside the model that an admitted run reaches, or cannot be shown not to reach. */
+export function refusalsFor(subject: Subject, resources: Resources): Diagnostic[] {
+  const { program, system } = subject;
+  if (!canStop(system, 'unsupported')) return [];
+  const refusals: Diagnostic[] = [];
+  const refuse = (span: Span, message: string): number =>
+    refusals.push({ severity: 'error', code: 'unsupported', message, location: program.source.locate(span) });
+  try {
+    findStops(subject, 'unsupported', resources, (inputs, { routine, site }) => {
+      const outcome = run(program, inputs, { poll: resources.poll });
+      const what = outcome.kind === 'unsupported' ? outcome.message : 'this is not supported';
+      refuse(spanOf(routine.procedure, site), `${what}; it is reached ${describeInputs(program, inputs)}`);
+    });
+  } catch (error) {
+    if (limitOf(error) === 'cancelled') throw error;
+    if (refusals.length > 0) return refusals;
+    const circuitEvents = subject.unfolded?.events ?? [];
+    const [place] = [
+      ...circuitEvents.flatMap((event) =>
+        event.kind === 'require' && event.stop?.reason === 'unsupported' ? [event.stop] : [],
+      ),
+      ...system.routines.flatMap((routine) =>
+        routine.rules
+          .filter((rule) => rule.kind === 'stop' && rule.reason === 'unsupported')
+          .map(({ site }) => ({ routine, site })),
+      ),
+    ];
+    refuse(
+      spanOf(place.routine.procedure, place.site),
+      'could not show, within the limits, that no run does something unsupported here',
+    );
+  }
+  return refusals;
+}
