@@ -1,0 +1,1 @@
+export type { Preprocessed, PreprocessOptions } from './preprocessed';
