@@ -60,8 +60,7 @@ class Derivation {
       case 'skip':
         return writer.step([], site);
       case 'goto':
-        writer.step([], site);
-        memoize(this.gotos, statement.label, () => []).push(...writer.leave());
+        memoize(this.gotos, statement.label, () => []).push(...writer.jump(site));
         return;
       case 'label':
         writer.join(this.gotos.get(statement.label) ?? []);
@@ -101,11 +100,9 @@ class Derivation {
       case 'continue':
       case 'return': {
         const value = statement.kind === 'return' && statement.value;
-        writer.step(
-          value && this.result ? [{ variable: this.result, values: [expressions.term(value)], site }] : [],
-          site,
-        );
-        this.jumps[statement.kind].push(...writer.leave());
+        if (value && this.result)
+          writer.step([{ variable: this.result, values: [expressions.term(value)], site }], site);
+        this.jumps[statement.kind].push(...writer.jump(site));
       }
     }
   }

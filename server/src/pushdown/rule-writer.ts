@@ -45,6 +45,12 @@ export class RuleWriter {
     return this.open.splice(0);
   }
 
+  /** Like `leave`, for a `break` and its kin. They need a rule of their own only where none leads to them. */
+  jump(site: Site): Exit[] {
+    if (this.open.length === 0) this.step([], site);
+    return this.leave();
+  }
+
   /** Lets these rules lead to the next one. */
   join(exits: readonly Exit[]): void {
     for (const exit of exits) this.open.push(exit);

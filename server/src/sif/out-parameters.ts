@@ -37,8 +37,6 @@ class Search {
 
   private statement(statement: Statement, before: Unassigned, breaks: Unassigned[]): Unassigned {
     switch (statement.kind) {
-      case 'skip':
-        return before;
       case 'break':
         breaks.push(before);
         return NONE;
@@ -67,6 +65,8 @@ class Search {
         this.statements(body, state, exits);
         return condition.kind === 'constant' && condition.value === 1n ? exits.reduce(union, NONE) : state;
       }
+      default:
+        return before;
     }
   }
 

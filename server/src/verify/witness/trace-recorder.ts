@@ -101,7 +101,8 @@ export class Recorder {
     const isOnEntry = stop.kind === 'endless' && this.lastOps[run] === 'call';
     const place = this.placeOf(isOnEntry && frame.caller ? { frame: frame.caller } : machine, stop.span);
     const locals = Outline.of(frame.code.procedure).localsAfter(isOnEntry ? undefined : instruction.site);
-    const reason = stop.kind !== 'endless' ? stop.kind : isOnEntry ? 'call' : 'loop';
+    const reason =
+      stop.kind === 'endless' ? (isOnEntry ? 'call' : 'loop') : stop.kind === 'step-limit' ? stop.kind : 'fault';
     const effect = {
       loop: 'loops forever',
       call: 'never returns',
