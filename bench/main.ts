@@ -1,12 +1,26 @@
 // Runs the suites that are named, or else all, and prints their reports as Markdown.
 import { availableParallelism, cpus, loadavg, totalmem } from 'node:os';
+import { parseArgs } from 'node:util';
+import { benchmarkChecker } from './checker';
 import { benchmarkEditor } from './editor';
+import { benchmarkGrowth } from './growth';
 import { benchmarkKernel, formatKernelReport } from './kernel';
+import { Run } from './run';
+import { benchmarkZ3 } from './z3';
 
-const SUITES = new Map<string, () => string | Promise<string>>([
+const SUITES = new Map<string, (run: Run) => string | Promise<string>>([
+  ['checker', benchmarkChecker],
+  ['growth', benchmarkGrowth],
+  ['z3', benchmarkZ3],
   ['editor', benchmarkEditor],
   ['kernel', () => formatKernelReport(benchmarkKernel())],
 ]);
+
+const USAGE = `Usage: npm run bench -- [SUITE...] [--only PATTERN] [--limit SECONDS]
+The suites are ${[...SUITES.keys()].join(', ')}. The options apply to the first three:
+  --only   a regular expression for the cases, which have names such as 'paper/hu2 compact' and 'statements secure'
+  --limit  shortens every longer time limit to this
+The exit code is 1 if an answer is wrong or a check crashes. A missed target is only reported.`;
 
 function hardware(): string {
   const processor = `${cpus()[0]?.model.trim() ?? 'Unknown processor'}, ${availableParallelism()} cores`;
@@ -14,17 +28,35 @@ function hardware(): string {
   return `${processor}, ${Math.round(totalmem() / 2 ** 30)} GB, ${system}. Load at the start: ${loadavg()[0].toFixed(1)}.`;
 }
 
-async function main(names: readonly string[]): Promise<void> {
+function parse(args: string[]): { names: string[]; run: Run } {
+  const options = { only: { type: 'string' }, limit: { type: 'string' } } as const;
+  const { values, positionals: names } = parseArgs({ args, options, allowPositionals: true });
   const unknown = names.find((name) => !SUITES.has(name));
-  if (unknown !== undefined) {
-    console.error(`There is no suite '${unknown}'. The suites are: ${[...SUITES.keys()].join(', ')}.`);
-    process.exitCode = 2;
-    return;
-  }
-  console.log(hardware());
-  for (const [name, run] of SUITES) {
-    if (names.length === 0 || names.includes(name)) console.log(`\n## ${name}\n\n${await run()}`);
-  }
+  if (unknown !== undefined) throw new Error(`There is no suite '${unknown}'.`);
+  const limit = Number(values.limit ?? Infinity);
+  if (!(limit > 0)) throw new Error(`--limit takes a number of seconds above 0, not '${values.limit}'.`);
+  return { names, run: new Run(values.only === undefined ? undefined : new RegExp(values.only), limit) };
 }
 
-void main(process.argv.slice(2));
+async function main(args: string[]): Promise<number> {
+  let parsed;
+  try {
+    parsed = parse(args);
+  } catch (error) {
+    console.error(`${(error as Error).message}\n\n${USAGE}`);
+    return 2;
+  }
+  const { names, run } = parsed;
+  console.log(hardware());
+  for (const [name, suite] of SUITES) {
+    if (names.length > 0 && !names.includes(name)) continue;
+    const started = performance.now();
+    const report = await suite(run);
+    run.progress('');
+    console.log(`\n## ${name}\n\n${report}\n\nThis suite took ${Math.round((performance.now() - started) / 1000)} s.`);
+  }
+  for (const failure of run.failures) console.error(`FAILED ${failure}`);
+  return run.failures.length > 0 ? 1 : 0;
+}
+
+void main(process.argv.slice(2)).then((exitCode) => (process.exitCode = exitCode));

@@ -1,0 +1,53 @@
+import type { Measurement } from '../checker/child';
+import { isDecided, verdictOf } from '../checker/measure';
+import { against, milliseconds } from '../figures';
+import { geometricMean } from '../statistics';
+import { markdownTable } from '../table';
+import { type Answer, isVerdict } from './solver';
+
+const TARGET_RATIO = 10;
+
+export interface Comparison {
+  readonly name: string;
+  readonly z3: Answer;
+  readonly ours?: Measurement;
+}
+
+/** Z3's time over ours, where both decide. */
+function ratios({ z3, ours }: Comparison): { cold: number; warm: number } | undefined {
+  if (!isVerdict(z3) || !isDecided(ours)) return undefined;
+  return { cold: z3.cold / ours.cold, warm: (z3.warm ?? z3.cold) / ours.warm };
+}
+
+const shown = (ratio: number | undefined): string => ratio?.toFixed(ratio < 10 ? 2 : 0) ?? '';
+
+export function comparisonReport(comparisons: readonly Comparison[]): string[] {
+  if (comparisons.length === 0) return [];
+  const rows = comparisons.map((comparison) => {
+    const { name, z3, ours } = comparison;
+    const ratio = ratios(comparison);
+    return [
+      ...[name, verdictOf(ours), milliseconds(ours?.cold), milliseconds(ours?.warm)],
+      ...[z3.verdict, milliseconds(z3.cold), milliseconds(z3.warm), shown(ratio?.cold), shown(ratio?.warm)],
+    ];
+  });
+  const header = ['case', 'twinrun', 'cold ms', 'warm ms', 'Z3', 'cold ms', 'warm ms', 'cold ratio', 'warm ratio'];
+  return [markdownTable(header, rows), summary(comparisons).join('\n')];
+}
+
+function summary(comparisons: readonly Comparison[]): string[] {
+  const theirs = comparisons.filter(({ z3 }) => isVerdict(z3));
+  const ourCount = comparisons.filter(({ ours }) => isDecided(ours)).length;
+  const lost = theirs.filter(({ ours }) => !isDecided(ours)).map(({ name }) => name);
+  const both = comparisons.flatMap((comparison) => ratios(comparison) ?? []);
+  const means = (['warm', 'cold'] as const).map((state) => {
+    const mean = geometricMean(both.map((ratio) => ratio[state]));
+    const target = against(`Target ${TARGET_RATIO}`, mean >= TARGET_RATIO);
+    return `- Z3's time over ours, ${state}, by geometric mean of the ${both.length} that both decide: ${mean.toFixed(1)}. ${target}.`;
+  });
+  return [
+    `- Of ${comparisons.length} cases, twinrun decides ${ourCount} and Z3 ${theirs.length}.`,
+    `- Decided by Z3 alone: ${lost.join(', ') || 'none'}. ${against('Target none', lost.length === 0)}.`,
+    ...(both.length > 0 ? means : []),
+  ];
+}
