@@ -73,6 +73,11 @@ export class Blaster {
     if (options.reorder) this.bdd.enableReordering(COPIES);
   }
 
+  /** How many gates are abstracted for their form alone. */
+  countAbstractable(): number {
+    return [...this.cone].filter((gate) => this.isSkipped(gate)).length;
+  }
+
   /** The handles stay valid for as long as the blaster lives. */
   word(gate: Gate): Word {
     walk(
@@ -106,7 +111,11 @@ export class Blaster {
   }
 
   private needs(gate: Gate): readonly Gate[] {
-    return this.mayAbstract(gate) && this.options.abstraction?.secrecy.isPublic(gate) ? [] : prerequisitesOf(gate);
+    return this.isSkipped(gate) ? [] : prerequisitesOf(gate);
+  }
+
+  private isSkipped(gate: Gate): boolean {
+    return this.mayAbstract(gate) && this.options.abstraction?.secrecy.isPublic(gate) === true;
   }
 
   private mayAbstract(gate: Gate): boolean {

@@ -5,6 +5,7 @@ import { BOOL, isBool, wrap, type ScalarType } from '../program/types';
 import type { Cell } from '../pushdown/system';
 import { boundOf, largestOf } from './bounds';
 import { constantOf, type Gate, type Operation, type Origin, type Value } from './gate';
+import { invert } from './inverse';
 
 const COMMUTATIVE = new Set<BinaryOperator>(['+', '*', '&', '|', '^', '==']);
 
@@ -134,6 +135,20 @@ export class CircuitBuilder {
       case '<<':
       case '>>':
         return value === 0n ? left : undefined;
+      case '==': {
+        let [gate, wanted] = [left, value];
+        for (let step = invert(gate, wanted); step; step = invert(gate, wanted)) [gate, wanted] = step;
+        return gate === left ? undefined : this.binary('==', gate, this.constant(wanted, type));
+      }
+      case '/':
+      case '%': {
+        const isPowerOfTwo = value > 0n && (value & (value - 1n)) === 0n;
+        if (max === undefined || !isPowerOfTwo) return undefined;
+        const places = BigInt(value.toString(2).length - 1);
+        return operator === '/'
+          ? this.binary('>>', left, this.constant(places, type))
+          : this.binary('&', left, this.constant(value - 1n, type));
+      }
       case '<':
         if (max !== undefined && value <= 0n) return this.false;
         return (max ?? largestOf(type)) < value ? this.true : undefined;

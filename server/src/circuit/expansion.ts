@@ -24,7 +24,7 @@ export class Expansion {
     this.visits = [{ store: slice.region.start, reached: slice.region.reached }];
   }
 
-  /** Gives up with the limit `effort` past `depth` iterations or nested calls. A later call takes a loop on from there. */
+  /** Gives up with the limit `effort` past `depth` iterations or recursive calls. A later call takes a loop on from there. */
   complete(depth: number): { readonly ends: Gate; after(cell: Cell): Value } {
     return this.slice.region.code.kind === 'loop' ? this.completeLoop(depth) : this.completeRecursion(depth);
   }
@@ -55,7 +55,7 @@ export class Expansion {
   private completeRecursion(depth: number): ReturnType<Expansion['complete']> {
     const { builder, isPossible } = this;
     const { start, reached } = this.slice.region;
-    const options = { ...this.options, isPossible, maxRecursion: depth };
+    const options = { ...this.options, isPossible, maxRecursiveCalls: depth };
     const { events, end } = unfold(this.slice.system.routines[0], start.copy(), reached, options);
     this.events.length = 0;
     for (const event of events) this.events.push(event);

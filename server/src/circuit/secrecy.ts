@@ -1,11 +1,16 @@
 import type { Cell } from '../pushdown/system';
 import { argumentsOf, walk, type Gate } from './gate';
 
-/** Which gates are computed from public inputs alone, and so have one value in two alike runs. */
+/** Which gates are computed from public inputs and released values alone, and so have one value in two alike runs. */
 export class Secrecy {
   private readonly secret = new Map<Gate, boolean>();
 
-  constructor(readonly secrets: ReadonlySet<Cell>) {}
+  constructor(
+    readonly secrets: ReadonlySet<Cell>,
+    released: readonly Gate[],
+  ) {
+    for (const gate of released) this.secret.set(gate.operation.kind === 'not' ? gate.operands[0] : gate, false);
+  }
 
   isPublic(root: Gate): boolean {
     walk([root], argumentsOf, this.secret, (gate) => {

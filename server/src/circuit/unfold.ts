@@ -36,8 +36,8 @@ export interface UnfoldOptions {
   readonly maxUnrolling: number;
   /** If given, recursive calls are unfolded for as long as this says that some run makes them. */
   readonly isPossible?: (condition: Gate) => boolean;
-  /** How deep that may go before it gives up. */
-  readonly maxRecursion?: number;
+  /** How many it may unfold before it gives up. */
+  readonly maxRecursiveCalls?: number;
 }
 
 interface Flow {
@@ -85,6 +85,7 @@ class Unfolding {
   private readonly open = new Map<Routine, { readonly context: Gate; readonly constants: string }[]>();
   /** Routines whose recursion constants turned out not to bound. */
   private readonly unbounded = new Set<Routine>();
+  private recursiveCalls = 0;
   private steps = 0;
 
   constructor(private readonly options: UnfoldOptions) {
@@ -171,12 +172,12 @@ class Unfolding {
   }
 
   private call(activation: Activation, rule: PushRule, flow: Flow): Activation | undefined {
-    const { isPossible, maxRecursion = 0, layout } = this.options;
+    const { isPossible, maxRecursiveCalls = 0, layout } = this.options;
     const reached = this.reached(activation, flow);
     const open = this.open.get(rule.callee) ?? [];
     if (open.length > 0 && isPossible) {
       if (!isPossible(reached)) return undefined;
-      if (open.length > maxRecursion) throw new LimitError('effort');
+      if (++this.recursiveCalls > maxRecursiveCalls) throw new LimitError('effort');
     }
     const store = flow.store.enter(rule.callee, rule.updates);
     if (open.length === 0 || isPossible || this.isBoundedCall(rule.callee, store, reached)) {

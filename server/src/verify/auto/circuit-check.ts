@@ -52,6 +52,20 @@ export class CircuitCheck {
     );
   }
 
+  /** Two tries with the same signature do the same work, whatever their strategies are called. */
+  get signature(): string {
+    const { blaster } = this.view;
+    const abstracted = blaster.countAbstractable();
+    return [
+      abstracted,
+      abstracted === 0 && blaster.isAbstract,
+      this.tooHard.size,
+      this.strategy.inputBits,
+      this.strategy.reorder,
+      this.strategy.work,
+    ].join();
+  }
+
   answer({ goal, shown, conditions }: Question): Answer {
     const { builder } = this.circuit;
     const seen = goal.kind === 'termination' ? [shown.reduce((all, next) => builder.and(all, next))] : shown;

@@ -17,6 +17,8 @@ import type { Strategy, Tuning } from './strategy';
 interface Part {
   readonly questions: readonly Question[];
   readonly secrecy: Secrecy;
+  /** The signatures of the tries that left something undecided. */
+  readonly failures: Set<string>;
   /** Absent for a part that is not to be remembered. */
   readonly fingerprint?: string;
 }
@@ -54,7 +56,8 @@ export class ExactCheck {
 
   private partsFor(observer: Observer, circuit: Circuit): Part[] {
     const { subject } = this;
-    const secrecy = new Secrecy(new Set(observer.secrets.map((secret) => subject.cellOf(secret))));
+    const released = observer.releases.map((clause) => circuit.atStart(subject.termOf(clause)));
+    const secrecy = new Secrecy(new Set(observer.secrets.map((secret) => subject.cellOf(secret))), released);
     const questions = [...this.open]
       .filter((goal) => goal.observer === observer)
       .map((goal) => questionFor(goal, subject, circuit, secrecy));
@@ -63,20 +66,23 @@ export class ExactCheck {
     return independentParts(questions.filter(({ shown }) => shown.length > 0)).map((part) => ({
       questions: part,
       secrecy,
+      failures: new Set(),
       // A timing question also rests on the order of events and on the code of regions, which its gates do not show.
       fingerprint: subject.cache && part[0].goal.kind !== 'timing' ? fingerprintOf(part, policy) : undefined,
     }));
   }
 
-  private decidePart({ questions, secrecy }: Part, circuit: Circuit, strategy: Strategy): void {
+  private decidePart({ questions, secrecy, failures }: Part, circuit: Circuit, strategy: Strategy): void {
     const { subject, resources } = this;
     const left = questions.filter(({ goal }) => this.open.has(goal));
     if (left.length === 0) return;
     const check = new CircuitCheck(subject, circuit, secrecy, left, strategy, resources);
+    if (failures.size > 0 && failures.has(check.signature)) return;
     for (const question of left) {
       const answer = resources.within(strategy.work, () => check.answer(question)) ?? 'undecided';
       if (answer !== 'undecided') this.settle(question.goal, answer === 'holds' ? undefined : answer);
     }
+    if (left.some(({ goal }) => this.open.has(goal))) failures.add(check.signature);
   }
 
   private decideRelationally({ work }: Strategy): void {

@@ -61,7 +61,9 @@ export function shrink(
       );
     }
   }
-  return best;
+  const size = (run: number): bigint =>
+    inputs.flatMap((input) => valuesOf(input)[run]).reduce((sum, value) => sum + magnitude(value), 0n);
+  return size(0) <= size(1) ? best : [best[1], best[0]];
 }
 
 function magnitude(value: bigint): bigint {
