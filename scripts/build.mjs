@@ -49,9 +49,17 @@ await build({
   logLevel: 'warning',
 }).catch(() => process.exit(1));
 
-for (const wasm of [join(root, 'grammar/tree-sitter-sif.wasm'), resolve('web-tree-sitter/web-tree-sitter.wasm')]) {
+const cGrammar = 'node_modules/tree-sitter-c/tree-sitter-c.wasm';
+for (const wasm of [
+  join(root, 'grammar/tree-sitter-sif.wasm'),
+  join(root, cGrammar),
+  resolve('web-tree-sitter/web-tree-sitter.wasm'),
+]) {
   await copyFile(wasm, join(dist, basename(wasm)));
 }
-await writeFile(join(dist, 'THIRD-PARTY-NOTICES.txt'), await thirdPartyNotices(root, Object.keys(metafile.inputs)));
+await writeFile(
+  join(dist, 'THIRD-PARTY-NOTICES.txt'),
+  await thirdPartyNotices(root, [...Object.keys(metafile.inputs), cGrammar]),
+);
 await writeFile(bytecode, bytecodeOf(await readFile(join(dist, 'commands.js'), 'utf8')));
 await chmod(join(dist, 'cli.js'), 0o755);

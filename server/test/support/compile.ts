@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { Program } from '../../src/program/program';
 import { compileSif, type Compilation, type CompileOptions } from '../../src/sif/compile';
 import { loadSyntaxFrom, type Syntax } from '../../src/syntax/syntax';
@@ -10,7 +10,7 @@ let loaded: Syntax | undefined;
 /** Loads the parser from the sources, with no build. A script awaits this; under mocha it has already run. */
 export function ready(): Promise<void> {
   const pathOf = (file: string) =>
-    join(root, file === 'web-tree-sitter.wasm' ? 'node_modules/web-tree-sitter' : 'grammar', file);
+    join(root, file === 'tree-sitter-sif.wasm' ? 'grammar' : `node_modules/${basename(file, '.wasm')}`, file);
   return (loading ??= loadSyntaxFrom(pathOf).then((result) => {
     loaded = result;
   }));
