@@ -1,17 +1,23 @@
 import type { Lattice } from '../program/program';
+import type { Span } from '../program/source';
 import { childrenIn, type SyntaxItem, type SyntaxNode } from '../syntax/node';
 import { formatCount, MAX_LEVELS } from './limits';
 import { quote } from './problem';
 import { soleItem } from './settings';
 import type { Reference, Unit } from './unit';
 
-const DEFAULT_LATTICE: Lattice = {
+export const DEFAULT_LATTICE: Lattice = {
   levels: ['low', 'high'],
   atOrBelow: new Map([
     ['low', new Set(['low'])],
     ['high', new Set(['low', 'high'])],
   ]),
 };
+
+/** A place that names a level. */
+export interface LevelMention extends Span {
+  readonly text: string;
+}
 
 /** The file's levels, and every place that names one. */
 export class Levels {
@@ -24,7 +30,14 @@ export class Levels {
     this.item = soleItem(unit, items, 'lattice');
     const chains = this.item ? childrenIn(this.item.node, 'chain').map((chain) => childrenIn(chain, 'level')) : [];
     for (const level of chains.flat()) this.mentions.push({ name: level.text, span: unit.span(level) });
-    this.lattice = this.mentions.length > 0 ? buildLattice(unit, chains) : DEFAULT_LATTICE;
+    this.lattice =
+      this.mentions.length > 0
+        ? buildLattice(
+            chains,
+            (code, at, message) => unit.error(code, at, message),
+            () => unit.environment.step(),
+          )
+        : DEFAULT_LATTICE;
   }
 
   get top(): string {
@@ -46,8 +59,13 @@ export class Levels {
   }
 }
 
-function buildLattice(unit: Unit, chains: readonly SyntaxNode[][]): Lattice {
-  const firstMention = new Map<string, SyntaxNode>();
+/** Orders the levels of chains such as `a < b < c`. The policies of C files use it too. */
+export function buildLattice(
+  chains: readonly (readonly LevelMention[])[],
+  error: (code: string, at: Span, message: string) => void,
+  step: () => void,
+): Lattice {
+  const firstMention = new Map<string, LevelMention>();
   for (const level of chains.flat()) if (!firstMention.has(level.text)) firstMention.set(level.text, level);
   const names = [...firstMention.keys()];
   const atOrBelow = new Map(names.map((name) => [name, new Set([name])]));
@@ -56,7 +74,7 @@ function buildLattice(unit: Unit, chains: readonly SyntaxNode[][]): Lattice {
 
   if (names.length > MAX_LEVELS) {
     const message = `a lattice may have at most ${formatCount(MAX_LEVELS)} levels`;
-    unit.error('too-many-levels', [...firstMention.values()][MAX_LEVELS], message);
+    error('too-many-levels', [...firstMention.values()][MAX_LEVELS], message);
     return unordered;
   }
   const hasHigher = new Set<string>();
@@ -68,10 +86,10 @@ function buildLattice(unit: Unit, chains: readonly SyntaxNode[][]): Lattice {
         const reason =
           lower === higher ? 'no level is below itself' : `${quote(higher)} is already below ${quote(lower)}`;
         const span = { start: chain[index - 1].start, end: chain[index].end };
-        unit.error('lattice-cycle', span, `the levels form a cycle: ${reason}`);
+        error('lattice-cycle', span, `the levels form a cycle: ${reason}`);
         return unordered;
       }
-      unit.environment.step();
+      step();
       hasHigher.add(lower);
       for (const set of atOrBelow.values()) {
         if (set.has(higher) && !set.has(lower)) for (const level of below(lower)) set.add(level);
@@ -81,7 +99,7 @@ function buildLattice(unit: Unit, chains: readonly SyntaxNode[][]): Lattice {
   const [top, rival] = [...firstMention.values()].filter((level) => !hasHigher.has(level.text));
   if (rival) {
     const message = `the levels need one top, but nothing is above ${quote(top.text)} or ${quote(rival.text)}: put a level above both`;
-    unit.error('lattice-no-top', rival, message);
+    error('lattice-no-top', rival, message);
   }
   // A level has strictly more at or below it than any level that is below it.
   return { levels: names.sort((first, second) => below(first).size - below(second).size), atOrBelow };

@@ -18,8 +18,8 @@ export interface PreprocessOptions {
 /** A comment that `#if` did not leave out. */
 export interface Comment {
   readonly span: Span;
-  /** Where the code after it starts in the preprocessed text. */
-  readonly offset: number;
+  /** Where the code after it starts in the preprocessed text. Absent inside a directive or a macro's arguments. */
+  readonly offset?: number;
 }
 
 export interface Preprocessed {
@@ -34,6 +34,8 @@ export interface Preprocessed {
   readonly paths: readonly string[];
   /** Where a range of `text` comes from. A macro's expansion comes from its use. */
   originOf(start: number, end: number): Span;
+  /** Where the first token that comes from within a span is in `text`, or the end of `text` if none does. */
+  offsetOf(span: Span): number;
   /** Expands `piece` with the macros in force at an offset of `text`. Its errors are located at `span`. */
   expand(piece: string, span: Span, offset: number): Expansion;
 }

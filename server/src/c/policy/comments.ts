@@ -1,0 +1,54 @@
+import type { Span } from '../../program/source';
+import { lex } from '../preprocess/tokens';
+
+/** The clauses of one policy as written. */
+export interface PolicyText {
+  /** From `twinrun:` to the last clause. */
+  readonly span: Span;
+  /** As long as `span`, with what belongs to the comment blanked out. */
+  readonly clauses: string;
+  /** Where the comment that holds `twinrun:` starts. */
+  readonly commentStart: number;
+  /** Where its last comment's text ends, blanks included. */
+  readonly commentEnd: number;
+}
+
+const MARKER = /^([ \t/*!]*)(twinrun[ \t]*:)/im;
+const ONE_LINE_END = /^[ \t]*(?:\r\n?|\n)[ \t]*$/;
+const blank = (text: string): string => ' '.repeat(text.length);
+
+/**
+ * The policies in a text, whatever its `#if`s say. One runs from `twinrun:`, at the start of a comment's line, to the
+ * end of the comment. `//` comments on consecutive lines are one comment.
+ */
+export function policyTexts(text: string, file?: string): PolicyText[] {
+  if (!/twinrun/i.test(text)) return [];
+  const { comments, openComment } = lex(text);
+  const spans = [...comments.values()].flat();
+  const policies: PolicyText[] = [];
+  const isLineComment = (span: Span): boolean => text[span.start + 1] === '/';
+  if (openComment) spans.push({ start: openComment.start, end: text.length + '*/'.length });
+
+  for (let index = 0; index < spans.length; index++) {
+    const first = spans[index];
+    const marker = MARKER.exec(text.slice(first.start, first.end));
+    if (!marker) continue;
+    const continues = (next: Span | undefined): boolean =>
+      next !== undefined && isLineComment(next) && ONE_LINE_END.test(text.slice(spans[index].end, next.start));
+    while (isLineComment(first) && continues(spans[index + 1])) index++;
+
+    const start = first.start + marker.index + marker[1].length;
+    const commentEnd = isLineComment(first) ? spans[index].end : first.end - '*/'.length;
+    const clauses = withoutDecoration(text.slice(start, commentEnd), isLineComment(first)).trimEnd();
+    const span = { start, end: start + clauses.length, ...(file !== undefined && { file }) };
+    policies.push({ span, clauses, commentStart: first.start, commentEnd });
+  }
+  return policies;
+}
+
+function withoutDecoration(written: string, isLineComment: boolean): string {
+  const plain = isLineComment
+    ? written.replace(/^[ \t]*\/\/[/!]*/gm, blank)
+    : written.replace(/^[ \t]*\*+(?=\s|$|twinrun)|(?<!\*)\*+(?![^])/gm, blank);
+  return plain.replace(/^[ \t]*twinrun[ \t]*:/gim, (marker) => `${blank(marker.slice(1))};`);
+}
