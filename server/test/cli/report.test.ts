@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { renderLeak } from '../../src/cli/report/leak';
+import { remarksOn } from '../../src/cli/report/remarks';
 import { replayCommand } from '../../src/cli/report/replay';
 import { renderRuns } from '../../src/cli/report/runs';
 import { renderSnippet } from '../../src/cli/report/snippet';
@@ -6,6 +8,7 @@ import { styleFor } from '../../src/cli/terminal/style';
 import type { Program } from '../../src/program/program';
 import { SourceText } from '../../src/program/source';
 import type { Leak, Run } from '../../src/verify/result';
+import { check } from '../support/check';
 import { programOf } from '../support/compile';
 
 const plain = styleFor(false);
@@ -91,9 +94,8 @@ describe('witnesses as text', () => {
 
   it('says which run does not finish', () => {
     const runs = [runOf('0'), { ...runOf('1'), final: null }] as const;
-    const ending = (kind: Leak['kind']) => renderRuns(program, { ...common, kind, runs }, plain).at(-1) ?? '';
-    assert.match(ending('termination'), /^end +finishes +does not finish +<- leaked$/);
-    assert.match(ending('timing'), /^end +finishes +does not finish$/);
+    const ending = renderRuns(program, { ...common, kind: 'termination', runs }, plain).at(-1) ?? '';
+    assert.match(ending, /^end +finishes +does not finish +<- leaked$/);
   });
 
   it('writes a replay command that a shell can take', () => {
@@ -102,4 +104,60 @@ describe('witnesses as text', () => {
       String.raw`twinrun run './-it'\''s'$'\x1b''.sif' --width 4 'key[42]=1' f=9`,
     );
   });
+});
+
+describe('leaks as text', () => {
+  function report(statements: string, changes: Partial<Leak> = {}) {
+    const text = `high int h; low int l;\n${statements}`;
+    const program = programOf(text);
+    const leak = { ...check(text).leaks[0], ...changes };
+    return renderLeak({ file: 'a.sif', source: program.source, style: plain }, program, leak).join('\n');
+  }
+
+  it('gives bits to at most two decimals, and never as 0', () => {
+    const sizes = [1, 1.001, 2, Math.log2(5), 12.345678, 1024, 0.001].map(
+      (bits) => /^leaks (.*) for these public inputs$/.exec(remarksOn({ bits, replayed: true })[0])?.[1],
+    );
+    assert.deepEqual(sizes, ['1 bit', '1 bit', '2 bits', '2.32 bits', '12.35 bits', '1024 bits', '0.01 bits']);
+  });
+
+  it('says how much leaks only if that was counted', () => {
+    assert.match(report('l := h & 3;'), /^ {2}leaks 2 bits for these public inputs$/m);
+    assert.doesNotMatch(report('l := h & 3;', { bits: undefined }), /bits?\b/);
+  });
+
+  it('says when a leak was not replayed', () => {
+    assert.match(report('l := h;', { replayed: false }), /too long to replay[^]*--max-steps/);
+    assert.doesNotMatch(report('l := h;'), /too long/);
+  });
+
+  it('shows the state that repeats in a loop, locals included', () => {
+    const text = report('property ts; proc main() { int n := 0; while h == 3 do n := 7; }');
+    assert.match(text, /end .*loops forever.*<- leaked\n {2}the state that repeats at line 2:\n/);
+    assert.deepEqual(text.match(/(?<=^ {4})\w+ = \d+$/gm), ['h = 3', 'n = 7', 'l = 0']);
+  });
+
+  it('shows the arguments that repeat in a recursion', () => {
+    const text = report('property ts; proc f(n) { if n == 9 then f(n); } proc main() { f(h + 4); }');
+    assert.match(text, /recurses forever.*\n.*repeats at line 2:\n {4}n = 9\n/);
+  });
+
+  it('shows no repeating state for a fault', () => {
+    const text = report('property ts; h := 1 / h;');
+    assert.match(text, /end .*faults/);
+    assert.doesNotMatch(text, /repeats/);
+  });
+
+  for (const [statements, row] of [
+    ['if h == 0 then skip;', /then +line 2 +(true +false|false +true) +<- leaked/],
+    ['high int t[2]; h := t[h & 1];', /then +line 2 +index \d +index \d +<- leaked/],
+    ['h := h % 7;', /then +line 2 +\d+ % 7 +\d+ % 7 +<- leaked/],
+  ] as const) {
+    it(`shows where the timing of '${statements}' differs, and not how the runs end`, () => {
+      const text = report(`property ct; ${statements}`);
+      assert.match(text, row);
+      assert.match(text, /twinrun run .* --trace/);
+      assert.doesNotMatch(text, /finish/);
+    });
+  }
 });

@@ -1,7 +1,9 @@
 import type { Program } from '../../program/program';
 import type { Leak, PathStep } from '../../verify/result';
 import { padded, printable, widthOf } from '../terminal/text';
+import { fateOf } from './channel';
 import { renderDiagnostic, renderPlace, type View } from './diagnostic';
+import { remarksOn } from './remarks';
 import { replayCommand } from './replay';
 import { renderRuns } from './runs';
 
@@ -11,12 +13,18 @@ const STEPS_AT_EACH_END = 10;
 export function renderLeak(view: View, program: Program, leak: Leak, width?: number): string[] {
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length === 0 ? [] : [`  ${view.style.frame(title)}`, ...lines.map((line) => `    ${line}`)];
-  const commands = leak.runs.map((run) => replayCommand(view.file, program, leak, run, width));
-  const caveat = leak.replayed ? [] : ['(too long to confirm step by step; a replay needs a larger --max-steps)'];
+  const fate = fateOf(program, leak);
+  const { repeats } = fate;
+  // Only a run's steps show a timing leak.
+  const options = leak.kind === 'timing' ? ' --trace' : '';
+  const commands = leak.runs.map((run) => replayCommand(view.file, program, leak, run, width) + options);
+  const caveat = leak.replayed ? [] : ['(a run this long may need a larger --max-steps)'];
   return [
     ...renderDiagnostic(view, { severity: 'error', code: 'leak', message: leak.message, location: leak.location }),
     ...section('path:', renderPath(view, leak.path)),
-    ...section('two runs that show it:', renderRuns(program, leak, view.style)),
+    ...section('two runs that show it:', renderRuns(program, leak, view.style, fate)),
+    ...(repeats ? section(`the state that repeats at line ${repeats.line}:`, repeats.state) : []),
+    ...remarksOn(leak).map((remark) => `  ${view.style.strong(remark)}`),
     ...section('replay them:', [...commands, ...caveat]),
     '',
   ];

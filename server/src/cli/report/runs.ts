@@ -3,6 +3,7 @@ import type { Global, Program } from '../../program/program';
 import type { Leak, ShownState, ShownValue } from '../../verify/result';
 import type { Style } from '../terminal/style';
 import { counted, padded, printable, widthOf } from '../terminal/text';
+import { type Fate, partingStep, UNKNOWN_FATE } from './channel';
 import { isZero } from './replay';
 
 const MAX_EQUAL_VARIABLES = 5;
@@ -12,21 +13,26 @@ const MAX_VALUE_LENGTH = 28;
 /** A string stands for rows that were folded away. */
 type Row = string | { readonly label: string; readonly values: readonly string[]; readonly mark?: string };
 
-/** The two runs side by side: how they start, and what the observer sees of their ends. */
-export function renderRuns(program: Program, leak: Leak, style: Style): string[] {
+/** The two runs side by side: how they start, and how the observer tells them apart. */
+export function renderRuns(program: Program, leak: Leak, style: Style, fate = UNKNOWN_FATE): string[] {
   const [first, second] = leak.runs;
   const start = stateRows(program.globals, first.initial, second.initial, leak, 'differs');
-  return renderTable({ start, end: endRows(program, leak) }, style);
+  if (leak.kind === 'timing') return renderTable({ start, then: timingRows(program, leak) }, style);
+  return renderTable({ start, end: endRows(program, leak, fate) }, style);
 }
 
-function endRows(program: Program, leak: Leak): Row[] {
+function timingRows(program: Program, leak: Leak): Row[] {
+  const values = partingStep(program, leak)?.effects.map((effect) => printable(effect ?? ''));
+  return values ? [{ label: `line ${leak.location.line}`, values, mark: 'leaked' }] : [];
+}
+
+function endRows(program: Program, leak: Leak, fate: Fate): Row[] {
   const [first, second] = leak.runs;
   if (leak.kind === 'value' && first.final && second.final) {
     const seen = observersOf(program).find(({ level }) => level === leak.observer)?.sees ?? program.globals;
     return stateRows([...seen], first.final, second.final, leak, 'leaked');
   }
-  const values = leak.runs.map((run) => (run.final ? 'finishes' : 'does not finish'));
-  return [{ label: '', values, mark: leak.kind === 'termination' ? 'leaked' : undefined }];
+  return [{ label: '', values: leak.runs.map((run) => (run.final ? 'finishes' : fate.words)), mark: 'leaked' }];
 }
 
 function stateRows(globals: readonly Global[], a: ShownState, b: ShownState, leak: Leak, mark: string): Row[] {

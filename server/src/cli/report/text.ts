@@ -1,5 +1,5 @@
 import type { Overrides } from '../../driver/options';
-import type { CheckResult, Verdict } from '../../verify/result';
+import type { CheckResult, Leak, Verdict } from '../../verify/result';
 import type { Output } from '../terminal/output';
 import { counted } from '../terminal/text';
 import { renderDiagnostics, renderPlace, type View } from './diagnostic';
@@ -13,7 +13,7 @@ export function textReport(output: Output, { width }: Overrides): Report {
     add({ file, compilation: { program, source }, result }) {
       const view: View = { file, source, style: output.style };
       output.writeLines([
-        ...(program ? result.leaks.flatMap((leak) => renderLeak(view, program, leak, width)) : []),
+        ...(program ? result.leaks.toSorted(byPosition).flatMap((leak) => renderLeak(view, program, leak, width)) : []),
         ...renderDiagnostics(view, result.diagnostics),
         ...renderVerdict(view, result),
       ]);
@@ -28,6 +28,10 @@ export function textReport(output: Output, { width }: Overrides): Report {
       output.writeLines(['', output.style.strong(`${files} files: ${parts.join(', ')}`)]);
     },
   };
+}
+
+function byPosition({ location: first }: Leak, { location: second }: Leak): number {
+  return first.line - second.line || first.column - second.column;
 }
 
 function renderVerdict({ file, style }: View, { verdict, leaks, property, width, mode }: CheckResult): string[] {

@@ -1,4 +1,5 @@
 import { type Diagnostic as LspDiagnostic, DiagnosticSeverity, Range } from 'vscode-languageserver';
+import { remarksOn } from '../../cli/report/remarks';
 import type { Diagnostic } from '../../program/diagnostic';
 import type { Leak } from '../../verify/result';
 import type { Context } from '../context';
@@ -50,13 +51,14 @@ function abridged(diagnostics: readonly Diagnostic[]): readonly Diagnostic[] {
   return [...shown, { severity: 'warning', code: 'too-many-problems', message }];
 }
 
-function fromLeak({ uri }: OpenDocument, { location, message, path }: Leak): LspDiagnostic {
+function fromLeak({ uri }: OpenDocument, leak: Leak): LspDiagnostic {
+  const { location, message, path } = leak;
   return {
     source: SOURCE,
     code: 'leak',
     severity: DiagnosticSeverity.Error,
     range: toRange(location),
-    message,
+    message: [message, ...remarksOn(leak)].join('; '),
     relatedInformation: path.map((step) => ({
       location: { uri, range: toRange(step.location) },
       message: step.message,

@@ -1,0 +1,61 @@
+// What a termination or timing leak shows in place of final values.
+import { pollFor } from '../../program/budget';
+import { Machine } from '../../program/interpreter/machine';
+import type { Program } from '../../program/program';
+import { attempt } from '../../verify/limits';
+import type { Leak } from '../../verify/result';
+import { parseState } from '../../verify/witness/shown-state';
+import { traceLeak } from '../../verify/witness/trace';
+import type { TraceRow, TraceStep } from '../../verify/witness/trace-data';
+import { Outline } from '../../verify/witness/trace-outline';
+import { variablesOf } from '../../verify/witness/trace-state';
+import { counted, printable } from '../terminal/text';
+
+/** The verdict is known by now, so a detail that the path also gives is not worth a long wait. */
+const TRACE_SECONDS = 2;
+const MAX_REPEATING_VARIABLES = 8;
+
+/** How the run that does not finish fails to. */
+export interface Fate {
+  readonly words: string;
+  /** Where it goes round forever, and the variables in scope there, a line each. */
+  readonly repeats?: { readonly line: number; readonly state: readonly string[] };
+}
+
+export const UNKNOWN_FATE: Fate = { words: 'does not finish' };
+
+export function fateOf(program: Program, { kind, replayed, runs }: Leak): Fate {
+  const stuck = runs.find(({ final }) => !final);
+  if (kind !== 'termination' || !replayed || !stuck) return UNKNOWN_FATE;
+  const machine = new Machine(program, parseState(stuck.initial));
+  let isCall = false;
+  while (!machine.stop) {
+    isCall = machine.instruction.op === 'call';
+    machine.execute();
+  }
+  const { stop, frame, instruction } = machine;
+  if (stop.kind !== 'endless') return stop.kind === 'fault' ? { words: 'faults' } : UNKNOWN_FATE;
+
+  // A call is seen to repeat from just inside it, where only its parameters are in scope.
+  const locals = Outline.of(frame.code.procedure).localsAfter(isCall ? undefined : instruction.site);
+  const { variables, unlisted } = variablesOf([machine, machine], machine, locals, program.source.excerpt(stop.span));
+  const shown = variables.slice(0, MAX_REPEATING_VARIABLES);
+  const hidden = variables.length - shown.length + unlisted;
+  const state = [
+    ...shown.map(({ name, values }) => printable(`${name} = ${values[0]}`)),
+    ...(hidden > 0 ? [`(${counted(hidden, 'more variable')})`] : []),
+  ];
+  const { line } = program.source.locate(stop.span);
+  return { words: isCall ? 'recurses forever' : 'loops forever', repeats: { line, state } };
+}
+
+/** The first branch, index or division at which the runs of a timing leak differ. Absent if it is out of reach. */
+export function partingStep(program: Program, leak: Leak): TraceStep | undefined {
+  if (!leak.replayed) return undefined;
+  const trace = attempt(() => traceLeak(program, leak, pollFor(TRACE_SECONDS)));
+  return trace?.rows.flatMap(stepsIn).find(({ marks }) => marks.includes('leak'));
+}
+
+function stepsIn(row: TraceRow): TraceStep[] {
+  return row.kind === 'fold' ? row.rows.flatMap(stepsIn) : [row];
+}
