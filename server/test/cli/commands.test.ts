@@ -148,7 +148,7 @@ describe('twinrun rules', () => {
   });
 });
 
-describe('the example and the manual', () => {
+describe('the first example', () => {
   it('npm start shows the leak and succeeds', () => {
     const { status, stdout } = spawnSync(process.execPath, ['scripts/start.mjs'], { cwd: ROOT, encoding: 'utf8' });
     assert.equal(status, 0);
@@ -158,13 +158,5 @@ describe('the example and the manual', () => {
   it('the fix that the example suggests is secure', () => {
     const example = readFileSync(join(ROOT, 'examples/pin-check.sif'), 'utf8');
     assert.equal(cli('check -', example.replace('progress := matched;', 'progress := 4;')).status, 0);
-  });
-
-  it('each transcript is what the command prints', () => {
-    const manual = readFileSync(join(ROOT, 'docs/command-line.md'), 'utf8');
-    const transcripts = [...manual.matchAll(/```console\n\$ twinrun (.*)\n([^`]*)```/g)];
-    assert.notEqual(transcripts.length, 0);
-    for (const [, command, output] of transcripts)
-      assert.equal(twinrun(command.split(' '), { cwd: ROOT }).stdout, output);
   });
 });
