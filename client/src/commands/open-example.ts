@@ -7,7 +7,11 @@ export function register({ context }: Services): void {
   async function openExample(): Promise<void> {
     const examples = await readExamples(context.asAbsolutePath('examples'));
     const items = examples.map(({ name, summary, text }) => ({ label: name, detail: summary, text }));
-    const picked = await window.showQuickPick(items, { title: 'Open Example', matchOnDetail: true });
+    const picked = await window.showQuickPick(items, {
+      title: 'Open Example',
+      placeHolder: 'Pick a program',
+      matchOnDetail: true,
+    });
     if (!picked) return;
     // A copy, so that the user can change it and the installed one stays as it is.
     await window.showTextDocument(await workspace.openTextDocument({ language: LANGUAGE_ID, content: picked.text }));

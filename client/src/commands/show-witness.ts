@@ -52,7 +52,10 @@ export function register(services: Services): void {
     }
     const meant = leaks.some(isMeant) ? leaks.filter(isMeant) : leaks;
     const items = meant.map((leak) => ({ label: leak.message, description: `line ${leak.location.line}`, leak }));
-    const picked = items.length === 1 ? items[0] : await window.showQuickPick(items, { title: 'Show Leak Witness' });
+    const picked =
+      items.length === 1
+        ? items[0]
+        : await window.showQuickPick(items, { title: 'Show Leak Witness', placeHolder: 'Pick a leak' });
     if (picked) await open(picked.leak.reference);
   }
 

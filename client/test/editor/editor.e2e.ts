@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { INTRACTABLE } from '../../../server/test/support/product';
+import { INTRACTABLE, twinrun } from '../../../server/test/support/product';
 import { ROOT, startCodeServer } from './code-server';
 import { eventually, WINDOW, Workbench } from './workbench';
 
@@ -36,8 +36,12 @@ proc main() {
 describe('the packaged extension in VS Code', () => {
   let server: Awaited<ReturnType<typeof startCodeServer>>;
   let editor: Workbench;
+  /** How `logged` ends in each run of the example's witness, by the command line. */
+  let ends: number[];
 
   before(async () => {
+    const { results } = JSON.parse(twinrun(['check', '-', '--format', 'json'], { input: FILES[PIN] }).stdout);
+    ends = results[0].leaks[0].runs.map(({ final }) => Number(final.logged));
     server = await startCodeServer(FILES);
     editor = await Workbench.open(server.url);
   });
@@ -64,10 +68,7 @@ describe('the packaged extension in VS Code', () => {
     await editor.view.locator('.steps:focus').waitFor();
   }
 
-  async function verifyWith(choice: string) {
-    await editor.run('twinrun: Verify…');
-    await editor.pick(choice);
-  }
+  const verifyWith = (choice: string) => editor.run('twinrun: Verify…', choice);
 
   it('underlines the leak, in Restricted Mode', async () => {
     await editor.openAlone(PIN);
@@ -95,15 +96,16 @@ describe('the packaged extension in VS Code', () => {
     await editor.openAlone(PIN);
     await editor.codeAction(LEAK_LINE, 'Show leak witness');
     await editor.view.locator('.steps:focus').waitFor();
-    await selected(/progress := matched;.*logged = 4.*logged = 0.*leak/);
-    await inline('logged = 4', '│ 0');
+    await selected(new RegExp(`progress := matched;logged = ${ends[0]}logged = ${ends[1]}leak`));
+    await inline(`logged = ${ends[0]}`, `│ ${ends[1]}`);
     await editor.press('Home');
     await selected(/high pin.*source/);
     await editor.press('ArrowRight');
-    await selected(/while matched.*true.*false.*runs part/);
-    await editor.press('ArrowDown', 'ArrowDown', 'ArrowDown');
-    await inline('matched = 2', '│ not here');
-    await editor.view.locator('.variable.differs', { hasText: /^matched20$/ }).waitFor();
+    await selected(/while matched.*(truefalse|falsetrue)runs part/);
+    await editor.press('ArrowDown');
+    const onward = `matched = ${Math.min(...ends) + 1}`;
+    await (ends[0] > ends[1] ? inline(onward, '│ not here') : inline('not here', `│ ${onward}`));
+    await editor.view.locator('.variable.differs', { hasText: /^matched/ }).waitFor();
     await editor.press('Enter');
     await editor.page.locator('.statusbar-item', { hasText: 'Ln 11, Col 5' }).waitFor();
   });
@@ -111,12 +113,14 @@ describe('the packaged extension in VS Code', () => {
   it('copies the witness as text, and as commands that replay it', async () => {
     await showWitness(PIN);
     await editor.view.getByRole('button', { name: 'Copy as text' }).press('Enter');
-    await eventually(async () => assert.match(await editor.clipboard(), /logged = 4 +logged = 0 +<- LEAK/));
+    await eventually(async () =>
+      assert.match(await editor.clipboard(), new RegExp(`logged = ${ends[0]} +logged = ${ends[1]} +<- LEAK`)),
+    );
     await editor.view.getByRole('button', { name: 'Copy commands' }).click();
     await eventually(async () => assert.match(await editor.clipboard(), /^# run 1/));
     const script = `twinrun() { "${process.execPath}" "${join(ROOT, 'dist/cli.js')}" "$@"; }\n${await editor.clipboard()}`;
     const output = execFileSync('sh', ['-ec', script], { cwd: server.folder, encoding: 'utf8' });
-    assert.match(output, /logged = 4\b.*logged = 0\b/s);
+    assert.match(output, new RegExp(`logged = ${ends[0]}\\b.*logged = ${ends[1]}\\b`, 's'));
   });
 
   it('follows the theme, and fits a narrow pane', async () => {
@@ -170,7 +174,7 @@ describe('the packaged extension in VS Code', () => {
     await showWitness('loops.sif');
     await editor.screenshot('witness-loops');
     const fold = editor.view.locator('.fold', { hasText: '56 iterations of the loop at line 11' });
-    const middle = editor.view.locator('.row', { hasText: /total = 42$/ });
+    const middle = editor.view.locator('.row', { hasText: /month = 30$/ });
     await fold.waitFor();
     assert.equal(await middle.count(), 0);
     await fold.click();
@@ -188,8 +192,7 @@ describe('the packaged extension in VS Code', () => {
   it('asks which leak, unless the cursor is on one', async () => {
     await editor.openAlone('two.sif');
     await editor.statusItem('2 leaks').waitFor();
-    await editor.run('twinrun: Show Leak Witness');
-    await editor.pick("high 'h' flows to low 'b'");
+    await editor.run('twinrun: Show Leak Witness', "high 'h' flows to low 'b'");
     await selected('b := h;');
     await editor.placeCursor('a := h;');
     await editor.run('twinrun: Show Leak Witness');
@@ -207,10 +210,7 @@ describe('the packaged extension in VS Code', () => {
 
   it('verifies in the mode that is picked, and can be cancelled', async () => {
     await editor.openAlone(PIN);
-    await editor.run('twinrun: Verify…');
-    await editor.pickRow('contracted').waitFor();
-    await editor.screenshot('verify');
-    await editor.pick('contracted');
+    await verifyWith('contracted');
     await editor.statusItem('1 leak · ti · contracted').waitFor();
     await editor.openAlone('slow.sif');
     await editor.statusItem('checking · ti · contracted').waitFor();
@@ -254,8 +254,7 @@ describe('the packaged extension in VS Code', () => {
       ['plain', /symbolic\spushdown\ssystem/],
       ['compact', /compact\sself-composition/],
     ] as const) {
-      await editor.run('twinrun: Show Pushdown Rules');
-      await editor.pick(system);
+      await editor.run('twinrun: Show Pushdown Rules', system);
       await editor.line(heading).waitFor();
     }
     await editor.screenshot('rules');
@@ -263,15 +262,7 @@ describe('the packaged extension in VS Code', () => {
 
   it('opens an example as a file that can be changed', async () => {
     await editor.closeEditors();
-    await editor.run('twinrun: Open Example');
-    await editor.page
-      .locator('.quick-input-widget', { hasText: 'Open Example' })
-      .locator('.quick-input-box input')
-      .waitFor();
-    await editor.repeatUntil(editor.pickRow('pin-check'), () =>
-      editor.page.locator('.quick-input-box input').fill('pin-check'),
-    );
-    await editor.pick('pin-check');
+    await editor.run('twinrun: Open Example', 'pin-check');
     await editor.statusItem('1 leak').click();
     await selected(LEAK_LINE);
   });

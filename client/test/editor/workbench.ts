@@ -4,9 +4,9 @@ import { type Browser, chromium, type Locator, type Page } from 'playwright-core
 import { ROOT } from './code-server';
 
 /** Only a failing test waits this long. */
-const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90_000);
+const PATIENCE_MS = 90_000;
 const RETRY_MS = 5000;
-export const WINDOW = { width: 1360, height: 930 };
+export const WINDOW = { width: 1360, height: 810 };
 
 function findChromium() {
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -106,18 +106,15 @@ export class Workbench {
     }
   }
 
-  run(command: string) {
-    return this.quickOpen(`>${command}`, command);
+  /** Runs a command from the palette, and answers its quick pick with `choice`. */
+  run(command: string, choice?: string) {
+    return this.quickOpen(`>${command}`, command, choice);
   }
 
-  pickRow(label: string) {
+  private pickRow(label: string) {
     return this.page.locator('.quick-input-widget:visible .monaco-list-row', {
       has: this.page.locator('.label-name', { hasText: new RegExp(`^\\s*${label.replace(/[.()]/g, '\\$&')}$`) }),
     });
-  }
-
-  async pick(label: string) {
-    await this.pickRow(label).first().click();
   }
 
   async codeAction(line: string, title: string | RegExp) {
@@ -143,9 +140,7 @@ export class Workbench {
   }
 
   async setTheme(name: string, kind: string) {
-    await this.run('Preferences: Color Theme');
-    await this.page.locator('.quick-input-box input[placeholder*="Theme"]').fill(name);
-    await this.pick(name);
+    await this.run('Preferences: Color Theme', name);
     await this.page.locator('.quick-input-widget').waitFor({ state: 'hidden' });
     await this.view.locator(`body[data-vscode-theme-kind="${kind}"]`).waitFor();
   }
@@ -154,13 +149,20 @@ export class Workbench {
     return this.page.screenshot({ path: join(ROOT, '.cache/screenshots', `${name}.png`) });
   }
 
-  private async quickOpen(input: string, label: string) {
+  /** A webview that takes the focus late closes whatever list is open, so the whole gesture is tried again. */
+  private quickOpen(input: string, label: string, choice?: string) {
+    const soon = { timeout: RETRY_MS };
     const box = this.page.locator('.quick-input-box input');
-    await this.repeatUntil(this.pickRow(label).first(), async () => {
-      await this.repeatUntil(box, () => this.press('F1'));
-      await box.fill('', { timeout: RETRY_MS });
-      await box.fill(input, { timeout: RETRY_MS });
+    return eventually(async () => {
+      await this.press('F1');
+      await box.fill(input, soon);
+      await this.pickRow(label).first().click(soon);
+      if (choice === undefined) return;
+      // Only a command's own list has a placeholder that is not the palette's.
+      await box
+        .and(this.page.locator('[placeholder]:not([placeholder=""], [placeholder*="command"])'))
+        .fill(choice, soon);
+      await this.pickRow(choice).first().click(soon);
     });
-    await this.pick(label);
   }
 }

@@ -26,7 +26,8 @@ const programWith = (body: string, property?: Property) =>
 
 function traced(body: string, changes = {}, property?: Property) {
   const program = programWith(body, property);
-  const leak = { ...verify(program, LIMITS).leaks[0], ...changes };
+  // This mode always finds the smallest inputs.
+  const leak = { ...verify(program, { ...LIMITS, mode: 'compact' }).leaks[0], ...changes };
   const trace = traceLeak(program, leak);
   return { ...trace, program, leak, lines: trace.rows.map(brief), steps: stepsIn(opened(trace.rows)) };
 }
