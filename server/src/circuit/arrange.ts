@@ -28,11 +28,11 @@ export function arrange(
     interactions.addUpdate({ variable, values: values.map(termFor), site: 0 });
   const slices = new Set<RegionSlice>();
   const systems = new Set<System>();
-  const addCode = ({ system, inputs, outputs, region }: RegionSlice): void => {
+  const addCode = ({ system, inputs, outputs, region, linear }: RegionSlice): void => {
     systems.add(system);
     interactions.addSystem(system, region.code.kind === 'loop');
     const locals = system.routines.flatMap((routine) => [...routine.sections[0].locals, ...routine.results]);
-    for (const cell of [...inputs, ...outputs, ...locals]) cells.add(cell);
+    for (const cell of [...inputs, ...outputs, ...locals, ...(linear?.inner.values() ?? [])]) cells.add(cell);
   };
 
   for (const gate of cone) {

@@ -171,7 +171,9 @@ export class Blaster {
   private workOut(slice: RegionSlice): RegionWords {
     const { hooks, circuit } = this;
     const reached = this.holds(circuit.builder.and(slice.region.reached, this.options.admitted));
-    const close = (): RegionWords => closeRegion(this.space, slice, reached, (gate) => lookup(this.words, gate), hooks);
+    const close = (part: RegionSlice): RegionWords =>
+      closeRegion(this.space, part, reached, (gate) => lookup(this.words, gate), hooks);
+    const stepwise = { ...slice, linear: undefined };
     const expansion = this.expand(slice);
     const unroll = (depth: number): RegionWords => {
       if (this.nesting > MAX_REGION_NESTING) throw new LimitError('effort');
@@ -183,11 +185,14 @@ export class Blaster {
     };
     this.nesting++;
     try {
-      for (const { depth, work } of circuit.options.maxUnrolling > 0 ? REGION_ROUNDS : []) {
-        const result = hooks.within(work, () => unroll(depth)) ?? hooks.within(2 * work, close);
+      for (const { depth, work } of REGION_ROUNDS) {
+        const result =
+          (circuit.options.maxUnrolling > 0 ? hooks.within(work, () => unroll(depth)) : undefined) ??
+          (slice.linear && hooks.within(work, () => close(slice))) ??
+          hooks.within(2 * work, () => close(stepwise));
         if (result) return result;
       }
-      return close();
+      return close(stepwise);
     } finally {
       this.nesting--;
     }

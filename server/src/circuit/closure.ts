@@ -4,6 +4,7 @@ import type { Cell } from '../pushdown/system';
 import { Accelerator, type Summarise } from '../symbolic/accelerator';
 import type { Hooks } from '../symbolic/hooks';
 import { saturate } from '../symbolic/post-star';
+import { squareRecursion } from '../symbolic/recursion-squaring';
 import { Copy, type StateSpace } from '../symbolic/state-space';
 import { allEqual, allOf, type Word } from '../symbolic/word';
 import type { Gate } from './gate';
@@ -15,7 +16,7 @@ export interface RegionWords {
   readonly after: ReadonlyMap<Cell, readonly Word[]>;
 }
 
-/** Works a region out as a relation, however long it runs: a loop by squaring, a recursion by post*. */
+/** Works a region out as a relation, however long it runs: by squaring or, for a recursion that is not `linear`, by post*. */
 export function closeRegion(
   space: StateSpace,
   slice: RegionSlice,
@@ -41,7 +42,9 @@ export function closeRegion(
       const lastVisits = bdd.and(squaring.advance(starts, hooks), not(squaring.continues));
       return project(space, lastVisits, inputs, outputs, Copy.current);
     }
-    const { summary } = summarise(system, starts, outputs);
+    const summary = slice.linear
+      ? squareRecursion(space, slice.linear, summarise)
+      : summarise(system, starts, outputs).summary;
     const relation = bdd.rename(
       summary,
       space.renaming([space.variables(main.parameters, Copy.argument), Copy.current]),

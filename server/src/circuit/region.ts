@@ -1,6 +1,7 @@
 import { sizeOf } from '../program/expression';
 import { memoize } from '../program/lookup';
 import { BOOL } from '../program/types';
+import { linearRecursionOf, type LinearRecursion } from '../pushdown/linear-recursion';
 import { analyseLiveness, cellsAssignedIn } from '../pushdown/liveness';
 import { cellsObservedIn, cellsNeededFor, withoutUnusedData } from '../pushdown/slice';
 import type { Cell, System } from '../pushdown/system';
@@ -13,6 +14,8 @@ export interface CodeSlice {
   readonly system: System;
   readonly inputs: readonly Cell[];
   readonly outputs: readonly Cell[];
+  /** Present for a recursion that can be squared. */
+  readonly linear?: LinearRecursion;
 }
 
 /** A loop, as a system that goes round it once, or a recursive routine, as the `main` of a system. */
@@ -44,7 +47,8 @@ export class RegionCode {
         const inputs = [...system.globals, ...system.routines[0].parameters].filter((cell) => needed.has(cell));
         return { system, inputs, outputs: written };
       }
-      if (this.kind === 'recursion') return { system, inputs: inputsFor(system, written), outputs: written };
+      if (this.kind === 'recursion')
+        return { system, inputs: inputsFor(system, written), outputs: written, linear: linearRecursionOf(system) };
       // What one iteration reads, the one before must keep.
       const live = new Set(criteria);
       for (let size = -1; size < live.size;) {
