@@ -2,6 +2,32 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
+// What each folder of server/src may import from.
+const BUILDS_ON = {
+  bdd: [],
+  program: [],
+  syntax: ['program'],
+  sif: ['syntax', 'program'],
+  c: ['sif', 'syntax', 'program'],
+  pushdown: ['program'],
+  dependence: ['pushdown', 'program'],
+  symbolic: ['bdd', 'pushdown', 'program'],
+  circuit: ['symbolic', 'bdd', 'pushdown', 'program'],
+  verify: ['circuit', 'symbolic', 'bdd', 'dependence', 'pushdown', 'program'],
+  driver: ['verify', 'pushdown', 'sif', 'c', 'syntax', 'program'],
+  cli: ['driver', 'verify', 'sif', 'c', 'syntax', 'program'],
+  lsp: ['cli', 'driver', 'verify', 'sif', 'c', 'syntax', 'program'],
+};
+
+const importDirection = Object.entries(BUILDS_ON).map(([folder, allowed]) => {
+  const barred = Object.keys(BUILDS_ON).filter((other) => other !== folder && !allowed.includes(other));
+  const patterns = [
+    { regex: `^(\\.\\./)+(${barred.join('|')})/`, message: `${folder}/ does not build on that folder.` },
+  ];
+  if (folder !== 'syntax') patterns.push({ regex: '^web-tree-sitter$', message: 'Only syntax/ touches Tree-sitter.' });
+  return { files: [`server/src/${folder}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+});
+
 export default defineConfig(
   { ignores: ['dist/', '.cache/', '**/node_modules/', 'grammar/build/'] },
   js.configs.recommended,
@@ -13,6 +39,7 @@ export default defineConfig(
       eqeqeq: 'error',
     },
   },
+  importDirection,
   {
     files: ['**/*.mjs'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly' } },
