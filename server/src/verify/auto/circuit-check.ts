@@ -66,18 +66,24 @@ export class CircuitCheck {
     ].join();
   }
 
-  answer({ goal, shown, conditions }: Question): Answer {
-    const { builder } = this.circuit;
-    const seen = goal.kind === 'termination' ? [shown.reduce((all, next) => builder.and(all, next))] : shown;
-    const witness =
-      goal.kind === 'timing'
-        ? this.firstDifference(goal.observer, this.circuit.events, [], 0)
-        : this.contrast(goal.observer, seen, conditions);
+  answer(question: Question): Answer {
+    const { goal } = question;
+    const witness = this.witnessFor(question);
     if (!witness) return this.strategy.inputBits === undefined ? 'holds' : 'undecided';
     const isExact = !this.view.blaster.isAbstract && this.tooHard.size === 0;
     return isExact || new Trials(this.subject.program, CANDIDATE_STEPS, this.resources.poll).exposes(goal, witness)
       ? witness
       : 'undecided';
+  }
+
+  private witnessFor({ goal, shown, conditions }: Question): Witness | undefined {
+    const { builder, events } = this.circuit;
+    if (goal.kind === 'timing') return this.firstDifference(goal.observer, events, [], 0);
+    if (goal.kind === 'value') return this.contrast(goal.observer, shown, conditions);
+    // Gates have no meaning for a run that has stopped, so only the run that finishes is held to the conditions.
+    const finishes = shown.reduce((all, next) => builder.and(all, next));
+    const unlessStopped = conditions.map((condition) => builder.or(builder.not(finishes), condition));
+    return this.contrast(goal.observer, [finishes], unlessStopped);
   }
 
   /**
