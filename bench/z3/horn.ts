@@ -1,6 +1,6 @@
 import type { Observer } from '../../server/src/program/policy';
 import type { Program } from '../../server/src/program/program';
-import type { Composition, Product } from '../../server/src/pushdown/compose';
+import type { Product } from '../../server/src/pushdown/compose';
 import type { Cell } from '../../server/src/pushdown/system';
 import { goalsOf } from '../../server/src/verify/goal';
 import { productOf } from '../../server/src/verify/self-composition';
@@ -12,10 +12,11 @@ import { all, encode, equalities, literal, type Values } from './terms';
  * The self-composed program as Horn clauses that are satisfiable if and only if it is secure.
  * There are none for `ts`: they can say what no run reaches, but not that a run finishes.
  */
-export function hornClauses(program: Program, composition: Composition = 'compact'): string | undefined {
+export function hornClauses(program: Program): string | undefined {
   if (program.policy.property === 'ts') return undefined;
   const subject = new Subject(program);
-  const system = productOf(subject, composition);
+  // Where both runs share a procedure, what Z3 learns of its summary serves both.
+  const system = productOf(subject, 'contracted');
   const goals = goalsOf(program);
   const questions = [...new Set(goals.map(({ observer }) => observer))].map((observer, index): Question => {
     const sinks = goals

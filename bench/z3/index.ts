@@ -31,10 +31,11 @@ export async function benchmarkZ3(run: Run): Promise<string> {
   const checks = await checkEncoding(run, problemsIn('core', 'policy'));
   const comparisons = await compare(run, problemsIn('paper', 'scale', 'exact'));
   return [
-    `${version}, with Spacer, on the compact composition (under \`ct\`, the lockstep product) as Horn clauses over bit vectors. ` +
+    `${version}, with Spacer, on the contracted composition (under \`ct\`, the lockstep product) as Horn clauses over bit vectors. ` +
       `Its limit is ${run.limit(LIMIT_SECONDS)} s; ours, in \`auto\`, is the same where it decides and ${run.limit(AUTO_SECONDS)} s elsewhere. ` +
       "Neither time holds the start of a process. Z3's runs from the clauses to a verdict; ours from the text to every leak and its witness. " +
-      'Where Z3 takes too long to be repeated, its one time serves as the warm time too.',
+      'Where Z3 takes too long to be repeated, its one time serves as the warm time too. ' +
+      "This measures Spacer alone: Z3's plain solver can decide a program with no loop or call that Spacer does not.",
     ...comparisonReport(comparisons),
     ...checks,
     ...(unencoded.length > 0
