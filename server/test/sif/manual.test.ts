@@ -23,7 +23,7 @@ describe('the language manual', () => {
       .filter((section) => section.startsWith('SIF'));
     assert.deepEqual(
       new Set(sections.join().match(/(?<=^\| `)[a-z-]+/gm)),
-      new Set(source.match(/(?<=(?:\.error\(|certain\(|code:)\s*')[a-z-]+/g)),
+      new Set(source.match(/(?<=(?:\berror\(|certain\(|code:)\s*')[a-z-]+/g)),
     );
   });
 });
