@@ -114,7 +114,13 @@ export class Unit {
   declare(local: Omit<Local, 'kind' | 'references'>): Variable {
     const { name, type, length } = local.variable;
     const slot = this.locals.length;
-    const variable = length === undefined ? { name, type, slot } : { name, type, length, slot };
+    const variable: Variable = {
+      name,
+      type,
+      ...(length !== undefined && { length }),
+      slot,
+      ...(local.role === 'hidden' && { isInternal: true }),
+    };
     const declared: Local = {
       kind: 'local',
       variable,

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Goal } from './goal';
 import type { DecidingStep, Leak, Verdict } from './result';
 
@@ -12,7 +13,10 @@ export class Findings {
 
   add(goal: Goal, step: DecidingStep, leak?: Leak): void {
     this.steps.set(goal, step);
-    if (leak) this.leaks.set(goal, leak);
+    // Observers that see one loop or branch leak need hear of it only once.
+    const isRepeat = (other: Leak): boolean =>
+      !other.sink && other.kind === leak?.kind && isDeepStrictEqual(other.location, leak.location);
+    if (leak && (leak.sink || ![...this.leaks.values()].some(isRepeat))) this.leaks.set(goal, leak);
   }
 
   get undecided(): Goal[] {

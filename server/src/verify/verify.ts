@@ -110,7 +110,7 @@ function measureLeaks(subject: Subject, { leaks }: Findings, resources: Resource
 }
 
 function limitWarning(
-  { source, width }: Program,
+  { source, width, globals }: Program,
   limit: Limit,
   options: VerifyOptions,
   resources: Resources,
@@ -122,7 +122,7 @@ function limitWarning(
   const effort = span ? `; most effort went into '${source.excerpt(span)}'` : '';
   const advice = [
     ...(options.mode === 'auto' ? [] : ["mode 'auto'"]),
-    ...(width > 4 ? ['a smaller width'] : []),
+    ...(width > 4 && globals.some(({ type }) => type.name === 'int') ? ['a smaller width'] : []),
     'narrower types',
     `a higher ${limit === 'time' ? 'timeout' : 'memory limit'}`,
   ];

@@ -64,10 +64,43 @@ describe('runs that are too long to replay', () => {
     assert.match(path.at(-2).message, /flows to 'c' in this loop/);
   });
 
+  it('a timing leak is found at its branch, after a long public loop', () => {
+    const text =
+      '// expect: insecure\nproperty ct; high bool h; low u32 i := 0;\nwhile i < 100_000_000 do i := i + 1;\nif h then i := 0; // here';
+    assert.equal(assertStatedAnswer(text).leaks[0].replayed, false);
+  });
+
+  it('a call that never returns is found though its state takes long to repeat', () => {
+    assertStatedAnswer(
+      '// expect: insecure\nproperty ts; high bool h;\nproc up(u32 n) { up(n + 1); } // here\nif h then up(0);',
+    );
+  });
+
   it('a long loop within the step limit is still replayed', () => {
     const { leaks } = check(
       'high u32 h; low bool l; proc main() { u32 c := 0; while c < h do c := c + 1; l := c == 200_000; }',
     );
     assert.equal(leaks[0].replayed, true);
+  });
+});
+
+describe('messages', () => {
+  it('name the observed variable that a leak first reaches', () => {
+    assert.equal(
+      check('high int h; low int l, m; m := h; l := m; m := 0;').leaks[0].message,
+      "high 'h' flows to low 'l' through 'm'",
+    );
+  });
+
+  it('report a branch once, however many observers see it', () => {
+    assert.equal(check('lattice a < t, b < t; property ct; t int s; if s then skip;').leaks.length, 1);
+  });
+
+  it("keep a for loop's hidden bound out of the path", () => {
+    const [{ path }] = check('property ct; high int n; for i in 0..n do skip;').leaks;
+    assert.deepEqual(
+      path.map(({ message }) => message),
+      ["'n' decides this branch (false in run 1, true in run 2)"],
+    );
   });
 });

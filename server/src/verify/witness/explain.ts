@@ -29,7 +29,7 @@ const MAX_PATH_STEPS = 200;
 export function explain(subject: Subject, goal: Goal, witness: Witness, resources: Resources): Leak {
   const { program } = subject;
   const { observer } = goal;
-  const twins = replay(subject, goal.kind, witness, resources);
+  const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources);
   const finalStateOf = (inputs: State): State | undefined =>
     new OneRun(subject, resources.limitedTo(Infinity)).finalState(inputs);
   const isCutShort = ({ stop }: Machine): boolean => !stop || stop.kind === 'step-limit';
@@ -37,8 +37,6 @@ export function explain(subject: Subject, goal: Goal, witness: Witness, resource
     if (isCutShort(machine)) return finalStateOf(witness[run]);
     return machine.stop?.kind === 'finished' ? machine.globals() : undefined;
   });
-  const isSummarised = (machine: Machine): boolean => isCutShort(machine) || Boolean(machine.longLoops?.skips.length);
-  const replayed = goal.kind === 'timing' ? twins.parting !== undefined : !twins.machines.some(isSummarised);
   if (!areAlike(program, observer, witness) || !confirms(goal, twins, finals)) {
     throw new Error('the two runs that the checker found do not show a leak when replayed');
   }
@@ -57,7 +55,7 @@ export function explain(subject: Subject, goal: Goal, witness: Witness, resource
     observer: observer.level,
     ...(goal.kind === 'value' && { sink: goal.sink.name }),
     sources: sources.map(({ name }) => name),
-    message: messageOf(goal, sources, twins),
+    message: messageOf(goal, sources, twins, transition),
     location: program.source.locate(transition.span),
     path: shorten(steps, transition).map(({ span, message }): PathStep => ({
       location: program.source.locate(span),
@@ -98,11 +96,14 @@ export function storyOf(program: Program, goal: Goal, twins: TwinRun): Story {
   return { steps: [...steps, transition], transition };
 }
 
-function messageOf(goal: Goal, sources: readonly Global[], twins: TwinRun): string {
+function messageOf(goal: Goal, sources: readonly Global[], twins: TwinRun, { written }: Step): string {
   const named = sources.map(({ level, name }) => `${level} '${name}'`);
   const subject = named.length > 1 ? `${named.slice(0, -1).join(', ')} and ${named.at(-1)}` : named[0];
   const verb = (stem: string): string => (named.length > 1 ? stem : `${stem}s`);
-  if (goal.kind === 'value') return `${subject} ${verb('flow')} to ${goal.sink.level} '${goal.sink.name}'`;
+  if (goal.kind === 'value') {
+    const through = written && written !== goal.sink ? ` through '${written.name}'` : '';
+    return `${subject} ${verb('flow')} to ${goal.sink.level} '${goal.sink.name}'${through}`;
+  }
   const observed = describeObservation(twins.parting?.step?.instruction);
   return `${subject} ${verb('decide')} ${goal.kind === 'timing' ? observed : 'whether the run finishes'}, which ${goal.observer.level} can observe`;
 }

@@ -1,4 +1,5 @@
-import { LongLoops } from '../../program/interpreter/long-loops';
+import { LongLoops, type LoopSkipper } from '../../program/interpreter/long-loops';
+import type { Machine } from '../../program/interpreter/machine';
 import { run } from '../../program/run';
 import type { Witness } from '../goal';
 import type { Resources } from '../resources';
@@ -7,26 +8,41 @@ import type { Subject } from '../subject';
 import { loopSkipperFor } from './loop-skipper';
 import { TwinRun } from './twin-run';
 
+export interface Replay {
+  readonly twins: TwinRun;
+  /** Whether the interpreter took every step that shows the leak. */
+  readonly isComplete: boolean;
+}
+
 /** Takes both runs to their ends: step by step if the interpreter's limit allows, else skipping their long loops. */
-export function replay(subject: Subject, kind: Leak['kind'], witness: Witness, resources: Resources): TwinRun {
+export function replay(subject: Subject, kind: Leak['kind'], witness: Witness, resources: Resources): Replay {
   const { program } = subject;
   const { poll } = resources;
-  const replayOnce = (maySkip: boolean): TwinRun => {
+  const summarise = loopSkipperFor(subject, resources);
+  const replayOnce = (maySkip: boolean): Replay => {
     const twins = new TwinRun(program, witness, kind, poll);
-    const allowSkipping = (): void => {
-      for (const machine of maySkip ? twins.machines : [])
-        machine.longLoops ??= new LongLoops(loopSkipperFor(subject, resources));
+    // A loop that reads what differs could hide the first difference in timing.
+    const skipper: LoopSkipper = (machine) => {
+      const skip = summarise(machine);
+      return kind === 'timing' && !twins.parting && skip?.read.some((address) => twins.causeAt(address))
+        ? undefined
+        : skip;
     };
-    // A skipped loop could hide the first difference in timing.
-    if (kind !== 'timing') allowSkipping();
+    const allowSkipping = (): void =>
+      twins.machines.forEach((machine) => (machine.longLoops ??= new LongLoops(skipper)));
+    if (maySkip) allowSkipping();
     twins.replay();
-    allowSkipping();
+    const showsTiming = twins.parting !== undefined && twins.machines.every(tookEveryStep);
+    if (kind === 'timing') allowSkipping();
     twins.finish(0);
     twins.finish(1);
-    return twins;
+    return { twins, isComplete: kind === 'timing' ? showsTiming : twins.machines.every(tookEveryStep) };
   };
-  const twins = replayOnce(true);
-  const skips = twins.machines.flatMap(({ longLoops }) => longLoops?.skips ?? []);
-  if (kind === 'timing' || skips.length === 0 || skips.some(({ isEndless }) => isEndless)) return twins;
-  return witness.every((inputs) => run(program, inputs, { poll }).kind !== 'step-limit') ? replayOnce(false) : twins;
+  const quick = replayOnce(true);
+  if (quick.isComplete || quick.twins.machines.some(({ stop }) => stop?.kind === 'step-limit')) return quick;
+  return witness.every((inputs) => run(program, inputs, { poll }).kind !== 'step-limit') ? replayOnce(false) : quick;
+}
+
+function tookEveryStep({ stop, longLoops }: Machine): boolean {
+  return stop?.kind !== 'step-limit' && !longLoops?.skips.length;
 }

@@ -1,3 +1,4 @@
+import { describeBits } from '../bits';
 import type { Leak } from '../result';
 import type { Pair, Trace, TraceStep } from './trace-data';
 
@@ -12,12 +13,11 @@ export function summarize(leak: Leak, steps: readonly TraceStep[]): Omit<Trace, 
     steps,
   );
   const sources = new Intl.ListFormat('en').format(leak.sources.map((name) => `'${name}'`));
-  const bits = leak.bits === undefined ? undefined : Number(leak.bits.toPrecision(3));
   return {
     summary: `The runs start the same but for ${sources}. ${summary}`,
     outcomes,
     remarks: [
-      ...(bits === undefined ? [] : [`It leaks ${bits} ${bits === 1 ? 'bit' : 'bits'} for these public inputs.`]),
+      ...(leak.bits === undefined ? [] : [`It ${describeBits(leak.bits)}.`]),
       ...(leak.replayed
         ? []
         : ['A run was too long to replay, so the steps stop early. The outcome comes from the model checker.']),

@@ -184,6 +184,7 @@ export class Tracker {
   }
 
   private flow(from: Cause | undefined, to: string, depth: number, type: ScalarType): string {
+    if (!this.detour && from?.subject === to) return `${to} still differs ${this.operands(depth, type)}`;
     if (!this.detour) return `${this.subjectOf(from)} flows to ${to} ${this.operands(depth, type)}`;
     const value = formatValue(this.lead.peek(depth), type);
     const origin = from === this.detour.branch ? '' : `, from ${this.subjectOf(from)}`;
