@@ -1,3 +1,4 @@
+import type { Poll } from '../program/budget';
 import { isShift } from '../program/operators';
 import type { Cell, System } from '../pushdown/system';
 import { bitsToCount } from '../symbolic/arithmetic';
@@ -10,6 +11,7 @@ import type { RegionSlice } from './region';
 /** An input this narrow goes whole above what it selects, since the index may come from any of its bits. */
 const WHOLE_SELECTOR_BITS = 8;
 const MAX_SELECTOR_SEARCH = 64;
+const GATES_PER_POLL = 256;
 
 /**
  * Chooses the variable order for the gates of `cone`. Array elements and reused variables have come apart into gates
@@ -19,6 +21,7 @@ export function arrange(
   cone: ReadonlySet<Gate>,
   hasVariables: (gate: Gate) => boolean,
   named: ReadonlyMap<Cell, Gate>,
+  poll: Poll,
 ): Order {
   const isConstantTable = (cell: Cell): boolean => tables.get(cell) === true;
   const tables = new Map<Cell, boolean>();
@@ -29,13 +32,16 @@ export function arrange(
   const slices = new Set<RegionSlice>();
   const systems = new Set<System>();
   const addCode = ({ system, inputs, outputs, region, linear }: RegionSlice): void => {
+    poll();
     systems.add(system);
     interactions.addSystem(system, region.code.kind === 'loop');
     const locals = system.routines.flatMap((routine) => [...routine.sections[0].locals, ...routine.results]);
     for (const cell of [...inputs, ...outputs, ...locals, ...(linear?.inner.values() ?? [])]) cells.add(cell);
   };
 
+  let count = 0;
   for (const gate of cone) {
+    if (++count % GATES_PER_POLL === 0) poll();
     const { operation, operands } = gate;
     if (hasVariables(gate)) cells.add(gate);
     if (operation.kind === 'table') {

@@ -63,7 +63,7 @@ export class Blaster {
     const { roots, admitted, named = new Map<Cell, Gate>() } = options;
     this.cone = coneOf([...roots, admitted, ...named.values()]);
     const hasVariables = (gate: Gate): boolean => gate.operation.kind === 'input' || this.mayAbstract(gate);
-    this.space = new StateSpace(arrange(this.cone, hasVariables, named), new Map(), hooks.createManager);
+    this.space = new StateSpace(arrange(this.cone, hasVariables, named, hooks.poll), new Map(), hooks.createManager);
     this.bdd = this.space.bdd;
     this.encoder = new Encoder(this.bdd, (cell, element) => {
       const gate = cell as Gate;

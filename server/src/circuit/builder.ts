@@ -1,3 +1,4 @@
+import { LimitError } from '../program/budget';
 import { isComparison, type BinaryOperator } from '../program/expression';
 import { memoize } from '../program/lookup';
 import { applyBinary, applyUnary, convertValue, isDivision } from '../program/operators';
@@ -8,6 +9,9 @@ import { constantOf, type Gate, type Operation, type Origin, type Value } from '
 import { invert } from './inverse';
 
 const COMMUTATIVE = new Set<BinaryOperator>(['+', '*', '&', '|', '^', '==']);
+/** Roughly what the heap holds for a gate with its key, and for each operand. */
+const GATE_BYTES = 400;
+const OPERAND_BYTES = 16;
 
 /** Makes gates: equal ones are shared, and what constants decide is folded. */
 export class CircuitBuilder {
@@ -15,8 +19,14 @@ export class CircuitBuilder {
   origin?: Origin;
   private count = 0;
   private readonly gates = new Map<string, Gate>();
-  readonly true = this.constant(1n, BOOL);
-  readonly false = this.constant(0n, BOOL);
+  readonly true: Gate;
+  readonly false: Gate;
+
+  /** Stops with the limit `memory` once the gates would take more than `freeBytes`. */
+  constructor(private freeBytes = Infinity) {
+    this.true = this.constant(1n, BOOL);
+    this.false = this.constant(0n, BOOL);
+  }
 
   constant(value: bigint, type: ScalarType): Gate {
     return memoize(this.gates, `${type.name} ${value}`, () => this.fresh({ kind: 'constant', value }, [], type));
@@ -91,6 +101,8 @@ export class CircuitBuilder {
 
   /** Never shared with another. */
   fresh(operation: Operation, operands: readonly Gate[], type: ScalarType): Gate {
+    this.freeBytes -= GATE_BYTES + OPERAND_BYTES * operands.length;
+    if (this.freeBytes < 0) throw new LimitError('memory');
     const length = operation.kind === 'table' ? operands.length : undefined;
     const max = boundOf(operation, operands, type);
     return {

@@ -14,11 +14,13 @@ export interface CircuitOptions {
   readonly recordsObservations: boolean;
   readonly unrolling: boolean;
   readonly poll: Poll;
+  readonly lastingPoll?: Poll;
+  readonly memoryMb: number;
 }
 
 /** One run of a whole system, as gates over its inputs. */
 export class Circuit {
-  readonly builder = new CircuitBuilder();
+  readonly builder: CircuitBuilder;
   readonly options: UnfoldOptions;
   readonly events: readonly Event[];
   /** A run finishes exactly when all of these hold. */
@@ -30,9 +32,9 @@ export class Circuit {
   constructor(
     system: System,
     initial: ReadonlyMap<Cell, readonly bigint[]>,
-    { recordsObservations, poll, unrolling }: CircuitOptions,
+    { recordsObservations, poll, lastingPoll, unrolling, memoryMb }: CircuitOptions,
   ) {
-    const { builder } = this;
+    const builder = (this.builder = new CircuitBuilder(memoryMb * 2 ** 20));
     const { globals, routines } = system;
     const layout: Layout = {
       builder,
@@ -41,7 +43,7 @@ export class Circuit {
     };
     const cells = [...globals, ...routines.flatMap((routine) => routine.cells)];
     const maxUnrolling = cells.reduce((most, cell) => Math.max(most, sizeOf(cell)), LEAST_UNROLLING) + 1;
-    this.options = { layout, poll, recordsObservations, maxUnrolling: unrolling ? maxUnrolling : 0 };
+    this.options = { layout, poll, lastingPoll, recordsObservations, maxUnrolling: unrolling ? maxUnrolling : 0 };
     this.start = new Store(layout, routines[0]);
     for (const cell of globals) {
       const values = initial.get(cell)?.map((value) => builder.constant(value, cell.type));

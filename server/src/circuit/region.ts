@@ -1,3 +1,4 @@
+import type { Poll } from '../program/budget';
 import { sizeOf } from '../program/expression';
 import { memoize } from '../program/lookup';
 import { BOOL } from '../program/types';
@@ -37,8 +38,9 @@ export class RegionCode {
     );
   }
 
-  sliceFor(wanted: Cell | 'ending' | 'observations'): CodeSlice {
+  sliceFor(wanted: Cell | 'ending' | 'observations', poll?: Poll): CodeSlice {
     return memoize(this.slices, wanted, () => {
+      poll?.();
       const criteria = wanted === 'ending' ? [] : wanted === 'observations' ? cellsObservedIn(this.system) : [wanted];
       const system = withoutUnusedData(this.system, criteria);
       const needed = cellsNeededFor(this.system, criteria);
@@ -48,20 +50,25 @@ export class RegionCode {
         return { system, inputs, outputs: written };
       }
       if (this.kind === 'recursion')
-        return { system, inputs: inputsFor(system, written), outputs: written, linear: linearRecursionOf(system) };
+        return {
+          system,
+          inputs: inputsFor(system, written, poll),
+          outputs: written,
+          linear: linearRecursionOf(system),
+        };
       // What one iteration reads, the one before must keep.
       const live = new Set(criteria);
       for (let size = -1; size < live.size;) {
         size = live.size;
-        for (const cell of inputsFor(system, [...live])) live.add(cell);
+        for (const cell of inputsFor(system, [...live], poll)) live.add(cell);
       }
       return { system, inputs: [...live], outputs: written.filter((cell) => live.has(cell)) };
     });
   }
 }
 
-function inputsFor(system: System, observed: readonly Cell[]): readonly Cell[] {
-  return analyseLiveness(system, observed).get(system.routines[0])?.inputs ?? [];
+function inputsFor(system: System, observed: readonly Cell[], poll?: Poll): readonly Cell[] {
+  return analyseLiveness(system, observed, poll).get(system.routines[0])?.inputs ?? [];
 }
 
 export interface RegionSlice extends CodeSlice {
@@ -84,6 +91,7 @@ export class Region {
     readonly code: RegionCode,
     readonly start: Store,
     readonly reached: Gate,
+    private readonly poll?: Poll,
   ) {
     this.ends = builder.fresh({ kind: 'after', slice: () => this.sliceFor('ending'), element: 0 }, [], BOOL);
   }
@@ -96,7 +104,7 @@ export class Region {
   }
 
   sliceFor(wanted: Cell | 'ending' | 'observations'): RegionSlice {
-    const slice = this.code.sliceFor(wanted);
+    const slice = this.code.sliceFor(wanted, this.poll);
     return memoize(this.slices, slice, () => ({
       ...slice,
       region: this,

@@ -31,6 +31,8 @@ export interface Unfolded {
 export interface UnfoldOptions {
   readonly layout: Layout;
   readonly poll: Poll;
+  /** For what regions work out later, when the query that `poll` belongs to may be over. */
+  readonly lastingPoll?: Poll;
   readonly recordsObservations: boolean;
   /** Loops that constants bound are unrolled up to this many iterations, and recursion to this depth. */
   readonly maxUnrolling: number;
@@ -240,7 +242,7 @@ class Unfolding {
 
   private skip(code: RegionCode, store: Store, reached: Gate, origin: Origin): void {
     this.builder.origin = origin;
-    const region = new Region(this.builder, code, store.copy(), reached);
+    const region = new Region(this.builder, code, store.copy(), reached, this.options.lastingPoll);
     for (const cell of code.outputs) store.set(cell, region.after(cell));
     this.events.push({ kind: 'region', region });
     this.require(reached, region.ends);

@@ -38,7 +38,10 @@ export type Statement =
       readonly advance: readonly Statement[];
       readonly site: Site;
     }
-  /** A `goto` leads forward to its `label`, and never into a loop. Labels are numbered within a procedure. */
+  /**
+   * A `goto` leads forward to its `label`, and never into a loop. Labels are numbered within a procedure.
+   * A local whose `declare` was jumped over has no defined value, and no run may read it before it is assigned.
+   */
   | { readonly kind: 'goto' | 'label'; readonly label: number; readonly site: Site }
   | {
       /** The run stops unless the condition holds. Under `ct` the observer sees whether a run faults. */

@@ -15,12 +15,12 @@ export function canStop({ routines }: System, reason: Stop['reason']): boolean {
 }
 
 export function admitsAnyInput(subject: Subject, resources: Resources): boolean {
-  const { blaster, admitted } = viewOf(subject, subject.circuit(resources.poll), { roots: [] }, resources);
+  const { blaster, admitted } = viewOf(subject, subject.circuit(resources), { roots: [] }, resources);
   return blaster.holds(admitted) !== FALSE;
 }
 
 export function someRunFinishes(subject: Subject, resources: Resources): boolean {
-  const circuit = subject.circuit(resources.poll);
+  const circuit = subject.circuit(resources);
   const { requirements, builder } = circuit;
   const { blaster, admitted } = viewOf(subject, circuit, { roots: requirements }, resources);
   return blaster.holds(requirements.reduce((all, next) => builder.and(all, next), admitted)) !== FALSE;
@@ -33,8 +33,31 @@ export function findStops(
   resources: Resources,
   report: (inputs: State, place: Origin) => void,
 ): void {
-  const circuit = resources.within(Infinity, () => subject.circuit(resources.poll));
-  if (!circuit || hidesStops(circuit, reason)) return new OneRun(subject, resources).findStops(reason, report);
+  const reported = new Set<string>();
+  const note: typeof report = (inputs, place) => {
+    if (!reported.has(keyOf(place))) report(inputs, place);
+    reported.add(keyOf(place));
+  };
+  const isComplete = resources.within(Infinity, () => {
+    const circuit = subject.circuit(resources);
+    if (hidesStops(circuit, reason)) return false;
+    findStopsInCircuit(subject, circuit, reason, resources, note);
+    return true;
+  });
+  if (!isComplete) new OneRun(subject, resources).findStops(reason, note);
+}
+
+function keyOf({ routine, site }: Origin): string {
+  return `${routine.procedure.name} ${site}`;
+}
+
+function findStopsInCircuit(
+  subject: Subject,
+  circuit: Circuit,
+  reason: Stop['reason'],
+  resources: Resources,
+  report: (inputs: State, place: Origin) => void,
+): void {
   const { builder } = circuit;
   const requirements = circuit.events
     .filter((event) => event.kind === 'require')
@@ -50,15 +73,14 @@ export function findStops(
   const found = new Set<string>();
   let passed = admitted;
   for (const { holds, stop } of relevant) {
-    const place = `${stop?.routine.procedure.name} ${stop?.site}`;
     if (
       stop?.reason === reason &&
-      !found.has(place) &&
+      !found.has(keyOf(stop)) &&
       blaster.holds(builder.and(admitted, builder.not(holds))) !== FALSE
     ) {
       const stopping = blaster.holds(builder.and(passed, builder.not(holds)));
       if (stopping !== FALSE) {
-        found.add(place);
+        found.add(keyOf(stop));
         report(chooseInputs(subject.program, stopping, start), stop);
       }
     }

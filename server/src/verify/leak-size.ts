@@ -17,7 +17,7 @@ export function bitsLeaked(
   inputs: State,
   resources: Resources,
 ): number {
-  const circuit = subject.circuit(resources.poll);
+  const circuit = subject.circuit(resources);
   const outcomes = new Map(
     circuit
       .finalValue(subject.cellOf(sink))

@@ -23,7 +23,7 @@ export class Resources implements Hooks {
 
   constructor(
     private readonly outerPoll: Poll,
-    private readonly memoryMb: number,
+    readonly memoryMb: number,
     /** A bound on BDD steps and polls. Unlike time, it gives the same outcome on every machine. */
     private workLimit = Infinity,
     private readonly collectAlways = false,

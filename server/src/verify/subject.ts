@@ -9,6 +9,7 @@ import type { Cell, System } from '../pushdown/system';
 import { renameTerm, type Term } from '../pushdown/term';
 import type { Constants } from '../symbolic/state-space';
 import { ProgramCache } from './cache';
+import type { Resources } from './resources';
 
 /** A program with its pushdown system, and the ways from one to the other. */
 export class Subject {
@@ -24,7 +25,7 @@ export class Subject {
   constructor(
     readonly program: Program,
     readonly cache?: ProgramCache,
-    poll?: Poll,
+    private readonly poll?: Poll,
   ) {
     cache?.verdicts.prepare(program);
     this.system = link(program, (cache ?? new ProgramCache()).update(program, poll), { poll });
@@ -37,7 +38,7 @@ export class Subject {
     );
   }
 
-  circuit(poll: Poll, unrolling = true): Circuit {
+  circuit({ poll, memoryMb }: Pick<Resources, 'poll' | 'memoryMb'>, unrolling = true): Circuit {
     const { globals, policy } = this.program;
     if (this.unfolded) return this.unfolded;
     const initial = new Map(
@@ -47,6 +48,8 @@ export class Subject {
       recordsObservations: policy.property === 'ct',
       unrolling,
       poll,
+      lastingPoll: this.poll,
+      memoryMb,
     }));
   }
 

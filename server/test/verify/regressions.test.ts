@@ -1,6 +1,10 @@
 import assert from 'node:assert/strict';
+import { LimitError } from '../../src/program/budget';
 import { MODES } from '../../src/verify/result';
-import { check } from '../support/check';
+import { Subject } from '../../src/verify/subject';
+import { verify } from '../../src/verify/verify';
+import { check, LIMITS } from '../support/check';
+import { programOf } from '../support/compile';
 
 const leaksOf = ({ leaks }) => leaks.map(({ sink, kind }) => sink ?? kind);
 
@@ -16,4 +20,36 @@ describe('hard cases', () => {
       for (const mode of MODES) assert.deepEqual(leaksOf(check(text, { mode })), ['termination'], mode);
     });
   }
+
+  it('keeps a circuit within the memory limit', () => {
+    const subject = new Subject(programOf('high u8 h; u8 a[256]; for u8 i in 0..255 do a[h + i] := i;'));
+    assert.throws(() => subject.circuit({ poll() {}, memoryMb: 4 }), new LimitError('memory'));
+  });
+
+  it('can be stopped while it slices a loop', () => {
+    let isStopped = false;
+    const subject = new Subject(programOf('high u8 h; while h != 0 do h := h - 1;'), undefined, () => {
+      if (isStopped) throw new LimitError('cancelled');
+    });
+    const { region } = subject.circuit({ poll() {}, memoryMb: 4 }).events.find((event) => event.kind === 'region');
+    isStopped = true;
+    assert.throws(() => region.sliceFor('ending'), new LimitError('cancelled'));
+  });
+
+  it('shows that nothing unsupported is reached after a long loop that calls its own procedure', () => {
+    const errorsFor = (condition: string) => {
+      const program = programOf(`width 13; high int h; low int l; int g := 0; assume h == 6000;
+        proc f(n) { while n != 0 do { n := n - 1; g := g + 1; f(0); } }
+        proc main() { f(h); if ${condition} then skip; }`);
+      const main = program.procedures.get('main');
+      const body = main.body.map((statement) =>
+        statement.kind === 'if' ? { ...statement, kind: 'require', reason: 'unsupported', message: 'no' } : statement,
+      );
+      Object.assign(main, { body });
+      const { diagnostics } = verify(program, LIMITS);
+      return diagnostics.filter(({ severity }) => severity === 'error').map(({ message }) => message);
+    };
+    assert.deepEqual(errorsFor('g == h'), []);
+    assert.deepEqual(errorsFor('g != h'), ['no; it is reached when h = 6000, l = 0']);
+  });
 });

@@ -39,7 +39,7 @@ export class ExactCheck {
 
   run(tuning: Tuning, onProgress?: (message: string) => void): void {
     const { subject, resources, open } = this;
-    const circuit = resources.within(Infinity, () => subject.circuit(resources.poll, tuning.unrolling));
+    const circuit = resources.within(Infinity, () => subject.circuit(resources, tuning.unrolling));
     const observers = new Set([...open].map(({ observer }) => observer));
     const parts = circuit ? [...observers].flatMap((observer) => this.partsFor(observer, circuit)) : [];
     for (const part of parts) this.recall(part);
