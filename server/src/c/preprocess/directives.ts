@@ -72,7 +72,7 @@ export class Directives {
     const [, local, system] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(spell(tokens)) ?? [];
     if (!local && !system) throw new Problem('invalid-directive', span, '#include needs "FILE" or <FILE>');
     const at = cover(written[0].span, written[written.length - 1].span);
-    const file = local ? this.files.find(local, open.file) : this.files.find(system);
+    const file = local ? this.files.find(local, at, open.file) : this.files.find(system, at);
     if (!file && local) {
       const advice = 'name its folder with -I, or in the setting twinrun.c.includePaths';
       throw new Problem('include-not-found', at, `cannot find "${local}": ${advice}`);

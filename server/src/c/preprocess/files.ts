@@ -1,7 +1,8 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { SourceText } from '../../program/source';
+import { SourceText, type Span } from '../../program/source';
 import { builtInHeader } from './headers';
 import type { PreprocessOptions } from './preprocessed';
+import { Problem } from './problem';
 import { lex, type Lexed } from './tokens';
 
 export interface SourceFile extends Lexed {
@@ -34,17 +35,22 @@ export class Files {
   }
 
   add(name: string, text: string): SourceFile {
-    this.included.set(name, new SourceText(text));
-    return { name, ...lex(text, name) };
+    const cached = this.options.cache?.get(name);
+    const file = cached?.source.text === text ? cached : { source: new SourceText(text), lexed: lex(text, name) };
+    this.options.cache?.set(name, file);
+    this.included.set(name, file.source);
+    return { name, ...file.lexed };
   }
 
   /** `beside` is the including file of an `#include "..."`. */
-  find(name: string, beside?: SourceFile): SourceFile | undefined {
+  find(name: string, at: Span, beside?: SourceFile): SourceFile | undefined {
     const directories = [...(beside ? [dirname(beside.name)] : []), ...(this.options.includeDirectories ?? [])];
     for (const path of isAbsolute(name) ? [name] : directories.map((directory) => join(directory, name))) {
       const file = this.once(resolve(path), path, () => {
         this.paths.push(path);
-        return this.options.readFile?.(path);
+        const text = this.options.readFile?.(path);
+        if (typeof text === 'object') throw new Problem('unreadable-file', at, `${path}: ${text.problem}`);
+        return text;
       });
       if (file) return file;
     }

@@ -1,6 +1,12 @@
 import type { Poll } from '../../program/budget';
 import type { Diagnostic } from '../../program/diagnostic';
 import type { SourceText, Span } from '../../program/source';
+import type { Lexed } from './tokens';
+
+/** Undefined when there is no such file. */
+export type ReadFile = (path: string) => string | { readonly problem: string } | undefined;
+
+export type FileCache = Map<string, { readonly source: SourceText; readonly lexed: Lexed }>;
 
 export interface PreprocessOptions {
   /** Of the main file. `#include "..."` looks beside the including file first. */
@@ -8,8 +14,9 @@ export interface PreprocessOptions {
   readonly includeDirectories?: readonly string[];
   /** Each as `NAME`, `NAME=VALUE` or `NAME(x)=VALUE`. */
   readonly defines?: readonly string[];
-  /** Undefined when there is no such file. */
-  readonly readFile?: (path: string) => string | undefined;
+  readonly readFile?: ReadFile;
+  /** Keeps the tokens of included files from one run to the next. */
+  readonly cache?: FileCache;
   /** Texts that are not C, by name, which join `source.included` so that spans can point into them. */
   readonly attachments?: ReadonlyMap<string, string>;
   readonly poll?: Poll;
