@@ -40,7 +40,7 @@ export type Statement =
     }
   /**
    * A `goto` leads forward to its `label`, and never into a loop. Labels are numbered within a procedure.
-   * A local whose `declare` was jumped over has no defined value, and no run may read it before it is assigned.
+   * A local whose `declare` is jumped over keeps its value, which is 0 when the call starts.
    */
   | { readonly kind: 'goto' | 'label'; readonly label: number; readonly site: Site }
   | {
@@ -84,6 +84,8 @@ export interface Global extends Variable {
   readonly level: string;
   /** A value for each element. Absent for an input. */
   readonly initial?: readonly bigint[];
+  /** Set for one that is neither input nor output, such as a table. A witness names it only on its path. */
+  readonly isHidden?: boolean;
   /** The name in its declaration. */
   readonly span: Span;
 }
@@ -127,6 +129,8 @@ export interface Program {
   /** Holds `MAIN`. */
   readonly procedures: ReadonlyMap<string, Procedure>;
   readonly policy: Policy;
+  /** Set where a fault is undefined behaviour, and so earns a warning under every property. */
+  readonly warnsOfFaults?: boolean;
 }
 
 export function spanOf(owner: Sited, site: Site): Span {

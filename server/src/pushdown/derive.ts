@@ -4,6 +4,7 @@ import type { Procedure, Statement } from '../program/program';
 import { ExpressionLowering, hasCall } from './lower-expression';
 import type { Point } from './rule';
 import { RuleWriter, type Exit, type ProcedureRule } from './rule-writer';
+import { constant } from './term';
 
 /** The paper's F and Φ for one procedure. It holds sites, never positions, and nothing of other procedures. */
 export interface ProcedureRules {
@@ -41,12 +42,22 @@ class Derivation {
 
   finish(): ProcedureRules {
     const { writer, locals, result, loopHeads } = this;
+    if (hasGoto(this.procedure.body)) this.clearLocals();
     this.statements(this.procedure.body);
     if (this.gotos.size > 0) throw new Error('a goto has no label after it');
     writer.join(this.jumps.return);
     const exit = writer.here();
     writer.pop(this.procedure.site);
     return { locals, result, rules: writer.rules, loopHeads, exit };
+  }
+
+  /** A `goto` may pass over a declaration, and the variable then holds 0, as in the interpreter. */
+  private clearLocals(): void {
+    const { locals, parameters, site } = this.procedure;
+    const updates = locals
+      .slice(parameters.length)
+      .map((variable) => ({ variable, values: [constant(0n, variable.type, site)], site }));
+    this.writer.step(updates, site);
   }
 
   private statements(statements: readonly Statement[]): void {
@@ -123,4 +134,13 @@ class Derivation {
     writer.join(jumps.break);
     Object.assign(jumps, outer);
   }
+}
+
+function hasGoto(statements: readonly Statement[]): boolean {
+  return statements.some((statement) => {
+    if (statement.kind === 'if') return hasGoto(statement.whenTrue) || hasGoto(statement.whenFalse);
+    return statement.kind === 'loop'
+      ? hasGoto(statement.body) || hasGoto(statement.advance)
+      : statement.kind === 'goto';
+  });
 }

@@ -158,6 +158,12 @@ class Writer {
       [5, () => `${this.call(this.callee(), 1) ?? 'skip'};`],
       [5 * nested, () => `if ${this.condition(2)} then ${this.block(depth - 1)}${otherwise()}`],
       [3 * nested, () => this.loop(depth)],
+      // What follows a certain stop has values for the other arm's runs alone.
+      [
+        nested,
+        () =>
+          `if ${this.condition(1)} then ${this.loop(depth)} else ${tape.pick(['while true do skip;', 'if int(1) / 0 then skip;'])}`,
+      ],
       [nested, () => this.binding('letvar', () => `:= ${this.typed('int', 1)} in`, depth)],
       [1, () => `if ${this.condition(1)} then ${this.returning()}`],
       [this.loops > 0 ? 3 : 0, () => `if ${this.condition(1)} then ${tape.pick(['break', 'continue'])};`],

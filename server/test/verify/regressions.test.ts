@@ -53,3 +53,27 @@ describe('hard cases', () => {
     assert.deepEqual(errorsFor('g != h'), ['no; it is reached when h = 6000, l = 0']);
   });
 });
+
+describe('a goto over a declaration', () => {
+  it('leaves the local at 0 in every mode', () => {
+    const program = programOf('high bool h; low int l; proc main() { if h then skip; int t := 5; l := t; }');
+    const main = program.procedures.get('main');
+    const [branch, declare, assign] = main.body;
+    const { site } = branch;
+    const body = [
+      { ...branch, whenTrue: [{ kind: 'goto', label: 0, site }] },
+      declare,
+      { kind: 'label', label: 0, site },
+      assign,
+    ];
+    const jumping = { ...program, procedures: new Map([['main', { ...main, body }]]) };
+    for (const mode of MODES) {
+      const [{ runs }] = verify(jumping, { ...LIMITS, mode, tuning: { testing: false } }).leaks;
+      assert.deepEqual(
+        runs.map(({ final }) => final.l),
+        ['5', '0'],
+        mode,
+      );
+    }
+  });
+});
