@@ -1,11 +1,21 @@
 import type { Poll } from '../program/budget';
 import type { Diagnostic } from '../program/diagnostic';
 import type { Program, Property } from '../program/program';
+import type { Span } from '../program/source';
 import type { Grammar } from '../syntax/grammar';
 import type { Syntax } from '../syntax/syntax';
 import type { EntryDescription, FunctionDescription } from './entry-description';
+import { checkPaths, declareNamedGlobals, lowerClause } from './entry/clauses';
+import { describeEntry, describeFunction } from './entry/describe';
+import { lowerMain } from './entry/main';
+import { PolicyError } from './entry/policy-error';
+import { assemble } from './entry/program';
+import { World } from './lower/world';
+import { Reader } from './parse/reader';
+import { TranslationUnit } from './parse/translation-unit';
 import type { CPolicy } from './policy/policy';
 import type { Preprocessed } from './preprocess/preprocessed';
+import { Refusal } from './refusal';
 
 export type { EntryDescription, FunctionDescription } from './entry-description';
 
@@ -15,34 +25,86 @@ export interface CCompilation {
   readonly entry?: EntryDescription;
 }
 
+/** For looking at declarations when no function is being checked. */
+const NO_POLICY: CPolicy = {
+  entry: '',
+  span: { start: 0, end: 0 },
+  lattice: { levels: [], atOrBelow: new Map() },
+  levels: [],
+  fixed: [],
+  assumptions: [],
+  releases: [],
+};
+
 /** One C file, as it changes. */
 export class CUnit {
-  private preprocessed?: Preprocessed;
+  private readonly reader: Reader;
+  private current?: { readonly preprocessed: Preprocessed; readonly unit: TranslationUnit };
 
   /** The grammar loads on first use, so this is the way to make a unit from a `Syntax`. */
   static async load(syntax: Syntax): Promise<CUnit> {
     return new CUnit(await syntax.grammar('c'));
   }
 
-  constructor(readonly grammar: Grammar) {}
+  constructor(readonly grammar: Grammar) {
+    this.reader = new Reader(grammar);
+  }
 
   update(preprocessed: Preprocessed, poll?: Poll): void {
-    poll?.();
-    this.preprocessed = preprocessed;
+    this.current = undefined;
+    this.current = { preprocessed, unit: new TranslationUnit(this.reader, preprocessed.text, poll) };
   }
 
   /** Every definition, those of included files too, in order. */
   functions(): FunctionDescription[] {
-    return [];
+    if (!this.current) return [];
+    const { unit, preprocessed } = this.current;
+    let world: World | undefined;
+    return unit.items
+      .filter(({ kind, names }) => kind === 'function' && names.length > 0)
+      .map((item) => describeFunction(item, preprocessed, () => (world ??= new World(unit, NO_POLICY))));
   }
 
+  /** What the entry reaches but the subset lacks is no error here: the checker refuses it if a run can get there. */
   compile(policy: CPolicy, options: { readonly property?: Property; readonly poll?: Poll } = {}): CCompilation {
-    options.poll?.();
-    const location = this.preprocessed?.source.locate(policy.span);
-    return { diagnostics: [{ severity: 'error', code: 'unsupported', message: 'C is not supported', location }] };
+    if (!this.current) throw new Error('the unit has no text');
+    const { unit, preprocessed } = this.current;
+    const failure = (code: string, message: string, span: Span): CCompilation => ({
+      diagnostics: [{ severity: 'error', code, message, location: preprocessed.source.locate(span) }],
+    });
+    unit.poll = options.poll;
+    try {
+      return lowerEntry(new World(unit, policy, options.poll), preprocessed, options.property);
+    } catch (error) {
+      if (error instanceof PolicyError) return failure('invalid-policy', error.message, error.span);
+      if (error instanceof Refusal)
+        return failure('unsupported', error.message, preprocessed.originOf(error.at.start, error.at.end));
+      throw error;
+    } finally {
+      unit.poll = undefined;
+    }
   }
 
   dispose(): void {
-    this.preprocessed = undefined;
+    this.current = undefined;
+    this.reader.dispose();
   }
+}
+
+function lowerEntry(world: World, preprocessed: Preprocessed, property?: Property): CCompilation {
+  const { policy } = world;
+  const entry = world.functionNamed(policy.entry);
+  if (!entry) throw new PolicyError(policy.span, `there is no function '${policy.entry}' with a body`);
+  const main = lowerMain(world, entry);
+  declareNamedGlobals(world);
+  world.lowerAll();
+  checkPaths(world);
+  const lowered = {
+    property: property ?? policy.property ?? 'ti',
+    lattice: policy.lattice,
+    assumptions: policy.assumptions.map((clause) => lowerClause(world, clause, true)),
+    releases: policy.releases.map((clause) => ({ ...lowerClause(world, clause, false), to: clause.to })),
+  };
+  const program = assemble(world, main.code, lowered, preprocessed);
+  return { program, diagnostics: [], entry: describeEntry(world, main) };
 }

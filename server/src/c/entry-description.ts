@@ -16,7 +16,7 @@ export interface FunctionDescription {
   /** Where the definition starts and ends in the preprocessed text. */
   readonly offset: number;
   readonly endOffset: number;
-  /** These two parse the function when first read. One that does not parse has no parameters. */
+  /** These two parse the heading when first read. One that does not parse has no parameters. */
   readonly parameters: readonly ParameterDescription[];
   readonly returnsValue: boolean;
 }

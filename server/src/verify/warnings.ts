@@ -36,9 +36,10 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
       return [...warnings, warning(program, 'assume-unsatisfiable', message, span)];
     }
   }
-  if (property !== 'ti') return warnings;
+  if (property !== 'ti' && !(isSecure && program.warnsOfFaults)) return warnings;
 
-  const finishes = !isSecure || attempt(() => someSampleFinishes(subject, resources)) || query(someRunFinishes);
+  const finishes =
+    property !== 'ti' || !isSecure || attempt(() => someSampleFinishes(subject, resources)) || query(someRunFinishes);
   if (finishes === undefined) warnings.push(undecided(program, 'whether any run finishes'));
   if (finishes === false)
     warnings.push(warning(program, 'no-run-finishes', "no run finishes, and 'ti' compares only runs that do"));
@@ -90,7 +91,8 @@ function faultWarning(program: Program, inputs: State, { poll }: Resources): Dia
   const outcome = run(program, inputs, { maxSteps: FAULT_REPLAY_STEPS, poll });
   if (outcome.kind === 'step-limit') return undecided(program, 'where a very long run faults');
   if (outcome.kind !== 'fault') throw new Error('a run that should fault does not');
-  const message = `${outcome.message} ${describeInputs(program, inputs)}; 'ti' leaves such runs out`;
+  const effect = program.policy.property === 'ti' ? "'ti' leaves such runs out" : 'such runs are checked only this far';
+  const message = `${outcome.message} ${describeInputs(program, inputs)}; ${effect}`;
   return warning(program, 'possible-fault', message, outcome.span);
 }
 

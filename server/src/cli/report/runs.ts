@@ -16,7 +16,14 @@ type Row = string | { readonly label: string; readonly values: readonly string[]
 /** The two runs side by side: how they start, and how the observer tells them apart. */
 export function renderRuns(program: Program, leak: Leak, style: Style, fate = UNKNOWN_FATE): string[] {
   const [first, second] = leak.runs;
-  const start = stateRows(program.globals, first.initial, second.initial, leak, 'differs');
+  // A C function's result has no value at the start.
+  const start = stateRows(
+    program.globals.filter(({ name }) => name !== 'return'),
+    first.initial,
+    second.initial,
+    leak,
+    'differs',
+  );
   if (leak.kind === 'timing') return renderTable({ start, then: timingRows(program, leak) }, style);
   return renderTable({ start, end: endRows(program, leak, fate) }, style);
 }
@@ -35,7 +42,8 @@ function endRows(program: Program, leak: Leak, fate: Fate): Row[] {
   return [{ label: '', values: leak.runs.map((run) => (run.final ? 'finishes' : fate.words)), mark: 'leaked' }];
 }
 
-function stateRows(globals: readonly Global[], a: ShownState, b: ShownState, leak: Leak, mark: string): Row[] {
+function stateRows(all: readonly Global[], a: ShownState, b: ShownState, leak: Leak, mark: string): Row[] {
+  const globals = all.filter(({ name }) => Object.hasOwn(a, name));
   const equal = globals.filter(({ name }) => String(a[name]) === String(b[name]));
   const interest = ({ name }: Global): number => (name === leak.sink ? 2 : Number(!isZero(a[name])));
   const kept = equal.length > MAX_EQUAL_VARIABLES ? MAX_EQUAL_VARIABLES - 1 : equal.length;

@@ -7,7 +7,7 @@ import type { ShownState } from '../result';
 export function showState({ globals }: Program, state: State): ShownState {
   return Object.fromEntries(
     globals
-      .filter(({ isInternal }) => !isInternal)
+      .filter(({ isInternal, isHidden }) => !isInternal && !isHidden)
       .map(({ name, type, length }) => {
         const values = lookup(state, name).map((value) => (isBool(type) ? value !== 0n : String(value)));
         return [name, length === undefined ? values[0] : values];

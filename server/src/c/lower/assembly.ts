@@ -1,0 +1,34 @@
+import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
+import { field, hasEffects } from '../parse/nodes';
+import { refuse } from '../refusal';
+import { stringBytes } from '../types/literals';
+import type { Context } from './context';
+import { discard, valueOf } from './expressions';
+import { assignTo, placeAt } from './places';
+import { mapValue, NOTHING, type Value } from './value';
+
+/** An empty `asm` only hides values from the optimiser: each output keeps its value, or takes the input tied to it. */
+export function lowerAssembly(context: Context, node: SyntaxNode): Value {
+  const textOf = (string: SyntaxNode): string => Buffer.from(stringBytes(string)).toString().trim();
+  if (textOf(field(node, 'assembly_code')) !== '' || child(node, 'goto_labels'))
+    refuse(node, 'assembly is not supported');
+  const [outputs, inputs] = ['output_operands', 'input_operands'].map((name) =>
+    childrenIn(child(node, name) ?? node, 'operand').map((operand) => ({
+      constraint: textOf(field(operand, 'constraint')),
+      value: field(operand, 'value'),
+    })),
+  );
+  const tied = new Map<string, Value>();
+  for (const { constraint, value } of [...outputs, ...inputs]) {
+    if (hasEffects(value)) refuse(value, 'an operand of assembly with a side effect is not supported');
+    if (/^\d+$/.test(constraint)) tied.set(constraint, mapValue(valueOf(context, value), context.code.frozen));
+    else if (/^[+=]?m$/.test(constraint)) placeAt(context, value);
+    else if (!constraint.startsWith('=')) discard(context, value);
+  }
+  outputs.forEach(({ constraint, value }, position) => {
+    if (constraint.startsWith('+') || constraint === '=m') return;
+    const input = tied.get(String(position)) ?? refuse(value, 'this output of assembly is given no value');
+    assignTo(context, placeAt(context, value), input, node, value);
+  });
+  return NOTHING;
+}

@@ -1,0 +1,34 @@
+import type { SyntaxNode } from '../../syntax/node';
+import { withoutParentheses } from '../parse/nodes';
+import { refuse } from '../refusal';
+import type { CType } from '../types/ctype';
+import { known } from './build';
+import { Code, type Purpose } from './code';
+import type { Context } from './context';
+import { valueOf } from './expressions';
+import { isPlace, placeAt } from './places';
+import { asInteger, type Value } from './value';
+
+/** The value of an expression that needs no statement, or undefined. */
+export function pureValueOf(
+  context: Context,
+  node: SyntaxNode,
+  purpose: Purpose,
+  code = new Code(purpose, node),
+): Value | undefined {
+  const value = valueOf({ ...context, code }, node);
+  return code.statements.length === 0 ? value : undefined;
+}
+
+/** `what` names the place that needs a constant. */
+export function constantOf(context: Context, node: SyntaxNode, what: string): bigint {
+  const value = pureValueOf(context, node, context.code.purpose === 'start' ? 'start' : 'constant');
+  return (value && known(asInteger(value, node).value)) ?? refuse(node, `${what} must be a constant`);
+}
+
+/** Without evaluating it, and without turning an array into a pointer. */
+export function typeOf(context: Context, node: SyntaxNode): CType {
+  const inner = withoutParentheses(node);
+  const unevaluated = { ...context, code: new Code('type', node) };
+  return (isPlace(context, inner) ? placeAt(unevaluated, inner) : valueOf(unevaluated, inner)).type;
+}

@@ -1,0 +1,155 @@
+import type { Expression } from '../../program/expression';
+import type { Span } from '../../program/source';
+import { load, store } from '../memory/access';
+import { boundFor, clearTyped, copyTyped, forEachUnit, moveUnit, repeat } from '../memory/copy';
+import { forEachObject, observeAddress, outside } from '../memory/locate';
+import { shapesOf } from '../memory/parts';
+import { orRefusal, Refusal } from '../refusal';
+import { BYTE, INT, pointerTo, SIZE, sizeOfType, unsignedOfSize, VOID, type CType } from '../types/ctype';
+import { binary, constant, convert, FALSE, known, read } from './build';
+import type { Context } from './context';
+import {
+  advanced,
+  asInteger,
+  asPointer,
+  integer,
+  mapValue,
+  NOTHING,
+  truthOf,
+  type Address,
+  type PointerValue,
+  type Value,
+} from './value';
+
+export interface LibraryFunction {
+  readonly parameters: number;
+  lower(context: Context, values: readonly Value[], at: Span): Value;
+}
+
+const LIBRARY = new Map<string, LibraryFunction>([
+  ['memcpy', { parameters: 3, lower: move }],
+  ['memmove', { parameters: 3, lower: move }],
+  ['memset', { parameters: 3, lower: fill }],
+  ['memcmp', { parameters: 3, lower: compare }],
+  ['assert', { parameters: 1, lower: assert }],
+]);
+
+/** These are expanded where they are called, so that a leak lands in the user's own code. */
+export function libraryFunction(name: string): LibraryFunction | undefined {
+  if (name === '__builtin_expect') return { parameters: 2, lower: (_, [value]) => value };
+  return LIBRARY.get(name.replace(/^__builtin_/, ''));
+}
+
+function assert({ code }: Context, [value]: readonly Value[], at: Span): Value {
+  code.require(truthOf(value, at), 'unsupported', "this assertion can fail, and 'abort' is not supported", at);
+  return NOTHING;
+}
+
+function move(context: Context, values: readonly Value[], at: Span): Value {
+  const { code } = context;
+  const { pointers, length } = checkedRanges(context, values.slice(0, 2), values[2], at);
+  const [to, from] = pointers.map(({ address }) => address);
+  const typed = typeWithPointers(pointers[0], length, at) ?? typeWithPointers(pointers[1], length, at);
+  const forward = (): void =>
+    typed
+      ? copyTyped(context, to, from, typed, at)
+      : forEachUnit(context, [to, from], length, at, ([target, source], size) =>
+          moveUnit(context, target, source, size, at),
+        );
+  const backward = (): void =>
+    repeat(context, { to: length, bound: boundFor([to, from]) }, at, (count) => {
+      const position = binary(binary(length, '-', count), '-', 1);
+      moveUnit(context, advanced(to, position), advanced(from, position), 1, at);
+    });
+  const mayOverlap = [...to.targets.keys()].some((object) => from.targets.has(object));
+  const gap = convert(binary(to.offset, '-', from.offset), SIZE.scalar);
+  const overtakes = binary(
+    binary(to.object, '==', from.object),
+    '&',
+    binary(binary(gap, '!=', 0), '&', binary(gap, '<', length)),
+  );
+  code.branch(mayOverlap ? overtakes : FALSE, at, backward, forward);
+  return { ...pointers[0], type: pointerTo(VOID) };
+}
+
+function fill(context: Context, values: readonly Value[], at: Span): Value {
+  const byte = context.code.frozen(convert(asInteger(values[1], at).value, BYTE.scalar));
+  const { pointers, length } = checkedRanges(context, [values[0]], values[2], at);
+  const { address } = pointers[0];
+  const typed = known(byte) === 0n && typeWithPointers(pointers[0], length, at);
+  if (typed) clearTyped(context, address, typed, at);
+  else {
+    forEachUnit(context, [address], length, at, ([to], size) => {
+      const type = unsignedOfSize(size);
+      const value = integer(binary(convert(byte, type.scalar), '*', 0x0101010101010101n), type);
+      store(context, to, { value }, at);
+    });
+  }
+  return { ...pointers[0], type: pointerTo(VOID) };
+}
+
+/** Gives the difference of the first bytes that differ, which is the most that any library lets out. */
+function compare(context: Context, values: readonly Value[], at: Span): Value {
+  const { code } = context;
+  const { pointers, length } = checkedRanges(context, values.slice(0, 2), values[2], at);
+  const addresses = pointers.map(({ address }) => address);
+  const [result, site, label] = [code.temporary(INT.scalar), code.site(at), code.newLabel()];
+  code.assign(result, constant(0, INT.scalar), at);
+  repeat(context, { to: length, bound: boundFor(addresses) }, at, (count) => {
+    const [left, right] = addresses.map(
+      (address) => asInteger(load(context, advanced(address, count), BYTE, at).value, at).value,
+    );
+    code.branch(binary(left, '!=', right), at, () => {
+      code.assign(result, binary(convert(left, INT.scalar), '-', convert(right, INT.scalar)), at);
+      code.emit({ kind: 'goto', label, site });
+    });
+  });
+  code.emit({ kind: 'label', label, site });
+  return integer(read(result, site), INT);
+}
+
+function checkedRanges(
+  context: Context,
+  starts: readonly Value[],
+  count: Value,
+  at: Span,
+): { pointers: PointerValue[]; length: Expression } {
+  const { code } = context;
+  const pointers = starts.map((value) => mapValue(asPointer(value, at), code.frozen));
+  const length = code.frozen(convert(asInteger(count, at).value, SIZE.scalar));
+  code.observe(length, 'the length of a block of memory', at);
+  for (const { address } of pointers) observeAddress(context, address, at);
+  code.branch(binary(length, '!=', 0), at, () =>
+    pointers.forEach(({ address }) => checkRange(context, address, length, at)),
+  );
+  return { pointers, length };
+}
+
+function checkRange(context: Context, address: Address, length: Expression, at: Span): void {
+  const start = convert(address.offset, SIZE.scalar);
+  forEachObject(context, address, at, (object) => {
+    const end = object.size + 1;
+    const eachFits = binary(binary(start, '<', end), '&', binary(length, '<', end));
+    context.code.require(
+      binary(eachFits, '&', binary(binary(start, '+', length), '<', end)),
+      'fault',
+      outside(object),
+      at,
+    );
+  });
+}
+
+/** The type of the bytes, if they are whole values that hold pointers. */
+function typeWithPointers({ type, address }: PointerValue, length: Expression, at: Span): CType | undefined {
+  const bytes = Number(known(length) ?? 0);
+  const [only] = address.targets.size === 1 ? address.targets.keys() : [];
+  const whole = orRefusal((): CType | undefined => {
+    const element = type.to.kind === 'void' && only ? only.type : type.to;
+    const count = bytes / sizeOfType(element, at);
+    const array: CType = { kind: 'array', of: element, length: count };
+    return Number.isInteger(count) && shapesOf(array, at).some((shape) => shape.type.kind === 'pointer')
+      ? array
+      : undefined;
+  });
+  return whole instanceof Refusal ? undefined : whole;
+}

@@ -1,0 +1,61 @@
+import { declaredNames } from './items';
+import { ASSIGNMENTS, isName, MODIFIERS, TAG_WORDS, TYPE_WORDS, type Token } from './tokens';
+
+/** A token, and what Tree-sitter is shown in its place. */
+export interface Masked {
+  token: Token;
+  readonly shown: string;
+}
+
+/**
+ * Tree-sitter does not know which names are types, so it guesses at `(a) - b`, `a * b;` and `sizeof(a)`. This leaves
+ * it nothing to guess: every type is shown as `int`, and every other name as `true`, which the grammar reads as an
+ * expression where one may stand, and as an identifier elsewhere. A name that is put in the wrong class is refused
+ * when it is looked up.
+ */
+export function mask(tokens: readonly Token[], isFileType: (name: string) => boolean): Masked[] {
+  const masked: Masked[] = [];
+  const scopes = [new Map<string, boolean>()];
+  const newTypes = new Set<Token>();
+  const isType = (name: string): boolean => scopes.findLast((scope) => scope.has(name))?.get(name) ?? isFileType(name);
+  tokens.forEach((token, index) => {
+    const { text, kind } = token;
+    const before = tokens[index - 1]?.text ?? '';
+    const after: Token | undefined = tokens[index + 1];
+    const show = (shown: string): void => void masked.push({ token, shown });
+    if (text === '{') scopes.push(new Map());
+    if (text === '}' && scopes.length > 1) scopes.pop();
+    if (text === 'typedef') for (const name of declaredNames(tokens, index)) newTypes.add(name);
+    if (kind !== 'word') return show(kind === 'number' ? '0' : kind === 'string' ? '""' : text);
+    if (TYPE_WORDS.has(text)) {
+      const run = masked.findLast(({ shown }) => !MODIFIERS.has(shown));
+      if (run?.shown !== 'int') return show('int');
+      run.token = { ...run.token, text: `${run.token.text} ${text}` };
+      return;
+    }
+    if (!isName(token)) return show(text);
+    if (TAG_WORDS.has(before) || before === '.' || before === '->' || before === 'goto') return show('x');
+    if (newTypes.has(token) || (isType(text) && followsType(masked))) {
+      scopes[scopes.length - 1].set(text, newTypes.has(token));
+      return show('x');
+    }
+    // `true` can be neither a label nor assigned to.
+    if (after && (ASSIGNMENTS.has(after.text) || (after.text === ':' && !isType(text)))) return show('x');
+    const isUnknownType = isName(after) || (after?.text === '*' && /^[*)]$/.test(tokens[index + 2]?.text ?? ''));
+    show(isType(text) || (isUnknownType && !isOperand(tokens, index)) ? 'int' : 'true');
+  });
+  return masked;
+}
+
+/** Whether the next word is what a declaration declares. */
+function followsType(masked: readonly Masked[]): boolean {
+  const last = masked.findLastIndex(({ shown }) => shown !== '*' && !MODIFIERS.has(shown));
+  return masked[last]?.shown === 'int' || TAG_WORDS.has(masked[last - 1]?.shown);
+}
+
+/** In `a * *p`, the stars are operators. */
+function isOperand(tokens: readonly Token[], index: number): boolean {
+  let next = index + 1;
+  while (tokens[next]?.text === '*') next++;
+  return next > index + 1 && tokens[next]?.text !== ')';
+}

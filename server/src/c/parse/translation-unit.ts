@@ -1,0 +1,67 @@
+import type { Poll } from '../../program/budget';
+import { memoize } from '../../program/lookup';
+import type { Span } from '../../program/source';
+import type { SyntaxNode } from '../../syntax/node';
+import { refuse } from '../refusal';
+import { innerNames, splitItems, type Item } from './items';
+import { field } from './nodes';
+import type { Reader } from './reader';
+import { tokenise, type Attribute } from './tokens';
+
+/** A preprocessed file, indexed by the names that it declares. */
+export class TranslationUnit {
+  readonly items: readonly Item[];
+  poll?: Poll;
+  private readonly attributes: readonly Attribute[];
+  private readonly byName = new Map<string, Item[]>();
+  private readonly typeNames = new Set<string>();
+  private readonly trees = new Map<Item, SyntaxNode>();
+
+  constructor(
+    private readonly reader: Reader,
+    text: string,
+    poll?: Poll,
+  ) {
+    const { tokens, attributes } = tokenise(text, poll);
+    this.attributes = attributes;
+    this.items = splitItems(tokens);
+    for (const item of this.items) {
+      const names = item.names.map((name) => name.text);
+      if (item.kind === 'typedef') for (const name of names) this.typeNames.add(name);
+      for (const name of [...names, ...innerNames(item)]) memoize(this.byName, name, () => []).push(item);
+    }
+  }
+
+  /** A tag goes by a name such as `struct point`. */
+  itemsDeclaring(name: string): readonly Item[] {
+    return this.byName.get(name) ?? [];
+  }
+
+  treeOf(item: Item): SyntaxNode {
+    return memoize(this.trees, item, () => {
+      const unknown = this.attributesIn(item).find(({ name }) => name !== 'packed' && name !== 'aligned');
+      if (unknown)
+        refuse({ start: unknown.at, end: unknown.at + 1 }, `the attribute '${unknown.name}' is not supported`);
+      return this.reader.read(item.tokens, (name) => this.typeNames.has(name), this.poll);
+    });
+  }
+
+  /** A function with its body left out, so that a body that is being typed does not matter. */
+  headingOf({ tokens }: Item): SyntaxNode {
+    const open = tokens.findIndex(({ text }, index) => text === '{' && tokens[index - 1]?.text === ')');
+    const heading = [...tokens.slice(0, open + 1), { ...tokens[open], text: '}' }];
+    return this.reader.read(heading, (name) => this.typeNames.has(name), this.poll);
+  }
+
+  /** Parses an expression that is not in the file. Its offsets mean nothing. */
+  expressionOf(text: string, isVariable: (name: string) => boolean): SyntaxNode {
+    const { tokens } = tokenise(`int x = (${text});`);
+    const tree = this.reader.read(tokens, (name) => this.typeNames.has(name) && !isVariable(name), this.poll);
+    if (tree.children.length !== 2) refuse(tree, 'this is not one expression');
+    return field(field(tree, 'declarator'), 'value');
+  }
+
+  attributesIn({ start, end }: Span): Attribute[] {
+    return this.attributes.filter(({ at }) => at >= start && at < end);
+  }
+}

@@ -1,0 +1,93 @@
+import { child, type SyntaxNode } from '../../syntax/node';
+import { constantOf } from '../lower/constants';
+import type { Context } from '../lower/context';
+import { field, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
+import { TYPE_WORDS } from '../parse/tokens';
+import { refuse } from '../refusal';
+import { pointerTo, typeOfKeywords, type CType } from './ctype';
+import { enumType, recordType } from './tags';
+
+export interface Parameter {
+  readonly node: SyntaxNode;
+  readonly name?: SyntaxNode;
+  /** An array has become a pointer. */
+  readonly type: CType;
+  /** The first dimension of such an array. */
+  readonly length?: SyntaxNode;
+}
+
+const MAX_ARRAY_LENGTH = 2n ** 32n;
+
+/** The type that the specifiers of a declaration, a parameter or a cast give. */
+export function baseType(context: Context, owner: SyntaxNode): CType {
+  const type = specifiedType(context, field(owner, 'type'));
+  return hasModifier(owner, 'const') ? { ...type, isConst: true } : type;
+}
+
+/** Of a cast, or the like. */
+export function describedType(context: Context, descriptor: SyntaxNode): CType {
+  return declaredType(context, baseType(context, descriptor), child(descriptor, 'declarator'));
+}
+
+/** The array declarator `unsized` is taken to give no length. */
+export function declaredType(context: Context, base: CType, declarator?: SyntaxNode, unsized?: SyntaxNode): CType {
+  let type = base;
+  for (let node = declarator; node; node = innerDeclarator(node)) {
+    const kind = node.kind.replace('abstract_', '');
+    if (kind === 'pointer_declarator') type = { ...pointerTo(type), isConst: hasModifier(node, 'const') };
+    if (kind === 'function_declarator') type = { kind: 'function', result: type };
+    if (kind !== 'array_declarator') continue;
+    const size = node === unsized ? undefined : child(node, 'size');
+    type = { kind: 'array', of: type, length: size && arrayLength(context, size) };
+  }
+  return type;
+}
+
+export function typedefType(context: Context, definition: SyntaxNode, declarator: SyntaxNode): CType {
+  const alias = nameIn(declarator)?.text ?? '';
+  const type = declaredType(context, baseType(context, definition), declarator);
+  const isRealigned = context.world.unit.attributesIn(definition).some(({ name }) => name === 'aligned');
+  if (!isRealigned) return { ...type, alias };
+  return { kind: 'opaque', name: alias, why: `'${alias}' has an alignment of its own, which is not supported` };
+}
+
+export function arrayLength(context: Context, size: SyntaxNode): number {
+  const length = constantOf(context, size, 'the length of an array');
+  if (length < 0n || length > MAX_ARRAY_LENGTH) refuse(size, `${length} is not a length that is supported`);
+  return Number(length);
+}
+
+export function parametersOf(context: Context, definition: SyntaxNode): Parameter[] {
+  const list = field(nearestTo(field(definition, 'declarator')) ?? definition, 'parameters');
+  const parameters = list.children.map((node): Parameter => {
+    if (node.kind === 'variadic_parameter') refuse(node, 'a variable number of arguments is not supported');
+    const declarator = child(node, 'declarator');
+    const nearest = nearestTo(declarator);
+    const type = declaredType(context, baseType(context, node), declarator, nearest);
+    const name = nameIn(declarator);
+    if (type.kind === 'array')
+      return { node, name, type: pointerTo(type.of), length: nearest && child(nearest, 'size') };
+    return { node, name, type: type.kind === 'function' ? pointerTo(type) : type };
+  });
+  return parameters.filter(({ type }) => type.kind !== 'void');
+}
+
+/** The part of a declarator that says what the name itself is. */
+function nearestTo(declarator: SyntaxNode | undefined): SyntaxNode | undefined {
+  let nearest: SyntaxNode | undefined;
+  for (let node = declarator; node; node = innerDeclarator(node)) {
+    if (/(pointer|array|function)_declarator$/.test(node.kind)) nearest = node;
+  }
+  return nearest;
+}
+
+function specifiedType(context: Context, node: SyntaxNode): CType {
+  if (node.kind === 'enum_specifier') return enumType(context, node);
+  if (node.kind === 'struct_specifier' || node.kind === 'union_specifier') return recordType(context, node);
+  const { text } = node;
+  if (text.split(' ').every((word) => TYPE_WORDS.has(word))) return typeOfKeywords(text);
+  const binding = context.scope.find(text);
+  if (binding?.kind === 'type') return binding.type;
+  if (binding && binding.kind !== 'refused') refuse(node, `'${text}' is not a type here`);
+  return { kind: 'opaque', name: text, why: binding?.refusal.message ?? `the type '${text}' is not declared` };
+}
