@@ -7,6 +7,7 @@ import { Schedule, type Turn } from '../pushdown/schedule';
 import type { Cell, PushRule, Routine, Rule } from '../pushdown/system';
 import type { CircuitBuilder } from './builder';
 import { constantOf, type Gate, type Origin } from './gate';
+import { LoopVisit } from './loop-visit';
 import { Path } from './path';
 import { Region, RegionCode } from './region';
 import type { Layout, Store } from './store';
@@ -45,16 +46,6 @@ export interface UnfoldOptions {
 interface Flow {
   path: Path;
   readonly store: Store;
-}
-
-interface LoopVisit {
-  readonly loop: Loop;
-  iterations: number;
-  /** Whether constants decided, in this iteration, not to leave the loop. */
-  isBounded: boolean;
-  /** Set once a region has skipped to the last visit of the head. */
-  isLast: boolean;
-  wayOut?: Turn;
 }
 
 interface Activation {
@@ -129,7 +120,7 @@ class Unfolding {
     const flow = pending.get(turn) as Flow;
     pending.delete(turn);
     const point = schedule.points[turn];
-    while (loops.length > 0 && !contains(loops[loops.length - 1].loop, point)) loops.pop();
+    while (loops.length > 0 && !loops[loops.length - 1].contains(point)) loops.pop();
     if (point === routine.exit) return void (activation.end = flow);
     const loop = schedule.loops.get(point);
     if (loop && !this.passHead(activation, loop, flow, turn !== schedule.turnOf(point))) return undefined;
@@ -148,10 +139,8 @@ class Unfolding {
   private step(activation: Activation, rule: StepRule<Cell>, alternative: Rule | undefined, flow: Flow): void {
     const { builder } = this;
     const guard = rule.guard ? flow.store.evaluate(rule.guard) : builder.true;
-    const visit = activation.loops.at(-1);
-    if (visit && alternative && rule.guard?.kind !== 'constant' && constantOf(guard) !== undefined) {
-      visit.isBounded ||= leaves(visit.loop, [rule, alternative]);
-    }
+    if (alternative && constantOf(guard) !== undefined)
+      activation.loops.at(-1)?.noteConstantBranch([rule, alternative]);
     if (guard !== builder.true && alternative?.kind === 'stop') {
       this.require(this.reached(activation, flow), guard, {
         site: rule.site,
@@ -208,7 +197,7 @@ class Unfolding {
   /** Returns whether the flow goes on. */
   private passHead(activation: Activation, loop: Loop, flow: Flow, isReturn: boolean): boolean {
     const { routine, schedule, loops, pending } = activation;
-    if (!isReturn) loops.push({ loop, iterations: 0, isBounded: true, isLast: false });
+    if (!isReturn) loops.push(new LoopVisit(loop));
     const visit = loops[loops.length - 1];
     if (visit.isLast) {
       // No run comes back after the last visit, so these may as well be said to leave.
@@ -216,16 +205,8 @@ class Unfolding {
       if (leaving) leaving.path = leaving.path.union(flow.path);
       return false;
     }
-    const [rule, alternative]: readonly (Rule | undefined)[] = schedule.rules[loop.head];
-    const guard =
-      rule?.kind === 'step' && alternative?.kind === 'step' && rule.guard?.kind !== 'constant' ? rule.guard : undefined;
-    // A test that is not at the head cannot be seen coming, so the previous iteration's has to do.
-    const isBounded =
-      guard && rule && alternative && leaves(loop, [rule, alternative])
-        ? constantOf(flow.store.evaluate(guard)) !== undefined
-        : visit.isBounded;
-    visit.isBounded = false;
-    if (isBounded && this.mayUnroll(visit.iterations++)) return true;
+    const rules = schedule.rules[loop.head];
+    if (visit.looksBounded(rules, flow.store) && this.mayUnroll(visit.iterations++)) return true;
     const { globals } = this.options.layout;
     const code = memoize(
       codes,
@@ -233,7 +214,7 @@ class Unfolding {
       () => new RegionCode('loop', oneIteration(globals, routine, loop), `loop ${loop.head}`),
     );
     this.skip(code, flow.store, this.reached(activation, flow), {
-      site: rule?.site ?? routine.procedure.site,
+      site: rules.at(0)?.site ?? routine.procedure.site,
       routine,
     });
     visit.isLast = true;
@@ -250,7 +231,7 @@ class Unfolding {
 
   private follow({ schedule, pending, agenda, loops }: Activation, edge: { from: Point; to: Point }, flow: Flow): void {
     const turn = schedule.turnAfter(edge);
-    for (let depth = loops.length - 1; depth >= 0 && !contains(loops[depth].loop, edge.to); depth--) {
+    for (let depth = loops.length - 1; depth >= 0 && !loops[depth].contains(edge.to); depth--) {
       if (loops[depth].isLast) loops[depth].wayOut ??= turn;
     }
     const waiting = pending.get(turn);
@@ -273,14 +254,6 @@ class Unfolding {
   private mayUnroll(count: number): boolean {
     return count < this.options.maxUnrolling && this.steps < UNROLLING_STEPS;
   }
-}
-
-function leaves(loop: Loop, rules: readonly Rule[]): boolean {
-  return rules.some((rule) => 'to' in rule && !contains(loop, rule.to));
-}
-
-function contains({ head, last }: Loop, point: Point): boolean {
-  return point >= head && point <= last;
 }
 
 function constantArguments({ parameters }: Routine, store: Store): string {
