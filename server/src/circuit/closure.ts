@@ -1,5 +1,4 @@
 import { not, type Bdd } from '../bdd/manager';
-import { LimitError } from '../program/budget';
 import type { Cell } from '../pushdown/system';
 import { Accelerator, type Summarise } from '../symbolic/accelerator';
 import type { Hooks } from '../symbolic/hooks';
@@ -26,9 +25,7 @@ export function closeRegion(
 ): RegionWords {
   const { bdd } = space;
   const { system, inputs, outputs, region } = slice;
-  const [main, ...callees] = system.routines;
-  // A loop that calls its own routine shares its variables with the callee.
-  if (region.code.kind === 'loop' && callees.some(({ cells }) => cells === main.cells)) throw new LimitError('effort');
+  const [main] = system.routines;
   const bindings = inputs.map((cell) =>
     allEqual(bdd, space.words(cell, Copy.current), region.start.get(cell).map(wordOf)),
   );
