@@ -51,9 +51,12 @@ export function fateOf(program: Program, { kind, replayed, runs }: Leak): Fate {
 
 /** The first branch, index or division at which the runs of a timing leak differ. Absent if it is out of reach. */
 export function partingStep(program: Program, leak: Leak): TraceStep | undefined {
-  if (!leak.replayed) return undefined;
-  const trace = attempt(() => traceLeak(program, leak, pollFor(TRACE_SECONDS)));
-  return trace?.rows.flatMap(stepsIn).find(({ marks }) => marks.includes('leak'));
+  return leak.replayed ? recordedSteps(program, leak)?.find(({ marks }) => marks.includes('leak')) : undefined;
+}
+
+/** The aligned steps of the two runs, with no folds. Absent if tracing them takes too long. */
+export function recordedSteps(program: Program, leak: Leak): TraceStep[] | undefined {
+  return attempt(() => traceLeak(program, leak, pollFor(TRACE_SECONDS)))?.rows.flatMap(stepsIn);
 }
 
 function stepsIn(row: TraceRow): TraceStep[] {

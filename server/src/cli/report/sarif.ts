@@ -1,0 +1,138 @@
+import { createHash } from 'node:crypto';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { version } from '../../../../package.json';
+import type { Diagnostic } from '../../program/diagnostic';
+import type { Location } from '../../program/source';
+import type { Leak } from '../../verify/result';
+import type { Output } from '../terminal/output';
+import { recordedSteps } from './channel';
+import { printableJson } from './json';
+import { remarksOn } from './remarks';
+import type { CheckedFile, Report } from './report';
+
+const SOURCE_ROOT = '%SRCROOT%';
+const LEAK_RULE = 'leak';
+/** Of a longer run, a thread flow holds only the steps of the path. */
+const MAX_FLOW_STEPS = 100;
+
+/** SARIF 2.1.0. A secure file has no result; any other verdict has at least one. */
+export function sarifReport(output: Output): Report {
+  const results: object[] = [];
+  const rules = new Set([LEAK_RULE]);
+  let hasFailed = false;
+  return {
+    add(checked) {
+      const { leaks, diagnostics, verdict } = checked.result;
+      const fingerprints = new Fingerprints(checked);
+      for (const leak of leaks) results.push(leakResult(checked, leak, fingerprints));
+      for (const diagnostic of diagnostics) {
+        rules.add(diagnostic.code);
+        results.push(diagnosticResult(checked, diagnostic, fingerprints));
+      }
+      hasFailed ||= verdict === 'error' || verdict === 'unknown';
+    },
+    finish() {
+      const describe = (id: string): object =>
+        id === LEAK_RULE ? { id, shortDescription: { text: 'A secret can reach an observer' } } : { id };
+      const run = {
+        tool: { driver: { name: 'twinrun', version, rules: [...rules].map(describe) } },
+        invocations: [{ executionSuccessful: !hasFailed }],
+        columnKind: 'utf16CodeUnits',
+        results,
+      };
+      output.write(`${printableJson({ version: '2.1.0', runs: [run] })}\n`);
+    },
+  };
+}
+
+function leakResult(checked: CheckedFile, leak: Leak, fingerprints: Fingerprints): object {
+  const { kind, observer, sink, sources, bits, replayed, location, path, runs } = leak;
+  const { file, compilation } = checked;
+  const steps = (compilation.program && recordedSteps(compilation.program, leak)) ?? [];
+  const threadFlows = runs.map(({ initial, final }, run) => {
+    const taken = steps.filter(({ effects }) => effects[run] !== null);
+    const shown = taken.length > MAX_FLOW_STEPS ? taken.filter(({ marks }) => marks.length > 0) : taken;
+    const locations = shown.map((step) => ({
+      location: locationOf(file, step.location, step.effects[run] ?? ''),
+      nestingLevel: step.depth,
+      importance: step.marks.length > 0 ? 'essential' : 'unimportant',
+    }));
+    return {
+      id: `run ${run + 1}`,
+      initialState: Object.fromEntries(Object.entries(initial).map(([name, value]) => [name, textOf(String(value))])),
+      locations:
+        locations.length > 0
+          ? locations
+          : path.map((step) => ({ location: locationOf(file, step.location, step.message) })),
+      properties: { final },
+    };
+  });
+  return {
+    ruleId: LEAK_RULE,
+    level: 'error',
+    message: textOf([leak.message, ...remarksOn(leak)].join('; ')),
+    locations: [locationOf(file, location)],
+    relatedLocations: path.map((step, id) => ({ id, ...locationOf(file, step.location, step.message) })),
+    codeFlows: [{ threadFlows }],
+    partialFingerprints: fingerprints.of([kind, observer, sink], location),
+    properties: { entry: checked.entry, kind, observer, sink, sources, bits, replayed },
+  };
+}
+
+function diagnosticResult(
+  { file }: CheckedFile,
+  { code, severity, message, location }: Diagnostic,
+  fingerprints: Fingerprints,
+): object {
+  return {
+    ruleId: code,
+    level: severity,
+    message: textOf(message),
+    locations: [locationOf(file, location)],
+    partialFingerprints: fingerprints.of([code], location),
+  };
+}
+
+/** From what a result is about and the text of its line, never the line's number, so that they survive moved lines. */
+class Fingerprints {
+  private readonly counts = new Map<string, number>();
+
+  constructor(private readonly checked: CheckedFile) {}
+
+  of(identity: readonly (string | undefined)[], location?: Location): Record<string, string> {
+    const { source } = this.checked.compilation;
+    const text =
+      location && (location.file === undefined ? source : source.included.get(location.file))?.line(location.line);
+    const key = JSON.stringify([this.checked.entry, ...identity, text?.replace(/\s+/g, '')]);
+    const count = (this.counts.get(key) ?? 0) + 1;
+    this.counts.set(key, count);
+    return { 'twinrun/v1': `${createHash('sha256').update(key).digest('hex').slice(0, 32)}:${count}` };
+  }
+}
+
+function locationOf(file: string, location?: Location, message?: string): object {
+  const region = location && {
+    startLine: location.line,
+    startColumn: location.column,
+    endLine: location.endLine,
+    endColumn: location.endColumn,
+  };
+  return {
+    physicalLocation: { artifactLocation: artifactOf(location?.file ?? file), region },
+    ...(message !== undefined && { message: textOf(message) }),
+  };
+}
+
+/** Relative to the working folder, for a file that is inside it. */
+function artifactOf(file: string): object {
+  const inside = relative(process.cwd(), file);
+  const parts = inside.split(sep);
+  if (parts[0] === '..' || isAbsolute(inside)) return { uri: pathToFileURL(resolve(file)).href };
+  return { uri: parts.map(encodeURIComponent).join('/'), uriBaseId: SOURCE_ROOT };
+}
+
+/** In SARIF, braces mark a placeholder and `[text](target)` a link. */
+function textOf(text: string): { text: string } {
+  return { text: text.replace(/[{}]/g, '$&$&').replaceAll('](', '] (') };
+}
