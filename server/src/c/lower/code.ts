@@ -87,7 +87,7 @@ export class Code {
     const { owner, shape } = part;
     const isOffset = shape.type.kind === 'pointer' && owner.visibility === 'shown';
     const nameUnder = (root: string): string =>
-      part.nameUnder(root) + (role !== 'value' ? ` (${role})` : isOffset ? ' (offset)' : '');
+      part.nameUnder(root) + (role !== 'value' ? `(${role})` : isOffset ? '(offset)' : '');
     const type = part.typeOf(role);
     if (owner.isGlobal) {
       const variable = { name: nameUnder(owner.globalName), type, length: shape.length };

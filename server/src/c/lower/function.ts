@@ -134,7 +134,7 @@ export class CFunction {
       if (type.kind !== 'integer' && type.kind !== 'pointer') return [];
       const roles = type.kind === 'pointer' ? (['value', 'object'] as const) : (['value'] as const);
       return roles.map((role) =>
-        isGlobal ? code.newLocal(`${name} (${role})`, parts[0].typeOf(role)) : code.variableOf(parts[0], role),
+        isGlobal ? code.newLocal(`${name}(passed ${role})`, parts[0].typeOf(role)) : code.variableOf(parts[0], role),
       );
     });
     if (this.isGuarded) {

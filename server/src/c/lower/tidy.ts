@@ -30,7 +30,7 @@ export function tidy(body: readonly Statement[]): Statement[] {
 }
 
 function isFlag({ name, slot, length }: Variable): boolean {
-  return slot !== undefined && length === undefined && name.endsWith(' (written)');
+  return slot !== undefined && length === undefined && name.endsWith('(written)');
 }
 
 class EvidentChecks {

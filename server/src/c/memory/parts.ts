@@ -60,7 +60,7 @@ export function shapesOf(whole: CType, at: Span): Shape[] {
         const start = shapes.length > 0 ? endOf(shapes[shapes.length - 1]) : 0;
         if (start >= end) return;
         const length = end - start;
-        const name = `${access}.(padding at ${start})`;
+        const name = `${access}.(padding@${start})`;
         shapes.push({ type: BYTE, offset: start, length, dimensions: [length], access: name, path, raw: 'padding' });
       };
       for (const { name, ...member } of element.layout(at).members) {
@@ -71,7 +71,7 @@ export function shapesOf(whole: CType, at: Span): Shape[] {
           add(
             member.type,
             start,
-            member.type.kind === 'record' && member.type.isUnion ? `${access}.(union at ${start})` : access,
+            member.type.kind === 'record' && member.type.isUnion ? `${access}.(union@${start})` : access,
             path,
           );
       }

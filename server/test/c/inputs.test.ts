@@ -1,0 +1,141 @@
+import assert from 'node:assert/strict';
+import { preprocess } from '../../src/c/preprocess/preprocess';
+import { CUnit } from '../../src/c/compile';
+import { ProgramCache } from '../../src/verify/cache';
+import { syntax } from '../support/compile';
+import { assertAnswer, compileC } from './front-end';
+
+describe('the inputs of a C function', () => {
+  const reading = (declarations: string, value = 'g', policy = '') =>
+    `${declarations}\n// twinrun: high h; low return${policy}\nint f(int h) {\nreturn ${value}; // here\n}`;
+
+  it('hold every global that can change', () => {
+    for (const [declarations, value] of [
+      ['int g = 1;'],
+      ['extern int g;'],
+      ['static int g; void set(int x) { g = x; }'],
+      ['static int g; void set(int x) { if (x) (g)++; }'],
+      ['static int g; void set(void) { scanf("%d", (void *)&g) junk junk; }'],
+      ['static int g; int *const at = &g;'],
+      ['static int g[2]; void set(void) { fill(g); }', 'g[1]'],
+      ['static int g[2][2]; void set(void) { fill(g[0]); }', 'g[0][1]'],
+      ['static struct { int a[2]; } g; void set(void) { fill(g.a); }', 'g.a[1]'],
+      ['static struct { int a; } g[1]; void set(void) { g->a = 1; }', 'g[0].a'],
+      ['int next(void) { static int count; return count++; }', 'next()'],
+    ])
+      assertAnswer('insecure return', reading(declarations, value));
+  });
+
+  it('leave out constants, and statics that nothing writes', () => {
+    for (const declarations of [
+      'const int g = 1;',
+      'static volatile int g; int get(int x) { return x & g; }',
+      'extern const int g;',
+    ])
+      assertAnswer('secure', reading(declarations));
+  });
+
+  it('hold a constant that the policy calls secret', () => {
+    assertAnswer('insecure return', reading('static const int g = 7;', 'g', '; high g'));
+  });
+
+  it('take the size of a table in another file from the policy', () => {
+    assertAnswer('secure', reading('extern const char g[];', 'g[3]', '; low g[4]'));
+    const { diagnostics } = assertAnswer(
+      'secure warn=no-run-finishes warn=possible-fault',
+      reading('extern const char g[];', 'g[3]'),
+    );
+    assert.match(diagnostics[1].message, /give its size/);
+  });
+
+  it('reach through the pointers in a struct', () => {
+    const code = (policy: string) => `struct buffer { const char *data; size_t length; struct buffer *next; };
+      // twinrun: low b, return; ${policy}
+      int f(struct buffer *b) {
+        return b->data[b->length - 1]; // here
+      }`;
+    assertAnswer('insecure return', code('high b->data[4]; b->length = 4'));
+    assertAnswer('secure', code('high b->data[4]; b->length = 4; declassify b->data[3]'));
+  });
+
+  it('take a size from the declaration, or from a fixed parameter', () => {
+    assertAnswer('insecure return', '// twinrun: low return\nint f(char key[static 4]) {\nreturn key[3]; // here\n}');
+    assertAnswer(
+      'insecure return',
+      '// twinrun: high key[n]; n = 4; low return\nint f(char *key, int n) {\nreturn key[3]; // here\n}',
+    );
+  });
+
+  it('may hold a null pointer', () => {
+    assertAnswer('secure', '// twinrun: high h; p = NULL; low return\nint f(int h, int *p) { return p ? h : 0; }');
+  });
+
+  for (const [clause, message] of [
+    ['low missing', /neither a parameter/],
+    ['low s->missing', /no field 'missing'/],
+    ['low s->u.a', /in a union/],
+    ['low n[4]', /takes no size/],
+    ['low s->list[3]', /has 2 elements/],
+    ['low s[n]', /must be a constant/],
+    ['low return', /returns nothing/],
+    ['n = 256', /does not fit/],
+    ['s = 1', /only be fixed to 0/],
+    ['assume n++', /no side effect/],
+    ['assume s->list[n]', /constant, valid indices/],
+    ['declassify 1 / n', /constant, valid indices/],
+  ] as const) {
+    it(`cannot be given '${clause}'`, () => {
+      const code = `struct s { int list[2]; union { int a; } u; };\n// twinrun: ${clause}\nvoid f(struct s *s, uint8_t n) {}`;
+      const { program, diagnostics } = compileC(code);
+      assert.equal(program, undefined);
+      assert.equal(diagnostics[0].code, 'invalid-policy');
+      assert.match(diagnostics[0].message, message);
+    });
+  }
+});
+
+describe('a C unit', () => {
+  it('describes its functions, even one whose body does not parse', async () => {
+    const unit = await CUnit.load(syntax());
+    unit.update(
+      preprocess('typedef char T; int one(const T key[4], long n) { x y z }\nvoid two(void) {}', { path: 'a.c' }),
+    );
+    const described = unit.functions().map(({ name, parameters, returnsValue }) => [name, parameters, returnsValue]);
+    unit.dispose();
+    const key = { name: 'key', typeText: 'T *', isPointer: true, declaredLength: 4 };
+    assert.deepEqual(described, [
+      ['one', [key, { name: 'n', typeText: 'long', isPointer: false }], true],
+      ['two', [], false],
+    ]);
+  });
+
+  it('says how to call the entry', () => {
+    const { entry } = compileC(
+      'struct s { char c; short *p; };\n// twinrun: low s->p[2]\nint f(struct s *s) { return 0; }',
+    );
+    assert.deepEqual(entry.arguments, ['s']);
+    assert.deepEqual(
+      entry.objects.map(({ declaration, fields, pointers }) => [
+        declaration,
+        fields.map(({ global }) => global),
+        pointers,
+      ]),
+      [
+        ['struct s s[1]', ['s->c'], [{ access: '[0].p', pointee: 's_p' }]],
+        ['short s_p[2]', ['s->p'], []],
+        ['int result', ['return'], []],
+      ],
+    );
+  });
+
+  it('keeps the rules of the functions that an edit leaves alone', () => {
+    const cache = new ProgramCache();
+    const version = (first: string, space: string) => `int first(char *p) { ${first} }
+      int second(char *p) { char own[2] = {1, 2};${space} return first(own) + p[1]; }
+      // twinrun: low p[2]
+      int f(char *p) { return first(p) + second(p); }`;
+    cache.update(compileC(version('return *p;', '')).program);
+    cache.update(compileC(version('int extra[2] = {3}; return p[1] + *extra;', ' /* note */\n')).program);
+    assert.deepEqual(cache.rederived, ['first']);
+  });
+});

@@ -1,0 +1,66 @@
+import assert from 'node:assert/strict';
+import { assertAnswer } from './front-end';
+
+const CASES: [message: RegExp, line: string, declarations?: string][] = [
+  [/floating point/, 'double d = h; return d;'],
+  [/floating point/, 'return h * 0.5;'],
+  [/floating point/, 'return l ? 1.5 : 16777217;'],
+  [/heap/, 'free(0);'],
+  [/function pointers/, 'int (*p)(void) = g; return p();', 'int g(void) { return 0; }'],
+  [/assembly/, '__asm__("nop");'],
+  [/given no value/, '__asm__("" : "=r"(l));'],
+  [/'g' has no body/, 'return g(h);', 'int g(int);'],
+  [/'x' is read before/, 'int x; if (l) x = 1; return x;'],
+  [/'x' is read before/, 'int x = x + 1;'],
+  [/'x' is read before/, 'for (int i = 0; i < 2; i++) { int x; if (i == 0) x = h; else return x; }'],
+  [/'x' is read before/, 'if (l) goto past; int x = 1; past: return x;'],
+  [/'a' is read before/, 'char a[4]; memset(a, 0, 3); return a[l & 3];'],
+  [/'w' is read before/, 'int w; *(char *)&w = 1; return w;'],
+  [/never given a value/, 'char a[2], b[2] = {0}; memcpy(b, a, 2);'],
+  [/backward/, 'again: if (l--) goto again;'],
+  [/into a loop/, 'goto in; while (l) { in: l--; }'],
+  [/into a loop/, 'switch (l) { case 0: do { case 1: l++; } while (l < 3); }'],
+  [/pointer into an integer/, 'return (uintptr_t)&h & 8;'],
+  [/integer into a pointer/, 'return *(int *)(long)l;'],
+  [/pointer as bytes/, 'int *p = &h; return *(char *)&p;'],
+  [/order of two different objects/, 'return &h < &l;'],
+  [/neither 0 nor 1/, 'bool b; memcpy(&b, &h, 1);'],
+  [/bit-fields/, 'struct { int a : 1; } s = {h}; return s.a;'],
+  [/must be a constant/, 'int a[l];'],
+  [/compound statement/, 'return ({ h; });'],
+  [/cannot be parsed/, 'return h +;'],
+  [/'cleanup'/, 'int x __attribute__((cleanup(g))) = h;'],
+  [/alignment of its own/, 'return sizeof(struct s);', 'struct s { char c; _Alignas(16) char d; };'],
+  [/'y' is not declared/, 'return y;'],
+  [/ends without a result/, 'return g(l);', 'int g(int x) { if (x) return 1; } // here'],
+  [/cannot be parsed/, 'return g(h);', 'int g(int x) { return x x; } // here'],
+  [/variable number of arguments/, 'return g(h, h);', 'int g(int x, ...) { return x; } // here'],
+  [/after its function has returned/, 'return *g(h);', 'int *g(int x) { return &x; }'],
+  [/called again/, 'return g(&h, 1);', 'int g(int *p, int n) { int x = 0; return n ? g(&x, 0) + *p : 0; } // here'],
+  [/assertion/, 'assert(l);'],
+];
+
+const withLine = (line: string, declarations = '', policy = '') =>
+  `${declarations}\n// twinrun: high h; low l, return${policy}\nint f(int h, int l) {\n${line} // here\nreturn 0; }`;
+
+describe('C outside the subset', () => {
+  for (const [message, line, declarations] of CASES) {
+    it(`is refused: ${line} ${declarations ?? ''}`, () => {
+      const result = assertAnswer('error', withLine(line, declarations));
+      assert.match(result.message, message);
+      assert.equal(result.diagnostics[0].code, 'unsupported');
+    });
+  }
+
+  it('does no harm where no admitted run gets', () => {
+    for (const line of [
+      'if (l > 9) abort();',
+      'if (l > 9) { FILE *log = fopen("log", "w"); fprintf(log, "%f", 1.5); }',
+      'l > 9 && printf("%d", h);',
+      'l < 9 ? (void)0 : abort();',
+      'double unused; assert(l < 9);',
+      'int x; if (l < 9) x = 1; l = x;',
+    ])
+      assertAnswer('secure', withLine(line, '', '; assume l < 5'));
+  });
+});

@@ -1,0 +1,130 @@
+import assert from 'node:assert/strict';
+import { resultOf } from './front-end';
+
+const CASES: [what: string, expected: number, body: string, declarations?: string][] = [
+  ['a cast of a negation', 255, 'int x = 1; return (T) - x;', 'typedef unsigned char T;'],
+  ['a difference in parentheses', 4, 'int a = 5, x = 1; return (a) - x;'],
+  ['an element in parentheses', 4, 'int a[2] = {0, 6}, b = 5; return (a[1]) & b;'],
+  [
+    'a cast of a group, and a call of one',
+    3,
+    'return (T)(257) + (g)(1);',
+    'typedef char T; int g(int x) { return 2 * x; }',
+  ],
+  ['a declaration that looks like a product', 7, 'T x = 7; T * p; p = &x; x * x; return *p;', 'typedef int T;'],
+  [
+    'sizeof a type and a variable',
+    25,
+    'long a[2]; return sizeof(T) + sizeof(a) + sizeof(long) - 1;',
+    'typedef short T;',
+  ],
+  ['a variable that hides a typedef', 4, '{ int T = 5; return (T) - 1; }', 'typedef char T;'],
+  ['a typedef in a block', 1, 'typedef unsigned char U; U u = 257; return (U) + u;'],
+  [
+    'names that Tree-sitter reserves',
+    6,
+    'int TRUE = 1, noreturn = 2, charptr_t = 3; return TRUE + noreturn + charptr_t;',
+  ],
+  ['a subtraction with no space', 2, 'int x = 3; return x-1;'],
+  ['a product with a pointee', 6, 'int a = 2, b = 3, *p = &b, **q = &p; return a * **q;'],
+  ['specifiers in any order', 8, 'long const unsigned static int x = 1; return sizeof x;'],
+  [
+    'attributes',
+    3,
+    '__attribute__((aligned(16))) volatile int x __attribute__((unused)) = 3; return g(&x);',
+    'static inline __attribute__((always_inline)) int g(const volatile int *restrict p) { return *p; }',
+  ],
+  [
+    'junk that is not used',
+    1,
+    'return 1;',
+    'API int other(void) { @ x y z; }\nstruct s { unsigned a : 3; }; double d = 1.5; _Static_assert(1, "");',
+  ],
+  ['a pointer to an array', 6, 'int m[2][3] = {{1, 2, 3}, {4, 5, 6}}; int (*row)[3] = m; return (*++row)[2];'],
+  ['an array of pointers', 5, 'int a = 2, b = 3; int *all[] = {&a, &b}; return *all[0] + *all[1];'],
+  ['a table of strings', 101, 'return names[1][2];', 'static const char *const names[] = {"zero", "o" "ne"};'],
+  [
+    'a constant pointer into a table',
+    3,
+    'return *at + one.b;',
+    'static const int t[] = {1, 2}; static const int *at = &t[1]; const struct { char a; long b; } one = {.b = 1};',
+  ],
+  ['a constant union', 0x34, 'return u.b[0];', 'static const union { uint16_t w; uint8_t b[2]; } u = {0x1234};'],
+  [
+    'a pointer that is returned',
+    9,
+    'int a[2] = {1, 2}; *last(a, 2) = 9; return a[1];',
+    'int *last(int *p, int n) { return p + n - 1; }',
+  ],
+  [
+    'a list on the stack',
+    3,
+    'struct n b = {2, NULL}, a = {1, &b}; int sum = 0; for (struct n *p = &a; p; p = p->next) sum += p->v; return sum;',
+    'struct n { int v; struct n *next; };',
+  ],
+  [
+    'memset and memcpy of a struct with a pointer',
+    4,
+    'int x = 4; struct s a, b; memset(&a, 0, sizeof a); if (a.p) return 0; a.p = &x; memcpy(&b, &a, sizeof b); return *b.p;',
+    'struct s { char c; int *p; };',
+  ],
+  ['a copy of a struct that is set in part', 1, 'struct { int a, b; } s, t; s.a = 1; t = s; return t.a;'],
+  [
+    'bytes that add up to a word',
+    0x04030201,
+    'uint32_t w; for (int i = 0; i < 4; i++) ((char *)&w)[i] = i + 1; return w;',
+  ],
+  ['an anonymous member', 2, 'struct { int a; union { int b; char c; }; } s; s.b = 258; return s.c;'],
+  ['a difference of pointers to 12 bytes', -2, 'struct { int a[3]; } s[3]; return s - &s[2];'],
+  ['a parameter whose address is taken', 5, 'return g(4);', 'int g(int x) { int *p = &x; ++*p; return x; }'],
+  [
+    'mutual recursion',
+    1,
+    'return even(10);',
+    'int odd(int); int even(int n) { return !n || odd(n - 1); } int odd(int n) { return n && even(n - 1); }',
+  ],
+  ['a jump into a branch', 3, 'int x = 1; goto in; if (0) { in: x += 2; } return x;'],
+  ['a jump out of two loops', 2, 'int i, n = 0; for (;;) for (i = 0;; i++) if (n++) goto out; out: return n;'],
+  ['a declaration in a switch', 5, 'switch (1) { int x; case 1: x = 5; return x; } return 0;'],
+  [
+    'an empty asm',
+    7,
+    'int x = 7, y; __asm__ volatile("" : "+r"(x) : : "memory"); __asm__("" : "=r"(y) : "0"(x)); return y;',
+  ],
+  ['a string that just fits', 3, 'char s[3] = "abc"; return sizeof s;'],
+  ['a constant as a length', 12, 'const int n = 3; int a[n]; return sizeof a;'],
+  [
+    'a packed struct',
+    5,
+    'return sizeof(struct p);',
+    '#pragma pack(push, 1)\nstruct p { char c; int i; };\n#pragma pack(pop)',
+  ],
+  ['a function called main', 2, 'return main();', 'int main(void) { return 2; }'],
+  [
+    'a static that nothing writes',
+    3,
+    'static int one = 1; return (one & mask) + t[one];',
+    'static int mask = 3, t[2] = {1, 2};',
+  ],
+];
+
+describe('values in C', () => {
+  for (const [what, expected, body, declarations] of CASES)
+    it(`gets ${what} right`, () => assert.equal(resultOf(body, declarations), expected));
+
+  const FAULTS: [RegExp, string, string?][] = [
+    [/outside the 8 bytes of 'a'/, 'int a[2] = {0}, i = 2; return a[i];'],
+    [/outside the 2 bytes of 'a'/, 'char a[2]; memset(a + 1, 0, -1); return 0;'],
+    [/shift is not from 0 to 31/, 'char c = 1; int n = 32; return c << n;'],
+    [/shift/, 'long n = -1; return 1L >> n;'],
+    [/division by zero/, 'int z = 0; (void)(1 / z); return 0;'],
+    [/null pointer/, 'int *p = 0; return *p;'],
+    [/is a constant/, 'char *s = "a"; *s = 0; return 0;'],
+  ];
+  for (const [message, body] of FAULTS) {
+    it(`faults on ${body}`, () => {
+      assert.match(String(resultOf(body)), /^fault/);
+      assert.match(String(resultOf(body)), message);
+    });
+  }
+});
