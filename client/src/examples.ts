@@ -1,22 +1,21 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 
-const EXTENSION = '.sif';
-
 export interface Example {
   readonly name: string;
   /** The first sentence of its leading comment. */
   readonly summary: string;
   readonly text: string;
+  readonly language: 'sif' | 'c';
 }
 
 export async function readExamples(folder: string): Promise<Example[]> {
-  const files = (await readdir(folder, { recursive: true })).filter((file) => file.endsWith(EXTENSION));
-  const names = files.map((file) => file.slice(0, -EXTENSION.length)).sort();
+  const files = (await readdir(folder, { recursive: true })).filter((file) => /\.(?:sif|c)$/.test(file));
   return Promise.all(
-    names.map(async (name) => {
-      const text = await readFile(join(folder, name + EXTENSION), 'utf8');
-      return { name: name.replaceAll(sep, '/'), summary: summaryOf(text), text };
+    files.sort().map(async (file): Promise<Example> => {
+      const text = await readFile(join(folder, file), 'utf8');
+      const name = file.replace(/\.\w+$/, '').replaceAll(sep, '/');
+      return { name, summary: summaryOf(text), text, language: file.endsWith('.c') ? 'c' : 'sif' };
     }),
   );
 }

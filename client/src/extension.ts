@@ -1,6 +1,7 @@
 import { type ExtensionContext, workspace } from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
 import { LANGUAGE_ID, OPEN_WITNESS_COMMAND, SETTINGS_SECTION } from '../../server/src/lsp/protocol';
+import * as cFiles from './c-files';
 import { Choices } from './choices';
 import * as compareModes from './commands/compare-modes';
 import * as openExample from './commands/open-example';
@@ -12,18 +13,20 @@ import { Server } from './server';
 import type { Services } from './services';
 import * as statusBar from './status-bar';
 
-const FEATURES = [verify, showWitness, compareModes, showRules, openExample, statusBar];
+const FEATURES = [verify, showWitness, compareModes, showRules, openExample, statusBar, cFiles];
 
 let client: LanguageClient | undefined;
 
 export async function activate(context: ExtensionContext): Promise<void> {
   const choices = new Choices();
+  const includedFiles = workspace.createFileSystemWatcher(cFiles.INCLUDED_FILES);
   client = new LanguageClient(
     'twinrun',
     'twinrun',
     { module: context.asAbsolutePath('dist/server.js'), transport: TransportKind.stdio },
     {
       documentSelector: [{ language: LANGUAGE_ID }],
+      synchronize: { fileEvents: includedFiles },
       // So that the very first check already follows the user's settings.
       initializationOptions: () => workspace.getConfiguration().get(SETTINGS_SECTION),
       middleware: {
@@ -35,7 +38,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
     },
   );
   const services: Services = { context, choices, server: new Server(client), reports: new Reports() };
-  context.subscriptions.push(choices, services.server, services.reports);
+  context.subscriptions.push(choices, includedFiles, services.server, services.reports);
   for (const feature of FEATURES) feature.register(services);
   await client.start();
 }

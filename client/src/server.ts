@@ -32,7 +32,8 @@ export class Server implements Disposable {
     this.listeners = Disposable.from(
       this.changed,
       client.onNotification(STATUS_NOTIFICATION, (status: Status) => {
-        this.statuses.set(status.uri, status);
+        if (status.state === 'no-policy') this.statuses.delete(status.uri);
+        else this.statuses.set(status.uri, status);
         this.changed.fire();
       }),
       client.onDidChangeState(({ newState }) => {

@@ -12,23 +12,26 @@ export interface Services {
   readonly reports: Reports;
 }
 
-/** The active editor if it holds SIF. A witness or a report may have the focus, so else the one beside it. */
-export function currentEditor(): TextEditor | undefined {
-  const holdsSif = (editor?: TextEditor): boolean => editor?.document.languageId === LANGUAGE_ID;
-  if (holdsSif(window.activeTextEditor)) return window.activeTextEditor;
-  const visible = window.visibleTextEditors.filter(holdsSif);
+/** The active editor if twinrun checks it. A witness or a report may have the focus, so else the one beside it. */
+export function currentEditor(server: Server): TextEditor | undefined {
+  const isChecked = ({ document }: TextEditor): boolean =>
+    document.languageId === LANGUAGE_ID || server.statusOf(document) !== undefined;
+  if (window.activeTextEditor && isChecked(window.activeTextEditor)) return window.activeTextEditor;
+  const visible = window.visibleTextEditors.filter(isChecked);
   return new Set(visible.map(({ document }) => document)).size === 1 ? visible[0] : undefined;
 }
 
 export function registerEditorCommand(
-  { context }: Services,
+  { context, server }: Services,
   name: string,
   run: (editor: TextEditor) => Promise<void>,
 ): void {
   context.subscriptions.push(
     commands.registerCommand(name, () => {
-      const editor = currentEditor();
-      return editor ? run(editor) : void window.showInformationMessage('Open a SIF file first.');
+      const editor = currentEditor(server);
+      return editor
+        ? run(editor)
+        : void window.showInformationMessage('Open a SIF file, or a C file with a policy, first.');
     }),
   );
 }

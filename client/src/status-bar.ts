@@ -15,11 +15,11 @@ export function register({ context, server }: Services): void {
 
   function refresh(): void {
     // Beside another text file a verdict could be taken for that file's. Beside a witness it cannot.
-    const document = (window.activeTextEditor ?? currentEditor())?.document;
+    const document = (window.activeTextEditor ?? currentEditor(server))?.document;
     const status = document && server.statusOf(document);
     if (status) Object.assign(item, labelFor(status, document.version)).show();
     else item.hide();
-    setKey('twinrun.hasFile', currentEditor() !== undefined);
+    setKey('twinrun.hasFile', currentEditor(server) !== undefined);
     setKey('twinrun.hasLeaks', status?.state === 'leaks');
   }
 

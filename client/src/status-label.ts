@@ -18,6 +18,7 @@ const LABELS: Record<State, StatusLabel> = {
   errors: { text: '$(circle-slash) errors', tooltip: 'The file cannot be checked as it is.', command: SHOW_PROBLEMS },
   stale: { text: '$(circle-large-outline) not checked', tooltip: 'Click to verify.', command: VERIFY },
   cancelled: { text: '$(debug-stop) cancelled', tooltip: 'Click to verify.', command: VERIFY },
+  'no-policy': { text: 'no policy', tooltip: 'No function has a policy.', command: VERIFY },
 };
 
 const PROPERTIES: Record<Property, string> = {
@@ -28,10 +29,21 @@ const PROPERTIES: Record<Property, string> = {
 
 /** A status about any version but the one in the editor shows as not checked. */
 export function labelFor(status: Status, editorVersion: number): StatusLabel {
-  const { mode, width, property, leaks } = status;
+  const { mode, width, property, leaks, functions } = status;
   const state = status.version === editorVersion || status.state === 'checking' ? status.state : 'stale';
   const { text, tooltip, command } = LABELS[state];
   const count = state === 'leaks' ? ` ${leaks} ${leaks === 1 ? 'leak' : 'leaks'}` : '';
+  if (functions) {
+    const shown = state === 'stale' ? [] : functions;
+    const properties = [...new Set(shown.map((each) => each.property))];
+    const subject = shown.length > 1 ? `${shown.length} functions` : (shown[0]?.name ?? 'twinrun');
+    const verdicts = shown.map((each) => `${each.name}: ${each.verdict}, ${PROPERTIES[each.property]}`);
+    return {
+      text: [text + count, ...properties, mode, subject].join(' · '),
+      tooltip: [`twinrun. ${tooltip}`, ...verdicts].join('\n'),
+      command,
+    };
+  }
   return {
     text: `${text}${count} · ${property} · ${mode} · ${width}-bit`,
     tooltip: `twinrun, ${PROPERTIES[property]}. ${tooltip}`,

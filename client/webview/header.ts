@@ -11,7 +11,7 @@ export class Header {
   private readonly confirmation = element('span', 'confirmation');
   private timer?: number;
 
-  constructor({ kind, message, summary, remarks, property, width }: Witness) {
+  constructor({ kind, message, summary, remarks, property, width, entry }: Witness) {
     const copy = (what: Copyable) => () => send({ kind: 'copy', what });
     this.banner.role = 'alert';
     this.confirmation.role = 'status';
@@ -25,13 +25,22 @@ export class Header {
       element(
         'div',
         'toolbar',
-        element('span', 'facts', element('span', 'kind', `${kind} leak`), ` · ${property} · ${width}-bit`),
+        element(
+          'span',
+          'facts',
+          element('span', 'kind', `${kind} leak`),
+          ` · ${property} · ${entry ?? `${width}-bit`}`,
+        ),
         this.confirmation,
         element(
           'span',
           'actions',
           button('Copy as text', 'Copy the whole witness as plain text', copy('text')),
-          button('Copy commands', 'Copy two twinrun run commands that replay the runs', copy('commands')),
+          entry === undefined
+            ? button('Copy commands', 'Copy two twinrun run commands that replay the runs', copy('commands'))
+            : button('Save as C', 'Save a C program that makes both calls, beside the file', () =>
+                send({ kind: 'save' }),
+              ),
         ),
       ),
     );

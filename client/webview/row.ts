@@ -19,8 +19,9 @@ function renderStep(step: TraceStep): HTMLElement {
   const { kind, location, code, depth, effects, differs, marks, note } = step;
   const badges = marks.flatMap((mark) => (BADGES[mark] ? [element('span', `badge ${mark}`, BADGES[mark])] : []));
   if (kind === 'end') badges.push(element('span', 'badge observed', 'observed'));
-  const text = element('span', 'text', code);
-  text.title = code;
+  const place = location.file === undefined ? '' : `${location.file.split(/[\\/]/).at(-1)}: `;
+  const text = element('span', 'text', place + code);
+  text.title = place + code;
   const made = element(
     'div',
     ['row', kind, differs ? 'differs' : 'same', ...marks, isOnPath(step) ? 'on-path' : ''].join(' '),

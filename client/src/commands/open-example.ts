@@ -1,12 +1,11 @@
 import { commands, window, workspace } from 'vscode';
-import { LANGUAGE_ID } from '../../../server/src/lsp/protocol';
 import { readExamples } from '../examples';
 import type { Services } from '../services';
 
 export function register({ context }: Services): void {
   async function openExample(): Promise<void> {
     const examples = await readExamples(context.asAbsolutePath('examples'));
-    const items = examples.map(({ name, summary, text }) => ({ label: name, detail: summary, text }));
+    const items = examples.map(({ name, summary, ...rest }) => ({ label: name, detail: summary, ...rest }));
     const picked = await window.showQuickPick(items, {
       title: 'Open Example',
       placeHolder: 'Pick a program',
@@ -14,7 +13,9 @@ export function register({ context }: Services): void {
     });
     if (!picked) return;
     // A copy, so that the user can change it and the installed one stays as it is.
-    await window.showTextDocument(await workspace.openTextDocument({ language: LANGUAGE_ID, content: picked.text }));
+    await window.showTextDocument(
+      await workspace.openTextDocument({ language: picked.language, content: picked.text }),
+    );
   }
 
   context.subscriptions.push(commands.registerCommand('twinrun.openExample', openExample));

@@ -31,21 +31,27 @@ export class Follower implements Disposable {
   /** With no step, clears the marks. */
   mark(document: TextDocument | undefined, step?: TraceStep): void {
     for (const editor of window.visibleTextEditors) {
-      const shown = editor.document === document ? step : undefined;
+      const shown = step && holds(editor, document, step) ? step : undefined;
       editor.setDecorations(this.statement, shown ? [rangeOf(shown.location)] : []);
       editor.setDecorations(this.values, shown ? valuesFor(editor, shown) : []);
     }
   }
 
-  reveal(document: TextDocument, { location }: TraceStep): void {
-    for (const editor of window.visibleTextEditors.filter((each) => each.document === document))
-      editor.revealRange(rangeOf(location), TextEditorRevealType.InCenterIfOutsideViewport);
+  reveal(document: TextDocument, step: TraceStep): void {
+    for (const editor of window.visibleTextEditors.filter((each) => holds(each, document, step)))
+      editor.revealRange(rangeOf(step.location), TextEditorRevealType.InCenterIfOutsideViewport);
   }
 
   dispose(): void {
     this.statement.dispose();
     this.values.dispose();
   }
+}
+
+/** A step of a C function may be in a header, which was read as it is saved. */
+function holds({ document }: TextEditor, main: TextDocument | undefined, { location }: TraceStep): boolean {
+  if (location.file === undefined) return document === main;
+  return document.uri.fsPath === location.file && !document.isDirty && location.line <= document.lineCount;
 }
 
 function valuesFor({ document }: TextEditor, step: TraceStep): DecorationOptions[] {

@@ -9,7 +9,7 @@ export type ToView =
   | { readonly kind: 'copied'; readonly what: Copyable };
 
 export type FromView =
-  | { readonly kind: 'ready' | 'renew' | 'edit' }
+  | { readonly kind: 'ready' | 'renew' | 'edit' | 'save' }
   /** With no step, a fold is selected. */
   | { readonly kind: 'select'; readonly step?: TraceStep }
   | { readonly kind: 'copy'; readonly what: Copyable };

@@ -1,4 +1,6 @@
+import { isAbsolute } from 'node:path';
 import {
+  commands,
   Disposable,
   env,
   Range,
@@ -9,7 +11,7 @@ import {
   window,
   workspace,
 } from 'vscode';
-import type { Witness } from '../../../server/src/lsp/protocol';
+import { SAVE_WITNESS_COMMAND, type Witness } from '../../../server/src/lsp/protocol';
 import type { TraceStep } from '../../../server/src/verify/witness/trace-data';
 import { nameOf } from '../reports';
 import { showFailure } from '../services';
@@ -31,6 +33,12 @@ interface Shown {
   readonly column?: ViewColumn;
   step?: TraceStep;
   isStale: boolean;
+}
+
+/** The included file that the selected step is in. */
+function headerOf({ step, isStale }: Shown): Uri | undefined {
+  const file = step?.location.file;
+  return file !== undefined && isAbsolute(file) && !isStale ? Uri.file(file) : undefined;
 }
 
 /** The one witness view, and its tie to the editor. */
@@ -90,7 +98,7 @@ export class WitnessPanel {
         shown.step = message.step;
         return this.follow(shown);
       case 'edit': {
-        const document = await workspace.openTextDocument(shown.uri);
+        const document = await workspace.openTextDocument(headerOf(shown) ?? shown.uri);
         const start = shown.step && !shown.isStale ? rangeOf(shown.step.location).start : undefined;
         const selection = start && new Range(start, start);
         return void (await window.showTextDocument(document, { viewColumn: shown.column, selection }));
@@ -98,13 +106,16 @@ export class WitnessPanel {
       case 'copy':
         await env.clipboard.writeText(shown.witness[message.what]);
         return this.send({ kind: 'copied', what: message.what });
+      case 'save':
+        return commands.executeCommand(SAVE_WITNESS_COMMAND, shown.witness.reference);
       case 'renew':
         return this.events.onRenew(await workspace.openTextDocument(shown.uri), shown.witness);
     }
   }
 
   private async follow(shown: Shown): Promise<void> {
-    const document = this.document;
+    const header = headerOf(shown);
+    const document = header ? await workspace.openTextDocument(header) : this.document;
     const isHidden = !window.visibleTextEditors.some((editor) => editor.document === document);
     if (document && isHidden && !shown.isStale && shown.column !== this.panel.viewColumn)
       await window.showTextDocument(document, { viewColumn: shown.column, preserveFocus: true });

@@ -1,4 +1,9 @@
+import type { EntryDescription } from '../c/entry-description';
 import type { Compilation } from '../sif/compile';
 
 /** A compilation, without its tree and symbols where the text was unreadable or the front end failed. */
-export type Compiled = Pick<Compilation, 'source' | 'diagnostics' | 'width' | 'property'> & Partial<Compilation>;
+export type Compiled = Pick<Compilation, 'source' | 'diagnostics' | 'width' | 'property'> &
+  Partial<Compilation> & {
+    /** Only of a C function. */
+    readonly entry?: EntryDescription;
+  };

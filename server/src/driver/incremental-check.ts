@@ -33,7 +33,7 @@ export class IncrementalChecker {
   private cache = new ProgramCache();
   private last?: Decided;
 
-  constructor(private readonly compiler: IncrementalCompiler) {}
+  constructor(private readonly compiler: Pick<IncrementalCompiler, 'compile'>) {}
 
   check(text: string, options: CheckOptions, { onRules, ...given }: IncrementalHooks = {}): IncrementalResult {
     const { poll, hooks } = limitsOf(options, given);

@@ -14,3 +14,14 @@ export interface CheckOptions extends Overrides {
 }
 
 export const DEFAULT_OPTIONS: CheckOptions = { mode: 'auto', timeoutSeconds: 60, memoryMb: 2048 };
+
+/** How a C file is read. */
+export interface COptions {
+  readonly path: string;
+  readonly includeDirectories: readonly string[];
+  readonly defines: readonly string[];
+  /** The only function to check. */
+  readonly entry?: string;
+  /** For `entry`, in place of its comment. */
+  readonly policy?: string;
+}

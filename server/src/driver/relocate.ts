@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { lookup } from '../program/lookup';
 import type { PolicyClause, Program, Sited } from '../program/program';
 import { spanOf } from '../program/program';
 import type { Location, Span } from '../program/source';
@@ -18,7 +19,8 @@ export function relocate<Data>(data: Data, from: Version, to: Version): Data | u
   const hasSameRules = from.rules.length === to.rules.length && from.rules.every((rules, at) => rules === to.rules[at]);
   if (!hasSameRules || !isDeepStrictEqual(declarationsOf(from.program), declarationsOf(to.program))) return undefined;
   const [before, after] = [from.program, to.program].map(spansOf);
-  const textOf = ({ source }: Program, { start, end }: Span): string => source.text.slice(start, end);
+  const textOf = ({ source }: Program, { start, end, file }: Span): string =>
+    (file === undefined ? source : lookup(source.included, file)).text.slice(start, end);
   // Messages quote the text.
   const readsTheSame = (span: Span, at: number): boolean =>
     textOf(from.program, span) === textOf(to.program, after[at]);
@@ -63,6 +65,6 @@ function isLocation(value: object): value is Location {
   return 'endColumn' in value && typeof value.endColumn === 'number';
 }
 
-function keyOf({ line, column, endLine, endColumn }: Location): string {
-  return `${line}:${column}-${endLine}:${endColumn}`;
+function keyOf({ line, column, endLine, endColumn, file = '' }: Location): string {
+  return `${file}:${line}:${column}-${endLine}:${endColumn}`;
 }

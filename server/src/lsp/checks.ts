@@ -3,6 +3,7 @@ import { undecided } from '../driver/failure';
 import type { CheckOptions } from '../driver/options';
 import { hasErrors } from '../sif/diagnostics';
 import type { CheckResult, Verdict } from '../verify/result';
+import type { EntryResult } from './c/merge';
 import type { OpenDocument } from './documents';
 import type { State } from './protocol';
 import type { WorkerPool } from './worker/pool';
@@ -12,10 +13,13 @@ export interface Standing {
   readonly document: OpenDocument;
   readonly options: CheckOptions;
   readonly state: State;
-  /** Absent while `checking` or `stale`. */
+  /** Absent while `checking` or `stale`, and with `no-policy`. */
   readonly result?: CheckResult;
   readonly rederived?: readonly string[];
   readonly reused?: boolean;
+  /** For C: the result of each function, and the files that were read. */
+  readonly entries?: readonly EntryResult[];
+  readonly paths?: readonly string[];
 }
 
 const STATES: Record<Verdict, State> = { secure: 'secure', insecure: 'leaks', unknown: 'unknown', error: 'errors' };
@@ -40,7 +44,8 @@ export class Checks {
 
   /** Replaces whatever is running or known with a new check. */
   start(document: OpenDocument, options: CheckOptions, delayMs = 0): void {
-    if (hasErrors(document.compilation.diagnostics)) return this.invalidate(document, options);
+    if (hasErrors(document.compilation.diagnostics) || document.c?.policies.length === 0)
+      return this.invalidate(document, options);
     this.settle({ document, options, state: 'checking' });
     const controller = new AbortController();
     this.running.set(document, controller);
@@ -52,7 +57,8 @@ export class Checks {
   /** Drops whatever is running or known. Errors of the front end need no check, so they stand at once. */
   invalidate(document: OpenDocument, options: CheckOptions): void {
     const { compilation } = document;
-    if (!hasErrors(compilation.diagnostics)) this.settle({ document, options, state: 'stale' });
+    if (document.c?.policies.length === 0) this.settle({ document, options, state: 'no-policy' });
+    else if (!hasErrors(compilation.diagnostics)) this.settle({ document, options, state: 'stale' });
     else this.settle({ document, options, state: 'errors', result: undecided(compilation, options) });
   }
 
@@ -84,7 +90,7 @@ export class Checks {
     const onProgress = (message: string): void => this.progressed.fire({ document, message });
     const onRules = (rederived: readonly string[]): void =>
       this.derived.fire({ document, options, state: 'checking', rederived });
-    const input = { text: document.text.getText(), options };
+    const input = { text: document.text.getText(), options, c: document.c?.options };
     const outcome = await this.pool.run({ uri: document.uri, task: 'check', input, signal, onProgress, onRules });
     // The one place where stale results are dropped: every edit, new setting, cancel and close aborts the signal.
     if (signal.aborted) return;

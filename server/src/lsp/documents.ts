@@ -1,10 +1,15 @@
-import { type Connection, Emitter, TextDocuments } from 'vscode-languageserver';
+import { type Connection, Emitter, type InitializeParams, TextDocuments } from 'vscode-languageserver';
 import { TextDocument, type TextDocumentContentChangeEvent } from 'vscode-languageserver-textdocument';
+import { type PolicyText, policyTexts } from '../c/policy/comments';
+import { C_WIDTH } from '../driver/c-file';
 import { IncrementalCompiler } from '../driver/compile';
 import type { Compiled } from '../driver/compiled';
+import type { COptions } from '../driver/options';
 import { pollFor } from '../program/budget';
+import { SourceText } from '../program/source';
 import { hasErrors } from '../sif/diagnostics';
 import type { Syntax } from '../syntax/syntax';
+import { cOptionsFor, holdsC } from './c/language';
 import type { SettingsStore } from './settings';
 
 /** How long a text may hold this thread. One that takes longer is still checked, since the worker compiles it too. */
@@ -20,6 +25,8 @@ export interface OpenDocument {
   readonly text: TextDocument;
   readonly compiler: IncrementalCompiler;
   compilation: Compiled;
+  /** Present for C, which only the workers compile. */
+  c?: { readonly options: COptions; readonly policies: readonly PolicyText[] };
 }
 
 export interface DocumentChange {
@@ -42,6 +49,7 @@ export class Documents {
 
   constructor(
     connection: Connection,
+    private readonly client: InitializeParams,
     private readonly syntax: Syntax,
     private readonly settings: SettingsStore,
   ) {
@@ -64,6 +72,12 @@ export class Documents {
     return this.open.get(uri);
   }
 
+  /** For the features that C leaves to its own tooling. */
+  sif(uri: string): OpenDocument | undefined {
+    const document = this.open.get(uri);
+    return document?.c ? undefined : document;
+  }
+
   all(): OpenDocument[] {
     return [...this.open.values()];
   }
@@ -72,8 +86,7 @@ export class Documents {
     // Some clients open a document again without closing it.
     this.remove(text.uri);
     const compiler = new IncrementalCompiler(this.syntax);
-    const compilation = this.compile(compiler, text, COMPILE_SECONDS);
-    const document = { uri: text.uri, text, compiler, compilation };
+    const document = { uri: text.uri, text, compiler, ...this.compile(compiler, text, COMPILE_SECONDS) };
     this.open.set(text.uri, document);
     this.changed.fire({ document, cause: 'open' });
   }
@@ -81,13 +94,27 @@ export class Documents {
   private recompile(document: OpenDocument, cause: DocumentChange['cause']): void {
     this.changing.fire(document);
     const seconds = wasStopped(document.compilation) ? RETRY_SECONDS : COMPILE_SECONDS;
-    document.compilation = this.compile(document.compiler, document.text, seconds);
+    Object.assign(document, this.compile(document.compiler, document.text, seconds));
     this.changed.fire({ document, cause });
   }
 
-  private compile(compiler: IncrementalCompiler, text: TextDocument, seconds: number): Compiled {
+  private compile(
+    compiler: IncrementalCompiler,
+    text: TextDocument,
+    seconds: number,
+  ): Pick<OpenDocument, 'compilation' | 'c'> {
+    if (holdsC(text)) {
+      const { property = 'ti' } = this.settings.checkOptions;
+      return {
+        compilation: { source: new SourceText(''), diagnostics: [], width: C_WIDTH, property },
+        c: {
+          options: cOptionsFor(this.client, text.uri, this.settings.current),
+          policies: policyTexts(text.getText()),
+        },
+      };
+    }
     const compilation = compiler.compile(text.getText(), this.settings.checkOptions, pollFor(seconds));
-    return wasStopped(compilation) ? { ...compilation, diagnostics: [] } : compilation;
+    return { compilation: wasStopped(compilation) ? { ...compilation, diagnostics: [] } : compilation };
   }
 
   private remove(uri: string): void {

@@ -11,6 +11,7 @@ import * as configuration from './features/configuration';
 import * as diagnostics from './features/diagnostics';
 import * as folding from './features/folding';
 import * as hover from './features/hover';
+import * as includedFiles from './features/included-files';
 import * as inlayHints from './features/inlay-hints';
 import * as measure from './features/measure';
 import * as navigation from './features/navigation';
@@ -29,6 +30,7 @@ import { WorkerPool } from './worker/pool';
 const FEATURES: readonly Feature[] = [
   configuration,
   triggers,
+  includedFiles,
   diagnostics,
   status,
   progress,
@@ -58,7 +60,7 @@ function serve(syntax: Syntax): void {
     const pool = new WorkerPool(join(__dirname, 'worker.js'), (message) => connection.console.error(message));
     pool.warmUp();
     const settings = new SettingsStore();
-    const documents = new Documents(connection, syntax, settings);
+    const documents = new Documents(connection, client, syntax, settings);
     const checks = new Checks(pool);
     const context: Context = { connection, client, settings, documents, pool, checks, capabilities: {} };
     for (const feature of FEATURES) feature.register(context);

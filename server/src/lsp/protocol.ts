@@ -7,8 +7,11 @@ import type { Trace } from '../verify/witness/trace-data';
 export const LANGUAGE_ID = 'sif';
 export const SETTINGS_SECTION = 'twinrun';
 
-/** `stale`: the text or the settings changed, and no check is due until a save or a request. */
-export type State = 'checking' | 'secure' | 'leaks' | 'unknown' | 'errors' | 'stale' | 'cancelled';
+/**
+ * `stale`: the text or the settings changed, and no check is due until a save or a request.
+ * `no-policy`: a C file with nothing to check, of which nothing is shown.
+ */
+export type State = 'checking' | 'secure' | 'leaks' | 'unknown' | 'errors' | 'stale' | 'cancelled' | 'no-policy';
 
 /** Server to client, with a `Status`, whenever a document's state or version changes. */
 export const STATUS_NOTIFICATION = 'twinrun/status';
@@ -25,6 +28,8 @@ export interface Status {
   readonly rederived: readonly string[];
   /** Present if the edit changed no statement, so that the last verdict was kept and only its ranges moved. */
   readonly reused?: true;
+  /** Present for C: each function with a verdict. The fields above are those of the worst. */
+  readonly functions?: readonly (Pick<CheckResult, 'verdict' | 'property'> & { readonly name: string })[];
 }
 
 /** Client to server, with `VerifyParams`: check now. The answer comes as diagnostics and status. */
@@ -54,6 +59,9 @@ export interface LeakReference {
 /** For `workspace/executeCommand`, with a `LeakReference`: shows the witness as a text document, and returns the text. */
 export const OPEN_WITNESS_COMMAND = 'twinrun.openWitness';
 
+/** The same for a leak in C: saves it as a program beside the document, shows that, and returns its URI. */
+export const SAVE_WITNESS_COMMAND = 'twinrun.saveWitness';
+
 /** Client to server, with `{ uri }`. The answer is a `ListedLeak` for each leak of the current version. */
 export const LEAKS_REQUEST = 'twinrun/leaks';
 
@@ -69,7 +77,9 @@ export interface Witness extends Trace, Pick<Leak, 'kind' | 'message' | 'locatio
   readonly file: string;
   readonly property: Property;
   readonly width: number;
-  /** Shell lines that replay the two runs. */
+  /** The function, for a leak in C. */
+  readonly entry?: string;
+  /** Shell lines that replay the two runs. Empty for C. */
   readonly commands: string;
   /** All of this as plain text. */
   readonly text: string;

@@ -16,6 +16,8 @@ export interface Settings {
   readonly check: 'onType' | 'onSave' | 'manual';
   readonly inlayHints: boolean;
   readonly semanticTokens: boolean;
+  readonly 'c.includePaths': readonly string[];
+  readonly 'c.defines': readonly string[];
 }
 
 interface Schema {
@@ -37,7 +39,9 @@ export function parseSettings(given: Record<string, unknown>): { settings: Setti
   const complaints: string[] = [];
   const entries = Object.entries(SCHEMAS).map(([key, schema]) => {
     const name = key.slice(SETTINGS_SECTION.length + 1);
-    const value = given[name] ?? schema.default;
+    // VS Code nests a name that has a dot in it.
+    const nested = name.split('.').reduce<unknown>((part, key) => (isRecord(part) ? part[key] : undefined), given);
+    const value = given[name] ?? nested ?? schema.default;
     if (value === schema.default || allows(schema, value)) return [name, value];
     complaints.push(`The setting ${key} must be ${describe(schema)}, so ${JSON.stringify(value)} is ignored.`);
     return [name, schema.default];
@@ -47,6 +51,7 @@ export function parseSettings(given: Record<string, unknown>): { settings: Setti
 
 function allows({ type, enum: choices, minimum = -Infinity, maximum = Infinity }: Schema, value: unknown): boolean {
   if (choices) return choices.includes(value);
+  if (type === 'array') return Array.isArray(value) && value.every((item) => typeof item === 'string');
   if (typeof value !== 'number') return type.includes(typeof value);
   return (
     (type.includes('number') || (type.includes('integer') && Number.isInteger(value))) &&
@@ -57,6 +62,7 @@ function allows({ type, enum: choices, minimum = -Infinity, maximum = Infinity }
 
 function describe({ type, enum: choices, minimum, maximum }: Schema): string {
   if (choices) return `one of ${choices.join(', ')}`;
+  if (type === 'array') return 'a list of strings';
   if (minimum === undefined) return `a ${String(type)}`;
   return `a ${type.includes('integer') ? 'whole number' : 'number'} from ${minimum} to ${maximum}`;
 }

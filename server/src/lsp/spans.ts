@@ -14,12 +14,21 @@ export interface SpanEdit {
   readonly newText: string;
 }
 
+/** Only in a SIF document. */
 export function cursorAt(
   { documents }: Context,
   { textDocument, position }: TextDocumentPositionParams,
 ): Cursor | undefined {
-  const document = documents.get(textDocument.uri);
+  const document = documents.sif(textDocument.uri);
   return document && { document, offset: document.text.offsetAt(position) };
+}
+
+export function cursorInC(
+  { documents }: Context,
+  { textDocument, position }: TextDocumentPositionParams,
+): Cursor | undefined {
+  const document = documents.get(textDocument.uri);
+  return document?.c && { document, offset: document.text.offsetAt(position) };
 }
 
 export function rangeOf({ text }: OpenDocument, { start, end }: Span): Range {

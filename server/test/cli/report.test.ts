@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { renderLeak } from '../../src/cli/report/leak';
 import { remarksOn } from '../../src/cli/report/remarks';
-import { replayCommand } from '../../src/cli/report/replay';
+import { replayCommand, replayCommands } from '../../src/cli/report/replay';
 import { renderRuns } from '../../src/cli/report/runs';
 import { renderSnippet } from '../../src/cli/report/snippet';
 import { styleFor } from '../../src/cli/terminal/style';
@@ -111,7 +111,8 @@ describe('leaks as text', () => {
     const text = `high int h; low int l;\n${statements}`;
     const program = programOf(text);
     const leak = { ...check(text).leaks[0], ...changes };
-    return renderLeak({ file: 'a.sif', source: program.source, style: plain }, program, leak).join('\n');
+    const replay = replayCommands('a.sif', program, leak);
+    return renderLeak({ file: 'a.sif', source: program.source, style: plain }, program, leak, replay).join('\n');
   }
 
   it('gives bits to at most two decimals, and never as 0', () => {

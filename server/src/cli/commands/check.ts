@@ -1,77 +1,88 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { check, limitsOf } from '../../driver/check';
 import { type CheckOptions, DEFAULT_OPTIONS, type Overrides } from '../../driver/options';
 import { PROPERTIES } from '../../program/program';
 import type { Syntax } from '../../syntax/syntax';
 import { type Mode, MODES, type Verdict } from '../../verify/result';
 import { exitCodeFor, UserError } from '../exit-code';
-import { findTargets, type Target } from '../input/find';
-import { load } from '../input/load';
-import { STANDARD_INPUT } from '../input/read';
+import { FileChecker } from '../file-checker';
+import { EMPTY_FOLDER, findTargets } from '../input/find';
+import { isCFile, STANDARD_INPUT } from '../input/read';
 import { loadSyntaxForShortRun } from '../input/syntax';
 import { jsonReport } from '../report/json';
-import type { CheckedFile } from '../report/report';
+import { addOrExplain, type CheckedFile } from '../report/report';
+import { sarifReport } from '../report/sarif';
 import { textReport } from '../report/text';
 import { stdout } from '../terminal/output';
-import { ProgressLine } from '../terminal/progress';
 import { seconds, wholeNumber, widthOption } from './options';
 
-const FORMATS = { text: textReport, json: jsonReport };
+const FORMATS = { text: textReport, json: jsonReport, sarif: sarifReport };
 
 interface Flags extends Overrides {
   readonly mode: Mode;
   readonly timeout: number;
   readonly memory: number;
   readonly format: keyof typeof FORMATS;
+  readonly entry?: string;
+  readonly policy?: string;
+  readonly includeDirectory?: readonly string[];
+  readonly define?: readonly string[];
+  readonly saveWitness?: string;
 }
+
+const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
 export function register(cli: Command, bundleDirectory: string): void {
   cli
     .command('check')
     .description('prove that no secret reaches a public output, or show two runs that leak it')
-    .argument('<path...>', "files, folders, or '-' for standard input")
+    .argument('<path...>', "SIF and C files, folders, or '-' for SIF on standard input")
     .addOption(new Option('--mode <mode>', 'how to compose the two runs').choices(MODES).default(DEFAULT_OPTIONS.mode))
     .addOption(new Option('--property <property>', "overrides the file's property, else ti").choices(PROPERTIES))
     .addOption(widthOption())
     .option('--timeout <seconds>', 'time limit for each file', seconds, DEFAULT_OPTIONS.timeoutSeconds)
     .option('--memory <mb>', 'memory limit for each file', wholeNumber(1), DEFAULT_OPTIONS.memoryMb)
     .addOption(new Option('--format <format>', 'form of the report').choices(Object.keys(FORMATS)).default('text'))
+    .option('--entry <function>', 'C: check only this function')
+    .option('--policy <clauses>', "C: the policy of --entry, as in 'high key[16]; low return'")
+    .option('-I, --include-directory <folder>', 'C: look for headers here too', collect)
+    .option('-D, --define <name[=value]>', 'C: define a macro', collect)
+    .option('--save-witness <folder>', 'C: save each leak there as a program that makes both calls')
     .addHelpText('after', '\nExit codes: 0 secure, 1 insecure, 2 error, 3 unknown.')
     .action(async (paths: string[], flags: Flags) => {
-      if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
-        throw new UserError("standard input can be read only once, so give '-' once");
-      }
-      process.exitCode = checkAll(await loadSyntaxForShortRun(bundleDirectory), paths, flags);
+      refuseBadUsage(paths, flags);
+      process.exitCode = await checkAll(await loadSyntaxForShortRun(bundleDirectory), paths, flags);
     });
 }
 
-function checkAll(syntax: Syntax, paths: readonly string[], { format, timeout, memory, ...rest }: Flags): number {
-  const options: CheckOptions = { ...rest, timeoutSeconds: timeout, memoryMb: memory };
-  const report = FORMATS[format](stdout, options);
-  const verdicts = paths.flatMap(findTargets).map((target, index): Verdict => {
-    // Once nobody reads, the files that are left stay unchecked, which must not pass for secure.
-    if (stdout.closed && index > 0) return 'unknown';
-    const checked = checkFile(syntax, target, options);
-    report.add(checked);
-    return checked.result.verdict;
-  });
-  report.finish();
-  return exitCodeFor(verdicts);
+function refuseBadUsage(paths: readonly string[], { entry, policy, includeDirectory = [] }: Flags): void {
+  if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
+    throw new UserError("standard input can be read only once, so give '-' once");
+  }
+  if (policy !== undefined && entry === undefined) throw new UserError('--policy needs --entry to name its function');
+  const other = paths.find((path) => !isCFile(path));
+  if (entry !== undefined && other !== undefined) throw new UserError(`--entry is for .c and .h files, not '${other}'`);
+  const missing = includeDirectory.find((path) => !existsSync(path));
+  if (missing !== undefined) throw new UserError(`-I names '${missing}', which does not exist`);
 }
 
-function checkFile(syntax: Syntax, target: Target, options: CheckOptions): CheckedFile {
-  const started = performance.now();
-  const progress = new ProgressLine(target.file);
-  const { poll, hooks } = limitsOf(options, {
-    onProgress: (message) => (progress.message = message),
-    isCancelled() {
-      progress.tick();
-      return false;
-    },
-  });
-  const compilation = load(syntax, target, options, poll);
-  const result = check(compilation, options, hooks);
-  progress.erase();
-  const milliseconds = Math.round((performance.now() - started) * 10) / 10;
-  return { file: target.file, compilation, result: { ...result, stats: { ...result.stats, milliseconds } } };
+async function checkAll(syntax: Syntax, paths: readonly string[], flags: Flags): Promise<number> {
+  const { format, mode, width, property, timeout, memory, entry, policy, saveWitness } = flags;
+  const options: CheckOptions = { mode, width, property, timeoutSeconds: timeout, memoryMb: memory };
+  const c = { entry, policy, includeDirectories: flags.includeDirectory ?? [], defines: flags.define ?? [] };
+  const checker = new FileChecker(syntax, options, c, saveWitness);
+  const report = FORMATS[format](stdout, { ...options, ...c });
+  const verdicts: Verdict[] = [];
+  const add = (checked: CheckedFile): void => void verdicts.push(addOrExplain(report, checked));
+  for (const path of paths) {
+    const before = verdicts.length;
+    for (const target of findTargets(path)) {
+      // Once nobody reads, the files that are left stay unchecked, which must not pass for secure.
+      if (stdout.closed && verdicts.length > 0) verdicts.push('unknown');
+      else await checker.check(target, add);
+    }
+    if (verdicts.length === before) await checker.check({ file: path, problem: EMPTY_FOLDER }, add);
+  }
+  report.finish();
+  return exitCodeFor(verdicts);
 }

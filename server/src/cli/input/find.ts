@@ -9,9 +9,13 @@ import { STANDARD_INPUT } from './read';
 export interface Target {
   readonly file: string;
   readonly problem?: Diagnostic;
+  /** It was found in a folder, not named. */
+  readonly isFound?: boolean;
 }
 
-const SOURCE_NAME = /\.sif$/i;
+const SOURCE_NAME = /\.(?:sif|c|h)$/i;
+
+export const EMPTY_FOLDER = problem('empty-folder', 'no .sif file, and no C file with a policy, in this folder');
 
 /** Expands one argument: a folder gives the sources below it, in name order. */
 export function findTargets(path: string): Target[] {
@@ -19,9 +23,7 @@ export function findTargets(path: string): Target[] {
   try {
     if (!statSync(path).isDirectory()) return [{ file: path }];
     const targets = [...walk(path, [], new Set())];
-    return targets.length > 0
-      ? targets
-      : [{ file: path, problem: problem('empty-folder', 'no .sif file in this folder') }];
+    return targets.length > 0 ? targets : [{ file: path, problem: EMPTY_FOLDER }];
   } catch (thrown) {
     return [{ file: path, problem: fileSystemProblem(thrown) }];
   }
@@ -42,7 +44,9 @@ function* walk(folder: string, ancestors: readonly string[], visited: Set<string
       const stats = statSync(file);
       if (stats.isDirectory()) yield* walk(file, [...ancestors, real], visited);
       else if (isSource)
-        yield stats.isFile() ? { file } : { file, problem: problem('unreadable-file', 'not a regular file') };
+        yield stats.isFile()
+          ? { file, isFound: true }
+          : { file, problem: problem('unreadable-file', 'not a regular file') };
     } catch (thrown) {
       // A dangling link hides no source, but an unreadable folder may.
       if (isSource || errorCode(thrown) !== 'ENOENT') yield { file, problem: fileSystemProblem(thrown) };

@@ -8,11 +8,15 @@ import type { Syntax } from '../../syntax/syntax';
 import { renderDiagnostics } from '../report/diagnostic';
 import { stderr } from '../terminal/output';
 import type { Target } from './find';
-import { readSource } from './read';
+import { problem } from './problem';
+import { isCFile, readSource } from './read';
 
-/** Reads and compiles a file. Whatever goes wrong is among the diagnostics. */
+const ONLY_SIF = problem('unsupported-language', "this command takes SIF; for C, use 'twinrun check'");
+
+/** Reads and compiles a SIF file. Whatever goes wrong is among the diagnostics. */
 export function load(syntax: Syntax, target: Target, overrides: Overrides, poll?: Poll): Compiled {
   if (target.problem) return failedCompilation(target.problem, overrides);
+  if (isCFile(target.file)) return failedCompilation(ONLY_SIF, overrides);
   const { text, diagnostic } = readSource(target.file);
   if (text === undefined) return failedCompilation(diagnostic, overrides);
   const { program, source, width, property, diagnostics } = compileText(syntax, text, overrides, poll);

@@ -7,11 +7,12 @@ export const STANDARD_INPUT = '-';
 export const MAX_FILE_MB = 4;
 const MAX_BYTES = MAX_FILE_MB * 2 ** 20;
 
+export function isCFile(file: string): boolean {
+  return /\.[ch]$/i.test(file);
+}
+
 /** The one place where a source becomes text. */
 export function readSource(file: string): Decoded {
-  if (/\.[ch]$/i.test(file)) {
-    return { diagnostic: problem('unsupported-language', 'C is not supported; twinrun checks SIF files') };
-  }
   try {
     const bytes = file === STANDARD_INPUT ? readBounded(0) : readFile(file);
     if (bytes.length <= MAX_BYTES) return decode(bytes);

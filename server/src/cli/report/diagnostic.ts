@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../../program/diagnostic';
+import { lookup } from '../../program/lookup';
 import type { Location, SourceText } from '../../program/source';
 import { STANDARD_INPUT } from '../input/read';
 import type { Style } from '../terminal/style';
@@ -15,7 +16,7 @@ export interface View {
 const MAX_DIAGNOSTICS = 20;
 
 export function renderPlace(file: string, location?: Location): string {
-  const name = file === STANDARD_INPUT ? '<stdin>' : printable(file);
+  const name = printable(location?.file ?? (file === STANDARD_INPUT ? '<stdin>' : file));
   return location ? `${name}:${location.line}:${location.column}` : name;
 }
 
@@ -24,7 +25,14 @@ export function renderDiagnostic({ file, source, style }: View, diagnostic: Diag
   const paint = style[severity];
   return [
     `${style.strong(`${renderPlace(file, location)}:`)} ${paint(`${severity}[${code}]:`)} ${style.strong(printable(message))}`,
-    ...(location ? renderSnippet(source, location, style, paint) : []),
+    ...(location
+      ? renderSnippet(
+          location.file === undefined ? source : lookup(source.included, location.file),
+          location,
+          style,
+          paint,
+        )
+      : []),
     ...(fix ? [`     ${style.frame('=')} ${style.strong('fix:')} ${printable(fix.title)}`] : []),
   ];
 }

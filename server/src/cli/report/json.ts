@@ -7,14 +7,18 @@ export function jsonReport(output: Output): Report {
   output.write('{"version":1,"results":[');
   let separator = '\n';
   return {
-    add({ file, result }) {
-      // JSON.stringify leaves some characters raw that a terminal would obey.
-      const json = replaceUnprintable(JSON.stringify({ file, ...result }), (character) => `\\u${hexCode(character)}`);
-      output.write(separator + json);
+    add({ file, entry, result, witnessFiles }) {
+      const leaks = result.leaks.map((leak) => ({ ...leak, witnessFile: witnessFiles?.get(leak) }));
+      output.write(separator + printableJson({ file, entry, ...result, leaks }));
       separator = ',\n';
     },
     finish() {
       output.write('\n]}\n');
     },
   };
+}
+
+/** JSON.stringify leaves some characters raw that a terminal would obey. */
+export function printableJson(value: object): string {
+  return replaceUnprintable(JSON.stringify(value), (character) => `\\u${hexCode(character)}`);
 }

@@ -4,28 +4,28 @@ import { padded, printable, widthOf } from '../terminal/text';
 import { fateOf } from './channel';
 import { renderDiagnostic, renderPlace, type View } from './diagnostic';
 import { remarksOn } from './remarks';
-import { replayCommand } from './replay';
+import { replayCommands } from './replay';
 import { renderRuns } from './runs';
 
 const STEPS_AT_EACH_END = 10;
 
-/** `width` is the command line's override, which a replay has to repeat. */
-export function renderLeak(view: View, program: Program, leak: Leak, width?: number): string[] {
+export function renderLeak(
+  view: View,
+  program: Program,
+  leak: Leak,
+  replay = replayCommands(view.file, program, leak),
+): string[] {
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length === 0 ? [] : [`  ${view.style.frame(title)}`, ...lines.map((line) => `    ${line}`)];
   const fate = fateOf(program, leak);
   const { repeats } = fate;
-  // Only a run's steps show a timing leak.
-  const options = leak.kind === 'timing' ? ' --trace' : '';
-  const commands = leak.runs.map((run) => replayCommand(view.file, program, leak, run, width) + options);
-  const caveat = leak.replayed ? [] : ['(a run this long may need a larger --max-steps)'];
   return [
     ...renderDiagnostic(view, { severity: 'error', code: 'leak', message: leak.message, location: leak.location }),
     ...section('path:', renderPath(view, leak.path)),
     ...section('two runs that show it:', renderRuns(program, leak, view.style, fate)),
     ...(repeats ? section(`the state that repeats at line ${repeats.line}:`, repeats.state) : []),
     ...remarksOn(leak).map((remark) => `  ${view.style.strong(remark)}`),
-    ...section('replay them:', [...commands, ...caveat]),
+    ...section('replay them:', replay),
     '',
   ];
 }

@@ -15,6 +15,23 @@ export function replayCommand(file: string, program: Program, leak: Leak, run: R
   return ['twinrun', 'run', path, ...options, ...assignments].map(shellWord).join(' ');
 }
 
+/** The commands that repeat both runs of a leak. `width` is the command line's override, which a replay has to repeat. */
+export function replayCommands(file: string, program: Program, leak: Leak, width?: number): string[] {
+  // Only a run's steps show a timing leak.
+  const options = leak.kind === 'timing' ? ' --trace' : '';
+  const commands = leak.runs.map((run) => replayCommand(file, program, leak, run, width) + options);
+  return leak.replayed ? commands : [...commands, '(a run this long may need a larger --max-steps)'];
+}
+
+/** The same for a C function, whose witness may have been saved as a program. */
+export function compileCommands(witnessFile: string | undefined, includeDirectories: readonly string[]): string[] {
+  if (witnessFile === undefined) return ['(add --save-witness FOLDER for a C program that makes both calls)'];
+  const source = /^[/.]|^\w:/.test(witnessFile) ? witnessFile : `./${witnessFile}`;
+  const executable = source.replace(/\.c$/, '');
+  const words = ['cc', '-fwrapv', ...includeDirectories.map((each) => `-I${each}`), source, '-o', executable];
+  return [`${words.map(shellWord).join(' ')} && ${shellWord(executable)}`];
+}
+
 export function isZero(value: ShownValue): boolean {
   return Array.isArray(value) ? value.every(isZero) : value === '0' || value === false;
 }

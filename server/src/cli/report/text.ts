@@ -1,31 +1,45 @@
-import type { Overrides } from '../../driver/options';
+import type { COptions, Overrides } from '../../driver/options';
 import type { CheckResult, Leak, Verdict } from '../../verify/result';
 import type { Output } from '../terminal/output';
-import { counted } from '../terminal/text';
+import { counted, printable } from '../terminal/text';
 import { renderDiagnostics, renderPlace, type View } from './diagnostic';
 import { renderLeak } from './leak';
+import { compileCommands, replayCommands } from './replay';
 import type { Report } from './report';
 
-export function textReport(output: Output, { width }: Overrides): Report {
+export function textReport(output: Output, { width, includeDirectories = [] }: Overrides & Partial<COptions>): Report {
   const totals: Record<Verdict, number> = { secure: 0, insecure: 0, unknown: 0, error: 0 };
-  let files = 0;
+  let count = 0;
+  let hasFunctions = false;
   return {
-    add({ file, compilation: { program, source }, result }) {
+    add({ file, entry, compilation: { program, source }, result, witnessFiles }) {
       const view: View = { file, source, style: output.style };
+      const render = (leak: Leak): string[] => {
+        if (!program) return [];
+        const replay =
+          entry === undefined
+            ? replayCommands(file, program, leak, width)
+            : compileCommands(witnessFiles?.get(leak), includeDirectories);
+        return renderLeak(view, program, leak, replay);
+      };
       output.writeLines([
-        ...(program ? result.leaks.toSorted(byPosition).flatMap((leak) => renderLeak(view, program, leak, width)) : []),
+        ...result.leaks.toSorted(byPosition).flatMap(render),
         ...renderDiagnostics(view, result.diagnostics),
-        ...renderVerdict(view, result),
+        ...renderVerdict(view, result, entry),
       ]);
       totals[result.verdict]++;
-      files++;
+      count++;
+      hasFunctions ||= entry !== undefined;
     },
     finish() {
-      if (files < 2) return;
+      if (count < 2) return;
       const parts = Object.entries(totals)
-        .filter(([, count]) => count > 0)
-        .map(([verdict, count]) => `${count} ${verdict === 'error' ? 'with errors' : verdict}`);
-      output.writeLines(['', output.style.strong(`${files} files: ${parts.join(', ')}`)]);
+        .filter(([, total]) => total > 0)
+        .map(([verdict, total]) => `${total} ${verdict === 'error' ? 'with errors' : verdict}`);
+      output.writeLines([
+        '',
+        output.style.strong(`${count} ${hasFunctions ? 'results' : 'files'}: ${parts.join(', ')}`),
+      ]);
     },
   };
 }
@@ -34,12 +48,19 @@ function byPosition({ location: first }: Leak, { location: second }: Leak): numb
   return first.line - second.line || first.column - second.column;
 }
 
-function renderVerdict({ file, style }: View, { verdict, leaks, property, width, mode }: CheckResult): string[] {
-  if (verdict === 'error') return [];
+function renderVerdict(
+  { file, style }: View,
+  { verdict, leaks, property, width, mode }: CheckResult,
+  entry?: string,
+): string[] {
+  if (verdict === 'error' && entry === undefined) return [];
   const words = {
     secure: style.success('secure'),
     insecure: style.error(`insecure, ${counted(leaks.length, 'leak')}`),
     unknown: style.warning('unknown'),
+    error: style.error('not checked'),
   }[verdict];
-  return [`${style.strong(`${renderPlace(file)}:`)} ${words} (property ${property}, width ${width}, mode ${mode})`];
+  const subject = style.strong(`${renderPlace(file)}:${entry === undefined ? '' : ` ${printable(entry)}:`}`);
+  if (verdict === 'error') return [`${subject} ${words}`];
+  return [`${subject} ${words} (property ${property}, ${entry === undefined ? `width ${width}, ` : ''}mode ${mode})`];
 }

@@ -1,17 +1,29 @@
 import { type CodeAction, CodeActionKind } from 'vscode-languageserver';
-import { type LeakReference, OPEN_WITNESS_COMMAND } from '../protocol';
+import { type LeakReference, OPEN_WITNESS_COMMAND, SAVE_WITNESS_COMMAND } from '../protocol';
 import type { ActionRequest } from './provider';
 
-export function showWitness({ context, document, leaks, shownAs }: ActionRequest): CodeAction[] {
+export function showWitness(request: ActionRequest): CodeAction[] {
+  return forEachLeak(request, 'Show leak witness', OPEN_WITNESS_COMMAND);
+}
+
+export function saveWitness(request: ActionRequest): CodeAction[] {
+  return forEachLeak(request, 'Save leak witness as a C program', SAVE_WITNESS_COMMAND);
+}
+
+function forEachLeak(
+  { context, document, leaks, shownAs }: ActionRequest,
+  name: string,
+  command: string,
+): CodeAction[] {
   const all = context.checks.standingOf(document)?.result?.leaks ?? [];
   return leaks.map((leak) => {
-    const title = leaks.length > 1 ? `Show leak witness: ${leak.message}` : 'Show leak witness';
+    const title = leaks.length > 1 ? `${name}: ${leak.message}` : name;
     const reference: LeakReference = { uri: document.uri, version: document.text.version, index: all.indexOf(leak) };
     return {
       title,
       kind: CodeActionKind.QuickFix,
       diagnostics: shownAs('leak', leak.location),
-      command: { title, command: OPEN_WITNESS_COMMAND, arguments: [reference] },
+      command: { title, command, arguments: [reference] },
     };
   });
 }

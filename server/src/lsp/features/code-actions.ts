@@ -4,7 +4,8 @@ import { declassify } from '../actions/declassify';
 import { ownFixes } from '../actions/own-fix';
 import type { ActionProvider, ActionRequest } from '../actions/provider';
 import { raiseLevel } from '../actions/raise-level';
-import { showWitness } from '../actions/show-witness';
+import { saveWitness, showWitness } from '../actions/show-witness';
+import { addStarterPolicy } from '../actions/starter-policy';
 import { widthSetting } from '../actions/width-setting';
 import type { Context } from '../context';
 import { toRange } from '../ranges';
@@ -20,6 +21,7 @@ const PROVIDERS: readonly ActionProvider[] = [
   declassify,
   raiseLevel,
 ];
+const C_PROVIDERS: readonly ActionProvider[] = [showWitness, saveWitness, addStarterPolicy];
 
 export function register(context: Context): void {
   const { connection, client, documents, checks, capabilities } = context;
@@ -42,7 +44,9 @@ export function register(context: Context): void {
       shownAs: (code, location) =>
         diagnostics.filter((shown) => shown.code === code && isDeepStrictEqual(shown.range, toRange(location))),
     };
-    const actions = (await Promise.all(PROVIDERS.map(async (provide) => provide(request)))).flat();
+    const actions = (
+      await Promise.all((document.c ? C_PROVIDERS : PROVIDERS).map(async (provide) => provide(request)))
+    ).flat();
     if (document.compilation !== compilation) return [];
     return takesLiterals ? actions : actions.flatMap(({ command }) => command ?? []);
   });

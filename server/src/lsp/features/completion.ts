@@ -1,8 +1,9 @@
 import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
 import { MAIN } from '../../program/program';
 import { type SifSymbol, symbolsInScope } from '../../sif/symbols';
+import { completionsInC } from '../c/completion';
 import type { Context } from '../context';
-import { type Cursor, cursorAt, rangeOf } from '../spans';
+import { type Cursor, cursorAt, cursorInC, rangeOf } from '../spans';
 import { commentOf, declarationOf } from '../text/declaration';
 import { expectationAfter } from '../text/expectation';
 import { typedSoFar } from '../text/typed-so-far';
@@ -20,7 +21,9 @@ const RANKS = Object.keys(KINDS);
 
 export function register(context: Context): void {
   context.capabilities.completionProvider = {};
-  context.connection.onCompletion((params) => {
+  context.connection.onCompletion((params, token) => {
+    const inC = cursorInC(context, params);
+    if (inC) return completionsInC(context, inC, token);
     const cursor = cursorAt(context, params);
     return cursor ? completionsAt(cursor) : [];
   });

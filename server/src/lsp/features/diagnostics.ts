@@ -1,10 +1,19 @@
-import { type Diagnostic as LspDiagnostic, DiagnosticSeverity, Range } from 'vscode-languageserver';
+import { pathToFileURL } from 'node:url';
+import {
+  type Diagnostic as LspDiagnostic,
+  type DiagnosticRelatedInformation,
+  DiagnosticSeverity,
+  Range,
+} from 'vscode-languageserver';
+import { isBuiltIn } from '../../c/preprocess/files';
 import { remarksOn } from '../../cli/report/remarks';
 import type { Diagnostic } from '../../program/diagnostic';
-import type { Leak } from '../../verify/result';
+import type { Leak, PathStep } from '../../verify/result';
+import type { PlacedDiagnostic } from '../c/merge';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
 import { toRange } from '../ranges';
+import { rangeOf } from '../spans';
 
 const SOURCE = 'twinrun';
 /** How long the last squiggles outlive an edit while a check is due, so that they do not blink at each key. */
@@ -59,20 +68,29 @@ function fromLeak({ uri }: OpenDocument, leak: Leak): LspDiagnostic {
     severity: DiagnosticSeverity.Error,
     range: toRange(location),
     message: [message, ...remarksOn(leak)].join('; '),
-    relatedInformation: path.map((step) => ({
-      location: { uri, range: toRange(step.location) },
-      message: step.message,
-    })),
+    relatedInformation: path.flatMap((step) => related(uri, step)),
   };
 }
 
-function fromDiagnostic(document: OpenDocument, { severity, code, message, location }: Diagnostic): LspDiagnostic {
+function related(uri: string, { location, message }: PathStep): DiagnosticRelatedInformation[] {
+  const { file } = location;
+  if (file !== undefined && isBuiltIn(file)) return [];
+  return [
+    { location: { uri: file === undefined ? uri : pathToFileURL(file).href, range: toRange(location) }, message },
+  ];
+}
+
+function fromDiagnostic(
+  document: OpenDocument,
+  { severity, code, message, location, origin }: PlacedDiagnostic,
+): LspDiagnostic {
   return {
     source: SOURCE,
     code,
     severity: severityOf(severity, code),
     range: location ? toRange(location) : firstLine(document),
     message,
+    ...(origin && { relatedInformation: related(document.uri, origin) }),
   };
 }
 
@@ -82,8 +100,10 @@ function severityOf(severity: Diagnostic['severity'], code: string): DiagnosticS
   return severity === 'error' ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning;
 }
 
-/** What concerns the whole file goes on its first line of text, where a squiggle can be seen. */
-function firstLine({ text }: OpenDocument): Range {
+/** What concerns the whole file goes on its first line of text, where a squiggle can be seen. In C, on its first policy. */
+function firstLine(document: OpenDocument): Range {
+  const { text, c } = document;
+  if (c?.policies.length) return rangeOf(document, c.policies[0].span);
   const match = /\S[^\r\n]*/.exec(text.getText());
   const start = match?.index ?? 0;
   return Range.create(text.positionAt(start), text.positionAt(start + (match?.[0].length ?? 0)));

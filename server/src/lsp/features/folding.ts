@@ -11,7 +11,7 @@ export function register({ connection, documents, capabilities }: Context): void
   capabilities.foldingRangeProvider = true;
 
   connection.onFoldingRanges(({ textDocument }) => {
-    const document = documents.get(textDocument.uri);
+    const document = documents.sif(textDocument.uri);
     const folds = document ? [...codeFolds(document), ...commentFolds(document)] : [];
     return folds
       .filter(({ startLine, endLine }) => startLine < endLine)

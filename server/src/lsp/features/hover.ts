@@ -2,6 +2,7 @@ import type { Global, Program } from '../../program/program';
 import type { Span } from '../../program/source';
 import type { Flows } from '../../verify/flows';
 import type { Leak } from '../../verify/result';
+import { hoverInC } from '../c/hover';
 import type { Standing } from '../checks';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
@@ -9,7 +10,7 @@ import { flowsOf, sourcesAt } from '../secrets/flows-of';
 import { isAtOrBelow, secretsAmong } from '../secrets/levels';
 import { globalVerdict, valueVerdict } from '../secrets/verdicts';
 import { dependenceHere, listed } from '../secrets/wording';
-import { cursorAt, rangeOf, spanOfLocation } from '../spans';
+import { cursorAt, cursorInC, rangeOf, spanOfLocation } from '../spans';
 import { commentOf, declarationOf } from '../text/declaration';
 import { type Card, render } from '../text/markup';
 import { type Mention, mentionAt } from '../text/mentions';
@@ -20,7 +21,9 @@ export function register(context: Context): void {
   const { connection, client, checks, capabilities } = context;
   capabilities.hoverProvider = true;
 
-  connection.onHover((params) => {
+  connection.onHover((params, token) => {
+    const inC = cursorInC(context, params);
+    if (inC) return hoverInC(context, inC, token);
     const cursor = cursorAt(context, params);
     const mention = cursor && mentionAt(cursor);
     if (!cursor || !mention) return null;

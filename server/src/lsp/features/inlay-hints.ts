@@ -11,7 +11,7 @@ export function register({ connection, client, documents, settings, capabilities
   capabilities.inlayHintProvider = true;
 
   connection.languages.inlayHint.on(({ textDocument, range }) => {
-    const document = documents.get(textDocument.uri);
+    const document = documents.sif(textDocument.uri);
     const program = document?.compilation.program;
     if (!document || !program || !settings.current.inlayHints) return [];
     const { compilation, text } = document;

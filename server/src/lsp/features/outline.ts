@@ -17,7 +17,7 @@ export function register({ connection, client, documents, capabilities }: Contex
   capabilities.documentSymbolProvider = true;
 
   connection.onDocumentSymbol(({ textDocument: { uri } }) => {
-    const document = documents.get(uri);
+    const document = documents.sif(uri);
     const outline = document ? outlineOf(document) : [];
     if (client.capabilities.textDocument?.documentSymbol?.hierarchicalDocumentSymbolSupport) return outline;
     const flat = (

@@ -15,7 +15,7 @@ export function register({ connection, client, documents, settings, capabilities
   capabilities.semanticTokensProvider = { legend, full: true };
 
   connection.languages.semanticTokens.on(({ textDocument }) => {
-    const document = documents.get(textDocument.uri);
+    const document = documents.sif(textDocument.uri);
     return document && settings.current.semanticTokens ? tokensOf(document) : { data: [] };
   });
 

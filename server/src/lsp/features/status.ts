@@ -3,7 +3,7 @@ import type { Context } from '../context';
 import { type Status, STATUS_NOTIFICATION } from '../protocol';
 
 export function register({ connection, checks }: Context): void {
-  function send({ document, options, state, result, rederived = [], reused = false }: Standing): void {
+  function send({ document, options, state, result, rederived = [], reused = false, entries = [] }: Standing): void {
     const { compilation } = document;
     const status: Status = {
       uri: document.uri,
@@ -15,6 +15,11 @@ export function register({ connection, checks }: Context): void {
       leaks: result?.leaks.length ?? 0,
       rederived,
       ...(reused && { reused }),
+      ...(document.c && {
+        functions: entries.flatMap(({ name, result: { verdict, property } }) =>
+          name === undefined ? [] : { name, verdict, property },
+        ),
+      }),
     };
     void connection.sendNotification(STATUS_NOTIFICATION, status);
   }

@@ -1,40 +1,78 @@
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { CancellationToken } from 'vscode-languageserver';
+import { messageOf } from '../../driver/failure';
+import type { CheckOptions } from '../../driver/options';
+import type { CheckResult, Leak } from '../../verify/result';
+import { entryLeak } from '../c/merge';
 import type { Context } from '../context';
+import type { OpenDocument } from '../documents';
 import {
   type LeakReference,
   LEAKS_REQUEST,
   type ListedLeak,
   OPEN_WITNESS_COMMAND,
+  SAVE_WITNESS_COMMAND,
   type Witness,
   WITNESS_REQUEST,
 } from '../protocol';
 import { askWorker, checkableDocument, refusal } from '../reports/ask-worker';
-import { fileNameOf, showAsDocument } from '../reports/files';
+import { fileNameOf, pathOf, showAsDocument, showWitnessFile, writeNewCFile } from '../reports/files';
 import { witnessCommands, witnessText } from '../reports/witness-text';
 
-/** Serves a leak's two runs: as data to the extension, and as a text document to any other client. */
+interface KnownLeak {
+  readonly reference: LeakReference;
+  readonly document: OpenDocument;
+  readonly options: CheckOptions;
+  readonly result: CheckResult;
+  readonly leak: Leak;
+  readonly entry?: string;
+}
+
+/** Serves a leak's two runs: as data to the extension, as a text document to any other client, and as a C program. */
 export function register(context: Context): void {
   const { connection, client, documents, checks, capabilities } = context;
-  capabilities.executeCommandProvider = { commands: [OPEN_WITNESS_COMMAND] };
+  capabilities.executeCommandProvider = { commands: [OPEN_WITNESS_COMMAND, SAVE_WITNESS_COMMAND] };
   let shown = 0;
 
-  async function witnessOf(reference: LeakReference | undefined, token: CancellationToken): Promise<Witness> {
+  function find(reference: LeakReference | undefined): KnownLeak {
     if (!Number.isInteger(reference?.index) || !reference) throw refusal('No leak is named.');
     const document = checkableDocument(context, reference.uri, reference.version);
-    const { program } = document.compilation;
-    const { result, options } = checks.standingOf(document) ?? {};
+    const { result, options, entries } = checks.standingOf(document) ?? {};
     const leak = result?.leaks[reference.index];
-    if (!program || !result || !options || !leak) throw refusal('That leak is no longer known: verify the file again.');
-    const trace = await askWorker(context, document, 'trace', { options, leak }, token);
+    if (!result || !options || !leak) throw refusal('That leak is no longer known: verify the file again.');
+    return { reference, document, options, result, leak, ...(entries && entryLeak(entries, reference.index)) };
+  }
+
+  async function witnessOf(known: KnownLeak, token: CancellationToken): Promise<Witness> {
+    const { reference, document, options, result, leak, entry } = known;
+    const { program } = document.compilation;
+    const trace = await askWorker(context, document, 'trace', { options, leak, entry }, token);
     const file = fileNameOf(client, document.uri);
     const { kind, message, location } = leak;
     const { property, width } = result;
-    const commands = witnessCommands(file, program, leak, trace, options.width);
-    const witness = { ...trace, reference, kind, message, location, file, property, width, commands };
+    const commands = program ? witnessCommands(file, program, leak, trace, options.width) : '';
+    const witness = { ...trace, reference, kind, message, location, file, property, width, entry, commands };
     return { ...witness, text: witnessText(witness) };
   }
 
-  connection.onRequest(WITNESS_REQUEST, witnessOf);
+  async function save({ document, options, leak, entry }: KnownLeak, token: CancellationToken): Promise<string> {
+    const source = pathOf(document.uri);
+    if (entry === undefined) throw refusal('Only a leak in C can be saved as a program.');
+    if (source === undefined) throw refusal('Save the file first: the program has to include it.');
+    const text = await askWorker(context, document, 'witnessMain', { options, leak, entry }, token);
+    try {
+      const path = writeNewCFile(join(dirname(source), `witness-${entry}`), text);
+      await showWitnessFile(context, path);
+      return pathToFileURL(path).href;
+    } catch (thrown) {
+      throw refusal(`The witness could not be saved: ${messageOf(thrown)}.`);
+    }
+  }
+
+  connection.onRequest(WITNESS_REQUEST, (reference: LeakReference | undefined, token: CancellationToken) =>
+    witnessOf(find(reference), token),
+  );
 
   connection.onRequest(LEAKS_REQUEST, ({ uri }: Pick<LeakReference, 'uri'>): ListedLeak[] => {
     const document = documents.get(uri);
@@ -45,8 +83,10 @@ export function register(context: Context): void {
   });
 
   connection.onExecuteCommand(async ({ command, arguments: given }, token) => {
+    const reference = given?.[0] as LeakReference | undefined;
+    if (command === SAVE_WITNESS_COMMAND) return save(find(reference), token);
     if (command !== OPEN_WITNESS_COMMAND) throw refusal(`There is no command '${command}'.`);
-    const { text } = await witnessOf(given?.[0] as LeakReference | undefined, token);
+    const { text } = await witnessOf(find(reference), token);
     // A new name each time, since an editor that has the last one open may not read it again.
     await showAsDocument(context, `witness-${++shown}.txt`, text);
     return text;

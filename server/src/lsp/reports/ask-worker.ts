@@ -1,10 +1,10 @@
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
-import type { Answer, TaskInput, TaskOutputs } from '../worker/messages';
+import type { Answer, TaskInput, TaskName, TaskOutputs } from '../worker/messages';
 
-type Question = 'measure' | 'trace' | 'rules';
-type ValueOf<Name extends Question> = Extract<TaskOutputs[Name], { value: unknown }>['value'];
+type Question = Exclude<TaskName, 'check' | 'declassify'>;
+export type ValueOf<Name extends Question> = Extract<TaskOutputs[Name], { value: unknown }>['value'];
 
 /** An error that the client shows as it is. */
 export function refusal(message: string): ResponseError {
@@ -16,7 +16,9 @@ export function checkableDocument({ documents }: Context, uri: string | undefine
   const document = uri === undefined ? undefined : documents.get(uri);
   if (!document) throw refusal('The file is not open.');
   if (version !== undefined && version !== document.text.version) throw refusal('The text has changed.');
-  if (!document.compilation.program) throw refusal('The file has no program to check yet: see its problems.');
+  if (document.c?.policies.length === 0) throw refusal('No function in this file has a policy.');
+  if (!document.c && !document.compilation.program)
+    throw refusal('The file has no program to check yet: see its problems.');
   return document;
 }
 
@@ -25,7 +27,7 @@ export async function askWorker<Name extends Question>(
   { pool, documents }: Context,
   document: OpenDocument,
   task: Name,
-  input: Omit<TaskInput, 'text'>,
+  input: Omit<TaskInput, 'text' | 'c'>,
   token: CancellationToken,
 ): Promise<ValueOf<Name>> {
   const controller = new AbortController();
@@ -38,7 +40,7 @@ export async function askWorker<Name extends Question>(
   const outcome = await pool.run({
     uri: document.uri,
     task,
-    input: { ...input, text: document.text.getText() },
+    input: { ...input, text: document.text.getText(), c: document.c?.options },
     signal,
   });
   for (const listener of listeners) listener.dispose();

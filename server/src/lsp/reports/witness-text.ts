@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { replayCommand } from '../../cli/report/replay';
 import { padded, printable, widthOf } from '../../cli/terminal/text';
 import type { Program } from '../../program/program';
@@ -23,17 +24,18 @@ export function witnessCommands(file: string, program: Program, leak: Leak, trac
 }
 
 export function witnessText(witness: Omit<Witness, 'text'>): string {
-  const { file, location, message, summary, remarks, property, width, rows, commands } = witness;
+  const { file, location, message, summary, remarks, property, width, rows, commands, entry } = witness;
+  const subject = entry === undefined ? `width ${width}` : `function ${entry}`;
   return [
-    printable(`${file}:${location.line}:${location.column}: ${message} (property ${property}, width ${width})`),
+    printable(
+      `${location.file ?? file}:${location.line}:${location.column}: ${message} (property ${property}, ${subject})`,
+    ),
     '',
     ...[summary, ...remarks].map(printable),
     '',
     ...table([['line', 'step', 'run 1', 'run 2', ''], ...rows.map(cellsOf)]),
     '',
-    'Replay the runs:',
-    '',
-    commands,
+    ...(commands ? ['Replay the runs:', '', commands] : []),
   ].join('\n');
 }
 
@@ -44,7 +46,8 @@ function cellsOf(row: TraceRow): string[] {
   const lead = kind === 'start' || kind === 'end' ? `${kind}: ` : depth > MAX_INDENTED_DEPTH ? `(${depth}) ` : '';
   const label = marks.map((mark) => MARKS[mark]).join(', ');
   const remark = note ? `<- ${label && `${label}: `}${note}` : '';
-  return [String(location.line), indent + lead + code, effects[0] ?? '-', effects[1] ?? '-', remark].map(printable);
+  const line = `${location.file === undefined ? '' : `${basename(location.file)}:`}${location.line}`;
+  return [line, indent + lead + code, effects[0] ?? '-', effects[1] ?? '-', remark].map(printable);
 }
 
 function table(rows: readonly string[][]): string[] {

@@ -1,28 +1,42 @@
 import type { IncrementalResult } from '../../driver/incremental-check';
-import type { CheckOptions } from '../../driver/options';
+import type { CheckOptions, COptions } from '../../driver/options';
 import type { CheckResult, Leak } from '../../verify/result';
 import type { Trace } from '../../verify/witness/trace-data';
+import type { Dependence, Heading } from '../c/tasks';
+import type { CResult } from '../c/warm-file';
 import type { ConfirmedRelease } from '../releases/confirm';
 
 /** Every task works on one version of one document. */
 export interface TaskInput {
   readonly text: string;
   readonly options: CheckOptions;
-  /** For `trace` and `declassify`. */
+  /** For `trace`, `witnessMain` and `declassify`. */
   readonly leak?: Leak;
+  /** Present for a C document. */
+  readonly c?: COptions;
+  /** The C function that `leak` is in. */
+  readonly entry?: string;
+  /** For `heading` and `dependence`. */
+  readonly offset?: number;
 }
 
 export type Answer<Value> = { readonly value: Value } | { readonly problem: string };
 
-/** What a worker can do, by what it gives back. A new task needs a line here and a handler in `tasks.ts`. */
+/** What a worker can do, by what it gives back. A new task needs a line here and a handler in a `tasks.ts`. */
 export interface TaskOutputs {
-  readonly check: IncrementalResult;
+  readonly check: IncrementalResult & Partial<CResult>;
   /** A check that neither uses nor disturbs the cache. */
   readonly measure: Answer<CheckResult>;
   readonly trace: Answer<Trace>;
   /** The system composed as the mode says; with `auto`, the system of one run. */
   readonly rules: Answer<string>;
   readonly declassify: { readonly release?: ConfirmedRelease };
+  /** A leak in C, as a program to save beside the document. */
+  readonly witnessMain: Answer<string>;
+  /** The C function that the offset is in, or else the next. */
+  readonly heading: Answer<Heading | undefined>;
+  /** Of the name in C that starts at the offset. */
+  readonly dependence: Answer<readonly Dependence[]>;
 }
 
 export type TaskName = keyof TaskOutputs;

@@ -1,14 +1,14 @@
 import { check } from '../../driver/check';
 import type { IncrementalCompiler } from '../../driver/compile';
-import { internalError } from '../../driver/failure';
 import type { IncrementalChecker, IncrementalHooks } from '../../driver/incremental-check';
-import { LimitError, pollFor } from '../../program/budget';
+import { pollFor } from '../../program/budget';
 import { listRules } from '../../verify/listing';
 import { traceLeak } from '../../verify/witness/trace';
 import { confirmRelease } from '../releases/confirm';
-import type { Answer, TaskInput, TaskName, TaskOutputs } from './messages';
+import { answer } from './answer';
+import type { TaskInput, TaskName, TaskOutputs } from './messages';
 
-/** What a worker keeps of a document between tasks. */
+/** What a worker keeps of a SIF document between tasks. */
 export interface WarmDocument {
   readonly compiler: IncrementalCompiler;
   readonly checker: IncrementalChecker;
@@ -23,7 +23,7 @@ type Handler<Name extends TaskName> = (
 const QUICK_MS = 300;
 const EXTRA_TIMINGS = 4;
 
-export const TASKS: { readonly [Name in TaskName]: Handler<Name> } = {
+export const TASKS: { readonly [Name in TaskName]?: Handler<Name> } = {
   check: ({ checker }, { text, options }, hooks) => checker.check(text, options, hooks),
 
   measure({ compiler }, { text, options }, hooks) {
@@ -55,12 +55,3 @@ export const TASKS: { readonly [Name in TaskName]: Handler<Name> } = {
       return listRules(program, options.mode === 'auto' ? undefined : options.mode);
     }),
 };
-
-function answer<Value>(compute: () => Value): Answer<Value> {
-  try {
-    return { value: compute() };
-  } catch (thrown) {
-    if (!(thrown instanceof LimitError)) return { problem: internalError(thrown).message };
-    return { problem: thrown.limit === 'cancelled' ? 'it was cancelled' : `the ${thrown.limit} limit was reached` };
-  }
-}

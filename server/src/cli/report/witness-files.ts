@@ -1,0 +1,30 @@
+import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+import { WITNESS_HEADING, witnessMain } from '../../c/witness-main';
+import type { Compiled } from '../../driver/compiled';
+import type { COptions } from '../../driver/options';
+import type { Leak } from '../../verify/result';
+
+/** Saves witnesses of C functions as programs in one folder. It overwrites only a witness from an earlier check. */
+export class WitnessFiles {
+  private readonly written = new Set<string>();
+
+  constructor(private readonly folder: string) {}
+
+  /** The path of the program. Throws if it cannot be written. */
+  save({ program, entry }: Compiled, leak: Leak, { path, defines }: COptions): string {
+    if (!program || !entry) throw new Error('only a leak in a C function can be saved as a program');
+    mkdirSync(this.folder, { recursive: true });
+    const include = relative(realpathSync(this.folder), join(realpathSync(dirname(path)), basename(path)));
+    const stem = join(this.folder, `witness-${entry.name}`);
+    let target = `${stem}.c`;
+    for (let number = 2; !this.isFree(target); number++) target = `${stem}-${number}.c`;
+    writeFileSync(target, witnessMain({ program, entry, include, defines }, leak));
+    this.written.add(target);
+    return target;
+  }
+
+  private isFree(path: string): boolean {
+    return !this.written.has(path) && (!existsSync(path) || readFileSync(path, 'utf8').startsWith(WITNESS_HEADING));
+  }
+}

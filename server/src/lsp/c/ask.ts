@@ -1,0 +1,34 @@
+import { type CancellationToken, ResponseError } from 'vscode-languageserver';
+import type { Context } from '../context';
+import { askWorker, type ValueOf } from '../reports/ask-worker';
+import type { Cursor } from '../spans';
+
+/** Nobody waits longer for a hover or a list. */
+const TIMEOUT_SECONDS = 5;
+
+/** Asks about a place in a C document. Undefined if there is no answer for the text as it is now. */
+export async function askAt<Name extends 'heading' | 'dependence'>(
+  context: Context,
+  { document, offset }: Cursor,
+  task: Name,
+  token: CancellationToken,
+): Promise<ValueOf<Name> | undefined> {
+  const { version } = document.text;
+  const options = { ...context.settings.checkOptions, timeoutSeconds: TIMEOUT_SECONDS };
+  try {
+    const value = await askWorker(context, document, task, { options, offset }, token);
+    return document.text.version === version ? value : undefined;
+  } catch (thrown) {
+    if (thrown instanceof ResponseError) return undefined;
+    throw thrown;
+  }
+}
+
+/** The word that an offset touches. It is empty if there is none. */
+export function wordAt(text: string, offset: number): { start: number; end: number } {
+  const isInWord = (index: number): boolean => /[\p{ID_Continue}$]/u.test(text[index] ?? '');
+  let [start, end] = [offset, offset];
+  while (isInWord(start - 1)) start--;
+  while (isInWord(end)) end++;
+  return { start, end };
+}

@@ -1,0 +1,45 @@
+import { type CancellationToken, type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
+import { POLICY_KEYWORDS } from '../../c/policy/parse';
+import { lex } from '../../c/preprocess/tokens';
+import { PROPERTIES } from '../../program/program';
+import { DEFAULT_LATTICE } from '../../sif/lattice';
+import type { Context } from '../context';
+import { type Cursor, rangeOf } from '../spans';
+import { askAt, wordAt } from './ask';
+
+const { EnumMember, Keyword, Variable } = CompletionItemKind;
+
+/** Only inside a policy comment. */
+export async function completionsInC(
+  context: Context,
+  { document, offset }: Cursor,
+  token: CancellationToken,
+): Promise<CompletionItem[]> {
+  const { start } = wordAt(document.text.getText(), offset);
+  const policy = document.c?.policies.find(({ span, commentEnd }) => span.start < start && offset <= commentEnd);
+  if (!policy) return [];
+  const range = rangeOf(document, { start, end: offset });
+  const items = (labels: readonly string[], kind: CompletionItemKind, detail?: string): CompletionItem[] =>
+    labels.map((label) => ({ label, kind, detail, textEdit: { range, newText: label } }));
+  const before = policy.clauses.slice(0, start - policy.span.start);
+  const typed = lex(before.slice(before.lastIndexOf(';') + 1)).tokens.map(({ text }) => text);
+  const levels = items(levelsIn(policy.clauses), EnumMember, 'level');
+  const [first, last = ''] = [typed.at(0), typed.at(-1)];
+
+  if (first === 'property') return typed.length === 1 ? items(PROPERTIES, EnumMember, 'property') : [];
+  if (first === 'lattice' || last === '->' || last === '.') return [];
+  if (first === 'declassify' && last === 'to') return levels;
+  if (typed.length > 1 && /[\w)\]]$/.test(last)) return first === 'declassify' ? items(['to'], Keyword) : [];
+
+  const heading = await askAt(context, { document, offset }, 'heading', token);
+  const parameters = (heading?.parameters ?? []).flatMap(({ name, typeText }) => items([name], Variable, typeText));
+  if (first === undefined) return [...levels, ...items(POLICY_KEYWORDS, Keyword), ...parameters];
+  const takesLevel = levels.some(({ label }) => label === first) && (typed.length === 1 || last === ',');
+  return takesLevel && heading?.returnsValue ? [...parameters, ...items(['return'], Keyword)] : parameters;
+}
+
+function levelsIn(clauses: string): readonly string[] {
+  const declared = /;\s*lattice\b([^;]*)/.exec(clauses)?.[1] ?? '';
+  const names = lex(declared).tokens.flatMap(({ kind, text }) => (kind === 'name' ? text : []));
+  return names.length > 0 ? [...new Set(names)] : DEFAULT_LATTICE.levels;
+}

@@ -1,0 +1,42 @@
+import type { CancellationToken, Hover } from 'vscode-languageserver';
+import type { Span } from '../../program/source';
+import type { CheckResult } from '../../verify/result';
+import type { Context } from '../context';
+import type { OpenDocument } from '../documents';
+import { type Cursor, rangeOf, spanOfLocation } from '../spans';
+import { render } from '../text/markup';
+import { askAt, wordAt } from './ask';
+
+const MAX_ENTRIES_SHOWN = 4;
+
+/** What a name may depend on. Its declaration is left to the C tooling, whose hover shows beside this one. */
+export async function hoverInC(context: Context, cursor: Cursor, token: CancellationToken): Promise<Hover | null> {
+  const { document } = cursor;
+  const word = wordAt(document.text.getText(), cursor.offset);
+  if (!document.c?.policies.length || word.start === word.end) return null;
+  const found = (await askAt(context, { document, offset: word.start }, 'dependence', token)) ?? [];
+  if (found.length === 0) return null;
+  const entries = context.checks.standingOf(document)?.entries ?? [];
+  const paragraphs = found.slice(0, MAX_ENTRIES_SHOWN).flatMap(({ entry, words, hasSecret }) => {
+    const result = entries.find(({ name }) => name === entry)?.result;
+    return [
+      `twinrun, under the policy of '${entry}': ${words}`,
+      ...(hasSecret ? verdictOn(document, word, result) : []),
+    ];
+  });
+  const formats = context.client.capabilities.textDocument?.hover?.contentFormat;
+  return { contents: render({ comment: [], paragraphs }, formats), range: rangeOf(document, word) };
+}
+
+function verdictOn(document: OpenDocument, word: Span, result?: CheckResult): string[] {
+  if (result?.verdict === 'secure') return [`The function meets its policy (property ${result.property}).`];
+  if (result?.verdict !== 'insecure') return ['There is no verdict for this version.'];
+  return result.leaks
+    .filter(({ path }) =>
+      path.some(({ location }) => {
+        const { start, end } = spanOfLocation(document, location);
+        return location.file === undefined && start <= word.start && word.end <= end;
+      }),
+    )
+    .map(({ message }) => `On the path of a leak: ${message}.`);
+}

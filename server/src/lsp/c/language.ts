@@ -1,0 +1,22 @@
+import { isAbsolute, resolve, dirname } from 'node:path';
+import type { InitializeParams } from 'vscode-languageserver';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { isCFile } from '../../cli/input/read';
+import type { COptions } from '../../driver/options';
+import { pathOf, rootsOf } from '../reports/files';
+import type { Settings } from '../settings';
+
+export function holdsC({ uri, languageId }: TextDocument): boolean {
+  return languageId === 'c' || languageId === 'cpp' || isCFile(uri);
+}
+
+/** Every path is absolute, so that a location's `file` can be opened. */
+export function cOptionsFor(client: InitializeParams, uri: string, settings: Settings): COptions {
+  const roots = rootsOf(client);
+  const path = pathOf(uri) ?? resolve(roots[0] ?? '', 'untitled.c');
+  const root = roots.find((each) => path.startsWith(resolve(each, 'x').slice(0, -1))) ?? dirname(path);
+  const includeDirectories = settings['c.includePaths']
+    .map((written) => written.replaceAll('${workspaceFolder}', () => root))
+    .map((directory) => (isAbsolute(directory) ? directory : resolve(root, directory)));
+  return { path, includeDirectories, defines: settings['c.defines'] };
+}

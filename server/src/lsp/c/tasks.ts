@@ -1,0 +1,104 @@
+import { basename } from 'node:path';
+import type { FunctionDescription } from '../../c/entry-description';
+import { witnessMain } from '../../c/witness-main';
+import { check, limitsOf } from '../../driver/check';
+import type { Compiled } from '../../driver/compiled';
+import type { IncrementalHooks } from '../../driver/incremental-check';
+import type { COptions } from '../../driver/options';
+import { type Poll, pollFor } from '../../program/budget';
+import { SourceText } from '../../program/source';
+import { listRules } from '../../verify/listing';
+import { traceLeak } from '../../verify/witness/trace';
+import { secretsAmong } from '../secrets/levels';
+import { dependenceHere } from '../secrets/wording';
+import { answer } from '../worker/answer';
+import type { TaskInput, TaskName, TaskOutputs } from '../worker/messages';
+import { merge } from './merge';
+import type { WarmCFile } from './warm-file';
+
+export type CInput = TaskInput & { readonly c: COptions };
+
+/** What a name may depend on while one function is checked. */
+export interface Dependence {
+  readonly entry: string;
+  readonly words: string;
+  readonly hasSecret: boolean;
+}
+
+export type Heading = Pick<FunctionDescription, 'name' | 'span' | 'nameSpan' | 'parameters' | 'returnsValue'>;
+
+type Handler<Name extends TaskName> = (warm: WarmCFile, input: CInput, hooks: IncrementalHooks) => TaskOutputs[Name];
+
+const pollOf = ({ options }: CInput, { isCancelled }: IncrementalHooks): Poll =>
+  pollFor(options.timeoutSeconds, isCancelled);
+
+export const C_TASKS: { readonly [Name in TaskName]?: Handler<Name> } = {
+  check: (warm, { text, c, options }, { isCancelled, onProgress }) =>
+    warm.check(text, c, options, { isCancelled, onProgress }),
+
+  measure(warm, { text, c, options }, given) {
+    const { poll, hooks } = limitsOf(options, given);
+    const anchor = new SourceText(text).locate({ start: 0, end: 0 });
+    const results = warm
+      .entries(text, c, poll)
+      .map((entry) => ({ name: entry.name, anchor, result: check(entry.compile(options, poll), options, hooks) }));
+    return { value: merge(results) };
+  },
+
+  rules: (warm, input, hooks) =>
+    answer(() => {
+      const { text, c, options } = input;
+      const poll = pollOf(input, hooks);
+      const listings = warm.entries(text, c, poll).map((entry) => {
+        const { program } = entry.compile(options, poll);
+        const rules = program && listRules(program, options.mode === 'auto' ? undefined : options.mode);
+        return `# ${entry.name ?? basename(c.path)}\n\n${rules ?? 'It cannot be checked: see its problems.\n'}`;
+      });
+      return listings.join('\n');
+    }),
+
+  trace: (warm, input, hooks) =>
+    answer(() => {
+      const poll = pollOf(input, hooks);
+      const { program } = compiledEntry(warm, input, poll);
+      if (!program || !input.leak) throw new Error('there is no leak to trace');
+      return traceLeak(program, input.leak, poll);
+    }),
+
+  witnessMain: (warm, input, hooks) =>
+    answer(() => {
+      const { program, entry } = compiledEntry(warm, input, pollOf(input, hooks));
+      if (!program || !entry || !input.leak) throw new Error('there is no leak to save');
+      return witnessMain({ program, entry, include: basename(input.c.path), defines: input.c.defines }, input.leak);
+    }),
+
+  heading: (warm, input, hooks) =>
+    answer(() => {
+      const { text, c, offset = 0 } = input;
+      const found = warm.file.functions(text, c, pollOf(input, hooks)).find(({ span }) => offset < span.end);
+      if (!found) return undefined;
+      const { name, span, nameSpan, parameters, returnsValue } = found;
+      return { name, span, nameSpan, parameters, returnsValue };
+    }),
+
+  dependence: (warm, input, hooks) =>
+    answer(() => {
+      const { text, c, options, offset } = input;
+      const poll = pollOf(input, hooks);
+      return warm.entries(text, c, poll).flatMap((entry): Dependence[] => {
+        const { program } = entry.compile(options, poll);
+        if (!program || entry.name === undefined) return [];
+        const here = warm.flowsOf(entry, program).occurrences.filter(({ span }) => !span.file && span.start === offset);
+        if (here.length === 0) return [];
+        const { lattice } = program.policy;
+        const sources = [...new Set(here.flatMap((occurrence) => occurrence.sources))];
+        const hasSecret = secretsAmong(lattice, sources).length > 0;
+        return [{ entry: entry.name, words: dependenceHere(lattice, sources), hasSecret }];
+      });
+    }),
+};
+
+function compiledEntry(warm: WarmCFile, { text, c, options, entry }: CInput, poll: Poll): Partial<Compiled> {
+  const found = warm.entries(text, c, poll).find(({ name }) => name === entry);
+  return found?.compile(options, poll) ?? {};
+}

@@ -1,0 +1,77 @@
+import { policyTexts } from '../../c/policy/comments';
+import { readIncluded } from '../../cli/input/include';
+import { type CEntry, CFile } from '../../driver/c-file';
+import { limitsOf } from '../../driver/check';
+import { IncrementalChecker, type IncrementalHooks, type IncrementalResult } from '../../driver/incremental-check';
+import type { CheckOptions, COptions } from '../../driver/options';
+import type { Poll } from '../../program/budget';
+import { memoize } from '../../program/lookup';
+import type { Program } from '../../program/program';
+import { SourceText } from '../../program/source';
+import type { Grammar } from '../../syntax/grammar';
+import { ProgramCache } from '../../verify/cache';
+import { Flows } from '../../verify/flows';
+import { type EntryResult, merge } from './merge';
+
+export interface CResult extends IncrementalResult {
+  readonly entries: readonly EntryResult[];
+  /** The files whose change would call for a new check. Absent if that is not known. */
+  readonly paths?: readonly string[];
+}
+
+/** What is kept of one function between versions. */
+class WarmEntry {
+  readonly checker = new IncrementalChecker({ compile: (_, ...given) => this.entry.compile(...given) });
+  readonly flowCache = new ProgramCache();
+
+  constructor(public entry: CEntry) {}
+}
+
+/** What a worker keeps of a C document between tasks. */
+export class WarmCFile {
+  readonly file: CFile;
+  private warm = new Map<string | undefined, WarmEntry>();
+  private readonly flows = new WeakMap<Program, Flows>();
+
+  constructor(grammar: Grammar) {
+    this.file = new CFile(grammar, readIncluded);
+  }
+
+  /** The text must hold a policy. All its functions share one time limit. */
+  check(text: string, c: COptions, options: CheckOptions, given: IncrementalHooks): CResult {
+    const { poll, hooks } = limitsOf(options, given);
+    const source = new SourceText(text);
+    const [{ span: firstPolicy }] = policyTexts(text);
+    const checked = this.entries(text, c, poll).map((entry) => ({
+      name: entry.name,
+      anchor: source.locate(entry.span && !entry.span.file ? entry.span : firstPolicy),
+      ...this.warmed(entry).checker.check(text, options, hooks),
+    }));
+    const entries = checked.map(({ name, anchor, result }) => ({ name, anchor, result }));
+    return {
+      result: merge(entries),
+      rederived: [...new Set(checked.flatMap(({ rederived }) => rederived))],
+      reused: checked.every(({ reused }) => reused),
+      entries,
+      paths: this.file.paths,
+    };
+  }
+
+  entries(text: string, c: COptions, poll?: Poll): CEntry[] {
+    const entries = this.file.entries(text, c, poll);
+    // A file that is broken for a moment names no function, and should not cost their caches.
+    const names = new Set(entries.map(({ name }) => name));
+    if (!names.has(undefined)) this.warm = new Map([...this.warm].filter(([name]) => names.has(name)));
+    return entries;
+  }
+
+  flowsOf(entry: CEntry, program: Program): Flows {
+    return memoize(this.flows, program, () => new Flows(program, this.warmed(entry).flowCache));
+  }
+
+  private warmed(entry: CEntry): WarmEntry {
+    const warm = memoize(this.warm, entry.name, () => new WarmEntry(entry));
+    warm.entry = entry;
+    return warm;
+  }
+}

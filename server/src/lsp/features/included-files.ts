@@ -1,0 +1,22 @@
+import { resolve } from 'node:path';
+import type { Context } from '../context';
+import { pathOf } from '../reports/files';
+
+/** A header is read from the disk, so a verdict on a C file holds only until one of its headers changes there. */
+export function register({ connection, documents, settings, checks }: Context): void {
+  function recheck(uris: readonly string[]): void {
+    const changed = uris.flatMap((uri) => pathOf(uri) ?? []).map((path) => resolve(path));
+    for (const document of documents.all()) {
+      const standing = checks.standingOf(document);
+      if (!document.c || !standing || ['no-policy', 'stale', 'cancelled'].includes(standing.state)) continue;
+      const own = document.c.options.path;
+      // Until a check ends, it is not known what it reads.
+      if (!changed.some((path) => standing.paths?.includes(path) ?? path !== own)) continue;
+      if (settings.current.check === 'manual') checks.invalidate(document, settings.checkOptions);
+      else checks.start(document, settings.checkOptions);
+    }
+  }
+
+  documents.onDidSave(({ uri }) => recheck([uri]));
+  connection.onDidChangeWatchedFiles(({ changes }) => recheck(changes.map(({ uri }) => uri)));
+}

@@ -1,0 +1,12 @@
+import { internalError } from '../../driver/failure';
+import { LimitError } from '../../program/budget';
+import type { Answer } from './messages';
+
+export function answer<Value>(compute: () => Value): Answer<Value> {
+  try {
+    return { value: compute() };
+  } catch (thrown) {
+    if (!(thrown instanceof LimitError)) return { problem: internalError(thrown).message };
+    return { problem: thrown.limit === 'cancelled' ? 'it was cancelled' : `the ${thrown.limit} limit was reached` };
+  }
+}
