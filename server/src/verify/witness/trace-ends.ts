@@ -91,6 +91,6 @@ function globalRow(program: Program, name: string, states: Pair<ShownState>): Om
 function holding(program: Program, state: State): Machine {
   const machine = new Machine(program, state);
   for (const [name, { offset }] of machine.executable.globals)
-    lookup(state, name).forEach((value, element) => (machine.memory[offset + element] = value));
+    state.get(name)?.forEach((value, element) => (machine.memory[offset + element] = value));
   return machine;
 }
