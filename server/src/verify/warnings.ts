@@ -18,6 +18,7 @@ const TRIAL_RUNS = 4;
 const TRIAL_STEPS = 20_000;
 const FAULT_REPLAY_STEPS = 1_000_000;
 const MAX_SHOWN_INPUTS = 6;
+const MAX_SHOWN_ZEROS = 8;
 
 /** Says when a verdict holds for an empty reason, and which runs `ti` leaves out. Never changes a verdict. */
 export function warningsFor(subject: Subject, isSecure: boolean, resources: Resources): Diagnostic[] {
@@ -99,8 +100,8 @@ function faultWarning(program: Program, inputs: State, { poll }: Resources): Dia
 export function describeInputs(program: Program, inputs: State): string {
   const all = inputsOf(program);
   if (all.length === 0) return 'in every run';
-  const shown =
-    all.length <= MAX_SHOWN_INPUTS ? all : all.filter(({ name }) => lookup(inputs, name).some((value) => value !== 0n));
+  const isShort = all.length <= MAX_SHOWN_INPUTS && all.every(({ length = 1 }) => length <= MAX_SHOWN_ZEROS);
+  const shown = isShort ? all : all.filter(({ name }) => lookup(inputs, name).some((value) => value !== 0n));
   const values = shown.map((input) => `${input.name} = ${formatVariable(input, lookup(inputs, input.name), Infinity)}`);
   if (shown.length < all.length) values.push(`every ${shown.length > 0 ? 'other ' : ''}input is 0`);
   return `when ${values.join(', ')}`;

@@ -77,6 +77,7 @@ describe('the inputs of a C function', () => {
     ['low n[4]', /takes no size/],
     ['low s->list[3]', /has 2 elements/],
     ['low s[n]', /must be a constant/],
+    ['low alias[2]', /to what it points to/],
     ['low return', /returns nothing/],
     ['n = 256', /does not fit/],
     ['s = 1', /only be fixed to 0/],
@@ -85,7 +86,7 @@ describe('the inputs of a C function', () => {
     ['declassify 1 / n', /constant, valid indices/],
   ] as const) {
     it(`cannot be given '${clause}'`, () => {
-      const code = `struct s { int list[2]; union { int a; } u; };\n// twinrun: ${clause}\nvoid f(struct s *s, uint8_t n) {}`;
+      const code = `int all[2], *const alias = all; struct s { int list[2]; union { int a; } u; };\n// twinrun: ${clause}\nvoid f(struct s *s, uint8_t n) {}`;
       const { program, diagnostics } = compileC(code);
       assert.equal(program, undefined);
       assert.equal(diagnostics[0].code, 'invalid-policy');

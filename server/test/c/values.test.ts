@@ -112,6 +112,13 @@ describe('values in C', () => {
   for (const [what, expected, body, declarations] of CASES)
     it(`gets ${what} right`, () => assert.equal(resultOf(body, declarations), expected));
 
+  it('takes code that is nested deep, up to a limit', () => {
+    const nested = (depth: number) =>
+      `int x = 1; ${'if (x) '.repeat(depth)} return ${'x + '.repeat(depth)} 0; return 0;`;
+    assert.equal(resultOf(nested(250)), 250);
+    assert.throws(() => resultOf(nested(5000)), /nested over 600 deep/);
+  });
+
   const FAULTS: [RegExp, string, string?][] = [
     [/outside the 8 bytes of 'a'/, 'int a[2] = {0}, i = 2; return a[i];'],
     [/outside the 2 bytes of 'a'/, 'char a[2]; memset(a + 1, 0, -1); return 0;'],

@@ -73,6 +73,18 @@ export class Inputs {
     );
   }
 
+  /** A level would not carry over from a pointer that never changes to the variable that it points to. */
+  checkFixedPointers({ parts, name }: MemoryObject, path: InputPath): void {
+    for (const { shape } of parts) {
+      const clause = shape.type.kind === 'pointer' && this.clauseFor([...path, ...shape.path]);
+      if (clause)
+        throw new PolicyError(
+          clause.span,
+          `'${name}${shape.access}' never changes: give the level to what it points to`,
+        );
+    }
+  }
+
   /** A variable that starts at its initial value. */
   addConstant(object: MemoryObject, path: InputPath): void {
     this.roots.set(path[0], object.type);

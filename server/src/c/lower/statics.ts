@@ -45,6 +45,7 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
     made.isReadOnly = isReadOnly(type);
     if (!isSized && !initialiser && given === undefined) made.advice = adviceOnSize(name);
     scope.declare(name, { kind: 'object', object: made });
+    if (isUnchanged && !variable.isExtern) world.inputs.checkFixedPointers(made, path);
     if (variable.isExtern || !isUnchanged || world.inputs.callsSecret(path)) {
       world.inputs.add(made, path, owner ? 'static-local' : 'global');
       // Whatever a constant of another file holds, it holds in both runs.
