@@ -105,8 +105,8 @@ export class CFile {
       .filter(({ commentStart }) => !active.has(commentStart))
       .map(({ span }): Diagnostic => {
         const message = 'an #if leaves this policy out, so it is not checked: -D or twinrun.c.defines can bring it in';
-        const severity = found.length > 0 ? 'warning' : 'error';
-        return { severity, code: 'policy-left-out', message, location: source.locate(span) };
+        const location = source.locate(span);
+        return { severity: found.length > 0 ? 'warning' : 'error', code: 'policy-left-out', message, location };
       });
     if (found.length === 0) return [failed(source, leftOut)];
     return found.map((policy, index) => this.entryFor(policy, source, index === 0 ? leftOut : []));

@@ -61,7 +61,7 @@ function placeDiagnostics({ name, anchor, result }: EntryResult): PlacedDiagnost
     const isHere = location !== undefined && location.file === undefined;
     const isOfPolicy =
       isHere && ((location.line >= anchor.line && location.line <= anchor.endLine) || isPolicyCode(code));
-    if (isOfPolicy || (isHere && (severity === 'warning' || code === 'unsupported'))) placed.push(diagnostic);
+    if (isOfPolicy || (isHere && (severity === 'warning' || isOutsideSubset(diagnostic)))) placed.push(diagnostic);
     if (isOfPolicy || (severity === 'warning' ? isHere : isExplained)) continue;
     isExplained ||= severity === 'error';
     const lead = severity === 'error' ? `${name === undefined ? 'this file' : `'${name}'`} is not checked: ` : '';
@@ -74,6 +74,11 @@ function placeDiagnostics({ name, anchor, result }: EntryResult): PlacedDiagnost
 /** These are located in a policy, even if it is another comment than the anchor. */
 function isPolicyCode(code: string): boolean {
   return /policy|level|lattice/.test(code);
+}
+
+/** Code that does not parse, or names what is not declared, is also refused as `unsupported`. */
+function isOutsideSubset({ code, message }: Diagnostic): boolean {
+  return code === 'unsupported' && !/cannot be parsed|is not declared/.test(message);
 }
 
 function nameOf({ file, line }: Location): string {

@@ -1,0 +1,131 @@
+import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { CodeAction, CompletionItem, Hover } from 'vscode-languageserver';
+import { SAVE_WITNESS_COMMAND, type Witness, WITNESS_REQUEST } from '../../src/lsp/protocol';
+import { TestClient } from '../support/lsp-client';
+import { folderWith } from '../support/product';
+
+const POLICY = '// twinrun: high h; low l, return\n';
+const TWO = `${POLICY}int safe(int h, int l) { return l; }\n${POLICY}int leaky(int h, int l) {\n  int sum = h + l;\n  return sum;\n}\n`;
+
+describe('C files in the editor', () => {
+  let client: TestClient;
+  let folder: string;
+  let uri: string;
+  const uriOf = (name: string) => pathToFileURL(join(folder, name)).href;
+  const ask = <Answer>(method: string, line = 0, character = 0) => {
+    const position = { line, character };
+    const range = { start: position, end: position };
+    const params = { textDocument: { uri }, position, range, context: { diagnostics: [] } };
+    return client.connection.sendRequest<Answer>(`textDocument/${method}`, params);
+  };
+  const shown = () => client.diagnostics(uri)?.map(({ code, range }) => `${code} ${range.start.line + 1}`);
+  const open = (text: string) => {
+    client.open(uri, text);
+    return client.settled(uri);
+  };
+  const edit = (text: string) => {
+    client.edit(uri, text);
+    return client.settled(uri);
+  };
+
+  before(async () => {
+    const codeActionLiteralSupport = { codeActionKind: { valueSet: [] } };
+    client = await TestClient.start({ capabilities: { textDocument: { codeAction: { codeActionLiteralSupport } } } });
+  });
+  beforeEach(() => {
+    folder = folderWith({ 'inc/pick.h': 'static int pick(int x) {\n  return x ? 1 : N;\n}\n' });
+    uri = uriOf('a.c');
+  });
+  afterEach(() => client.close(uri));
+  after(() => TestClient.stopAll());
+
+  it('shows nothing in a file with no policy, but offers one', async () => {
+    const text =
+      '#include "gone.h"\nint same(const char *key, const char *guess, int n) {\n  return *key == *guess;\n}\nint (';
+    assert.equal((await open(text)).state, 'no-policy');
+    assert.deepEqual([shown(), await ask('hover', 2, 11), await ask('codeAction', 2, 3)], [[], null, []]);
+    const [action] = await ask<CodeAction[]>('codeAction', 1, 5);
+    assert.deepEqual(action.edit?.changes?.[uri], [
+      {
+        range: { start: { line: 1, character: 0 }, end: { line: 1, character: 0 } },
+        newText: '// twinrun: property ct; high key[16]; low guess[16]; n = 16\n',
+      },
+    ]);
+  });
+
+  it('underlines a leak, checks each function by itself, and leaves the rest to other tools', async () => {
+    const { state, functions } = await open(TWO);
+    assert.deepEqual([state, shown()], ['leaks', ['leak 6']]);
+    assert.deepEqual(
+      functions?.map(({ name, verdict }) => `${name} ${verdict}`),
+      ['safe secure', 'leaky insecure'],
+    );
+    for (const method of ['definition', 'documentSymbol', 'foldingRange', 'inlayHint', 'documentHighlight']) {
+      assert.deepEqual((await ask(method, 5, 10)) ?? [], [], method);
+    }
+    assert.deepEqual(await ask('codeAction', 3, 5), []);
+
+    assert.deepEqual([(await edit(`\n${TWO}`)).reused, shown()], [true, ['leak 7']]);
+    const fixed = await edit(TWO.replace('h + l', 'l + l'));
+    assert.deepEqual([fixed.state, fixed.rederived], ['secure', ['leaky']]);
+    assert.deepEqual([(await edit(TWO.replaceAll(POLICY, ''))).state, shown()], ['no-policy', []]);
+  });
+
+  it('says on hover what a variable may depend on', async () => {
+    await open(TWO);
+    const words = async (line: number, character: number) =>
+      JSON.stringify((await ask<Hover>('hover', line, character)).contents);
+    assert.match(await words(5, 10), /'leaky'.*may depend on high 'h'.*path of a leak/);
+    assert.match(await words(4, 16), /depends on no secret/);
+  });
+
+  it('completes inside a policy only', async () => {
+    await open('// twinrun: property ; high ; \nint f(int a, char *b) { return a; } // note\n');
+    const labels = async (line: number, character: number) =>
+      (await ask<CompletionItem[]>('completion', line, character)).map(({ label }) => label).join(' ');
+    assert.equal(await labels(0, 21), 'ti ts ct');
+    assert.equal(await labels(0, 28), 'a b return');
+    assert.equal(await labels(0, 30), 'low high property lattice assume declassify a b');
+    assert.equal((await labels(1, 31)) + (await labels(1, 42)), '');
+  });
+
+  it('says at the policy why a function is not checked', async () => {
+    const { state, diagnostics } = await open(`\n#include "gone.h"\n${TWO}`);
+    assert.deepEqual([state, shown()], ['errors', ['include-not-found 3']]);
+    assert.match(String(diagnostics[0].message), /not checked: cannot find "gone.h".*line 2/);
+    const broken = await edit(`${POLICY}int f(int h, int l) {\n  return l +;\n}\n`);
+    assert.deepEqual([broken.state, broken.diagnostics.map(({ range }) => range.start.line)], ['errors', [0]]);
+  });
+
+  it('follows the settings and a saved header', async () => {
+    client.configure({ c: { includePaths: ['inc'], defines: ['N=2'] } });
+    const { diagnostics } = await open(
+      '#include "pick.h"\n// twinrun: property ct\nint f(int h) {\n  return pick(h);\n}\n',
+    );
+    assert.deepEqual(shown(), ['leak 4']);
+    assert.match(String(diagnostics[0].message), /at pick\.h:2/);
+    assert.equal(diagnostics[0].relatedInformation?.at(-1)?.location.uri, uriOf('inc/pick.h'));
+
+    const mended = 'static int pick(int x) { return x & N; }';
+    client.open(uriOf('inc/pick.h'), mended);
+    writeFileSync(join(folder, 'inc/pick.h'), mended);
+    client.save(uriOf('inc/pick.h'));
+    assert.equal((await client.settled(uri)).state, 'secure');
+  });
+
+  it("gives the witness in C's names, and saves it", async () => {
+    await open(TWO);
+    const reference = { uri, version: 1, index: 0 };
+    const { entry, text } = await client.connection.sendRequest<Witness>(WITNESS_REQUEST, reference);
+    assert.equal(entry, 'leaky');
+    assert.match(text, /sum = h \+ l.* sum = 0 +sum = 1/);
+    assert.doesNotMatch(text, /twinrun run/);
+    const command = { command: SAVE_WITNESS_COMMAND, arguments: [reference] };
+    const saved = await client.connection.sendRequest<string>('workspace/executeCommand', command);
+    assert.equal(saved, uriOf('witness-leaky.c'));
+    assert.match(readFileSync(fileURLToPath(saved), 'utf8'), /#include "a\.c"[^]*leaky\(h, l\)/);
+  });
+});
