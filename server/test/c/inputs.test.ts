@@ -66,6 +66,14 @@ describe('the inputs of a C function', () => {
     );
   });
 
+  it('are fixed by an assumption that leaves them one value, and by no other', () => {
+    const initialOf = (assumption: string) =>
+      compileC(`// twinrun: assume ${assumption}\nvoid f(short n, int m) {}`).program.globals[0].initial;
+    assert.deepEqual(initialOf('m > 0 && n == -16'), [-16n]);
+    for (const assumption of ['(char)n == 16', 'n == 16 || m', 'n != 16'])
+      assert.equal(initialOf(assumption), undefined);
+  });
+
   it('may hold a null pointer', () => {
     assertAnswer('secure', '// twinrun: high h; p = NULL; low return\nint f(int h, int *p) { return p ? h : 0; }');
   });

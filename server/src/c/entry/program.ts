@@ -7,6 +7,7 @@ import type { World } from '../lower/world';
 import type { MemoryObject, Part, Role } from '../memory/object';
 import type { Preprocessed } from '../preprocess/preprocessed';
 import { INT } from '../types/ctype';
+import { withPinnedInputs } from './pinned';
 
 /** Puts together the typed program, once every function has been lowered. */
 export function assemble(world: World, main: Code, policy: Policy, preprocessed: Preprocessed): Program {
@@ -41,7 +42,14 @@ export function assemble(world: World, main: Code, policy: Policy, preprocessed:
     );
     if (isGuarded) globals.push({ ...activeFlag, level: top, initial: [0n], span: originOf(nameAt) });
   }
-  return { source: preprocessed.source, width: INT.scalar.bits, globals, procedures, policy, warnsOfFaults: true };
+  return {
+    source: preprocessed.source,
+    width: INT.scalar.bits,
+    globals: withPinnedInputs(globals, policy.assumptions),
+    procedures,
+    policy,
+    warnsOfFaults: true,
+  };
 }
 
 /** As a reader expects them in a witness: the parameters as they are written, and the result last. */
