@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { addOrExplain, type CheckedFile } from '../../src/cli/report/report';
+import { failedCompilation, undecided } from '../../src/driver/failure';
+import { DEFAULT_OPTIONS } from '../../src/driver/options';
 
 describe('a report', () => {
   it('turns a result that cannot be written into an error of that file', () => {
