@@ -19,7 +19,7 @@ import { Trials } from './trial';
 export type Answer = Witness | 'holds' | 'undecided';
 
 const CONDITION_WORK = 200_000;
-const CANDIDATE_STEPS = 1_000_000;
+const CANDIDATE_STEPS = 200_000;
 /** A region's observations are searched to the first depth before the second is tried. */
 const OBSERVATION_DEPTHS = [4, 70, 300];
 const MAX_OBSERVATION_NESTING = 24;
