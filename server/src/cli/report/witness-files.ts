@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
-import { WITNESS_HEADING, witnessMain } from '../../c/witness-main';
+import { WITNESS_HEADING, witnessMain } from '../../driver/witness-main';
 import type { Compiled } from '../../driver/compiled';
 import type { COptions } from '../../driver/options';
 import type { Leak } from '../../verify/result';

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { FunctionDescription } from '../../c/entry-description';
-import { witnessMain } from '../../c/witness-main';
+import { witnessMain } from '../../driver/witness-main';
 import { check, limitsOf } from '../../driver/check';
 import type { Compiled } from '../../driver/compiled';
 import type { IncrementalHooks } from '../../driver/incremental-check';

@@ -17,7 +17,7 @@ function read(text: string, option = '') {
 function policyOf(comment: string) {
   const [{ policy, diagnostics }] = read(`${comment}\nint f() {}`).found;
   assert.deepEqual(diagnostics, []);
-  return policy!;
+  return policy;
 }
 
 /** Each error's code, with the text that it underlines. */
@@ -26,7 +26,7 @@ function errorsOf(text: string) {
   return found.flatMap(({ diagnostics, policy }) => {
     assert.equal(policy === undefined, diagnostics.length > 0);
     return diagnostics.map(({ code, location }) => {
-      const { line, column, endColumn } = location!;
+      const { line, column, endColumn } = location;
       return `${code}: ${preprocessed.source.line(line).slice(column - 1, endColumn - 1)}`;
     });
   });

@@ -121,7 +121,7 @@ describe('the C preprocessor', () => {
             .join(' *'),
         ),
       );
-      const end = result.text.indexOf(piece.at(-1)!, start + piece.length - 1) + 1;
+      const end = result.text.indexOf(piece.at(-1), start + piece.length - 1) + 1;
       return result.source.excerpt(result.originOf(start, end));
     };
     const pieces = ['long w', 'k[i]', 'k[i]+2', '7', '2)*7', 'return'];
