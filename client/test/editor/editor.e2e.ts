@@ -12,6 +12,7 @@ const MARKUP = '</script><img src=x onerror=alert(1)>';
 
 const FILES = {
   [PIN]: readFileSync(join(ROOT, 'examples/pin-check.sif'), 'utf8'),
+  'tags.c': readFileSync(join(ROOT, 'examples/c/tag-compare-leaky.c'), 'utf8').replace(/^\/\/ twinrun:.*\n/m, ''),
   'two.sif': 'high int h;\nlow int a, b;\na := h;\nb := h;\n',
   'slow.sif': INTRACTABLE,
   'markup.sif': `high int h;\nlow int l;\nl := /* ${MARKUP} */ h;\n`,
@@ -265,6 +266,19 @@ describe('the packaged extension in VS Code', () => {
     await editor.run('twinrun: Open Example', 'pin-check');
     await editor.statusItem('1 leak').click();
     await selected(LEAK_LINE);
+  });
+
+  it('checks a C function once it has a policy, and saves its witness', async () => {
+    await editor.closeEditors();
+    await editor.openFile('tags.c');
+    await editor.codeAction('int tags_match', 'Add a twinrun policy');
+    await editor.line(/twinrun:\sproperty\sct/).waitFor();
+    await editor.page.locator('.squiggly-error').first().waitFor();
+    await editor.statusItem('1 leak · ct · auto · tags_match').click();
+    await selected('tag[i] != guess[i]');
+    await editor.screenshot('c');
+    await editor.view.getByRole('button', { name: 'Save as C' }).click();
+    await editor.page.locator('.tab', { hasText: 'witness-tags_match.c' }).waitFor();
   });
 
   it('takes new settings without a restart', async () => {

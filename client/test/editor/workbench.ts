@@ -58,7 +58,9 @@ export class Workbench {
   }
 
   statusItem(text: string | RegExp) {
-    return this.page.locator('.statusbar-item:visible', { hasText: /\d-bit/ }).filter({ hasText: text });
+    return this.page
+      .locator('.statusbar-item:visible', { hasText: / · (auto|ordinary|compact|contracted) · / })
+      .filter({ hasText: text });
   }
 
   /** A line in any open editor. */
@@ -93,9 +95,13 @@ export class Workbench {
   /** Leaves `name` as the only open editor. */
   async openAlone(name: string) {
     await this.closeEditors();
+    await this.openFile(name);
+    await this.statusItem(/-bit/).waitFor();
+  }
+
+  async openFile(name: string) {
     await this.quickOpen(name, name);
     await this.page.locator('.tab.active', { hasText: name }).waitFor();
-    await this.statusItem(/-bit/).waitFor();
   }
 
   async closeEditors() {

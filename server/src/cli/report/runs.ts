@@ -30,7 +30,7 @@ export function renderRuns(program: Program, leak: Leak, style: Style, fate = UN
 
 function timingRows(program: Program, leak: Leak): Row[] {
   const values = partingStep(program, leak)?.effects.map((effect) => printable(effect ?? ''));
-  return values ? [{ label: `line ${leak.location.line}`, values, mark: 'leaked' }] : [];
+  return values?.some((value) => value !== '') ? [{ label: `line ${leak.location.line}`, values, mark: 'leaked' }] : [];
 }
 
 function endRows(program: Program, leak: Leak, fate: Fate): Row[] {
