@@ -1,4 +1,4 @@
-import { FALSE, not, type Bdd, type BddManager } from '../bdd/manager';
+import { FALSE, not, TRUE, type Bdd, type BddManager } from '../bdd/manager';
 import { components } from '../program/graph';
 import { lookup, memoize } from '../program/lookup';
 import { Agenda } from '../pushdown/agenda';
@@ -229,8 +229,8 @@ class Saturation<K> {
     this.agenda.add(activity.firstItem + turn);
   }
 
-  private image(states: Bdd, { relation, quantified, renaming }: Transition): Bdd {
-    return this.bdd.rename(this.bdd.andExists(states, relation, quantified), renaming);
+  private image(states: Bdd, { relation, twinRelation = TRUE, quantified, renaming }: Transition): Bdd {
+    return this.bdd.rename(this.bdd.andExists(this.bdd.and(states, twinRelation), relation, quantified), renaming);
   }
 
   private *roots(): Iterable<Bdd> {
@@ -240,7 +240,7 @@ class Saturation<K> {
       for (const sets of [stops, newStops, pending]) yield* sets.values();
       for (const head of heads.values()) yield* head.roots();
     }
-    for (const { relation } of this.steps.values()) yield relation;
+    for (const { relation, twinRelation = TRUE } of this.steps.values()) yield* [relation, twinRelation];
     for (const { transition, waiting, made } of this.calls.values()) yield* [transition.binding, waiting, made];
   }
 }

@@ -9,6 +9,8 @@ import { allOf, equal } from './word';
 /** The image of a set is `rename(∃ quantified. set ∧ relation)`. A relation names only what its rule writes. */
 export interface Transition {
   readonly relation: Bdd;
+  /** In a lockstep product, the second run's half of the relation. Joining the halves first would square their size. */
+  readonly twinRelation?: Bdd;
   readonly quantified: VariableSet;
   readonly renaming: Renaming;
 }
@@ -70,6 +72,8 @@ export class RoutineRelations {
     const { space, liveness } = this;
     const { bdd, encoder } = space;
     const parts = [rule.guard ? encoder.condition(rule.guard) : TRUE];
+    const twinParts: Bdd[] = [];
+    const isLockstep = rule.updates.some(({ variable }) => !variable.original);
     const replaced: number[][] = [];
     const primed: number[][] = [];
     for (const update of rule.updates) {
@@ -78,7 +82,9 @@ export class RoutineRelations {
       // A variable that was dead is not in the set, so it can take its new value with no renaming.
       const copy = liveness.isLive(variable, rule.from) ? Copy.next : Copy.current;
       for (const [element, value] of encoder.written(update)) {
-        parts.push(equal(bdd, space.word(variable, element, copy), value));
+        (isLockstep && variable.original ? twinParts : parts).push(
+          equal(bdd, space.word(variable, element, copy), value),
+        );
         if (copy === Copy.current) continue;
         replaced.push(space.elementVariables(variable, element, Copy.current));
         primed.push(space.elementVariables(variable, element, Copy.next));
@@ -86,6 +92,7 @@ export class RoutineRelations {
     }
     return {
       relation: allOf(bdd, parts),
+      twinRelation: allOf(bdd, twinParts),
       quantified: space.set(replaced.flat(), space.variables(this.dying(rule.from, rule.to), Copy.current)),
       renaming: space.renaming([primed.flat(), Copy.current]),
     };

@@ -77,3 +77,11 @@ describe('a goto over a declaration', () => {
     }
   });
 });
+
+describe('the lockstep product', () => {
+  it("never multiplies the sizes of the two runs' relations", () => {
+    const text = 'width 3; property ct; high int h; u8 v := 0; while h != 0 do { h := h - 2; v := (v - 1) * v; }';
+    const { verdict, stats } = check(text, { mode: 'compact', memoryMb: 64 });
+    assert.equal(verdict, 'insecure', JSON.stringify(stats));
+  });
+});
