@@ -10,9 +10,9 @@ import { Samples } from './samples';
 import { shrink } from './shrink';
 import { Trials } from './trial';
 
-const ROUNDS = 16;
+const ROUNDS = 48;
 const STEPS_PER_RUN = 1_500;
-const STEPS_IN_ALL = 6_000;
+const STEPS_IN_ALL = 12_000;
 
 /**
  * Looks for leaks with a few seeded pairs of runs. Each pair differs in one secret that the goal may depend on,
@@ -42,7 +42,7 @@ export function findByTesting(
     }
   }
   for (const [goal, witness] of found) {
-    const limit = trials.cost + 8 * STEPS_IN_ALL;
+    const limit = trials.cost + 4 * STEPS_IN_ALL;
     found.set(
       goal,
       shrink(
