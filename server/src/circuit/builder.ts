@@ -50,6 +50,10 @@ export class CircuitBuilder {
     return this.binary('&', left, right);
   }
 
+  all(conditions: readonly Gate[]): Gate {
+    return conditions.reduce((all, next) => this.and(all, next), this.true);
+  }
+
   or(left: Gate, right: Gate): Gate {
     return this.binary('|', left, right);
   }

@@ -1,8 +1,8 @@
 import { not, type Bdd } from '../bdd/manager';
 import type { Cell } from '../pushdown/system';
-import { Accelerator, type Summarise } from '../symbolic/accelerator';
+import { Accelerator } from '../symbolic/accelerator';
 import type { Hooks } from '../symbolic/hooks';
-import { saturate } from '../symbolic/post-star';
+import { summariserFor } from '../symbolic/post-star';
 import { squareRecursion } from '../symbolic/recursion-squaring';
 import { Copy, type StateSpace } from '../symbolic/state-space';
 import { allEqual, allOf, type Word } from '../symbolic/word';
@@ -32,7 +32,7 @@ export function closeRegion(
   const starts = allOf(bdd, [reached, ...bindings]);
   const release = bdd.addRoots(() => [starts]);
   try {
-    const summarise: Summarise = (part, initial, observed) => saturate(space, part, { hooks, initial, observed });
+    const summarise = summariserFor(space, hooks);
     const currents = space.set(space.variables(inputs, Copy.current));
     if (region.code.kind === 'loop') {
       const squaring = new Accelerator(space, system, inputs, summarise).squaringFor(starts);

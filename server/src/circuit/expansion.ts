@@ -38,7 +38,7 @@ export class Expansion {
       const conditions = [end?.path.condition ?? builder.false, ...requirementsIn(events)];
       visits.push({
         store: end?.store ?? last.store,
-        reached: conditions.reduce((all, next) => builder.and(all, next), last.reached),
+        reached: builder.all([last.reached, ...conditions]),
       });
     }
     const after = (cell: Cell): Value =>
@@ -59,9 +59,7 @@ export class Expansion {
     const { events, end } = unfold(this.slice.system.routines[0], start.copy(), reached, options);
     this.events.length = 0;
     for (const event of events) this.events.push(event);
-    const ends = end
-      ? requirementsIn(events).reduce((all, next) => builder.and(all, next), builder.true)
-      : builder.false;
+    const ends = end ? builder.all(requirementsIn(events)) : builder.false;
     return { ends, after: (cell) => (end?.store ?? start).get(cell) };
   }
 }

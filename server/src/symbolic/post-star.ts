@@ -72,6 +72,10 @@ export function saturate<K>(space: StateSpace, system: System, query: Reachabili
   return new Saturation(space, system, query).run();
 }
 
+export function summariserFor(space: StateSpace, hooks: Hooks): Summarise {
+  return (system, initial, observed) => saturate(space, system, { hooks, initial, observed });
+}
+
 class Saturation<K> {
   private readonly bdd: BddManager;
   private readonly activities = new Map<Routine, Activity<K>>();
@@ -139,8 +143,7 @@ class Saturation<K> {
   private loopHead(routine: Routine, loop: Loop, liveness: Liveness): LoopHead {
     const { space, system, query } = this;
     return new LoopHead(this.bdd, query.hooks, () => {
-      const summarise: Summarise = (part, initial, observed) =>
-        saturate(space, part, { hooks: query.hooks, initial, observed });
+      const summarise = summariserFor(space, query.hooks);
       return acceleratorFor(space, system, routine, loop, liveness.dying(loop.head), summarise);
     });
   }

@@ -23,7 +23,7 @@ export function someRunFinishes(subject: Subject, resources: Resources): boolean
   const circuit = subject.circuit(resources);
   const { requirements, builder } = circuit;
   const { blaster, admitted } = viewOf(subject, circuit, { roots: requirements }, resources);
-  return blaster.holds(requirements.reduce((all, next) => builder.and(all, next), admitted)) !== FALSE;
+  return blaster.holds(builder.all([admitted, ...requirements])) !== FALSE;
 }
 
 /** Reports an input for each place at which an admitted run stops for this reason. */

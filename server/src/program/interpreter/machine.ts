@@ -48,7 +48,7 @@ export class Machine {
   constructor(
     program: Program,
     inputs: State,
-    public maxSteps = DEFAULT_MAX_STEPS,
+    private readonly maxSteps = DEFAULT_MAX_STEPS,
   ) {
     this.executable = Executable.of(program);
     for (const values of initialState(program, inputs).values()) for (const value of values) this.memory.push(value);

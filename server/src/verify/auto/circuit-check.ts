@@ -81,7 +81,7 @@ export class CircuitCheck {
     if (goal.kind === 'timing') return this.firstDifference(goal.observer, events, [], 0);
     if (goal.kind === 'value') return this.contrast(goal.observer, shown, conditions);
     // Gates have no meaning for a run that has stopped, so only the run that finishes is held to the conditions.
-    const finishes = shown.reduce((all, next) => builder.and(all, next));
+    const finishes = builder.all(shown);
     const unlessStopped = conditions.map((condition) => builder.or(builder.not(finishes), condition));
     return this.contrast(goal.observer, [finishes], unlessStopped);
   }

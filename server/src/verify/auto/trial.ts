@@ -39,8 +39,7 @@ export class Trials {
 
   private differs(goal: Goal, witness: Witness): boolean {
     if (goal.kind === 'timing') {
-      const twins = new TwinRun(this.program, witness, goal.kind, this.poll);
-      for (const machine of twins.machines) machine.maxSteps = this.maxSteps;
+      const twins = new TwinRun(this.program, witness, goal.kind, this.poll, undefined, this.maxSteps);
       twins.replay();
       this.cost += 2 * (twins.machines[0].steps + this.setUpCost);
       return twins.parting !== undefined;

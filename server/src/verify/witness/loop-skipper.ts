@@ -6,8 +6,8 @@ import { lookup } from '../../program/lookup';
 import { analyseLiveness } from '../../pushdown/liveness';
 import { Schedule } from '../../pushdown/schedule';
 import type { Cell, Routine } from '../../pushdown/system';
-import { acceleratorFor, type Summarise } from '../../symbolic/accelerator';
-import { saturate } from '../../symbolic/post-star';
+import { acceleratorFor } from '../../symbolic/accelerator';
+import { summariserFor } from '../../symbolic/post-star';
 import { Copy, StateSpace } from '../../symbolic/state-space';
 import { allEqual, allOf, constantWord, valueOf } from '../../symbolic/word';
 import { attempt } from '../limits';
@@ -27,7 +27,7 @@ function skip({ system, constants }: Subject, machine: Machine, hooks: Resources
   const live = lookup(analyseLiveness(system, system.globals, hooks.poll), routine).dying(loop.head);
   const space = StateSpace.of(system, [], constants, hooks.createManager);
   const { bdd } = space;
-  const summarise: Summarise = (part, initial, observed) => saturate(space, part, { hooks, initial, observed });
+  const summarise = summariserFor(space, hooks);
   const accelerator = acceleratorFor(space, system, routine, loop, live, summarise);
   if (!accelerator) return undefined;
 

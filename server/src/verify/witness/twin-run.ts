@@ -60,12 +60,11 @@ export class TwinRun {
     }
   }
 
-  /** Lets a run that `replay` left in the middle reach its end, within `extraSteps`. */
-  finish(run: RunIndex, extraSteps = Infinity): void {
+  /** Lets a run that `replay` left in the middle reach its end. */
+  finish(run: RunIndex): void {
     const machine = this.machines[run];
-    const lastStep = machine.steps + extraSteps;
     machine.detectRepetition(true);
-    while (!machine.stop && machine.steps < lastStep) {
+    while (!machine.stop) {
       this.tick(this.kind === 'timing' ? [] : [run]);
       machine.execute();
     }
