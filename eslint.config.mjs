@@ -15,8 +15,10 @@ const BUILDS_ON = {
   circuit: ['symbolic', 'bdd', 'pushdown', 'program'],
   verify: ['circuit', 'symbolic', 'bdd', 'dependence', 'pushdown', 'program'],
   driver: ['verify', 'pushdown', 'sif', 'c', 'syntax', 'program'],
-  cli: ['driver', 'verify', 'sif', 'c', 'syntax', 'program'],
-  lsp: ['cli', 'driver', 'verify', 'sif', 'c', 'syntax', 'program'],
+  files: ['driver', 'c', 'program'],
+  wording: ['verify', 'program'],
+  cli: ['files', 'wording', 'driver', 'verify', 'sif', 'c', 'syntax', 'program'],
+  lsp: ['files', 'wording', 'driver', 'verify', 'sif', 'c', 'syntax', 'program'],
 };
 
 const importDirection = Object.entries(BUILDS_ON).map(([folder, allowed]) => {

@@ -1,13 +1,13 @@
 import { Command, CommanderError } from 'commander';
 import { description, version } from '../../../package.json';
 import { internalError } from '../driver/failure';
+import { printable, printableLines } from '../wording/text';
 import * as check from './commands/check';
 import * as lsp from './commands/lsp';
 import * as rules from './commands/rules';
 import * as run from './commands/run';
 import { EXIT_CODE, UserError } from './exit-code';
 import { stderr, stdout } from './terminal/output';
-import { printable, printableLines } from './terminal/text';
 
 function exitCodeAfter(thrown: unknown): number {
   // Commander has had its say already, and also throws after --help and --version.

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { parseAssignments } from '../../src/cli/input/assignments';
-import { decode } from '../../src/cli/input/decode';
 import { findTargets } from '../../src/cli/input/find';
-import { MAX_FILE_MB, readSource } from '../../src/cli/input/read';
+import { decode } from '../../src/files/decode';
+import { MAX_FILE_MB, readSource } from '../../src/files/read';
 import { BOOL } from '../../src/program/types';
 import { folderWith } from '../support/product';
 

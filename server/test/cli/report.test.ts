@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { renderLeak } from '../../src/cli/report/leak';
-import { remarksOn } from '../../src/cli/report/remarks';
-import { replayCommand, replayCommands } from '../../src/cli/report/replay';
 import { renderRuns } from '../../src/cli/report/runs';
 import { renderSnippet } from '../../src/cli/report/snippet';
 import { styleFor } from '../../src/cli/terminal/style';
 import type { Program } from '../../src/program/program';
 import { SourceText } from '../../src/program/source';
 import type { Leak, Run } from '../../src/verify/result';
+import { remarksOn } from '../../src/wording/remarks';
+import { replayCommand, replayCommands } from '../../src/wording/replay';
 import { check } from '../support/check';
 import { programOf } from '../support/compile';
 

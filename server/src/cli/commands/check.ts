@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { type CheckOptions, DEFAULT_OPTIONS, type Overrides } from '../../driver/options';
+import { isCFile, STANDARD_INPUT } from '../../files/read';
 import { PROPERTIES } from '../../program/program';
 import type { Syntax } from '../../syntax/syntax';
 import { type Mode, MODES, type Verdict } from '../../verify/result';
 import { exitCodeFor, UserError } from '../exit-code';
 import { FileChecker } from '../file-checker';
 import { EMPTY_FOLDER, findTargets } from '../input/find';
-import { isCFile, STANDARD_INPUT } from '../input/read';
 import { loadSyntaxForShortRun } from '../input/syntax';
 import { jsonReport } from '../report/json';
 import { addOrExplain, type CheckedFile } from '../report/report';

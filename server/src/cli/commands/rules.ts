@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
 import { listRules } from '../../verify/listing';
 import { type Mode, MODES } from '../../verify/result';
+import { printableLines } from '../../wording/text';
 import { EXIT_CODE } from '../exit-code';
 import { loadProgram } from '../input/load';
 import { loadSyntaxForShortRun } from '../input/syntax';
 import { stdout } from '../terminal/output';
-import { printableLines } from '../terminal/text';
 import { widthOption } from './options';
 
 interface Flags {

@@ -3,6 +3,7 @@ import { DEFAULT_MAX_STEPS } from '../../program/interpreter/machine';
 import type { Global, Program } from '../../program/program';
 import { run } from '../../program/run';
 import { formatValue } from '../../program/types';
+import { printable } from '../../wording/text';
 import { EXIT_CODE } from '../exit-code';
 import { parseAssignments } from '../input/assignments';
 import { loadProgram } from '../input/load';
@@ -10,7 +11,6 @@ import { loadSyntaxForShortRun } from '../input/syntax';
 import { renderDiagnostic } from '../report/diagnostic';
 import { Trace } from '../report/trace';
 import { stderr, stdout } from '../terminal/output';
-import { printable } from '../terminal/text';
 import { wholeNumber, widthOption } from './options';
 
 interface Flags {

@@ -1,7 +1,7 @@
 import type { Global } from '../../program/program';
 import { fits, formatValue, isBool, type ScalarType } from '../../program/types';
+import { counted } from '../../wording/text';
 import { UserError } from '../exit-code';
-import { counted } from '../terminal/text';
 
 const ASSIGNMENT = /^([^=[\]]+)(?:\[(\d+)\])?=(.*)$/s;
 const INTEGER = /^([-+]?)(\d+|0x[\da-f]+|0b[01]+)$/i;

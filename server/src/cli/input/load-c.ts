@@ -1,10 +1,10 @@
 import { type CEntry, type CFile, failed } from '../../driver/c-file';
 import type { COptions } from '../../driver/options';
+import { problem } from '../../files/problem';
+import { readSource } from '../../files/read';
 import type { Poll } from '../../program/budget';
 import { SourceText } from '../../program/source';
 import type { Target } from './find';
-import { problem } from './problem';
-import { readSource } from './read';
 
 const NO_POLICY = problem(
   'no-policy',

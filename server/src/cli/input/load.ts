@@ -2,14 +2,14 @@ import { compileText } from '../../driver/compile';
 import type { Compiled } from '../../driver/compiled';
 import { failedCompilation } from '../../driver/failure';
 import type { Overrides } from '../../driver/options';
+import { problem } from '../../files/problem';
+import { isCFile, readSource } from '../../files/read';
 import type { Poll } from '../../program/budget';
 import type { Program } from '../../program/program';
 import type { Syntax } from '../../syntax/syntax';
 import { renderDiagnostics } from '../report/diagnostic';
 import { stderr } from '../terminal/output';
 import type { Target } from './find';
-import { problem } from './problem';
-import { isCFile, readSource } from './read';
 
 const ONLY_SIF = problem('unsupported-language', "this command takes SIF; for C, use 'twinrun check'");
 

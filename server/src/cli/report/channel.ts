@@ -9,7 +9,7 @@ import { traceLeak } from '../../verify/witness/trace';
 import type { TraceRow, TraceStep } from '../../verify/witness/trace-data';
 import { Outline } from '../../verify/witness/trace-outline';
 import { variablesOf } from '../../verify/witness/trace-state';
-import { counted, printable } from '../terminal/text';
+import { counted, printable } from '../../wording/text';
 
 /** The verdict is known by now, so a detail that the path also gives is not worth a long wait. */
 const TRACE_SECONDS = 2;

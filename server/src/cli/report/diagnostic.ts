@@ -1,9 +1,9 @@
+import { STANDARD_INPUT } from '../../files/read';
 import type { Diagnostic } from '../../program/diagnostic';
 import { lookup } from '../../program/lookup';
 import type { Location, SourceText } from '../../program/source';
-import { STANDARD_INPUT } from '../input/read';
+import { printable } from '../../wording/text';
 import type { Style } from '../terminal/style';
-import { printable } from '../terminal/text';
 import { renderSnippet } from './snippet';
 
 /** The file that a report is about, and how to paint it. */

@@ -1,5 +1,5 @@
+import { hexCode, replaceUnprintable } from '../../wording/text';
 import type { Output } from '../terminal/output';
-import { hexCode, replaceUnprintable } from '../terminal/text';
 import type { Report } from './report';
 
 /** One object, with each result on a line of its own, written as soon as it is known. */

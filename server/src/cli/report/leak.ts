@@ -1,10 +1,10 @@
 import type { Program } from '../../program/program';
 import type { Leak, PathStep } from '../../verify/result';
-import { padded, printable, widthOf } from '../terminal/text';
+import { remarksOn } from '../../wording/remarks';
+import { replayCommands } from '../../wording/replay';
+import { padded, printable, widthOf } from '../../wording/text';
 import { fateOf } from './channel';
 import { renderDiagnostic, renderPlace, type View } from './diagnostic';
-import { remarksOn } from './remarks';
-import { replayCommands } from './replay';
 import { renderRuns } from './runs';
 
 const STEPS_AT_EACH_END = 10;

@@ -1,10 +1,10 @@
 import { observersOf } from '../../program/policy';
 import type { Global, Program } from '../../program/program';
 import type { Leak, ShownState, ShownValue } from '../../verify/result';
+import { isZero } from '../../wording/replay';
+import { counted, padded, printable, widthOf } from '../../wording/text';
 import type { Style } from '../terminal/style';
-import { counted, padded, printable, widthOf } from '../terminal/text';
 import { type Fate, partingStep, UNKNOWN_FATE } from './channel';
-import { isZero } from './replay';
 
 const MAX_EQUAL_VARIABLES = 5;
 const MAX_DIFFERING_ELEMENTS = 6;

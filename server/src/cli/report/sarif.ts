@@ -5,10 +5,10 @@ import { version } from '../../../../package.json';
 import type { Diagnostic } from '../../program/diagnostic';
 import type { Location } from '../../program/source';
 import type { Leak } from '../../verify/result';
+import { remarksOn } from '../../wording/remarks';
 import type { Output } from '../terminal/output';
 import { recordedSteps } from './channel';
 import { printableJson } from './json';
-import { remarksOn } from './remarks';
 import type { CheckedFile, Report } from './report';
 
 const SOURCE_ROOT = '%SRCROOT%';

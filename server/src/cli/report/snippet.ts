@@ -1,6 +1,6 @@
 import type { Location, SourceText } from '../../program/source';
+import { type Glyph, glyphsOf, joined, leading, printable, totalWidth } from '../../wording/text';
 import type { Paint, Style } from '../terminal/style';
-import { type Glyph, glyphsOf, joined, leading, printable, totalWidth } from '../terminal/text';
 
 const MAX_COLUMNS = 110;
 const MIN_CONTEXT_COLUMNS = 20;

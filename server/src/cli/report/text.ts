@@ -1,10 +1,10 @@
 import type { COptions, Overrides } from '../../driver/options';
 import type { CheckResult, Leak, Verdict } from '../../verify/result';
+import { compileCommands, replayCommands } from '../../wording/replay';
+import { counted, printable } from '../../wording/text';
 import type { Output } from '../terminal/output';
-import { counted, printable } from '../terminal/text';
 import { renderDiagnostics, renderPlace, type View } from './diagnostic';
 import { renderLeak } from './leak';
-import { compileCommands, replayCommands } from './replay';
 import type { Report } from './report';
 
 export function textReport(output: Output, { width, includeDirectories = [] }: Overrides & Partial<COptions>): Report {

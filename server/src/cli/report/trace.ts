@@ -1,7 +1,7 @@
 import type { Step } from '../../program/run';
 import type { SourceText } from '../../program/source';
+import { padded, printable } from '../../wording/text';
 import type { Output } from '../terminal/output';
-import { padded, printable } from '../terminal/text';
 
 const MAX_INDENTED_DEPTH = 8;
 const CODE_COLUMNS = 56;

@@ -1,8 +1,8 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { messageOf } from '../../driver/failure';
+import { errorCode, whenReady } from '../../files/blocking';
 import { UserError } from '../exit-code';
-import { errorCode, whenReady } from './blocking';
 import { styleFor } from './style';
 
 const READER_GONE = new Set<string | undefined>(['EPIPE', 'ECONNRESET', 'EOF']);

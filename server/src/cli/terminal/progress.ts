@@ -1,5 +1,5 @@
+import { glyphsOf, joined, leading, printable } from '../../wording/text';
 import { stderr } from './output';
-import { glyphsOf, joined, leading, printable } from './text';
 
 const INTERVAL_MS = 200;
 const ERASE_LINE = '\r\x1b[K';

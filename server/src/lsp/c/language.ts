@@ -1,8 +1,8 @@
 import { isAbsolute, resolve, dirname } from 'node:path';
 import type { InitializeParams } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { isCFile } from '../../cli/input/read';
 import type { COptions } from '../../driver/options';
+import { isCFile } from '../../files/read';
 import { pathOf, rootsOf } from '../reports/files';
 import type { Settings } from '../settings';
 

@@ -1,9 +1,9 @@
 import { policyTexts } from '../../c/policy/comments';
-import { readIncluded } from '../../cli/input/include';
 import { type CEntry, CFile } from '../../driver/c-file';
 import { limitsOf } from '../../driver/check';
 import { IncrementalChecker, type IncrementalHooks, type IncrementalResult } from '../../driver/incremental-check';
 import type { CheckOptions, COptions } from '../../driver/options';
+import { readIncluded } from '../../files/include';
 import type { Poll } from '../../program/budget';
 import { memoize } from '../../program/lookup';
 import type { Program } from '../../program/program';

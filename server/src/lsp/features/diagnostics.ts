@@ -6,9 +6,9 @@ import {
   Range,
 } from 'vscode-languageserver';
 import { isBuiltIn } from '../../c/preprocess/files';
-import { remarksOn } from '../../cli/report/remarks';
 import type { Diagnostic } from '../../program/diagnostic';
 import type { Leak, PathStep } from '../../verify/result';
+import { remarksOn } from '../../wording/remarks';
 import type { PlacedDiagnostic } from '../c/merge';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { type InitializeParams, MessageType, ShowMessageNotification } from 'vscode-languageserver';
-import { errorCode } from '../../cli/terminal/blocking';
+import { errorCode } from '../../files/blocking';
 import type { Context } from '../context';
 
 /** Stands for a document that is not on disk. */

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
-import { replayCommand } from '../../cli/report/replay';
-import { padded, printable, widthOf } from '../../cli/terminal/text';
 import type { Program } from '../../program/program';
 import type { Leak } from '../../verify/result';
 import type { Mark, Trace, TraceRow } from '../../verify/witness/trace-data';
+import { replayCommand } from '../../wording/replay';
+import { padded, printable, widthOf } from '../../wording/text';
 import type { Witness } from '../protocol';
 
 const MAX_INDENTED_DEPTH = 8;

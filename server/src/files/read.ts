@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { errorCode, whenReady } from '../terminal/blocking';
+import { errorCode, whenReady } from './blocking';
 import { decode, type Decoded } from './decode';
 import { fileSystemProblem, problem } from './problem';
 

@@ -1,5 +1,5 @@
-import { describeBits } from '../../verify/bits';
-import type { Leak } from '../../verify/result';
+import { describeBits } from '../verify/bits';
+import type { Leak } from '../verify/result';
 
 /** What the terminal and the editor say of a leak beside its message. */
 export function remarksOn({ bits, replayed }: Pick<Leak, 'bits' | 'replayed'>): string[] {

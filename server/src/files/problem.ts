@@ -1,6 +1,6 @@
-import { messageOf } from '../../driver/failure';
-import type { Diagnostic } from '../../program/diagnostic';
-import { errorCode } from '../terminal/blocking';
+import { messageOf } from '../driver/failure';
+import type { Diagnostic } from '../program/diagnostic';
+import { errorCode } from './blocking';
 
 export function problem(code: string, message: string): Diagnostic {
   return { severity: 'error', code, message };

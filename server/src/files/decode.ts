@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import type { Diagnostic } from '../../program/diagnostic';
-import { SourceText } from '../../program/source';
+import type { Diagnostic } from '../program/diagnostic';
+import { SourceText } from '../program/source';
 import { problem } from './problem';
 
 /** Without `text`, the diagnostic is the error that says why; with it, a warning. */

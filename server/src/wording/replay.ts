@@ -1,7 +1,7 @@
-import { inputsOf } from '../../program/policy';
-import type { Program } from '../../program/program';
-import type { Leak, Run, ShownValue } from '../../verify/result';
-import { replaceUnprintable } from '../terminal/text';
+import { inputsOf } from '../program/policy';
+import type { Program } from '../program/program';
+import type { Leak, Run, ShownValue } from '../verify/result';
+import { replaceUnprintable } from './text';
 
 const MAX_LISTED_ELEMENTS = 16;
 

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
-import type { ReadFile } from '../../c/preprocess/preprocessed';
-import { errorCode } from '../terminal/blocking';
+import type { ReadFile } from '../c/preprocess/preprocessed';
+import { errorCode } from './blocking';
 import { fileSystemProblem } from './problem';
 import { readSource } from './read';
 
