@@ -30,8 +30,13 @@ const { metafile } = await build({
   format: 'cjs',
   target: 'node20',
   external: ['vscode'],
-  // Its ES module needs import.meta.url, which a CommonJS bundle lacks.
-  alias: { 'web-tree-sitter': resolve('web-tree-sitter') },
+  alias: {
+    // Its ES module needs import.meta.url, which a CommonJS bundle lacks.
+    'web-tree-sitter': resolve('web-tree-sitter'),
+    net: join(root, 'scripts/no-sockets.cjs'),
+  },
+  // Tree-sitter would use these to load a grammar from an address. We always hand it the bytes.
+  define: { fetch: 'undefined', XMLHttpRequest: 'undefined' },
   metafile: true,
   logLevel: 'warning',
 }).catch(() => process.exit(1));
