@@ -16,7 +16,7 @@ export function ready(): Promise<void> {
   }));
 }
 
-if (typeof before === 'function') before(ready);
+(globalThis as { before?: (hook: typeof ready) => void }).before?.(ready);
 
 export function syntax(): Syntax {
   if (!loaded) throw new Error('the parser is not loaded: compile inside a test or hook, or await ready() first');
