@@ -16,10 +16,10 @@ import type { Services } from './services';
 const C_FILES = [
   { language: 'c', scheme: 'file' },
   { language: 'c', scheme: 'untitled' },
-  { language: 'cpp', scheme: 'file', pattern: '**/*.h' },
+  { language: 'cpp', scheme: 'file', pattern: '**/*.[hH]' },
 ];
 /** What a C file is likely to include. */
-export const INCLUDED_FILES = '**/*.{h,c,inc,inl,def}';
+export const INCLUDED_FILES = '**/*.{h,H,c,C,inc,inl,def}';
 
 /** C files get only these few features, so that navigation, outline, folding and colour stay with the C tooling. */
 export function register({ context, server: { client } }: Services): void {

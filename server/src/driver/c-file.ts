@@ -93,7 +93,8 @@ export class CFile {
   }
 
   private findEntries({ text, options, preprocessed }: Reading, poll?: Poll): CEntry[] {
-    const { source, diagnostics } = preprocessed;
+    const { source } = preprocessed;
+    const diagnostics = hasErrors(preprocessed.diagnostics) ? preprocessed.diagnostics : preprocessed.outlineErrors();
     if (hasErrors(diagnostics)) return [failed(source, diagnostics, options.entry)];
     const functions = this.unit.functions();
     if (options.entry !== undefined) return this.namedEntries(options.entry, preprocessed, functions, poll);

@@ -17,6 +17,9 @@ const MARKS = [
   ['efbbbf', 'UTF-8'],
 ] as const;
 
+/** In SIF and in C: a comment, a quotation, or a character outside ASCII other than a no-break space. */
+const PIECE = /(\/\/.*|\/\*[^]*?(?:\*\/|$))|"(?:\\.|[^"\r\n]){0,1000}"?|'(?:\\.|[^'\r\n]){0,1000}'?|[^\p{ASCII}\xa0]/gu;
+
 export function decode(bytes: Buffer): Decoded {
   const start = bytes.toString('hex', 0, 4);
   const marked = MARKS.find(([mark]) => start.startsWith(mark))?.[1];
@@ -38,11 +41,22 @@ function decodeMarked(bytes: Buffer, encoding: string): Decoded {
 
 function decodeUnmarked(bytes: Buffer): Decoded {
   if (isUtf8(bytes)) return { text: bytes.toString('utf8') };
-  const text = bytes.toString('latin1');
-  const start = bytes.findIndex((byte) => byte > 0x7f);
+  // Windows puts curly quotes and dashes where Latin-1 has controls. Some versions of Node know that only in a stream.
+  const text = new TextDecoder('windows-1252').decode(bytes, { stream: true });
+  const start = firstGuessInCode(text);
+  if (start === undefined) return { text };
   const location = new SourceText(text).locate({ start, end: start + 1 });
   const message = 'the file is not UTF-8, so it was read as Latin-1; save it as UTF-8 if this character is wrong';
   return { text, diagnostic: { severity: 'warning', code: 'latin-1', message, location } };
+}
+
+/** What a comment holds changes no result, and byte A0 is a no-break space in nearly every code page. */
+function firstGuessInCode(text: string): number | undefined {
+  for (const { 0: piece, 1: comment, index } of text.matchAll(PIECE)) {
+    const offset = comment ? -1 : piece.search(/\P{ASCII}/u);
+    if (offset >= 0) return index + offset;
+  }
+  return undefined;
 }
 
 function badEncoding(reason: string): Decoded {

@@ -15,7 +15,7 @@ const SEARCH_BUDGET = 200_000;
 
 /** Comments and character literals are matched whole, so that a `proc` inside one is passed over. */
 const SKIPPED = /\/\/[^\r\n]*|\/\*[^]*?(?:\*\/|$)|'[^'\\\r\n]*(?:\\[^\r\n][^'\\\r\n]*)*'?/u;
-const HEADING = /(proc)(?<=(?:[\r\n;{}]|\*\/)[ \t]*proc)(?=\s+[\p{L}_])/u;
+const HEADING = /(proc)(?<=(?:[\r\n;{}]|\*\/)[\t\p{Zs}]*proc)(?=\s+[\p{L}_])/u;
 const LANDMARK = new RegExp(`${SKIPPED.source}|${HEADING.source}`, 'gu');
 
 export interface ParsedFile {

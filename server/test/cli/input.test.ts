@@ -29,6 +29,16 @@ describe('decoding', () => {
     );
   });
 
+  it('does not warn of a comment or a no-break space, which it cannot misread', () => {
+    const warns = (text: string) => decode(Buffer.from(text, 'latin1')).diagnostic?.location?.column;
+    assert.equal(warns('int\xa0a; // é\r/* ü\n " ö */ \'"\' // ß'), undefined);
+    assert.deepEqual([warns('"// é"'), warns('/* é */ é'), warns("'\xa0'")], [5, 9, 2]);
+  });
+
+  it("reads Windows' curly quotes and dashes", () => {
+    assert.equal(decode(Buffer.from([0x91, 0x92, 0x93, 0x94, 0x96])).text, '‘’“”–');
+  });
+
   const refused = [
     ['a binary file', Buffer.from('7f454c4602010100000000', 'hex'), 'binary-file'],
     ['UTF-16 with no mark', utf16().subarray(2), 'bad-encoding'],

@@ -26,7 +26,7 @@ export function spanOfAll(tokens: readonly Token[]): Span {
 export class Clause {
   position = 0;
 
-  constructor(private readonly tokens: readonly Token[]) {}
+  constructor(readonly tokens: readonly Token[]) {}
 
   get span(): Span {
     return spanOfAll(this.tokens);

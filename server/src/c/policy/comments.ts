@@ -1,5 +1,5 @@
 import type { Span } from '../../program/source';
-import { lex } from '../preprocess/tokens';
+import { lex, SPACE } from '../preprocess/tokens';
 
 /** The clauses of one policy as written. */
 export interface PolicyText {
@@ -13,8 +13,12 @@ export interface PolicyText {
   readonly commentEnd: number;
 }
 
-const MARKER = /^([ \t/*!]*)(twinrun[ \t]*:)/im;
-const ONE_LINE_END = /^[ \t]*(?:\r\n?|\n)[ \t]*$/;
+/** It takes in what only looks right, which is then an error: a policy that is passed over would go unnoticed. */
+const MARKER = /^([\t\v\f\p{Zs}\p{Cf}/*!]*)twinrun[\t\v\f\p{Zs}\p{Cf}]*[:：]/imu;
+const ONE_LINE_END = new RegExp(`^${SPACE}*(?:\\r\\n?|\\n)${SPACE}*$`, 'u');
+const SLASHES = new RegExp(`^${SPACE}*//[/!]*`, 'gmu');
+const STARS = new RegExp(String.raw`^${SPACE}*\*+(?=\s|$|twinrun)|(?<!\*)\*+(?![^])`, 'gmu');
+const PLAIN_MARKER = new RegExp(`^${SPACE}*twinrun${SPACE}*:`, 'gimu');
 const blank = (text: string): string => ' '.repeat(text.length);
 
 /**
@@ -47,8 +51,6 @@ export function policyTexts(text: string, file?: string): PolicyText[] {
 }
 
 function withoutDecoration(written: string, isLineComment: boolean): string {
-  const plain = isLineComment
-    ? written.replace(/^[ \t]*\/\/[/!]*/gm, blank)
-    : written.replace(/^[ \t]*\*+(?=\s|$|twinrun)|(?<!\*)\*+(?![^])/gm, blank);
-  return plain.replace(/^[ \t]*twinrun[ \t]*:/gim, (marker) => `${blank(marker.slice(1))};`);
+  const plain = written.replace(isLineComment ? SLASHES : STARS, blank);
+  return plain.replace(PLAIN_MARKER, (marker) => `${blank(marker.slice(1))};`);
 }

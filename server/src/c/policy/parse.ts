@@ -7,6 +7,7 @@ import { quote } from '../../sif/problem';
 import { nearestName } from '../../sif/spelling';
 import type { Preprocessed } from '../preprocess/preprocessed';
 import { Problem } from '../preprocess/problem';
+import { pastedSymbol } from '../preprocess/strays';
 import { lex, spell, type Token } from '../preprocess/tokens';
 import { Clause, clausesOf, spanOfAll } from './clause';
 import type { PolicyText } from './comments';
@@ -63,6 +64,8 @@ class PolicyReader {
   read(clause: Clause): void {
     this.site.poll?.();
     try {
+      const pasted = pastedSymbol(clause.tokens);
+      if (pasted) throw pasted;
       if (clause.keyword === 'property') this.readProperty(clause);
       else if (clause.keyword === 'lattice') this.readLattice(clause);
       else if (clause.keyword === 'assume') this.assumptions.push(this.expression(clause.skip().rest(), clause));
@@ -146,8 +149,11 @@ class PolicyReader {
     const span = spanOfAll(tokens);
     const expansion = this.site.preprocessed.expand(spell(tokens), span, this.site.offset);
     if ('error' in expansion) throw new Problem(expansion.error.code, span, expansion.error.message);
-    if (isEnclosed(lex(expansion.text).tokens)) return { text: expansion.text, span };
-    throw new Problem('invalid-policy', span, `${quote(expansion.text)} is not an expression`);
+    const expanded = lex(expansion.text).tokens.map((token) => ({ ...token, span }));
+    if (isEnclosed(expanded)) return { text: expansion.text, span };
+    throw (
+      pastedSymbol(expanded) ?? new Problem('invalid-policy', span, `${quote(expansion.text)} is not an expression`)
+    );
   }
 
   private once(what: string, span: Span): void {

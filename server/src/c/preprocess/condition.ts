@@ -2,6 +2,7 @@ import { quote } from '../../sif/problem';
 import { Expander, sourceOf, type Scope } from './expander';
 import { MAX_NESTING } from './meter';
 import { Problem } from './problem';
+import { pastedSymbol } from './strays';
 import type { Token } from './tokens';
 
 /** `#if` computes in `intmax_t` and `uintmax_t`. */
@@ -121,7 +122,7 @@ class Condition {
   }
 
   private refuse(message: string, at = this.token ?? this.last): never {
-    throw new Problem('invalid-directive', at.span, `in this condition: ${message}`);
+    throw pastedSymbol([at]) ?? new Problem('invalid-directive', at.span, `in this condition: ${message}`);
   }
 }
 

@@ -8,7 +8,7 @@ const NEVER_JOINS = new Set('()[]{},;');
 /** The preprocessed text, and where each of its tokens comes from. */
 export class Output {
   text = '';
-  private readonly tokens: Token[] = [];
+  readonly tokens: Token[] = [];
   private readonly starts: number[] = [];
 
   get count(): number {

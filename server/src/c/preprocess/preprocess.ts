@@ -6,10 +6,12 @@ import { Files } from './files';
 import { defineDirective, PREDEFINED } from './headers';
 import { MacroTable, type Macro } from './macros';
 import { Meter, TOO_LARGE } from './meter';
+import { outlineProblems } from './outline';
 import { Output } from './output';
 import type { Expansion, Preprocessed, PreprocessOptions } from './preprocessed';
 import { Problem } from './problem';
-import { Reader } from './reader';
+import { Reader, type OpenFile } from './reader';
+import { pastedSymbol } from './strays';
 import { cover, lex, type Token } from './tokens';
 
 export type { Preprocessed, PreprocessOptions } from './preprocessed';
@@ -39,7 +41,7 @@ class Preprocessor {
     this.scope = this.scopeAt(Infinity);
     this.reader = new Reader(
       {
-        directive: (tokens, open) => this.attempt(() => this.directives.obey(tokens, open)),
+        directive: (tokens, open) => this.attempt(() => this.obey(tokens, open)),
         comment: (span, standsAlone) =>
           this.comments.push(standsAlone ? { span, before: this.output.count } : { span }),
         problem: (problem) => this.report(problem),
@@ -67,6 +69,8 @@ class Preprocessor {
       text: output.text,
       source: files.source,
       diagnostics: this.diagnostics,
+      outlineErrors: () =>
+        outlineProblems(output.tokens, MAX_DIAGNOSTICS).map((each) => each.toDiagnostic(files.source)),
       comments: this.comments.map(({ span, before }) =>
         before === undefined ? { span } : { span, offset: output.offsetOf(before) },
       ),
@@ -75,6 +79,15 @@ class Preprocessor {
       offsetOf: (span) => output.offsetOf(output.firstWithin(span)),
       expand: (piece, span, offset) => this.expand(piece, span, offset),
     };
+  }
+
+  private obey(tokens: readonly Token[], open: OpenFile): void {
+    try {
+      this.directives.obey(tokens, open);
+    } catch (error) {
+      const isMalformed = error instanceof Problem && error.code === 'invalid-directive';
+      throw (isMalformed && pastedSymbol(tokens)) || error;
+    }
   }
 
   private copy(expander: Expander, output: Output): void {

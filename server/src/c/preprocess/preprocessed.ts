@@ -36,6 +36,8 @@ export interface Preprocessed {
   readonly source: SourceText;
   /** After an error, `text` is incomplete. */
   readonly diagnostics: readonly Diagnostic[];
+  /** Stray characters and brackets in `text`. They are errors if it is meant to be a whole file. */
+  outlineErrors(): Diagnostic[];
   readonly comments: readonly Comment[];
   /** Every path that `readFile` was asked for, found or not. */
   readonly paths: readonly string[];

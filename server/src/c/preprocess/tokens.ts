@@ -24,12 +24,15 @@ export interface Lexed {
   readonly openComment?: Span;
 }
 
-/** Compilers let blanks follow the backslash. */
+/** White space within a line. Text from a PDF has no-break spaces, and files that were joined keep their marks. */
+export const SPACE = String.raw`[\t\v\f\p{Zs}\uFEFF]`;
+
+/** Compilers let ASCII blanks follow the backslash. */
 const SPLICE = /\\[ \t]*(?:\r\n?|\n)/g;
 
 const TOKEN = new RegExp(
   [
-    /([ \t\f\v]+|^\uFEFF)/,
+    new RegExp(`(${SPACE}+)`, 'u'),
     /([\r\n]+)/,
     /(\/\/[^\r\n]*|\/\*)/,
     /((?:u8|[uUL])?"[^"\\\r\n]*(?:\\[^\r\n][^"\\\r\n]*)*")/,

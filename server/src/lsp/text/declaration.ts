@@ -22,18 +22,18 @@ export function commentOf({ source: { text }, comments = [] }: Compiled, { kind,
   for (let index = (next < 0 ? comments.length : next) - 1; index >= 0; index--) {
     const comment = comments[index];
     const gap = text.slice(comment.end, (found.at(0) ?? span).start);
-    if (!/^[ \t]*(?:\r\n?|\n)?[ \t]*$/.test(gap) || !startsLine(text, comment.start)) break;
+    if (!/^[^\S\r\n]*(?:(?:\r\n?|\n)[^\S\r\n]*)?$/.test(gap) || !startsLine(text, comment.start)) break;
     found.unshift(comment);
   }
   const after = comments.find(({ start }) => start >= span.end);
-  if (found.length === 0 && after && /^[ \t,]*$/.test(text.slice(span.end, after.start))) found.push(after);
+  if (found.length === 0 && after && /^[\t\p{Zs},]*$/u.test(text.slice(span.end, after.start))) found.push(after);
   const lines = found.flatMap(({ start, end }) => linesOf(text.slice(start, end)));
   return lines.length > MAX_COMMENT_LINES ? [...lines.slice(0, MAX_COMMENT_LINES), '…'] : lines;
 }
 
 export function startsLine(text: string, offset: number): boolean {
   let start = offset;
-  while (text[start - 1] === ' ' || text[start - 1] === '\t') start--;
+  while (/[\t\p{Zs}]/u.test(text.charAt(start - 1))) start--;
   return start === 0 || /[\r\n\uFEFF]/.test(text[start - 1]);
 }
 

@@ -1,4 +1,5 @@
 import { ITEM_KEYWORDS } from '../keywords';
+import { nameIfInvisible } from '../lookalikes';
 import { quote } from '../problem';
 import { TYPE_NAMES } from '../scalar-types';
 import { after, before, certain, fixed, tried, type Guess } from './guess';
@@ -6,7 +7,6 @@ import { foreignTokens, reservedWords, wrongWords } from './misspellings';
 import type { Spot } from './spot';
 import { isBoundary, isName } from './tokens';
 
-const INVISIBLE = /^[\p{C}\p{Z}\p{M}]/u;
 const CLOSERS: Readonly<Record<string, string>> = { '(': ')', '[': ']', '{': '}' };
 
 /** What may have gone wrong at a spot, likeliest first. */
@@ -33,7 +33,7 @@ export function* guessesAt(spot: Spot): Generator<Guess> {
     yield fixed(certain('assignment-operator', token, `assignment is written ':=', not '${token.text}'`), token, ':=');
   }
   // Dropping any other token could change what the program means.
-  if (';)]}'.includes(token.text) || INVISIBLE.test(token.text)) yield fixed(unexpected(spot), token, '');
+  if (';)]}'.includes(token.text) || nameIfInvisible(token.text)) yield fixed(unexpected(spot), token, '');
   else yield tried(unexpected(spot), token, ' ');
 }
 
@@ -43,8 +43,7 @@ export function unexpected(spot: Spot): Guess {
   const previous = spot.at(-1);
   if (token.text === '')
     return certain('syntax-error', previous, `this is not finished: something must follow ${quote(previous.text)}`);
-  const code = `U+${token.text.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`;
-  const what = INVISIBLE.test(token.text) ? `character ${code}` : quote(token.text);
+  const what = nameIfInvisible(token.text) ?? quote(token.text);
   return certain(
     'syntax-error',
     token,

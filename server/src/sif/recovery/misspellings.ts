@@ -1,28 +1,11 @@
 import { ITEM_KEYWORDS, RESERVED_WORDS, STATEMENT_KEYWORDS } from '../keywords';
+import { asciiSpelling } from '../lookalikes';
 import { quote } from '../problem';
 import { TYPE_NAMES } from '../scalar-types';
 import { nearestName } from '../spelling';
 import { certain, fixed, shown, tried, type Guess } from './guess';
 import type { Spot } from './spot';
 import { isName, type Token } from './tokens';
-
-const LOOKALIKES = new Map(
-  Object.entries({
-    ...{ '≔': ':=', '←': ':=', '≤': '<=', '≥': '>=', '≠': '!=', '−': '-', '–': '-', '—': '-', '×': '*', '÷': '/' },
-    ...{
-      '→': '->',
-      '∧': '&&',
-      '∨': '||',
-      '¬': '!',
-      '…': '..',
-      '；': ';',
-      '，': ',',
-      '（': '(',
-      '）': ')',
-      '\u037E': ';',
-    },
-  }),
-);
 
 /** How other languages spell an operator, keyword or type. */
 const FOREIGN = new Map(
@@ -50,7 +33,7 @@ const LEADING_WORDS = [...ITEM_KEYWORDS, ...STATEMENT_KEYWORDS, 'else', 'then', 
 export function* foreignTokens(spot: Spot): Generator<Guess> {
   const { token } = spot;
   const { text } = token;
-  const ascii = LOOKALIKES.get(text) ?? text.replace(/^[‘’“”]|[‘’“”]$/g, "'");
+  const ascii = asciiSpelling(text)?.replace('...', '..').replace('"', "'") ?? text.replace(/^[‘’“”]|[‘’“”]$/g, "'");
   if (ascii !== text) {
     const guess = fixed(
       certain('non-ascii-symbol', token, `${shown(text)} is not SIF: write ${shown(ascii)}`),
