@@ -4,6 +4,7 @@ import type { CheckResult } from '../verify/result';
 import { verify } from '../verify/verify';
 import type { Compiled } from './compiled';
 import { internalError, undecided } from './failure';
+import { MemoryWatch } from './memory-watch';
 import type { CheckOptions } from './options';
 
 export interface CheckHooks {
@@ -13,10 +14,17 @@ export interface CheckHooks {
   readonly cache?: ProgramCache;
 }
 
-/** One time limit for the front end and the checker together. Its clock starts when the front end does. */
-export function limitsOf({ timeoutSeconds }: CheckOptions, hooks: CheckHooks): { poll: Poll; hooks: CheckHooks } {
+/** The limits of the front end and the checker together. They start to count when the front end does. */
+export function limitsOf(
+  { timeoutSeconds, memoryMb }: CheckOptions,
+  hooks: CheckHooks,
+): { poll: Poll; hooks: CheckHooks } {
+  const start = (): Poll => {
+    const memory = new MemoryWatch(memoryMb);
+    return pollFor(timeoutSeconds, hooks.isCancelled, (now) => memory.look(now));
+  };
   let started: Poll | undefined;
-  const poll: Poll = () => (started ??= pollFor(timeoutSeconds, hooks.isCancelled))();
+  const poll: Poll = () => (started ??= start())();
   const isCancelled = (): boolean => {
     poll();
     return false;

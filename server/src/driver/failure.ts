@@ -1,4 +1,4 @@
-import type { Limit } from '../program/budget';
+import { type Limit, wordsFor } from '../program/budget';
 import type { Diagnostic } from '../program/diagnostic';
 import { SourceText } from '../program/source';
 import { hasErrors } from '../sif/diagnostics';
@@ -21,8 +21,12 @@ export const CANCELLED: Diagnostic = { severity: 'warning', code: 'cancelled', m
 
 export function stoppedWhileReading(limit: Limit): Diagnostic {
   if (limit === 'cancelled') return CANCELLED;
-  const message = 'reached the time limit while still reading the text. Try a smaller file or a higher timeout';
-  return { severity: 'warning', code: 'time-limit', message };
+  const { code, name, remedy } = wordsFor(limit);
+  return {
+    severity: 'warning',
+    code,
+    message: `reached ${name} while still reading the text. Try a smaller file or ${remedy}`,
+  };
 }
 
 /** Stands for a text that never got through the front end. */

@@ -69,7 +69,7 @@ export class Resources implements Hooks {
       return gamble();
     } catch (error) {
       const limit = limitOf(error);
-      if (limit === 'memory' || (limit === 'effort' && this.work <= outer)) return undefined;
+      if (limit === 'memory' || limit === 'heap' || (limit === 'effort' && this.work <= outer)) return undefined;
       throw error;
     } finally {
       this.workLimit = outer;

@@ -1,4 +1,4 @@
-import { pollFor, type Limit } from '../program/budget';
+import { pollFor, type Limit, wordsFor } from '../program/budget';
 import type { Diagnostic } from '../program/diagnostic';
 import type { Program } from '../program/program';
 import { ruleCount } from '../pushdown/system';
@@ -117,19 +117,19 @@ function limitWarning(
 ): Diagnostic {
   if (limit === 'cancelled') return { severity: 'warning', code: 'cancelled', message: 'the check was cancelled' };
   const span = resources.hotSpot();
-  const reached =
-    limit === 'time' ? `the time limit of ${options.timeoutSeconds} s` : `the memory limit of ${options.memoryMb} MB`;
+  const { code, name, remedy } = wordsFor(limit);
+  const amount = limit === 'time' ? `${options.timeoutSeconds} s` : `${options.memoryMb} MB`;
+  const reached = limit === 'heap' ? name : `${name} of ${amount}`;
   const effort = span ? `; most effort went into '${source.excerpt(span)}'` : '';
   const advice = [
     ...(options.mode === 'auto' ? [] : ["mode 'auto'"]),
     ...(width > 4 && globals.some(({ type }) => type.name === 'int') ? ['a smaller width'] : []),
     'narrower types',
-    `a higher ${limit === 'time' ? 'timeout' : 'memory limit'}`,
   ];
   return {
     severity: 'warning',
-    code: limit === 'time' ? 'time-limit' : 'memory-limit',
-    message: `reached ${reached}${effort}. Try ${advice.slice(0, -1).join(', ')} or ${advice.at(-1)}`,
+    code,
+    message: `reached ${reached}${effort}. Try ${advice.join(', ')} or ${remedy}`,
     ...(span && { location: source.locate(span) }),
   };
 }
