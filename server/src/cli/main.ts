@@ -1,7 +1,9 @@
+import { isMainThread } from 'node:worker_threads';
 import { Command, CommanderError } from 'commander';
 import { description, version } from '../../../package.json';
 import { internalError } from '../driver/failure';
 import { printable, printableLines } from '../wording/text';
+import { work } from './batch/worker';
 import * as check from './commands/check';
 import * as lsp from './commands/lsp';
 import * as rules from './commands/rules';
@@ -17,17 +19,25 @@ function exitCodeAfter(thrown: unknown): number {
   return EXIT_CODE.error;
 }
 
-// Node's own exit code for a crash is 1, which here means "insecure".
-process.on('uncaughtException', (thrown) => process.exit(exitCodeAfter(thrown)));
+function main(): void {
+  // Node's own exit code for a crash is 1, which here means "insecure".
+  process.on('uncaughtException', (thrown) => process.exit(exitCodeAfter(thrown)));
 
-const cli = new Command('twinrun')
-  .description(description)
-  .version(version)
-  .exitOverride()
-  .showHelpAfterError('(add --help for usage)')
-  .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(printableLines(text)) });
-for (const command of [check, rules, run, lsp]) command.register(cli, __dirname);
+  const cli = new Command('twinrun')
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('(add --help for usage)')
+    .configureOutput({
+      writeOut: (text) => stdout.write(text),
+      writeErr: (text) => stderr.write(printableLines(text)),
+    });
+  for (const command of [check, rules, run, lsp]) command.register(cli, __dirname);
 
-cli.parseAsync().catch((thrown: unknown) => {
-  process.exitCode = exitCodeAfter(thrown);
-});
+  cli.parseAsync().catch((thrown: unknown) => {
+    process.exitCode = exitCodeAfter(thrown);
+  });
+}
+
+if (isMainThread) main();
+else void work(__dirname);

@@ -1,18 +1,20 @@
 import assert from 'node:assert/strict';
-import { addOrExplain, type CheckedFile } from '../../src/cli/report/report';
+import { JSON_FORMAT } from '../../src/cli/report/json';
+import { type CheckedFile, renderOrExplain } from '../../src/cli/report/report';
 import { failedCompilation, undecided } from '../../src/driver/failure';
 import { DEFAULT_OPTIONS } from '../../src/driver/options';
 
 describe('a report', () => {
-  it('turns a result that cannot be written into an error of that file', () => {
+  it('turns a result that cannot be rendered into an error of that file', () => {
     const compilation = failedCompilation({ severity: 'warning', code: 'time-limit', message: '' }, {});
-    const checked = { file: 'a.c', compilation, result: undecided(compilation, DEFAULT_OPTIONS) };
-    const written: string[] = [];
-    function add(each: CheckedFile) {
+    const checked = { file: 'a.c', compilation, result: undecided(compilation, DEFAULT_OPTIONS), poll: assert.fail };
+    function render(each: CheckedFile) {
       if (each === checked) throw new Error('no such name');
-      written.push(each.file, each.result.verdict, ...each.result.diagnostics.map(({ message }) => message));
+      return JSON_FORMAT.render(each);
     }
-    assert.equal(addOrExplain({ add, finish: assert.fail }, checked), 'error');
-    assert.deepEqual(written, ['a.c', 'error', 'twinrun itself failed: no such name']);
+    const { text, summary } = renderOrExplain({ ...JSON_FORMAT, render }, checked);
+    const { file, verdict, diagnostics } = JSON.parse(text);
+    assert.deepEqual([file, verdict, diagnostics[0].message], ['a.c', 'error', 'twinrun itself failed: no such name']);
+    assert.deepEqual([summary.verdict, summary.codes], ['error', ['internal-error']]);
   });
 });

@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
+import { UNKNOWN_FATE } from '../../src/cli/report/channel';
 import { renderLeak } from '../../src/cli/report/leak';
 import { renderRuns } from '../../src/cli/report/runs';
 import { renderSnippet } from '../../src/cli/report/snippet';
 import { styleFor } from '../../src/cli/terminal/style';
+import { pollFor } from '../../src/program/budget';
 import type { Program } from '../../src/program/program';
 import { SourceText } from '../../src/program/source';
 import type { Leak, Run } from '../../src/verify/result';
@@ -74,7 +76,7 @@ describe('witnesses as text', () => {
   const leak: Leak = { ...common, kind: 'value', sink: 'l', runs: [runOf('0'), runOf('1')] };
 
   it('marks what differs, and folds big arrays and equal variables', () => {
-    assert.deepEqual(renderRuns(program, leak, plain), [
+    assert.deepEqual(renderRuns(program, leak, plain, UNKNOWN_FATE), [
       '                      run 1   run 2',
       'start  high key[42]   0       1       <- differs',
       '       (99 more elements of key, the same in both runs)',
@@ -94,7 +96,7 @@ describe('witnesses as text', () => {
 
   it('says which run does not finish', () => {
     const runs = [runOf('0'), { ...runOf('1'), final: null }] as const;
-    const ending = renderRuns(program, { ...common, kind: 'termination', runs }, plain).at(-1) ?? '';
+    const ending = renderRuns(program, { ...common, kind: 'termination', runs }, plain, UNKNOWN_FATE).at(-1) ?? '';
     assert.match(ending, /^end +finishes +does not finish +<- leaked$/);
   });
 
@@ -112,7 +114,13 @@ describe('leaks as text', () => {
     const program = programOf(text);
     const leak = { ...check(text).leaks[0], ...changes };
     const replay = replayCommands('a.sif', program, leak);
-    return renderLeak({ file: 'a.sif', source: program.source, style: plain }, program, leak, replay).join('\n');
+    return renderLeak(
+      { file: 'a.sif', source: program.source, style: plain },
+      program,
+      leak,
+      replay,
+      pollFor(Infinity),
+    ).join('\n');
   }
 
   it('gives bits to at most two decimals, and never as 0', () => {

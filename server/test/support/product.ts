@@ -26,7 +26,7 @@ export function folderWith(files: Record<string, string | Uint8Array> = {}) {
   return folder;
 }
 
-export function twinrun(args: string[], options: { cwd?: string; input?: string } = {}) {
+export function twinrun(args: string[], options: { cwd?: string; input?: string; env?: NodeJS.ProcessEnv } = {}) {
   const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...args], { ...options, encoding: 'utf8' });
   return { status, stdout, stderr };
 }

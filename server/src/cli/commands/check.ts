@@ -3,26 +3,19 @@ import { type Command, Option } from 'commander';
 import { type CheckOptions, DEFAULT_OPTIONS, type Overrides } from '../../driver/options';
 import { isCFile, STANDARD_INPUT } from '../../files/read';
 import { PROPERTIES } from '../../program/program';
-import type { Syntax } from '../../syntax/syntax';
-import { type Mode, MODES, type Verdict } from '../../verify/result';
+import { type Mode, MODES } from '../../verify/result';
+import { type Batch, FORMAT_NAMES } from '../batch/batch';
+import { checkAll } from '../batch/check-all';
+import { defaultThreadCount } from '../batch/workers';
 import { exitCodeFor, UserError } from '../exit-code';
-import { FileChecker } from '../file-checker';
-import { EMPTY_FOLDER, findTargets } from '../input/find';
-import { loadSyntaxForShortRun } from '../input/syntax';
-import { jsonReport } from '../report/json';
-import { addOrExplain, type CheckedFile } from '../report/report';
-import { sarifReport } from '../report/sarif';
-import { textReport } from '../report/text';
-import { stdout } from '../terminal/output';
 import { seconds, wholeNumber, widthOption } from './options';
-
-const FORMATS = { text: textReport, json: jsonReport, sarif: sarifReport };
 
 interface Flags extends Overrides {
   readonly mode: Mode;
   readonly timeout: number;
   readonly memory: number;
-  readonly format: keyof typeof FORMATS;
+  readonly jobs?: number;
+  readonly format: Batch['format'];
   readonly entry?: string;
   readonly policy?: string;
   readonly includeDirectory?: readonly string[];
@@ -42,7 +35,8 @@ export function register(cli: Command, bundleDirectory: string): void {
     .addOption(widthOption())
     .option('--timeout <seconds>', 'time limit for each file', seconds, DEFAULT_OPTIONS.timeoutSeconds)
     .option('--memory <mb>', 'memory limit for each file', wholeNumber(1), DEFAULT_OPTIONS.memoryMb)
-    .addOption(new Option('--format <format>', 'form of the report').choices(Object.keys(FORMATS)).default('text'))
+    .option('-j, --jobs <n>', 'how many files to check at once (default: one for each core)', wholeNumber(1))
+    .addOption(new Option('--format <format>', 'form of the report').choices(FORMAT_NAMES).default('text'))
     .option('--entry <function>', 'C: check only this function')
     .option('--policy <clauses>', "C: the policy of --entry, as in 'high key[16]; low return'")
     .option('-I, --include-directory <folder>', 'C: look for headers here too', collect)
@@ -51,7 +45,7 @@ export function register(cli: Command, bundleDirectory: string): void {
     .addHelpText('after', '\nExit codes: 0 secure, 1 insecure, 2 error, 3 unknown.')
     .action(async (paths: string[], flags: Flags) => {
       refuseBadUsage(paths, flags);
-      process.exitCode = await checkAll(await loadSyntaxForShortRun(bundleDirectory), paths, flags);
+      process.exitCode = exitCodeFor(await checkAll(bundleDirectory, paths, settingsOf(flags), threadCount(flags)));
     });
 }
 
@@ -66,23 +60,14 @@ function refuseBadUsage(paths: readonly string[], { entry, policy, includeDirect
   if (missing !== undefined) throw new UserError(`-I names '${missing}', which does not exist`);
 }
 
-async function checkAll(syntax: Syntax, paths: readonly string[], flags: Flags): Promise<number> {
+function settingsOf(flags: Flags): Omit<Batch, 'targets'> {
   const { format, mode, width, property, timeout, memory, entry, policy, saveWitness } = flags;
   const options: CheckOptions = { mode, width, property, timeoutSeconds: timeout, memoryMb: memory };
   const c = { entry, policy, includeDirectories: flags.includeDirectory ?? [], defines: flags.define ?? [] };
-  const checker = new FileChecker(syntax, options, c, saveWitness);
-  const report = FORMATS[format](stdout, { ...options, ...c });
-  const verdicts: Verdict[] = [];
-  const add = (checked: CheckedFile): void => void verdicts.push(addOrExplain(report, checked));
-  for (const path of paths) {
-    const before = verdicts.length;
-    for (const target of findTargets(path)) {
-      // Once nobody reads, the files that are left stay unchecked, which must not pass for secure.
-      if (stdout.closed && verdicts.length > 0) verdicts.push('unknown');
-      else await checker.check(target, add);
-    }
-    if (verdicts.length === before) await checker.check({ file: path, problem: EMPTY_FOLDER }, add);
-  }
-  report.finish();
-  return exitCodeFor(verdicts);
+  return { options, c, format, witnessFolder: saveWitness };
+}
+
+function threadCount({ jobs, memory, saveWitness }: Flags): number {
+  // Saved witnesses are numbered in the order in which they are found.
+  return saveWitness === undefined ? (jobs ?? defaultThreadCount(memory)) : 1;
 }

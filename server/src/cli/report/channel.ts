@@ -1,5 +1,5 @@
 // What a termination or timing leak shows in place of final values.
-import { pollFor } from '../../program/budget';
+import type { Poll } from '../../program/budget';
 import { Machine } from '../../program/interpreter/machine';
 import type { Program } from '../../program/program';
 import { attempt } from '../../verify/limits';
@@ -11,8 +11,7 @@ import { Outline } from '../../verify/witness/trace-outline';
 import { variablesOf } from '../../verify/witness/trace-state';
 import { counted, printable } from '../../wording/text';
 
-/** The verdict is known by now, so a detail that the path also gives is not worth a long wait. */
-const TRACE_SECONDS = 2;
+const STEPS_PER_POLL = 4096;
 const MAX_REPEATING_VARIABLES = 8;
 
 /** How the run that does not finish fails to. */
@@ -24,12 +23,17 @@ export interface Fate {
 
 export const UNKNOWN_FATE: Fate = { words: 'does not finish' };
 
-export function fateOf(program: Program, { kind, replayed, runs }: Leak): Fate {
+export function fateOf(program: Program, leak: Leak, poll: Poll): Fate {
+  return attempt(() => replayFate(program, leak, poll)) ?? UNKNOWN_FATE;
+}
+
+function replayFate(program: Program, { kind, replayed, runs }: Leak, poll: Poll): Fate {
   const stuck = runs.find(({ final }) => !final);
   if (kind !== 'termination' || !replayed || !stuck) return UNKNOWN_FATE;
   const machine = new Machine(program, parseState(stuck.initial));
   let isCall = false;
-  while (!machine.stop) {
+  for (let steps = 0; !machine.stop; steps++) {
+    if (steps % STEPS_PER_POLL === 0) poll();
     isCall = machine.instruction.op === 'call';
     machine.execute();
   }
@@ -50,13 +54,16 @@ export function fateOf(program: Program, { kind, replayed, runs }: Leak): Fate {
 }
 
 /** The first branch, index or division at which the runs of a timing leak differ. Absent if it is out of reach. */
-export function partingStep(program: Program, leak: Leak): TraceStep | undefined {
-  return leak.replayed ? recordedSteps(program, leak)?.find(({ marks }) => marks.includes('leak')) : undefined;
+export function partingStep(program: Program, leak: Leak, poll: Poll): TraceStep | undefined {
+  return leak.replayed ? recordedSteps(program, leak, poll)?.find(({ marks }) => marks.includes('leak')) : undefined;
 }
 
 /** The aligned steps of the two runs, with no folds. Absent if tracing them takes too long. */
-export function recordedSteps(program: Program, leak: Leak): TraceStep[] | undefined {
-  return attempt(() => traceLeak(program, leak, pollFor(TRACE_SECONDS)))?.rows.flatMap(stepsIn);
+export function recordedSteps(program: Program, leak: Leak, poll: Poll): TraceStep[] | undefined {
+  return attempt(() => {
+    poll();
+    return traceLeak(program, leak, poll).rows.flatMap(stepsIn);
+  });
 }
 
 function stepsIn(row: TraceRow): TraceStep[] {

@@ -1,28 +1,24 @@
+import type { Poll } from '../../program/budget';
 import type { Program } from '../../program/program';
 import type { Leak, PathStep } from '../../verify/result';
 import { remarksOn } from '../../wording/remarks';
-import { replayCommands } from '../../wording/replay';
 import { padded, printable, widthOf } from '../../wording/text';
-import { fateOf } from './channel';
+import { fateOf, partingStep } from './channel';
 import { renderDiagnostic, renderPlace, type View } from './diagnostic';
 import { renderRuns } from './runs';
 
 const STEPS_AT_EACH_END = 10;
 
-export function renderLeak(
-  view: View,
-  program: Program,
-  leak: Leak,
-  replay = replayCommands(view.file, program, leak),
-): string[] {
+export function renderLeak(view: View, program: Program, leak: Leak, replay: readonly string[], poll: Poll): string[] {
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length === 0 ? [] : [`  ${view.style.frame(title)}`, ...lines.map((line) => `    ${line}`)];
-  const fate = fateOf(program, leak);
+  const fate = fateOf(program, leak, poll);
+  const parting = leak.kind === 'timing' ? partingStep(program, leak, poll) : undefined;
   const { repeats } = fate;
   return [
     ...renderDiagnostic(view, { severity: 'error', code: 'leak', message: leak.message, location: leak.location }),
     ...section('path:', renderPath(view, leak.path)),
-    ...section('two runs that show it:', renderRuns(program, leak, view.style, fate)),
+    ...section('two runs that show it:', renderRuns(program, leak, view.style, fate, parting)),
     ...(repeats ? section(`the state that repeats at line ${repeats.line}:`, repeats.state) : []),
     ...remarksOn(leak).map((remark) => `  ${view.style.strong(remark)}`),
     ...section('replay them:', replay),

@@ -1,7 +1,7 @@
 import type { Compiled } from '../../driver/compiled';
 import { internalError } from '../../driver/failure';
+import type { Poll } from '../../program/budget';
 import type { CheckResult, Leak, Verdict } from '../../verify/result';
-import { UserError } from '../exit-code';
 
 export interface CheckedFile {
   readonly file: string;
@@ -11,23 +11,44 @@ export interface CheckedFile {
   readonly result: CheckResult;
   /** Where leaks were saved as C programs. */
   readonly witnessFiles?: ReadonlyMap<Leak, string>;
+  /** Stops the replays that add detail to a leak. */
+  readonly poll: Poll;
 }
 
-/** One output format of `check`. */
-export interface Report {
-  add(checked: CheckedFile): void;
-  finish(): void;
+/** What the end of a report needs to know of a result. */
+export interface Summary {
+  readonly verdict: Verdict;
+  readonly entry?: string;
+  readonly codes: readonly string[];
 }
 
-/** A result that cannot be written becomes an error of its own, so that the others still are. Gives the verdict shown. */
-export function addOrExplain(report: Report, checked: CheckedFile): Verdict {
+/** A result as plain data, which can pass between threads. */
+export interface Rendered {
+  readonly text: string;
+  readonly summary: Summary;
+}
+
+/** One output format of `check`. Each result is rendered on its own, by the thread that found it. */
+export interface Format {
+  readonly opening: string;
+  /** Stands between two results that have a text. */
+  readonly separator: string;
+  render(checked: CheckedFile): string;
+  closing(summaries: readonly Summary[]): string;
+}
+
+/** A result that cannot be rendered becomes an error of its own, so that the others still are. */
+export function renderOrExplain(format: Format, checked: CheckedFile): Rendered {
   try {
-    report.add(checked);
-    return checked.result.verdict;
+    return render(format, checked);
   } catch (thrown) {
-    if (thrown instanceof UserError) throw thrown;
     const diagnostics = [internalError(thrown)];
-    report.add({ ...checked, result: { ...checked.result, verdict: 'error', leaks: [], diagnostics } });
-    return 'error';
+    return render(format, { ...checked, result: { ...checked.result, verdict: 'error', leaks: [], diagnostics } });
   }
+}
+
+function render(format: Format, checked: CheckedFile): Rendered {
+  const { entry, result } = checked;
+  const codes = [...new Set(result.diagnostics.map(({ code }) => code))];
+  return { text: format.render(checked), summary: { verdict: result.verdict, entry, codes } };
 }

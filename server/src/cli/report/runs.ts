@@ -1,10 +1,11 @@
 import { observersOf } from '../../program/policy';
 import type { Global, Program } from '../../program/program';
 import type { Leak, ShownState, ShownValue } from '../../verify/result';
+import type { TraceStep } from '../../verify/witness/trace-data';
 import { isZero } from '../../wording/replay';
 import { counted, padded, printable, widthOf } from '../../wording/text';
 import type { Style } from '../terminal/style';
-import { type Fate, partingStep, UNKNOWN_FATE } from './channel';
+import type { Fate } from './channel';
 
 const MAX_EQUAL_VARIABLES = 5;
 const MAX_DIFFERING_ELEMENTS = 6;
@@ -14,7 +15,7 @@ const MAX_VALUE_LENGTH = 28;
 type Row = string | { readonly label: string; readonly values: readonly string[]; readonly mark?: string };
 
 /** The two runs side by side: how they start, and how the observer tells them apart. */
-export function renderRuns(program: Program, leak: Leak, style: Style, fate = UNKNOWN_FATE): string[] {
+export function renderRuns(program: Program, leak: Leak, style: Style, fate: Fate, parting?: TraceStep): string[] {
   const [first, second] = leak.runs;
   // A C function's result has no value at the start.
   const start = stateRows(
@@ -24,12 +25,12 @@ export function renderRuns(program: Program, leak: Leak, style: Style, fate = UN
     leak,
     'differs',
   );
-  if (leak.kind === 'timing') return renderTable({ start, then: timingRows(program, leak) }, style);
+  if (leak.kind === 'timing') return renderTable({ start, then: timingRows(leak, parting) }, style);
   return renderTable({ start, end: endRows(program, leak, fate) }, style);
 }
 
-function timingRows(program: Program, leak: Leak): Row[] {
-  const values = partingStep(program, leak)?.effects.map((effect) => printable(effect ?? ''));
+function timingRows(leak: Leak, parting?: TraceStep): Row[] {
+  const values = parting?.effects.map((effect) => printable(effect ?? ''));
   return values?.some((value) => value !== '') ? [{ label: `line ${leak.location.line}`, values, mark: 'leaked' }] : [];
 }
 

@@ -6,10 +6,9 @@ import type { Diagnostic } from '../../program/diagnostic';
 import type { Location } from '../../program/source';
 import type { Leak } from '../../verify/result';
 import { remarksOn } from '../../wording/remarks';
-import type { Output } from '../terminal/output';
 import { recordedSteps } from './channel';
 import { printableJson } from './json';
-import type { CheckedFile, Report } from './report';
+import type { CheckedFile, Format } from './report';
 
 const SOURCE_ROOT = '%SRCROOT%';
 const LEAK_RULE = 'leak';
@@ -17,39 +16,32 @@ const LEAK_RULE = 'leak';
 const MAX_FLOW_STEPS = 100;
 
 /** SARIF 2.1.0. A secure file has no result; any other verdict has at least one. */
-export function sarifReport(output: Output): Report {
-  const results: object[] = [];
-  const rules = new Set([LEAK_RULE]);
-  let hasFailed = false;
-  return {
-    add(checked) {
-      const { leaks, diagnostics, verdict } = checked.result;
-      const fingerprints = new Fingerprints(checked);
-      for (const leak of leaks) results.push(leakResult(checked, leak, fingerprints));
-      for (const diagnostic of diagnostics) {
-        rules.add(diagnostic.code);
-        results.push(diagnosticResult(checked, diagnostic, fingerprints));
-      }
-      hasFailed ||= verdict === 'error' || verdict === 'unknown';
-    },
-    finish() {
-      const describe = (id: string): object =>
-        id === LEAK_RULE ? { id, shortDescription: { text: 'A secret can reach an observer' } } : { id };
-      const run = {
-        tool: { driver: { name: 'twinrun', version, rules: [...rules].map(describe) } },
-        invocations: [{ executionSuccessful: !hasFailed }],
-        columnKind: 'utf16CodeUnits',
-        results,
-      };
-      output.write(`${printableJson({ version: '2.1.0', runs: [run] })}\n`);
-    },
-  };
-}
+export const SARIF_FORMAT: Format = {
+  opening: '{"version":"2.1.0","runs":[{"columnKind":"utf16CodeUnits","results":[',
+  separator: ',',
+  render(checked) {
+    const { leaks, diagnostics } = checked.result;
+    const fingerprints = new Fingerprints(checked);
+    return [
+      ...leaks.map((leak) => printableJson(leakResult(checked, leak, fingerprints))),
+      ...diagnostics.map((diagnostic) => printableJson(diagnosticResult(checked, diagnostic, fingerprints))),
+    ].join(',');
+  },
+  closing(summaries) {
+    const rules = [
+      { id: LEAK_RULE, shortDescription: { text: 'A secret can reach an observer' } },
+      ...[...new Set(summaries.flatMap(({ codes }) => codes))].map((id) => ({ id })),
+    ];
+    const tool = { driver: { name: 'twinrun', version, rules } };
+    const executionSuccessful = summaries.every(({ verdict }) => verdict === 'secure' || verdict === 'insecure');
+    return `],"tool":${printableJson(tool)},"invocations":${printableJson([{ executionSuccessful }])}}]}\n`;
+  },
+};
 
 function leakResult(checked: CheckedFile, leak: Leak, fingerprints: Fingerprints): object {
   const { kind, observer, sink, sources, bits, replayed, location, path, runs } = leak;
-  const { file, compilation } = checked;
-  const steps = (compilation.program && recordedSteps(compilation.program, leak)) ?? [];
+  const { file, compilation, poll } = checked;
+  const steps = (compilation.program && recordedSteps(compilation.program, leak, poll)) ?? [];
   const threadFlows = runs.map(({ initial, final }, run) => {
     const taken = steps.filter(({ effects }) => effects[run] !== null);
     const shown = taken.length > MAX_FLOW_STEPS ? taken.filter(({ marks }) => marks.length > 0) : taken;

@@ -2,46 +2,50 @@ import type { COptions, Overrides } from '../../driver/options';
 import type { CheckResult, Leak, Verdict } from '../../verify/result';
 import { compileCommands, replayCommands } from '../../wording/replay';
 import { counted, printable } from '../../wording/text';
-import type { Output } from '../terminal/output';
+import type { Style } from '../terminal/style';
 import { renderDiagnostics, renderPlace, type View } from './diagnostic';
 import { renderLeak } from './leak';
-import type { Report } from './report';
+import type { Format, Summary } from './report';
 
-export function textReport(output: Output, { width, includeDirectories = [] }: Overrides & Partial<COptions>): Report {
-  const totals: Record<Verdict, number> = { secure: 0, insecure: 0, unknown: 0, error: 0 };
-  let count = 0;
-  let hasFunctions = false;
+const TOTALS: Readonly<Record<Verdict, string>> = {
+  secure: 'secure',
+  insecure: 'insecure',
+  unknown: 'unknown',
+  error: 'with errors',
+};
+
+export function textFormat(style: Style, { width, includeDirectories = [] }: Overrides & Partial<COptions>): Format {
   return {
-    add({ file, entry, compilation: { program, source }, result, witnessFiles }) {
-      const view: View = { file, source, style: output.style };
+    opening: '',
+    separator: '',
+    render({ file, entry, compilation: { program, source }, result, witnessFiles, poll }) {
+      const view: View = { file, source, style };
       const render = (leak: Leak): string[] => {
         if (!program) return [];
         const replay =
           entry === undefined
             ? replayCommands(file, program, leak, width)
             : compileCommands(witnessFiles?.get(leak), includeDirectories);
-        return renderLeak(view, program, leak, replay);
+        return renderLeak(view, program, leak, replay, poll);
       };
-      output.writeLines([
+      const lines = [
         ...result.leaks.toSorted(byPosition).flatMap(render),
         ...renderDiagnostics(view, result.diagnostics),
         ...renderVerdict(view, result, entry),
-      ]);
-      totals[result.verdict]++;
-      count++;
-      hasFunctions ||= entry !== undefined;
+      ];
+      return lines.map((line) => `${line}\n`).join('');
     },
-    finish() {
-      if (count < 2) return;
-      const parts = Object.entries(totals)
-        .filter(([, total]) => total > 0)
-        .map(([verdict, total]) => `${total} ${verdict === 'error' ? 'with errors' : verdict}`);
-      output.writeLines([
-        '',
-        output.style.strong(`${count} ${hasFunctions ? 'results' : 'files'}: ${parts.join(', ')}`),
-      ]);
-    },
+    closing: (summaries) => (summaries.length < 2 ? '' : `\n${style.strong(totalsOf(summaries))}\n`),
   };
+}
+
+function totalsOf(summaries: readonly Summary[]): string {
+  const parts = Object.entries(TOTALS).flatMap(([verdict, words]) => {
+    const { length } = summaries.filter((summary) => summary.verdict === verdict);
+    return length > 0 ? `${length} ${words}` : [];
+  });
+  const hasFunctions = summaries.some(({ entry }) => entry !== undefined);
+  return `${summaries.length} ${hasFunctions ? 'results' : 'files'}: ${parts.join(', ')}`;
 }
 
 function byPosition({ location: first }: Leak, { location: second }: Leak): number {

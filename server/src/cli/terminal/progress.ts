@@ -6,22 +6,45 @@ const ERASE_LINE = '\r\x1b[K';
 
 /** One self-erasing line on standard error, drawn only on a terminal and only once a check is slow. */
 export class ProgressLine {
-  message = 'checking';
-  private readonly started = performance.now();
-  private drawnAt = this.started;
+  message = '';
+  private readonly isEnabled = stderr.isTerminal && process.env.TERM !== 'dumb';
+  private file = '';
+  private started = 0;
+  private drawnAt = 0;
+  private isShown = false;
 
-  constructor(private readonly file: string) {}
+  start(file: string): void {
+    this.file = file;
+    this.message = 'checking';
+    this.started = this.drawnAt = performance.now();
+  }
 
   /** Call often: a synchronous check leaves no room for a timer. */
   tick(): void {
-    const now = performance.now();
-    if (!stderr.isTerminal || process.env.TERM === 'dumb' || now - this.drawnAt < INTERVAL_MS) return;
-    this.drawnAt = now;
-    const line = printable(`${((now - this.started) / 1000).toFixed(1)} s  ${this.file}: ${this.message}`);
-    stderr.write(ERASE_LINE + joined(leading(glyphsOf(line), (process.stderr.columns || 80) - 1)));
+    if (this.isEnabled && performance.now() - this.drawnAt >= INTERVAL_MS) this.draw();
+  }
+
+  /** Shows how long the file that another thread checks has been waited for. */
+  async during(wait: Promise<void>, awaitedFile: () => string | undefined): Promise<void> {
+    const timer = setInterval(() => {
+      const file = awaitedFile();
+      if (file === this.file) this.tick();
+      else if (file !== undefined) this.start(file);
+    }, INTERVAL_MS / 4);
+    await wait;
+    clearInterval(timer);
+    this.erase();
   }
 
   erase(): void {
-    if (this.drawnAt > this.started) stderr.write(ERASE_LINE);
+    if (this.isShown) stderr.write(ERASE_LINE);
+    this.isShown = false;
+  }
+
+  private draw(): void {
+    this.drawnAt = performance.now();
+    this.isShown = true;
+    const line = printable(`${((this.drawnAt - this.started) / 1000).toFixed(1)} s  ${this.file}: ${this.message}`);
+    stderr.write(ERASE_LINE + joined(leading(glyphsOf(line), (process.stderr.columns || 80) - 1)));
   }
 }

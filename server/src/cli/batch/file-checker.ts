@@ -1,0 +1,106 @@
+import { CFile } from '../../driver/c-file';
+import { check, limitsOf } from '../../driver/check';
+import type { Compiled } from '../../driver/compiled';
+import { failedCompilation, messageOf, undecided } from '../../driver/failure';
+import { readIncluded } from '../../files/include';
+import { isCFile } from '../../files/read';
+import { pollFor } from '../../program/budget';
+import type { Diagnostic } from '../../program/diagnostic';
+import type { Syntax } from '../../syntax/syntax';
+import type { Leak } from '../../verify/result';
+import { load } from '../input/load';
+import { loadEntries } from '../input/load-c';
+import { type CheckedFile, type Format, type Rendered, renderOrExplain } from '../report/report';
+import { WitnessFiles } from '../report/witness-files';
+import { type Batch, formatOf } from './batch';
+import type { News } from './worker';
+
+/** The verdict is known by then, so details that the path also gives are not worth a long wait. */
+const DETAIL_SECONDS = 2;
+/** How far those details may run past the file's time limit. */
+const DETAIL_GRACE_SECONDS = 0.25;
+
+export interface Onlooker {
+  onStart(file: string): void;
+  onProgress(message: string): void;
+  onPoll(): void;
+}
+
+/** Checks and renders files of a batch, on one thread. */
+export class FileChecker {
+  private readonly format: Format;
+  private readonly witnesses?: WitnessFiles;
+  private cFile?: CFile;
+
+  constructor(
+    private readonly syntax: Syntax,
+    private readonly batch: Batch,
+    private readonly onlooker?: Onlooker,
+  ) {
+    this.format = formatOf(batch);
+    if (batch.witnessFolder !== undefined) this.witnesses = new WitnessFiles(batch.witnessFolder);
+  }
+
+  /** A SIF file gives one result, and a C file one for each function with a policy. They share the limits. */
+  async check(position: number, send: (news: News) => void): Promise<void> {
+    const { syntax, onlooker } = this;
+    const { targets, options, c } = this.batch;
+    const target = targets[position];
+    const { file } = target;
+    const cFile = isCFile(file) && (this.cFile ??= new CFile(await syntax.grammar('c'), readIncluded));
+    let started = performance.now();
+    const detailDeadline = started / 1000 + options.timeoutSeconds + DETAIL_GRACE_SECONDS;
+    onlooker?.onStart(file);
+    const { poll, hooks } = limitsOf(options, {
+      onProgress: onlooker?.onProgress,
+      isCancelled() {
+        onlooker?.onPoll();
+        return false;
+      },
+    });
+    const decide = (compilation: Compiled, entry?: string): void => {
+      const { stats, ...result } = check(compilation, options, hooks);
+      const now = performance.now();
+      const milliseconds = Math.round((now - started) * 10) / 10;
+      const checked: CheckedFile = {
+        file,
+        entry,
+        compilation,
+        result: { ...result, stats: { ...stats, milliseconds } },
+        poll: pollFor(Math.min(DETAIL_SECONDS, detailDeadline - now / 1000)),
+      };
+      send({ position, rendered: renderOrExplain(this.format, cFile ? this.withWitnesses(checked) : checked) });
+      started = performance.now();
+    };
+    if (cFile) {
+      for (const entry of loadEntries(cFile, target, { ...c, path: file }, poll)) {
+        decide(entry.compile(options, poll), entry.name);
+      }
+    } else {
+      decide(load(syntax, target, options, poll));
+    }
+    send({ position });
+  }
+
+  /** The result for a path that cannot be checked. */
+  refuse(file: string, reason: Diagnostic): Rendered {
+    const { options } = this.batch;
+    const compilation = failedCompilation(reason, options);
+    const result = undecided(compilation, options);
+    return renderOrExplain(this.format, { file, compilation, result, poll: pollFor(DETAIL_SECONDS) });
+  }
+
+  private withWitnesses(checked: CheckedFile): CheckedFile {
+    const { witnesses } = this;
+    const { file, compilation, result } = checked;
+    if (!witnesses) return checked;
+    try {
+      const save = (leak: Leak): string => witnesses.save(compilation, leak, { ...this.batch.c, path: file });
+      return { ...checked, witnessFiles: new Map(result.leaks.map((leak) => [leak, save(leak)])) };
+    } catch (thrown) {
+      const message = `the witness could not be saved: ${messageOf(thrown)}`;
+      const diagnostics = [...result.diagnostics, { severity: 'warning', code: 'witness-not-saved', message } as const];
+      return { ...checked, result: { ...result, diagnostics } };
+    }
+  }
+}

@@ -1,0 +1,25 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { loadSyntax } from '../../syntax/syntax';
+import type { Rendered } from '../report/report';
+import { type Batch, Queue } from './batch';
+import { FileChecker } from './file-checker';
+
+export interface Assignment {
+  readonly batch: Batch;
+  readonly counter: Int32Array;
+}
+
+/** A result of the target at this position or, with none, word that it has no more. */
+export interface News {
+  readonly position: number;
+  readonly rendered?: Rendered;
+}
+
+/** The life of a worker thread: it checks targets until none is left. */
+export async function work(bundleDirectory: string): Promise<void> {
+  const { batch, counter } = workerData as Assignment;
+  const send = (news: News): void => parentPort?.postMessage(news);
+  const checker = new FileChecker(await loadSyntax(bundleDirectory), batch);
+  const queue = new Queue(batch.targets.length, counter);
+  for (let position; (position = queue.take()) !== undefined;) await checker.check(position, send);
+}

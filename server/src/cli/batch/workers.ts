@@ -1,0 +1,54 @@
+import { availableParallelism, totalmem } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { messageOf } from '../../driver/failure';
+import type { Batch, Queue } from './batch';
+import type { Assignment, News } from './worker';
+
+/** A worker takes about this long to start, so a shorter batch is done without any. */
+const FIRST_START_MS = 100;
+const START_INTERVAL_MS = 25;
+
+/** One for each core, as far as the machine has each one's memory. */
+export function defaultThreadCount(memoryMb: number): number {
+  const bytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.max(1, Math.min(availableParallelism(), Math.floor(bytes / (memoryMb * 2 ** 20))));
+}
+
+/** The threads that join the main one as a batch turns out to be long. */
+export class Workers {
+  /** Why a worker ended early, if one did. */
+  failure = 'for no known reason';
+  private readonly started = performance.now();
+  private readonly workers: Worker[] = [];
+  private readonly exits: Promise<unknown>[] = [];
+
+  constructor(
+    private readonly script: string,
+    private readonly batch: Batch,
+    private readonly queue: Queue,
+    private readonly most: number,
+    private readonly onNews: (news: News) => void,
+  ) {}
+
+  /** Call often: the main thread's own check leaves no room for a timer. */
+  grow(): void {
+    const { workers, batch, queue } = this;
+    if (workers.length >= this.most || queue.isEmpty) return;
+    if (performance.now() - this.started < FIRST_START_MS + workers.length * START_INTERVAL_MS) return;
+    const workerData: Assignment = { batch, counter: queue.counter };
+    const worker = new Worker(this.script, { workerData });
+    worker.on('message', this.onNews);
+    worker.on('error', (error) => (this.failure = messageOf(error)));
+    workers.push(worker);
+    this.exits.push(new Promise((resolve) => worker.on('exit', resolve)));
+  }
+
+  /** A worker's news all comes before its end. */
+  async ended(): Promise<void> {
+    await Promise.all(this.exits);
+  }
+
+  stop(): void {
+    for (const worker of this.workers) void worker.terminate();
+  }
+}
