@@ -31,6 +31,9 @@ export function shrink(
     const { length } = valuesOf(input)[0];
     for (let size = length; size > 0; size = size === 1 ? 0 : Math.ceil(size / 2)) {
       for (let start = 0; start < length && mayGoOn(); start += size) {
+        // An attempt that changes nothing is not counted as work, but still copies the whole array.
+        if (valuesOf(input).every((values) => values.slice(start, start + size).every((value) => value === 0n)))
+          continue;
         const [first] = valuesOf(input);
         const isInside = (element: number): boolean => element >= start && element < start + size;
         if (!attempt(input, (value, element) => (isInside(element) ? 0n : value))) {
