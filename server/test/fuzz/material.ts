@@ -1,0 +1,91 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../support/check';
+
+function sources(extension: string) {
+  return ['test-fixtures', 'examples'].flatMap((folder) =>
+    readdirSync(join(ROOT, folder), { recursive: true, encoding: 'utf8' })
+      .map((name) => name.replaceAll('\\', '/'))
+      .filter((name) => name.endsWith(extension))
+      .sort()
+      .map((name) => readFileSync(join(ROOT, folder, name), 'utf8')),
+  );
+}
+
+/** Single words, then phrases that are set apart by two spaces or a line end. */
+const words = (single: string, phrases: string) => [...single.split(/\s+/), ...phrases.trim().split(/\s{2,}/)];
+
+export const SIF = {
+  texts: sources('.sif'),
+  words: words(
+    `proc main in out inout letvar if then else while do for .. const assume declassify to lattice width property := ->
+    bool int u8 u16 u64 i8 i32 i64 true false high low ti ts ct 'a' '\\x' 0b2 -128 h l h[0] main() u8(h) bool(l) [1,2]`,
+    `break;  continue;  return;  return 0;  skip;  width 1;  width 64;  property ts;  property ct;  while true skip;
+    int a[65536];  const N := 0;  lattice low < mid < high;  assume false;  declassify h;  letvar h := l in  if h
+    for i in 0..h  l := l / h;  proc f() { f(); }  proc g(out x) -> int { return g(x); }`,
+  ),
+};
+
+export const C = {
+  texts: sources('.c'),
+  words: words(
+    `void char short int long unsigned signed _Bool float uint8_t size_t struct union enum typedef const static extern
+    volatile inline sizeof _Alignof if else for while do switch case default return goto asm NULL ... -> . * & ? : = +=
+    ++ -- , [] [0] () {} 'a' '' "" "text" L"w" 1.5 1u 08 (void) (char*) (long) *&i &i memcpy memset memcmp assert`,
+    `break;  continue;  return;  return 0;  goto end;  end:  case 1:  default:  for (;;)  do ; while (0);  switch (0)
+    int a[2][3] = {{1}, [1] = {2}};  char s[] = "ab";  int *p = 0;  static int n;  struct t { int a; struct t *b; } t;
+    union { int a; char b[4]; } u = {.b = {1}};  enum { A = -1, B };  typedef int T[2];  (int[]){1, 2}  int g(int);
+    sizeof(int[3])  offsetof(struct t, a)  __attribute__((packed))  _Alignas(8)  _Static_assert(1, "");  ({ 0; })
+    asm("");  int (*fp)(void);  int b : 1;  memset(0, 0, 0);  __builtin_expect(1, 1)  [[nodiscard]]`,
+  ),
+};
+
+/** The fixtures have few directives, so these macros stand in for some of their words. */
+export const MACROS = String.raw`#ifndef MACROS_H
+#define MACROS_H
+#pragma once
+#include <limits.h>
+#define JOIN_(a, b) a ## b
+#define JOIN(a, b) JOIN_(a, b)
+#define TEXT(x) #x
+#define FIRST(a, ...) a __VA_OPT__()
+#define CALL(f, rest...) f(0, ## rest)
+#if defined(CHAR_BIT) && (CHAR_BIT << 1 == 0x10 ? 'a' : 1 / 0) > -1 || !defined __TWINRUN__
+#  define BITS 8
+#elif __LINE__ % 2
+#  error no "bytes"
+#else
+#  include TEXT(macros.h)
+#endif
+#pragma push_macro("BITS")
+#undef BITS
+#pragma pop_macro("BITS")
+#pragma pack(push, 1)
+_Pragma("pack(pop)")
+#line 40 "other.h"
+#define BYTE JOIN(JOIN(uint, BITS), _t)
+#define GIVE \
+  FIRST(return, 1, (2, 3))
+#endif
+`;
+
+export const DIRECTIVES = {
+  texts: [MACROS],
+  words: words(
+    '# ## ... __VA_ARGS__ __VA_OPT__ __VA_OPT__(#) defined _Pragma __FILE__ __LINE__ JOIN TEXT FIRST( BYTE GIVE \\ , ( )',
+    `#if 0  #if  #ifdef BYTE  #else  #elif 1  #elifndef A  #endif  #define  #define BYTE BYTE BYTE  #undef JOIN  #line
+    #include "macros.h"  #include "main.c"  #include <  #include BYTE  #pragma  #pragma pack(  #pragma pop_macro  # 1`,
+  ).map((word) => (/^#[ a-z]/.test(word) ? `\n${word}\n` : word)),
+};
+
+export const POLICY_LINE = /(?<=^\/\/ twinrun:).*/m;
+
+export const POLICIES = {
+  texts: C.texts.map((text) => POLICY_LINE.exec(text)[0]),
+  words: words(
+    'high low return property ti ts ct lattice assume declassify to twinrun: ; , < = -> . * & [0] [-1] [] NULL "a" sizeof',
+    `property ts;  lattice low < mid < high;  lattice a < a;  assume 0;  assume 1 / 0;  declassify return;  n = -1;
+    declassify key[0] to high;  assume n++;  assume *key;  key = 0;  low s->key[2];  high return;  assume f();
+    (char) 1  sizeof(int)  (int[]){1}  UINT8_MAX  INT8_C(  __LINE__`,
+  ),
+};

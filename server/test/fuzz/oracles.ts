@@ -1,0 +1,63 @@
+// Second opinions on a text, from plain Tree-sitter parses and regular expressions.
+import { type Language, Parser } from 'web-tree-sitter';
+
+const COMMENT_OR_QUOTATION = /\/\/[^\r\n]*|\/\*[^]*?\*\/|"(?:[^"\\\r\n]|\\[^\r\n])*"|'(?:[^'\\\r\n]|\\[^\r\n])*'/g;
+/** docs/c.md says that these are passed over wherever they stand. */
+const NO_EFFECT =
+  /\b(?:inline|volatile|_Alignas\(.*?\)|_Static_assert\(.*?\)\s*;?|__attribute__\(\(.*?\)\))|\[\[.*?\]\]/g;
+let parser: Parser;
+
+export function parses(language: Language, text: string) {
+  parser ??= new Parser();
+  const tree = parser.setLanguage(language).parse(text);
+  const isSound = !tree.rootNode.hasError;
+  tree.delete();
+  return isSound;
+}
+
+function withoutComments(text: string) {
+  return text.replace(COMMENT_OR_QUOTATION, (found) => (found[0] === '/' ? ' ' : found[0] === '"' ? '""' : '0'));
+}
+
+/** Whether preprocessed C has paired brackets and quotes throughout, and a function that parses. */
+export function cParses(c: Language, text: string, entry: string) {
+  if (/["'@`#]|[^\p{ASCII}\p{ID_Continue}]/u.test(text.replace(COMMENT_OR_QUOTATION, ''))) return false;
+  const code = withoutComments(text).replace(NO_EFFECT, ' ');
+  const open: string[] = [];
+  let [start, isSound] = [-1, false];
+  for (const { 0: token, index } of code.matchAll(/[()[\]{};]|[\p{ID_Continue}$]+/gu)) {
+    if ('([{'.includes(token)) open.push(token);
+    else if (')]}'.includes(token) && !['()', '[]', '{}'].includes(open.pop() + token)) return false;
+    if (open.length > 0) continue;
+    if (token === entry) start = index;
+    if (token === '}' && start >= 0) isSound ||= parses(c, `int ${code.slice(start, index + 1)}`);
+    if (token === '}' || token === ';') start = -1;
+  }
+  return open.length === 0 && isSound;
+}
+
+const NAME = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*`;
+const PATH = String.raw`${NAME}(?: ?(?:->|\.) ?${NAME})*`;
+const INPUT = String.raw`${PATH}(?: ?\[.+\])?`;
+const CHAIN = `${NAME}(?: ?< ?${NAME})+`;
+/** A group holds what must parse as C. */
+const CLAUSES = [
+  '',
+  'property (?:ti|ts|ct)',
+  `lattice ${CHAIN}(?: ?, ?${CHAIN})*`,
+  `(?:assume|declassify)\\b(.+?)(?:\\bto ${NAME})?`,
+  `${PATH} ?=(.+)`,
+  `${NAME} (${INPUT}(?: ?, ?${INPUT})*)`,
+].map((clause) => new RegExp(`^${clause}$`, 'u'));
+
+export function policyParses(c: Language, policy: string) {
+  return withoutComments(policy.replace(/\\[ \t]*(?:\r\n?|\n)/g, ''))
+    .replace(/^\s*twinrun\s*:/gm, ';')
+    .split(';')
+    .every((clause) =>
+      CLAUSES.some((pattern) => {
+        const match = pattern.exec(clause.replace(/\s+/g, ' ').trim());
+        return match && parses(c, `int x = (${match[1]?.replace(/\breturn\b/g, 'result') ?? 0});`);
+      }),
+    );
+}
