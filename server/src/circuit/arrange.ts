@@ -71,7 +71,7 @@ export function arrange(
     cells.add(cell);
     assign(cell, [gate]);
   }
-  return chooseOrder([...cells], interactions);
+  return chooseOrder([...cells], interactions, poll);
 }
 
 /** Marks the inputs that a selector is computed from as selectors themselves. */

@@ -1,4 +1,4 @@
-import { LimitError } from '../program/budget';
+import { LimitError, type Poll } from '../program/budget';
 import { isComparison, type BinaryOperator } from '../program/expression';
 import { memoize } from '../program/lookup';
 import { applyBinary, applyUnary, convertValue, isDivision } from '../program/operators';
@@ -12,6 +12,7 @@ const COMMUTATIVE = new Set<BinaryOperator>(['+', '*', '&', '|', '^', '==']);
 /** Roughly what the heap holds for a gate with its key, and for each operand. */
 const GATE_BYTES = 400;
 const OPERAND_BYTES = 16;
+const GATES_PER_POLL = 4096;
 
 /** Makes gates: equal ones are shared, and what constants decide is folded. */
 export class CircuitBuilder {
@@ -23,7 +24,10 @@ export class CircuitBuilder {
   readonly false: Gate;
 
   /** Stops with the limit `memory` once the gates would take more than `freeBytes`. */
-  constructor(private freeBytes = Infinity) {
+  constructor(
+    private freeBytes = Infinity,
+    private readonly poll?: Poll,
+  ) {
     this.true = this.constant(1n, BOOL);
     this.false = this.constant(0n, BOOL);
   }
@@ -107,6 +111,7 @@ export class CircuitBuilder {
   fresh(operation: Operation, operands: readonly Gate[], type: ScalarType): Gate {
     this.freeBytes -= GATE_BYTES + OPERAND_BYTES * operands.length;
     if (this.freeBytes < 0) throw new LimitError('memory');
+    if ((this.count + 1) % GATES_PER_POLL === 0) this.poll?.();
     const length = operation.kind === 'table' ? operands.length : undefined;
     const max = boundOf(operation, operands, type);
     return {

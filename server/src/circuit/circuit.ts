@@ -34,7 +34,7 @@ export class Circuit {
     initial: ReadonlyMap<Cell, readonly bigint[]>,
     { recordsObservations, poll, lastingPoll, unrolling, memoryMb }: CircuitOptions,
   ) {
-    const builder = (this.builder = new CircuitBuilder(memoryMb * 2 ** 20));
+    const builder = (this.builder = new CircuitBuilder(memoryMb * 2 ** 20, lastingPoll));
     const { globals, routines } = system;
     const layout: Layout = {
       builder,

@@ -11,8 +11,9 @@ import { hasErrors } from '../sif/diagnostics';
 import { quote } from '../sif/problem';
 import { nearestName } from '../sif/spelling';
 import type { Grammar } from '../syntax/grammar';
+import { stoppedWhileReading } from '../verify/limit-warning';
 import type { Compiled } from './compiled';
-import { internalError, stoppedWhileReading } from './failure';
+import { internalError } from './failure';
 import type { COptions, Overrides } from './options';
 
 /** The bits of C's `int`. */

@@ -1,7 +1,7 @@
 import { type Poll, pollFor } from '../program/budget';
 import type { ProgramCache } from '../verify/cache';
 import type { CheckResult } from '../verify/result';
-import { verify } from '../verify/verify';
+import { verify, type VerifyOptions } from '../verify/verify';
 import type { Compiled } from './compiled';
 import { internalError, undecided } from './failure';
 import { MemoryWatch } from './memory-watch';
@@ -12,6 +12,7 @@ export interface CheckHooks {
   readonly isCancelled?: () => boolean;
   readonly onProgress?: (message: string) => void;
   readonly cache?: ProgramCache;
+  readonly backstop?: VerifyOptions['backstop'];
 }
 
 /** The limits of the front end and the checker together. They start to count when the front end does. */

@@ -2,8 +2,9 @@ import { LimitError, type Poll } from '../program/budget';
 import { compileSif } from '../sif/compile';
 import { SifDocument } from '../sif/document';
 import type { Syntax } from '../syntax/syntax';
+import { stoppedWhileReading } from '../verify/limit-warning';
 import type { Compiled } from './compiled';
-import { failedCompilation, internalError, stoppedWhileReading } from './failure';
+import { failedCompilation, internalError } from './failure';
 import type { Overrides } from './options';
 
 /** Never throws. If `poll` stops it, the result has neither a program nor an error. */

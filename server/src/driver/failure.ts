@@ -1,4 +1,3 @@
-import { type Limit, wordsFor } from '../program/budget';
 import type { Diagnostic } from '../program/diagnostic';
 import { SourceText } from '../program/source';
 import { hasErrors } from '../sif/diagnostics';
@@ -15,18 +14,6 @@ export function messageOf(thrown: unknown): string {
 
 export function internalError(thrown: unknown): Diagnostic {
   return { severity: 'error', code: INTERNAL_ERROR, message: `twinrun itself failed: ${messageOf(thrown)}` };
-}
-
-export const CANCELLED: Diagnostic = { severity: 'warning', code: 'cancelled', message: 'the check was cancelled' };
-
-export function stoppedWhileReading(limit: Limit): Diagnostic {
-  if (limit === 'cancelled') return CANCELLED;
-  const { code, name, remedy } = wordsFor(limit);
-  return {
-    severity: 'warning',
-    code,
-    message: `reached ${name} while still reading the text. Try a smaller file or ${remedy}`,
-  };
 }
 
 /** Stands for a text that never got through the front end. */

@@ -2,11 +2,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { LimitError, type Poll } from '../program/budget';
 import type { Program } from '../program/program';
 import { ProgramCache } from '../verify/cache';
+import { stoppedWhileReading } from '../verify/limit-warning';
 import type { CheckResult } from '../verify/result';
 import { check, type CheckHooks, limitsOf } from './check';
 import type { IncrementalCompiler } from './compile';
 import type { Compiled } from './compiled';
-import { INTERNAL_ERROR, internalError, stoppedWhileReading, undecided } from './failure';
+import { INTERNAL_ERROR, internalError, undecided } from './failure';
 import type { CheckOptions } from './options';
 import { relocate, type Version } from './relocate';
 

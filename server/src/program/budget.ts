@@ -1,5 +1,10 @@
+/** Of the variables that one set of BDDs is about. */
+export const MAX_STATE_BITS = 2 ** 21;
+/** Each leak lists every global, so the leaks of one result times the elements of its globals must be bounded. */
+export const MAX_REPORTED_ELEMENTS = 2 ** 21;
+
 /** `heap` is Node's own limit on memory, which may be the lower one. */
-export type Limit = 'time' | 'memory' | 'heap' | 'cancelled' | 'effort';
+export type Limit = 'time' | 'memory' | 'heap' | 'state' | 'report' | 'cancelled' | 'effort';
 
 export class LimitError extends Error {
   constructor(readonly limit: Limit) {
@@ -20,13 +25,6 @@ export function pollFor(timeoutSeconds: number, isCancelled?: () => boolean, onT
   };
 }
 
-/** The code of the warning for a limit of the user's, its name, and how to raise it. */
-export function wordsFor(limit: Limit): { code: string; name: string; remedy: string } {
-  if (limit === 'time') return { code: 'time-limit', name: 'the time limit', remedy: 'a higher timeout' };
-  if (limit !== 'heap') return { code: 'memory-limit', name: 'the memory limit', remedy: 'a higher memory limit' };
-  return {
-    code: 'memory-limit',
-    name: "the limit of Node's heap",
-    remedy: 'a higher --max-old-space-size in NODE_OPTIONS',
-  };
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }

@@ -1,5 +1,5 @@
 import type { Expression } from './expression';
-import { lookup } from './lookup';
+import { lookup, memoize } from './lookup';
 import { applyBinary, applyUnary, convertValue } from './operators';
 import type { Global, Program, Release } from './program';
 import { initialState, sameValues, type State } from './state';
@@ -14,15 +14,22 @@ export interface Observer {
   readonly releases: readonly Release[];
 }
 
+const observers = new WeakMap<Program, readonly Observer[]>();
+
 /** Lower levels first. */
-export function observersOf(program: Program): Observer[] {
+export function observersOf(program: Program): readonly Observer[] {
+  return memoize(observers, program, () => findObservers(program));
+}
+
+function findObservers(program: Program): Observer[] {
   const { lattice, releases } = program.policy;
+  const inputs = inputsOf(program);
   return lattice.levels.slice(0, -1).map((level) => {
     const below = lookup(lattice.atOrBelow, level);
     return {
       level,
       sees: new Set(program.globals.filter((global) => below.has(global.level))),
-      secrets: inputsOf(program).filter((global) => !below.has(global.level)),
+      secrets: inputs.filter((global) => !below.has(global.level)),
       releases: releases.filter(({ to }) => to === undefined || below.has(to)),
     };
   });

@@ -26,7 +26,7 @@ export class SourceText {
     readonly text: string /** By the names that spans give them. */,
     readonly included: ReadonlyMap<string, SourceText> = new Map(),
   ) {
-    for (const end of text.matchAll(/\r\n?|\n/g)) this.lineStarts.push(end.index + end[0].length);
+    for (const end = /\r\n?|\n/g; end.test(text);) this.lineStarts.push(end.lastIndex);
   }
 
   locate(span: Span): Location {

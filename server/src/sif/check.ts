@@ -1,4 +1,4 @@
-import type { Poll } from '../program/budget';
+import { formatCount, type Poll } from '../program/budget';
 import { MAIN, type Policy, type PolicyClause, type Procedure, type Program, type Release } from '../program/program';
 import type { SourceText, Span } from '../program/source';
 import { child, type SyntaxItem } from '../syntax/node';
@@ -6,7 +6,7 @@ import { checkDeclarations, type Declaration } from './declarations';
 import { Environment } from './environment';
 import { checkOperand } from './expressions';
 import { Levels } from './lattice';
-import { formatCount, MAX_ELEMENTS } from './limits';
+import { MAX_ELEMENTS } from './limits';
 import { asCondition, settle } from './operands';
 import type { ParsedFile } from './parser';
 import { shift } from './problem';

@@ -1,9 +1,10 @@
+import { formatCount } from '../program/budget';
 import type { Expression, Variable } from '../program/expression';
 import type { ScalarType } from '../program/types';
 import { child, type SyntaxNode } from '../syntax/node';
 import { checkLoosely } from './calls';
 import { checkAs, isExpression } from './expressions';
-import { formatCount, MAX_ARRAY_LENGTH } from './limits';
+import { MAX_ARRAY_LENGTH } from './limits';
 import { numeralValue } from './literals';
 import { INVALID } from './operands';
 import { plural, quote } from './problem';

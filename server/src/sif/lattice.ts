@@ -1,7 +1,8 @@
+import { formatCount } from '../program/budget';
 import type { Lattice } from '../program/program';
 import type { Span } from '../program/source';
 import { childrenIn, type SyntaxItem, type SyntaxNode } from '../syntax/node';
-import { formatCount, MAX_LEVELS } from './limits';
+import { MAX_LEVELS } from './limits';
 import { quote } from './problem';
 import { soleItem } from './settings';
 import type { Reference, Unit } from './unit';

@@ -7,7 +7,3 @@ export const MAX_ARRAY_LENGTH = 65_536;
 export const MAX_ELEMENTS = 2 ** 20;
 /** The order is kept as a set for each level, which is quadratic. */
 export const MAX_LEVELS = 1000;
-
-export function formatCount(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}

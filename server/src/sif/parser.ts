@@ -3,6 +3,7 @@ import type { Span } from '../program/source';
 import type { Grammar } from '../syntax/grammar';
 import type { SyntaxItem } from '../syntax/node';
 import { ParsedText } from '../syntax/parsed-text';
+import { hopelessNesting } from './bracket-depth';
 import { moveProblem, shift, type Problem } from './problem';
 import { read, type Reader } from './recovery/reader';
 import { repair } from './recovery/repair';
@@ -27,8 +28,8 @@ export interface ParsedFile {
 
 interface Section {
   readonly text: string;
-  /** Its items, or else its first error. */
-  readonly outcome: readonly SyntaxItem[] | Spot;
+  /** What it holds, or else its first syntax error. */
+  readonly outcome: ParsedFile | Spot;
   repaired?: ParsedFile;
 }
 
@@ -78,7 +79,10 @@ export class SifParser {
   private newSection(reader: Reader, slice: string): Section {
     // A slice would keep its whole version of the file alive, which matters once there are many versions.
     const text = this.lastSound.size > 0 ? structuredClone(slice) : slice;
-    return { text, outcome: read(reader, text) };
+    const tooDeep = hopelessNesting(text, SKIPPED);
+    if (tooDeep) return { text, outcome: { items: [], problems: [tooDeep] } };
+    const items = read(reader, text);
+    return { text, outcome: items instanceof Spot ? items : { items, problems: [] } };
   }
 }
 
@@ -94,7 +98,7 @@ function* sectionSpans(text: string): Generator<Span> {
 
 function contentOf(reader: Reader, section: Section, wantsErrors: boolean): ParsedFile {
   const { text, outcome } = section;
-  if (!(outcome instanceof Spot)) return { items: outcome, problems: [] };
+  if (!(outcome instanceof Spot)) return outcome;
   if (!wantsErrors) return { items: [], problems: [] };
   if (section.repaired) return section.repaired;
   const found = repair(reader, text, outcome, Math.min(MAX_ERRORS, Math.ceil(SEARCH_BUDGET / text.length)));

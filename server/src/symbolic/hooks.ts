@@ -9,6 +9,6 @@ export interface Hooks {
   readonly work: number;
   /** Work from now on is for this place in the routine's text. */
   spendOn(place: { readonly site: Site }, routine: Routine): void;
-  /** Tries something that may not pay off; undefined if it needs more `work`, or more nodes than there are. */
+  /** Tries something that may not pay off; undefined if it needs more `work`, or more room than there is. */
   within<T>(work: number, gamble: () => T): T | undefined;
 }

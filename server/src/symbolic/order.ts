@@ -1,8 +1,11 @@
+import { LimitError, MAX_STATE_BITS, type Poll } from '../program/budget';
 import { sizeOf } from '../program/expression';
 import { postorder } from '../program/graph';
 import { lookup, memoize } from '../program/lookup';
 import type { Cell } from '../pushdown/system';
 import { originalOf, type Interactions } from './interactions';
+
+const BITS_PER_POLL = 8192;
 
 export interface Order {
   /** For each cell, the position of bit b of element e, at e × bits + b. */
@@ -15,7 +18,9 @@ export interface Order {
  * bit down, so that adders and comparisons stay linear. Groups stay apart, each below those that it is computed from
  * or controlled by. Index and shift bits go above what they select, and a copy beside its original.
  */
-export function chooseOrder(cells: readonly Cell[], interactions: Interactions): Order {
+export function chooseOrder(cells: readonly Cell[], interactions: Interactions, poll: Poll): Order {
+  if (cells.reduce((bits, cell) => bits + sizeOf(cell) * cell.type.bits, 0) > MAX_STATE_BITS)
+    throw new LimitError('state');
   const positions = new Map(cells.map((cell) => [cell, new Int32Array(sizeOf(cell) * cell.type.bits).fill(-1)]));
   const copies = new Map<Cell, Cell[]>();
   for (const cell of cells) memoize(copies, originalOf(cell), () => []).push(cell);
@@ -23,7 +28,9 @@ export function chooseOrder(cells: readonly Cell[], interactions: Interactions):
   const place = (original: Cell, element: number, bit: number): void => {
     for (const cell of copies.get(original) ?? []) {
       const places = lookup(positions, cell);
-      if (places[element * cell.type.bits + bit] < 0) places[element * cell.type.bits + bit] = size++;
+      if (places[element * cell.type.bits + bit] >= 0) continue;
+      places[element * cell.type.bits + bit] = size++;
+      if (size % BITS_PER_POLL === 0) poll();
     }
   };
   const interleave = (members: readonly { cell: Cell; bits: number; offset: number }[]): void => {

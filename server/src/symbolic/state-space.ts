@@ -1,4 +1,5 @@
 import type { Bdd, BddManager, Renaming, VariableSet } from '../bdd/manager';
+import type { Poll } from '../program/budget';
 import { sizeOf } from '../program/expression';
 import { memoize } from '../program/lookup';
 import type { Update } from '../pushdown/rule';
@@ -45,14 +46,14 @@ export class StateSpace {
     system: System,
     queries: readonly Update<Cell>[],
     constants: Constants,
-    createManager: ManagerFactory,
+    { createManager, poll }: { readonly createManager: ManagerFactory; readonly poll: Poll },
   ): StateSpace {
     const isConstant = (cell: Cell): boolean => constants.has(originalOf(cell));
     const interactions = new Interactions(isConstant);
     interactions.addSystem(system);
     for (const query of queries) interactions.addUpdate(query);
     const cells = [...cellsOf(system), ...queries.map(({ variable }) => variable)].filter((cell) => !isConstant(cell));
-    return new StateSpace(chooseOrder(cells, interactions), constants, createManager);
+    return new StateSpace(chooseOrder(cells, interactions, poll), constants, createManager);
   }
 
   /** A cell that is not in `order` gets its variables at the bottom when it is first used. */

@@ -19,7 +19,8 @@ export interface ParseControl {
   /** An edited tree, whose unchanged nodes are reused. */
   readonly previous?: Tree;
   readonly poll?: Poll;
-  readonly shouldStop?: () => boolean;
+  /** Told how many characters the parser has asked for. */
+  readonly shouldStop?: (reached: number) => boolean;
 }
 
 /** A loaded language with its parser. Its members are for this folder only. */
@@ -58,12 +59,13 @@ export class Grammar {
 
   parseUnlessStopped(text: string, { previous, poll, shouldStop }: ParseControl): Tree | undefined {
     let stopped = false;
+    let reached = 0;
     let failure: { thrown: unknown } | undefined;
     // An exception must not unwind through wasm, so it waits until the parser is out.
     const isStopped = (): boolean => {
       try {
         poll?.();
-        stopped ||= shouldStop?.() ?? false;
+        stopped ||= shouldStop?.(reached) ?? false;
       } catch (thrown) {
         failure ??= { thrown };
         stopped = true;
@@ -72,6 +74,7 @@ export class Grammar {
     };
     // The lexer can read on and on with no progress callback, so a stop also ends the input.
     const read = (start: number): string => {
+      reached = Math.max(reached, start);
       if (isStopped()) return '';
       // Tree-sitter misreads a surrogate pair that straddles two chunks.
       const end = start + CHUNK_LENGTH;

@@ -7,6 +7,8 @@ import { ERROR_KIND, type SyntaxItem, type SyntaxNode } from './node';
 
 /** To edit a tree for less shared text than this costs more than it saves. */
 const MIN_SHARED_LENGTH = 256;
+/** Sound text goes several times as fast as this, so a parse that keeps up is given more time. */
+const CHARACTERS_PER_MS = 200;
 
 export type Parse =
   | { readonly items: readonly SyntaxItem[] }
@@ -55,7 +57,8 @@ export class ParsedText {
   private reparse(text: string, poll: Poll | undefined, deadline: number): Tree | undefined {
     const previous = this.editedTree(text);
     try {
-      return this.grammar.parseUnlessStopped(text, { previous, poll, shouldStop: () => performance.now() > deadline });
+      const shouldStop = (reached: number): boolean => performance.now() > deadline + reached / CHARACTERS_PER_MS;
+      return this.grammar.parseUnlessStopped(text, { previous, poll, shouldStop });
     } finally {
       previous?.delete();
     }

@@ -12,11 +12,12 @@ export class Findings {
   constructor(readonly goals: readonly Goal[]) {}
 
   add(goal: Goal, step: DecidingStep, leak?: Leak): void {
-    this.steps.set(goal, step);
     // Observers that see one loop or branch leak need hear of it only once.
     const isRepeat = (other: Leak): boolean =>
       !other.sink && other.kind === leak?.kind && isDeepStrictEqual(other.location, leak.location);
     if (leak && (leak.sink || ![...this.leaks.values()].some(isRepeat))) this.leaks.set(goal, leak);
+    // Last, since a goal with a step and no leak holds, and the search can be stopped between any two lines.
+    this.steps.set(goal, step);
   }
 
   get undecided(): Goal[] {

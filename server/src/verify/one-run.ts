@@ -24,12 +24,7 @@ export class OneRun {
     private readonly subject: Subject,
     private readonly resources: Resources,
   ) {
-    const space = (this.space = StateSpace.of(
-      subject.system,
-      subject.policyQueries(),
-      subject.constants,
-      resources.createManager,
-    ));
+    const space = (this.space = StateSpace.of(subject.system, subject.policyQueries(), subject.constants, resources));
     this.start = StartState.symbolic(space, subject);
   }
 

@@ -1,5 +1,5 @@
 import { BddManager, nodesForMemory } from '../bdd/manager';
-import { LimitError, type Poll } from '../program/budget';
+import { type Limit, LimitError, type Poll } from '../program/budget';
 import type { Site } from '../program/expression';
 import { memoize } from '../program/lookup';
 import { spanOf } from '../program/program';
@@ -14,6 +14,8 @@ const POLL_WORK = 16;
 /** The time and memory that one query may use, and a record of where they went. */
 export class Resources implements Hooks {
   bddVariables = 0;
+  /** What the last gamble that was too large ran out of. */
+  shortage: Limit = 'memory';
   private finishedPeak = 0;
   private finishedWork = 0;
   private bdd?: BddManager;
@@ -69,8 +71,9 @@ export class Resources implements Hooks {
       return gamble();
     } catch (error) {
       const limit = limitOf(error);
-      if (limit === 'memory' || limit === 'heap' || (limit === 'effort' && this.work <= outer)) return undefined;
-      throw error;
+      if (limit === 'memory' || limit === 'heap' || limit === 'state') this.shortage = limit;
+      else if (limit !== 'effort' || this.work > outer) throw error;
+      return undefined;
     } finally {
       this.workLimit = outer;
     }

@@ -54,7 +54,7 @@ class ProductChecker {
     private readonly observer: Observer,
     private readonly resources: Resources,
   ) {
-    this.space = StateSpace.of(product, subject.policyQueries(), subject.constants, resources.createManager);
+    this.space = StateSpace.of(product, subject.policyQueries(), subject.constants, resources);
     this.starts = [StartState.symbolic(this.space, subject), StartState.symbolic(this.space, subject, product.twinOf)];
   }
 

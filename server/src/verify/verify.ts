@@ -1,5 +1,6 @@
-import { pollFor, type Limit, wordsFor } from '../program/budget';
+import { LimitError, MAX_REPORTED_ELEMENTS, pollFor } from '../program/budget';
 import type { Diagnostic } from '../program/diagnostic';
+import { sizeOf } from '../program/expression';
 import type { Program } from '../program/program';
 import { ruleCount } from '../pushdown/system';
 import { decideAutomatically } from './auto/auto';
@@ -8,6 +9,7 @@ import type { ProgramCache } from './cache';
 import { Findings } from './findings';
 import { describeGoal, goalsOf, type Report } from './goal';
 import { bitsLeaked } from './leak-size';
+import { stoppedWhileChecking } from './limit-warning';
 import { attempt, limitOf } from './limits';
 import { refusalsFor } from './refusals';
 import { Resources } from './resources';
@@ -27,6 +29,8 @@ export interface VerifyOptions {
   readonly isCancelled?: () => boolean;
   readonly onProgress?: (message: string) => void;
   readonly cache?: ProgramCache;
+  /** Runs the search, and may stop it anywhere with a `LimitError`. Not for use with a cache. */
+  readonly backstop?: <T>(search: () => T) => T;
   /** For tests: collects BDD nodes at every chance. */
   readonly collectAlways?: boolean;
   readonly tuning?: Partial<Tuning>;
@@ -62,11 +66,13 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
       peakNodes: resources.peakNodes,
     },
   });
-  let diagnostics: Diagnostic[];
-  try {
+  const elements = program.globals.reduce((sum, global) => sum + sizeOf(global), 0);
+  const search = (): CheckResult => {
     const subject = new Subject(program, options.cache, resources.poll);
-    const report: Report = (goal, witness, step) =>
+    const report: Report = (goal, witness, step) => {
+      if (witness && findings.leaks.size * elements > MAX_REPORTED_ELEMENTS) throw new LimitError('report');
       findings.add(goal, step ?? 'bdd', witness && explain(subject, goal, witness, resources));
+    };
     const refusals = refusalsFor(subject, resources);
     if (refusals.length > 0) return resultOf({ verdict: 'error' }, refusals);
     if (mode === 'auto') {
@@ -86,15 +92,18 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
       decideByComposition(subject, product, findings.goals, resources, report);
     }
     measureLeaks(subject, findings, resources);
-    diagnostics = warningsFor(subject, findings.verdict === 'secure', resources);
+    return resultOf(findings, warningsFor(subject, findings.verdict === 'secure', resources));
+  };
+  try {
+    return options.backstop ? options.backstop(search) : search();
   } catch (error) {
-    diagnostics = [limitWarning(program, limitOf(error), options, resources)];
-    if (findings.verdict === 'insecure') {
+    const diagnostics = [stoppedWhileChecking(limitOf(error), program, options, resources.hotSpot())];
+    if (findings.verdict === 'insecure' && findings.undecided.length > 0) {
       const message = `not decided: ${findings.undecided.map(describeGoal).join(', ')}`;
       diagnostics.push({ severity: 'warning', code: 'undecided', message });
     }
+    return resultOf(findings, diagnostics);
   }
-  return resultOf(findings, diagnostics);
 }
 
 /** All the counts share one small budget. */
@@ -107,29 +116,4 @@ function measureLeaks(subject: Subject, { leaks }: Findings, resources: Resource
     );
     if (bits !== undefined) leaks.set(goal, { ...leak, bits });
   }
-}
-
-function limitWarning(
-  { source, width, globals }: Program,
-  limit: Limit,
-  options: VerifyOptions,
-  resources: Resources,
-): Diagnostic {
-  if (limit === 'cancelled') return { severity: 'warning', code: 'cancelled', message: 'the check was cancelled' };
-  const span = resources.hotSpot();
-  const { code, name, remedy } = wordsFor(limit);
-  const amount = limit === 'time' ? `${options.timeoutSeconds} s` : `${options.memoryMb} MB`;
-  const reached = limit === 'heap' ? name : `${name} of ${amount}`;
-  const effort = span ? `; most effort went into '${source.excerpt(span)}'` : '';
-  const advice = [
-    ...(options.mode === 'auto' ? [] : ["mode 'auto'"]),
-    ...(width > 4 && globals.some(({ type }) => type.name === 'int') ? ['a smaller width'] : []),
-    'narrower types',
-  ];
-  return {
-    severity: 'warning',
-    code,
-    message: `reached ${reached}${effort}. Try ${advice.join(', ')} or ${remedy}`,
-    ...(span && { location: source.locate(span) }),
-  };
 }

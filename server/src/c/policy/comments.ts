@@ -1,5 +1,5 @@
 import type { Span } from '../../program/source';
-import { lex, SPACE } from '../preprocess/tokens';
+import { lexComments, SPACE } from '../preprocess/tokens';
 
 /** The clauses of one policy as written. */
 export interface PolicyText {
@@ -27,7 +27,7 @@ const blank = (text: string): string => ' '.repeat(text.length);
  */
 export function policyTexts(text: string, file?: string): PolicyText[] {
   if (!/twinrun/i.test(text)) return [];
-  const { comments, openComment } = lex(text);
+  const { comments, openComment } = lexComments(text);
   const spans = [...comments.values()].flat();
   const policies: PolicyText[] = [];
   const isLineComment = (span: Span): boolean => text[span.start + 1] === '/';

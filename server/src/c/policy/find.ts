@@ -33,6 +33,7 @@ export function findPolicies(preprocessed: Preprocessed, functions: readonly Def
     for (const text of policyTexts(own.text, file)) {
       const comment = active.get(`${text.commentStart} ${file}`);
       if (!comment) continue;
+      poll?.();
       const { offset = preprocessed.text.length } = comment;
       const isFollowed = offset < preprocessed.text.length && !trailsCode(text, own);
       const next = preprocessed.originOf(offset, offset + 1);

@@ -29,14 +29,17 @@ export class Files {
     private readonly options: PreprocessOptions,
   ) {
     this.source = new SourceText(text, this.included);
-    this.main = { name: options.path, ...lex(text) };
+    this.main = { name: options.path, ...lex(text, undefined, options.poll) };
     this.known.set(resolve(options.path), this.main);
     for (const [name, attached] of options.attachments ?? []) this.included.set(name, new SourceText(attached));
   }
 
   add(name: string, text: string): SourceFile {
     const cached = this.options.cache?.get(name);
-    const file = cached?.source.text === text ? cached : { source: new SourceText(text), lexed: lex(text, name) };
+    const file =
+      cached?.source.text === text
+        ? cached
+        : { source: new SourceText(text), lexed: lex(text, name, this.options.poll) };
     this.options.cache?.set(name, file);
     this.included.set(name, file.source);
     return { name, ...file.lexed };

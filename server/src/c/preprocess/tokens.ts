@@ -1,3 +1,4 @@
+import type { Poll } from '../../program/budget';
 import type { Span } from '../../program/source';
 
 export type TokenKind = 'name' | 'number' | 'string' | 'character' | 'punctuator' | 'other';
@@ -47,10 +48,20 @@ const TOKEN = new RegExp(
   'yu',
 );
 const [BLANK, LINE_END, COMMENT, FIRST_KIND] = [1, 2, 3, 4];
+const TOKENS_PER_POLL = 4096;
 const KINDS: readonly TokenKind[] = ['string', 'character', 'name', 'number', 'punctuator', 'other'];
 
 /** Splits a text into preprocessing tokens. Any text will do: what is not C gives tokens of kind `other`. */
-export function lex(written: string, file?: string): Lexed {
+export function lex(written: string, file?: string, poll?: Poll): Lexed {
+  return scan(written, true, file, poll);
+}
+
+/** With no tokens, and so with every comment at index 0. */
+export function lexComments(written: string): Lexed {
+  return scan(written, false);
+}
+
+function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll): Lexed {
   const { text, writtenOffset } = joinLines(written);
   const spanOf = (from: number, to: number): Span => {
     const [start, end] = [writtenOffset(from), writtenOffset(to - 1) + 1];
@@ -64,9 +75,11 @@ export function lex(written: string, file?: string): Lexed {
     let group = BLANK;
     while (match[group] === undefined) group++;
     if (group >= FIRST_KIND) {
+      if (!keepsTokens) continue;
       const span = spanOf(match.index, TOKEN.lastIndex);
       tokens.push({ kind: KINDS[group - FIRST_KIND], text: match[0], span, isSpaced, startsLine });
       isSpaced = startsLine = false;
+      if (tokens.length % TOKENS_PER_POLL === 0) poll?.();
       continue;
     }
     isSpaced = true;

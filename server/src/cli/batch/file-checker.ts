@@ -1,3 +1,4 @@
+import { stopBy } from '../../driver/backstop';
 import { CFile } from '../../driver/c-file';
 import { check, limitsOf } from '../../driver/check';
 import type { Compiled } from '../../driver/compiled';
@@ -16,9 +17,9 @@ import { type Batch, formatOf } from './batch';
 import type { News } from './worker';
 
 /** The verdict is known by then, so details that the path also gives are not worth a long wait. */
-const DETAIL_SECONDS = 2;
-/** How far those details may run past the file's time limit. */
-const DETAIL_GRACE_SECONDS = 0.25;
+const DETAIL_MS = 2000;
+/** How far past the time limit the search may take to stop by itself, and those details may run. */
+const GRACE_MS = 250;
 
 export interface Onlooker {
   onStart(file: string): void;
@@ -49,9 +50,10 @@ export class FileChecker {
     const { file } = target;
     const cFile = isCFile(file) && (this.cFile ??= new CFile(await syntax.grammar('c'), readIncluded));
     let started = performance.now();
-    const detailDeadline = started / 1000 + options.timeoutSeconds + DETAIL_GRACE_SECONDS;
+    const deadline = started + options.timeoutSeconds * 1000 + GRACE_MS;
     onlooker?.onStart(file);
     const { poll, hooks } = limitsOf(options, {
+      backstop: (search) => stopBy(deadline, search),
       onProgress: onlooker?.onProgress,
       isCancelled() {
         onlooker?.onPoll();
@@ -67,7 +69,7 @@ export class FileChecker {
         entry,
         compilation,
         result: { ...result, stats: { ...stats, milliseconds } },
-        poll: pollFor(Math.min(DETAIL_SECONDS, detailDeadline - now / 1000)),
+        poll: pollFor(Math.min(DETAIL_MS, deadline - now) / 1000),
       };
       send({ position, rendered: renderOrExplain(this.format, cFile ? this.withWitnesses(checked) : checked) });
       started = performance.now();
@@ -87,7 +89,7 @@ export class FileChecker {
     const { options } = this.batch;
     const compilation = failedCompilation(reason, options);
     const result = undecided(compilation, options);
-    return renderOrExplain(this.format, { file, compilation, result, poll: pollFor(DETAIL_SECONDS) });
+    return renderOrExplain(this.format, { file, compilation, result, poll: pollFor(0) });
   }
 
   private withWitnesses(checked: CheckedFile): CheckedFile {

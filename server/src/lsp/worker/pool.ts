@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { CANCELLED } from '../../driver/failure';
+import { CANCELLED } from '../../verify/limit-warning';
 import type { TaskName } from './messages';
 import { type Job, type Outcome, Thread } from './thread';
 

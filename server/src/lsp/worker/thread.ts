@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
-import { CANCELLED, internalError, messageOf } from '../../driver/failure';
+import { internalError, messageOf } from '../../driver/failure';
 import type { Diagnostic } from '../../program/diagnostic';
+import { CANCELLED } from '../../verify/limit-warning';
 import type { FromWorker, TaskInput, TaskName, TaskOutputs, ToWorker } from './messages';
 
 export interface Job<Name extends TaskName = TaskName> {

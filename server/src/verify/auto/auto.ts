@@ -21,6 +21,7 @@ export function decideAutomatically(
   const summary = new DependenceAnalysis(system, cache?.summaries, resources.poll).summaryOf(system.routines[0]);
   const suspects = new Map<Goal, readonly Global[]>();
   for (const goal of goals) {
+    resources.poll();
     const secrets = tuning.dependency ? secretsBehind(goal, summary) : goal.observer.secrets;
     if (secrets.length > 0) suspects.set(goal, secrets);
     else report(goal, undefined, 'dependency');

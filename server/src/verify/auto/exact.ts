@@ -50,8 +50,8 @@ export class ExactCheck {
       else if (circuit) for (const part of parts) this.decidePart(part, circuit, strategy);
       for (const part of parts) this.remember(part);
     }
-    // The last strategies have no bound on work, so only the node budget can have stopped them.
-    if (open.size > 0) throw new LimitError('memory');
+    // The last strategies have no bound on work, so only their size can have stopped them.
+    if (open.size > 0) throw new LimitError(resources.shortage);
   }
 
   private partsFor(observer: Observer, circuit: Circuit): Part[] {
@@ -60,7 +60,10 @@ export class ExactCheck {
     const secrecy = new Secrecy(new Set(observer.secrets.map((secret) => subject.cellOf(secret))), released);
     const questions = [...this.open]
       .filter((goal) => goal.observer === observer)
-      .map((goal) => questionFor(goal, subject, circuit, secrecy));
+      .map((goal) => {
+        this.resources.poll();
+        return questionFor(goal, subject, circuit, secrecy);
+      });
     for (const { goal, shown } of questions) if (shown.length === 0) this.settle(goal, undefined, 'dependency');
     const policy = [admittedGate(subject, circuit), ...releaseGates(subject, circuit).values()];
     return independentParts(questions.filter(({ shown }) => shown.length > 0)).map((part) => ({

@@ -25,7 +25,7 @@ function skip({ system, constants }: Subject, machine: Machine, hooks: Resources
   const routine = routineOf(machine.frame, system.routines[0]);
   const loop = lookup(Schedule.of(routine).loops, lookup(routine.derivation.loopHeads, machine.instruction.site));
   const live = lookup(analyseLiveness(system, system.globals, hooks.poll), routine).dying(loop.head);
-  const space = StateSpace.of(system, [], constants, hooks.createManager);
+  const space = StateSpace.of(system, [], constants, hooks);
   const { bdd } = space;
   const summarise = summariserFor(space, hooks);
   const accelerator = acceleratorFor(space, system, routine, loop, live, summarise);
