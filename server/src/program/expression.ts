@@ -13,6 +13,8 @@ export interface Variable {
   readonly slot?: number;
   /** Set for a front end's own bookkeeping, which witnesses leave out. */
   readonly isInternal?: boolean;
+  /** A pointer is two variables. This is set on the one that holds the number of its object, and is stored second. */
+  readonly pointer?: { readonly name: string; readonly offset: Variable };
 }
 
 export type UnaryOperator = '-' | '~' | '!';

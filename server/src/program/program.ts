@@ -53,7 +53,13 @@ export type Statement =
       readonly site: Site;
     }
   /** Shows a value to a constant-time observer. `what` names it, as in "the address of a memory access". */
-  | { readonly kind: 'observe'; readonly value: Expression; readonly what: string; readonly site: Site }
+  | {
+      readonly kind: 'observe';
+      readonly value: Expression;
+      readonly what: string;
+      readonly measure: 'object' | 'offset' | 'length';
+      readonly site: Site;
+    }
   | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site };
 
 export interface Parameter {
@@ -131,6 +137,8 @@ export interface Program {
   readonly policy: Policy;
   /** Set where a fault is undefined behaviour, and so earns a warning under every property. */
   readonly warnsOfFaults?: boolean;
+  /** What pointers can point into, by number, for witnesses. An array has `elementSize`, in bytes. */
+  readonly objects?: ReadonlyMap<bigint, { readonly name: string; readonly elementSize?: bigint }>;
 }
 
 export function spanOf(owner: Sited, site: Site): Span {

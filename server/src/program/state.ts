@@ -19,8 +19,12 @@ export function sameValues(first: readonly bigint[], second: readonly bigint[]):
   return first.length === second.length && first.every((value, index) => value === second[index]);
 }
 
-export function formatVariable(variable: Variable, values: readonly bigint[], maxElements = 8): string {
-  const shown = values.slice(0, maxElements).map((value) => formatValue(value, variable.type));
-  if (variable.length === undefined) return shown[0];
-  return `[${shown.join(', ')}${values.length > shown.length ? ', …' : ''}]`;
+export function formatVariable(variable: Variable, values: readonly bigint[], maxElements?: number): string {
+  return formatElements(variable, (element) => formatValue(values[element], variable.type), maxElements);
+}
+
+export function formatElements({ length }: Variable, format: (element: number) => string, maxElements = 8): string {
+  if (length === undefined) return format(0);
+  const shown = Array.from({ length: Math.min(length, maxElements) }, (_, element) => format(element));
+  return `[${shown.join(', ')}${length > shown.length ? ', …' : ''}]`;
 }

@@ -49,6 +49,12 @@ export function assemble(world: World, main: Code, policy: Policy, preprocessed:
     procedures,
     policy,
     warnsOfFaults: true,
+    objects: new Map(
+      [...world.objects.values()].map(({ number, globalName: name, type, size }) => [
+        BigInt(number),
+        { name, ...(type.kind === 'array' && type.length && { elementSize: BigInt(size / type.length) }) },
+      ]),
+    ),
   };
 }
 

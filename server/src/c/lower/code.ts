@@ -89,13 +89,21 @@ export class Code {
     const nameUnder = (root: string): string =>
       part.nameUnder(root) + (role !== 'value' ? `(${role})` : isOffset ? '(offset)' : '');
     const type = part.typeOf(role);
+    const half = role === 'object' && {
+      pointer: {
+        name: part.nameUnder(owner.isGlobal ? owner.globalName : owner.name),
+        offset: this.variableOf(part, 'value'),
+      },
+    };
     if (owner.isGlobal) {
-      const variable = { name: nameUnder(owner.globalName), type, length: shape.length };
+      const variable = { name: nameUnder(owner.globalName), type, length: shape.length, ...half };
       return this.purpose === 'type' ? variable : memoize(part.globals, role, () => variable);
     }
     const isInternal = role !== 'value' || owner.visibility === 'internal';
     const roles = memoize(this.variables, part, () => new Map<Role, Variable>());
-    return memoize(roles, role, () => this.newLocal(nameUnder(owner.name), type, isInternal, shape.length));
+    return memoize(roles, role, () =>
+      Object.assign(this.newLocal(nameUnder(owner.name), type, isInternal, shape.length), half),
+    );
   }
 
   assign(target: Variable, value: Expression, at: Span, index?: Expression, targetAt = at): void {
@@ -122,8 +130,8 @@ export class Code {
     if (known(condition) !== 1n) this.emit({ kind: 'require', condition, reason, message, site: this.site(at) });
   }
 
-  observe(value: Expression, what: string, at: Span): void {
-    if (value.kind !== 'constant') this.emit({ kind: 'observe', value, what, site: this.site(at) });
+  observe(value: Expression, measure: 'object' | 'offset' | 'length', what: string, at: Span): void {
+    if (value.kind !== 'constant') this.emit({ kind: 'observe', value, measure, what, site: this.site(at) });
   }
 
   /** Lowers only the side that a constant condition takes. */

@@ -117,7 +117,7 @@ function checkedRanges(
   const { code } = context;
   const pointers = starts.map((value) => mapValue(asPointer(value, at), code.frozen));
   const length = code.frozen(convert(asInteger(count, at).value, SIZE.scalar));
-  code.observe(length, 'the length of a block of memory', at);
+  code.observe(length, 'length', 'the length of a block of memory', at);
   for (const { address } of pointers) observeAddress(context, address, at);
   code.branch(binary(length, '!=', 0), at, () =>
     pointers.forEach(({ address }) => checkRange(context, address, length, at)),

@@ -36,9 +36,9 @@ export function choose({ code }: Context, choices: readonly Choice[], at: Span):
 }
 
 export function observeAddress({ code }: Context, { object, offset, targets }: Address, at: Span): void {
-  if (targets.size > 1) code.observe(object, 'which object is accessed', at);
+  if (targets.size > 1) code.observe(object, 'object', 'which object is accessed', at);
   if ([...targets.values()].some(({ stride }) => stride !== 0) || targets.size > 1)
-    code.observe(offset, 'the address of a memory access', at);
+    code.observe(offset, 'offset', 'the address of a memory access', at);
 }
 
 /** Does `run` for the object that the address is in. */

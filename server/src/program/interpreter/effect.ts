@@ -1,8 +1,9 @@
 import { sizeOf } from '../expression';
-import { formatVariable } from '../state';
+import { formatElements, formatVariable } from '../state';
 import { formatValue } from '../types';
-import type { Place } from './instructions';
+import type { Instruction, Place } from './instructions';
 import type { Machine } from './machine';
+import { formatPointer, type Pointer, pointerAt } from './pointers';
 
 /** What the machine's next instruction will do, in words. Undefined if it is only a part of a step. */
 export function describeEffect(machine: Machine): string | undefined {
@@ -21,16 +22,10 @@ export function describeEffect(machine: Machine): string | undefined {
     }
     case 'branch':
       return String(machine.peek() !== 0n);
-    case 'call': {
-      const { procedure, places, parameterSize } = machine.executable.code(instruction.callee);
-      const start = stack.length - parameterSize;
-      const shown = places.slice(0, procedure.parameters.length).map(({ variable, storage, offset }) => {
-        const [cells, from] =
-          storage === 'local' ? [stack, start + offset] : [machine.memory, Number(stack[start + offset])];
-        return `${variable.name} = ${formatVariable(variable, cells.slice(from, from + sizeOf(variable)))}`;
-      });
-      return `${procedure.name}(${shown.join(', ')})`;
-    }
+    case 'observe':
+      return describeObservation(machine, instruction);
+    case 'call':
+      return describeCall(machine, instruction.callee);
     case 'return': {
       const { result } = machine.frame.code.procedure;
       return result ? `return ${formatValue(machine.peek(), result)}` : 'return';
@@ -42,7 +37,38 @@ export function describeEffect(machine: Machine): string | undefined {
   }
 }
 
+/** The whole assignment, if the next instruction stores the second half of a pointer. */
+export function describePointerStore(machine: Machine, { name, offset }: Pointer): string {
+  const at = (element: number): string =>
+    formatPointer(machine, machine.peek(), machine.memory[machine.addressOf(offset) + element]);
+  if (machine.instruction.op !== 'storeElement') return `${name} = ${formatElements(offset.variable, at)}`;
+  return `${name}[${machine.peek(1)}] = ${at(Number(machine.peek(1)))}`;
+}
+
 /** A reference to a global goes by the global's name. */
 export function nameOf(machine: Machine, place: Place): string {
   return (machine.executable.owners[machine.addressOf(place)] ?? place.variable).name;
+}
+
+function describeObservation(machine: Machine, { statement }: Extract<Instruction, { op: 'observe' }>): string {
+  const value = machine.peek();
+  if (statement.measure === 'object') return `in ${machine.executable.program.objects?.get(value)?.name ?? 'NULL'}`;
+  return `${statement.measure === 'offset' ? 'byte offset' : 'length'} ${value}`;
+}
+
+function describeCall(machine: Machine, callee: string): string {
+  const { stack } = machine;
+  const { procedure, places, parameterSize } = machine.executable.code(callee);
+  const start = stack.length - parameterSize;
+  const shown = places.slice(0, procedure.parameters.length).flatMap((place) => {
+    const { variable, storage, offset } = place;
+    if (variable.isInternal) return [];
+    const pointer = pointerAt(machine, place, places);
+    if (pointer)
+      return `${pointer.name} = ${formatPointer(machine, stack[start + pointer.object.offset], stack[start + offset])}`;
+    const [cells, from] =
+      storage === 'local' ? [stack, start + offset] : [machine.memory, Number(stack[start + offset])];
+    return `${variable.name} = ${formatVariable(variable, cells.slice(from, from + sizeOf(variable)))}`;
+  });
+  return `${procedure.name}(${shown.join(', ')})`;
 }

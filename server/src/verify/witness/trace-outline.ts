@@ -10,12 +10,14 @@ export class Outline {
   readonly heads = new Map<Site, 'if' | 'loop'>();
   /** Offsets in the procedure, in the order of declaration. */
   private readonly scopes: { variable: Variable; site: Site; start: number; end: number }[] = [];
+  private readonly declared: Set<Variable>;
 
   static of(procedure: Procedure): Outline {
     return memoize(Outline.all, procedure, () => new Outline(procedure));
   }
 
   private constructor(private readonly procedure: Procedure) {
+    this.declared = new Set(procedure.parameters.map(({ variable }) => variable));
     this.visit(procedure.body);
   }
 
@@ -27,8 +29,8 @@ export class Outline {
       (scope) => scope.site === site || (scope.start <= at && at < scope.end),
     );
     const locals = [...this.procedure.parameters, ...declared].map(({ variable }) => variable);
-    // A later declaration shadows an earlier one. A name with a dot is the compiler's own.
-    return [...new Map(locals.map((local) => [local.name, local])).values()].filter(({ name }) => !name.includes('.'));
+    // A later declaration shadows an earlier one.
+    return [...new Map(locals.map((local) => [local.name, local])).values()];
   }
 
   /** Returns the offset at which the statements end. */
@@ -39,7 +41,11 @@ export class Outline {
     for (const statement of statements) {
       const { site } = statement;
       end = Math.max(end, sites[site].end);
-      if (statement.kind === 'declare') {
+      // In C, a local with an initialiser starts with an assignment.
+      const isFirst =
+        statement.kind === 'assign' && statement.target.slot !== undefined && !this.declared.has(statement.target);
+      if (statement.kind === 'declare' || isFirst) {
+        this.declared.add(statement.target);
         const scope = { variable: statement.target, site, start: sites[site].end, end };
         this.scopes.push(scope);
         opened.push(scope);

@@ -9,7 +9,7 @@ import type { Mark, Pair, TraceStep } from './trace-data';
 import { Stretch, type Entry } from './trace-fold';
 import { Outline } from './trace-outline';
 import { variablesOf } from './trace-state';
-import { differs, effectOf, headAt, isStep } from './trace-steps';
+import { completedPointer, differs, effectOf, headAt, isStep } from './trace-steps';
 import type { RunIndex } from './tracker';
 
 /** A step of the leak's path. */
@@ -43,10 +43,18 @@ export class Recorder {
     const lead = machines[runs[0]];
     for (const run of runs) this.lastOps[run] = lead.instruction.op;
     const isCounted = isStep(runs, machines);
+    const last = this.entries.at(-1);
+    if (last?.step?.kind === 'step' && completedPointer(lead)) {
+      // The second half of a pointer is written into the row of the first.
+      const marks = [...new Set([...last.step.marks, ...(landmark?.marks ?? [])])];
+      const note = landmark?.note ?? last.step.note;
+      this.entries.pop();
+      const entry = { stretch: last.stretch, isRepeat: last.isRepeat && !landmark };
+      return this.record(runs, machines, entry, note === undefined ? undefined : { marks, note });
+    }
     if (!isCounted && !landmark) return;
     const prominence = isCounted ? this.census.judge(runs, lead) : 'shown';
     const isRecorded = landmark !== undefined || prominence !== 'counted';
-    const last = this.entries.at(-1);
     const stretch = !isRecorded && last && !last.step ? last.stretch : new Stretch();
     this.tally(stretch, runs, machines);
     if (isRecorded) this.record(runs, machines, { stretch, isRepeat: !landmark && prominence !== 'shown' }, landmark);

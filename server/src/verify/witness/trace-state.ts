@@ -1,7 +1,8 @@
 import { sizeOf, type Variable } from '../../program/expression';
 import type { Place } from '../../program/interpreter/instructions';
 import type { Machine } from '../../program/interpreter/machine';
-import { formatVariable } from '../../program/state';
+import { formatPointer, pointerAt } from '../../program/interpreter/pointers';
+import { formatElements } from '../../program/state';
 import { formatValue } from '../../program/types';
 import type { Pair, TraceStep, TraceVariable } from './trace-data';
 
@@ -23,7 +24,7 @@ export function variablesOf(
   const places = [
     ...frame.code.places.filter(({ variable }) => locals.includes(variable)),
     ...executable.globals.values(),
-  ];
+  ].filter(({ variable }) => !variable.isInternal && !variable.pointer);
   const all = places.flatMap((place) => {
     const present = machines.map((machine) => (place.storage === 'global' || isBeside(machine) ? machine : undefined));
     const level = place.storage === 'global' ? executable.owners[place.offset].level : undefined;
@@ -40,28 +41,39 @@ type Compared = Pick<TraceVariable, 'name' | 'values' | 'differs'>;
 
 /** A long array that differs is shown by its first few elements that do. */
 export function compare(place: Place, [first, second]: readonly (Machine | undefined)[]): Compared[] {
+  const either = first ?? second;
+  const pointer = either && pointerAt(either, place);
   const { variable } = place;
-  const size = sizeOf(variable);
-  const differing: number[] = [];
-  if (first && second) {
-    const [here, there] = [first.addressOf(place), second.addressOf(place)];
-    for (let at = 0; at < size && differing.length < MAX_DIFFERING_ELEMENTS; at++)
-      if (first.memory[here + at] !== second.memory[there + at]) differing.push(at);
-  }
-  const shown = (show: (memory: readonly bigint[], address: number) => string): Compared['values'] => [
-    first ? show(first.memory, first.addressOf(place)) : null,
-    second ? show(second.memory, second.addressOf(place)) : null,
+  const { name } = pointer ?? variable;
+  const cell = (machine: Machine, part: Place, at: number): bigint => machine.memory[machine.addressOf(part) + at];
+  const element = (machine: Machine, at: number): string =>
+    pointer
+      ? formatPointer(machine, cell(machine, pointer.object, at), cell(machine, pointer.offset, at))
+      : formatValue(cell(machine, place, at), variable.type);
+  const shown = (show: (machine: Machine) => string): Compared['values'] => [
+    first ? show(first) : null,
+    second ? show(second) : null,
   ];
-  if (size > MAX_WHOLE_ARRAY && differing.length > 0) {
+  const differing =
+    first && second ? differingElements(pointer ? [pointer.offset, pointer.object] : [place], first, second) : [];
+  if (sizeOf(variable) > MAX_WHOLE_ARRAY && differing.length > 0)
     return differing.map((at) => ({
-      name: `${variable.name}[${at}]`,
-      values: shown((memory, address) => formatValue(memory[address + at], variable.type)),
+      name: `${name}[${at}]`,
+      values: shown((machine) => element(machine, at)),
       differs: true,
     }));
-  }
-  const count = Math.min(size, MAX_WHOLE_ARRAY + 1);
-  const values = shown((memory, address) =>
-    formatVariable(variable, memory.slice(address, address + count), MAX_WHOLE_ARRAY),
-  );
-  return [{ name: variable.name, values, differs: differing.length > 0 }];
+  const values = shown((machine) => formatElements(variable, (at) => element(machine, at), MAX_WHOLE_ARRAY));
+  return [{ name, values, differs: differing.length > 0 }];
+}
+
+/** The first few indices at which any of these variables, all of one size, differs. */
+function differingElements(places: readonly Place[], first: Machine, second: Machine): number[] {
+  const found = places.flatMap((place) => {
+    const [here, there] = [first.addressOf(place), second.addressOf(place)];
+    const indices: number[] = [];
+    for (let at = 0; at < sizeOf(place.variable) && indices.length < MAX_DIFFERING_ELEMENTS; at++)
+      if (first.memory[here + at] !== second.memory[there + at]) indices.push(at);
+    return indices;
+  });
+  return [...new Set(found)].sort((a, b) => a - b).slice(0, MAX_DIFFERING_ELEMENTS);
 }

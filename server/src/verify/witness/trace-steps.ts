@@ -1,5 +1,6 @@
-import { describeEffect } from '../../program/interpreter/effect';
+import { describeEffect, describePointerStore } from '../../program/interpreter/effect';
 import type { Machine } from '../../program/interpreter/machine';
+import { type Pointer, pointerAt } from '../../program/interpreter/pointers';
 import { formatValue } from '../../program/types';
 import type { Pair } from './trace-data';
 import { Outline } from './trace-outline';
@@ -11,6 +12,7 @@ export function isStep(runs: readonly RunIndex[], machines: Pair<Machine>): bool
   switch (lead.instruction.op) {
     case 'store':
     case 'storeElement':
+      return !lead.instruction.place.variable.isInternal && !lead.instruction.place.variable.pointer;
     case 'call':
     case 'return':
     case 'skip':
@@ -20,6 +22,15 @@ export function isStep(runs: readonly RunIndex[], machines: Pair<Machine>): bool
     default:
       return false;
   }
+}
+
+/** The pointer whose second half the next instruction stores, if witnesses show that pointer. */
+export function completedPointer(machine: Machine): Pointer | undefined {
+  const { instruction } = machine;
+  if ((instruction.op !== 'store' && instruction.op !== 'storeElement') || !instruction.place.variable.pointer)
+    return undefined;
+  const pointer = pointerAt(machine, instruction.place);
+  return pointer?.offset.variable.isInternal ? undefined : pointer;
 }
 
 export function headAt({ frame, instruction }: Machine): 'if' | 'loop' | undefined {
@@ -42,6 +53,8 @@ export function effectOf(machine: Machine): string {
     const { operator, left, right } = instruction.expression;
     return `${formatValue(machine.peek(1), left.type)} ${operator} ${formatValue(machine.peek(), right.type)}`;
   }
+  const pointer = completedPointer(machine);
+  if (pointer) return describePointerStore(machine, pointer);
   const effect = describeEffect(machine) ?? '';
   return instruction.op === 'branch' && !headAt(machine) ? `first operand ${effect}` : effect;
 }

@@ -1,0 +1,61 @@
+import assert from 'node:assert/strict';
+import { verify } from '../../src/verify/verify';
+import { traceLeak } from '../../src/verify/witness/trace';
+import type { TraceRow, TraceStep } from '../../src/verify/witness/trace-data';
+import { LIMITS } from '../support/check';
+import { compileC } from './front-end';
+
+const TABLES = 'static const int T[2] = {1, 2}, U[2] = {3, 4};\n';
+
+const opened = (row: TraceRow): TraceStep[] => (row.kind === 'fold' ? row.rows.flatMap(opened) : [row]);
+
+function stepsOf(policy: string, code: string) {
+  const { program } = compileC(`${TABLES}// twinrun: ${policy}\n${code}`);
+  // This mode always finds the smallest inputs.
+  const [leak] = verify(program, { ...LIMITS, mode: 'compact' }).leaks;
+  return traceLeak(program, leak).rows.flatMap(opened);
+}
+
+const brief = ({ effects, marks }: TraceStep) => `${effects.map((each) => each ?? '-').join(' | ')} ${marks}`.trim();
+
+describe('the trace of a leak in C', () => {
+  it('gives a pointer one row, and a leaking access its offsets', () => {
+    const steps = stepsOf(
+      'property ct; high h',
+      'int f(bool h, int *unused) { const int *p = T + h; int x = 7; return *p + x; }',
+    );
+    assert.deepEqual(steps.map(brief), [
+      'h = false | h = true source',
+      'f(h = false, unused = &unused[0]) | f(h = true, unused = &unused[0]) parting,path',
+      'p = &T[0] | p = &T[1] path',
+      'x = 7 | x = 7',
+      'byte offset 0 | byte offset 4 leak',
+    ]);
+    const locals = steps.at(-1).variables.filter(({ level }) => level === undefined);
+    assert.deepEqual(locals.map(({ name, values }) => `${name} ${values}`).sort(), [
+      'h false,true',
+      'p &T[0],&T[1]',
+      'unused &unused[0],&unused[0]',
+      'x 7,7',
+    ]);
+  });
+
+  it('shows the length of a block that leaks', () => {
+    const steps = stepsOf(
+      'property ct; high h',
+      'void f(bool h) { const int *both[2] = {T, U}; char to[1]; memcpy(to, both[1], h); }',
+    );
+    assert.ok(steps.some(({ effects }) => effects[0] === 'both[1] = &U[0]'));
+    assert.equal(brief(steps.at(-1)), 'length 0 | length 1 leak');
+  });
+
+  it('shows null, a field, and a pointer that is the result', () => {
+    const lines = stepsOf(
+      'high h; low return',
+      'const int *f(bool h) { struct { int a, b; } s = {0}; int *b = &s.b, *none = 0; return h ? T : U; }',
+    ).map(({ effects }) => effects[0]);
+    for (const line of ['b = (char *)&f::s + 4', 'none = NULL']) assert.ok(lines.includes(line), lines.join('\n'));
+    assert.equal(lines.at(-1), 'return = &U[0]');
+    assert.ok(!lines.includes(''));
+  });
+});
