@@ -5,6 +5,7 @@ import { benchmarkChecker } from './checker';
 import { benchmarkEditor } from './editor';
 import { benchmarkGrowth } from './growth';
 import { benchmarkKernel, formatKernelReport } from './kernel';
+import { benchmarkLimits } from './limits';
 import { Run } from './run';
 import { benchmarkZ3 } from './z3';
 
@@ -12,12 +13,13 @@ const SUITES = new Map<string, (run: Run) => string | Promise<string>>([
   ['checker', benchmarkChecker],
   ['growth', benchmarkGrowth],
   ['z3', benchmarkZ3],
+  ['limits', benchmarkLimits],
   ['editor', benchmarkEditor],
   ['kernel', () => formatKernelReport(benchmarkKernel())],
 ]);
 
 const USAGE = `Usage: npm run bench -- [SUITE...] [--only PATTERN] [--limit SECONDS]
-The suites are ${[...SUITES.keys()].join(', ')}. The options apply to the first three:
+The suites are ${[...SUITES.keys()].join(', ')}. The options apply to the first four:
   --only   a regular expression for the cases, which have names such as 'paper/hu2 compact' and 'statements secure'
   --limit  shortens every longer time limit to this
 The exit code is 1 if an answer is wrong or a check crashes. A missed target is only reported.`;

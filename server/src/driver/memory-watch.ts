@@ -1,6 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { LimitError } from '../program/budget';
+import { LimitError, type Poll, pollFor } from '../program/budget';
 
 const MB = 2 ** 20;
 /** What Node and the parser hold before a check starts. The limit is meant for the whole, so this comes off it. */
@@ -51,6 +51,12 @@ export class MemoryWatch {
   private isCrowded(): boolean {
     return footprint() > this.ceiling * CROWDED;
   }
+}
+
+/** For work with no limits of the user's: it still stops before V8 would end the process. */
+export function heapPoll(): Poll {
+  const memory = new MemoryWatch(Infinity);
+  return pollFor(Infinity, undefined, (now) => memory.look(now));
 }
 
 /** The heap, with the typed arrays and the parser's memory. */

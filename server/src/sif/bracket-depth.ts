@@ -3,7 +3,7 @@ import { MAX_NESTING } from './limits';
 import type { Problem } from './problem';
 
 /** Up to this depth the parser is quick, and the type checker names the place more exactly. */
-const HOPELESS_DEPTH = 10 * MAX_NESTING;
+const HOPELESS_DEPTH = 40 * MAX_NESTING;
 
 /** Refuses brackets that nest far past the limit, without a parse. `skipped` matches the text that is not code. */
 export function hopelessNesting(text: string, skipped: RegExp): Problem | undefined {

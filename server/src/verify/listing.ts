@@ -1,3 +1,4 @@
+import type { Poll } from '../program/budget';
 import { observersOf } from '../program/policy';
 import { spanOf, type Program } from '../program/program';
 import type { Composition, Product } from '../pushdown/compose';
@@ -8,8 +9,8 @@ import { productOf } from './self-composition';
 import { Subject } from './subject';
 
 /** The symbolic pushdown system as text; with a composition, the composed one and its formula. */
-export function listRules(program: Program, composition?: Composition): string {
-  const subject = new Subject(program);
+export function listRules(program: Program, composition?: Composition, poll?: Poll): string {
+  const subject = new Subject(program, undefined, poll);
   const product = composition && productOf(subject, composition);
   const system: System = product ?? subject.system;
   const printer = new RulePrinter(system);
@@ -20,18 +21,19 @@ export function listRules(program: Program, composition?: Composition): string {
     `globals: ${printer.declarations(system.globals)}`,
     ...(results.length > 0 ? [`RT: ${printer.declarations(results)}`] : []),
     `start: ⟨${printer.point(system.routines[0], 0)}⟩`,
-    ...system.routines.flatMap((routine) => listRoutine(program, routine, printer)),
+    ...system.routines.flatMap((routine) => listRoutine(program, routine, printer, poll)),
     ...(product ? ['', ...formulas(subject, product, printer)] : []),
     '',
   ].join('\n');
 }
 
-function listRoutine(program: Program, routine: Routine, printer: RulePrinter): string[] {
+function listRoutine(program: Program, routine: Routine, printer: RulePrinter, poll?: Poll): string[] {
   return routine.sections.flatMap((section) => {
     const rules = routine.rules.filter(({ from }) => sectionAt(routine, from) === section);
     const transitions = rules.map((rule) => printer.transition(routine, rule));
     const width = transitions.reduce((most, { length }) => Math.max(most, length), 0);
     const lines = rules.map((rule, index) => {
+      poll?.();
       const { line } = program.source.locate(spanOf(routine.procedure, rule.site));
       return `  ${`line ${line}`.padEnd(9)} ${transitions[index].padEnd(width)}  ${printer.relation(routine, rule)}`;
     });

@@ -7,7 +7,7 @@ const read = (...path: string[]) => readFileSync(join(ROOT, ...path), 'utf8');
 
 /** Each finds an expression that is given as a diagnostic's code. */
 const CODE_EXPRESSIONS = [
-  /(?:severity: .*?|^ *)code: ([^,\n]*),\s*(?:message|severity)/gm,
+  /(?:severity: .*?|^ *)code: ([^,\n]*),\s*(?:message|severity|name)/gm,
   /\bproblem\(\s*('.*?')/g,
   /\bwarning\(\s*\w+,\s*('.*?')/g,
   /const INTERNAL_ERROR = ('.*?')/g,

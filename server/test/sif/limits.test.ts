@@ -29,6 +29,15 @@ describe('limits', () => {
     });
   }
 
+  for (const bracket of '({[') {
+    it(`refuses a megabyte of '${bracket}' where it passes the limit, and not in a comment`, () => {
+      const flood = bracket.repeat(2 ** 20);
+      const [{ code, location }, ...others] = compile(`int l;\n${flood}`).diagnostics;
+      assert.deepEqual([code, location.line, location.column, others], ['nesting-too-deep', 2, 501, []]);
+      assert.deepEqual(compile(`int l; l := 1; // ${flood.slice(0, 30_000)}`).diagnostics, []);
+    });
+  }
+
   it('takes the deepest expression inside the deepest statement', () => {
     const expression = `${'f('.repeat(499)}1${')'.repeat(499)}`;
     const body = `${'for i in 0..2 do {'.repeat(499)}o := ${expression};${'}'.repeat(499)}`;

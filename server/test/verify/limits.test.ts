@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { stopBy } from '../../src/driver/backstop';
 import { MODES } from '../../src/verify/result';
 import { check } from '../support/check';
 
@@ -18,6 +19,43 @@ describe('limits', () => {
   it('running out of time is unknown', () => {
     const result = check(HARD, { timeoutSeconds: 0.05 });
     assert.deepEqual([result.verdict, codesOf(result)], ['unknown', ['time-limit']]);
+  });
+
+  it('too many state bits are refused by name, unless no BDD needs them', () => {
+    const text = (statement: string) => `high u64 a[65536]; high u16 i; low u64 l; ${statement}`;
+    for (const mode of MODES) {
+      const result = check(text('l := (a[i] | 1) + (a[i] & 1) - a[i];'), { mode });
+      assert.deepEqual([result.verdict, codesOf(result)], ['unknown', ['state-limit']]);
+      assert.match(result.diagnostics[0].message, /2,097,152 state bits.*smaller arrays/);
+    }
+    assert.equal(check(text('a[0] := l;')).verdict, 'secure');
+  });
+
+  it('a report that is full names what it leaves undecided', () => {
+    const sinks = Array.from({ length: 40 }, (_, index) => `l${index}`);
+    const result = check(
+      `high u8 h; bool big[65536] := false; low u8 ${sinks}; ${sinks.map((sink) => `${sink} := h;`).join('')}`,
+    );
+    assert.deepEqual(
+      [result.verdict, result.leaks.length, codesOf(result)],
+      ['insecure', 32, ['report-limit', 'undecided']],
+    );
+    assert.match(result.diagnostics[1].message, /^not decided: 'l32', /);
+  });
+
+  it('the backstop ends a search that never polls, and keeps the leaks found so far', () => {
+    const result = check(`${HARD} low u64 m; m := a;`, {
+      // The clock starts only once the search is stuck, so that the load on the machine plays no part.
+      backstop: (search) => stopBy(Infinity, search),
+      onProgress: () =>
+        stopBy(0, () => {
+          for (;;);
+        }),
+    });
+    assert.deepEqual(
+      [result.verdict, result.leaks[0].sink, codesOf(result)],
+      ['insecure', 'm', ['time-limit', 'undecided']],
+    );
   });
 
   it('a cancel at any moment is never secure', () => {

@@ -48,6 +48,7 @@ const TOKEN = new RegExp(
   'yu',
 );
 const [BLANK, LINE_END, COMMENT, FIRST_KIND] = [1, 2, 3, 4];
+const QUOTE_OR_SLASH = /["'/]/g;
 const TOKENS_PER_POLL = 4096;
 const KINDS: readonly TokenKind[] = ['string', 'character', 'name', 'number', 'punctuator', 'other'];
 
@@ -75,7 +76,10 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
     let group = BLANK;
     while (match[group] === undefined) group++;
     if (group >= FIRST_KIND) {
-      if (!keepsTokens) continue;
+      if (!keepsTokens) {
+        TOKEN.lastIndex = nextQuoteOrSlash(text, TOKEN.lastIndex);
+        continue;
+      }
       const span = spanOf(match.index, TOKEN.lastIndex);
       tokens.push({ kind: KINDS[group - FIRST_KIND], text: match[0], span, isSpaced, startsLine });
       isSpaced = startsLine = false;
@@ -94,6 +98,12 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
     comments.get(tokens.length)?.push(spanOf(match.index, TOKEN.lastIndex));
   }
   return { tokens, comments };
+}
+
+/** Nothing before it can start a comment or hide one. */
+function nextQuoteOrSlash(text: string, from: number): number {
+  QUOTE_OR_SLASH.lastIndex = from;
+  return QUOTE_OR_SLASH.exec(text)?.index ?? text.length;
 }
 
 /** Removes each backslash at a line's end. `writtenOffset` must be asked in rising order. */

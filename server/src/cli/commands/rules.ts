@@ -1,8 +1,10 @@
 import { type Command, Option } from 'commander';
+import { heapPoll } from '../../driver/memory-watch';
+import { attempt } from '../../verify/limits';
 import { listRules } from '../../verify/listing';
 import { type Mode, MODES } from '../../verify/result';
 import { printableLines } from '../../wording/text';
-import { EXIT_CODE } from '../exit-code';
+import { EXIT_CODE, UserError } from '../exit-code';
 import { loadProgram } from '../input/load';
 import { loadSyntaxForShortRun } from '../input/syntax';
 import { stdout } from '../terminal/output';
@@ -23,7 +25,12 @@ export function register(cli: Command, bundleDirectory: string): void {
     .addOption(widthOption())
     .action(async (file: string, { mode, width }: Flags) => {
       const program = loadProgram(await loadSyntaxForShortRun(bundleDirectory), file, { width });
-      if (program) stdout.writeLines([printableLines(listRules(program, mode).replaceAll('\t', '    ').trimEnd())]);
-      else process.exitCode = EXIT_CODE.error;
+      if (!program) {
+        process.exitCode = EXIT_CODE.error;
+        return;
+      }
+      const listing = attempt(() => listRules(program, mode, heapPoll()));
+      if (listing === undefined) throw new UserError("the rules do not fit in the limit of Node's heap");
+      stdout.writeLines([printableLines(listing.replaceAll('\t', '    ').trimEnd())]);
     });
 }

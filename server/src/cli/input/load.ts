@@ -1,6 +1,7 @@
 import { compileText } from '../../driver/compile';
 import type { Compiled } from '../../driver/compiled';
 import { failedCompilation } from '../../driver/failure';
+import { heapPoll } from '../../driver/memory-watch';
 import type { Overrides } from '../../driver/options';
 import { problem } from '../../files/problem';
 import { isCFile, readSource } from '../../files/read';
@@ -25,7 +26,7 @@ export function load(syntax: Syntax, target: Target, overrides: Overrides, poll?
 
 /** For commands whose output is not a report: errors and warnings go to standard error. */
 export function loadProgram(syntax: Syntax, file: string, overrides: Overrides): Program | undefined {
-  const { program, source, diagnostics } = load(syntax, { file }, overrides);
+  const { program, source, diagnostics } = load(syntax, { file }, overrides, heapPoll());
   stderr.writeLines(renderDiagnostics({ file, source, style: stderr.style }, diagnostics));
   return program;
 }
