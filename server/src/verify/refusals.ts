@@ -2,11 +2,14 @@ import type { Diagnostic } from '../program/diagnostic';
 import { spanOf } from '../program/program';
 import { run } from '../program/run';
 import type { Span } from '../program/source';
+import type { State } from '../program/state';
 import { canStop, findStops } from './endings';
 import { limitOf } from './limits';
 import type { Resources } from './resources';
 import type { Subject } from './subject';
-import { describeInputs } from './warnings';
+import { describeInputs, sampleThatEnds } from './warnings';
+
+const LISTING_WORK = 400_000;
 
 /** An error for each thing outside the model that an admitted run reaches, or cannot be shown not to reach. */
 export function refusalsFor(subject: Subject, resources: Resources): Diagnostic[] {
@@ -15,14 +18,25 @@ export function refusalsFor(subject: Subject, resources: Resources): Diagnostic[
   const refusals: Diagnostic[] = [];
   const refuse = (span: Span, message: string): number =>
     refusals.push({ severity: 'error', code: 'unsupported', message, location: program.source.locate(span) });
+  let sample: State | undefined;
   try {
-    findStops(subject, 'unsupported', resources, (inputs, { routine, site }) => {
-      const outcome = run(program, inputs, { poll: resources.poll });
-      const what = outcome.kind === 'unsupported' ? outcome.message : 'this is not supported';
-      refuse(spanOf(routine.procedure, site), `${what}; it is reached ${describeInputs(program, inputs)}`);
-    });
+    // Once one run is refused, the other places are not worth a long search.
+    sample = sampleThatEnds('unsupported', subject, resources);
+    findStops(
+      subject,
+      'unsupported',
+      sample ? resources.limitedTo(LISTING_WORK) : resources,
+      (inputs, { routine, site }) => {
+        const outcome = run(program, inputs, { poll: resources.poll });
+        const what = outcome.kind === 'unsupported' ? outcome.message : 'this is not supported';
+        refuse(spanOf(routine.procedure, site), `${what}; it is reached ${describeInputs(program, inputs)}`);
+      },
+    );
   } catch (error) {
     if (limitOf(error) === 'cancelled') throw error;
+    const outcome = sample && run(program, sample);
+    if (refusals.length === 0 && sample && outcome?.kind === 'unsupported')
+      refuse(outcome.span, `${outcome.message}; it is reached ${describeInputs(program, sample)}`);
     if (refusals.length > 0) return refusals;
     const circuitEvents = subject.unfolded?.events ?? [];
     const [place] = [

@@ -13,6 +13,8 @@ import type { Resources } from './resources';
 import type { Subject } from './subject';
 
 const QUERY_WORK = 400_000;
+/** Where a fault is undefined behaviour, a verdict says little until faults are ruled out. */
+const UNDEFINED_FAULT_WORK = 16_000_000;
 const WORK_PER_RULE = 100;
 const TRIAL_RUNS = 4;
 const TRIAL_STEPS = 20_000;
@@ -25,8 +27,8 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   const { program } = subject;
   const { property, assumptions } = program.policy;
   const warnings = isSecure ? policyWarnings(program) : [];
-  const query = <T>(question: (subject: Subject, limited: Resources) => T): T | undefined =>
-    attempt(() => question(subject, resources.limitedTo(QUERY_WORK + WORK_PER_RULE * ruleCount(subject.system))));
+  const query = <T>(question: (subject: Subject, limited: Resources) => T, work = QUERY_WORK): T | undefined =>
+    attempt(() => question(subject, resources.limitedTo(work + WORK_PER_RULE * ruleCount(subject.system))));
 
   if (isSecure && !isAdmitted(program, new Map())) {
     const admitsAny = query(admitsAnyInput);
@@ -47,25 +49,35 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   if (!canStop(subject.system, 'fault')) return warnings;
 
   const faults: Diagnostic[] = [];
-  const isComplete = query((_, limited) => {
+  const findFaults = (_: Subject, limited: Resources): boolean => {
     findStops(subject, 'fault', limited, (inputs) => faults.push(faultWarning(program, inputs, limited)));
     return true;
-  });
+  };
+  const isComplete = query(findFaults, isSecure && program.warnsOfFaults ? UNDEFINED_FAULT_WORK : QUERY_WORK);
+  const effect = program.warnsOfFaults ? 'nothing past a fault was checked' : undefined;
   return [
     ...warnings,
     ...faults.sort(byPosition),
-    ...(isComplete ? [] : [undecided(program, 'whether a run can fault')]),
+    ...(isComplete ? [] : [undecided(program, 'whether a run can fault', undefined, effect)]),
   ];
 }
 
-function someSampleFinishes(subject: Subject, { poll }: Resources): boolean {
+function someSampleFinishes(subject: Subject, resources: Resources): boolean {
+  return sampleThatEnds('finished', subject, resources) !== undefined;
+}
+
+/** Tries a few admitted inputs. */
+export function sampleThatEnds(
+  kind: 'finished' | 'unsupported',
+  subject: Subject,
+  { poll }: Resources,
+): State | undefined {
   const { program, system } = subject;
   const samples = new Samples(subject);
   const maxSteps = TRIAL_STEPS + 2 * ruleCount(system);
-  return Array.from({ length: TRIAL_RUNS }).some((_, round) => {
-    const inputs = samples.inputs(round);
-    return isAdmitted(program, inputs) && run(program, inputs, { maxSteps, poll }).kind === 'finished';
-  });
+  return Array.from({ length: TRIAL_RUNS }, (_, round) => samples.inputs(round)).find(
+    (inputs) => isAdmitted(program, inputs) && run(program, inputs, { maxSteps, poll }).kind === kind,
+  );
 }
 
 function policyWarnings(program: Program): Diagnostic[] {
@@ -107,13 +119,13 @@ export function describeInputs(program: Program, inputs: State): string {
   return `when ${values.join(', ')}`;
 }
 
-function undecided(program: Program, question: string, span?: Span): Diagnostic {
-  return warning(
-    program,
-    'side-check-undecided',
-    `could not tell quickly ${question}; the verdict does not depend on it`,
-    span,
-  );
+function undecided(
+  program: Program,
+  question: string,
+  span?: Span,
+  effect = 'the verdict does not depend on it',
+): Diagnostic {
+  return warning(program, 'side-check-undecided', `could not tell quickly ${question}; ${effect}`, span);
 }
 
 function warning({ source }: Program, code: string, message: string, span?: Span): Diagnostic {
