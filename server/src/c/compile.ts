@@ -7,9 +7,11 @@ import type { Syntax } from '../syntax/syntax';
 import type { EntryDescription, FunctionDescription } from './entry-description';
 import { checkPaths, declareNamedGlobals, lowerClause } from './entry/clauses';
 import { describeEntry, describeFunction } from './entry/describe';
+import { requireNothingExposed } from './entry/exposure';
 import { lowerMain } from './entry/main';
 import { PolicyError } from './entry/policy-error';
 import { assemble } from './entry/program';
+import { conflictsIn } from './lower/order';
 import { World } from './lower/world';
 import { Reader } from './parse/reader';
 import { TranslationUnit } from './parse/translation-unit';
@@ -99,6 +101,7 @@ function lowerEntry(world: World, preprocessed: Preprocessed, property?: Propert
   declareNamedGlobals(world);
   world.lowerAll();
   checkPaths(world);
+  requireNothingExposed(world, main.code, entry.nameAt);
   const lowered = {
     property: property ?? policy.property ?? 'ti',
     lattice: policy.lattice,
@@ -106,5 +109,16 @@ function lowerEntry(world: World, preprocessed: Preprocessed, property?: Propert
     releases: policy.releases.map((clause) => ({ ...lowerClause(world, clause, false), to: clause.to })),
   };
   const program = assemble(world, main.code, lowered, preprocessed);
-  return { program, diagnostics: [], entry: describeEntry(world, main) };
+  return { program, diagnostics: orderWarnings(world, preprocessed), entry: describeEntry(world, main) };
+}
+
+function orderWarnings(world: World, preprocessed: Preprocessed): Diagnostic[] {
+  const warnings = conflictsIn([...world.reached]).map(({ at, name }): [string, Diagnostic] => {
+    const span = preprocessed.originOf(at.start, at.end);
+    const message = `one operand may change '${name}' while another uses it, and C lets a compiler take either first; only left to right was checked`;
+    const location = preprocessed.source.locate(span);
+    return [`${span.file} ${span.start}`, { severity: 'warning', code: 'unspecified-order', message, location }];
+  });
+  // Nested expressions, and those of one macro, start at the same place.
+  return [...new Map(warnings).values()];
 }

@@ -39,6 +39,8 @@ export interface ObjectDescription {
   readonly name: string;
   /** A `pointee` is always an array. A `static-local` cannot be named from outside its function. */
   readonly role: 'parameter' | 'pointee' | 'global' | 'static-local' | 'result';
+  /** Set for a constant that the policy makes an input, or that is in another file. */
+  readonly isConst?: boolean;
   /** Declares `name`, without `const` or a semicolon, as in `uint8_t key[16]`. */
   readonly declaration: string;
   readonly fields: readonly FieldDescription[];

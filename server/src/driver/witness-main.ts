@@ -1,6 +1,4 @@
 import { memoize } from '../program/lookup';
-import { inputsOf } from '../program/policy';
-import type { Program } from '../program/program';
 import type { Leak, Run, ShownValue } from '../verify/result';
 import type { EntryDescription, FieldDescription, ObjectDescription } from '../c/entry-description';
 import { defineDirective } from '../c/preprocess/headers';
@@ -12,7 +10,6 @@ const RENAMED_MAIN = 'twinrun_checked_main';
 const VALUES_PER_LINE = 12;
 
 export interface WitnessSubject {
-  readonly program: Program;
   readonly entry: EntryDescription;
   /** The checked file, as the witness's `#include` must name it. */
   readonly include: string;
@@ -54,26 +51,30 @@ export function witnessMain(subject: WitnessSubject, leak: Leak): string {
   return lines.map((text) => `${text.replace(/\p{Cc}/gu, '?')}\n`).join('');
 }
 
-function runBody({ program, entry }: WitnessSubject, leak: Leak, run: Run, label: string): string[] {
-  const inputs = new Set(inputsOf(program).map(({ name }) => name));
+function runBody({ entry }: WitnessSubject, leak: Leak, run: Run, label: string): string[] {
   const byRole = new Map<ObjectDescription['role'], ObjectDescription[]>();
   for (const object of entry.objects) memoize(byRole, object.role, () => []).push(object);
   const having = (...roles: ObjectDescription['role'][]): ObjectDescription[] =>
     roles.flatMap((role) => byRole.get(role) ?? []);
   const inputFields = ({ fields }: ObjectDescription): FieldDescription[] =>
-    fields.filter(({ global }) => inputs.has(global));
+    fields.filter(({ global }) => Object.hasOwn(run.initial, global));
+  const isSettable = ({ role, isConst }: ObjectDescription): boolean => role !== 'static-local' && !isConst;
+  const inputs = having('pointee', 'parameter', 'global', 'static-local');
   const [result] = having('result');
   const call = `${entry.name === 'main' ? RENAMED_MAIN : entry.name}(${entry.arguments.join(', ')});`;
 
   return [
     ...having('pointee', 'parameter').map(({ declaration }) => `static ${declaration};`),
-    ...having('pointee', 'parameter', 'global').flatMap((object) => [
-      ...inputFields(object).flatMap((field) => store(object, field, run.initial[field.global], leak)),
-      ...object.pointers.flatMap(({ access, pointee }) => (pointee ? `${object.name}${access} = ${pointee};` : [])),
-    ]),
-    ...having('static-local')
+    ...inputs
+      .filter(isSettable)
+      .flatMap((object) => [
+        ...inputFields(object).flatMap((field) => store(object, field, run.initial[field.global], leak)),
+        ...object.pointers.map(({ access, pointee = '0' }) => `${object.name}${access} = ${pointee};`),
+      ]),
+    ...inputs
+      .filter((object) => !isSettable(object))
       .flatMap(inputFields)
-      .map(({ global }) => `// Out of reach from here: static '${global}' should start at ${run.initial[global]}.`),
+      .map(({ global }) => `// Out of reach from here: '${global}' should start at ${run.initial[global]}.`),
     ...(run.final || leak.kind === 'timing' ? [] : [`puts("${label} starts, and faults or never ends");`]),
     ...(result ? [`${result.declaration} = ${call}`, `(void)${result.name};`] : [call]),
     ...(report(having('pointee', 'global', 'result'), leak, label) ?? [`puts("${label} finished");`]),

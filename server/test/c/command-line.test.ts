@@ -90,9 +90,10 @@ describe('twinrun check on C', () => {
       'src/a.c': `#include <stdint.h>
         struct pair { char tag; int64_t wide[2]; uint8_t *bytes; };
         static const int table[2] = { 5, -7 };
-        uint64_t salt;
-        // twinrun: high p->wide; low p->tag, p->bytes[20], salt, out[COUNT], return
-        static long mix(const struct pair *p, short *out) {
+        uint64_t salt, *skip = &salt;
+        // twinrun: high p->wide; low p->tag, p->bytes[20], salt, out[COUNT], return; mode = 3; skip = 0; assume step == 2
+        static long mix(const struct pair *p, short *out, int mode, char step) {
+          if (mode != 3 || step != 2 || skip) return 0;
           if (p->tag != -3 || salt != UINT64_MAX || p->bytes[19] != 200) return 0;
           out[1] = table[p->wide[1] == INT64_MIN];
           return p->wide[0] / 2;

@@ -21,6 +21,13 @@ describe('the inputs of a C function', () => {
       ['static int g[2][2]; void set(void) { fill(g[0]); }', 'g[0][1]'],
       ['static struct { int a[2]; } g; void set(void) { fill(g.a); }', 'g.a[1]'],
       ['static struct { int a; } g[1]; void set(void) { g->a = 1; }', 'g[0].a'],
+      ['static int g; void set(int x) { WRITE_ONCE(g, x); }'],
+      ['static int g; module_param(g, int, 0644);'],
+      ['static int g; void set(int x) { _Generic(x, int: g) = x; }'],
+      ['static int g; void set(int x) { __asm__ volatile("movl %edi, g(%rip)"); }'],
+      ['static int g; extern int other __attribute__((alias("g")));'],
+      ['static int g; void set(void) { fill((PVOID)&g); }'],
+      ['static int g; void set(void) { fill((__typeof__(g + 1) *)&g); }'],
       ['int next(void) { static int count; return count++; }', 'next()'],
     ])
       assertAnswer('insecure return', reading(declarations, value));
@@ -30,6 +37,8 @@ describe('the inputs of a C function', () => {
     for (const declarations of [
       'const int g = 1;',
       'static volatile int g; int get(int x) { return x & g; }',
+      'static int g; int get(int x, int y) { return (x ^ y) & g; }',
+      'static int g; void use(int); void show(void) { use(g); printf("%d", g); }',
       'extern const int g;',
     ])
       assertAnswer('secure', reading(declarations));
@@ -41,12 +50,29 @@ describe('the inputs of a C function', () => {
 
   it('take the size of a table in another file from the policy', () => {
     assertAnswer('secure', reading('extern const char g[];', 'g[3]', '; low g[4]'));
-    const { diagnostics } = assertAnswer(
-      'secure warn=no-run-finishes warn=possible-fault',
-      reading('extern const char g[];', 'g[3]'),
-    );
-    assert.match(diagnostics[1].message, /give its size/);
+    assert.match(assertAnswer('error', reading('extern const char g[];', 'g[3]')).message, /give its size/);
   });
+
+  it('take a global pointer that the policy names as pointing to memory of its own', () => {
+    assertAnswer('insecure return', reading('char *g;', 'g[1]', '; high g[2]'));
+    assert.match(assertAnswer('error', reading('char *g;', 'g[1]', '; high g')).message, /as in 'g\[16\]'/);
+  });
+
+  for (const [answer, parameter, line] of [
+    ['error', 'char *p', 'if (n < 2) return p[n];'],
+    ['error', 'void *p', 'memset(p, 0, n & 3);'],
+    ['error', 'struct s *p', 'return p[n & 1].a[0];'],
+    ['error', 'struct s *p', 'memset(p, 0, 2 * sizeof *p);'],
+    ['error', 'char **p', 'return p[0][1];'],
+    ['secure warn=possible-fault', 'char p[2]', 'return p[n];'],
+    ['secure warn=possible-fault', 'struct s *p', 'return p->a[n];'],
+    ['secure warn=possible-fault', 'struct s *p', 'memset(p->a, 0, n);'],
+  ]) {
+    it(`give ${answer} for a run that leaves ${parameter}: ${line}`, () => {
+      const head = `struct s { char a[4]; };\n// twinrun: high h; low p, n, return\nint f(int h, uint8_t n, ${parameter}) {`;
+      assert.match(assertAnswer(answer, `${head}\n${line} // here\nreturn 0; }`).message, /is outside the/);
+    });
+  }
 
   it('reach through the pointers in a struct', () => {
     const code = (policy: string) => `struct buffer { const char *data; size_t length; struct buffer *next; };
@@ -59,6 +85,10 @@ describe('the inputs of a C function', () => {
   });
 
   it('take a size from the declaration, or from a fixed parameter', () => {
+    assertAnswer(
+      'insecure return',
+      'typedef int fe[10];\n// twinrun: low return\nint f(const fe key) {\nreturn key[9]; // here\n}',
+    );
     assertAnswer('insecure return', '// twinrun: low return\nint f(char key[static 4]) {\nreturn key[3]; // here\n}');
     assertAnswer(
       'insecure return',

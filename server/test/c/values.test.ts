@@ -106,6 +106,55 @@ const CASES: [what: string, expected: number, body: string, declarations?: strin
     'static int one = 1; return (one & mask) + t[one];',
     'static int mask = 3, t[2] = {1, 2};',
   ],
+  ['a write through a static pointer', 4, 'p[1] = 3; *p = 1; return b[0] + b[1];', 'static char b[2], *p = b;'],
+  [
+    'a `packed` before the keyword',
+    8,
+    'return sizeof(struct s);',
+    '__attribute__((packed)) struct s { char a; int b; };',
+  ],
+  [
+    'a global beside an old-style definition',
+    1,
+    'return sizeof b;',
+    'static char b; int g(a, b) int a; int b; { return b; }',
+  ],
+  [
+    'a result that points to an array',
+    2,
+    'return (*g())[1];',
+    'const int u[3] = {1, 2}; const int (*g(void))[3] { return &u; }',
+  ],
+  ['a length from an earlier declaration', 16, 'return sizeof t;', 'extern const int t[4]; const int t[] = {1};'],
+  ['an enumerator beside that of a prototype', 1, 'return A;', 'enum { A = 1 }; int g(enum { A = 4 } x);'],
+  ['a union that is given twice', 1, 'union { int a; char b; } u = {.a = 0x1234, .b = 1}; return u.a;'],
+  ['a row that is given twice', 0, 'int a[2][2] = {[1] = {1, 2}, [0] = {3, 4}, {5}}; return a[1][1];'],
+  [
+    'a field that is given twice',
+    52,
+    'struct { struct { int a, b; } x; } s = {{1, 2}, .x.a = 5}; return s.x.a * 10 + s.x.b;',
+  ],
+  [
+    'a designator in an anonymous member',
+    34,
+    'struct { int a; struct { int b, c; }; } s = {.b = 3, 4}; return s.b * 10 + s.c;',
+  ],
+  ['a typedef that starts a struct', 2, 'struct { uint8_t a[sizeof(uint8_t) + 1]; } s; return sizeof s;'],
+  [
+    'a choice with a `void *`',
+    14,
+    'int a[2], c = 1; void *v = a; return sizeof *(c ? a : v) * 10 + sizeof *(c ? NULL : a);',
+  ],
+  ['the type of __builtin_expect', 1, 'return __builtin_expect(1, 1) - 2u < 0;'],
+  ['an assertion under NDEBUG', 1, 'int x = 1; assert(x = 2); return x;', '#define NDEBUG\n#include <assert.h>'],
+  [
+    'an assertion once NDEBUG is gone',
+    2,
+    'int x = 1; assert(x = 2); return x;',
+    '#define NDEBUG\n#include <assert.h>\n#undef NDEBUG\n#include <assert.h>',
+  ],
+  ['a case as the body of an `if`', 7, 'int x = 0; switch (1) { case 0: { if (x) case 1: x = 5; } x += 2; } return x;'],
+  ['a pointer that leaves a block in time', 3, 'int a = 1, *p; { int b = 2; p = &b; a += *p; p = &a; } return *p;'],
 ];
 
 describe('values in C', () => {
@@ -125,6 +174,7 @@ describe('values in C', () => {
     [/shift is not from 0 to 31/, 'char c = 1; int n = 32; return c << n;'],
     [/shift/, 'long n = -1; return 1L >> n;'],
     [/division by zero/, 'int z = 0; (void)(1 / z); return 0;'],
+    [/quotient does not fit/, 'int least = INT32_MIN, by = -1; return least % by;'],
     [/null pointer/, 'int *p = 0; return *p;'],
     [/is a constant/, 'char *s = "a"; *s = 0; return 0;'],
   ];

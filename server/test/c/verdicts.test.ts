@@ -18,6 +18,8 @@ describe('constant time in C', () => {
     [/length of a block/, 'memset(text, 0, h & 7);'],
     [/branch/, 'return memcmp(key, text, 8);'],
     [/branch/, '(void)(h && l);'],
+    [/branch/, 'return !(text + (h && l));'],
+    [/branch/, '__builtin_expect(l, h && l);'],
     [/branch/, 'return h ? 1 : 1;'],
     [/branch/, 'switch (h) { case 1: l++; }'],
     [/branch/, 'do l++; while (h--);'],
@@ -38,9 +40,27 @@ describe('constant time in C', () => {
   ])
     it(`passes ${line}`, () => void assertAnswer('secure', constantTime(line)));
 
+  it('rules out faults for every length up to a bound', () => {
+    const code = (most: number) => `// twinrun: property ct; high to[64], from[64]; low n; assume n <= ${most}
+      void f(uint8_t *to, const uint8_t *from, size_t n) {
+        while (n-- > 0) *to++ ^= *from++; // here
+      }`;
+    assertAnswer('secure', code(64));
+    assertAnswer('secure warn=possible-fault', code(65));
+  });
+
+  it('asks for the size of a table whose index is too hard to work out', () => {
+    const code = `extern const uint8_t box[];
+      // twinrun: property ct; high a, b
+      int f(uint64_t a, uint64_t b) {
+        return box[(a * b + 5) % 251]; // here
+      }`;
+    assert.match(assertAnswer('error', code).message, /give its size/);
+  });
+
   it('says to give the size of a pointer that is read past its end', () => {
     const code = '// twinrun: property ct; high key\nint f(char *key) {\nif (key[1]) return 1; // here\nreturn 0; }';
-    assert.match(assertAnswer('secure warn=possible-fault', code).message, /give its size in the policy/);
+    assert.match(assertAnswer('error', code).message, /give its size in the policy/);
   });
 });
 
@@ -99,6 +119,22 @@ describe('flows in C', () => {
        }`,
     );
   });
+
+  for (const [answer, policy, code] of [
+    ['error', 'high key[4]; low return', 'char *f(char *key) { return key + 1; }'],
+    ['error', 'high h; low return', 'char *f(char h) { static char text[2]; text[0] = h; return text; }'],
+    ['error', 'high key; low out', 'void f(char *key, char **out) { *out = key; }'],
+    ['error', 'low s, return; high s->key', 'char *f(struct s *s) { return s->key; }'],
+    ['secure', 'low s, return; high s->key', 'char *f(struct s *s) { return s->name; }'],
+    ['secure', 'low s, return; high s->key', 'struct s *f(struct s *s) { return s; }'],
+    ['secure', 'low s; high s->at[2]', 'void f(struct s *s) { s->at++; }'],
+    ['secure', 'high h; low return', 'const char *f(int h) { return "text"; }'],
+  ]) {
+    it(`gives ${answer} for the pointer that is left by ${code}`, () => {
+      const text = `struct s { char name[2], key[2], *at; };\n// twinrun: ${policy}\n${code} // here`;
+      assert.match(assertAnswer(answer, text).message ?? '', answer === 'error' ? /is left pointing to/ : /^$/);
+    });
+  }
 
   it('observes where a result points', () => {
     assertAnswer(

@@ -5,7 +5,7 @@ import { asInteger, truthOf } from '../lower/value';
 import type { World } from '../lower/world';
 import type { ExpressionClause, InputPath } from '../policy/policy';
 import { refuse } from '../refusal';
-import { memberOf, spell, type CType } from '../types/ctype';
+import { isUnsized, memberOf, spell, type CType } from '../types/ctype';
 import { inClause } from './policy-error';
 
 /** An `assume`, which is a bool, or a `declassify`. */
@@ -42,6 +42,7 @@ export function checkPaths(world: World): void {
       if (path[0] === 'return') refuse(span, 'the result takes no size');
       if (type.kind !== 'pointer' && type.kind !== 'array')
         refuse(span, `'${name}' is no pointer, so it takes no size`);
+      if (isUnsized(type)) refuse(span, `'${name}' is a flexible array member, which is not supported`);
       if (type.kind === 'array' && type.length !== inputs.sizeFor(path))
         refuse(span, `'${name}' has ${type.length} elements`);
     });

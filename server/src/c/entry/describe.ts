@@ -13,7 +13,7 @@ import { field } from '../parse/nodes';
 import type { Preprocessed } from '../preprocess/preprocessed';
 import { orRefusal, Refusal } from '../refusal';
 import { spell } from '../types/ctype';
-import { arrayLength, baseType, declaredType, parametersOf } from '../types/declarators';
+import { baseType, declaredLength, declaredType, parametersOf } from '../types/declarators';
 import type { Input } from './inputs';
 import type { Main } from './main';
 
@@ -43,10 +43,10 @@ function headingOf(world: World, item: Item): Heading {
     const node = world.unit.headingOf(item);
     const type = declaredType(context, baseType(context, node), field(node, 'declarator'));
     const parameters = parametersOf(context, node).flatMap(({ name, type, length }): ParameterDescription[] => {
-      const declaredLength = length && orRefusal(() => arrayLength(context, length));
+      const declared = declaredLength(context, { length });
       const described = { typeText: spell(type), isPointer: type.kind === 'pointer' };
       return name
-        ? [{ name: name.text, ...described, ...(typeof declaredLength === 'number' && { declaredLength }) }]
+        ? [{ name: name.text, ...described, ...(declared !== undefined && { declaredLength: declared }) }]
         : [];
     });
     return { parameters, returnsValue: type.kind === 'function' && type.result.kind !== 'void' };
@@ -66,6 +66,7 @@ export function describeEntry(world: World, main: Main): EntryDescription {
   const describe = ({ object, role }: Input): ObjectDescription => ({
     name: nameOf(object),
     role,
+    ...(object.isReadOnly && { isConst: true }),
     declaration: spell(object.type, nameOf(object)),
     fields: object.parts.flatMap(({ shape: { type, access, offset, length, raw }, globals }) => {
       const global = globals.get('value')?.name;

@@ -33,6 +33,7 @@ export interface Route {
 }
 
 const UNNAMED: InputPath = [''];
+const INNER_ADVICE = 'a policy cannot give this size: check a wrapper that takes the buffer as a parameter';
 const MAX_INPUTS = 512;
 
 /** The objects that exist when the entry is called, with the levels, sizes and values that the policy gives them. */
@@ -98,9 +99,14 @@ export class Inputs {
     for (const part of object.parts) {
       const { shape } = part;
       const own = [...path, ...shape.path];
-      part.level = this.clauseFor(own)?.level;
+      part.level = part.pointeeLevel = this.clauseFor(own)?.level;
       if (role === 'result') continue;
       if (shape.type.kind === 'pointer') {
+        if ((role === 'global' || role === 'static-local') && !this.mentions(own)) {
+          const name = part.nameUnder(object.name);
+          part.unknownBecause = `'${name}' may be null, or point to any variable; if it points to memory of its own, name it in the policy`;
+          continue;
+        }
         const isInner = shape.length !== undefined || (role === 'pointee' && shape.path.length === 0);
         this.aim(part, shape.type, {
           name: part.nameUnder(object.globalName),
@@ -130,7 +136,8 @@ export class Inputs {
     const length = given ?? route.length ?? 1;
     const object = this.world.newObject(name, { kind: 'array', of: to.kind === 'void' ? BYTE : to, length }, at);
     object.isSinglePointee = length === 1;
-    if (given === undefined && !isInner) object.advice = adviceOnSize(name);
+    object.hasGuessedSize = (given ?? route.length) === undefined;
+    if (given === undefined) object.advice = isInner ? INNER_ADVICE : adviceOnSize(name.replace(/^\*/, ''));
     this.add(object, path, 'pointee', [...through, innermostElement(to)]);
     return object;
   }

@@ -6,8 +6,8 @@ import { valueIn } from '../lower/places';
 import { addressOf, placeOf, type Value } from '../lower/value';
 import type { World } from '../lower/world';
 import type { MemoryObject } from '../memory/object';
-import { orRefusal, Refusal, refuse } from '../refusal';
-import { arrayLength } from '../types/declarators';
+import { refuse } from '../refusal';
+import { declaredLength } from '../types/declarators';
 
 export interface Main {
   readonly code: Code;
@@ -42,13 +42,12 @@ export function lowerMain(world: World, entry: CFunction): Main {
       values.set(name, valueIn(context, placeOf(object), at));
       continue;
     }
-    const declared = length && orRefusal(() => arrayLength(inputs.contextFor(at), length));
     const object = inputs.pointee(type, {
       name,
       path: [name],
       at,
       through: [],
-      length: declared instanceof Refusal ? undefined : declared,
+      length: declaredLength(inputs.contextFor(at), { length }),
     });
     const value: Value = { kind: 'pointer', type, address: addressOf(object) };
     inputs.roots.set(name, type);

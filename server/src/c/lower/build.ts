@@ -64,3 +64,9 @@ export function binary(
   if (first === 1n && operator === '&' && isBool(type)) return right;
   return { kind: 'binary', operator, left, right, type, site: site ?? (left.site || right.site) };
 }
+
+export function holdsBranch(expression: Expression): boolean {
+  if (expression.kind === 'unary' || expression.kind === 'convert') return holdsBranch(expression.operand);
+  if (expression.kind === 'binary') return holdsBranch(expression.left) || holdsBranch(expression.right);
+  return expression.kind === 'logical';
+}

@@ -32,10 +32,12 @@ export function lowerCall(context: Context, node: SyntaxNode): Value {
     if (!library)
       refuse(node, HEAP.test(name) ? `'${name}' uses the heap, which is not supported` : `'${name}' has no body here`);
     checkCount(library.parameters);
-    return library.lower(context, valuesOf(context, nodes), node);
+    return library.lower(context, valuesOf(context, nodes, node), node);
   }
   checkCount(defined.parameters.length);
-  const values = valuesOf(context, nodes).map((value, at) => converted(value, defined.parameters[at].type, nodes[at]));
+  const values = valuesOf(context, nodes, node).map((value, at) =>
+    converted(value, defined.parameters[at].type, nodes[at]),
+  );
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
   return resultOf(context, defined, node, call(context, defined, values, node));
 }
@@ -45,6 +47,7 @@ export function call(context: Context, callee: CFunction, values: readonly Value
   const { world, code } = context;
   const runs = code.purpose === 'run';
   if (runs) world.reach(callee, code.owner);
+  code.order.note({ callee });
   // Two structs may be in each other's way, so all scalars are evaluated before any struct is handed over.
   const hasRecords = values.some(({ kind }) => kind === 'record');
   const ready = hasRecords ? values.map((value) => mapValue(value, code.frozen)) : values;

@@ -5,9 +5,9 @@ import type { SyntaxNode } from '../../syntax/node';
 import { joined } from '../memory/targets';
 import { field } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
-import { commonType, INT, pointerTo, VOID, type CType } from '../types/ctype';
+import { commonType, INT, VOID, type CType } from '../types/ctype';
 import { constant, FALSE, known, read, TRUE } from './build';
-import { typeOf } from './constants';
+import { unevaluated } from './constants';
 import type { Context } from './context';
 import { conditionOf, valueOf } from './expressions';
 import { converted, integer, mapValue, NOTHING, type Value } from './value';
@@ -38,8 +38,7 @@ export function conditional(context: Context, node: SyntaxNode): Value {
     const [taken, other] = known(condition) ? sides : sides.reverse();
     const value = valueOf(context, taken);
     if (value.kind === 'void') return value;
-    const type = typeOf(context, other);
-    return converted(value, resultType([value.type, type.kind === 'array' ? pointerTo(type.of) : type]), node);
+    return converted(value, resultType([value, unevaluated(context, other)]), node);
   }
   const values: (Value | Refusal)[] = [];
   const blocks = sides.map((side) => code.capture(() => values.push(orRefusal(() => valueOf(context, side)))));
@@ -47,7 +46,7 @@ export function conditional(context: Context, node: SyntaxNode): Value {
   const refusal = values.find((value) => value instanceof Refusal);
   // The type of the whole hangs on both sides, unless it has none, as in `ok ? (void)0 : abort()`.
   if (refusal && good[0]?.kind !== 'void' && good[0]?.kind !== 'pointer') throw refusal;
-  const type = resultType(good.map((value) => value.type));
+  const type = resultType(good);
   const results = values.map((value, side) => {
     const result = value instanceof Refusal ? undefined : converted(value, type, node);
     const rest = code.capture(() => {
@@ -102,11 +101,14 @@ function expressionsOf(value: Value): Expression[] {
       : [value.address.offset, value.address.object];
 }
 
-function resultType([first, second = first]: readonly CType[]): CType {
+function resultType([first, second = first]: readonly Value[]): CType {
   if (first.kind === 'void' || second.kind === 'void') return VOID;
-  if (first.kind === 'integer' && second.kind === 'integer') return commonType(first, second);
-  // A `void *` here is most often NULL, which takes the other side's type.
-  const isWeak =
-    first.kind === 'integer' || (first.kind === 'pointer' && first.to.kind === 'void' && second.kind === 'pointer');
-  return isWeak ? second : first;
+  if (first.kind === 'integer' && second.kind === 'integer') return commonType(first.type, second.type);
+  return (strength(second) > strength(first) ? second : first).type;
+}
+
+/** `0` and `NULL` take the other side's type, and any other `void *` gives it its own. */
+function strength(value: Value): number {
+  if (value.kind !== 'pointer') return 0;
+  return value.type.to.kind !== 'void' ? 2 : known(value.address.object) === 0n ? 1 : 3;
 }

@@ -7,6 +7,7 @@ import type { Part, Role } from '../memory/object';
 import { orRefusal, Refusal } from '../refusal';
 import { FALSE, known, read } from './build';
 import type { CFunction } from './function';
+import { Order } from './order';
 
 /**
  * `run` is code that runs. The others give one expression and have no temporaries: `constant` is a constant
@@ -19,6 +20,7 @@ export class Code {
   readonly locals: Variable[] = [];
   /** Ranges of the preprocessed text, by site. */
   readonly sites: Span[] = [];
+  readonly order = new Order();
   statements: Statement[] = [];
   private readonly siteNumbers = new Map<Span, Site>();
   private readonly variables = new Map<Part, Map<Role, Variable>>();

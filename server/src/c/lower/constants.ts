@@ -26,9 +26,14 @@ export function constantOf(context: Context, node: SyntaxNode, what: string): bi
   return (value && known(asInteger(value, node).value)) ?? refuse(node, `${what} must be a constant`);
 }
 
+/** Good only for its type, and for what is constant in it. */
+export function unevaluated(context: Context, node: SyntaxNode): Value {
+  return valueOf({ ...context, code: new Code('type', node) }, node);
+}
+
 /** Without evaluating it, and without turning an array into a pointer. */
 export function typeOf(context: Context, node: SyntaxNode): CType {
   const inner = withoutParentheses(node);
-  const unevaluated = { ...context, code: new Code('type', node) };
-  return (isPlace(context, inner) ? placeAt(unevaluated, inner) : valueOf(unevaluated, inner)).type;
+  if (!isPlace(context, inner)) return unevaluated(context, inner).type;
+  return placeAt({ ...context, code: new Code('type', node) }, inner).type;
 }

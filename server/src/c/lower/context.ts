@@ -1,3 +1,4 @@
+import type { Span } from '../../program/source';
 import type { MemoryObject } from '../memory/object';
 import type { Refusal } from '../refusal';
 import type { CType } from '../types/ctype';
@@ -18,7 +19,11 @@ export class Scope {
   private readonly bindings = new Map<string, Binding>();
 
   /** The file scope has no parent, but a function that works a name out when it is first used. */
-  constructor(private readonly outer: Scope | ((name: string) => Binding | undefined)) {}
+  constructor(
+    private readonly outer: Scope | ((name: string) => Binding | undefined),
+    /** Given for a block inside a function. */
+    readonly block?: Span,
+  ) {}
 
   get isFileScope(): boolean {
     return !(this.outer instanceof Scope);
@@ -43,6 +48,6 @@ export interface Context {
   readonly code: Code;
 }
 
-export function inBlock<C extends Context>(context: C): C {
-  return { ...context, scope: new Scope(context.scope) };
+export function inBlock<C extends Context>(context: C, block: Span): C {
+  return { ...context, scope: new Scope(context.scope, block) };
 }

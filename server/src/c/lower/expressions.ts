@@ -45,7 +45,7 @@ export function valueOf(context: Context, wrapped: SyntaxNode): Value {
     case 'binary_expression': {
       const operator = field(node, 'operator').text;
       if (operator === '&&' || operator === '||') return logical(context, node, operator);
-      const [left, right] = valuesOf(context, [field(node, 'left'), field(node, 'right')]);
+      const [left, right] = valuesOf(context, [field(node, 'left'), field(node, 'right')], node);
       return operate(context, left, operator as BinaryOperator, right, node);
     }
     case 'conditional_expression':
@@ -76,12 +76,20 @@ export function valueOf(context: Context, wrapped: SyntaxNode): Value {
 }
 
 /** From left to right. */
-export function valuesOf(context: Context, nodes: readonly SyntaxNode[]): Value[] {
+export function valuesOf(context: Context, nodes: readonly SyntaxNode[], whole: SyntaxNode): Value[] {
   const lastEffect = nodes.findLastIndex(hasEffects);
-  return nodes.map((node, position) => {
+  if (lastEffect < 0) return nodes.map((node) => valueOf(context, node));
+  const { order, frozen } = context.code;
+  const operands = nodes.map((node, position) => {
+    const start = order.position;
     const value = valueOf(context, node);
-    return position < lastEffect ? mapValue(value, context.code.frozen) : value;
+    return { value: position < lastEffect ? mapValue(value, frozen) : value, effects: order.since(start) };
   });
+  order.leaveOpen(
+    whole,
+    operands.map(({ effects }) => effects),
+  );
+  return operands.map(({ value }) => value);
 }
 
 /** Evaluates an expression whose value is not used. */
@@ -113,15 +121,20 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   const sign = field(node, 'operator');
   const source = child(node, 'right');
   const target = field(node, source ? 'left' : 'argument');
+  const { order } = code;
+  const start = order.position;
   const found = placeAt(context, target);
   const place = {
     ...found,
     address: mapAddress(found.address, source && hasEffects(source) ? code.frozen : code.simple),
   };
+  const [finding, middle] = [order.since(start), order.position];
   let value = source ? valueOf(context, source) : integerConstant(1);
-  let old: Value | undefined;
-  if (sign.text !== '=') {
-    old = valueIn(context, place, target);
+  const [computing, end] = [order.since(middle), order.position];
+  let old = sign.text === '=' ? undefined : valueIn(context, place, target);
+  if (source && [target, source].some(hasEffects))
+    order.leaveOpen(node, [[...finding, ...order.since(end)], computing]);
+  if (old) {
     if (isUsed) old = mapValue(old, code.frozen);
     value = operate(context, old, sign.text.slice(0, -1) as BinaryOperator, value, node);
   }

@@ -1,7 +1,8 @@
 import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
-import type { Item } from '../parse/items';
+import { initialises, type Item } from '../parse/items';
 import { findNode, hasModifier, nameIn } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
+import { isUnsized, type CType } from '../types/ctype';
 import { baseType, declaredType, typedefType } from '../types/declarators';
 import { enumType, recordType, tagOf } from '../types/tags';
 import { Code } from './code';
@@ -26,7 +27,7 @@ function resolve(context: Context, name: string, items: readonly Item[]): Bindin
   const { unit } = context.world;
   const last = items[items.length - 1];
   if (!last.names.some(({ text }) => text === name)) return resolveInner(context, name, unit.treeOf(last));
-  if (items.some((item) => isFunction(item, name))) return { kind: 'function' };
+  if (unit.declaresFunction(name)) return { kind: 'function' };
   const declarations = items.flatMap((item) => {
     const node = unit.treeOf(item);
     return childrenIn(node, 'declarator')
@@ -40,20 +41,18 @@ function resolve(context: Context, name: string, items: readonly Item[]): Bindin
     refuse(last, `the declaration of '${name}' cannot be parsed`);
   const { node, declarator, initialiser } = chosen;
   if (node.kind === 'type_definition') return { kind: 'type', type: typedefType(context, node, declarator) };
-  const type = declaredType(context, baseType(context, node), declarator);
+  const unparsed = initialiser ? undefined : unit.items.find((item) => initialises(item, name));
+  if (unparsed) refuse(unparsed, `the declaration of '${name}' cannot be parsed`);
+  const typeIn = (each: typeof chosen): CType => declaredType(context, baseType(context, each.node), each.declarator);
+  let type = typeIn(chosen);
+  // Any of its declarations may give an array its length.
+  if (isUnsized(type)) type = declarations.map(typeIn).find((each) => !isUnsized(each)) ?? type;
   if (type.kind === 'function') return { kind: 'function' };
   if (type.kind === 'opaque') refuse(declarator, type.why);
   const isShared = !declarations.some((each) => hasModifier(each.node, 'static'));
   const isExtern = hasModifier(node, 'extern') && !initialiser;
-  return declareStatic(context, { name, type, declarator, initialiser, isShared, isExtern });
-}
-
-/** A prototype is never parsed: a call goes by the definition. */
-function isFunction({ kind, tokens, names }: Item, name: string): boolean {
-  const isCalled = (token: Item['names'][number]): boolean => tokens[tokens.indexOf(token) + 1]?.text === '(';
-  return (
-    kind === 'function' || (kind === 'declaration' && names.some((token) => token.text === name && isCalled(token)))
-  );
+  const declarators = declarations.map((each) => each.declarator);
+  return declareStatic(context, { name, type, declarator, declarators, initialiser, isShared, isExtern });
 }
 
 /** A tag or an enumerator. */

@@ -9,7 +9,7 @@ const LOOPS = new Set(['while_statement', 'do_statement', 'for_statement']);
 
 /** The labels and cases of one function, and which jumps to them the typed program can hold. */
 export class Jumps {
-  private readonly labels = new Map<string, SyntaxNode>();
+  private readonly labels = new Map<string, SyntaxNode[]>();
   private readonly cases = new Map<SyntaxNode, SyntaxNode[]>();
   /** For each label and case, the innermost loop around it. */
   private readonly loops = new Map<SyntaxNode, SyntaxNode | undefined>();
@@ -37,7 +37,8 @@ export class Jumps {
 
   targetOf(jump: SyntaxNode): SyntaxNode {
     const name = field(jump, 'label').text;
-    return this.labels.get(name) ?? refuse(jump, `there is no label '${name}'`);
+    const [label, another] = this.labels.get(name) ?? refuse(jump, `there is no label '${name}'`);
+    return another ? refuse(jump, `there are two labels '${name}'`) : label;
   }
 
   jump(from: Span, target: SyntaxNode): void {
@@ -55,7 +56,7 @@ export class Jumps {
   }
 
   private gather(node: SyntaxNode, loop?: SyntaxNode, choice?: SyntaxNode): void {
-    if (node.kind === 'labeled_statement') this.labels.set(field(node, 'label').text, node);
+    if (node.kind === 'labeled_statement') memoize(this.labels, field(node, 'label').text, () => []).push(node);
     if (node.kind === 'case_statement' && choice) memoize(this.cases, choice, () => []).push(node);
     if (node.kind === 'labeled_statement' || node.kind === 'case_statement') this.loops.set(node, loop);
     for (const part of node.children) {

@@ -2,21 +2,21 @@ import type { Expression } from '../../program/expression';
 import type { Span } from '../../program/source';
 import { load, store } from '../memory/access';
 import { boundFor, clearTyped, copyTyped, forEachUnit, moveUnit, repeat } from '../memory/copy';
-import { forEachObject, observeAddress, outside } from '../memory/locate';
+import { forEachObject, observeAddress, requireInside } from '../memory/locate';
 import { shapesOf } from '../memory/parts';
 import { orRefusal, Refusal } from '../refusal';
-import { BYTE, INT, pointerTo, SIZE, sizeOfType, unsignedOfSize, VOID, type CType } from '../types/ctype';
+import { BYTE, INT, LONG, pointerTo, SIZE, sizeOfType, unsignedOfSize, VOID, type CType } from '../types/ctype';
 import { binary, constant, convert, FALSE, known, read } from './build';
 import type { Context } from './context';
 import {
   advanced,
   asInteger,
   asPointer,
+  converted,
   integer,
   mapValue,
   NOTHING,
   truthOf,
-  type Address,
   type PointerValue,
   type Value,
 } from './value';
@@ -36,8 +36,13 @@ const LIBRARY = new Map<string, LibraryFunction>([
 
 /** These are expanded where they are called, so that a leak lands in the user's own code. */
 export function libraryFunction(name: string): LibraryFunction | undefined {
-  if (name === '__builtin_expect') return { parameters: 2, lower: (_, [value]) => value };
+  if (name === '__builtin_expect') return { parameters: 2, lower: expect };
   return LIBRARY.get(name.replace(/^__builtin_/, ''));
+}
+
+function expect({ code }: Context, [value, expected]: readonly Value[], at: Span): Value {
+  mapValue(expected, code.simple);
+  return converted(value, LONG, at);
 }
 
 function assert({ code }: Context, [value]: readonly Value[], at: Span): Value {
@@ -120,22 +125,18 @@ function checkedRanges(
   code.observe(length, 'length', 'the length of a block of memory', at);
   for (const { address } of pointers) observeAddress(context, address, at);
   code.branch(binary(length, '!=', 0), at, () =>
-    pointers.forEach(({ address }) => checkRange(context, address, length, at)),
+    pointers.forEach((pointer) => checkRange(context, pointer, length, at)),
   );
   return { pointers, length };
 }
 
-function checkRange(context: Context, address: Address, length: Expression, at: Span): void {
+function checkRange(context: Context, { address, type }: PointerValue, length: Expression, at: Span): void {
   const start = convert(address.offset, SIZE.scalar);
   forEachObject(context, address, at, (object) => {
     const end = object.size + 1;
     const eachFits = binary(binary(start, '<', end), '&', binary(length, '<', end));
-    context.code.require(
-      binary(eachFits, '&', binary(binary(start, '+', length), '<', end)),
-      'fault',
-      outside(object),
-      at,
-    );
+    const fits = binary(eachFits, '&', binary(binary(start, '+', length), '<', end));
+    requireInside(context, fits, object, type.to.kind !== 'record', at);
   });
 }
 

@@ -6,7 +6,7 @@ import { allWritten } from '../memory/pieces';
 import { startOf } from '../memory/targets';
 import { field, findNode, hasModifier, nameIn } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
-import type { CType } from '../types/ctype';
+import { isReadOnly, isUnsized, type CType } from '../types/ctype';
 import { baseType, declaredType, typedefType } from '../types/declarators';
 import { constant, known } from './build';
 import type { Binding, Context } from './context';
@@ -39,6 +39,8 @@ export function lowerDeclaration(context: BodyContext, node: SyntaxNode): void {
     if (!(binding instanceof Refusal) || !evaluates || hasModifier(node, 'static')) continue;
     code.attempt(() => refuse(binding.at, binding.message));
   }
+  // `IGNORE leak(x);` and `RETURN x;` only look like declarations.
+  if (!(base instanceof Refusal) && base.kind === 'opaque' && base.isUndeclared) refuse(node, base.why);
 }
 
 function declare(context: BodyContext, node: SyntaxNode, base: CType, declarator: SyntaxNode, name: string): Binding {
@@ -55,9 +57,9 @@ function declare(context: BodyContext, node: SyntaxNode, base: CType, declarator
 
   // The name is in scope in its own initialiser, which may yet have to give it a size.
   scope.declare(name, { kind: 'refused', refusal: new Refusal(declarator, `'${name}' has no size yet`) });
-  const isSized = declared.kind !== 'array' || declared.length !== undefined;
-  const type = isSized || !initialiser ? declared : flatten(context, declared, initialiser).type;
+  const type = isUnsized(declared) && initialiser ? flatten(context, declared, initialiser).type : declared;
   const object = world.automatic(owner, declarator, name, type);
+  object.block = scope.block;
   scope.declare(name, { kind: 'object', object });
   const entries = initialiser && flatten(context, type, initialiser).entries;
   object.mayBeUnset =
@@ -79,9 +81,13 @@ export function compoundLiteral(context: Context, node: SyntaxNode, declared: CT
   if (!code.owner) {
     const object = world.newObject('(literal)', type, node);
     if (code.purpose !== 'type') setInitialValues(context, object, entries);
+    object.isReadOnly = isReadOnly(type);
+    if (!object.isReadOnly)
+      object.refusal = new Refusal(node, "outside a function, a compound literal is supported only if it is 'const'");
     return object;
   }
   const object = world.automatic(code.owner, node, '(literal)', type);
+  object.block = context.scope.block;
   object.mayBeUnset = copiesRecord(entries);
   initialise(context, object, entries, node, list);
   return object;

@@ -35,7 +35,7 @@ export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
   const checkTest = (): void => test && code.breakUnless(conditionOf(context, test), head);
   const unset: MemoryObject[] = [];
   const inner: StatementContext = {
-    ...inBlock(context),
+    ...inBlock(context, field(node, 'body')),
     unset,
     onBreak: (at) => code.emit({ kind: 'break', site: code.site(at) }),
     onContinue: testsLast ? next.jump : (at) => code.emit({ kind: 'continue', site: code.site(at) }),

@@ -4,7 +4,7 @@ import type { Span } from '../../program/source';
 import { OFFSET } from '../memory/object';
 import { refuse } from '../refusal';
 import { commonType, INT, LONG, promoted, SIZE, sizeOfType, unsignedOfSize } from '../types/ctype';
-import { binary, convert, known, unary } from './build';
+import { binary, convert, holdsBranch, known, unary } from './build';
 import type { Context } from './context';
 import {
   advanced,
@@ -49,17 +49,31 @@ function arithmetic(
     return integer(binary(convert(left.value, type.scalar), operator, count, site), type);
   }
   const type = commonType(left.type, right.type);
-  const divisor = convert(right.value, type.scalar);
-  const result = binary(convert(left.value, type.scalar), operator, divisor, site);
-  if (isComparison(operator)) return integer(result, INT);
-  if (!isDivision(operator)) return integer(result, type);
+  const operands = [left, right].map(({ value }) => convert(value, type.scalar));
+  if (!isDivision(operator))
+    return integer(binary(operands[0], operator, operands[1], site), isComparison(operator) ? INT : type);
+  // Processors trap on the least number over -1, even with -fwrapv.
+  const least = -(2n ** BigInt(type.scalar.bits - 1));
+  const mayTrap =
+    type.scalar.signed &&
+    left.type.size === type.size &&
+    right.type.scalar.signed &&
+    (known(operands[0]) ?? least) === least &&
+    (known(operands[1]) ?? -1n) === -1n;
+  const [dividend, divisor] = mayTrap ? operands.map(code.simple) : operands;
+  if (mayTrap) {
+    const fits = binary(binary(dividend, '!=', least), '|', binary(divisor, '!=', -1));
+    code.require(fits, 'fault', 'the quotient does not fit in its type', at);
+  }
   if (code.purpose !== 'run') code.require(binary(divisor, '!=', 0), 'fault', 'division by zero', at);
-  return integer(code.frozen(result), type);
+  return integer(code.frozen(binary(dividend, operator, divisor, site)), type);
 }
 
 function step({ code }: Context, pointer: PointerValue, operator: '+' | '-', index: IntegerValue, at: Span): Value {
   const size = sizeOfType(pointer.type.to, at);
   let count = convert(index.value, OFFSET);
+  // A test for null drops the offset.
+  if (holdsBranch(count)) count = code.simple(count);
   // What is known of an offset's remainder would not survive a product that wraps.
   if (index.type.size === SIZE.size && (size & (size - 1)) !== 0) {
     count = code.simple(count);

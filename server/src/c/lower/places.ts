@@ -10,11 +10,22 @@ import { refuse } from '../refusal';
 import { CHAR, memberOf, pointerTo, sizeOfType, spell } from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { isString, stringBytes } from '../types/literals';
+import { binary } from './build';
 import type { Binding, Context } from './context';
 import { valueOf, valuesOf } from './expressions';
 import { compoundLiteral } from './locals';
 import { operate } from './operators';
-import { advanced, asPointer, converted, mapAddress, NOTHING, placeOf, type Place, type Value } from './value';
+import {
+  advanced,
+  asPointer,
+  converted,
+  mapAddress,
+  NOTHING,
+  placeOf,
+  type Address,
+  type Place,
+  type Value,
+} from './value';
 
 export function bindingOf({ scope }: Context, node: SyntaxNode): Extract<Binding, { kind: 'object' | 'value' }> {
   const binding = scope.find(node.text) ?? refuse(node, `'${node.text}' is not declared`);
@@ -40,7 +51,7 @@ export function placeAt(context: Context, wrapped: SyntaxNode): Place {
     case 'pointer_expression':
       return pointee(valueOf(context, field(node, 'argument')), node);
     case 'subscript_expression': {
-      const [array, index] = valuesOf(context, [field(node, 'argument'), field(node, 'index')]);
+      const [array, index] = valuesOf(context, [field(node, 'argument'), field(node, 'index')], node);
       return pointee(operate(context, array, '+', index, node), node);
     }
     case 'field_expression':
@@ -60,7 +71,21 @@ export function valueIn(context: Context, place: Place, at: Span): Value {
   if (type.kind === 'function') refuse(at, 'function pointers are not supported');
   const address = mapAddress(place.address, context.code.simple);
   observeAddress(context, address, at);
-  return type.kind === 'record' ? { kind: 'record', type, address } : load(context, address, type, at).value;
+  if (type.kind === 'record') {
+    for (const { parts } of address.targets.keys()) for (const part of parts) context.code.order.note({ part });
+    return { kind: 'record', type, address };
+  }
+  const { value } = load(context, address, type, at);
+  if (value.kind === 'pointer') requireAlive(context, value.address, at);
+  return value;
+}
+
+/** A compiler gives the room of a variable whose block has ended to another. */
+function requireAlive({ code }: Context, { object, targets }: Address, at: Span): void {
+  for (const { home, block, name, number } of targets.keys()) {
+    if (!block || home !== code.owner || (at.start >= block.start && at.end <= block.end)) continue;
+    code.require(binary(object, '!=', number), 'unsupported', `this points to '${name}', whose block has ended`, at);
+  }
 }
 
 /** Converts the value to the type of the place, and stores it. */

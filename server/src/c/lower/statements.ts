@@ -2,7 +2,7 @@ import type { Span } from '../../program/source';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { describeKind, field } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { enumType, recordType } from '../types/tags';
+import { enumType, hideTag, recordType } from '../types/tags';
 import { known } from './build';
 import { inBlock } from './context';
 import { conditionOf, discard, valueOf } from './expressions';
@@ -40,7 +40,7 @@ function lower(context: StatementContext, node: SyntaxNode): void {
   const [first]: readonly (SyntaxNode | undefined)[] = node.children;
   switch (node.kind) {
     case 'compound_statement':
-      return lowerBlockItems(inBlock(context), node.children);
+      return lowerBlockItems(inBlock(context, node), node.children);
     case 'expression_statement':
       return first && discard(context, first);
     case 'declaration':
@@ -50,15 +50,15 @@ function lower(context: StatementContext, node: SyntaxNode): void {
       return void enumType(context, node);
     case 'struct_specifier':
     case 'union_specifier':
-      return void recordType(context, node);
+      return void (child(node, 'body') ? recordType : hideTag)(context, node);
     case 'if_statement':
       return lowerIf(context, node);
     case 'while_statement':
     case 'do_statement':
     case 'for_statement':
-      return (runsOnce(node) ? lowerOnce : lowerLoop)(inBlock(context), node);
+      return (runsOnce(node) ? lowerOnce : lowerLoop)(inBlock(context, node), node);
     case 'switch_statement':
-      return lowerSwitch(inBlock(context), node);
+      return lowerSwitch(inBlock(context, node), node);
     case 'labeled_statement':
     case 'case_statement':
       jumps.arrive(node);
@@ -86,7 +86,7 @@ function lowerIf(context: StatementContext, node: SyntaxNode): void {
     (side, position) => {
       const isDead = known(condition) === BigInt(position);
       return side && (!isDead || jumps.leadInto(side))
-        ? code.capture(() => lowerStatement(inBlock(context), side))
+        ? code.capture(() => lowerStatement(inBlock(context, side), side))
         : [];
     },
   );

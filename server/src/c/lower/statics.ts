@@ -7,7 +7,7 @@ import { startOf } from '../memory/targets';
 import { nameIn } from '../parse/nodes';
 import { mayWrite } from '../parse/writes';
 import { orRefusal, Refusal, refuse } from '../refusal';
-import { isReadOnly, memberOf, type CType } from '../types/ctype';
+import { isReadOnly, isUnsized, memberOf, type CType } from '../types/ctype';
 import { known } from './build';
 import { pureValueOf } from './constants';
 import type { Binding, Context } from './context';
@@ -20,6 +20,8 @@ export interface StaticVariable {
   readonly name: string;
   readonly type: CType;
   readonly declarator: SyntaxNode;
+  /** All of them, if it may be declared more than once. */
+  readonly declarators?: readonly SyntaxNode[];
   readonly initialiser?: SyntaxNode;
   /** For one that is declared in a function. */
   readonly owner?: CFunction;
@@ -34,7 +36,7 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
   const { world, scope } = context;
   const { name, declarator, initialiser, owner } = variable;
   const object = memoize(world.objectsByNode, declarator, () => {
-    const isSized = variable.type.kind !== 'array' || variable.type.length !== undefined;
+    const isSized = !isUnsized(variable.type);
     const path = world.inputs.pathOfStatic(name, owner !== undefined);
     const given = isSized || initialiser ? undefined : world.inputs.sizeFor(path);
     let { type } = variable;
@@ -43,7 +45,8 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
     const isUnchanged = isReadOnly(type) || !(variable.isShared || isWritten(context, variable, type));
     const made = world.newObject(name, type, declarator, owner ? `${owner.name}::${name}` : name);
     made.isReadOnly = isReadOnly(type);
-    if (!isSized && !initialiser && given === undefined) made.advice = adviceOnSize(name);
+    made.hasGuessedSize = !isSized && !initialiser && given === undefined;
+    if (made.hasGuessedSize) made.advice = adviceOnSize(name);
     scope.declare(name, { kind: 'object', object: made });
     if (isUnchanged && !variable.isExtern) world.inputs.checkFixedPointers(made, path);
     if (variable.isExtern || !isUnchanged || world.inputs.callsSecret(path)) {
@@ -100,15 +103,23 @@ function setInitialValue({ world }: Context, object: MemoryObject, offset: numbe
   return true;
 }
 
-function isWritten({ world: { unit } }: Context, { name, declarator, owner }: StaticVariable, type: CType): boolean {
-  const declarations = owner ? [] : unit.itemsDeclaring(name).flatMap(({ names }) => names);
-  const declaredAt = new Set([nameIn(declarator) ?? declarator, ...declarations].map(({ start }) => start));
-  return mayWrite(owner ? [owner.item] : unit.items, name, declaredAt, (steps) => {
-    let reached: CType | undefined = type;
-    for (const step of steps) {
-      if (step === undefined) reached = reached?.kind === 'array' ? reached.of : undefined;
-      else reached = reached?.kind === 'record' ? memberOf(reached, step, declarator)?.type : undefined;
-    }
-    return reached?.kind === 'array';
-  });
+function isWritten({ world: { unit } }: Context, variable: StaticVariable, type: CType): boolean {
+  const { name, declarator, declarators = [declarator], owner } = variable;
+  return (
+    unit.linked.has(name) ||
+    mayWrite(owner ? [owner.item] : unit.items, {
+      name,
+      declaredAt: new Set(declarators.map((each) => (nameIn(each) ?? each).start)),
+      isDeclared: (callee) => unit.declaresFunction(callee),
+      reach: (steps) => {
+        let reached: CType | undefined = type;
+        for (const step of steps) {
+          if (reached?.kind === 'pointer') return 'elsewhere';
+          if (step === undefined) reached = reached?.kind === 'array' ? reached.of : undefined;
+          else reached = reached?.kind === 'record' ? memberOf(reached, step, declarator)?.type : undefined;
+        }
+        return reached?.kind === 'array' ? 'array' : 'value';
+      },
+    })
+  );
 }

@@ -2,7 +2,7 @@ import type { Expression } from '../../program/expression';
 import type { Statement } from '../../program/program';
 import type { Span } from '../../program/source';
 import type { ScalarType } from '../../program/types';
-import { binary, constant, FALSE, read } from '../lower/build';
+import { binary, constant, FALSE, known, read } from '../lower/build';
 import type { Context } from '../lower/context';
 import { mapAddress, mapValue, type Address, type ScalarValue } from '../lower/value';
 import { BYTE, sizeOfType, type IntegerType, type PointerType } from '../types/ctype';
@@ -38,6 +38,7 @@ export function load(context: Context, from: Address, type: Scalar, at: Span, is
   const outer = code.statements;
   locate(context, mapAddress(from, code.simple), size, at, (pieces) => {
     if (!fitsKind(context, pieces, type, at)) return;
+    for (const { part, index } of pieces) code.order.note({ part, index: index && known(index) });
     const written = readWritten(code, pieces, at);
     const [piece] = pieces;
     const { part } = pieces.find((each) => each.part.isTracked) ?? piece;
@@ -93,6 +94,7 @@ export function store(
     for (const piece of pieces) {
       const { part } = piece;
       part.isWritten = true;
+      code.order.note({ part, index: piece.index && known(piece.index), isWrite: true });
       if (part.isTracked) writePiece(code, piece, 'written', written, at, targetAt);
       else if (!isPadding && part.shape.raw !== 'padding') {
         const own = binary(binary(written, '>>', piece.position), '&', allWritten(piece.size));

@@ -3,7 +3,7 @@ import type { Span } from '../../program/source';
 import { binary, constant, convert, FALSE, known, read } from '../lower/build';
 import type { Context } from '../lower/context';
 import type { Address } from '../lower/value';
-import { SIZE } from '../types/ctype';
+import { innermostElement, SIZE } from '../types/ctype';
 import { NULL_OBJECT, OFFSET, type MemoryObject, type Part } from './object';
 import { elementSize, endOf } from './parts';
 import { isAligned, reaches, type Offsets } from './targets';
@@ -65,8 +65,21 @@ export function forEachObject(
   else code.require(FALSE, 'unsupported', 'this pointer points to nothing that is known', at);
 }
 
-export function outside({ name, size, advice }: MemoryObject): string {
-  return `this access is outside the ${size} ${size === 1 ? 'byte' : 'bytes'} of '${name}'${advice ? ` (${advice})` : ''}`;
+/**
+ * Stops the runs whose access is not inside the object. Past a size that was guessed the code may well be right, so no
+ * verdict can be given, unless the access comes from an index into a field.
+ */
+export function requireInside(
+  { code }: Context,
+  isInside: Expression,
+  object: MemoryObject,
+  isWithinElement: boolean,
+  at: Span,
+): void {
+  const { name, size, advice, type } = object;
+  const message = `this access is outside the ${size} ${size === 1 ? 'byte' : 'bytes'} of '${name}'${advice ? ` (${advice})` : ''}`;
+  const isInField = isWithinElement && innermostElement(type).kind === 'record';
+  code.require(isInside, object.hasGuessedSize && !isInField ? 'unsupported' : 'fault', message, at);
 }
 
 /** Checks an access of `size` bytes, and calls `use` for each way in which it can fall on the parts of an object. */
@@ -83,7 +96,7 @@ export function locate(
     const exact = known(offset);
     if (exact !== undefined) offsets = { base: Number(exact), stride: 0 };
     const last = object.size - size;
-    if (!reaches(offsets, 0, last)) return code.require(FALSE, 'fault', outside(object), at);
+    if (!reaches(offsets, 0, last)) return requireInside(context, FALSE, object, false, at);
     const { home } = object;
     if (home?.isGuarded && home !== code.owner)
       code.require(
@@ -92,7 +105,8 @@ export function locate(
         `'${object.name}' is used after its function has returned`,
         at,
       );
-    code.require(binary(convert(offset, SIZE.scalar), '<', last + 1), 'fault', outside(object), at);
+    const isInside = binary(convert(offset, SIZE.scalar), '<', last + 1);
+    requireInside(context, isInside, object, offsets.stride % object.size !== 0, at);
 
     const straddling = new Set<number>();
     const inside: Choice[] = [];

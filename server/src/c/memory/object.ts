@@ -25,6 +25,8 @@ export class Part {
   isWritten = false;
   /** The top level, if absent. */
   level?: string;
+  /** For a pointer among the inputs and outputs: the level that the policy gives what it points to. */
+  pointeeLevel?: string;
   /** Why it cannot be read before it is written. */
   unknownBecause?: string;
 
@@ -66,6 +68,8 @@ export class MemoryObject {
   parts: readonly Part[] = [];
   /** For a variable of a function. It is a local of the typed program too, until its address is kept somewhere. */
   home?: CFunction;
+  /** The block that it ends with, if that is not the function's whole body. */
+  block?: Span;
   escapes = false;
   mayBeUnset = false;
   isReadOnly = false;
@@ -74,6 +78,8 @@ export class MemoryObject {
   isSinglePointee = false;
   /** What to do about an access outside it. */
   advice?: string;
+  /** Set if nothing says how many elements it has, so that one is a guess. */
+  hasGuessedSize = false;
   /** Set if its initial value is outside the subset. */
   refusal?: Refusal;
   /** Where a policy names it, in the user's own text. */

@@ -15,10 +15,11 @@ export function splitItems(tokens: readonly Token[]): Item[] {
   let isInitialised = false;
   for (let index = 0; index < tokens.length; index++) {
     const { text } = tokens[index];
-    const isBody = text === '{' && !isInitialised && (index === first || tokens[index - 1].text === ')');
+    const isBody = text === '{' && !isInitialised && (index === first || /^[)\]]$/.test(tokens[index - 1].text));
     isInitialised ||= text === '=';
     if (depthChange(tokens[index]) > 0) index = closing(tokens, index);
     if (!isBody && text !== ';' && index < tokens.length - 1) continue;
+    if (isBody && tokens[first].text === '{') first -= takeOldHeading(items).length;
     const own = tokens.slice(first, index + 1);
     const kind = isBody ? 'function' : own.some((token) => token.text === 'typedef') ? 'typedef' : 'declaration';
     items.push({ tokens: own, kind, names: declaredNames(own, 0), start: own[0].start, end: tokens[index].end });
@@ -26,6 +27,26 @@ export function splitItems(tokens: readonly Token[]): Item[] {
     isInitialised = false;
   }
   return items;
+}
+
+/** In `int f(a, b) int a; int b; { … }`, what looked like declarations of globals is the heading. */
+function takeOldHeading(items: Item[]): Token[] {
+  const start = items.findLastIndex(
+    ({ kind, tokens }) =>
+      kind === 'function' || tokens.some(({ text }, index) => text === ')' && tokens[index + 1]?.kind === 'word'),
+  );
+  return items[start]?.kind === 'declaration' ? items.splice(start).flatMap(({ tokens }) => tokens) : [];
+}
+
+/** Whether an item gives this name an initialiser, though what it declares could not be made out. */
+export function initialises({ tokens }: Item, name: string): boolean {
+  for (let index = 0, isNamed = false; index < tokens.length; index++) {
+    const { text } = tokens[index];
+    if (isNamed && text === '=') return true;
+    isNamed = text === name || (isNamed && text === '[');
+    if (depthChange(tokens[index]) > 0) index = closing(tokens, index);
+  }
+  return false;
 }
 
 /** The names that the declaration at `from` declares. */
@@ -57,11 +78,12 @@ export function declaredNames(tokens: readonly Token[], from: number): Token[] {
 }
 
 /** The enumerators, and the tags such as `struct point`, that an item defines at file scope. */
-export function innerNames({ tokens, kind }: Item): string[] {
+export function innerNames({ tokens }: Item): string[] {
   const names: string[] = [];
   for (let index = 0; index < tokens.length; index++) {
     const { text } = tokens[index];
-    if (kind === 'function' && text === '(') break;
+    // What a parameter list or a function's body defines is its own.
+    if (text === '(' || (text === '{' && /^[)\]]$/.test(tokens[index - 1]?.text ?? ''))) index = closing(tokens, index);
     if (!TAG_WORDS.has(text)) continue;
     const open = isName(tokens[index + 1]) ? index + 2 : index + 1;
     if (tokens[open]?.text !== '{') continue;

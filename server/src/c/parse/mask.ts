@@ -50,7 +50,7 @@ export function mask(tokens: readonly Token[], isFileType: (name: string) => boo
 /** Whether the next word is what a declaration declares. */
 function followsType(masked: readonly Masked[]): boolean {
   const last = masked.findLastIndex(({ shown }) => shown !== '*' && !MODIFIERS.has(shown));
-  return masked[last]?.shown === 'int' || TAG_WORDS.has(masked[last - 1]?.shown);
+  return masked[last]?.shown === 'int' || (masked[last]?.shown === 'x' && TAG_WORDS.has(masked[last - 1]?.shown));
 }
 
 /** In `a * *p`, the stars are operators. */

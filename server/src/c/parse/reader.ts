@@ -13,6 +13,7 @@ const KINDS = new Map([
   ['true', 'identifier'],
   ['type_identifier', 'identifier'],
 ]);
+const TAKES_ONE_STATEMENT = /^((if|while|for|do)_statement|else_clause)$/;
 
 /** Parses one item at a time. Its trees have the tokens' own text and offsets, and no punctuation. */
 export class Reader {
@@ -60,7 +61,16 @@ function unmask(node: SyntaxNode, masked: readonly Masked[], indexAt: Int32Array
     .map((part) => unmask(part, masked, indexAt, depth + 1));
   const kind = KINDS.get(node.kind) ?? node.kind;
   const text = first === last ? first.text : '';
+  if (TAKES_ONE_STATEMENT.test(kind)) children.forEach(checkCaseAsBody);
   return bindPostfix({ kind, field: node.field, text, missing: false, start: first.start, end: last.end, children });
+}
+
+/** The grammar gives a `case` all the statements up to the next, even as the body of an `if` or a loop. */
+function checkCaseAsBody(body: SyntaxNode): void {
+  if (body.kind !== 'labeled_statement' && body.kind !== 'case_statement') return;
+  const statements = body.children.filter(({ field }) => field === undefined);
+  if (statements.length !== 1) refuse(body, "a 'case' that is the body of an 'if' or a loop needs braces here");
+  checkCaseAsBody(statements[0]);
 }
 
 /** The grammar may read `-x++` as `(-x)++`. */

@@ -10,6 +10,8 @@ export interface Token extends Span {
 export interface Attribute {
   readonly name: string;
   readonly at: number;
+  /** Whether it comes before the whole declaration. */
+  readonly leads?: boolean;
 }
 
 export const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
@@ -45,7 +47,7 @@ const WITHOUT_MEANING = words(
 const DECORATIONS = words('__attribute__ __attribute __declspec _Alignas alignas');
 const STATIC_ASSERTIONS = words('_Static_assert static_assert');
 const MEANINGFUL_ATTRIBUTE =
-  /^_*(packed|align(?:ed|as)?|mode|vector_size|ext_vector_type|cleanup|scalar_storage_order|transparent_union)_*$/i;
+  /^_*(packed|align(?:ed|as)?|mode|vector_size|ext_vector_type|cleanup|scalar_storage_order|transparent_union|alias|weakref)_*$/i;
 const TOKENS_PER_POLL = 4096;
 
 export function isName(token: Token | undefined): boolean {
@@ -68,8 +70,22 @@ export function closing(tokens: readonly Token[], open: number): number {
   return tokens.length - 1;
 }
 
+/** The index of the bracket that the token at `inside` is in or closes, else -1. */
+export function opening(tokens: readonly Token[], inside: number): number {
+  let index = inside - 1;
+  for (let depth = 0; index >= 0 && (depth += depthChange(tokens[index])) <= 0;) index--;
+  return index;
+}
+
+export interface Tokenised {
+  readonly tokens: Token[];
+  readonly attributes: Attribute[];
+  /** The words in the strings of assembly and of aliases, which reach a variable by its name. */
+  readonly linked: ReadonlySet<string>;
+}
+
 /** Leaves out attributes and the keywords that do not bear on what a function computes. */
-export function tokenise(text: string, poll?: Poll): { tokens: Token[]; attributes: Attribute[] } {
+export function tokenise(text: string, poll?: Poll): Tokenised {
   const all = scan(text, poll);
   const tokens: Token[] = [];
   const attributes: Attribute[] = [];
@@ -85,13 +101,34 @@ export function tokenise(text: string, poll?: Poll): { tokens: Token[]; attribut
       const leads = !previous || ';{}'.includes(previous.text);
       for (const word of all.slice(index, end)) {
         const name = MEANINGFUL_ATTRIBUTE.exec(word.text)?.[1].replace(/^align.*/i, 'aligned');
-        if (name && leads) attributes.push({ name, at: firstKept(all, end + 1) });
+        if (name && leads) attributes.push({ name, at: firstKept(all, end + 1), leads });
         if (name && previous && previous.text !== ';') attributes.push({ name, at: previous.start });
       }
       index = end;
-    } else if (!WITHOUT_MEANING.has(token.text)) tokens.push(token);
+    } else if (!WITHOUT_MEANING.has(token.text) || standsForType(all, index, tokens)) tokens.push(token);
   }
-  return { tokens, attributes };
+  return { tokens, attributes, linked: linkedNames(all) };
+}
+
+/** Without its first word, `auto x = 1;` would be an assignment. With it, its type is one that is not declared. */
+function standsForType(all: readonly Token[], index: number, kept: readonly Token[]): boolean {
+  if (!/^(auto|register|volatile)$/.test(all[index].text)) return false;
+  const startsStatement = /^[;{}:]$/.test(kept.at(-1)?.text ?? '') || kept.at(-2)?.text === 'for';
+  const [next, after]: (Token | undefined)[] = all.slice(index + 1, index + 3);
+  return startsStatement && (next?.text === '*' || (isName(next) && /^[=;,[]$/.test(after?.text ?? '')));
+}
+
+function linkedNames(all: readonly Token[]): Set<string> {
+  const names = new Set<string>();
+  let isLinking = false;
+  for (const { kind, text } of all) {
+    // The strings after a colon are constraints.
+    if (text === ':' || text === ')') isLinking = false;
+    else if (kind === 'word') isLinking ||= /^_*(asm|alias|weakref)_*$/.test(text);
+    else if (isLinking && kind === 'string')
+      for (const [name] of text.replace(/\\./g, ' ').matchAll(/\w+/g)) names.add(name);
+  }
+  return names;
 }
 
 function firstKept(all: readonly Token[], from: number): number {

@@ -6,11 +6,13 @@ import { refuse } from '../refusal';
 import { innerNames, splitItems, type Item } from './items';
 import { field } from './nodes';
 import type { Reader } from './reader';
-import { tokenise, type Attribute } from './tokens';
+import { opening, tokenise, type Attribute } from './tokens';
 
 /** A preprocessed file, indexed by the names that it declares. */
 export class TranslationUnit {
   readonly items: readonly Item[];
+  /** The names that assembly or an alias may reach. */
+  readonly linked: ReadonlySet<string>;
   poll?: Poll;
   private readonly attributes: readonly Attribute[];
   private readonly byName = new Map<string, Item[]>();
@@ -22,7 +24,8 @@ export class TranslationUnit {
     text: string,
     poll?: Poll,
   ) {
-    const { tokens, attributes } = tokenise(text, poll);
+    const { tokens, attributes, linked } = tokenise(text, poll);
+    this.linked = linked;
     this.attributes = attributes;
     this.items = splitItems(tokens);
     for (const item of this.items) {
@@ -37,6 +40,17 @@ export class TranslationUnit {
     return this.byName.get(name) ?? [];
   }
 
+  /** A prototype is never parsed: a call goes by the definition. */
+  declaresFunction(name: string): boolean {
+    return this.itemsDeclaring(name).some(({ kind, tokens, names }) =>
+      names.some(
+        (token) =>
+          token.text === name &&
+          (kind === 'function' || (kind === 'declaration' && tokens[tokens.indexOf(token) + 1]?.text === '(')),
+      ),
+    );
+  }
+
   treeOf(item: Item): SyntaxNode {
     return memoize(this.trees, item, () => {
       const unknown = this.attributesIn(item).find(({ name }) => name !== 'packed' && name !== 'aligned');
@@ -48,7 +62,7 @@ export class TranslationUnit {
 
   /** A function with its body left out, so that a body that is being typed does not matter. */
   headingOf({ tokens }: Item): SyntaxNode {
-    const open = tokens.findIndex(({ text }, index) => text === '{' && tokens[index - 1]?.text === ')');
+    const open = Math.max(0, opening(tokens, tokens.length - 1));
     const heading = [...tokens.slice(0, open + 1), { ...tokens[open], text: '}' }];
     return this.reader.read(heading, (name) => this.typeNames.has(name), this.poll);
   }

@@ -1,56 +1,84 @@
 import type { Item } from './items';
-import { ASSIGNMENTS, closing, isName, type Token } from './tokens';
+import { ASSIGNMENTS, closing, isName, opening, words, type Token } from './tokens';
+
+/** A field, or undefined for a subscript. */
+export type Step = string | undefined;
+
+export interface Watched {
+  readonly name: string;
+  /** The offsets at which the name is declared. */
+  readonly declaredAt: ReadonlySet<number>;
+  /** What the name stands for with these steps after it. What a pointer in it leads to is `elsewhere`. */
+  readonly reach: (steps: readonly Step[]) => 'array' | 'value' | 'elsewhere';
+  /** Whether the file declares a function. Any other that is called may be a macro from a header that was skipped. */
+  readonly isDeclared: (name: string) => boolean;
+}
+
+/** Of the standard library. None of them assigns to an argument, even as a macro. */
+const BY_VALUE = words(
+  'assert printf fprintf sprintf snprintf puts fputs putchar fputc fwrite fread exit abs labs malloc calloc realloc free ' +
+    'memcpy memmove memset memcmp memchr strlen strcpy strncpy strcmp strncmp strchr __builtin_expect',
+);
+/** These give one of their operands, as a place. */
+const CHOICES = words('_Generic __builtin_choose_expr');
 
 /**
  * Whether anything in these items may write a variable, or let its address out. It goes by tokens, so that code that
- * does not parse counts too, and it errs toward yes. `isArray` says whether a name, with subscripts (undefined) and
- * fields after it, stands for an array.
+ * does not parse counts too, and it errs toward yes.
  */
-export function mayWrite(
-  items: readonly Item[],
-  name: string,
-  declaredAt: ReadonlySet<number>,
-  isArray: (steps: readonly (string | undefined)[]) => boolean,
-): boolean {
+export function mayWrite(items: readonly Item[], watched: Watched): boolean {
+  const { name, declaredAt } = watched;
   return items.some(({ tokens }) =>
     tokens.some(
-      (token, index) => token.text === name && !declaredAt.has(token.start) && isWrite(tokens, index, isArray),
+      (token, index) => token.text === name && !declaredAt.has(token.start) && isWrite(tokens, index, watched),
     ),
   );
 }
 
-function isWrite(
-  tokens: readonly Token[],
-  index: number,
-  isArray: (steps: readonly (string | undefined)[]) => boolean,
-): boolean {
+function isWrite(tokens: readonly Token[], index: number, { reach, isDeclared }: Watched): boolean {
   const textAt = (at: number): string => tokens[at]?.text ?? '';
   let [before, after] = [index - 1, index + 1];
   if (textAt(before) === '.' || textAt(before) === '->') return false;
-  const steps: (string | undefined)[] = [];
+  const steps: Step[] = [];
   for (;;) {
     if (textAt(after) === '[') {
       steps.push(undefined);
       after = closing(tokens, after) + 1;
-    } else if (textAt(after) === '.') {
+    } else if (textAt(after) === '.' || textAt(after) === '->') {
+      if (textAt(after) === '->') steps.push(undefined);
       steps.push(textAt(after + 1));
       after += 2;
     } else if (textAt(before) === '(' && textAt(after) === ')' && !isName(tokens[before - 1])) {
-      if (textAt(before - 1) === 'if' || textAt(before - 1) === 'while') return isArray(steps);
+      if (textAt(before - 1) === 'if' || textAt(before - 1) === 'while') return reach(steps) === 'array';
       before--;
       after++;
     } else break;
   }
   if (textAt(before) === 'sizeof') return false;
-  const isUpdate = [before, after].some((at) => textAt(at) === '++' || textAt(at) === '--');
-  const isAddress = textAt(before) === '&' && !endsOperand(tokens, before - 1);
+  const reached = reach(steps);
+  if (reached !== 'value') return reached === 'array';
+  if ([before, after].some((at) => textAt(at) === '++' || textAt(at) === '--')) return true;
+  if (ASSIGNMENTS.has(textAt(after))) return textAt(before) !== '*';
+  if (textAt(before) === '&') return !endsOperand(tokens, before - 1);
   const isAsmOutput = tokens[before]?.kind === 'string';
-  return isUpdate || isAddress || isAsmOutput || ASSIGNMENTS.has(textAt(after)) || isArray(steps);
+  if (isAsmOutput || !/^[(,:]$/.test(textAt(before)) || !/^[),]$/.test(textAt(after))) return isAsmOutput;
+  const open = opening(tokens, before + 1);
+  const callee = textAt(open - 1);
+  const mayBeMacro = isName(tokens[open - 1]) && !isDeclared(callee) && !BY_VALUE.has(callee);
+  return textAt(open) === '(' && (mayBeMacro || CHOICES.has(callee));
 }
 
-/** A closing parenthesis may end a cast, unless a number or a subscript comes before it. */
 function endsOperand(tokens: readonly Token[], index: number): boolean {
-  let at = index;
-  while (tokens[at]?.text === ')') at--;
-  return tokens[at]?.kind === 'number' || (at === index && (isName(tokens[at]) || tokens[at]?.text === ']'));
+  const token: Token | undefined = tokens[index];
+  if (token?.text === ')') return !mayBeCast(tokens, opening(tokens, index));
+  return token?.kind === 'number' || token?.text === ']' || isName(token);
+}
+
+/** Any name may be a type, since headers are skipped. */
+function mayBeCast(tokens: readonly Token[], open: number): boolean {
+  const [first, second, third]: (Token | undefined)[] = tokens.slice(open + 1, open + 4);
+  if (tokens[open - 1]?.text === 'sizeof' || first?.kind !== 'word') return false;
+  if (!isName(first)) return first.text !== 'sizeof';
+  if (second?.text === '*') return !isName(third) && third?.kind !== 'number';
+  return second?.kind === 'word' || second?.text === ')' || second?.text === '(';
 }

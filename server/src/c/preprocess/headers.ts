@@ -76,7 +76,11 @@ const HEADERS = new Map<string, () => string[]>([
   ],
 ]);
 
+/** It is read anew each time. Without `NDEBUG`, the front end knows `assert` as a function. */
+const ASSERT = '#undef assert\n#ifdef NDEBUG\n#define assert(...) ((void)0)\n#endif\n';
+
 export function builtInHeader(name: string): string | undefined {
+  if (name === 'assert.h') return ASSERT;
   const lines = HEADERS.get(name)?.();
   return lines && ['#pragma once', ...lines, ''].join('\n');
 }

@@ -57,6 +57,8 @@ export interface OpaqueType extends Qualified {
   readonly kind: 'opaque';
   readonly name: string;
   readonly why: string;
+  /** Set for a name that nothing declares, which may as well be a macro from a header that was skipped. */
+  readonly isUndeclared?: boolean;
   readonly size?: number;
 }
 
@@ -155,6 +157,10 @@ export function memberOf(type: RecordType, name: string, at: Span): Member | und
 
 export function innermostElement(type: CType): CType {
   return type.kind === 'array' ? innermostElement(type.of) : type;
+}
+
+export function isUnsized(type: CType): boolean {
+  return type.kind === 'array' && type.length === undefined;
 }
 
 export function isReadOnly(type: CType): boolean {

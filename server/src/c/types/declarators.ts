@@ -1,9 +1,9 @@
 import { child, type SyntaxNode } from '../../syntax/node';
 import { constantOf } from '../lower/constants';
 import type { Context } from '../lower/context';
-import { field, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
+import { field, hasEffects, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
 import { TYPE_WORDS } from '../parse/tokens';
-import { refuse } from '../refusal';
+import { orRefusal, Refusal, refuse } from '../refusal';
 import { pointerTo, typeOfKeywords, type CType } from './ctype';
 import { enumType, recordType } from './tags';
 
@@ -12,8 +12,8 @@ export interface Parameter {
   readonly name?: SyntaxNode;
   /** An array has become a pointer. */
   readonly type: CType;
-  /** The first dimension of such an array. */
-  readonly length?: SyntaxNode;
+  /** The first dimension of such an array: as it is written, or a number if a typedef gives it. */
+  readonly length?: SyntaxNode | number;
 }
 
 const MAX_ARRAY_LENGTH = 2n ** 32n;
@@ -51,7 +51,7 @@ export function typedefType(context: Context, definition: SyntaxNode, declarator
   return { kind: 'opaque', name: alias, why: `'${alias}' has an alignment of its own, which is not supported` };
 }
 
-export function arrayLength(context: Context, size: SyntaxNode): number {
+function arrayLength(context: Context, size: SyntaxNode): number {
   const length = constantOf(context, size, 'the length of an array');
   if (length < 0n || length > MAX_ARRAY_LENGTH) refuse(size, `${length} is not a length that is supported`);
   return Number(length);
@@ -59,17 +59,27 @@ export function arrayLength(context: Context, size: SyntaxNode): number {
 
 export function parametersOf(context: Context, definition: SyntaxNode): Parameter[] {
   const list = field(nearestTo(field(definition, 'declarator')) ?? definition, 'parameters');
+  const isOldStyle = definition.children.some(({ kind }) => kind === 'declaration');
   const parameters = list.children.map((node): Parameter => {
     if (node.kind === 'variadic_parameter') refuse(node, 'a variable number of arguments is not supported');
+    if (node.kind === 'identifier' || isOldStyle)
+      refuse(node, 'a definition in the old style, with types after the parentheses, is not supported');
+    if (hasEffects(node)) refuse(node, 'a side effect in the type of a parameter is not supported');
     const declarator = child(node, 'declarator');
     const nearest = nearestTo(declarator);
     const type = declaredType(context, baseType(context, node), declarator, nearest);
     const name = nameIn(declarator);
     if (type.kind === 'array')
-      return { node, name, type: pointerTo(type.of), length: nearest && child(nearest, 'size') };
+      return { node, name, type: pointerTo(type.of), length: nearest ? child(nearest, 'size') : type.length };
     return { node, name, type: type.kind === 'function' ? pointerTo(type) : type };
   });
   return parameters.filter(({ type }) => type.kind !== 'void');
+}
+
+/** Undefined unless it is written as an array whose length is a constant here. */
+export function declaredLength(context: Context, { length }: Pick<Parameter, 'length'>): number | undefined {
+  const found = typeof length === 'object' ? orRefusal(() => arrayLength(context, length)) : length;
+  return found instanceof Refusal ? undefined : found;
 }
 
 /** The part of a declarator that says what the name itself is. */
@@ -89,5 +99,6 @@ function specifiedType(context: Context, node: SyntaxNode): CType {
   const binding = context.scope.find(text);
   if (binding?.kind === 'type') return binding.type;
   if (binding && binding.kind !== 'refused') refuse(node, `'${text}' is not a type here`);
-  return { kind: 'opaque', name: text, why: binding?.refusal.message ?? `the type '${text}' is not declared` };
+  if (binding) return { kind: 'opaque', name: text, why: binding.refusal.message };
+  return { kind: 'opaque', name: text, why: `the type '${text}' is not declared`, isUndeclared: true };
 }

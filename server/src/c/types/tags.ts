@@ -6,8 +6,19 @@ import { constantOf } from '../lower/constants';
 import type { Context } from '../lower/context';
 import { integerConstant } from '../lower/value';
 import { field, nameIn } from '../parse/nodes';
+import type { Attribute } from '../parse/tokens';
 import { orRefusal, Refusal, refuse } from '../refusal';
-import { alignmentOf, INT, sizeOfType, UNSIGNED, type CType, type Layout, type Member, type RecordType } from './ctype';
+import {
+  alignmentOf,
+  INT,
+  isUnsized,
+  sizeOfType,
+  UNSIGNED,
+  type CType,
+  type Layout,
+  type Member,
+  type RecordType,
+} from './ctype';
 import { baseType, declaredType } from './declarators';
 
 /** The name that a specifier's tag goes by in a scope, such as `struct point`. */
@@ -19,7 +30,16 @@ export function tagOf(specifier: SyntaxNode): string | undefined {
 export function enumType(context: Context, node: SyntaxNode): CType {
   const body = child(node, 'body');
   if (!body) return taggedType(context, node);
-  if (child(node, 'underlying_type') || context.world.unit.attributesIn(node).length > 0)
+  const type = orRefusal(() => declareEnumerators(context, node, body));
+  if (!(type instanceof Refusal)) return declareTag(context, node, type);
+  // They still hide the names of outer scopes.
+  for (const name of [tagOf(node) ?? [], body.children.map((each) => field(each, 'name').text)].flat())
+    context.scope.declare(name, { kind: 'refused', refusal: type });
+  throw type;
+}
+
+function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode): CType {
+  if (child(node, 'underlying_type') || attributesOf(context, node).length > 0)
     refuse(node, 'an enum with a size of its own is not supported');
   const values: bigint[] = [];
   for (const enumerator of body.children) {
@@ -30,11 +50,21 @@ export function enumType(context: Context, node: SyntaxNode): CType {
     context.scope.declare(field(enumerator, 'name').text, { kind: 'value', value: constant });
   }
   const type = [UNSIGNED, INT].find(({ scalar }) => values.every((value) => fits(value, scalar)));
-  if (type) return declareTag(context, node, type);
-  const refusal = new Refusal(node, 'an enum of over 32 bits is not supported');
-  for (const enumerator of body.children)
-    context.scope.declare(field(enumerator, 'name').text, { kind: 'refused', refusal });
-  throw refusal;
+  return type ?? refuse(node, 'an enum of over 32 bits is not supported');
+}
+
+/** Compilers ignore a `packed` that comes before the keyword. */
+function attributesOf({ world }: Context, node: SyntaxNode): Attribute[] {
+  return world.unit
+    .attributesIn(node)
+    .filter(({ name, at, leads }) => !(name === 'packed' && leads && at === node.start));
+}
+
+/** `struct point;` in a block hides an outer `struct point`. */
+export function hideTag({ scope }: Context, node: SyntaxNode): void {
+  const name = tagOf(node) ?? '';
+  if (!scope.own(name))
+    scope.declare(name, { kind: 'refused', refusal: new Refusal(node, `'${name}' is not defined`) });
 }
 
 export function recordType(context: Context, node: SyntaxNode): CType {
@@ -77,7 +107,7 @@ function taggedType({ scope }: Context, node: SyntaxNode): CType {
 }
 
 function layOut(context: Context, node: SyntaxNode, body: SyntaxNode): Layout {
-  const attributes = context.world.unit.attributesIn(node);
+  const attributes = attributesOf(context, node);
   if (attributes.some(({ name, at }) => name !== 'packed' || (at >= body.start && at < body.end - 1)))
     refuse(node, 'a struct with an alignment of its own, or with packed members, is not supported');
   const members: Member[] = [];
@@ -86,7 +116,7 @@ function layOut(context: Context, node: SyntaxNode, body: SyntaxNode): Layout {
     const own = attributes.length > 0 ? 1 : alignmentOf(type, node);
     const offset = node.kind === 'union_specifier' ? 0 : roundUp(size, own);
     members.push({ name, type, offset });
-    size = Math.max(size, offset + (type.kind === 'array' && type.length === undefined ? 0 : sizeOfType(type, node)));
+    size = Math.max(size, offset + (isUnsized(type) ? 0 : sizeOfType(type, node)));
     alignment = Math.max(alignment, own);
   };
   for (const declaration of body.children) {
@@ -99,7 +129,16 @@ function layOut(context: Context, node: SyntaxNode, body: SyntaxNode): Layout {
       add(undefined, base);
     for (const declarator of declarators) add(nameIn(declarator)?.text, declaredType(context, base, declarator));
   }
+  const names = new Set<string>();
+  const repeated = namesIn(members, node).find((name) => names.size === names.add(name).size);
+  if (repeated !== undefined) refuse(node, `there are two fields '${repeated}'`);
   return { members, size: roundUp(size, alignment), alignment };
+}
+
+function namesIn(members: readonly Member[], at: Span): string[] {
+  return members.flatMap(
+    ({ name, type }) => name ?? (type.kind === 'record' ? namesIn(type.layout(at).members, at) : []),
+  );
 }
 
 function roundUp(size: number, alignment: number): number {

@@ -12,14 +12,14 @@ export class WitnessFiles {
   constructor(private readonly folder: string) {}
 
   /** The path of the program. Throws if it cannot be written. */
-  save({ program, entry }: Compiled, leak: Leak, { path, defines }: COptions): string {
-    if (!program || !entry) throw new Error('only a leak in a C function can be saved as a program');
+  save({ entry }: Compiled, leak: Leak, { path, defines }: COptions): string {
+    if (!entry) throw new Error('only a leak in a C function can be saved as a program');
     mkdirSync(this.folder, { recursive: true });
     const include = relative(realpathSync(this.folder), join(realpathSync(dirname(path)), basename(path)));
     const stem = join(this.folder, `witness-${entry.name}`);
     let target = `${stem}.c`;
     for (let number = 2; !this.isFree(target); number++) target = `${stem}-${number}.c`;
-    writeFileSync(target, witnessMain({ program, entry, include, defines }, leak));
+    writeFileSync(target, witnessMain({ entry, include, defines }, leak));
     this.written.add(target);
     return target;
   }

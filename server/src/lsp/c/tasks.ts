@@ -67,9 +67,9 @@ export const C_TASKS: { readonly [Name in TaskName]?: Handler<Name> } = {
 
   witnessMain: (warm, input, hooks) =>
     answer(() => {
-      const { program, entry } = compiledEntry(warm, input, pollOf(input, hooks));
-      if (!program || !entry || !input.leak) throw new Error('there is no leak to save');
-      return witnessMain({ program, entry, include: basename(input.c.path), defines: input.c.defines }, input.leak);
+      const { entry } = compiledEntry(warm, input, pollOf(input, hooks));
+      if (!entry || !input.leak) throw new Error('there is no leak to save');
+      return witnessMain({ entry, include: basename(input.c.path), defines: input.c.defines }, input.leak);
     }),
 
   heading: (warm, input, hooks) =>
