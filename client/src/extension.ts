@@ -2,9 +2,9 @@ import { type ExtensionContext, workspace } from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
 import { LANGUAGE_ID, OPEN_WITNESS_COMMAND, SETTINGS_SECTION } from '../../server/src/lsp/protocol';
 import * as cFiles from './c-files';
-import { Choices } from './choices';
 import * as compareModes from './commands/compare-modes';
 import * as openExample from './commands/open-example';
+import * as setWidth from './commands/set-width';
 import * as showRules from './commands/show-rules';
 import * as showWitness from './commands/show-witness';
 import * as verify from './commands/verify';
@@ -13,12 +13,11 @@ import { Server } from './server';
 import type { Services } from './services';
 import * as statusBar from './status-bar';
 
-const FEATURES = [verify, showWitness, compareModes, showRules, openExample, statusBar, cFiles];
+const FEATURES = [verify, showWitness, compareModes, showRules, openExample, setWidth, statusBar, cFiles];
 
 let client: LanguageClient | undefined;
 
 export async function activate(context: ExtensionContext): Promise<void> {
-  const choices = new Choices();
   const includedFiles = workspace.createFileSystemWatcher(cFiles.INCLUDED_FILES);
   client = new LanguageClient(
     'twinrun',
@@ -30,15 +29,14 @@ export async function activate(context: ExtensionContext): Promise<void> {
       // So that the very first check already follows the user's settings.
       initializationOptions: () => workspace.getConfiguration().get(SETTINGS_SECTION),
       middleware: {
-        workspace: { configuration: ({ items }) => items.map(() => choices.settings) },
         // The server would show the witness as text. Here it has a view of its own.
         executeCommand: (command, given, next) =>
           command === OPEN_WITNESS_COMMAND ? showWitness.execute(given[0]) : next(command, given),
       },
     },
   );
-  const services: Services = { context, choices, server: new Server(client), reports: new Reports() };
-  context.subscriptions.push(choices, includedFiles, services.server, services.reports);
+  const services: Services = { context, server: new Server(client), reports: new Reports() };
+  context.subscriptions.push(includedFiles, services.server, services.reports);
   for (const feature of FEATURES) feature.register(services);
   await client.start();
 }

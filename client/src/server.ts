@@ -15,7 +15,7 @@ import {
   type Status,
   STATUS_NOTIFICATION,
 } from '../../server/src/lsp/protocol';
-import { showFailure } from './services';
+import { showFailure } from './failure';
 
 /** Work that ends sooner shows no progress. */
 const QUIET_MS = 700;

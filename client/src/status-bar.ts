@@ -1,5 +1,6 @@
 import { commands, StatusBarAlignment, window, workspace } from 'vscode';
-import { currentEditor, type Services } from './services';
+import { currentEditor } from './current-editor';
+import type { Services } from './services';
 import { labelFor } from './status-label';
 
 export function register({ context, server }: Services): void {

@@ -2,8 +2,10 @@ import type { CancellationToken, TextDocument } from 'vscode';
 import { MEASURE_REQUEST, type Measurement, type MeasureParams } from '../../../server/src/lsp/protocol';
 import { MODES } from '../../../server/src/verify/result';
 import { comparisonText } from '../comparison';
+import { registerEditorCommand } from '../current-editor';
+import { messageOf } from '../failure';
 import { nameOf } from '../reports';
-import { messageOf, registerEditorCommand, type Services } from '../services';
+import type { Services } from '../services';
 
 const TITLE = 'modes';
 

@@ -1,6 +1,7 @@
 import { type QuickPickItem, window } from 'vscode';
 import { RULES_REQUEST, type RulesParams } from '../../../server/src/lsp/protocol';
-import { registerEditorCommand, type Services } from '../services';
+import { registerEditorCommand } from '../current-editor';
+import type { Services } from '../services';
 
 const SYSTEMS: readonly (QuickPickItem & Pick<RulesParams, 'composition'>)[] = [
   { label: 'plain', description: 'The pushdown system of one run.' },

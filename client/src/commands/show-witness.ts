@@ -7,7 +7,8 @@ import {
   type Witness,
   WITNESS_REQUEST,
 } from '../../../server/src/lsp/protocol';
-import { registerEditorCommand, type Services } from '../services';
+import { registerEditorCommand } from '../current-editor';
+import type { Services } from '../services';
 import { WitnessPanel } from '../witness/panel';
 
 const OPEN = 'twinrun.openWitnessView';

@@ -1,54 +1,56 @@
-import { commands, type QuickPickItem, QuickPickItemKind, type TextEditor, window } from 'vscode';
-import { DidChangeConfigurationNotification } from 'vscode-languageclient/node';
+import { commands, type QuickPickItem, QuickPickItemKind, type TextEditor, window, workspace } from 'vscode';
 import { contributes } from '../../../package.json';
-import { SETTINGS_SECTION, VERIFY_NOTIFICATION, type VerifyParams } from '../../../server/src/lsp/protocol';
-import type { Choosable } from '../choices';
-import { registerEditorCommand, type Services } from '../services';
+import {
+  type Picked,
+  SETTINGS_SECTION,
+  VERIFY_NOTIFICATION,
+  type VerifyParams,
+} from '../../../server/src/lsp/protocol';
+import { registerEditorCommand } from '../current-editor';
+import type { Services } from '../services';
 
 interface Item extends QuickPickItem {
-  readonly choice?: readonly [name: Choosable, value: string];
+  readonly choice?: Picked;
 }
 
 export function register(services: Services): void {
-  const { context, server, choices } = services;
+  const { context, server } = services;
 
-  async function verifyNow({ document }: TextEditor): Promise<void> {
-    await server.client.sendNotification(VERIFY_NOTIFICATION, { uri: server.uriOf(document) } satisfies VerifyParams);
+  function verify({ document }: TextEditor, pick?: Picked): Promise<void> {
+    const params: VerifyParams = { uri: server.uriOf(document), pick };
+    return server.client.sendNotification(VERIFY_NOTIFICATION, params);
   }
 
-  async function pickAndVerify(editor: TextEditor): Promise<void> {
-    const { settings } = choices;
-    const choice = await pick([...itemsFor('mode', settings.mode), ...itemsFor('property', settings.property)]);
-    if (!choice) return;
-    choices.pick(...choice);
-    await server.client.sendNotification(DidChangeConfigurationNotification.type, {
-      settings: { [SETTINGS_SECTION]: choices.settings },
-    });
-    await verifyNow(editor);
+  async function askAndVerify(editor: TextEditor): Promise<void> {
+    const picked = server.statusOf(editor.document)?.picked;
+    const settings = workspace.getConfiguration(SETTINGS_SECTION);
+    const names = ['mode', 'property'] as const;
+    const choice = await ask(names.flatMap((name) => itemsFor(name, picked?.[name] ?? settings.get(name))));
+    if (choice) await verify(editor, choice);
   }
 
-  registerEditorCommand(services, 'twinrun.verify', pickAndVerify);
-  registerEditorCommand(services, 'twinrun.verifyNow', verifyNow);
+  registerEditorCommand(services, 'twinrun.verify', askAndVerify);
+  registerEditorCommand(services, 'twinrun.verifyNow', verify);
   context.subscriptions.push(commands.registerCommand('twinrun.cancel', () => server.cancelAll()));
 }
 
-function itemsFor(name: Choosable, current: unknown): Item[] {
+function itemsFor(name: keyof Picked, current: unknown): Item[] {
   const schema = contributes.configuration.properties[`${SETTINGS_SECTION}.${name}`];
   return [
     { label: name, kind: QuickPickItemKind.Separator },
     ...schema.enum.map((value, index) => ({
       label: `${value === current ? '$(check)' : '$(blank)'} ${value}`,
       description: schema.enumDescriptions[index],
-      choice: [name, value] as const,
+      choice: { [name]: value },
     })),
   ];
 }
 
 /** Opens on the current mode, so that Enter alone verifies again. */
-function pick(items: readonly Item[]): Promise<Item['choice']> {
+function ask(items: readonly Item[]): Promise<Item['choice']> {
   const list = window.createQuickPick<Item>();
   list.title = 'Verify';
-  list.placeholder = 'Pick a mode or a property';
+  list.placeholder = 'Pick a mode or a property for this file';
   list.items = items;
   list.activeItems = items.filter(({ label }) => label.startsWith('$(check)')).slice(0, 1);
   list.show();

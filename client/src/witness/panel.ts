@@ -13,8 +13,8 @@ import {
 } from 'vscode';
 import { SAVE_WITNESS_COMMAND, type Witness } from '../../../server/src/lsp/protocol';
 import type { TraceStep } from '../../../server/src/verify/witness/trace-data';
+import { showFailure } from '../failure';
 import { nameOf } from '../reports';
-import { showFailure } from '../services';
 import { Follower, rangeOf } from './follower';
 import type { FromView, ToView } from './messages';
 import { pageFor } from './page';

@@ -2,7 +2,7 @@ import { Emitter } from 'vscode-languageserver';
 import { undecided } from '../driver/failure';
 import type { CheckOptions } from '../driver/options';
 import { hasErrors } from '../sif/diagnostics';
-import type { CheckResult, Verdict } from '../verify/result';
+import type { CheckResult, Leak, Verdict } from '../verify/result';
 import type { EntryResult } from './c/merge';
 import type { OpenDocument } from './documents';
 import type { State } from './protocol';
@@ -42,10 +42,20 @@ export class Checks {
     return this.standings.get(document);
   }
 
+  /** Those of the last check, which may have had a mode of its own. */
+  optionsOf(document: OpenDocument): CheckOptions {
+    return (this.standings.get(document) ?? document).options;
+  }
+
+  leaksOf(document: OpenDocument): readonly Leak[] {
+    return this.standings.get(document)?.result?.leaks ?? [];
+  }
+
   /** Replaces whatever is running or known with a new check. */
-  start(document: OpenDocument, options: CheckOptions, delayMs = 0): void {
+  start(document: OpenDocument, { mode = document.options.mode, delayMs = 0 } = {}): void {
     if (hasErrors(document.compilation.diagnostics) || document.c?.policies.length === 0)
-      return this.invalidate(document, options);
+      return this.invalidate(document);
+    const options = { ...document.options, mode };
     this.settle({ document, options, state: 'checking' });
     const controller = new AbortController();
     this.running.set(document, controller);
@@ -55,8 +65,8 @@ export class Checks {
   }
 
   /** Drops whatever is running or known. Errors of the front end need no check, so they stand at once. */
-  invalidate(document: OpenDocument, options: CheckOptions): void {
-    const { compilation } = document;
+  invalidate(document: OpenDocument): void {
+    const { compilation, options } = document;
     if (document.c?.policies.length === 0) this.settle({ document, options, state: 'no-policy' });
     else if (!hasErrors(compilation.diagnostics)) this.settle({ document, options, state: 'stale' });
     else this.settle({ document, options, state: 'errors', result: undecided(compilation, options) });

@@ -4,13 +4,14 @@ import { type PolicyText, policyTexts } from '../c/policy/comments';
 import { C_WIDTH } from '../driver/c-file';
 import { IncrementalCompiler } from '../driver/compile';
 import type { Compiled } from '../driver/compiled';
-import type { COptions } from '../driver/options';
+import type { CheckOptions, COptions } from '../driver/options';
 import { pollFor } from '../program/budget';
 import { SourceText } from '../program/source';
 import { hasErrors } from '../sif/diagnostics';
 import type { Syntax } from '../syntax/syntax';
 import { cOptionsFor, holdsC } from './c/language';
-import type { SettingsStore } from './settings';
+import type { Picked } from './protocol';
+import { checkOptionsOf, type Settings, type SettingsStore } from './settings';
 
 /** How long a text may hold this thread. One that takes longer is still checked, since the worker compiles it too. */
 const COMPILE_SECONDS = 2;
@@ -24,6 +25,9 @@ export interface OpenDocument {
   readonly uri: string;
   readonly text: TextDocument;
   readonly compiler: IncrementalCompiler;
+  picked: Picked;
+  /** From the settings and `picked`. */
+  options: CheckOptions;
   compilation: Compiled;
   /** Present for C, which only the workers compile. */
   c?: { readonly options: COptions; readonly policies: readonly PolicyText[] };
@@ -31,7 +35,7 @@ export interface OpenDocument {
 
 export interface DocumentChange {
   readonly document: OpenDocument;
-  readonly cause: 'open' | 'edit' | 'settings';
+  readonly cause: 'open' | 'edit' | 'settings' | 'pick';
 }
 
 /** Keeps the open documents in step with the client, and compiled on this thread. */
@@ -65,7 +69,12 @@ export class Documents {
     });
     texts.onDidClose(({ document: text }) => this.remove(text.uri));
     texts.listen(connection);
-    settings.onDidChange(() => this.open.forEach((document) => this.recompile(document, 'settings')));
+    settings.onDidChange((previous) => {
+      for (const document of this.open.values()) {
+        document.picked = stillPicked(document.picked, previous, settings.current);
+        this.recompile(document, 'settings');
+      }
+    });
   }
 
   get(uri: string): OpenDocument | undefined {
@@ -82,11 +91,16 @@ export class Documents {
     return [...this.open.values()];
   }
 
+  pick(document: OpenDocument, { mode, property }: Picked): void {
+    document.picked = { ...document.picked, ...(mode && { mode }), ...(property && { property }) };
+    this.recompile(document, 'pick');
+  }
+
   private add(text: TextDocument): void {
     // Some clients open a document again without closing it.
     this.remove(text.uri);
-    const compiler = new IncrementalCompiler(this.syntax);
-    const document = { uri: text.uri, text, compiler, ...this.compile(compiler, text, COMPILE_SECONDS) };
+    const opened = { uri: text.uri, text, compiler: new IncrementalCompiler(this.syntax), picked: {} };
+    const document = { ...opened, ...this.compile(opened, COMPILE_SECONDS) };
     this.open.set(text.uri, document);
     this.changed.fire({ document, cause: 'open' });
   }
@@ -94,18 +108,19 @@ export class Documents {
   private recompile(document: OpenDocument, cause: DocumentChange['cause']): void {
     this.changing.fire(document);
     const seconds = wasStopped(document.compilation) ? RETRY_SECONDS : COMPILE_SECONDS;
-    Object.assign(document, this.compile(document.compiler, document.text, seconds));
+    Object.assign(document, this.compile(document, seconds));
     this.changed.fire({ document, cause });
   }
 
   private compile(
-    compiler: IncrementalCompiler,
-    text: TextDocument,
+    { compiler, text, picked }: Pick<OpenDocument, 'compiler' | 'text' | 'picked'>,
     seconds: number,
-  ): Pick<OpenDocument, 'compilation' | 'c'> {
+  ): Pick<OpenDocument, 'options' | 'compilation' | 'c'> {
+    const options = checkOptionsOf({ ...this.settings.current, ...picked });
     if (holdsC(text)) {
-      const { property = 'ti' } = this.settings.checkOptions;
+      const { property = 'ti' } = options;
       return {
+        options,
         compilation: { source: new SourceText(''), diagnostics: [], width: C_WIDTH, property },
         c: {
           options: cOptionsFor(this.client, text.uri, this.settings.current),
@@ -113,8 +128,8 @@ export class Documents {
         },
       };
     }
-    const compilation = compiler.compile(text.getText(), this.settings.checkOptions, pollFor(seconds));
-    return { compilation: wasStopped(compilation) ? { ...compilation, diagnostics: [] } : compilation };
+    const compilation = compiler.compile(text.getText(), options, pollFor(seconds));
+    return { options, compilation: wasStopped(compilation) ? { ...compilation, diagnostics: [] } : compilation };
   }
 
   private remove(uri: string): void {
@@ -124,6 +139,13 @@ export class Documents {
     this.closed.fire(document);
     document.compiler.dispose();
   }
+}
+
+function stillPicked({ mode, property }: Picked, previous: Settings, current: Settings): Picked {
+  return {
+    ...(mode && previous.mode === current.mode && { mode }),
+    ...(property && previous.property === current.property && { property }),
+  };
 }
 
 function wasStopped({ program, diagnostics }: Compiled): boolean {

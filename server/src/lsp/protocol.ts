@@ -28,6 +28,8 @@ export interface Status {
   readonly rederived: readonly string[];
   /** Present if the edit changed no statement, so that the last verdict was kept and only its ranges moved. */
   readonly reused?: true;
+  /** What overrides the settings for this document. */
+  readonly picked: Picked;
   /** Present for C: each function with a verdict. The fields above are those of the worst. */
   readonly functions?: readonly (Pick<CheckResult, 'verdict' | 'property'> & { readonly name: string })[];
 }
@@ -39,6 +41,13 @@ export interface VerifyParams {
   readonly uri: string;
   /** For this check only. */
   readonly mode?: Mode;
+  /** For this document, until it is closed or the same setting is changed. */
+  readonly pick?: Picked;
+}
+
+export interface Picked {
+  readonly mode?: Mode;
+  readonly property?: Property | 'file';
 }
 
 /** Client to server, with `CancelParams`. */
@@ -61,6 +70,15 @@ export const OPEN_WITNESS_COMMAND = 'twinrun.openWitness';
 
 /** The same for a leak in C: saves it as a program beside the document, shows that, and returns its URI. */
 export const SAVE_WITNESS_COMMAND = 'twinrun.saveWitness';
+
+/** A command of the client's, with a number: writes the setting `twinrun.width`, which LSP has no way to do. */
+export const SET_WIDTH_COMMAND = 'twinrun.setWidth';
+
+/** What a client may put in `capabilities.experimental`. */
+export interface ExperimentalCapabilities {
+  /** It has `SET_WIDTH_COMMAND`. */
+  readonly twinrunSetWidth?: boolean;
+}
 
 /** Client to server, with `{ uri }`. The answer is a `ListedLeak` for each leak of the current version. */
 export const LEAKS_REQUEST = 'twinrun/leaks';

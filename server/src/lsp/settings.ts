@@ -67,32 +67,31 @@ function describe({ type, enum: choices, minimum, maximum }: Schema): string {
   return `a ${type.includes('integer') ? 'whole number' : 'number'} from ${minimum} to ${maximum}`;
 }
 
+export function checkOptionsOf({ mode, width, property, timeout, memory }: Settings): CheckOptions {
+  return {
+    mode,
+    width: width ?? undefined,
+    property: property === 'file' ? undefined : property,
+    timeoutSeconds: timeout,
+    memoryMb: memory,
+  };
+}
+
 export class SettingsStore {
   current = parseSettings({}).settings;
-  private readonly changed = new Emitter<void>();
+  private readonly changed = new Emitter<Settings>();
   private readonly marksChanged = new Emitter<void>();
-  /** Not for a setting that only shows or hides marks, since that must not cost a result. */
+  /** With the previous settings. Not for a setting that only shows or hides marks, since that must not cost a result. */
   readonly onDidChange = this.changed.event;
   /** For every setting. */
   readonly onDidChangeMarks = this.marksChanged.event;
-
-  get checkOptions(): CheckOptions {
-    const { mode, width, property, timeout, memory } = this.current;
-    return {
-      mode,
-      width: width ?? undefined,
-      property: property === 'file' ? undefined : property,
-      timeoutSeconds: timeout,
-      memoryMb: memory,
-    };
-  }
 
   update(settings: Settings): void {
     const previous = this.current;
     if (isDeepStrictEqual(settings, previous)) return;
     this.current = settings;
     const { inlayHints, semanticTokens } = settings;
-    if (!isDeepStrictEqual(settings, { ...previous, inlayHints, semanticTokens })) this.changed.fire();
+    if (!isDeepStrictEqual(settings, { ...previous, inlayHints, semanticTokens })) this.changed.fire(previous);
     this.marksChanged.fire();
   }
 }

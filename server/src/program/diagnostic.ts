@@ -8,6 +8,8 @@ export interface Diagnostic {
   /** Absent when it concerns the whole file. */
   readonly location?: Location;
   readonly fix?: Fix;
+  /** The width that would mend it, where the width option overrides the file, so that no edit can. */
+  readonly widthNeeded?: number;
 }
 
 /** One edit that mends a diagnostic. */

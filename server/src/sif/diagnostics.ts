@@ -22,7 +22,8 @@ export function fileDiagnostics(
       const width = findings.widthsNeeded.get(problem);
       if (width === undefined) diagnostics.push(diagnostic);
       else if (options.width !== undefined) {
-        diagnostics.push({ ...diagnostic, message: `${diagnostic.message}, and the width option is ${options.width}` });
+        const message = `${diagnostic.message}, and the width option is ${options.width}`;
+        diagnostics.push({ ...diagnostic, message, widthNeeded: width });
       } else {
         const { title, span, newText } = widthFix(width, settings, items, source);
         diagnostics.push({ ...diagnostic, fix: { title, location: source.locate(span), newText } });

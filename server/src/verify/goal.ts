@@ -2,7 +2,7 @@ import { observersOf, type Observer } from '../program/policy';
 import type { Global, Program } from '../program/program';
 import { lookup } from '../program/lookup';
 import type { State } from '../program/state';
-import type { DecidingStep } from './result';
+import type { DecidingStep, Question } from './result';
 
 /** One question that the property asks. The program is secure when none has a witness. */
 export type Goal =
@@ -32,6 +32,10 @@ export function goalsOf(program: Program): Goal[] {
   return property === 'ti'
     ? values
     : [...values, ...lowest.map((observer): Goal => ({ kind: 'termination', observer }))];
+}
+
+export function questionOf(goal: Goal): Question {
+  return { kind: goal.kind, observer: goal.observer.level, ...(goal.kind === 'value' && { sink: goal.sink.name }) };
 }
 
 export function describeGoal(goal: Goal): string {

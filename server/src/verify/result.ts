@@ -42,6 +42,9 @@ export interface Leak {
   readonly replayed: boolean;
 }
 
+/** What a leak answers: one variable, or the termination or timing that one observer sees. */
+export type Question = Pick<Leak, 'kind' | 'observer' | 'sink'>;
+
 export interface Stats {
   readonly milliseconds: number;
   readonly rules: number;
@@ -58,6 +61,8 @@ export interface CheckResult {
   /** Absent when nothing was decided. */
   readonly decidedBy?: DecidingStep;
   readonly leaks: readonly Leak[];
+  /** Present if a limit was reached after a leak was found: what may leak as well. */
+  readonly undecided?: readonly Question[];
   /** For `unknown`, a warning says which limit was reached. */
   readonly diagnostics: readonly Diagnostic[];
   readonly stats: Stats;

@@ -7,7 +7,7 @@ import { decideAutomatically } from './auto/auto';
 import { FULL_TUNING, type Tuning } from './auto/strategy';
 import type { ProgramCache } from './cache';
 import { Findings } from './findings';
-import { describeGoal, goalsOf, type Report } from './goal';
+import { describeGoal, goalsOf, questionOf, type Report } from './goal';
 import { bitsLeaked } from './leak-size';
 import { stoppedWhileChecking } from './limit-warning';
 import { attempt, limitOf } from './limits';
@@ -58,6 +58,7 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
     width: program.width,
     ...(decidedBy && { decidedBy }),
     leaks: findings.goals.flatMap((goal) => findings.leaks.get(goal) ?? []),
+    ...(verdict === 'insecure' && findings.undecided.length > 0 && { undecided: findings.undecided.map(questionOf) }),
     diagnostics,
     stats: {
       milliseconds: performance.now() - started,

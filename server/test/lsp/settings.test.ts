@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { DEFAULT_OPTIONS } from '../../src/driver/options';
 import { VERIFY_NOTIFICATION } from '../../src/lsp/protocol';
-import { parseSettings, SettingsStore } from '../../src/lsp/settings';
+import { checkOptionsOf, parseSettings } from '../../src/lsp/settings';
 import { TestClient } from '../support/lsp-client';
 import { LEAKY, SECURE } from '../support/product';
 
@@ -11,7 +11,11 @@ describe('language server: settings', () => {
   afterEach(TestClient.stopAll);
 
   it('has the defaults of the command line', () => {
-    assert.deepEqual(new SettingsStore().checkOptions, { ...DEFAULT_OPTIONS, width: undefined, property: undefined });
+    assert.deepEqual(checkOptionsOf(parseSettings({}).settings), {
+      ...DEFAULT_OPTIONS,
+      width: undefined,
+      property: undefined,
+    });
   });
 
   it('puts the default in place of each invalid value, and says so', () => {
@@ -36,6 +40,30 @@ describe('language server: settings', () => {
     const wide = await client.settled(uri);
     assert.deepEqual([wide.state, wide.width, wide.mode], ['leaks', 5, 'auto']);
     assert.match(client.all<{ message: string }>('window/showMessage')[0].message, /twinrun\.mode must be one of/);
+  });
+
+  it('keeps a pick to its document, until that is closed or the setting changes', async () => {
+    const client = await TestClient.start();
+    const [other, text] = ['file:///other.sif', 'high int h;\nlow int l;\nwhile h > 0 do skip;\n'];
+    const standing = async (of: string) => {
+      const { state, mode, property } = await client.settled(of);
+      return `${state} ${mode} ${property}`;
+    };
+    client.open(uri, text);
+    client.notify(VERIFY_NOTIFICATION, { uri, pick: { mode: 'compact' } });
+    client.notify(VERIFY_NOTIFICATION, { uri, pick: { property: 'ts' } });
+    client.notify(VERIFY_NOTIFICATION, { uri, pick: { property: 'fast' } });
+    client.edit(uri, `${text}\n`);
+    assert.equal(await standing(uri), 'leaks compact ts');
+    assert.deepEqual((await client.status(uri)).picked, { mode: 'compact', property: 'ts' });
+    client.open(other, text);
+    assert.equal(await standing(other), 'secure auto ti');
+
+    client.configure({ mode: 'ordinary' });
+    assert.equal(await standing(uri), 'leaks ordinary ts');
+    client.close(uri);
+    client.open(uri, text);
+    assert.equal(await standing(uri), 'secure ordinary ti');
   });
 
   it('checks on save or by hand when told to, and is stale in between', async () => {

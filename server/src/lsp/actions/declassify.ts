@@ -42,11 +42,11 @@ export async function declassify({ context, document, leaks, shownAs }: ActionRe
   });
 }
 
-function search({ pool, checks, documents, settings }: Context, document: OpenDocument, leak: Leak): Search {
+function search({ pool, checks, documents }: Context, document: OpenDocument, leak: Leak): Search {
   const controller = new AbortController();
   const giveWay = (to: OpenDocument): void => (to === document ? controller.abort() : undefined);
   const listeners = [checks.onDidChange((standing) => giveWay(standing.document)), documents.onDidClose(giveWay)];
-  const options = { ...(checks.standingOf(document)?.options ?? settings.checkOptions), timeoutSeconds: TASK_SECONDS };
+  const options = { ...checks.optionsOf(document), timeoutSeconds: TASK_SECONDS };
   // Under a key of its own, the worker keeps the trial texts apart from the document's tree and rules.
   const uri = `declassify ${document.uri}`;
   const input = { text: document.text.getText(), options, leak };

@@ -15,7 +15,7 @@ function forEachLeak(
   name: string,
   command: string,
 ): CodeAction[] {
-  const all = context.checks.standingOf(document)?.result?.leaks ?? [];
+  const all = context.checks.leaksOf(document);
   return leaks.map((leak) => {
     const title = leaks.length > 1 ? `${name}: ${leak.message}` : name;
     const reference: LeakReference = { uri: document.uri, version: document.text.version, index: all.indexOf(leak) };

@@ -14,7 +14,7 @@ export async function askAt<Name extends 'heading' | 'dependence'>(
   token: CancellationToken,
 ): Promise<ValueOf<Name> | undefined> {
   const { version } = document.text;
-  const options = { ...context.settings.checkOptions, timeoutSeconds: TIMEOUT_SECONDS };
+  const options = { ...document.options, timeoutSeconds: TIMEOUT_SECONDS };
   try {
     const value = await askWorker(context, document, task, { options, offset }, token);
     return document.text.version === version ? value : undefined;

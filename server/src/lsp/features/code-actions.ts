@@ -34,7 +34,7 @@ export function register(context: Context): void {
     if (!document || !isWanted) return [];
     const { compilation } = document;
     const span = spanOfRange(document, range);
-    const leaks = checks.standingOf(document)?.result?.leaks ?? [];
+    const leaks = checks.leaksOf(document);
     const request: ActionRequest = {
       context,
       document,

@@ -12,8 +12,8 @@ export function register({ connection, documents, settings, checks }: Context): 
       const own = document.c.options.path;
       // Until a check ends, it is not known what it reads.
       if (!changed.some((path) => standing.paths?.includes(path) ?? path !== own)) continue;
-      if (settings.current.check === 'manual') checks.invalidate(document, settings.checkOptions);
-      else checks.start(document, settings.checkOptions);
+      if (settings.current.check === 'manual') checks.invalidate(document);
+      else checks.start(document);
     }
   }
 

@@ -5,11 +5,11 @@ import { askWorker, checkableDocument, refusal } from '../reports/ask-worker';
 
 /** What one mode costs, for "Compare Modes". */
 export function register(context: Context): void {
-  const { connection, checks, settings } = context;
+  const { connection, checks } = context;
   connection.onRequest(MEASURE_REQUEST, async ({ uri, version, mode }: MeasureParams, token): Promise<Measurement> => {
     if (!MODES.includes(mode)) throw refusal(`There is no mode '${mode}'.`);
     const document = checkableDocument(context, uri, version);
-    const options = { ...(checks.standingOf(document)?.options ?? settings.checkOptions), mode };
+    const options = { ...checks.optionsOf(document), mode };
     const result = await askWorker(context, document, 'measure', { options }, token);
     const { verdict, property, width, decidedBy, stats, leaks, diagnostics } = result;
     // The checker's own word comes after the front end's.

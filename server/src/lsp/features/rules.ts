@@ -5,12 +5,12 @@ import { askWorker, checkableDocument, refusal } from '../reports/ask-worker';
 
 /** The pushdown system as text, for "Show Pushdown Rules". */
 export function register(context: Context): void {
-  const { connection, checks, settings } = context;
+  const { connection, checks } = context;
   connection.onRequest(RULES_REQUEST, ({ uri, composition }: RulesParams, token): Promise<string> => {
     const mode: Mode = composition ?? 'auto';
     if (!MODES.includes(mode)) throw refusal(`There is no composition '${mode}'.`);
     const document = checkableDocument(context, uri);
-    const options = { ...(checks.standingOf(document)?.options ?? settings.checkOptions), mode };
+    const options = { ...checks.optionsOf(document), mode };
     return askWorker(context, document, 'rules', { options }, token);
   });
 }

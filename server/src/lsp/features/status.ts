@@ -14,6 +14,7 @@ export function register({ connection, checks }: Context): void {
       property: result?.property ?? compilation.property,
       leaks: result?.leaks.length ?? 0,
       rederived,
+      picked: document.picked,
       ...(reused && { reused }),
       ...(document.c && {
         functions: entries.flatMap(({ name, result: { verdict, property } }) =>

@@ -1,8 +1,8 @@
 import { TextDocumentSyncKind } from 'vscode-languageserver';
 import { INTERNAL_ERROR } from '../../driver/failure';
-import { MODES } from '../../verify/result';
 import type { Context } from '../context';
 import { CANCEL_NOTIFICATION, type CancelParams, VERIFY_NOTIFICATION, type VerifyParams } from '../protocol';
+import { parseSettings } from '../settings';
 
 export const DEBOUNCE_MS = 100;
 
@@ -14,24 +14,28 @@ export function register({ connection, documents, settings, checks, capabilities
 
   documents.onDidChange(({ document, cause }) => {
     const { check } = settings.current;
-    if (check === 'manual' || (check === 'onSave' && cause === 'edit'))
-      checks.invalidate(document, settings.checkOptions);
-    else checks.start(document, settings.checkOptions, cause === 'edit' ? DEBOUNCE_MS : 0);
+    // A pick comes with a request to verify, which starts the check.
+    if (cause === 'pick') return;
+    if (check === 'manual' || (check === 'onSave' && cause === 'edit')) checks.invalidate(document);
+    else checks.start(document, { delayMs: cause === 'edit' ? DEBOUNCE_MS : 0 });
   });
 
   documents.onDidSave((document) => {
     const { state, result } = checks.standingOf(document) ?? {};
     const hasCrashed = result?.diagnostics.some(({ code }) => code === INTERNAL_ERROR);
     const isDue = state === 'stale' || state === 'cancelled' || hasCrashed;
-    if (isDue && settings.current.check !== 'manual') checks.start(document, settings.checkOptions);
+    if (isDue && settings.current.check !== 'manual') checks.start(document);
   });
 
   documents.onDidClose((document) => checks.forget(document));
 
-  connection.onNotification(VERIFY_NOTIFICATION, ({ uri, mode = settings.current.mode }: VerifyParams) => {
+  connection.onNotification(VERIFY_NOTIFICATION, ({ uri, mode, pick }: VerifyParams) => {
+    const [complaint] = [{ mode }, { ...pick }].flatMap((given) => parseSettings(given).complaints);
+    if (complaint) return connection.console.error(`${VERIFY_NOTIFICATION}: ${complaint}`);
     const document = documents.get(uri);
-    if (!MODES.includes(mode)) connection.console.error(`${VERIFY_NOTIFICATION}: there is no mode '${mode}'`);
-    else if (document) checks.start(document, { ...settings.checkOptions, mode });
+    if (!document) return;
+    if (pick) documents.pick(document, pick);
+    checks.start(document, { mode });
   });
 
   connection.onNotification(CANCEL_NOTIFICATION, (params?: CancelParams) => {

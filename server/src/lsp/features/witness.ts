@@ -78,7 +78,7 @@ export function register(context: Context): void {
     const document = documents.get(uri);
     if (!document) return [];
     const { version } = document.text;
-    const leaks = checks.standingOf(document)?.result?.leaks ?? [];
+    const leaks = checks.leaksOf(document);
     return leaks.map(({ message, location }, index) => ({ message, location, reference: { uri, version, index } }));
   });
 

@@ -1,19 +1,16 @@
-import type { CheckResult, Leak } from '../../verify/result';
+import type { CheckResult, Leak, Question } from '../../verify/result';
 
-/** What a leak answers: one variable, or the termination or timing that one observer sees. */
-export type Question = Pick<Leak, 'kind' | 'observer' | 'sink'>;
-
-export function leakFor({ leaks }: CheckResult, { kind, observer, sink }: Question): Leak | undefined {
-  return leaks.find((leak) => leak.kind === kind && leak.observer === observer && leak.sink === sink);
+export function leakFor({ leaks }: CheckResult, question: Question): Leak | undefined {
+  return leaks.find((leak) => isSame(leak, question));
 }
 
 /** True only if the check proved that there is no such leak. */
 export function isCleared(result: CheckResult, question: Question): boolean {
   if (question.kind === 'value' && result.property === 'ct') return false;
   if (result.verdict !== 'insecure') return result.verdict === 'secure';
-  const isLeftOpen = result.diagnostics.some(
-    ({ code, message }) =>
-      code === 'undecided' && (question.sink === undefined || message.includes(`'${question.sink}'`)),
-  );
-  return !isLeftOpen && !leakFor(result, question);
+  return !leakFor(result, question) && !result.undecided?.some((open) => isSame(open, question));
+}
+
+function isSame(first: Question, second: Question): boolean {
+  return first.kind === second.kind && first.observer === second.observer && first.sink === second.sink;
 }

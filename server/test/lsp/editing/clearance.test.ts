@@ -15,7 +15,8 @@ describe('clearance', () => {
       else tooFew = polls;
     }
     assert.equal(stoppedAfter(enough).leaks.length, 1);
-    for (const result of [stoppedAfter(tooFew), stoppedAfter(enough)]) {
+    assert.equal(stoppedAfter(enough).undecided?.length, 2);
+    for (const result of [stoppedAfter(tooFew), { ...stoppedAfter(enough), diagnostics: [] }]) {
       for (const sink of ['a', 'b', 'c'])
         assert.equal(isCleared(result, { kind: 'value', observer: 'low', sink }), false);
     }

@@ -4,9 +4,9 @@ import type { ActionRequest } from '../../../src/lsp/actions/provider';
 import { widthSetting } from '../../../src/lsp/actions/width-setting';
 import { compile } from '../../support/compile';
 
-function actionsFor(text: string, width: number | null, name = 'Visual Studio Code') {
+function actionsFor(text: string, width: number | null, twinrunSetWidth = true) {
   return widthSetting({
-    context: { client: { clientInfo: { name } }, settings: { current: { width } } },
+    context: { client: { capabilities: { experimental: { twinrunSetWidth } } } },
     document: {
       text: TextDocument.create('', 'sif', 1, text),
       compilation: compile(text, { width: width ?? undefined }),
@@ -17,15 +17,15 @@ function actionsFor(text: string, width: number | null, name = 'Visual Studio Co
 }
 
 describe('widening a width that comes from the setting', () => {
-  it('names the width needed, and opens the setting', () => {
+  it('names the width needed, for the client to write', () => {
     const [{ title, command }] = actionsFor('width 16; int x; x := 300;', 4);
-    assert.equal(title, 'Raise the setting twinrun.width to 9…');
-    assert.deepEqual(command?.arguments, ['@id:twinrun.width']);
+    assert.equal(title, 'Raise the setting twinrun.width to 9');
+    assert.deepEqual([command?.command, command?.arguments], ['twinrun.setWidth', [9]]);
   });
 
   it('is not offered where it would not help', () => {
     assert.deepEqual(actionsFor('int x; x := 300;', null), []);
     assert.deepEqual(actionsFor('u8 x; x := 300;', 4), []);
-    assert.deepEqual(actionsFor('int x; x := 300;', 4, 'Neovim'), []);
+    assert.deepEqual(actionsFor('int x; x := 300;', 4, false), []);
   });
 });

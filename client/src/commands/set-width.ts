@@ -1,0 +1,26 @@
+import { commands, ConfigurationTarget, workspace } from 'vscode';
+import { type ExperimentalCapabilities, SET_WIDTH_COMMAND, SETTINGS_SECTION } from '../../../server/src/lsp/protocol';
+import { showFailure } from '../failure';
+import type { Services } from '../services';
+
+/** For the quick fix on a literal that is too wide for the setting. */
+export function register({ context, server }: Services): void {
+  server.client.registerFeature({
+    fillClientCapabilities(capabilities) {
+      capabilities.experimental = { twinrunSetWidth: true } satisfies ExperimentalCapabilities;
+    },
+    initialize: () => undefined,
+    clear: () => undefined,
+    getState: () => ({ kind: 'static' }),
+  });
+  context.subscriptions.push(
+    commands.registerCommand(SET_WIDTH_COMMAND, (width: number) => setWidth(width).catch(showFailure)),
+  );
+}
+
+/** Writes it where the value that applies comes from. */
+async function setWidth(width: number): Promise<void> {
+  const settings = workspace.getConfiguration(SETTINGS_SECTION);
+  const isOfWorkspace = settings.inspect('width')?.workspaceValue !== undefined;
+  await settings.update('width', width, isOfWorkspace ? ConfigurationTarget.Workspace : ConfigurationTarget.Global);
+}
