@@ -6,7 +6,6 @@ import type { Meter } from './meter';
 /** The third word of a key names the operation: a handle for if-then-else, otherwise a negative tag. */
 export const enum Tag {
   And = -1,
-  Restrict = -2,
 }
 
 const enum Entry {
@@ -25,7 +24,7 @@ const MODEST_ENTRIES = 1 << 20;
 export class OperationCache {
   private words: Int32Array = new Int32Array(FIRST_ENTRIES * Entry.Words);
   private mask = (FIRST_ENTRIES - 1) * Entry.Words;
-  private lastTag: number = Tag.Restrict;
+  private lastTag: number = Tag.And;
   private missesAtThisSize = 0;
   private missesInOperation = 0;
 

@@ -16,7 +16,7 @@ const enum Frame {
   Words,
 }
 
-/** Replaces variables, all at once, by other variables or by functions. */
+/** Replaces variables, all at once, by other variables or by constants. */
 export class Composition extends Operation {
   constructor(
     tables: Tables,
@@ -46,7 +46,6 @@ export class Composition extends Operation {
           if (top + Frame.Words > stack.length) stack = this.stack = deepened(stack, meter);
           const value = map.at(level);
           const condition = renames ? Edge.None : value;
-          if (condition !== Edge.None) store.check(condition);
           stack[top + Frame.F] = f;
           stack[top + Frame.Level] = renames && value !== Edge.None ? order.levelOf(value) : level;
           stack[top + Frame.Condition] = condition;
@@ -74,10 +73,8 @@ export class Composition extends Operation {
 
   private join(level: number, condition: Bdd, low: Bdd, high: Bdd): Bdd {
     const { store } = this;
-    if (condition === Edge.None) {
-      if (level < store.level(low) && level < store.level(high)) return store.make(level, low, high);
-      condition = store.make(level, Edge.False, Edge.True);
-    }
-    return this.choice.ite(condition, high, low);
+    if (condition !== Edge.None) return condition === Edge.True ? high : low;
+    if (level < store.level(low) && level < store.level(high)) return store.make(level, low, high);
+    return this.choice.ite(store.make(level, Edge.False, Edge.True), high, low);
   }
 }

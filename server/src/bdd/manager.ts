@@ -10,7 +10,6 @@ import { MOST_NODES } from './memory';
 import { Meter } from './meter';
 import { VariableOrder } from './order';
 import { Quantification } from './quantification';
-import { Restriction } from './restriction';
 import { NodeStore } from './store';
 import { type Renaming, type Substitution, VariableMap, type VariableSet } from './variable-map';
 
@@ -43,7 +42,6 @@ export class BddManager {
   private readonly choice: Choice;
   private readonly quantification: Quantification;
   private readonly composition: Composition;
-  private readonly restriction: Restriction;
   private readonly assignments: Assignments;
   private readonly marker: Marker;
   private readonly housekeeper: Housekeeper;
@@ -61,7 +59,6 @@ export class BddManager {
     this.choice = new Choice(tables, this.conjunction);
     this.quantification = new Quantification(tables, this.conjunction);
     this.composition = new Composition(tables, this.choice, this.order);
-    this.restriction = new Restriction(tables, this.conjunction);
     this.assignments = new Assignments(tables, this.order);
     this.marker = new Marker(tables);
     this.housekeeper = new Housekeeper(tables, this.marker, this.order, options.collectAlways ?? false);
@@ -143,7 +140,7 @@ export class BddManager {
     return this.conjunction.intersects(f, g);
   }
 
-  /** Like renamings and substitutions, a set outlasts collection and reordering, and reusing it reuses results. */
+  /** Like a renaming, a set outlasts collection and reordering, and reusing it reuses results. */
   variableSet(indices: Iterable<number>): VariableSet {
     const members = new Map<number, number>();
     for (const index of indices) members.set(this.checked(index), Edge.True);
@@ -169,22 +166,6 @@ export class BddManager {
     return this.replace(f, renaming);
   }
 
-  /** The caller keeps the functions rooted for as long as it uses the substitution. */
-  substitution(pairs: Iterable<readonly [variable: number, f: Bdd]>): Substitution {
-    return this.mapOf('substitution', pairs, (f) => this.store.check(f));
-  }
-
-  /** Replaces all variables at once. */
-  compose(f: Bdd, substitution: Substitution): Bdd {
-    return this.replace(f, substitution);
-  }
-
-  /** A function, often smaller, that agrees with `f` wherever `care` holds and has no variable that `f` lacks. */
-  restrict(f: Bdd, care: Bdd): Bdd {
-    this.beginWith(f, care);
-    return this.restriction.restrict(f, care);
-  }
-
   /** The conjunction of the literals: false if two contradict each other. */
   cube(assignment: Iterable<readonly [variable: number, value: boolean]>): Bdd {
     const literals = Array.from(assignment, ([variable, value]) => 2 * this.levelOf(variable) + (value ? 1 : 0));
@@ -196,7 +177,8 @@ export class BddManager {
     this.beginWith(f, cube);
     const { collections } = this.housekeeper;
     if (this.lastCofactor?.cube !== cube || this.lastCofactor.collections !== collections) {
-      this.lastCofactor = { cube, collections, constants: this.substitution(this.assignments.constantsOf(cube)) };
+      const constants = this.mapOf('substitution', this.assignments.constantsOf(cube));
+      this.lastCofactor = { cube, collections, constants };
     }
     return this.replace(f, this.lastCofactor.constants);
   }
@@ -287,11 +269,11 @@ export class BddManager {
   private mapOf<Kind extends string>(
     kind: Kind,
     pairs: Iterable<readonly [number, number]>,
-    checkValue: (value: number) => void,
+    checkValue?: (value: number) => void,
   ): VariableMap<Kind> {
     const values = new Map<number, number>();
     for (const [variable, value] of pairs) {
-      checkValue(value);
+      checkValue?.(value);
       if ((values.get(variable) ?? value) !== value) throw new RangeError(`a ${kind} maps variable ${variable} twice`);
       values.set(this.checked(variable), value);
     }

@@ -60,5 +60,5 @@ export class VariableMap<Kind extends string = string> {
 export type VariableSet = VariableMap<'variable set'>;
 /** Its values are variables. */
 export type Renaming = VariableMap<'renaming'>;
-/** Its values are functions. */
+/** Its values are the two constants. */
 export type Substitution = VariableMap<'substitution'>;

@@ -64,3 +64,9 @@ export function select(bdd: BddManager, condition: Bdd, whenTrue: Word, whenFals
   if (condition === FALSE) return whenFalse;
   return whenTrue.map((bit, index) => bdd.ite(condition, bit, whenFalse[index]));
 }
+
+/** Tells each bit's value at the smallest assignment in a set. Undefined if the set is empty. */
+export function sampleOf(bdd: BddManager, set: Bdd): ((bit: Bdd) => boolean) | undefined {
+  const assignment = bdd.smallestAssignment(set);
+  return assignment && ((bit) => bdd.evaluate(bit, (variable) => assignment.get(variable) === true));
+}

@@ -7,7 +7,7 @@ import { allOf, anyOf, constantWord, equal, isConstant, type Word } from '../sym
 import type { Witness } from './goal';
 import { StartState } from './start-states';
 import type { Subject } from './subject';
-import { Choice, chooseInputs, MAX_SINGLE_SOURCE_TRIALS } from './witness/choice';
+import { Choice, chooseInputs, fewest } from './witness/choice';
 
 /**
  * Finds a leak from one run, with no second copy: something leaks when it can be both 0 and 1 while all that the
@@ -88,14 +88,4 @@ export class Contrast {
       memoize(this.variables, global, () => this.bdd.support(this.start.words(global).flat())),
     );
   }
-}
-
-function fewest(secrets: readonly Global[], suffice: (secrets: readonly Global[]) => boolean): readonly Global[] {
-  if (secrets.length === 1) return secrets;
-  const single = secrets.slice(0, MAX_SINGLE_SOURCE_TRIALS).find((secret) => suffice([secret]));
-  if (single) return [single];
-  return secrets.reduceRight((kept, secret) => {
-    const rest = kept.filter((other) => other !== secret);
-    return suffice(rest) ? rest : kept;
-  }, secrets);
 }

@@ -7,7 +7,7 @@ import { withoutUnusedData } from '../pushdown/slice';
 import type { Cell } from '../pushdown/system';
 import { saturate, type Reachability, type ReachabilityQuery } from '../symbolic/post-star';
 import { Copy, StateSpace } from '../symbolic/state-space';
-import { valueOf } from '../symbolic/word';
+import { sampleOf, valueOf } from '../symbolic/word';
 import { Contrast } from './contrast';
 import type { Goal, Report } from './goal';
 import type { Resources } from './resources';
@@ -74,10 +74,9 @@ export class OneRun {
     const { program } = subject;
     const given = this.start.agreesWith(StartState.concrete(space.bdd, subject, inputs), program.globals);
     const { summary, outputs } = this.explore(given, subject.system.globals);
-    const assignment = space.bdd.smallestAssignment(summary);
-    if (!assignment) return undefined;
+    const isSet = sampleOf(space.bdd, summary);
+    if (!isSet) return undefined;
     const state = initialState(program, inputs);
-    const isSet = (bit: Bdd): boolean => space.bdd.evaluate(bit, (variable) => assignment.get(variable) === true);
     for (const cell of outputs)
       state.set(
         cell.name,

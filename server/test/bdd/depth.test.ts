@@ -33,10 +33,9 @@ describe('very deep BDDs', () => {
     assert.equal(bdds.exists(parity, bdds.variableSet([evens[DEPTH - 1]])), TRUE);
   });
 
-  it('are renamed, composed and restricted', () => {
+  it('are renamed and cofactored', () => {
     assert.equal(bdds.rename(allEven, bdds.renaming(evens.map((v) => [v, v + 1]))), allOdd);
-    assert.equal(bdds.compose(allOdd, bdds.substitution(evens.map((v) => [v + 1, bdds.variable(v)]))), allEven);
-    assert.equal(bdds.restrict(all, allOdd), allEven);
+    assert.equal(bdds.cofactor(all, allOdd), allEven);
     assert.equal(bdds.cofactor(all, allEven), allOdd);
   });
 

@@ -37,7 +37,6 @@ describe('BDD operations on every function of three variables', () => {
   });
 
   it('combines every pair', () => {
-    const supports = tables.map((table) => supportOf(table, variables));
     const sets = subsets.map((subset) => bdds.variableSet(subset));
     const projections = subsets.map((subset) => tables.map((table) => handleOf(quantified(table, subset))));
     handles.forEach((f, a) =>
@@ -49,9 +48,6 @@ describe('BDD operations on every function of three variables', () => {
         assert.equal(bdds.or(f, g), handles[a | b]);
         assert.equal(bdds.xor(f, g), handles[a ^ b]);
         assert.equal(bdds.iff(f, g), handles[255 ^ a ^ b]);
-        const restricted = handles.indexOf(bdds.restrict(f, g));
-        assert.equal(restricted & b, a & b);
-        assert.ok(supports[restricted].every((v) => supports[a].includes(v)));
         for (const c of [[0, 255, a, 255 - a, b, 255 - b][(a + b) % 6], (a * 37 + b * 101) & 255]) {
           assert.equal(bdds.ite(f, g, handles[c]), handles[(a & b) | (~a & c)]);
         }
@@ -70,14 +66,13 @@ describe('BDD operations on every function of three variables', () => {
     }
   });
 
-  it('takes every cofactor, and restricts to a cube in the same way', () => {
+  it('takes every cofactor', () => {
     for (const subset of subsets) {
       for (const values of range(8)) {
         const cube = bdds.cube(subset.map((v) => [v, bit(values, v)]));
         tables.forEach((table, a) => {
           const expected = table.map((_, row) => table[subset.reduce((r, v) => withBit(r, v, bit(values, v)), row)]);
           assert.equal(bdds.cofactor(handles[a], cube), handleOf(expected));
-          assert.equal(bdds.restrict(handles[a], cube), handleOf(expected));
         });
       }
     }
@@ -115,9 +110,7 @@ function exercise(seed: number, { collectAlways = false, blockSize = 0, spacing 
   const set = bdds.variableSet(bound.map((p) => variables[p]));
   const moves = somePositions().map((p) => [p, random(7)]);
   const renaming = bdds.renaming(moves.map(([from, to]) => [variables[from], variables[to]]));
-  const images = somePositions().map((p) => ({ p, ...fresh() }));
-  const substitution = bdds.substitution(images.map(({ p, f }) => [variables[p], f]));
-  bdds.addRoots(() => [...pool, ...images].map(({ f }) => f));
+  bdds.addRoots(() => pool.map(({ f }) => f));
 
   let moved = false;
   for (let step = 0; step < 44; step++) {
@@ -133,14 +126,9 @@ function exercise(seed: number, { collectAlways = false, blockSize = 0, spacing 
       () => [bdds.ite(f, g, h), rows.map((r) => (s[r] ? t[r] : u[r]))],
       () => [bdds.exists(f, set), quantified(s, bound)],
       () => [bdds.andExists(f, g, set), quantified(both, bound)],
-      () => [bdds.and(bdds.restrict(f, g), g), both],
       () => [
         bdds.rename(f, renaming),
         rows.map((row) => s[moves.reduce((r, [from, to]) => withBit(r, from, bit(row, to)), row)]),
-      ],
-      () => [
-        bdds.compose(f, substitution),
-        rows.map((row) => s[images.reduce((r, { p, table }) => withBit(r, p, table[row]), row)]),
       ],
       () => [
         bdds.cofactor(f, bdds.cube(fixed.map(([p, value]) => [variables[p], value]))),
@@ -152,7 +140,7 @@ function exercise(seed: number, { collectAlways = false, blockSize = 0, spacing 
     bdds.safePoint();
     if (blockSize > 0 && step % 3 === 0) {
       bdds.reorder();
-      assert.equal(bdds.nodeCount, bdds.size([...pool, ...images].map(({ f }) => f)));
+      assert.equal(bdds.nodeCount, bdds.size(pool.map(({ f }) => f)));
       moved ||= currentOrder(bdds).some((variable, level) => variable !== level);
     }
     assertFunction(bdds, result, table, variables);

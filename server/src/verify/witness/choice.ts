@@ -6,7 +6,21 @@ import { valueOf, type Word } from '../../symbolic/word';
 import type { StartState } from '../start-states';
 
 /** With more secrets than this, trying each as the only source would cost more than it is worth. */
-export const MAX_SINGLE_SOURCE_TRIALS = 64;
+const MAX_SINGLE_SOURCE_TRIALS = 64;
+
+/** One of the secrets that suffices for a leak, or else a set of them with none to spare. */
+export function fewest<Secret>(
+  secrets: readonly Secret[],
+  suffice: (secrets: readonly Secret[]) => boolean,
+): readonly Secret[] {
+  if (secrets.length === 1) return secrets;
+  const single = secrets.slice(0, MAX_SINGLE_SOURCE_TRIALS).find((secret) => suffice([secret]));
+  if (single !== undefined) return [single];
+  return secrets.reduceRight((kept, secret) => {
+    const rest = kept.filter((other) => other !== secret);
+    return suffice(rest) ? rest : kept;
+  }, secrets);
+}
 
 /** From a set of initial states, the one with the smallest values. */
 export function chooseInputs(program: Program, states: Bdd, start: StartState): State {

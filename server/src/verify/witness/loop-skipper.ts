@@ -9,7 +9,7 @@ import type { Cell, Routine } from '../../pushdown/system';
 import { acceleratorFor } from '../../symbolic/accelerator';
 import { summariserFor } from '../../symbolic/post-star';
 import { Copy, StateSpace } from '../../symbolic/state-space';
-import { allEqual, allOf, constantWord, valueOf } from '../../symbolic/word';
+import { allEqual, allOf, constantWord, sampleOf, valueOf } from '../../symbolic/word';
 import { attempt } from '../limits';
 import type { Resources } from '../resources';
 import type { Subject } from '../subject';
@@ -44,9 +44,8 @@ function skip({ system, constants }: Subject, machine: Machine, hooks: Resources
   const start = allOf(bdd, named.map(hasItsValue));
   bdd.addRoots(() => [start]);
   const squaring = accelerator.squaringFor(start);
-  const end = squaring.advance(start, hooks);
-  const assignment = bdd.smallestAssignment(end);
-  const isSet = (bit: Bdd): boolean => bdd.evaluate(bit, (variable) => assignment?.get(variable) === true);
+  const isSet = sampleOf(bdd, squaring.advance(start, hooks));
+  if (!isSet) return undefined;
   const addressesOf = (cell: Cell): number[] =>
     Array.from({ length: sizeOf(cell) }, (_, element) => machine.addressOf(placeOf(cell)) + element);
   const changing = squaring.changing.filter((cell) => named.includes(cell));

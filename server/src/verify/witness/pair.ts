@@ -4,7 +4,7 @@ import type { Global, Program } from '../../program/program';
 import { allOf, equal } from '../../symbolic/word';
 import type { Witness } from '../goal';
 import type { StartState } from '../start-states';
-import { Choice, MAX_SINGLE_SOURCE_TRIALS } from './choice';
+import { Choice, fewest } from './choice';
 
 /** From a set of leaking pairs, the one with the fewest differing secrets and then the smallest values. */
 export function choosePair(
@@ -25,17 +25,12 @@ export function choosePair(
   };
   const secrets = observer.secrets.map((secret) => sameness(secret));
   const wholes = secrets.map((elements) => allOf(bdd, elements)).filter((same) => same !== TRUE);
-  if (wholes.length <= MAX_SINGLE_SOURCE_TRIALS) {
-    wholes.some((source) =>
-      choice.prefer(
-        allOf(
-          bdd,
-          wholes.filter((same) => same !== source),
-        ),
-      ),
+  const sameBut = (sources: readonly Bdd[]): Bdd =>
+    allOf(
+      bdd,
+      wholes.filter((same) => !sources.includes(same)),
     );
-  }
-  for (const same of wholes.toReversed()) choice.prefer(same);
+  choice.prefer(sameBut(fewest(wholes, (sources) => bdd.intersects(pairs, sameBut(sources)))));
   for (const same of secrets.flat().reverse()) choice.prefer(same);
   choice.refresh();
   return [choice.smallest(program, starts[0]), choice.smallest(program, starts[1])];
