@@ -1,3 +1,4 @@
+import { relative } from 'node:path';
 import {
   type DecorationOptions,
   type Disposable,
@@ -51,7 +52,12 @@ export class Follower implements Disposable {
 /** A step of a C function may be in a header, which was read as it is saved. */
 function holds({ document }: TextEditor, main: TextDocument | undefined, { location }: TraceStep): boolean {
   if (location.file === undefined) return document === main;
-  return document.uri.fsPath === location.file && !document.isDirty && location.line <= document.lineCount;
+  return isAt(document, location.file) && !document.isDirty && location.line <= document.lineCount;
+}
+
+/** By the rules of the platform: Windows spells one path in several ways. */
+function isAt({ uri }: TextDocument, file: string): boolean {
+  return uri.scheme === 'file' && relative(uri.fsPath, file) === '';
 }
 
 function valuesFor({ document }: TextEditor, step: TraceStep): DecorationOptions[] {

@@ -1,7 +1,7 @@
 import { inputsOf } from '../program/policy';
 import type { Program } from '../program/program';
 import type { Leak, Run, ShownValue } from '../verify/result';
-import { replaceUnprintable } from './text';
+import { SHELL } from './shell';
 
 const MAX_LISTED_ELEMENTS = 16;
 
@@ -12,7 +12,7 @@ export function replayCommand(file: string, program: Program, leak: Leak, run: R
     .flatMap(({ name }) => assignmentsOf(name, run.initial[name]));
   const path = /^-./s.test(file) ? `./${file}` : file;
   const options = width === undefined ? [] : ['--width', String(width)];
-  return ['twinrun', 'run', path, ...options, ...assignments].map(shellWord).join(' ');
+  return ['twinrun run', SHELL.path(path), ...options, ...assignments.map(SHELL.word)].join(' ');
 }
 
 /** The commands that repeat both runs of a leak. `width` is the command line's override, which a replay has to repeat. */
@@ -26,10 +26,10 @@ export function replayCommands(file: string, program: Program, leak: Leak, width
 /** The same for a C function, whose witness may have been saved as a program. */
 export function compileCommands(witnessFile: string | undefined, includeDirectories: readonly string[]): string[] {
   if (witnessFile === undefined) return ['(add --save-witness FOLDER for a C program that makes both calls)'];
-  const source = /^[/.]|^\w:/.test(witnessFile) ? witnessFile : `./${witnessFile}`;
+  const source = /^[\\/]|^\.\.?[\\/]|^\w:/.test(witnessFile) ? witnessFile : `./${witnessFile}`;
   const executable = source.replace(/\.c$/, '');
   const words = ['cc', '-fwrapv', ...includeDirectories.map((each) => `-I${each}`), source, '-o', executable];
-  return [`${words.map(shellWord).join(' ')} && ${shellWord(executable)}`];
+  return [`${words.map(SHELL.path).join(' ')} && ${SHELL.start(executable)}`];
 }
 
 export function isZero(value: ShownValue): boolean {
@@ -41,13 +41,4 @@ function assignmentsOf(name: string, value: ShownValue): string[] {
   if (!Array.isArray(value) || value.length <= MAX_LISTED_ELEMENTS) return whole;
   const sparse = value.flatMap((element, index) => (isZero(element) ? [] : [`${name}[${index}]=${element}`]));
   return sparse.join(' ').length < whole[0].length ? sparse : whole;
-}
-
-function shellWord(word: string): string {
-  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
-  const quoted = `'${word.replaceAll("'", "'\\''")}'`;
-  return replaceUnprintable(quoted, (character) => {
-    const bytes = Buffer.from(character).toString('hex').replace(/../g, '\\x$&');
-    return `'$'${bytes}''`;
-  });
 }

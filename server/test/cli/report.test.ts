@@ -103,7 +103,9 @@ describe('witnesses as text', () => {
   it('writes a replay command that a shell can take', () => {
     assert.equal(
       replayCommand("-it's\x1b.sif", program, leak, leak.runs[1], 4),
-      String.raw`twinrun run './-it'\''s'$'\x1b''.sif' --width 4 'key[42]=1' f=9`,
+      process.platform === 'win32'
+        ? `twinrun run "./-it's$([char]0x001B).sif" --width 4 "key[42]=1" f=9`
+        : String.raw`twinrun run './-it'\''s'$'\x1b''.sif' --width 4 'key[42]=1' f=9`,
     );
   });
 });

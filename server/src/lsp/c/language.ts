@@ -1,9 +1,9 @@
-import { isAbsolute, resolve, dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type { InitializeParams } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { COptions } from '../../driver/options';
 import { isCFile } from '../../files/read';
-import { pathOf, rootsOf } from '../reports/files';
+import { pathOf, rootOf, rootsOf } from '../paths';
 import type { Settings } from '../settings';
 
 export function holdsC({ uri, languageId }: TextDocument): boolean {
@@ -14,9 +14,9 @@ export function holdsC({ uri, languageId }: TextDocument): boolean {
 export function cOptionsFor(client: InitializeParams, uri: string, settings: Settings): COptions {
   const roots = rootsOf(client);
   const path = pathOf(uri) ?? resolve(roots[0] ?? '', 'untitled.c');
-  const root = roots.find((each) => path.startsWith(resolve(each, 'x').slice(0, -1))) ?? dirname(path);
+  const root = rootOf(roots, path) ?? dirname(path);
   const includeDirectories = settings['c.includePaths']
     .map((written) => written.replaceAll('${workspaceFolder}', () => root))
-    .map((directory) => (isAbsolute(directory) ? directory : resolve(root, directory)));
+    .map((directory) => resolve(root, directory));
   return { path, includeDirectories, defines: settings['c.defines'] };
 }

@@ -1,12 +1,13 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { CancellationToken } from 'vscode-languageserver';
+import type { CancellationToken, InitializeParams } from 'vscode-languageserver';
 import { messageOf } from '../../driver/failure';
 import type { CheckOptions } from '../../driver/options';
 import type { CheckResult, Leak } from '../../verify/result';
 import { entryLeak } from '../c/merge';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
+import { pathOf, rootOf, rootsOf } from '../paths';
 import {
   type LeakReference,
   LEAKS_REQUEST,
@@ -17,8 +18,11 @@ import {
   WITNESS_REQUEST,
 } from '../protocol';
 import { askWorker, checkableDocument, refusal } from '../reports/ask-worker';
-import { fileNameOf, pathOf, showAsDocument, showWitnessFile, writeNewCFile } from '../reports/files';
+import { showAsDocument, showWitnessFile, writeNewCFile } from '../reports/files';
 import { witnessCommands, witnessText } from '../reports/witness-text';
+
+/** Stands for a document that is not on disk. */
+const UNSAVED_FILE = 'untitled.sif';
 
 interface KnownLeak {
   readonly reference: LeakReference;
@@ -91,4 +95,12 @@ export function register(context: Context): void {
     await showAsDocument(context, `witness-${++shown}.txt`, text);
     return text;
   });
+}
+
+/** How a command run in the workspace's folder would name the document. */
+function fileNameOf(client: InitializeParams, uri: string): string {
+  const path = pathOf(uri);
+  if (path === undefined) return UNSAVED_FILE;
+  const root = rootOf(rootsOf(client), path);
+  return root === undefined ? path : relative(root, path);
 }

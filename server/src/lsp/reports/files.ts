@@ -1,36 +1,12 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { isAbsolute, join, relative, sep } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { type InitializeParams, MessageType, ShowMessageNotification } from 'vscode-languageserver';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { MessageType, ShowMessageNotification } from 'vscode-languageserver';
 import { errorCode } from '../../files/blocking';
 import type { Context } from '../context';
 
-/** Stands for a document that is not on disk. */
-const UNSAVED_FILE = 'untitled.sif';
-
 let folder: string | undefined;
-
-/** How a command run in the workspace's folder would name the document. */
-export function fileNameOf(client: InitializeParams, uri: string): string {
-  const path = pathOf(uri);
-  if (path === undefined) return UNSAVED_FILE;
-  const roots = rootsOf(client);
-  const isInside = (name: string): boolean => !name.startsWith(`..${sep}`) && !isAbsolute(name);
-  return roots.map((root) => relative(root, path)).find(isInside) ?? path;
-}
-
-export function rootsOf({ workspaceFolders, rootUri }: InitializeParams): string[] {
-  return [...(workspaceFolders ?? []).map((each) => each.uri), rootUri ?? ''].flatMap((root) => pathOf(root) ?? []);
-}
-
-export function pathOf(uri: string): string | undefined {
-  try {
-    return fileURLToPath(uri);
-  } catch {
-    return undefined;
-  }
-}
 
 /** LSP can only show a document that has an address, so the text goes in a private folder that ends with the server. */
 export async function showAsDocument(context: Context, name: string, text: string): Promise<void> {

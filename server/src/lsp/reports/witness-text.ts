@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { Program } from '../../program/program';
 import type { Leak } from '../../verify/result';
 import type { Mark, Trace, TraceRow } from '../../verify/witness/trace-data';
-import { replayCommand } from '../../wording/replay';
+import { replayCommands } from '../../wording/replay';
 import { padded, printable, widthOf } from '../../wording/text';
 import type { Witness } from '../protocol';
 
@@ -13,12 +13,8 @@ const MARKS: Record<Mark, string> = { source: 'source', parting: 'runs part', pa
 
 /** `width` is the setting, which a replay has to repeat. */
 export function witnessCommands(file: string, program: Program, leak: Leak, trace: Trace, width?: number): string {
-  // Only a run's steps show a timing leak.
-  const options = leak.kind === 'timing' ? ' --trace' : '';
-  const lines = leak.runs.flatMap((run, index) => [
-    `# run ${index + 1} ${trace.outcomes[index]}`,
-    replayCommand(file, program, leak, run, width) + options,
-  ]);
+  const commands = replayCommands(file, program, leak, width);
+  const lines = trace.outcomes.flatMap((outcome, run) => [`# run ${run + 1} ${outcome}`, commands[run]]);
   const caveat = leak.replayed ? [] : ['# a run this long needs a larger --max-steps'];
   return [...caveat, ...lines, ''].join('\n');
 }

@@ -1,0 +1,44 @@
+// Between the client's URIs and the disk. `rules` is for tests, which also try those of Windows.
+import { realpathSync } from 'node:fs';
+import path, { type PlatformPath } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { InitializeParams } from 'vscode-languageserver';
+
+export function pathOf(uri: string): string | undefined {
+  try {
+    return fileURLToPath(uri);
+  } catch {
+    return undefined;
+  }
+}
+
+export function rootsOf({ workspaceFolders, rootUri }: InitializeParams): string[] {
+  return [...(workspaceFolders ?? []).map((each) => each.uri), rootUri ?? ''].flatMap((root) => pathOf(root) ?? []);
+}
+
+/** The first of the workspace's folders that holds the file. */
+export function rootOf(roots: readonly string[], file: string, rules: PlatformPath = path): string | undefined {
+  return roots.find((root) => {
+    const way = rules.relative(root, file);
+    return way.split(rules.sep)[0] !== '..' && !rules.isAbsolute(way);
+  });
+}
+
+/**
+ * Equal for all the names of one file, whatever the file system makes of case, accents and links.
+ * Two files may share it too, so it suits only where that costs nothing but time.
+ */
+export function looseIdentity(file: string, rules: PlatformPath = path): string {
+  const [folder, name] = [rules.dirname(file), rules.basename(file)];
+  // A file that has just been deleted, or is not there yet, still has a folder.
+  const real = realPath(file) ?? rules.resolve(realPath(folder) ?? folder, name);
+  return real.normalize().toLowerCase();
+}
+
+function realPath(file: string): string | undefined {
+  try {
+    return realpathSync.native(file);
+  } catch {
+    return undefined;
+  }
+}
