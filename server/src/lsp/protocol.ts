@@ -28,8 +28,8 @@ export interface Status {
   readonly rederived: readonly string[];
   /** Present if the edit changed no statement, so that the last verdict was kept and only its ranges moved. */
   readonly reused?: true;
-  /** What overrides the settings for this document. */
-  readonly picked: Picked;
+  /** Present if something overrides the settings for this document. */
+  readonly picked?: Picked;
   /** Present for C: each function with a verdict. The fields above are those of the worst. */
   readonly functions?: readonly (Pick<CheckResult, 'verdict' | 'property'> & { readonly name: string })[];
 }

@@ -1,9 +1,17 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { CodeAction, CompletionItem, Hover } from 'vscode-languageserver';
-import { SAVE_WITNESS_COMMAND, type Witness, WITNESS_REQUEST } from '../../src/lsp/protocol';
+import {
+  MEASURE_REQUEST,
+  type Measurement,
+  RULES_REQUEST,
+  SAVE_WITNESS_COMMAND,
+  type Witness,
+  WITNESS_REQUEST,
+} from '../../src/lsp/protocol';
+import { MODES } from '../../src/verify/result';
 import { TestClient } from '../support/lsp-client';
 import { folderWith } from '../support/product';
 
@@ -114,6 +122,41 @@ describe('C files in the editor', () => {
     writeFileSync(join(folder, 'inc/pick.h'), mended);
     client.save(uriOf('inc/pick.h'));
     assert.equal((await client.settled(uri)).state, 'secure');
+  });
+
+  it('checks again when a header is made, changed or deleted outside the editor', async () => {
+    const watch = (type: number, name = 'mask.h') => {
+      client.notify('workspace/didChangeWatchedFiles', { changes: [{ uri: uriOf(name), type }] });
+      return client.settled(uri);
+    };
+    const write = (mask: number) => writeFileSync(join(folder, 'mask.h'), `#define MASK ${mask}\n`);
+    assert.equal(
+      (await open(`#include "mask.h"\n${POLICY}int f(int h, int l) { return h & MASK; }\n`)).state,
+      'errors',
+    );
+    write(0);
+    assert.equal((await watch(1)).state, 'secure');
+    write(1);
+    assert.equal((await watch(2, 'MASK.H')).state, 'leaks');
+    rmSync(join(folder, 'mask.h'));
+    assert.deepEqual((await watch(3)).codes, ['include-not-found']);
+
+    const before = client.statuses(uri).length;
+    client.notify('workspace/didChangeWatchedFiles', { changes: [{ uri: uriOf('other.h'), type: 1 }] });
+    await ask('hover');
+    assert.equal(client.statuses(uri).length, before);
+  });
+
+  it('lists the rules of each function, and measures each mode', async () => {
+    await open(`${TWO}${POLICY}float odd(int h, int l) { return 1; }\n`);
+    const rules = (composition?: string) => client.connection.sendRequest<string>(RULES_REQUEST, { uri, composition });
+    assert.match(await rules(), /^# safe\n[^]*^# leaky\n[^]*sum[^]*^# odd\n\nIt cannot be checked/m);
+    assert.match(await rules('compact'), /^# leaky\n\n.*compact self-composition/m);
+    for (const mode of MODES) {
+      const measured = await client.connection.sendRequest<Measurement>(MEASURE_REQUEST, { uri, version: 1, mode });
+      assert.deepEqual([measured.mode, measured.verdict, measured.leaks], [mode, 'insecure', 1]);
+      assert.ok(measured.stats.rules > 0);
+    }
   });
 
   it("gives the witness in C's names, and saves it", async () => {

@@ -4,9 +4,9 @@ import { memoize } from '../../program/lookup';
 import type { Leak } from '../../verify/result';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
+import { workspaceEdit } from '../edits';
 import type { ConfirmedRelease } from '../releases/confirm';
 import { listed } from '../secrets/wording';
-import { workspaceEdit } from '../spans';
 import type { ActionRequest } from './provider';
 
 /** How long the other actions wait for a search. One that takes longer goes on, and serves the next request. */

@@ -1,5 +1,6 @@
 import { type CodeAction, CodeActionKind } from 'vscode-languageserver';
-import { meet, spanOfLocation, workspaceEdit } from '../spans';
+import { workspaceEdit } from '../edits';
+import { meet, spanOfLocation } from '../spans';
 import type { ActionRequest } from './provider';
 
 /** The edit that a diagnostic of the front end brings with it. */

@@ -2,9 +2,9 @@ import { type CodeAction, CodeActionKind } from 'vscode-languageserver';
 import type { Global } from '../../program/program';
 import { tokenize } from '../../sif/recovery/tokens';
 import { child, childrenIn, nodesAt, type SyntaxNode } from '../../syntax/node';
+import { type SpanEdit, workspaceEdit } from '../edits';
 import { flowsOf } from '../secrets/flows-of';
 import { lowestBounds } from '../secrets/levels';
-import { type SpanEdit, workspaceEdit } from '../spans';
 import type { ActionRequest } from './provider';
 
 /** Offers the lowest levels that cover the secrets of the witness, then those that cover all that may reach the sink. */

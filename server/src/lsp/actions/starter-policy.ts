@@ -2,7 +2,8 @@ import { type CodeAction, CodeActionKind } from 'vscode-languageserver';
 import { starterPolicy } from '../../c/policy/starter';
 import { lex } from '../../c/preprocess/tokens';
 import { askAt } from '../c/ask';
-import { workspaceEdit } from '../spans';
+import { workspaceEdit } from '../edits';
+import { lineEndOf } from '../text/plain';
 import type { ActionRequest } from './provider';
 
 /** On the heading of a C function that has no policy. */
@@ -23,7 +24,7 @@ export async function addStarterPolicy({ context, document, span, token }: Actio
       commentStart < heading.nameSpan.start && lex(text.slice(commentStart, heading.span.start)).tokens.length === 0,
   );
   if (hasPolicy || indent.trim() !== '') return [];
-  const newText = `${indent}// twinrun: ${starterPolicy(heading)}${/\r\n?|\n/.exec(text)?.[0] ?? '\n'}`;
+  const newText = `${indent}// twinrun: ${starterPolicy(heading)}${lineEndOf(text)}`;
   return [
     {
       title: `Add a twinrun policy to '${heading.name}'`,

@@ -1,7 +1,7 @@
 import { type CancellationToken, ResponseError } from 'vscode-languageserver';
 import type { Context } from '../context';
+import type { Cursor } from '../cursor';
 import { askWorker, type ValueOf } from '../reports/ask-worker';
-import type { Cursor } from '../spans';
 
 /** Nobody waits longer for a hover or a list. */
 const TIMEOUT_SECONDS = 5;
@@ -22,13 +22,4 @@ export async function askAt<Name extends 'heading' | 'dependence'>(
     if (thrown instanceof ResponseError) return undefined;
     throw thrown;
   }
-}
-
-/** The word that an offset touches. It is empty if there is none. */
-export function wordAt(text: string, offset: number): { start: number; end: number } {
-  const isInWord = (index: number): boolean => /[\p{ID_Continue}$]/u.test(text[index] ?? '');
-  let [start, end] = [offset, offset];
-  while (isInWord(start - 1)) start--;
-  while (isInWord(end)) end++;
-  return { start, end };
 }

@@ -4,8 +4,10 @@ import { lex } from '../../c/preprocess/tokens';
 import { PROPERTIES } from '../../program/program';
 import { DEFAULT_LATTICE } from '../../sif/lattice';
 import type { Context } from '../context';
-import { type Cursor, rangeOf } from '../spans';
-import { askAt, wordAt } from './ask';
+import type { Cursor } from '../cursor';
+import { rangeOf } from '../spans';
+import { wordAt } from '../text/plain';
+import { askAt } from './ask';
 
 const { EnumMember, Keyword, Variable } = CompletionItemKind;
 

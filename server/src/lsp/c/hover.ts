@@ -2,10 +2,12 @@ import type { CancellationToken, Hover } from 'vscode-languageserver';
 import type { Span } from '../../program/source';
 import type { CheckResult } from '../../verify/result';
 import type { Context } from '../context';
+import type { Cursor } from '../cursor';
 import type { OpenDocument } from '../documents';
-import { type Cursor, rangeOf, spanOfLocation } from '../spans';
+import { isOnPath, rangeOf } from '../spans';
 import { render } from '../text/markup';
-import { askAt, wordAt } from './ask';
+import { wordAt } from '../text/plain';
+import { askAt } from './ask';
 
 const MAX_ENTRIES_SHOWN = 4;
 
@@ -32,11 +34,6 @@ function verdictOn(document: OpenDocument, word: Span, result?: CheckResult): st
   if (result?.verdict === 'secure') return [`The function meets its policy (property ${result.property}).`];
   if (result?.verdict !== 'insecure') return ['There is no verdict for this version.'];
   return result.leaks
-    .filter(({ path }) =>
-      path.some(({ location }) => {
-        const { start, end } = spanOfLocation(document, location);
-        return location.file === undefined && start <= word.start && word.end <= end;
-      }),
-    )
+    .filter((leak) => isOnPath(document, word, leak))
     .map(({ message }) => `On the path of a leak: ${message}.`);
 }

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { FunctionDescription } from '../../c/entry-description';
 import { witnessMain } from '../../driver/witness-main';
-import { check, limitsOf } from '../../driver/check';
+import { limitsOf } from '../../driver/check';
 import type { Compiled } from '../../driver/compiled';
 import type { IncrementalHooks } from '../../driver/incremental-check';
 import type { COptions } from '../../driver/options';
@@ -13,6 +13,7 @@ import { secretsAmong } from '../secrets/levels';
 import { dependenceHere } from '../secrets/wording';
 import { answer } from '../worker/answer';
 import type { TaskInput, TaskName, TaskOutputs } from '../worker/messages';
+import { timedCheck } from '../worker/timed-check';
 import { merge } from './merge';
 import type { WarmCFile } from './warm-file';
 
@@ -41,7 +42,7 @@ export const C_TASKS: { readonly [Name in TaskName]?: Handler<Name> } = {
     const anchor = new SourceText(text).locate({ start: 0, end: 0 });
     const results = warm
       .entries(text, c, poll)
-      .map((entry) => ({ name: entry.name, anchor, result: check(entry.compile(options, poll), options, hooks) }));
+      .map((entry) => ({ name: entry.name, anchor, result: timedCheck(entry.compile(options, poll), options, hooks) }));
     return { value: merge(results) };
   },
 

@@ -8,8 +8,7 @@ import { saveWitness, showWitness } from '../actions/show-witness';
 import { addStarterPolicy } from '../actions/starter-policy';
 import { widthSetting } from '../actions/width-setting';
 import type { Context } from '../context';
-import { toRange } from '../ranges';
-import { meet, spanOfLocation, spanOfRange } from '../spans';
+import { meet, spanOfLocation, spanOfRange, toRange } from '../spans';
 
 /** In the order that the client lists their actions. */
 const PROVIDERS: readonly ActionProvider[] = [

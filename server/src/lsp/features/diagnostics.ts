@@ -3,7 +3,7 @@ import {
   type Diagnostic as LspDiagnostic,
   type DiagnosticRelatedInformation,
   DiagnosticSeverity,
-  Range,
+  type Range,
 } from 'vscode-languageserver';
 import { isBuiltIn } from '../../c/preprocess/files';
 import type { Diagnostic } from '../../program/diagnostic';
@@ -12,8 +12,7 @@ import { remarksOn } from '../../wording/remarks';
 import type { PlacedDiagnostic } from '../c/merge';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
-import { toRange } from '../ranges';
-import { rangeOf } from '../spans';
+import { rangeOf, toRange } from '../spans';
 
 const SOURCE = 'twinrun';
 /** How long the last squiggles outlive an edit while a check is due, so that they do not blink at each key. */
@@ -106,5 +105,5 @@ function firstLine(document: OpenDocument): Range {
   if (c?.policies.length) return rangeOf(document, c.policies[0].span);
   const match = /\S[^\r\n]*/.exec(text.getText());
   const start = match?.index ?? 0;
-  return Range.create(text.positionAt(start), text.positionAt(start + (match?.[0].length ?? 0)));
+  return rangeOf(document, { start, end: start + (match?.[0].length ?? 0) });
 }

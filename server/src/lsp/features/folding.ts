@@ -2,7 +2,7 @@ import { type FoldingRange, FoldingRangeKind } from 'vscode-languageserver';
 import { walk } from '../../syntax/node';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
-import { startsLine } from '../text/declaration';
+import { startsLine } from '../text/plain';
 
 const BRACKETED = ['block', 'element_list', 'parameter_list', 'argument_list'];
 const BODIES = ['body', 'consequence'];

@@ -1,16 +1,15 @@
 import type { Global, Program } from '../../program/program';
-import type { Span } from '../../program/source';
 import type { Flows } from '../../verify/flows';
-import type { Leak } from '../../verify/result';
 import { hoverInC } from '../c/hover';
 import type { Standing } from '../checks';
 import type { Context } from '../context';
+import { cursorInC } from '../cursor';
 import type { OpenDocument } from '../documents';
 import { flowsOf, sourcesAt } from '../secrets/flows-of';
 import { isAtOrBelow, secretsAmong } from '../secrets/levels';
 import { globalVerdict, valueVerdict } from '../secrets/verdicts';
 import { dependenceHere, listed } from '../secrets/wording';
-import { cursorAt, cursorInC, rangeOf, spanOfLocation } from '../spans';
+import { isOnPath, rangeOf } from '../spans';
 import { commentOf, declarationOf } from '../text/declaration';
 import { type Card, render } from '../text/markup';
 import { type Mention, mentionAt } from '../text/mentions';
@@ -24,10 +23,9 @@ export function register(context: Context): void {
   connection.onHover((params, token) => {
     const inC = cursorInC(context, params);
     if (inC) return hoverInC(context, inC, token);
-    const cursor = cursorAt(context, params);
-    const mention = cursor && mentionAt(cursor);
-    if (!cursor || !mention) return null;
-    const { document } = cursor;
+    const mention = mentionAt(context, params);
+    if (!mention) return null;
+    const { document } = mention;
     const card: Card = {
       comment: commentOf(document.compilation, mention.symbol),
       code: declarationOf(mention.symbol),
@@ -65,7 +63,9 @@ function describe(document: OpenDocument, { symbol, span }: Mention, standing?: 
     kind === 'parameter' && span === symbol.nameSpan ? 'On entry' : 'Here',
   );
   if (secretsAmong(lattice, sources).length === 0) return [dependence];
-  const through = (standing?.result?.leaks ?? []).filter((leak) => passesThrough(document, leak, span, sources));
+  const through = (standing?.result?.leaks ?? []).filter(
+    (leak) => sources.some(({ name }) => leak.sources.includes(name)) && isOnPath(document, span, leak),
+  );
   return [dependence, ...valueVerdict(program, through, standing)];
 }
 
@@ -89,12 +89,4 @@ function describeProcedure(flows: Flows, name: string): Card['paragraphs'] {
   if (lines.length === 0) return ['It has no output.'];
   const hidden = lines.splice(MAX_OUTPUTS_SHOWN).length;
   return [hidden > 0 ? [...lines, `and ${hidden} more`] : lines];
-}
-
-function passesThrough(document: OpenDocument, leak: Leak, name: Span, sources: readonly Global[]): boolean {
-  const holdsName = ({ start, end }: Span): boolean => start <= name.start && name.end <= end;
-  return (
-    sources.some((source) => leak.sources.includes(source.name)) &&
-    leak.path.some(({ location }) => holdsName(spanOfLocation(document, location)))
-  );
 }

@@ -1,7 +1,8 @@
 import { MODES } from '../../verify/result';
 import type { Context } from '../context';
 import { MEASURE_REQUEST, type Measurement, type MeasureParams } from '../protocol';
-import { askWorker, checkableDocument, refusal } from '../reports/ask-worker';
+import { refusal } from '../refusal';
+import { askWorker, checkableDocument } from '../reports/ask-worker';
 
 /** What one mode costs, for "Compare Modes". */
 export function register(context: Context): void {

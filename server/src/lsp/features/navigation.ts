@@ -2,7 +2,7 @@ import { DocumentHighlightKind, type Location, type TextDocumentPositionParams }
 import type { Span } from '../../program/source';
 import type { SifSymbol } from '../../sif/symbols';
 import type { Context } from '../context';
-import { cursorAt, rangeOf } from '../spans';
+import { rangeOf } from '../spans';
 import { isVariable, isWrite, mentionAt, spansOf } from '../text/mentions';
 
 /** Go to definition, references and highlights. */
@@ -13,10 +13,10 @@ export function register(context: Context): void {
   capabilities.documentHighlightProvider = true;
 
   function locate(params: TextDocumentPositionParams, pick: (symbol: SifSymbol) => readonly Span[]): Location[] {
-    const cursor = cursorAt(context, params);
-    const mention = cursor && mentionAt(cursor);
-    if (!cursor || !mention) return [];
-    return pick(mention.symbol).map((span) => ({ uri: cursor.document.uri, range: rangeOf(cursor.document, span) }));
+    const mention = mentionAt(context, params);
+    if (!mention) return [];
+    const { document, symbol } = mention;
+    return pick(symbol).map((span) => ({ uri: document.uri, range: rangeOf(document, span) }));
   }
 
   connection.onDefinition((params) => locate(params, ({ nameSpan }) => (nameSpan ? [nameSpan] : [])));
@@ -26,13 +26,13 @@ export function register(context: Context): void {
   );
 
   connection.onDocumentHighlight((params) => {
-    const cursor = cursorAt(context, params);
-    const symbol = cursor && mentionAt(cursor)?.symbol;
-    if (!cursor || !symbol) return [];
+    const mention = mentionAt(context, params);
+    if (!mention) return [];
+    const { document, symbol } = mention;
     const { Text, Read, Write } = DocumentHighlightKind;
     return spansOf(symbol).map((span) => ({
-      range: rangeOf(cursor.document, span),
-      kind: isWrite(cursor.document.compilation, { symbol, span }) ? Write : isVariable(symbol) ? Read : Text,
+      range: rangeOf(document, span),
+      kind: isWrite(document.compilation, { symbol, span }) ? Write : isVariable(symbol) ? Read : Text,
     }));
   });
 }

@@ -1,6 +1,7 @@
-import { LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import type { Context } from '../context';
-import { cursorAt, rangeOf, workspaceEdit } from '../spans';
+import { workspaceEdit } from '../edits';
+import { refusal } from '../refusal';
+import { rangeOf } from '../spans';
 import { mentionAt, spansOf } from '../text/mentions';
 import { whyFixed, whyRefused } from '../text/renaming';
 
@@ -11,21 +12,19 @@ export function register(context: Context): void {
     : true;
 
   connection.onPrepareRename((params) => {
-    const cursor = cursorAt(context, params);
-    const mention = cursor && mentionAt(cursor);
-    if (!cursor || !mention) return null;
-    const reason = whyFixed(cursor.document.compilation, mention.symbol);
-    return reason ? new ResponseError(LSPErrorCodes.RequestFailed, reason) : rangeOf(cursor.document, mention.span);
+    const mention = mentionAt(context, params);
+    if (!mention) return null;
+    const reason = whyFixed(mention.document.compilation, mention.symbol);
+    return reason ? refusal(reason) : rangeOf(mention.document, mention.span);
   });
 
   connection.onRenameRequest((params) => {
-    const cursor = cursorAt(context, params);
-    const symbol = cursor && mentionAt(cursor)?.symbol;
-    if (!cursor || !symbol) return null;
-    const { document } = cursor;
+    const mention = mentionAt(context, params);
+    if (!mention) return null;
+    const { document, symbol } = mention;
     const newText = params.newName.trim();
     const reason = whyFixed(document.compilation, symbol) ?? whyRefused(document.compilation, symbol, newText);
-    if (reason) return new ResponseError(LSPErrorCodes.RequestFailed, reason);
+    if (reason) return refusal(reason);
     const edits = spansOf(symbol).map((span) => ({ span, newText }));
     return workspaceEdit(context, document, edits);
   });

@@ -1,7 +1,8 @@
 import { type Mode, MODES } from '../../verify/result';
 import type { Context } from '../context';
 import { RULES_REQUEST, type RulesParams } from '../protocol';
-import { askWorker, checkableDocument, refusal } from '../reports/ask-worker';
+import { refusal } from '../refusal';
+import { askWorker, checkableDocument } from '../reports/ask-worker';
 
 /** The pushdown system as text, for "Show Pushdown Rules". */
 export function register(context: Context): void {

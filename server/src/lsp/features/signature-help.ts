@@ -1,7 +1,7 @@
 import type { ParameterInformation, SignatureInformation } from 'vscode-languageserver';
 import type { SifSymbol } from '../../sif/symbols';
 import type { Context } from '../context';
-import { cursorAt } from '../spans';
+import { cursorAt } from '../cursor';
 import { commentOf } from '../text/declaration';
 import { openBrackets, typedSoFar } from '../text/typed-so-far';
 

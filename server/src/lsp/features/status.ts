@@ -4,7 +4,7 @@ import { type Status, STATUS_NOTIFICATION } from '../protocol';
 
 export function register({ connection, checks }: Context): void {
   function send({ document, options, state, result, rederived = [], reused = false, entries = [] }: Standing): void {
-    const { compilation } = document;
+    const { compilation, picked } = document;
     const status: Status = {
       uri: document.uri,
       version: document.text.version,
@@ -14,7 +14,7 @@ export function register({ connection, checks }: Context): void {
       property: result?.property ?? compilation.property,
       leaks: result?.leaks.length ?? 0,
       rederived,
-      picked: document.picked,
+      ...(Object.keys(picked).length > 0 && { picked }),
       ...(reused && { reused }),
       ...(document.c && {
         functions: entries.flatMap(({ name, result: { verdict, property } }) =>

@@ -17,7 +17,8 @@ import {
   type Witness,
   WITNESS_REQUEST,
 } from '../protocol';
-import { askWorker, checkableDocument, refusal } from '../reports/ask-worker';
+import { refusal } from '../refusal';
+import { askWorker, checkableDocument } from '../reports/ask-worker';
 import { showAsDocument, showWitnessFile, writeNewCFile } from '../reports/files';
 import { witnessCommands, witnessText } from '../reports/witness-text';
 

@@ -8,6 +8,7 @@ import { Flows } from '../../verify/flows';
 import type { Leak } from '../../verify/result';
 import { isCleared } from '../secrets/clearance';
 import { hiddenFrom, isSecretLevel } from '../secrets/levels';
+import { lineEndOf } from '../text/plain';
 import { termsOnPath } from './path-terms';
 import { instancesOf, type Term, wholeTerm } from './terms';
 
@@ -92,6 +93,6 @@ function partialTerms(program: Program, { path, location }: Leak, secrets: reado
 function insertion(text: string, tree: SyntaxNode, items: readonly string[]): { offset: number; newText: string } {
   const end = tree.children.findLast(({ kind }) => POLICY_KINDS.includes(kind))?.end ?? 0;
   const restOfLine = /^[ \t]*(?:\/\/[^\r\n]*)?(?=[\r\n]|$)/.exec(text.slice(end))?.[0];
-  const separator = restOfLine === undefined ? ' ' : (/\r\n?|\n/.exec(text)?.[0] ?? '\n');
+  const separator = restOfLine === undefined ? ' ' : lineEndOf(text);
   return { offset: end + (restOfLine?.length ?? 0), newText: items.map((item) => separator + item).join('') };
 }

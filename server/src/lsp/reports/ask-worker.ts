@@ -1,15 +1,11 @@
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
+import { refusal } from '../refusal';
 import type { Answer, TaskInput, TaskName, TaskOutputs } from '../worker/messages';
 
 type Question = Exclude<TaskName, 'check' | 'declassify'>;
 export type ValueOf<Name extends Question> = Extract<TaskOutputs[Name], { value: unknown }>['value'];
-
-/** An error that the client shows as it is. */
-export function refusal(message: string): ResponseError {
-  return new ResponseError(LSPErrorCodes.RequestFailed, message);
-}
 
 /** An open document that compiles, and is still at `version` if one is given. */
 export function checkableDocument({ documents }: Context, uri: string | undefined, version?: number): OpenDocument {

@@ -1,6 +1,7 @@
 import type { Compiled } from '../../driver/compiled';
 import type { Span } from '../../program/source';
 import type { SifSymbol } from '../../sif/symbols';
+import { startsLine } from './plain';
 
 const MAX_COMMENT_LINES = 20;
 const LINE_END = /\r\n|[\r\n\v\f\u0085\u2028\u2029]/;
@@ -29,12 +30,6 @@ export function commentOf({ source: { text }, comments = [] }: Compiled, { kind,
   if (found.length === 0 && after && /^[\t\p{Zs},]*$/u.test(text.slice(span.end, after.start))) found.push(after);
   const lines = found.flatMap(({ start, end }) => linesOf(text.slice(start, end)));
   return lines.length > MAX_COMMENT_LINES ? [...lines.slice(0, MAX_COMMENT_LINES), '…'] : lines;
-}
-
-export function startsLine(text: string, offset: number): boolean {
-  let start = offset;
-  while (/[\t\p{Zs}]/u.test(text.charAt(start - 1))) start--;
-  return start === 0 || /[\r\n\uFEFF]/.test(text[start - 1]);
 }
 
 function linesOf(comment: string): string[] {

@@ -1,10 +1,14 @@
+import type { TextDocumentPositionParams } from 'vscode-languageserver';
 import type { Compiled } from '../../driver/compiled';
 import { memoize } from '../../program/lookup';
 import type { Span } from '../../program/source';
 import { isExpression } from '../../sif/expressions';
 import { type SifSymbol, symbolAt } from '../../sif/symbols';
 import { child, type SyntaxNode, walk } from '../../syntax/node';
-import { type Cursor, touches } from '../spans';
+import type { Context } from '../context';
+import { cursorAt } from '../cursor';
+import type { OpenDocument } from '../documents';
+import { touches } from '../spans';
 
 /** One place where a symbol is named. */
 export interface Mention {
@@ -19,10 +23,17 @@ export function spansOf({ nameSpan, references }: SifSymbol): Span[] {
   return [...(nameSpan ? [nameSpan] : []), ...references].sort((first, second) => first.start - second.start);
 }
 
-export function mentionAt({ document, offset }: Cursor): Mention | undefined {
+/** Only in a SIF document. */
+export function mentionAt(
+  context: Context,
+  params: TextDocumentPositionParams,
+): (Mention & { readonly document: OpenDocument }) | undefined {
+  const cursor = cursorAt(context, params);
+  if (!cursor) return undefined;
+  const { document, offset } = cursor;
   const symbol = symbolAt(document.compilation.symbols ?? [], offset);
   const span = symbol && spansOf(symbol).find((candidate) => touches(candidate, offset));
-  return symbol && span && { symbol, span };
+  return symbol && span && { document, symbol, span };
 }
 
 /** In source order. */

@@ -6,6 +6,7 @@ import { quote } from '../../sif/problem';
 import { isName, tokenize } from '../../sif/recovery/tokens';
 import type { SifSymbol } from '../../sif/symbols';
 import { walk } from '../../syntax/node';
+import { encloses } from '../spans';
 import { spansOf } from './mentions';
 
 /** Why the symbol cannot be renamed at all, if so. */
@@ -32,7 +33,7 @@ export function whyRefused(compilation: Compiled, symbol: SifSymbol, newName: st
     const declared = lineOf(compilation, rival.nameSpan);
     if (areSiblings(symbol, rival)) return `${name} is already declared at ${declared}.`;
     const [outer, inner] = depthOf(symbol) < depthOf(rival) ? [symbol, rival] : [rival, symbol];
-    const captured = outer.references.find((span) => holds(inner.scope, span));
+    const captured = outer.references.find((span) => encloses(inner.scope, span));
     if (!captured) continue;
     const use = lineOf(compilation, captured);
     return inner === rival
@@ -54,10 +55,6 @@ function depthOf({ slot, scope }: SifSymbol): number {
   return slot === undefined ? -1 : scope.start;
 }
 
-function holds(scope: Span, { start, end }: Span): boolean {
-  return scope.start <= start && end <= scope.end;
-}
-
 /** A use of `name`, in the symbol's scope, that the front end tied to no declaration. */
 function strayUse({ tree, symbols = [] }: Compiled, { kind, scope }: SifSymbol, name: string): Span | undefined {
   const known = new Set(
@@ -67,7 +64,7 @@ function strayUse({ tree, symbols = [] }: Compiled, { kind, scope }: SifSymbol, 
   let stray: Span | undefined;
   if (!tree) return undefined;
   walk(tree, (node) => {
-    if (node.kind === nodeKind && node.text === name && !known.has(node.start) && holds(scope, node)) stray ??= node;
+    if (node.kind === nodeKind && node.text === name && !known.has(node.start) && encloses(scope, node)) stray ??= node;
     return !stray;
   });
   return stray;

@@ -1,4 +1,3 @@
-import { check } from '../../driver/check';
 import type { IncrementalCompiler } from '../../driver/compile';
 import type { IncrementalChecker, IncrementalHooks } from '../../driver/incremental-check';
 import { pollFor } from '../../program/budget';
@@ -7,6 +6,7 @@ import { traceLeak } from '../../verify/witness/trace';
 import { confirmRelease } from '../releases/confirm';
 import { answer } from './answer';
 import type { TaskInput, TaskName, TaskOutputs } from './messages';
+import { timedCheck } from './timed-check';
 
 /** What a worker keeps of a SIF document between tasks. */
 export interface WarmDocument {
@@ -20,22 +20,12 @@ type Handler<Name extends TaskName> = (
   hooks: IncrementalHooks,
 ) => TaskOutputs[Name];
 
-const QUICK_MS = 300;
-const EXTRA_TIMINGS = 4;
-
 export const TASKS: { readonly [Name in TaskName]?: Handler<Name> } = {
   check: ({ checker }, { text, options }, hooks) => checker.check(text, options, hooks),
 
-  measure({ compiler }, { text, options }, hooks) {
-    const compilation = compiler.compile(text, options);
-    let best = check(compilation, options, hooks);
-    // Otherwise whichever mode comes first would pay for warming up the JavaScript engine.
-    for (let left = EXTRA_TIMINGS; left > 0 && best.stats.milliseconds < QUICK_MS; left--) {
-      const again = check(compilation, options, hooks);
-      if (again.verdict === best.verdict && again.stats.milliseconds < best.stats.milliseconds) best = again;
-    }
-    return { value: best };
-  },
+  measure: ({ compiler }, { text, options }, hooks) => ({
+    value: timedCheck(compiler.compile(text, options), options, hooks),
+  }),
 
   trace: ({ compiler }, { text, options, leak }, { isCancelled }) =>
     answer(() => {
