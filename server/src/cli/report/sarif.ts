@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type * as Sarif from 'sarif';
 import { version } from '../../../../package.json';
 import type { Diagnostic } from '../../program/diagnostic';
 import type { Location } from '../../program/source';
@@ -32,20 +33,20 @@ export const SARIF_FORMAT: Format = {
       { id: LEAK_RULE, shortDescription: { text: 'A secret can reach an observer' } },
       ...[...new Set(summaries.flatMap(({ codes }) => codes))].map((id) => ({ id })),
     ];
-    const tool = { driver: { name: 'twinrun', version, rules } };
+    const tool: Sarif.Tool = { driver: { name: 'twinrun', version, rules } };
     const executionSuccessful = summaries.every(({ verdict }) => verdict === 'secure' || verdict === 'insecure');
     return `],"tool":${printableJson(tool)},"invocations":${printableJson([{ executionSuccessful }])}}]}\n`;
   },
 };
 
-function leakResult(checked: CheckedFile, leak: Leak, fingerprints: Fingerprints): object {
+function leakResult(checked: CheckedFile, leak: Leak, fingerprints: Fingerprints): Sarif.Result {
   const { kind, observer, sink, sources, bits, replayed, location, path, runs } = leak;
   const { file, compilation, poll } = checked;
   const steps = (compilation.program && recordedSteps(compilation.program, leak, poll)) ?? [];
-  const threadFlows = runs.map(({ initial, final }, run) => {
+  const threadFlows = runs.map(({ initial, final }, run): Sarif.ThreadFlow => {
     const taken = steps.filter(({ effects }) => effects[run] !== null);
     const shown = taken.length > MAX_FLOW_STEPS ? taken.filter(({ marks }) => marks.length > 0) : taken;
-    const locations = shown.map((step) => ({
+    const locations = shown.map((step): Sarif.ThreadFlowLocation => ({
       location: locationOf(file, step.location, step.effects[run] ?? ''),
       nestingLevel: step.depth,
       importance: step.marks.length > 0 ? 'essential' : 'unimportant',
@@ -76,7 +77,7 @@ function diagnosticResult(
   { file }: CheckedFile,
   { code, severity, message, location }: Diagnostic,
   fingerprints: Fingerprints,
-): object {
+): Sarif.Result {
   return {
     ruleId: code,
     level: severity,
@@ -103,7 +104,7 @@ class Fingerprints {
   }
 }
 
-function locationOf(file: string, location?: Location, message?: string): object {
+function locationOf(file: string, location?: Location, message?: string): Sarif.Location {
   const region = location && {
     startLine: location.line,
     startColumn: location.column,
@@ -117,7 +118,7 @@ function locationOf(file: string, location?: Location, message?: string): object
 }
 
 /** Relative to the working folder, for a file that is inside it. */
-function artifactOf(file: string): object {
+function artifactOf(file: string): Sarif.ArtifactLocation {
   const inside = relative(process.cwd(), file);
   const parts = inside.split(sep);
   if (parts[0] === '..' || isAbsolute(inside)) return { uri: pathToFileURL(resolve(file)).href };
