@@ -75,9 +75,11 @@ export function sampleThatEnds(
   const { program, system } = subject;
   const samples = new Samples(subject);
   const maxSteps = TRIAL_STEPS + 2 * ruleCount(system);
-  return Array.from({ length: TRIAL_RUNS }, (_, round) => samples.inputs(round)).find(
-    (inputs) => isAdmitted(program, inputs) && run(program, inputs, { maxSteps, poll }).kind === kind,
-  );
+  for (let round = 0; round < TRIAL_RUNS; round++) {
+    const inputs = samples.inputs(round);
+    if (isAdmitted(program, inputs) && run(program, inputs, { maxSteps, poll }).kind === kind) return inputs;
+  }
+  return undefined;
 }
 
 function policyWarnings(program: Program): Diagnostic[] {

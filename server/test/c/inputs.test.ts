@@ -27,6 +27,7 @@ describe('the inputs of a C function', () => {
       ['static int g; void set(int x) { __asm__ volatile("movl %edi, g(%rip)"); }'],
       ['static int g; extern int other __attribute__((alias("g")));'],
       ['static int g; void set(void) { fill((PVOID)&g); }'],
+      ['static int g; void set(void) { fill((T *__user)&g); }'],
       ['static int g; void set(void) { fill((__typeof__(g + 1) *)&g); }'],
       ['int next(void) { static int count; return count++; }', 'next()'],
     ])
@@ -63,6 +64,9 @@ describe('the inputs of a C function', () => {
     ['error', 'void *p', 'memset(p, 0, n & 3);'],
     ['error', 'struct s *p', 'return p[n & 1].a[0];'],
     ['error', 'struct s *p', 'memset(p, 0, 2 * sizeof *p);'],
+    ['error', 'struct s *p', 'return p[1].a[n & 3];'],
+    ['error', 'struct s *p', 'memset(p[n & 1].a, 0, 1);'],
+    ['error', 'struct open { int n; char a[]; } *p', 'return p->a[n];'],
     ['error', 'char **p', 'return p[0][1];'],
     ['secure warn=possible-fault', 'char p[2]', 'return p[n];'],
     ['secure warn=possible-fault', 'struct s *p', 'return p->a[n];'],

@@ -44,6 +44,8 @@ const CASES: [message: RegExp, line: string, declarations?: string][] = [
   [/'register' is not declared/, 'for (register h = 0;;) break;'],
   [/old style/, 'return g(h);', 'int g(x) int x; { return x; } // here'],
   [/side effect in the type/, 'g(&h);', 'int n; void g(int a[++n]) {} // here'],
+  [/variable-length/, 'g(2, 0);', 'enum { n = 1 }; void g(int n, char (*p)[n]) {} // here'],
+  [/with 'e', the function reaches over 4 MiB/, 'big b, c, d, e; return e[0];', 'typedef char big[1 << 20];'],
   [/needs braces/, 'switch (l) { case 0: if (h) case 1: l++; return h; }'],
   [/two labels/, 'goto a; a: { a: l++; }'],
   [/two fields 'a'/, 'struct { int a; struct { int a; }; } s = {0};'],

@@ -40,6 +40,12 @@ const CASES: [what: string, expected: number, body: string, declarations?: strin
     'return 1;',
     'API int other(void) { @ x y z; }\nstruct s { unsigned a : 3; }; double d = 1.5; _Static_assert(1, "");',
   ],
+  [
+    'a sign before two postfixes',
+    -10,
+    'struct { int m; } s = {7}, *q = &s; int a[1] = {3}, *p = a; return -p++[0] + -q++->m;',
+  ],
+  ['`__packed` from a skipped header', 5, 'return sizeof(struct s);', 'struct s { char a; int b; } __packed;'],
   ['a pointer to an array', 6, 'int m[2][3] = {{1, 2, 3}, {4, 5, 6}}; int (*row)[3] = m; return (*++row)[2];'],
   ['an array of pointers', 5, 'int a = 2, b = 3; int *all[] = {&a, &b}; return *all[0] + *all[1];'],
   ['a table of strings', 101, 'return names[1][2];', 'static const char *const names[] = {"zero", "o" "ne"};'],

@@ -3,7 +3,7 @@ import type { Span } from '../../program/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { load, store } from '../memory/access';
 import { copyTyped } from '../memory/copy';
-import { observeAddress } from '../memory/locate';
+import { observeAddress, requireGuessHolds } from '../memory/locate';
 import type { MemoryObject } from '../memory/object';
 import { field, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
@@ -115,6 +115,7 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
   if (whole.type.kind === 'opaque') refuse(node, whole.type.why);
   const member = whole.type.kind === 'record' && memberOf(whole.type, name, node);
   if (!member || !('address' in whole)) return refuse(node, `'${spell(whole.type)}' has no field '${name}'`);
+  if (context.code.purpose === 'run') requireGuessHolds(context, whole.address, node);
   return { type: member.type, address: advanced(whole.address, member.offset) };
 }
 

@@ -16,6 +16,8 @@ import { resolveInFile } from './file-scope';
 import { CFunction } from './function';
 
 const OBJECT_NUMBERS = 2 ** OBJECT_NUMBER.bits - 1;
+/** The bytes of all the objects together. */
+const MAX_STATE = 4 * 2 ** 20;
 
 /**
  * All that one entry reaches. A function's code depends on what its pointers may point to, and lowering it finds more
@@ -33,6 +35,7 @@ export class World {
   private readonly functions = new Map<string, CFunction>();
   private readonly globalNames = new Set<string>();
   private readonly stale = new Set<CFunction>();
+  private stateSize = 0;
 
   constructor(
     readonly unit: TranslationUnit,
@@ -52,13 +55,20 @@ export class World {
   newObject(name: string, type: CType, at: Span, wanted = name): MemoryObject {
     const shapes = shapesOf(type, at);
     if (this.objects.size >= OBJECT_NUMBERS / 2) refuse(at, 'there are too many variables');
+    const size = sizeOfType(type, at);
+    if (this.stateSize + size > MAX_STATE)
+      refuse(
+        at,
+        `with '${name}', the function reaches over ${MAX_STATE / 2 ** 20} MiB of variables, which is not supported`,
+      );
+    this.stateSize += size;
     let globalName = wanted;
     for (let count = 2; this.globalNames.has(globalName); count++) globalName = `${wanted}#${count}`;
     this.globalNames.add(globalName);
     // Numbered by name, so that an edit elsewhere changes no function's code.
     let number = [...globalName].reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % OBJECT_NUMBERS, 0) + 1;
     while (this.objects.has(number)) number = (number % OBJECT_NUMBERS) + 1;
-    const object = new MemoryObject(number, name, globalName, type, sizeOfType(type, at), at);
+    const object = new MemoryObject(number, name, globalName, type, size, at);
     object.parts = shapes.map((shape) => new Part(object, shape));
     this.objects.set(number, object);
     return object;

@@ -3,7 +3,7 @@ import type { Span } from '../../program/source';
 import { binary, constant, convert, FALSE, known, read } from '../lower/build';
 import type { Context } from '../lower/context';
 import type { Address } from '../lower/value';
-import { innermostElement, SIZE } from '../types/ctype';
+import { innermostElement, SIZE, type RecordType } from '../types/ctype';
 import { NULL_OBJECT, OFFSET, type MemoryObject, type Part } from './object';
 import { elementSize, endOf } from './parts';
 import { isAligned, reaches, type Offsets } from './targets';
@@ -78,8 +78,26 @@ export function requireInside(
 ): void {
   const { name, size, advice, type } = object;
   const message = `this access is outside the ${size} ${size === 1 ? 'byte' : 'bytes'} of '${name}'${advice ? ` (${advice})` : ''}`;
-  const isInField = isWithinElement && innermostElement(type).kind === 'record';
+  const element = innermostElement(type);
+  const isInField = isWithinElement && element.kind === 'record' && !endsInOpenArray(element, at);
   code.require(isInside, object.hasGuessedSize && !isInField ? 'unsupported' : 'fault', message, at);
+}
+
+/** Such as `char data[]`, which goes on past the struct. */
+function endsInOpenArray({ layout }: RecordType, at: Span): boolean {
+  const last = layout(at).members.at(-1)?.type;
+  return last?.kind === 'array' && !last.length;
+}
+
+/** A field of `p[1]` is no overflow of a field of `p[0]`, though the two have the same address. */
+export function requireGuessHolds(context: Context, { object, offset, targets }: Address, at: Span): void {
+  for (const [target, { base, stride }] of targets) {
+    if (!target.hasGuessedSize) continue;
+    const start = stride === 0 ? constant(base, SIZE.scalar) : convert(offset, SIZE.scalar);
+    const isFirst = binary(start, '<', target.size);
+    if (known(isFirst) !== 1n)
+      requireInside(context, binary(binary(object, '!=', target.number), '|', isFirst), target, false, at);
+  }
 }
 
 /** Checks an access of `size` bytes, and calls `use` for each way in which it can fall on the parts of an object. */

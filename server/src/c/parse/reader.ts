@@ -13,6 +13,7 @@ const KINDS = new Map([
   ['true', 'identifier'],
   ['type_identifier', 'identifier'],
 ]);
+const POSTFIX = /^(update|subscript|field|call)_expression$/;
 const TAKES_ONE_STATEMENT = /^((if|while|for|do)_statement|else_clause)$/;
 
 /** Parses one item at a time. Its trees have the tokens' own text and offsets, and no punctuation. */
@@ -73,11 +74,12 @@ function checkCaseAsBody(body: SyntaxNode): void {
   checkCaseAsBody(statements[0]);
 }
 
-/** The grammar may read `-x++` as `(-x)++`. */
+/** The grammar may read `-x++` as `(-x)++`, and `-p++[0]` as `(-p)++[0]`. */
 function bindPostfix(node: SyntaxNode): SyntaxNode {
-  const [prefixed, operator] = node.children;
-  if (node.kind !== 'update_expression' || prefixed.kind !== 'unary_expression') return node;
+  const [prefixed, ...rest] = node.children;
+  if (!POSTFIX.test(node.kind) || prefixed.kind !== 'unary_expression') return node;
   const [sign, operand] = prefixed.children;
-  const update = bindPostfix({ ...node, field: operand.field, start: operand.start, children: [operand, operator] });
-  return { ...prefixed, field: node.field, end: node.end, children: [sign, update] };
+  const children = [{ ...operand, field: prefixed.field }, ...rest];
+  const inner = bindPostfix({ ...node, field: operand.field, start: operand.start, children });
+  return { ...prefixed, field: node.field, end: node.end, children: [sign, inner] };
 }

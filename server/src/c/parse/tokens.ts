@@ -45,6 +45,8 @@ const WITHOUT_MEANING = words(
     'register auto __extension__ _Noreturn _Thread_local __thread _Nonnull _Nullable __cdecl',
 );
 const DECORATIONS = words('__attribute__ __attribute __declspec _Alignas alignas');
+/** System headers, which are skipped, define it. It would pass for a tag or a variable. */
+const PACKED = '__packed';
 const STATIC_ASSERTIONS = words('_Static_assert static_assert');
 const MEANINGFUL_ATTRIBUTE =
   /^_*(packed|align(?:ed|as)?|mode|vector_size|ext_vector_type|cleanup|scalar_storage_order|transparent_union|alias|weakref)_*$/i;
@@ -95,11 +97,15 @@ export function tokenise(text: string, poll?: Poll): Tokenised {
     if (next === '(' && STATIC_ASSERTIONS.has(token.text)) {
       index = closing(all, index + 1);
       if (all[index + 1]?.text === ';') index++;
-    } else if ((next === '(' && DECORATIONS.has(token.text)) || (next === '[' && token.text === '[')) {
-      const end = closing(all, next === '(' ? index + 1 : index);
+    } else if (
+      token.text === PACKED ||
+      (next === '(' && DECORATIONS.has(token.text)) ||
+      (next === '[' && token.text === '[')
+    ) {
+      const end = token.text === PACKED ? index : closing(all, next === '(' ? index + 1 : index);
       const previous = tokens.at(-1);
       const leads = !previous || ';{}'.includes(previous.text);
-      for (const word of all.slice(index, end)) {
+      for (const word of all.slice(index, end + 1)) {
         const name = MEANINGFUL_ATTRIBUTE.exec(word.text)?.[1].replace(/^align.*/i, 'aligned');
         if (name && leads) attributes.push({ name, at: firstKept(all, end + 1), leads });
         if (name && previous && previous.text !== ';') attributes.push({ name, at: previous.start });

@@ -79,6 +79,6 @@ function mayBeCast(tokens: readonly Token[], open: number): boolean {
   const [first, second, third]: (Token | undefined)[] = tokens.slice(open + 1, open + 4);
   if (tokens[open - 1]?.text === 'sizeof' || first?.kind !== 'word') return false;
   if (!isName(first)) return first.text !== 'sizeof';
-  if (second?.text === '*') return !isName(third) && third?.kind !== 'number';
+  if (second?.text === '*') return third?.kind !== 'number';
   return second?.kind === 'word' || second?.text === ')' || second?.text === '(';
 }

@@ -1,6 +1,6 @@
 import { child, type SyntaxNode } from '../../syntax/node';
 import { constantOf } from '../lower/constants';
-import type { Context } from '../lower/context';
+import { inBlock, type Context } from '../lower/context';
 import { field, hasEffects, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
 import { TYPE_WORDS } from '../parse/tokens';
 import { orRefusal, Refusal, refuse } from '../refusal';
@@ -57,7 +57,8 @@ function arrayLength(context: Context, size: SyntaxNode): number {
   return Number(length);
 }
 
-export function parametersOf(context: Context, definition: SyntaxNode): Parameter[] {
+export function parametersOf(outer: Context, definition: SyntaxNode): Parameter[] {
+  const context = inBlock(outer, definition);
   const list = field(nearestTo(field(definition, 'declarator')) ?? definition, 'parameters');
   const isOldStyle = definition.children.some(({ kind }) => kind === 'declaration');
   const parameters = list.children.map((node): Parameter => {
@@ -69,6 +70,12 @@ export function parametersOf(context: Context, definition: SyntaxNode): Paramete
     const nearest = nearestTo(declarator);
     const type = declaredType(context, baseType(context, node), declarator, nearest);
     const name = nameIn(declarator);
+    // It hides a constant of the file from the parameters after it.
+    if (name)
+      context.scope.declare(name.text, {
+        kind: 'refused',
+        refusal: new Refusal(name, 'variable-length arrays are not supported'),
+      });
     if (type.kind === 'array')
       return { node, name, type: pointerTo(type.of), length: nearest ? child(nearest, 'size') : type.length };
     return { node, name, type: type.kind === 'function' ? pointerTo(type) : type };
