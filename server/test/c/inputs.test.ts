@@ -29,6 +29,8 @@ describe('the inputs of a C function', () => {
       ['static int g; void set(void) { fill((PVOID)&g); }'],
       ['static int g; void set(void) { fill((T *__user)&g); }'],
       ['static int g; void set(void) { fill((__typeof__(g + 1) *)&g); }'],
+      ['static int g; void set(void) { fill(AS_BYTES &g); }'],
+      ['static int g; int *all[] = { [0] &g };'],
       ['int next(void) { static int count; return count++; }', 'next()'],
     ])
       assertAnswer('insecure return', reading(declarations, value));
@@ -40,6 +42,7 @@ describe('the inputs of a C function', () => {
       'static volatile int g; int get(int x) { return x & g; }',
       'static int g; int get(int x, int y) { return (x ^ y) & g; }',
       'static int g; void use(int); void show(void) { use(g); printf("%d", g); }',
+      'static int g, k; struct s; int get(struct s *p, int a[]) { return k & g | p->x & g | a[0] & g; }',
       'extern const int g;',
     ])
       assertAnswer('secure', reading(declarations));

@@ -110,7 +110,8 @@ function isWritten({ world: { unit } }: Context, variable: StaticVariable, type:
     mayWrite(owner ? [owner.item] : unit.items, {
       name,
       declaredAt: new Set(declarators.map((each) => (nameIn(each) ?? each).start)),
-      isDeclared: (callee) => unit.declaresFunction(callee),
+      isFunction: (callee) => unit.declaresFunction(callee),
+      isDeclared: (other) => unit.itemsDeclaring(other).length > 0,
       reach: (steps) => {
         let reached: CType | undefined = type;
         for (const step of steps) {

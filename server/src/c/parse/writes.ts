@@ -11,6 +11,8 @@ export interface Watched {
   /** What the name stands for with these steps after it. What a pointer in it leads to is `elsewhere`. */
   readonly reach: (steps: readonly Step[]) => 'array' | 'value' | 'elsewhere';
   /** Whether the file declares a function. Any other that is called may be a macro from a header that was skipped. */
+  readonly isFunction: (name: string) => boolean;
+  /** Whether the file declares a name at its top level. */
   readonly isDeclared: (name: string) => boolean;
 }
 
@@ -35,7 +37,7 @@ export function mayWrite(items: readonly Item[], watched: Watched): boolean {
   );
 }
 
-function isWrite(tokens: readonly Token[], index: number, { reach, isDeclared }: Watched): boolean {
+function isWrite(tokens: readonly Token[], index: number, { reach, isFunction, isDeclared }: Watched): boolean {
   const textAt = (at: number): string => tokens[at]?.text ?? '';
   let [before, after] = [index - 1, index + 1];
   if (textAt(before) === '.' || textAt(before) === '->') return false;
@@ -59,19 +61,24 @@ function isWrite(tokens: readonly Token[], index: number, { reach, isDeclared }:
   if (reached !== 'value') return reached === 'array';
   if ([before, after].some((at) => textAt(at) === '++' || textAt(at) === '--')) return true;
   if (ASSIGNMENTS.has(textAt(after))) return textAt(before) !== '*';
-  if (textAt(before) === '&') return !endsOperand(tokens, before - 1);
+  if (textAt(before) === '&') return !endsOperand(tokens, before - 1, isDeclared);
   const isAsmOutput = tokens[before]?.kind === 'string';
   if (isAsmOutput || !/^[(,:]$/.test(textAt(before)) || !/^[),]$/.test(textAt(after))) return isAsmOutput;
   const open = opening(tokens, before + 1);
   const callee = textAt(open - 1);
-  const mayBeMacro = isName(tokens[open - 1]) && !isDeclared(callee) && !BY_VALUE.has(callee);
+  const mayBeMacro = isName(tokens[open - 1]) && !isFunction(callee) && !BY_VALUE.has(callee);
   return textAt(open) === '(' && (mayBeMacro || CHOICES.has(callee));
 }
 
-function endsOperand(tokens: readonly Token[], index: number): boolean {
+function endsOperand(tokens: readonly Token[], index: number, isDeclared: Watched['isDeclared']): boolean {
   const token: Token | undefined = tokens[index];
   if (token?.text === ')') return !mayBeCast(tokens, opening(tokens, index));
-  return token?.kind === 'number' || token?.text === ']' || isName(token);
+  // GNU C lets a designator go without its `=`.
+  if (token?.text === ']') return !/^[{,]$/.test(tokens[opening(tokens, index) - 1]?.text ?? '');
+  if (!token || !isName(token)) return token?.kind === 'number';
+  // A name that is only ever seen before `&` is no variable of the item, and may be a macro that gives a cast.
+  const isOtherUse = ({ text }: Token, at: number): boolean => text === token.text && tokens[at + 1]?.text !== '&';
+  return isDeclared(token.text) || /^(\.|->)$/.test(tokens[index - 1]?.text ?? '') || tokens.some(isOtherUse);
 }
 
 /** Any name may be a type, since headers are skipped. */
