@@ -9,6 +9,7 @@ import { unfold, type Event, type UnfoldOptions } from './unfold';
 
 /** A longer loop that walks no array is better squared than unrolled. */
 const LEAST_UNROLLING = 256;
+const ELEMENTS_PER_POLL = 16;
 
 export interface CircuitOptions {
   readonly recordsObservations: boolean;
@@ -44,6 +45,9 @@ export class Circuit {
     const cells = [...globals, ...routines.flatMap((routine) => routine.cells)];
     const maxUnrolling = cells.reduce((most, cell) => Math.max(most, sizeOf(cell)), LEAST_UNROLLING) + 1;
     this.options = { layout, poll, lastingPoll, recordsObservations, maxUnrolling: unrolling ? maxUnrolling : 0 };
+    // Polls count as work, so a question with a small budget gives up here, before a gate is made for each element.
+    const elements = globals.reduce((sum, cell) => sum + sizeOf(cell), 0);
+    for (let charged = ELEMENTS_PER_POLL; charged < elements; charged += ELEMENTS_PER_POLL) poll();
     this.start = new Store(layout, routines[0]);
     for (const cell of globals) {
       const values = initial.get(cell)?.map((value) => builder.constant(value, cell.type));
