@@ -15,7 +15,9 @@ function valuesIn({ effects, variables }: TraceStep, run: number): string {
   const effect = effects[run];
   if (effect === null) return 'not here';
   if (effect.includes(' = ') || effect.startsWith('return')) return effect;
-  const read = variables.filter(({ isNamed, differs, values }) => isNamed && differs && !values[run]?.startsWith('['));
+  const read = variables.filter(
+    ({ isNamed, differs, values }) => isNamed && differs && /^-?\w+$/.test(values[run] ?? ''),
+  );
   return [effect, ...read.map(({ name, values }) => `${name} = ${values[run]}`)].join(', ');
 }
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { INTRACTABLE, twinrun } from '../../../server/test/support/product';
 import { ROOT, startCodeServer } from './code-server';
@@ -13,6 +13,23 @@ const MARKUP = '</script><img src=x onerror=alert(1)>';
 const FILES = {
   [PIN]: readFileSync(join(ROOT, 'examples/pin-check.sif'), 'utf8'),
   'tags.c': readFileSync(join(ROOT, 'examples/c/tag-compare-leaky.c'), 'utf8').replace(/^\/\/ twinrun:.*\n/m, ''),
+  'lookup.c': `#include "mask.h"
+
+static const unsigned char SBOX[8] = {6, 4, 0, 7, 1, 3, 5, 2};
+
+static int at(const unsigned char *table, int index) {
+  const unsigned char *entry = table + index;
+  return *entry;
+}
+
+// twinrun: property ct; high key[2]
+int substitute(const unsigned char *key) {
+  int index = key[1] & MASK;
+  return at(SBOX, index);
+}
+`,
+  'mask.h': '#define MASK 7\n',
+  'wide.sif': 'high int h;\nlow int l;\nl := 300;\n',
   'two.sif': 'high int h;\nlow int a, b;\na := h;\nb := h;\n',
   'slow.sif': INTRACTABLE,
   'markup.sif': `high int h;\nlow int l;\nl := /* ${MARKUP} */ h;\n`,
@@ -209,11 +226,14 @@ describe('the packaged extension in VS Code', () => {
     await editor.page.locator('.squiggly-error').waitFor({ state: 'detached' });
   });
 
-  it('verifies in the mode that is picked, and can be cancelled', async () => {
+  it('verifies one file in the mode that is picked, and can be cancelled', async () => {
     await editor.openAlone(PIN);
     await verifyWith('contracted');
     await editor.statusItem('1 leak · ti · contracted').waitFor();
+    await editor.openFile('two.sif');
+    await editor.statusItem('2 leaks · ti · auto').waitFor();
     await editor.openAlone('slow.sif');
+    await verifyWith('contracted');
     await editor.statusItem('checking · ti · contracted').waitFor();
     await editor.run('twinrun: Cancel');
     await editor.statusItem('cancelled').waitFor();
@@ -281,6 +301,27 @@ describe('the packaged extension in VS Code', () => {
     await editor.page.locator('.tab', { hasText: 'witness-tags_match.c' }).waitFor();
   });
 
+  it("shows C's pointers, modes and rules, and follows a header on the disk", async () => {
+    await editor.closeEditors();
+    await editor.openFile('lookup.c');
+    await editor.statusItem('1 leak · ct · auto · substitute').click();
+    await selected(/\*entrybyte offset 0byte offset [1-7]leak/);
+    await editor.view.locator('.variable.differs', { hasText: /^entry&SBOX\[0\]&SBOX\[[1-7]\]$/ }).waitFor();
+    await editor.screenshot('c-pointers');
+    await editor.run('twinrun: Compare Modes');
+    await editor.line(/^contracted\s+1\sleak/).waitFor();
+    await editor.screenshot('c-modes');
+    await editor.run('twinrun: Show Pushdown Rules', 'plain');
+    await editor.line(/#\ssubstitute/).waitFor();
+    await editor.screenshot('c-rules');
+
+    await editor.closeEditors();
+    await editor.openFile('lookup.c');
+    await editor.statusItem('1 leak').waitFor();
+    writeFileSync(join(server.folder, 'mask.h'), '#define MASK 0\n');
+    await editor.statusItem('secure · ct').waitFor();
+  });
+
   it('takes new settings without a restart', async () => {
     await editor.openAlone(PIN);
     await editor.run('Preferences: Open User Settings (JSON)');
@@ -294,5 +335,9 @@ describe('the packaged extension in VS Code', () => {
     await editor.statusItem('not checked · ti · compact · 4-bit').waitFor();
     await editor.run('twinrun: Verify Now');
     await editor.statusItem('1 leak · ti · compact · 4-bit').waitFor();
+
+    await editor.openAlone('wide.sif');
+    await editor.codeAction('l := 300', 'Raise the setting twinrun.width to 9', 'End', 'ArrowLeft');
+    await editor.statusItem('not checked · ti · compact · 9-bit').waitFor();
   });
 });

@@ -123,12 +123,13 @@ export class Workbench {
     });
   }
 
-  async codeAction(line: string, title: string | RegExp) {
+  /** At the first word of a line, or where `keys` lead from there. */
+  async codeAction(line: string, title: string | RegExp, ...keys: string[]) {
     const row = this.page.locator('.action-widget .monaco-list-row', { hasText: title });
     await this.repeatUntil(row, async () => {
       await this.press('Escape');
       await this.placeCursor(line);
-      await this.press('Control+.');
+      await this.press(...keys, 'Control+.');
     });
     // The menu ignores the mouse until it has moved, so this is done by keyboard.
     await eventually(async () => {

@@ -23,3 +23,19 @@ export function orRefusal<T>(work: () => T): T | Refusal {
     throw error;
   }
 }
+
+// Mistakes in the code, which any compiler would refuse too. A reason is passed on as a string, so these mark them.
+const UNPARSED = ' cannot be parsed';
+const UNDECLARED = ' is not declared';
+
+export function notParsed(what: string): string {
+  return what + UNPARSED;
+}
+
+export function notDeclared(what: string): string {
+  return what + UNDECLARED;
+}
+
+export function isMistake(reason: string): boolean {
+  return reason.includes(UNPARSED) || reason.includes(UNDECLARED);
+}

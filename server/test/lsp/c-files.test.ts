@@ -108,6 +108,17 @@ describe('C files in the editor', () => {
     assert.deepEqual([broken.state, broken.diagnostics.map(({ range }) => range.start.line)], ['errors', [0]]);
   });
 
+  it('underlines what is outside the subset, and leaves mistakes to the compiler', async () => {
+    const linesFor = async (statement: string) => {
+      const { diagnostics } = await edit(`${POLICY}int f(int h, int l) {\n  ${statement}\n  return l;\n}\n`);
+      return diagnostics.map(({ range }) => range.start.line + 1);
+    };
+    await open('');
+    assert.deepEqual(await linesFor('float x = l;'), [3, 1]);
+    for (const mistake of ['l = gone;', 'gone_t x = l;', 'l = l +;'])
+      assert.deepEqual(await linesFor(mistake), [1], mistake);
+  });
+
   it('follows the settings and a saved header', async () => {
     client.configure({ c: { includePaths: ['inc'], defines: ['N=2'] } });
     const { diagnostics } = await open(

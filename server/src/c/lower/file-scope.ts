@@ -1,7 +1,7 @@
 import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
 import { initialises, type Item } from '../parse/items';
 import { findNode, hasModifier, nameIn } from '../parse/nodes';
-import { orRefusal, Refusal, refuse } from '../refusal';
+import { notParsed, orRefusal, Refusal, refuse } from '../refusal';
 import { isUnsized, type CType } from '../types/ctype';
 import { baseType, declaredType, typedefType } from '../types/declarators';
 import { enumType, recordType, tagOf } from '../types/tags';
@@ -38,11 +38,11 @@ function resolve(context: Context, name: string, items: readonly Item[]): Bindin
     declarations.find(({ initialiser }) => initialiser) ??
     declarations.findLast(({ node }) => !hasModifier(node, 'extern')) ??
     declarations.at(-1) ??
-    refuse(last, `the declaration of '${name}' cannot be parsed`);
+    refuse(last, notParsed(`the declaration of '${name}'`));
   const { node, declarator, initialiser } = chosen;
   if (node.kind === 'type_definition') return { kind: 'type', type: typedefType(context, node, declarator) };
   const unparsed = initialiser ? undefined : unit.items.find((item) => initialises(item, name));
-  if (unparsed) refuse(unparsed, `the declaration of '${name}' cannot be parsed`);
+  if (unparsed) refuse(unparsed, notParsed(`the declaration of '${name}'`));
   const typeIn = (each: typeof chosen): CType => declaredType(context, baseType(context, each.node), each.declarator);
   let type = typeIn(chosen);
   // Any of its declarations may give an array its length.
@@ -65,7 +65,7 @@ function resolveInner(context: Context, name: string, tree: SyntaxNode): Binding
       (node.kind === 'enum_specifier' && body.children.some((each) => child(each, 'name')?.text === name))
     );
   };
-  const specifier = findNode(tree, defines) ?? refuse(tree, `the declaration of '${name}' cannot be parsed`);
+  const specifier = findNode(tree, defines) ?? refuse(tree, notParsed(`the declaration of '${name}'`));
   (specifier.kind === 'enum_specifier' ? enumType : recordType)(context, specifier);
   return context.scope.own(name) ?? refuse(specifier, `'${name}' is not defined`);
 }

@@ -9,7 +9,7 @@ import type { MemoryObject } from '../memory/object';
 import { PointsTo } from '../memory/targets';
 import type { Item } from '../parse/items';
 import { field } from '../parse/nodes';
-import { refuse } from '../refusal';
+import { notParsed, refuse } from '../refusal';
 import type { CType } from '../types/ctype';
 import { baseType, declaredType, parametersOf, type Parameter } from '../types/declarators';
 import { FALSE, read, TRUE, unary } from './build';
@@ -59,7 +59,7 @@ export class CFunction {
     const node = (this.node = world.unit.treeOf(item));
     const context = { world, scope: world.fileScope, code: new Code('constant', node) };
     const type = declaredType(context, baseType(context, node), field(node, 'declarator'));
-    if (type.kind !== 'function') refuse(item.names[0], `the heading of '${name}' cannot be parsed`);
+    if (type.kind !== 'function') refuse(item.names[0], notParsed(`the heading of '${name}'`));
     const { result } = type;
     if (result.kind === 'opaque') refuse(field(node, 'type'), result.why);
     this.result = result;

@@ -6,7 +6,7 @@ import { copyTyped } from '../memory/copy';
 import { observeAddress, requireGuessHolds } from '../memory/locate';
 import type { MemoryObject } from '../memory/object';
 import { field, withoutParentheses } from '../parse/nodes';
-import { refuse } from '../refusal';
+import { notDeclared, refuse } from '../refusal';
 import { CHAR, memberOf, pointerTo, sizeOfType, spell } from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { isString, stringBytes } from '../types/literals';
@@ -28,7 +28,7 @@ import {
 } from './value';
 
 export function bindingOf({ scope }: Context, node: SyntaxNode): Extract<Binding, { kind: 'object' | 'value' }> {
-  const binding = scope.find(node.text) ?? refuse(node, `'${node.text}' is not declared`);
+  const binding = scope.find(node.text) ?? refuse(node, notDeclared(`'${node.text}'`));
   if (binding.kind === 'refused') refuse(node, binding.refusal.message);
   if (binding.kind === 'function') refuse(node, 'function pointers are not supported');
   return binding.kind === 'type' ? refuse(node, `'${node.text}' is a type`) : binding;

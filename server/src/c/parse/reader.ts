@@ -2,7 +2,7 @@ import type { Poll } from '../../program/budget';
 import type { Grammar } from '../../syntax/grammar';
 import type { SyntaxNode } from '../../syntax/node';
 import { ParsedText } from '../../syntax/parsed-text';
-import { refuse } from '../refusal';
+import { notParsed, refuse } from '../refusal';
 import { mask, type Masked } from './mask';
 import type { Token } from './tokens';
 
@@ -39,7 +39,7 @@ export class Reader {
       const items = parse.items?.filter((item, index) => index === 0 || item.text !== ';');
       if (items?.length !== 1) {
         const { token } = masked[indexAt[parse.items ? (items?.[1]?.origin ?? 0) : (parse.soundUpTo ?? 0)]];
-        return refuse(token, `the code at or after '${token.text}' cannot be parsed`);
+        return refuse(token, notParsed(`the code at or after '${token.text}'`));
       }
       if (this.trees.size >= MAX_CACHED_TREES) this.trees.clear();
       this.trees.set(text, (tree = items[0].node));

@@ -3,7 +3,7 @@ import { constantOf } from '../lower/constants';
 import { inBlock, type Context } from '../lower/context';
 import { field, hasEffects, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
 import { TYPE_WORDS } from '../parse/tokens';
-import { orRefusal, Refusal, refuse } from '../refusal';
+import { notDeclared, orRefusal, Refusal, refuse } from '../refusal';
 import { pointerTo, typeOfKeywords, type CType } from './ctype';
 import { enumType, recordType } from './tags';
 
@@ -107,5 +107,5 @@ function specifiedType(context: Context, node: SyntaxNode): CType {
   if (binding?.kind === 'type') return binding.type;
   if (binding && binding.kind !== 'refused') refuse(node, `'${text}' is not a type here`);
   if (binding) return { kind: 'opaque', name: text, why: binding.refusal.message };
-  return { kind: 'opaque', name: text, why: `the type '${text}' is not declared`, isUndeclared: true };
+  return { kind: 'opaque', name: text, why: notDeclared(`the type '${text}'`), isUndeclared: true };
 }

@@ -1,5 +1,6 @@
 // One result for a whole C document, from those of its functions, with every place in the document itself.
 import { basename } from 'node:path';
+import { isMistake } from '../../c/refusal';
 import type { Diagnostic } from '../../program/diagnostic';
 import type { Location } from '../../program/source';
 import type { CheckResult, Leak, PathStep, Verdict } from '../../verify/result';
@@ -78,7 +79,7 @@ function isPolicyCode(code: string): boolean {
 
 /** Code that does not parse, or names what is not declared, is also refused as `unsupported`. */
 function isOutsideSubset({ code, message }: Diagnostic): boolean {
-  return code === 'unsupported' && !/cannot be parsed|is not declared/.test(message);
+  return code === 'unsupported' && !isMistake(message);
 }
 
 function nameOf({ file, line }: Location): string {
