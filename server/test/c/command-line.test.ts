@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { folderWith, ROOT, twinrun } from '../support/product';
 
 function check(cwd: string, ...args: string[]) {
   const { status, stdout } = twinrun(['check', ...args, '--format', 'json'], { cwd });
   const { results } = JSON.parse(stdout);
   const summary = results.map(({ file, entry, verdict, diagnostics }) =>
-    [file, entry ?? [], verdict, diagnostics.map(({ code }) => code)].flat().join(' '),
+    [file.replaceAll(sep, '/'), entry ?? [], verdict, diagnostics.map(({ code }) => code)].flat().join(' '),
   );
   return { status, results, summary };
 }

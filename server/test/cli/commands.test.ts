@@ -76,11 +76,13 @@ describe('twinrun check', () => {
   }
 
   it('lets no control character through', () => {
+    // Windows allows no escape character in a name.
+    const name = process.platform === 'win32' ? 'a\x9b.sif' : 'a\x1b[2J\x9b.sif';
     const folder = folderWith({
-      'a\x1b[2J\x9b.sif': `${LEAKY.trim()} // \x1b]0;x\x07\u202e`,
+      [name]: `${LEAKY.trim()} // \x1b]0;x\x07\u202e`,
       'b.sif': 'l := \x1b\x9b;',
     });
-    for (const args of [['check', '.'], ['check', '.', '--format=json'], ['rules', 'a\x1b[2J\x9b.sif'], ['--\x1b']]) {
+    for (const args of [['check', '.'], ['check', '.', '--format=json'], ['rules', name], ['--\x1b']]) {
       const { stdout, stderr } = twinrun(args, { cwd: folder });
       assert.notEqual(stdout + stderr, '');
       assert.doesNotMatch((stdout + stderr).replaceAll('\n', ''), /[\p{Cc}\u202e]/u);

@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
-import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { parseAssignments } from '../../src/cli/input/assignments';
 import { findTargets } from '../../src/cli/input/find';
 import { decode } from '../../src/files/decode';
 import { MAX_FILE_MB, readSource } from '../../src/files/read';
 import { BOOL } from '../../src/program/types';
-import { folderWith } from '../support/product';
+import { folderWith, linkOrSkip } from '../support/product';
 
 describe('decoding', () => {
   const text = 'low int größe; // 🔑\r\n';
@@ -70,11 +69,11 @@ describe('finding files', () => {
     ]);
   });
 
-  it('names each bad link once, and goes on', () => {
+  it('names each bad link once, and goes on', function () {
     const folder = folderWith({ 'z.sif': '' });
-    symlinkSync('.', join(folder, 'back'));
-    symlinkSync('gone', join(folder, 'dangling.sif'));
-    symlinkSync('self.sif', join(folder, 'self.sif'));
+    linkOrSkip(this, '.', join(folder, 'back'));
+    linkOrSkip(this, 'gone', join(folder, 'dangling.sif'));
+    linkOrSkip(this, 'self.sif', join(folder, 'self.sif'));
     assert.deepEqual(found(folder), [
       ['back', 'link-loop'],
       ['dangling.sif', 'missing-file'],

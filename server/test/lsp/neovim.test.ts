@@ -35,6 +35,8 @@ describe('Neovim', () => {
       console.log('\n  Skipped the Neovim test: nvim is not installed.');
       this.skip();
     }
+    // The link below is no command on Windows.
+    if (process.platform === 'win32') this.skip();
     const manual = readFileSync(join(ROOT, 'docs/other-editors.md'), 'utf8');
     const home = folderWith({
       'init.lua': /```lua\n([^]*?)```/.exec(manual)[1],

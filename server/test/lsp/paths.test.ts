@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
-import { symlinkSync } from 'node:fs';
 import { join, posix, win32 } from 'node:path';
 import { looseIdentity, rootOf } from '../../src/lsp/paths';
-import { folderWith } from '../support/product';
+import { folderWith, linkOrSkip } from '../support/product';
 
 describe('paths in the server', () => {
   it("finds a file's workspace folder", () => {
@@ -23,9 +22,9 @@ describe('paths in the server', () => {
     assert.notEqual(identity('c:\\inc\\a.h'), identity('d:\\inc\\a.h'));
   });
 
-  it('sees through a link, also to a file that is gone', () => {
+  it('sees through a link, also to a file that is gone', function () {
     const folder = folderWith({ 'real/a.h': '' });
-    symlinkSync(join(folder, 'real'), join(folder, 'link'), 'junction');
+    linkOrSkip(this, join(folder, 'real'), join(folder, 'link'));
     for (const name of ['a.h', 'gone.h'])
       assert.equal(looseIdentity(join(folder, 'link', name)), looseIdentity(join(folder, 'real', name)));
   });

@@ -13,6 +13,7 @@ import {
   type Witness,
   WITNESS_REQUEST,
 } from '../../src/lsp/protocol';
+import { SHELL } from '../../src/wording/shell';
 import { TestClient } from '../support/lsp-client';
 import { folderWith, INTRACTABLE, LEAKY, twinrun } from '../support/product';
 
@@ -67,7 +68,7 @@ describe('the witness over LSP', () => {
     const { commands } = await client.connection.sendRequest<Witness>(WITNESS_REQUEST, reference);
     assert.deepEqual(commands.split('\n').slice(2, 4), [
       '# run 2 gets true at line 4',
-      `twinrun run '${fileURLToPath(uri)}' --width 4 h=1 --trace`,
+      `twinrun run ${SHELL.path(fileURLToPath(uri))} --width 4 h=1 --trace`,
     ]);
   });
 

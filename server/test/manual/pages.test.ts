@@ -24,7 +24,8 @@ for (const page of ['command-line.md', 'tutorial.md', 'c.md', '../README.md']) {
       const actual = read(page).replace(TRANSCRIPT, (_, command) => {
         commands.push(command);
         const { stdout, stderr } = twinrun(command.split(' '), { cwd });
-        return stdout + stderr;
+        // The manual shows replay commands as a POSIX shell takes them.
+        return process.platform === 'win32' ? (stdout + stderr).replace(/"(\w+=[\d,]+)"/g, '$1') : stdout + stderr;
       });
       if (process.env.UPDATE_TRANSCRIPTS) writeFileSync(pathOf(page), actual);
       assert.equal(actual, read(page));

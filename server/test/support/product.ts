@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { lstatSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
@@ -24,6 +24,17 @@ export function folderWith(files: Record<string, string | Uint8Array> = {}) {
     writeFileSync(join(folder, name), content);
   }
   return folder;
+}
+
+/** Makes a symbolic link, or skips the test where that takes a right that the user lacks, as on Windows. */
+export function linkOrSkip(test: { skip(): never }, target: string, path: string) {
+  try {
+    symlinkSync(target, path);
+    lstatSync(path);
+  } catch (error) {
+    if (process.platform === 'win32') test.skip();
+    throw error;
+  }
 }
 
 export function twinrun(args: string[], options: { cwd?: string; input?: string; env?: NodeJS.ProcessEnv } = {}) {

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
 import { preprocess } from '../../../src/c/preprocess/preprocess';
 import { lex } from '../../../src/c/preprocess/tokens';
 
@@ -152,7 +153,7 @@ describe('the C preprocessor', () => {
       'invalid-macro-use :6',
       'invalid-directive :7',
       'invalid-directive :9',
-      'invalid-directive src/open.h:2',
+      `invalid-directive ${join('src', 'open.h')}:2`,
       'unsupported :11',
       'invalid-directive :12',
       'syntax-error :13',
