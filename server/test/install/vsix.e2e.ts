@@ -11,7 +11,7 @@ const VSIX = join(ROOT, 'twinrun.vsix');
 const NATIVE = /^(?:7f454c46|4d5a|feedfac[ef]|c[ef]faedfe|cafebab[ef]|213c617263683e)/;
 /** None of these reaches a network. With `child_process` the extension starts the server. */
 const OFFLINE_MODULES = new Set(
-  `vscode buffer child_process crypto fs fs/promises os path readline timers/promises url util v8
+  `vscode buffer child_process crypto fs fs/promises os path readline timers/promises url util v8 vm
    worker_threads`.split(/\s+/),
 );
 const NETWORK_CALL = /\b(?:fetch|sendBeacon|importScripts)\s*\(|\b(?:XMLHttpRequest|WebSocket|EventSource)\b/g;

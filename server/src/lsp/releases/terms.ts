@@ -37,7 +37,7 @@ export function instancesOf({ text, count = 1 }: Term): string[] {
   return Array.from({ length: count }, (_, index) => text.replaceAll(ANY_INDEX, String(index)));
 }
 
-export function nameTerm({ name, type }: Variable): Term {
+function nameTerm({ name, type }: Variable): Term {
   return { text: name, precedence: ATOM, globals: [name], gives: [name], bits: type.bits };
 }
 
