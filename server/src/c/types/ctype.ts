@@ -94,9 +94,14 @@ export function pointerTo(to: CType): PointerType {
   return { kind: 'pointer', to };
 }
 
+/** The keywords that go together, in alphabetical order. */
+const SPECIFIERS =
+  /^(?:void |_Bool |(?:_Complex )?(?:float |double (?:long )?)?|(?:__int128 |char |(?:int )?(?:short |(?:long ){0,2}))(?:(?:un)?signed )?)$/;
+
 /** The type that keywords such as `unsigned long int` name. */
-export function typeOfKeywords(name: string): CType {
+export function typeOfKeywords(name: string, at: Span): CType {
   const keywords = name.split(' ');
+  if (!SPECIFIERS.test(`${keywords.toSorted().join(' ')} `)) refuse(at, `'${name}' cannot be parsed as one type`);
   const has = (keyword: string): boolean => keywords.includes(keyword);
   if (has('void')) return VOID;
   if (has('_Bool')) return BOOLEAN;

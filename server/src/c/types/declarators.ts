@@ -102,7 +102,7 @@ function specifiedType(context: Context, node: SyntaxNode): CType {
   if (node.kind === 'enum_specifier') return enumType(context, node);
   if (node.kind === 'struct_specifier' || node.kind === 'union_specifier') return recordType(context, node);
   const { text } = node;
-  if (text.split(' ').every((word) => TYPE_WORDS.has(word))) return typeOfKeywords(text);
+  if (text.split(' ').every((word) => TYPE_WORDS.has(word))) return typeOfKeywords(text, node);
   const binding = context.scope.find(text);
   if (binding?.kind === 'type') return binding.type;
   if (binding && binding.kind !== 'refused') refuse(node, `'${text}' is not a type here`);
