@@ -21,6 +21,8 @@ import { explain } from './witness/explain';
 import { parseState } from './witness/shown-state';
 
 const COUNTING_WORK = 160_000;
+/** In a message. The result lists them all. */
+const MAX_NAMED_GOALS = 50;
 
 export interface VerifyOptions {
   readonly mode: Mode;
@@ -100,7 +102,9 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
   } catch (error) {
     const diagnostics = [stoppedWhileChecking(limitOf(error), program, options, resources.hotSpot())];
     if (findings.verdict === 'insecure' && findings.undecided.length > 0) {
-      const message = `not decided: ${findings.undecided.map(describeGoal).join(', ')}`;
+      const named = findings.undecided.slice(0, MAX_NAMED_GOALS).map(describeGoal);
+      const more = findings.undecided.length - named.length;
+      const message = `not decided: ${named.join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
       diagnostics.push({ severity: 'warning', code: 'undecided', message });
     }
     return resultOf(findings, diagnostics);

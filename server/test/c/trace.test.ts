@@ -18,6 +18,26 @@ function stepsOf(policy: string, code: string) {
 
 const brief = ({ effects, marks }: TraceStep) => `${effects.map((each) => each ?? '-').join(' | ')} ${marks}`.trim();
 
+describe('the path of a leak in C', () => {
+  function lastStepsOf(code: string) {
+    const { program } = compileC(`${TABLES}// twinrun: high h; low return\n${code}`);
+    return verify(program, { ...LIMITS, mode: 'compact' })
+      .leaks[0].path.slice(2)
+      .map(({ message }) => message);
+  }
+
+  it('names the objects that a pointer is in', () => {
+    assert.deepEqual(lastStepsOf('const int *f(bool h) { return h ? T : U; }'), [
+      "the branch flows to 'return(object)' (U in run 1, T in run 2)",
+    ]);
+  });
+
+  it('tells two branches apart', () => {
+    const [step] = lastStepsOf('int f(bool h) { const int *p = h ? T : U; return *p; }');
+    assert.match(step, /^the earlier branch decides this branch/);
+  });
+});
+
 describe('the trace of a leak in C', () => {
   it('gives a pointer one row, and a leaking access its offsets', () => {
     const steps = stepsOf(

@@ -8,7 +8,9 @@ export function leakFor({ leaks }: CheckResult, question: Question): Leak | unde
 export function isCleared(result: CheckResult, question: Question): boolean {
   if (question.kind === 'value' && result.property === 'ct') return false;
   if (result.verdict !== 'insecure') return result.verdict === 'secure';
-  return !leakFor(result, question) && !result.undecided?.some((open) => isSame(open, question));
+  // Observers that see the same loop or branch leak share one report of it.
+  const mayAnswer = (leak: Leak): boolean => leak.kind === question.kind && leak.sink === question.sink;
+  return !result.leaks.some(mayAnswer) && !result.undecided?.some((open) => isSame(open, question));
 }
 
 function isSame(first: Question, second: Question): boolean {

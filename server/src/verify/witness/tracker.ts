@@ -1,10 +1,15 @@
-import { sizeOf } from '../../program/expression';
+import { sizeOf, type Variable } from '../../program/expression';
 import { nameOf } from '../../program/interpreter/effect';
 import type { Instruction, Place } from '../../program/interpreter/instructions';
 import type { Machine } from '../../program/interpreter/machine';
 import type { Global } from '../../program/program';
 import { BOOL, formatValue, type ScalarType } from '../../program/types';
 import { findRepeat, type Cause } from './cause';
+
+const BRANCH = 'the branch';
+
+/** How a value is shown. */
+type Form = Pick<Variable, 'type' | 'pointer'>;
 
 export type RunIndex = 0 | 1;
 
@@ -79,7 +84,8 @@ export class Tracker {
   /** The step at which the operand `depth` below the top, which differs, is put to use. */
   explainOperand(depth: number, use: string, type: ScalarType = BOOL): Cause {
     const previous = this.stack[this.stack.length - 1 - depth];
-    return this.link(previous, 'the branch', () => `${this.subjectOf(previous)} ${use} ${this.operands(depth, type)}`);
+    const subject = previous?.subject === BRANCH ? 'the earlier branch' : this.subjectOf(previous);
+    return this.link(previous, BRANCH, () => `${subject} ${use} ${this.operands(depth, { type })}`);
   }
 
   private compute(cause: Cause | undefined): void {
@@ -123,7 +129,7 @@ export class Tracker {
     const previous = cause ?? this.detour?.branch;
     if (!previous || place.variable.isInternal) return previous;
     const subject = `'${nameOf(this.lead, place)}${element === undefined ? '' : `[${element}]`}'`;
-    const message = (): string => this.flow(previous, subject, depth, place.variable.type);
+    const message = (): string => this.flow(previous, subject, depth, place.variable);
     return this.link(previous, subject, message, this.globalAt(place));
   }
 
@@ -135,8 +141,7 @@ export class Tracker {
       for (let at = offset; storage === 'local' && at < offset + sizeOf(variable); at++) {
         const cause = causes[at];
         const subject = `'${variable.name}'`;
-        const message = (): string =>
-          this.flow(cause, `${subject} of '${callee}'`, parameterSize - 1 - at, variable.type);
+        const message = (): string => this.flow(cause, `${subject} of '${callee}'`, parameterSize - 1 - at, variable);
         this.memory.set(base + at, cause && !variable.isInternal ? this.link(cause, subject, message) : cause);
       }
     }
@@ -168,7 +173,7 @@ export class Tracker {
     if (!result) return;
     const previous = this.stack.pop() ?? this.detour?.branch;
     const subject = `the result of '${name}'`;
-    this.stack.push(previous && this.link(previous, subject, () => this.flow(previous, subject, 0, result)));
+    this.stack.push(previous && this.link(previous, subject, () => this.flow(previous, subject, 0, { type: result })));
   }
 
   private link(previous: Cause | undefined, subject: string, message: () => string, written?: Global): Cause {
@@ -183,19 +188,24 @@ export class Tracker {
     );
   }
 
-  private flow(from: Cause | undefined, to: string, depth: number, type: ScalarType): string {
-    if (!this.detour && from?.subject === to) return `${to} still differs ${this.operands(depth, type)}`;
-    if (!this.detour) return `${this.subjectOf(from)} flows to ${to} ${this.operands(depth, type)}`;
-    const value = formatValue(this.lead.peek(depth), type);
+  private flow(from: Cause | undefined, to: string, depth: number, form: Form): string {
+    if (!this.detour && from?.subject === to) return `${to} still differs ${this.operands(depth, form)}`;
+    if (!this.detour) return `${this.subjectOf(from)} flows to ${to} ${this.operands(depth, form)}`;
+    const value = this.format(this.lead.peek(depth), form);
     const origin = from === this.detour.branch ? '' : `, from ${this.subjectOf(from)}`;
     return `only run ${this.detour.run + 1} gets here, and sets ${to} to ${value}${origin}`;
   }
 
-  private operands(depth: number, type?: ScalarType): string {
-    const shown = this.machines.map((machine) =>
-      type ? formatValue(machine.peek(depth), type) : String(machine.peek(depth)),
-    );
+  private operands(depth: number, form?: Form): string {
+    const shown = this.machines.map((machine) => this.format(machine.peek(depth), form));
     return `(${shown[0]} in run 1, ${shown[1]} in run 2)`;
+  }
+
+  private format(value: bigint, form?: Form): string {
+    if (!form) return String(value);
+    return form.pointer
+      ? (this.lead.executable.program.objects?.get(value)?.name ?? 'NULL')
+      : formatValue(value, form.type);
   }
 
   private subjectOf(cause: Cause | undefined): string {

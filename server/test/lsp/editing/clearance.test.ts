@@ -4,6 +4,13 @@ import { verify } from '../../../src/verify/verify';
 import { programOf } from '../../support/compile';
 
 describe('clearance', () => {
+  it("does not clear an observer whose leak was reported as another's", () => {
+    const program = programOf('lattice a < top, b < top; property ct; top bool h; if h then skip;');
+    const result = verify(program, { mode: 'auto', timeoutSeconds: 60, memoryMb: 256 });
+    assert.equal(result.leaks.length, 1);
+    for (const observer of ['a', 'b']) assert.equal(isCleared(result, { kind: 'timing', observer }), false);
+  });
+
   it('leaves out the variables of a check that stopped after its first leak', () => {
     const program = programOf('width 4; high int h; low int a, b, c; a := h; b := h * h; c := h & 1;');
     const stoppedAfter = (polls: number) =>
