@@ -26,7 +26,7 @@ export class Workers {
     private readonly script: string,
     private readonly batch: Batch,
     private readonly queue: Queue,
-    private readonly most: number,
+    private most: number,
     private readonly onNews: (news: News) => void,
   ) {}
 
@@ -49,6 +49,7 @@ export class Workers {
   }
 
   stop(): void {
+    this.most = 0;
     for (const worker of this.workers) void worker.terminate();
   }
 }
