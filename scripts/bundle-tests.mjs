@@ -1,8 +1,11 @@
 // Bundles the tests with the source. Loaded module by module, the checker runs several times slower than it ships.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, URL } from 'node:url';
 import { build } from 'esbuild';
+
+/** Mocha runs files in parallel, so the tests are dealt out to a few. More would each start with a cold compiler. */
+const BUNDLES = 4;
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const tests = ['server', 'client', 'syntaxes'].flatMap((folder) =>
@@ -22,13 +25,22 @@ const keepDirname = {
   },
 };
 
-await build({
-  stdin: { contents: tests.map((path) => `import ${JSON.stringify(path)};`).join('\n'), resolveDir: root },
-  outfile: join(root, '.cache/tests.cjs'),
-  bundle: true,
-  packages: 'external',
-  platform: 'node',
-  sourcemap: true,
-  plugins: [keepDirname],
-  logLevel: 'warning',
-}).catch(() => process.exit(1));
+const outdir = join(root, '.cache/tests');
+const bundle = (_, number) => {
+  const imports = tests
+    .filter((_, index) => index % BUNDLES === number)
+    .map((path) => `import ${JSON.stringify(path)};`);
+  return build({
+    stdin: { contents: imports.join('\n'), resolveDir: root },
+    outfile: join(outdir, `${number}.cjs`),
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    sourcemap: true,
+    plugins: [keepDirname],
+    logLevel: 'warning',
+  });
+};
+
+rmSync(outdir, { recursive: true, force: true });
+await Promise.all(Array.from({ length: BUNDLES }, bundle)).catch(() => process.exit(1));

@@ -65,7 +65,7 @@ describe('IncrementalChecker', () => {
     }
   });
 
-  for (const [kind, piece] of Object.entries({ words: 'lorem ipsum ', signs: '@', braces: '{', code: 'skip;' })) {
+  for (const [kind, piece] of Object.entries({ words: 'lorem ipsum ', signs: '@', braces: '{}', code: 'skip;' })) {
     it(`stops at the time limit while it reads a megabyte of ${kind}`, () => {
       const options = { ...DEFAULT_OPTIONS, timeoutSeconds: 0.001 };
       const { poll, hooks } = limitsOf(options, {});
