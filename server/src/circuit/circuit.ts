@@ -72,7 +72,7 @@ export class Circuit {
   }
 
   atStart(term: Term<Cell>): Gate {
-    return this.start.evaluate(term);
+    return this.start.evaluateClause(term);
   }
 }
 

@@ -16,6 +16,8 @@ export interface Layout {
 
 /** The values of the variables in scope, on one path. */
 export class Store {
+  private isInPolicy = false;
+
   /** Arrays that no other store holds, and that can be changed in place. A callee shares its caller's set. */
   private owned?: Set<Value>;
 
@@ -144,8 +146,18 @@ export class Store {
     this.set(array, elements);
   }
 
+  /** A policy clause numbers its own sites, which mean nothing in the routine, so its gates get no origin. */
+  evaluateClause(term: Term<Cell>): Gate {
+    this.isInPolicy = true;
+    try {
+      return this.evaluate(term);
+    } finally {
+      this.isInPolicy = false;
+    }
+  }
+
   private at({ site }: Term<Cell>): CircuitBuilder {
-    this.layout.builder.origin = { site, routine: this.routine };
+    this.layout.builder.origin = this.isInPolicy ? undefined : { site, routine: this.routine };
     return this.layout.builder;
   }
 

@@ -16,6 +16,12 @@ describe('limits', () => {
     });
   }
 
+  it('work on a clause of the policy is not put down to a place in the code', () => {
+    const result = check('high u64 a, b; low u64 l;\nassume a * b + (a ^ b) * (a | b) == 5;\nl := a;', { memoryMb: 4 });
+    assert.deepEqual([result.verdict, codesOf(result)], ['unknown', ['memory-limit']]);
+    assert.notEqual(result.diagnostics[0].location?.line, 3);
+  });
+
   it('running out of time is unknown', () => {
     const result = check(HARD, { timeoutSeconds: 0.05 });
     assert.deepEqual([result.verdict, codesOf(result)], ['unknown', ['time-limit']]);
