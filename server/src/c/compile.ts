@@ -93,7 +93,7 @@ export class CUnit {
   }
 }
 
-function lowerEntry(world: World, preprocessed: Preprocessed, property?: Property): CCompilation {
+function lowerEntry(world: World, preprocessed: Preprocessed, override?: Property): CCompilation {
   const { policy } = world;
   const entry = world.functionNamed(policy.entry);
   if (!entry) throw new PolicyError(policy.span, `there is no function '${policy.entry}' with a body`);
@@ -101,9 +101,11 @@ function lowerEntry(world: World, preprocessed: Preprocessed, property?: Propert
   declareNamedGlobals(world);
   world.lowerAll();
   checkPaths(world);
-  requireNothingExposed(world, main.code, entry.nameAt);
+  const property = override ?? policy.property ?? 'ti';
+  // `ct` ignores what a run leaves behind.
+  if (property !== 'ct') requireNothingExposed(world, main.code, entry.nameAt);
   const lowered = {
-    property: property ?? policy.property ?? 'ti',
+    property,
     lattice: policy.lattice,
     assumptions: policy.assumptions.map((clause) => lowerClause(world, clause, true)),
     releases: policy.releases.map((clause) => ({ ...lowerClause(world, clause, false), to: clause.to })),

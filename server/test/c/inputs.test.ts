@@ -31,6 +31,12 @@ describe('the inputs of a C function', () => {
       ['static int g; void set(void) { fill((__typeof__(g + 1) *)&g); }'],
       ['static int g; void set(void) { fill(AS_BYTES &g); }'],
       ['static int g; int *all[] = { [0] &g };'],
+      ['static int g[2]; void set(int *p) { memcpy(g, p, 8); }', 'g[1]'],
+      ['static int g; void set(int *p) { memmove(&g, p, 4); }'],
+      ['static int g[2], *kept; void set(int *p) { memcpy(p, kept = g, 8); }', 'g[1]'],
+      ['static int g[2]; void set(int *p) { memcpy(p, fill(p, g, 8), 8); }', 'g[1]'],
+      ['static int g[2]; void set(T *p) { p->memcpy(p, g, 8); }', 'g[1]'],
+      ['static int g[2]; int memcmp(int *p, int x) { return *p = x; } void set(int x) { memcmp(g, x); }', 'g[0]'],
       ['int next(void) { static int count; return count++; }', 'next()'],
     ])
       assertAnswer('insecure return', reading(declarations, value));
@@ -44,8 +50,13 @@ describe('the inputs of a C function', () => {
       'static int g; void use(int); void show(void) { use(g); printf("%d", g); }',
       'static int g, k; struct s; int get(struct s *p, int a[]) { return k & g | p->x & g | a[0] & g; }',
       'extern const int g;',
+      'static int g; int get(int *p) { memcpy(p, &g, sizeof g); return memcmp(&g, p, 4); }',
     ])
       assertAnswer('secure', reading(declarations));
+    assertAnswer(
+      'secure',
+      reading('static int g[2]; void get(int *p) { memcpy(p, g + 1, 4); }', 'memcmp(g, g, 8) + g[1]'),
+    );
   });
 
   it('hold a constant that the policy calls secret', () => {
@@ -70,9 +81,15 @@ describe('the inputs of a C function', () => {
     ['error', 'struct s *p', 'return p[1].a[n & 3];'],
     ['error', 'struct s *p', 'memset(p[n & 1].a, 0, 1);'],
     ['error', 'struct open { int n; char a[]; } *p', 'return p->a[n];'],
+    ['error', 'struct s *p', 'memset((void *)p, 0, n * sizeof *p);'],
+    ['error', 'struct s *p', 'return ((char *)p)[n];'],
+    ['error', 'struct s *p', 'char *at = n & 1 ? p->a : (char *)p; return at[n];'],
+    ['error', 'struct s *p', 'return ((struct larger { struct s base; char b[4]; } *)p)->b[n & 3];'],
+    ['error', 'struct open { int n; char a[1]; } *p', 'return p->a[n];'],
     ['error', 'char **p', 'return p[0][1];'],
     ['secure warn=possible-fault', 'char p[2]', 'return p[n];'],
     ['secure warn=possible-fault', 'struct s *p', 'return p->a[n];'],
+    ['secure warn=possible-fault', 'struct s *p', 'char *at = p->a; if (n) return at[4];'],
     ['secure warn=possible-fault', 'struct s *p', 'memset(p->a, 0, n);'],
   ]) {
     it(`give ${answer} for a run that leaves ${parameter}: ${line}`, () => {
@@ -111,6 +128,14 @@ describe('the inputs of a C function', () => {
       assert.equal(initialOf(assumption), undefined);
   });
 
+  it('may be compared by memcmp in a policy', () => {
+    const code = (release: string, result: string) => `// twinrun: high a[2]; low b[2], return; declassify ${release}
+      int f(const uint8_t *a, const uint8_t *b) { return ${result}; } // here`;
+    assertAnswer('secure', code('memcmp(a, b, 2) == 0', '!(a[0] ^ b[0] | a[1] ^ b[1])'));
+    assertAnswer('insecure return', code('memcmp(a, b, 2) == 0', 'a[0] == b[0]'));
+    assertAnswer('secure', code('memcmp(a, b, 2) < 0', '(a[0] << 8 | a[1]) < (b[0] << 8 | b[1])'));
+  });
+
   it('may hold a null pointer', () => {
     assertAnswer('secure', '// twinrun: high h; p = NULL; low return\nint f(int h, int *p) { return p ? h : 0; }');
   });
@@ -129,6 +154,8 @@ describe('the inputs of a C function', () => {
     ['assume n++', /no side effect/],
     ['assume s->list[n]', /constant, valid indices/],
     ['declassify 1 / n', /constant, valid indices/],
+    ['declassify memcmp(all, s->list, 9)', /constant, valid indices/],
+    ['declassify memcmp(all, s->list, n)', /length given to 'memcmp' must be a constant/],
   ] as const) {
     it(`cannot be given '${clause}'`, () => {
       const code = `int all[2], *const alias = all; struct s { int list[2]; union { int a; } u; };\n// twinrun: ${clause}\nvoid f(struct s *s, uint8_t n) {}`;

@@ -26,6 +26,7 @@ describe('operands that a compiler may evaluate in either order', () => {
     ['state', 'state += take();'],
     ['i', 'a[i] = i++;'],
     ['j', 'a[j] = bump(&j);'],
+    ['state', 'int two[2] = {take(), take()};'],
     ['a', 'k = a[i]++ + a[0];'],
     ['p.a', 'struct pair p = {0}; first(p, p.a++);'],
   ])
@@ -40,6 +41,7 @@ describe('operands that a compiler may evaluate in either order', () => {
     'a[i++] = a[j++];',
     'k = a[0]++ + a[1]++;',
     'k += bump(&j);',
+    'int two[2] = {take(), j++};',
   ])
     it(`earn none in ${line}`, () => assert.deepEqual(contestedIn(line), []));
 });

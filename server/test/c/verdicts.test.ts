@@ -125,13 +125,19 @@ describe('flows in C', () => {
     ['error', 'high h; low return', 'char *f(char h) { static char text[2]; text[0] = h; return text; }'],
     ['error', 'high key; low out', 'void f(char *key, char **out) { *out = key; }'],
     ['error', 'low s, return; high s->key', 'char *f(struct s *s) { return s->key; }'],
+    ['error', 'low s, return; high s->key', 'int *f(struct s *s) { return (int *)s->name; }'],
+    ['error', 'low s, return; high s->at', 'char **f(struct s *s) { return &s->at; }'],
+    ['error', 'low o, return; high o->s', 'struct s *f(struct outer *o) { return &o->s; }'],
+    ['secure', 'low o, return; high o->s.key', 'struct s *f(struct outer *o) { return &o->s; }'],
+    ['secure', 'low o[2], return; high o->s', 'struct outer *f(struct outer *o) { return o + 1; }'],
+    ['secure', 'property ct; high key[4]; low return', 'char *f(char *key) { return key; }'],
     ['secure', 'low s, return; high s->key', 'char *f(struct s *s) { return s->name; }'],
     ['secure', 'low s, return; high s->key', 'struct s *f(struct s *s) { return s; }'],
     ['secure', 'low s; high s->at[2]', 'void f(struct s *s) { s->at++; }'],
     ['secure', 'high h; low return', 'const char *f(int h) { return "text"; }'],
   ]) {
     it(`gives ${answer} for the pointer that is left by ${code}`, () => {
-      const text = `struct s { char name[2], key[2], *at; };\n// twinrun: ${policy}\n${code} // here`;
+      const text = `struct s { char name[2], key[2], *at; }; struct outer { char id; struct s s; };\n// twinrun: ${policy}\n${code} // here`;
       assert.match(assertAnswer(answer, text).message ?? '', answer === 'error' ? /is left pointing to/ : /^$/);
     });
   }

@@ -82,7 +82,8 @@ export function describeEntry(world: World, main: Main): EntryDescription {
     pointers: object.parts.flatMap(({ shape: { type, access, length = 1, dimensions }, initial }) =>
       Array.from({ length: type.kind === 'pointer' ? length : 0 }, (_, index) => {
         const pointee = world.objects.get(Number(initial.get('object')?.[index] ?? 0));
-        return { access: access + subscripts(index, dimensions), ...(pointee && { pointee: nameOf(pointee) }) };
+        const isKnown = pointee && !pointee.refusal;
+        return { access: access + subscripts(index, dimensions), ...(isKnown && { pointee: nameOf(pointee) }) };
       }),
     ),
   });

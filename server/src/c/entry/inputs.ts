@@ -13,6 +13,7 @@ import type { InputPath, LevelClause } from '../policy/policy';
 import { orRefusal, Refusal } from '../refusal';
 import { BYTE, innermostElement, sizeOfType, type CType, type PointerType } from '../types/ctype';
 import { inClause, PolicyError } from './policy-error';
+import { leaveUnknown } from './unknown';
 
 export interface Input {
   readonly object: MemoryObject;
@@ -104,7 +105,8 @@ export class Inputs {
       if (shape.type.kind === 'pointer') {
         if ((role === 'global' || role === 'static-local') && !this.mentions(own)) {
           const name = part.nameUnder(object.name);
-          part.unknownBecause = `'${name}' may be null, or point to any variable; if it points to memory of its own, name it in the policy`;
+          const reason = `'${name}' may be null, or point to any variable; if it points to memory of its own, name it in the policy`;
+          leaveUnknown(this.world, part, reason);
           continue;
         }
         const isInner = shape.length !== undefined || (role === 'pointee' && shape.path.length === 0);
@@ -170,8 +172,7 @@ export class Inputs {
     );
     const { length = 1, dimensions } = part.shape;
     if ((isRepeat && !this.mentions(route.path)) || this.all.length + length > MAX_INPUTS) {
-      part.unknownBecause = `what '${route.name}' points to is not known; name it in the policy`;
-      return;
+      return leaveUnknown(this.world, part, `what '${route.name}' points to is not known; name it in the policy`);
     }
     const made = orRefusal(() => {
       sizeOfType(type.to, route.at);
@@ -182,7 +183,7 @@ export class Inputs {
         this.world.include(part.pointsTo, startOf(object));
       }
     });
-    if (made instanceof Refusal) part.unknownBecause = made.message;
+    if (made instanceof Refusal) leaveUnknown(this.world, part, made.message);
   }
 
   private fixedValue(path: InputPath): { value: bigint; span: Span } | undefined {

@@ -1,10 +1,10 @@
-import type { Expression } from '../../program/expression';
+import type { Expression, Site } from '../../program/expression';
 import type { Span } from '../../program/source';
 import { load, store } from '../memory/access';
 import { boundFor, clearTyped, copyTyped, forEachUnit, moveUnit, repeat } from '../memory/copy';
 import { forEachObject, observeAddress, requireInside } from '../memory/locate';
 import { shapesOf } from '../memory/parts';
-import { orRefusal, Refusal } from '../refusal';
+import { orRefusal, Refusal, refuse } from '../refusal';
 import { BYTE, INT, LONG, pointerTo, SIZE, sizeOfType, unsignedOfSize, VOID, type CType } from '../types/ctype';
 import { binary, constant, convert, FALSE, known, read } from './build';
 import type { Context } from './context';
@@ -17,6 +17,7 @@ import {
   mapValue,
   NOTHING,
   truthOf,
+  type Address,
   type PointerValue,
   type Value,
 } from './value';
@@ -25,6 +26,8 @@ export interface LibraryFunction {
   readonly parameters: number;
   lower(context: Context, values: readonly Value[], at: Span): Value;
 }
+
+const MAX_POLICY_COMPARISON = 256;
 
 const LIBRARY = new Map<string, LibraryFunction>([
   ['memcpy', { parameters: 3, lower: move }],
@@ -98,19 +101,42 @@ function compare(context: Context, values: readonly Value[], at: Span): Value {
   const { code } = context;
   const { pointers, length } = checkedRanges(context, values.slice(0, 2), values[2], at);
   const addresses = pointers.map(({ address }) => address);
+  const byteAt = (address: Address, count: Expression | number): Expression =>
+    convert(asInteger(load(context, advanced(address, count), BYTE, at).value, at).value, INT.scalar);
+  if (code.purpose === 'start') {
+    const count = known(length) ?? refuse(at, "in a policy, the length given to 'memcmp' must be a constant");
+    if (count > MAX_POLICY_COMPARISON) refuse(at, `in a policy, 'memcmp' takes at most ${MAX_POLICY_COMPARISON} bytes`);
+    const pairs = Array.from({ length: Number(count) }, (_, position) =>
+      addresses.map((each) => byteAt(each, position)),
+    );
+    return integer(firstDifference(pairs, code.site(at)), INT);
+  }
   const [result, site, label] = [code.temporary(INT.scalar), code.site(at), code.newLabel()];
   code.assign(result, constant(0, INT.scalar), at);
   repeat(context, { to: length, bound: boundFor(addresses) }, at, (count) => {
-    const [left, right] = addresses.map(
-      (address) => asInteger(load(context, advanced(address, count), BYTE, at).value, at).value,
-    );
+    const [left, right] = addresses.map((address) => byteAt(address, count));
     code.branch(binary(left, '!=', right), at, () => {
-      code.assign(result, binary(convert(left, INT.scalar), '-', convert(right, INT.scalar)), at);
+      code.assign(result, binary(left, '-', right), at);
       code.emit({ kind: 'goto', label, site });
     });
   });
   code.emit({ kind: 'label', label, site });
   return integer(read(result, site), INT);
+}
+
+/** What `memcmp` gives for these pairs of bytes, as one expression. */
+function firstDifference(pairs: readonly Expression[][], site: Site): Expression {
+  return pairs.reduceRight(
+    (whenFalse: Expression, [left, right]): Expression => ({
+      kind: 'conditional',
+      condition: binary(left, '!=', right),
+      whenTrue: binary(left, '-', right),
+      whenFalse,
+      type: INT.scalar,
+      site,
+    }),
+    constant(0, INT.scalar),
+  );
 }
 
 function checkedRanges(
@@ -130,13 +156,13 @@ function checkedRanges(
   return { pointers, length };
 }
 
-function checkRange(context: Context, { address, type }: PointerValue, length: Expression, at: Span): void {
+function checkRange(context: Context, { address }: PointerValue, length: Expression, at: Span): void {
   const start = convert(address.offset, SIZE.scalar);
-  forEachObject(context, address, at, (object) => {
+  forEachObject(context, address, at, (object, offsets) => {
     const end = object.size + 1;
     const eachFits = binary(binary(start, '<', end), '&', binary(length, '<', end));
     const fits = binary(eachFits, '&', binary(binary(start, '+', length), '<', end));
-    requireInside(context, fits, object, type.to.kind !== 'record', at);
+    requireInside(context, fits, object, offsets, at);
   });
 }
 

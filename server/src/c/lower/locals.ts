@@ -4,7 +4,7 @@ import { NULL_OBJECT, type MemoryObject, type Role } from '../memory/object';
 import { elementSize } from '../memory/parts';
 import { allWritten } from '../memory/pieces';
 import { startOf } from '../memory/targets';
-import { field, findNode, hasModifier, nameIn } from '../parse/nodes';
+import { field, findNode, hasEffects, hasModifier, nameIn } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import { isReadOnly, isUnsized, type CType } from '../types/ctype';
 import { baseType, declaredType, typedefType } from '../types/declarators';
@@ -116,10 +116,15 @@ function initialise(
   const isWhole = initialiser.kind !== 'initializer_list' && object.type.kind !== 'array';
   if (!isWhole) reset(context, object, true, at);
   let value: Value | undefined;
-  for (const { offset, type, node, byte } of entries) {
+  const { order } = context.code;
+  const operands = entries.map(({ offset, type, node, byte }) => {
+    const start = order.position;
     value = converted(byte === undefined ? valueOf(context, node) : integerConstant(byte), type, node);
+    const effects = order.since(start);
     assignTo(context, { type, address: advanced(addressOf(object), offset) }, value, isWhole ? at : node);
-  }
+    return effects;
+  });
+  if (hasEffects(initialiser)) order.leaveOpen(initialiser, operands);
   return value;
 }
 

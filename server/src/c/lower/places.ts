@@ -5,9 +5,10 @@ import { load, store } from '../memory/access';
 import { copyTyped } from '../memory/copy';
 import { observeAddress, requireGuessHolds } from '../memory/locate';
 import type { MemoryObject } from '../memory/object';
+import { inField } from '../memory/targets';
 import { field, withoutParentheses } from '../parse/nodes';
 import { notDeclared, refuse } from '../refusal';
-import { CHAR, memberOf, pointerTo, sizeOfType, spell } from '../types/ctype';
+import { CHAR, innermostElement, isUnsized, memberOf, pointerTo, sizeOfType, spell } from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { isString, stringBytes } from '../types/literals';
 import { binary } from './build';
@@ -115,8 +116,12 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
   if (whole.type.kind === 'opaque') refuse(node, whole.type.why);
   const member = whole.type.kind === 'record' && memberOf(whole.type, name, node);
   if (!member || !('address' in whole)) return refuse(node, `'${spell(whole.type)}' has no field '${name}'`);
-  if (context.code.purpose === 'run') requireGuessHolds(context, whole.address, node);
-  return { type: member.type, address: advanced(whole.address, member.offset) };
+  const { type, offset } = member;
+  if (context.code.purpose === 'run')
+    requireGuessHolds(context, whole.address, offset + (isUnsized(type) ? 0 : sizeOfType(type, node)), node);
+  const address = advanced(whole.address, offset);
+  const targets = inField(address.targets, innermostElement(type).kind === 'integer' ? 'integers' : 'any');
+  return { type, address: { ...address, targets } };
 }
 
 function stringObject({ world }: Context, node: SyntaxNode): MemoryObject {

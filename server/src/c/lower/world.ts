@@ -10,7 +10,7 @@ import { joined, type PointsTo, type Targets } from '../memory/targets';
 import type { TranslationUnit } from '../parse/translation-unit';
 import type { CPolicy } from '../policy/policy';
 import { refuse } from '../refusal';
-import { sizeOfType, type CType, type RecordType } from '../types/ctype';
+import { BYTE, sizeOfType, type CType, type RecordType } from '../types/ctype';
 import { Scope } from './context';
 import { resolveInFile } from './file-scope';
 import { CFunction } from './function';
@@ -36,6 +36,7 @@ export class World {
   private readonly globalNames = new Set<string>();
   private readonly stale = new Set<CFunction>();
   private stateSize = 0;
+  private marker?: MemoryObject;
 
   constructor(
     readonly unit: TranslationUnit,
@@ -80,6 +81,12 @@ export class World {
       object.home = home;
       return object;
     });
+  }
+
+  partlyCleared(): MemoryObject {
+    this.marker ??= this.newObject('(partly cleared)', { kind: 'array', of: BYTE, length: 0 }, { start: 0, end: 0 });
+    this.marker.isPartlyCleared = true;
+    return this.marker;
   }
 
   read(set: PointsTo, reader?: CFunction): Targets {

@@ -6,6 +6,7 @@ import { binary, constant, FALSE, known, read } from '../lower/build';
 import type { Context } from '../lower/context';
 import { mapAddress, mapValue, type Address, type ScalarValue } from '../lower/value';
 import { BYTE, sizeOfType, type IntegerType, type PointerType } from '../types/ctype';
+import { clearPointerBytes, requireNotPartlyCleared } from './clearing';
 import { locate, type Piece } from './locate';
 import { OBJECT_NUMBER, OFFSET } from './object';
 import { allWritten, elementOf, isWhole, readInteger, readWritten, writePiece } from './pieces';
@@ -45,7 +46,11 @@ export function load(context: Context, from: Address, type: Scalar, at: Span, is
     isTracked ||= isMoving && part.isTracked;
     const unset = part.unknownBecause ?? `'${part.nameUnder(part.owner.name)}' is read before it is given a value`;
     if (!isMoving) code.require(binary(written, '==', allWritten(size)), 'unsupported', unset, at);
-    if (type.kind === 'pointer') targets = joined(targets, world.read(part.pointsTo, code.owner));
+    if (type.kind === 'pointer') {
+      const stored = world.read(part.pointsTo, code.owner);
+      requireNotPartlyCleared(code, elementOf(code, piece, 'object', at), stored.keys(), at);
+      targets = joined(targets, new Map([...stored].filter(([{ isPartlyCleared }]) => !isPartlyCleared)));
+    }
     const values =
       type.kind === 'pointer'
         ? [elementOf(code, piece, 'value', at), elementOf(code, piece, 'object', at)]
@@ -86,11 +91,13 @@ export function store(
   const isOwnStep = isOneWrite && (to.offset.kind === 'constant' || moved.value.value.kind === 'read');
   const value = isOwnStep ? moved.value : frozenFor(context, moved.value, to);
   const written = moved.written ? code.frozen(moved.written) : allWritten(size);
-  locate(context, address, size, targetAt, (pieces) => {
+  locate(context, address, size, targetAt, (pieces, { field }) => {
     const { owner } = pieces[0].part;
     if (owner.isReadOnly)
       return code.require(FALSE, 'fault', `'${owner.name}' is a constant, but is written`, targetAt);
-    if (!fitsKind(context, pieces, value.type, at)) return;
+    // Zeros that run out of a field of integers are no wipe, and to follow them would slow down every buffer in a struct.
+    const isWipe = value.kind === 'integer' && known(value.value) === 0n && field !== 'integers';
+    if (!isWipe && !fitsKind(context, pieces, value.type, at)) return;
     for (const piece of pieces) {
       const { part } = piece;
       part.isWritten = true;
@@ -101,7 +108,9 @@ export function store(
         const message = `bytes that were never given a value are copied to '${part.nameUnder(owner.name)}'`;
         code.require(binary(own, '==', allWritten(piece.size)), 'unsupported', message, at);
       }
-      writePiece(code, piece, 'value', value.kind === 'pointer' ? value.address.offset : value.value, at, targetAt);
+      if (isWipe && part.shape.type.kind === 'pointer') clearPointerBytes(context, piece, at, targetAt);
+      else
+        writePiece(code, piece, 'value', value.kind === 'pointer' ? value.address.offset : value.value, at, targetAt);
       if (value.kind !== 'pointer') continue;
       code.assign(code.variableOf(part, 'object'), value.address.object, at, piece.index, targetAt);
       if (code.purpose !== 'type') world.include(part.pointsTo, value.address.targets, owner.home !== code.owner);

@@ -73,30 +73,33 @@ export function requireInside(
   { code }: Context,
   isInside: Expression,
   object: MemoryObject,
-  isWithinElement: boolean,
+  { field }: Pick<Offsets, 'field'>,
   at: Span,
 ): void {
   const { name, size, advice, type } = object;
   const message = `this access is outside the ${size} ${size === 1 ? 'byte' : 'bytes'} of '${name}'${advice ? ` (${advice})` : ''}`;
   const element = innermostElement(type);
-  const isInField = isWithinElement && element.kind === 'record' && !endsInOpenArray(element, at);
+  const isInField = field && element.kind === 'record' && !endsInOpenArray(element, at);
   code.require(isInside, object.hasGuessedSize && !isInField ? 'unsupported' : 'fault', message, at);
 }
 
-/** Such as `char data[]`, which goes on past the struct. */
+/** Such as `char data[]`, or the older `char data[1]`, which goes on past the struct. */
 function endsInOpenArray({ layout }: RecordType, at: Span): boolean {
   const last = layout(at).members.at(-1)?.type;
-  return last?.kind === 'array' && !last.length;
+  return last?.kind === 'array' && (last.length ?? 0) <= 1;
 }
 
-/** A field of `p[1]` is no overflow of a field of `p[0]`, though the two have the same address. */
-export function requireGuessHolds(context: Context, { object, offset, targets }: Address, at: Span): void {
+/**
+ * A field of `p[1]`, or of a larger struct that `p` is cast to, is no overflow of a field of `p[0]`, though the two have
+ * the same address. The field ends `end` bytes after the struct's address.
+ */
+export function requireGuessHolds(context: Context, { object, offset, targets }: Address, end: number, at: Span): void {
   for (const [target, { base, stride }] of targets) {
     if (!target.hasGuessedSize) continue;
     const start = stride === 0 ? constant(base, SIZE.scalar) : convert(offset, SIZE.scalar);
-    const isFirst = binary(start, '<', target.size);
+    const isFirst = binary(start, '<', Math.max(0, target.size - Math.max(end, 1) + 1));
     if (known(isFirst) !== 1n)
-      requireInside(context, binary(binary(object, '!=', target.number), '|', isFirst), target, false, at);
+      requireInside(context, binary(binary(object, '!=', target.number), '|', isFirst), target, {}, at);
   }
 }
 
@@ -106,15 +109,15 @@ export function locate(
   address: Address,
   size: number,
   at: Span,
-  use: (pieces: readonly Piece[]) => void,
+  use: (pieces: readonly Piece[], offsets: Offsets) => void,
 ): void {
   const { code } = context;
   forEachObject(context, address, at, (object, offsets) => {
     const offset = offsets.stride === 0 ? constant(offsets.base, OFFSET) : address.offset;
     const exact = known(offset);
-    if (exact !== undefined) offsets = { base: Number(exact), stride: 0 };
+    if (exact !== undefined) offsets = { ...offsets, base: Number(exact), stride: 0 };
     const last = object.size - size;
-    if (!reaches(offsets, 0, last)) return requireInside(context, FALSE, object, false, at);
+    if (!reaches(offsets, 0, last)) return requireInside(context, FALSE, object, offsets, at);
     const { home } = object;
     if (home?.isGuarded && home !== code.owner)
       code.require(
@@ -124,7 +127,7 @@ export function locate(
         at,
       );
     const isInside = binary(convert(offset, SIZE.scalar), '<', last + 1);
-    requireInside(context, isInside, object, offsets.stride % object.size !== 0, at);
+    requireInside(context, isInside, object, offsets, at);
 
     const straddling = new Set<number>();
     const inside: Choice[] = [];
@@ -133,11 +136,11 @@ export function locate(
       for (let from = Math.max(start, end - size + 1); from < end && from <= last; from++)
         if (reaches(offsets, from, from)) straddling.add(from);
       if (reaches(offsets, start, end - size))
-        inside.push({ when: binary(offset, '<', end), run: () => use(piecesIn(part, offset, offsets, size)) });
+        inside.push({ when: binary(offset, '<', end), run: () => use(piecesIn(part, offset, offsets, size), offsets) });
     }
     const across = [...straddling].map((from) => ({
       when: binary(offset, '==', from),
-      run: () => use(bytesAt(object, from, size)),
+      run: () => use(bytesAt(object, from, size), offsets),
     }));
     choose(context, [...across, ...inside], at);
   });

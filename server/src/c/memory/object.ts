@@ -80,6 +80,8 @@ export class MemoryObject {
   advice?: string;
   /** Set if nothing says how many elements it has, so that one is a guess. */
   hasGuessedSize = false;
+  /** Set for what a pointer is aimed at while only some of its bytes are cleared. */
+  isPartlyCleared = false;
   /** Set if its initial value is outside the subset. */
   refusal?: Refusal;
   /** Where a policy names it, in the user's own text. */

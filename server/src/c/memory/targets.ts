@@ -5,6 +5,8 @@ import type { MemoryObject } from './object';
 export interface Offsets {
   readonly base: number;
   readonly stride: number;
+  /** Set if every such pointer was made from a field of a struct: from one of nothing but `integers`, or from `any`. */
+  readonly field?: 'integers' | 'any';
 }
 
 /** What a pointer may point to. */
@@ -22,7 +24,13 @@ export function startOf(object: MemoryObject): Targets {
 
 /** After adding `by` and any multiple of `stride`. */
 export function moved(targets: Targets, by: number, stride = 0): Targets {
-  return new Map([...targets].map(([object, old]) => [object, offsets(old.base + by, gcd(old.stride, stride))]));
+  return new Map(
+    [...targets].map(([object, old]) => [object, offsets(old.base + by, gcd(old.stride, stride), old.field)]),
+  );
+}
+
+export function inField(targets: Targets, field: Offsets['field']): Targets {
+  return new Map([...targets].map(([object, old]) => [object, { ...old, field }]));
 }
 
 /** Returns `first` itself if `second` adds nothing. */
@@ -30,8 +38,9 @@ export function joined(first: Targets, second: Targets): Targets {
   let all: Map<MemoryObject, Offsets> | undefined;
   for (const [object, added] of second) {
     const old = first.get(object);
-    const both = old ? offsets(old.base, gcd(gcd(old.stride, added.stride), old.base - added.base)) : added;
-    if (both.stride !== old?.stride) (all ??= new Map(first)).set(object, both);
+    const field = old?.field === added.field ? added.field : old?.field && added.field && 'any';
+    const both = old ? offsets(old.base, gcd(gcd(old.stride, added.stride), old.base - added.base), field) : added;
+    if (both.stride !== old?.stride || both.field !== old.field) (all ??= new Map(first)).set(object, both);
   }
   return all ?? first;
 }
@@ -46,8 +55,8 @@ export function isAligned({ base, stride }: Offsets, origin: number, size: numbe
   return stride % size === 0 && (base - origin) % size === 0;
 }
 
-function offsets(base: number, stride: number): Offsets {
-  return { base: stride === 0 ? base : remainder(base, stride), stride };
+function offsets(base: number, stride: number, field: Offsets['field']): Offsets {
+  return { base: stride === 0 ? base : remainder(base, stride), stride, field };
 }
 
 function remainder(value: number, divisor: number): number {

@@ -58,6 +58,8 @@ function isWrite(tokens: readonly Token[], index: number, { reach, isFunction, i
   }
   if (textAt(before) === 'sizeof') return false;
   const reached = reach(steps);
+  const first = textAt(before) === '&' ? before : before + 1;
+  if (/^[,+]$/.test(textAt(after)) && startsSource(tokens, first, isFunction)) return false;
   if (reached !== 'value') return reached === 'array';
   if ([before, after].some((at) => textAt(at) === '++' || textAt(at) === '--')) return true;
   if (ASSIGNMENTS.has(textAt(after))) return textAt(before) !== '*';
@@ -68,6 +70,17 @@ function isWrite(tokens: readonly Token[], index: number, { reach, isFunction, i
   const callee = textAt(open - 1);
   const mayBeMacro = isName(tokens[open - 1]) && !isFunction(callee) && !BY_VALUE.has(callee);
   return textAt(open) === '(' && (mayBeMacro || CHOICES.has(callee));
+}
+
+/** Whether the token starts an argument that `memcpy`, `memmove` or `memcmp` only reads through, and does not return. */
+function startsSource(tokens: readonly Token[], index: number, isFunction: Watched['isFunction']): boolean {
+  const previous = tokens[index - 1]?.text;
+  if (previous !== ',' && previous !== '(') return false;
+  const open = opening(tokens, index);
+  const callee = tokens[open - 1]?.text;
+  const isField = /^(\.|->)$/.test(tokens[open - 2]?.text ?? '');
+  if (tokens[open]?.text !== '(' || isField || isFunction(callee)) return false;
+  return callee === 'memcmp' || (previous === ',' && (callee === 'memcpy' || callee === 'memmove'));
 }
 
 function endsOperand(tokens: readonly Token[], index: number, isDeclared: Watched['isDeclared']): boolean {
