@@ -1,10 +1,7 @@
 import assert from 'node:assert/strict';
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { run } from '../../src/program/run';
 import { compileAll } from './front-end';
+import { linesPrintedBy, skipWithoutGcc } from './gcc';
 import { generateFunction, PRELUDE, randomSource } from './generator';
 
 // For a longer run: TWINRUN_C_FUNCTIONS=2000 npx mocha server/test/c/gcc.test.ts
@@ -38,25 +35,13 @@ int main(void) {
     printf("\\n");
   }
 }`;
-  const folder = mkdtempSync(join(tmpdir(), 'twinrun-gcc-'));
-  try {
-    writeFileSync(join(folder, 'all.c'), text + main);
-    execFileSync('gcc', ['-w', '-fwrapv', '-fsigned-char', '-fno-strict-aliasing', 'all.c', '-o', 'all'], {
-      cwd: folder,
-    });
-    return execFileSync(join(folder, 'all'), { encoding: 'utf8' }).split('\n');
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  return linesPrintedBy(text + main);
 }
 
 describe('generated C functions', () => {
   for (let first = 1; first <= FUNCTIONS; first += PER_FILE) {
     it(`compute what gcc's do, from seed ${first}`, function () {
-      if (spawnSync('gcc', ['--version']).status !== 0) {
-        console.log('\n  The comparison with gcc was skipped: gcc is not installed.');
-        this.skip();
-      }
+      skipWithoutGcc(this);
       const seeds = Array.from({ length: PER_FILE }, (_, index) => first + index);
       const text = PRELUDE + seeds.map(generateFunction).join('');
       const expected = linesFromGcc(text, seeds);

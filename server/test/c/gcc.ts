@@ -1,0 +1,24 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export function skipWithoutGcc(test: Mocha.Context) {
+  if (spawnSync('gcc', ['--version']).status === 0) return;
+  console.log('\n  The comparison with gcc was skipped: gcc is not installed.');
+  test.skip();
+}
+
+/** The lines that a program prints, when it is built for twinrun's machine model. */
+export function linesPrintedBy(program: string) {
+  const folder = mkdtempSync(join(tmpdir(), 'twinrun-gcc-'));
+  try {
+    writeFileSync(join(folder, 'all.c'), program);
+    execFileSync('gcc', ['-w', '-fwrapv', '-fsigned-char', '-fno-strict-aliasing', 'all.c', '-o', 'all'], {
+      cwd: folder,
+    });
+    return execFileSync(join(folder, 'all'), { encoding: 'utf8' }).split('\n');
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
