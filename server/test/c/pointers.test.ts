@@ -13,8 +13,16 @@ describe('a pointer among the inputs that cannot be read', () => {
     ['insecure a->next(object)', 'if (h) memset(a, 0, 8);'],
     ['insecure a->next(object) a->handle(object)', 'if (h) *a = *b;'],
     ['secure', 'if (l) *a = *b; else b->next = NULL;'],
+    ['error', 'struct node unset; *a = unset;'],
   ])
     it(`gives ${answer} for ${line}`, () => void assertAnswer(answer, code(line)));
+
+  it('cannot be read from a copy either', () => {
+    assert.match(
+      assertAnswer('error', code('struct node own = *a; l = own.next;')).message,
+      /'a->next' points to is not/,
+    );
+  });
 
   it('may not be copied to where its memory is hidden from the observer', () => {
     assert.match(assertAnswer('error', code('*a = *b;', 'low a; high b')).message, /left pointing to '\*b->next'/);

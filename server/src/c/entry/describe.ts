@@ -82,7 +82,7 @@ export function describeEntry(world: World, main: Main): EntryDescription {
     pointers: object.parts.flatMap(({ shape: { type, access, length = 1, dimensions }, initial }) =>
       Array.from({ length: type.kind === 'pointer' ? length : 0 }, (_, index) => {
         const pointee = world.objects.get(Number(initial.get('object')?.[index] ?? 0));
-        const isKnown = pointee && !pointee.refusal;
+        const isKnown = pointee && !pointee.unusableBecause;
         return { access: access + subscripts(index, dimensions), ...(isKnown && { pointee: nameOf(pointee) }) };
       }),
     ),

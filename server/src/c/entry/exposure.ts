@@ -4,8 +4,7 @@ import type { Span } from '../../program/source';
 import { binary, constant, read } from '../lower/build';
 import type { Code } from '../lower/code';
 import type { World } from '../lower/world';
-import { requireNotPartlyCleared } from '../memory/clearing';
-import { OFFSET, type MemoryObject, type Part } from '../memory/object';
+import { OFFSET, PARTLY_CLEARED, type MemoryObject, type Part } from '../memory/object';
 import { endOf } from '../memory/parts';
 import { orRefusal, Refusal } from '../refusal';
 import { innermostElement, sizeOfType, type PointerType } from '../types/ctype';
@@ -32,7 +31,11 @@ export function requireNothingExposed({ inputs, policy }: World, code: Code, at:
       const index = shape.length === undefined ? undefined : constant(element, OFFSET);
       return (['object', 'value'] as const).map((role) => read(code.variableOf(pointer, role), code.site(at), index));
     });
-    if (isObserved(pointer.level)) for (const [object] of elements) requireNotPartlyCleared(code, object, targets, at);
+    // What is left of such a pointer is not kept, so it cannot be compared.
+    const marker = targets.find(({ unusableBecause }) => unusableBecause === PARTLY_CLEARED);
+    if (marker && isObserved(pointer.level))
+      for (const [object] of elements)
+        code.require(binary(object, '!=', marker.number), 'unsupported', PARTLY_CLEARED, at);
     if (!isObserved(level)) continue;
     for (const target of targets) {
       for (const { part, first, last } of exposuresIn(target, shape.type, lookup(atOrBelow, level), at)) {

@@ -1,7 +1,6 @@
 import type { World } from '../lower/world';
 import type { Part } from '../memory/object';
 import { startOf } from '../memory/targets';
-import { Refusal } from '../refusal';
 import { BYTE } from '../types/ctype';
 
 /**
@@ -13,12 +12,11 @@ export function leaveUnknown(world: World, pointer: Part, reason: string): void 
   const { length = 1 } = shape;
   const name = `*${pointer.nameUnder(owner.globalName)}`;
   const standIn = world.newObject(name, { kind: 'array', of: BYTE, length }, owner.declaredAt);
-  standIn.refusal = new Refusal(owner.declaredAt, reason);
+  standIn.unusableBecause = reason;
   for (const part of standIn.parts) {
     part.isInput = true;
     part.level = pointer.pointeeLevel;
   }
-  pointer.unknownBecause = reason;
   for (let index = 0; index < length; index++) {
     pointer.setInitial('object', index, BigInt(standIn.number));
     pointer.setInitial('value', index, BigInt(index));

@@ -4,7 +4,7 @@ import { lookup, memoize } from '../../program/lookup';
 import type { Span } from '../../program/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { Inputs } from '../entry/inputs';
-import { MemoryObject, OBJECT_NUMBER, Part } from '../memory/object';
+import { MemoryObject, OBJECT_NUMBER, Part, PARTLY_CLEARED } from '../memory/object';
 import { shapesOf } from '../memory/parts';
 import { joined, type PointsTo, type Targets } from '../memory/targets';
 import type { TranslationUnit } from '../parse/translation-unit';
@@ -85,7 +85,7 @@ export class World {
 
   partlyCleared(): MemoryObject {
     this.marker ??= this.newObject('(partly cleared)', { kind: 'array', of: BYTE, length: 0 }, { start: 0, end: 0 });
-    this.marker.isPartlyCleared = true;
+    this.marker.unusableBecause = PARTLY_CLEARED;
     return this.marker;
   }
 

@@ -6,7 +6,7 @@ import { binary, constant, FALSE, known, read } from '../lower/build';
 import type { Context } from '../lower/context';
 import { mapAddress, mapValue, type Address, type ScalarValue } from '../lower/value';
 import { BYTE, sizeOfType, type IntegerType, type PointerType } from '../types/ctype';
-import { clearPointerBytes, requireNotPartlyCleared } from './clearing';
+import { clearPointerBytes } from './clearing';
 import { locate, type Piece } from './locate';
 import { OBJECT_NUMBER, OFFSET } from './object';
 import { allWritten, elementOf, isWhole, readInteger, readWritten, writePiece } from './pieces';
@@ -44,12 +44,11 @@ export function load(context: Context, from: Address, type: Scalar, at: Span, is
     const [piece] = pieces;
     const { part } = pieces.find((each) => each.part.isTracked) ?? piece;
     isTracked ||= isMoving && part.isTracked;
-    const unset = part.unknownBecause ?? `'${part.nameUnder(part.owner.name)}' is read before it is given a value`;
+    const unset = `'${part.nameUnder(part.owner.name)}' is read before it is given a value`;
     if (!isMoving) code.require(binary(written, '==', allWritten(size)), 'unsupported', unset, at);
     if (type.kind === 'pointer') {
       const stored = world.read(part.pointsTo, code.owner);
-      requireNotPartlyCleared(code, elementOf(code, piece, 'object', at), stored.keys(), at);
-      targets = joined(targets, new Map([...stored].filter(([{ isPartlyCleared }]) => !isPartlyCleared)));
+      targets = joined(targets, isMoving ? stored : usable(context, elementOf(code, piece, 'object', at), stored, at));
     }
     const values =
       type.kind === 'pointer'
@@ -73,6 +72,13 @@ export function load(context: Context, from: Address, type: Scalar, at: Span, is
         : { kind: 'integer', type, value },
     written: isTracked ? written : undefined,
   };
+}
+
+/** Refuses the runs in which a pointer is aimed at a stand-in, and gives its other targets. */
+function usable({ code }: Context, object: Expression, targets: Targets, at: Span): Targets {
+  for (const { unusableBecause, number } of targets.keys())
+    if (unusableBecause) code.require(binary(object, '!=', number), 'unsupported', unusableBecause, at);
+  return new Map([...targets].filter(([{ unusableBecause }]) => !unusableBecause));
 }
 
 /** Writes memory. The caller shows the address to the observer. */

@@ -1,10 +1,9 @@
 import type { Expression } from '../../program/expression';
 import type { Span } from '../../program/source';
 import { binary, constant, convert } from '../lower/build';
-import type { Code } from '../lower/code';
 import type { Context } from '../lower/context';
 import type { Piece } from './locate';
-import { NULL_OBJECT, OBJECT_NUMBER, OFFSET, type MemoryObject } from './object';
+import { NULL_OBJECT, OBJECT_NUMBER, OFFSET } from './object';
 import { elementOf } from './pieces';
 import { joined, startOf } from './targets';
 
@@ -29,19 +28,6 @@ export function clearPointerBytes({ code, world }: Context, piece: Piece, at: Sp
   const number = keptIf(isPartial, constant(marker.number, OBJECT_NUMBER));
   code.assign(code.variableOf(part, 'object'), number, at, index, targetAt);
   if (code.purpose !== 'type') world.include(part.pointsTo, joined(startOf(NULL_OBJECT), startOf(marker)));
-}
-
-/** Refuses the runs in which a pointer with this object, and these possible targets, is only partly cleared. */
-export function requireNotPartlyCleared(
-  code: Code,
-  object: Expression,
-  targets: Iterable<MemoryObject>,
-  at: Span,
-): void {
-  for (const { isPartlyCleared, number } of targets) {
-    if (isPartlyCleared)
-      code.require(binary(object, '!=', number), 'unsupported', 'only some bytes of a pointer were set to 0', at);
-  }
 }
 
 /** The value or 0, with no branch. */

@@ -27,8 +27,6 @@ export class Part {
   level?: string;
   /** For a pointer among the inputs and outputs: the level that the policy gives what it points to. */
   pointeeLevel?: string;
-  /** Why it cannot be read before it is written. */
-  unknownBecause?: string;
 
   constructor(
     readonly owner: MemoryObject,
@@ -36,7 +34,7 @@ export class Part {
   ) {}
 
   get isTracked(): boolean {
-    return this.owner.mayBeUnset || this.unknownBecause !== undefined;
+    return this.owner.mayBeUnset;
   }
 
   typeOf(role: Role): ScalarType {
@@ -80,8 +78,8 @@ export class MemoryObject {
   advice?: string;
   /** Set if nothing says how many elements it has, so that one is a guess. */
   hasGuessedSize = false;
-  /** Set for what a pointer is aimed at while only some of its bytes are cleared. */
-  isPartlyCleared = false;
+  /** Set for a stand-in, which is no memory: why a pointer that is aimed at it may be copied as bytes, but not used. */
+  unusableBecause?: string;
   /** Set if its initial value is outside the subset. */
   refusal?: Refusal;
   /** Where a policy names it, in the user's own text. */
@@ -107,3 +105,4 @@ export function adviceOnSize(name: string): string {
 }
 
 export const NULL_OBJECT = new MemoryObject(0, 'NULL', 'NULL', VOID, 0, { start: 0, end: 0 });
+export const PARTLY_CLEARED = 'only some bytes of a pointer were set to 0';
