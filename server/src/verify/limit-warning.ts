@@ -18,7 +18,7 @@ interface Words {
   readonly remedy: string;
 }
 
-function wordsFor(limit: Limit): Words {
+export function wordsFor(limit: Limit): Words {
   switch (limit) {
     case 'time':
       return { code: 'time-limit', name: 'the time limit', remedy: 'a higher timeout' };

@@ -4,6 +4,7 @@ import { run } from '../program/run';
 import type { Span } from '../program/source';
 import type { State } from '../program/state';
 import { canStop, findStops } from './endings';
+import { wordsFor } from './limit-warning';
 import { limitOf } from './limits';
 import type { Resources } from './resources';
 import type { Subject } from './subject';
@@ -33,26 +34,33 @@ export function refusalsFor(subject: Subject, resources: Resources): Diagnostic[
       },
     );
   } catch (error) {
-    if (limitOf(error) === 'cancelled') throw error;
-    const outcome = sample && run(program, sample);
-    if (refusals.length === 0 && sample && outcome?.kind === 'unsupported')
-      refuse(outcome.span, `${outcome.message}; it is reached ${describeInputs(program, sample)}`);
-    if (refusals.length > 0) return refusals;
-    const circuitEvents = subject.unfolded?.events ?? [];
-    const [place] = [
-      ...circuitEvents.flatMap((event) =>
-        event.kind === 'require' && event.stop?.reason === 'unsupported' ? [event.stop] : [],
-      ),
-      ...system.routines.flatMap((routine) =>
-        routine.rules
-          .filter((rule) => rule.kind === 'stop' && rule.reason === 'unsupported')
-          .map(({ site }) => ({ routine, site })),
-      ),
-    ];
-    refuse(
-      spanOf(place.routine.procedure, place.site),
-      'could not show, within the limits, that no run does something unsupported here',
-    );
+    const limit = limitOf(error);
+    if (limit === 'cancelled') throw error;
+    if (refusals.length === 0 && !sample) {
+      const { name, remedy } = wordsFor(limit);
+      const message = `could not show, within ${name}, that no run does something unsupported here. Try fixed lengths or ${remedy}`;
+      refuse(firstSuspect(subject), message);
+    }
+  }
+  if (refusals.length === 0 && sample) {
+    const outcome = run(program, sample);
+    if (outcome.kind !== 'unsupported') throw new Error('a run did not repeat itself');
+    refuse(outcome.span, `${outcome.message}; it is reached ${describeInputs(program, sample)}`);
   }
   return refusals;
+}
+
+/** The circuit has folded away the places that constants rule out, so its places come first. */
+function firstSuspect({ unfolded, system }: Subject): Span {
+  const [{ routine, site }] = [
+    ...(unfolded?.events ?? []).flatMap((event) =>
+      event.kind === 'require' && event.stop?.reason === 'unsupported' ? [event.stop] : [],
+    ),
+    ...system.routines.flatMap((routine) =>
+      routine.rules
+        .filter((rule) => rule.kind === 'stop' && rule.reason === 'unsupported')
+        .map(({ site }) => ({ routine, site })),
+    ),
+  ];
+  return spanOf(routine.procedure, site);
 }

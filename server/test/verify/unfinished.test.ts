@@ -16,6 +16,9 @@ describe('a check that a limit stops', () => {
         if (${HARD}) abort(); // here
         return 0;
       }`;
-    assert.match(assertAnswer('error', code, { memoryMb: 4 }).message, /could not show, within the limits/);
+    assert.match(
+      assertAnswer('error', code, { memoryMb: 4 }).message,
+      /could not show, within the memory limit.*a higher memory limit/,
+    );
   });
 });
