@@ -4,7 +4,7 @@ import { type Language, Parser } from 'web-tree-sitter';
 const COMMENT_OR_QUOTATION = /\/\/[^\r\n]*|\/\*[^]*?\*\/|"(?:[^"\\\r\n]|\\[^\r\n])*"|'(?:[^'\\\r\n]|\\[^\r\n])*'/g;
 /** docs/c.md says that these are passed over wherever they stand. */
 const NO_EFFECT =
-  /\b(?:inline|volatile|_Alignas\(.*?\)|_Static_assert\(.*?\)\s*;?|__attribute__\(\(.*?\)\))|\[\[.*?\]\]/g;
+  /\b(?:inline|volatile|_Alignas\(.*?\)|_Static_assert\(.*?\)\s*;?|__attribute__\(\(.*?\)\))|\[\[(?:[^[\]]|\[[^[\]]*\])*\]\]/g;
 let parser: Parser;
 
 export function parses(language: Language, text: string) {
@@ -24,12 +24,14 @@ export function cParses(c: Language, text: string, entry: string) {
   if (/["'@`#]|[^\p{ASCII}\p{ID_Continue}]/u.test(text.replace(COMMENT_OR_QUOTATION, ''))) return false;
   const code = withoutComments(text).replace(NO_EFFECT, ' ');
   const open: string[] = [];
-  let [start, isSound] = [-1, false];
+  let [start, outermost, isSound] = [-1, 0, false];
   for (const { 0: token, index } of code.matchAll(/[()[\]{};]|[\p{ID_Continue}$]+/gu)) {
+    if (open.length === 0) outermost = index;
+    // The name may stand in parentheses.
+    if (token === entry && start < 0 && !open.includes('{')) start = outermost;
     if ('([{'.includes(token)) open.push(token);
     else if (')]}'.includes(token) && !['()', '[]', '{}'].includes(open.pop() + token)) return false;
     if (open.length > 0) continue;
-    if (token === entry) start = index;
     if (token === '}' && start >= 0) isSound ||= parses(c, `int ${code.slice(start, index + 1)}`);
     if (token === '}' || token === ';') start = -1;
   }
