@@ -58,13 +58,16 @@ export class CUnit {
   }
 
   /** Every definition, those of included files too, in order. */
-  functions(): FunctionDescription[] {
+  functions(poll?: Poll): FunctionDescription[] {
     if (!this.current) return [];
     const { unit, preprocessed } = this.current;
     let world: World | undefined;
     return unit.items
       .filter(({ kind, names }) => kind === 'function' && names.length > 0)
-      .map((item) => describeFunction(item, preprocessed, () => (world ??= new World(unit, NO_POLICY))));
+      .map((item) => {
+        poll?.();
+        return describeFunction(item, preprocessed, () => (world ??= new World(unit, NO_POLICY)));
+      });
   }
 
   /** What the entry reaches but the subset lacks is no error here: the checker refuses it if a run can get there. */

@@ -69,7 +69,7 @@ export class CFile {
   functions(text: string, options: COptions, poll?: Poll): FunctionDescription[] {
     try {
       this.read(text, options, poll);
-      return this.unit.functions().filter(({ span }) => span.file === undefined);
+      return this.unit.functions(poll).filter(({ span }) => span.file === undefined);
     } catch (thrown) {
       this.recover(thrown);
       return [];
@@ -97,7 +97,7 @@ export class CFile {
     const { source } = preprocessed;
     const diagnostics = hasErrors(preprocessed.diagnostics) ? preprocessed.diagnostics : preprocessed.outlineErrors();
     if (hasErrors(diagnostics)) return [failed(source, diagnostics, options.entry)];
-    const functions = this.unit.functions();
+    const functions = this.unit.functions(poll);
     if (options.entry !== undefined) return this.namedEntries(options.entry, preprocessed, functions, poll);
 
     // A header's own policies are checked with the header, not with each file that includes it.

@@ -3,7 +3,7 @@ import type { Span } from '../program/source';
 import type { Grammar } from '../syntax/grammar';
 import type { SyntaxItem } from '../syntax/node';
 import { ParsedText } from '../syntax/parsed-text';
-import { hopelessNesting } from './bracket-depth';
+import { hopelessNesting } from './hopeless';
 import { moveProblem, shift, type Problem } from './problem';
 import { read, type Reader } from './recovery/reader';
 import { repair } from './recovery/repair';

@@ -1,4 +1,4 @@
-import { Parser, type Language, type Tree } from 'web-tree-sitter';
+import { Parser, type Language, type ParseState, type Tree } from 'web-tree-sitter';
 import type { Poll } from '../program/budget';
 import { splitsCharacter } from './edit';
 
@@ -19,7 +19,7 @@ export interface ParseControl {
   /** An edited tree, whose unchanged nodes are reused. */
   readonly previous?: Tree;
   readonly poll?: Poll;
-  /** Told how many characters the parser has asked for. */
+  /** Told how many characters the parser has read without meeting an error. */
   readonly shouldStop?: (reached: number) => boolean;
 }
 
@@ -60,6 +60,7 @@ export class Grammar {
   parseUnlessStopped(text: string, { previous, poll, shouldStop }: ParseControl): Tree | undefined {
     let stopped = false;
     let reached = 0;
+    let hasError = false;
     let failure: { thrown: unknown } | undefined;
     // An exception must not unwind through wasm, so it waits until the parser is out.
     const isStopped = (): boolean => {
@@ -74,13 +75,17 @@ export class Grammar {
     };
     // The lexer can read on and on with no progress callback, so a stop also ends the input.
     const read = (start: number): string => {
-      reached = Math.max(reached, start);
+      reached = hasError ? 0 : Math.max(reached, start);
       if (isStopped()) return '';
       // Tree-sitter misreads a surrogate pair that straddles two chunks.
       const end = start + CHUNK_LENGTH;
       return text.slice(start, splitsCharacter(text, end) ? end + 1 : end);
     };
-    const tree = this.parser.parse(read, previous, { progressCallback: isStopped });
+    const progressCallback = (state: ParseState): boolean => {
+      hasError ||= state.hasError;
+      return isStopped();
+    };
+    const tree = this.parser.parse(read, previous, { progressCallback });
     if (tree && !stopped) return tree;
     tree?.delete();
     // Otherwise the next parse would resume the stopped one.

@@ -73,7 +73,7 @@ export function sampleThatEnds(
   { poll }: Resources,
 ): State | undefined {
   const { program, system } = subject;
-  const samples = new Samples(subject);
+  const samples = new Samples(subject, poll);
   const maxSteps = TRIAL_STEPS + 2 * ruleCount(system);
   for (let round = 0; round < TRIAL_RUNS; round++) {
     const inputs = samples.inputs(round);

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { hopelessNesting } from '../../src/sif/hopeless';
 import { compile, programOf } from '../support/compile';
 import { checkDiagnostic } from './support';
 
@@ -37,6 +38,13 @@ describe('limits', () => {
       assert.deepEqual(compile(`int l; l := 1; // ${flood.slice(0, 30_000)}`).diagnostics, []);
     });
   }
+
+  it('refuses an expression with too many operators, and counts each expression apart', () => {
+    const [{ code, message, location }] = compile(`int l;\nl := l${' + l'.repeat(100_001)};`).diagnostics;
+    assert.deepEqual([code, location.line, location.column], ['nesting-too-deep', 2, 8]);
+    assert.match(message, /100,000 operators/);
+    assert.equal(hopelessNesting('l := l + l + l;'.repeat(60_000), /#/), undefined);
+  });
 
   it('takes the deepest expression inside the deepest statement', () => {
     const expression = `${'f('.repeat(499)}1${')'.repeat(499)}`;

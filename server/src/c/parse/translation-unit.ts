@@ -29,6 +29,7 @@ export class TranslationUnit {
     this.attributes = attributes;
     this.items = splitItems(tokens);
     for (const item of this.items) {
+      poll?.();
       const names = item.names.map((name) => name.text);
       if (item.kind === 'typedef') for (const name of names) this.typeNames.add(name);
       for (const name of [...names, ...innerNames(item)]) memoize(this.byName, name, () => []).push(item);

@@ -1,3 +1,4 @@
+import type { Poll } from '../../program/budget';
 import { sizeOf } from '../../program/expression';
 import { inputsOf } from '../../program/policy';
 import type { Global } from '../../program/program';
@@ -8,6 +9,7 @@ import { childrenOf, type Term } from '../../pushdown/term';
 import type { Subject } from '../subject';
 
 const MAX_LANDMARKS = 64;
+const ELEMENTS_PER_POLL = 8192;
 
 /** Seeded inputs, so that the same program always gets the same tests. */
 export class Samples {
@@ -15,7 +17,10 @@ export class Samples {
   /** The constants in the program's guards: branches turn at them. */
   private readonly landmarks: bigint[];
 
-  constructor(private readonly subject: Subject) {
+  constructor(
+    private readonly subject: Subject,
+    private readonly poll: Poll,
+  ) {
     const found = new Set([0n]);
     const collect = (term: Term<unknown> | undefined): void => {
       if (term?.kind === 'constant') found.add(term.value);
@@ -32,9 +37,11 @@ export class Samples {
   }
 
   values(input: Global, round: number): bigint[] {
-    return Array.from({ length: sizeOf(input) }, () =>
-      wrap(round < 2 ? BigInt(round) : this.value(input.type), input.type),
-    );
+    const uniform = round < 2 ? wrap(BigInt(round), input.type) : undefined;
+    return Array.from({ length: sizeOf(input) }, (_, element) => {
+      if ((element + 1) % ELEMENTS_PER_POLL === 0) this.poll();
+      return uniform ?? wrap(this.value(input.type), input.type);
+    });
   }
 
   private value({ bits }: ScalarType): bigint {

@@ -27,7 +27,7 @@ export function findByTesting(
   const maxSteps = STEPS_PER_RUN + 2 * ruleCount(system);
   const allowance = STEPS_IN_ALL + 2 * ruleCount(system);
   const trials = new Trials(program, maxSteps, poll);
-  const samples = new Samples(subject);
+  const samples = new Samples(subject, poll);
   const found = new Map<Goal, Witness>();
   const secrets = [...new Set([...suspects.values()].flat())];
   for (let round = 0; round < ROUNDS && found.size < suspects.size && trials.cost < allowance; round++) {
