@@ -25,7 +25,7 @@ export function arrange(
 ): Order {
   const isConstantTable = (cell: Cell): boolean => tables.get(cell) === true;
   const tables = new Map<Cell, boolean>();
-  const interactions = new Interactions(isConstantTable);
+  const interactions = new Interactions(isConstantTable, poll);
   const cells = new Set<Cell>();
   const assign = (variable: Cell, values: readonly Gate[]): void =>
     interactions.addUpdate({ variable, values: values.map(termFor), site: 0 });

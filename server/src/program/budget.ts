@@ -15,6 +15,16 @@ export class LimitError extends Error {
 /** Long computations call this often. It throws a `LimitError` to stop them. */
 export type Poll = () => void;
 
+/** For a loop whose steps are too small to be worth a poll each. */
+export function paced(poll: Poll | undefined, steps = 1024): Poll {
+  let left = steps;
+  return () => {
+    if (--left > 0) return;
+    left = steps;
+    poll?.();
+  };
+}
+
 export function pollFor(timeoutSeconds: number, isCancelled?: () => boolean, onTime?: (now: number) => void): Poll {
   const deadline = performance.now() + timeoutSeconds * 1000;
   return () => {

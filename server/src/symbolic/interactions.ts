@@ -1,3 +1,4 @@
+import { paced, type Poll } from '../program/budget';
 import { sizeOf } from '../program/expression';
 import { components, isCyclic } from '../program/graph';
 import { memoize } from '../program/lookup';
@@ -37,7 +38,14 @@ export class Interactions {
   readonly selectors = new Map<Cell, Selector[]>();
   readonly alignment = new Alignment();
 
-  constructor(private readonly isConstant: (cell: Cell) => boolean) {}
+  private readonly pace: Poll;
+
+  constructor(
+    private readonly isConstant: (cell: Cell) => boolean,
+    poll: Poll,
+  ) {
+    this.pace = paced(poll);
+  }
 
   /** `repeats` says that `main` is the body of a loop. */
   addSystem(system: System, repeats = false): void {
@@ -53,6 +61,7 @@ export class Interactions {
   }
 
   addUpdate({ variable, index, values }: Update<Cell>, controllers: readonly Cell[] = []): void {
+    this.pace();
     const target = originalOf(variable);
     if (index) this.addSelector(target, index, sizeOf(variable));
     const carriers = values.map((value) => this.addTerm(value));

@@ -1,11 +1,9 @@
-import { LimitError, MAX_STATE_BITS, type Poll } from '../program/budget';
+import { LimitError, MAX_STATE_BITS, paced, type Poll } from '../program/budget';
 import { sizeOf } from '../program/expression';
 import { postorder } from '../program/graph';
 import { lookup, memoize } from '../program/lookup';
 import type { Cell } from '../pushdown/system';
 import { originalOf, type Interactions } from './interactions';
-
-const BITS_PER_POLL = 8192;
 
 export interface Order {
   /** For each cell, the position of bit b of element e, at e × bits + b. */
@@ -24,13 +22,14 @@ export function chooseOrder(cells: readonly Cell[], interactions: Interactions, 
   const positions = new Map(cells.map((cell) => [cell, new Int32Array(sizeOf(cell) * cell.type.bits).fill(-1)]));
   const copies = new Map<Cell, Cell[]>();
   for (const cell of cells) memoize(copies, originalOf(cell), () => []).push(cell);
+  const pace = paced(poll, 8192);
   let size = 0;
   const place = (original: Cell, element: number, bit: number): void => {
     for (const cell of copies.get(original) ?? []) {
       const places = lookup(positions, cell);
       if (places[element * cell.type.bits + bit] >= 0) continue;
       places[element * cell.type.bits + bit] = size++;
-      if (size % BITS_PER_POLL === 0) poll();
+      pace();
     }
   };
   const interleave = (members: readonly { cell: Cell; bits: number; offset: number }[]): void => {
@@ -48,7 +47,7 @@ export function chooseOrder(cells: readonly Cell[], interactions: Interactions, 
       }
     }
   };
-  for (const group of orderedGroups([...copies.keys()], interactions)) {
+  for (const group of orderedGroups([...copies.keys()], interactions, pace)) {
     const selectors = group.flatMap((cell) => interactions.selectors.get(cell) ?? []);
     interleave(selectors.map(({ cell, bits }) => ({ cell, bits: Math.min(bits, cell.type.bits), offset: 0 })));
     interleave(
@@ -58,11 +57,13 @@ export function chooseOrder(cells: readonly Cell[], interactions: Interactions, 
   return { positions, size };
 }
 
-function orderedGroups(cells: readonly Cell[], interactions: Interactions): Cell[][] {
+function orderedGroups(cells: readonly Cell[], interactions: Interactions, pace: Poll): Cell[][] {
   const groups: Cell[][] = [];
   const indices = new Map<Cell, number>();
-  const groupOf = (cell: Cell): number =>
-    memoize(indices, interactions.alignment.leaderOf(cell).cell, () => groups.push([]) - 1);
+  const groupOf = (cell: Cell): number => {
+    pace();
+    return memoize(indices, interactions.alignment.leaderOf(cell).cell, () => groups.push([]) - 1);
+  };
   for (const cell of new Set([...interactions.cells, ...cells, ...interactions.sources.keys()]))
     groups[groupOf(cell)].push(cell);
   const sources = groups.map((group) => [

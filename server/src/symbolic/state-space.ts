@@ -49,7 +49,7 @@ export class StateSpace {
     { createManager, poll }: { readonly createManager: ManagerFactory; readonly poll: Poll },
   ): StateSpace {
     const isConstant = (cell: Cell): boolean => constants.has(originalOf(cell));
-    const interactions = new Interactions(isConstant);
+    const interactions = new Interactions(isConstant, poll);
     interactions.addSystem(system);
     for (const query of queries) interactions.addUpdate(query);
     const cells = [...cellsOf(system), ...queries.map(({ variable }) => variable)].filter((cell) => !isConstant(cell));

@@ -1,4 +1,4 @@
-import type { Poll } from '../../program/budget';
+import { paced, type Poll } from '../../program/budget';
 import { sizeOf } from '../../program/expression';
 import { inputsOf } from '../../program/policy';
 import type { Global } from '../../program/program';
@@ -9,18 +9,19 @@ import { childrenOf, type Term } from '../../pushdown/term';
 import type { Subject } from '../subject';
 
 const MAX_LANDMARKS = 64;
-const ELEMENTS_PER_POLL = 8192;
 
 /** Seeded inputs, so that the same program always gets the same tests. */
 export class Samples {
   private seed = 0x2545f491;
   /** The constants in the program's guards: branches turn at them. */
   private readonly landmarks: bigint[];
+  private readonly pace: Poll;
 
   constructor(
     private readonly subject: Subject,
-    private readonly poll: Poll,
+    poll: Poll,
   ) {
+    this.pace = paced(poll, 8192);
     const found = new Set([0n]);
     const collect = (term: Term<unknown> | undefined): void => {
       if (term?.kind === 'constant') found.add(term.value);
@@ -38,8 +39,8 @@ export class Samples {
 
   values(input: Global, round: number): bigint[] {
     const uniform = round < 2 ? wrap(BigInt(round), input.type) : undefined;
-    return Array.from({ length: sizeOf(input) }, (_, element) => {
-      if ((element + 1) % ELEMENTS_PER_POLL === 0) this.poll();
+    return Array.from({ length: sizeOf(input) }, () => {
+      this.pace();
       return uniform ?? wrap(this.value(input.type), input.type);
     });
   }
