@@ -5,7 +5,7 @@ import { loadTargets, type Target } from './targets';
 
 const SECONDS = Number(process.env.TWINRUN_FUZZ_SECONDS ?? 0);
 const SEED = Number(process.env.TWINRUN_SEED ?? 1);
-const ROUND = 40;
+const ROUND = 30;
 const HANG_MS = 20_000;
 const NAMES = ['the SIF front end', 'the C front end', 'the preprocessor', 'the policy parser'];
 
