@@ -35,7 +35,7 @@ export const STRAINS: readonly Strain[] = [
   sif('one sum', () => `${HEAD}l := ${filled('h+')}h;`),
   sif('open brackets', () => `${HEAD}l := ${filled('(')}`),
   sif('nested blocks', () => HEAD + '{'.repeat(FULL_LENGTH / 2) + '}'.repeat(FULL_LENGTH / 2)),
-  sif('junk', () => filled('? ) := if ')),
+  sif('junk', () => filled('? ) := if; ')),
   sif('empty lines', () => HEAD + filled('\n') + 'l := h;'),
   sif('unknown names', () => HEAD + times(200_000, (i) => `l := x${i};\n`)),
   sif(

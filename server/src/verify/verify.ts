@@ -35,6 +35,8 @@ export interface VerifyOptions {
   readonly backstop?: <T>(search: () => T) => T;
   /** For tests: collects BDD nodes at every chance. */
   readonly collectAlways?: boolean;
+  /** For tests: in place of the interpreter's own limit. */
+  readonly maxReplaySteps?: number;
   readonly tuning?: Partial<Tuning>;
 }
 
@@ -74,7 +76,7 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
     const subject = new Subject(program, options.cache, resources.poll);
     const report: Report = (goal, witness, step) => {
       if (witness && findings.leaks.size * elements > MAX_REPORTED_ELEMENTS) throw new LimitError('report');
-      findings.add(goal, step ?? 'bdd', witness && explain(subject, goal, witness, resources));
+      findings.add(goal, step ?? 'bdd', witness && explain(subject, goal, witness, resources, options.maxReplaySteps));
     };
     const refusals = refusalsFor(subject, resources);
     if (refusals.length > 0) return resultOf({ verdict: 'error' }, refusals);

@@ -27,11 +27,14 @@ describe('how much leaks', () => {
 });
 
 describe('runs that are too long to replay', () => {
+  // Reaching the real limit takes seconds. The test of a leak's message in the editor does so.
+  const maxReplaySteps = 700_000;
+
   for (const mode of ['auto', 'compact'] as const) {
     it(`the model checker shows that a loop never ends, in ${mode} mode`, () => {
       const text =
         '// expect: insecure\nproperty ts; high u32 h;\nproc spin(inout u32 a) {\nwhile a != 0 do a := a + 2; // here\n}\nspin(h);';
-      const [{ kind, runs, replayed, path }] = assertStatedAnswer(text, { mode }).leaks;
+      const [{ kind, runs, replayed, path }] = assertStatedAnswer(text, { mode, maxReplaySteps }).leaks;
       assert.deepEqual([kind, replayed], ['termination', false]);
       assert.deepEqual(
         runs.map(({ initial, final }) => [initial.h, final?.h]),
@@ -52,7 +55,7 @@ describe('runs that are too long to replay', () => {
         while a > 0 do { c := c + 1; a := a - 1; }
         l := c > 3_000_000_000; // here
       }`;
-    const [{ runs, replayed, path }] = assertStatedAnswer(text).leaks;
+    const [{ runs, replayed, path }] = assertStatedAnswer(text, { maxReplaySteps }).leaks;
     assert.equal(replayed, false);
     assert.deepEqual(
       runs.map(({ initial, final }) => [initial.h, final.l]),
@@ -67,12 +70,13 @@ describe('runs that are too long to replay', () => {
   it('a timing leak is found at its branch, after a long public loop', () => {
     const text =
       '// expect: insecure\nproperty ct; high bool h; low u32 i := 0;\nwhile i < 100_000_000 do i := i + 1;\nif h then i := 0; // here';
-    assert.equal(assertStatedAnswer(text).leaks[0].replayed, false);
+    assert.equal(assertStatedAnswer(text, { maxReplaySteps }).leaks[0].replayed, false);
   });
 
   it('a call that never returns is found though its state takes long to repeat', () => {
     assertStatedAnswer(
       '// expect: insecure\nproperty ts; high bool h;\nproc up(u32 n) { up(n + 1); } // here\nif h then up(0);',
+      { maxReplaySteps },
     );
   });
 

@@ -98,7 +98,7 @@ describe('the trace of a leak', () => {
   });
 
   it('shows a long array by the elements that differ', () => {
-    assert.equal(traced('high int a[500]; proc main() { l := a[321]; }').lines[0], 'a[321] = 0 | a[321] = 1 source');
+    assert.equal(traced('high int a[100]; proc main() { l := a[61]; }').lines[0], 'a[61] = 0 | a[61] = 1 source');
   });
 
   it('explains a termination leak by what is never left', () => {

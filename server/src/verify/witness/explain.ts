@@ -26,10 +26,10 @@ interface Story {
 const MAX_PATH_STEPS = 200;
 
 /** Replays a witness and traces its leak. Throws if the runs do not show the leak: that would be a false alarm. */
-export function explain(subject: Subject, goal: Goal, witness: Witness, resources: Resources): Leak {
+export function explain(subject: Subject, goal: Goal, witness: Witness, resources: Resources, maxSteps?: number): Leak {
   const { program } = subject;
   const { observer } = goal;
-  const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources);
+  const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources, maxSteps);
   const finalStateOf = (inputs: State): State | undefined =>
     new OneRun(subject, resources.limitedTo(Infinity)).finalState(inputs);
   const isCutShort = ({ stop }: Machine): boolean => !stop || stop.kind === 'step-limit';

@@ -15,12 +15,18 @@ export interface Replay {
 }
 
 /** Takes both runs to their ends: step by step if the interpreter's limit allows, else skipping their long loops. */
-export function replay(subject: Subject, kind: Leak['kind'], witness: Witness, resources: Resources): Replay {
+export function replay(
+  subject: Subject,
+  kind: Leak['kind'],
+  witness: Witness,
+  resources: Resources,
+  maxSteps?: number,
+): Replay {
   const { program } = subject;
   const { poll } = resources;
   const summarise = loopSkipperFor(subject, resources);
   const replayOnce = (maySkip: boolean): Replay => {
-    const twins = new TwinRun(program, witness, kind, poll);
+    const twins = new TwinRun(program, witness, kind, poll, undefined, maxSteps);
     // A loop that reads what differs could hide the first difference in timing.
     const skipper: LoopSkipper = (machine) => {
       const skip = summarise(machine);
@@ -40,7 +46,9 @@ export function replay(subject: Subject, kind: Leak['kind'], witness: Witness, r
   };
   const quick = replayOnce(true);
   if (quick.isComplete || quick.twins.machines.some(({ stop }) => stop?.kind === 'step-limit')) return quick;
-  return witness.every((inputs) => run(program, inputs, { poll }).kind !== 'step-limit') ? replayOnce(false) : quick;
+  return witness.every((inputs) => run(program, inputs, { poll, maxSteps }).kind !== 'step-limit')
+    ? replayOnce(false)
+    : quick;
 }
 
 function tookEveryStep({ stop, longLoops }: Machine): boolean {

@@ -5,6 +5,7 @@ import type { Machine } from '../../program/interpreter/machine';
 import type { Global } from '../../program/program';
 import { BOOL, formatValue, type ScalarType } from '../../program/types';
 import { findRepeat, type Cause } from './cause';
+import { CauseTable } from './cause-table';
 
 const BRANCH = 'the branch';
 
@@ -17,13 +18,13 @@ export type RunIndex = 0 | 1;
 export interface Detour {
   readonly run: RunIndex;
   readonly branch: Cause;
-  readonly shared: ReadonlyMap<number, Cause | undefined>;
+  readonly shared: CauseTable;
 }
 
 /** Executes both runs in step, or one on a detour, and keeps the cause of each value that differs. */
 export class Tracker {
   /** By address. On a detour, only what the detour has written. */
-  readonly memory = new Map<number, Cause | undefined>();
+  readonly memory = new CauseTable();
   /** Beside the operand stack. On a detour, only what the detour has pushed. */
   readonly stack: (Cause | undefined)[] = [];
   private readonly lead: Machine;

@@ -118,8 +118,9 @@ export class TwinRun {
       return;
     }
     for (const { memory } of detours) {
-      for (const [address, cause] of memory)
-        together.memory.set(address, first.memory[address] === second.memory[address] ? undefined : cause);
+      memory.forEach((address, cause) =>
+        together.memory.set(address, first.memory[address] === second.memory[address] ? undefined : cause),
+      );
     }
     detours[0].stack.forEach((cause, index) => {
       const at = together.stack.length;
