@@ -3,7 +3,6 @@ import type { Diagnostic } from '../program/diagnostic';
 import type { Program, Property } from '../program/program';
 import type { Span } from '../program/source';
 import type { Grammar } from '../syntax/grammar';
-import type { Syntax } from '../syntax/syntax';
 import type { EntryDescription, FunctionDescription } from './entry-description';
 import { checkPaths, declareNamedGlobals, lowerClause } from './entry/clauses';
 import { describeEntry, describeFunction } from './entry/describe';
@@ -42,11 +41,6 @@ const NO_POLICY: CPolicy = {
 export class CUnit {
   private readonly reader: Reader;
   private current?: { readonly preprocessed: Preprocessed; readonly unit: TranslationUnit };
-
-  /** The grammar loads on first use, so this is the way to make a unit from a `Syntax`. */
-  static async load(syntax: Syntax): Promise<CUnit> {
-    return new CUnit(await syntax.grammar('c'));
-  }
 
   constructor(readonly grammar: Grammar) {
     this.reader = new Reader(grammar);

@@ -13,7 +13,7 @@ let unit: CUnit;
 
 export async function loadC() {
   await ready();
-  unit ??= await CUnit.load(syntax());
+  unit ??= new CUnit(await syntax().grammar('c'));
 }
 
 if (typeof before === 'function') before(loadC);

@@ -169,7 +169,7 @@ describe('the inputs of a C function', () => {
 
 describe('a C unit', () => {
   it('describes its functions, even one whose body does not parse', async () => {
-    const unit = await CUnit.load(syntax());
+    const unit = new CUnit(await syntax().grammar('c'));
     unit.update(
       preprocess('typedef char T; int one(const T key[4], long n) { x y z }\nvoid two(void) {}', { path: 'a.c' }),
     );
