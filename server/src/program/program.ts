@@ -47,8 +47,10 @@ export type Statement =
       /** The run stops unless the condition holds. Under `ct` the observer sees whether a run faults. */
       readonly kind: 'require';
       readonly condition: Expression;
-      /** No verdict is given if an admitted run can stop for being `unsupported`. */
+      /** It is an error if an admitted run can stop for being `unsupported`. */
       readonly reason: 'fault' | 'unsupported';
+      /** Only a size that the policy left out is in the way. That rules out "secure", but a leak is still reported. */
+      readonly lacksSize?: boolean;
       readonly message: string;
       readonly site: Site;
     }

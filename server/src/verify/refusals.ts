@@ -7,18 +7,32 @@ import { canStop, findStops } from './endings';
 import { wordsFor } from './limit-warning';
 import { limitOf } from './limits';
 import type { Resources } from './resources';
+import type { CheckResult, Question } from './result';
 import type { Subject } from './subject';
 import { describeInputs, sampleThatEnds } from './warnings';
 
 const LISTING_WORK = 400_000;
 
+export interface Refusal {
+  readonly error: Diagnostic;
+  /** The run only went past a size that was not given. */
+  readonly lacksSize: boolean;
+}
+
 /** An error for each thing outside the model that an admitted run reaches, or cannot be shown not to reach. */
-export function refusalsFor(subject: Subject, resources: Resources): Diagnostic[] {
+export function refusalsFor(subject: Subject, resources: Resources): Refusal[] {
   const { program, system } = subject;
   if (!canStop(system, 'unsupported')) return [];
-  const refusals: Diagnostic[] = [];
-  const refuse = (span: Span, message: string): number =>
-    refusals.push({ severity: 'error', code: 'unsupported', message, location: program.source.locate(span) });
+  const refusals: Refusal[] = [];
+  const refuse = (span: Span, message: string, lacksSize = false): void => {
+    const error: Diagnostic = {
+      severity: 'error',
+      code: 'unsupported',
+      message,
+      location: program.source.locate(span),
+    };
+    refusals.push({ error, lacksSize });
+  };
   let sample: State | undefined;
   try {
     // Once one run is refused, the other places are not worth a long search.
@@ -29,8 +43,9 @@ export function refusalsFor(subject: Subject, resources: Resources): Diagnostic[
       sample ? resources.limitedTo(LISTING_WORK) : resources,
       (inputs, { routine, site }) => {
         const outcome = run(program, inputs, { poll: resources.poll });
-        const what = outcome.kind === 'unsupported' ? outcome.message : 'this is not supported';
-        refuse(spanOf(routine.procedure, site), `${what}; it is reached ${describeInputs(program, inputs)}`);
+        const stop = outcome.kind === 'unsupported' ? outcome : undefined;
+        const message = `${stop?.message ?? 'this is not supported'}; it is reached ${describeInputs(program, inputs)}`;
+        refuse(spanOf(routine.procedure, site), message, stop?.lacksSize);
       },
     );
   } catch (error) {
@@ -45,7 +60,7 @@ export function refusalsFor(subject: Subject, resources: Resources): Diagnostic[
   if (refusals.length === 0 && sample) {
     const outcome = run(program, sample);
     if (outcome.kind !== 'unsupported') throw new Error('a run did not repeat itself');
-    refuse(outcome.span, `${outcome.message}; it is reached ${describeInputs(program, sample)}`);
+    refuse(outcome.span, `${outcome.message}; it is reached ${describeInputs(program, sample)}`, outcome.lacksSize);
   }
   return refusals;
 }
@@ -63,4 +78,20 @@ function firstSuspect({ unfolded, system }: Subject): Span {
     ),
   ];
   return spanOf(routine.procedure, site);
+}
+
+/**
+ * Runs that go past a missing size are not followed, so nothing is proved. A leak in the others is real, though: it is
+ * reported, with those accesses as faults.
+ */
+export function despiteMissingSizes(
+  result: CheckResult,
+  refusals: readonly Refusal[],
+  open: readonly Question[],
+): CheckResult {
+  const errors = refusals.map(({ error }) => error);
+  const { verdict, property, mode, width, stats } = result;
+  if (verdict !== 'insecure') return { verdict: 'error', property, mode, width, leaks: [], diagnostics: errors, stats };
+  const faults = errors.map((error): Diagnostic => ({ ...error, severity: 'warning', code: 'possible-fault' }));
+  return { ...result, ...(open.length > 0 && { undecided: open }), diagnostics: [...faults, ...result.diagnostics] };
 }

@@ -61,7 +61,7 @@ export interface CheckResult {
   /** Absent when nothing was decided. */
   readonly decidedBy?: DecidingStep;
   readonly leaks: readonly Leak[];
-  /** Present if a limit was reached after a leak was found: what may leak as well. */
+  /** Present beside a leak if the check was not complete: what may leak as well. */
   readonly undecided?: readonly Question[];
   /** For `unknown`, a warning says which limit was reached. */
   readonly diagnostics: readonly Diagnostic[];

@@ -11,7 +11,7 @@ import { describeGoal, goalsOf, questionOf, type Report } from './goal';
 import { bitsLeaked } from './leak-size';
 import { stoppedWhileChecking } from './limit-warning';
 import { attempt, limitOf } from './limits';
-import { refusalsFor } from './refusals';
+import { despiteMissingSizes, type Refusal, refusalsFor } from './refusals';
 import { Resources } from './resources';
 import type { CheckResult, Mode } from './result';
 import { decideByComposition, productOf } from './self-composition';
@@ -72,14 +72,21 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
     },
   });
   const elements = program.globals.reduce((sum, global) => sum + sizeOf(global), 0);
+  let refusals: readonly Refusal[] = [];
   const search = (): CheckResult => {
     const subject = new Subject(program, options.cache, resources.poll);
     const report: Report = (goal, witness, step) => {
       if (witness && findings.leaks.size * elements > MAX_REPORTED_ELEMENTS) throw new LimitError('report');
       findings.add(goal, step ?? 'bdd', witness && explain(subject, goal, witness, resources, options.maxReplaySteps));
     };
-    const refusals = refusalsFor(subject, resources);
-    if (refusals.length > 0) return resultOf({ verdict: 'error' }, refusals);
+    refusals = refusalsFor(subject, resources);
+    // Under `ts`, a run that stops at a missing size would itself look like a leak.
+    if (refusals.some(({ lacksSize }) => !lacksSize || program.policy.property === 'ts')) {
+      return resultOf(
+        { verdict: 'error' },
+        refusals.map(({ error }) => error),
+      );
+    }
     if (mode === 'auto') {
       rules = ruleCount(subject.system);
       decideAutomatically(
@@ -96,11 +103,13 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
       options.onProgress?.(`model checking ${rules} rules`);
       decideByComposition(subject, product, findings.goals, resources, report);
     }
+    if (refusals.length > 0) return resultOf(findings, []);
     measureLeaks(subject, findings, resources);
     return resultOf(findings, warningsFor(subject, findings.verdict === 'secure', resources));
   };
+  let result: CheckResult;
   try {
-    return options.backstop ? options.backstop(search) : search();
+    result = options.backstop ? options.backstop(search) : search();
   } catch (error) {
     const diagnostics = [stoppedWhileChecking(limitOf(error), program, options, resources.hotSpot())];
     if (findings.verdict === 'insecure' && findings.undecided.length > 0) {
@@ -109,8 +118,14 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
       const message = `not decided: ${named.join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
       diagnostics.push({ severity: 'warning', code: 'undecided', message });
     }
-    return resultOf(findings, diagnostics);
+    result = resultOf(findings, diagnostics);
   }
+  if (refusals.length === 0 || result.verdict === 'error') return result;
+  return despiteMissingSizes(
+    result,
+    refusals,
+    findings.goals.filter((goal) => !findings.leaks.has(goal)).map(questionOf),
+  );
 }
 
 /** All the counts share one small budget. */

@@ -55,7 +55,8 @@ describe('constant time in C', () => {
       int f(uint64_t a, uint64_t b) {
         return box[(a * b + 5) % 251]; // here
       }`;
-    assert.match(assertAnswer('error', code).message, /give its size/);
+    assert.match(assertAnswer('insecure warn=possible-fault', code).diagnostics[0].message, /give its size/);
+    assert.match(assertAnswer('error', code.replace('high', 'low')).message, /give its size/);
   });
 
   it('says to give the size of a pointer that is read past its end', () => {

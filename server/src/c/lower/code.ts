@@ -128,8 +128,15 @@ export class Code {
   /** A form that is cheap to repeat. */
   readonly simple = (value: Expression): Expression => (value.kind === 'read' ? value : this.frozen(value));
 
-  require(condition: Expression, reason: 'fault' | 'unsupported', message: string, at: Span): void {
-    if (known(condition) !== 1n) this.emit({ kind: 'require', condition, reason, message, site: this.site(at) });
+  require(
+    condition: Expression,
+    reason: 'fault' | 'unsupported',
+    message: string,
+    at: Span,
+    lacksSize?: boolean,
+  ): void {
+    if (known(condition) !== 1n)
+      this.emit({ kind: 'require', condition, reason, message, lacksSize, site: this.site(at) });
   }
 
   observe(value: Expression, measure: 'object' | 'offset' | 'length', what: string, at: Span): void {

@@ -66,8 +66,8 @@ export function forEachObject(
 }
 
 /**
- * Stops the runs whose access is not inside the object. Past a size that was guessed the code may well be right, so no
- * verdict can be given, unless the access comes from an index into a field.
+ * Stops the runs whose access is not inside the object. Past a size that was guessed the code may well be right, so
+ * those runs may not be left out, unless the access comes from an index into a field.
  */
 export function requireInside(
   { code }: Context,
@@ -80,7 +80,8 @@ export function requireInside(
   const message = `this access is outside the ${size} ${size === 1 ? 'byte' : 'bytes'} of '${name}'${advice ? ` (${advice})` : ''}`;
   const element = innermostElement(type);
   const isInField = field && element.kind === 'record' && !endsInOpenArray(element, at);
-  code.require(isInside, object.hasGuessedSize && !isInField ? 'unsupported' : 'fault', message, at);
+  const lacksSize = object.hasGuessedSize && !isInField;
+  code.require(isInside, lacksSize ? 'unsupported' : 'fault', message, at, lacksSize);
 }
 
 /** Such as `char data[]`, or the older `char data[1]`, which goes on past the struct. */

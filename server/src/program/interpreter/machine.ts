@@ -26,6 +26,8 @@ export interface Interruption {
   readonly kind: 'fault' | 'unsupported' | 'endless' | 'step-limit';
   readonly span: Span;
   readonly message: string;
+  /** As in the `require` that failed. */
+  readonly lacksSize?: true;
 }
 
 export type Stop = { readonly kind: 'finished' } | Interruption;
@@ -156,10 +158,12 @@ export class Machine {
         return this.call(this.executable.code(instruction.callee));
       case 'exit':
         return this.exit();
-      case 'require':
-        if (this.peek() === 0n) return this.interrupt(instruction.statement.reason, instruction.statement.message);
+      case 'require': {
+        const { reason, message, lacksSize } = instruction.statement;
+        if (this.peek() === 0n) return this.interrupt(reason, message, lacksSize);
         stack.pop();
         break;
+      }
       case 'observe':
       case 'drop':
         stack.pop();
@@ -226,8 +230,8 @@ export class Machine {
     return this.stop === undefined;
   }
 
-  private interrupt(kind: Interruption['kind'], message: string): void {
-    this.stop = { kind, span: this.spanAt(this.instruction.site), message };
+  private interrupt(kind: Interruption['kind'], message: string, lacksSize = false): void {
+    this.stop = { kind, span: this.spanAt(this.instruction.site), message, ...(lacksSize && { lacksSize }) };
   }
 
   private popInto(address: number, count: number): void {
