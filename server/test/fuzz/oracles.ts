@@ -22,7 +22,11 @@ function withoutComments(text: string) {
 /** Whether preprocessed C has paired brackets and quotes throughout, and a function that parses. */
 export function cParses(c: Language, text: string, entry: string) {
   if (/["'@`#]|[^\p{ASCII}\p{ID_Continue}]/u.test(text.replace(COMMENT_OR_QUOTATION, ''))) return false;
-  const code = withoutComments(text).replace(NO_EFFECT, ' ');
+  // The grammar has `size_t` and its like for keywords, but with no typedef they are names like any other.
+  const asName = (name: string) => (new RegExp(`typedef[^;]*\\b${name}\\b`).test(text) ? name : `${name}_`);
+  const code = withoutComments(text)
+    .replace(NO_EFFECT, ' ')
+    .replace(/\b\w+_t\b/g, asName);
   const open: string[] = [];
   let [start, outermost, isSound] = [-1, 0, false];
   for (const { 0: token, index } of code.matchAll(/[()[\]{};]|[\p{ID_Continue}$]+/gu)) {

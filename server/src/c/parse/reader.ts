@@ -57,6 +57,12 @@ function unmask(node: SyntaxNode, masked: readonly Masked[], indexAt: Int32Array
   const first = masked[indexAt[node.start]].token;
   const last = masked[indexAt[node.end - 1]].token;
   if (depth > MAX_DEPTH) refuse(first, `code that is nested over ${MAX_DEPTH} deep is not supported`);
+  // Where no type may stand, the grammar takes `int` for a name. As an argument it may be a macro's, as in `va_arg`.
+  for (const { kind, start } of node.kind === 'argument_list' ? [] : node.children) {
+    const { shown, token } = masked[indexAt[start]];
+    if (kind === 'identifier' && shown === 'int')
+      refuse(token, `the code at or after '${token.text}' cannot be parsed`);
+  }
   const children = node.children
     .filter(({ field, kind }) => field !== undefined || /_|^(true|identifier|enumerator|declaration)$/.test(kind))
     .map((part) => unmask(part, masked, indexAt, depth + 1));
