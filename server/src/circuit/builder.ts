@@ -1,4 +1,4 @@
-import { LimitError, type Poll } from '../program/budget';
+import { LimitError, paced, type Poll } from '../program/budget';
 import { isComparison, type BinaryOperator } from '../program/expression';
 import { memoize } from '../program/lookup';
 import { applyBinary, applyUnary, convertValue, isDivision } from '../program/operators';
@@ -20,14 +20,16 @@ export class CircuitBuilder {
   origin?: Origin;
   private count = 0;
   private readonly gates = new Map<string, Gate>();
+  private readonly pace: Poll;
   readonly true: Gate;
   readonly false: Gate;
 
   /** Stops with the limit `memory` once the gates would take more than `freeBytes`. */
   constructor(
     private freeBytes = Infinity,
-    private readonly poll?: Poll,
+    poll?: Poll,
   ) {
+    this.pace = paced(poll, GATES_PER_POLL);
     this.true = this.constant(1n, BOOL);
     this.false = this.constant(0n, BOOL);
   }
@@ -111,7 +113,7 @@ export class CircuitBuilder {
   fresh(operation: Operation, operands: readonly Gate[], type: ScalarType): Gate {
     this.freeBytes -= GATE_BYTES + OPERAND_BYTES * operands.length;
     if (this.freeBytes < 0) throw new LimitError('memory');
-    if ((this.count + 1) % GATES_PER_POLL === 0) this.poll?.();
+    this.pace();
     const length = operation.kind === 'table' ? operands.length : undefined;
     const max = boundOf(operation, operands, type);
     return {

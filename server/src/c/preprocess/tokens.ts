@@ -1,4 +1,4 @@
-import type { Poll } from '../../program/budget';
+import { paced, type Poll } from '../../program/budget';
 import type { Span } from '../../program/source';
 
 export type TokenKind = 'name' | 'number' | 'string' | 'character' | 'punctuator' | 'other';
@@ -68,6 +68,7 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
     const [start, end] = [writtenOffset(from), writtenOffset(to - 1) + 1];
     return file === undefined ? { start, end } : { start, end, file };
   };
+  const pace = paced(poll, TOKENS_PER_POLL);
   const tokens: Token[] = [];
   const comments = new Map<number, Span[]>();
   let [isSpaced, startsLine] = [false, true];
@@ -83,7 +84,7 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
       const span = spanOf(match.index, TOKEN.lastIndex);
       tokens.push({ kind: KINDS[group - FIRST_KIND], text: match[0], span, isSpaced, startsLine });
       isSpaced = startsLine = false;
-      if (tokens.length % TOKENS_PER_POLL === 0) poll?.();
+      pace();
       continue;
     }
     isSpaced = true;
