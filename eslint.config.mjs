@@ -1,34 +1,40 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import { layersPlugin } from './scripts/eslint-layers.mjs';
 
 // What each folder of server/src may import from.
+const ENGINE_BASE = ['engines', 'pushdown', 'ir', 'support'];
+const FRONT_ENDS = ['frontend/sif', 'frontend/c', 'frontend/syntax'];
+const OUTPUT_BASE = ['driver', 'verify', 'witness', 'engines', ...FRONT_ENDS, 'ir', 'support'];
 const BUILDS_ON = {
-  bdd: [],
-  program: [],
-  syntax: ['program'],
-  sif: ['syntax', 'program'],
-  c: ['sif', 'syntax', 'program'],
-  pushdown: ['program'],
-  dependence: ['pushdown', 'program'],
-  symbolic: ['bdd', 'pushdown', 'program'],
-  circuit: ['symbolic', 'bdd', 'pushdown', 'program'],
-  verify: ['circuit', 'symbolic', 'bdd', 'dependence', 'pushdown', 'program'],
-  driver: ['verify', 'pushdown', 'sif', 'c', 'syntax', 'program'],
-  files: ['driver', 'c', 'program'],
-  wording: ['verify', 'program'],
-  cli: ['files', 'wording', 'driver', 'verify', 'sif', 'c', 'syntax', 'program'],
-  lsp: ['files', 'wording', 'driver', 'verify', 'sif', 'c', 'syntax', 'program'],
+  support: [],
+  ir: ['support'],
+  interpreter: ['ir', 'support'],
+  'frontend/syntax': ['support'],
+  'frontend/sif': ['frontend/syntax', 'ir', 'support'],
+  'frontend/c': ['frontend/syntax', 'ir', 'support'],
+  pushdown: ['ir', 'support'],
+  'engines/bdd': [],
+  'engines/dependence': ['pushdown', 'ir', 'support'],
+  'engines/testing': ['interpreter', 'witness', ...ENGINE_BASE],
+  'engines/symbolic': ['engines/bdd', ...ENGINE_BASE],
+  'engines/circuit': ['engines/symbolic', 'engines/testing', 'engines/bdd', ...ENGINE_BASE],
+  engines: ['engines/circuit', 'engines/symbolic', 'engines/dependence', 'engines/bdd', ...ENGINE_BASE],
+  witness: ['engines/symbolic', 'engines/bdd', 'interpreter', 'frontend/c', ...ENGINE_BASE],
+  verify: [
+    'witness',
+    'engines/circuit',
+    'engines/symbolic',
+    'engines/testing',
+    'engines/dependence',
+    'interpreter',
+    ...ENGINE_BASE,
+  ],
+  driver: ['verify', 'witness', 'engines', 'pushdown', ...FRONT_ENDS, 'ir', 'support'],
+  cli: ['interpreter', ...OUTPUT_BASE],
+  lsp: ['engines/dependence', 'pushdown', ...OUTPUT_BASE],
 };
-
-const importDirection = Object.entries(BUILDS_ON).map(([folder, allowed]) => {
-  const barred = Object.keys(BUILDS_ON).filter((other) => other !== folder && !allowed.includes(other));
-  const patterns = [
-    { regex: `^(\\.\\./)+(${barred.join('|')})/`, message: `${folder}/ does not build on that folder.` },
-  ];
-  if (folder !== 'syntax') patterns.push({ regex: '^web-tree-sitter$', message: 'Only syntax/ touches Tree-sitter.' });
-  return { files: [`server/src/${folder}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
-});
 
 export default defineConfig(
   { ignores: ['dist/', '.cache/', '**/node_modules/', 'grammar/build/'] },
@@ -41,7 +47,26 @@ export default defineConfig(
       eqeqeq: 'error',
     },
   },
-  importDirection,
+  {
+    files: ['server/src/**/*.ts'],
+    plugins: { twinrun: layersPlugin(BUILDS_ON) },
+    rules: { 'twinrun/layers': 'error', 'twinrun/no-cycle': 'error' },
+  },
+  {
+    files: ['server/src/**/*.ts'],
+    ignores: ['server/src/frontend/syntax/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { name: 'web-tree-sitter', message: 'Only frontend/syntax/ touches Tree-sitter.' },
+      ],
+    },
+  },
+  // Being rewritten: the lowering of C still calls itself in a circle.
+  {
+    files: ['server/src/frontend/c/{lower,types,entry,memory}/**', 'server/src/frontend/sif/**'],
+    rules: { 'twinrun/no-cycle': 'off' },
+  },
   {
     files: ['**/*.mjs'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly' } },

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { check, limitsOf } from '../../server/src/driver/check';
 import { compileText } from '../../server/src/driver/compile';
 import type { CheckOptions } from '../../server/src/driver/options';
-import { loadSyntax } from '../../server/src/syntax/syntax';
+import { loadSyntax } from '../../server/src/frontend/syntax/syntax';
 import type { CheckResult } from '../../server/src/verify/result';
 import { warmTime } from '../statistics';
 

@@ -1,5 +1,5 @@
 // The same algorithms, call for call, as in buddy.c.
-import { type Bdd, BddManager, FALSE, nodesForMemory, not, TRUE } from '../../server/src/bdd/manager';
+import { type Bdd, BddManager, FALSE, nodesForMemory, not, TRUE } from '../../server/src/engines/bdd/manager';
 
 /** What the two packages must agree on. */
 export interface Answer {

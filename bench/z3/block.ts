@@ -1,5 +1,5 @@
-import { sizeOf } from '../../server/src/program/expression';
-import { memoize } from '../../server/src/program/lookup';
+import { sizeOf } from '../../server/src/ir/expression';
+import { memoize } from '../../server/src/support/lookup';
 import type { Update } from '../../server/src/pushdown/rule';
 import type { Cell } from '../../server/src/pushdown/system';
 import type { Term } from '../../server/src/pushdown/term';

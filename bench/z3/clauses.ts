@@ -1,5 +1,5 @@
-import { sizeOf } from '../../server/src/program/expression';
-import { lookup } from '../../server/src/program/lookup';
+import { sizeOf } from '../../server/src/ir/expression';
+import { lookup } from '../../server/src/support/lookup';
 import { analyseLiveness, type Liveness } from '../../server/src/pushdown/liveness';
 import { ENTRY, type Point } from '../../server/src/pushdown/rule';
 import { rulesByPoint } from '../../server/src/pushdown/system';

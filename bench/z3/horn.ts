@@ -1,10 +1,10 @@
-import type { Observer } from '../../server/src/program/policy';
-import type { Program } from '../../server/src/program/program';
+import type { Observer } from '../../server/src/ir/policy';
+import type { Program } from '../../server/src/ir/program';
 import type { Product } from '../../server/src/pushdown/compose';
 import type { Cell } from '../../server/src/pushdown/system';
-import { goalsOf } from '../../server/src/verify/goal';
-import { productOf } from '../../server/src/verify/self-composition';
-import { Subject } from '../../server/src/verify/subject';
+import { goalsOf } from '../../server/src/engines/goal';
+import { productOf } from '../../server/src/engines/symbolic/self-composition';
+import { Subject } from '../../server/src/engines/subject';
 import { clausesFor, type Question } from './clauses';
 import { all, encode, equalities, literal, type Values } from './terms';
 

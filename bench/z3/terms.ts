@@ -1,7 +1,7 @@
 // Our terms in SMT-LIB. A bool is a Bool, an integer a bit vector, and an array one of those for each element.
-import type { BinaryOperator } from '../../server/src/program/expression';
-import { isShift } from '../../server/src/program/operators';
-import { fits, isBool, type ScalarType } from '../../server/src/program/types';
+import type { BinaryOperator } from '../../server/src/ir/expression';
+import { isShift } from '../../server/src/ir/operators';
+import { fits, isBool, type ScalarType } from '../../server/src/ir/types';
 import type { Cell } from '../../server/src/pushdown/system';
 import type { Term } from '../../server/src/pushdown/term';
 

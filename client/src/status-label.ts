@@ -1,5 +1,5 @@
 import type { State, Status } from '../../server/src/lsp/protocol';
-import type { Property } from '../../server/src/program/program';
+import type { Property } from '../../server/src/ir/program';
 
 export interface StatusLabel {
   readonly text: string;

@@ -1,4 +1,4 @@
-import type { Mark, TraceFold, TraceRow, TraceStep } from '../../server/src/verify/witness/trace-data';
+import type { Mark, TraceFold, TraceRow, TraceStep } from '../../server/src/witness/trace-data';
 import { type Child, contrasted, element, prose } from './dom';
 
 const MAX_GUIDES = 5;

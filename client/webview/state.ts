@@ -1,4 +1,4 @@
-import type { TraceRow, TraceStep, TraceVariable } from '../../server/src/verify/witness/trace-data';
+import type { TraceRow, TraceStep, TraceVariable } from '../../server/src/witness/trace-data';
 import { contrasted, element } from './dom';
 
 /** The variables at the selected step. Those that neither differ nor take part in it fold away. */

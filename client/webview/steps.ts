@@ -1,4 +1,4 @@
-import type { TraceRow } from '../../server/src/verify/witness/trace-data';
+import type { TraceRow } from '../../server/src/witness/trace-data';
 import { element } from './dom';
 import { isOnPath, renderRow } from './row';
 

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createRegistry } from 'vscode-tmgrammar-test/dist/common/index.js';
-import { RESERVED_WORDS } from '../../server/src/sif/keywords';
+import { RESERVED_WORDS } from '../../server/src/frontend/sif/keywords';
 
 describe('the TextMate grammar', () => {
   let grammar;

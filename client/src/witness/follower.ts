@@ -10,8 +10,8 @@ import {
   ThemeColor,
   window,
 } from 'vscode';
-import type { Location } from '../../../server/src/program/source';
-import type { TraceStep } from '../../../server/src/verify/witness/trace-data';
+import type { Location } from '../../../server/src/support/source';
+import type { TraceStep } from '../../../server/src/witness/trace-data';
 import { inlineValues } from './inline-values';
 
 /** The theme's colours for the two runs, as in the view. */

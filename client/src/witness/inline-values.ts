@@ -1,4 +1,4 @@
-import type { Pair, TraceStep } from '../../../server/src/verify/witness/trace-data';
+import type { Pair, TraceStep } from '../../../server/src/witness/trace-data';
 
 /** Beside the witness, the editor has little room. */
 const MAX_LENGTH = 28;

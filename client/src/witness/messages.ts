@@ -1,5 +1,5 @@
 import type { Witness } from '../../../server/src/lsp/protocol';
-import type { TraceStep } from '../../../server/src/verify/witness/trace-data';
+import type { TraceStep } from '../../../server/src/witness/trace-data';
 
 export type Copyable = 'text' | 'commands';
 

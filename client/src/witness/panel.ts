@@ -12,7 +12,7 @@ import {
   workspace,
 } from 'vscode';
 import { SAVE_WITNESS_COMMAND, type Witness } from '../../../server/src/lsp/protocol';
-import type { TraceStep } from '../../../server/src/verify/witness/trace-data';
+import type { TraceStep } from '../../../server/src/witness/trace-data';
 import { showFailure } from '../failure';
 import { nameOf } from '../reports';
 import { Follower, rangeOf } from './follower';

@@ -2,7 +2,7 @@ import { isMainThread } from 'node:worker_threads';
 import { Command, CommanderError } from 'commander';
 import { description, version } from '../../../package.json';
 import { internalError } from '../driver/failure';
-import { printable, printableLines } from '../wording/text';
+import { printable, printableLines } from '../support/text';
 import { work } from './batch/worker';
 import * as check from './commands/check';
 import * as lsp from './commands/lsp';

@@ -1,5 +1,5 @@
 import { type Context, createContext, Script } from 'node:vm';
-import { LimitError } from '../program/budget';
+import { LimitError } from '../support/budget';
 
 const LONGEST_MS = 2 ** 31 - 1;
 

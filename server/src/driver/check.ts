@@ -1,5 +1,5 @@
-import { type Poll, pollFor } from '../program/budget';
-import type { ProgramCache } from '../verify/cache';
+import { type Poll, pollFor } from '../support/budget';
+import type { ProgramCache } from '../engines/cache';
 import type { CheckResult } from '../verify/result';
 import { verify, type VerifyOptions } from '../verify/verify';
 import type { Compiled } from './compiled';

@@ -1,7 +1,7 @@
-import { LimitError, type Poll } from '../program/budget';
-import { compileSif } from '../sif/compile';
-import { SifDocument } from '../sif/document';
-import type { Syntax } from '../syntax/syntax';
+import { LimitError, type Poll } from '../support/budget';
+import { compileSif } from '../frontend/sif/compile';
+import { SifDocument } from '../frontend/sif/document';
+import type { Syntax } from '../frontend/syntax/syntax';
 import { stoppedWhileReading } from '../verify/limit-warning';
 import type { Compiled } from './compiled';
 import { failedCompilation, internalError } from './failure';

@@ -1,5 +1,5 @@
-import type { EntryDescription } from '../c/entry-description';
-import type { Compilation } from '../sif/compile';
+import type { EntryDescription } from '../frontend/c/entry-description';
+import type { Compilation } from '../frontend/sif/compile';
 
 /** A compilation, without its tree and symbols where the text was unreadable or the front end failed. */
 export type Compiled = Pick<Compilation, 'source' | 'diagnostics' | 'width' | 'property'> &

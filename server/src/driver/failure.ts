@@ -1,7 +1,7 @@
-import type { Diagnostic } from '../program/diagnostic';
-import { SourceText } from '../program/source';
-import { hasErrors } from '../sif/diagnostics';
-import { DEFAULT_WIDTH } from '../sif/limits';
+import type { Diagnostic } from '../support/diagnostic';
+import { SourceText } from '../support/source';
+import { hasErrors } from '../frontend/sif/diagnostics';
+import { DEFAULT_WIDTH } from '../frontend/sif/limits';
 import type { CheckResult } from '../verify/result';
 import type { Compiled } from './compiled';
 import type { CheckOptions, Overrides } from './options';

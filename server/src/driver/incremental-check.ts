@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { LimitError, type Poll } from '../program/budget';
-import type { Program } from '../program/program';
-import { ProgramCache } from '../verify/cache';
+import { LimitError, type Poll } from '../support/budget';
+import type { Program } from '../ir/program';
+import { ProgramCache } from '../engines/cache';
 import { stoppedWhileReading } from '../verify/limit-warning';
 import type { CheckResult } from '../verify/result';
 import { check, type CheckHooks, limitsOf } from './check';

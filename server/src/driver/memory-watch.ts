@@ -1,6 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { LimitError, type Poll, pollFor } from '../program/budget';
+import { LimitError, type Poll, pollFor } from '../support/budget';
 
 const MB = 2 ** 20;
 /** What Node and the parser hold before a check starts. The limit is meant for the whole, so this comes off it. */

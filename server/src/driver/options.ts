@@ -1,4 +1,4 @@
-import type { Property } from '../program/program';
+import type { Property } from '../ir/program';
 import type { Mode } from '../verify/result';
 
 /** What overrides the file's own `width` and `property` items. */

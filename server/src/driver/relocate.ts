@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { lookup } from '../program/lookup';
-import type { PolicyClause, Program, Sited } from '../program/program';
-import { spanOf } from '../program/program';
-import type { Location, Span } from '../program/source';
+import { lookup } from '../support/lookup';
+import type { PolicyClause, Program, Sited } from '../ir/program';
+import { spanOf } from '../ir/program';
+import type { Location, Span } from '../support/source';
 import type { ProcedureRules } from '../pushdown/derive';
 
 /** A program with the rules of its procedures, in their order, from a cache that keeps unchanged rules. */

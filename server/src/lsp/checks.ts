@@ -1,8 +1,9 @@
 import { Emitter } from 'vscode-languageserver';
 import { undecided } from '../driver/failure';
 import type { CheckOptions } from '../driver/options';
-import { hasErrors } from '../sif/diagnostics';
-import type { CheckResult, Leak, Verdict } from '../verify/result';
+import { hasErrors } from '../frontend/sif/diagnostics';
+import type { CheckResult, Verdict } from '../verify/result';
+import type { Leak } from '../witness/leak';
 import type { EntryResult } from './c/merge';
 import type { OpenDocument } from './documents';
 import type { State } from './protocol';

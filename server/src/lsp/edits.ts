@@ -1,5 +1,5 @@
 import type { WorkspaceEdit } from 'vscode-languageserver';
-import type { Span } from '../program/source';
+import type { Span } from '../support/source';
 import type { Context } from './context';
 import type { OpenDocument } from './documents';
 import { rangeOf } from './spans';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { createConnection, type InitializeResult } from 'vscode-languageserver/node';
 import { name, version } from '../../../package.json';
-import { loadSyntax, type Syntax } from '../syntax/syntax';
+import { loadSyntax, type Syntax } from '../frontend/syntax/syntax';
 import { Checks } from './checks';
 import type { Context, Feature } from './context';
 import { Documents } from './documents';

@@ -1,8 +1,9 @@
 // What twinrun adds to LSP, shared by the client and the server. A plain LSP client needs none of it.
 // Methods are plain strings, since the two sides may bundle different copies of the JSON-RPC classes.
-import type { Property } from '../program/program';
-import type { CheckResult, Leak, Mode } from '../verify/result';
-import type { Trace } from '../verify/witness/trace-data';
+import type { Property } from '../ir/program';
+import type { CheckResult, Mode } from '../verify/result';
+import type { Leak } from '../witness/leak';
+import type { Trace } from '../witness/trace-data';
 
 export const LANGUAGE_ID = 'sif';
 export const SETTINGS_SECTION = 'twinrun';

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Emitter } from 'vscode-languageserver';
 import { contributes } from '../../../package.json';
 import type { CheckOptions } from '../driver/options';
-import type { Property } from '../program/program';
+import type { Property } from '../ir/program';
 import type { Mode } from '../verify/result';
 import { SETTINGS_SECTION } from './protocol';
 

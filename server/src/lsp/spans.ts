@@ -1,6 +1,6 @@
 import { Range } from 'vscode-languageserver';
-import type { Location, Span } from '../program/source';
-import type { Leak } from '../verify/result';
+import type { Location, Span } from '../support/source';
+import type { Leak } from '../witness/leak';
 import type { OpenDocument } from './documents';
 
 export function toRange({ line, column, endLine, endColumn }: Location): Range {

@@ -1,5 +1,5 @@
-import { transitiveUnion } from '../program/graph';
-import { lookup, memoize } from '../program/lookup';
+import { transitiveUnion } from '../support/graph';
+import { lookup, memoize } from '../support/lookup';
 import { renamePlainRule, renameUpdate, type Point } from './rule';
 import {
   callGraph,

@@ -1,4 +1,4 @@
-import { immediatePostdominators } from '../program/graph';
+import { immediatePostdominators } from '../support/graph';
 import type { Point } from './rule';
 import { flowGraph, type Routine } from './system';
 

@@ -1,6 +1,6 @@
-import type { Site, Variable } from '../program/expression';
-import { memoize } from '../program/lookup';
-import type { Procedure, Statement } from '../program/program';
+import type { Site, Variable } from '../ir/expression';
+import { memoize } from '../support/lookup';
+import type { Procedure, Statement } from '../ir/program';
 import { ExpressionLowering, hasCall } from './lower-expression';
 import type { Point } from './rule';
 import { RuleWriter, type Exit, type ProcedureRule } from './rule-writer';

@@ -1,6 +1,6 @@
-import { postorder } from '../program/graph';
-import { lookup } from '../program/lookup';
-import { BOOL } from '../program/types';
+import { postorder } from '../support/graph';
+import { lookup } from '../support/lookup';
+import { BOOL } from '../ir/types';
 import { cellsAssignedIn } from './liveness';
 import { systemFrom } from './loops';
 import { flowGraph, type Cell, type Routine, type Rule, type System } from './system';

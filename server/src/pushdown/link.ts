@@ -1,8 +1,8 @@
-import type { Poll } from '../program/budget';
-import type { Site, Variable } from '../program/expression';
-import { transitiveUnion } from '../program/graph';
-import { lookup, memoize } from '../program/lookup';
-import { MAIN, type Procedure, type Program } from '../program/program';
+import type { Poll } from '../support/budget';
+import type { Site, Variable } from '../ir/expression';
+import { transitiveUnion } from '../support/graph';
+import { lookup, memoize } from '../support/lookup';
+import { MAIN, type Procedure, type Program } from '../ir/program';
 import type { ProcedureRules } from './derive';
 import { renamePlainRule, termsOfUpdate, type Update } from './rule';
 import type { CallRule } from './rule-writer';

@@ -1,6 +1,6 @@
-import type { Poll } from '../program/budget';
-import { components, reversed, transitiveUnion } from '../program/graph';
-import { lookup, memoize } from '../program/lookup';
+import type { Poll } from '../support/budget';
+import { components, reversed, transitiveUnion } from '../support/graph';
+import { lookup, memoize } from '../support/lookup';
 import { ENTRY, type Point } from './rule';
 import { callGraph, flowGraph, forEachReadOf, type Cell, type Routine, type Rule, type System } from './system';
 

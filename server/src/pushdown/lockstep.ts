@@ -1,4 +1,4 @@
-import { lookup } from '../program/lookup';
+import { lookup } from '../support/lookup';
 import { renameRule, twinMaker, type Product } from './compose';
 import { guardOf, rulesByPoint, updatesOf, type Cell, type Routine, type Rule, type System } from './system';
 import { conjunction, negation, predicate, renameTerm } from './term';

@@ -1,6 +1,6 @@
-import { sizeOf, type Call, type Expression, type Site, type Variable } from '../program/expression';
-import { isDivision } from '../program/operators';
-import { BOOL, fits, type ScalarType } from '../program/types';
+import { sizeOf, type Call, type Expression, type Site, type Variable } from '../ir/expression';
+import { isDivision } from '../ir/operators';
+import { BOOL, fits, type ScalarType } from '../ir/types';
 import type { Exit, Operand, RuleWriter } from './rule-writer';
 import { conjunction, constant, predicate, read, readAll, type Term } from './term';
 

@@ -1,5 +1,5 @@
-import type { BinaryOperator } from '../program/expression';
-import { formatValue } from '../program/types';
+import type { BinaryOperator } from '../ir/expression';
+import { formatValue } from '../ir/types';
 import type { Point, Update } from './rule';
 import { guardOf, updatesOf, type Cell, type Routine, type Rule, type Section, type System } from './system';
 import type { Term } from './term';

@@ -1,4 +1,4 @@
-import type { Site, Variable } from '../program/expression';
+import type { Site, Variable } from '../ir/expression';
 import type { PlainRule, Point, RuleStart, StepRule, Update } from './rule';
 import { negation, type Term } from './term';
 

@@ -1,4 +1,4 @@
-import type { Site, Variable } from '../program/expression';
+import type { Site, Variable } from '../ir/expression';
 import { renameTerm, type Term } from './term';
 
 /** A control point. Each procedure counts its own from 0, its entry, in the order of the text. */
@@ -30,10 +30,12 @@ export interface StepRule<V> extends RuleStart<V> {
   readonly to: Point;
 }
 
+export type StopReason = 'fault' | 'unsupported' | 'difference';
+
 /** The run goes no further: it faults, meets what cannot be modelled or, in a lockstep product, the two copies are told apart. */
 export interface StopRule<V> extends RuleStart<V> {
   readonly kind: 'stop';
-  readonly reason: 'fault' | 'unsupported' | 'difference';
+  readonly reason: StopReason;
   readonly guard: Term<V>;
 }
 

@@ -1,4 +1,4 @@
-import { lookup, memoize } from '../program/lookup';
+import { lookup, memoize } from '../support/lookup';
 import { termsOfUpdate } from './rule';
 import { guardOf, updatesOf, type Cell, type Routine, type System } from './system';
 import { forEachRead } from './term';

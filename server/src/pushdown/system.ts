@@ -1,7 +1,7 @@
-import type { Variable } from '../program/expression';
-import type { Graph } from '../program/graph';
-import { lookup } from '../program/lookup';
-import type { Procedure } from '../program/program';
+import type { Site, Variable } from '../ir/expression';
+import type { Graph } from '../support/graph';
+import { lookup } from '../support/lookup';
+import type { Procedure } from '../ir/program';
 import type { ProcedureRules } from './derive';
 import { termsOfUpdate, type PlainRule, type Point, type RuleStart, type Update } from './rule';
 import { forEachRead, type Term } from './term';
@@ -97,4 +97,10 @@ export function callGraph({ routines }: System): Graph {
 /** The procedure's name, with the aliases that it is specialised for. */
 export function nameOf(routine: Routine): string {
   return routine.sections[0].name;
+}
+
+/** A place in the text of a routine. */
+export interface Origin {
+  readonly site: Site;
+  readonly routine: Routine;
 }

@@ -10,8 +10,8 @@ import type {
   Site,
   Unary,
   Variable,
-} from '../program/expression';
-import { BOOL, type ScalarType } from '../program/types';
+} from '../ir/expression';
+import { BOOL, type ScalarType } from '../ir/types';
 
 /** An expression with no effect. Rules guard each index and divisor first, so its value on a fault never matters. */
 export type Term<V> =

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Goal } from './goal';
-import type { DecidingStep, Leak, Verdict } from './result';
+import type { Goal } from '../engines/goal';
+import type { Verdict } from './result';
+import type { DecidingStep } from '../engines/goal';
+import type { Leak } from '../witness/leak';
 
 const CHEAPEST_FIRST: readonly DecidingStep[] = ['dependency', 'testing', 'bdd'];
 

@@ -1,7 +1,7 @@
-import { formatCount, type Limit, MAX_STATE_BITS } from '../program/budget';
-import type { Diagnostic } from '../program/diagnostic';
-import type { Program } from '../program/program';
-import type { Span } from '../program/source';
+import { formatCount, type Limit, MAX_STATE_BITS } from '../support/budget';
+import type { Diagnostic } from '../support/diagnostic';
+import type { Program } from '../ir/program';
+import type { Span } from '../support/source';
 import type { Mode } from './result';
 
 export const CANCELLED: Diagnostic = { severity: 'warning', code: 'cancelled', message: 'the check was cancelled' };

@@ -1,12 +1,12 @@
-import type { Poll } from '../program/budget';
-import { observersOf } from '../program/policy';
-import { spanOf, type Program } from '../program/program';
+import type { Poll } from '../support/budget';
+import { observersOf } from '../ir/policy';
+import { spanOf, type Program } from '../ir/program';
 import type { Composition, Product } from '../pushdown/compose';
 import { RulePrinter, sectionAt } from '../pushdown/print';
 import { ruleCount, type Cell, type Routine, type System } from '../pushdown/system';
 import { renameTerm, type Term } from '../pushdown/term';
-import { productOf } from './self-composition';
-import { Subject } from './subject';
+import { productOf } from '../engines/symbolic/self-composition';
+import { Subject } from '../engines/subject';
 
 /** The symbolic pushdown system as text; with a composition, the composed one and its formula. */
 export function listRules(program: Program, composition?: Composition, poll?: Poll): string {

@@ -1,14 +1,15 @@
-import type { Diagnostic } from '../program/diagnostic';
-import { spanOf } from '../program/program';
-import { run } from '../program/run';
-import type { Span } from '../program/source';
-import type { State } from '../program/state';
-import { canStop, findStops } from './endings';
+import type { Diagnostic } from '../support/diagnostic';
+import { spanOf } from '../ir/program';
+import { run } from '../interpreter/run';
+import type { Span } from '../support/source';
+import type { State } from '../ir/state';
+import { canStop, findStops } from '../engines/circuit/endings';
 import { wordsFor } from './limit-warning';
-import { limitOf } from './limits';
-import type { Resources } from './resources';
-import type { CheckResult, Question } from './result';
-import type { Subject } from './subject';
+import { limitOf } from '../engines/limits';
+import type { Resources } from '../engines/resources';
+import type { CheckResult } from './result';
+import type { Question } from '../engines/goal';
+import type { Subject } from '../engines/subject';
 import { describeInputs, sampleThatEnds } from './warnings';
 
 const LISTING_WORK = 400_000;

@@ -1,16 +1,16 @@
-import type { Diagnostic } from '../program/diagnostic';
-import { lookup } from '../program/lookup';
-import { inputsOf, isAdmitted, observersOf } from '../program/policy';
-import type { Program } from '../program/program';
-import { run } from '../program/run';
-import type { Span } from '../program/source';
-import { formatVariable, type State } from '../program/state';
+import type { Diagnostic } from '../support/diagnostic';
+import { lookup } from '../support/lookup';
+import { inputsOf, isAdmitted, observersOf } from '../ir/policy';
+import type { Program } from '../ir/program';
+import { run } from '../interpreter/run';
+import type { Span } from '../support/source';
+import { formatVariable, type State } from '../ir/state';
 import { ruleCount } from '../pushdown/system';
-import { Samples } from './auto/samples';
-import { admitsAnyInput, canStop, findStops, someRunFinishes } from './endings';
-import { attempt } from './limits';
-import type { Resources } from './resources';
-import type { Subject } from './subject';
+import { Samples } from '../engines/testing/samples';
+import { admitsAnyInput, canStop, findStops, someRunFinishes } from '../engines/circuit/endings';
+import { attempt } from '../engines/limits';
+import type { Resources } from '../engines/resources';
+import type { Subject } from '../engines/subject';
 
 const QUERY_WORK = 400_000;
 /** Where a fault is undefined behaviour, a verdict says little until faults are ruled out. */

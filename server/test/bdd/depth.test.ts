@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { BddManager, FALSE, not, TRUE } from '../../src/bdd/manager';
+import { BddManager, FALSE, not, TRUE } from '../../src/engines/bdd/manager';
 import { range } from './tables';
 
 // More levels than the native stack has frames.

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { BddManager, FALSE, NodeLimitError, nodesForMemory, not, TRUE } from '../../src/bdd/manager';
+import { BddManager, FALSE, NodeLimitError, nodesForMemory, not, TRUE } from '../../src/engines/bdd/manager';
 import { equalWords, range } from './tables';
 
 class Cancelled extends Error {}

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { BddManager, FALSE, not, TRUE } from '../../src/bdd/manager';
+import { BddManager, FALSE, not, TRUE } from '../../src/engines/bdd/manager';
 import { assertFunction, bit, build, currentOrder, range, seeded, type Table, tableOf } from './tables';
 
 const withBit = (row, position, value) => (value ? row | (1 << position) : row & ~(1 << position));

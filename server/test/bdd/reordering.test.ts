@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { BddManager, TRUE } from '../../src/bdd/manager';
+import { BddManager, TRUE } from '../../src/engines/bdd/manager';
 import { assertFunction, build, currentOrder, equalWords, range, seeded } from './tables';
 
 function badlyOrdered(width: number, variables = 2 * width) {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { type Bdd, BddManager, FALSE, TRUE } from '../../src/bdd/manager';
+import { type Bdd, BddManager, FALSE, TRUE } from '../../src/engines/bdd/manager';
 
 /** A function's value in each row; bit `i` of the row is the value of the `i`th variable. */
 export type Table = boolean[];

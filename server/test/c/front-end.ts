@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { CUnit } from '../../src/c/compile';
-import { findPolicies } from '../../src/c/policy/find';
-import { preprocess } from '../../src/c/preprocess/preprocess';
-import { run } from '../../src/program/run';
+import { CUnit } from '../../src/frontend/c/compile';
+import { findPolicies } from '../../src/frontend/c/policy/find';
+import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
+import { run } from '../../src/interpreter/run';
 import { verify, type VerifyOptions } from '../../src/verify/verify';
 import { LIMITS } from '../support/check';
 import { ready, syntax } from '../support/compile';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { run } from '../../src/program/run';
+import { run } from '../../src/interpreter/run';
 import { compileAll } from './front-end';
 import { linesPrintedBy, skipWithoutGcc } from './gcc';
 import { generateFunction, PRELUDE, randomSource } from './generator';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { preprocess } from '../../src/c/preprocess/preprocess';
-import { CUnit } from '../../src/c/compile';
-import { ProgramCache } from '../../src/verify/cache';
+import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
+import { CUnit } from '../../src/frontend/c/compile';
+import { ProgramCache } from '../../src/engines/cache';
 import { syntax } from '../support/compile';
 import { assertAnswer, compileC } from './front-end';
 

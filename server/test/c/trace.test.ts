@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { verify } from '../../src/verify/verify';
-import { traceLeak } from '../../src/verify/witness/trace';
-import type { TraceRow, TraceStep } from '../../src/verify/witness/trace-data';
+import { traceLeak } from '../../src/witness/trace';
+import type { TraceRow, TraceStep } from '../../src/witness/trace-data';
 import { LIMITS } from '../support/check';
 import { compileC } from './front-end';
 

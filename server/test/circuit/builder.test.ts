@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { CircuitBuilder } from '../../src/circuit/builder';
-import { applyBinary, applyUnary, convertValue } from '../../src/program/operators';
-import { wrap } from '../../src/program/types';
+import { CircuitBuilder } from '../../src/engines/circuit/builder';
+import { applyBinary, applyUnary, convertValue } from '../../src/ir/operators';
+import { wrap } from '../../src/ir/types';
 
 const TYPES = [false, true].map((signed) => ({ name: signed ? 'i5' : 'u5', bits: 5, signed }));
 

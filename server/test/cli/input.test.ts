@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { join, relative } from 'node:path';
 import { parseAssignments } from '../../src/cli/input/assignments';
 import { findTargets } from '../../src/cli/input/find';
-import { decode } from '../../src/files/decode';
-import { MAX_FILE_MB, readSource } from '../../src/files/read';
-import { BOOL } from '../../src/program/types';
+import { decode } from '../../src/driver/files/decode';
+import { MAX_FILE_MB, readSource } from '../../src/driver/files/read';
+import { BOOL } from '../../src/ir/types';
 import { folderWith, linkOrSkip } from '../support/product';
 
 describe('decoding', () => {

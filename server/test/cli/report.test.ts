@@ -1,15 +1,15 @@
 import assert from 'node:assert/strict';
-import { UNKNOWN_FATE } from '../../src/cli/report/channel';
+import { UNKNOWN_FATE } from '../../src/witness/channel';
 import { renderLeak } from '../../src/cli/report/leak';
 import { renderRuns } from '../../src/cli/report/runs';
 import { renderSnippet } from '../../src/cli/report/snippet';
 import { styleFor } from '../../src/cli/terminal/style';
-import { pollFor } from '../../src/program/budget';
-import type { Program } from '../../src/program/program';
-import { SourceText } from '../../src/program/source';
-import type { Leak, Run } from '../../src/verify/result';
-import { remarksOn } from '../../src/wording/remarks';
-import { replayCommand, replayCommands } from '../../src/wording/replay';
+import { pollFor } from '../../src/support/budget';
+import type { Program } from '../../src/ir/program';
+import { SourceText } from '../../src/support/source';
+import type { Leak, Run } from '../../src/witness/leak';
+import { remarksOn } from '../../src/witness/remarks';
+import { replayCommand, replayCommands } from '../../src/witness/replay-commands';
 import { check } from '../support/check';
 import { programOf } from '../support/compile';
 

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { preprocess } from '../../src/c/preprocess/preprocess';
+import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
 import { CFile } from '../../src/driver/c-file';
 import { check } from '../../src/driver/check';
 import { compileText, IncrementalCompiler } from '../../src/driver/compile';
 import type { Compiled } from '../../src/driver/compiled';
-import type { Location } from '../../src/program/source';
+import type { Location } from '../../src/support/source';
 import { type Mode, MODES } from '../../src/verify/result';
 import { syntax } from '../support/compile';
 import { C, DIRECTIVES, MACROS, POLICIES, POLICY_LINE, SIF } from './material';

@@ -1,10 +1,10 @@
-import { sizeOf } from '../../src/program/expression';
-import { Machine } from '../../src/program/interpreter/machine';
-import { areAlike, inputsOf, isAdmitted, observersOf } from '../../src/program/policy';
-import type { Program } from '../../src/program/program';
-import { run } from '../../src/program/run';
-import type { State } from '../../src/program/state';
-import { wrap } from '../../src/program/types';
+import { sizeOf } from '../../src/ir/expression';
+import { Machine } from '../../src/interpreter/machine';
+import { areAlike, inputsOf, isAdmitted, observersOf } from '../../src/ir/policy';
+import type { Program } from '../../src/ir/program';
+import { run } from '../../src/interpreter/run';
+import type { State } from '../../src/ir/state';
+import { wrap } from '../../src/ir/types';
 
 const MAX_STEPS = 20_000;
 const OBSERVED_STEPS = 1_500;

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { MODES } from '../../src/verify/result';
 import { verify } from '../../src/verify/verify';
-import { parseState } from '../../src/verify/witness/shown-state';
+import { parseState } from '../../src/witness/shown-state';
 import { LIMITS } from '../support/check';
 import { programOf } from '../support/compile';
 import { enumerate } from './enumerate';

@@ -13,7 +13,7 @@ import {
   type Witness,
   WITNESS_REQUEST,
 } from '../../src/lsp/protocol';
-import { SHELL } from '../../src/wording/shell';
+import { SHELL } from '../../src/support/shell';
 import { TestClient } from '../support/lsp-client';
 import { folderWith, INTRACTABLE, LEAKY, twinrun } from '../support/product';
 

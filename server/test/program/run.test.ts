@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { run } from '../../src/program/run';
+import { run } from '../../src/interpreter/run';
 import { programOf } from '../support/compile';
 
 function outcomeOf(text: string, options = {}) {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import type { Compilation } from '../../src/sif/compile';
-import { SifDocument } from '../../src/sif/document';
-import { walk } from '../../src/syntax/node';
+import type { Compilation } from '../../src/frontend/sif/compile';
+import { SifDocument } from '../../src/frontend/sif/document';
+import { walk } from '../../src/frontend/syntax/node';
 import { compile, syntax } from '../support/compile';
 
 const TEXT = `const N := 2; // 😀

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { hopelessNesting } from '../../src/sif/hopeless';
+import { hopelessNesting } from '../../src/frontend/sif/hopeless';
 import { compile, programOf } from '../support/compile';
 import { checkDiagnostic } from './support';
 

@@ -14,10 +14,10 @@ describe('the language manual', () => {
   });
 
   it("lists exactly the front end's diagnostic codes", () => {
-    const files = readdirSync(join(root, 'server/src/sif'), { recursive: true, encoding: 'utf8' }).filter((file) =>
-      file.endsWith('.ts'),
+    const files = readdirSync(join(root, 'server/src/frontend/sif'), { recursive: true, encoding: 'utf8' }).filter(
+      (file) => file.endsWith('.ts'),
     );
-    const source = files.map((file) => read('server/src/sif', file)).join('\n');
+    const source = [...files, '../../ir/lattice.ts'].map((file) => read('server/src/frontend/sif', file)).join('\n');
     const sections = read('docs/diagnostics.md')
       .split('\n## ')
       .filter((section) => section.startsWith('SIF'));

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { mock } from 'node:test';
 import { Parser, Tree } from 'web-tree-sitter';
-import { SifDocument } from '../../src/sif/document';
+import { SifDocument } from '../../src/frontend/sif/document';
 import { compile, programOf, syntax } from '../support/compile';
 
 describe('parsing in sections', () => {

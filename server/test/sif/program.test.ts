@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { spanOf } from '../../src/program/program';
+import { spanOf } from '../../src/ir/program';
 import { compile, programOf } from '../support/compile';
 import { show, showAll } from './support';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import type { Diagnostic } from '../../src/program/diagnostic';
-import type { Argument, Expression } from '../../src/program/expression';
-import type { Statement } from '../../src/program/program';
-import type { Location } from '../../src/program/source';
-import type { CompileOptions } from '../../src/sif/compile';
+import type { Diagnostic } from '../../src/support/diagnostic';
+import type { Argument, Expression } from '../../src/ir/expression';
+import type { Statement } from '../../src/ir/program';
+import type { Location } from '../../src/support/source';
+import type { CompileOptions } from '../../src/frontend/sif/compile';
 import { compile } from '../support/compile';
 
 function offsets(text: string, { line, column, endLine, endColumn }: Location): [number, number] {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { symbolAt, symbolsInScope } from '../../src/sif/symbols';
-import { nodesAt } from '../../src/syntax/node';
+import { symbolAt, symbolsInScope } from '../../src/frontend/sif/symbols';
+import { nodesAt } from '../../src/frontend/syntax/node';
 import { compile } from '../support/compile';
 
 const TEXT = `lattice pub < sec; // levels

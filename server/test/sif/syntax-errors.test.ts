@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { RESERVED_WORDS } from '../../src/sif/keywords';
+import { RESERVED_WORDS } from '../../src/frontend/sif/keywords';
 import { compile } from '../support/compile';
 import { checkDiagnostic, type Expected } from './support';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { CompileOptions } from '../../src/sif/compile';
+import type { CompileOptions } from '../../src/frontend/sif/compile';
 import { verify, type VerifyOptions } from '../../src/verify/verify';
 import { compile, programOf } from './compile';
 

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
-import type { Program } from '../../src/program/program';
-import { compileSif, type Compilation, type CompileOptions } from '../../src/sif/compile';
-import { loadSyntaxFrom, type Syntax } from '../../src/syntax/syntax';
+import type { Program } from '../../src/ir/program';
+import { compileSif, type Compilation, type CompileOptions } from '../../src/frontend/sif/compile';
+import { loadSyntaxFrom, type Syntax } from '../../src/frontend/syntax/syntax';
 
 const root = join(__dirname, '../../..');
 let loading: Promise<void> | undefined;

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { BddManager } from '../../src/bdd/manager';
-import { negate, operate } from '../../src/symbolic/arithmetic';
-import { constantWord, resize, valueOf } from '../../src/symbolic/word';
+import { BddManager } from '../../src/engines/bdd/manager';
+import { negate, operate } from '../../src/engines/symbolic/arithmetic';
+import { constantWord, resize, valueOf } from '../../src/engines/symbolic/word';
 
 const BIT = { name: 'bool', bits: 1, signed: false };
 

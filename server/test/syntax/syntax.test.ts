@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { firstError } from '../../src/syntax/error-probe';
-import { ParsedText } from '../../src/syntax/parsed-text';
-import { loadSyntax } from '../../src/syntax/syntax';
+import { firstError } from '../../src/frontend/syntax/error-probe';
+import { ParsedText } from '../../src/frontend/syntax/parsed-text';
+import { loadSyntax } from '../../src/frontend/syntax/syntax';
 import { syntax } from '../support/compile';
 
 describe('syntax', () => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { DependenceAnalysis } from '../../src/dependence/analysis';
-import { ProgramCache } from '../../src/verify/cache';
-import { Subject } from '../../src/verify/subject';
+import { DependenceAnalysis } from '../../src/engines/dependence/analysis';
+import { ProgramCache } from '../../src/engines/cache';
+import { Subject } from '../../src/engines/subject';
 import { assertStatedAnswer, check, programsIn } from '../support/check';
 import { programOf } from '../support/compile';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Flows } from '../../src/verify/flows';
+import { Flows } from '../../src/lsp/secrets/flows';
 import { programOf } from '../support/compile';
 
 const HEAD = 'high int h, k; low int l;\n';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { LimitError } from '../../src/program/budget';
+import { LimitError } from '../../src/support/budget';
 import { MODES } from '../../src/verify/result';
-import { Subject } from '../../src/verify/subject';
+import { Subject } from '../../src/engines/subject';
 import { verify } from '../../src/verify/verify';
 import { check, LIMITS } from '../support/check';
 import { programOf } from '../support/compile';

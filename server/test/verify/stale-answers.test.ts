@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { ProgramCache } from '../../src/verify/cache';
+import { ProgramCache } from '../../src/engines/cache';
 import { check } from '../support/check';
 
 /** It is 1 whatever `h` is, which only BDDs can tell. */

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
-import { LimitError } from '../../src/program/budget';
-import type { Property } from '../../src/program/program';
-import { run } from '../../src/program/run';
+import { LimitError } from '../../src/support/budget';
+import type { Property } from '../../src/ir/program';
+import { run } from '../../src/interpreter/run';
 import { verify } from '../../src/verify/verify';
-import { parseState } from '../../src/verify/witness/shown-state';
-import { traceLeak } from '../../src/verify/witness/trace';
-import { MAX_RECORDED_STEPS } from '../../src/verify/witness/trace-census';
-import type { TraceRow, TraceStep } from '../../src/verify/witness/trace-data';
+import { parseState } from '../../src/witness/shown-state';
+import { traceLeak } from '../../src/witness/trace';
+import { MAX_RECORDED_STEPS } from '../../src/witness/trace-census';
+import type { TraceRow, TraceStep } from '../../src/witness/trace-data';
 import { LIMITS, programsIn } from '../support/check';
 import { compile, programOf } from '../support/compile';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { goalsOf } from '../../src/verify/goal';
-import { Resources } from '../../src/verify/resources';
+import { goalsOf } from '../../src/engines/goal';
+import { Resources } from '../../src/engines/resources';
 import { MODES } from '../../src/verify/result';
-import { Subject } from '../../src/verify/subject';
-import { explain } from '../../src/verify/witness/explain';
+import { Subject } from '../../src/engines/subject';
+import { explain } from '../../src/witness/explain';
 import { check } from '../support/check';
 import { programOf } from '../support/compile';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { POSIX_SHELL, WINDOWS_SHELL } from '../../src/wording/shell';
+import { POSIX_SHELL, WINDOWS_SHELL } from '../../src/support/shell';
 
 describe('words for a shell', () => {
   it('leaves a plain word bare', () => {

@@ -1,5 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { loadSyntax } from '../../syntax/syntax';
+import { loadSyntax } from '../../frontend/syntax/syntax';
 import type { Rendered } from '../report/report';
 import { type Batch, Queue } from './batch';
 import { FileChecker } from './file-checker';

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { type CheckOptions, DEFAULT_OPTIONS, type Overrides } from '../../driver/options';
-import { isCFile, STANDARD_INPUT } from '../../files/read';
-import { PROPERTIES } from '../../program/program';
+import { isCFile, STANDARD_INPUT } from '../../driver/files/read';
+import { PROPERTIES } from '../../ir/program';
 import { type Mode, MODES } from '../../verify/result';
 import { type Batch, FORMAT_NAMES } from '../batch/batch';
 import { checkAll } from '../batch/check-all';

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_WIDTH, MAX_WIDTH } from '../../sif/limits';
+import { DEFAULT_WIDTH, MAX_WIDTH } from '../../frontend/sif/limits';
 
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import { heapPoll } from '../../driver/memory-watch';
-import { attempt } from '../../verify/limits';
+import { attempt } from '../../engines/limits';
 import { listRules } from '../../verify/listing';
 import { type Mode, MODES } from '../../verify/result';
-import { printableLines } from '../../wording/text';
+import { printableLines } from '../../support/text';
 import { EXIT_CODE, UserError } from '../exit-code';
 import { loadProgram } from '../input/load';
 import { loadSyntaxForShortRun } from '../input/syntax';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { DEFAULT_MAX_STEPS } from '../../program/interpreter/machine';
-import type { Global, Program } from '../../program/program';
-import { run } from '../../program/run';
-import { formatValue } from '../../program/types';
-import { printable } from '../../wording/text';
+import { DEFAULT_MAX_STEPS } from '../../interpreter/machine';
+import type { Global, Program } from '../../ir/program';
+import { run } from '../../interpreter/run';
+import { formatValue } from '../../ir/types';
+import { printable } from '../../support/text';
 import { EXIT_CODE } from '../exit-code';
 import { parseAssignments } from '../input/assignments';
 import { loadProgram } from '../input/load';

@@ -1,6 +1,6 @@
-import type { Global } from '../../program/program';
-import { fits, formatValue, isBool, type ScalarType } from '../../program/types';
-import { counted } from '../../wording/text';
+import type { Global } from '../../ir/program';
+import { fits, formatValue, isBool, type ScalarType } from '../../ir/types';
+import { counted } from '../../support/text';
 import { UserError } from '../exit-code';
 
 const ASSIGNMENT = /^([^=[\]]+)(?:\[(\d+)\])?=(.*)$/s;

@@ -1,9 +1,9 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
-import { errorCode } from '../../files/blocking';
-import { fileSystemProblem, problem } from '../../files/problem';
-import { STANDARD_INPUT } from '../../files/read';
-import type { Diagnostic } from '../../program/diagnostic';
+import { errorCode } from '../../driver/files/blocking';
+import { fileSystemProblem, problem } from '../../driver/files/problem';
+import { STANDARD_INPUT } from '../../driver/files/read';
+import type { Diagnostic } from '../../support/diagnostic';
 
 /** A file to check, or a path that cannot be checked and why. */
 export interface Target {

@@ -1,9 +1,9 @@
 import { type CEntry, type CFile, failed } from '../../driver/c-file';
 import type { COptions } from '../../driver/options';
-import { problem } from '../../files/problem';
-import { readSource } from '../../files/read';
-import type { Poll } from '../../program/budget';
-import { SourceText } from '../../program/source';
+import { problem } from '../../driver/files/problem';
+import { readSource } from '../../driver/files/read';
+import type { Poll } from '../../support/budget';
+import { SourceText } from '../../support/source';
 import type { Target } from './find';
 
 const NO_POLICY = problem(

@@ -1,5 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
-import { loadSyntax, type Syntax } from '../../syntax/syntax';
+import { loadSyntax, type Syntax } from '../../frontend/syntax/syntax';
 
 /**
  * By default V8 starts to optimise the wasm parser after a few lines of input, and Node does not exit until it is

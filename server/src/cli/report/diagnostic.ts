@@ -1,8 +1,8 @@
-import { STANDARD_INPUT } from '../../files/read';
-import type { Diagnostic } from '../../program/diagnostic';
-import { lookup } from '../../program/lookup';
-import type { Location, SourceText } from '../../program/source';
-import { printable } from '../../wording/text';
+import { STANDARD_INPUT } from '../../driver/files/read';
+import type { Diagnostic } from '../../support/diagnostic';
+import { lookup } from '../../support/lookup';
+import type { Location, SourceText } from '../../support/source';
+import { printable } from '../../support/text';
 import type { Style } from '../terminal/style';
 import { renderSnippet } from './snippet';
 

@@ -1,4 +1,4 @@
-import { hexCode, replaceUnprintable } from '../../wording/text';
+import { hexCode, replaceUnprintable } from '../../support/text';
 import type { Format } from './report';
 
 /** One object, with each result on a line of its own. */

@@ -1,9 +1,9 @@
-import type { Poll } from '../../program/budget';
-import type { Program } from '../../program/program';
-import type { Leak, PathStep } from '../../verify/result';
-import { remarksOn } from '../../wording/remarks';
-import { padded, printable, widthOf } from '../../wording/text';
-import { fateOf, partingStep } from './channel';
+import type { Poll } from '../../support/budget';
+import type { Program } from '../../ir/program';
+import type { Leak, PathStep } from '../../witness/leak';
+import { remarksOn } from '../../witness/remarks';
+import { padded, printable, widthOf } from '../../support/text';
+import { fateOf, partingStep } from '../../witness/channel';
 import { renderDiagnostic, renderPlace, type View } from './diagnostic';
 import { renderRuns } from './runs';
 

@@ -1,7 +1,8 @@
 import type { Compiled } from '../../driver/compiled';
 import { internalError } from '../../driver/failure';
-import type { Poll } from '../../program/budget';
-import type { CheckResult, Leak, Verdict } from '../../verify/result';
+import type { Poll } from '../../support/budget';
+import type { CheckResult, Verdict } from '../../verify/result';
+import type { Leak } from '../../witness/leak';
 
 export interface CheckedFile {
   readonly file: string;

@@ -1,11 +1,11 @@
-import { observersOf } from '../../program/policy';
-import type { Global, Program } from '../../program/program';
-import type { Leak, ShownState, ShownValue } from '../../verify/result';
-import type { TraceStep } from '../../verify/witness/trace-data';
-import { isZero } from '../../wording/replay';
-import { counted, padded, printable, widthOf } from '../../wording/text';
+import { observersOf } from '../../ir/policy';
+import type { Global, Program } from '../../ir/program';
+import type { Leak, ShownState, ShownValue } from '../../witness/leak';
+import type { TraceStep } from '../../witness/trace-data';
+import { isZero } from '../../witness/replay-commands';
+import { counted, padded, printable, widthOf } from '../../support/text';
 import type { Style } from '../terminal/style';
-import type { Fate } from './channel';
+import type { Fate } from '../../witness/channel';
 
 const MAX_EQUAL_VARIABLES = 5;
 const MAX_DIFFERING_ELEMENTS = 6;

@@ -3,11 +3,11 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Sarif from 'sarif';
 import { version } from '../../../../package.json';
-import type { Diagnostic } from '../../program/diagnostic';
-import type { Location } from '../../program/source';
-import type { Leak } from '../../verify/result';
-import { remarksOn } from '../../wording/remarks';
-import { recordedSteps } from './channel';
+import type { Diagnostic } from '../../support/diagnostic';
+import type { Location } from '../../support/source';
+import type { Leak } from '../../witness/leak';
+import { remarksOn } from '../../witness/remarks';
+import { recordedSteps } from '../../witness/channel';
 import { printableJson } from './json';
 import type { CheckedFile, Format } from './report';
 

@@ -1,5 +1,5 @@
-import type { Location, SourceText } from '../../program/source';
-import { type Glyph, glyphsOf, joined, leading, printable, totalWidth } from '../../wording/text';
+import type { Location, SourceText } from '../../support/source';
+import { type Glyph, glyphsOf, joined, leading, printable, totalWidth } from '../../support/text';
 import type { Paint, Style } from '../terminal/style';
 
 const MAX_COLUMNS = 110;

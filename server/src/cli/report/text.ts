@@ -1,7 +1,8 @@
 import type { COptions, Overrides } from '../../driver/options';
-import type { CheckResult, Leak, Verdict } from '../../verify/result';
-import { compileCommands, replayCommands } from '../../wording/replay';
-import { counted, printable } from '../../wording/text';
+import type { CheckResult, Verdict } from '../../verify/result';
+import type { Leak } from '../../witness/leak';
+import { compileCommands, replayCommands } from '../../witness/replay-commands';
+import { counted, printable } from '../../support/text';
 import type { Style } from '../terminal/style';
 import { renderDiagnostics, renderPlace, type View } from './diagnostic';
 import { renderLeak } from './leak';

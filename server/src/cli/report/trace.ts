@@ -1,6 +1,6 @@
-import type { Step } from '../../program/run';
-import type { SourceText } from '../../program/source';
-import { padded, printable } from '../../wording/text';
+import type { Step } from '../../interpreter/run';
+import type { SourceText } from '../../support/source';
+import { padded, printable } from '../../support/text';
 import type { Output } from '../terminal/output';
 
 const MAX_INDENTED_DEPTH = 8;

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
-import { WITNESS_HEADING, witnessMain } from '../../driver/witness-main';
+import { WITNESS_HEADING, witnessMain } from '../../witness/reproducer';
 import type { Compiled } from '../../driver/compiled';
 import type { COptions } from '../../driver/options';
-import type { Leak } from '../../verify/result';
+import type { Leak } from '../../witness/leak';
 
 /** Saves witnesses of C functions as programs in one folder. It overwrites only a witness from an earlier check. */
 export class WitnessFiles {

@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { messageOf } from '../../driver/failure';
-import { errorCode, whenReady } from '../../files/blocking';
+import { errorCode, whenReady } from '../../driver/files/blocking';
 import { UserError } from '../exit-code';
 import { styleFor } from './style';
 

@@ -1,4 +1,4 @@
-import { glyphsOf, joined, leading, printable } from '../../wording/text';
+import { glyphsOf, joined, leading, printable } from '../../support/text';
 import { stderr } from './output';
 
 const INTERVAL_MS = 200;

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type CodeAction, CodeActionKind } from 'vscode-languageserver';
-import { memoize } from '../../program/lookup';
-import type { Leak } from '../../verify/result';
+import { memoize } from '../../support/lookup';
+import type { Leak } from '../../witness/leak';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
 import { workspaceEdit } from '../edits';

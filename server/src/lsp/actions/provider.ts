@@ -1,6 +1,6 @@
 import type { CancellationToken, CodeAction, Diagnostic as LspDiagnostic } from 'vscode-languageserver';
-import type { Location, Span } from '../../program/source';
-import type { Leak } from '../../verify/result';
+import type { Location, Span } from '../../support/source';
+import type { Leak } from '../../witness/leak';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
 

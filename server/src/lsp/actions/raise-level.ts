@@ -1,7 +1,7 @@
 import { type CodeAction, CodeActionKind } from 'vscode-languageserver';
-import type { Global } from '../../program/program';
-import { tokenize } from '../../sif/recovery/tokens';
-import { child, childrenIn, nodesAt, type SyntaxNode } from '../../syntax/node';
+import type { Global } from '../../ir/program';
+import { tokenize } from '../../frontend/sif/recovery/tokens';
+import { child, childrenIn, nodesAt, type SyntaxNode } from '../../frontend/syntax/node';
 import { type SpanEdit, workspaceEdit } from '../edits';
 import { flowsOf } from '../secrets/flows-of';
 import { lowestBounds } from '../secrets/levels';

@@ -1,6 +1,6 @@
 import { type CodeAction, CodeActionKind } from 'vscode-languageserver';
-import { starterPolicy } from '../../c/policy/starter';
-import { lex } from '../../c/preprocess/tokens';
+import { starterPolicy } from '../../frontend/c/policy/starter';
+import { lex } from '../../frontend/c/preprocess/tokens';
 import { askAt } from '../c/ask';
 import { workspaceEdit } from '../edits';
 import { lineEndOf } from '../text/plain';

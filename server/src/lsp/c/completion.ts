@@ -1,8 +1,8 @@
 import { type CancellationToken, type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
-import { POLICY_KEYWORDS } from '../../c/policy/parse';
-import { lex } from '../../c/preprocess/tokens';
-import { PROPERTIES } from '../../program/program';
-import { DEFAULT_LATTICE } from '../../sif/lattice';
+import { POLICY_KEYWORDS } from '../../frontend/c/policy/parse';
+import { lex } from '../../frontend/c/preprocess/tokens';
+import { PROPERTIES } from '../../ir/program';
+import { DEFAULT_LATTICE } from '../../ir/lattice';
 import type { Context } from '../context';
 import type { Cursor } from '../cursor';
 import { rangeOf } from '../spans';

@@ -1,5 +1,5 @@
 import type { CancellationToken, Hover } from 'vscode-languageserver';
-import type { Span } from '../../program/source';
+import type { Span } from '../../support/source';
 import type { CheckResult } from '../../verify/result';
 import type { Context } from '../context';
 import type { Cursor } from '../cursor';

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { InitializeParams } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { COptions } from '../../driver/options';
-import { isCFile } from '../../files/read';
+import { isCFile } from '../../driver/files/read';
 import { pathOf, rootOf, rootsOf } from '../paths';
 import type { Settings } from '../settings';
 

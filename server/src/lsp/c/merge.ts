@@ -1,9 +1,10 @@
 // One result for a whole C document, from those of its functions, with every place in the document itself.
 import { basename } from 'node:path';
-import { isMistake } from '../../c/refusal';
-import type { Diagnostic } from '../../program/diagnostic';
-import type { Location } from '../../program/source';
-import type { CheckResult, Leak, PathStep, Verdict } from '../../verify/result';
+import { isMistake } from '../../frontend/c/refusal';
+import type { Diagnostic } from '../../support/diagnostic';
+import type { Location } from '../../support/source';
+import type { CheckResult, Verdict } from '../../verify/result';
+import type { Leak, PathStep } from '../../witness/leak';
 
 export interface EntryResult {
   /** Absent where no function could be named. */

@@ -1,16 +1,16 @@
-import { policyTexts } from '../../c/policy/comments';
+import { policyTexts } from '../../frontend/c/policy/comments';
 import { type CEntry, CFile } from '../../driver/c-file';
 import { limitsOf } from '../../driver/check';
 import { IncrementalChecker, type IncrementalHooks, type IncrementalResult } from '../../driver/incremental-check';
 import type { CheckOptions, COptions } from '../../driver/options';
-import { readIncluded } from '../../files/include';
-import type { Poll } from '../../program/budget';
-import { memoize } from '../../program/lookup';
-import type { Program } from '../../program/program';
-import { SourceText } from '../../program/source';
-import type { Grammar } from '../../syntax/grammar';
-import { ProgramCache } from '../../verify/cache';
-import { Flows } from '../../verify/flows';
+import { readIncluded } from '../../driver/files/include';
+import type { Poll } from '../../support/budget';
+import { memoize } from '../../support/lookup';
+import type { Program } from '../../ir/program';
+import { SourceText } from '../../support/source';
+import type { Grammar } from '../../frontend/syntax/grammar';
+import { ProgramCache } from '../../engines/cache';
+import { Flows } from '../secrets/flows';
 import { type EntryResult, merge } from './merge';
 
 export interface CResult extends IncrementalResult {

@@ -1,6 +1,6 @@
 import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
-import { MAIN } from '../../program/program';
-import { type SifSymbol, symbolsInScope } from '../../sif/symbols';
+import { MAIN } from '../../ir/program';
+import { type SifSymbol, symbolsInScope } from '../../frontend/sif/symbols';
 import { completionsInC } from '../c/completion';
 import type { Context } from '../context';
 import { type Cursor, cursorAt, cursorInC } from '../cursor';

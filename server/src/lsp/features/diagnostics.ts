@@ -5,10 +5,10 @@ import {
   DiagnosticSeverity,
   type Range,
 } from 'vscode-languageserver';
-import { isBuiltIn } from '../../c/preprocess/files';
-import type { Diagnostic } from '../../program/diagnostic';
-import type { Leak, PathStep } from '../../verify/result';
-import { remarksOn } from '../../wording/remarks';
+import { isBuiltIn } from '../../frontend/c/preprocess/files';
+import type { Diagnostic } from '../../support/diagnostic';
+import type { Leak, PathStep } from '../../witness/leak';
+import { remarksOn } from '../../witness/remarks';
 import type { PlacedDiagnostic } from '../c/merge';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';

@@ -1,5 +1,5 @@
 import { type FoldingRange, FoldingRangeKind } from 'vscode-languageserver';
-import { walk } from '../../syntax/node';
+import { walk } from '../../frontend/syntax/node';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
 import { startsLine } from '../text/plain';

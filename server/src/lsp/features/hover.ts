@@ -1,5 +1,5 @@
-import type { Global, Program } from '../../program/program';
-import type { Flows } from '../../verify/flows';
+import type { Global, Program } from '../../ir/program';
+import type { Flows } from '../secrets/flows';
 import { hoverInC } from '../c/hover';
 import type { Standing } from '../checks';
 import type { Context } from '../context';

@@ -1,6 +1,6 @@
 import { DocumentHighlightKind, type Location, type TextDocumentPositionParams } from 'vscode-languageserver';
-import type { Span } from '../../program/source';
-import type { SifSymbol } from '../../sif/symbols';
+import type { Span } from '../../support/source';
+import type { SifSymbol } from '../../frontend/sif/symbols';
 import type { Context } from '../context';
 import { rangeOf } from '../spans';
 import { isVariable, isWrite, mentionAt, spansOf } from '../text/mentions';

@@ -1,5 +1,5 @@
 import { type DocumentSymbol, type SymbolInformation, SymbolKind } from 'vscode-languageserver';
-import type { SifSymbol } from '../../sif/symbols';
+import type { SifSymbol } from '../../frontend/sif/symbols';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
 import { rangeOf } from '../spans';

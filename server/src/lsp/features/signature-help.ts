@@ -1,5 +1,5 @@
 import type { ParameterInformation, SignatureInformation } from 'vscode-languageserver';
-import type { SifSymbol } from '../../sif/symbols';
+import type { SifSymbol } from '../../frontend/sif/symbols';
 import type { Context } from '../context';
 import { cursorAt } from '../cursor';
 import { commentOf } from '../text/declaration';

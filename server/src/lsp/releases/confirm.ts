@@ -1,11 +1,11 @@
 import { check, type CheckHooks } from '../../driver/check';
 import type { IncrementalCompiler } from '../../driver/compile';
 import type { CheckOptions } from '../../driver/options';
-import type { Global, Program } from '../../program/program';
-import type { SyntaxNode } from '../../syntax/node';
-import { ProgramCache } from '../../verify/cache';
-import { Flows } from '../../verify/flows';
-import type { Leak } from '../../verify/result';
+import type { Global, Program } from '../../ir/program';
+import type { SyntaxNode } from '../../frontend/syntax/node';
+import { ProgramCache } from '../../engines/cache';
+import { Flows } from '../secrets/flows';
+import type { Leak } from '../../witness/leak';
 import { isCleared } from '../secrets/clearance';
 import { hiddenFrom, isSecretLevel } from '../secrets/levels';
 import { lineEndOf } from '../text/plain';

@@ -1,8 +1,8 @@
-import type { Call, Expression, Site, Variable } from '../../program/expression';
-import { lookup, memoize } from '../../program/lookup';
-import { type Procedure, type Program, spanOf, type Statement } from '../../program/program';
-import type { Location } from '../../program/source';
-import { formatValue } from '../../program/types';
+import type { Call, Expression, Site, Variable } from '../../ir/expression';
+import { lookup, memoize } from '../../support/lookup';
+import { type Procedure, type Program, spanOf, type Statement } from '../../ir/program';
+import type { Location } from '../../support/source';
+import { formatValue } from '../../ir/types';
 import { operandsOf, type Term, termOf, variableTerm, type Vocabulary } from './terms';
 
 /** The statement that holds a step. */

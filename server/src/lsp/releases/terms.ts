@@ -1,5 +1,5 @@
-import type { Expression, Variable } from '../../program/expression';
-import { isBool } from '../../program/types';
+import type { Expression, Variable } from '../../ir/expression';
+import { isBool } from '../../ir/types';
 
 /** An expression as it can stand in `declassify`: over globals, with no call and no possible fault. */
 export interface Term {

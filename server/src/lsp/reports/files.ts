@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { MessageType, ShowMessageNotification } from 'vscode-languageserver';
-import { errorCode } from '../../files/blocking';
+import { errorCode } from '../../driver/files/blocking';
 import type { Context } from '../context';
 
 let folder: string | undefined;

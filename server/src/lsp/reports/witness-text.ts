@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
-import type { Program } from '../../program/program';
-import type { Leak } from '../../verify/result';
-import type { Mark, Trace, TraceRow } from '../../verify/witness/trace-data';
-import { replayCommands } from '../../wording/replay';
-import { padded, printable, widthOf } from '../../wording/text';
+import type { Program } from '../../ir/program';
+import type { Leak } from '../../witness/leak';
+import type { Mark, Trace, TraceRow } from '../../witness/trace-data';
+import { replayCommands } from '../../witness/replay-commands';
+import { padded, printable, widthOf } from '../../support/text';
 import type { Witness } from '../protocol';
 
 const MAX_INDENTED_DEPTH = 8;

@@ -1,4 +1,6 @@
-import type { CheckResult, Leak, Question } from '../../verify/result';
+import type { CheckResult } from '../../verify/result';
+import type { Question } from '../../engines/goal';
+import type { Leak } from '../../witness/leak';
 
 export function leakFor({ leaks }: CheckResult, question: Question): Leak | undefined {
   return leaks.find((leak) => isSame(leak, question));

@@ -1,7 +1,7 @@
-import { memoize } from '../../program/lookup';
-import type { Global, Program } from '../../program/program';
-import { ProgramCache } from '../../verify/cache';
-import { Flows } from '../../verify/flows';
+import { memoize } from '../../support/lookup';
+import type { Global, Program } from '../../ir/program';
+import { ProgramCache } from '../../engines/cache';
+import { Flows } from './flows';
 import type { OpenDocument } from '../documents';
 
 const caches = new WeakMap<OpenDocument, ProgramCache>();

@@ -1,5 +1,5 @@
-import { lookup } from '../../program/lookup';
-import type { Global, Lattice } from '../../program/program';
+import { lookup } from '../../support/lookup';
+import type { Global, Lattice } from '../../ir/program';
 
 export function isAtOrBelow({ atOrBelow }: Lattice, lower: string, higher: string): boolean {
   return lookup(atOrBelow, higher).has(lower);

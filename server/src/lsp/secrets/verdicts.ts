@@ -1,5 +1,6 @@
-import type { Global, Program } from '../../program/program';
-import type { CheckResult, Leak } from '../../verify/result';
+import type { Global, Program } from '../../ir/program';
+import type { CheckResult } from '../../verify/result';
+import type { Leak } from '../../witness/leak';
 import type { Standing } from '../checks';
 import { isCleared, leakFor } from './clearance';
 import { hiddenFrom, isSecretLevel } from './levels';

@@ -1,4 +1,4 @@
-import type { Global, Lattice } from '../../program/program';
+import type { Global, Lattice } from '../../ir/program';
 import { carriedLevels, secretsAmong } from './levels';
 
 const MAX_LISTED = 6;

@@ -1,6 +1,6 @@
 import type { Compiled } from '../../driver/compiled';
-import type { Span } from '../../program/source';
-import type { SifSymbol } from '../../sif/symbols';
+import type { Span } from '../../support/source';
+import type { SifSymbol } from '../../frontend/sif/symbols';
 import { startsLine } from './plain';
 
 const MAX_COMMENT_LINES = 20;

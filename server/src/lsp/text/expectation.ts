@@ -1,8 +1,8 @@
-import { PROPERTIES } from '../../program/program';
-import { ITEM_KEYWORDS, STATEMENT_KEYWORDS } from '../../sif/keywords';
-import { isName, type Token } from '../../sif/recovery/tokens';
-import { TYPE_NAMES } from '../../sif/scalar-types';
-import type { SifSymbol } from '../../sif/symbols';
+import { PROPERTIES } from '../../ir/program';
+import { ITEM_KEYWORDS, STATEMENT_KEYWORDS } from '../../frontend/sif/keywords';
+import { isName, type Token } from '../../frontend/sif/recovery/tokens';
+import { TYPE_NAMES } from '../../frontend/sif/scalar-types';
+import type { SifSymbol } from '../../frontend/sif/symbols';
 import { openBrackets, type TypedSoFar } from './typed-so-far';
 
 /** What may come next. */

@@ -1,10 +1,10 @@
 import type { TextDocumentPositionParams } from 'vscode-languageserver';
 import type { Compiled } from '../../driver/compiled';
-import { memoize } from '../../program/lookup';
-import type { Span } from '../../program/source';
-import { isExpression } from '../../sif/expressions';
-import { type SifSymbol, symbolAt } from '../../sif/symbols';
-import { child, type SyntaxNode, walk } from '../../syntax/node';
+import { memoize } from '../../support/lookup';
+import type { Span } from '../../support/source';
+import { isExpression } from '../../frontend/sif/expressions';
+import { type SifSymbol, symbolAt } from '../../frontend/sif/symbols';
+import { child, type SyntaxNode, walk } from '../../frontend/syntax/node';
 import type { Context } from '../context';
 import { cursorAt } from '../cursor';
 import type { OpenDocument } from '../documents';

@@ -1,4 +1,4 @@
-import type { Span } from '../../program/source';
+import type { Span } from '../../support/source';
 
 /** The word that an offset touches. It is empty if there is none. */
 export function wordAt(text: string, offset: number): Span {

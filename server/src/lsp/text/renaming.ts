@@ -1,11 +1,11 @@
 import type { Compiled } from '../../driver/compiled';
-import { MAIN } from '../../program/program';
-import type { Span } from '../../program/source';
-import { RESERVED_WORDS } from '../../sif/keywords';
-import { quote } from '../../sif/problem';
-import { isName, tokenize } from '../../sif/recovery/tokens';
-import type { SifSymbol } from '../../sif/symbols';
-import { walk } from '../../syntax/node';
+import { MAIN } from '../../ir/program';
+import type { Span } from '../../support/source';
+import { RESERVED_WORDS } from '../../frontend/sif/keywords';
+import { quote } from '../../support/wording';
+import { isName, tokenize } from '../../frontend/sif/recovery/tokens';
+import type { SifSymbol } from '../../frontend/sif/symbols';
+import { walk } from '../../frontend/syntax/node';
 import { encloses } from '../spans';
 import { spansOf } from './mentions';
 

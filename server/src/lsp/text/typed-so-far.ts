@@ -1,4 +1,4 @@
-import { isBoundary, type Token, tokenize } from '../../sif/recovery/tokens';
+import { isBoundary, type Token, tokenize } from '../../frontend/sif/recovery/tokens';
 
 /** The text before the cursor, read as tokens, since it seldom parses while it is being typed. */
 export interface TypedSoFar {

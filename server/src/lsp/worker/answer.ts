@@ -1,5 +1,5 @@
 import { internalError } from '../../driver/failure';
-import { LimitError } from '../../program/budget';
+import { LimitError } from '../../support/budget';
 import type { Answer } from './messages';
 
 export function answer<Value>(compute: () => Value): Answer<Value> {

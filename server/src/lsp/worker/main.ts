@@ -1,8 +1,8 @@
 import { parentPort } from 'node:worker_threads';
 import { IncrementalCompiler } from '../../driver/compile';
 import { IncrementalChecker, type IncrementalHooks } from '../../driver/incremental-check';
-import { memoize } from '../../program/lookup';
-import { loadSyntax, type Syntax } from '../../syntax/syntax';
+import { memoize } from '../../support/lookup';
+import { loadSyntax, type Syntax } from '../../frontend/syntax/syntax';
 import { C_TASKS } from '../c/tasks';
 import { WarmCFile } from '../c/warm-file';
 import type { FromWorker, RunRequest, ToWorker } from './messages';

@@ -1,7 +1,8 @@
 import type { IncrementalResult } from '../../driver/incremental-check';
 import type { CheckOptions, COptions } from '../../driver/options';
-import type { CheckResult, Leak } from '../../verify/result';
-import type { Trace } from '../../verify/witness/trace-data';
+import type { CheckResult } from '../../verify/result';
+import type { Leak } from '../../witness/leak';
+import type { Trace } from '../../witness/trace-data';
 import type { Dependence, Heading } from '../c/tasks';
 import type { CResult } from '../c/warm-file';
 import type { ConfirmedRelease } from '../releases/confirm';

@@ -1,8 +1,8 @@
 import type { IncrementalCompiler } from '../../driver/compile';
 import type { IncrementalChecker, IncrementalHooks } from '../../driver/incremental-check';
-import { pollFor } from '../../program/budget';
+import { pollFor } from '../../support/budget';
 import { listRules } from '../../verify/listing';
-import { traceLeak } from '../../verify/witness/trace';
+import { traceLeak } from '../../witness/trace';
 import { confirmRelease } from '../releases/confirm';
 import { answer } from './answer';
 import type { TaskInput, TaskName, TaskOutputs } from './messages';

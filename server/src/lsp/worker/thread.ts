@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { internalError, messageOf } from '../../driver/failure';
-import type { Diagnostic } from '../../program/diagnostic';
+import type { Diagnostic } from '../../support/diagnostic';
 import { CANCELLED } from '../../verify/limit-warning';
 import type { FromWorker, TaskInput, TaskName, TaskOutputs, ToWorker } from './messages';
 

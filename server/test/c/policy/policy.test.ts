@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { findPolicies, givenPolicy, POLICY_OPTION } from '../../../src/c/policy/find';
-import { starterPolicy } from '../../../src/c/policy/starter';
-import { preprocess } from '../../../src/c/preprocess/preprocess';
+import { findPolicies, givenPolicy, POLICY_OPTION } from '../../../src/frontend/c/policy/find';
+import { starterPolicy } from '../../../src/frontend/c/policy/starter';
+import { preprocess } from '../../../src/frontend/c/preprocess/preprocess';
 
 /** Functions here are all written as `int NAME() {}`. */
 function read(text: string, option = '') {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { preprocess } from '../../../src/c/preprocess/preprocess';
-import { lex } from '../../../src/c/preprocess/tokens';
+import { preprocess } from '../../../src/frontend/c/preprocess/preprocess';
+import { lex } from '../../../src/frontend/c/preprocess/tokens';
 
 function run(text: string, files: Record<string, string> = {}, options = {}) {
   return preprocess(text, { path: 'src/main.c', readFile: (path) => files[path.replaceAll('\\', '/')], ...options });

@@ -1,0 +1,294 @@
+import { Assignments } from './assignments';
+import { OperationCache } from './cache';
+import { Choice } from './choice';
+import { Composition } from './composition';
+import { Conjunction } from './conjunction';
+import { type Bdd, Edge, not } from './handle';
+import { Collector } from './collector';
+import { Marker } from './marker';
+import { MOST_NODES } from './memory';
+import { Meter } from './meter';
+import { VariableOrder } from './order';
+import { Quantification } from './quantification';
+import { NodeStore } from './store';
+import { type Renaming, type Substitution, VariableMap, type VariableSet } from './variable-map';
+
+export { type Bdd, FALSE, not, TRUE } from './handle';
+export { NodeLimitError, nodesForMemory } from './memory';
+export type { Renaming, Substitution, VariableSet } from './variable-map';
+
+const MOST_VARIABLES = 2 ** 28;
+
+export interface BddOptions {
+  readonly variables: number;
+  readonly maxNodes: number;
+  /** Called every few thousand steps. It throws to cancel, and must not use the manager. */
+  readonly poll?: () => void;
+  /** Collects at every safe point and is slow to reuse freed nodes, so that a missing root shows at once. */
+  readonly collectAlways?: boolean;
+}
+
+/**
+ * Binary decision diagrams with complement edges. A handle stays valid until the next `safePoint`, `collect` or
+ * `reorder`, and past it only if a root provider yields it; that holds for the handles of variables too. After a
+ * `NodeLimitError` or a cancel, every handle that was valid still is.
+ */
+export class BddManager {
+  private readonly meter: Meter;
+  private readonly store: NodeStore;
+  private readonly cache = new OperationCache();
+  private readonly order = new VariableOrder();
+  private readonly conjunction: Conjunction;
+  private readonly choice: Choice;
+  private readonly quantification: Quantification;
+  private readonly composition: Composition;
+  private readonly assignments: Assignments;
+  private readonly marker: Marker;
+  private readonly collector: Collector;
+  private variables = 0;
+  /** Cofactors tend to come in runs with one cube, which then share their cache entries. */
+  private lastCofactor: { cube: Bdd; collections: number; constants: Substitution } | undefined = undefined;
+
+  constructor(options: BddOptions) {
+    this.meter = new Meter(options.poll ?? (() => undefined), (misses) =>
+      this.cache.noteMisses(misses, this.store.maxNodes, this.meter),
+    );
+    this.store = new NodeStore(this.meter);
+    const tables = { store: this.store, cache: this.cache, meter: this.meter };
+    this.conjunction = new Conjunction(tables);
+    this.choice = new Choice(tables, this.conjunction);
+    this.quantification = new Quantification(tables, this.conjunction);
+    this.composition = new Composition(tables, this.choice, this.order);
+    this.assignments = new Assignments(tables, this.order);
+    this.marker = new Marker(tables);
+    this.collector = new Collector(tables, this.marker, this.order, options.collectAlways ?? false);
+    this.maxNodes = options.maxNodes;
+    this.addVariables(options.variables);
+  }
+
+  get variableCount(): number {
+    return this.variables;
+  }
+
+  /** Adds variables at the bottom of the order, and returns the first one's index. */
+  addVariables(count: number): number {
+    const first = this.variables;
+    if (!Number.isInteger(count) || count < 0 || first + count > MOST_VARIABLES) {
+      throw new RangeError(`cannot add ${count} variables`);
+    }
+    this.variables += count;
+    return first;
+  }
+
+  get maxNodes(): number {
+    return this.store.maxNodes;
+  }
+
+  set maxNodes(budget: number) {
+    if (!(budget >= 0)) throw new RangeError(`${budget} is not a node budget`);
+    this.store.maxNodes = Math.min(budget, MOST_NODES) | 0;
+    this.collector.schedule();
+  }
+
+  get peakNodes(): number {
+    return this.store.peak;
+  }
+
+  /** Nodes in use, including garbage that is not yet collected. */
+  get nodeCount(): number {
+    return this.store.count;
+  }
+
+  /** Steps that missed the cache. The same calls always give the same count. */
+  get work(): number {
+    return this.meter.work;
+  }
+
+  variable(index: number): Bdd {
+    this.begin();
+    return this.store.make(this.levelOf(index), Edge.False, Edge.True);
+  }
+
+  and(f: Bdd, g: Bdd): Bdd {
+    this.beginWith(f, g);
+    return this.conjunction.and(f, g);
+  }
+
+  or(f: Bdd, g: Bdd): Bdd {
+    this.beginWith(f, g);
+    return this.conjunction.or(f, g);
+  }
+
+  xor(f: Bdd, g: Bdd): Bdd {
+    return not(this.iff(f, g));
+  }
+
+  iff(f: Bdd, g: Bdd): Bdd {
+    this.beginWith(f, g);
+    return this.choice.ite(f, g, not(g));
+  }
+
+  ite(f: Bdd, g: Bdd, h: Bdd): Bdd {
+    this.beginWith(f, g);
+    this.store.check(h);
+    return this.choice.ite(f, g, h);
+  }
+
+  /** Whether `f and g` can hold. Builds no nodes. */
+  intersects(f: Bdd, g: Bdd): boolean {
+    this.beginWith(f, g);
+    return this.conjunction.intersects(f, g);
+  }
+
+  /** Like a renaming, a set outlasts collection and reordering, and reusing it reuses results. */
+  variableSet(indices: Iterable<number>): VariableSet {
+    const members = new Map<number, number>();
+    for (const index of indices) members.set(this.checked(index), Edge.True);
+    return new VariableMap('variable set', this.cache.newTag(), this.order, members);
+  }
+
+  exists(f: Bdd, set: VariableSet): Bdd {
+    return this.andExists(f, Edge.True, set);
+  }
+
+  andExists(f: Bdd, g: Bdd, set: VariableSet): Bdd {
+    this.beginWith(f, g);
+    set.refresh(this.order, this.meter);
+    return this.quantification.andExists(f, g, set);
+  }
+
+  renaming(pairs: Iterable<readonly [from: number, to: number]>): Renaming {
+    return this.mapOf('renaming', pairs, (to) => this.checked(to));
+  }
+
+  /** Renames all variables at once. Takes linear time if that keeps the order of those in `f`. */
+  rename(f: Bdd, renaming: Renaming): Bdd {
+    return this.replace(f, renaming);
+  }
+
+  /** The conjunction of the literals: false if two contradict each other. */
+  cube(assignment: Iterable<readonly [variable: number, value: boolean]>): Bdd {
+    const literals = Array.from(assignment, ([variable, value]) => 2 * this.levelOf(variable) + (value ? 1 : 0));
+    this.begin();
+    return this.assignments.cube(literals);
+  }
+
+  cofactor(f: Bdd, cube: Bdd): Bdd {
+    this.beginWith(f, cube);
+    const { collections } = this.collector;
+    if (this.lastCofactor?.cube !== cube || this.lastCofactor.collections !== collections) {
+      const constants = this.mapOf('substitution', this.assignments.constantsOf(cube));
+      this.lastCofactor = { cube, collections, constants };
+    }
+    return this.replace(f, this.lastCofactor.constants);
+  }
+
+  evaluate(f: Bdd, valueOf: (variable: number) => boolean): boolean {
+    this.begin();
+    this.store.check(f);
+    return this.assignments.evaluate(f, valueOf);
+  }
+
+  /** One path to true, preferring false from the top. Variables that are not on it may have any value. */
+  smallestAssignment(f: Bdd): Map<number, boolean> | undefined {
+    this.begin();
+    this.store.check(f);
+    return this.assignments.smallest(f);
+  }
+
+  /** The variables that `f` depends on, by ascending index. */
+  support(f: Bdd | readonly Bdd[]): number[] {
+    this.begin();
+    const levels = new Set<number>();
+    this.marker.mark(typeof f === 'number' ? [f] : f, levels);
+    const variables: number[] = [];
+    for (const level of levels) {
+      this.meter.chore();
+      variables.push(this.order.variableAt(level));
+    }
+    return variables.sort((a, b) => a - b);
+  }
+
+  /** The number of distinct nodes, not counting the constant. */
+  size(f: Bdd | readonly Bdd[]): number {
+    this.begin();
+    return this.marker.mark(typeof f === 'number' ? [f] : f);
+  }
+
+  /** How many assignments of `variables`, which must include the support, satisfy `f`. */
+  countAssignments(f: Bdd, variables: readonly number[]): bigint {
+    this.begin();
+    this.store.check(f);
+    const levels = variables.map((variable) => this.levelOf(variable));
+    return this.assignments.count(f, levels);
+  }
+
+  /** Keeps what `provider` yields at each collection, until the returned function is called. */
+  addRoots(provider: () => Iterable<Bdd>): () => void {
+    return this.collector.addRoots(provider);
+  }
+
+  /** Collects and reorders if either is due. No operation does so on its own. */
+  safePoint(): void {
+    this.collector.safePoint(this.variables);
+  }
+
+  collect(): void {
+    this.collector.collect();
+  }
+
+  /** Collects, then sifts with bounded effort. Roots and variable indices keep their meaning. */
+  reorder(): void {
+    this.collector.reorder(this.variables);
+  }
+
+  /** Lets safe points sift. Each run of `blockSize` variables from index 0 on stays together and in order. */
+  enableReordering(blockSize: number): void {
+    this.collector.enableReordering(blockSize);
+  }
+
+  private begin(): void {
+    this.meter.chore();
+    this.store.settle();
+    this.cache.startOperation();
+  }
+
+  private beginWith(f: Bdd, g: Bdd): void {
+    this.begin();
+    this.store.check(f);
+    this.store.check(g);
+  }
+
+  private replace(f: Bdd, map: Renaming | Substitution): Bdd {
+    this.begin();
+    this.store.check(f);
+    map.refresh(this.order, this.meter);
+    return this.composition.replace(f, map);
+  }
+
+  private mapOf<Kind extends string>(
+    kind: Kind,
+    pairs: Iterable<readonly [number, number]>,
+    checkValue?: (value: number) => void,
+  ): VariableMap<Kind> {
+    const values = new Map<number, number>();
+    for (const [variable, value] of pairs) {
+      checkValue?.(value);
+      if ((values.get(variable) ?? value) !== value) throw new RangeError(`a ${kind} maps variable ${variable} twice`);
+      values.set(this.checked(variable), value);
+    }
+    return new VariableMap(kind, this.cache.newTag(), this.order, values);
+  }
+
+  private levelOf(variable: number): number {
+    return this.order.levelOf(this.checked(variable));
+  }
+
+  private checked(variable: number): number {
+    if (variable >>> 0 !== variable || variable >= this.variables) {
+      throw new RangeError(`there is no variable ${variable} among ${this.variables}`);
+    }
+    this.meter.chore();
+    return variable;
+  }
+}

@@ -1,0 +1,27 @@
+import type { Cell } from '../../pushdown/system';
+import { argumentsOf, walk, type Gate } from './gate';
+
+/** Which gates are computed from public inputs and released values alone, and so have one value in two alike runs. */
+export class Secrecy {
+  private readonly secret = new Map<Gate, boolean>();
+
+  constructor(
+    readonly secrets: ReadonlySet<Cell>,
+    released: readonly Gate[],
+  ) {
+    for (const gate of released) this.secret.set(gate.operation.kind === 'not' ? gate.operands[0] : gate, false);
+  }
+
+  isPublic(root: Gate): boolean {
+    walk([root], argumentsOf, this.secret, (gate) => {
+      const { operation } = gate;
+      this.secret.set(
+        gate,
+        operation.kind === 'input'
+          ? this.secrets.has(operation.global)
+          : argumentsOf(gate).some((part) => this.secret.get(part)),
+      );
+    });
+    return !this.secret.get(root);
+  }
+}

@@ -1,0 +1,51 @@
+import { observersOf, type Observer } from '../ir/policy';
+import type { Global, Program } from '../ir/program';
+import { lookup } from '../support/lookup';
+import type { State } from '../ir/state';
+
+/** One question that the property asks. The program is secure when none has a witness. */
+export type Goal =
+  | { readonly kind: 'value'; readonly observer: Observer; readonly sink: Global }
+  | { readonly kind: 'termination'; readonly observer: Observer }
+  | { readonly kind: 'timing'; readonly observer: Observer };
+
+/** A goal as plain data: one variable, or the termination or timing that one observer sees. */
+export interface Question {
+  readonly kind: Goal['kind'];
+  readonly observer: string;
+  readonly sink?: string;
+}
+
+export type DecidingStep = 'bdd' | 'dependency' | 'testing';
+
+/** The inputs of two runs. */
+export type Witness = readonly [State, State];
+
+/** Told of each goal as it is decided. With no witness, the goal holds. The step is `bdd` unless given. */
+export type Report = (goal: Goal, witness?: Witness, step?: DecidingStep) => void;
+
+/**
+ * Two states that are alike for an observer are alike for those below it. So a variable need only be checked for its
+ * own level, and termination and timing for the lowest levels.
+ */
+export function goalsOf(program: Program): Goal[] {
+  const { property, lattice } = program.policy;
+  const observers = observersOf(program);
+  const lowest = observers.filter(({ level }) => lookup(lattice.atOrBelow, level).size === 1);
+  if (property === 'ct') return lowest.map((observer) => ({ kind: 'timing', observer }));
+  const values = program.globals.flatMap((sink): Goal[] => {
+    const observer = observers.find(({ level }) => level === sink.level);
+    return observer ? [{ kind: 'value', observer, sink }] : [];
+  });
+  return property === 'ti'
+    ? values
+    : [...values, ...lowest.map((observer): Goal => ({ kind: 'termination', observer }))];
+}
+
+export function questionOf(goal: Goal): Question {
+  return { kind: goal.kind, observer: goal.observer.level, ...(goal.kind === 'value' && { sink: goal.sink.name }) };
+}
+
+export function describeGoal(goal: Goal): string {
+  return goal.kind === 'value' ? `'${goal.sink.name}'` : `${goal.kind} for ${goal.observer.level}`;
+}

@@ -1,0 +1,11 @@
+/** One way to decide what is left after the cheap steps. */
+export interface Strategy {
+  /** The work that it may spend on each goal. */
+  readonly work: number;
+  /** Keeps sets of states, as the paper's modes do, instead of a function for each value. */
+  readonly relational?: boolean;
+  readonly abstraction?: 'costly' | 'all';
+  /** Only inputs that fit in this many bits: it can find a leak, but prove nothing. */
+  readonly inputBits?: number;
+  readonly reorder?: boolean;
+}

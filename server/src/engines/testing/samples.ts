@@ -1,0 +1,63 @@
+import { paced, type Poll } from '../../support/budget';
+import { sizeOf } from '../../ir/expression';
+import { inputsOf } from '../../ir/policy';
+import type { Global } from '../../ir/program';
+import type { State } from '../../ir/state';
+import { wrap, type ScalarType } from '../../ir/types';
+import { guardOf } from '../../pushdown/system';
+import { childrenOf, type Term } from '../../pushdown/term';
+import type { Subject } from '../subject';
+
+const MAX_LANDMARKS = 64;
+
+/** Seeded inputs, so that the same program always gets the same tests. */
+export class Samples {
+  private seed = 0x2545f491;
+  /** The constants in the program's guards: branches turn at them. */
+  private readonly landmarks: bigint[];
+  private readonly pace: Poll;
+
+  constructor(
+    private readonly subject: Subject,
+    poll: Poll,
+  ) {
+    this.pace = paced(poll, 8192);
+    const found = new Set([0n]);
+    const collect = (term: Term<unknown> | undefined): void => {
+      if (term?.kind === 'constant') found.add(term.value);
+      else if (term) childrenOf(term).forEach(collect);
+    };
+    for (const { rules } of subject.system.routines)
+      for (const rule of rules) if (found.size < MAX_LANDMARKS) collect(guardOf(rule));
+    this.landmarks = [...found];
+  }
+
+  /** Round 0 is all zeros, round 1 all ones, and later ones are mixed. */
+  inputs(round: number): State {
+    return new Map(inputsOf(this.subject.program).map((input) => [input.name, this.values(input, round)]));
+  }
+
+  values(input: Global, round: number): bigint[] {
+    const uniform = round < 2 ? wrap(BigInt(round), input.type) : undefined;
+    return Array.from({ length: sizeOf(input) }, () => {
+      this.pace();
+      return uniform ?? wrap(this.value(input.type), input.type);
+    });
+  }
+
+  private value({ bits }: ScalarType): bigint {
+    const choice = this.next() % 8;
+    if (choice < 3 || bits === 1) return BigInt(this.next() % 6);
+    if (choice < 5)
+      return this.landmarks[this.next() % this.landmarks.length] + (choice === 3 ? 0n : BigInt((this.next() % 3) - 1));
+    return (BigInt(this.next()) << 32n) | BigInt(this.next());
+  }
+
+  /** Marsaglia's xorshift. */
+  private next(): number {
+    this.seed ^= this.seed << 13;
+    this.seed ^= this.seed >>> 17;
+    this.seed ^= this.seed << 5;
+    return this.seed >>> 0;
+  }
+}

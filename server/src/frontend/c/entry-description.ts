@@ -1,0 +1,58 @@
+import type { Span } from '../../support/source';
+
+export interface ParameterDescription {
+  readonly name: string;
+  readonly typeText: string;
+  readonly isPointer: boolean;
+  /** Of a parameter that is written as an array. */
+  readonly declaredLength?: number;
+}
+
+export interface FunctionDescription {
+  readonly name: string;
+  /** The whole definition, and the name in it, in the user's own text. */
+  readonly span: Span;
+  readonly nameSpan: Span;
+  /** Where the definition starts and ends in the preprocessed text. */
+  readonly offset: number;
+  readonly endOffset: number;
+  /** These two parse the heading when first read. One that does not parse has no parameters. */
+  readonly parameters: readonly ParameterDescription[];
+  readonly returnsValue: boolean;
+}
+
+/** One global of the typed program: an integer, or a run of integers, inside a C object. */
+export interface FieldDescription {
+  /** Its name in a witness. */
+  readonly global: string;
+  /** What follows the object's name in C: empty, `.state` or `[1].x`. Absent for padding and the bytes of a union. */
+  readonly access?: string;
+  readonly byteOffset: number;
+  /** Of one element, in C's own keywords, such as `unsigned char`. */
+  readonly typeText: string;
+  /** Present for an array. Several dimensions are laid end to end. */
+  readonly length?: number;
+}
+
+export interface ObjectDescription {
+  /** A C identifier that no other of these objects has. For a `global`, it is the program's own. */
+  readonly name: string;
+  /** A `pointee` is always an array. A `static-local` cannot be named from outside its function. */
+  readonly role: 'parameter' | 'pointee' | 'global' | 'static-local' | 'result';
+  /** Set for a constant that the policy makes an input, or that is in another file. */
+  readonly isConst?: boolean;
+  /** Declares `name`, without `const` or a semicolon, as in `uint8_t key[16]`. */
+  readonly declaration: string;
+  readonly fields: readonly FieldDescription[];
+  /** The pointers in it, each with the name of the `pointee` that it starts at. Without one it is null. */
+  readonly pointers: readonly { readonly access: string; readonly pointee?: string }[];
+}
+
+/** How the inputs and outputs of a typed program map to C: enough to call the function on a witness. */
+export interface EntryDescription {
+  readonly name: string;
+  /** For each parameter, the name of one of `objects`, or `0` for a null pointer. */
+  readonly arguments: readonly string[];
+  /** The result, if there is one, has the role `result`. */
+  readonly objects: readonly ObjectDescription[];
+}

@@ -1,0 +1,155 @@
+import type { BinaryOperator, Expression } from '../../../ir/expression';
+import { child, type SyntaxNode } from '../../syntax/node';
+import { describeKind, field, hasEffects, withoutParentheses } from '../parse/nodes';
+import { refuse } from '../refusal';
+import { alignmentOf, INT, memberOf, pointerTo, promoted, SIZE, sizeOfType } from '../types/ctype';
+import { describedType } from '../types/declarators';
+import { integerLiteral } from '../types/literals';
+import { lowerAssembly } from './assembly';
+import { convert, FALSE, unary } from './build';
+import { lowerCall } from './calls';
+import { conditional, logical } from './choices';
+import { typeOf } from './constants';
+import type { Context } from './context';
+import { operate } from './operators';
+import { assignTo, bindingOf, isPlace, placeAt, valueIn } from './places';
+import {
+  asInteger,
+  converted,
+  integer,
+  integerConstant,
+  mapAddress,
+  mapValue,
+  NOTHING,
+  truthOf,
+  type Value,
+} from './value';
+
+/** Emits the effects and checks of an expression, and gives its value, which holds until the next effect. */
+export function valueOf(context: Context, wrapped: SyntaxNode): Value {
+  const node = withoutParentheses(wrapped);
+  const constant = node.kind === 'identifier' && bindingOf(context, node).value;
+  if (constant) return constant;
+  if (isPlace(context, node)) return valueIn(context, placeAt(context, node), node);
+  switch (node.kind) {
+    case 'number_literal': {
+      const { value, type } = integerLiteral(node);
+      return integerConstant(value, type);
+    }
+    case 'pointer_expression': {
+      const { type, address } = placeAt(context, field(node, 'argument'));
+      return { kind: 'pointer', type: pointerTo(type), address };
+    }
+    case 'unary_expression':
+      return unaryValue(context, node);
+    case 'binary_expression': {
+      const operator = field(node, 'operator').text;
+      if (operator === '&&' || operator === '||') return logical(context, node, operator);
+      const [left, right] = valuesOf(context, [field(node, 'left'), field(node, 'right')], node);
+      return operate(context, left, operator as BinaryOperator, right, node);
+    }
+    case 'conditional_expression':
+      return conditional(context, node);
+    case 'assignment_expression':
+    case 'update_expression':
+      return change(context, node, true);
+    case 'comma_expression':
+      discard(context, field(node, 'left'));
+      return valueOf(context, field(node, 'right'));
+    case 'cast_expression': {
+      const type = describedType(context, field(node, 'type'));
+      if (type.kind !== 'void') return converted(valueOf(context, field(node, 'value')), type, node);
+      discard(context, field(node, 'value'));
+      return NOTHING;
+    }
+    case 'call_expression':
+      return lowerCall(context, node);
+    case 'gnu_asm_expression':
+      return lowerAssembly(context, node);
+    case 'sizeof_expression':
+    case 'alignof_expression':
+    case 'offsetof_expression':
+      return integerConstant(measure(context, node), SIZE);
+    default:
+      return refuse(node, `a ${describeKind(node)} is not supported in an expression`);
+  }
+}
+
+/** From left to right. */
+export function valuesOf(context: Context, nodes: readonly SyntaxNode[], whole: SyntaxNode): Value[] {
+  const lastEffect = nodes.findLastIndex(hasEffects);
+  if (lastEffect < 0) return nodes.map((node) => valueOf(context, node));
+  const { order, frozen } = context.code;
+  const operands = nodes.map((node, position) => {
+    const start = order.position;
+    const value = valueOf(context, node);
+    return { value: position < lastEffect ? mapValue(value, frozen) : value, effects: order.since(start) };
+  });
+  order.leaveOpen(
+    whole,
+    operands.map(({ effects }) => effects),
+  );
+  return operands.map(({ value }) => value);
+}
+
+/** Evaluates an expression whose value is not used. */
+export function discard(context: Context, wrapped: SyntaxNode): void {
+  const node = withoutParentheses(wrapped);
+  if (node.kind === 'assignment_expression' || node.kind === 'update_expression') change(context, node, false);
+  // `(void)x;` only quiets a warning. Any other value may hold a branch, which must still be taken.
+  else if (node.kind !== 'identifier' || !context.scope.find(node.text))
+    mapValue(valueOf(context, node), context.code.simple);
+}
+
+/** False, after a refusal, if it is outside the subset. */
+export function conditionOf(context: Context, node: SyntaxNode): Expression {
+  return context.code.attempt(() => truthOf(valueOf(context, node), node)) ?? FALSE;
+}
+
+function unaryValue(context: Context, node: SyntaxNode): Value {
+  const operator = field(node, 'operator').text;
+  const operand = valueOf(context, field(node, 'argument'));
+  if (operator === '!') return integer(unary('!', truthOf(operand, node)), INT);
+  const { type, value } = asInteger(operand, node);
+  const wide = convert(value, promoted(type).scalar);
+  return integer(operator === '-' || operator === '~' ? unary(operator, wide) : wide, promoted(type));
+}
+
+/** An assignment, `++` or `--`. */
+function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
+  const { code } = context;
+  const sign = field(node, 'operator');
+  const source = child(node, 'right');
+  const target = field(node, source ? 'left' : 'argument');
+  const { order } = code;
+  const start = order.position;
+  const found = placeAt(context, target);
+  const place = {
+    ...found,
+    address: mapAddress(found.address, source && hasEffects(source) ? code.frozen : code.simple),
+  };
+  const [finding, middle] = [order.since(start), order.position];
+  let value = source ? valueOf(context, source) : integerConstant(1);
+  const [computing, end] = [order.since(middle), order.position];
+  let old = sign.text === '=' ? undefined : valueIn(context, place, target);
+  if (source && [target, source].some(hasEffects))
+    order.leaveOpen(node, [[...finding, ...order.since(end)], computing]);
+  if (old) {
+    if (isUsed) old = mapValue(old, code.frozen);
+    value = operate(context, old, sign.text.slice(0, -1) as BinaryOperator, value, node);
+  }
+  value = converted(value, place.type, node);
+  const isPostfix = !source && sign.start > target.start;
+  if (isUsed && !isPostfix) value = mapValue(value, code.frozen);
+  assignTo(context, place, value, node, target);
+  return isPostfix && old ? old : value;
+}
+
+function measure(context: Context, node: SyntaxNode): number {
+  const descriptor = child(node, 'type');
+  const type = descriptor ? describedType(context, descriptor) : typeOf(context, field(node, 'value'));
+  if (node.kind === 'sizeof_expression') return sizeOfType(type, node);
+  if (node.kind === 'alignof_expression') return alignmentOf(type, node);
+  const member = type.kind === 'record' && memberOf(type, field(node, 'member').text, node);
+  return member ? member.offset : refuse(node, 'there is no such field');
+}

@@ -1,0 +1,44 @@
+import { memoize } from '../../../support/lookup';
+import { child, walk, type SyntaxNode } from '../../syntax/node';
+import { refuse } from '../refusal';
+
+const EFFECTS = new Set(['assignment_expression', 'update_expression', 'call_expression', 'gnu_asm_expression']);
+const effects = new WeakMap<SyntaxNode, boolean>();
+
+export function field(node: SyntaxNode, name: string): SyntaxNode {
+  return child(node, name) ?? refuse(node, `this form of ${describeKind(node)} is not supported`);
+}
+
+export function describeKind({ kind }: SyntaxNode): string {
+  return kind.replaceAll('_', ' ');
+}
+
+export function withoutParentheses(node: SyntaxNode): SyntaxNode {
+  while (node.kind === 'parenthesized_expression') node = node.children[0];
+  return node;
+}
+
+export function hasEffects(node: SyntaxNode): boolean {
+  return memoize(effects, node, () => EFFECTS.has(node.kind) || node.children.some(hasEffects));
+}
+
+export function findNode(root: SyntaxNode, matches: (node: SyntaxNode) => boolean): SyntaxNode | undefined {
+  let found: SyntaxNode | undefined;
+  walk(root, (node) => !(found ??= matches(node) ? node : undefined));
+  return found;
+}
+
+export function hasModifier(node: SyntaxNode, word: string): boolean {
+  return node.children.some(({ field, text }) => field === undefined && text === word);
+}
+
+/** The identifier that a declarator declares. */
+export function nameIn(declarator: SyntaxNode | undefined): SyntaxNode | undefined {
+  let node = declarator;
+  while (node && !node.kind.endsWith('identifier')) node = innerDeclarator(node);
+  return node;
+}
+
+export function innerDeclarator(node: SyntaxNode): SyntaxNode | undefined {
+  return node.kind.endsWith('parenthesized_declarator') ? node.children[0] : child(node, 'declarator');
+}

@@ -1,0 +1,81 @@
+import type { Poll } from '../../../support/budget';
+import type { Diagnostic } from '../../../support/diagnostic';
+import type { SourceText, Span } from '../../../support/source';
+import { isBuiltIn } from '../preprocess/files';
+import type { Preprocessed } from '../preprocess/preprocessed';
+import { policyTexts, type PolicyText } from './comments';
+import { parsePolicy, type ParsedPolicy } from './parse';
+
+/** The name that the text of `--policy` has among a source's files. */
+export const POLICY_OPTION = '<--policy>';
+
+/** A function with a body. Its spans are in the user's own text. */
+export interface Definition {
+  readonly name: string;
+  readonly span: Span;
+  readonly nameSpan: Span;
+}
+
+export interface FoundPolicy extends ParsedPolicy {
+  /** Absent for a policy that is above no function. */
+  readonly entry?: string;
+  readonly span: Span;
+}
+
+/** The policies in comments, each file's in order, the main file's first. Those that `#if` leaves out are not among them. */
+export function findPolicies(preprocessed: Preprocessed, functions: readonly Definition[], poll?: Poll): FoundPolicy[] {
+  const { source, comments } = preprocessed;
+  const active = new Map(comments.map((comment) => [`${comment.span.start} ${comment.span.file}`, comment]));
+  const groups = new Map<Definition | PolicyText, { entry?: string; offset: number; texts: PolicyText[] }>();
+
+  for (const [file, own] of [[undefined, source] as const, ...source.included]) {
+    if (file !== undefined && isBuiltIn(file)) continue;
+    for (const text of policyTexts(own.text, file)) {
+      const comment = active.get(`${text.commentStart} ${file}`);
+      if (!comment) continue;
+      poll?.();
+      const { offset = preprocessed.text.length } = comment;
+      const isFollowed = offset < preprocessed.text.length && !trailsCode(text, own);
+      const next = preprocessed.originOf(offset, offset + 1);
+      const owners = isFollowed ? functions.filter((definition) => heads(next, definition)) : [];
+      if (owners.length === 0) groups.set(text, { offset, texts: [text] });
+      for (const owner of owners) {
+        groups.set(owner, { entry: owner.name, offset, texts: [...(groups.get(owner)?.texts ?? []), text] });
+      }
+    }
+  }
+  return [...groups.values()].map(({ entry, offset, texts }) => {
+    const { span } = texts[0];
+    if (entry === undefined) return { span, diagnostics: [misplaced(span, source)] };
+    return { entry, span, ...parsePolicy(texts, { entry, preprocessed, offset, poll }) };
+  });
+}
+
+/** The policy that was attached as `POLICY_OPTION`, with the macros in force at its function. */
+export function givenPolicy(preprocessed: Preprocessed, definition: Definition, poll?: Poll): FoundPolicy {
+  const written = preprocessed.source.included.get(POLICY_OPTION)?.text ?? '';
+  const clauses = written.replace(/^\s*(?:\/\/\s*)?twinrun:/, (marker) => ' '.repeat(marker.length));
+  const span = { start: 0, end: clauses.length, file: POLICY_OPTION };
+  const site = { entry: definition.name, preprocessed, offset: preprocessed.offsetOf(definition.nameSpan), poll };
+  return { entry: definition.name, span, ...parsePolicy([{ span, clauses }], site) };
+}
+
+/** Whether a token lies between a function's start and its name. */
+function heads(token: Span, { span, nameSpan }: Definition): boolean {
+  return token.file === span.file && token.start >= span.start && token.start < nameSpan.end;
+}
+
+/** A comment after code on its line speaks of that code, not of what follows. */
+function trailsCode({ commentStart }: PolicyText, source: SourceText): boolean {
+  const { line, column } = source.locate({ start: commentStart, end: commentStart });
+  const before = source
+    .line(line)
+    .slice(0, column - 1)
+    .trim();
+  return before !== '' && !before.endsWith('*/');
+}
+
+function misplaced(span: Span, source: SourceText): Diagnostic {
+  const message = 'this policy is not directly above a function: move it above a definition, which has a body';
+  return { severity: 'error', code: 'misplaced-policy', message, location: source.locate(span) };
+}

@@ -1,0 +1,43 @@
+import type { Lattice, Property } from '../../../ir/program';
+import type { Span } from '../../../support/source';
+
+/** A parameter, a global or `return`, then the fields that lead into it, whether by `.` or by `->`. */
+export type InputPath = readonly string[];
+
+export interface LevelClause {
+  readonly level: string;
+  readonly path: InputPath;
+  /** A C expression: how many elements the path points to. */
+  readonly size?: string;
+  /** Of the path and its size. */
+  readonly span: Span;
+}
+
+export interface FixedClause {
+  readonly path: InputPath;
+  /** A C expression. */
+  readonly value: string;
+  readonly span: Span;
+}
+
+export interface ExpressionClause {
+  /** A C expression. */
+  readonly text: string;
+  /** Only for `declassify`. */
+  readonly to?: string;
+  /** Of the expression. */
+  readonly span: Span;
+}
+
+/** What a function is checked against. Its levels exist, and its expressions have their macros expanded. */
+export interface CPolicy {
+  /** The name of the function. */
+  readonly entry: string;
+  readonly span: Span;
+  readonly property?: Property;
+  readonly lattice: Lattice;
+  readonly levels: readonly LevelClause[];
+  readonly fixed: readonly FixedClause[];
+  readonly assumptions: readonly ExpressionClause[];
+  readonly releases: readonly ExpressionClause[];
+}

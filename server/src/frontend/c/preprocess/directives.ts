@@ -1,0 +1,94 @@
+import type { Span } from '../../../support/source';
+import { quote } from '../../../support/wording';
+import { Expander, sourceOf, type Scope } from './expander';
+import type { Files, SourceFile } from './files';
+import { macroName, parseMacro, type Macro, type MacroTable } from './macros';
+import { MAX_INCLUDE_DEPTH, TOO_LARGE } from './meter';
+import type { Output } from './output';
+import { Packing } from './packing';
+import { Problem } from './problem';
+import { isActive, type OpenFile, type TokenReader } from './reader';
+import { CONDITIONALS, obeyConditional } from './sections';
+import { cover, spell, type Token } from './tokens';
+
+/** Pragmas that change what a program means, and so cannot be passed over like the others. */
+const MEANINGFUL_PRAGMAS = new Set(['scalar_storage_order', 'ms_struct', 'redefine_extname']);
+const HARMLESS = new Set(['warning', 'ident', 'sccs']);
+
+export class Directives {
+  readonly packing = new Packing();
+  private readonly includedOnce = new Set<SourceFile>();
+  private readonly pushed: { readonly name: string; readonly macro?: Macro }[] = [];
+
+  constructor(
+    private readonly files: Files,
+    private readonly reader: TokenReader,
+    private readonly macros: MacroTable,
+    private readonly scope: Scope,
+    private readonly output: Output,
+  ) {}
+
+  obey(tokens: readonly Token[], open: OpenFile): void {
+    if (tokens.length === 0) return;
+    const [directive, ...rest] = tokens;
+    const { text } = directive;
+    const span = cover(directive.span, tokens[tokens.length - 1].span);
+    if (CONDITIONALS.has(text)) obeyConditional(directive, rest, open, this.scope);
+    else if (!isActive(open) || HARMLESS.has(text)) return;
+    else if (text === 'define') this.set(macroName(directive, rest), parseMacro(directive, rest));
+    else if (text === 'undef') this.set(macroName(directive, rest), undefined);
+    else if (text === 'include') this.include(rest, span, open);
+    else if (text === 'pragma') this.pragma(rest, span);
+    else if (text === 'line' || directive.kind === 'number') this.line(text === 'line' ? rest : tokens, span, open);
+    else if (text === 'error') throw new Problem('error-directive', span, `#${spell(tokens)}`);
+    else throw new Problem('invalid-directive', directive.span, `${quote(`#${text}`)} is not a directive of C`);
+  }
+
+  pragma(tokens: readonly Token[], span: Span): void {
+    const kind = tokens[0]?.text;
+    const name = tokens[2]?.text.slice(1, -1);
+    const open = this.reader.stack.at(-1);
+    if (kind === 'once' && open) this.includedOnce.add(open.file);
+    else if (kind === 'pack') this.packing.obey(tokens.slice(1), span);
+    else if (kind === 'push_macro') this.pushed.push({ name, macro: this.macros.get(name) });
+    else if (kind === 'pop_macro') {
+      const index = this.pushed.findLastIndex((entry) => entry.name === name);
+      if (index >= 0) this.set(name, this.pushed.splice(index, 1)[0].macro);
+    } else if (MEANINGFUL_PRAGMAS.has(kind)) {
+      throw new Problem('unsupported', span, `'#pragma ${kind}' is not supported: hide it with '#ifndef __TWINRUN__'`);
+    }
+  }
+
+  private set(name: string, macro: Macro | undefined): void {
+    this.macros.set(name, macro, this.output.count);
+  }
+
+  private expand(tokens: readonly Token[]): Token[] {
+    return new Expander(sourceOf(tokens), this.scope).rest();
+  }
+
+  private include(written: readonly Token[], span: Span, open: OpenFile): void {
+    const tokens = written[0]?.kind === 'name' ? this.expand(written) : written;
+    const [, local, system] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(spell(tokens)) ?? [];
+    if (!local && !system) throw new Problem('invalid-directive', span, '#include needs "FILE" or <FILE>');
+    const at = cover(written[0].span, written[written.length - 1].span);
+    const file = local ? this.files.find(local, at, open.file) : this.files.find(system, at);
+    if (!file && local) {
+      const advice = 'name its folder with -I, or in the setting twinrun.c.includePaths';
+      throw new Problem('include-not-found', at, `cannot find "${local}": ${advice}`);
+    }
+    if (!file || this.includedOnce.has(file)) return;
+    if (this.reader.stack.length > MAX_INCLUDE_DEPTH) {
+      throw new Problem(TOO_LARGE, at, `includes nest over ${MAX_INCLUDE_DEPTH} deep: does a header include itself?`);
+    }
+    this.reader.open(file);
+  }
+
+  /** Changes `__LINE__` and `__FILE__` only: locations stay those of the text. */
+  private line(written: readonly Token[], span: Span, open: OpenFile): void {
+    const [number, name] = this.expand(written);
+    if (!/^\d{1,10}$/.test(number?.text)) throw new Problem('invalid-directive', span, '#line needs a line number');
+    const lineShift = Number(number.text) - this.files.source.locate(span).endLine - 1;
+    open.presumed = { lineShift, name: name?.kind === 'string' ? name.text : open.presumed?.name };
+  }
+}

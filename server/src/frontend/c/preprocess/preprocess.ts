@@ -1,0 +1,154 @@
+import type { Diagnostic } from '../../../support/diagnostic';
+import type { Span } from '../../../support/source';
+import { Directives } from './directives';
+import { Expander, sourceOf, type Scope } from './expander';
+import { Files } from './files';
+import { defineDirective, PREDEFINED } from './headers';
+import { MacroTable, type Macro } from './macros';
+import { Meter, TOO_LARGE } from './meter';
+import { outlineProblems } from './outline';
+import { Output } from './output';
+import type { Expansion, Preprocessed, PreprocessOptions } from './preprocessed';
+import { Problem } from './problem';
+import { TokenReader, type OpenFile } from './reader';
+import { pastedSymbol } from './strays';
+import { cover, lex, type Token } from './tokens';
+
+export type { Preprocessed, PreprocessOptions } from './preprocessed';
+
+const MAX_DIAGNOSTICS = 20;
+
+/** Runs C's preprocessor over a text. Throws only what `poll` and `readFile` throw. */
+export function preprocess(text: string, options: PreprocessOptions): Preprocessed {
+  return new Preprocessor(text, options).run();
+}
+
+class Preprocessor {
+  private readonly macros = new MacroTable();
+  private readonly output = new Output();
+  private readonly diagnostics: Diagnostic[] = [];
+  private readonly comments: { readonly span: Span; readonly before?: number }[] = [];
+  private readonly files: Files;
+  private readonly scope: Scope;
+  private readonly reader: TokenReader;
+  private readonly directives: Directives;
+
+  constructor(
+    text: string,
+    private readonly options: PreprocessOptions,
+  ) {
+    this.files = new Files(text, options);
+    this.scope = this.scopeAt(Infinity);
+    this.reader = new TokenReader(
+      {
+        directive: (tokens, open) => this.attempt(() => this.obey(tokens, open)),
+        comment: (span, standsAlone) =>
+          this.comments.push(standsAlone ? { span, before: this.output.count } : { span }),
+        problem: (problem) => this.report(problem),
+      },
+      this.scope.meter,
+    );
+    this.directives = new Directives(this.files, this.reader, this.macros, this.scope, this.output);
+  }
+
+  run(): Preprocessed {
+    const { files, reader, output } = this;
+    reader.open(files.main);
+    for (const [index, option] of [...(this.options.defines ?? []).entries()].reverse()) {
+      reader.open(files.add(`<define ${index + 1}>`, defineDirective(option)));
+    }
+    reader.open(files.add('<predefined>', PREDEFINED));
+    try {
+      // An expander that met an error is left in the middle of a macro, so the rest gets a new one.
+      while (reader.stack.length > 0) this.attempt(() => this.copy(new Expander(reader, this.scope), output));
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      this.diagnostics.push(error.toDiagnostic(files.source));
+    }
+    return {
+      text: output.text,
+      source: files.source,
+      diagnostics: this.diagnostics,
+      outlineErrors: () =>
+        outlineProblems(output.tokens, MAX_DIAGNOSTICS).map((each) => each.toDiagnostic(files.source)),
+      comments: this.comments.map(({ span, before }) =>
+        before === undefined ? { span } : { span, offset: output.offsetOf(before) },
+      ),
+      paths: files.paths,
+      originOf: (start, end) => output.originOf(start, end),
+      offsetOf: (span) => output.offsetOf(output.firstWithin(span)),
+      expand: (piece, span, offset) => this.expand(piece, span, offset),
+    };
+  }
+
+  private obey(tokens: readonly Token[], open: OpenFile): void {
+    try {
+      this.directives.obey(tokens, open);
+    } catch (error) {
+      const isMalformed = error instanceof Problem && error.code === 'invalid-directive';
+      throw (isMalformed && pastedSymbol(tokens)) || error;
+    }
+  }
+
+  private copy(expander: Expander, output: Output): void {
+    for (let token = expander.next(); token; token = expander.next()) {
+      if (token.text === '_Pragma') this.pragmaOperator(token, expander);
+      else output.add(token);
+      for (const added of this.directives.packing.after(token)) output.add(added);
+    }
+  }
+
+  private pragmaOperator({ span }: Token, expander: Expander): void {
+    const [open, literal, close] = [expander.next(), expander.next(), expander.next()];
+    if (open?.text !== '(' || literal?.kind !== 'string' || close?.text !== ')') {
+      throw new Problem('invalid-directive', span, '_Pragma needs one string in parentheses');
+    }
+    const text = literal.text.slice(literal.text.indexOf('"') + 1, -1).replace(/\\(["\\])/g, '$1');
+    this.attempt(() => this.directives.pragma(lex(text).tokens, cover(span, close.span)));
+  }
+
+  private expand(piece: string, span: Span, offset: number): Expansion {
+    const tokens = lex(piece).tokens.map((token) => ({ ...token, span, startsLine: false }));
+    const expander = new Expander(sourceOf(tokens), this.scopeAt(this.output.indexAt(offset)));
+    const output = new Output();
+    try {
+      for (const token of expander.rest()) output.add(token);
+      return { text: output.text };
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      return { error: error.toDiagnostic(this.files.source) };
+    }
+  }
+
+  /** The macros in force once `count` tokens are out. */
+  private scopeAt(count: number): Scope {
+    return {
+      meter: new Meter(this.options.poll),
+      macro: (name, at) => this.macros.get(name, count) ?? this.positionMacro(name, at),
+    };
+  }
+
+  private positionMacro(name: string, at: Span): Macro | undefined {
+    if (name !== '__LINE__' && name !== '__FILE__') return undefined;
+    const presumed = this.reader.stack.at(-1)?.presumed;
+    const value =
+      name === '__LINE__'
+        ? String(this.files.source.locate(at).line + (presumed?.lineShift ?? 0))
+        : (presumed?.name ?? JSON.stringify(at.file ?? this.options.path));
+    return { name, isVariadic: false, body: lex(value).tokens };
+  }
+
+  /** Goes on after any problem but a limit. */
+  private attempt(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof Problem) || error.code === TOO_LARGE) throw error;
+      this.report(error);
+    }
+  }
+
+  private report(problem: Problem): void {
+    if (this.diagnostics.length < MAX_DIAGNOSTICS) this.diagnostics.push(problem.toDiagnostic(this.files.source));
+  }
+}

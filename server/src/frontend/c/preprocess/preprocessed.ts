@@ -1,0 +1,52 @@
+import type { Poll } from '../../../support/budget';
+import type { Diagnostic } from '../../../support/diagnostic';
+import type { SourceText, Span } from '../../../support/source';
+import type { Lexed } from './tokens';
+
+/** Undefined when there is no such file. */
+export type ReadFile = (path: string) => string | { readonly problem: string } | undefined;
+
+export type FileCache = Map<string, { readonly source: SourceText; readonly lexed: Lexed }>;
+
+export interface PreprocessOptions {
+  /** Of the main file. `#include "..."` looks beside the including file first. */
+  readonly path: string;
+  readonly includeDirectories?: readonly string[];
+  /** Each as `NAME`, `NAME=VALUE` or `NAME(x)=VALUE`. */
+  readonly defines?: readonly string[];
+  readonly readFile?: ReadFile;
+  /** Keeps the tokens of included files from one run to the next. */
+  readonly cache?: FileCache;
+  /** Texts that are not C, by name, which join `source.included` so that spans can point into them. */
+  readonly attachments?: ReadonlyMap<string, string>;
+  readonly poll?: Poll;
+}
+
+/** A comment that `#if` did not leave out. */
+export interface Comment {
+  readonly span: Span;
+  /** Where the code after it starts in the preprocessed text. Absent inside a directive or a macro's arguments. */
+  readonly offset?: number;
+}
+
+export interface Preprocessed {
+  /** With macros expanded, and without directives or comments. */
+  readonly text: string;
+  /** The user's own text, and every other text that a span can name. */
+  readonly source: SourceText;
+  /** After an error, `text` is incomplete. */
+  readonly diagnostics: readonly Diagnostic[];
+  /** Stray characters and brackets in `text`. They are errors if it is meant to be a whole file. */
+  outlineErrors(): Diagnostic[];
+  readonly comments: readonly Comment[];
+  /** Every path that `readFile` was asked for, found or not. */
+  readonly paths: readonly string[];
+  /** Where a range of `text` comes from. A macro's expansion comes from its use. */
+  originOf(start: number, end: number): Span;
+  /** Where the first token that comes from within a span is in `text`, or the end of `text` if none does. */
+  offsetOf(span: Span): number;
+  /** Expands `piece` with the macros in force at an offset of `text`. Its errors are located at `span`. */
+  expand(piece: string, span: Span, offset: number): Expansion;
+}
+
+export type Expansion = { readonly text: string } | { readonly error: Diagnostic };

@@ -1,0 +1,134 @@
+import { paced, type Poll } from '../../../support/budget';
+import type { Span } from '../../../support/source';
+
+export type TokenKind = 'name' | 'number' | 'string' | 'character' | 'punctuator' | 'other';
+
+export interface Token {
+  readonly kind: TokenKind;
+  readonly text: string;
+  /** Where it is written, or the use of the macro whose body gave it. */
+  readonly span: Span;
+  /** White space or a comment comes before it. */
+  readonly isSpaced: boolean;
+  readonly startsLine: boolean;
+  /** The outermost macro use that it came through. */
+  readonly use?: Span;
+  /** A macro's name that was met inside that macro's own expansion, and so is never expanded. */
+  readonly isSpent?: boolean;
+}
+
+export interface Lexed {
+  readonly tokens: readonly Token[];
+  /** By the index of the token that they come before. */
+  readonly comments: ReadonlyMap<number, readonly Span[]>;
+  /** The opening of a comment that never closes. */
+  readonly openComment?: Span;
+}
+
+/** White space within a line. Text from a PDF has no-break spaces, and files that were joined keep their marks. */
+export const SPACE = String.raw`[\t\v\f\p{Zs}\uFEFF]`;
+
+/** Compilers let ASCII blanks follow the backslash. */
+const SPLICE = /\\[ \t]*(?:\r\n?|\n)/g;
+
+const TOKEN = new RegExp(
+  [
+    new RegExp(`(${SPACE}+)`, 'u'),
+    /([\r\n]+)/,
+    /(\/\/[^\r\n]*|\/\*)/,
+    /((?:u8|[uUL])?"[^"\\\r\n]*(?:\\[^\r\n][^"\\\r\n]*)*")/,
+    /([uUL]?'[^'\\\r\n]*(?:\\[^\r\n][^'\\\r\n]*)*')/,
+    /([\p{ID_Start}_$][\p{ID_Continue}$]*)/u,
+    /(\.?\d(?:[eEpP][+-]|[\w.])*)/,
+    /(\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~?:;,.#()[\]{}])/,
+    /(["'][^\r\n]*|[^])/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'yu',
+);
+const [BLANK, LINE_END, COMMENT, FIRST_KIND] = [1, 2, 3, 4];
+const QUOTE_OR_SLASH = /["'/]/g;
+const TOKENS_PER_POLL = 4096;
+const KINDS: readonly TokenKind[] = ['string', 'character', 'name', 'number', 'punctuator', 'other'];
+
+/** Splits a text into preprocessing tokens. Any text will do: what is not C gives tokens of kind `other`. */
+export function lex(written: string, file?: string, poll?: Poll): Lexed {
+  return scan(written, true, file, poll);
+}
+
+/** With no tokens, and so with every comment at index 0. */
+export function lexComments(written: string): Lexed {
+  return scan(written, false);
+}
+
+function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll): Lexed {
+  const { text, writtenOffset } = joinLines(written);
+  const spanOf = (from: number, to: number): Span => {
+    const [start, end] = [writtenOffset(from), writtenOffset(to - 1) + 1];
+    return file === undefined ? { start, end } : { start, end, file };
+  };
+  const pace = paced(poll, TOKENS_PER_POLL);
+  const tokens: Token[] = [];
+  const comments = new Map<number, Span[]>();
+  let [isSpaced, startsLine] = [false, true];
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
+    let group = BLANK;
+    while (match[group] === undefined) group++;
+    if (group >= FIRST_KIND) {
+      if (!keepsTokens) {
+        TOKEN.lastIndex = nextQuoteOrSlash(text, TOKEN.lastIndex);
+        continue;
+      }
+      const span = spanOf(match.index, TOKEN.lastIndex);
+      tokens.push({ kind: KINDS[group - FIRST_KIND], text: match[0], span, isSpaced, startsLine });
+      isSpaced = startsLine = false;
+      pace();
+      continue;
+    }
+    isSpaced = true;
+    if (group === LINE_END) startsLine = true;
+    if (group !== COMMENT) continue;
+    if (match[0] === '/*') {
+      const close = text.indexOf('*/', TOKEN.lastIndex);
+      if (close < 0) return { tokens, comments, openComment: spanOf(match.index, TOKEN.lastIndex) };
+      TOKEN.lastIndex = close + 2;
+    }
+    if (!comments.has(tokens.length)) comments.set(tokens.length, []);
+    comments.get(tokens.length)?.push(spanOf(match.index, TOKEN.lastIndex));
+  }
+  return { tokens, comments };
+}
+
+/** Nothing before it can start a comment or hide one. */
+function nextQuoteOrSlash(text: string, from: number): number {
+  QUOTE_OR_SLASH.lastIndex = from;
+  return QUOTE_OR_SLASH.exec(text)?.index ?? text.length;
+}
+
+/** Removes each backslash at a line's end. `writtenOffset` must be asked in rising order. */
+function joinLines(written: string): { text: string; writtenOffset: (offset: number) => number } {
+  const splices = [...written.matchAll(SPLICE)];
+  let [passed, removed] = [0, 0];
+  return {
+    text: written.replace(SPLICE, ''),
+    writtenOffset(offset) {
+      while (passed < splices.length && splices[passed].index <= offset + removed) {
+        removed += splices[passed++][0].length;
+      }
+      return offset + removed;
+    },
+  };
+}
+
+/** The least span that holds both, or the first if they are in different files. */
+export function cover(first: Span, second: Span): Span {
+  if (first === second || first.file !== second.file) return first;
+  return { ...first, start: Math.min(first.start, second.start), end: Math.max(first.end, second.end) };
+}
+
+/** The tokens as text, with one space where they had any. */
+export function spell(tokens: readonly Token[]): string {
+  return tokens.map(({ text, isSpaced }, index) => (isSpaced && index > 0 ? ` ${text}` : text)).join('');
+}

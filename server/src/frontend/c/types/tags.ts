@@ -1,0 +1,146 @@
+import { memoize } from '../../../support/lookup';
+import type { Span } from '../../../support/source';
+import { fits } from '../../../ir/types';
+import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
+import { constantOf } from '../lower/constants';
+import type { Context } from '../lower/context';
+import { integerConstant } from '../lower/value';
+import { field, nameIn } from '../parse/nodes';
+import type { Attribute } from '../parse/tokens';
+import { orRefusal, Refusal, refuse } from '../refusal';
+import {
+  alignmentOf,
+  INT,
+  isUnsized,
+  sizeOfType,
+  UNSIGNED,
+  type CType,
+  type Layout,
+  type Member,
+  type RecordType,
+} from './ctype';
+import { baseType, declaredType } from './declarators';
+
+/** The name that a specifier's tag goes by in a scope, such as `struct point`. */
+export function tagOf(specifier: SyntaxNode): string | undefined {
+  const name = specifier.kind.endsWith('_specifier') && child(specifier, 'name');
+  return name ? `${specifier.kind.replace('_specifier', '')} ${name.text}` : undefined;
+}
+
+export function enumType(context: Context, node: SyntaxNode): CType {
+  const body = child(node, 'body');
+  if (!body) return taggedType(context, node);
+  const type = orRefusal(() => declareEnumerators(context, node, body));
+  if (!(type instanceof Refusal)) return declareTag(context, node, type);
+  // They still hide the names of outer scopes.
+  for (const name of [tagOf(node) ?? [], body.children.map((each) => field(each, 'name').text)].flat())
+    context.scope.declare(name, { kind: 'refused', refusal: type });
+  throw type;
+}
+
+function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode): CType {
+  if (child(node, 'underlying_type') || attributesOf(context, node).length > 0)
+    refuse(node, 'an enum with a size of its own is not supported');
+  const values: bigint[] = [];
+  for (const enumerator of body.children) {
+    const given = child(enumerator, 'value');
+    const value = given ? constantOf(context, given, 'the value of an enumerator') : (values.at(-1) ?? -1n) + 1n;
+    values.push(value);
+    const constant = integerConstant(value, fits(value, INT.scalar) ? INT : UNSIGNED);
+    context.scope.declare(field(enumerator, 'name').text, { kind: 'value', value: constant });
+  }
+  const type = [UNSIGNED, INT].find(({ scalar }) => values.every((value) => fits(value, scalar)));
+  return type ?? refuse(node, 'an enum of over 32 bits is not supported');
+}
+
+/** Compilers ignore a `packed` that comes before the keyword. */
+function attributesOf({ world }: Context, node: SyntaxNode): Attribute[] {
+  return world.unit
+    .attributesIn(node)
+    .filter(({ name, at, leads }) => !(name === 'packed' && leads && at === node.start));
+}
+
+/** `struct point;` in a block hides an outer `struct point`. */
+export function hideTag({ scope }: Context, node: SyntaxNode): void {
+  const name = tagOf(node) ?? '';
+  if (!scope.own(name))
+    scope.declare(name, { kind: 'refused', refusal: new Refusal(node, `'${name}' is not defined`) });
+}
+
+export function recordType(context: Context, node: SyntaxNode): CType {
+  const body = child(node, 'body');
+  if (!body) return taggedType(context, node);
+  const { scope, world } = context;
+  const isUnion = node.kind === 'union_specifier';
+  let known: Layout | Refusal | undefined;
+  const layout = (at: Span): Layout => {
+    if (!known) {
+      known = new Refusal(at, 'this struct holds itself');
+      known = orRefusal(() => layOut(context, node, body));
+    }
+    if (known instanceof Refusal) refuse(at, known.message);
+    return known;
+  };
+  const name = tagOf(node) ?? `${isUnion ? 'union' : 'struct'} {…}`;
+  const type = memoize(world.records, node, (): RecordType => ({ kind: 'record', name, isUnion, layout }));
+  declareTag(context, node, type);
+  // In a block, what its members name may be shadowed later, and what they declare is needed now.
+  if (!scope.isFileScope) orRefusal(() => layOut(context, node, body) && type.layout(node));
+  return type;
+}
+
+function declareTag({ scope }: Context, node: SyntaxNode, type: CType): CType {
+  const tag = tagOf(node);
+  if (tag) scope.declare(tag, { kind: 'type', type });
+  return type;
+}
+
+function taggedType({ scope }: Context, node: SyntaxNode): CType {
+  const name = tagOf(node) ?? '';
+  const binding = scope.find(name);
+  if (binding?.kind === 'type') return binding.type;
+  return {
+    kind: 'opaque',
+    name,
+    why: binding?.kind === 'refused' ? binding.refusal.message : `'${name}' is not defined`,
+  };
+}
+
+function layOut(context: Context, node: SyntaxNode, body: SyntaxNode): Layout {
+  const attributes = attributesOf(context, node);
+  if (attributes.some(({ name, at }) => name !== 'packed' || (at >= body.start && at < body.end - 1)))
+    refuse(node, 'a struct with an alignment of its own, or with packed members, is not supported');
+  const members: Member[] = [];
+  let [size, alignment] = [0, 1];
+  const add = (name: string | undefined, type: CType): void => {
+    const own = attributes.length > 0 ? 1 : alignmentOf(type, node);
+    const offset = node.kind === 'union_specifier' ? 0 : roundUp(size, own);
+    members.push({ name, type, offset });
+    size = Math.max(size, offset + (isUnsized(type) ? 0 : sizeOfType(type, node)));
+    alignment = Math.max(alignment, own);
+  };
+  for (const declaration of body.children) {
+    if (declaration.children.some(({ kind }) => kind === 'bitfield_clause'))
+      refuse(declaration, 'bit-fields are not supported');
+    const base = baseType(context, declaration);
+    const declarators = childrenIn(declaration, 'declarator');
+    const specifier = field(declaration, 'type');
+    if (declarators.length === 0 && base.kind === 'record' && child(specifier, 'body') && !tagOf(specifier))
+      add(undefined, base);
+    for (const declarator of declarators) add(nameIn(declarator)?.text, declaredType(context, base, declarator));
+  }
+  const names = new Set<string>();
+  const repeated = namesIn(members, node).find((name) => names.size === names.add(name).size);
+  if (repeated !== undefined) refuse(node, `there are two fields '${repeated}'`);
+  return { members, size: roundUp(size, alignment), alignment };
+}
+
+function namesIn(members: readonly Member[], at: Span): string[] {
+  return members.flatMap(
+    ({ name, type }) => name ?? (type.kind === 'record' ? namesIn(type.layout(at).members, at) : []),
+  );
+}
+
+function roundUp(size: number, alignment: number): number {
+  return Math.ceil(size / alignment) * alignment;
+}

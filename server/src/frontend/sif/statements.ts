@@ -1,0 +1,181 @@
+import type { Expression } from '../../ir/expression';
+import type { Statement } from '../../ir/program';
+import type { ScalarType } from '../../ir/types';
+import { child, childrenIn, ERROR_KIND, type SyntaxNode } from '../syntax/node';
+import { checkCall, checkLoosely } from './calls';
+import { checkInitialiser, declaredVariable, reportDuplicate } from './declarators';
+import { checkAs, checkCondition, checkOperand, isExpression } from './expressions';
+import { MAX_NESTING } from './limits';
+import { checkFor, checkJump, checkWhile } from './loops';
+import { checkIndex, expectArray, expectScalar, writableVariable } from './names';
+import { settle } from './operands';
+import { quote } from '../../support/wording';
+import { intType, UNKNOWN } from './scalar-types';
+import type { Unit } from './unit';
+
+/** Where a statement stands. */
+export interface StatementContext {
+  readonly unit: Unit;
+  readonly procedure: string;
+  readonly result: ScalarType | undefined;
+  readonly loop: { hasBreak: boolean } | undefined;
+  /** The number of statements around it. Braces around a body do not count. */
+  readonly depth: number;
+}
+
+export function isStatement({ kind }: SyntaxNode): boolean {
+  return kind === 'assignment' || kind === 'block' || kind.endsWith('_statement');
+}
+
+/** Appends the statement's typed form to `out`. Returns whether, by its syntax, control can pass to the next one. */
+export function checkStatement(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
+  const { unit } = context;
+  if (context.depth === MAX_NESTING) {
+    unit.tooDeep(node, 'statements', 'move the inner ones to a procedure');
+    return false;
+  }
+  switch (node.kind) {
+    case 'block':
+      return checkBody(inner(context), node, out);
+    case 'if_statement':
+      return checkIf(context, node, out);
+    case 'while_statement':
+      return checkWhile(context, node, out);
+    case 'for_statement':
+      return checkFor(context, node, out);
+    case 'letvar_statement':
+      return checkLetvar(context, node, out);
+    case 'break_statement':
+    case 'continue_statement':
+      out.push(checkJump(context, node));
+      return false;
+    case 'return_statement':
+      out.push(checkReturn(context, node));
+      return false;
+    case 'assignment':
+      checkAssignment(unit, node, out);
+      return true;
+    case 'call_statement': {
+      const site = unit.site(node);
+      const call = child(node, 'call');
+      const checked = call && checkCall(unit, call);
+      if (checked) out.push({ kind: 'call', call: checked.call, site });
+      return true;
+    }
+    default:
+      out.push({ kind: 'skip', site: unit.site(node) });
+      return true;
+  }
+}
+
+export function inner(context: StatementContext, loop = context.loop): StatementContext {
+  return { unit: context.unit, procedure: context.procedure, result: context.result, loop, depth: context.depth + 1 };
+}
+
+/** Checks the body of a procedure or statement, as `checkStatement` does. */
+export function checkBody(context: StatementContext, node: SyntaxNode | undefined, out: Statement[]): boolean {
+  if (node?.kind !== 'block') return !node || checkStatement(context, node, out);
+  const { unit } = context;
+  const scope = unit.openScope();
+  const declared = new Set<string>();
+  let completes = true;
+  // What the parser skipped still holds names that the editor wants.
+  const hasSkipped = node.children.some(({ kind }) => kind === ERROR_KIND);
+  const members = hasSkipped
+    ? node.children.flatMap((next) => (next.kind === ERROR_KIND ? next.children : next))
+    : node.children;
+  for (const member of members) {
+    if (member.kind === 'local_declaration') checkLocals(unit, member, node, declared, out);
+    else if (isStatement(member)) completes = checkStatement(context, member, out) && completes;
+    else if (isExpression(member)) checkLoosely(unit, member);
+  }
+  unit.closeScope(scope);
+  return completes;
+}
+
+function checkLocals(unit: Unit, node: SyntaxNode, block: SyntaxNode, declared: Set<string>, out: Statement[]): void {
+  const type = unit.type(child(node, 'type'));
+  for (const declarator of childrenIn(node, 'declarator')) {
+    const name = child(declarator, 'name');
+    if (!name) continue;
+    const site = unit.site(node);
+    const targetSite = unit.site(name);
+    const variable = declaredVariable(unit, declarator, name.text, type);
+    const value = child(declarator, 'value');
+    const zero: Expression = { kind: 'constant', value: 0n, type, site: targetSite };
+    const values = value ? checkInitialiser(unit, value, variable) : [zero];
+    if (declared.has(name.text)) reportDuplicate(unit, name, 'in this block');
+    declared.add(name.text);
+    const scope = { start: declarator.end, end: block.end };
+    const target = unit.declare({ variable, role: 'plain', nameSpan: name, span: node, scope });
+    out.push({ kind: 'declare', target, values, site, targetSite });
+  }
+}
+
+function checkLetvar(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
+  const { unit } = context;
+  const name = child(node, 'name');
+  const valueNode = child(node, 'value');
+  const head = { start: node.start, end: (valueNode ?? name ?? node).end };
+  const site = unit.site(head);
+  const value = settle(checkOperand(unit, valueNode), intType(unit.environment.width));
+  const mark = unit.openScope();
+  if (name) {
+    const variable = { name: name.text, type: value.type };
+    const scope = { start: head.end, end: node.end };
+    const target = unit.declare({ variable, role: 'plain', nameSpan: name, span: head, scope });
+    out.push({ kind: 'declare', target, values: [value], site, targetSite: unit.site(name) });
+  }
+  const completes = checkBody(inner(context), child(node, 'body'), out);
+  unit.closeScope(mark);
+  return completes;
+}
+
+function checkIf(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
+  const conditionNode = child(node, 'condition');
+  const site = context.unit.site({ start: node.start, end: (conditionNode ?? node).end });
+  const condition = checkCondition(context.unit, conditionNode);
+  const whenTrue: Statement[] = [];
+  const whenFalse: Statement[] = [];
+  out.push({ kind: 'if', condition, whenTrue, whenFalse, site });
+  const completes = checkBody(inner(context), child(node, 'consequence'), whenTrue);
+  return checkBody(inner(context), child(node, 'alternative'), whenFalse) || completes;
+}
+
+function checkAssignment(unit: Unit, node: SyntaxNode, out: Statement[]): void {
+  const site = unit.site(node);
+  const left = child(node, 'target');
+  const targetSite = unit.site(left ?? node);
+  const isElement = left?.kind === 'element';
+  const name = isElement ? child(left, 'name') : left;
+  const variable = name && writableVariable(unit, name);
+  const target = variable && (isElement ? expectArray : expectScalar)(unit, name, variable) ? variable : undefined;
+  const index = isElement ? checkIndex(unit, left) : undefined;
+  const valueNode = child(node, 'value');
+  if (!target) {
+    if (valueNode) checkLoosely(unit, valueNode);
+    return;
+  }
+  const value = checkAs(unit, valueNode, target.type);
+  out.push(
+    index
+      ? { kind: 'assign', target, index, value, site, targetSite }
+      : { kind: 'assign', target, value, site, targetSite },
+  );
+}
+
+function checkReturn({ unit, procedure, result }: StatementContext, node: SyntaxNode): Statement {
+  const site = unit.site(node);
+  const valueNode = child(node, 'value');
+  if (!valueNode) {
+    if (result)
+      unit.error(
+        'return-needs-value',
+        node,
+        `${quote(procedure)} returns ${result.name}: write a value after 'return'`,
+      );
+    return { kind: 'return', site };
+  }
+  if (!result) unit.error('return-has-value', valueNode, `${quote(procedure)} has no result type: write 'return;'`);
+  return { kind: 'return', value: checkAs(unit, valueNode, result ?? UNKNOWN), site };
+}

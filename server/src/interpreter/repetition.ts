@@ -1,0 +1,92 @@
+import { sameValues } from '../ir/state';
+import type { Frame, Machine } from './machine';
+
+interface Position {
+  readonly frame: Frame;
+  readonly pc: number;
+}
+
+interface Snapshot extends Position {
+  readonly memory: readonly bigint[];
+  readonly stack: readonly bigint[];
+}
+
+/** Shallower calls are never compared, so that ordinary calls cost nothing. */
+const FIRST_CHECKED_DEPTH = 16;
+
+function isPowerOfTwo(count: number): boolean {
+  return (count & (count - 1)) === 0;
+}
+
+/** Proves that a run never ends, by seeing its state come round again (Brent's method). */
+export class RepetitionDetector {
+  private visits = 0;
+  private snapshot?: Snapshot;
+  /** The outermost loop head passed since the snapshot: once the state repeats, the loop that is never left. */
+  private outermost?: Position;
+  private repeats = false;
+  private lastDifference = 0;
+  /** What the calls at depths that are powers of two started from. */
+  private readonly entries = new Map<number, { frame: Frame; inputs: bigint[] }>();
+
+  constructor(private readonly machine: Machine) {}
+
+  /** At a loop head: whether the run is known never to leave this loop. */
+  loopRepeats(): boolean {
+    const { frame, pc, memory, stack } = this.machine;
+    const outermost = this.outermost;
+    if (!outermost || (frame.depth - outermost.frame.depth || pc - outermost.pc) < 0) this.outermost = { frame, pc };
+    this.repeats ||= this.snapshot !== undefined && this.matches(this.snapshot);
+    if (this.repeats) return this.outermost?.pc === pc && this.outermost.frame.depth === frame.depth;
+    if (isPowerOfTwo(++this.visits)) {
+      this.snapshot = { frame, pc, memory: memory.slice(), stack: stack.slice() };
+      this.outermost = { frame, pc };
+    }
+    return false;
+  }
+
+  /** Just inside a call: whether a call that is still open started from the same state. */
+  callRepeats(): boolean {
+    const { frame } = this.machine;
+    if (frame.depth < FIRST_CHECKED_DEPTH) return false;
+    if (isPowerOfTwo(frame.depth)) {
+      this.entries.set(frame.depth, { frame, inputs: this.callInputs() });
+      return false;
+    }
+    const open = this.entries.get(1 << (31 - Math.clz32(frame.depth)));
+    return open?.frame.code === frame.code && sameValues(open.inputs, this.callInputs());
+  }
+
+  private callInputs(): bigint[] {
+    const { frame, memory, executable } = this.machine;
+    const globalSize = executable.owners.length;
+    const inputs = memory.slice(0, globalSize);
+    for (const place of frame.code.places.slice(0, frame.code.procedure.parameters.length)) {
+      // References to locals never alias, so only their values matter.
+      inputs.push(BigInt(Math.min(this.machine.addressOf(place), globalSize)));
+      for (const value of this.machine.valuesAt(place)) inputs.push(value);
+    }
+    return inputs;
+  }
+
+  private matches(snapshot: Snapshot): boolean {
+    const { frame, pc, memory, stack } = this.machine;
+    if (pc !== snapshot.pc || frame.depth !== snapshot.frame.depth || memory.length !== snapshot.memory.length) {
+      return false;
+    }
+    if (memory[this.lastDifference] !== snapshot.memory[this.lastDifference]) return false;
+    const difference = memory.findLastIndex((value, address) => value !== snapshot.memory[address]);
+    if (difference >= 0) {
+      this.lastDifference = difference;
+      return false;
+    }
+    return sameValues(stack, snapshot.stack) && sameCalls(frame, snapshot.frame);
+  }
+}
+
+function sameCalls(first: Frame | undefined, second: Frame | undefined): boolean {
+  for (; first && second && first !== second; first = first.caller, second = second.caller) {
+    if (first.code !== second.code || first.returnPc !== second.returnPc) return false;
+  }
+  return true;
+}

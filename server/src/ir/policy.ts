@@ -1,0 +1,83 @@
+import type { Expression } from './expression';
+import { lookup, memoize } from '../support/lookup';
+import { applyBinary, applyUnary, convertValue } from './operators';
+import type { Global, Program, Release } from './program';
+import { initialState, sameValues, type State } from './state';
+
+/** A level below the top, with what it knows. */
+export interface Observer {
+  readonly level: string;
+  /** The globals at or below its level. */
+  readonly sees: ReadonlySet<Global>;
+  /** The inputs that it does not see. */
+  readonly secrets: readonly Global[];
+  readonly releases: readonly Release[];
+}
+
+const observers = new WeakMap<Program, readonly Observer[]>();
+
+/** Lower levels first. */
+export function observersOf(program: Program): readonly Observer[] {
+  return memoize(observers, program, () => findObservers(program));
+}
+
+function findObservers(program: Program): Observer[] {
+  const { lattice, releases } = program.policy;
+  const inputs = inputsOf(program);
+  return lattice.levels.slice(0, -1).map((level) => {
+    const below = lookup(lattice.atOrBelow, level);
+    return {
+      level,
+      sees: new Set(program.globals.filter((global) => below.has(global.level))),
+      secrets: inputs.filter((global) => !below.has(global.level)),
+      releases: releases.filter(({ to }) => to === undefined || below.has(to)),
+    };
+  });
+}
+
+export function inputsOf(program: Program): Global[] {
+  return program.globals.filter((global) => global.initial === undefined);
+}
+
+export function isAdmitted(program: Program, inputs: State): boolean {
+  const state = initialState(program, inputs);
+  return program.policy.assumptions.every(({ expression }) => evaluate(expression, state) !== 0n);
+}
+
+/** Whether both initial states are admitted, and the observer cannot tell them apart. */
+export function areAlike(program: Program, observer: Observer, inputs: readonly [State, State]): boolean {
+  const [first, second] = inputs.map((given) => initialState(program, given));
+  return (
+    inputs.every((given) => isAdmitted(program, given)) &&
+    [...observer.sees].every(({ name }) => sameValues(lookup(first, name), lookup(second, name))) &&
+    observer.releases.every(({ expression }) => evaluate(expression, first) === evaluate(expression, second))
+  );
+}
+
+function evaluate(expression: Expression, state: State): bigint {
+  const valueOf = (part: Expression): bigint => evaluate(part, state);
+  switch (expression.kind) {
+    case 'constant':
+      return expression.value;
+    case 'read':
+      return lookup(state, expression.variable.name)[0];
+    case 'element':
+      return lookup(state, expression.variable.name)[Number(valueOf(expression.index))];
+    case 'unary':
+      return applyUnary(expression.operator, valueOf(expression.operand), expression.type);
+    case 'convert':
+      return convertValue(valueOf(expression.operand), expression.type);
+    case 'binary': {
+      const { operator, left, right } = expression;
+      return applyBinary(operator, valueOf(left), valueOf(right), left.type, right.type);
+    }
+    case 'conditional':
+      return valueOf(valueOf(expression.condition) ? expression.whenTrue : expression.whenFalse);
+    case 'logical': {
+      const left = valueOf(expression.left);
+      return (left !== 0n) === (expression.operator === '&&') ? valueOf(expression.right) : left;
+    }
+    case 'call':
+      throw new Error('a policy clause holds a call');
+  }
+}

@@ -1,0 +1,149 @@
+import type { Call, Expression, Site, Variable } from './expression';
+import type { SourceText, Span } from '../support/source';
+import type { ScalarType } from './types';
+
+/** A condition is always a bool. The `site` of an `if` or a loop is its head, without the body. */
+export type Statement =
+  | { readonly kind: 'skip' | 'break' | 'continue'; readonly site: Site }
+  | {
+      readonly kind: 'assign';
+      readonly target: Variable;
+      readonly index?: Expression;
+      readonly value: Expression;
+      readonly site: Site;
+      /** The left side, with its index. */
+      readonly targetSite: Site;
+    }
+  | {
+      readonly kind: 'declare';
+      readonly target: Variable;
+      /** One value for every element, or a single one that fills the variable. */
+      readonly values: readonly Expression[];
+      readonly site: Site;
+      readonly targetSite: Site;
+    }
+  | { readonly kind: 'call'; readonly call: Call; readonly site: Site }
+  | {
+      readonly kind: 'if';
+      readonly condition: Expression;
+      readonly whenTrue: readonly Statement[];
+      readonly whenFalse: readonly Statement[];
+      readonly site: Site;
+    }
+  | {
+      readonly kind: 'loop';
+      readonly condition: Expression;
+      readonly body: readonly Statement[];
+      /** Runs after the body, and after `continue`. */
+      readonly advance: readonly Statement[];
+      readonly site: Site;
+    }
+  /**
+   * A `goto` leads forward to its `label`, and never into a loop. Labels are numbered within a procedure.
+   * A local whose `declare` is jumped over keeps its value, which is 0 when the call starts.
+   */
+  | { readonly kind: 'goto' | 'label'; readonly label: number; readonly site: Site }
+  | {
+      /** The run stops unless the condition holds. Under `ct` the observer sees whether a run faults. */
+      readonly kind: 'require';
+      readonly condition: Expression;
+      /** It is an error if an admitted run can stop for being `unsupported`. */
+      readonly reason: 'fault' | 'unsupported';
+      /** Only a size that the policy left out is in the way. That rules out "secure", but a leak is still reported. */
+      readonly lacksSize?: boolean;
+      readonly message: string;
+      readonly site: Site;
+    }
+  /** Shows a value to a constant-time observer. `what` names it, as in "the address of a memory access". */
+  | {
+      readonly kind: 'observe';
+      readonly value: Expression;
+      readonly what: string;
+      readonly measure: 'object' | 'offset' | 'length';
+      readonly site: Site;
+    }
+  | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site };
+
+export interface Parameter {
+  readonly variable: Variable;
+  readonly byReference: boolean;
+  readonly site: Site;
+}
+
+/** Text that `Site` numbers point into. */
+export interface Sited {
+  /** The offset in the source that `sites` are relative to, but for those in included files. */
+  readonly origin: number;
+  readonly sites: readonly Span[];
+}
+
+export interface Procedure extends Sited {
+  readonly name: string;
+  /** The procedure's name in its heading. */
+  readonly site: Site;
+  readonly parameters: readonly Parameter[];
+  readonly result?: ScalarType;
+  /** By slot, parameters first. Each declaration has a slot of its own, so names may repeat. */
+  readonly locals: readonly Variable[];
+  readonly body: readonly Statement[];
+}
+
+export interface Global extends Variable {
+  readonly level: string;
+  /** A value for each element. Absent for an input. */
+  readonly initial?: readonly bigint[];
+  /** Set for one that is neither input nor output, such as a table. A witness names it only on its path. */
+  readonly isHidden?: boolean;
+  /** The name in its declaration. */
+  readonly span: Span;
+}
+
+export const PROPERTIES = ['ti', 'ts', 'ct'] as const;
+export type Property = (typeof PROPERTIES)[number];
+
+export interface Lattice {
+  /** Each level comes after all that are below it, so the top is last. */
+  readonly levels: readonly string[];
+  /** For each level, the levels at or below it. */
+  readonly atOrBelow: ReadonlyMap<string, ReadonlySet<string>>;
+}
+
+/** An expression over globals, with no call and no possible fault. */
+export interface PolicyClause extends Sited {
+  readonly expression: Expression;
+  readonly span: Span;
+}
+
+export interface Release extends PolicyClause {
+  /** Absent when every observer learns the value. */
+  readonly to?: string;
+}
+
+export interface Policy {
+  readonly property: Property;
+  readonly lattice: Lattice;
+  /** Each is a bool. */
+  readonly assumptions: readonly PolicyClause[];
+  readonly releases: readonly Release[];
+}
+
+export const MAIN = 'main';
+
+export interface Program {
+  readonly source: SourceText;
+  /** The number of bits of `int`. */
+  readonly width: number;
+  readonly globals: readonly Global[];
+  /** Holds `MAIN`. */
+  readonly procedures: ReadonlyMap<string, Procedure>;
+  readonly policy: Policy;
+  /** Set where a fault is undefined behaviour, and so earns a warning under every property. */
+  readonly warnsOfFaults?: boolean;
+  /** What pointers can point into, by number, for witnesses. An array has `elementSize`, in bytes. */
+  readonly objects?: ReadonlyMap<bigint, { readonly name: string; readonly elementSize?: bigint }>;
+}
+
+export function spanOf(owner: Sited, site: Site): Span {
+  const span = owner.sites[site];
+  return span.file === undefined ? { start: owner.origin + span.start, end: owner.origin + span.end } : span;
+}

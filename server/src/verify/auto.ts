@@ -1,0 +1,42 @@
+import { DependenceAnalysis } from '../engines/dependence/analysis';
+import { inputsIn, type Summary } from '../engines/dependence/summary';
+import type { Global } from '../ir/program';
+import type { Goal, Report } from '../engines/goal';
+import type { Resources } from '../engines/resources';
+import type { Subject } from '../engines/subject';
+import { ExactCheck } from './exact';
+import type { Tuning } from './strategy';
+import { findByTesting } from '../engines/testing/testing';
+
+/** Cheapest first: dependence can only prove, testing can only refute, and BDDs decide the rest. */
+export function decideAutomatically(
+  subject: Subject,
+  goals: readonly Goal[],
+  resources: Resources,
+  report: Report,
+  tuning: Tuning,
+  onProgress?: (message: string) => void,
+): void {
+  const { system, cache } = subject;
+  const summary = new DependenceAnalysis(system, cache?.summaries, resources.poll).summaryOf(system.routines[0]);
+  const suspects = new Map<Goal, readonly Global[]>();
+  for (const goal of goals) {
+    resources.poll();
+    const secrets = tuning.dependency ? secretsBehind(goal, summary) : goal.observer.secrets;
+    if (secrets.length > 0) suspects.set(goal, secrets);
+    else report(goal, undefined, 'dependency');
+  }
+  if (suspects.size > 0 && tuning.testing) {
+    for (const [goal, witness] of findByTesting(subject, suspects, resources.poll)) {
+      suspects.delete(goal);
+      report(goal, witness, 'testing');
+    }
+  }
+  if (suspects.size > 0) new ExactCheck(subject, [...suspects.keys()], resources, report).run(tuning, onProgress);
+}
+
+function secretsBehind(goal: Goal, summary: Summary): Global[] {
+  const sources = goal.kind === 'value' ? (summary.outputs.get(goal.sink.name) ?? 0n) : summary[goal.kind];
+  const names = new Set(inputsIn(summary, sources));
+  return names.size === 0 ? [] : goal.observer.secrets.filter(({ name }) => names.has(name));
+}

@@ -1,0 +1,128 @@
+import type { Circuit } from '../engines/circuit/circuit';
+import { Secrecy } from '../engines/circuit/secrecy';
+import { LimitError } from '../support/budget';
+import type { Observer } from '../ir/policy';
+import { lockstep } from '../pushdown/lockstep';
+import { admittedGate, releaseGates } from '../engines/circuit/circuit-view';
+import type { Goal, Report, Witness } from '../engines/goal';
+import { OneRun } from '../engines/symbolic/one-run';
+import type { Resources } from '../engines/resources';
+import { decideByComposition } from '../engines/symbolic/self-composition';
+import type { Subject } from '../engines/subject';
+import { CircuitCheck } from '../engines/circuit/circuit-check';
+import { fingerprintOf, independentParts } from '../engines/circuit/parts';
+import { questionFor, type Question } from '../engines/circuit/question';
+import type { Tuning } from './strategy';
+import type { Strategy } from '../engines/strategy';
+
+interface Part {
+  readonly questions: readonly Question[];
+  readonly secrecy: Secrecy;
+  /** The signatures of the tries that left something undecided. */
+  readonly failures: Set<string>;
+  /** Absent for a part that is not to be remembered. */
+  readonly fingerprint?: string;
+}
+
+/** Decides goals with BDDs, cheapest strategy first, so that one hard goal does not keep the others waiting. */
+export class ExactCheck {
+  private readonly open: Set<Goal>;
+  private readonly witnesses = new Map<Goal, Witness | undefined>();
+
+  constructor(
+    private readonly subject: Subject,
+    goals: readonly Goal[],
+    private readonly resources: Resources,
+    private readonly report: Report,
+  ) {
+    this.open = new Set(goals);
+  }
+
+  run(tuning: Tuning, onProgress?: (message: string) => void): void {
+    const { subject, resources, open } = this;
+    const circuit = resources.within(Infinity, () => subject.circuit(resources, tuning.unrolling));
+    const observers = new Set([...open].map(({ observer }) => observer));
+    const parts = circuit ? [...observers].flatMap((observer) => this.partsFor(observer, circuit)) : [];
+    for (const part of parts) this.recall(part);
+    for (const strategy of tuning.strategies) {
+      if (open.size === 0) return;
+      onProgress?.(describe(strategy));
+      if (strategy.relational) this.decideRelationally(strategy);
+      else if (circuit) for (const part of parts) this.decidePart(part, circuit, strategy);
+      for (const part of parts) this.remember(part);
+    }
+    // The last strategies have no bound on work, so only their size can have stopped them.
+    if (open.size > 0) throw new LimitError(resources.shortage);
+  }
+
+  private partsFor(observer: Observer, circuit: Circuit): Part[] {
+    const { subject } = this;
+    const released = observer.releases.map((clause) => circuit.atStart(subject.termOf(clause)));
+    const secrecy = new Secrecy(new Set(observer.secrets.map((secret) => subject.cellOf(secret))), released);
+    const questions = [...this.open]
+      .filter((goal) => goal.observer === observer)
+      .map((goal) => {
+        this.resources.poll();
+        return questionFor(goal, subject, circuit, secrecy);
+      });
+    for (const { goal, shown } of questions) if (shown.length === 0) this.settle(goal, undefined, 'dependency');
+    const policy = [admittedGate(subject, circuit), ...releaseGates(subject, circuit).values()];
+    return independentParts(questions.filter(({ shown }) => shown.length > 0)).map((part) => ({
+      questions: part,
+      secrecy,
+      failures: new Set(),
+      // A timing question also rests on the order of events and on the code of regions, which its gates do not show.
+      fingerprint: subject.cache && part[0].goal.kind !== 'timing' ? fingerprintOf(part, policy) : undefined,
+    }));
+  }
+
+  private decidePart({ questions, secrecy, failures }: Part, circuit: Circuit, strategy: Strategy): void {
+    const { subject, resources } = this;
+    const left = questions.filter(({ goal }) => this.open.has(goal));
+    if (left.length === 0) return;
+    const check = new CircuitCheck(subject, circuit, secrecy, left, strategy, resources);
+    if (failures.size > 0 && failures.has(check.signature)) return;
+    for (const question of left) {
+      const answer = resources.within(strategy.work, () => check.answer(question)) ?? 'undecided';
+      if (answer !== 'undecided') this.settle(question.goal, answer === 'holds' ? undefined : answer);
+    }
+    if (left.some(({ goal }) => this.open.has(goal))) failures.add(check.signature);
+  }
+
+  private decideRelationally({ work }: Strategy): void {
+    const { subject, resources } = this;
+    const goals = [...this.open];
+    const answers: Parameters<Report>[] = [];
+    const collect: Report = (...answer) => void answers.push(answer);
+    resources.within(work, () => {
+      if (goals[0].kind === 'timing') decideByComposition(subject, lockstep(subject.system), goals, resources, collect);
+      else new OneRun(subject, resources).decide(goals, collect);
+    });
+    for (const [goal, witness] of answers) this.settle(goal, witness);
+  }
+
+  private recall({ questions, fingerprint }: Part): void {
+    const known = fingerprint === undefined ? undefined : this.subject.cache?.verdicts.recall(fingerprint);
+    known?.forEach((witness, index) => this.settle(questions[index].goal, witness));
+  }
+
+  private remember({ questions, fingerprint }: Part): void {
+    if (fingerprint === undefined || questions.some(({ goal }) => this.open.has(goal))) return;
+    this.subject.cache?.verdicts.remember(
+      fingerprint,
+      questions.map(({ goal }) => this.witnesses.get(goal)),
+    );
+  }
+
+  private settle(...[goal, witness, step]: Parameters<Report>): void {
+    this.open.delete(goal);
+    this.witnesses.set(goal, witness);
+    this.report(goal, witness, step);
+  }
+}
+
+function describe({ relational, inputBits, reorder }: Strategy): string {
+  if (inputBits !== undefined) return `looking for a leak among inputs of ${inputBits} bits`;
+  if (relational) return 'computing the reachable states';
+  return reorder ? 'model checking with a better variable order' : 'model checking';
+}

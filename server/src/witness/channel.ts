@@ -1,0 +1,71 @@
+// What a termination or timing leak shows in place of final values.
+import type { Poll } from '../support/budget';
+import { Machine } from '../interpreter/machine';
+import type { Program } from '../ir/program';
+import { attempt } from '../engines/limits';
+import type { Leak } from './leak';
+import { parseState } from './shown-state';
+import { traceLeak } from './trace';
+import type { TraceRow, TraceStep } from './trace-data';
+import { Outline } from './trace-outline';
+import { variablesOf } from './trace-state';
+import { counted, printable } from '../support/text';
+
+const STEPS_PER_POLL = 4096;
+const MAX_REPEATING_VARIABLES = 8;
+
+/** How the run that does not finish fails to. */
+export interface Fate {
+  readonly words: string;
+  /** Where it goes round forever, and the variables in scope there, a line each. */
+  readonly repeats?: { readonly line: number; readonly state: readonly string[] };
+}
+
+export const UNKNOWN_FATE: Fate = { words: 'does not finish' };
+
+export function fateOf(program: Program, leak: Leak, poll: Poll): Fate {
+  return attempt(() => replayFate(program, leak, poll)) ?? UNKNOWN_FATE;
+}
+
+function replayFate(program: Program, { kind, replayed, runs }: Leak, poll: Poll): Fate {
+  const stuck = runs.find(({ final }) => !final);
+  if (kind !== 'termination' || !replayed || !stuck) return UNKNOWN_FATE;
+  const machine = new Machine(program, parseState(stuck.initial));
+  let isCall = false;
+  for (let steps = 0; !machine.stop; steps++) {
+    if (steps % STEPS_PER_POLL === 0) poll();
+    isCall = machine.instruction.op === 'call';
+    machine.execute();
+  }
+  const { stop, frame, instruction } = machine;
+  if (stop.kind !== 'endless') return stop.kind === 'fault' ? { words: 'faults' } : UNKNOWN_FATE;
+
+  // A call is seen to repeat from just inside it, where only its parameters are in scope.
+  const locals = Outline.of(frame.code.procedure).localsAfter(isCall ? undefined : instruction.site);
+  const { variables, unlisted } = variablesOf([machine, machine], machine, locals, program.source.excerpt(stop.span));
+  const shown = variables.slice(0, MAX_REPEATING_VARIABLES);
+  const hidden = variables.length - shown.length + unlisted;
+  const state = [
+    ...shown.map(({ name, values }) => printable(`${name} = ${values[0]}`)),
+    ...(hidden > 0 ? [`(${counted(hidden, 'more variable')})`] : []),
+  ];
+  const { line } = program.source.locate(stop.span);
+  return { words: isCall ? 'recurses forever' : 'loops forever', repeats: { line, state } };
+}
+
+/** The first branch, index or division at which the runs of a timing leak differ. Absent if it is out of reach. */
+export function partingStep(program: Program, leak: Leak, poll: Poll): TraceStep | undefined {
+  return leak.replayed ? recordedSteps(program, leak, poll)?.find(({ marks }) => marks.includes('leak')) : undefined;
+}
+
+/** The aligned steps of the two runs, with no folds. Absent if tracing them takes too long. */
+export function recordedSteps(program: Program, leak: Leak, poll: Poll): TraceStep[] | undefined {
+  return attempt(() => {
+    poll();
+    return traceLeak(program, leak, poll).rows.flatMap(stepsIn);
+  });
+}
+
+function stepsIn(row: TraceRow): TraceStep[] {
+  return row.kind === 'fold' ? row.rows.flatMap(stepsIn) : [row];
+}

@@ -1,0 +1,132 @@
+import type { Instruction } from '../interpreter/instructions';
+import type { Machine } from '../interpreter/machine';
+import { lookup } from '../support/lookup';
+import { areAlike } from '../ir/policy';
+import { MAIN, spanOf, type Global, type Program } from '../ir/program';
+import type { Span } from '../support/source';
+import { initialState, sameValues, type State } from '../ir/state';
+import type { Goal, Witness } from '../engines/goal';
+import { OneRun } from '../engines/symbolic/one-run';
+import type { Resources } from '../engines/resources';
+import type { Leak, PathStep, Run } from './leak';
+import type { Subject } from '../engines/subject';
+import { stepsOf, type CauseStep } from './cause';
+import { replay } from './replay';
+import { showState } from './shown-state';
+import type { TwinRun } from './twin-run';
+
+/** Without a `time`, it is where a run stopped. */
+type Step = Pick<CauseStep, 'span' | 'message'> & Partial<CauseStep>;
+
+interface Story {
+  readonly steps: readonly Step[];
+  readonly transition: Step;
+}
+
+const MAX_PATH_STEPS = 200;
+
+/** Replays a witness and traces its leak. Throws if the runs do not show the leak: that would be a false alarm. */
+export function explain(subject: Subject, goal: Goal, witness: Witness, resources: Resources, maxSteps?: number): Leak {
+  const { program } = subject;
+  const { observer } = goal;
+  const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources, maxSteps);
+  const finalStateOf = (inputs: State): State | undefined =>
+    new OneRun(subject, resources.limitedTo(Infinity)).finalState(inputs);
+  const isCutShort = ({ stop }: Machine): boolean => !stop || stop.kind === 'step-limit';
+  const finals = twins.machines.map((machine, run) => {
+    if (isCutShort(machine)) return finalStateOf(witness[run]);
+    return machine.stop?.kind === 'finished' ? machine.globals() : undefined;
+  });
+  if (!areAlike(program, observer, witness) || !confirms(goal, twins, finals)) {
+    throw new Error('the two runs that the checker found do not show a leak when replayed');
+  }
+
+  const initials = witness.map((inputs) => initialState(program, inputs));
+  const sources = observer.secrets.filter(
+    ({ name }) => !sameValues(lookup(initials[0], name), lookup(initials[1], name)),
+  );
+  const { steps, transition } = storyOf(program, goal, twins);
+  const runOf = (run: number): Run => {
+    const final = finals[run];
+    return { initial: showState(program, initials[run]), final: final ? showState(program, final) : null };
+  };
+  return {
+    kind: goal.kind,
+    observer: observer.level,
+    ...(goal.kind === 'value' && { sink: goal.sink.name }),
+    sources: sources.map(({ name }) => name),
+    message: messageOf(goal, sources, twins, transition),
+    location: program.source.locate(transition.span),
+    path: shorten(steps, transition).map(({ span, message }): PathStep => ({
+      location: program.source.locate(span),
+      message,
+    })),
+    runs: [runOf(0), runOf(1)],
+    replayed,
+  };
+}
+
+function confirms(goal: Goal, twins: TwinRun, [first, second]: readonly (State | undefined)[]): boolean {
+  if (goal.kind === 'timing') return twins.parting !== undefined || twins.machines[0].stop?.kind === 'step-limit';
+  if (goal.kind === 'termination') return (first === undefined) !== (second === undefined);
+  const { name } = goal.sink;
+  return first !== undefined && second !== undefined && !sameValues(lookup(first, name), lookup(second, name));
+}
+
+export function storyOf(program: Program, goal: Goal, twins: TwinRun): Story {
+  const [first, second] = twins.machines;
+  if (goal.kind === 'value') {
+    const place = lookup(first.executable.globals, goal.sink.name);
+    const others = second.valuesAt(place);
+    const element = first.valuesAt(place).findIndex((value, index) => value !== others[index]);
+    const steps = stepsOf(twins.causeAt(place.offset + element));
+    const transition = steps.find(({ written }) => written && goal.observer.sees.has(written));
+    if (transition && element >= 0 && twins.machines.every(({ stop }) => stop?.kind === 'finished'))
+      return { steps, transition };
+  }
+  const steps: Step[] = stepsOf(twins.parting);
+  if (goal.kind === 'timing' && steps.length > 0) return { steps, transition: steps[steps.length - 1] };
+  const run = twins.machines.findIndex(({ stop }) => stop?.kind !== 'finished');
+  const stop = twins.machines[run]?.stop;
+  const main = lookup(program.procedures, MAIN);
+  const span: Span = stop && stop.kind !== 'finished' ? stop.span : spanOf(main, main.site);
+  const reason =
+    stop && stop.kind !== 'finished' && stop.kind !== 'step-limit' ? stop.message : 'too long to replay from here';
+  const transition = { span, message: `run ${run + 1}: ${reason}` };
+  return { steps: [...steps, transition], transition };
+}
+
+function messageOf(goal: Goal, sources: readonly Global[], twins: TwinRun, { written }: Step): string {
+  const named = sources.map(({ level, name }) => `${level} '${name}'`);
+  const subject = named.length > 1 ? `${named.slice(0, -1).join(', ')} and ${named.at(-1)}` : named[0];
+  const verb = (stem: string): string => (named.length > 1 ? stem : `${stem}s`);
+  if (goal.kind === 'value') {
+    const through = written && written !== goal.sink ? ` through '${written.name}'` : '';
+    return `${subject} ${verb('flow')} to ${goal.sink.level} '${goal.sink.name}'${through}`;
+  }
+  const observed = describeObservation(twins.parting?.step?.instruction);
+  return `${subject} ${verb('decide')} ${goal.kind === 'timing' ? observed : 'whether the run finishes'}, which ${goal.observer.level} can observe`;
+}
+
+function describeObservation(instruction?: Instruction): string {
+  switch (instruction?.op) {
+    case undefined:
+      return 'the timing';
+    case 'branch':
+      return 'a branch';
+    case 'binary':
+      return 'an operand of a division';
+    case 'require':
+      return 'a fault';
+    case 'observe':
+      return instruction.statement.what;
+    default:
+      return 'an array index';
+  }
+}
+
+/** Keeps both ends of a very long path, and its leaking transition. */
+export function shorten(steps: readonly Step[], transition: Step): readonly Step[] {
+  const half = MAX_PATH_STEPS / 2;
+  return steps.filter((step, index) => index < half || index >= steps.length - half || step === transition);
+}

@@ -1,0 +1,56 @@
+import { LongLoops, type LoopSkipper } from '../interpreter/long-loops';
+import type { Machine } from '../interpreter/machine';
+import { run } from '../interpreter/run';
+import type { Witness } from '../engines/goal';
+import type { Resources } from '../engines/resources';
+import type { Leak } from './leak';
+import type { Subject } from '../engines/subject';
+import { loopSkipperFor } from './loop-skipper';
+import { TwinRun } from './twin-run';
+
+export interface Replay {
+  readonly twins: TwinRun;
+  /** Whether the interpreter took every step that shows the leak. */
+  readonly isComplete: boolean;
+}
+
+/** Takes both runs to their ends: step by step if the interpreter's limit allows, else skipping their long loops. */
+export function replay(
+  subject: Subject,
+  kind: Leak['kind'],
+  witness: Witness,
+  resources: Resources,
+  maxSteps?: number,
+): Replay {
+  const { program } = subject;
+  const { poll } = resources;
+  const summarise = loopSkipperFor(subject, resources);
+  const replayOnce = (maySkip: boolean): Replay => {
+    const twins = new TwinRun(program, witness, kind, poll, undefined, maxSteps);
+    // A loop that reads what differs could hide the first difference in timing.
+    const skipper: LoopSkipper = (machine) => {
+      const skip = summarise(machine);
+      return kind === 'timing' && !twins.parting && skip?.read.some((address) => twins.causeAt(address))
+        ? undefined
+        : skip;
+    };
+    const allowSkipping = (): void =>
+      twins.machines.forEach((machine) => (machine.longLoops ??= new LongLoops(skipper)));
+    if (maySkip) allowSkipping();
+    twins.replay();
+    const showsTiming = twins.parting !== undefined && twins.machines.every(tookEveryStep);
+    if (kind === 'timing') allowSkipping();
+    twins.finish(0);
+    twins.finish(1);
+    return { twins, isComplete: kind === 'timing' ? showsTiming : twins.machines.every(tookEveryStep) };
+  };
+  const quick = replayOnce(true);
+  if (quick.isComplete || quick.twins.machines.some(({ stop }) => stop?.kind === 'step-limit')) return quick;
+  return witness.every((inputs) => run(program, inputs, { poll, maxSteps }).kind !== 'step-limit')
+    ? replayOnce(false)
+    : quick;
+}
+
+function tookEveryStep({ stop, longLoops }: Machine): boolean {
+  return stop?.kind !== 'step-limit' && !longLoops?.skips.length;
+}

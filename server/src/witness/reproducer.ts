@@ -1,0 +1,139 @@
+import { memoize } from '../support/lookup';
+import type { Leak, Run, ShownValue } from './leak';
+import type { EntryDescription, FieldDescription, ObjectDescription } from '../frontend/c/entry-description';
+import { defineDirective } from '../frontend/c/preprocess/headers';
+
+/** The first line of every such program, by which one is known to be safe to overwrite. */
+export const WITNESS_HEADING = '// Two runs that show a leak, written by twinrun.';
+
+const RENAMED_MAIN = 'twinrun_checked_main';
+const VALUES_PER_LINE = 12;
+
+export interface WitnessSubject {
+  readonly entry: EntryDescription;
+  /** The checked file, as the witness's `#include` must name it. */
+  readonly include: string;
+  readonly defines: readonly string[];
+}
+
+/** A C program that calls the function on each run's inputs. It includes the checked file, to reach what is `static`. */
+export function witnessMain(subject: WitnessSubject, leak: Leak): string {
+  const { include, defines } = subject;
+  const { file = include, line } = leak.location;
+  // A run that does not finish would keep the other from starting.
+  const order = leak.runs[0].final ? [1, 2] : [2, 1];
+  const lines = [
+    WITNESS_HEADING,
+    `// At ${file}:${line}, ${leak.message}.`,
+    ...(leak.kind === 'timing' ? ['// The runs part on that line: a breakpoint there shows it.'] : []),
+    '// Compile this file alone, with -fwrapv and the -I options of the check.',
+    ...['__TWINRUN__', ...defines].map(defineDirective),
+    `#define main ${RENAMED_MAIN}`,
+    `#include "${include.replaceAll('\\', '/')}"`,
+    '#undef main',
+    '',
+    '#include <stdio.h>',
+    '#include <string.h>',
+    ...leak.runs.flatMap((run, index) => [
+      '',
+      `static void twinrun_run_${index + 1}(void) {`,
+      ...runBody(subject, leak, run, `run ${index + 1}`).map((statement) => `  ${statement}`),
+      '}',
+    ]),
+    '',
+    'int main(void) {',
+    '  setvbuf(stdout, NULL, _IONBF, 0);',
+    ...order.map((number) => `  twinrun_run_${number}();`),
+    '  return 0;',
+    '}',
+  ];
+  // A line end in a file's name must not let the rest of the name out of its comment.
+  return lines.map((text) => `${text.replace(/\p{Cc}/gu, '?')}\n`).join('');
+}
+
+function runBody({ entry }: WitnessSubject, leak: Leak, run: Run, label: string): string[] {
+  const byRole = new Map<ObjectDescription['role'], ObjectDescription[]>();
+  for (const object of entry.objects) memoize(byRole, object.role, () => []).push(object);
+  const having = (...roles: ObjectDescription['role'][]): ObjectDescription[] =>
+    roles.flatMap((role) => byRole.get(role) ?? []);
+  const inputFields = ({ fields }: ObjectDescription): FieldDescription[] =>
+    fields.filter(({ global }) => Object.hasOwn(run.initial, global));
+  const isSettable = ({ role, isConst }: ObjectDescription): boolean => role !== 'static-local' && !isConst;
+  const inputs = having('pointee', 'parameter', 'global', 'static-local');
+  const [result] = having('result');
+  const call = `${entry.name === 'main' ? RENAMED_MAIN : entry.name}(${entry.arguments.join(', ')});`;
+
+  return [
+    ...having('pointee', 'parameter').map(({ declaration }) => `static ${declaration};`),
+    ...inputs
+      .filter(isSettable)
+      .flatMap((object) => [
+        ...inputFields(object).flatMap((field) => store(object, field, run.initial[field.global], leak)),
+        ...object.pointers.map(({ access, pointee = '0' }) => `${object.name}${access} = ${pointee};`),
+      ]),
+    ...inputs
+      .filter((object) => !isSettable(object))
+      .flatMap(inputFields)
+      .map(({ global }) => `// Out of reach from here: '${global}' should start at ${run.initial[global]}.`),
+    ...(run.final || leak.kind === 'timing' ? [] : [`puts("${label} starts, and faults or never ends");`]),
+    ...(result ? [`${result.declaration} = ${call}`, `(void)${result.name};`] : [call]),
+    ...(report(having('pointee', 'global', 'result'), leak, label) ?? [`puts("${label} finished");`]),
+  ];
+}
+
+function store(object: ObjectDescription, field: FieldDescription, value: ShownValue, { sources }: Leak): string[] {
+  const note = sources.includes(field.global) ? ' // differs between the runs' : '';
+  const values = [value].flat().map(literal);
+  if (!Array.isArray(value) && field.access !== undefined)
+    return [`${object.name}${field.access} = ${values[0]};${note}`];
+
+  // An initialiser fills in the zeros at the end.
+  const given = values.slice(
+    0,
+    Math.max(
+      0,
+      values.findLastIndex((text) => text !== '0'),
+    ) + 1,
+  );
+  const type = `${field.typeText}[${values.length}]`;
+  const [opening, closing] = [`memcpy(${addressOf(object, field)}, (${type}){`, `}, sizeof(${type}));${note}`];
+  if (given.length <= VALUES_PER_LINE) return [opening + given.join(', ') + closing].map(guardCommas);
+  const rows = Array.from({ length: Math.ceil(given.length / VALUES_PER_LINE) }, (_, row) =>
+    given.slice(row * VALUES_PER_LINE, (row + 1) * VALUES_PER_LINE),
+  );
+  return [guardCommas(opening), ...rows.map((row) => `  ${row.join(', ')},`), closing];
+}
+
+/** `memcpy` may be a macro, which would split its arguments at the commas between braces. */
+function guardCommas(call: string): string {
+  return call.replace('memcpy', '(memcpy)');
+}
+
+/** Prints the variable that leaks. */
+function report(objects: readonly ObjectDescription[], { sink }: Leak, label: string): string[] | undefined {
+  for (const object of objects) {
+    const field = object.fields.find(({ global }) => global === sink);
+    if (!field) continue;
+    const [format, type] = field.typeText.startsWith('unsigned')
+      ? ['%llu', 'unsigned long long']
+      : ['%lld', 'long long'];
+    const element = `((${field.typeText} *)(${addressOf(object, field)}))[twinrun_i]`;
+    return [
+      `fputs(${JSON.stringify(`${label}: ${sink} =`)}, stdout);`,
+      `for (int twinrun_i = 0; twinrun_i < ${field.length ?? 1}; twinrun_i++)`,
+      `  printf(" ${format}", (${type})${element});`,
+      `puts("");`,
+    ];
+  }
+  return undefined;
+}
+
+function addressOf({ name }: ObjectDescription, { access, byteOffset }: FieldDescription): string {
+  return access === undefined ? `(char *)&${name} + ${byteOffset}` : `&${name}${access}`;
+}
+
+function literal(value: string | boolean): string {
+  const number = BigInt(value);
+  if (number === -(2n ** 63n)) return `(${number + 1n} - 1)`;
+  return number >= 2n ** 63n ? `${number}u` : String(number);
+}

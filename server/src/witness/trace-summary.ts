@@ -1,0 +1,71 @@
+import { describeBits } from './bits';
+import type { Leak } from './leak';
+import type { Pair, Trace, TraceStep } from './trace-data';
+
+const MAX_REPEATING_VARIABLES = 6;
+
+type Account = Pick<Trace, 'summary' | 'outcomes'>;
+
+/** Says what the two runs show, in the terms of the leak's kind. */
+export function summarize(leak: Leak, steps: readonly TraceStep[]): Omit<Trace, 'rows'> {
+  const { summary, outcomes } = { value: ofValue, termination: ofTermination, timing: ofTiming }[leak.kind](
+    leak,
+    steps,
+  );
+  const sources = new Intl.ListFormat('en').format(leak.sources.map((name) => `'${name}'`));
+  return {
+    summary: `The runs start the same but for ${sources}. ${summary}`,
+    outcomes,
+    remarks: [
+      ...(leak.bits === undefined ? [] : [`It ${describeBits(leak.bits)}.`]),
+      ...(leak.replayed
+        ? []
+        : ['A run was too long to replay, so the steps stop early. The outcome comes from the model checker.']),
+    ],
+  };
+}
+
+function ofValue({ observer }: Leak, steps: readonly TraceStep[]): Account {
+  const [first, second] = steps[steps.length - 1].effects;
+  return {
+    summary: `At the end ${observer} sees ${first} in run 1, and ${second} in run 2.`,
+    outcomes: [`ends with ${first}`, `ends with ${second}`],
+  };
+}
+
+function ofTermination({ runs, location }: Leak, steps: readonly TraceStep[]): Account {
+  const stuck = runs[0].final ? 1 : 0;
+  const stop = steps.find(({ kind, effects }) => kind === 'stop' && effects[stuck] !== null);
+  const outcome = stop ? fateOf(stop) : `does not get past line ${location.line}`;
+  const state = (stop?.variables ?? []).map(({ name, values }) => `${name} = ${values[stuck]}`);
+  const isCut = state.length > MAX_REPEATING_VARIABLES;
+  const repeats = stop?.stop === 'loop' || stop?.stop === 'call';
+  const detail = repeats
+    ? `: it keeps coming back to the same state, with ${state.slice(0, MAX_REPEATING_VARIABLES).join(', ')}${isCut ? ', …' : ''}`
+    : stop?.stop === 'fault'
+      ? `: ${stop.effects[stuck]}`
+      : '';
+  return {
+    summary: `Run ${2 - stuck} finishes. Run ${stuck + 1} ${outcome}${detail}.`,
+    outcomes: stuck === 0 ? [outcome, 'finishes'] : ['finishes', outcome],
+  };
+}
+
+function fateOf({ stop, location: { line } }: TraceStep): string {
+  if (stop === 'loop') return `never leaves the loop at line ${line}`;
+  if (stop === 'call') return `never returns from the call at line ${line}`;
+  return stop === 'fault' ? `faults at line ${line}` : 'does not finish';
+}
+
+function ofTiming({ observer, replayed, location: { line } }: Leak, steps: readonly TraceStep[]): Account {
+  const step = steps.find(({ kind, marks }) => kind === 'step' && marks.includes('leak'));
+  if (!step || !replayed) {
+    const summary = `They differ in a branch, an index or a division, which ${observer} can time.`;
+    return { summary, outcomes: ['is too long to replay', 'is too long to replay'] };
+  }
+  const outcomes: Pair<string> = [`gets ${step.effects[0]} at line ${line}`, `gets ${step.effects[1]} at line ${line}`];
+  return {
+    summary: `They take the same branches, indices and divisions up to line ${line}, where ${step.note}. That can show in the running time.`,
+    outcomes,
+  };
+}

@@ -1,0 +1,73 @@
+import type { Poll } from '../support/budget';
+import type { Program } from '../ir/program';
+import { goalsOf } from '../engines/goal';
+import type { Leak } from './leak';
+import { shorten, storyOf } from './explain';
+import { parseState } from './shown-state';
+import { Census } from './trace-census';
+import type { Mark, Trace } from './trace-data';
+import { endRows, startRows, unreachedRow } from './trace-ends';
+import { foldEntries } from './trace-fold';
+import { Recorder, type Landmark } from './trace-recorder';
+import { isStep } from './trace-steps';
+import { summarize } from './trace-summary';
+import { TwinRun, type TwinListener } from './twin-run';
+
+/** Its end is out of reach, so its start will do. */
+const STEPS_OF_AN_OVERLONG_RUN = 10_000;
+
+/** The two runs of a leak, aligned step by step. Its size is bounded, however long the runs are. */
+export function traceLeak(program: Program, leak: Leak, poll?: Poll): Trace {
+  const census = new Census();
+  const counted = replay(program, leak, poll, (runs, { machines }) => {
+    if (isStep(runs, machines)) census.count(runs, machines[runs[0]]);
+  });
+  census.close();
+
+  const recorder = new Recorder(program, census, landmarksOf(program, leak, counted), leak, poll);
+  const recorded = replay(program, leak, poll, (runs, { machines, time }) => recorder.before(runs, machines, time));
+  recorder.catchUp(recorded.machines);
+
+  const middle = recorder.entries.flatMap(({ step }) => step ?? []);
+  const start = startRows(program, leak);
+  const unreached = middle.some(({ marks }) => marks.includes('leak')) ? [] : [unreachedRow(program, leak)];
+  const end = [...unreached, ...endRows(program, leak)];
+  const steps = [...start, ...middle, ...end];
+  return { ...summarize(leak, steps), rows: [...start, ...foldEntries(program.source, recorder.entries), ...end] };
+}
+
+function replay(
+  program: Program,
+  { runs, kind, replayed }: Leak,
+  poll: Poll | undefined,
+  listener: TwinListener,
+): TwinRun {
+  const inputs = [parseState(runs[0].initial), parseState(runs[1].initial)] as const;
+  const twins = new TwinRun(program, inputs, kind, poll, listener, replayed ? undefined : STEPS_OF_AN_OVERLONG_RUN);
+  twins.replay();
+  if (kind !== 'timing') for (const run of [0, 1] as const) twins.finish(run);
+  return twins;
+}
+
+/** The steps of the path, by their time in the replay. */
+function landmarksOf(program: Program, leak: Leak, twins: TwinRun): Map<number, Landmark> {
+  const goal = goalsOf(program).find(
+    (each) =>
+      each.kind === leak.kind &&
+      each.observer.level === leak.observer &&
+      (each.kind !== 'value' || each.sink.name === leak.sink),
+  );
+  if (!goal) throw new Error('the leak is not of this program');
+  const { steps, transition } = storyOf(program, goal, twins);
+  const path = shorten(steps, transition);
+  const parting = path.find(({ instruction }) => instruction?.op === 'branch') ?? path[0];
+  const landmarks = new Map<number, Landmark>();
+  for (const step of path) {
+    if (step.time === undefined) continue;
+    const marks: Mark[] = [];
+    if (step === parting) marks.push('parting');
+    marks.push(step === transition ? 'leak' : 'path');
+    landmarks.set(step.time, { marks, note: step.message });
+  }
+  return landmarks;
+}
