@@ -17,7 +17,7 @@ const CODE_EXPRESSIONS = [
 /** A front end's codes have sections and a test of their own. */
 function codesInSource() {
   const source = readdirSync(join(ROOT, 'server/src'), { recursive: true, encoding: 'utf8' })
-    .filter((file) => file.endsWith('.ts') && !/^(sif|c)\b/.test(file))
+    .filter((file) => file.endsWith('.ts') && !/^frontend.(sif|c)\b/.test(file))
     .map((file) => read('server/src', file))
     .join('\n');
   const expressions = CODE_EXPRESSIONS.flatMap((pattern) => [...source.matchAll(pattern)].map((match) => match[1]));
