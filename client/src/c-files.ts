@@ -12,14 +12,12 @@ import {
 } from 'vscode-languageclient/node';
 import type { Services } from './services';
 
-/** VS Code takes a `.h` file for C++. Other schemes hold old versions of a file, as in a diff. */
+/** VS Code takes most included files for C++. Other schemes hold old versions of a file, as in a diff. */
 const C_FILES = [
   { language: 'c', scheme: 'file' },
   { language: 'c', scheme: 'untitled' },
-  { language: 'cpp', scheme: 'file', pattern: '**/*.[hH]' },
+  { language: 'cpp', scheme: 'file', pattern: '**/*.{h,H,inc,inl,def}' },
 ];
-/** What a C file is likely to include. */
-export const INCLUDED_FILES = '**/*.{h,H,c,C,inc,inl,def}';
 
 /** C files get only these few features, so that navigation, outline, folding and colour stay with the C tooling. */
 export function register({ context, server: { client } }: Services): void {

@@ -18,15 +18,13 @@ const FEATURES = [verify, showWitness, compareModes, showRules, openExample, set
 let client: LanguageClient | undefined;
 
 export async function activate(context: ExtensionContext): Promise<void> {
-  const includedFiles = workspace.createFileSystemWatcher(cFiles.INCLUDED_FILES);
   client = new LanguageClient(
     'twinrun',
     'twinrun',
     { module: context.asAbsolutePath('dist/server.js'), transport: TransportKind.stdio },
     {
       documentSelector: [{ language: LANGUAGE_ID }],
-      synchronize: { fileEvents: includedFiles },
-      // So that the very first check already follows the user's settings.
+      // So that a file's very first errors already follow the user's settings.
       initializationOptions: () => workspace.getConfiguration().get(SETTINGS_SECTION),
       middleware: {
         // The server would show the witness as text. Here it has a view of its own.
@@ -36,7 +34,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
     },
   );
   const services: Services = { context, server: new Server(client), reports: new Reports() };
-  context.subscriptions.push(includedFiles, services.server, services.reports);
+  context.subscriptions.push(services.server, services.reports);
   for (const feature of FEATURES) feature.register(services);
   await client.start();
 }

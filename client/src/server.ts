@@ -55,6 +55,19 @@ export class Server implements Disposable {
     return this.statuses.get(this.uriOf(document));
   }
 
+  /** Ends when no check of the document is running, and at once if none is. */
+  whenChecked(document: TextDocument): Promise<void> {
+    return new Promise((resolve) => {
+      const look = (): void => {
+        if (this.statusOf(document)?.state === 'checking') return;
+        listener.dispose();
+        resolve();
+      };
+      const listener = this.onDidChangeStatus(look);
+      look();
+    });
+  }
+
   /** Shows cancellable progress if the work takes long. Undefined if it is cancelled, or fails and the user is told why. */
   async attempt<Result>(
     title: string,

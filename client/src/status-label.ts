@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { State, Status } from '../../server/src/lsp/protocol';
 import type { Property } from '../../server/src/ir/program';
 
@@ -38,9 +39,12 @@ export function labelFor(status: Status, editorVersion: number): StatusLabel {
     const properties = [...new Set(shown.map((each) => each.property))];
     const subject = shown.length > 1 ? `${shown.length} functions` : (shown[0]?.name ?? 'twinrun');
     const verdicts = shown.map((each) => `${each.name}: ${each.verdict}, ${PROPERTIES[each.property]}`);
+    const unsaved = state === 'stale' ? [] : (status.unsavedHeaders ?? []);
+    const caveat = `$(warning) ${unsaved.length} unsaved ${unsaved.length === 1 ? 'header' : 'headers'}`;
+    const notes = unsaved.map((path) => `The unsaved changes to ${basename(path)} were not checked.`);
     return {
-      text: [text + count, ...properties, mode, subject].join(' · '),
-      tooltip: [`twinrun. ${tooltip}`, ...verdicts].join('\n'),
+      text: [text + count, ...(unsaved.length > 0 ? [caveat] : []), ...properties, mode, subject].join(' · '),
+      tooltip: [`twinrun. ${tooltip}`, ...verdicts, ...notes].join('\n'),
       command,
     };
   }

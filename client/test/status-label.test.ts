@@ -22,6 +22,13 @@ describe('status bar', () => {
     );
   });
 
+  it('says that a verdict is of the headers as saved', () => {
+    const functions = [{ name: 'f', verdict: 'secure', property: 'ct' }] as const;
+    const { text, tooltip } = labelFor({ ...secure, functions, unsavedHeaders: ['/inc/mask.h'] }, 3);
+    assert.equal(text, '$(pass) secure · $(warning) 1 unsaved header · ct · auto · f');
+    assert.match(tooltip, /unsaved changes to mask\.h were not checked/);
+  });
+
   it('stops saying secure the moment the text changes', () => {
     assert.match(labelFor(secure, 4).text, /not checked/);
   });

@@ -1,9 +1,15 @@
 import type { Witness } from '../../server/src/lsp/protocol';
-import type { Copyable } from '../src/witness/messages';
+import type { Copyable, Staleness } from '../src/witness/messages';
 import { button, element, prose } from './dom';
 import { send } from './host';
 
 const COPIED_MS = 2000;
+
+const BANNERS: Record<Staleness, string> = {
+  text: 'The text has changed. This witness is of an earlier version.',
+  inputs: 'A header or a setting has changed. This witness is of an earlier check.',
+  unconfirmed: 'This witness is of an earlier check, and may no longer hold.',
+};
 
 export class Header {
   readonly root: HTMLElement;
@@ -46,10 +52,9 @@ export class Header {
     );
   }
 
-  setStale(isStale: boolean): void {
-    const renew = button('Update', 'Show the witness for the text as it is now', () => send({ kind: 'renew' }));
-    const words = element('span', '', 'The text has changed. This witness is of an earlier version.');
-    this.banner.replaceChildren(...(isStale ? [words, renew] : []));
+  setStale(staleness: Staleness | undefined): void {
+    const renew = button('Update', 'Show the witness for the file as it is now', () => send({ kind: 'renew' }));
+    this.banner.replaceChildren(...(staleness ? [element('span', '', BANNERS[staleness]), renew] : []));
   }
 
   confirmCopy(what: Copyable): void {

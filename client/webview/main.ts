@@ -45,8 +45,8 @@ onMessage((message) => {
   if (message.kind === 'show') show(message.witness);
   else if (message.kind === 'copied') header?.confirmCopy(message.what);
   else if (message.kind === 'stale') {
-    header?.setStale(message.isStale);
-    document.body.toggleAttribute('data-stale', message.isStale);
+    header?.setStale(message.staleness);
+    document.body.toggleAttribute('data-stale', message.staleness !== undefined);
   }
 });
 

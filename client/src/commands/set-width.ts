@@ -1,4 +1,4 @@
-import { commands, ConfigurationTarget, workspace } from 'vscode';
+import { commands, ConfigurationTarget, window, workspace } from 'vscode';
 import { type ExperimentalCapabilities, SET_WIDTH_COMMAND, SETTINGS_SECTION } from '../../../server/src/lsp/protocol';
 import { showFailure } from '../failure';
 import type { Services } from '../services';
@@ -20,7 +20,12 @@ export function register({ context, server }: Services): void {
 
 /** Writes it where the value that applies comes from. */
 async function setWidth(width: number): Promise<void> {
-  const settings = workspace.getConfiguration(SETTINGS_SECTION);
-  const isOfWorkspace = settings.inspect('width')?.workspaceValue !== undefined;
-  await settings.update('width', width, isOfWorkspace ? ConfigurationTarget.Workspace : ConfigurationTarget.Global);
+  const settings = workspace.getConfiguration(SETTINGS_SECTION, window.activeTextEditor?.document.uri);
+  const { workspaceFolderValue, workspaceValue } = settings.inspect('width') ?? {};
+  const wider = workspaceValue === undefined ? ConfigurationTarget.Global : ConfigurationTarget.Workspace;
+  await settings.update(
+    'width',
+    width,
+    workspaceFolderValue === undefined ? wider : ConfigurationTarget.WorkspaceFolder,
+  );
 }

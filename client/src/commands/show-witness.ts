@@ -33,14 +33,14 @@ export function register(services: Services): void {
   async function open(reference: LeakReference): Promise<void> {
     const document = workspace.textDocuments.find((each) => server.uriOf(each) === reference.uri);
     if (!document) return;
-    // The server refuses a version but its own, so this is the text that the witness is of.
+    // The server refuses a leak of any other text, so this is the text that the witness is of.
     const text = document.getText();
     const request = ++latest;
     const witness = await server.attempt('Replaying the two runs', (token) =>
       server.client.sendRequest<Witness>(WITNESS_REQUEST, reference, token),
     );
     if (!witness || request !== latest) return;
-    panel ??= new WitnessPanel(context.extensionUri, { onRenew: renew, onClose: () => (panel = undefined) });
+    panel ??= new WitnessPanel(context.extensionUri, server, { onRenew: renew, onClose: () => (panel = undefined) });
     panel.show(witness, document, text);
   }
 
@@ -65,7 +65,8 @@ export function register(services: Services): void {
     return choose(document, ({ location }) => location.line <= line && line <= location.endLine);
   }
 
-  function renew(document: TextDocument, old: Witness): Promise<void> {
+  async function renew(document: TextDocument, old: Witness): Promise<void> {
+    await server.whenChecked(document);
     return choose(document, ({ message }) => message === old.message);
   }
 

@@ -23,7 +23,7 @@ export function register(services: Services): void {
 
   async function askAndVerify(editor: TextEditor): Promise<void> {
     const picked = server.statusOf(editor.document)?.picked;
-    const settings = workspace.getConfiguration(SETTINGS_SECTION);
+    const settings = workspace.getConfiguration(SETTINGS_SECTION, editor.document.uri);
     const names = ['mode', 'property'] as const;
     const choice = await ask(names.flatMap((name) => itemsFor(name, picked?.[name] ?? settings.get(name))));
     if (choice) await verify(editor, choice);

@@ -3,9 +3,15 @@ import type { TraceStep } from '../../../server/src/witness/trace-data';
 
 export type Copyable = 'text' | 'commands';
 
+/**
+ * Why a witness may no longer hold. `text`: its file was edited. `inputs`: the same text now has another result.
+ * `unconfirmed`: the file has no result at present, as while it is checked again.
+ */
+export type Staleness = 'text' | 'inputs' | 'unconfirmed';
+
 export type ToView =
   | { readonly kind: 'show'; readonly witness: Witness }
-  | { readonly kind: 'stale'; readonly isStale: boolean }
+  | { readonly kind: 'stale'; readonly staleness?: Staleness }
   | { readonly kind: 'copied'; readonly what: Copyable };
 
 export type FromView =

@@ -1,6 +1,5 @@
 import { isAbsolute } from 'node:path';
 import {
-  commands,
   Disposable,
   env,
   Range,
@@ -11,12 +10,14 @@ import {
   window,
   workspace,
 } from 'vscode';
+import { ExecuteCommandRequest } from 'vscode-languageclient/node';
 import { SAVE_WITNESS_COMMAND, type Witness } from '../../../server/src/lsp/protocol';
 import type { TraceStep } from '../../../server/src/witness/trace-data';
 import { showFailure } from '../failure';
 import { nameOf } from '../reports';
+import type { Server } from '../server';
 import { Follower, rangeOf } from './follower';
-import type { FromView, ToView } from './messages';
+import type { FromView, Staleness, ToView } from './messages';
 import { pageFor } from './page';
 
 interface PanelEvents {
@@ -32,13 +33,13 @@ interface Shown {
   readonly text: string;
   readonly column?: ViewColumn;
   step?: TraceStep;
-  isStale: boolean;
+  staleness?: Staleness;
 }
 
 /** The included file that the selected step is in. */
-function headerOf({ step, isStale }: Shown): Uri | undefined {
+function headerOf({ step, staleness }: Shown): Uri | undefined {
   const file = step?.location.file;
-  return file !== undefined && isAbsolute(file) && !isStale ? Uri.file(file) : undefined;
+  return file !== undefined && isAbsolute(file) && !staleness ? Uri.file(file) : undefined;
 }
 
 /** The one witness view, and its tie to the editor. */
@@ -49,6 +50,7 @@ export class WitnessPanel {
 
   constructor(
     extension: Uri,
+    private readonly server: Server,
     private readonly events: PanelEvents,
   ) {
     const dist = Uri.joinPath(extension, 'dist');
@@ -65,8 +67,8 @@ export class WitnessPanel {
       this.panel.webview.onDidReceiveMessage((message: FromView) => this.receive(message).catch(showFailure)),
       this.panel.onDidChangeViewState(() => this.mark()),
       window.onDidChangeVisibleTextEditors(() => this.mark()),
-      workspace.onDidChangeTextDocument(({ document }) => this.compare(document)),
-      workspace.onDidOpenTextDocument((document) => this.compare(document)),
+      workspace.onDidChangeTextDocument(({ document }) => document === this.document && this.compare()),
+      server.onDidChangeStatus(() => this.compare()),
     );
     this.panel.onDidDispose(() => {
       listeners.dispose();
@@ -77,7 +79,8 @@ export class WitnessPanel {
 
   show(witness: Witness, document: TextDocument, text: string): void {
     const column = window.visibleTextEditors.find((editor) => editor.document === document)?.viewColumn;
-    this.shown = { witness, uri: document.uri, text, column, isStale: document.getText() !== text };
+    this.shown = { witness, uri: document.uri, text, column };
+    this.shown.staleness = this.stalenessOf(this.shown);
     this.panel.title = `Witness: ${nameOf(document)}`;
     const isInTheWay = column !== undefined && this.panel.viewColumn === column;
     this.panel.reveal(isInTheWay ? ViewColumn.Beside : this.panel.viewColumn);
@@ -99,42 +102,59 @@ export class WitnessPanel {
         return this.follow(shown);
       case 'edit': {
         const document = await workspace.openTextDocument(headerOf(shown) ?? shown.uri);
-        const start = shown.step && !shown.isStale ? rangeOf(shown.step.location).start : undefined;
+        const start = shown.step && !shown.staleness ? rangeOf(shown.step.location).start : undefined;
         const selection = start && new Range(start, start);
-        return void (await window.showTextDocument(document, { viewColumn: shown.column, selection }));
+        return void (await window.showTextDocument(document, { viewColumn: shown.column, selection, preview: false }));
       }
       case 'copy':
         await env.clipboard.writeText(shown.witness[message.what]);
         return this.send({ kind: 'copied', what: message.what });
       case 'save':
-        return commands.executeCommand(SAVE_WITNESS_COMMAND, shown.witness.reference);
+        return this.save(shown.witness);
       case 'renew':
         return this.events.onRenew(await workspace.openTextDocument(shown.uri), shown.witness);
     }
+  }
+
+  /** As a request, since the client library would report a refused command a second time. */
+  private async save({ reference }: Witness): Promise<void> {
+    const params = { command: SAVE_WITNESS_COMMAND, arguments: [reference] };
+    await this.server.attempt('Saving the witness', (token) =>
+      this.server.client.sendRequest(ExecuteCommandRequest.type, params, token),
+    );
   }
 
   private async follow(shown: Shown): Promise<void> {
     const header = headerOf(shown);
     const document = header ? await workspace.openTextDocument(header) : this.document;
     const isHidden = !window.visibleTextEditors.some((editor) => editor.document === document);
-    if (document && isHidden && !shown.isStale && shown.column !== this.panel.viewColumn)
-      await window.showTextDocument(document, { viewColumn: shown.column, preserveFocus: true });
+    // As a preview, a header would take the file's own tab, and so close the file and end its check.
+    if (document && isHidden && !shown.staleness && shown.column !== this.panel.viewColumn)
+      await window.showTextDocument(document, { viewColumn: shown.column, preserveFocus: true, preview: false });
     this.mark();
-    if (document && shown.step && !shown.isStale) this.follower.reveal(document, shown.step);
+    if (document && shown.step && !shown.staleness) this.follower.reveal(document, shown.step);
   }
 
   private mark(): void {
-    const isLive = this.panel.visible && !this.shown?.isStale;
+    const isLive = this.panel.visible && !this.shown?.staleness;
     this.follower.mark(this.document, isLive ? this.shown?.step : undefined);
   }
 
-  /** By text and not by version, so that an undo brings the witness back to life. */
-  private compare(document: TextDocument): void {
-    if (!this.shown || document !== this.document) return;
-    const isStale = document.getText() !== this.shown.text;
-    if (isStale === this.shown.isStale) return;
-    this.shown.isStale = isStale;
-    this.send({ kind: 'stale', isStale });
+  /** By content and not by version, so that undoing a change brings the witness back to life. */
+  private stalenessOf({ text, witness }: Shown): Staleness | undefined {
+    const { document } = this;
+    if (document && document.getText() !== text) return 'text';
+    const status = document && this.server.statusOf(document);
+    if (status?.resultId === undefined || status.version !== document?.version) return 'unconfirmed';
+    return status.resultId === witness.reference.resultId ? undefined : 'inputs';
+  }
+
+  private compare(): void {
+    if (!this.shown) return;
+    const staleness = this.stalenessOf(this.shown);
+    if (staleness === this.shown.staleness) return;
+    this.shown.staleness = staleness;
+    this.send({ kind: 'stale', staleness });
     this.mark();
   }
 
@@ -142,9 +162,9 @@ export class WitnessPanel {
     return workspace.textDocuments.find(({ uri }) => uri.toString() === this.shown?.uri.toString());
   }
 
-  private sendAll({ witness, isStale }: Shown): void {
+  private sendAll({ witness, staleness }: Shown): void {
     this.send({ kind: 'show', witness });
-    this.send({ kind: 'stale', isStale });
+    this.send({ kind: 'stale', staleness });
   }
 
   private send(message: ToView): void {

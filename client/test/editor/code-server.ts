@@ -2,7 +2,7 @@ import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 
 export const ROOT = join(__dirname, '../../..');
@@ -27,9 +27,11 @@ const SETTINGS = {
 export async function startCodeServer(files: Record<string, string>) {
   const home = mkdtempSync(join(tmpdir(), 'twinrun-editor-'));
   const folder = join(home, 'programs');
-  mkdirSync(folder);
   mkdirSync(join(home, 'data/User'), { recursive: true });
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
   writeFileSync(join(home, 'config.yaml'), 'auth: none\n');
   writeFileSync(join(home, 'data/User/settings.json'), JSON.stringify(SETTINGS));
 
@@ -69,6 +71,7 @@ export async function startCodeServer(files: Record<string, string>) {
 
   return {
     url: `${address}?folder=${encodeURIComponent(folder)}`,
+    urlOfWorkspace: (name: string) => `${address}?workspace=${encodeURIComponent(join(folder, name))}`,
     folder,
     async stop() {
       kill();

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { INTRACTABLE, twinrun } from '../../../server/test/support/product';
 import { ROOT, startCodeServer } from './code-server';
@@ -9,6 +9,12 @@ import { eventually, WINDOW, Workbench } from './workbench';
 const PIN = 'pin #1.sif';
 const LEAK_LINE = 'progress := matched';
 const MARKUP = '</script><img src=x onerror=alert(1)>';
+
+const POLICY = '// twinrun: high h; low return\n';
+const MASKED = `${POLICY}int masked(int h) {\n  return h & MASK;\n}\n`;
+const masks = (first: number, second: number) => `#define FIRST ${first}\n#define SECOND ${second}\n`;
+const workspaceOf = (...paths: string[]) =>
+  JSON.stringify({ folders: paths.map((path) => ({ path })), settings: { 'twinrun.c.defines': ['MASK=0'] } });
 
 const FILES = {
   [PIN]: readFileSync(join(ROOT, 'examples/pin-check.sif'), 'utf8'),
@@ -29,6 +35,17 @@ int substitute(const unsigned char *key) {
 }
 `,
   'mask.h': '#define MASK 7\n',
+  'pair.c': `#include "../vendor/masks.h"\n\n${POLICY}int first(int h) { return h & FIRST; }\n\n${POLICY}int second(int h) { return h & SECOND; }\n`,
+  '../vendor/masks.h': masks(0, 0),
+  'near.c': `#include "near.h"\n\n${MASKED}`,
+  'near.h': '#define MASK 0\n',
+  '../roots/all.code-workspace': workspaceOf('plain', 'own'),
+  '../roots/plain/plain.c': MASKED,
+  '../roots/own/own.c': MASKED,
+  '../roots/own/.vscode/settings.json': '{ "twinrun.c.defines": ["MASK=1"] }',
+  '../roots/own/nested/nested.c': `#include <found.h>\n\n${MASKED.replace('MASK', 'FOUND')}`,
+  '../roots/own/nested/inc/found.h': '#define FOUND 0\n',
+  '../roots/own/nested/.vscode/settings.json': '{ "twinrun.c.includePaths": ["inc"] }',
   'wide.sif': 'high int h;\nlow int l;\nl := 300;\n',
   'two.sif': 'high int h;\nlow int a, b;\na := h;\nb := h;\n',
   'slow.sif': INTRACTABLE,
@@ -320,6 +337,75 @@ describe('the packaged extension in VS Code', () => {
     await editor.statusItem('1 leak').waitFor();
     writeFileSync(join(server.folder, 'mask.h'), '#define MASK 0\n');
     await editor.statusItem('secure · ct').waitFor();
+  });
+
+  it('follows a header outside the workspace, in the verdict and in an open witness', async () => {
+    const write = (text: string) => writeFileSync(join(server.folder, '../vendor/masks.h'), text);
+    const saveAsC = () => editor.view.getByRole('button', { name: 'Save as C' }).click();
+    await editor.closeEditors();
+    await editor.openFile('pair.c');
+    await editor.statusItem('secure · ti').waitFor();
+    write(masks(1, 0));
+    await editor.statusItem('1 leak').click();
+    await selected('h & FIRST');
+
+    write(masks(0, 1));
+    const banner = editor.view.getByText('A header or a setting has changed');
+    await banner.waitFor();
+    await inline();
+    await saveAsC();
+    await editor.page.locator('.notification-toast', { hasText: 'That leak is of an earlier check' }).waitFor();
+    await editor.screenshot('witness-header-changed');
+    assert.ok(!existsSync(join(server.folder, 'witness-second.c')));
+    await editor.run('Notifications: Clear All Notifications');
+
+    await editor.view.getByRole('button', { name: 'Update' }).click();
+    await selected('h & SECOND');
+    await banner.waitFor({ state: 'hidden' });
+    await saveAsC();
+    await editor.page.locator('.tab', { hasText: 'witness-second.c' }).waitFor();
+  });
+
+  it('says that a header has unsaved changes, until it is saved', async () => {
+    const show = (name: string) => editor.page.locator('.tab', { hasText: name }).click();
+    await editor.closeEditors();
+    await editor.openFile('near.c');
+    await editor.statusItem('secure · ti').waitFor();
+    await editor.run('View: Keep Editor');
+    await editor.openFile('near.h');
+    await editor.placeCursor('MASK');
+    await editor.press('End', '1');
+    await show('near.c');
+    await editor.statusItem(/secure.*1 unsaved header/).waitFor();
+    await editor.page.locator('.squiggly-warning').waitFor();
+    await editor.screenshot('c-unsaved-header');
+    await editor.run('File: Save All Files');
+    await editor.statusItem('1 leak · ti').waitFor();
+  });
+
+  it("uses each folder's own settings in a multi-root workspace, and follows its folders", async () => {
+    const write = (name: string, text: string) => writeFileSync(join(server.folder, '../roots', name), text);
+    await editor.closeEditors();
+    await editor.goTo(server.urlOfWorkspace('../roots/all.code-workspace'));
+    try {
+      await editor.openFile('plain.c');
+      await editor.statusItem('secure · ti').waitFor();
+      await editor.openFile('own.c');
+      await editor.statusItem('1 leak · ti').click();
+      await selected('h & MASK');
+      write('own/.vscode/settings.json', '{ "twinrun.c.defines": ["MASK=0"] }');
+      await editor.view.getByText('A header or a setting has changed').waitFor();
+      await editor.statusItem('secure · ti').waitFor();
+      await editor.screenshot('multi-root');
+
+      await editor.closeEditors();
+      await editor.openFile('nested.c');
+      await editor.statusItem('errors').waitFor();
+      write('all.code-workspace', workspaceOf('plain', 'own', 'own/nested'));
+      await editor.statusItem('secure · ti').waitFor();
+    } finally {
+      await editor.page.goto(server.url);
+    }
   });
 
   it('takes new settings without a restart', async () => {

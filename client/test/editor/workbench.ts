@@ -43,9 +43,13 @@ export class Workbench {
     const page = await browser.newPage({ viewport: WINDOW, permissions: ['clipboard-read', 'clipboard-write'] });
     page.setDefaultTimeout(PATIENCE_MS);
     const workbench = new Workbench(browser, page);
-    await page.goto(url);
-    await page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
+    await workbench.goTo(url);
     return workbench;
+  }
+
+  async goTo(url: string) {
+    await this.page.goto(url);
+    await this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
   }
 
   close() {

@@ -1,12 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Emitter } from 'vscode-languageserver';
 import { undecided } from '../driver/failure';
 import type { CheckOptions } from '../driver/options';
 import { hasErrors } from '../frontend/sif/diagnostics';
 import type { CheckResult, Verdict } from '../verify/result';
 import type { Leak } from '../witness/leak';
+import { hasChanged, holds, type SeenHeader } from './c/headers';
 import type { EntryResult } from './c/merge';
-import type { OpenDocument } from './documents';
-import type { State } from './protocol';
+import { digestOf } from './digest';
+import type { Documents, OpenDocument } from './documents';
+import { exactIdentity, pathOf } from './paths';
+import type { LeakReference, State } from './protocol';
+import type { SettingsStore } from './settings';
 import type { WorkerPool } from './worker/pool';
 
 /** What is known of the current version of a document. */
@@ -20,8 +25,15 @@ export interface Standing {
   readonly reused?: boolean;
   /** For C: the result of each function, and the files that were read. */
   readonly entries?: readonly EntryResult[];
-  readonly paths?: readonly string[];
+  readonly headers?: readonly SeenHeader[];
+  /** The paths of those headers that are open in the editor with another text than the check read. */
+  readonly unsavedHeaders?: readonly string[];
+  /** Present once a check has ended. See `Status.resultId`. */
+  readonly resultId?: string;
 }
+
+/** The pause before a check is repeated because a header changed under it, as it may again during a build. */
+const REPEAT_MS = 100;
 
 const STATES: Record<Verdict, State> = { secure: 'secure', insecure: 'leaks', unknown: 'unknown', error: 'errors' };
 
@@ -37,7 +49,11 @@ export class Checks {
   /** Still `checking`, but now with `rederived`. */
   readonly onDidDerive = this.derived.event;
 
-  constructor(private readonly pool: WorkerPool) {}
+  constructor(
+    private readonly pool: WorkerPool,
+    private readonly documents: Documents,
+    private readonly settings: SettingsStore,
+  ) {}
 
   standingOf(document: OpenDocument): Standing | undefined {
     return this.standings.get(document);
@@ -50,6 +66,12 @@ export class Checks {
 
   leaksOf(document: OpenDocument): readonly Leak[] {
     return this.standings.get(document)?.result?.leaks ?? [];
+  }
+
+  referenceTo(document: OpenDocument, leak: Leak): LeakReference {
+    const { uri, text } = document;
+    const index = this.leaksOf(document).indexOf(leak);
+    return { uri, version: text.version, index, resultId: this.standings.get(document)?.resultId };
   }
 
   /** Replaces whatever is running or known with a new check. */
@@ -71,6 +93,22 @@ export class Checks {
     if (document.c?.policies.length === 0) this.settle({ document, options, state: 'no-policy' });
     else if (!hasErrors(compilation.diagnostics)) this.settle({ document, options, state: 'stale' });
     else this.settle({ document, options, state: 'errors', result: undecided(compilation, options) });
+  }
+
+  /** Drops a result whose headers are no longer as they were, and checks again unless that is left to the user. */
+  dropIfOutdated(document: OpenDocument, isChanged = hasChanged): void {
+    if (!this.standings.get(document)?.headers?.some((header) => isChanged(header))) return;
+    if (document.settings.check === 'manual') this.invalidate(document);
+    else this.start(document);
+  }
+
+  /** Brings each result's `unsavedHeaders` up to date with the open documents. */
+  noteUnsavedHeaders(): void {
+    for (const standing of this.standings.values()) {
+      if (!standing.headers) continue;
+      const unsavedHeaders = this.unsavedAmong(standing.headers);
+      if (!isDeepStrictEqual(unsavedHeaders, standing.unsavedHeaders)) this.settle({ ...standing, unsavedHeaders });
+    }
   }
 
   cancel(document: OpenDocument): void {
@@ -98,6 +136,9 @@ export class Checks {
   }
 
   private async run(document: OpenDocument, options: CheckOptions, signal: AbortSignal): Promise<void> {
+    // An answer that changes the document's settings aborts the signal.
+    while (this.settings.request) await this.settings.request;
+    if (signal.aborted) return;
     const onProgress = (message: string): void => this.progressed.fire({ document, message });
     const onRules = (rederived: readonly string[]): void =>
       this.derived.fire({ document, options, state: 'checking', rederived });
@@ -107,7 +148,24 @@ export class Checks {
     if (signal.aborted) return;
     this.running.delete(document);
     const output = outcome.output ?? { result: undecided(document.compilation, options, outcome.failure) };
-    this.settle({ document, options, state: STATES[output.result.verdict], ...output });
+    const headers = outcome.output?.headers;
+    if (headers?.some(hasChanged)) return this.start(document, { mode: options.mode, delayMs: REPEAT_MS });
+    this.settle({
+      document,
+      options,
+      state: STATES[output.result.verdict],
+      ...output,
+      unsavedHeaders: headers && this.unsavedAmong(headers),
+      resultId: resultIdOf(document, output.result, headers),
+    });
+  }
+
+  private unsavedAmong(headers: readonly SeenHeader[]): string[] {
+    const byIdentity = new Map(headers.map((header) => [header.identity, header]));
+    return this.documents.all().flatMap(({ uri, text, c }) => {
+      const header = c && pathOf(uri) !== undefined ? byIdentity.get(exactIdentity(c.options.path)) : undefined;
+      return header && !holds(header, text.getText()) ? header.path : [];
+    });
   }
 
   private settle(standing: Standing): void {
@@ -115,4 +173,11 @@ export class Checks {
     this.standings.set(standing.document, standing);
     this.changed.fire(standing);
   }
+}
+
+/** The mode and the limits count only through the leaks that they found. */
+function resultIdOf({ text, c }: OpenDocument, result: CheckResult, headers: readonly SeenHeader[] = []): string {
+  const { width, property, leaks } = result;
+  const code = [text.getText(), c?.options, headers.map(({ path, digest }) => [path, digest])];
+  return digestOf([code, width, property, leaks.map(({ kind, message, location }) => [kind, message, location])]);
 }

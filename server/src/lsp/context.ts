@@ -1,12 +1,14 @@
 import type { Connection, InitializeParams, ServerCapabilities } from 'vscode-languageserver';
 import type { Checks } from './checks';
 import type { Documents } from './documents';
+import type { Folders } from './folders';
 import type { SettingsStore } from './settings';
 import type { WorkerPool } from './worker/pool';
 
 export interface Context {
   readonly connection: Connection;
   readonly client: InitializeParams;
+  readonly folders: Folders;
   readonly settings: SettingsStore;
   readonly documents: Documents;
   readonly checks: Checks;

@@ -1,4 +1,5 @@
-import { type Connection, Emitter, type InitializeParams, TextDocuments } from 'vscode-languageserver';
+import { isDeepStrictEqual } from 'node:util';
+import { type Connection, Emitter, TextDocuments } from 'vscode-languageserver';
 import { TextDocument, type TextDocumentContentChangeEvent } from 'vscode-languageserver-textdocument';
 import { type PolicyText, policyTexts } from '../frontend/c/policy/comments';
 import { C_WIDTH } from '../driver/c-file';
@@ -10,8 +11,9 @@ import { SourceText } from '../support/source';
 import { hasErrors } from '../frontend/sif/diagnostics';
 import type { Syntax } from '../frontend/syntax/syntax';
 import { cOptionsFor, holdsC } from './c/language';
+import type { Folders } from './folders';
 import type { Picked } from './protocol';
-import { checkOptionsOf, type Settings, type SettingsStore } from './settings';
+import { checkAlike, checkOptionsOf, type Settings, type SettingsStore } from './settings';
 
 /** How long a text may hold this thread. One that takes longer is still checked, since the worker compiles it too. */
 const COMPILE_SECONDS = 2;
@@ -25,8 +27,10 @@ export interface OpenDocument {
   readonly uri: string;
   readonly text: TextDocument;
   readonly compiler: IncrementalCompiler;
+  /** As its own folder has them. */
+  settings: Settings;
   picked: Picked;
-  /** From the settings and `picked`. */
+  /** From `settings` and `picked`. */
   options: CheckOptions;
   compilation: Compiled;
   /** Present for C, which only the workers compile. */
@@ -53,7 +57,7 @@ export class Documents {
 
   constructor(
     connection: Connection,
-    private readonly client: InitializeParams,
+    private readonly folders: Folders,
     private readonly syntax: Syntax,
     private readonly settings: SettingsStore,
   ) {
@@ -69,11 +73,8 @@ export class Documents {
     });
     texts.onDidClose(({ document: text }) => this.remove(text.uri));
     texts.listen(connection);
-    settings.onDidChange((previous) => {
-      for (const document of this.open.values()) {
-        document.picked = stillPicked(document.picked, previous, settings.current);
-        this.recompile(document, 'settings');
-      }
+    settings.onDidUpdate(() => {
+      for (const document of this.open.values()) this.reconfigure(document);
     });
   }
 
@@ -99,10 +100,20 @@ export class Documents {
   private add(text: TextDocument): void {
     // Some clients open a document again without closing it.
     this.remove(text.uri);
-    const opened = { uri: text.uri, text, compiler: new IncrementalCompiler(this.syntax), picked: {} };
+    const compiler = new IncrementalCompiler(this.syntax);
+    const opened = { uri: text.uri, text, compiler, settings: this.settings.of(text.uri), picked: {} };
     const document = { ...opened, ...this.compile(opened, COMPILE_SECONDS) };
     this.open.set(text.uri, document);
     this.changed.fire({ document, cause: 'open' });
+  }
+
+  private reconfigure(document: OpenDocument): void {
+    const { uri, c, settings: previous } = document;
+    const settings = (document.settings = this.settings.of(uri));
+    const hasMoved = c && !isDeepStrictEqual(c.options, cOptionsFor(this.folders.paths, uri, settings));
+    if (checkAlike(previous, settings) && !hasMoved) return;
+    document.picked = stillPicked(document.picked, previous, settings);
+    this.recompile(document, 'settings');
   }
 
   private recompile(document: OpenDocument, cause: DocumentChange['cause']): void {
@@ -113,17 +124,17 @@ export class Documents {
   }
 
   private compile(
-    { compiler, text, picked }: Pick<OpenDocument, 'compiler' | 'text' | 'picked'>,
+    { compiler, text, settings, picked }: Pick<OpenDocument, 'compiler' | 'text' | 'settings' | 'picked'>,
     seconds: number,
   ): Pick<OpenDocument, 'options' | 'compilation' | 'c'> {
-    const options = checkOptionsOf({ ...this.settings.current, ...picked });
+    const options = checkOptionsOf({ ...settings, ...picked });
     if (holdsC(text)) {
       const { property = 'ti' } = options;
       return {
         options,
         compilation: { source: new SourceText(''), diagnostics: [], width: C_WIDTH, property },
         c: {
-          options: cOptionsFor(this.client, text.uri, this.settings.current),
+          options: cOptionsFor(this.folders.paths, text.uri, settings),
           policies: policyTexts(text.getText()),
         },
       };

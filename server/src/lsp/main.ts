@@ -24,10 +24,12 @@ import * as signatureHelp from './features/signature-help';
 import * as status from './features/status';
 import * as triggers from './features/triggers';
 import * as witness from './features/witness';
+import { Folders } from './folders';
 import { SettingsStore } from './settings';
 import { WorkerPool } from './worker/pool';
 
 const FEATURES: readonly Feature[] = [
+  // First, so that a document's settings are asked for before its check starts.
   configuration,
   triggers,
   includedFiles,
@@ -60,9 +62,10 @@ function serve(syntax: Syntax): void {
     const pool = new WorkerPool(join(__dirname, 'worker.js'), (message) => connection.console.error(message));
     pool.warmUp();
     const settings = new SettingsStore();
-    const documents = new Documents(connection, client, syntax, settings);
-    const checks = new Checks(pool);
-    const context: Context = { connection, client, settings, documents, pool, checks, capabilities: {} };
+    const folders = new Folders(client);
+    const documents = new Documents(connection, folders, syntax, settings);
+    const checks = new Checks(pool, documents, settings);
+    const context: Context = { connection, client, folders, settings, documents, pool, checks, capabilities: {} };
     for (const feature of FEATURES) feature.register(context);
     return { capabilities: context.capabilities, serverInfo: { name, version } };
   });

@@ -2,7 +2,6 @@
 import { realpathSync } from 'node:fs';
 import path, { type PlatformPath } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { InitializeParams } from 'vscode-languageserver';
 
 export function pathOf(uri: string): string | undefined {
   try {
@@ -12,16 +11,20 @@ export function pathOf(uri: string): string | undefined {
   }
 }
 
-export function rootsOf({ workspaceFolders, rootUri }: InitializeParams): string[] {
-  return [...(workspaceFolders ?? []).map((each) => each.uri), rootUri ?? ''].flatMap((root) => pathOf(root) ?? []);
-}
-
-/** The first of the workspace's folders that holds the file. */
+/** The innermost of the workspace's folders that holds the file. */
 export function rootOf(roots: readonly string[], file: string, rules: PlatformPath = path): string | undefined {
-  return roots.find((root) => {
+  const holding = roots.filter((root) => {
     const way = rules.relative(root, file);
     return way.split(rules.sep)[0] !== '..' && !rules.isAbsolute(way);
   });
+  return holding.sort((first, second) => second.length - first.length).at(0);
+}
+
+/** Equal for the names of one file that differ by links or dots, and never for two files. */
+export function exactIdentity(file: string, rules: PlatformPath = path): string {
+  const [folder, name] = [rules.dirname(file), rules.basename(file)];
+  // A file that has just been deleted, or is not there yet, still has a folder.
+  return realPath(file) ?? rules.resolve(realPath(folder) ?? folder, name);
 }
 
 /**
@@ -29,10 +32,7 @@ export function rootOf(roots: readonly string[], file: string, rules: PlatformPa
  * Two files may share it too, so it suits only where that costs nothing but time.
  */
 export function looseIdentity(file: string, rules: PlatformPath = path): string {
-  const [folder, name] = [rules.dirname(file), rules.basename(file)];
-  // A file that has just been deleted, or is not there yet, still has a folder.
-  const real = realPath(file) ?? rules.resolve(realPath(folder) ?? folder, name);
-  return real.normalize().toLowerCase();
+  return exactIdentity(file, rules).normalize().toLowerCase();
 }
 
 function realPath(file: string): string | undefined {

@@ -9,7 +9,7 @@ export const LANGUAGE_ID = 'sif';
 export const SETTINGS_SECTION = 'twinrun';
 
 /**
- * `stale`: the text or the settings changed, and no check is due until a save or a request.
+ * `stale`: the text, a header or the settings changed, and no check is due until a save or a request.
  * `no-policy`: a C file with nothing to check, of which nothing is shown.
  */
 export type State = 'checking' | 'secure' | 'leaks' | 'unknown' | 'errors' | 'stale' | 'cancelled' | 'no-policy';
@@ -31,6 +31,13 @@ export interface Status {
   readonly reused?: true;
   /** Present if something overrides the settings for this document. */
   readonly picked?: Picked;
+  /**
+   * Present once a check has ended. Two results have the same id only if they have the same leaks, and rest on the same
+   * text, headers, macros, width and property. A header or a setting can change them while `version` stays.
+   */
+  readonly resultId?: string;
+  /** Present if the editor has unsaved changes to headers: their paths. The result is of those headers as saved. */
+  readonly unsavedHeaders?: readonly string[];
   /** Present for C: each function with a verdict. The fields above are those of the worst. */
   readonly functions?: readonly (Pick<CheckResult, 'verdict' | 'property'> & { readonly name: string })[];
 }
@@ -64,6 +71,8 @@ export interface LeakReference {
   readonly uri: string;
   readonly version: number;
   readonly index: number;
+  /** If present, the reference is good for exactly as long as this is the `Status.resultId`, whatever the version. */
+  readonly resultId?: string;
 }
 
 /** For `workspace/executeCommand`, with a `LeakReference`: shows the witness as a text document, and returns the text. */

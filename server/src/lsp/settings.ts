@@ -77,21 +77,33 @@ export function checkOptionsOf({ mode, width, property, timeout, memory }: Setti
   };
 }
 
-export class SettingsStore {
-  current = parseSettings({}).settings;
-  private readonly changed = new Emitter<Settings>();
-  private readonly marksChanged = new Emitter<void>();
-  /** With the previous settings. Not for a setting that only shows or hides marks, since that must not cost a result. */
-  readonly onDidChange = this.changed.event;
-  /** For every setting. */
-  readonly onDidChangeMarks = this.marksChanged.event;
+/** Whether two sets of settings differ at most in which marks they show, which must not cost a result. */
+export function checkAlike(first: Settings, second: Settings): boolean {
+  const { inlayHints, semanticTokens } = first;
+  return isDeepStrictEqual(first, { ...second, inlayHints, semanticTokens });
+}
 
-  update(settings: Settings): void {
-    const previous = this.current;
-    if (isDeepStrictEqual(settings, previous)) return;
-    this.current = settings;
-    const { inlayHints, semanticTokens } = settings;
-    if (!isDeepStrictEqual(settings, { ...previous, inlayHints, semanticTokens })) this.changed.fire(previous);
-    this.marksChanged.fire();
+export class SettingsStore {
+  /** Present while the client is being asked. Until it answers, a document's settings may be another folder's. */
+  request?: Promise<void>;
+  private general = parseSettings({}).settings;
+  private overrides: ReadonlyMap<string, Partial<Settings>> = new Map();
+  private readonly updated = new Emitter<void>();
+  private readonly changed = new Emitter<void>();
+  /** Also when no value has changed: the folders, at which relative paths start, may have. */
+  readonly onDidUpdate = this.updated.event;
+  readonly onDidChange = this.changed.event;
+
+  of(uri: string): Settings {
+    return { ...this.general, ...this.overrides.get(uri) };
+  }
+
+  /** `overrides` are by the URI of a document. */
+  update(general: Settings, overrides: ReadonlyMap<string, Partial<Settings>>): void {
+    const isSame = isDeepStrictEqual([general, overrides], [this.general, this.overrides]);
+    this.general = general;
+    this.overrides = overrides;
+    this.updated.fire();
+    if (!isSame) this.changed.fire();
   }
 }

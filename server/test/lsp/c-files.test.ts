@@ -130,6 +130,7 @@ describe('C files in the editor', () => {
 
     const mended = 'static int pick(int x) { return x & N; }';
     client.open(uriOf('inc/pick.h'), mended);
+    assert.deepEqual((await client.settled(uri)).codes, ['leak', 'unsaved-header']);
     writeFileSync(join(folder, 'inc/pick.h'), mended);
     client.save(uriOf('inc/pick.h'));
     assert.equal((await client.settled(uri)).state, 'secure');

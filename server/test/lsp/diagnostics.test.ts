@@ -17,7 +17,7 @@ describe('language server: diagnostics', () => {
   it('underlines the leak, and takes it away when the line is fixed', async () => {
     const uri = 'file:///fix.sif';
     client.open(uri, 'high int h;\nlow int l;\nint t;\nt := h;\nl := t;\n');
-    const { diagnostics, ...status } = await client.settled(uri);
+    const { diagnostics, resultId, ...status } = await client.settled(uri);
     assert.deepEqual(status, {
       ...{ uri, version: 1, state: 'leaks', mode: 'auto', width: 8, property: 'ti', leaks: 1 },
       ...{ rederived: ['main'], codes: ['leak'] },
@@ -30,6 +30,7 @@ describe('language server: diagnostics', () => {
     client.edit(uri, '1', Range.create(4, 5, 4, 6));
     const fixed = await client.settled(uri);
     assert.deepEqual([fixed.state, fixed.diagnostics], ['secure', []]);
+    assert.notEqual(fixed.resultId, resultId);
   });
 
   it('shows a syntax error with no check, and recovers on undo', async () => {

@@ -7,6 +7,7 @@ describe('paths in the server', () => {
   it("finds a file's workspace folder", () => {
     assert.equal(rootOf(['/work/a', '/work/ab'], '/work/ab/..x/y.c', posix), '/work/ab');
     assert.equal(rootOf(['/work/A'], '/work/a/y.c', posix), undefined);
+    assert.equal(rootOf(['/work', '/work/a'], '/work/a/y.c', posix), '/work/a');
   });
 
   it('finds it on Windows, whatever the case and the drive', () => {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import {
   type ClientCapabilities,
+  type ConfigurationParams,
   createMessageConnection,
   type InitializeResult,
   type PublishDiagnosticsParams,
@@ -18,6 +19,8 @@ export interface ClientOptions {
   /** Sent as initialization options. */
   settings?: object;
   capabilities?: ClientCapabilities;
+  /** The URIs of the workspace's folders. */
+  folders?: string[];
   processId?: number;
   /** The folder of bundles to start the server from. */
   dist?: string;
@@ -38,6 +41,10 @@ export class TestClient {
   initializeResult!: InitializeResult;
   /** The answer to `workspace/configuration`. */
   configuration: object | null = null;
+  /** The answer for a document in a folder, by the folder's URI. */
+  readonly folderConfigurations = new Map<string, object>();
+  /** Answers to `workspace/configuration` wait for this. */
+  beforeAnswering?: () => Promise<unknown>;
   private readonly arrivals = new EventEmitter();
   private readonly versions = new Map<string, number>();
   /** Waits look only at what came after the last thing that this client said. */
@@ -55,9 +62,15 @@ export class TestClient {
     );
     this.connection.onNotification((method, params) => this.record(method, params));
     this.connection.onUnhandledProgress((params) => this.record('$/progress', params));
-    this.connection.onRequest((method, params) => {
+    this.connection.onRequest(async (method, params) => {
       this.record(method, params);
-      return method === 'workspace/configuration' ? [this.configuration] : null;
+      if (method !== 'workspace/configuration') return null;
+      await this.beforeAnswering?.();
+      return (params as ConfigurationParams).items.map(
+        ({ scopeUri }) =>
+          [...this.folderConfigurations].find(([folder]) => scopeUri?.startsWith(`${folder}/`))?.[1] ??
+          this.configuration,
+      );
     });
     this.connection.listen();
   }
@@ -65,13 +78,21 @@ export class TestClient {
   static async start({
     settings,
     capabilities = {},
+    folders,
     processId = process.pid,
     dist = DIST,
     preload,
   }: ClientOptions = {}) {
     const client = new TestClient(dist, preload);
     TestClient.started.add(client);
-    const params = { processId, rootUri: null, capabilities, initializationOptions: settings };
+    const workspaceFolders = folders?.map((uri) => ({ uri, name: uri }));
+    const params = {
+      processId,
+      rootUri: folders?.[0] ?? null,
+      workspaceFolders,
+      capabilities,
+      initializationOptions: settings,
+    };
     client.initializeResult = await client.connection.sendRequest('initialize', params);
     client.notify('initialized', {});
     return client;

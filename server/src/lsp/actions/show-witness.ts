@@ -1,5 +1,5 @@
 import { type CodeAction, CodeActionKind } from 'vscode-languageserver';
-import { type LeakReference, OPEN_WITNESS_COMMAND, SAVE_WITNESS_COMMAND } from '../protocol';
+import { OPEN_WITNESS_COMMAND, SAVE_WITNESS_COMMAND } from '../protocol';
 import type { ActionRequest } from './provider';
 
 export function showWitness(request: ActionRequest): CodeAction[] {
@@ -15,10 +15,9 @@ function forEachLeak(
   name: string,
   command: string,
 ): CodeAction[] {
-  const all = context.checks.leaksOf(document);
   return leaks.map((leak) => {
     const title = leaks.length > 1 ? `${name}: ${leak.message}` : name;
-    const reference: LeakReference = { uri: document.uri, version: document.text.version, index: all.indexOf(leak) };
+    const reference = context.checks.referenceTo(document, leak);
     return {
       title,
       kind: CodeActionKind.QuickFix,

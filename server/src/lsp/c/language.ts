@@ -1,9 +1,8 @@
 import { dirname, resolve } from 'node:path';
-import type { InitializeParams } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { COptions } from '../../driver/options';
 import { isCFile } from '../../driver/files/read';
-import { pathOf, rootOf, rootsOf } from '../paths';
+import { pathOf, rootOf } from '../paths';
 import type { Settings } from '../settings';
 
 export function holdsC({ uri, languageId }: TextDocument): boolean {
@@ -11,8 +10,7 @@ export function holdsC({ uri, languageId }: TextDocument): boolean {
 }
 
 /** Every path is absolute, so that a location's `file` can be opened. */
-export function cOptionsFor(client: InitializeParams, uri: string, settings: Settings): COptions {
-  const roots = rootsOf(client);
+export function cOptionsFor(roots: readonly string[], uri: string, settings: Settings): COptions {
   const path = pathOf(uri) ?? resolve(roots[0] ?? '', 'untitled.c');
   const root = rootOf(roots, path) ?? dirname(path);
   const includeDirectories = settings['c.includePaths']

@@ -3,7 +3,6 @@ import { type CEntry, CFile } from '../../driver/c-file';
 import { limitsOf } from '../../driver/check';
 import { IncrementalChecker, type IncrementalHooks, type IncrementalResult } from '../../driver/incremental-check';
 import type { CheckOptions, COptions } from '../../driver/options';
-import { readIncluded } from '../../driver/files/include';
 import type { Poll } from '../../support/budget';
 import { memoize } from '../../support/lookup';
 import type { Program } from '../../ir/program';
@@ -11,12 +10,13 @@ import { SourceText } from '../../support/source';
 import type { Grammar } from '../../frontend/syntax/grammar';
 import { ProgramCache } from '../../engines/cache';
 import { Flows } from '../secrets/flows';
+import { readHeader, type SeenHeader } from './headers';
 import { type EntryResult, merge } from './merge';
 
 export interface CResult extends IncrementalResult {
   readonly entries: readonly EntryResult[];
-  /** The files whose change would call for a new check. Absent if that is not known. */
-  readonly paths?: readonly string[];
+  /** The files whose change calls for a new check. */
+  readonly headers: readonly SeenHeader[];
 }
 
 /** What is kept of one function between versions. */
@@ -32,9 +32,15 @@ export class WarmCFile {
   readonly file: CFile;
   private warm = new Map<string | undefined, WarmEntry>();
   private readonly flows = new WeakMap<Program, Flows>();
+  /** What the front end has asked for since `entries` was last called. */
+  private readonly seen = new Map<string, SeenHeader>();
 
   constructor(grammar: Grammar) {
-    this.file = new CFile(grammar, readIncluded);
+    this.file = new CFile(grammar, (path) => {
+      const { content, seen } = readHeader(path);
+      this.seen.set(path, seen);
+      return content;
+    });
   }
 
   /** The text must hold a policy. All its functions share one time limit. */
@@ -48,16 +54,19 @@ export class WarmCFile {
       ...this.warmed(entry).checker.check(text, options, hooks),
     }));
     const entries = checked.map(({ name, anchor, result }) => ({ name, anchor, result }));
+    // To see whether its last reading still holds, the front end may have read headers that are no longer included.
+    const paths = this.file.paths ?? [...this.seen.keys()];
     return {
       result: merge(entries),
       rederived: [...new Set(checked.flatMap(({ rederived }) => rederived))],
       reused: checked.every(({ reused }) => reused),
       entries,
-      paths: this.file.paths,
+      headers: paths.flatMap((path) => this.seen.get(path) ?? []),
     };
   }
 
   entries(text: string, c: COptions, poll?: Poll): CEntry[] {
+    this.seen.clear();
     const entries = this.file.entries(text, c, poll);
     // A file that is broken for a moment names no function, and should not cost their caches.
     const names = new Set(entries.map(({ name }) => name));

@@ -1,44 +1,103 @@
-import { DidChangeConfigurationNotification, MessageType, ShowMessageNotification } from 'vscode-languageserver';
+import { isDeepStrictEqual } from 'node:util';
+import {
+  DidChangeConfigurationNotification,
+  DidChangeWorkspaceFoldersNotification,
+  MessageType,
+  ShowMessageNotification,
+} from 'vscode-languageserver';
+import { messageOf } from '../../driver/failure';
 import type { Context } from '../context';
 import { SETTINGS_SECTION } from '../protocol';
-import { isRecord, parseSettings } from '../settings';
+import { isRecord, parseSettings, type Settings } from '../settings';
 
-/** Takes settings in each way that clients offer them: as initialization options, pushed, or when asked. */
-export function register({ connection, client, settings }: Context): void {
+/** What a client says when it is asked for the section of settings. */
+interface Answers {
+  readonly general?: unknown;
+  /** By the URI of each open document. */
+  readonly scoped: ReadonlyMap<string, unknown>;
+}
+
+/**
+ * Takes settings in each way that clients offer them: as initialization options, pushed, or when asked.
+ * Only asking tells what a document's own folder sets.
+ */
+export function register({ connection, client, settings, folders, documents, capabilities }: Context): void {
   const { workspace } = client.capabilities;
   const options: unknown = client.initializationOptions;
   const initial = sectionOf(options) ?? (isRecord(options) ? options : {});
-  let complained: readonly string[] = [];
-  let latest = 0;
+  let pushed: Record<string, unknown> | undefined;
+  let answers: Answers = { scoped: new Map() };
+  let complained = new Set<string>();
 
-  function apply(section: unknown): void {
-    const parsed = parseSettings({ ...initial, ...(isRecord(section) ? section : {}) });
-    for (const message of parsed.complaints.filter((complaint) => !complained.includes(complaint))) {
+  function apply(): void {
+    const complaints = new Set<string>();
+    const parse = (section: unknown): Settings => {
+      const parsed = parseSettings({ ...initial, ...(isRecord(section) ? section : {}) });
+      for (const complaint of parsed.complaints) complaints.add(complaint);
+      return parsed.settings;
+    };
+    const answered = parse(answers.general);
+    const general = pushed ? parse(pushed) : answered;
+    const overrides = [...answers.scoped]
+      .filter(([, section]) => isRecord(section))
+      .map(([uri, section]) => [uri, differences(parse(section), answered)] as const)
+      .filter(([, own]) => Object.keys(own).length > 0);
+    for (const message of [...complaints].filter((complaint) => !complained.has(complaint))) {
       void connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Warning, message });
     }
-    complained = parsed.complaints;
-    settings.update(parsed.settings);
+    complained = complaints;
+    settings.update(general, new Map(overrides));
   }
 
-  async function refresh(pushed?: Record<string, unknown>): Promise<void> {
-    const request = ++latest;
-    if (pushed) return apply(pushed);
-    if (!workspace?.configuration) return;
-    const section: unknown = await connection.workspace.getConfiguration(SETTINGS_SECTION);
-    if (request === latest) apply(section);
+  async function ask(): Promise<Answers> {
+    const uris = documents.all().map(({ uri }) => uri);
+    const items = [undefined, ...uris].map((scopeUri) => ({ section: SETTINGS_SECTION, scopeUri }));
+    try {
+      const [general, ...scoped]: unknown[] = await connection.workspace.getConfiguration(items);
+      return { general, scoped: new Map(uris.map((uri, index) => [uri, scoped[index]])) };
+    } catch (thrown) {
+      connection.console.error(`The settings stay as they were, since asking for them failed: ${messageOf(thrown)}`);
+      return answers;
+    }
   }
 
-  apply({});
+  function refresh(): void {
+    if (!workspace?.configuration) return apply();
+    const request = ask().then((latest) => {
+      if (settings.request !== request) return;
+      settings.request = undefined;
+      answers = latest;
+      apply();
+    });
+    settings.request = request;
+  }
+
+  apply();
+  capabilities.workspace = { workspaceFolders: { supported: true, changeNotifications: true } };
   connection.onInitialized(() => {
     if (workspace?.didChangeConfiguration?.dynamicRegistration) {
       void connection.client.register(DidChangeConfigurationNotification.type, { section: SETTINGS_SECTION });
     }
-    void refresh();
+    refresh();
   });
-  connection.onDidChangeConfiguration((change) => void refresh(sectionOf(change.settings)));
+  connection.onDidChangeConfiguration((change) => {
+    pushed = sectionOf(change.settings) ?? (workspace?.configuration ? undefined : pushed);
+    refresh();
+  });
+  connection.onNotification(DidChangeWorkspaceFoldersNotification.type, ({ event }) => {
+    folders.change(event);
+    refresh();
+  });
+  documents.onDidChange(({ cause }) => cause === 'open' && refresh());
 }
 
 function sectionOf(all: unknown): Record<string, unknown> | undefined {
   const section = isRecord(all) ? all[SETTINGS_SECTION] : undefined;
   return isRecord(section) ? section : undefined;
+}
+
+function differences(own: Settings, general: Settings): Partial<Settings> {
+  return Object.fromEntries(
+    Object.entries(own).filter(([name, value]) => !isDeepStrictEqual(value, general[name as keyof Settings])),
+  );
 }

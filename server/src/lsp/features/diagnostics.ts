@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import {
   type Diagnostic as LspDiagnostic,
@@ -30,8 +31,8 @@ export function register({ connection, documents, checks }: Context): void {
 
   function publish(document: OpenDocument): void {
     endHold(document);
-    const result = checks.standingOf(document)?.result;
-    const others = abridged((result ?? document.compilation).diagnostics);
+    const { result, unsavedHeaders = [] } = checks.standingOf(document) ?? {};
+    const others = [...abridged((result ?? document.compilation).diagnostics), ...unsavedHeaders.map(unsavedHeader)];
     const diagnostics = [
       ...(result?.leaks ?? []).map((leak) => fromLeak(document, leak)),
       ...others.map((diagnostic) => fromDiagnostic(document, diagnostic)),
@@ -57,6 +58,12 @@ function abridged(diagnostics: readonly Diagnostic[]): readonly Diagnostic[] {
   const shown = errors.length > 0 ? errors.slice(0, MAX_SHOWN) : diagnostics.slice(-MAX_SHOWN);
   const message = `${diagnostics.length - shown.length} more problems are not shown; 'twinrun check' lists them all`;
   return [...shown, { severity: 'warning', code: 'too-many-problems', message }];
+}
+
+function unsavedHeader(file: string): PlacedDiagnostic {
+  const message = `${basename(file)} has unsaved changes, which were not checked: the result is of the saved file`;
+  const location = { file, line: 1, column: 1, endLine: 1, endColumn: 1 };
+  return { severity: 'warning', code: 'unsaved-header', message, origin: { location, message: 'save this header' } };
 }
 
 function fromLeak({ uri }: OpenDocument, leak: Leak): LspDiagnostic {

@@ -13,7 +13,7 @@ export function register({ connection, client, documents, settings, capabilities
   connection.languages.inlayHint.on(({ textDocument, range }) => {
     const document = documents.sif(textDocument.uri);
     const program = document?.compilation.program;
-    if (!document || !program || !settings.current.inlayHints) return [];
+    if (!document || !program || !document.settings.inlayHints) return [];
     const { compilation, text } = document;
     const { lattice } = program.policy;
     const flows = flowsOf(document, program);
@@ -30,7 +30,7 @@ export function register({ connection, client, documents, settings, capabilities
     });
   });
 
-  settings.onDidChangeMarks(() => {
+  settings.onDidChange(() => {
     if (documents.all().length === 0 || !client.capabilities.workspace?.inlayHint?.refreshSupport) return;
     void connection.languages.inlayHint.refresh();
   });

@@ -16,10 +16,10 @@ export function register({ connection, client, documents, settings, capabilities
 
   connection.languages.semanticTokens.on(({ textDocument }) => {
     const document = documents.sif(textDocument.uri);
-    return document && settings.current.semanticTokens ? tokensOf(document) : { data: [] };
+    return document?.settings.semanticTokens ? tokensOf(document) : { data: [] };
   });
 
-  settings.onDidChangeMarks(() => {
+  settings.onDidChange(() => {
     if (documents.all().length === 0 || !client.capabilities.workspace?.semanticTokens?.refreshSupport) return;
     void connection.languages.semanticTokens.refresh();
   });

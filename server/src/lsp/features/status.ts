@@ -3,7 +3,9 @@ import type { Context } from '../context';
 import { type Status, STATUS_NOTIFICATION } from '../protocol';
 
 export function register({ connection, checks }: Context): void {
-  function send({ document, options, state, result, rederived = [], reused = false, entries = [] }: Standing): void {
+  function send(standing: Standing): void {
+    const { document, options, state, result, resultId } = standing;
+    const { rederived = [], reused = false, entries = [], unsavedHeaders = [] } = standing;
     const { compilation, picked } = document;
     const status: Status = {
       uri: document.uri,
@@ -14,6 +16,8 @@ export function register({ connection, checks }: Context): void {
       property: result?.property ?? compilation.property,
       leaks: result?.leaks.length ?? 0,
       rederived,
+      resultId,
+      ...(unsavedHeaders.length > 0 && { unsavedHeaders }),
       ...(Object.keys(picked).length > 0 && { picked }),
       ...(reused && { reused }),
       ...(document.c && {

@@ -7,13 +7,13 @@ import { parseSettings } from '../settings';
 export const DEBOUNCE_MS = 100;
 
 /** Decides when a check starts and stops. */
-export function register({ connection, documents, settings, checks, capabilities }: Context): void {
+export function register({ connection, documents, checks, capabilities }: Context): void {
   capabilities.textDocumentSync = { openClose: true, change: TextDocumentSyncKind.Incremental, save: true };
 
   documents.onWillChange((document) => checks.abort(document));
 
   documents.onDidChange(({ document, cause }) => {
-    const { check } = settings.current;
+    const { check } = document.settings;
     // A pick comes with a request to verify, which starts the check.
     if (cause === 'pick') return;
     if (check === 'manual' || (check === 'onSave' && cause === 'edit')) checks.invalidate(document);
@@ -24,7 +24,7 @@ export function register({ connection, documents, settings, checks, capabilities
     const { state, result } = checks.standingOf(document) ?? {};
     const hasCrashed = result?.diagnostics.some(({ code }) => code === INTERNAL_ERROR);
     const isDue = state === 'stale' || state === 'cancelled' || hasCrashed;
-    if (isDue && settings.current.check !== 'manual') checks.start(document);
+    if (isDue && document.settings.check !== 'manual') checks.start(document);
   });
 
   documents.onDidClose((document) => checks.forget(document));

@@ -1,14 +1,15 @@
-import { dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { CancellationToken, InitializeParams } from 'vscode-languageserver';
+import { type CancellationToken, MessageType, ShowMessageNotification } from 'vscode-languageserver';
 import { messageOf } from '../../driver/failure';
 import type { CheckOptions } from '../../driver/options';
 import type { CheckResult } from '../../verify/result';
 import type { Leak } from '../../witness/leak';
+import { holds, readHeader } from '../c/headers';
 import { entryLeak } from '../c/merge';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
-import { pathOf, rootOf, rootsOf } from '../paths';
+import { pathOf, rootOf } from '../paths';
 import {
   type LeakReference,
   LEAKS_REQUEST,
@@ -19,7 +20,7 @@ import {
   WITNESS_REQUEST,
 } from '../protocol';
 import { refusal } from '../refusal';
-import { askWorker, checkableDocument } from '../reports/ask-worker';
+import { askWorker, checkableDocument, type ValueOf } from '../reports/ask-worker';
 import { showAsDocument, showWitnessFile, writeNewCFile } from '../reports/files';
 import { witnessCommands, witnessText } from '../reports/witness-text';
 
@@ -37,24 +38,40 @@ interface KnownLeak {
 
 /** Serves a leak's two runs: as data to the extension, as a text document to any other client, and as a C program. */
 export function register(context: Context): void {
-  const { connection, client, documents, checks, capabilities } = context;
+  const { connection, folders, documents, checks, capabilities } = context;
   capabilities.executeCommandProvider = { commands: [OPEN_WITNESS_COMMAND, SAVE_WITNESS_COMMAND] };
   let shown = 0;
 
   function find(reference: LeakReference | undefined): KnownLeak {
     if (!Number.isInteger(reference?.index) || !reference) throw refusal('No leak is named.');
-    const document = checkableDocument(context, reference.uri, reference.version);
-    const { result, options, entries } = checks.standingOf(document) ?? {};
+    const { uri, version, resultId } = reference;
+    const document = checkableDocument(context, uri, resultId === undefined ? version : undefined);
+    checks.dropIfOutdated(document);
+    const { result, options, entries, resultId: currentId } = checks.standingOf(document) ?? {};
+    if (resultId !== undefined && currentId !== undefined && resultId !== currentId)
+      throw refusal('That leak is of an earlier check: the text, a header or a setting has changed since.');
     const leak = result?.leaks[reference.index];
     if (!result || !options || !leak) throw refusal('That leak is no longer known: verify the file again.');
-    return { reference, document, options, result, leak, ...(entries && entryLeak(entries, reference.index)) };
+    const own = entries && entryLeak(entries, reference.index);
+    return { reference: { ...reference, resultId: currentId }, document, options, result, leak, ...own };
+  }
+
+  /** The worker reads the headers anew, so its answer counts only if the leak still stands afterwards. */
+  async function askAbout<Name extends 'trace' | 'witnessMain'>(
+    { reference, document, options, leak, entry }: KnownLeak,
+    task: Name,
+    token: CancellationToken,
+  ): Promise<ValueOf<Name>> {
+    const answer = await askWorker(context, document, task, { options, leak, entry }, token);
+    if (document.c) find(reference);
+    return answer;
   }
 
   async function witnessOf(known: KnownLeak, token: CancellationToken): Promise<Witness> {
     const { reference, document, options, result, leak, entry } = known;
     const { program } = document.compilation;
-    const trace = await askWorker(context, document, 'trace', { options, leak, entry }, token);
-    const file = fileNameOf(client, document.uri);
+    const trace = await askAbout(known, 'trace', token);
+    const file = fileNameOf(folders.paths, document.uri);
     const { kind, message, location } = leak;
     const { property, width } = result;
     const commands = program ? witnessCommands(file, program, leak, trace, options.width) : '';
@@ -62,11 +79,16 @@ export function register(context: Context): void {
     return { ...witness, text: witnessText(witness) };
   }
 
-  async function save({ document, options, leak, entry }: KnownLeak, token: CancellationToken): Promise<string> {
+  async function save(known: KnownLeak, token: CancellationToken): Promise<string> {
+    const { document, entry } = known;
     const source = pathOf(document.uri);
     if (entry === undefined) throw refusal('Only a leak in C can be saved as a program.');
     if (source === undefined) throw refusal('Save the file first: the program has to include it.');
-    const text = await askWorker(context, document, 'witnessMain', { options, leak, entry }, token);
+    const text = await askAbout(known, 'witnessMain', token);
+    if (!holds(readHeader(source).seen, document.text.getText())) {
+      const message = `Save ${basename(source)} before you compile the witness, which includes it from the disk.`;
+      void connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Warning, message });
+    }
     try {
       const path = writeNewCFile(join(dirname(source), `witness-${entry}`), text);
       await showWitnessFile(context, path);
@@ -83,9 +105,11 @@ export function register(context: Context): void {
   connection.onRequest(LEAKS_REQUEST, ({ uri }: Pick<LeakReference, 'uri'>): ListedLeak[] => {
     const document = documents.get(uri);
     if (!document) return [];
-    const { version } = document.text;
-    const leaks = checks.leaksOf(document);
-    return leaks.map(({ message, location }, index) => ({ message, location, reference: { uri, version, index } }));
+    return checks.leaksOf(document).map((leak) => ({
+      message: leak.message,
+      location: leak.location,
+      reference: checks.referenceTo(document, leak),
+    }));
   });
 
   connection.onExecuteCommand(async ({ command, arguments: given }, token) => {
@@ -100,9 +124,9 @@ export function register(context: Context): void {
 }
 
 /** How a command run in the workspace's folder would name the document. */
-function fileNameOf(client: InitializeParams, uri: string): string {
+function fileNameOf(roots: readonly string[], uri: string): string {
   const path = pathOf(uri);
   if (path === undefined) return UNSAVED_FILE;
-  const root = rootOf(rootsOf(client), path);
+  const root = rootOf(roots, path);
   return root === undefined ? path : relative(root, path);
 }
