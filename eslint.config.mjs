@@ -64,7 +64,7 @@ export default defineConfig(
   },
   // Being rewritten: the lowering of C still calls itself in a circle.
   {
-    files: ['server/src/frontend/c/{lower,types,entry,memory}/**', 'server/src/frontend/sif/**'],
+    files: ['server/src/frontend/c/{lower,types,entry,memory}/**'],
     rules: { 'twinrun/no-cycle': 'off' },
   },
   {

@@ -1,9 +1,10 @@
 import type { Argument, Call, Expression, Variable } from '../../ir/expression';
 import { MAIN } from '../../ir/program';
+import type { ScalarType } from '../../ir/types';
 import { child, type SyntaxNode } from '../syntax/node';
 import type { Signature } from './environment';
-import { checkAs, checkOperand, isExpression } from './expressions';
 import { asVariable, writableVariable } from './names';
+import { isExpression } from './node-kinds';
 import { INVALID } from './operands';
 import { plural, quote } from '../../support/wording';
 import { typeText, UNKNOWN } from './scalar-types';
@@ -11,22 +12,19 @@ import type { Unit } from './unit';
 
 type Formal = Signature['parameters'][number];
 
-const INVALID_ARGUMENT: Argument = { kind: 'value', value: INVALID };
-
-export function checkCallExpression(unit: Unit, node: SyntaxNode): Expression {
-  const checked = checkCall(unit, node);
-  if (!checked) return INVALID;
-  const { call, signature } = checked;
-  if (signature.result) return { kind: 'call', ...call, type: signature.result };
-  unit.error(
-    'no-result',
-    node,
-    `${quote(call.callee)} has no result: give it one with '-> int', or call it as a statement`,
-  );
-  return INVALID;
+/** Calls and expressions nest in each other, so the checker of expressions is handed in. */
+export interface ArgumentChecker {
+  checkAs(unit: Unit, node: SyntaxNode, type: ScalarType): Expression;
+  checkLoosely(unit: Unit, node: SyntaxNode): void;
 }
 
-export function checkCall(unit: Unit, node: SyntaxNode): { call: Call; signature: Signature } | undefined {
+const INVALID_ARGUMENT: Argument = { kind: 'value', value: INVALID };
+
+export function checkCall(
+  unit: Unit,
+  node: SyntaxNode,
+  checker: ArgumentChecker,
+): { call: Call; signature: Signature } | undefined {
   const site = unit.site(node);
   const name = child(node, 'name');
   const actuals = child(node, 'arguments')?.children.filter(isExpression) ?? [];
@@ -34,21 +32,16 @@ export function checkCall(unit: Unit, node: SyntaxNode): { call: Call; signature
   if (signature?.parameters.length === actuals.length && name) {
     const passed: Argument[] = [];
     const shared = new Set<Variable>();
-    for (const formal of signature.parameters) passed.push(checkArgument(unit, actuals[passed.length], formal, shared));
+    for (const formal of signature.parameters)
+      passed.push(checkArgument(unit, actuals[passed.length], formal, shared, checker));
     return { call: { callee: name.text, arguments: passed, site }, signature };
   }
   if (signature) {
     const count = plural(signature.parameters.length, 'argument');
     unit.error('argument-count', node, `${quote(name.text)} takes ${count}, but this call gives ${actuals.length}`);
   }
-  for (const actual of actuals) checkLoosely(unit, actual);
+  for (const actual of actuals) checker.checkLoosely(unit, actual);
   return undefined;
-}
-
-/** Finds the names in an expression whose purpose is not known, and which may so be a whole array. */
-export function checkLoosely(unit: Unit, node: SyntaxNode): void {
-  if (node.kind === 'identifier') unit.resolve(node, 'value');
-  else checkOperand(unit, node);
 }
 
 function calleeSignature(unit: Unit, name: SyntaxNode): Signature | undefined {
@@ -68,7 +61,13 @@ function calleeSignature(unit: Unit, name: SyntaxNode): Signature | undefined {
   return undefined;
 }
 
-function checkArgument(unit: Unit, node: SyntaxNode, formal: Formal, shared: Set<Variable>): Argument {
+function checkArgument(
+  unit: Unit,
+  node: SyntaxNode,
+  formal: Formal,
+  shared: Set<Variable>,
+  { checkAs, checkLoosely }: ArgumentChecker,
+): Argument {
   const { mode, variable: parameter } = formal;
   if (parameter.type === UNKNOWN) {
     checkLoosely(unit, node);

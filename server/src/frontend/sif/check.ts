@@ -7,13 +7,13 @@ import { Environment } from './environment';
 import { checkOperand } from './expressions';
 import { Levels } from './lattice';
 import { MAX_ELEMENTS } from './limits';
+import { isStatement } from './node-kinds';
 import { asCondition, settle } from './operands';
 import type { ParsedFile } from './parser';
 import { shift } from './problem';
 import type { ProcedureCache } from './procedure-cache';
 import { checkProcedure, checkTopLevel, type CheckedProcedure, type Heading } from './procedures';
 import type { Settings } from './settings';
-import { isStatement } from './statements';
 import { Unit, type PlacedFindings } from './unit';
 
 export interface CheckedFile {

@@ -2,10 +2,11 @@ import type { BinaryOperator, Expression, UnaryOperator } from '../../ir/express
 import { isDivision, isShift } from '../../ir/operators';
 import { BOOL, isBool, type ScalarType } from '../../ir/types';
 import { child, type SyntaxNode } from '../syntax/node';
-import { checkCallExpression } from './calls';
+import { quote } from '../../support/wording';
+import { checkCall, type ArgumentChecker } from './calls';
 import { MAX_NESTING } from './limits';
 import { isNumeral, numeralValue } from './literals';
-import { checkElement, checkName, numeral, policyConstant } from './names';
+import { asVariable, checkName, expectArray, numeral, policyConstant } from './names';
 import { asCondition, expectInteger, expectType, INVALID, settle, unify, untyped, type Operand } from './operands';
 import { I64 } from './scalar-types';
 import type { Unit } from './unit';
@@ -13,14 +14,7 @@ import type { Unit } from './unit';
 const COMPARISONS = new Set(['==', '!=', '<', '<=', '>', '>=']);
 const ALSO_ON_BOOLS = new Set(['==', '!=', '&', '|', '^']);
 
-const EXPRESSION_KINDS = new Set([
-  ...['number', 'character', 'true', 'false', 'identifier', 'element', 'call'],
-  ...['conversion', 'parenthesized', 'unary', 'binary', 'conditional'],
-]);
-
-export function isExpression(node: SyntaxNode): boolean {
-  return EXPRESSION_KINDS.has(node.kind) && !node.missing;
-}
+export const ARGUMENTS: ArgumentChecker = { checkAs, checkLoosely };
 
 export function checkAs(unit: Unit, node: SyntaxNode | undefined, type: ScalarType): Expression {
   return expectType(unit, checkOperand(unit, node), type, node);
@@ -28,6 +22,12 @@ export function checkAs(unit: Unit, node: SyntaxNode | undefined, type: ScalarTy
 
 export function checkCondition(unit: Unit, node: SyntaxNode | undefined): Expression {
   return asCondition(checkOperand(unit, node));
+}
+
+/** Finds the names in an expression whose purpose is not known, and which may so be a whole array. */
+export function checkLoosely(unit: Unit, node: SyntaxNode): void {
+  if (node.kind === 'identifier') unit.resolve(node, 'value');
+  else checkOperand(unit, node);
 }
 
 /** The node is absent only after a syntax error. */
@@ -68,6 +68,34 @@ function checkByKind(unit: Unit, node: SyntaxNode): Operand {
     default:
       return INVALID;
   }
+}
+
+function checkElement(unit: Unit, node: SyntaxNode): Expression {
+  const site = unit.site(node);
+  const name = child(node, 'name');
+  const variable = name && asVariable(unit, name, unit.resolve(name, 'value'));
+  let index = checkIndex(unit, node);
+  if (!variable || !expectArray(unit, name, variable)) return INVALID;
+  if (unit.purpose === 'policy') index = policyConstant(unit, index, child(node, 'index'), variable);
+  return { kind: 'element', variable, index, type: variable.type, site };
+}
+
+export function checkIndex(unit: Unit, element: SyntaxNode): Expression {
+  const node = child(element, 'index');
+  return settle(expectInteger(unit, checkOperand(unit, node), node, 'an index'));
+}
+
+function checkCallExpression(unit: Unit, node: SyntaxNode): Expression {
+  const checked = checkCall(unit, node, ARGUMENTS);
+  if (!checked) return INVALID;
+  const { call, signature } = checked;
+  if (signature.result) return { kind: 'call', ...call, type: signature.result };
+  unit.error(
+    'no-result',
+    node,
+    `${quote(call.callee)} has no result: give it one with '-> int', or call it as a statement`,
+  );
+  return INVALID;
 }
 
 function checkConversion(unit: Unit, node: SyntaxNode): Expression {

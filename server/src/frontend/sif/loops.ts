@@ -6,10 +6,18 @@ import { fold } from './constant-value';
 import { checkCondition, checkOperand } from './expressions';
 import { expectInteger, expectType } from './operands';
 import { intType, UNKNOWN } from './scalar-types';
-import { checkBody, inner, type StatementContext } from './statements';
+import { inner, type StatementContext } from './statement-context';
 import type { Unit } from './unit';
 
-export function checkWhile(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
+/** Loops and statements nest in each other, so the checker of a body is handed in. */
+type BodyChecker = (context: StatementContext, node: SyntaxNode | undefined, out: Statement[]) => boolean;
+
+export function checkWhile(
+  context: StatementContext,
+  node: SyntaxNode,
+  out: Statement[],
+  checkBody: BodyChecker,
+): boolean {
   const conditionNode = child(node, 'condition');
   const site = context.unit.site({ start: node.start, end: (conditionNode ?? node).end });
   const condition = checkCondition(context.unit, conditionNode);
@@ -27,7 +35,12 @@ function isLiteralTrue(condition: SyntaxNode | undefined): boolean {
 }
 
 /** `for i in a..b S` becomes `i := a; i.end := b; while i < i.end do S`, advancing by `i := i + 1`. */
-export function checkFor(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
+export function checkFor(
+  context: StatementContext,
+  node: SyntaxNode,
+  out: Statement[],
+  checkBody: BodyChecker,
+): boolean {
   const { unit } = context;
   const name = child(node, 'name');
   if (!name) return true;

@@ -1,11 +1,10 @@
 import type { Expression, Variable } from '../../ir/expression';
 import type { Span } from '../../support/source';
 import { BOOL } from '../../ir/types';
-import { child, type SyntaxNode } from '../syntax/node';
+import type { SyntaxNode } from '../syntax/node';
 import { constantValue, fold } from './constant-value';
-import { checkOperand } from './expressions';
 import { checkFits } from './literals';
-import { expectInteger, INVALID, settle, untyped, type Operand } from './operands';
+import { INVALID, untyped, type Operand } from './operands';
 import { quote } from '../../support/wording';
 import { UNKNOWN } from './scalar-types';
 import type { Binding, Unit } from './unit';
@@ -29,21 +28,6 @@ export function checkName(unit: Unit, node: SyntaxNode): Operand {
   const variable = asVariable(unit, node, binding);
   if (!variable || !expectScalar(unit, node, variable)) return INVALID;
   return { kind: 'read', variable, type: variable.type, site: unit.site(node) };
-}
-
-export function checkElement(unit: Unit, node: SyntaxNode): Expression {
-  const site = unit.site(node);
-  const name = child(node, 'name');
-  const variable = name && asVariable(unit, name, unit.resolve(name, 'value'));
-  let index = checkIndex(unit, node);
-  if (!variable || !expectArray(unit, name, variable)) return INVALID;
-  if (unit.purpose === 'policy') index = policyConstant(unit, index, child(node, 'index'), variable);
-  return { kind: 'element', variable, index, type: variable.type, site };
-}
-
-export function checkIndex(unit: Unit, element: SyntaxNode): Expression {
-  const node = child(element, 'index');
-  return settle(expectInteger(unit, checkOperand(unit, node), node, 'an index'));
 }
 
 /** The variable that a name stands for, unless that is an error. */

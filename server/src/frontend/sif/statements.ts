@@ -1,31 +1,18 @@
 import type { Expression } from '../../ir/expression';
 import type { Statement } from '../../ir/program';
-import type { ScalarType } from '../../ir/types';
 import { child, childrenIn, ERROR_KIND, type SyntaxNode } from '../syntax/node';
-import { checkCall, checkLoosely } from './calls';
+import { checkCall } from './calls';
 import { checkInitialiser, declaredVariable, reportDuplicate } from './declarators';
-import { checkAs, checkCondition, checkOperand, isExpression } from './expressions';
+import { ARGUMENTS, checkAs, checkCondition, checkIndex, checkLoosely, checkOperand } from './expressions';
 import { MAX_NESTING } from './limits';
 import { checkFor, checkJump, checkWhile } from './loops';
-import { checkIndex, expectArray, expectScalar, writableVariable } from './names';
+import { expectArray, expectScalar, writableVariable } from './names';
+import { isExpression, isStatement } from './node-kinds';
 import { settle } from './operands';
 import { quote } from '../../support/wording';
 import { intType, UNKNOWN } from './scalar-types';
+import { inner, type StatementContext } from './statement-context';
 import type { Unit } from './unit';
-
-/** Where a statement stands. */
-export interface StatementContext {
-  readonly unit: Unit;
-  readonly procedure: string;
-  readonly result: ScalarType | undefined;
-  readonly loop: { hasBreak: boolean } | undefined;
-  /** The number of statements around it. Braces around a body do not count. */
-  readonly depth: number;
-}
-
-export function isStatement({ kind }: SyntaxNode): boolean {
-  return kind === 'assignment' || kind === 'block' || kind.endsWith('_statement');
-}
 
 /** Appends the statement's typed form to `out`. Returns whether, by its syntax, control can pass to the next one. */
 export function checkStatement(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
@@ -40,9 +27,9 @@ export function checkStatement(context: StatementContext, node: SyntaxNode, out:
     case 'if_statement':
       return checkIf(context, node, out);
     case 'while_statement':
-      return checkWhile(context, node, out);
+      return checkWhile(context, node, out, checkBody);
     case 'for_statement':
-      return checkFor(context, node, out);
+      return checkFor(context, node, out, checkBody);
     case 'letvar_statement':
       return checkLetvar(context, node, out);
     case 'break_statement':
@@ -58,7 +45,7 @@ export function checkStatement(context: StatementContext, node: SyntaxNode, out:
     case 'call_statement': {
       const site = unit.site(node);
       const call = child(node, 'call');
-      const checked = call && checkCall(unit, call);
+      const checked = call && checkCall(unit, call, ARGUMENTS);
       if (checked) out.push({ kind: 'call', call: checked.call, site });
       return true;
     }
@@ -66,10 +53,6 @@ export function checkStatement(context: StatementContext, node: SyntaxNode, out:
       out.push({ kind: 'skip', site: unit.site(node) });
       return true;
   }
-}
-
-export function inner(context: StatementContext, loop = context.loop): StatementContext {
-  return { unit: context.unit, procedure: context.procedure, result: context.result, loop, depth: context.depth + 1 };
 }
 
 /** Checks the body of a procedure or statement, as `checkStatement` does. */

@@ -2,7 +2,7 @@ import type { TextDocumentPositionParams } from 'vscode-languageserver';
 import type { Compiled } from '../../driver/compiled';
 import { memoize } from '../../support/lookup';
 import type { Span } from '../../support/source';
-import { isExpression } from '../../frontend/sif/expressions';
+import { isExpression } from '../../frontend/sif/node-kinds';
 import { type SifSymbol, symbolAt } from '../../frontend/sif/symbols';
 import { child, type SyntaxNode, walk } from '../../frontend/syntax/node';
 import type { Context } from '../context';
