@@ -6,6 +6,7 @@ import { benchmarkEditor } from './editor';
 import { benchmarkGrowth } from './growth';
 import { benchmarkKernel, formatKernelReport } from './kernel';
 import { benchmarkLimits } from './limits';
+import { benchmarkPrimitives } from './primitives';
 import { Run } from './run';
 import { benchmarkZ3 } from './z3';
 
@@ -14,12 +15,13 @@ const SUITES = new Map<string, (run: Run) => string | Promise<string>>([
   ['growth', benchmarkGrowth],
   ['z3', benchmarkZ3],
   ['limits', benchmarkLimits],
+  ['primitives', benchmarkPrimitives],
   ['editor', benchmarkEditor],
   ['kernel', () => formatKernelReport(benchmarkKernel())],
 ]);
 
 const USAGE = `Usage: npm run bench -- [SUITE...] [--only PATTERN] [--limit SECONDS]
-The suites are ${[...SUITES.keys()].join(', ')}. The options apply to the first four:
+The suites are ${[...SUITES.keys()].join(', ')}. The options apply to the first five:
   --only   a regular expression for the cases, which have names such as 'paper/hu2 compact' and 'statements secure'
   --limit  shortens every longer time limit to this
 The exit code is 1 if an answer is wrong or a check crashes. A missed target is only reported.`;

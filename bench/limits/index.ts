@@ -1,7 +1,7 @@
-import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { CLI, folderWith } from '../../server/test/support/product';
+import { folderWith } from '../../server/test/support/product';
 import { against } from '../figures';
+import { measureCheck } from '../process';
 import type { Run } from '../run';
 import { markdownTable } from '../table';
 import { type Strain, STRAINS } from './inputs';
@@ -10,8 +10,6 @@ const SHORT_SECONDS = 2;
 const LONG_SECONDS = 20;
 const SMALL_MB = 256;
 const HEAP_MB = 512;
-const KILL_AFTER_SECONDS = 20;
-const REPORT_PEAK = `process.on('exit', () => require('node:fs').writeSync(3, String(process.resourceUsage().maxRSS)));`;
 
 interface Outcome {
   /** The first code in the report, or else the verdict. */
@@ -24,12 +22,9 @@ export function benchmarkLimits(run: Run): string {
   const long = run.limit(LONG_SECONDS);
   const rows = STRAINS.filter((strain) => run.includes(titleOf(strain))).map((strain) => {
     const file = `input.${strain.extension}`;
-    const folder = folderWith({ [file]: strain.text(), 'peak.cjs': REPORT_PEAK });
+    const folder = folderWith({ [file]: strain.text() });
     const check = (seconds: number, flags: string[], nodeFlags: string[] = []): Outcome =>
-      measure(run, titleOf(strain), seconds, [
-        ...[...nodeFlags, '--require', join(folder, 'peak.cjs'), CLI, 'check', join(folder, file)],
-        ...['--timeout', String(seconds), ...flags, ...(strain.flags ?? [])],
-      ]);
+      measure(run, titleOf(strain), seconds, [join(folder, file), ...flags, ...(strain.flags ?? [])], nodeFlags);
     const hurried = check(SHORT_SECONDS, []);
     const cramped = check(long, ['--memory', String(SMALL_MB)]);
     const capped = check(long, [], [`--max-old-space-size=${HEAP_MB}`]);
@@ -55,20 +50,11 @@ function titleOf({ extension, name }: Strain): string {
   return `${extension} ${name}`;
 }
 
-function measure(run: Run, title: string, limit: number, args: string[]): Outcome {
+function measure(run: Run, title: string, limit: number, args: string[], nodeFlags: string[]): Outcome {
   run.progress(title);
-  const started = performance.now();
-  const { status, signal, output } = spawnSync(process.execPath, args, {
-    stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
-    encoding: 'utf8',
-    maxBuffer: Infinity,
-    timeout: (limit + KILL_AFTER_SECONDS) * 1000,
-    killSignal: 'SIGKILL',
-  });
-  const seconds = (performance.now() - started) / 1000;
-  const [, report, errors, peak] = output.map((text) => text ?? '');
+  const { status, signal, report, errors, seconds, megabytes } = measureCheck(args, limit, nodeFlags);
   const code = /(?:error|warning)\[([a-z-]+)\]/.exec(report)?.[1];
   const answer = signal ?? code ?? ['secure', 'leak', 'error', 'unknown'][status ?? 2];
   if (signal || errors || report.includes('internal-error')) run.fail(title, `${answer} ${errors.slice(0, 200)}`);
-  return { answer, seconds, megabytes: Number(peak) / 1024 };
+  return { answer, seconds, megabytes };
 }
