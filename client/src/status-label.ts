@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { State, Status } from '../../server/src/lsp/protocol';
+import type { CheckState, Status } from '../../server/src/lsp/protocol';
 import type { Property } from '../../server/src/ir/program';
 
 export interface StatusLabel {
@@ -11,7 +11,7 @@ export interface StatusLabel {
 const VERIFY = 'twinrun.verify';
 const SHOW_PROBLEMS = 'workbench.actions.view.problems';
 
-const LABELS: Record<State, StatusLabel> = {
+const LABELS: Record<CheckState, StatusLabel> = {
   checking: { text: '$(sync~spin) checking', tooltip: 'Click to cancel.', command: 'twinrun.cancel' },
   secure: { text: '$(pass) secure', tooltip: 'Proved. Click to pick a mode or a property.', command: VERIFY },
   leaks: { text: '$(error)', tooltip: 'Click to see two runs that leak.', command: 'twinrun.showWitness' },

@@ -1,4 +1,4 @@
-import type { Witness } from '../../server/src/lsp/protocol';
+import type { WitnessView } from '../../server/src/lsp/protocol';
 import type { Copyable, Staleness } from '../src/witness/messages';
 import { button, element, prose } from './dom';
 import { send } from './host';
@@ -17,7 +17,7 @@ export class Header {
   private readonly confirmation = element('span', 'confirmation');
   private timer?: number;
 
-  constructor({ kind, message, summary, remarks, property, width, entry }: Witness) {
+  constructor({ kind, message, summary, remarks, property, width, entry }: WitnessView) {
     const copy = (what: Copyable) => () => send({ kind: 'copy', what });
     this.banner.role = 'alert';
     this.confirmation.role = 'status';

@@ -1,4 +1,4 @@
-import type { Witness } from '../../server/src/lsp/protocol';
+import type { WitnessView } from '../../server/src/lsp/protocol';
 import { element } from './dom';
 import { Header } from './header';
 import { onMessage, send } from './host';
@@ -8,7 +8,7 @@ import { Steps } from './steps';
 let header: Header | undefined;
 let steps: Steps | undefined;
 
-function show(witness: Witness): void {
+function show(witness: WitnessView): void {
   const state = new StatePane();
   header = new Header(witness);
   steps = new Steps(witness.rows, {

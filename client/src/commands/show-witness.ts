@@ -3,8 +3,8 @@ import {
   type LeakReference,
   LEAKS_REQUEST,
   type ListedLeak,
-  type State,
-  type Witness,
+  type CheckState,
+  type WitnessView,
   WITNESS_REQUEST,
 } from '../../../server/src/lsp/protocol';
 import { registerEditorCommand } from '../current-editor';
@@ -13,7 +13,7 @@ import { WitnessPanel } from '../witness/panel';
 
 const OPEN = 'twinrun.openWitnessView';
 
-const NO_LEAK: Partial<Record<State, string>> = {
+const NO_LEAK: Partial<Record<CheckState, string>> = {
   secure: 'The file is secure, so there is no witness.',
   checking: 'The file is still being checked.',
   errors: 'The file has errors, so it has not been checked.',
@@ -37,7 +37,7 @@ export function register(services: Services): void {
     const text = document.getText();
     const request = ++latest;
     const witness = await server.attempt('Replaying the two runs', (token) =>
-      server.client.sendRequest<Witness>(WITNESS_REQUEST, reference, token),
+      server.client.sendRequest<WitnessView>(WITNESS_REQUEST, reference, token),
     );
     if (!witness || request !== latest) return;
     panel ??= new WitnessPanel(context.extensionUri, server, { onRenew: renew, onClose: () => (panel = undefined) });
@@ -65,7 +65,7 @@ export function register(services: Services): void {
     return choose(document, ({ location }) => location.line <= line && line <= location.endLine);
   }
 
-  async function renew(document: TextDocument, old: Witness): Promise<void> {
+  async function renew(document: TextDocument, old: WitnessView): Promise<void> {
     await server.whenChecked(document);
     return choose(document, ({ message }) => message === old.message);
   }

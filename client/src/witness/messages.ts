@@ -1,4 +1,4 @@
-import type { Witness } from '../../../server/src/lsp/protocol';
+import type { WitnessView } from '../../../server/src/lsp/protocol';
 import type { TraceStep } from '../../../server/src/witness/trace-data';
 
 export type Copyable = 'text' | 'commands';
@@ -10,7 +10,7 @@ export type Copyable = 'text' | 'commands';
 export type Staleness = 'text' | 'inputs' | 'unconfirmed';
 
 export type ToView =
-  | { readonly kind: 'show'; readonly witness: Witness }
+  | { readonly kind: 'show'; readonly witness: WitnessView }
   | { readonly kind: 'stale'; readonly staleness?: Staleness }
   | { readonly kind: 'copied'; readonly what: Copyable };
 

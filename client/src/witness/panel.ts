@@ -11,7 +11,7 @@ import {
   workspace,
 } from 'vscode';
 import { ExecuteCommandRequest } from 'vscode-languageclient/node';
-import { SAVE_WITNESS_COMMAND, type Witness } from '../../../server/src/lsp/protocol';
+import { SAVE_WITNESS_COMMAND, type WitnessView } from '../../../server/src/lsp/protocol';
 import type { TraceStep } from '../../../server/src/witness/trace-data';
 import { showFailure } from '../failure';
 import { nameOf } from '../reports';
@@ -22,12 +22,12 @@ import { pageFor } from './page';
 
 interface PanelEvents {
   /** The user asks for the witness of the text as it is now. */
-  onRenew(document: TextDocument, old: Witness): Promise<void>;
+  onRenew(document: TextDocument, old: WitnessView): Promise<void>;
   onClose(): void;
 }
 
 interface Shown {
-  readonly witness: Witness;
+  readonly witness: WitnessView;
   readonly uri: Uri;
   /** The text that the witness is of. */
   readonly text: string;
@@ -77,7 +77,7 @@ export class WitnessPanel {
     this.panel.webview.html = pageFor(this.panel.webview, dist);
   }
 
-  show(witness: Witness, document: TextDocument, text: string): void {
+  show(witness: WitnessView, document: TextDocument, text: string): void {
     const column = window.visibleTextEditors.find((editor) => editor.document === document)?.viewColumn;
     this.shown = { witness, uri: document.uri, text, column };
     this.shown.staleness = this.stalenessOf(this.shown);
@@ -117,7 +117,7 @@ export class WitnessPanel {
   }
 
   /** As a request, since the client library would report a refused command a second time. */
-  private async save({ reference }: Witness): Promise<void> {
+  private async save({ reference }: WitnessView): Promise<void> {
     const params = { command: SAVE_WITNESS_COMMAND, arguments: [reference] };
     await this.server.attempt('Saving the witness', (token) =>
       this.server.client.sendRequest(ExecuteCommandRequest.type, params, token),

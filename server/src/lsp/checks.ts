@@ -10,7 +10,7 @@ import type { EntryResult } from './c/merge';
 import { digestOf } from './digest';
 import type { Documents, OpenDocument } from './documents';
 import { exactIdentity, pathOf } from './paths';
-import type { LeakReference, State } from './protocol';
+import type { LeakReference, CheckState } from './protocol';
 import type { SettingsStore } from './settings';
 import type { WorkerPool } from './worker/pool';
 
@@ -18,7 +18,7 @@ import type { WorkerPool } from './worker/pool';
 export interface Standing {
   readonly document: OpenDocument;
   readonly options: CheckOptions;
-  readonly state: State;
+  readonly state: CheckState;
   /** Absent while `checking` or `stale`, and with `no-policy`. */
   readonly result?: CheckResult;
   readonly rederived?: readonly string[];
@@ -35,7 +35,12 @@ export interface Standing {
 /** The pause before a check is repeated because a header changed under it, as it may again during a build. */
 const REPEAT_MS = 100;
 
-const STATES: Record<Verdict, State> = { secure: 'secure', insecure: 'leaks', unknown: 'unknown', error: 'errors' };
+const STATES: Record<Verdict, CheckState> = {
+  secure: 'secure',
+  insecure: 'leaks',
+  unknown: 'unknown',
+  error: 'errors',
+};
 
 /** Runs at most one check for each document, and tells the features how it stands. */
 export class Checks {

@@ -12,7 +12,7 @@ export const SETTINGS_SECTION = 'twinrun';
  * `stale`: the text, a header or the settings changed, and no check is due until a save or a request.
  * `no-policy`: a C file with nothing to check, of which nothing is shown.
  */
-export type State = 'checking' | 'secure' | 'leaks' | 'unknown' | 'errors' | 'stale' | 'cancelled' | 'no-policy';
+export type CheckState = 'checking' | 'secure' | 'leaks' | 'unknown' | 'errors' | 'stale' | 'cancelled' | 'no-policy';
 
 /** Server to client, with a `Status`, whenever a document's state or version changes. */
 export const STATUS_NOTIFICATION = 'twinrun/status';
@@ -20,7 +20,7 @@ export const STATUS_NOTIFICATION = 'twinrun/status';
 export interface Status {
   readonly uri: string;
   readonly version: number;
-  readonly state: State;
+  readonly state: CheckState;
   readonly mode: Mode;
   readonly width: number;
   readonly property: Property;
@@ -100,7 +100,7 @@ export interface ListedLeak extends Pick<Leak, 'message' | 'location'> {
 /** Client to server, with a `LeakReference`. The answer is a `Witness`. */
 export const WITNESS_REQUEST = 'twinrun/witness';
 
-export interface Witness extends Trace, Pick<Leak, 'kind' | 'message' | 'location'> {
+export interface WitnessView extends Trace, Pick<Leak, 'kind' | 'message' | 'location'> {
   readonly reference: LeakReference;
   readonly file: string;
   readonly property: Property;

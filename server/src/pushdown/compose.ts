@@ -8,7 +8,7 @@ import {
   type Cell,
   type Routine,
   type Rule,
-  type Section,
+  type RoutineSection,
   type System,
 } from './system';
 import { renameTerm } from './term';
@@ -35,7 +35,11 @@ export function compose(system: System, composition: Composition): Product {
   const [main, ...callees] = system.routines;
   const shared = composition === 'contracted' ? routinesWithoutGlobals(system) : new Set<Routine>();
   const twinOf = (cell: Cell): Cell => (composition === 'contracted' && cell.scope !== 'global' ? cell : star(cell));
-  const sectionOf = ({ sections: [{ name, locals }] }: Routine, isSecond: boolean, firstPoint: Point): Section => {
+  const sectionOf = (
+    { sections: [{ name, locals }] }: Routine,
+    isSecond: boolean,
+    firstPoint: Point,
+  ): RoutineSection => {
     const own = isSecond ? locals.map(twinOf) : locals;
     return {
       name: isSecond ? `${name}*` : name,

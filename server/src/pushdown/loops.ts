@@ -2,20 +2,20 @@ import { ENTRY, type Point } from './rule';
 import type { Routine, Rule, System } from './system';
 
 /** Points are in the order of the text, so the cycles through a head lie in a range of them. */
-export interface Loop {
+export interface LoopRange {
   readonly head: Point;
   readonly last: Point;
 }
 
 /** By head. */
-export function loopsOf({ rules, exit }: Routine): Map<Point, Loop> {
+export function loopsOf({ rules, exit }: Routine): Map<Point, LoopRange> {
   const ends = new Map<Point, Point>();
   for (const rule of rules) {
     if ('to' in rule && rule.to <= rule.from && rule.from !== exit)
       ends.set(rule.to, Math.max(rule.from, ends.get(rule.to) ?? 0));
   }
-  const loops = new Map<Point, Loop>();
-  const later: Loop[] = [];
+  const loops = new Map<Point, LoopRange>();
+  const later: LoopRange[] = [];
   for (const [head, end] of [...ends].sort(([first], [second]) => second - first)) {
     // An inner loop that comes last leads back from its own head, before its body.
     let last = end;
@@ -30,7 +30,7 @@ export function loopsOf({ rules, exit }: Routine): Map<Point, Loop> {
 }
 
 /** A system whose `main` goes round the loop once. A run that would leave the loop instead does not finish. */
-export function oneIteration(globals: System['globals'], routine: Routine, { head, last }: Loop): System {
+export function oneIteration(globals: System['globals'], routine: Routine, { head, last }: LoopRange): System {
   const exit = last - head + 1;
   const rules = routine.rules.flatMap((rule): Rule[] => {
     if (rule.from < head || rule.from > last || !('to' in rule) || rule.to < head || rule.to > last) return [];

@@ -1,7 +1,7 @@
 import type { BinaryOperator } from '../ir/expression';
 import { formatValue } from '../ir/types';
 import type { Point, Update } from './rule';
-import { guardOf, updatesOf, type Cell, type Routine, type Rule, type Section, type System } from './system';
+import { guardOf, updatesOf, type Cell, type Routine, type Rule, type RoutineSection, type System } from './system';
 import type { Term } from './term';
 
 const TIGHTEST_FIRST: readonly (readonly BinaryOperator[])[] = [
@@ -24,7 +24,7 @@ export class RulePrinter {
     this.globalNames = new Set(system.globals.map(({ name }) => name));
   }
 
-  declarations(cells: readonly Cell[], section?: Section): string {
+  declarations(cells: readonly Cell[], section?: RoutineSection): string {
     const declare = (cell: Cell): string =>
       `${cell.type.name} ${this.name(cell, section)}${cell.length === undefined ? '' : `[${cell.length}]`}`;
     return cells.length > 0 ? cells.map(declare).join(', ') : 'none';
@@ -60,7 +60,7 @@ export class RulePrinter {
   }
 
   /** `loosest` is the loosest operator that needs no brackets here. */
-  term(term: Term<Cell>, section?: Section, loosest = ANYWHERE): string {
+  term(term: Term<Cell>, section?: RoutineSection, loosest = ANYWHERE): string {
     const part = (child: Term<Cell>, limit: number): string => this.term(child, section, limit);
     switch (term.kind) {
       case 'constant':
@@ -96,7 +96,11 @@ export class RulePrinter {
     }
   }
 
-  private update({ variable, index, values }: Update<Cell>, targetSection: Section, section: Section): string {
+  private update(
+    { variable, index, values }: Update<Cell>,
+    targetSection: RoutineSection,
+    section: RoutineSection,
+  ): string {
     const name = this.name(variable, targetSection);
     const list = values.map((value) => this.term(value, section)).join(', ');
     if (index) return `${name}' = ${name}[${this.term(index, section)} ↦ ${list}]`;
@@ -105,7 +109,7 @@ export class RulePrinter {
   }
 
   /** A local that shares its name with another variable is told apart by its slot. */
-  private name(cell: Cell, section?: Section): string {
+  private name(cell: Cell, section?: RoutineSection): string {
     const isAmbiguous =
       cell.scope === 'local' &&
       (this.globalNames.has(cell.name) || section?.locals.some((other) => other !== cell && other.name === cell.name));
@@ -113,6 +117,6 @@ export class RulePrinter {
   }
 }
 
-export function sectionAt({ sections }: Routine, point: Point): Section {
+export function sectionAt({ sections }: Routine, point: Point): RoutineSection {
   return sections.findLast(({ firstPoint }) => firstPoint <= point) ?? sections[0];
 }

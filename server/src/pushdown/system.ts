@@ -26,7 +26,7 @@ export interface PushRule extends RuleStart<Cell> {
 export type Rule = PlainRule<Cell> | PushRule;
 
 /** A stretch of control points with the same local variables. */
-export interface Section {
+export interface RoutineSection {
   readonly name: string;
   readonly firstPoint: Point;
   readonly locals: readonly Cell[];
@@ -40,7 +40,7 @@ export interface Routine {
   /** What each of the procedure's slots stands for. */
   readonly cells: readonly Cell[];
   /** One, except in a composed `main`, which holds both runs. */
-  readonly sections: readonly Section[];
+  readonly sections: readonly RoutineSection[];
   readonly parameters: readonly Cell[];
   readonly results: readonly Cell[];
   readonly rules: Rule[];

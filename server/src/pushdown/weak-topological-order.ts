@@ -1,12 +1,12 @@
 import { lookup, memoize } from '../support/lookup';
-import { loopsOf, type Loop } from './loops';
+import { loopsOf, type LoopRange } from './loops';
 import type { Point } from './rule';
 import { rulesByPoint, type Routine, type Rule } from './system';
 
 /** A place in the order in which a routine's points are visited. */
 export type Turn = number;
 
-const schedules = new WeakMap<Routine, WeakTopologicalOrder>();
+const orders = new WeakMap<Routine, WeakTopologicalOrder>();
 
 /**
  * Taking the lowest turn first lets all paths to a point arrive before it is visited. A loop's head has a second turn
@@ -14,20 +14,20 @@ const schedules = new WeakMap<Routine, WeakTopologicalOrder>();
  */
 export class WeakTopologicalOrder {
   readonly rules: readonly (readonly Rule[])[];
-  readonly loops: ReadonlyMap<Point, Loop>;
+  readonly loops: ReadonlyMap<Point, LoopRange>;
   /** By turn. */
   readonly points: Point[] = [];
   private readonly turns: Turn[] = [];
   private readonly returns = new Map<Point, Turn>();
 
   static of(routine: Routine): WeakTopologicalOrder {
-    return memoize(schedules, routine, () => new WeakTopologicalOrder(routine));
+    return memoize(orders, routine, () => new WeakTopologicalOrder(routine));
   }
 
   private constructor(routine: Routine) {
     this.rules = rulesByPoint(routine);
     this.loops = loopsOf(routine);
-    const open: Loop[] = [];
+    const open: LoopRange[] = [];
     for (let point = 0; point <= routine.exit; point++) {
       this.turns.push(this.points.push(point) - 1);
       const loop = this.loops.get(point);

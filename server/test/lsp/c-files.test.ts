@@ -8,7 +8,7 @@ import {
   type Measurement,
   RULES_REQUEST,
   SAVE_WITNESS_COMMAND,
-  type Witness,
+  type WitnessView,
   WITNESS_REQUEST,
 } from '../../src/lsp/protocol';
 import { MODES } from '../../src/verify/result';
@@ -174,7 +174,7 @@ describe('C files in the editor', () => {
   it("gives the witness in C's names, and saves it", async () => {
     await open(TWO);
     const reference = { uri, version: 1, index: 0 };
-    const { entry, text } = await client.connection.sendRequest<Witness>(WITNESS_REQUEST, reference);
+    const { entry, text } = await client.connection.sendRequest<WitnessView>(WITNESS_REQUEST, reference);
     assert.equal(entry, 'leaky');
     assert.match(text, /sum = h \+ l.* sum = 0 +sum = 1/);
     assert.doesNotMatch(text, /twinrun run/);

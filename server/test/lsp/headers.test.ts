@@ -13,7 +13,7 @@ import {
   type ListedLeak,
   SAVE_WITNESS_COMMAND,
   VERIFY_NOTIFICATION,
-  type Witness,
+  type WitnessView,
   WITNESS_REQUEST,
 } from '../../src/lsp/protocol';
 import { TestClient } from '../support/lsp-client';
@@ -42,7 +42,7 @@ describe('language server: headers', () => {
     client.open(uri, TEXT);
     return state();
   };
-  const witness = (reference: LeakReference) => client.connection.sendRequest<Witness>(WITNESS_REQUEST, reference);
+  const witness = (reference: LeakReference) => client.connection.sendRequest<WitnessView>(WITNESS_REQUEST, reference);
   const saveAsC = (reference: LeakReference) =>
     client.connection.sendRequest('workspace/executeCommand', {
       command: SAVE_WITNESS_COMMAND,

@@ -10,7 +10,7 @@ import {
   type Measurement,
   OPEN_WITNESS_COMMAND,
   RULES_REQUEST,
-  type Witness,
+  type WitnessView,
   WITNESS_REQUEST,
 } from '../../src/lsp/protocol';
 import { SHELL } from '../../src/support/shell';
@@ -65,7 +65,7 @@ describe('the witness over LSP', () => {
     const uri = pathToFileURL(join(folderWith(), 'a #1.sif')).href;
     const client = await clientWith(`${LEAKY}if h then skip;`, { settings: { width: 4, property: 'ct' } }, uri);
     const [{ reference }] = await client.connection.sendRequest<ListedLeak[]>(LEAKS_REQUEST, { uri });
-    const { commands } = await client.connection.sendRequest<Witness>(WITNESS_REQUEST, reference);
+    const { commands } = await client.connection.sendRequest<WitnessView>(WITNESS_REQUEST, reference);
     assert.deepEqual(commands.split('\n').slice(2, 4), [
       '# run 2 gets true at line 4',
       `twinrun run ${SHELL.path(fileURLToPath(uri))} --width 4 h=1 --trace`,

@@ -12,7 +12,7 @@ import {
   StreamMessageReader,
   StreamMessageWriter,
 } from 'vscode-languageserver/node';
-import { type State, type Status, STATUS_NOTIFICATION, VERIFY_NOTIFICATION } from '../../src/lsp/protocol';
+import { type CheckState, type Status, STATUS_NOTIFICATION, VERIFY_NOTIFICATION } from '../../src/lsp/protocol';
 import { DIST } from './product';
 
 export interface ClientOptions {
@@ -162,7 +162,7 @@ export class TestClient {
   }
 
   /** The status of the latest version once it is in `state`, or else in any state but `checking`. */
-  status(uri: string, state?: State) {
+  status(uri: string, state?: CheckState) {
     return this.waitFor<Status>(
       STATUS_NOTIFICATION,
       (status) => this.isLatest(status, uri) && (state ? status.state === state : status.state !== 'checking'),

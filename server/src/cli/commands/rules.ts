@@ -10,7 +10,7 @@ import { loadSyntaxForShortRun } from '../input/syntax';
 import { stdout } from '../terminal/output';
 import { widthOption } from './options';
 
-interface Flags {
+interface RulesFlags {
   readonly mode?: Exclude<Mode, 'auto'>;
   readonly width?: number;
 }
@@ -23,7 +23,7 @@ export function register(cli: Command, bundleDirectory: string): void {
     .argument('<file>', "a file, or '-' for standard input")
     .addOption(new Option('--mode <mode>', 'print the composed system and its LTL formula').choices(compositions))
     .addOption(widthOption())
-    .action(async (file: string, { mode, width }: Flags) => {
+    .action(async (file: string, { mode, width }: RulesFlags) => {
       const program = loadProgram(await loadSyntaxForShortRun(bundleDirectory), file, { width });
       if (!program) {
         process.exitCode = EXIT_CODE.error;

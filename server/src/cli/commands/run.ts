@@ -13,7 +13,7 @@ import { Trace } from '../report/trace';
 import { stderr, stdout } from '../terminal/output';
 import { wholeNumber, widthOption } from './options';
 
-interface Flags {
+interface RunFlags {
   readonly width?: number;
   readonly maxSteps: number;
   readonly trace?: boolean;
@@ -29,13 +29,13 @@ export function register(cli: Command, bundleDirectory: string): void {
     .option('--max-steps <n>', 'give up after this many steps', wholeNumber(1), DEFAULT_MAX_STEPS)
     .option('--trace', 'print each step')
     .addHelpText('after', '\nExit codes: 0 finished, 2 error, 3 did not finish.')
-    .action(async (file: string, assignments: string[], flags: Flags) => {
+    .action(async (file: string, assignments: string[], flags: RunFlags) => {
       const program = loadProgram(await loadSyntaxForShortRun(bundleDirectory), file, { width: flags.width });
       process.exitCode = program ? execute(file, program, assignments, flags) : EXIT_CODE.error;
     });
 }
 
-function execute(file: string, program: Program, assignments: readonly string[], flags: Flags): number {
+function execute(file: string, program: Program, assignments: readonly string[], flags: RunFlags): number {
   const { source, globals } = program;
   const inputs = parseAssignments(assignments, globals);
   const trace = flags.trace ? new Trace(source, stdout) : undefined;

@@ -41,7 +41,7 @@ export class Collector {
     }
     this.blockSize = blockSize;
     if (this.siftAt === Infinity) this.siftAt = Math.min(FIRST_SIFT, this.tables.store.maxNodes / 4);
-    this.schedule();
+    this.planCollection();
   }
 
   safePoint(variableCount: number): void {
@@ -78,12 +78,12 @@ export class Collector {
     this.patience = 0;
     // Wait longer after a sift that was not worth its time.
     if (this.siftAt !== Infinity) this.siftAt = Math.max(this.siftAt, this.live * (this.live > before * 0.8 ? 4 : 2));
-    this.schedule();
+    this.planCollection();
     store.settle();
   }
 
   /** Sets the node count at which the next collection is due. */
-  schedule(): void {
+  planCollection(): void {
     const { store, cache } = this.tables;
     const { live } = this;
     // A collection takes time in proportion to the tables, so that much must have been made since the last one.
@@ -115,7 +115,7 @@ export class Collector {
       if (!this.collectAlways) store.cursor = Field.Count;
       store.adopt(store.nodes, this.live, this.freeing());
     }
-    this.schedule();
+    this.planCollection();
     store.settle();
   }
 

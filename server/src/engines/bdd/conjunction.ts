@@ -1,7 +1,7 @@
 import { Tag } from './cache';
 import { type Bdd, Edge, Field, offsetOf } from './handle';
 import { deepened } from './memory';
-import { Operation } from './operation';
+import { BddOperation } from './operation';
 
 const enum Frame {
   F,
@@ -13,7 +13,7 @@ const enum Frame {
   Words,
 }
 
-export class Conjunction extends Operation {
+export class Conjunction extends BddOperation {
   and(f: Bdd, g: Bdd): Bdd {
     const { store, cache, meter } = this;
     let { stack } = this;

@@ -1,7 +1,7 @@
 import { type Bdd, Field, handleAt, Level, offsetOf } from './handle';
 import { scatter } from './hashing';
 import { CHUNK_WORDS, NO_WORDS, powerOfTwoAtLeast, resized } from './memory';
-import type { Meter } from './meter';
+import type { WorkMeter } from './meter';
 import { nextFreeSlot, type NodeStore, usableSlots } from './store';
 
 /**
@@ -28,7 +28,7 @@ export class Layers {
   /** `levels` ascend, and include the level of every node. */
   constructor(
     private readonly store: NodeStore,
-    private readonly meter: Meter,
+    private readonly meter: WorkMeter,
     private readonly levels: Int32Array,
     roots: readonly Bdd[],
   ) {

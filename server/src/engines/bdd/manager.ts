@@ -1,13 +1,13 @@
 import { Assignments } from './assignments';
 import { OperationCache } from './cache';
-import { Choice } from './choice';
-import { Composition } from './composition';
+import { IfThenElse } from './if-then-else';
+import { VariableReplacement } from './replacement';
 import { Conjunction } from './conjunction';
 import { type Bdd, Edge, not } from './handle';
 import { Collector } from './collector';
 import { Marker } from './marker';
 import { MOST_NODES } from './memory';
-import { Meter } from './meter';
+import { WorkMeter } from './meter';
 import { VariableOrder } from './order';
 import { Quantification } from './quantification';
 import { NodeStore } from './store';
@@ -34,14 +34,14 @@ export interface BddOptions {
  * `NodeLimitError` or a cancel, every handle that was valid still is.
  */
 export class BddManager {
-  private readonly meter: Meter;
+  private readonly meter: WorkMeter;
   private readonly store: NodeStore;
   private readonly cache = new OperationCache();
   private readonly order = new VariableOrder();
   private readonly conjunction: Conjunction;
-  private readonly choice: Choice;
+  private readonly ifThenElse: IfThenElse;
   private readonly quantification: Quantification;
-  private readonly composition: Composition;
+  private readonly replacement: VariableReplacement;
   private readonly assignments: Assignments;
   private readonly marker: Marker;
   private readonly collector: Collector;
@@ -50,15 +50,15 @@ export class BddManager {
   private lastCofactor: { cube: Bdd; collections: number; constants: Substitution } | undefined = undefined;
 
   constructor(options: BddOptions) {
-    this.meter = new Meter(options.poll ?? (() => undefined), (misses) =>
+    this.meter = new WorkMeter(options.poll ?? (() => undefined), (misses) =>
       this.cache.noteMisses(misses, this.store.maxNodes, this.meter),
     );
     this.store = new NodeStore(this.meter);
     const tables = { store: this.store, cache: this.cache, meter: this.meter };
     this.conjunction = new Conjunction(tables);
-    this.choice = new Choice(tables, this.conjunction);
+    this.ifThenElse = new IfThenElse(tables, this.conjunction);
     this.quantification = new Quantification(tables, this.conjunction);
-    this.composition = new Composition(tables, this.choice, this.order);
+    this.replacement = new VariableReplacement(tables, this.ifThenElse, this.order);
     this.assignments = new Assignments(tables, this.order);
     this.marker = new Marker(tables);
     this.collector = new Collector(tables, this.marker, this.order, options.collectAlways ?? false);
@@ -87,7 +87,7 @@ export class BddManager {
   set maxNodes(budget: number) {
     if (!(budget >= 0)) throw new RangeError(`${budget} is not a node budget`);
     this.store.maxNodes = Math.min(budget, MOST_NODES) | 0;
-    this.collector.schedule();
+    this.collector.planCollection();
   }
 
   get peakNodes(): number {
@@ -125,13 +125,13 @@ export class BddManager {
 
   iff(f: Bdd, g: Bdd): Bdd {
     this.beginWith(f, g);
-    return this.choice.ite(f, g, not(g));
+    return this.ifThenElse.ite(f, g, not(g));
   }
 
   ite(f: Bdd, g: Bdd, h: Bdd): Bdd {
     this.beginWith(f, g);
     this.store.check(h);
-    return this.choice.ite(f, g, h);
+    return this.ifThenElse.ite(f, g, h);
   }
 
   /** Whether `f and g` can hold. Builds no nodes. */
@@ -263,7 +263,7 @@ export class BddManager {
     this.begin();
     this.store.check(f);
     map.refresh(this.order, this.meter);
-    return this.composition.replace(f, map);
+    return this.replacement.replace(f, map);
   }
 
   private mapOf<Kind extends string>(

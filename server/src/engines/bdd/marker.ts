@@ -1,12 +1,12 @@
 import { type Bdd, Edge, Field, Level, offsetOf } from './handle';
 import { deepened } from './memory';
-import { Operation } from './operation';
+import { BddOperation } from './operation';
 
 const NODES_PER_PAUSE = 8192;
 const NO_STAMPS = new Uint16Array(0);
 
 /** Finds the nodes that some roots reach. Each search has its own stamp, so none has to clean up after itself. */
-export class Marker extends Operation {
+export class Marker extends BddOperation {
   private stamps = NO_STAMPS;
   private stamp = 0;
 

@@ -1,4 +1,4 @@
-import type { Meter } from './meter';
+import type { WorkMeter } from './meter';
 
 /** Keeps every offset a small integer, also where the engine compresses pointers. */
 export const MOST_NODES = 2 ** 27;
@@ -26,21 +26,21 @@ export function nodesForMemory(megabytes: number): number {
 }
 
 /** Copies in pieces, because one copy of a large table would hold up a cancel. */
-export function copyWords(source: Int32Array, target: Int32Array, at: number, meter: Meter): void {
+export function copyWords(source: Int32Array, target: Int32Array, at: number, meter: WorkMeter): void {
   for (let start = 0; start < source.length; start += CHUNK_WORDS) {
     if (start > 0) meter.poll();
     target.set(source.subarray(start, start + CHUNK_WORDS), at + start);
   }
 }
 
-export function resized(source: Int32Array, length: number, meter: Meter): Int32Array {
+export function resized(source: Int32Array, length: number, meter: WorkMeter): Int32Array {
   const target = new Int32Array(length);
   copyWords(source, target, 0, meter);
   return target;
 }
 
 /** More room for an operation's explicit stack. */
-export function deepened(stack: Int32Array, meter: Meter): Int32Array {
+export function deepened(stack: Int32Array, meter: WorkMeter): Int32Array {
   return resized(stack, Math.max(256, stack.length * 2), meter);
 }
 

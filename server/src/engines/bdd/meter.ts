@@ -1,7 +1,7 @@
 const STEPS_PER_POLL = 2048;
 
 /** Counts work, and polls for cancellation at a steady rate. */
-export class Meter {
+export class WorkMeter {
   private fuel = STEPS_PER_POLL;
   private spent = 0;
   private chores = 0;

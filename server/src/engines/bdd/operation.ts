@@ -1,12 +1,12 @@
 import type { OperationCache } from './cache';
 import { NO_WORDS } from './memory';
-import type { Meter } from './meter';
+import type { WorkMeter } from './meter';
 import type { NodeStore } from './store';
 
 export interface Tables {
   readonly store: NodeStore;
   readonly cache: OperationCache;
-  readonly meter: Meter;
+  readonly meter: WorkMeter;
 }
 
 /**
@@ -18,10 +18,10 @@ export interface Tables {
  *
  * The `| 0` on arguments and on results of calls lets the compiler keep handles unboxed through the loops.
  */
-export abstract class Operation {
+export abstract class BddOperation {
   protected readonly store: NodeStore;
   protected readonly cache: OperationCache;
-  protected readonly meter: Meter;
+  protected readonly meter: WorkMeter;
   protected stack: Int32Array = NO_WORDS;
 
   constructor(tables: Tables) {

@@ -1,7 +1,7 @@
 import type { Conjunction } from './conjunction';
 import { type Bdd, Edge, Field, offsetOf } from './handle';
 import { deepened } from './memory';
-import { Operation, type Tables } from './operation';
+import { BddOperation, type Tables } from './operation';
 import type { VariableSet } from './variable-map';
 
 const enum Frame {
@@ -23,7 +23,7 @@ const enum Mark {
   HighIsFalse = -2,
 }
 
-export class Quantification extends Operation {
+export class Quantification extends BddOperation {
   constructor(
     tables: Tables,
     private readonly conjunction: Conjunction,

@@ -1,5 +1,5 @@
 import type { Layers } from './layers';
-import type { Meter } from './meter';
+import type { WorkMeter } from './meter';
 
 /** A block stops moving in one direction once the diagrams are this much larger than the best seen. */
 const TOLERATED_GROWTH = 1.2;
@@ -18,7 +18,7 @@ export class Sifting {
   /** The first `blockCount * blockSize` layers move; any others stay below them. */
   constructor(
     private readonly layers: Layers,
-    private readonly meter: Meter,
+    private readonly meter: WorkMeter,
     private readonly blockSize: number,
     blockCount: number,
   ) {

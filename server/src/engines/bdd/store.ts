@@ -1,7 +1,7 @@
 import { type Bdd, Edge, Field, handleAt, Level, offsetOf } from './handle';
 import { nearNodeHash, scatter } from './hashing';
 import { NodeLimitError, powerOfTwoAtLeast, resized, zeroing } from './memory';
-import type { Meter } from './meter';
+import type { WorkMeter } from './meter';
 
 const FIRST_CAPACITY = 256;
 const WORDS_PER_PAUSE = 4096 * Field.Count;
@@ -30,7 +30,7 @@ export class NodeStore {
   /** A repair of the tables that a cancel interrupted. */
   private repair: Iterator<void> | undefined = undefined;
 
-  constructor(private readonly meter: Meter) {
+  constructor(private readonly meter: WorkMeter) {
     this.nodes[Field.Level] = Level.Terminal;
   }
 
@@ -198,7 +198,7 @@ export function usableSlots(capacity: number): number {
 }
 
 /** The first free slot from `at` on, going round at the end. There must be one. */
-export function nextFreeSlot(nodes: Int32Array, at: number, meter: Meter): number {
+export function nextFreeSlot(nodes: Int32Array, at: number, meter: WorkMeter): number {
   for (; ; at += Field.Count) {
     if (at === nodes.length) at = Field.Count;
     if (nodes[at] === Level.Free) return at;

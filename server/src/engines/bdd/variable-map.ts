@@ -1,6 +1,6 @@
 import { Edge, Level } from './handle';
 import { NO_WORDS } from './memory';
-import type { Meter } from './meter';
+import type { WorkMeter } from './meter';
 import type { VariableOrder } from './order';
 
 /**
@@ -24,7 +24,7 @@ export class VariableMap<Kind extends string = string> {
   ) {}
 
   /** Must be called before `at` and `deepest` are used. */
-  refresh(order: VariableOrder, meter: Meter): void {
+  refresh(order: VariableOrder, meter: WorkMeter): void {
     if (order !== this.order) throw new Error(`this ${this.kind} belongs to another manager`);
     if (this.version === order.version) return;
     let shallowest: number = Level.Terminal;

@@ -3,7 +3,7 @@ import { isShift } from '../../ir/operators';
 import type { Cell, System } from '../../pushdown/system';
 import { bitsToCount } from '../symbolic/arithmetic';
 import { Interactions } from '../symbolic/interactions';
-import { chooseOrder, type Order } from '../symbolic/order';
+import { chooseOrder, type BitOrder } from '../symbolic/order';
 import { definitionOf, termFor } from './definition';
 import { constantOf, coneOf, type Gate } from './gate';
 import type { RegionSlice } from './region';
@@ -22,7 +22,7 @@ export function arrange(
   hasVariables: (gate: Gate) => boolean,
   named: ReadonlyMap<Cell, Gate>,
   poll: Poll,
-): Order {
+): BitOrder {
   const isConstantTable = (cell: Cell): boolean => tables.get(cell) === true;
   const tables = new Map<Cell, boolean>();
   const interactions = new Interactions(isConstantTable, poll);

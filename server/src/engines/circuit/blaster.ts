@@ -11,7 +11,7 @@ import { arrange } from './arrange';
 import type { Circuit } from './circuit';
 import { closeRegion, type RegionWords } from './closure';
 import { definitionOf } from './definition';
-import { Expansion } from './expansion';
+import { RegionExpansion } from './expansion';
 import { argumentsOf, coneOf, constantOf, prerequisitesOf, walk, type Gate } from './gate';
 import type { Region, RegionSlice } from './region';
 import type { Secrecy } from './secrecy';
@@ -105,12 +105,12 @@ export class Blaster {
   }
 
   /** A loop that calls its own routine nests without bound, and shares its variables with the callee: post* must do it. */
-  expand(slice: RegionSlice): Expansion {
+  expand(slice: RegionSlice): RegionExpansion {
     const [main, ...callees] = slice.system.routines;
     if (callees.some(({ cells }) => cells === main.cells)) throw new LimitError('effort');
     const isPossible = (condition: Gate): boolean =>
       this.holds(this.circuit.builder.and(condition, this.options.admitted)) !== FALSE;
-    return new Expansion(slice, { ...this.circuit.options, poll: this.hooks.poll }, isPossible);
+    return new RegionExpansion(slice, { ...this.circuit.options, poll: this.hooks.poll }, isPossible);
   }
 
   private needs(gate: Gate): readonly Gate[] {

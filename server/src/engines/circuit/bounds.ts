@@ -1,20 +1,20 @@
 import type { BinaryOperator } from '../../ir/expression';
 import type { ScalarType } from '../../ir/types';
-import { constantOf, type Gate, type Operation } from './gate';
+import { constantOf, type Gate, type GateOperation } from './gate';
 
 export function largestOf({ bits, signed }: ScalarType): bigint {
   return (1n << BigInt(signed ? bits - 1 : bits)) - 1n;
 }
 
 /** An upper bound of a value that is never negative. It settles most index checks with no BDD. */
-export function boundOf(operation: Operation, operands: readonly Gate[], type: ScalarType): bigint | undefined {
+export function boundOf(operation: GateOperation, operands: readonly Gate[], type: ScalarType): bigint | undefined {
   const bound = unwrappedBound(operation, operands);
   const largest = largestOf(type);
   if (bound !== undefined && bound <= largest) return bound;
   return type.signed ? undefined : largest;
 }
 
-function unwrappedBound(operation: Operation, operands: readonly Gate[]): bigint | undefined {
+function unwrappedBound(operation: GateOperation, operands: readonly Gate[]): bigint | undefined {
   switch (operation.kind) {
     case 'constant':
       return operation.value >= 0n ? operation.value : undefined;

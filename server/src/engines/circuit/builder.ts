@@ -5,7 +5,7 @@ import { applyBinary, applyUnary, convertValue, isDivision } from '../../ir/oper
 import { BOOL, isBool, wrap, type ScalarType } from '../../ir/types';
 import type { Cell } from '../../pushdown/system';
 import { boundOf, largestOf } from './bounds';
-import { constantOf, type Gate, type Operation, type Value } from './gate';
+import { constantOf, type Gate, type GateOperation, type Elements } from './gate';
 import type { Origin } from '../../pushdown/system';
 import { invert } from './inverse';
 
@@ -81,7 +81,7 @@ export class CircuitBuilder {
   }
 
   /** An index that is out of range gives any element. */
-  lookup(index: Gate, elements: Value): Gate {
+  lookup(index: Gate, elements: Elements): Gate {
     const position = constantOf(index);
     if (position !== undefined) return elements[Number(position)] ?? elements[0];
     if (elements.every((element) => element === elements[0])) return elements[0];
@@ -111,7 +111,7 @@ export class CircuitBuilder {
   }
 
   /** Never shared with another. */
-  fresh(operation: Operation, operands: readonly Gate[], type: ScalarType): Gate {
+  fresh(operation: GateOperation, operands: readonly Gate[], type: ScalarType): Gate {
     this.freeBytes -= GATE_BYTES + OPERAND_BYTES * operands.length;
     if (this.freeBytes < 0) throw new LimitError('memory');
     this.pace();
@@ -181,7 +181,7 @@ export class CircuitBuilder {
     }
   }
 
-  private shared(operation: Operation, operands: readonly Gate[], type: ScalarType): Gate {
+  private shared(operation: GateOperation, operands: readonly Gate[], type: ScalarType): Gate {
     let key = `${operation.kind === 'binary' ? operation.operator : operation.kind}:${type.name}`;
     for (const { id } of operands) key += `:${id}`;
     return memoize(this.gates, key, () => this.fresh(operation, operands, type));

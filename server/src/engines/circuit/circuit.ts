@@ -3,8 +3,8 @@ import { sizeOf } from '../../ir/expression';
 import type { Cell, System } from '../../pushdown/system';
 import type { Term } from '../../pushdown/term';
 import { CircuitBuilder } from './builder';
-import type { Gate, Value } from './gate';
-import { Store, type Layout } from './store';
+import type { Gate, Elements } from './gate';
+import { Store, type StoreLayout } from './store';
 import { executeSymbolically, type Event, type ExecutionOptions } from './symbolic-execution';
 
 /** A longer loop that walks no array is better squared than unrolled. */
@@ -37,7 +37,7 @@ export class Circuit {
   ) {
     const builder = (this.builder = new CircuitBuilder(memoryMb * 2 ** 20, lastingPoll));
     const { globals, routines } = system;
-    const layout: Layout = {
+    const layout: StoreLayout = {
       builder,
       globals,
       globalPositions: new Map(globals.map((cell, position) => [cell, position])),
@@ -62,12 +62,12 @@ export class Circuit {
     this.requirements = end ? requirementsIn(events) : [builder.false];
   }
 
-  initialValue(cell: Cell): Value {
+  initialValue(cell: Cell): Elements {
     return this.start.get(cell);
   }
 
   /** It has a meaning only for a run that finishes. */
-  finalValue(cell: Cell): Value {
+  finalValue(cell: Cell): Elements {
     return (this.end ?? this.start).get(cell);
   }
 

@@ -2,13 +2,13 @@ import { LimitError } from '../../support/budget';
 import type { Cell } from '../../pushdown/system';
 import type { CircuitBuilder } from './builder';
 import { requirementsIn } from './circuit';
-import type { Gate, Value } from './gate';
+import type { Gate, Elements } from './gate';
 import type { RegionSlice } from './region';
 import type { Store } from './store';
 import { executeSymbolically, type Event, type ExecutionOptions } from './symbolic-execution';
 
 /** Unrolls a region for as long as some run goes on in it. That suits one whose iterations are few for every input. */
-export class Expansion {
+export class RegionExpansion {
   /** What the runs meet, so far. */
   readonly events: Event[] = [];
   /** For a loop: the variables at each visit of its head, and the runs that make that visit. */
@@ -25,11 +25,11 @@ export class Expansion {
   }
 
   /** Gives up with the limit `effort` past `depth` iterations or recursive calls. A later call takes a loop on from there. */
-  complete(depth: number): { readonly ends: Gate; after(cell: Cell): Value } {
+  complete(depth: number): { readonly ends: Gate; after(cell: Cell): Elements } {
     return this.slice.region.code.kind === 'loop' ? this.completeLoop(depth) : this.completeRecursion(depth);
   }
 
-  private completeLoop(depth: number): ReturnType<Expansion['complete']> {
+  private completeLoop(depth: number): ReturnType<RegionExpansion['complete']> {
     const { builder, visits } = this;
     for (let last = visits[visits.length - 1]; this.isPossible(last.reached); last = visits[visits.length - 1]) {
       if (visits.length > depth) throw new LimitError('effort');
@@ -46,7 +46,7 @@ export class Expansion {
         reached: builder.all([last.reached, ...conditions]),
       });
     }
-    const after = (cell: Cell): Value =>
+    const after = (cell: Cell): Elements =>
       visits
         .slice(1, -1)
         .reduce(
@@ -57,7 +57,7 @@ export class Expansion {
     return { ends: builder.true, after };
   }
 
-  private completeRecursion(depth: number): ReturnType<Expansion['complete']> {
+  private completeRecursion(depth: number): ReturnType<RegionExpansion['complete']> {
     const { builder, isPossible } = this;
     const { start, reached } = this.slice.region;
     const options = { ...this.options, isPossible, maxRecursiveCalls: depth };

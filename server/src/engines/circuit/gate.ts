@@ -2,7 +2,7 @@ import type { BinaryOperator } from '../../ir/expression';
 import type { Cell, Origin } from '../../pushdown/system';
 import type { RegionSlice } from './region';
 
-export type Operation =
+export type GateOperation =
   | { readonly kind: 'constant'; readonly value: bigint }
   | { readonly kind: 'input'; readonly global: Cell; readonly element: number }
   | { readonly kind: 'binary'; readonly operator: BinaryOperator }
@@ -18,7 +18,7 @@ export type Operation =
 export interface Gate extends Cell {
   /** Larger than that of each operand. */
   readonly id: number;
-  readonly operation: Operation;
+  readonly operation: GateOperation;
   readonly operands: readonly Gate[];
   /** Present if the value is known to lie between 0 and this. */
   readonly max?: bigint;
@@ -26,7 +26,7 @@ export interface Gate extends Cell {
 }
 
 /** A variable's elements; a scalar has one. */
-export type Value = readonly Gate[];
+export type Elements = readonly Gate[];
 
 export function constantOf({ operation }: Gate): bigint | undefined {
   return operation.kind === 'constant' ? operation.value : undefined;

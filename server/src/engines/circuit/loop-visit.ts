@@ -1,4 +1,4 @@
-import type { Loop } from '../../pushdown/loops';
+import type { LoopRange } from '../../pushdown/loops';
 import type { Point } from '../../pushdown/rule';
 import type { Turn } from '../../pushdown/weak-topological-order';
 import type { Rule } from '../../pushdown/system';
@@ -16,7 +16,7 @@ export class LoopVisit {
   private wasTestedByConstants = true;
   private readonly headValues = new Set<string>();
 
-  constructor(private readonly loop: Loop) {}
+  constructor(private readonly loop: LoopRange) {}
 
   contains(point: Point): boolean {
     return point >= this.loop.head && point <= this.loop.last;

@@ -2,11 +2,11 @@ import type { CircuitBuilder } from './builder';
 import type { Gate } from './gate';
 
 /** One side of a branch. */
-interface Arm {
+interface BranchArm {
   readonly before: Path;
   /** The branch's guard, or its negation. */
   readonly taken: Gate;
-  sibling?: Arm;
+  sibling?: BranchArm;
 }
 
 /**
@@ -19,7 +19,7 @@ export class Path {
   /** With no arms, it is every run. */
   constructor(
     private readonly builder: CircuitBuilder,
-    private readonly arms: readonly Arm[] = [],
+    private readonly arms: readonly BranchArm[] = [],
   ) {
     // Made at once, so that a long chain of paths is never followed by recursion.
     if (arms.length <= 1) this.gate = arms[0] ? builder.and(arms[0].before.condition, arms[0].taken) : builder.true;
@@ -34,7 +34,7 @@ export class Path {
   }
 
   fork(guard: Gate): [whenTrue: Path, whenFalse: Path] {
-    const first: Arm = { before: this, taken: guard };
+    const first: BranchArm = { before: this, taken: guard };
     first.sibling = { before: this, taken: this.builder.not(guard), sibling: first };
     return [new Path(this.builder, [first]), new Path(this.builder, [first.sibling])];
   }

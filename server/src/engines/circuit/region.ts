@@ -7,7 +7,7 @@ import { analyseLiveness, cellsAssignedIn } from '../../pushdown/liveness';
 import { cellsObservedIn, cellsNeededFor, withoutUnusedData } from '../../pushdown/slice';
 import type { Cell, System } from '../../pushdown/system';
 import type { CircuitBuilder } from './builder';
-import type { Gate, Value } from './gate';
+import type { Gate, Elements } from './gate';
 import type { Store } from './store';
 
 /** What it takes to compute some of a region's results. */
@@ -96,7 +96,7 @@ export class Region {
     this.ends = builder.fresh({ kind: 'after', slice: () => this.sliceFor('ending'), element: 0 }, [], BOOL);
   }
 
-  after(cell: Cell): Value {
+  after(cell: Cell): Elements {
     const slice = (): RegionSlice => this.sliceFor(cell);
     return Array.from({ length: sizeOf(cell) }, (_, element) =>
       this.builder.fresh({ kind: 'after', slice, cell, element }, [], cell.type),

@@ -5,10 +5,10 @@ import type { Update } from '../../pushdown/rule';
 import type { Cell, Routine } from '../../pushdown/system';
 import type { Term } from '../../pushdown/term';
 import type { CircuitBuilder } from './builder';
-import { constantOf, type Gate, type Value } from './gate';
+import { constantOf, type Gate, type Elements } from './gate';
 
 /** Shared by all the stores of one unfolding. */
-export interface Layout {
+export interface StoreLayout {
   readonly builder: CircuitBuilder;
   readonly globals: readonly Cell[];
   readonly globalPositions: ReadonlyMap<Cell, number>;
@@ -19,24 +19,24 @@ export class Store {
   private isInPolicy = false;
 
   /** Arrays that no other store holds, and that can be changed in place. A callee shares its caller's set. */
-  private owned?: Set<Value>;
+  private owned?: Set<Elements>;
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: StoreLayout,
     private readonly routine: Routine,
-    private globals: (Value | undefined)[] = [],
-    private readonly locals: (Value | undefined)[] = [],
+    private globals: (Elements | undefined)[] = [],
+    private readonly locals: (Elements | undefined)[] = [],
     /** They live only from a routine's exit to its caller's next rule, with no branch between. */
-    private results?: Map<Cell, Value>,
+    private results?: Map<Cell, Elements>,
   ) {}
 
   /** A variable that has no value yet is dead, and reads as 0. */
-  get(cell: Cell): Value {
+  get(cell: Cell): Elements {
     const value = cell.scope === 'result' ? this.results?.get(cell) : this.listFor(cell)[this.positionOf(cell)];
     return value ?? new Array<Gate>(sizeOf(cell)).fill(this.layout.builder.constant(0n, cell.type));
   }
 
-  set(cell: Cell, value: Value): void {
+  set(cell: Cell, value: Elements): void {
     if (cell.scope === 'result') (this.results ??= new Map()).set(cell, value);
     else this.listFor(cell)[this.positionOf(cell)] = value;
   }
@@ -123,7 +123,7 @@ export class Store {
     }
   }
 
-  private whole({ variable, values }: Update<Cell>): Value {
+  private whole({ variable, values }: Update<Cell>): Elements {
     const gates = values.map((value) => this.evaluate(value));
     return gates.length === sizeOf(variable) ? gates : new Array<Gate>(sizeOf(variable)).fill(gates[0]);
   }
@@ -161,7 +161,7 @@ export class Store {
     return this.layout.builder;
   }
 
-  private listFor(cell: Cell): (Value | undefined)[] {
+  private listFor(cell: Cell): (Elements | undefined)[] {
     return cell.scope === 'global' ? this.globals : this.locals;
   }
 

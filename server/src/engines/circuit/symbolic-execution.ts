@@ -1,7 +1,7 @@
 import { LimitError, type Poll } from '../../support/budget';
 import { lookup, memoize } from '../../support/lookup';
 import { Worklist } from '../../support/worklist';
-import { oneIteration, systemFrom, type Loop } from '../../pushdown/loops';
+import { oneIteration, systemFrom, type LoopRange } from '../../pushdown/loops';
 import { ENTRY, type Point, type StepRule, type StopRule } from '../../pushdown/rule';
 import { WeakTopologicalOrder, type Turn } from '../../pushdown/weak-topological-order';
 import type { Cell, PushRule, Routine, Rule } from '../../pushdown/system';
@@ -11,7 +11,7 @@ import type { Origin } from '../../pushdown/system';
 import { LoopVisit } from './loop-visit';
 import { Path } from './path';
 import { Region, RegionCode } from './region';
-import type { Layout, Store } from './store';
+import type { StoreLayout, Store } from './store';
 
 export interface Stop extends Origin {
   readonly reason: StopRule<Cell>['reason'];
@@ -31,7 +31,7 @@ export interface Execution {
 }
 
 export interface ExecutionOptions {
-  readonly layout: Layout;
+  readonly layout: StoreLayout;
   readonly poll: Poll;
   /** For what regions work out later, when the query that `poll` belongs to may be over. */
   readonly lastingPoll?: Poll;
@@ -51,7 +51,7 @@ interface Flow {
 
 interface Activation {
   readonly routine: Routine;
-  readonly schedule: WeakTopologicalOrder;
+  readonly order: WeakTopologicalOrder;
   readonly context: Gate;
   readonly worklist: Worklist;
   readonly pending: Map<Turn, Flow>;
@@ -65,7 +65,7 @@ interface Activation {
 const UNROLLING_STEPS = 400_000;
 const MAX_STEPS = 1_500_000;
 
-const codes = new WeakMap<Loop | Routine, RegionCode>();
+const codes = new WeakMap<LoopRange | Routine, RegionCode>();
 
 /** Executes a routine on all inputs at once, merging paths where they meet, into a circuit with no loops or calls. */
 export function executeSymbolically(
@@ -112,26 +112,26 @@ class SymbolicExecution {
   }
 
   private activate(routine: Routine, store: Store, context: Gate, caller?: Activation['caller']): Activation {
-    const schedule = WeakTopologicalOrder.of(routine);
-    const pending = new Map([[schedule.turnOf(ENTRY), { path: new Path(this.builder), store }]]);
+    const order = WeakTopologicalOrder.of(routine);
+    const pending = new Map([[order.turnOf(ENTRY), { path: new Path(this.builder), store }]]);
     const worklist = new Worklist();
-    worklist.add(schedule.turnOf(ENTRY));
+    worklist.add(order.turnOf(ENTRY));
     memoize(this.open, routine, () => []).push({ context, constants: constantArguments(routine, store) });
-    return { routine, schedule, context, worklist, pending, loops: [], caller };
+    return { routine, order, context, worklist, pending, loops: [], caller };
   }
 
   /** Returns the callee's activation, if it makes a call. */
   private visit(activation: Activation, turn: Turn): Activation | undefined {
-    const { schedule, pending, routine, loops } = activation;
+    const { order, pending, routine, loops } = activation;
     const flow = pending.get(turn) as Flow;
     pending.delete(turn);
-    const point = schedule.points[turn];
+    const point = order.points[turn];
     while (loops.length > 0 && !loops[loops.length - 1].contains(point)) loops.pop();
     if (point === routine.exit) return void (activation.end = flow);
-    const loop = schedule.loops.get(point);
-    if (loop && !this.passHead(activation, loop, flow, turn !== schedule.turnOf(point))) return undefined;
+    const loop = order.loops.get(point);
+    if (loop && !this.passHead(activation, loop, flow, turn !== order.turnOf(point))) return undefined;
 
-    const [rule, alternative]: readonly (Rule | undefined)[] = schedule.rules[point];
+    const [rule, alternative]: readonly (Rule | undefined)[] = order.rules[point];
     for (const term of (this.options.recordsObservations && rule?.observes) || []) {
       const value = flow.store.evaluate(term);
       if (constantOf(value) === undefined)
@@ -201,8 +201,8 @@ class SymbolicExecution {
   }
 
   /** Returns whether the flow goes on. */
-  private passHead(activation: Activation, loop: Loop, flow: Flow, isReturn: boolean): boolean {
-    const { routine, schedule, loops, pending } = activation;
+  private passHead(activation: Activation, loop: LoopRange, flow: Flow, isReturn: boolean): boolean {
+    const { routine, order, loops, pending } = activation;
     if (!isReturn) loops.push(new LoopVisit(loop));
     const visit = loops[loops.length - 1];
     if (visit.isLast) {
@@ -211,7 +211,7 @@ class SymbolicExecution {
       if (leaving) leaving.path = leaving.path.union(flow.path);
       return false;
     }
-    const rules = schedule.rules[loop.head];
+    const rules = order.rules[loop.head];
     if (visit.looksBounded(rules, flow.store) && this.mayUnroll(visit.iterations++)) return true;
     const { globals } = this.options.layout;
     const code = memoize(
@@ -235,12 +235,8 @@ class SymbolicExecution {
     this.require(reached, region.ends);
   }
 
-  private follow(
-    { schedule, pending, worklist, loops }: Activation,
-    edge: { from: Point; to: Point },
-    flow: Flow,
-  ): void {
-    const turn = schedule.turnAfter(edge);
+  private follow({ order, pending, worklist, loops }: Activation, edge: { from: Point; to: Point }, flow: Flow): void {
+    const turn = order.turnAfter(edge);
     for (let depth = loops.length - 1; depth >= 0 && !loops[depth].contains(edge.to); depth--) {
       if (loops[depth].isLast) loops[depth].wayOut ??= turn;
     }

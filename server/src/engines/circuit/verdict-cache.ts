@@ -2,7 +2,7 @@ import type { Program } from '../../ir/program';
 import type { Witness } from '../goal';
 
 /** A witness for each goal of a part, or undefined where the goal holds. */
-export type Answers = readonly (Witness | undefined)[];
+export type PartAnswers = readonly (Witness | undefined)[];
 
 const CAPACITY = 512;
 
@@ -11,7 +11,7 @@ export class VerdictCache {
   /** How many times an answer was found here since `prepare`. */
   hits = 0;
   private declarations = '';
-  private readonly answers = new Map<string, Answers>();
+  private readonly answers = new Map<string, PartAnswers>();
 
   prepare({ globals, policy, width }: Program): void {
     const order = [...policy.lattice.atOrBelow].map(([level, below]) => [level, ...below]);
@@ -28,13 +28,13 @@ export class VerdictCache {
     this.hits = 0;
   }
 
-  recall(fingerprint: string): Answers | undefined {
+  recall(fingerprint: string): PartAnswers | undefined {
     const answers = this.answers.get(fingerprint);
     if (answers) this.hits++;
     return answers;
   }
 
-  remember(fingerprint: string, answers: Answers): void {
+  remember(fingerprint: string, answers: PartAnswers): void {
     // The least recently used is first.
     this.answers.delete(fingerprint);
     this.answers.set(fingerprint, answers);

@@ -5,14 +5,14 @@ import { callGraph, nameOf, type Routine, type System } from '../../pushdown/sys
 import { RoutineFlow, type Callees } from './routine-flow';
 import { NO_EFFECT, sameSummary, joinSummaries, type Summary } from './summary';
 
-interface Entry {
+interface CachedSummary {
   /** All that the summary was computed from. The same object for as long as none of that changes. */
   readonly basis: readonly unknown[];
   readonly summary: Summary;
 }
 
 /** By routine name. */
-export type SummaryCache = Map<string, Entry>;
+export type SummaryCache = Map<string, CachedSummary>;
 
 /**
  * A flow- and context-sensitive dependency analysis: each call applies its callee's summary to its own arguments.

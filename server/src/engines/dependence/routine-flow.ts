@@ -29,7 +29,7 @@ export interface FlowListener {
 }
 
 /** By position in `RoutineFlow.positions`. */
-type Environment = Sources[];
+type SourcesByVariable = Sources[];
 
 /** Follows explicit and implicit flows through one routine, point by point. An array counts as one variable. */
 export class RoutineFlow {
@@ -40,7 +40,7 @@ export class RoutineFlow {
   /** For each branch, what its decision and its being reached may depend on. */
   private readonly decisions = new Map<Point, Sources>();
   private decisionChanges = 0;
-  private readonly pending = new Map<Point, Environment>();
+  private readonly pending = new Map<Point, SourcesByVariable>();
   private readonly worklist = new Worklist();
   private termination = 0n;
   private timing = 0n;
@@ -71,8 +71,10 @@ export class RoutineFlow {
   summarise(poll?: Poll): Summary {
     const { routine, worklist, pending } = this;
     const rules = rulesByPoint(routine);
-    const heads = new Map([...loopsOf(routine).keys()].map((head) => [head, { seen: [] as Environment, changes: -1 }]));
-    const final: Environment = [];
+    const heads = new Map(
+      [...loopsOf(routine).keys()].map((head) => [head, { seen: [] as SourcesByVariable, changes: -1 }]),
+    );
+    const final: SourcesByVariable = [];
     this.reach(
       ENTRY,
       this.inputs.map((key) => sourceAt(this.positionOf(key))),
@@ -99,7 +101,7 @@ export class RoutineFlow {
     return { inputs: this.inputs, outputs, termination: this.termination, timing: this.timing };
   }
 
-  private apply(rules: readonly Rule[], environment: Environment, control: Sources): void {
+  private apply(rules: readonly Rule[], environment: SourcesByVariable, control: Sources): void {
     const [first, second] = rules;
     this.timing |= this.sourcesOf(first.observes, environment);
     const guard = guardOf(first);
@@ -116,7 +118,7 @@ export class RoutineFlow {
     if ('to' in first) this.reach(first.to, environment);
   }
 
-  private assign(updates: readonly Update<Cell>[], environment: Environment, control: Sources): void {
+  private assign(updates: readonly Update<Cell>[], environment: SourcesByVariable, control: Sources): void {
     const values = updates.map((update) => this.sourcesOf(termsOfUpdate(update), environment) | control);
     updates.forEach(({ variable, index, site }, at) => {
       const position = this.positionOf(keyOf(variable));
@@ -125,7 +127,7 @@ export class RoutineFlow {
     });
   }
 
-  private call(rule: PushRule, environment: Environment, control: Sources): void {
+  private call(rule: PushRule, environment: SourcesByVariable, control: Sources): void {
     const summary = this.callees.summaryOf(rule.callee);
     const passed = new Map(
       rule.updates.map(({ variable, values }) => [keyOf(variable), this.sourcesOf(values, environment)]),
@@ -139,7 +141,7 @@ export class RoutineFlow {
     this.listener?.onCall(rule, control, inputs);
   }
 
-  private sourcesOf(terms: readonly Term<Cell>[], environment: Environment): Sources {
+  private sourcesOf(terms: readonly Term<Cell>[], environment: SourcesByVariable): Sources {
     let union = 0n;
     for (const term of terms) {
       forEachRead(term, (cell, site) => {
@@ -151,7 +153,7 @@ export class RoutineFlow {
     return union;
   }
 
-  private reach(point: Point, environment: Environment): void {
+  private reach(point: Point, environment: SourcesByVariable): void {
     const waiting = this.pending.get(point);
     if (waiting) join(waiting, environment);
     else this.pending.set(point, environment);
@@ -166,7 +168,7 @@ export class RoutineFlow {
 }
 
 /** Returns whether `target` grew. */
-function join(target: Environment, other: Environment): boolean {
+function join(target: SourcesByVariable, other: SourcesByVariable): boolean {
   let grew = false;
   other.forEach((sources, position) => {
     const known = target[position] ?? 0n;

@@ -1,6 +1,6 @@
 import { not, type Bdd } from '../bdd/manager';
 import { cellsAssignedIn } from '../../pushdown/liveness';
-import { oneIteration, type Loop } from '../../pushdown/loops';
+import { oneIteration, type LoopRange } from '../../pushdown/loops';
 import { forEachReadOf, type Cell, type Routine, type System } from '../../pushdown/system';
 import type { Hooks } from './hooks';
 import { LoopSquaring } from './loop-squaring';
@@ -18,7 +18,7 @@ export function acceleratorFor(
   space: StateSpace,
   system: System,
   routine: Routine,
-  loop: Loop,
+  loop: LoopRange,
   live: readonly Cell[],
   summarise: Summarise,
 ): Accelerator | undefined {

@@ -5,7 +5,7 @@ import { lookup, memoize } from '../../support/lookup';
 import type { Cell } from '../../pushdown/system';
 import { originalOf, type Interactions } from './interactions';
 
-export interface Order {
+export interface BitOrder {
   /** For each cell, the position of bit b of element e, at e × bits + b. */
   readonly positions: Map<Cell, Int32Array>;
   readonly size: number;
@@ -16,7 +16,7 @@ export interface Order {
  * bit down, so that adders and comparisons stay linear. Groups stay apart, each below those that it is computed from
  * or controlled by. Index and shift bits go above what they select, and a copy beside its original.
  */
-export function chooseOrder(cells: readonly Cell[], interactions: Interactions, poll: Poll): Order {
+export function chooseOrder(cells: readonly Cell[], interactions: Interactions, poll: Poll): BitOrder {
   if (cells.reduce((bits, cell) => bits + sizeOf(cell) * cell.type.bits, 0) > MAX_STATE_BITS)
     throw new LimitError('state');
   const positions = new Map(cells.map((cell) => [cell, new Int32Array(sizeOf(cell) * cell.type.bits).fill(-1)]));

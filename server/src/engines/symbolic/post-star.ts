@@ -3,7 +3,7 @@ import { components } from '../../support/graph';
 import { lookup, memoize } from '../../support/lookup';
 import { Worklist } from '../../support/worklist';
 import { analyseLiveness, type Liveness } from '../../pushdown/liveness';
-import type { Loop } from '../../pushdown/loops';
+import type { LoopRange } from '../../pushdown/loops';
 import { ENTRY, type Point, type StepRule, type StopRule } from '../../pushdown/rule';
 import { WeakTopologicalOrder, type Turn } from '../../pushdown/weak-topological-order';
 import { callGraph, type Cell, type PushRule, type Routine, type System } from '../../pushdown/system';
@@ -44,7 +44,7 @@ interface Behaviour<K> {
 interface Activity<K> extends Behaviour<K> {
   readonly routine: Routine;
   readonly component: number;
-  readonly schedule: WeakTopologicalOrder;
+  readonly order: WeakTopologicalOrder;
   readonly relations: RoutineRelations;
   /** The worklist's number for the entry point. */
   readonly firstItem: number;
@@ -100,11 +100,11 @@ class Saturation<K> {
           liveness,
           !(query.forgetInputs && routine === system.routines[0]),
         );
-        const schedule = WeakTopologicalOrder.of(routine);
+        const order = WeakTopologicalOrder.of(routine);
         const activity: Activity<K> = {
           routine,
           component,
-          schedule,
+          order,
           relations,
           firstItem: this.owners.length,
           freezing: relations.freezing(),
@@ -113,13 +113,13 @@ class Saturation<K> {
           stops: new Map(),
           pending: new Map(),
           heads: new Map(
-            [...schedule.loops].map(([point, loop]) => [point, this.loopHead(routine, loop, relations.liveness)]),
+            [...order.loops].map(([point, loop]) => [point, this.loopHead(routine, loop, relations.liveness)]),
           ),
           newStops: new Map(),
           recursiveCallers: [],
         };
         this.activities.set(routine, activity);
-        schedule.points.forEach(() => this.owners.push(activity));
+        order.points.forEach(() => this.owners.push(activity));
       }
     });
   }
@@ -140,7 +140,7 @@ class Saturation<K> {
     return { summary: main.summary, outputs: main.relations.liveness.outputs, stops: main.stops };
   }
 
-  private loopHead(routine: Routine, loop: Loop, liveness: Liveness): LoopHead {
+  private loopHead(routine: Routine, loop: LoopRange, liveness: Liveness): LoopHead {
     const { space, system, query } = this;
     return new LoopHead(this.bdd, query.hooks, () => {
       const summarise = summariserFor(space, query.hooks);
@@ -149,19 +149,19 @@ class Saturation<K> {
   }
 
   private visit(activity: Activity<K>, turn: Turn): void {
-    const point = activity.schedule.points[turn];
+    const point = activity.order.points[turn];
     let states = activity.pending.get(turn) ?? FALSE;
     activity.pending.delete(turn);
     if (point === activity.routine.exit) return this.leave(activity, states);
     states = activity.heads.get(point)?.admit(states) ?? states;
-    for (const rule of activity.schedule.rules[point]) {
+    for (const rule of activity.order.rules[point]) {
       this.query.hooks.spendOn(rule, activity.routine);
       if (rule.kind === 'push') this.call(activity, rule, states);
       else if (states === FALSE) return;
       else if (rule.kind === 'stop') this.stop(activity, rule, states);
       else if (rule.kind === 'step') {
         const transition = memoize(this.steps, rule, () => activity.relations.step(rule));
-        this.reach(activity, activity.schedule.turnAfter(rule), this.image(states, transition));
+        this.reach(activity, activity.order.turnAfter(rule), this.image(states, transition));
       }
     }
   }
@@ -180,13 +180,13 @@ class Saturation<K> {
     if (site.waiting === FALSE) return;
     if (isRecursive) site.made = this.bdd.or(site.made, site.waiting);
     this.enter(callee, this.image(site.waiting, site.transition.enter));
-    this.worklist.add(caller.firstItem + caller.schedule.turnOf(rule.from));
+    this.worklist.add(caller.firstItem + caller.order.turnOf(rule.from));
   }
 
   private resume({ caller, rule, transition }: CallSite<K>, calls: Bdd, callee: Behaviour<K>): void {
     this.reach(
       caller,
-      caller.schedule.turnAfter(rule),
+      caller.order.turnAfter(rule),
       this.image(calls, { ...transition.resume, relation: callee.summary }),
     );
     for (const [name, inputs] of callee.stops) {
@@ -197,7 +197,7 @@ class Saturation<K> {
   private enter(activity: Activity<K>, inputs: Bdd): void {
     const fresh = this.bdd.and(inputs, not(activity.entered));
     activity.entered = this.bdd.or(activity.entered, fresh);
-    this.reach(activity, activity.schedule.turnOf(ENTRY), this.bdd.and(fresh, activity.freezing));
+    this.reach(activity, activity.order.turnOf(ENTRY), this.bdd.and(fresh, activity.freezing));
   }
 
   private leave(activity: Activity<K>, states: Bdd): void {
@@ -223,7 +223,7 @@ class Saturation<K> {
     if (fresh === FALSE) return;
     activity.stops.set(name, bdd.or(known, fresh));
     activity.newStops.set(name, bdd.or(activity.newStops.get(name) ?? FALSE, fresh));
-    this.worklist.add(activity.firstItem + activity.schedule.turnOf(activity.routine.exit));
+    this.worklist.add(activity.firstItem + activity.order.turnOf(activity.routine.exit));
   }
 
   private reach(activity: Activity<K>, turn: Turn, states: Bdd): void {

@@ -6,7 +6,7 @@ import type { Update } from '../../pushdown/rule';
 import type { Cell, System } from '../../pushdown/system';
 import { Encoder } from './encode';
 import { Interactions, originalOf } from './interactions';
-import { chooseOrder, type Order } from './order';
+import { chooseOrder, type BitOrder } from './order';
 import { allEqual, allOf, constantWord, type Word } from './word';
 
 /** Each bit has a block of four adjacent BDD variables, so that renaming among them keeps the order. */
@@ -58,7 +58,7 @@ export class StateSpace {
 
   /** A cell that is not in `order` gets its variables at the bottom when it is first used. */
   constructor(
-    order: Order,
+    order: BitOrder,
     private readonly constants: Constants,
     createManager: ManagerFactory,
   ) {

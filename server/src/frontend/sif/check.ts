@@ -12,11 +12,11 @@ import { asCondition, settle } from './operands';
 import type { ParsedFile } from './parser';
 import { shift } from './problem';
 import type { ProcedureCache } from './procedure-cache';
-import { checkProcedure, checkTopLevel, type CheckedProcedure, type Heading } from './procedures';
-import type { Settings } from './settings';
+import { checkProcedure, checkTopLevel, type CheckedProcedure, type ProcedureHeading } from './procedures';
+import type { FileSettings } from './settings';
 import { Unit, type PlacedFindings } from './unit';
 
-export interface CheckedFile {
+export interface TypeCheckedFile {
   /** Sound only if nothing in `pieces` is an error, and it holds `main`. */
   readonly program: Program;
   readonly pieces: readonly PlacedFindings[];
@@ -28,10 +28,10 @@ export interface CheckedFile {
 export function checkFile(
   source: SourceText,
   { items, problems }: ParsedFile,
-  settings: Settings,
+  settings: FileSettings,
   cache: ProcedureCache,
   poll?: Poll,
-): CheckedFile {
+): TypeCheckedFile {
   const environment = new Environment(settings.width, poll);
   const file = new Unit(environment, 'initialiser');
   const levels = new Levels(file, items);
@@ -69,7 +69,7 @@ export function checkFile(
   return { program, pieces, declarations, levels };
 }
 
-function refuseSecondMain(file: Unit, headings: readonly Heading[], statement: SyntaxItem): void {
+function refuseSecondMain(file: Unit, headings: readonly ProcedureHeading[], statement: SyntaxItem): void {
   if (!headings.some(({ name }) => name.text === MAIN)) return;
   file.base = statement.origin;
   file.error(

@@ -9,7 +9,7 @@ import type { Levels } from './lattice';
 import { MAX_ELEMENTS } from './limits';
 import { isNumeral, numeralValue } from './literals';
 import { shift } from './problem';
-import { checkSignature, type Heading } from './procedures';
+import { checkSignature, type ProcedureHeading } from './procedures';
 import type { Unit } from './unit';
 
 /** A top-level name's declaration, with offsets from the start of the file. */
@@ -25,7 +25,7 @@ export interface Declaration {
 export interface Declarations {
   readonly all: readonly Declaration[];
   readonly globals: readonly Global[];
-  readonly headings: readonly Heading[];
+  readonly headings: readonly ProcedureHeading[];
 }
 
 interface PendingGlobal {
@@ -53,7 +53,7 @@ export function checkDeclarations(unit: Unit, items: readonly SyntaxItem[], leve
   }
 
   const pending: PendingGlobal[] = [];
-  const headings: Heading[] = [];
+  const headings: ProcedureHeading[] = [];
   for (const item of items) {
     const { node, origin } = item;
     unit.base = origin;

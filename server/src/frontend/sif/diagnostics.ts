@@ -2,16 +2,16 @@ import type { Diagnostic } from '../../support/diagnostic';
 import { MAIN } from '../../ir/program';
 import type { SourceText } from '../../support/source';
 import type { SyntaxItem } from '../syntax/node';
-import type { CheckedFile } from './check';
+import type { TypeCheckedFile } from './check';
 import { MAX_WIDTH } from './limits';
 import { toDiagnostic, type Replacement } from './problem';
-import { isWidth, type CompileOptions, type Settings } from './settings';
+import { isWidth, type CompileOptions, type FileSettings } from './settings';
 
 /** The diagnostics of a file that has no syntax error, in source order. */
 export function fileDiagnostics(
-  file: CheckedFile,
+  file: TypeCheckedFile,
   items: readonly SyntaxItem[],
-  settings: Settings,
+  settings: FileSettings,
   options: CompileOptions,
 ): Diagnostic[] {
   const { source, procedures } = file.program;
@@ -48,7 +48,7 @@ export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
 
 function widthFix(
   width: number,
-  { widthSpan }: Settings,
+  { widthSpan }: FileSettings,
   items: readonly SyntaxItem[],
   source: SourceText,
 ): Replacement {

@@ -4,10 +4,10 @@ import type { ScalarType } from '../../ir/types';
 import { typeText } from './scalar-types';
 import { nearestName } from '../../support/spelling';
 
-export type Mode = 'in' | 'out' | 'inout';
+export type ParameterMode = 'in' | 'out' | 'inout';
 
 export interface Signature {
-  readonly parameters: readonly { readonly mode: Mode; readonly variable: Variable }[];
+  readonly parameters: readonly { readonly mode: ParameterMode; readonly variable: Variable }[];
   readonly result?: ScalarType;
 }
 

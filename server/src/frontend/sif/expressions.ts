@@ -7,7 +7,16 @@ import { checkCall, type ArgumentChecker } from './calls';
 import { MAX_NESTING } from './limits';
 import { isNumeral, numeralValue } from './literals';
 import { asVariable, checkName, expectArray, numeral, policyConstant } from './names';
-import { asCondition, expectInteger, expectType, INVALID, settle, unify, untyped, type Operand } from './operands';
+import {
+  asCondition,
+  expectInteger,
+  expectType,
+  INVALID,
+  settle,
+  unify,
+  untyped,
+  type CheckedOperand,
+} from './operands';
 import { I64 } from './scalar-types';
 import type { Unit } from './unit';
 
@@ -31,7 +40,7 @@ export function checkLoosely(unit: Unit, node: SyntaxNode): void {
 }
 
 /** The node is absent only after a syntax error. */
-export function checkOperand(unit: Unit, node: SyntaxNode | undefined): Operand {
+export function checkOperand(unit: Unit, node: SyntaxNode | undefined): CheckedOperand {
   if (!node) return INVALID;
   if (unit.expressionDepth === MAX_NESTING) {
     unit.tooDeep(node, 'expressions', 'compute a part in a variable first');
@@ -43,7 +52,7 @@ export function checkOperand(unit: Unit, node: SyntaxNode | undefined): Operand 
   return operand;
 }
 
-function checkByKind(unit: Unit, node: SyntaxNode): Operand {
+function checkByKind(unit: Unit, node: SyntaxNode): CheckedOperand {
   if (isNumeral(node)) return numeral(unit, node, numeralValue(unit, node));
   switch (node.kind) {
     case 'true':
@@ -105,7 +114,7 @@ function checkConversion(unit: Unit, node: SyntaxNode): Expression {
   return operand.type === type ? operand : { kind: 'convert', operand, type, site };
 }
 
-function checkUnary(unit: Unit, node: SyntaxNode): Operand {
+function checkUnary(unit: Unit, node: SyntaxNode): CheckedOperand {
   const site = unit.site(node);
   const operator = child(node, 'operator')?.kind as UnaryOperator;
   const operandNode = child(node, 'operand');
@@ -115,7 +124,7 @@ function checkUnary(unit: Unit, node: SyntaxNode): Operand {
   return mapOperand(expectInteger(unit, checked, operandNode, `the operand of '${operator}'`), build);
 }
 
-function checkBinary(unit: Unit, node: SyntaxNode): Operand {
+function checkBinary(unit: Unit, node: SyntaxNode): CheckedOperand {
   const site = unit.site(node);
   const operator = child(node, 'operator')?.kind as BinaryOperator | '&&' | '||';
   const firstSpan = child(node, 'left');
@@ -142,7 +151,7 @@ function checkBinary(unit: Unit, node: SyntaxNode): Operand {
   return compares ? settle(result) : result;
 }
 
-function checkConditional(unit: Unit, node: SyntaxNode): Operand {
+function checkConditional(unit: Unit, node: SyntaxNode): CheckedOperand {
   const site = unit.site(node);
   const condition = asCondition(checkOperand(unit, child(node, 'condition')));
   const firstSpan = child(node, 'consequence');
@@ -159,6 +168,6 @@ function checkConditional(unit: Unit, node: SyntaxNode): Operand {
 }
 
 /** For an operator whose result has the type of this operand. */
-function mapOperand(operand: Operand, build: (operand: Expression) => Expression): Operand {
+function mapOperand(operand: CheckedOperand, build: (operand: Expression) => Expression): CheckedOperand {
   return operand.kind === 'untyped' ? untyped((type) => build(operand.withType(type))) : build(operand);
 }

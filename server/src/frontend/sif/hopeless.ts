@@ -1,13 +1,13 @@
 import { formatCount } from '../../support/budget';
 import { MAX_NESTING, MAX_OPERATORS } from './limits';
-import type { Problem } from './problem';
+import type { SifProblem } from './problem';
 
 /** Up to this depth the parser is quick, and the type checker names the place more exactly. */
 const HOPELESS_DEPTH = 40 * MAX_NESTING;
 const SIGN = /([([{])|([)\]}])|([-+*%&|^<>?~!]+|\/)|[;,]/;
 
 /** Refuses code that is far past the limits on nesting, without a parse. `skipped` matches the text that is not code. */
-export function hopelessNesting(text: string, skipped: RegExp): Problem | undefined {
+export function hopelessNesting(text: string, skipped: RegExp): SifProblem | undefined {
   if (text.length < HOPELESS_DEPTH) return undefined;
   let [depth, operators, deepAt, firstOperatorAt] = [0, 0, 0, 0];
   for (const match of text.matchAll(new RegExp(`${skipped.source}|${SIGN.source}`, 'gu'))) {
@@ -24,7 +24,7 @@ export function hopelessNesting(text: string, skipped: RegExp): Problem | undefi
   return undefined;
 }
 
-function refusal(start: number, excess: string): Problem {
+function refusal(start: number, excess: string): SifProblem {
   const message = `${excess}, which is the limit`;
   return { severity: 'error', code: 'nesting-too-deep', message, span: { start, end: start + 1 } };
 }

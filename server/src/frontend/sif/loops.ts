@@ -6,14 +6,14 @@ import { fold } from './constant-value';
 import { checkCondition, checkOperand } from './expressions';
 import { expectInteger, expectType } from './operands';
 import { intType, UNKNOWN } from './scalar-types';
-import { inner, type StatementContext } from './statement-context';
+import { inner, type StatementSurroundings } from './statement-context';
 import type { Unit } from './unit';
 
 /** Loops and statements nest in each other, so the checker of a body is handed in. */
-type BodyChecker = (context: StatementContext, node: SyntaxNode | undefined, out: Statement[]) => boolean;
+type BodyChecker = (context: StatementSurroundings, node: SyntaxNode | undefined, out: Statement[]) => boolean;
 
 export function checkWhile(
-  context: StatementContext,
+  context: StatementSurroundings,
   node: SyntaxNode,
   out: Statement[],
   checkBody: BodyChecker,
@@ -36,7 +36,7 @@ function isLiteralTrue(condition: SyntaxNode | undefined): boolean {
 
 /** `for i in a..b S` becomes `i := a; i.end := b; while i < i.end do S`, advancing by `i := i + 1`. */
 export function checkFor(
-  context: StatementContext,
+  context: StatementSurroundings,
   node: SyntaxNode,
   out: Statement[],
   checkBody: BodyChecker,
@@ -93,7 +93,7 @@ function checkBounds(unit: Unit, node: SyntaxNode): { type: ScalarType; from: Ex
   return { type, from, to };
 }
 
-export function checkJump({ unit, loop }: StatementContext, node: SyntaxNode): Statement {
+export function checkJump({ unit, loop }: StatementSurroundings, node: SyntaxNode): Statement {
   const kind = node.kind === 'break_statement' ? 'break' : 'continue';
   if (!loop)
     unit.error('outside-loop', node, `'${kind}' must be inside 'while' or 'for': to leave a procedure, write 'return'`);

@@ -4,13 +4,13 @@ import { BOOL } from '../../ir/types';
 import type { SyntaxNode } from '../syntax/node';
 import { constantValue, fold } from './constant-value';
 import { checkFits } from './literals';
-import { INVALID, untyped, type Operand } from './operands';
+import { INVALID, untyped, type CheckedOperand } from './operands';
 import { quote } from '../../support/wording';
 import { UNKNOWN } from './scalar-types';
-import type { Binding, Unit } from './unit';
+import type { NameBinding, Unit } from './unit';
 
 /** A literal, or a use of the const `name`. */
-export function numeral(unit: Unit, span: Span, value: bigint | undefined, name?: string): Operand {
+export function numeral(unit: Unit, span: Span, value: bigint | undefined, name?: string): CheckedOperand {
   if (value === undefined) return INVALID;
   const site = unit.site(span);
   return untyped((type) => {
@@ -19,7 +19,7 @@ export function numeral(unit: Unit, span: Span, value: bigint | undefined, name?
   });
 }
 
-export function checkName(unit: Unit, node: SyntaxNode): Operand {
+export function checkName(unit: Unit, node: SyntaxNode): CheckedOperand {
   const binding = unit.resolve(node, 'value');
   if (binding?.kind === 'const') {
     if (typeof binding.value !== 'boolean') return numeral(unit, node, binding.value, node.text);
@@ -31,7 +31,7 @@ export function checkName(unit: Unit, node: SyntaxNode): Operand {
 }
 
 /** The variable that a name stands for, unless that is an error. */
-export function asVariable(unit: Unit, name: SyntaxNode, binding: Binding | undefined): Variable | undefined {
+export function asVariable(unit: Unit, name: SyntaxNode, binding: NameBinding | undefined): Variable | undefined {
   if (binding?.kind === 'procedure') {
     unit.error(
       'not-a-variable',

@@ -11,7 +11,7 @@ export interface Untyped {
   withType(type: ScalarType): Expression;
 }
 
-export type Operand = Expression | Untyped;
+export type CheckedOperand = Expression | Untyped;
 
 /** Stands in for an expression with an error. No program that holds one is ever given out. */
 export const INVALID: Expression = { kind: 'constant', value: 0n, type: UNKNOWN, site: 0 };
@@ -21,12 +21,12 @@ export function untyped(withType: (type: ScalarType) => Expression): Untyped {
 }
 
 /** The operand with its own type, or else with `fallback`. */
-export function settle(operand: Operand, fallback: ScalarType = I64): Expression {
+export function settle(operand: CheckedOperand, fallback: ScalarType = I64): Expression {
   return operand.kind === 'untyped' ? operand.withType(fallback) : operand;
 }
 
 /** The operand where a value of `type` is needed. */
-export function expectType(unit: Unit, operand: Operand, type: ScalarType, span: Span | undefined): Expression {
+export function expectType(unit: Unit, operand: CheckedOperand, type: ScalarType, span: Span | undefined): Expression {
   if (!span) return INVALID;
   if (operand.kind === 'untyped' && isBool(type)) {
     const number = operand.withType(UNKNOWN);
@@ -42,22 +42,27 @@ export function expectType(unit: Unit, operand: Operand, type: ScalarType, span:
   return INVALID;
 }
 
-export function expectInteger(unit: Unit, operand: Operand, span: Span | undefined, what: string): Operand {
+export function expectInteger(
+  unit: Unit,
+  operand: CheckedOperand,
+  span: Span | undefined,
+  what: string,
+): CheckedOperand {
   if (operand.kind === 'untyped' || !isBool(operand.type) || !span) return operand;
   unit.error('type-mismatch', span, `${what} must be an integer, but this is bool: convert it with int(...)`);
   return INVALID;
 }
 
-export function asCondition(operand: Operand): Expression {
+export function asCondition(operand: CheckedOperand): Expression {
   const expression = settle(operand);
   return isBool(expression.type)
     ? expression
     : { kind: 'convert', operand: expression, type: BOOL, site: expression.site };
 }
 
-export interface Pair {
-  readonly first: Operand;
-  readonly second: Operand;
+export interface OperandPair {
+  readonly first: CheckedOperand;
+  readonly second: CheckedOperand;
   readonly firstSpan: Span | undefined;
   readonly secondSpan: Span | undefined;
 }
@@ -65,9 +70,9 @@ export interface Pair {
 /** Gives two operands one type, and builds on them. The result is untyped if both are. */
 export function unify(
   unit: Unit,
-  { first, second, firstSpan, secondSpan }: Pair,
+  { first, second, firstSpan, secondSpan }: OperandPair,
   build: (first: Expression, second: Expression, type: ScalarType) => Expression,
-): Operand {
+): CheckedOperand {
   const withType = (type: ScalarType): Expression => {
     const left = expectType(unit, first, type, firstSpan);
     const right = expectType(unit, second, type, secondSpan);

@@ -13,7 +13,7 @@ export function earlyReads(
   parameters: Variable[],
   environment: Environment,
 ): Map<Variable, Site> {
-  const search = new Search(environment);
+  const search = new EarlyReadSearch(environment);
   search.statements(body, new Set(parameters), []);
   return search.reads;
 }
@@ -22,7 +22,7 @@ function union(first: Unassigned, second: Unassigned): Unassigned {
   return first === second ? first : new Set([...first, ...second]);
 }
 
-class Search {
+class EarlyReadSearch {
   readonly reads = new Map<Variable, Site>();
   /** An array is usually filled by a loop, so any earlier write to it counts, on whatever path. */
   private readonly writtenArrays = new Set<Variable>();

@@ -4,7 +4,7 @@ import type { Grammar } from '../syntax/grammar';
 import type { SyntaxItem } from '../syntax/node';
 import { ParsedText } from '../syntax/parsed-text';
 import { hopelessNesting } from './hopeless';
-import { moveProblem, shift, type Problem } from './problem';
+import { moveProblem, shift, type SifProblem } from './problem';
 import { read, type Reader } from './recovery/reader';
 import { repair } from './recovery/repair';
 import { salvage } from './recovery/salvage';
@@ -23,10 +23,10 @@ export interface ParsedFile {
   /** Where there are errors, what the text most likely means, for the editor. */
   readonly items: readonly SyntaxItem[];
   /** Empty just when the syntax is sound. */
-  readonly problems: readonly Problem[];
+  readonly problems: readonly SifProblem[];
 }
 
-interface Section {
+interface ParsedSection {
   readonly text: string;
   /** What it holds, or else its first syntax error. */
   readonly outcome: ParsedFile | Spot;
@@ -40,9 +40,9 @@ interface Section {
 export class SifParser {
   /** Holds the tree of the section parsed last, which is the one that the next keystroke most likely edits. */
   private readonly parsed: ParsedText;
-  private previous = new Map<string, Section>();
+  private previous = new Map<string, ParsedSection>();
   /** From the last text without errors, so that an unclosed comment and its undoing cost nothing. */
-  private lastSound = new Map<string, Section>();
+  private lastSound = new Map<string, ParsedSection>();
 
   constructor(private readonly grammar: Grammar) {
     this.parsed = new ParsedText(grammar);
@@ -50,9 +50,9 @@ export class SifParser {
 
   update(text: string, poll?: Poll): ParsedFile {
     const reader = { grammar: this.grammar, parsed: this.parsed, poll };
-    const sections = new Map<string, Section>();
+    const sections = new Map<string, ParsedSection>();
     const items: SyntaxItem[] = [];
-    const problems: Problem[] = [];
+    const problems: SifProblem[] = [];
     const previous = this.previous;
     // Filled as it goes, so that an update that is stopped leaves less for the next.
     this.previous = sections;
@@ -76,7 +76,7 @@ export class SifParser {
     this.lastSound = new Map();
   }
 
-  private newSection(reader: Reader, slice: string): Section {
+  private newSection(reader: Reader, slice: string): ParsedSection {
     // A slice would keep its whole version of the file alive, which matters once there are many versions.
     const text = this.lastSound.size > 0 ? structuredClone(slice) : slice;
     const tooDeep = hopelessNesting(text, SKIPPED);
@@ -96,7 +96,7 @@ function* sectionSpans(text: string): Generator<Span> {
   yield { start, end: text.length };
 }
 
-function contentOf(reader: Reader, section: Section, wantsErrors: boolean): ParsedFile {
+function contentOf(reader: Reader, section: ParsedSection, wantsErrors: boolean): ParsedFile {
   const { text, outcome } = section;
   if (!(outcome instanceof Spot)) return outcome;
   if (!wantsErrors) return { items: [], problems: [] };

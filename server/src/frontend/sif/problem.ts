@@ -8,7 +8,7 @@ export interface Replacement {
 }
 
 /** A diagnostic in offsets, which stays true when the text around it moves. */
-export interface Problem {
+export interface SifProblem {
   readonly severity: Diagnostic['severity'];
   readonly code: string;
   readonly message: string;
@@ -20,12 +20,12 @@ export function shift(span: Span, distance: number): Span {
   return { start: span.start + distance, end: span.end + distance };
 }
 
-export function moveProblem(problem: Problem, move: (span: Span) => Span): Problem {
+export function moveProblem(problem: SifProblem, move: (span: Span) => Span): SifProblem {
   const { span, fix } = problem;
   return { ...problem, span: move(span), fix: fix && { ...fix, span: move(fix.span) } };
 }
 
-export function toDiagnostic(problem: Problem, origin: number, source: SourceText): Diagnostic {
+export function toDiagnostic(problem: SifProblem, origin: number, source: SourceText): Diagnostic {
   const { severity, code, message, span, fix } = problem;
   const diagnostic = { severity, code, message, location: source.locate(shift(span, origin)) };
   if (!fix) return diagnostic;

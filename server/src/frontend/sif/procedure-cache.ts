@@ -1,7 +1,7 @@
 import type { Environment } from './environment';
 import type { CheckedProcedure } from './procedures';
 
-interface Entry {
+interface CachedProcedure {
   readonly text: string;
   readonly width: number;
   /** The key of its own declaration, and of each of its references. */
@@ -12,10 +12,10 @@ interface Entry {
 
 /** Keeps checked procedures from one compilation to the next. */
 export class ProcedureCache {
-  private current = new Map<string, Entry>();
-  private previous = new Map<string, Entry>();
+  private current = new Map<string, CachedProcedure>();
+  private previous = new Map<string, CachedProcedure>();
   /** From the last compilation without errors, so that breaking the text and undoing it loses nothing. */
-  private lastValid = new Map<string, Entry>();
+  private lastValid = new Map<string, CachedProcedure>();
 
   /** The earlier result for the same text and the same declarations, else that of `check`. */
   get(name: string, text: string, environment: Environment, check: () => CheckedProcedure): CheckedProcedure {
@@ -42,7 +42,11 @@ export class ProcedureCache {
   }
 }
 
-function ifCurrent(entry: Entry | undefined, text: string, environment: Environment): Entry | undefined {
+function ifCurrent(
+  entry: CachedProcedure | undefined,
+  text: string,
+  environment: Environment,
+): CachedProcedure | undefined {
   if (entry?.text !== text || entry.width !== environment.width) return undefined;
   const { procedure, findings } = entry.checked;
   const same = findings.references.every(({ name }, index) => environment.key(name) === entry.referenceKeys[index]);

@@ -1,19 +1,19 @@
 import { MAIN, type Parameter, type Procedure, type Statement } from '../../ir/program';
 import { child, type SyntaxItem, type SyntaxNode } from '../syntax/node';
 import { declaredVariable, reportDuplicate } from './declarators';
-import type { Environment, Mode, Signature } from './environment';
+import type { Environment, ParameterMode, Signature } from './environment';
 import { earlyReads } from './out-parameters';
 import { quote } from '../../support/wording';
 import { checkBody, checkStatement } from './statements';
-import { Unit, type Findings } from './unit';
+import { Unit, type UnitFindings } from './unit';
 
 export interface CheckedProcedure {
   /** Its `origin` is where it stood when it was checked. */
   readonly procedure: Procedure;
-  readonly findings: Findings;
+  readonly findings: UnitFindings;
 }
 
-export interface Heading {
+export interface ProcedureHeading {
   readonly item: SyntaxItem;
   readonly name: SyntaxNode;
   readonly signature: Signature;
@@ -30,14 +30,17 @@ function parameterNodes(procedure: SyntaxNode): { node: SyntaxNode; name: Syntax
 
 export function checkSignature(unit: Unit, procedure: SyntaxNode): Signature {
   const parameters = parameterNodes(procedure).map(({ node, name }) => ({
-    mode: (child(node, 'mode')?.kind ?? 'in') as Mode,
+    mode: (child(node, 'mode')?.kind ?? 'in') as ParameterMode,
     variable: declaredVariable(unit, node, name.text, unit.type(child(node, 'type'))),
   }));
   const result = child(procedure, 'result');
   return { parameters, result: result && unit.type(result) };
 }
 
-export function checkProcedure(environment: Environment, { item, name, signature }: Heading): CheckedProcedure {
+export function checkProcedure(
+  environment: Environment,
+  { item, name, signature }: ProcedureHeading,
+): CheckedProcedure {
   const unit = new Unit(environment, 'code');
   const site = unit.site(name);
   const nodes = parameterNodes(item.node);

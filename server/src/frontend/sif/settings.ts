@@ -5,7 +5,7 @@ import { Environment } from './environment';
 import { DEFAULT_WIDTH, MAX_WIDTH } from './limits';
 import { numeralValue } from './literals';
 import { quote } from '../../support/wording';
-import { Unit, type Findings } from './unit';
+import { Unit, type UnitFindings } from './unit';
 
 /** Each overrides the file's own item. */
 export interface CompileOptions {
@@ -13,12 +13,12 @@ export interface CompileOptions {
   readonly property?: Property;
 }
 
-export interface Settings {
+export interface FileSettings {
   readonly width: number;
   readonly property: Property;
   /** The number in the `width` item. */
   readonly widthSpan?: Span;
-  readonly findings: Findings;
+  readonly findings: UnitFindings;
 }
 
 export function isWidth(width: number): boolean {
@@ -37,7 +37,7 @@ export function soleItem(unit: Unit, items: readonly SyntaxItem[], keyword: stri
   return first;
 }
 
-export function checkSettings(items: readonly SyntaxItem[], options: CompileOptions): Settings {
+export function checkSettings(items: readonly SyntaxItem[], options: CompileOptions): FileSettings {
   const unit = new Unit(new Environment(DEFAULT_WIDTH), 'initialiser');
 
   const widthItem = soleItem(unit, items, 'width');

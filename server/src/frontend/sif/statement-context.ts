@@ -2,7 +2,7 @@ import type { ScalarType } from '../../ir/types';
 import type { Unit } from './unit';
 
 /** Where a statement stands. */
-export interface StatementContext {
+export interface StatementSurroundings {
   readonly unit: Unit;
   readonly procedure: string;
   readonly result: ScalarType | undefined;
@@ -11,6 +11,6 @@ export interface StatementContext {
   readonly depth: number;
 }
 
-export function inner(context: StatementContext, loop = context.loop): StatementContext {
+export function inner(context: StatementSurroundings, loop = context.loop): StatementSurroundings {
   return { unit: context.unit, procedure: context.procedure, result: context.result, loop, depth: context.depth + 1 };
 }

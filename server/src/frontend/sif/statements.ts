@@ -11,11 +11,11 @@ import { isExpression, isStatement } from './node-kinds';
 import { settle } from './operands';
 import { quote } from '../../support/wording';
 import { intType, UNKNOWN } from './scalar-types';
-import { inner, type StatementContext } from './statement-context';
+import { inner, type StatementSurroundings } from './statement-context';
 import type { Unit } from './unit';
 
 /** Appends the statement's typed form to `out`. Returns whether, by its syntax, control can pass to the next one. */
-export function checkStatement(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
+export function checkStatement(context: StatementSurroundings, node: SyntaxNode, out: Statement[]): boolean {
   const { unit } = context;
   if (context.depth === MAX_NESTING) {
     unit.tooDeep(node, 'statements', 'move the inner ones to a procedure');
@@ -56,7 +56,7 @@ export function checkStatement(context: StatementContext, node: SyntaxNode, out:
 }
 
 /** Checks the body of a procedure or statement, as `checkStatement` does. */
-export function checkBody(context: StatementContext, node: SyntaxNode | undefined, out: Statement[]): boolean {
+export function checkBody(context: StatementSurroundings, node: SyntaxNode | undefined, out: Statement[]): boolean {
   if (node?.kind !== 'block') return !node || checkStatement(context, node, out);
   const { unit } = context;
   const scope = unit.openScope();
@@ -95,7 +95,7 @@ function checkLocals(unit: Unit, node: SyntaxNode, block: SyntaxNode, declared: 
   }
 }
 
-function checkLetvar(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
+function checkLetvar(context: StatementSurroundings, node: SyntaxNode, out: Statement[]): boolean {
   const { unit } = context;
   const name = child(node, 'name');
   const valueNode = child(node, 'value');
@@ -114,7 +114,7 @@ function checkLetvar(context: StatementContext, node: SyntaxNode, out: Statement
   return completes;
 }
 
-function checkIf(context: StatementContext, node: SyntaxNode, out: Statement[]): boolean {
+function checkIf(context: StatementSurroundings, node: SyntaxNode, out: Statement[]): boolean {
   const conditionNode = child(node, 'condition');
   const site = context.unit.site({ start: node.start, end: (conditionNode ?? node).end });
   const condition = checkCondition(context.unit, conditionNode);
@@ -147,7 +147,7 @@ function checkAssignment(unit: Unit, node: SyntaxNode, out: Statement[]): void {
   );
 }
 
-function checkReturn({ unit, procedure, result }: StatementContext, node: SyntaxNode): Statement {
+function checkReturn({ unit, procedure, result }: StatementSurroundings, node: SyntaxNode): Statement {
   const site = unit.site(node);
   const valueNode = child(node, 'value');
   if (!valueNode) {

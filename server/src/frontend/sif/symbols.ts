@@ -1,7 +1,7 @@
 import type { Span } from '../../support/source';
-import type { CheckedFile } from './check';
+import type { TypeCheckedFile } from './check';
 import type { Declaration } from './declarations';
-import type { Mode, Signature } from './environment';
+import type { ParameterMode, Signature } from './environment';
 import { shift } from './problem';
 import { typeText } from './scalar-types';
 import type { Local } from './unit';
@@ -30,13 +30,13 @@ export interface SifSymbol {
   readonly procedure?: string;
   readonly slot?: number;
   /** Of a parameter. */
-  readonly mode?: Mode;
+  readonly mode?: ParameterMode;
   /** True for the variable of a `for`. */
   readonly readOnly?: boolean;
 }
 
 /** In source order, after the built-in levels. */
-export function indexSymbols(file: CheckedFile): SifSymbol[] {
+export function indexSymbols(file: TypeCheckedFile): SifSymbol[] {
   const scope = { start: 0, end: file.program.source.text.length };
   const references = new Map<string, Span[]>();
   const symbols: SifSymbol[] = [];
@@ -115,7 +115,7 @@ function localSymbol(local: Local, origin: number, procedure: string | undefined
   return { kind: 'local', ...symbol, readOnly: role === 'counter' };
 }
 
-function levelSymbols({ levels: { lattice, item, mentions } }: CheckedFile, scope: Span): SifSymbol[] {
+function levelSymbols({ levels: { lattice, item, mentions } }: TypeCheckedFile, scope: Span): SifSymbol[] {
   const spansByName = new Map(lattice.levels.map((name): [string, Span[]] => [name, []]));
   for (const { name, span } of mentions) spansByName.get(name)?.push(span);
   return [...spansByName].map(([name, spans]) => {

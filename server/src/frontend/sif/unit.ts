@@ -2,9 +2,9 @@ import type { Site, Variable } from '../../ir/expression';
 import type { Span } from '../../support/source';
 import type { ScalarType } from '../../ir/types';
 import type { SyntaxNode } from '../syntax/node';
-import type { Environment, Mode, TopLevelBinding } from './environment';
+import type { Environment, ParameterMode, TopLevelBinding } from './environment';
 import { MAX_NESTING } from './limits';
-import { moveProblem, shift, type Problem, type Replacement } from './problem';
+import { moveProblem, shift, type SifProblem, type Replacement } from './problem';
 import { quote } from '../../support/wording';
 import { typeNamed } from './scalar-types';
 
@@ -12,14 +12,14 @@ export interface Local {
   readonly kind: 'local';
   readonly variable: Variable;
   /** `counter` is the variable of a `for`, and `hidden` has no name in the text. */
-  readonly role: Mode | 'plain' | 'counter' | 'hidden';
+  readonly role: ParameterMode | 'plain' | 'counter' | 'hidden';
   readonly nameSpan: Span;
   readonly span: Span;
   readonly scope: Span;
   readonly references: Span[];
 }
 
-export type Binding = TopLevelBinding | Local;
+export type NameBinding = TopLevelBinding | Local;
 
 export interface Reference {
   readonly name: string;
@@ -27,10 +27,10 @@ export interface Reference {
 }
 
 /** What checking a piece of text found, in offsets from the piece's origin. */
-export interface Findings {
-  readonly problems: readonly Problem[];
+export interface UnitFindings {
+  readonly problems: readonly SifProblem[];
   /** For each literal that a larger `width` would mend, that width. */
-  readonly widthsNeeded: ReadonlyMap<Problem, number>;
+  readonly widthsNeeded: ReadonlyMap<SifProblem, number>;
   readonly locals: readonly Local[];
   /** Of top-level names. */
   readonly references: readonly Reference[];
@@ -38,14 +38,14 @@ export interface Findings {
 
 export interface PlacedFindings {
   readonly origin: number;
-  readonly findings: Findings;
+  readonly findings: UnitFindings;
   readonly procedure?: string;
 }
 
 /** Which expressions are allowed: any, those of `assume` and `declassify`, or those of a global's initialiser. */
-export type Purpose = 'code' | 'policy' | 'initialiser';
+export type ExpressionPurpose = 'code' | 'policy' | 'initialiser';
 
-const NO_WIDTHS: ReadonlyMap<Problem, number> = new Map();
+const NO_WIDTHS: ReadonlyMap<SifProblem, number> = new Map();
 
 /** The state of checking one procedure, one policy clause, or the file's declarations. */
 export class Unit {
@@ -54,19 +54,19 @@ export class Unit {
   /** Where the item being checked starts, from the unit's origin. Spans passed in are relative to the item. */
   base = 0;
   expressionDepth = 0;
-  private readonly problems: Problem[] = [];
+  private readonly problems: SifProblem[] = [];
   private readonly references: Reference[] = [];
-  private widthsNeeded?: Map<Problem, number>;
+  private widthsNeeded?: Map<SifProblem, number>;
   private reported?: Set<string>;
   private readonly visible = new Map<string, Local>();
   private readonly shadowed: [name: string, outer: Local | undefined][] = [];
 
   constructor(
     readonly environment: Environment,
-    readonly purpose: Purpose,
+    readonly purpose: ExpressionPurpose,
   ) {}
 
-  get findings(): Findings {
+  get findings(): UnitFindings {
     const { problems, locals, references, widthsNeeded = NO_WIDTHS } = this;
     return { problems, locals, references, widthsNeeded };
   }
@@ -85,7 +85,7 @@ export class Unit {
     return typeNamed(node?.text ?? 'int', this.environment.width);
   }
 
-  report(problem: Problem, widthNeeded?: number): void {
+  report(problem: SifProblem, widthNeeded?: number): void {
     const placed = moveProblem(problem, (span) => this.span(span));
     this.problems.push(placed);
     if (widthNeeded !== undefined) (this.widthsNeeded ??= new Map()).set(placed, widthNeeded);
@@ -101,7 +101,7 @@ export class Unit {
   }
 
   /** Looks a name up and notes the reference. An unknown name is reported once. */
-  resolve(node: SyntaxNode, wanted: 'value' | 'procedure' | 'const'): Binding | undefined {
+  resolve(node: SyntaxNode, wanted: 'value' | 'procedure' | 'const'): NameBinding | undefined {
     const name = node.text;
     const local = this.visible.get(name);
     local?.references.push(this.span(node));
@@ -157,7 +157,7 @@ export class Unit {
   }
 
   private reportUnknown(node: SyntaxNode, wanted: 'value' | 'procedure' | 'const'): void {
-    const suits = ({ kind }: Binding): boolean => (wanted === 'value' ? kind !== 'procedure' : kind === wanted);
+    const suits = ({ kind }: NameBinding): boolean => (wanted === 'value' ? kind !== 'procedure' : kind === wanted);
     const nearest = this.environment.suggest(node.text, () => [
       ...[...this.visible, ...this.environment.bindings].filter(([, binding]) => suits(binding)).map(([name]) => name),
       ...(wanted === 'value' ? ['true', 'false'] : []),

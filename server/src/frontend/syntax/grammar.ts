@@ -13,7 +13,7 @@ export interface NodeType {
 }
 
 /** A leaf has no children worth keeping. Punctuation is a keyword or sign that never fills a field. */
-type Role = 'branch' | 'leaf' | 'punctuation';
+type NodeRole = 'branch' | 'leaf' | 'punctuation';
 
 export interface ParseControl {
   /** An edited tree, whose unchanged nodes are reused. */
@@ -26,7 +26,7 @@ export interface ParseControl {
 /** A loaded language with its parser. Its members are for this folder only. */
 export class Grammar {
   readonly parser = new Parser();
-  private readonly roles: Role[];
+  private readonly roles: NodeRole[];
 
   /** Without `nodeTypes`, plain trees keep every token. */
   constructor(
@@ -47,7 +47,7 @@ export class Grammar {
   }
 
   /** ERROR, which is not in the language's table, is a branch. */
-  roleOf(typeId: number): Role {
+  roleOf(typeId: number): NodeRole {
     return this.roles[typeId] ?? 'branch';
   }
 

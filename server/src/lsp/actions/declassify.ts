@@ -16,13 +16,13 @@ const MAX_LEAKS = 3;
 const MAX_IN_TITLE = 2;
 const TASK_SECONDS = 5;
 
-interface Search {
+interface ReleaseSearch {
   /** Settles when the search ends, or patience does. */
   readonly waited: Promise<unknown>;
   release?: ConfirmedRelease;
 }
 
-const searches = new WeakMap<Leak, Search>();
+const searches = new WeakMap<Leak, ReleaseSearch>();
 
 export async function declassify({ context, document, leaks, shownAs }: ActionRequest): Promise<CodeAction[]> {
   const started = leaks
@@ -42,7 +42,7 @@ export async function declassify({ context, document, leaks, shownAs }: ActionRe
   });
 }
 
-function search({ pool, checks, documents }: Context, document: OpenDocument, leak: Leak): Search {
+function search({ pool, checks, documents }: Context, document: OpenDocument, leak: Leak): ReleaseSearch {
   const controller = new AbortController();
   const giveWay = (to: OpenDocument): void => (to === document ? controller.abort() : undefined);
   const listeners = [checks.onDidChange((standing) => giveWay(standing.document)), documents.onDidClose(giveWay)];
@@ -55,6 +55,6 @@ function search({ pool, checks, documents }: Context, document: OpenDocument, le
     for (const listener of listeners) listener.dispose();
     pool.release(uri);
   });
-  const state: Search = { waited: Promise.race([ended, delay(PATIENCE_MS)]) };
+  const state: ReleaseSearch = { waited: Promise.race([ended, delay(PATIENCE_MS)]) };
   return state;
 }

@@ -26,14 +26,18 @@ export interface Dependence {
   readonly hasSecret: boolean;
 }
 
-export type Heading = Pick<FunctionDescription, 'name' | 'span' | 'nameSpan' | 'parameters' | 'returnsValue'>;
+export type FunctionHeading = Pick<FunctionDescription, 'name' | 'span' | 'nameSpan' | 'parameters' | 'returnsValue'>;
 
-type Handler<Name extends TaskName> = (warm: WarmCFile, input: CInput, hooks: IncrementalHooks) => TaskOutputs[Name];
+type CTaskHandler<Name extends TaskName> = (
+  warm: WarmCFile,
+  input: CInput,
+  hooks: IncrementalHooks,
+) => TaskOutputs[Name];
 
 const pollOf = ({ options }: CInput, { isCancelled }: IncrementalHooks): Poll =>
   pollFor(options.timeoutSeconds, isCancelled);
 
-export const C_TASKS: { readonly [Name in TaskName]?: Handler<Name> } = {
+export const C_TASKS: { readonly [Name in TaskName]?: CTaskHandler<Name> } = {
   check: (warm, { text, c, options }, { isCancelled, onProgress }) =>
     warm.check(text, c, options, { isCancelled, onProgress }),
 

@@ -11,7 +11,7 @@ import { SETTINGS_SECTION } from '../protocol';
 import { isRecord, parseSettings, type Settings } from '../settings';
 
 /** What a client says when it is asked for the section of settings. */
-interface Answers {
+interface ConfigurationAnswers {
   readonly general?: unknown;
   /** By the URI of each open document. */
   readonly scoped: ReadonlyMap<string, unknown>;
@@ -26,7 +26,7 @@ export function register({ connection, client, settings, folders, documents, cap
   const options: unknown = client.initializationOptions;
   const initial = sectionOf(options) ?? (isRecord(options) ? options : {});
   let pushed: Record<string, unknown> | undefined;
-  let answers: Answers = { scoped: new Map() };
+  let answers: ConfigurationAnswers = { scoped: new Map() };
   let complained = new Set<string>();
 
   function apply(): void {
@@ -49,7 +49,7 @@ export function register({ connection, client, settings, folders, documents, cap
     settings.update(general, new Map(overrides));
   }
 
-  async function ask(): Promise<Answers> {
+  async function ask(): Promise<ConfigurationAnswers> {
     const uris = documents.all().map(({ uri }) => uri);
     const items = [undefined, ...uris].map((scopeUri) => ({ section: SETTINGS_SECTION, scopeUri }));
     try {

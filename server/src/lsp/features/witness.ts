@@ -16,7 +16,7 @@ import {
   type ListedLeak,
   OPEN_WITNESS_COMMAND,
   SAVE_WITNESS_COMMAND,
-  type Witness,
+  type WitnessView,
   WITNESS_REQUEST,
 } from '../protocol';
 import { refusal } from '../refusal';
@@ -67,7 +67,7 @@ export function register(context: Context): void {
     return answer;
   }
 
-  async function witnessOf(known: KnownLeak, token: CancellationToken): Promise<Witness> {
+  async function witnessOf(known: KnownLeak, token: CancellationToken): Promise<WitnessView> {
     const { reference, document, options, result, leak, entry } = known;
     const { program } = document.compilation;
     const trace = await askAbout(known, 'trace', token);

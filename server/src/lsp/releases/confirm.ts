@@ -10,7 +10,7 @@ import { isCleared } from '../secrets/clearance';
 import { hiddenFrom, isSecretLevel } from '../secrets/levels';
 import { lineEndOf } from '../text/plain';
 import { termsOnPath } from './path-terms';
-import { instancesOf, type Term, wholeTerm } from './terms';
+import { instancesOf, type ReleaseTerm, wholeTerm } from './terms';
 
 /** `declassify` items that the checker has shown to remove a leak. */
 export interface ConfirmedRelease {
@@ -45,7 +45,7 @@ export function confirmRelease(
   const to = isSecretLevel(program.policy.lattice, leak.observer) ? leak.observer : undefined;
   const tried = new Set<string>();
 
-  const confirm = (terms: readonly Term[]): ConfirmedRelease | undefined => {
+  const confirm = (terms: readonly ReleaseTerm[]): ConfirmedRelease | undefined => {
     const count = terms.reduce((sum, term) => sum + (term.count ?? 1), 0);
     if (count === 0 || count > MAX_ITEMS || isCancelled?.()) return undefined;
     const expressions = terms.flatMap(instancesOf);
@@ -77,14 +77,14 @@ export function confirmRelease(
 }
 
 /** The terms on the leak's path that read a secret, and are not that secret in disguise. Those that tell least come first. */
-function partialTerms(program: Program, { path, location }: Leak, secrets: readonly Global[]): Term[] {
+function partialTerms(program: Program, { path, location }: Leak, secrets: readonly Global[]): ReleaseTerm[] {
   const names = new Set(secrets.map(({ name }) => name));
-  const isPartial = ({ globals, gives = [] }: Term): boolean => {
+  const isPartial = ({ globals, gives = [] }: ReleaseTerm): boolean => {
     const read = globals.filter((name) => names.has(name));
     return read.length > 1 || (read.length === 1 && !gives.includes(read[0]));
   };
   const terms = termsOnPath(program, [...path.map((step) => step.location), location]).filter(isPartial);
-  const told = ({ bits, count = 1 }: Term): number => bits * count;
+  const told = ({ bits, count = 1 }: ReleaseTerm): number => bits * count;
   const distinct = [...new Map(terms.map((term) => [term.text, term])).values()];
   return distinct.sort((first, second) => told(first) - told(second)).slice(0, MAX_TERMS);
 }

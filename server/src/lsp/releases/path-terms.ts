@@ -3,10 +3,10 @@ import { lookup, memoize } from '../../support/lookup';
 import { type Procedure, type Program, spanOf, type Statement } from '../../ir/program';
 import type { Location } from '../../support/source';
 import { formatValue } from '../../ir/types';
-import { operandsOf, type Term, termOf, variableTerm, type Vocabulary } from './terms';
+import { operandsOf, type ReleaseTerm, termOf, variableTerm, type Vocabulary } from './terms';
 
 /** The statement that holds a step. */
-interface Place {
+interface PlacedStatement {
   readonly procedure: Procedure;
   readonly statement: Statement;
 }
@@ -15,11 +15,11 @@ interface Place {
  * The guards and right-hand sides at the steps of a path, and their parts; nearest the sink and outermost first.
  * A parameter or local stands for what it was last given. That is only a guess, so each term must be confirmed.
  */
-export function termsOnPath(program: Program, steps: readonly Location[]): Term[] {
-  const places = new Map<number, Place[]>();
-  const values = new Map<Variable, Term | undefined>();
+export function termsOnPath(program: Program, steps: readonly Location[]): ReleaseTerm[] {
+  const places = new Map<number, PlacedStatement[]>();
+  const values = new Map<Variable, ReleaseTerm | undefined>();
   const changedInLoop = new Set<Variable>();
-  let found: Term[] = [];
+  let found: ReleaseTerm[] = [];
 
   function vocabularyOf(procedure: Procedure): Vocabulary {
     return {
@@ -39,7 +39,7 @@ export function termsOnPath(program: Program, steps: readonly Location[]): Term[
     };
   }
 
-  function visit(procedure: Procedure, expression: Expression): Term | undefined {
+  function visit(procedure: Procedure, expression: Expression): ReleaseTerm | undefined {
     if (expression.kind === 'call') return void pass(procedure, expression);
     const operands = operandsOf(expression).map((operand) => visit(procedure, operand));
     const term = termOf(expression, operands, vocabularyOf(procedure));
@@ -58,7 +58,7 @@ export function termsOnPath(program: Program, steps: readonly Location[]): Term[
     );
   }
 
-  function execute({ procedure, statement }: Place): void {
+  function execute({ procedure, statement }: PlacedStatement): void {
     if (statement.kind === 'call') pass(procedure, statement.call);
     else if (statement.kind === 'if' || statement.kind === 'loop') visit(procedure, statement.condition);
     else if (statement.kind === 'return' && statement.value) visit(procedure, statement.value);
@@ -82,7 +82,8 @@ export function termsOnPath(program: Program, steps: readonly Location[]): Term[
   }
   found = [];
   for (const step of steps) {
-    const holdsStep = ({ procedure, statement }: Place): boolean => holds(locate(procedure, statement.site), step);
+    const holdsStep = ({ procedure, statement }: PlacedStatement): boolean =>
+      holds(locate(procedure, statement.site), step);
     (places.get(step.line) ?? []).filter(holdsStep).forEach(execute);
   }
   return found.reverse();

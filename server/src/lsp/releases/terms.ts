@@ -2,7 +2,7 @@ import type { Expression, Variable } from '../../ir/expression';
 import { isBool } from '../../ir/types';
 
 /** An expression as it can stand in `declassify`: over globals, with no call and no possible fault. */
-export interface Term {
+export interface ReleaseTerm {
   /** With `ANY_INDEX` where the program computes an index. */
   readonly text: string;
   /** How tightly its outermost operator binds. */
@@ -19,7 +19,7 @@ export interface Term {
 /** How the names and constants of one procedure read at the top level. */
 export interface Vocabulary {
   /** For an array, the term is the name of a global one. */
-  local(variable: Variable): Term | undefined;
+  local(variable: Variable): ReleaseTerm | undefined;
   spelling(constant: Extract<Expression, { kind: 'constant' }>): string;
 }
 
@@ -33,21 +33,21 @@ const UNARY = OPERATORS.length;
 const ATOM = UNARY + 1;
 
 /** One expression for each valid index. */
-export function instancesOf({ text, count = 1 }: Term): string[] {
+export function instancesOf({ text, count = 1 }: ReleaseTerm): string[] {
   return Array.from({ length: count }, (_, index) => text.replaceAll(ANY_INDEX, String(index)));
 }
 
-function nameTerm({ name, type }: Variable): Term {
+function nameTerm({ name, type }: Variable): ReleaseTerm {
   return { text: name, precedence: ATOM, globals: [name], gives: [name], bits: type.bits };
 }
 
 /** All that a global holds. */
-export function wholeTerm(global: Variable): Term {
+export function wholeTerm(global: Variable): ReleaseTerm {
   const term = nameTerm(global);
   return global.length === undefined ? term : { ...term, text: `${term.text}[${ANY_INDEX}]`, count: global.length };
 }
 
-export function variableTerm(variable: Variable, vocabulary: Vocabulary): Term | undefined {
+export function variableTerm(variable: Variable, vocabulary: Vocabulary): ReleaseTerm | undefined {
   return variable.slot === undefined ? nameTerm(variable) : vocabulary.local(variable);
 }
 
@@ -74,9 +74,9 @@ export function operandsOf(expression: Expression): Expression[] {
 /** `operands` are the terms of `operandsOf(expression)`. */
 export function termOf(
   expression: Expression,
-  operands: readonly (Term | undefined)[],
+  operands: readonly (ReleaseTerm | undefined)[],
   vocabulary: Vocabulary,
-): Term | undefined {
+): ReleaseTerm | undefined {
   if (expression.kind === 'call') return undefined;
   if (expression.kind === 'read') return variableTerm(expression.variable, vocabulary);
   if (expression.kind === 'constant')
@@ -103,9 +103,9 @@ export function termOf(
   };
 }
 
-type Operation = Extract<Expression, { kind: 'unary' | 'convert' | 'binary' | 'logical' | 'conditional' }>;
+type OperatorExpression = Extract<Expression, { kind: 'unary' | 'convert' | 'binary' | 'logical' | 'conditional' }>;
 
-function print(expression: Operation, operands: readonly Term[]): [text: string, precedence: number] {
+function print(expression: OperatorExpression, operands: readonly ReleaseTerm[]): [text: string, precedence: number] {
   const at = (index: number, needed: number): string => {
     const { text, precedence } = operands[index];
     return precedence < needed ? `(${text})` : text;
@@ -121,13 +121,13 @@ function print(expression: Operation, operands: readonly Term[]): [text: string,
   return [`${at(0, needed)} ${operator} ${right}`, precedence];
 }
 
-function givenBy(expression: Operation, operands: readonly Term[]): string[] {
+function givenBy(expression: OperatorExpression, operands: readonly ReleaseTerm[]): string[] {
   if (!('operator' in expression) || !['+', '-', '^', '~', '!'].includes(expression.operator)) return [];
   const isReadOnce = (name: string): boolean => operands.filter(({ globals }) => globals.includes(name)).length === 1;
   return operands.flatMap(({ gives = [] }) => gives).filter(isReadOnce);
 }
 
-function bitsOf(expression: Operation): number {
+function bitsOf(expression: OperatorExpression): number {
   const { bits } = expression.type;
   if (expression.kind !== 'binary') return bits;
   const { operator, left, right } = expression;

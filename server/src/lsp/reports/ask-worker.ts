@@ -2,10 +2,10 @@ import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-lan
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
 import { refusal } from '../refusal';
-import type { Answer, TaskInput, TaskName, TaskOutputs } from '../worker/messages';
+import type { TaskAnswer, TaskInput, TaskName, TaskOutputs } from '../worker/messages';
 
-type Question = Exclude<TaskName, 'check' | 'declassify'>;
-export type ValueOf<Name extends Question> = Extract<TaskOutputs[Name], { value: unknown }>['value'];
+type AnsweringTask = Exclude<TaskName, 'check' | 'declassify'>;
+export type ValueOf<Name extends AnsweringTask> = Extract<TaskOutputs[Name], { value: unknown }>['value'];
 
 /** An open document that compiles, and is still at `version` if one is given. */
 export function checkableDocument({ documents }: Context, uri: string | undefined, version?: number): OpenDocument {
@@ -19,7 +19,7 @@ export function checkableDocument({ documents }: Context, uri: string | undefine
 }
 
 /** Runs a task on the document's present text, until the request is cancelled or the document is closed. */
-export async function askWorker<Name extends Question>(
+export async function askWorker<Name extends AnsweringTask>(
   { pool, documents }: Context,
   document: OpenDocument,
   task: Name,
@@ -41,7 +41,7 @@ export async function askWorker<Name extends Question>(
   });
   for (const listener of listeners) listener.dispose();
   if (signal.aborted) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'It was cancelled.');
-  const answer: Answer<unknown> = 'failure' in outcome ? { problem: outcome.failure.message } : outcome.output;
+  const answer: TaskAnswer<unknown> = 'failure' in outcome ? { problem: outcome.failure.message } : outcome.output;
   if ('problem' in answer) throw refusal(`There is no answer: ${answer.problem}.`);
   return answer.value as ValueOf<Name>;
 }

@@ -4,7 +4,7 @@ import type { Leak } from '../../witness/leak';
 import type { Mark, Trace, TraceRow } from '../../witness/trace-data';
 import { replayCommands } from '../../witness/replay-commands';
 import { padded, printable, widthOf } from '../../support/text';
-import type { Witness } from '../protocol';
+import type { WitnessView } from '../protocol';
 
 const MAX_INDENTED_DEPTH = 8;
 /** A longer cell pushes the rest of its own row along, and not every row. */
@@ -19,7 +19,7 @@ export function witnessCommands(file: string, program: Program, leak: Leak, trac
   return [...caveat, ...lines, ''].join('\n');
 }
 
-export function witnessText(witness: Omit<Witness, 'text'>): string {
+export function witnessText(witness: Omit<WitnessView, 'text'>): string {
   const { file, location, message, summary, remarks, property, width, rows, commands, entry } = witness;
   const subject = entry === undefined ? `width ${width}` : `function ${entry}`;
   return [

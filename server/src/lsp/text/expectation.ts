@@ -1,6 +1,6 @@
 import { PROPERTIES } from '../../ir/program';
 import { ITEM_KEYWORDS, STATEMENT_KEYWORDS } from '../../frontend/sif/keywords';
-import { isName, type Token } from '../../frontend/sif/recovery/tokens';
+import { isName, type SifToken } from '../../frontend/sif/recovery/tokens';
 import { TYPE_NAMES } from '../../frontend/sif/scalar-types';
 import type { SifSymbol } from '../../frontend/sif/symbols';
 import { openBrackets, type TypedSoFar } from './typed-so-far';
@@ -60,13 +60,13 @@ function inHeading(last: string): Expectation {
   return only(['in', 'out', 'inout', '->'].includes(last) ? TYPE_NAMES : []);
 }
 
-function inPolicy(statement: readonly Token[]): Expectation {
+function inPolicy(statement: readonly SifToken[]): Expectation {
   const [before, last] = [statement.at(-2), statement[statement.length - 1]];
   if (last.text === 'to' && before && endsOperand(before)) return { words: [], kinds: ['level'] };
   if (!endsOperand(last)) return { words: VALUE_WORDS, kinds: ['global', 'const'] };
   return only(statement[0].text === 'declassify' && before?.text !== 'to' ? ['to'] : []);
 }
 
-function endsOperand(token: Token): boolean {
+function endsOperand(token: SifToken): boolean {
   return isName(token) || /^(?:[\d')\]]|true$|false$)/.test(token.text);
 }

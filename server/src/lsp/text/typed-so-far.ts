@@ -1,9 +1,9 @@
-import { isBoundary, type Token, tokenize } from '../../frontend/sif/recovery/tokens';
+import { isBoundary, type SifToken, tokenize } from '../../frontend/sif/recovery/tokens';
 
 /** The text before the cursor, read as tokens, since it seldom parses while it is being typed. */
 export interface TypedSoFar {
   /** Since the last `;` or brace. */
-  readonly statement: readonly Token[];
+  readonly statement: readonly SifToken[];
   /** That `;` or brace, or empty at the start of the file. */
   readonly boundary: string;
   readonly isInBlock: boolean;
@@ -33,7 +33,7 @@ export interface OpenBracket {
 }
 
 /** Outermost first. */
-export function openBrackets(tokens: readonly Token[]): OpenBracket[] {
+export function openBrackets(tokens: readonly SifToken[]): OpenBracket[] {
   const open: OpenBracket[] = [];
   for (const [index, { text }] of tokens.entries()) {
     if (text === '(' || text === '[') open.push({ index, commas: 0 });

@@ -1,8 +1,8 @@
 import { internalError } from '../../driver/failure';
 import { LimitError } from '../../support/budget';
-import type { Answer } from './messages';
+import type { TaskAnswer } from './messages';
 
-export function answer<Value>(compute: () => Value): Answer<Value> {
+export function answer<Value>(compute: () => Value): TaskAnswer<Value> {
   try {
     return { value: compute() };
   } catch (thrown) {

@@ -3,7 +3,7 @@ import type { CheckOptions, COptions } from '../../driver/options';
 import type { CheckResult } from '../../verify/result';
 import type { Leak } from '../../witness/leak';
 import type { Trace } from '../../witness/trace-data';
-import type { Dependence, Heading } from '../c/tasks';
+import type { Dependence, FunctionHeading } from '../c/tasks';
 import type { CResult } from '../c/warm-file';
 import type { ConfirmedRelease } from '../releases/confirm';
 
@@ -21,23 +21,23 @@ export interface TaskInput {
   readonly offset?: number;
 }
 
-export type Answer<Value> = { readonly value: Value } | { readonly problem: string };
+export type TaskAnswer<Value> = { readonly value: Value } | { readonly problem: string };
 
 /** What a worker can do, by what it gives back. A new task needs a line here and a handler in a `tasks.ts`. */
 export interface TaskOutputs {
   readonly check: IncrementalResult & Partial<CResult>;
   /** A check that neither uses nor disturbs the cache. */
-  readonly measure: Answer<CheckResult>;
-  readonly trace: Answer<Trace>;
+  readonly measure: TaskAnswer<CheckResult>;
+  readonly trace: TaskAnswer<Trace>;
   /** The system composed as the mode says; with `auto`, the system of one run. */
-  readonly rules: Answer<string>;
+  readonly rules: TaskAnswer<string>;
   readonly declassify: { readonly release?: ConfirmedRelease };
   /** A leak in C, as a program to save beside the document. */
-  readonly witnessMain: Answer<string>;
+  readonly witnessMain: TaskAnswer<string>;
   /** The C function that the offset is in, or else the next. */
-  readonly heading: Answer<Heading | undefined>;
+  readonly heading: TaskAnswer<FunctionHeading | undefined>;
   /** Of the name in C that starts at the offset. */
-  readonly dependence: Answer<readonly Dependence[]>;
+  readonly dependence: TaskAnswer<readonly Dependence[]>;
 }
 
 export type TaskName = keyof TaskOutputs;

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { CANCELLED } from '../../verify/limit-warning';
 import type { TaskName } from './messages';
-import { type Job, type Outcome, Thread } from './thread';
+import { type Job, type JobOutcome, Thread } from './thread';
 
 /** At least two, so that one slow file does not hold up the rest. */
 export const MAX_THREADS = Math.max(2, Math.min(4, availableParallelism() - 1));
@@ -10,16 +10,16 @@ const PATIENCE_MS = 300;
 /** When every worker is busy, a job that has run this long gives way to a new one, and starts again later. */
 const LONG_JOB_MS = 1000;
 
-interface Entry {
+interface QueuedJob {
   readonly job: Job;
-  readonly answer: (outcome: Outcome) => void;
+  readonly answer: (outcome: JobOutcome) => void;
   mayMove: boolean;
   /** Such a job displaces no other, so long jobs cannot keep restarting each other. */
   wasDisplaced: boolean;
 }
 
 interface Attempt {
-  readonly entry: Entry;
+  readonly entry: QueuedJob;
   readonly startedAt: number;
   isGivingWay: boolean;
 }
@@ -28,7 +28,7 @@ interface Attempt {
 export class WorkerPool {
   private threads: Thread[] = [];
   private readonly homes = new Map<string, Thread>();
-  private readonly waiting = new Set<Entry>();
+  private readonly waiting = new Set<QueuedJob>();
   /** Oldest first. */
   private readonly running = new Map<Thread, Attempt>();
 
@@ -42,19 +42,19 @@ export class WorkerPool {
   }
 
   /** Never rejects: a crash or a forced stop comes back as a failure. */
-  run<Name extends TaskName>(job: Job<Name>): Promise<Outcome<Name>> {
+  run<Name extends TaskName>(job: Job<Name>): Promise<JobOutcome<Name>> {
     return new Promise((resolve) => {
       const patience = setInterval(() => {
         entry.mayMove = true;
         this.dispatch();
       }, PATIENCE_MS);
       const dispatch = (): void => this.dispatch();
-      const answer = (outcome: Outcome): void => {
+      const answer = (outcome: JobOutcome): void => {
         clearInterval(patience);
         job.signal.removeEventListener('abort', dispatch);
-        resolve(outcome as Outcome<Name>);
+        resolve(outcome as JobOutcome<Name>);
       };
-      const entry: Entry = { job, answer, mayMove: false, wasDisplaced: false };
+      const entry: QueuedJob = { job, answer, mayMove: false, wasDisplaced: false };
       job.signal.addEventListener('abort', dispatch);
       this.waiting.add(entry);
       this.dispatch();
@@ -80,7 +80,7 @@ export class WorkerPool {
     }
   }
 
-  private start(entry: Entry, thread: Thread): void {
+  private start(entry: QueuedJob, thread: Thread): void {
     const { job, answer } = entry;
     const home = this.homes.get(job.uri);
     // Another task only borrows a worker, and leaves the caches of the checks where they are.
@@ -110,7 +110,7 @@ export class WorkerPool {
     thread.stop();
   }
 
-  private threadFor({ job, mayMove }: Entry): Thread | undefined {
+  private threadFor({ job, mayMove }: QueuedJob): Thread | undefined {
     const home = this.homes.get(job.uri);
     if (!home || home.isDead) return this.idleThread();
     if (!home.job) return home;

@@ -14,13 +14,13 @@ export interface WarmDocument {
   readonly checker: IncrementalChecker;
 }
 
-type Handler<Name extends TaskName> = (
+type SifTaskHandler<Name extends TaskName> = (
   document: WarmDocument,
   input: TaskInput,
   hooks: IncrementalHooks,
 ) => TaskOutputs[Name];
 
-export const TASKS: { readonly [Name in TaskName]?: Handler<Name> } = {
+export const TASKS: { readonly [Name in TaskName]?: SifTaskHandler<Name> } = {
   check: ({ checker }, { text, options }, hooks) => checker.check(text, options, hooks),
 
   measure: ({ compiler }, { text, options }, hooks) => ({

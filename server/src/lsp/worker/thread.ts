@@ -13,7 +13,7 @@ export interface Job<Name extends TaskName = TaskName> {
   readonly onRules?: (rederived: readonly string[]) => void;
 }
 
-export type Outcome<Name extends TaskName = TaskName> =
+export type JobOutcome<Name extends TaskName = TaskName> =
   { readonly output: TaskOutputs[Name] } | { readonly output?: undefined; readonly failure: Diagnostic };
 
 /** How long a worker gets to stop by itself. Terminating it is sure, but loses its caches. */
@@ -30,7 +30,7 @@ export interface ThreadEvents {
 export class Thread {
   isDead = false;
   private readonly worker: Worker;
-  private current?: { readonly job: Job; isStopping: boolean; stop(): void; finish(outcome: Outcome): void };
+  private current?: { readonly job: Job; isStopping: boolean; stop(): void; finish(outcome: JobOutcome): void };
 
   constructor(
     script: string,
@@ -61,7 +61,7 @@ export class Thread {
     this.current?.stop();
   }
 
-  run(job: Job, answer: (outcome: Outcome) => void): void {
+  run(job: Job, answer: (outcome: JobOutcome) => void): void {
     const { uri, task, input, signal } = job;
     const { timeoutSeconds } = input.options;
     const cancelFlag = new Int32Array(new SharedArrayBuffer(4));
@@ -76,7 +76,7 @@ export class Thread {
       deadline = setTimeout(() => this.terminate(CANCELLED), CANCEL_GRACE_MS);
     };
     signal.addEventListener('abort', cancel);
-    const finish = (outcome: Outcome): void => {
+    const finish = (outcome: JobOutcome): void => {
       clearTimeout(deadline);
       signal.removeEventListener('abort', cancel);
       this.current = undefined;

@@ -1,11 +1,11 @@
 import type { Span } from '../../../support/source';
 import { shown } from '../../../support/wording';
-import type { Problem } from '../problem';
+import type { SifProblem } from '../problem';
 import type { Edit } from './edits';
 
 /** An explanation of a syntax error. */
 export interface Guess {
-  readonly problem: Problem;
+  readonly problem: SifProblem;
   /** An edit that lets the parser go on if the guess is right. A guess without one is certain. */
   readonly trial?: Edit;
 }

@@ -6,7 +6,7 @@ import { nearestName } from '../../../support/spelling';
 import { certain, fixed, tried, type Guess } from './guess';
 import { shown } from '../../../support/wording';
 import type { Spot } from './spot';
-import { isName, type Token } from './tokens';
+import { isName, type SifToken } from './tokens';
 
 /** How other languages spell an operator, keyword or type. */
 const FOREIGN = new Map(
@@ -87,7 +87,7 @@ export function* wrongWords(spot: Spot): Generator<Guess> {
   }
 }
 
-function misspeltKeyword(token: Token): string | undefined {
+function misspeltKeyword(token: SifToken): string | undefined {
   if (!isName(token)) return undefined;
   const cType = /^(u?)int(8|16|32|64)(?:_t)?$/.exec(token.text);
   if (cType) return `${cType[1] || 'i'}${cType[2]}`;

@@ -1,5 +1,5 @@
 import type { Span } from '../../../support/source';
-import type { Token } from './tokens';
+import type { SifToken } from './tokens';
 
 /** Follows tokens, and keeps just the text that the parser's state depends on: finished statements drop out. */
 export class Nesting {
@@ -12,7 +12,7 @@ export class Nesting {
     return this.heads.length;
   }
 
-  pass({ text, end }: Token, next: Token): void {
+  pass({ text, end }: SifToken, next: SifToken): void {
     if (text === '{') this.heads.push({ start: this.start, end });
     if (text === '}') this.start = this.heads.pop()?.start ?? 0;
     if (text === '{' || ((text === ';' || text === '}') && next.text !== 'else')) this.start = end;

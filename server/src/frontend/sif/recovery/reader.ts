@@ -5,7 +5,7 @@ import type { SyntaxItem } from '../../syntax/node';
 import type { ParsedText } from '../../syntax/parsed-text';
 import { Nesting } from './nesting';
 import { Spot } from './spot';
-import { tokenize, type Token } from './tokens';
+import { tokenize, type SifToken } from './tokens';
 
 /** A parse that takes longer may be lost in junk, so the text is first tried window by window. Only speed depends on it. */
 const PATIENCE_MS = 100;
@@ -32,7 +32,7 @@ export function read({ grammar, parsed, poll }: Reader, text: string): readonly 
 }
 
 /** Parses a few statements at a time, inside the blocks that are open there. Infinity if all are sound. */
-function firstBrokenWindow(grammar: Grammar, text: string, tokens: readonly Token[], poll?: Poll): number {
+function firstBrokenWindow(grammar: Grammar, text: string, tokens: readonly SifToken[], poll?: Poll): number {
   const nesting = new Nesting();
   let context = '';
   let start = 0;

@@ -1,12 +1,12 @@
 import { firstError } from '../../syntax/error-probe';
 import type { SyntaxItem } from '../../syntax/node';
-import { moveProblem, shift, type Problem } from '../problem';
+import { moveProblem, shift, type SifProblem } from '../problem';
 import { applied, spanBefore, type Edit } from './edits';
 import type { Guess } from './guess';
 import { guessesAt, unexpected } from './guesses';
 import { read, type Reader } from './reader';
 import { Spot } from './spot';
-import { isBoundary, missingBraces, tokenize, type Token } from './tokens';
+import { isBoundary, missingBraces, tokenize, type SifToken } from './tokens';
 
 /** A guess is believed when, with its edit, the parser gets to the end of the statement or takes this many tokens. */
 const TOKENS_OF_PROOF = 5;
@@ -22,7 +22,7 @@ const COMMON_MISTAKES = [
 
 export interface Repair {
   /** Never empty. */
-  readonly problems: readonly Problem[];
+  readonly problems: readonly SifProblem[];
   /** In the order they were made, each on the result of those before. */
   readonly edits: readonly Edit[];
   /** The items of the edited text, or else the error that is left in it. */
@@ -34,7 +34,7 @@ export interface Repair {
  * text, so that one mistake gives one error. It stops at an error that it cannot repair.
  */
 export function repair(reader: Reader, original: string, first: Spot, maxProblems: number): Repair {
-  const problems: Problem[] = [];
+  const problems: SifProblem[] = [];
   const edits: Edit[] = [];
   let text = original;
   let outcome: Repair['outcome'] = first;
@@ -75,7 +75,7 @@ function bestGuess({ grammar, poll }: Reader, spot: Spot): Guess {
 }
 
 /** The token that the parser must take for a repair to be believed. */
-function goalFrom(spot: Spot, first: number): Token {
+function goalFrom(spot: Spot, first: number): SifToken {
   let distance = first;
   while (distance < TOKENS_OF_PROOF - 1 && !isBoundary(spot.at(distance))) distance++;
   return spot.at(distance);

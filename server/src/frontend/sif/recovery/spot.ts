@@ -1,5 +1,5 @@
 import { Nesting } from './nesting';
-import type { Token } from './tokens';
+import type { SifToken } from './tokens';
 
 /** No repair reaches further back than this many tokens, except within one statement. */
 const LOOK_BEHIND = 3;
@@ -10,18 +10,18 @@ export class Spot {
 
   constructor(
     private readonly source: string,
-    private readonly tokens: readonly Token[],
+    private readonly tokens: readonly SifToken[],
     offset: number,
   ) {
     this.index = this.tokens.findIndex(({ text, end }) => end > offset || text === '');
   }
 
-  get token(): Token {
+  get token(): SifToken {
     return this.at(0);
   }
 
   /** `at(-1)` is the token before. Past either end of the text, it is empty. */
-  at(distance: number): Token {
+  at(distance: number): SifToken {
     const index = Math.min(this.index + distance, this.tokens.length - 1);
     return this.tokens[index] ?? { text: '', start: 0, end: 0, startsLine: true };
   }
@@ -40,13 +40,13 @@ export class Spot {
   }
 
   /** The word before the `(...)` that ends just before the spot. */
-  get callee(): Token | undefined {
+  get callee(): SifToken | undefined {
     if (this.at(-1).text !== ')') return undefined;
     return this.tokens[this.openerBefore(this.index - 1) - 1];
   }
 
   /** The innermost bracket that is still open. */
-  get opener(): Token | undefined {
+  get opener(): SifToken | undefined {
     return this.tokens[this.openerBefore(this.index)];
   }
 

@@ -3,7 +3,7 @@ import type { Span } from '../../../support/source';
 import { RESERVED_WORDS } from '../keywords';
 
 /** A word or sign as a reader sees it, which need not be SIF: `+=` and `"text"` are one each. For messages only. */
-export interface Token extends Span {
+export interface SifToken extends Span {
   /** Empty at the end of the text. */
   readonly text: string;
   readonly startsLine: boolean;
@@ -23,8 +23,8 @@ const TOKEN = new RegExp(`(${SKIPPED.source})|${[WORD, ...OTHER].map(({ source }
 const WHOLE_WORD = new RegExp(`^${WORD.source}$`, 'u');
 
 /** Ends with an empty token. */
-export function tokenize(source: string, poll?: Poll): Token[] {
-  const tokens: Token[] = [];
+export function tokenize(source: string, poll?: Poll): SifToken[] {
+  const tokens: SifToken[] = [];
   let startsLine = true;
   for (const { 0: text, 1: skipped, index: start } of source.matchAll(TOKEN)) {
     if (skipped) startsLine ||= /[\r\n]/.test(skipped);
@@ -37,17 +37,17 @@ export function tokenize(source: string, poll?: Poll): Token[] {
   return tokens;
 }
 
-export function isName({ text }: Token): boolean {
+export function isName({ text }: SifToken): boolean {
   return WHOLE_WORD.test(text) && !RESERVED_WORDS.has(text);
 }
 
 /** True for `;`, a brace, and either end of the text. */
-export function isBoundary({ text }: Token): boolean {
+export function isBoundary({ text }: SifToken): boolean {
   return text === ';' || text === '{' || text === '}' || text === '';
 }
 
 /** A `}` for each `{` that is left open. */
-export function missingBraces(tokens: readonly Token[]): string {
+export function missingBraces(tokens: readonly SifToken[]): string {
   let open = 0;
   for (const { text } of tokens) {
     if (text === '{') open++;

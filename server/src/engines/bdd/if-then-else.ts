@@ -1,7 +1,7 @@
 import type { Conjunction } from './conjunction';
 import { type Bdd, Edge, Field, offsetOf } from './handle';
 import { deepened } from './memory';
-import { Operation, type Tables } from './operation';
+import { BddOperation, type Tables } from './operation';
 
 const enum Frame {
   F,
@@ -17,7 +17,7 @@ const enum Frame {
 }
 
 /** If-then-else, which also serves for exclusive or. */
-export class Choice extends Operation {
+export class IfThenElse extends BddOperation {
   constructor(
     tables: Tables,
     private readonly conjunction: Conjunction,

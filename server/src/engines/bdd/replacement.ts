@@ -1,7 +1,7 @@
-import type { Choice } from './choice';
+import type { IfThenElse } from './if-then-else';
 import { type Bdd, Edge, Field, offsetOf } from './handle';
 import { deepened } from './memory';
-import { Operation, type Tables } from './operation';
+import { BddOperation, type Tables } from './operation';
 import type { VariableOrder } from './order';
 import type { Renaming, Substitution } from './variable-map';
 
@@ -17,10 +17,10 @@ const enum Frame {
 }
 
 /** Replaces variables, all at once, by other variables or by constants. */
-export class Composition extends Operation {
+export class VariableReplacement extends BddOperation {
   constructor(
     tables: Tables,
-    private readonly choice: Choice,
+    private readonly ifThenElse: IfThenElse,
     private readonly order: VariableOrder,
   ) {
     super(tables);
@@ -75,6 +75,6 @@ export class Composition extends Operation {
     const { store } = this;
     if (condition !== Edge.None) return condition === Edge.True ? high : low;
     if (level < store.level(low) && level < store.level(high)) return store.make(level, low, high);
-    return this.choice.ite(store.make(level, Edge.False, Edge.True), high, low);
+    return this.ifThenElse.ite(store.make(level, Edge.False, Edge.True), high, low);
   }
 }
