@@ -1,3 +1,5 @@
+// Reuses work between versions of a text: the rules of unchanged procedures, and the whole result if no statement
+// changed.
 import { isDeepStrictEqual } from 'node:util';
 import { LimitError, type Poll } from '../support/budget';
 import type { Program } from '../ir/program';

@@ -5,7 +5,10 @@ import { LimitError, type Poll, pollFor } from '../support/budget';
 const MB = 2 ** 20;
 /** What Node and the parser hold before a check starts. The limit is meant for the whole, so this comes off it. */
 const RUNTIME_BYTES = 80 * MB;
-/** Short-lived objects alone can fill most of this. Below it, only the counts of nodes and gates bound a check. */
+/**
+ * The least allowance that is watched, since short-lived objects alone can fill most of it. Under a lower limit, only
+ * the counts of nodes and gates bound a check.
+ */
 const LEAST_ALLOWANCE = 64 * MB;
 /** The part of V8's limit that is kept for young objects. */
 const YOUNG_BYTES = 48 * MB;

@@ -64,7 +64,7 @@ export class Checks {
     return this.standings.get(document);
   }
 
-  /** Those of the last check, which may have had a mode of its own. */
+  /** The options of the last check, which may have had a mode of its own. */
   optionsOf(document: OpenDocument): CheckOptions {
     return (this.standings.get(document) ?? document).options;
   }

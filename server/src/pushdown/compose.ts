@@ -1,3 +1,5 @@
+// Self-composition: one pushdown system that runs a program and then a renamed copy of it, in the ordinary, compact or
+// contracted form of Sun, Tang and Chen, "Secure Information Flow by Model Checking Pushdown System".
 import { transitiveUnion } from '../support/graph';
 import { lookup, memoize } from '../support/lookup';
 import { renamePlainRule, renameUpdate, type Point } from './rule';
@@ -111,7 +113,7 @@ function leadTo(rule: Rule, to: Point): Rule {
   return rule.kind === 'pop' ? { ...rule, kind: 'step', updates: [], to } : rule;
 }
 
-/** Only these can serve both runs: the paper's assumption for the contracted form. */
+/** Only a routine that reaches no global can serve both runs: the paper's assumption for the contracted form. */
 function routinesWithoutGlobals(system: System): Set<Routine> {
   const touchers = transitiveUnion(callGraph(system), (index) => {
     let touchesGlobal = false;

@@ -1,3 +1,5 @@
+// Control dependence, after Ferrante, Ottenstein and Warren: a branch controls the points on the postdominator tree
+// from each of its successors up to, but without, its own immediate postdominator.
 import { immediatePostdominators } from '../support/graph';
 import type { Point } from './rule';
 import { flowGraph, type Routine } from './system';

@@ -1,3 +1,4 @@
+// Recognises a routine that calls itself at most once, and cuts out one level of it, whose relation can be squared.
 import { postorder } from '../support/graph';
 import { lookup } from '../support/lookup';
 import { BOOL } from '../ir/types';

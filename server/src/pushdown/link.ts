@@ -1,3 +1,5 @@
+// Links the rules of single procedures into one pushdown system, starting from `main`. A callee is cloned for each way
+// in which its references alias globals.
 import type { Poll } from '../support/budget';
 import type { Site, Variable } from '../ir/expression';
 import { transitiveUnion } from '../support/graph';

@@ -1,3 +1,5 @@
+// Live variables: backward dataflow on bit masks with a worklist, for each routine, callees first. A routine's live
+// inputs are its summary, and its callers are solved again whenever they grow.
 import type { Poll } from '../support/budget';
 import { components, reversed, transitiveUnion } from '../support/graph';
 import { lookup, memoize } from '../support/lookup';
@@ -35,7 +37,7 @@ export class Liveness {
     private readonly routine: Routine,
     /** The globals and results that matter at the exit and may have been written. */
     readonly outputs: readonly Cell[],
-    /** All that it or its callees may write, but for their locals. */
+    /** All that the routine or its callees may write, but for their locals. */
     readonly written: ReadonlySet<Cell>,
   ) {
     this.live = new Array<bigint>(routine.exit + 1).fill(0n);
@@ -45,7 +47,7 @@ export class Liveness {
     return (this.live[point] & this.masks.of([cell])) !== 0n;
   }
 
-  /** Those live at `point` but not at `next`. */
+  /** The variables that are live at `point` but not at `next`. */
   dying(point: Point, next?: Point): Cell[] {
     return this.masks.members(next === undefined ? this.live[point] : this.live[point] & ~this.live[next]);
   }

@@ -1,3 +1,4 @@
+// The product program for constant time: two runs take each step together, and stop where an observer tells them apart.
 import { lookup } from '../support/lookup';
 import { renameRule, twinMaker, type Product } from './compose';
 import { guardOf, rulesByPoint, updatesOf, type Cell, type Routine, type Rule, type System } from './system';

@@ -1,3 +1,4 @@
+// Finds a routine's loops from its back edges, and cuts out one iteration as a system of its own.
 import { ENTRY, type Point } from './rule';
 import type { Routine, Rule, System } from './system';
 
@@ -7,7 +8,7 @@ export interface LoopRange {
   readonly last: Point;
 }
 
-/** By head. */
+/** The routine's loops, by their heads. */
 export function loopsOf({ rules, exit }: Routine): Map<Point, LoopRange> {
   const ends = new Map<Point, Point>();
   for (const rule of rules) {

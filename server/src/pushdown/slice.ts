@@ -1,3 +1,4 @@
+// Backward slicing, flow-insensitive: the variables that a goal needs are the closure of "is computed from".
 import { lookup, memoize } from '../support/lookup';
 import { termsOfUpdate } from './rule';
 import { guardOf, updatesOf, type Cell, type Routine, type System } from './system';

@@ -81,12 +81,12 @@ export function rulesByPoint(routine: Routine): Rule[][] {
   return rules;
 }
 
-/** Over points. A call is an edge to where it returns. */
+/** The control-flow graph, over points. A call is an edge to where it returns. */
 export function flowGraph(routine: Routine): Graph {
   return rulesByPoint(routine).map((rules) => rules.flatMap((rule) => ('to' in rule ? [rule.to] : [])));
 }
 
-/** Over the indices of `system.routines`. */
+/** Which routine calls which, by their indices in `system.routines`. */
 export function callGraph({ routines }: System): Graph {
   const indices = new Map(routines.map((routine, index) => [routine, index]));
   return routines.map(({ rules }) => [

@@ -1,3 +1,5 @@
+// The order in which to visit a routine's points: a weak topological order (Bourdoncle, "Efficient chaotic iteration
+// strategies with widenings"). Points follow structured text, so the loops give it with no search.
 import { lookup, memoize } from '../support/lookup';
 import { loopsOf, type LoopRange } from './loops';
 import type { Point } from './rule';
@@ -15,7 +17,7 @@ const orders = new WeakMap<Routine, WeakTopologicalOrder>();
 export class WeakTopologicalOrder {
   readonly rules: readonly (readonly Rule[])[];
   readonly loops: ReadonlyMap<Point, LoopRange>;
-  /** By turn. */
+  /** The point that each turn visits. */
   readonly points: Point[] = [];
   private readonly turns: Turn[] = [];
   private readonly returns = new Map<Point, Turn>();

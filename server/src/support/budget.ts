@@ -1,4 +1,4 @@
-/** Of the variables that one set of BDDs is about. */
+/** The most bits that the variables of one set of BDDs may have together. */
 export const MAX_STATE_BITS = 2 ** 21;
 /** Each leak lists every global, so the leaks of one result times the elements of its globals must be bounded. */
 export const MAX_REPORTED_ELEMENTS = 2 ** 21;

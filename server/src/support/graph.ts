@@ -1,3 +1,5 @@
+// Directed graphs: depth-first postorder, strongly connected components by Kosaraju's two searches, and postdominators
+// by the iteration of Cooper, Harvey and Kennedy ("A Simple, Fast Dominance Algorithm") on the reversed graph.
 /** Nodes are 0 to length - 1; each entry lists a node's successors. No algorithm here recurses. */
 export type Graph = readonly (readonly number[])[];
 
@@ -70,7 +72,7 @@ export function immediatePostdominators(graph: Graph, exit: number): number[] {
   return parent.map((node) => (node < 0 ? exit : node));
 }
 
-/** For each of `nodes`, the union of `own` over all that it reaches, itself included. */
+/** For each node, the union of `own` over all that it reaches, itself included. */
 export function transitiveUnion<T>(graph: Graph, own: (node: number) => Iterable<T>): ReadonlySet<T>[] {
   const unions = new Array<ReadonlySet<T>>(graph.length);
   for (const component of components(graph)) {

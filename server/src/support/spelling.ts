@@ -1,3 +1,4 @@
+// Suggests the name that was meant, by the optimal string alignment distance: Levenshtein's, with swaps of neighbours.
 const LONGEST_COMPARED = 64;
 
 /** The candidate that `name` is most likely a misspelling of. */

@@ -1,3 +1,4 @@
+// Cubes, one satisfying path, and model counting by dynamic programming over the levels.
 import { type Bdd, FALSE, Level, TRUE } from './handle';
 import type { Tables } from './operation';
 import type { VariableOrder } from './order';

@@ -1,3 +1,4 @@
+// The computed table, which memoises the recursive operations on diagrams.
 import { type Bdd, Edge } from './handle';
 import { nearCacheHash, scatter, Tile } from './hashing';
 import { copyWords, powerOfTwoAtLeast, zeroing } from './memory';

@@ -1,3 +1,4 @@
+// Mark-and-sweep garbage collection from registered roots, at safe points only, and the trigger for sifting.
 import { type Bdd, Field } from './handle';
 import { Layers } from './layers';
 import type { Marker } from './marker';
@@ -5,7 +6,7 @@ import type { Tables } from './operation';
 import type { VariableOrder } from './order';
 import { Sifting } from './sifting';
 
-/** A collection empties the cache, which costs a fixpoint more than this much garbage does. */
+/** Below this many nodes, garbage costs a fixpoint less than a collection does, since that empties the cache. */
 const FIRST_COLLECTION = 900_000;
 const FIRST_SIFT = 1 << 13;
 

@@ -1,3 +1,4 @@
+// Bryant's Apply for `and`, by Shannon expansion on the top variable. With complement edges it gives `or` too.
 import { Tag } from './cache';
 import { type Bdd, Edge, Field, offsetOf } from './handle';
 import { deepened } from './memory';

@@ -1,3 +1,5 @@
+// The ITE algorithm, with equivalent calls brought to one standard triple before the cache is asked (Brace, Rudell and
+// Bryant, "Efficient Implementation of a BDD Package").
 import type { Conjunction } from './conjunction';
 import { type Bdd, Edge, Field, offsetOf } from './handle';
 import { deepened } from './memory';

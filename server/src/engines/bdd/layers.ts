@@ -1,3 +1,4 @@
+// The step that sifting is made of: swapping two adjacent variables in place, with reference counts to free nodes.
 import { type Bdd, Field, handleAt, Level, offsetOf } from './handle';
 import { scatter } from './hashing';
 import { CHUNK_WORDS, NO_WORDS, powerOfTwoAtLeast, resized } from './memory';

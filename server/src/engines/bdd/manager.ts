@@ -1,3 +1,5 @@
+// The interface of the BDD package: reduced ordered diagrams with complement edges, a unique table and a computed
+// table, after Brace, Rudell and Bryant, "Efficient Implementation of a BDD Package".
 import { Assignments } from './assignments';
 import { OperationCache } from './cache';
 import { IfThenElse } from './if-then-else';

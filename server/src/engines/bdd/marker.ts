@@ -1,3 +1,4 @@
+// The two phases of mark-and-sweep. Marking also gives a diagram's size and support.
 import { type Bdd, Edge, Field, Level, offsetOf } from './handle';
 import { deepened } from './memory';
 import { BddOperation } from './operation';

@@ -1,3 +1,4 @@
+// The relational product: conjunction and existential quantification in one pass, which is how images are computed.
 import type { Conjunction } from './conjunction';
 import { type Bdd, Edge, Field, offsetOf } from './handle';
 import { deepened } from './memory';

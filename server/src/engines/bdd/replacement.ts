@@ -1,3 +1,5 @@
+// Renaming and cofactoring, in one pass from the leaves up. A node whose new variable is out of order is rebuilt by
+// ITE.
 import type { IfThenElse } from './if-then-else';
 import { type Bdd, Edge, Field, offsetOf } from './handle';
 import { deepened } from './memory';

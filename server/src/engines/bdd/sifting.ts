@@ -1,3 +1,5 @@
+// Dynamic reordering by sifting (Rudell, "Dynamic Variable Ordering for Ordered Binary Decision Diagrams"), with blocks
+// of variables that stay together, and a bound on effort.
 import type { Layers } from './layers';
 import type { WorkMeter } from './meter';
 

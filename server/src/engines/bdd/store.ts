@@ -1,3 +1,4 @@
+// The unique table: nodes are hash-consed in one typed array, with chained buckets, so equal functions are one node.
 import { type Bdd, Edge, Field, handleAt, Level, offsetOf } from './handle';
 import { nearNodeHash, scatter } from './hashing';
 import { NodeLimitError, powerOfTwoAtLeast, resized, zeroing } from './memory';

@@ -58,7 +58,7 @@ export class VariableMap<Kind extends string = string> {
 }
 
 export type VariableSet = VariableMap<'variable set'>;
-/** Its values are variables. */
+/** Maps variables to variables. */
 export type Renaming = VariableMap<'renaming'>;
-/** Its values are the two constants. */
+/** Maps variables to the constants true and false. */
 export type Substitution = VariableMap<'substitution'>;

@@ -1,3 +1,4 @@
+// The static variable order for a circuit, which is treated as a program that assigns each gate once.
 import type { Poll } from '../../support/budget';
 import { isShift } from '../../ir/operators';
 import type { Cell, System } from '../../pushdown/system';

@@ -1,3 +1,4 @@
+// Lazy bit-blasting of a word-level circuit into BDDs, limited to the cone of influence of what is asked for.
 import { FALSE, type Bdd, type BddManager } from '../bdd/manager';
 import { LimitError } from '../../support/budget';
 import { lookup, memoize } from '../../support/lookup';
@@ -19,7 +20,7 @@ import type { Secrecy } from './secrecy';
 export interface BlastOptions {
   /** All that will be asked for, but for what expanding their regions adds. */
   readonly roots: readonly Gate[];
-  /** Runs for which this is false need not be got right. */
+  /** The care set: runs for which this is false need not be got right. */
   readonly admitted: Gate;
   /** Cells that need variables beside a gate's. */
   readonly named?: ReadonlyMap<Cell, Gate>;
@@ -34,7 +35,7 @@ export interface BlastOptions {
 }
 
 const MAX_REGION_NESTING = 24;
-/** Unrolling and closing a region take turns, with these bounds. The second depth covers a shift through 64 bits. */
+/** The bounds of each round of unrolling a region, then closing it. A depth of 70 covers a shift through 64 bits. */
 const REGION_ROUNDS = [
   { depth: 9, work: 15_000 },
   { depth: 70, work: 150_000 },
@@ -164,7 +165,7 @@ export class Blaster {
     return this.options.restrict?.(gate, variables) ?? variables;
   }
 
-  /** By its form, or because the secrets have cancelled out of its arguments. */
+  /** A gate is public by its form, or because the secrets have cancelled out of its arguments. */
   private isPublic(gate: Gate): boolean {
     if (this.options.abstraction?.secrecy.isPublic(gate)) return true;
     const bits = argumentsOf(gate).flatMap((part) => lookup(this.words, part));

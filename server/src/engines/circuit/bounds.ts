@@ -1,3 +1,4 @@
+// A range analysis with upper bounds only, computed for each gate as it is made.
 import type { BinaryOperator } from '../../ir/expression';
 import type { ScalarType } from '../../ir/types';
 import { constantOf, type Gate, type GateOperation } from './gate';

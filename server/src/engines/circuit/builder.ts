@@ -1,3 +1,4 @@
+// Builds the word-level circuit by hash-consing, with constant folding and local rewriting.
 import { LimitError, paced, type Poll } from '../../support/budget';
 import { isComparison, type BinaryOperator } from '../../ir/expression';
 import { memoize } from '../../support/lookup';
@@ -110,7 +111,7 @@ export class CircuitBuilder {
     return simpler ?? this.shared({ kind: 'binary', operator }, [left, right], type);
   }
 
-  /** Never shared with another. */
+  /** Makes a gate that is not hash-consed, and so is never shared. */
   fresh(operation: GateOperation, operands: readonly Gate[], type: ScalarType): Gate {
     this.freeBytes -= GATE_BYTES + OPERAND_BYTES * operands.length;
     if (this.freeBytes < 0) throw new LimitError('memory');

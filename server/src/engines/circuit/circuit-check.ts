@@ -1,3 +1,5 @@
+// Answers goals on the circuit of one run. A proof counts only if the strategy removed no behaviours, and a leak found
+// under an abstraction only once it has been replayed.
 import { FALSE, type Bdd } from '../bdd/manager';
 import type { Circuit } from './circuit';
 import type { Gate } from './gate';
@@ -20,7 +22,7 @@ export type Answer = Witness | 'holds' | 'undecided';
 
 const CONDITION_WORK = 200_000;
 const CANDIDATE_STEPS = 200_000;
-/** A region's observations are searched to the first depth before the second is tried. */
+/** How many iterations of a region are searched for an observation that leaks, in one round after another. */
 const OBSERVATION_DEPTHS = [4, 70, 300];
 const MAX_OBSERVATION_NESTING = 24;
 

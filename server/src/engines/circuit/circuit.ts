@@ -7,7 +7,7 @@ import type { Gate, Elements } from './gate';
 import { Store, type StoreLayout } from './store';
 import { executeSymbolically, type Event, type ExecutionOptions } from './symbolic-execution';
 
-/** A longer loop that walks no array is better squared than unrolled. */
+/** The least bound on unrolled iterations. A longer loop that walks no array is better squared than unrolled. */
 const LEAST_UNROLLING = 256;
 const ELEMENTS_PER_POLL = 16;
 
@@ -66,7 +66,7 @@ export class Circuit {
     return this.start.get(cell);
   }
 
-  /** It has a meaning only for a run that finishes. */
+  /** The value has a meaning only for a run that finishes. */
   finalValue(cell: Cell): Elements {
     return (this.end ?? this.start).get(cell);
   }

@@ -1,3 +1,4 @@
+// Gives a loop or a recursion its results by a fixpoint on relations, where unrolling it would not end soon.
 import { not, type Bdd } from '../bdd/manager';
 import type { Cell } from '../../pushdown/system';
 import { Accelerator } from '../symbolic/accelerator';

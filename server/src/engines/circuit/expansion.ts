@@ -1,3 +1,4 @@
+// Gives a loop or a recursion its results by bounded unrolling, until BDDs show that no run goes further.
 import { LimitError } from '../../support/budget';
 import type { Cell } from '../../pushdown/system';
 import type { CircuitBuilder } from './builder';

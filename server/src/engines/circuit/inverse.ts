@@ -1,3 +1,4 @@
+// Undoes one-to-one gates, so that comparing a mixed value with a constant becomes comparing its input with another.
 import { applyBinary, isShift } from '../../ir/operators';
 import { wrap } from '../../ir/types';
 import { constantOf, type Gate } from './gate';

@@ -1,3 +1,5 @@
+// Measures a leak in bits, as a channel's capacity: the logarithm of a model count of the values that the sink can
+// take.
 import type { Gate } from './gate';
 import { lookup } from '../../support/lookup';
 import { initialState, type State } from '../../ir/state';

@@ -1,3 +1,4 @@
+// Splits questions into the connected components of "share a gate", and hashes each part's gates for the verdict cache.
 import { createHash } from 'node:crypto';
 import { coneOf, prerequisitesOf, walk, type Gate } from './gate';
 import type { RegionSlice } from './region';

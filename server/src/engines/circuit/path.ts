@@ -1,3 +1,4 @@
+// Path conditions for symbolic execution, kept as the branches taken so that they simplify where paths merge.
 import type { CircuitBuilder } from './builder';
 import type { Gate } from './gate';
 
@@ -16,7 +17,7 @@ interface BranchArm {
 export class Path {
   private gate?: Gate;
 
-  /** With no arms, it is every run. */
+  /** A path with no arms is every run. */
   constructor(
     private readonly builder: CircuitBuilder,
     private readonly arms: readonly BranchArm[] = [],

@@ -1,3 +1,4 @@
+// Taint analysis on gates: a gate is secret if one of its arguments is, unless the policy releases it.
 import type { Cell } from '../../pushdown/system';
 import { argumentsOf, walk, type Gate } from './gate';
 

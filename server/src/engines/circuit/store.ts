@@ -7,7 +7,7 @@ import type { Term } from '../../pushdown/term';
 import type { CircuitBuilder } from './builder';
 import { constantOf, type Gate, type Elements } from './gate';
 
-/** Shared by all the stores of one unfolding. */
+/** Shared by all the stores of one symbolic execution. */
 export interface StoreLayout {
   readonly builder: CircuitBuilder;
   readonly globals: readonly Cell[];
@@ -26,7 +26,7 @@ export class Store {
     private readonly routine: Routine,
     private globals: (Elements | undefined)[] = [],
     private readonly locals: (Elements | undefined)[] = [],
-    /** They live only from a routine's exit to its caller's next rule, with no branch between. */
+    /** Result variables live only from a routine's exit to its caller's next rule, with no branch between. */
     private results?: Map<Cell, Elements>,
   ) {}
 

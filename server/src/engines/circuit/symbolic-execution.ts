@@ -1,3 +1,5 @@
+// Symbolic execution with state merging, as in bounded model checking. Points are visited in weak topological order,
+// calls are inlined, and a loop or a recursion that constants do not bound is left as a region for later.
 import { LimitError, type Poll } from '../../support/budget';
 import { lookup, memoize } from '../../support/lookup';
 import { Worklist } from '../../support/worklist';
@@ -17,7 +19,7 @@ export interface Stop extends Origin {
   readonly reason: StopRule<Cell>['reason'];
 }
 
-/** In the order in which any one run meets them. */
+/** What runs meet on their way. A list of events is in the order in which any one run meets them. */
 export type Event =
   /** A run goes on only if this holds. With no `stop`, it is the end of a region. */
   | { readonly kind: 'require'; readonly holds: Gate; readonly stop?: Stop }
@@ -38,9 +40,9 @@ export interface ExecutionOptions {
   readonly recordsObservations: boolean;
   /** Loops that constants bound are unrolled up to this many iterations, and recursion to this depth. */
   readonly maxUnrolling: number;
-  /** If given, recursive calls are unfolded for as long as this says that some run makes them. */
+  /** If given, recursive calls are inlined for as long as this says that some run makes them. */
   readonly isPossible?: (condition: Gate) => boolean;
-  /** How many it may unfold before it gives up. */
+  /** How many recursive calls may be inlined before execution gives up. */
   readonly maxRecursiveCalls?: number;
 }
 
@@ -61,8 +63,9 @@ interface Activation {
   end?: Flow;
 }
 
-/** Past the first, loops become regions. Past the second, a circuit is the wrong tool. */
+/** After this many steps of execution, loops are no longer unrolled, and become regions. */
 const UNROLLING_STEPS = 400_000;
+/** After this many steps, execution gives up, and leaves the goals to an engine that needs no circuit. */
 const MAX_STEPS = 1_500_000;
 
 const codes = new WeakMap<LoopRange | Routine, RegionCode>();
@@ -206,7 +209,7 @@ class SymbolicExecution {
     if (!isReturn) loops.push(new LoopVisit(loop));
     const visit = loops[loops.length - 1];
     if (visit.isLast) {
-      // No run comes back after the last visit, so these may as well be said to leave.
+      // No run comes back after the last visit, so the runs that are here may as well be said to leave the loop.
       const leaving = visit.wayOut === undefined ? undefined : pending.get(visit.wayOut);
       if (leaving) leaving.path = leaving.path.union(flow.path);
       return false;

@@ -1,3 +1,5 @@
+// Interprocedural dependence by procedure summaries (Sharir and Pnueli's functional approach). The components of the
+// call graph are solved callees first, and a recursive one is iterated to its least fixpoint.
 import type { Poll } from '../../support/budget';
 import { components, isCyclic, reversed } from '../../support/graph';
 import { lookup } from '../../support/lookup';

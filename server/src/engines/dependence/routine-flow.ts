@@ -1,3 +1,5 @@
+// Forward dataflow within one routine: which of its inputs each variable may depend on. Implicit flows follow control
+// dependence, and a call applies its callee's summary.
 import type { Poll } from '../../support/budget';
 import type { Site } from '../../ir/expression';
 import { lookup } from '../../support/lookup';
@@ -28,7 +30,7 @@ export interface FlowListener {
   onCall(rule: PushRule, context: Sources, inputs: readonly Sources[]): void;
 }
 
-/** By position in `RoutineFlow.positions`. */
+/** What each variable may depend on, by its position in `RoutineFlow.positions`. */
 type SourcesByVariable = Sources[];
 
 /** Follows explicit and implicit flows through one routine, point by point. An array counts as one variable. */

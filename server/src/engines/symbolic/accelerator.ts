@@ -1,3 +1,4 @@
+// Loop acceleration: builds the relation of one iteration, and has it squared instead of stepping through the loop.
 import { not, type Bdd } from '../bdd/manager';
 import { cellsAssignedIn } from '../../pushdown/liveness';
 import { oneIteration, type LoopRange } from '../../pushdown/loops';

@@ -1,3 +1,4 @@
+// Union-find with an offset on each link, to tell which bits of different variables belong side by side.
 import type { Cell } from '../../pushdown/system';
 
 /** Bit b of some value lines up with bit b + `offset` of `cell`. */

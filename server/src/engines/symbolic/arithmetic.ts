@@ -1,3 +1,5 @@
+// Bit-blasts the operators on words of BDDs: a ripple-carry adder, shift-and-add multiplication, restoring division and
+// a barrel shifter.
 import { FALSE, not, TRUE, type Bdd, type BddManager } from '../bdd/manager';
 import type { BinaryOperator } from '../../ir/expression';
 import { anyOf, constantWord, equal, isConstant, select, type Word } from './word';

@@ -1,3 +1,5 @@
+// Decides noninterference as a functional dependence: with the secrets quantified away, no bit that the observer sees
+// may be able to take both values.
 import { FALSE, not, type Bdd, type BddManager } from '../bdd/manager';
 import { lookup, memoize } from '../../support/lookup';
 import { inputsOf, type Observer } from '../../ir/policy';

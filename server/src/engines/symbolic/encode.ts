@@ -1,3 +1,4 @@
+// Bit-blasts terms and updates into words of BDDs. An array access becomes a tree of multiplexers.
 import { FALSE, not, TRUE, type Bdd, type BddManager } from '../bdd/manager';
 import { sizeOf } from '../../ir/expression';
 import { isBool } from '../../ir/types';

@@ -1,3 +1,5 @@
+// Collects what the static variable order is chosen from: which variables meet in an operation, which select an element
+// or a shift, and which are computed from which.
 import { paced, type Poll } from '../../support/budget';
 import { sizeOf } from '../../ir/expression';
 import { components, isCyclic } from '../../support/graph';
@@ -31,7 +33,7 @@ export interface Selector {
  * How a system's variables meet, which is all that the variable order is chosen from. A copy counts as its original.
  */
 export class Interactions {
-  /** In order of first use. */
+  /** The variables, in order of first use. */
   readonly cells = new Set<Cell>();
   /** The variables that a variable's new values are computed from, or that decide whether it gets them. */
   readonly sources = new Map<Cell, Set<Cell>>();

@@ -1,3 +1,4 @@
+// Ends the iteration of a loop over sets of states, by Brent's cycle detection, or by acceleration where that pays.
 import { FALSE, not, type Bdd, type BddManager } from '../bdd/manager';
 import type { Accelerator } from './accelerator';
 import type { Hooks } from './hooks';

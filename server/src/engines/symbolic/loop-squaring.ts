@@ -1,3 +1,5 @@
+// Iterative squaring of a loop's transition relation, as in symbolic model checking (Burch, Clarke, McMillan, Dill and
+// Hwang).
 import { FALSE, not, type Bdd, type Renaming, type VariableSet } from '../bdd/manager';
 import type { Cell } from '../../pushdown/system';
 import type { Hooks } from './hooks';

@@ -1,3 +1,5 @@
+// The static variable order: interleaved bits within a group of variables, and groups in the order of their
+// dependences.
 import { LimitError, MAX_STATE_BITS, paced, type Poll } from '../../support/budget';
 import { sizeOf } from '../../ir/expression';
 import { postorder } from '../../support/graph';

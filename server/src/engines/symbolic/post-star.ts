@@ -1,3 +1,6 @@
+// Forward reachability in a pushdown system whose rules are BDD relations: post*, as in Schwoon's Moped. It saturates
+// path edges and procedure summaries with a worklist, in the manner of Reps, Horwitz and Sagiv ("Precise
+// Interprocedural Dataflow Analysis via Graph Reachability").
 import { FALSE, not, TRUE, type Bdd, type BddManager } from '../bdd/manager';
 import { components } from '../../support/graph';
 import { lookup, memoize } from '../../support/lookup';
@@ -52,7 +55,7 @@ interface Activity<K> extends Behaviour<K> {
   entered: Bdd;
   readonly pending: Map<Turn, Bdd>;
   readonly heads: ReadonlyMap<Point, LoopHead>;
-  /** Not yet told to the recursive callers. */
+  /** What has been found, but not yet told to the recursive callers. */
   readonly newStops: Map<K, Bdd>;
   readonly recursiveCallers: CallSite<K>[];
 }

@@ -1,3 +1,4 @@
+// Iterative squaring for a routine that calls itself at most once.
 import { not, type Bdd, type Renaming } from '../bdd/manager';
 import { lookup } from '../../support/lookup';
 import type { LinearRecursion } from '../../pushdown/linear-recursion';

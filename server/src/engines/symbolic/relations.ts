@@ -1,3 +1,4 @@
+// Turns rules into transition relations, one for each rule, and quantifies each variable as soon as it is dead.
 import { TRUE, type Bdd, type Renaming, type VariableSet } from '../bdd/manager';
 import { lookup } from '../../support/lookup';
 import type { Liveness } from '../../pushdown/liveness';

@@ -1,3 +1,4 @@
+// Picks a small witness from a set of states, greedily: each wish narrows the set, unless it would leave it empty.
 import { FALSE, not, TRUE, type Bdd, type BddManager } from '../bdd/manager';
 import { inputsOf } from '../../ir/policy';
 import type { Global, Program } from '../../ir/program';

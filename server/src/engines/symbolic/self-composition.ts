@@ -1,3 +1,5 @@
+// Decides goals as Sun, Tang and Chen do: post* on the self-composed system, then a look at the states at its last
+// point.
 import { FALSE, not, type Bdd } from '../bdd/manager';
 import type { Observer } from '../../ir/policy';
 import { compose, type Composition, type Product } from '../../pushdown/compose';

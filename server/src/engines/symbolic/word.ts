@@ -51,7 +51,7 @@ export function equal(bdd: BddManager, first: Word, second: Word): Bdd {
   );
 }
 
-/** Of two lists of words, element by element. */
+/** Whether two lists of words are equal, element by element. */
 export function allEqual(bdd: BddManager, first: readonly Word[], second: readonly Word[]): Bdd {
   return allOf(
     bdd,

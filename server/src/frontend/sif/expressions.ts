@@ -1,3 +1,4 @@
+// Type-checks expressions by recursive descent. Literals stay untyped until their context gives them a type.
 import type { BinaryOperator, Expression, UnaryOperator } from '../../ir/expression';
 import { isDivision, isShift } from '../../ir/operators';
 import { BOOL, isBool, type ScalarType } from '../../ir/types';

@@ -1,3 +1,4 @@
+// Definite assignment of `out` parameters, by a forward walk over the structured statements.
 import type { Call, Expression, Site, Variable } from '../../ir/expression';
 import type { Statement } from '../../ir/program';
 import type { Environment } from './environment';

@@ -1,3 +1,4 @@
+// Type-checks statements by recursive descent, and lowers them to the IR in the same pass.
 import type { Expression } from '../../ir/expression';
 import type { Statement } from '../../ir/program';
 import { child, childrenIn, ERROR_KIND, type SyntaxNode } from '../syntax/node';

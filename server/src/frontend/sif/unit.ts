@@ -32,7 +32,7 @@ export interface UnitFindings {
   /** For each literal that a larger `width` would mend, that width. */
   readonly widthsNeeded: ReadonlyMap<SifProblem, number>;
   readonly locals: readonly Local[];
-  /** Of top-level names. */
+  /** The uses of top-level names. */
   readonly references: readonly Reference[];
 }
 

@@ -1,3 +1,4 @@
+// Copies a Tree-sitter tree into plain data, by a preorder walk with an explicit stack.
 import type { TreeCursor } from 'web-tree-sitter';
 import type { Poll } from '../../support/budget';
 import type { Grammar } from './grammar';

@@ -1,3 +1,4 @@
+// Finds the one edit between two texts, for Tree-sitter's incremental parsing.
 import { Edit, type Point } from 'web-tree-sitter';
 
 const COMPARED_AT_ONCE = 256;

@@ -88,7 +88,7 @@ export class Grammar {
     const tree = this.parser.parse(read, previous, { progressCallback });
     if (tree && !stopped) return tree;
     tree?.delete();
-    // Otherwise the next parse would resume the stopped one.
+    // Without a reset, the next parse would resume the stopped one.
     this.parser.reset();
     if (failure) throw failure.thrown;
     return undefined;

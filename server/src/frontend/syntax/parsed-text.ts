@@ -1,3 +1,4 @@
+// Incremental parsing: each text is parsed as an edit of the last one that had no errors.
 import type { Node, Tree } from 'web-tree-sitter';
 import type { Poll } from '../../support/budget';
 import { convertItem } from './convert';

@@ -11,7 +11,7 @@ const POLL_MS = 2000;
 /** A header is read from the disk, so a verdict on a C file holds only until one of its headers changes there. */
 export function register({ connection, client, documents, checks }: Context): void {
   const watchers = new FolderWatchers(connection, client.capabilities);
-  /** Those of each document's last result. They outlive an edit, so that typing does not renew the watchers. */
+  /** The headers of each document's last result. They outlive an edit, so that typing does not renew the watchers. */
   const watched = new Map<OpenDocument, readonly SeenHeader[]>();
 
   function updateWatchers(): void {

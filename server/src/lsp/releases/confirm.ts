@@ -1,3 +1,4 @@
+// Finds a `declassify` for a leak by generate and test: each candidate from the leak's path is put to the checker.
 import { check, type CheckHooks } from '../../driver/check';
 import type { IncrementalCompiler } from '../../driver/compile';
 import type { CheckOptions } from '../../driver/options';
@@ -22,7 +23,7 @@ export interface ConfirmedRelease {
 }
 
 const SECONDS_EACH = 0.5;
-/** After this, only the whole secrets are still tried. */
+/** Once the search has taken this long, only the whole secrets are still tried. */
 const SEARCH_MS = 1500;
 const MAX_TERMS = 16;
 const MAX_ITEMS = 32;

@@ -1,3 +1,5 @@
+// The top-down half of the dependence analysis: calling contexts are pushed from `main` through the summaries to a
+// fixpoint, which gives each use of a variable its sources.
 import { DependenceAnalysis } from '../../engines/dependence/analysis';
 import { RoutineFlow } from '../../engines/dependence/routine-flow';
 import { forEachSource, inputsIn, keyOf, sourceAt, substitute, type Sources } from '../../engines/dependence/summary';

@@ -1,3 +1,5 @@
+// Assigns jobs to worker threads: by affinity to a document's caches first, with pre-emption of long jobs when all are
+// busy.
 import { availableParallelism } from 'node:os';
 import { CANCELLED } from '../../verify/limit-warning';
 import type { TaskName } from './messages';

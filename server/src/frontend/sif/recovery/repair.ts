@@ -1,3 +1,5 @@
+// Syntax errors by local repair, in the manner of Burke and Fisher: try small edits at the error, and believe one that
+// lets the parser go far enough.
 import { firstError } from '../../syntax/error-probe';
 import type { SyntaxItem } from '../../syntax/node';
 import { moveProblem, shift, type SifProblem } from '../problem';
@@ -11,7 +13,7 @@ import { isBoundary, missingBraces, tokenize, type SifToken } from './tokens';
 /** A guess is believed when, with its edit, the parser gets to the end of the statement or takes this many tokens. */
 const TOKENS_OF_PROOF = 5;
 
-/** These are believed on less proof, since two of them close together leave no repair that gets far. */
+/** Common mistakes are believed on less proof, since two of them close together leave no repair that gets far. */
 const COMMON_MISTAKES = [
   'missing-semicolon',
   'assignment-operator',
