@@ -1,3 +1,5 @@
+// Derives the pushdown rules of one procedure, by the F and Φ of Sun, Tang and Chen, in one pass over its statements.
+// Jumps are resolved by backpatching.
 import type { Site, Variable } from '../ir/expression';
 import { memoize } from '../support/lookup';
 import type { Procedure, Statement } from '../ir/program';

@@ -1,3 +1,4 @@
+// Lowers expressions to terms with no effect. Calls, checks for faults and short circuits become rules of their own.
 import { sizeOf, type Call, type Expression, type Site, type Variable } from '../ir/expression';
 import { isDivision } from '../ir/operators';
 import { BOOL, fits, type ScalarType } from '../ir/types';
