@@ -18,7 +18,7 @@ const tests = ['server', 'client', 'syntaxes'].flatMap((folder) =>
 const keepDirname = {
   name: 'keep-dirname',
   setup({ onLoad }) {
-    onLoad({ filter: /[\\/]test[\\/].*\.ts$/ }, ({ path }) => ({
+    onLoad({ filter: /[\\/](test|bench)[\\/].*\.ts$/ }, ({ path }) => ({
       contents: readFileSync(path, 'utf8').replaceAll('__dirname', JSON.stringify(dirname(path))),
       loader: 'ts',
     }));
