@@ -44,6 +44,12 @@ const EXPANSIONS: Record<string, [text: string, expanded: string]> = {
     'A 1',
   ],
   '__LINE__ and #line': ['#define L __LINE__\nL\n#line 40 "x.y"\nL __FILE__', '2 40 "x.y"'],
+  __COUNTER__: [
+    '#define p(a, b) a ## b\n#define u(x) p(v, x)\n#ifdef __COUNTER__\nu(__COUNTER__) u(__COUNTER__)\n#endif',
+    'v0 v1',
+  ],
+  digraphs: ['%:define p(a, b) a %:%: b\n%:define s(x) %:x\np(x, y)<:1:> <%%> s(<:) p(<, :)', 'xy[1] {} "<:" ['],
+  'two spellings of a name': ['#define caf\\u00e9 1\ncafé caf', '1 caf'],
   _Pragma: ['#define P(x) _Pragma(#x)\na P(unroll 4) b', 'a b'],
 };
 
@@ -107,8 +113,8 @@ describe('the C preprocessor', () => {
   });
 
   it('marks the structs under #pragma pack', () => {
-    const { text } = run('#pragma pack(push, 1)\nstruct a;\n#pragma pack(pop)\nstruct b;');
-    assert.deepEqual(tokens(text), tokens('struct __attribute__((packed)) a; struct b;'));
+    const { text } = run('#pragma pack(push, 1)\nstruct a {};\n#pragma pack(pop)\nstruct b {};');
+    assert.deepEqual(tokens(text), tokens('struct a { _Pragma(pack 1 1) }; struct b {};'));
   });
 
   it("maps code back to the user's text", () => {
@@ -141,7 +147,7 @@ describe('the C preprocessor', () => {
       '#endif',
       '#else',
       '#include "open.h"',
-      '#pragma pack(2)',
+      '#pragma pack(3)',
       '#frob',
       '/* never closed',
     ].join('\n');

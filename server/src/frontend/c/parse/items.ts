@@ -1,5 +1,6 @@
+import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
-import { closing, depthChange, isName, MODIFIERS, TAG_WORDS, TYPE_WORDS, type Token } from './tokens';
+import { closing, depthChange, isName, MODIFIERS, TAG_WORDS, TYPE_OPERATORS, TYPE_WORDS, type Token } from './tokens';
 
 /** A declaration or a function at file scope, found by its brackets alone, so that it is parsed only if it is used. */
 export interface Item extends Span {
@@ -38,6 +39,26 @@ function takeOldHeading(items: Item[]): Token[] {
   return items[start]?.kind === 'declaration' ? items.splice(start).flatMap(({ tokens }) => tokens) : [];
 }
 
+interface Mention {
+  readonly item: Item;
+  readonly index: number;
+}
+
+const mentions = new WeakMap<object, ReadonlyMap<string, readonly Mention[]>>();
+
+/** Where a name stands in some items. They are indexed once, so that asking of every name is not quadratic. */
+export function mentionsOf(items: readonly Item[], name: string): readonly Mention[] {
+  const byName = memoize(mentions, items.length === 1 ? items[0] : items, () => {
+    const found = new Map<string, Mention[]>();
+    for (const item of items)
+      item.tokens.forEach(({ kind, text }, index) => {
+        if (kind === 'word') memoize(found, text, () => []).push({ item, index });
+      });
+    return found;
+  });
+  return byName.get(name) ?? [];
+}
+
 /** Whether an item gives this name an initialiser, though what it declares could not be made out. */
 export function initialises({ tokens }: Item, name: string): boolean {
   for (let index = 0, isNamed = false; index < tokens.length; index++) {
@@ -57,10 +78,10 @@ export function declaredNames(tokens: readonly Token[], from: number): Token[] {
     if (TAG_WORDS.has(text)) {
       if (isName(tokens[index + 1])) index++;
       if (tokens[index + 1]?.text === '{') index = closing(tokens, index + 1);
-    } else if (MODIFIERS.has(text)) continue;
+    } else if (TYPE_OPERATORS.has(text) && tokens[index + 1]?.text === '(') index = closing(tokens, index + 1);
+    else if (MODIFIERS.has(text)) continue;
     // A word before another word is a type, or a macro that was never defined.
-    else if (!TYPE_WORDS.has(text) && !(isName(tokens[index]) && (!hasType || tokens[index + 1]?.kind === 'word')))
-      break;
+    else if (!TYPE_WORDS.has(text) && !(isName(tokens[index]) && (!hasType || precedesWord(tokens, index)))) break;
     hasType = true;
   }
   const names: Token[] = [];
@@ -75,6 +96,10 @@ export function declaredNames(tokens: readonly Token[], from: number): Token[] {
     isWanted ||= depth === 0 && token.text === ',';
   }
   return names;
+}
+
+function precedesWord(tokens: readonly Token[], index: number): boolean {
+  return tokens[index + 1]?.kind === 'word' && tokens[index + 1].text !== 'asm';
 }
 
 /** The enumerators, and the tags such as `struct point`, that an item defines at file scope. */

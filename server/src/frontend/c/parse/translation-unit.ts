@@ -2,21 +2,36 @@ import type { Poll } from '../../../support/budget';
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
-import { refuse } from '../refusal';
-import { innerNames, splitItems, type Item } from './items';
-import { field } from './nodes';
+import { refuse, type Refusal } from '../refusal';
+import type { Attribute } from './attributes';
+import { Declarations } from './declarations';
+import type { Item } from './items';
+import { Linkage } from './linkage';
+import { field, findNode, nameIn } from './nodes';
 import type { ItemParser } from './reader';
-import { opening, tokenise, type Attribute } from './tokens';
+import { tokenise } from './tokenise';
+import { countWhile, opening } from './tokens';
+
+/** The functions and variables that a preprocessed file defines, and that another file may define in their place. */
+export function weakDefinitionsIn(text: string, poll?: Poll): string[] {
+  if (!text.includes('weak')) return [];
+  const file = tokenise(text, poll);
+  return [...new Linkage(file, new Declarations(file.tokens, poll)).weakDefinitions];
+}
 
 /** A preprocessed file, indexed by the names that it declares. */
 export class TranslationUnit {
   readonly items: readonly Item[];
-  /** The names that assembly or an alias may reach. */
+  /** The names that assembly, an alias or a section may reach. */
   readonly linked: ReadonlySet<string>;
   poll?: Poll;
   private readonly attributes: readonly Attribute[];
-  private readonly byName = new Map<string, Item[]>();
-  private readonly typeNames = new Set<string>();
+  private readonly declarations: Declarations;
+  private readonly typeNames: ReadonlySet<string>;
+  private readonly refusedNames: ReadonlyMap<string, Refusal>;
+  private readonly refusedItems: Map<Item, Refusal>;
+  /** For each refused name, an item of no text that comes after those that declare it. */
+  private readonly lastWords = new Map<string, Item>();
   private readonly trees = new Map<Item, SyntaxNode>();
 
   constructor(
@@ -24,40 +39,41 @@ export class TranslationUnit {
     text: string,
     poll?: Poll,
   ) {
-    const { tokens, attributes, linked } = tokenise(text, poll);
-    this.linked = linked;
-    this.attributes = attributes;
-    this.items = splitItems(tokens);
-    for (const item of this.items) {
-      poll?.();
-      const names = item.names.map((name) => name.text);
-      if (item.kind === 'typedef') for (const name of names) this.typeNames.add(name);
-      for (const name of [...names, ...innerNames(item)]) memoize(this.byName, name, () => []).push(item);
+    const file = tokenise(text, poll);
+    this.attributes = file.attributes;
+    this.declarations = new Declarations(file.tokens, poll);
+    ({ items: this.items, typeNames: this.typeNames } = this.declarations);
+    const { linked, refusedNames, refusedItems } = new Linkage(file, this.declarations);
+    [this.linked, this.refusedNames, this.refusedItems] = [linked, refusedNames, refusedItems];
+    for (const [name, refusal] of refusedNames) {
+      const item: Item = { kind: 'declaration', tokens: [], names: [], start: refusal.at.start, end: refusal.at.end };
+      this.lastWords.set(name, item);
+      refusedItems.set(item, refusal);
     }
   }
 
-  /** A tag goes by a name such as `struct point`. */
+  /**
+   * A tag goes by a name such as `struct point`. If the name may not mean what these items say, the last of them has
+   * no names, and its tree is refused with the reason.
+   */
   itemsDeclaring(name: string): readonly Item[] {
-    return this.byName.get(name) ?? [];
+    const [items, lastWord] = [this.declarations.itemsDeclaring(name), this.lastWords.get(name)];
+    return lastWord ? [...items, lastWord] : items;
   }
 
   /** A prototype is never parsed: a call goes by the definition. */
   declaresFunction(name: string): boolean {
-    return this.itemsDeclaring(name).some(({ kind, tokens, names }) =>
-      names.some(
-        (token) =>
-          token.text === name &&
-          (kind === 'function' || (kind === 'declaration' && tokens[tokens.indexOf(token) + 1]?.text === '(')),
-      ),
-    );
+    return this.declarations.declaresFunction(name);
   }
 
   treeOf(item: Item): SyntaxNode {
     return memoize(this.trees, item, () => {
-      const unknown = this.attributesIn(item).find(({ name }) => name !== 'packed' && name !== 'aligned');
-      if (unknown)
-        refuse({ start: unknown.at, end: unknown.at + 1 }, `the attribute '${unknown.name}' is not supported`);
-      return this.reader.read(item.tokens, (name) => this.typeNames.has(name), this.poll);
+      const refused = this.refusedItems.get(item);
+      if (refused) throw refused;
+      for (const { at, refusal } of this.attributesIn(item)) if (refusal) refuse({ start: at, end: at + 1 }, refusal);
+      const tree = this.reader.read(item.tokens, (name) => this.typeNames.has(name), this.poll);
+      if (item.kind === 'function' && this.refusedNames.size > 0) this.checkFunctionsDeclaredIn(tree);
+      return tree;
     });
   }
 
@@ -77,6 +93,15 @@ export class TranslationUnit {
   }
 
   attributesIn({ start, end }: Span): Attribute[] {
-    return this.attributes.filter(({ at }) => at >= start && at < end);
+    const before = (offset: number): number => countWhile(this.attributes, ({ at }) => at < offset);
+    return this.attributes.slice(before(start), before(end));
+  }
+
+  /** A function's heading, and a prototype in its body, bind a name without looking it up in the file. */
+  private checkFunctionsDeclaredIn(tree: SyntaxNode): void {
+    const refusalOf = (node?: SyntaxNode): Refusal | undefined =>
+      node?.kind === 'function_declarator' ? this.refusedNames.get(nameIn(node)?.text ?? '') : undefined;
+    const refusal = refusalOf(findNode(tree, (node) => refusalOf(node) !== undefined));
+    if (refusal) throw refusal;
   }
 }

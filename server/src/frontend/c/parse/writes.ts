@@ -1,4 +1,4 @@
-import type { Item } from './items';
+import { mentionsOf, type Item } from './items';
 import { ASSIGNMENTS, closing, isName, opening, words, type Token } from './tokens';
 
 /** A field, or undefined for a subscript. */
@@ -30,10 +30,8 @@ const CHOICES = words('_Generic __builtin_choose_expr');
  */
 export function mayWrite(items: readonly Item[], watched: Watched): boolean {
   const { name, declaredAt } = watched;
-  return items.some(({ tokens }) =>
-    tokens.some(
-      (token, index) => token.text === name && !declaredAt.has(token.start) && isWrite(tokens, index, watched),
-    ),
+  return mentionsOf(items, name).some(
+    ({ item: { tokens }, index }) => !declaredAt.has(tokens[index].start) && isWrite(tokens, index, watched),
   );
 }
 

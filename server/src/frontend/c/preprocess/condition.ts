@@ -4,6 +4,7 @@ import { MAX_NESTING } from './meter';
 import { Problem } from './problem';
 import { pastedSymbol } from './strays';
 import type { Token } from './tokens';
+import type { Unknowns } from './unknowns';
 
 /** `#if` computes in `intmax_t` and `uintmax_t`. */
 interface Value {
@@ -22,8 +23,13 @@ const wrap = (value: bigint, isUnsigned: boolean): Value => ({
 const truth = (holds: boolean): Value => wrap(holds ? 1n : 0n, false);
 
 /** Whether the condition of an `#if` or `#elif` holds. */
-export function holds(directive: Token, tokens: readonly Token[], scope: Scope): boolean {
-  return new Condition(directive, new Expander(sourceOf(tokens), scope), scope).whole();
+export function holds(
+  directive: Token,
+  tokens: readonly Token[],
+  scope: Scope,
+  unknowns: Pick<Unknowns, 'tested' | 'evaluated'>,
+): boolean {
+  return new Condition(directive, new Expander(sourceOf(tokens), scope), scope, unknowns).whole();
 }
 
 /** `isLive` is false in an operand that is not evaluated, where a division by zero does no harm. */
@@ -35,6 +41,7 @@ class Condition {
     private last: Token,
     private readonly input: Expander,
     private readonly scope: Scope,
+    private readonly unknowns: Pick<Unknowns, 'tested' | 'evaluated'>,
   ) {
     this.token = input.next();
   }
@@ -71,7 +78,7 @@ class Condition {
 
   private unary(isLive: boolean): Value {
     const token = this.token ?? this.refuse('expected a value');
-    if (token.text === 'defined') return this.defined();
+    if (token.text === 'defined') return this.defined(isLive);
     this.advance();
     if (token.text === '(') {
       const value = this.conditional(isLive);
@@ -84,19 +91,23 @@ class Condition {
       return wrap(token.text === '-' ? -value : token.text === '~' ? ~value : value, isUnsigned);
     }
     if (token.kind === 'name') {
-      return this.token?.text === '(' ? this.refuse(`no macro ${quote(token.text)} is defined`, token) : truth(false);
+      if (this.token?.text === '(') this.refuse(`no macro ${quote(token.text)} is defined`, token);
+      if (isLive && !this.scope.macro(token.text, token.span)) this.unknowns.evaluated(token);
+      return truth(false);
     }
     return constant(token) ?? this.refuse(`expected an integer, not ${quote(token.text)}`, token);
   }
 
-  private defined(): Value {
+  private defined(isLive: boolean): Value {
     const first = this.input.nextUnexpanded();
     const name = first?.text === '(' ? this.input.nextUnexpanded() : first;
     if (name?.kind !== 'name' || (name !== first && this.input.nextUnexpanded()?.text !== ')')) {
       this.refuse(`expected 'defined NAME' or 'defined(NAME)'`);
     }
     this.advance();
-    return truth(this.scope.macro(name.text, name.span) !== undefined);
+    const isDefined = this.scope.macro(name.text, name.span) !== undefined;
+    if (isLive && !isDefined) this.unknowns.tested(name.text);
+    return truth(isDefined);
   }
 
   private nested(read: () => Value): Value {
@@ -156,7 +167,7 @@ const OPERATIONS: Readonly<Record<string, (a: bigint, b: bigint) => bigint | boo
 };
 
 function constant({ text }: Token): Value | undefined {
-  const integer = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(ul{0,2}|l{0,2}u?)$/i.exec(text);
+  const integer = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(ul{0,2}|l{0,2}u?)$/i.exec(text.replace(/(?<=^\d.*)'/g, ''));
   if (integer) {
     const value = BigInt(integer[1].replace(/^0(?=\d)/, '0o'));
     return value >> 64n ? undefined : wrap(value, /u/i.test(integer[2]) || value >> 63n > 0n);

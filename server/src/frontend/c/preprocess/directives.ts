@@ -5,18 +5,16 @@ import type { Files, SourceFile } from './files';
 import { macroName, parseMacro, type Macro, type MacroTable } from './macros';
 import { MAX_INCLUDE_DEPTH, TOO_LARGE } from './meter';
 import type { Output } from './output';
-import { Packing } from './packing';
+import type { Pragmas } from './pragmas';
 import { Problem } from './problem';
 import { isActive, type OpenFile, type TokenReader } from './reader';
 import { CONDITIONALS, obeyConditional } from './sections';
 import { cover, spell, type Token } from './tokens';
+import type { Unknowns } from './unknowns';
 
-/** Pragmas that change what a program means, and so cannot be passed over like the others. */
-const MEANINGFUL_PRAGMAS = new Set(['scalar_storage_order', 'ms_struct', 'redefine_extname']);
 const HARMLESS = new Set(['warning', 'ident', 'sccs']);
 
 export class Directives {
-  readonly packing = new Packing();
   private readonly includedOnce = new Set<SourceFile>();
   private readonly pushed: { readonly name: string; readonly macro?: Macro }[] = [];
 
@@ -26,6 +24,8 @@ export class Directives {
     private readonly macros: MacroTable,
     private readonly scope: Scope,
     private readonly output: Output,
+    private readonly pragmas: Pragmas,
+    private readonly unknowns: Unknowns,
   ) {}
 
   obey(tokens: readonly Token[], open: OpenFile): void {
@@ -33,10 +33,10 @@ export class Directives {
     const [directive, ...rest] = tokens;
     const { text } = directive;
     const span = cover(directive.span, tokens[tokens.length - 1].span);
-    if (CONDITIONALS.has(text)) obeyConditional(directive, rest, open, this.scope);
+    if (CONDITIONALS.has(text)) obeyConditional(directive, rest, open, this.scope, this.unknowns);
     else if (!isActive(open) || HARMLESS.has(text)) return;
     else if (text === 'define') this.set(macroName(directive, rest), parseMacro(directive, rest));
-    else if (text === 'undef') this.set(macroName(directive, rest), undefined);
+    else if (text === 'undef') this.undefine(macroName(directive, rest));
     else if (text === 'include') this.include(rest, span, open);
     else if (text === 'pragma') this.pragma(rest, span);
     else if (text === 'line' || directive.kind === 'number') this.line(text === 'line' ? rest : tokens, span, open);
@@ -49,14 +49,16 @@ export class Directives {
     const name = tokens[2]?.text.slice(1, -1);
     const open = this.reader.stack.at(-1);
     if (kind === 'once' && open) this.includedOnce.add(open.file);
-    else if (kind === 'pack') this.packing.obey(tokens.slice(1), span);
     else if (kind === 'push_macro') this.pushed.push({ name, macro: this.macros.get(name) });
     else if (kind === 'pop_macro') {
       const index = this.pushed.findLastIndex((entry) => entry.name === name);
       if (index >= 0) this.set(name, this.pushed.splice(index, 1)[0].macro);
-    } else if (MEANINGFUL_PRAGMAS.has(kind)) {
-      throw new Problem('unsupported', span, `'#pragma ${kind}' is not supported: hide it with '#ifndef __TWINRUN__'`);
-    }
+    } else this.pragmas.obey(tokens, span);
+  }
+
+  private undefine(name: string): void {
+    this.set(name, undefined);
+    this.unknowns.undefine(name);
   }
 
   private set(name: string, macro: Macro | undefined): void {
@@ -77,6 +79,7 @@ export class Directives {
       const advice = 'name its folder with -I, or in the setting twinrun.c.includePaths';
       throw new Problem('include-not-found', at, `cannot find "${local}": ${advice}`);
     }
+    if (!file) this.unknowns.skip(system);
     if (!file || this.includedOnce.has(file)) return;
     if (this.reader.stack.length > MAX_INCLUDE_DEPTH) {
       throw new Problem(TOO_LARGE, at, `includes nest over ${MAX_INCLUDE_DEPTH} deep: does a header include itself?`);

@@ -17,7 +17,7 @@ const STATEMENT_WORDS = new Set('if else switch case while do for break continue
 export function outlineProblems(tokens: readonly Token[], most: number): Problem[] {
   const strays: Problem[] = [];
   for (let index = 0; index < tokens.length && strays.length < most; index++) {
-    const problem = stray(tokens[index], tokens[index + 1]);
+    const problem = stray(tokens[index]);
     if (problem) strays.push(problem);
   }
   const problem = strays.length > 0 ? undefined : nestingProblem(tokens);

@@ -1,35 +1,38 @@
 import type { Span } from '../../../support/source';
-import { Problem } from './problem';
-import { lex, spell, type Token } from './tokens';
+import { unsupportedPragma } from './problem';
+import type { Token } from './tokens';
 
-const ATTRIBUTE = lex(' __attribute__((packed))').tokens;
-const NOTHING: readonly Token[] = [];
 /** No type is aligned to more. */
-const NATURAL = 8;
+const NATURAL = 16;
+const FORM = /^\((?:(?:(push|pop)(?:,([A-Za-z_]\w*))?(?:,(0|1|2|4|8|16))?)|(0|1|2|4|8|16)?)\)$/;
 
-/** Turns `#pragma pack` into an attribute on each struct under it, so that it matters only to code that uses one. */
+/** Follows `#pragma pack`, and says how it stood at the two braces of a struct. */
 export class Packing {
   private alignment = NATURAL;
-  private readonly pushed: number[] = [];
+  private readonly pushed: { readonly label?: string; readonly alignment: number }[] = [];
+  private readonly atOpenBraces: number[] = [];
 
-  obey(tokens: readonly Token[], span: Span): void {
-    const form = /^\((?:pop|(push)(?:,(1|8|16))?|(1|8|16)?)\)$/.exec(spell(tokens).replaceAll(' ', ''));
-    if (!form) {
-      throw new Problem(
-        'unsupported',
-        span,
-        `this '#pragma pack' is not supported: hide it with '#ifndef __TWINRUN__'`,
-      );
+  /** Refuses the forms on which gcc and clang differ. Only clang expands a macro here. */
+  obey(tokens: readonly Token[], span: Span, isMacro: (name: string) => boolean): void {
+    const written = tokens.map(({ text }) => text).join('');
+    if (written === '(show)') return;
+    const [whole, action, label, given, plain] = FORM.exec(written) ?? [];
+    if (!whole || (label && isMacro(label)) || (action === 'pop' && given)) throw unsupportedPragma('pack', span);
+    if (action === 'pop') {
+      const index = this.pushed.findLastIndex((entry) => !label || entry.label === label);
+      if (label && index < 0) throw unsupportedPragma('pack', span);
+      if (index >= 0) this.alignment = this.pushed.splice(index)[0].alignment;
+      return;
     }
-    const [whole, push, pushedAlignment, alignment] = form;
-    if (push) this.pushed.push(this.alignment);
-    if (whole === '(pop)') this.alignment = this.pushed.pop() ?? this.alignment;
-    else this.alignment = Number(push ? (pushedAlignment ?? this.alignment) : (alignment ?? NATURAL));
+    if (action) this.pushed.push({ label, alignment: this.alignment });
+    if (!action || given) this.alignment = Number(given ?? plain) || NATURAL;
   }
 
-  /** The tokens to put after one. */
-  after({ text, span, use }: Token): readonly Token[] {
-    if (this.alignment >= NATURAL || (text !== 'struct' && text !== 'union')) return NOTHING;
-    return ATTRIBUTE.map((token) => ({ ...token, span, use, startsLine: false }));
+  /** To be told of each token. For a `}` under the pragma, it gives the alignments at both braces. */
+  pass({ text }: Token): readonly [atOpen: number, atClose: number] | undefined {
+    if (text === '{') this.atOpenBraces.push(this.alignment);
+    if (text !== '}') return undefined;
+    const atOpen = this.atOpenBraces.pop() ?? NATURAL;
+    return atOpen === NATURAL && this.alignment === NATURAL ? undefined : [atOpen, this.alignment];
   }
 }

@@ -3,16 +3,19 @@ import type { Span } from '../../../support/source';
 import { Directives } from './directives';
 import { Expander, sourceOf, type Scope } from './expander';
 import { Files } from './files';
-import { defineDirective, PREDEFINED } from './headers';
+import { defineDirective } from './headers';
+import { PREDEFINED } from './machine';
 import { MacroTable, type Macro } from './macros';
 import { Meter, TOO_LARGE } from './meter';
 import { outlineProblems } from './outline';
 import { Output } from './output';
+import { Pragmas } from './pragmas';
 import type { Expansion, Preprocessed, PreprocessOptions } from './preprocessed';
 import { Problem } from './problem';
 import { TokenReader, type OpenFile } from './reader';
 import { pastedSymbol } from './strays';
 import { cover, lex, type Token } from './tokens';
+import { Unknowns } from './unknowns';
 
 export type { Preprocessed, PreprocessOptions } from './preprocessed';
 
@@ -26,12 +29,15 @@ export function preprocess(text: string, options: PreprocessOptions): Preprocess
 class Preprocessor {
   private readonly macros = new MacroTable();
   private readonly output = new Output();
+  private readonly pragmas = new Pragmas(this.output, (name) => this.macros.get(name) !== undefined);
+  private readonly unknowns = new Unknowns();
   private readonly diagnostics: Diagnostic[] = [];
   private readonly comments: { readonly span: Span; readonly before?: number }[] = [];
   private readonly files: Files;
   private readonly scope: Scope;
   private readonly reader: TokenReader;
   private readonly directives: Directives;
+  private counter = 0;
 
   constructor(
     text: string,
@@ -48,11 +54,12 @@ class Preprocessor {
       },
       this.scope.meter,
     );
-    this.directives = new Directives(this.files, this.reader, this.macros, this.scope, this.output);
+    const { files, reader, macros, scope, output, pragmas, unknowns } = this;
+    this.directives = new Directives(files, reader, macros, scope, output, pragmas, unknowns);
   }
 
   run(): Preprocessed {
-    const { files, reader, output } = this;
+    const { files, reader, output, unknowns } = this;
     reader.open(files.main);
     for (const [index, option] of [...(this.options.defines ?? []).entries()].reverse()) {
       reader.open(files.add(`<define ${index + 1}>`, defineDirective(option)));
@@ -61,6 +68,7 @@ class Preprocessor {
     try {
       // An expander that met an error is left in the middle of a macro, so the rest gets a new one.
       while (reader.stack.length > 0) this.attempt(() => this.copy(new Expander(reader, this.scope), output));
+      this.pragmas.finish();
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
       this.diagnostics.push(error.toDiagnostic(files.source));
@@ -69,6 +77,9 @@ class Preprocessor {
       text: output.text,
       source: files.source,
       diagnostics: this.diagnostics,
+      warnings: unknowns.warnings(files.source),
+      skippedHeaders: [...unknowns.skippedHeaders],
+      undefinedMacros: [...unknowns.undefinedMacros],
       outlineErrors: () =>
         outlineProblems(output.tokens, MAX_DIAGNOSTICS).map((each) => each.toDiagnostic(files.source)),
       comments: this.comments.map(({ span, before }) =>
@@ -92,9 +103,9 @@ class Preprocessor {
 
   private copy(expander: Expander, output: Output): void {
     for (let token = expander.next(); token; token = expander.next()) {
+      this.pragmas.before(token);
       if (token.text === '_Pragma') this.pragmaOperator(token, expander);
       else output.add(token);
-      for (const added of this.directives.packing.after(token)) output.add(added);
     }
   }
 
@@ -129,6 +140,7 @@ class Preprocessor {
   }
 
   private positionMacro(name: string, at: Span): Macro | undefined {
+    if (name === '__COUNTER__') return this.counterMacro(name);
     if (name !== '__LINE__' && name !== '__FILE__') return undefined;
     const presumed = this.reader.stack.at(-1)?.presumed;
     const value =
@@ -136,6 +148,19 @@ class Preprocessor {
         ? String(this.files.source.locate(at).line + (presumed?.lineShift ?? 0))
         : (presumed?.name ?? JSON.stringify(at.file ?? this.options.path));
     return { name, isVariadic: false, body: lex(value).tokens };
+  }
+
+  /** It counts when its body is read, and not when `#ifdef` looks it up. */
+  private counterMacro(name: string): Macro {
+    const next = (): readonly Token[] => lex(String(this.counter++)).tokens;
+    let body: readonly Token[] | undefined;
+    return {
+      name,
+      isVariadic: false,
+      get body() {
+        return (body ??= next());
+      },
+    };
   }
 
   /** Goes on after any problem but a limit. */

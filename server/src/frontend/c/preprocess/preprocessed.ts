@@ -30,12 +30,18 @@ export interface Comment {
 }
 
 export interface Preprocessed {
-  /** With macros expanded, and without directives or comments. */
+  /** With macros expanded, and without directives or comments. A pragma that matters is left as `_Pragma(WORDS)`. */
   readonly text: string;
   /** The user's own text, and every other text that a span can name. */
   readonly source: SourceText;
   /** After an error, `text` is incomplete. */
   readonly diagnostics: readonly Diagnostic[];
+  /** Of conditions that a compiler may decide otherwise. */
+  readonly warnings: readonly Diagnostic[];
+  /** The `<…>` headers that are neither found nor built in. */
+  readonly skippedHeaders: readonly string[];
+  /** The names that a condition tested and found undefined, other than include guards. */
+  readonly undefinedMacros: readonly string[];
   /** Stray characters and brackets in `text`. They are errors if it is meant to be a whole file. */
   outlineErrors(): Diagnostic[];
   readonly comments: readonly Comment[];

@@ -15,3 +15,11 @@ export class Problem extends Error {
     return { severity: 'error', code: this.code, message: this.message, location: source.locate(this.span) };
   }
 }
+
+export function unsupportedPragma(kind: string, span: Span): Problem {
+  return new Problem(
+    'unsupported',
+    span,
+    `this '#pragma ${kind}' is not supported: hide it with '#ifndef __TWINRUN__'`,
+  );
+}

@@ -76,10 +76,11 @@ export class TokenReader implements TokenSource {
     return open.file.tokens.slice(start, open.index);
   }
 
-  private close({ file: { openComment }, sections }: OpenFile): void {
+  private close({ file: { openComment, ambiguity }, sections }: OpenFile): void {
     this.stack.pop();
     const directive = sections.at(-1)?.directive;
-    if (openComment) this.events.problem(new Problem('syntax-error', openComment, `this comment lacks its '*/'`));
+    if (ambiguity) this.events.problem(new Problem('unsupported', ambiguity.span, ambiguity.message));
+    else if (openComment) this.events.problem(new Problem('syntax-error', openComment, `this comment lacks its '*/'`));
     else if (directive) {
       this.events.problem(new Problem('invalid-directive', directive.span, `this #${directive.text} lacks its #endif`));
     }

@@ -24,8 +24,8 @@ export function substitute(invocation: Invocation, meter: Meter): Token[] {
   const result: Token[] = [];
   const add = (token: Token, from: Span, isSpaced: boolean): void => {
     meter.charge(token, use);
-    const { kind, text, isSpent } = token;
-    result.push({ kind, text, span: from, isSpaced, startsLine: false, use, isSpent });
+    const { kind, text, digraph, isSpent } = token;
+    result.push({ kind, text, digraph, span: from, isSpaced, startsLine: false, use, isSpent });
   };
   /** The operand before a `##` gave a token to paste to. */
   let hasLeft = false;
@@ -79,7 +79,8 @@ function chooseOptional(invocation: Invocation): Token[] {
       depth += Number(body[index].text === '(') - Number(body[index].text === ')');
     }
     const held = invocation.expanded(parameters.length - 1).length > 0 ? body.slice(start + 2, index) : [];
-    chosen.push({ ...(held[0] ?? { ...body[start], text: '' }), isSpaced: body[start].isSpaced }, ...held.slice(1));
+    chosen.push({ ...(held[0] ?? { ...body[start], text: '' }), isSpaced: body[start].isSpaced });
+    for (const token of held.slice(1)) chosen.push(token);
   }
   return chosen;
 }
@@ -94,9 +95,9 @@ function stringify(operator: Token, argument: readonly Token[]): Token {
 }
 
 function paste(left: Token, right: Token, span: Span): Token {
-  const text = left.text + right.text;
+  const text = (left.digraph ?? left.text) + (right.digraph ?? right.text);
   const [token] = lex(text).tokens;
-  if (token?.text === text) return token;
+  if ((token?.digraph ?? token?.text) === text) return token;
   const message = `'##' joins ${quote(left.text)} and ${quote(right.text)}, which do not make one token`;
   throw new Problem('invalid-macro-use', span, message);
 }

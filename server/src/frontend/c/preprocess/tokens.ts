@@ -1,11 +1,14 @@
 import { paced, type Poll } from '../../../support/budget';
 import type { Span } from '../../../support/source';
+import { dialectProblem, mayDependOnDialect, TRIGRAPH } from './dialects';
 
 export type TokenKind = 'name' | 'number' | 'string' | 'character' | 'punctuator' | 'other';
 
 export interface Token {
   readonly kind: TokenKind;
   readonly text: string;
+  /** A digraph as it is written. Its `text` is the token that it stands for. */
+  readonly digraph?: string;
   /** Where it is written, or the use of the macro whose body gave it. */
   readonly span: Span;
   /** White space or a comment comes before it. */
@@ -23,6 +26,8 @@ export interface Lexed {
   readonly comments: ReadonlyMap<number, readonly Span[]>;
   /** The opening of a comment that never closes. */
   readonly openComment?: Span;
+  /** The first place that compilers may split into other tokens. */
+  readonly ambiguity?: { readonly span: Span; readonly message: string };
 }
 
 /** White space within a line. Text from a PDF has no-break spaces, and files that were joined keep their marks. */
@@ -31,6 +36,9 @@ export const SPACE = String.raw`[\t\v\f\p{Zs}\uFEFF]`;
 /** Compilers let ASCII blanks follow the backslash. */
 const SPLICE = /\\[ \t]*(?:\r\n?|\n)/g;
 
+const DIGRAPHS = new Map(Object.entries({ '<:': '[', ':>': ']', '<%': '{', '%>': '}', '%:': '#', '%:%:': '##' }));
+const UNIVERSAL_NAME = /\\u[\da-fA-F]{4}|\\U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}/g;
+
 const TOKEN = new RegExp(
   [
     new RegExp(`(${SPACE}+)`, 'u'),
@@ -38,10 +46,13 @@ const TOKEN = new RegExp(
     /(\/\/[^\r\n]*|\/\*)/,
     /((?:u8|[uUL])?"[^"\\\r\n]*(?:\\[^\r\n][^"\\\r\n]*)*")/,
     /([uUL]?'[^'\\\r\n]*(?:\\[^\r\n][^'\\\r\n]*)*')/,
-    /([\p{ID_Start}_$][\p{ID_Continue}$]*)/u,
-    /(\.?\d(?:[eEpP][+-]|[\w.])*)/,
-    /(\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~?:;,.#()[\]{}])/,
-    /(["'][^\r\n]*|[^])/,
+    new RegExp(
+      String.raw`((?:[\p{ID_Start}_$]|${UNIVERSAL_NAME.source})[\p{ID_Continue}$]*(?:(?:${UNIVERSAL_NAME.source})[\p{ID_Continue}$]*)*)`,
+      'u',
+    ),
+    /(\.?\d(?:[eEpP][+-]|[\w.]|'\w)*)/,
+    /(%:%:|<[:%]|[:%]>|%:|\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~:;,.#()[\]{}]|\?(?!\?[=(/)'<!>-]))/,
+    new RegExp(String.raw`(["'][^\r\n]*|${TRIGRAPH.source}|[^])`),
   ]
     .map(({ source }) => source)
     .join('|'),
@@ -72,6 +83,12 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
   const tokens: Token[] = [];
   const comments = new Map<number, Span[]>();
   let [isSpaced, startsLine] = [false, true];
+  let ambiguity: Lexed['ambiguity'];
+  const isDoubtful = keepsTokens && mayDependOnDialect(text);
+  const lookAt = (start: number, span: Span): void => {
+    const message = dialectProblem(text, start, TOKEN.lastIndex, startsLine);
+    if (message) ambiguity ??= { span, message };
+  };
   TOKEN.lastIndex = 0;
   for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
     let group = BLANK;
@@ -82,7 +99,8 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
         continue;
       }
       const span = spanOf(match.index, TOKEN.lastIndex);
-      tokens.push({ kind: KINDS[group - FIRST_KIND], text: match[0], span, isSpaced, startsLine });
+      if (isDoubtful) lookAt(match.index, span);
+      tokens.push(canonical({ kind: KINDS[group - FIRST_KIND], text: match[0], span, isSpaced, startsLine }));
       isSpaced = startsLine = false;
       pace();
       continue;
@@ -95,10 +113,22 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
       if (close < 0) return { tokens, comments, openComment: spanOf(match.index, TOKEN.lastIndex) };
       TOKEN.lastIndex = close + 2;
     }
+    const span = spanOf(match.index, TOKEN.lastIndex);
+    if (isDoubtful) lookAt(match.index, span);
     if (!comments.has(tokens.length)) comments.set(tokens.length, []);
-    comments.get(tokens.length)?.push(spanOf(match.index, TOKEN.lastIndex));
+    comments.get(tokens.length)?.push(span);
   }
-  return { tokens, comments };
+  return { tokens, comments, ambiguity };
+}
+
+/** Gives one text to the several spellings of a punctuator or a name. */
+function canonical(token: Token): Token {
+  const { kind, text } = token;
+  const meaning = kind === 'punctuator' && text.length > 1 ? DIGRAPHS.get(text) : undefined;
+  if (meaning) return { ...token, text: meaning, digraph: text };
+  if (kind !== 'name' || !text.includes('\\')) return token;
+  const name = text.replace(UNIVERSAL_NAME, (escape) => String.fromCodePoint(parseInt(escape.slice(2), 16)));
+  return /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name) ? { ...token, text: name } : { ...token, kind: 'other' };
 }
 
 /** Nothing before it can start a comment or hide one. */
@@ -130,5 +160,7 @@ export function cover(first: Span, second: Span): Span {
 
 /** The tokens as text, with one space where they had any. */
 export function spell(tokens: readonly Token[]): string {
-  return tokens.map(({ text, isSpaced }, index) => (isSpaced && index > 0 ? ` ${text}` : text)).join('');
+  return tokens
+    .map(({ text, digraph = text, isSpaced }, index) => (isSpaced && index > 0 ? ` ${digraph}` : digraph))
+    .join('');
 }

@@ -1,5 +1,6 @@
 import { fits, wrap } from '../../../ir/types';
 import type { SyntaxNode } from '../../syntax/node';
+import { TRIGRAPH, TRIGRAPH_MESSAGE } from '../preprocess/dialects';
 import { refuse } from '../refusal';
 import { CHAR, INT, LONG, SIZE, UNSIGNED, type IntegerType } from './ctype';
 
@@ -12,7 +13,7 @@ const MAX_CODE_POINT = 0x10ffff;
 export function integerLiteral(node: SyntaxNode): { value: bigint; type: IntegerType } {
   if (node.text.endsWith("'")) return { value: characterValue(node), type: INT };
   const [, digits, suffix] =
-    INTEGER.exec(node.text.toLowerCase()) ??
+    INTEGER.exec(node.text.toLowerCase().replaceAll("'", '')) ??
     refuse(node, `'${node.text}' is no integer, and floating point is not supported`);
   const value = BigInt(/^0\d/.test(digits) ? `0o${digits}` : digits);
   const isUnsigned = suffix.includes('u');
@@ -44,6 +45,7 @@ function characterValue(node: SyntaxNode): bigint {
 function bytesOf(node: SyntaxNode): number[] {
   const [, body] =
     /^(?:u8"|["'])(.*).$/s.exec(node.text) ?? refuse(node, 'only strings of plain characters are supported');
+  if (TRIGRAPH.test(body)) refuse(node, TRIGRAPH_MESSAGE);
   return [...body.matchAll(PIECE)].flatMap(([plain, octal, hex, short, long, escaped]) => {
     if (octal ?? hex) return Number(BigInt(octal ? `0o${octal}` : `0x${hex}`) & 0xffn);
     if (escaped) return ESCAPES[escaped] ?? [...Buffer.from(escaped)];

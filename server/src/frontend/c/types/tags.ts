@@ -5,8 +5,8 @@ import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
 import { constantOf } from '../lower/constants';
 import type { Context } from '../lower/context';
 import { integerConstant } from '../lower/value';
+import type { Attribute } from '../parse/attributes';
 import { field, nameIn } from '../parse/nodes';
-import type { Attribute } from '../parse/tokens';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import {
   alignmentOf,
@@ -20,6 +20,8 @@ import {
   type RecordType,
 } from './ctype';
 import { baseType, declaredType } from './declarators';
+
+const LAYOUT = new Set(['packed', 'aligned', 'pack']);
 
 /** The name that a specifier's tag goes by in a scope, such as `struct point`. */
 export function tagOf(specifier: SyntaxNode): string | undefined {
@@ -39,7 +41,7 @@ export function enumType(context: Context, node: SyntaxNode): CType {
 }
 
 function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode): CType {
-  if (child(node, 'underlying_type') || attributesOf(context, node).length > 0)
+  if (child(node, 'underlying_type') || attributesOf(context, node).some(({ name }) => name !== 'pack'))
     refuse(node, 'an enum with a size of its own is not supported');
   const values: bigint[] = [];
   for (const enumerator of body.children) {
@@ -53,11 +55,31 @@ function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode
   return type ?? refuse(node, 'an enum of over 32 bits is not supported');
 }
 
-/** Compilers ignore a `packed` that comes before the keyword. */
+/** Those on its layout, less those of the types defined inside it. Compilers ignore a `packed` before the keyword. */
 function attributesOf({ world }: Context, node: SyntaxNode): Attribute[] {
-  return world.unit
-    .attributesIn(node)
-    .filter(({ name, at, leads }) => !(name === 'packed' && leads && at === node.start));
+  const within = (specifier: SyntaxNode): Attribute[] =>
+    world.unit
+      .attributesIn(specifier)
+      .filter(({ name, at, leads }) => LAYOUT.has(name) && !(name === 'packed' && leads && at === specifier.start));
+  const all = within(node);
+  if (all.length === 0) return all;
+  const inner = (child(node, 'body')?.children ?? []).flatMap((declaration) => child(declaration, 'type') ?? []);
+  const isBefore = ({ at, leads }: Attribute, { start }: Span): boolean => leads === true && at === start;
+  const nested = new Set(
+    inner.flatMap((each) => (child(each, 'body') ? within(each).filter((own) => !isBefore(own, each)) : [])),
+  );
+  return all.filter((attribute) => !nested.has(attribute));
+}
+
+/** The most that a field of a struct or union may be aligned: as gcc has it, and as clang has it if that differs. */
+function alignmentLimits(context: Context, node: SyntaxNode): number[] {
+  const attributes = attributesOf(context, node);
+  const isOwn = ({ name, at, leads }: Attribute): boolean =>
+    name === 'pack' || (name === 'packed' && !leads && (at === node.start || at === node.end - 1));
+  if (!attributes.every(isOwn))
+    refuse(node, 'a struct with an alignment of its own, or with packed members, is not supported');
+  if (attributes.some(({ name }) => name === 'packed')) return [1];
+  return [...new Set(attributes.find(({ at }) => at === node.end - 1)?.alignments ?? [Infinity])];
 }
 
 /** `struct point;` in a block hides an outer `struct point`. */
@@ -106,32 +128,45 @@ function taggedType({ scope }: Context, node: SyntaxNode): CType {
   };
 }
 
+type Field = Pick<Member, 'name' | 'type'>;
+
 function layOut(context: Context, node: SyntaxNode, body: SyntaxNode): Layout {
-  const attributes = attributesOf(context, node);
-  if (attributes.some(({ name, at }) => name !== 'packed' || (at >= body.start && at < body.end - 1)))
-    refuse(node, 'a struct with an alignment of its own, or with packed members, is not supported');
-  const members: Member[] = [];
+  const limits = alignmentLimits(context, node);
+  const fields = body.children.flatMap((declaration) => fieldsOf(context, declaration));
+  const [layout, other]: Layout[] = limits.map((limit) => arrange(fields, node, limit));
+  const shapeOf = ({ members, size, alignment }: Layout): string =>
+    [size, alignment, members.map(({ offset }) => offset)].join();
+  // gcc takes `#pragma pack` as it stands at the closing brace, and clang as at the opening one.
+  if (other && shapeOf(other) !== shapeOf(layout))
+    refuse(node, "'#pragma pack' changes inside this struct, and compilers lay it out differently");
+  const names = new Set<string>();
+  const repeated = namesIn(layout.members, node).find((name) => names.size === names.add(name).size);
+  if (repeated !== undefined) refuse(node, `there are two fields '${repeated}'`);
+  return layout;
+}
+
+function fieldsOf(context: Context, declaration: SyntaxNode): Field[] {
+  if (declaration.children.some(({ kind }) => kind === 'bitfield_clause'))
+    refuse(declaration, 'bit-fields are not supported');
+  const base = baseType(context, declaration);
+  const declarators = childrenIn(declaration, 'declarator');
+  const specifier = field(declaration, 'type');
+  if (declarators.length === 0 && base.kind === 'record' && child(specifier, 'body') && !tagOf(specifier))
+    return [{ name: undefined, type: base }];
+  // `MACRO;` may declare fields.
+  if (declarators.length === 0 && base.kind === 'opaque' && base.isUndeclared) refuse(declaration, base.why);
+  return declarators.map((each) => ({ name: nameIn(each)?.text, type: declaredType(context, base, each) }));
+}
+
+function arrange(fields: readonly Field[], node: SyntaxNode, limit: number): Layout {
   let [size, alignment] = [0, 1];
-  const add = (name: string | undefined, type: CType): void => {
-    const own = attributes.length > 0 ? 1 : alignmentOf(type, node);
+  const members = fields.map(({ name, type }): Member => {
+    const own = limit === 1 ? 1 : Math.min(limit, alignmentOf(type, node));
     const offset = node.kind === 'union_specifier' ? 0 : roundUp(size, own);
-    members.push({ name, type, offset });
     size = Math.max(size, offset + (isUnsized(type) ? 0 : sizeOfType(type, node)));
     alignment = Math.max(alignment, own);
-  };
-  for (const declaration of body.children) {
-    if (declaration.children.some(({ kind }) => kind === 'bitfield_clause'))
-      refuse(declaration, 'bit-fields are not supported');
-    const base = baseType(context, declaration);
-    const declarators = childrenIn(declaration, 'declarator');
-    const specifier = field(declaration, 'type');
-    if (declarators.length === 0 && base.kind === 'record' && child(specifier, 'body') && !tagOf(specifier))
-      add(undefined, base);
-    for (const declarator of declarators) add(nameIn(declarator)?.text, declaredType(context, base, declarator));
-  }
-  const names = new Set<string>();
-  const repeated = namesIn(members, node).find((name) => names.size === names.add(name).size);
-  if (repeated !== undefined) refuse(node, `there are two fields '${repeated}'`);
+    return { name, type, offset };
+  });
   return { members, size: roundUp(size, alignment), alignment };
 }
 

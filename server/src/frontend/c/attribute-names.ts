@@ -1,0 +1,51 @@
+// Which attributes of gcc, clang and C23 leave alone what a call of a function computes. Any that is not listed is
+// taken to change it.
+
+const HARMLESS = new Set(
+  [
+    // Warnings and documentation.
+    'access alloc_align alloc_size analyzer_noreturn annotate availability btf_decl_tag btf_type_tag callback',
+    'counted_by counted_by_or_null deprecated designated_init diagnose_if enum_extensibility error fallthrough',
+    'fd_arg fd_arg_read fd_arg_write flag_enum format format_arg lifetimebound maybe_unused nodiscard noderef nonnull',
+    'nonnull_if_nonzero nonstring null_terminated_string_arg ownership_holds ownership_returns ownership_takes',
+    'sentinel sized_by sized_by_or_null strict_flex_array suppress swift_name tainted_args unavailable unused',
+    'warn_if_not_aligned warn_unused warn_unused_result warning',
+    // Clang's analysis of locks.
+    'acquire_capability acquire_shared_capability acquired_after acquired_before assert_capability capability',
+    'exclusive_lock_function exclusive_locks_required guarded_by lock_returned lockable locks_excluded',
+    'no_thread_safety_analysis pt_guarded_by release_capability release_shared_capability requires_capability',
+    'requires_shared_capability shared_locks_required try_acquire_capability unlock_function',
+    // Promises and hints to the optimiser.
+    'Noreturn align_value allocator always_inline artificial assume assume_aligned code_align cold const flatten',
+    'gnu_inline hot leaf likely malloc may_alias min_vector_width minsize musttail no_icf no_reorder noalias noclone',
+    'noduplicate noescape noinline noipa nomerge noreturn not_tail_called nothrow optnone pure reproducible restrict',
+    'returns_nonnull returns_twice simd target target_clones uninitialized unlikely unsequenced disable_tail_calls',
+    // Instrumentation and hardening.
+    'cf_check disable_sanitizer_instrumentation function_return indirect_branch no_address_safety_analysis no_builtin',
+    'no_instrument_function no_profile_instrument_function no_sanitize no_sanitize_address no_sanitize_coverage',
+    'no_sanitize_memory no_sanitize_thread no_sanitize_undefined no_speculative_load_hardening no_split_stack',
+    'no_stack_limit no_stack_protector nocf_check nodebug patchable_function_entry safebuffers',
+    'speculative_load_hardening stack_protect strub zero_call_used_regs',
+    // Linking and calling conventions.
+    'cdecl cmse_nonsecure_entry common dllexport dllimport export_name externally_visible fastcall',
+    'force_align_arg_pointer gcc_struct internal_linkage long_call ms_abi nocommon noplt pcs preserve_all preserve_most',
+    'regparm retain short_call stdcall sysv_abi thread tls_model used vectorcall visibility',
+    // Such a function runs before or after the call that is checked, and whatever it may write is an input already.
+    'constructor destructor',
+  ].flatMap((line) => line.split(' ')),
+);
+
+/** `__packed__` is `packed`. */
+export function plainName(attribute: string): string {
+  return attribute.replace(/^_+|_+$/g, '');
+}
+
+export function isHarmless(attribute: string): boolean {
+  return HARMLESS.has(plainName(attribute));
+}
+
+/** Whether the arguments of `optimize` hold one of the few options of gcc that do more than optimise. */
+export function changesMeaning(options: string): boolean {
+  const joined = options.replace(/"\s*"/g, '');
+  return /\\|(?<!no-)(?:pack-struct|short-enums|short-wchar|trapv)|signed-char|bitfields|ms-extensions/.test(joined);
+}

@@ -1,0 +1,46 @@
+import { changesMeaning, isHarmless, plainName } from '../attribute-names';
+import { closing, depthChange, stringValue, words, type Token } from './tokens';
+
+/** An attribute that changes what the code means. It stands `at` a token of the declaration that it belongs to. */
+export interface Attribute {
+  readonly name: string;
+  readonly at: number;
+  /** Whether it comes before the token that it stands at, and not after. */
+  readonly leads?: boolean;
+  /** Set unless twinrun models it. */
+  readonly refusal?: string;
+  /** What its strings hold. */
+  readonly argument?: string;
+  /** Of `pack`, which stands at a `}`: the most that `#pragma pack` lets a field be aligned, at each brace. */
+  readonly alignments?: readonly number[];
+}
+
+export type UnplacedAttribute = Omit<Attribute, 'at' | 'leads'>;
+
+const MODELLED = words('packed aligned weak');
+/** Compilers ignore any other that has no namespace. */
+const STANDARD = words('deprecated fallthrough maybe_unused nodiscard noreturn Noreturn reproducible unsequenced');
+
+export function unsupportedAttribute(name: string): UnplacedAttribute {
+  return { name, refusal: `the attribute '${name}' is not supported` };
+}
+
+/** Those that matter in one `__attribute__((…))`, `__declspec(…)` or `[[…]]`, given all its tokens. */
+export function readAttributes(tokens: readonly Token[]): UnplacedAttribute[] {
+  const isBracketed = tokens[0].text === '[';
+  const attributes: UnplacedAttribute[] = [];
+  for (let index = isBracketed ? 2 : 1; index < tokens.length; index++) {
+    const { kind, text } = tokens[index];
+    if (kind !== 'word' || tokens[index + 1]?.text === ':') continue;
+    const name = plainName(text).replace(/^align$/, 'aligned');
+    const isIgnored = isBracketed && tokens[index - 1].text !== ':' && !STANDARD.has(name);
+    const start = index;
+    if (tokens[index + 1] && depthChange(tokens[index + 1]) > 0) index = closing(tokens, index + 1);
+    const argument = stringValue(tokens.slice(start, index));
+    if (isHarmless(name) || (name === 'optimize' && !changesMeaning(argument))) continue;
+    // The assembler would read what follows a section's name.
+    const isModelled = !isIgnored && (MODELLED.has(name) || (name === 'section' && !/[\n;]/.test(argument)));
+    attributes.push({ ...(isModelled ? { name } : unsupportedAttribute(name)), argument });
+  }
+  return attributes;
+}

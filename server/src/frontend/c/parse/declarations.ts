@@ -1,0 +1,96 @@
+import type { Poll } from '../../../support/budget';
+import { memoize } from '../../../support/lookup';
+import { innerNames, splitItems, type Item } from './items';
+import { closing, depthChange, indexAt, isName, type Token } from './tokens';
+
+/** `extern` is a variable that is defined elsewhere, and `no-body` such a function, declared or only called. */
+export type NameKind = 'function' | 'variable' | 'extern' | 'no-body' | 'other';
+
+/** The items of a file by the names that they declare, and what their tokens say of each name. */
+export class Declarations {
+  readonly items: readonly Item[];
+  readonly typeNames = new Set<string>();
+  private readonly byName = new Map<string, Item[]>();
+  private called?: ReadonlySet<string>;
+
+  constructor(
+    private readonly tokens: readonly Token[],
+    poll?: Poll,
+  ) {
+    this.items = splitItems(tokens);
+    for (const item of this.items) {
+      poll?.();
+      const names = item.names.map((name) => name.text);
+      if (item.kind === 'typedef') for (const name of names) this.typeNames.add(name);
+      for (const name of [...names, ...innerNames(item)]) memoize(this.byName, name, () => []).push(item);
+    }
+  }
+
+  /** A tag goes by a name such as `struct point`. */
+  itemsDeclaring(name: string): readonly Item[] {
+    return this.byName.get(name) ?? [];
+  }
+
+  itemAt(offset: number): Item | undefined {
+    const item: Item | undefined = this.items[indexAt(this.items, offset)];
+    return item && offset >= item.start && offset < item.end ? item : undefined;
+  }
+
+  declaresFunction(name: string): boolean {
+    return this.declarators(name).some(({ item, index }) => item.kind === 'function' || isPrototype(item, index));
+  }
+
+  /** As the items other than `without` have it. */
+  kindOf(name: string, without?: Item): NameKind {
+    const all = this.declarators(name, without);
+    if (this.typeNames.has(name)) return 'other';
+    if (this.itemsDeclaring(name).some(({ kind }) => kind === 'function')) return 'function';
+    if (all.length === 0) return this.isCalled(name) ? 'no-body' : 'other';
+    if (all.some(({ item, index }) => isPrototype(item, index))) return 'no-body';
+    return all.some(({ item, index }) => isInitialised(item, index) || !has(item, 'extern')) ? 'variable' : 'extern';
+  }
+
+  /** Whether the items other than `without` make it a constant, and give it no value. */
+  isZeroConstant(name: string, without: Item): boolean {
+    const all = this.declarators(name, without);
+    return all.some(({ item }) => has(item, 'const')) && !all.some(({ item, index }) => isInitialised(item, index));
+  }
+
+  private declarators(name: string, without?: Item): { item: Item; index: number }[] {
+    return this.itemsDeclaring(name).flatMap((item) => {
+      const token = item === without ? undefined : namesOf(item).get(name);
+      return token ? { item, index: indexAt(item.tokens, token.start) } : [];
+    });
+  }
+
+  private isCalled(name: string): boolean {
+    const { tokens } = this;
+    this.called ??= new Set(
+      tokens.flatMap((each, at) => (tokens[at + 1]?.text === '(' && isName(each) ? each.text : [])),
+    );
+    return this.called.has(name);
+  }
+}
+
+const nameTokens = new WeakMap<Item, ReadonlyMap<string, Token>>();
+
+function namesOf(item: Item): ReadonlyMap<string, Token> {
+  return memoize(nameTokens, item, () => new Map(item.names.map((token) => [token.text, token])));
+}
+
+function isPrototype({ kind, tokens }: Item, index: number): boolean {
+  return kind === 'declaration' && tokens[index + 1]?.text === '(';
+}
+
+/** Whether a word is among what comes before the first declared name. */
+function has({ tokens, names }: Item, word: string): boolean {
+  return tokens.slice(0, indexAt(tokens, names[0].start)).some(({ text }) => text === word);
+}
+
+function isInitialised({ tokens }: Item, from: number): boolean {
+  for (let index = from; index < tokens.length && tokens[index].text !== ','; index++) {
+    if (tokens[index].text === '=') return true;
+    if (depthChange(tokens[index]) > 0) index = closing(tokens, index);
+  }
+  return false;
+}

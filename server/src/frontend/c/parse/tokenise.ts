@@ -1,0 +1,165 @@
+// Splits preprocessed text into the tokens that the grammar is shown, and the attributes that stand among them.
+import type { Poll } from '../../../support/budget';
+import { memoize } from '../../../support/lookup';
+import { readAttributes, unsupportedAttribute, type Attribute, type UnplacedAttribute } from './attributes';
+import { closing, isName, scan, TAG_WORDS, words, type Token } from './tokens';
+
+export interface Tokenised {
+  readonly tokens: Token[];
+  /** In the order of their places. */
+  readonly attributes: Attribute[];
+  /** Each `#pragma weak`. */
+  readonly weakPragmas: { readonly name: Token; readonly target?: Token }[];
+}
+
+const WITHOUT_MEANING = words(
+  'volatile __volatile __volatile__ restrict __restrict __restrict__ inline __inline __inline__ __forceinline ' +
+    'register auto __extension__ _Noreturn _Thread_local __thread _Nonnull _Nullable __cdecl',
+);
+const ATTRIBUTE_LISTS = words('__attribute__ __attribute __declspec');
+const ALIGNMENTS = words('_Alignas alignas');
+const STATIC_ASSERTIONS = words('_Static_assert static_assert');
+/** System headers, which are skipped, define it. It would pass for a tag or a variable. */
+const PACKED = '__packed';
+/** Between a struct's `}` and its `;`, such a name is rather a macro of a skipped header than a variable. */
+const LAYOUT_MACRO = /^__\w*(?:pack|align)|^[A-Z\d_]*(?:PACKED|ALIGNED|_PACK(?:_|$)|^PACK_)/;
+
+/** Leaves out attributes and the keywords that do not bear on what a function computes. */
+export function tokenise(text: string, poll?: Poll): Tokenised {
+  const all = scan(text, poll);
+  const ordinary = keywordsUsedAsNames(all);
+  const kept = new KeptTokens();
+  const unused = new Map<string, boolean>();
+  const isLayoutMacro = (word: string): boolean =>
+    LAYOUT_MACRO.test(word) && memoize(unused, word, () => isNeverUsed(all, word));
+  for (let index = 0; index < all.length; index++) {
+    const token = all[index];
+    const word = token.text;
+    const next = all[index + 1]?.text;
+    const isCalled = next === '(' && !ordinary.has(word);
+    const group = (open: number): Token[] => all.slice(index, (index = closing(all, open)) + 1);
+    if (isCalled && STATIC_ASSERTIONS.has(word)) {
+      kept.passOver(group(index + 1));
+      if (all[index + 1]?.text === ';') index++;
+    } else if (isCalled && ALIGNMENTS.has(word)) {
+      kept.passOver(group(index + 1));
+      kept.decorate({ name: 'aligned' });
+    } else if ((isCalled && ATTRIBUTE_LISTS.has(word)) || (word === '[' && next === '[')) {
+      const list = group(isCalled ? index + 1 : index);
+      kept.passOver(list);
+      for (const attribute of readAttributes(list)) kept.decorate(attribute, !isCalled);
+    } else if (isCalled && word === '_Pragma') kept.pragma(group(index + 1).slice(2, -1));
+    else if (word === PACKED) kept.decorate({ name: 'packed' });
+    else if (kept.endsWithTagBody && next === ';' && !kept.isInTypedef && isLayoutMacro(word))
+      kept.decorate({ name: word, refusal: `'${word}' may be a macro that changes this type's layout: define it` });
+    else if (!WITHOUT_MEANING.has(word) || standsForType(all, index, kept.tokens)) kept.add(token);
+    else kept.endsWithTagBody = false;
+  }
+  const { tokens, attributes, weakPragmas } = kept;
+  return { tokens, attributes, weakPragmas };
+}
+
+/** Gives each attribute to the token before it, or to the one after if it starts a declaration. */
+class KeptTokens implements Tokenised {
+  readonly tokens: Token[] = [];
+  readonly attributes: Attribute[] = [];
+  readonly weakPragmas: Tokenised['weakPragmas'] = [];
+  /** Whether only attributes have come since the `}` of a struct, a union or an enum. */
+  endsWithTagBody = false;
+  /** The depth of brackets at the `typedef` whose `;` is still to come. */
+  private typedefDepth?: number;
+  private readonly waiting: UnplacedAttribute[] = [];
+  /** What each open bracket belongs to. */
+  private readonly open: ('tag' | 'alignof' | 'other')[] = [];
+  /** The tags that had an attribute where they were only named. clang keeps it for a later body, and gcc does not. */
+  private readonly decoratedTags = new Map<string, string>();
+
+  get isInTypedef(): boolean {
+    return this.typedefDepth === this.open.length;
+  }
+
+  add(token: Token): void {
+    const { tokens, attributes, open } = this;
+    const { text, start: at } = token;
+    const [second, last]: (Token | undefined)[] = [tokens.at(-2), tokens.at(-1)];
+    if (this.waiting.length > 0)
+      for (const each of this.waiting.splice(0)) attributes.push({ ...each, at, leads: true });
+    const tag = second && TAG_WORDS.has(second.text) && isName(last) ? `${second.text} ${last?.text}` : undefined;
+    if (tag) this.noteTag(tag, token, second?.start);
+    this.endsWithTagBody = (text === '}' || text === ')') && open.pop() === 'tag';
+    if (text === '{') open.push(tag || TAG_WORDS.has(last?.text ?? '') ? 'tag' : 'other');
+    if (text === '(') open.push(last?.text === '_Alignof' ? 'alignof' : 'other');
+    if (text === 'typedef') this.typedefDepth = open.length;
+    if (text === ';' && this.isInTypedef) this.typedefDepth = undefined;
+    tokens.push(token);
+  }
+
+  decorate(given: UnplacedAttribute, isBracketed = false): void {
+    const previous = this.tokens.at(-1);
+    // After a body, `[[…]]` belongs to the type as it is used there, and compilers differ on what that means.
+    const isUnclear = (isBracketed && this.endsWithTagBody) || this.open.at(-1) === 'alignof';
+    const attribute = isUnclear ? unsupportedAttribute(given.name) : given;
+    if (previous && (this.endsWithTagBody || !/^[;{}]$/.test(previous.text)))
+      this.attributes.push({ ...attribute, at: previous.start });
+    else this.waiting.push(attribute);
+  }
+
+  /** Text that is left out must not define a tag or an enumerator. */
+  passOver(tokens: readonly Token[]): void {
+    const defines = ({ text }: Token, index: number): boolean =>
+      text === '{' && (tokens[index - 1].text === 'enum' || TAG_WORDS.has(tokens[index - 2]?.text));
+    // At file scope such a name stays undeclared, since it has none to hide.
+    if (this.open.length > 0 && tokens.some(defines))
+      this.decorate({
+        name: 'definition',
+        refusal: 'a type that an assertion or an attribute defines is not supported',
+      });
+  }
+
+  pragma([kind, ...operands]: readonly Token[]): void {
+    if (kind.text === 'weak') this.weakPragmas.push({ name: operands[0], target: operands[1] });
+    else if (kind.text === 'pack') this.waiting.push({ name: 'pack', alignments: operands.map(({ text }) => +text) });
+    else this.waiting.push({ name: kind.text, refusal: `'#pragma ${kind.text}' is not supported` });
+  }
+
+  private noteTag(tag: string, next: Token, keywordAt?: number): void {
+    const own = this.attributes.at(-1);
+    const earlier = this.decoratedTags.get(tag);
+    if (next.text !== '{') {
+      if (own && own.at === keywordAt && !own.leads) this.decoratedTags.set(tag, own.name);
+    } else if (earlier && !(own?.name === earlier && own.at === keywordAt)) {
+      const refusal = `'${tag}' was declared '${earlier}' before it was defined, which only clang obeys`;
+      this.attributes.push({ name: earlier, refusal, at: next.start });
+    }
+  }
+}
+
+/** Before C23, a program may have its own `static_assert` or `alignas`. */
+function keywordsUsedAsNames(all: readonly Token[]): Set<string> {
+  const names = new Set<string>();
+  all.forEach(({ text }, index) => {
+    if (text !== 'static_assert' && text !== 'alignas') return;
+    const after = all[index + 1]?.text === '(' ? all[closing(all, index + 1) + 1]?.text : undefined;
+    const isKeyword =
+      text === 'alignas'
+        ? after !== undefined && !/^[;{]$/.test(after)
+        : after === ';' && /^([;{}:)]|__extension__)$/.test(all[index - 1]?.text ?? ';');
+    if (!isKeyword) names.add(text);
+  });
+  return names;
+}
+
+/** Whether a name stands only between `}` and `;`. */
+function isNeverUsed(all: readonly Token[], name: string): boolean {
+  return all.every(
+    ({ text }, index) => text !== name || (all[index - 1]?.text === '}' && all[index + 1]?.text === ';'),
+  );
+}
+
+/** Without its first word, `auto x = 1;` would be an assignment. With it, its type is one that is not declared. */
+function standsForType(all: readonly Token[], index: number, kept: readonly Token[]): boolean {
+  if (!/^(auto|register|volatile)$/.test(all[index].text)) return false;
+  const startsStatement = /^[;{}:]$/.test(kept.at(-1)?.text ?? '') || kept.at(-2)?.text === 'for';
+  const [next, after]: (Token | undefined)[] = all.slice(index + 1, index + 3);
+  return startsStatement && (next?.text === '*' || (isName(next) && /^[=;,[]$/.test(after?.text ?? '')));
+}

@@ -1,0 +1,70 @@
+// What a real compiler may know and this preprocessor does not: the headers that it skips, and the macros that it
+// takes to be undefined.
+import type { Diagnostic } from '../../../support/diagnostic';
+import type { SourceText, Span } from '../../../support/source';
+import { quote } from '../../../support/wording';
+import { headerDefining } from './headers';
+import { NEVER_DEFINED } from './machine';
+import type { Token } from './tokens';
+
+const MAX_WARNINGS = 20;
+const RESERVED = /^_[_A-Z]/;
+/** Macros that the real `limits.h` and `stdint.h` have in POSIX or C23, and those that come with `stdlib.h` in glibc. */
+const OF_THE_LIBRARY =
+  /^(?:U?INT\w*_(?:MIN|MAX|WIDTH)|(?:[SU]?CHAR|U?SHRT|U?L?LONG|SIZE|PTRDIFF|WCHAR|WINT|BOOL)_WIDTH|(?:SSIZE|PATH|NAME|IOV|LINE|HOST_NAME|U?LONG_LONG|MB_CUR)_MAX|(?:LONG|WORD)_BIT|PIPE_BUF|FD_SETSIZE)$/;
+
+export class Unknowns {
+  readonly skippedHeaders = new Set<string>();
+  readonly undefinedMacros = new Set<string>();
+  /** By `#undef`, since the last header was skipped. */
+  private readonly removed = new Set<string>();
+  private readonly doubts = new Map<string, { readonly span: Span; readonly message: string }>();
+
+  skip(header: string): void {
+    this.skippedHeaders.add(header);
+    this.removed.clear();
+  }
+
+  undefine(name: string): void {
+    this.removed.add(name);
+  }
+
+  /** A condition asked whether an undefined name is defined. */
+  tested(name: string): void {
+    if (!this.isCertain(name)) this.undefinedMacros.add(name);
+  }
+
+  /** A condition took an undefined name for 0. */
+  evaluated({ text: name, span }: Token): void {
+    this.tested(name);
+    if (this.isCertain(name) || this.doubts.has(name) || this.doubts.size >= MAX_WARNINGS) return;
+    const origin = this.likelyOrigin(name);
+    if (!origin) return;
+    const advice = 'give its value, even 0, with -D or twinrun.c.defines';
+    this.doubts.set(name, { span, message: `${quote(name)} is not defined and counts as 0, but ${origin}: ${advice}` });
+  }
+
+  warnings(source: SourceText): Diagnostic[] {
+    return [...this.doubts.values()].map(({ span, message }) => ({
+      severity: 'warning',
+      code: 'unknown-macro',
+      message,
+      location: source.locate(span),
+    }));
+  }
+
+  private isCertain(name: string): boolean {
+    return NEVER_DEFINED.has(name) || this.removed.has(name);
+  }
+
+  private likelyOrigin(name: string): string | undefined {
+    const header = headerDefining(name);
+    // It is 0 either way.
+    if (name === 'false') return undefined;
+    if (header) return `<${header}> defines it, and another header may include that`;
+    if (RESERVED.test(name) || OF_THE_LIBRARY.test(name)) return 'a compiler or its library may define it';
+    const [first] = this.skippedHeaders;
+    const others = this.skippedHeaders.size > 1 ? ' or another' : '';
+    return first && `the skipped header <${first}>${others} may define it`;
+  }
+}
