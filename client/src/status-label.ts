@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { CheckState, Status } from '../../server/src/lsp/protocol';
 import type { Property } from '../../server/src/ir/program';
+import { describeScope } from '../../server/src/verify/scope-text';
 
 export interface StatusLabel {
   readonly text: string;
@@ -38,7 +39,10 @@ export function labelFor(status: Status, editorVersion: number): StatusLabel {
     const shown = state === 'stale' ? [] : functions;
     const properties = [...new Set(shown.map((each) => each.property))];
     const subject = shown.length > 1 ? `${shown.length} functions` : (shown[0]?.name ?? 'twinrun');
-    const verdicts = shown.map((each) => `${each.name}: ${each.verdict}, ${PROPERTIES[each.property]}`);
+    const verdicts = shown.flatMap((each) => [
+      `${each.name}: ${each.verdict}, ${PROPERTIES[each.property]}`,
+      ...describeScope(each.scope).map((line) => `  ${line}`),
+    ]);
     const unsaved = state === 'stale' ? [] : (status.unsavedHeaders ?? []);
     const caveat = `$(warning) ${unsaved.length} unsaved ${unsaved.length === 1 ? 'header' : 'headers'}`;
     const notes = unsaved.map((path) => `The unsaved changes to ${basename(path)} were not checked.`);

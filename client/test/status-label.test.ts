@@ -29,6 +29,15 @@ describe('status bar', () => {
     assert.match(tooltip, /unsaved changes to mask\.h were not checked/);
   });
 
+  it("gives each function's scope", () => {
+    const scope = { secret: ['key'], observed: ['return'], trusted: ['n = 16'] };
+    const { tooltip } = labelFor(
+      { ...secure, functions: [{ name: 'f', verdict: 'secure', property: 'ti', scope }] },
+      3,
+    );
+    assert.match(tooltip, /\nf: secure, .*\n {2}secret: key; observed: return\n {2}trusted: n = 16$/);
+  });
+
   it('stops saying secure the moment the text changes', () => {
     assert.match(labelFor(secure, 4).text, /not checked/);
   });

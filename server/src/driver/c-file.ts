@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CUnit, type FunctionDescription } from '../frontend/c/compile';
+import { weakDefinitionsIn } from '../frontend/c/parse/translation-unit';
 import { policyTexts } from '../frontend/c/policy/comments';
 import { findPolicies, type FoundPolicy, givenPolicy, POLICY_OPTION } from '../frontend/c/policy/find';
 import { preprocess } from '../frontend/c/preprocess/preprocess';
@@ -9,12 +10,14 @@ import type { Diagnostic } from '../support/diagnostic';
 import { SourceText, type Span } from '../support/source';
 import { hasErrors } from '../frontend/sif/diagnostics';
 import { quote } from '../support/wording';
-import { nearestName } from '../support/spelling';
 import type { Grammar } from '../frontend/syntax/grammar';
 import { stoppedWhileReading } from '../verify/limit-warning';
 import type { Compiled } from './compiled';
 import { internalError } from './failure';
+import { asErrors, byNextFunction, type LeftOut, leftOutOf } from './left-out';
+import { functionNamed } from './named-function';
 import type { COptions, Overrides } from './options';
+import { NO_SCOPE, scopeOf } from './scope';
 
 /** The bits of C's `int`. */
 export const C_WIDTH = 32;
@@ -33,6 +36,7 @@ interface Reading {
   readonly options: COptions;
   readonly files: ReadonlyMap<string, ReturnType<ReadFile>>;
   readonly preprocessed: Preprocessed;
+  readonly weakDefinitions: readonly string[];
   entries?: CEntry[];
 }
 
@@ -54,9 +58,13 @@ export class CFile {
     return this.last?.preprocessed.paths;
   }
 
-  /** Empty only for a file with no policy. Never throws. */
+  /** Empty only for a file with nothing that looks like a policy. Never throws. */
   entries(text: string, options: COptions, poll?: Poll): CEntry[] {
-    if (options.entry === undefined && policyTexts(text).length === 0) return [];
+    if (options.entry === undefined && policyTexts(text).length === 0) {
+      const source = new SourceText(text);
+      const leftOut = leftOutOf(source, [], []);
+      return leftOut.length > 0 ? [failed(source, asErrors(leftOut))] : [];
+    }
     try {
       const reading = this.read(text, options, poll);
       return (reading.entries ??= this.findEntries(reading, poll));
@@ -90,64 +98,73 @@ export class CFile {
     const attachments = new Map(options.policy === undefined ? [] : [[POLICY_OPTION, options.policy]]);
     const preprocessed = preprocess(text, { ...options, readFile, attachments, cache: this.cache, poll });
     this.unit.update(preprocessed, poll);
-    return (this.last = { text, options, files, preprocessed });
+    const weakDefinitions = weakDefinitionsIn(preprocessed.text, poll);
+    return (this.last = { text, options, files, preprocessed, weakDefinitions });
   }
 
-  private findEntries({ text, options, preprocessed }: Reading, poll?: Poll): CEntry[] {
-    const { source } = preprocessed;
+  private findEntries(reading: Reading, poll?: Poll): CEntry[] {
+    const { text, options, preprocessed } = reading;
+    const { source, warnings } = preprocessed;
     const diagnostics = hasErrors(preprocessed.diagnostics) ? preprocessed.diagnostics : preprocessed.outlineErrors();
-    if (hasErrors(diagnostics)) return [failed(source, diagnostics, options.entry)];
+    if (hasErrors(diagnostics)) return [failed(source, [...diagnostics, ...warnings], options.entry)];
     const functions = this.unit.functions(poll);
-    if (options.entry !== undefined) return this.namedEntries(options.entry, preprocessed, functions, poll);
+    const leftOut = options.policy === undefined ? leftOutOf(source, policyTexts(text), preprocessed.comments) : [];
+    const leftOutAbove = byNextFunction(leftOut, functions);
+    if (options.entry !== undefined) return this.namedEntries(options.entry, reading, functions, leftOutAbove, poll);
 
     // A header's own policies are checked with the header, not with each file that includes it.
     const found = findPolicies(preprocessed, functions, poll).filter(({ span, entry }) => !span.file || !entry);
-    const active = new Set(preprocessed.comments.flatMap(({ span }) => (span.file ? [] : span.start)));
-    const leftOut = policyTexts(text)
-      .filter(({ commentStart }) => !active.has(commentStart))
-      .map(({ span }): Diagnostic => {
-        const message = 'an #if leaves this policy out, so it is not checked: -D or twinrun.c.defines can bring it in';
-        const location = source.locate(span);
-        return { severity: found.length > 0 ? 'warning' : 'error', code: 'policy-left-out', message, location };
-      });
-    if (found.length === 0) return [failed(source, leftOut)];
-    return found.map((policy, index) => this.entryFor(policy, source, index === 0 ? leftOut : []));
+    if (found.length === 0) return [failed(source, [...asErrors(leftOut), ...warnings])];
+    // What stands above no function that is checked is told with the first.
+    const placed = new Set(found.flatMap(({ entry }) => leftOutAbove.get(entry) ?? []));
+    const others = leftOut.filter((each) => !placed.has(each));
+    return found.map((policy, index) =>
+      this.entryFor(policy, reading, [...(leftOutAbove.get(policy.entry) ?? []), ...(index === 0 ? others : [])]),
+    );
   }
 
-  private namedEntries(name: string, preprocessed: Preprocessed, all: FunctionDescription[], poll?: Poll): CEntry[] {
-    const { source } = preprocessed;
-    const definition = all.find((candidate) => candidate.name === name);
-    if (!definition) {
-      const nearest = nearestName(
-        name,
-        all.map((candidate) => candidate.name),
-      );
-      const advice = nearest ? `did you mean '${nearest}'?` : 'if an #if leaves it out, use -D';
-      const message = `no function ${quote(name)} has a body here: ${advice}`;
-      return [failed(source, [{ severity: 'error', code: 'unknown-entry', message }], name)];
-    }
+  private namedEntries(
+    given: string,
+    reading: Reading,
+    all: FunctionDescription[],
+    leftOutAbove: ReadonlyMap<string | undefined, readonly LeftOut[]>,
+    poll?: Poll,
+  ): CEntry[] {
+    const { preprocessed } = reading;
+    const { source, warnings } = preprocessed;
+    const named = functionNamed(given, all, preprocessed);
+    if ('error' in named) return [failed(source, [named.error, ...warnings], given)];
+    const { name, nameSpan } = named.definition;
+    const leftOut = leftOutAbove.get(name) ?? [];
     const found = source.included.has(POLICY_OPTION)
-      ? [givenPolicy(preprocessed, definition, poll)]
+      ? [givenPolicy(preprocessed, named.definition, poll)]
       : findPolicies(preprocessed, all, poll).filter(({ entry }) => entry === name || entry === undefined);
-    if (found.length > 0) return found.map((policy) => this.entryFor(policy, source));
-    const message = `${quote(name)} has no policy: write a 'twinrun:' comment above it, or give --policy`;
-    const location = source.locate(definition.nameSpan);
-    return [failed(source, [{ severity: 'error', code: 'no-policy', message, location }], name)];
+    if (found.length > 0) return found.map((policy) => this.entryFor(policy, reading, policy.entry ? leftOut : []));
+    const message = `${quote(given)} has no policy: write a 'twinrun:' comment above it, or give --policy`;
+    const error: Diagnostic = { severity: 'error', code: 'no-policy', message, location: source.locate(nameSpan) };
+    return [failed(source, [error, ...leftOut.map(({ warning }) => warning)], name)];
   }
 
-  private entryFor(found: FoundPolicy, source: SourceText, warnings: readonly Diagnostic[] = []): CEntry {
+  private entryFor(
+    found: FoundPolicy,
+    { preprocessed, weakDefinitions }: Reading,
+    leftOut: readonly LeftOut[],
+  ): CEntry {
     const { entry: name, span, policy } = found;
+    const { source } = preprocessed;
+    const warnings = [...leftOut.map(({ warning }) => warning), ...preprocessed.warnings];
     if (!policy) return { ...failed(source, [...found.diagnostics, ...warnings], name), span };
     let last: Compiled | undefined;
     const compile = ({ property = policy.property ?? 'ti' }: Overrides, poll?: Poll): Compiled => {
       if (last?.property === property) return last;
       try {
         const { program, diagnostics, entry } = this.unit.compile(policy, { property, poll });
-        last = { source, width: C_WIDTH, property, program, entry, diagnostics: [...diagnostics, ...warnings] };
+        const scope = program ? scopeOf({ program, entry, policy, preprocessed, weakDefinitions }) : NO_SCOPE;
+        last = { source, width: C_WIDTH, property, program, entry, scope, diagnostics: [...diagnostics, ...warnings] };
         return last;
       } catch (thrown) {
         const reason = thrown instanceof LimitError ? stoppedWhileReading(thrown.limit) : internalError(thrown);
-        return { source, width: C_WIDTH, property, diagnostics: [reason] };
+        return { source, width: C_WIDTH, property, scope: NO_SCOPE, diagnostics: [reason] };
       }
     };
     return { name, span, compile };
@@ -166,6 +183,12 @@ export class CFile {
 export function failed(source: SourceText, diagnostics: readonly Diagnostic[], name?: string): CEntry {
   return {
     name,
-    compile: ({ property = 'ti' }) => ({ source, diagnostics: [...diagnostics], width: C_WIDTH, property }),
+    compile: ({ property = 'ti' }) => ({
+      source,
+      diagnostics: [...diagnostics],
+      width: C_WIDTH,
+      property,
+      scope: NO_SCOPE,
+    }),
   };
 }

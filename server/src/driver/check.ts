@@ -33,13 +33,18 @@ export function limitsOf(
   return { poll, hooks: { ...hooks, isCancelled } };
 }
 
+/** Adds what the front end has to say to what the checker found. */
+export function withFrontEnd({ diagnostics, scope }: Compiled, result: CheckResult): CheckResult {
+  return { ...result, diagnostics: [...diagnostics, ...result.diagnostics], ...(scope && { scope }) };
+}
+
 /** Never throws. The result holds the front end's diagnostics too. */
 export function check(compilation: Compiled, options: CheckOptions, hooks: CheckHooks = {}): CheckResult {
   if (!compilation.program) return undecided(compilation, options);
   const { mode, timeoutSeconds, memoryMb } = options;
   try {
     const result = verify(compilation.program, { mode, timeoutSeconds, memoryMb, ...hooks });
-    return { ...result, diagnostics: [...compilation.diagnostics, ...result.diagnostics] };
+    return withFrontEnd(compilation, result);
   } catch (thrown) {
     return undecided(compilation, options, internalError(thrown));
   }

@@ -31,6 +31,7 @@ export function undecided(compilation: Compiled, options: CheckOptions, reason?:
     width: compilation.width,
     leaks: [],
     diagnostics,
+    ...(compilation.scope && { scope: compilation.scope }),
     stats: { milliseconds: 0, rules: 0, bddVariables: 0, peakNodes: 0 },
   };
 }

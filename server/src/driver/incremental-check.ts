@@ -6,9 +6,8 @@ import type { Program } from '../ir/program';
 import { ProgramCache } from '../engines/cache';
 import { stoppedWhileReading } from '../verify/limit-warning';
 import type { CheckResult } from '../verify/result';
-import { check, type CheckHooks, limitsOf } from './check';
+import { check, type CheckHooks, limitsOf, withFrontEnd } from './check';
 import type { IncrementalCompiler } from './compile';
-import type { Compiled } from './compiled';
 import { INTERNAL_ERROR, internalError, undecided } from './failure';
 import type { CheckOptions } from './options';
 import { relocate, type Version } from './relocate';
@@ -27,7 +26,7 @@ export interface IncrementalResult {
 
 interface Decided extends Version {
   readonly options: CheckOptions;
-  /** Without the front end's diagnostics. */
+  /** Without the front end's diagnostics and scope. */
   readonly result: CheckResult;
 }
 
@@ -56,7 +55,7 @@ export class IncrementalChecker {
     const moved = last && isDeepStrictEqual(last.options, options) ? relocate(last.result, last, version) : undefined;
     if (moved) return { result: withFrontEnd(compilation, moved), rederived, reused: true };
 
-    const result = check({ ...compilation, diagnostics: [] }, options, { ...hooks, cache });
+    const result = check({ ...compilation, diagnostics: [], scope: undefined }, options, { ...hooks, cache });
     // A cache that was being filled when the checker failed is not to be trusted.
     if (result.diagnostics.some(({ code }) => code === INTERNAL_ERROR)) this.cache = new ProgramCache();
     else if (isFinal(result, poll)) this.last = { ...version, options, result };
@@ -67,10 +66,6 @@ export class IncrementalChecker {
     const rulesOf = this.cache.update(program, poll);
     return { program, rules: [...program.procedures.values()].map((procedure) => rulesOf(procedure)) };
   }
-}
-
-function withFrontEnd(compilation: Compiled, result: CheckResult): CheckResult {
-  return { ...result, diagnostics: [...compilation.diagnostics, ...result.diagnostics] };
 }
 
 /** A check that was stopped after its verdict may still lack leaks or warnings. */

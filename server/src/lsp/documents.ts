@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Connection, Emitter, TextDocuments } from 'vscode-languageserver';
 import { TextDocument, type TextDocumentContentChangeEvent } from 'vscode-languageserver-textdocument';
-import { type PolicyText, policyTexts } from '../frontend/c/policy/comments';
+import type { PolicyText } from '../frontend/c/policy/comments';
+import { policyAttempts } from '../frontend/c/policy/lookalikes';
 import { C_WIDTH } from '../driver/c-file';
 import { IncrementalCompiler } from '../driver/compile';
 import type { Compiled } from '../driver/compiled';
@@ -135,7 +136,7 @@ export class Documents {
         compilation: { source: new SourceText(''), diagnostics: [], width: C_WIDTH, property },
         c: {
           options: cOptionsFor(this.folders.paths, text.uri, settings),
-          policies: policyTexts(text.getText()),
+          policies: policyAttempts(text.getText()),
         },
       };
     }

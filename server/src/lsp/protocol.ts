@@ -39,7 +39,7 @@ export interface Status {
   /** Present if the editor has unsaved changes to headers: their paths. The result is of those headers as saved. */
   readonly unsavedHeaders?: readonly string[];
   /** Present for C: each function with a verdict. The fields above are those of the worst. */
-  readonly functions?: readonly (Pick<CheckResult, 'verdict' | 'property'> & { readonly name: string })[];
+  readonly functions?: readonly (Pick<CheckResult, 'verdict' | 'property' | 'scope'> & { readonly name: string })[];
 }
 
 /** Client to server, with `VerifyParams`: check now. The answer comes as diagnostics and status. */

@@ -14,6 +14,16 @@ export interface Stats {
   readonly peakNodes: number;
 }
 
+/** What a verdict on C covers. */
+export interface Scope {
+  /** The inputs that some observer must not learn. */
+  readonly secret: readonly string[];
+  /** The variables that some observer sees at the end, and what else the property shows. */
+  readonly observed: readonly string[];
+  /** What the verdict rests on, and was not checked. */
+  readonly trusted: readonly string[];
+}
+
 /** Plain data, in the shape of the command line's JSON. */
 export interface CheckResult {
   readonly verdict: Verdict;
@@ -27,5 +37,7 @@ export interface CheckResult {
   readonly undecided?: readonly Question[];
   /** For `unknown`, a warning says which limit was reached. */
   readonly diagnostics: readonly Diagnostic[];
+  /** Only for C. */
+  readonly scope?: Scope;
   readonly stats: Stats;
 }

@@ -90,6 +90,22 @@ describe('C files in the editor', () => {
     assert.match(await words(4, 16), /depends on no secret/);
   });
 
+  it('says what a verdict covers, on its policy and in the status', async () => {
+    const { functions } = await open(`#include <vendor.h>\n#if FAST\n#endif\n${TWO}`);
+    const trusted = ['<vendor.h> skipped', 'FAST undefined'];
+    assert.deepEqual(functions?.[0].scope, { secret: ['h'], observed: ['return'], trusted });
+    assert.deepEqual(shown()?.toSorted(), ['leak 9', 'unknown-macro 2']);
+    const { contents } = await ask<Hover>('hover', 3, 5);
+    assert.match(JSON.stringify(contents), /'safe' is secure.*secret: h; observed: return.*FAST undefined/);
+  });
+
+  it('underlines a comment that only looks like a policy', async () => {
+    const mistyped = '// twinrun high h; low return\nint f(int h) { return h; }\n';
+    assert.deepEqual([(await open(`\n${mistyped}`)).state, shown()], ['errors', ['policy-left-out 2']]);
+    const { state } = await edit(`${POLICY}int g(int h, int l) { return l; }\n${mistyped}`);
+    assert.deepEqual([state, shown()], ['secure', ['policy-left-out 3']]);
+  });
+
   it('completes inside a policy only', async () => {
     await open('// twinrun: property ; high ; \nint f(int a, char *b) { return a; } // note\n');
     const labels = async (line: number, character: number) =>

@@ -14,6 +14,7 @@ export interface Batch {
   readonly options: CheckOptions;
   readonly c: Omit<COptions, 'path'>;
   readonly format: (typeof FORMAT_NAMES)[number];
+  readonly isStrict?: boolean;
   readonly witnessFolder?: string;
 }
 

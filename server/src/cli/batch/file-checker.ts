@@ -5,6 +5,7 @@ import type { Compiled } from '../../driver/compiled';
 import { failedCompilation, messageOf, undecided } from '../../driver/failure';
 import { readIncluded } from '../../driver/files/include';
 import { isCFile } from '../../driver/files/read';
+import { strictly } from '../../driver/strict';
 import { pollFor } from '../../support/budget';
 import type { Diagnostic } from '../../support/diagnostic';
 import type { Syntax } from '../../frontend/syntax/syntax';
@@ -45,7 +46,7 @@ export class FileChecker {
   /** A SIF file gives one result, and a C file one for each function with a policy. They share the limits. */
   async check(position: number, send: (news: News) => void): Promise<void> {
     const { syntax, onlooker } = this;
-    const { targets, options, c } = this.batch;
+    const { targets, options, c, isStrict } = this.batch;
     const target = targets[position];
     const { file } = target;
     const cFile = isCFile(file) && (this.cFile ??= new CFile(await syntax.grammar('c'), readIncluded));
@@ -61,7 +62,8 @@ export class FileChecker {
       },
     });
     const decide = (compilation: Compiled, entry?: string): void => {
-      const { stats, ...result } = check(compilation, options, hooks);
+      const found = check(compilation, options, hooks);
+      const { stats, ...result } = isStrict ? strictly(found) : found;
       const now = performance.now();
       const milliseconds = Math.round((now - started) * 10) / 10;
       const checked: CheckedFile = {

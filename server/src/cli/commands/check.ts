@@ -16,6 +16,7 @@ interface Flags extends Overrides {
   readonly memory: number;
   readonly jobs?: number;
   readonly format: Batch['format'];
+  readonly strict?: boolean;
   readonly entry?: string;
   readonly policy?: string;
   readonly includeDirectory?: readonly string[];
@@ -37,7 +38,8 @@ export function register(cli: Command, bundleDirectory: string): void {
     .option('--memory <mb>', 'memory limit for each file', wholeNumber(1), DEFAULT_OPTIONS.memoryMb)
     .option('-j, --jobs <n>', 'how many files to check at once (default: one for each core)', wholeNumber(1))
     .addOption(new Option('--format <format>', 'form of the report').choices(FORMAT_NAMES).default('text'))
-    .option('--entry <function>', 'C: check only this function')
+    .option('--strict', 'make errors of the warnings that a verdict may be empty, or about other code')
+    .option('--entry <function>', 'C: check only this function, named before or after macros')
     .option('--policy <clauses>', "C: the policy of --entry, as in 'high key[16]; low return'")
     .option('-I, --include-directory <folder>', 'C: look for headers here too', collect)
     .option('-D, --define <name[=value]>', 'C: define a macro', collect)
@@ -64,7 +66,7 @@ function settingsOf(flags: Flags): Omit<Batch, 'targets'> {
   const { format, mode, width, property, timeout, memory, entry, policy, saveWitness } = flags;
   const options: CheckOptions = { mode, width, property, timeoutSeconds: timeout, memoryMb: memory };
   const c = { entry, policy, includeDirectories: flags.includeDirectory ?? [], defines: flags.define ?? [] };
-  return { options, c, format, witnessFolder: saveWitness };
+  return { options, c, format, isStrict: flags.strict, witnessFolder: saveWitness };
 }
 
 function threadCount({ jobs, memory, saveWitness }: Flags): number {

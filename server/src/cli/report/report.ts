@@ -1,7 +1,7 @@
 import type { Compiled } from '../../driver/compiled';
 import { internalError } from '../../driver/failure';
 import type { Poll } from '../../support/budget';
-import type { CheckResult, Verdict } from '../../verify/result';
+import type { CheckResult, Scope, Verdict } from '../../verify/result';
 import type { Leak } from '../../witness/leak';
 
 export interface CheckedFile {
@@ -18,8 +18,10 @@ export interface CheckedFile {
 
 /** What the end of a report needs to know of a result. */
 export interface Summary {
+  readonly file: string;
   readonly verdict: Verdict;
   readonly entry?: string;
+  readonly scope?: Scope;
   readonly codes: readonly string[];
 }
 
@@ -49,7 +51,10 @@ export function renderOrExplain(format: Format, checked: CheckedFile): Rendered 
 }
 
 function render(format: Format, checked: CheckedFile): Rendered {
-  const { entry, result } = checked;
+  const { file, entry, result } = checked;
   const codes = [...new Set(result.diagnostics.map(({ code }) => code))];
-  return { text: format.render(checked), summary: { verdict: result.verdict, entry, codes } };
+  return {
+    text: format.render(checked),
+    summary: { file, verdict: result.verdict, entry, scope: result.scope, codes },
+  };
 }

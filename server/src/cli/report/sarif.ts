@@ -16,7 +16,7 @@ const LEAK_RULE = 'leak';
 /** Of a longer run, a thread flow holds only the steps of the path. */
 const MAX_FLOW_STEPS = 100;
 
-/** SARIF 2.1.0. A secure file has no result; any other verdict has at least one. */
+/** SARIF 2.1.0. A secure file has no result; any other verdict has at least one. So the run lists each scope too. */
 export const SARIF_FORMAT: Format = {
   opening: '{"version":"2.1.0","runs":[{"columnKind":"utf16CodeUnits","results":[',
   separator: ',',
@@ -35,7 +35,11 @@ export const SARIF_FORMAT: Format = {
     ];
     const tool: Sarif.Tool = { driver: { name: 'twinrun', version, rules } };
     const executionSuccessful = summaries.every(({ verdict }) => verdict === 'secure' || verdict === 'insecure');
-    return `],"tool":${printableJson(tool)},"invocations":${printableJson([{ executionSuccessful }])}}]}\n`;
+    const scopes = summaries.flatMap(({ file, entry, verdict, scope }) =>
+      scope ? { file, entry, verdict, scope } : [],
+    );
+    const properties = scopes.length > 0 ? `,"properties":${printableJson({ scopes })}` : '';
+    return `],"tool":${printableJson(tool)},"invocations":${printableJson([{ executionSuccessful }])}${properties}}]}\n`;
   },
 };
 
@@ -69,12 +73,12 @@ function leakResult(checked: CheckedFile, leak: Leak, fingerprints: Fingerprints
     relatedLocations: path.map((step, id) => ({ id, ...locationOf(file, step.location, step.message) })),
     codeFlows: [{ threadFlows }],
     partialFingerprints: fingerprints.of([kind, observer, sink], location),
-    properties: { entry: checked.entry, kind, observer, sink, sources, bits, replayed },
+    properties: { entry: checked.entry, kind, observer, sink, sources, bits, replayed, scope: checked.result.scope },
   };
 }
 
 function diagnosticResult(
-  { file }: CheckedFile,
+  { file, entry, result: { scope } }: CheckedFile,
   { code, severity, message, location }: Diagnostic,
   fingerprints: Fingerprints,
 ): Sarif.Result {
@@ -84,6 +88,7 @@ function diagnosticResult(
     message: textOf(message),
     locations: [locationOf(file, location)],
     partialFingerprints: fingerprints.of([code], location),
+    ...(scope && { properties: { entry, scope } }),
   };
 }
 

@@ -1,7 +1,9 @@
 import type { COptions, Overrides } from '../../driver/options';
 import type { CheckResult, Verdict } from '../../verify/result';
+import { describeScope } from '../../verify/scope-text';
 import type { Leak } from '../../witness/leak';
 import { compileCommands, replayCommands } from '../../witness/replay-commands';
+import type { Diagnostic } from '../../support/diagnostic';
 import { counted, printable } from '../../support/text';
 import type { Style } from '../terminal/style';
 import { renderDiagnostics, renderPlace, type View } from './diagnostic';
@@ -16,6 +18,9 @@ const TOTALS: Readonly<Record<Verdict, string>> = {
 };
 
 export function textFormat(style: Style, { width, includeDirectories = [] }: Overrides & Partial<COptions>): Format {
+  // A warning about a whole C file is in the result of each of its functions, and is shown with the first.
+  const shown = new WeakSet<Diagnostic>();
+  const isNew = (diagnostic: Diagnostic): boolean => !shown.has(diagnostic) && Boolean(shown.add(diagnostic));
   return {
     opening: '',
     separator: '',
@@ -31,7 +36,10 @@ export function textFormat(style: Style, { width, includeDirectories = [] }: Ove
       };
       const lines = [
         ...result.leaks.toSorted(byPosition).flatMap(render),
-        ...renderDiagnostics(view, result.diagnostics),
+        ...renderDiagnostics(
+          view,
+          result.diagnostics.filter((each) => each.severity === 'error' || isNew(each)),
+        ),
         ...renderVerdict(view, result, entry),
       ];
       return lines.map((line) => `${line}\n`).join('');
@@ -55,7 +63,7 @@ function byPosition({ location: first }: Leak, { location: second }: Leak): numb
 
 function renderVerdict(
   { file, style }: View,
-  { verdict, leaks, property, width, mode }: CheckResult,
+  { verdict, leaks, property, width, mode, scope }: CheckResult,
   entry?: string,
 ): string[] {
   if (verdict === 'error' && entry === undefined) return [];
@@ -67,5 +75,8 @@ function renderVerdict(
   }[verdict];
   const subject = style.strong(`${renderPlace(file)}:${entry === undefined ? '' : ` ${printable(entry)}:`}`);
   if (verdict === 'error') return [`${subject} ${words}`];
-  return [`${subject} ${words} (property ${property}, ${entry === undefined ? `width ${width}, ` : ''}mode ${mode})`];
+  return [
+    `${subject} ${words} (property ${property}, ${entry === undefined ? `width ${width}, ` : ''}mode ${mode})`,
+    ...describeScope(scope).map((line) => `  ${printable(line)}`),
+  ];
 }

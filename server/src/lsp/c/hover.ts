@@ -1,6 +1,7 @@
 import type { CancellationToken, Hover } from 'vscode-languageserver';
 import type { Span } from '../../support/source';
 import type { CheckResult } from '../../verify/result';
+import { describeScope } from '../../verify/scope-text';
 import type { Context } from '../context';
 import type { Cursor } from '../cursor';
 import type { OpenDocument } from '../documents';
@@ -11,11 +12,15 @@ import { askAt } from './ask';
 
 const MAX_ENTRIES_SHOWN = 4;
 
-/** What a name may depend on. Its declaration is left to the C tooling, whose hover shows beside this one. */
+/** What a policy's verdict covers, or what a name may depend on. Its declaration is left to the C tooling. */
 export async function hoverInC(context: Context, cursor: Cursor, token: CancellationToken): Promise<Hover | null> {
   const { document } = cursor;
   const word = wordAt(document.text.getText(), cursor.offset);
   if (!document.c?.policies.length || word.start === word.end) return null;
+  const formats = context.client.capabilities.textDocument?.hover?.contentFormat;
+  const covered = scopeAt(context, document, word);
+  if (covered)
+    return { contents: render({ comment: [], paragraphs: covered }, formats), range: rangeOf(document, word) };
   const found = (await askAt(context, { document, offset: word.start }, 'dependence', token)) ?? [];
   if (found.length === 0) return null;
   const entries = context.checks.standingOf(document)?.entries ?? [];
@@ -26,12 +31,23 @@ export async function hoverInC(context: Context, cursor: Cursor, token: Cancella
       ...(hasSecret ? verdictOn(document, word, result) : []),
     ];
   });
-  const formats = context.client.capabilities.textDocument?.hover?.contentFormat;
   return { contents: render({ comment: [], paragraphs }, formats), range: rangeOf(document, word) };
 }
 
+/** For a word of a policy that has a verdict. */
+function scopeAt(context: Context, document: OpenDocument, word: Span): string[] | undefined {
+  if (!document.c?.policies.some(({ span }) => span.start <= word.start && word.end <= span.end)) return undefined;
+  const line = document.text.positionAt(word.start).line + 1;
+  const entries = context.checks.standingOf(document)?.entries ?? [];
+  const entry = entries.find(({ anchor }) => anchor.line <= line && line <= anchor.endLine);
+  if (entry?.name === undefined || entry.result.verdict === 'error') return undefined;
+  const { verdict, property, scope } = entry.result;
+  return [`twinrun: '${entry.name}' is ${verdict} (property ${property})`, ...describeScope(scope)];
+}
+
 function verdictOn(document: OpenDocument, word: Span, result?: CheckResult): string[] {
-  if (result?.verdict === 'secure') return [`The function meets its policy (property ${result.property}).`];
+  if (result?.verdict === 'secure')
+    return [`The function meets its policy (property ${result.property}).`, ...describeScope(result.scope)];
   if (result?.verdict !== 'insecure') return ['There is no verdict for this version.'];
   return result.leaks
     .filter((leak) => isOnPath(document, word, leak))

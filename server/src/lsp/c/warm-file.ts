@@ -1,4 +1,4 @@
-import { policyTexts } from '../../frontend/c/policy/comments';
+import { policyAttempts } from '../../frontend/c/policy/lookalikes';
 import { type CEntry, CFile } from '../../driver/c-file';
 import { limitsOf } from '../../driver/check';
 import { IncrementalChecker, type IncrementalHooks, type IncrementalResult } from '../../driver/incremental-check';
@@ -47,7 +47,7 @@ export class WarmCFile {
   check(text: string, c: COptions, options: CheckOptions, given: IncrementalHooks): CResult {
     const { poll, hooks } = limitsOf(options, given);
     const source = new SourceText(text);
-    const [{ span: firstPolicy }] = policyTexts(text);
+    const [{ span: firstPolicy }] = policyAttempts(text);
     const checked = this.entries(text, c, poll).map((entry) => ({
       name: entry.name,
       anchor: source.locate(entry.span && !entry.span.file ? entry.span : firstPolicy),
@@ -56,8 +56,10 @@ export class WarmCFile {
     const entries = checked.map(({ name, anchor, result }) => ({ name, anchor, result }));
     // To see whether its last reading still holds, the front end may have read headers that are no longer included.
     const paths = this.file.paths ?? [...this.seen.keys()];
+    const merged = merge(entries);
     return {
-      result: merge(entries),
+      // A warning about the whole file is in the result of each function.
+      result: { ...merged, diagnostics: [...new Set(merged.diagnostics)] },
       rederived: [...new Set(checked.flatMap(({ rederived }) => rederived))],
       reused: checked.every(({ reused }) => reused),
       entries,

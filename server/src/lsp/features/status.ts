@@ -21,8 +21,8 @@ export function register({ connection, checks }: Context): void {
       ...(Object.keys(picked).length > 0 && { picked }),
       ...(reused && { reused }),
       ...(document.c && {
-        functions: entries.flatMap(({ name, result: { verdict, property } }) =>
-          name === undefined ? [] : { name, verdict, property },
+        functions: entries.flatMap(({ name, result: { verdict, property, scope } }) =>
+          name === undefined ? [] : { name, verdict, property, scope },
         ),
       }),
     };

@@ -1,6 +1,8 @@
 import type { Poll } from '../../../support/budget';
 import type { Diagnostic } from '../../../support/diagnostic';
+import { memoize } from '../../../support/lookup';
 import type { SourceText, Span } from '../../../support/source';
+import { countWhile } from '../parse/tokens';
 import { isBuiltIn } from '../preprocess/files';
 import type { Preprocessed } from '../preprocess/preprocessed';
 import { policyTexts, type PolicyText } from './comments';
@@ -27,6 +29,9 @@ export function findPolicies(preprocessed: Preprocessed, functions: readonly Def
   const { source, comments } = preprocessed;
   const active = new Map(comments.map((comment) => [`${comment.span.start} ${comment.span.file}`, comment]));
   const groups = new Map<Definition | PolicyText, { entry?: string; offset: number; texts: PolicyText[] }>();
+  const byStart = [...functions].sort((first, second) => first.span.start - second.span.start);
+  const byFile = new Map<string | undefined, Definition[]>();
+  for (const definition of byStart) memoize(byFile, definition.span.file, () => []).push(definition);
 
   for (const [file, own] of [[undefined, source] as const, ...source.included]) {
     if (file !== undefined && isBuiltIn(file)) continue;
@@ -37,7 +42,7 @@ export function findPolicies(preprocessed: Preprocessed, functions: readonly Def
       const { offset = preprocessed.text.length } = comment;
       const isFollowed = offset < preprocessed.text.length && !trailsCode(text, own);
       const next = preprocessed.originOf(offset, offset + 1);
-      const owners = isFollowed ? functions.filter((definition) => heads(next, definition)) : [];
+      const owners = isFollowed ? headedBy(next, byFile.get(next.file) ?? []) : [];
       if (owners.length === 0) groups.set(text, { offset, texts: [text] });
       for (const owner of owners) {
         groups.set(owner, { entry: owner.name, offset, texts: [...(groups.get(owner)?.texts ?? []), text] });
@@ -60,9 +65,12 @@ export function givenPolicy(preprocessed: Preprocessed, definition: Definition, 
   return { entry: definition.name, span, ...parsePolicy([{ span, clauses }], site) };
 }
 
-/** Whether a token lies between a function's start and its name. */
-function heads(token: Span, { span, nameSpan }: Definition): boolean {
-  return token.file === span.file && token.start >= span.start && token.start < nameSpan.end;
+/** Of one file's functions in order, those between whose start and name a token lies. One macro may make several. */
+function headedBy(token: Span, functions: readonly Definition[]): Definition[] {
+  const end = countWhile(functions, ({ span }) => span.start <= token.start);
+  let start = end;
+  while (start > 0 && functions[start - 1].span.end > token.start) start--;
+  return functions.slice(start, end).filter(({ nameSpan }) => token.start < nameSpan.end);
 }
 
 /** A comment after code on its line speaks of that code, not of what follows. */

@@ -1,0 +1,70 @@
+// What the verdict on a C function covers: which inputs are secret, what is observed, and what is taken on trust.
+import type { EntryDescription } from '../frontend/c/entry-description';
+import type { CPolicy } from '../frontend/c/policy/policy';
+import type { Preprocessed } from '../frontend/c/preprocess/preprocessed';
+import { observersOf } from '../ir/policy';
+import type { Global, Program, Property } from '../ir/program';
+import type { Span } from '../support/source';
+import type { Scope } from '../verify/result';
+import { shortNames } from './short-names';
+
+/** Of a function that could not be compiled. */
+export const NO_SCOPE: Scope = { secret: [], observed: [], trusted: [] };
+
+const CHANNELS: Readonly<Record<Property, readonly string[]>> = {
+  ti: [],
+  ts: ['termination'],
+  ct: ['branches', 'addresses', 'lengths', 'divisions', 'faults'],
+};
+
+export interface ScopeSources {
+  readonly program: Program;
+  readonly entry?: EntryDescription;
+  readonly policy: CPolicy;
+  readonly preprocessed: Preprocessed;
+  readonly weakDefinitions: readonly string[];
+}
+
+export function scopeOf(sources: ScopeSources): Scope {
+  const { program, entry } = sources;
+  const { property, lattice } = program.policy;
+  const observers = observersOf(program);
+  const shown = program.globals.filter(({ isHidden, isInternal }) => !isHidden && !isInternal);
+  const allNames = shown.map(({ name }) => name);
+  const listed = (globals: readonly Global[]): string[] => {
+    const chosen = new Set(globals);
+    return lattice.levels.flatMap((level) => {
+      const names = shown.filter((global) => chosen.has(global) && global.level === level).map(({ name }) => name);
+      return shortNames(names, allNames).map((name) => (lattice.levels.length > 2 ? `${name} (${level})` : name));
+    });
+  };
+  // A parameter is passed by value, so nobody sees how it ends. Nor does `ct` look at what a run leaves behind.
+  const byValue = new Set(
+    entry?.objects.flatMap(({ role, fields }) => (role === 'parameter' ? fields.map(({ global }) => global) : [])),
+  );
+  const outputs =
+    property === 'ct' ? [] : observers.flatMap(({ sees }) => [...sees].filter(({ name }) => !byValue.has(name)));
+  return {
+    secret: listed(observers.flatMap(({ secrets }) => secrets)),
+    observed: [...listed(outputs), ...CHANNELS[property]],
+    trusted: trustedBy(sources),
+  };
+}
+
+function trustedBy({ policy, preprocessed, weakDefinitions }: ScopeSources): string[] {
+  const { source, skippedHeaders, undefinedMacros } = preprocessed;
+  // A clause over several lines has the comment's own signs in it.
+  const written = ({ start, end, file }: Span): string =>
+    (file === undefined ? source : (source.included.get(file) ?? source)).text
+      .slice(start, end)
+      .replace(/[\r\n]\s*(?:\/\/[/!]*|\*+(?=\s))/g, ' ')
+      .replace(/\s+/g, ' ');
+  return [
+    ...policy.fixed.map(({ span }) => written(span)),
+    ...policy.assumptions.map(({ span }) => `assume ${written(span)}`),
+    ...policy.releases.map(({ span, to }) => `declassify ${written(span)}${to === undefined ? '' : ` to ${to}`}`),
+    ...weakDefinitions.filter((name) => name !== policy.entry).map((name) => `weak ${name} is not replaced`),
+    ...skippedHeaders.map((header) => `<${header}> skipped`),
+    ...undefinedMacros.map((name) => `${name} undefined`),
+  ];
+}
