@@ -8,7 +8,7 @@ export interface AssemblyText {
   readonly labelled?: Token;
 }
 
-export function assemblyTexts(tokens: readonly Token[]): AssemblyText[] {
+export function assemblyTexts(tokens: readonly Token[], typeNames: ReadonlySet<string>): AssemblyText[] {
   const found: AssemblyText[] = [];
   tokens.forEach((keyword, index) => {
     if (keyword.text !== 'asm') return;
@@ -16,19 +16,24 @@ export function assemblyTexts(tokens: readonly Token[]): AssemblyText[] {
     if (tokens[open]?.text !== '(') return;
     let end = open + 1;
     while (tokens[end]?.kind === 'string') end++;
-    found.push({ keyword, text: stringValue(tokens.slice(open, end)), labelled: declaredBefore(tokens, index) });
+    found.push({
+      keyword,
+      text: stringValue(tokens.slice(open, end)),
+      labelled: declaredBefore(tokens, index, typeNames),
+    });
   });
   return found;
 }
 
 /** The name in the declarator that ends before an index. After `if (…)` and the like there is none. */
-function declaredBefore(tokens: readonly Token[], end: number): Token | undefined {
+function declaredBefore(tokens: readonly Token[], end: number, typeNames: ReadonlySet<string>): Token | undefined {
   let index = end - 1;
   while (tokens[index]?.text === ']' || tokens[index]?.text === ')') {
     const open = opening(tokens, index);
     const before: Token | undefined = tokens[open - 1];
     if (/^(if|for|while|switch)$/.test(before?.text ?? '')) return undefined;
-    const isSuffix = tokens[index].text === ']' || before?.text === ')' || isName(before);
+    const isSuffix =
+      tokens[index].text === ']' || before?.text === ')' || (isName(before) && !typeNames.has(before.text));
     if (!isSuffix || (tokens[open].text === '(' && tokens[open + 1].text === '*'))
       return tokens.slice(open, closing(tokens, open)).find(isName);
     index = open - 1;

@@ -13,7 +13,7 @@ import { indexAt, type Token } from './tokens';
 import { unclearPart } from './unclear';
 
 /** These make one symbol of another. */
-const EQUATES = /\.(?:set|equ|equiv|eqv|weakref|symver)\b|^[ \t]*[\w.$]+[ \t]*=|;[ \t]*[\w.$]+[ \t]*=/im;
+const EQUATES = /\.(?:set|equ|equiv|eqv|weakref|symver)\b|[\w$"/][ \t]*=/i;
 /** With these, assembly can define a symbol that it does not spell. */
 const HIDES_NAMES = /\.(?:include|macro|irpc?|altmacro)\b/i;
 /** The linker puts these at the edges of sections, and so on top of other variables. */
@@ -34,7 +34,7 @@ export class Linkage {
     private readonly file: Tokenised,
     private readonly declarations: Declarations,
   ) {
-    const assembly = assemblyTexts(file.tokens);
+    const assembly = assemblyTexts(file.tokens, declarations.typeNames);
     for (const { text } of assembly) this.link(text);
     for (const code of assembly) if (!code.labelled) this.readCode(code);
     const hiding = assembly.find(({ text }) => HIDES_NAMES.test(text));
@@ -71,7 +71,7 @@ export class Linkage {
   private readCode({ keyword, text }: AssemblyText): void {
     const { declarations } = this;
     const equates = EQUATES.test(text);
-    const defined = equates ? symbolsIn(text) : symbolsIn((text.match(/(?<![\w$])[\w$]+[ \t]*:/g) ?? []).join(' '));
+    const defined = equates ? symbolsIn(text) : symbolsIn((text.match(/(?<![\w$])[\w$]+"?[ \t]*:/g) ?? []).join(' '));
     for (const name of defined.flatMap((symbol) => this.namesOf(symbol))) {
       const kind = declarations.kindOf(name);
       if (kind === 'extern' || kind === 'no-body' || (equates && (kind === 'variable' || kind === 'function')))
@@ -109,7 +109,7 @@ export class Linkage {
   }
 
   private readAttribute({ name: kind, at, refusal, argument = '' }: Attribute): void {
-    if (!refusal && kind !== 'weak' && kind !== 'section') return;
+    if (!refusal && kind !== 'weak' && kind !== 'section' && kind !== 'aligned') return;
     const span = { start: at, end: at + 1 };
     if (refusal) this.link(argument);
     // Outside a function it bears on every name of its item, and one item may have thousands of both.
@@ -119,6 +119,8 @@ export class Linkage {
     this.read.add(key);
     for (const name of this.declaredAround(at, kind === 'section')) {
       if (kind === 'section') this.linked.add(name);
+      if (kind === 'aligned' && item?.kind === 'typedef' && this.declarations.itemsDeclaring(name).length > 1)
+        this.refuse(name, span, 'one of its typedefs gives it an alignment of its own');
       if (kind === 'weak') this.weaken(name, span);
       // A prototype is never parsed, nor is a function that no run reaches.
       if (refusal && !this.refusedNames.has(name)) this.refusedNames.set(name, new Refusal(span, refusal));

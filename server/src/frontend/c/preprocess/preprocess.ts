@@ -105,6 +105,7 @@ class Preprocessor {
     for (let token = expander.next(); token; token = expander.next()) {
       this.pragmas.before(token);
       if (token.text === '_Pragma') this.pragmaOperator(token, expander);
+      else if (token.text === '__pragma') this.microsoftPragma(token, expander);
       else output.add(token);
     }
   }
@@ -116,6 +117,19 @@ class Preprocessor {
     }
     const text = literal.text.slice(literal.text.indexOf('"') + 1, -1).replace(/\\(["\\])/g, '$1');
     this.attempt(() => this.directives.pragma(lex(text).tokens, cover(span, close.span)));
+  }
+
+  /** Its words stand in parentheses, with no string around them. */
+  private microsoftPragma({ span }: Token, expander: Expander): void {
+    const tokens: Token[] = [];
+    for (let depth = 0; tokens.length === 0 || depth > 0;) {
+      const token = expander.next();
+      if (!token || (depth === 0 && token.text !== '('))
+        throw new Problem('invalid-directive', span, '__pragma needs its words in parentheses');
+      depth += Number(token.text === '(') - Number(token.text === ')');
+      tokens.push(token);
+    }
+    this.attempt(() => this.directives.pragma(tokens.slice(1, -1), cover(span, tokens[tokens.length - 1].span)));
   }
 
   private expand(piece: string, span: Span, offset: number): Expansion {
