@@ -82,7 +82,8 @@ export async function loadTargets(): Promise<Record<string, Target>> {
     const results = file.entries(text, { ...options, ...given }).map((entry) => {
       const result = checked(entry.compile({}));
       if (result.verdict !== 'secure') return result;
-      const expanded = preprocess(text, { ...options, readFile }).text;
+      // The preprocessor's notes of pragmas are not the user's code.
+      const expanded = preprocess(text, { ...options, readFile }).text.replace(/_Pragma ?\([\w ]+\)/g, '');
       assert.ok(cParses(grammar.language, expanded, entry.name), 'secure, but it does not parse');
       assert.ok(policyParses(grammar.language, policy ?? ''), 'secure, but its policy does not parse');
       return result;

@@ -31,7 +31,7 @@ function declaredBefore(tokens: readonly Token[], end: number, typeNames: Readon
   while (tokens[index]?.text === ']' || tokens[index]?.text === ')') {
     const open = opening(tokens, index);
     const before: Token | undefined = tokens[open - 1];
-    if (/^(if|for|while|switch)$/.test(before?.text ?? '')) return undefined;
+    if (open < 0 || /^(if|for|while|switch)$/.test(before?.text ?? '')) return undefined;
     const isSuffix =
       tokens[index].text === ']' || before?.text === ')' || (isName(before) && !typeNames.has(before.text));
     if (!isSuffix || (tokens[open].text === '(' && tokens[open + 1].text === '*'))

@@ -117,6 +117,8 @@ class KeptTokens implements Tokenised {
   }
 
   pragma([kind, ...operands]: readonly Token[]): void {
+    // The preprocessor writes none like this, but an open quote may hold one.
+    if (!kind || (kind.text === 'weak' && operands.length === 0)) return;
     if (kind.text === 'weak') this.weakPragmas.push({ name: operands[0], target: operands[1] });
     else if (kind.text === 'pack') this.waiting.push({ name: 'pack', alignments: operands.map(({ text }) => +text) });
     else this.waiting.push({ name: kind.text, refusal: `'#pragma ${kind.text}' is not supported` });
