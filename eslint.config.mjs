@@ -17,7 +17,7 @@ const BUILDS_ON = {
   pushdown: ['ir', 'support'],
   'engines/bdd': [],
   'engines/dependence': ['pushdown', 'ir', 'support'],
-  'engines/testing': ['interpreter', 'witness', ...ENGINE_BASE],
+  'engines/testing': ['interpreter', ...ENGINE_BASE],
   'engines/symbolic': ['engines/bdd', ...ENGINE_BASE],
   'engines/circuit': ['engines/symbolic', 'engines/testing', 'engines/bdd', ...ENGINE_BASE],
   engines: ['engines/circuit', 'engines/symbolic', 'engines/dependence', 'engines/bdd', ...ENGINE_BASE],
@@ -61,11 +61,6 @@ export default defineConfig(
         { name: 'web-tree-sitter', message: 'Only frontend/syntax/ touches Tree-sitter.' },
       ],
     },
-  },
-  // Being rewritten: the lowering of C still calls itself in a circle.
-  {
-    files: ['server/src/frontend/c/{lower,types,entry,memory}/**'],
-    rules: { 'twinrun/no-cycle': 'off' },
   },
   {
     files: ['**/*.mjs'],

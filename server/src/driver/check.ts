@@ -1,7 +1,8 @@
 import { type Poll, pollFor } from '../support/budget';
 import type { ProgramCache } from '../engines/cache';
 import type { CheckResult } from '../verify/result';
-import { verify, type VerifyOptions } from '../verify/verify';
+import { verify } from '../verify/verify';
+import type { VerifyOptions } from '../verify/options';
 import type { Compiled } from './compiled';
 import { internalError, undecided } from './failure';
 import { MemoryWatch } from './memory-watch';

@@ -1,5 +1,6 @@
 // Reuses work between versions of a text: the rules of unchanged procedures, and the whole result if no statement
 // changed.
+import { encode } from '../ir/encoding/encode';
 import { isDeepStrictEqual } from 'node:util';
 import { LimitError, type Poll } from '../support/budget';
 import type { Program } from '../ir/program';
@@ -63,8 +64,9 @@ export class IncrementalChecker {
   }
 
   private versionOf(program: Program, poll: Poll): Version {
-    const rulesOf = this.cache.update(program, poll);
-    return { program, rules: [...program.procedures.values()].map((procedure) => rulesOf(procedure)) };
+    const finite = encode(program, poll);
+    const rulesOf = this.cache.update(finite, poll);
+    return { program, rules: [...finite.procedures.values()].map((procedure) => rulesOf(procedure)) };
   }
 }
 

@@ -42,12 +42,15 @@ export function relocate<Data>(data: Data, from: Version, to: Version): Data | u
 }
 
 /** All of a program but its procedures' bodies and its positions. */
-function declarationsOf({ width, globals, procedures, policy }: Program): unknown {
+function declarationsOf({ width, globals, procedures, policy, objects }: Program): unknown {
   const unplaced = (clause: PolicyClause): unknown => ({ ...clause, origin: 0, sites: [], span: undefined });
   return {
     width,
     globals: globals.map((global) => ({ ...global, span: undefined })),
     procedures: [...procedures.keys()],
+    objects: [...(objects?.values() ?? [])].map((object) => ({ ...object, span: undefined })),
+    // The rules are of the first encoding, which does not show all that a finer one would.
+    bodies: objects && [...procedures.values()].map(({ body }) => body),
     policy: { ...policy, assumptions: policy.assumptions.map(unplaced), releases: policy.releases.map(unplaced) },
   };
 }

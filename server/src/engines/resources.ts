@@ -22,6 +22,8 @@ export class Resources implements Hooks {
   private readonly spent = new Map<{ readonly site: Site }, { readonly routine: Routine; work: number }>();
   private account?: { work: number };
   private charged = 0;
+  /** A limit that no gamble takes back. */
+  private lastWork = Infinity;
 
   constructor(
     private readonly outerPoll: Poll,
@@ -42,7 +44,7 @@ export class Resources implements Hooks {
   readonly poll: Poll = () => {
     this.outerPoll();
     this.finishedWork += POLL_WORK;
-    if (this.work > this.workLimit) throw new LimitError('effort');
+    if (this.work > Math.min(this.workLimit, this.lastWork)) throw new LimitError('effort');
   };
 
   /** The previous manager must be out of use. */
@@ -72,11 +74,16 @@ export class Resources implements Hooks {
     } catch (error) {
       const limit = limitOf(error);
       if (limit === 'memory' || limit === 'heap' || limit === 'state') this.shortage = limit;
-      else if (limit !== 'effort' || this.work > outer) throw error;
+      else if (limit !== 'effort' || this.work > Math.min(outer, this.lastWork)) throw error;
       return undefined;
     } finally {
       this.workLimit = outer;
     }
+  }
+
+  /** Leaves at most this much more work. */
+  shortenTo(work: number): void {
+    this.lastWork = Math.min(this.lastWork, this.work + work);
   }
 
   /** For a side question, which must not hold up the verdict. */

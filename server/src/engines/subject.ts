@@ -1,3 +1,4 @@
+import { encode } from '../ir/encoding/encode';
 import { Circuit } from './circuit/circuit';
 import type { Poll } from '../support/budget';
 import { lookup, memoize } from '../support/lookup';
@@ -13,13 +14,15 @@ import type { Resources } from './resources';
 
 /** A program with its pushdown system, and the ways from one to the other. */
 export class Subject {
+  /** With its memory encoded. It has the same inputs and outputs, and the system is its. */
+  readonly finite: Program;
   readonly system: System;
   /** The globals and results that some rule writes. */
   readonly written: ReadonlySet<Cell>;
   readonly constants: Constants;
   private readonly clauseCells = new Map<PolicyClause, Cell>();
   /** Set once `circuit` has been asked for. */
-  unfolded?: Circuit;
+  knownCircuit?: Circuit;
   private readonly cells: ReadonlyMap<string, Cell>;
 
   constructor(
@@ -27,24 +30,25 @@ export class Subject {
     readonly cache?: ProgramCache,
     private readonly poll?: Poll,
   ) {
-    cache?.verdicts.prepare(program);
-    this.system = link(program, (cache ?? new ProgramCache()).update(program, poll), { poll });
+    const finite = (this.finite = encode(program, poll));
+    cache?.verdicts.prepare(finite);
+    this.system = link(finite, (cache ?? new ProgramCache()).update(finite, poll), { poll });
     this.cells = new Map(this.system.globals.map((cell) => [cell.name, cell]));
     this.written = new Set(this.system.routines.flatMap(cellsAssignedIn).filter(({ scope }) => scope !== 'local'));
     this.constants = new Map(
-      program.globals.flatMap((global) =>
+      finite.globals.flatMap((global) =>
         global.initial && !this.written.has(this.cellOf(global)) ? [[this.cellOf(global), global.initial]] : [],
       ),
     );
   }
 
   circuit({ poll, memoryMb }: Pick<Resources, 'poll' | 'memoryMb'>, unrolling = true): Circuit {
-    const { globals, policy } = this.program;
-    if (this.unfolded) return this.unfolded;
+    const { globals, policy } = this.finite;
+    if (this.knownCircuit) return this.knownCircuit;
     const initial = new Map(
       globals.flatMap((global) => (global.initial ? [[this.cellOf(global), global.initial]] : [])),
     );
-    return (this.unfolded = new Circuit(this.system, initial, {
+    return (this.knownCircuit = new Circuit(this.system, initial, {
       recordsObservations: policy.property === 'ct',
       unrolling,
       poll,

@@ -1,4 +1,5 @@
-import { sizeOf, type Call, type Expression, type Site, type Variable } from '../ir/expression';
+import { accessesOf, type MemoryStatement } from '../ir/memory';
+import { operandsOf, sizeOf, type Call, type Expression, type Site, type Variable } from '../ir/expression';
 import { lookup, memoize } from '../support/lookup';
 import type { Procedure, Program, Statement } from '../ir/program';
 import type { Code, Instruction, Place } from './instructions';
@@ -64,7 +65,7 @@ class Assembler {
         return this.emit({ op: 'require', site, statement });
       case 'observe':
         this.expression(statement.value);
-        return this.emit({ op: 'observe', site, statement });
+        return this.emit({ op: 'observe', site });
       case 'declare':
         for (const value of statement.values) this.expression(value);
         return this.emit({ op: 'store', site, place: this.placeOf(statement.target), count: statement.values.length });
@@ -94,8 +95,22 @@ class Assembler {
         return this.loopStatement(statement);
       case 'return':
         if (statement.value) this.expression(statement.value);
-        this.returns.push(this.jump('return', site));
+        return void this.returns.push(this.jump('return', site));
+      default:
+        return this.memoryStatement(statement);
     }
+  }
+
+  private memoryStatement(statement: MemoryStatement): void {
+    const { site } = statement;
+    const accesses = accessesOf(statement);
+    for (const { isSizeKnown } of accesses) if (isSizeKnown) this.expression(isSizeKnown);
+    if (statement.kind === 'copy' && statement.padding) this.expression(statement.padding.isCopied);
+    for (const { address } of accesses) this.expression(address);
+    if ('value' in statement) this.expression(statement.value);
+    if ('length' in statement) this.expression(statement.length);
+    this.emit({ op: 'memory', site, statement });
+    if ('target' in statement) this.emit({ op: 'store', site, place: this.placeOf(statement.target), count: 1 });
   }
 
   private loopStatement(loop: Extract<Statement, { kind: 'loop' }>): void {
@@ -149,6 +164,9 @@ class Assembler {
       }
       case 'call':
         return this.call(expression);
+      default:
+        for (const operand of operandsOf(expression)) this.expression(operand);
+        return this.emit({ op: 'pointer', site, expression });
     }
   }
 

@@ -12,6 +12,8 @@ export class Executable {
   readonly globals = new Map<string, Place>();
   /** The global at each address below the first frame. */
   readonly owners: Global[] = [];
+  /** The globals that are fields of objects, and so have no place of their own. */
+  readonly residents = new Map<string, Global>();
   private readonly codes = new Map<string, Code>();
   private readonly joins = new Map<Code, number[]>();
 
@@ -21,6 +23,10 @@ export class Executable {
 
   private constructor(readonly program: Program) {
     for (const variable of program.globals) {
+      if (variable.isResident) {
+        this.residents.set(variable.name, variable);
+        continue;
+      }
       this.globals.set(variable.name, { variable, storage: 'global', offset: this.owners.length });
       for (let element = 0; element < sizeOf(variable); element++) this.owners.push(variable);
     }

@@ -1,4 +1,5 @@
-import type { Binary, Convert, Expression, Site, Unary, Variable } from '../ir/expression';
+import type { Binary, Convert, Expression, PointerExpression, Site, Unary, Variable } from '../ir/expression';
+import type { MemoryStatement } from '../ir/memory';
 import type { Procedure, Statement } from '../ir/program';
 
 /** Where a variable lives: at `offset`, at that offset in the frame, or at the address stored there. */
@@ -21,12 +22,17 @@ export type Instruction = { readonly site: Site } & (
   /** `branch` takes a bool, and jumps when it is false. */
   | { readonly op: 'branch' | 'jump'; target: number }
   | { readonly op: 'require'; readonly statement: Extract<Statement, { kind: 'require' }> }
-  | { readonly op: 'observe'; readonly statement: Extract<Statement, { kind: 'observe' }> }
+  | { readonly op: 'pointer'; readonly expression: PointerExpression }
+  /**
+   * Its operands are, from the top: its length, its value and its addresses, the last first. Below them are the bools
+   * that it has: `isCopied`, and each `isSizeKnown`. A load and a comparison leave their result for a `store`.
+   */
+  | { readonly op: 'memory'; readonly statement: MemoryStatement }
   | { readonly op: 'call'; readonly callee: string }
   /** Jumps to the `exit`, with the result, if any, on the stack. */
   | { readonly op: 'return'; target: number }
   /** `loop` marks the head of a loop. */
-  | { readonly op: 'loop' | 'skip' | 'drop' | 'exit' }
+  | { readonly op: 'loop' | 'skip' | 'observe' | 'drop' | 'exit' }
 );
 
 export interface Code {

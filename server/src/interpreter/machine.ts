@@ -1,8 +1,16 @@
-import { sizeOf, type Site } from '../ir/expression';
+import type { AccessProblem } from '../ir/access';
+import { residencesIn } from '../ir/fields';
+import { accessSite, DANGLING_OBJECT, type MemoryObject, type MemoryStatement } from '../ir/memory';
+import { lookup } from '../support/lookup';
+import { Accesses, AccessError } from './accesses';
+import { Memory } from './memory';
+import { operandsFor, type MemoryOperands } from './operands';
+import { offsetIn, tagOf } from './pointer';
+import { sizeOf, type PointerExpression, type Site } from '../ir/expression';
 import { applyBinary, applyUnary, convertValue, isDivision } from '../ir/operators';
-import { MAIN, spanOf, type Program } from '../ir/program';
+import { MAIN, spanOf, type Obstacle, type Program } from '../ir/program';
 import type { Span } from '../support/source';
-import { initialState, type State } from '../ir/state';
+import type { State } from '../ir/state';
 import { Executable } from './executable';
 import type { Code, Instruction, Place } from './instructions';
 import type { LongLoops } from './long-loops';
@@ -10,7 +18,10 @@ import { RepetitionDetector } from './repetition';
 
 export const DEFAULT_MAX_STEPS = 10_000_000;
 const MAX_DEPTH = 1_000_000;
-const MAX_MEMORY = 1 << 23;
+const MAX_VARIABLES = 1 << 23;
+const MAX_STACK_BYTES = 1 << 25;
+/** A step that handles a range of bytes counts once more for each so many. */
+const BYTES_PER_STEP = 256;
 
 export interface Frame {
   readonly code: Code;
@@ -23,11 +34,11 @@ export interface Frame {
 
 export interface Interruption {
   /** `endless` is certain: the state has repeated. */
-  readonly kind: 'fault' | 'unsupported' | 'endless' | 'step-limit';
+  readonly kind: Obstacle | 'endless' | 'step-limit';
   readonly span: Span;
   readonly message: string;
-  /** As in the `require` that failed. */
-  readonly lacksSize?: true;
+  /** More of what is wrong, for an obstacle. */
+  readonly problem?: AccessProblem;
 }
 
 export type Stop = { readonly kind: 'finished' } | Interruption;
@@ -36,8 +47,12 @@ export type Stop = { readonly kind: 'finished' } | Interruption;
 export class Machine {
   readonly executable: Executable;
   /** The globals, then the frames. */
-  readonly memory: bigint[] = [];
+  readonly variables: bigint[] = [];
   readonly stack: bigint[] = [];
+  readonly memory: Memory;
+  readonly accesses: Accesses;
+  /** The first read outside its object. The run has gone on past it. */
+  outsideRead?: Interruption;
   frame: Frame;
   pc = 0;
   steps = 0;
@@ -53,7 +68,13 @@ export class Machine {
     private readonly maxSteps = DEFAULT_MAX_STEPS,
   ) {
     this.executable = Executable.of(program);
-    for (const values of initialState(program, inputs).values()) for (const value of values) this.memory.push(value);
+    for (const global of program.globals) {
+      const values = global.initial ?? inputs.get(global.name);
+      for (let element = 0; !global.isResident && element < sizeOf(global); element++)
+        this.variables.push(values?.[element] ?? 0n);
+    }
+    this.memory = new Memory(this.executable, inputs);
+    this.accesses = new Accesses(program, this.memory, (problem) => this.noteOutsideRead(problem));
     this.frame = this.newFrame(this.executable.code(MAIN));
   }
 
@@ -61,24 +82,37 @@ export class Machine {
     return this.frame.code.instructions[this.pc];
   }
 
-  /** The operand `depth` places below the top. */
+  /** The operand `depth` places below the top, in a form that can be compared with another run's. */
   peek(depth = 0): bigint {
-    return this.stack[this.stack.length - 1 - depth];
+    return this.memory.comparable(this.stack[this.stack.length - 1 - depth]);
+  }
+
+  /** In the same form as `peek`. */
+  valueAt(address: number): bigint {
+    return this.memory.comparable(this.variables[address]);
   }
 
   addressOf(place: Place): number {
     if (place.storage === 'global') return place.offset;
     const address = this.frame.base + place.offset;
-    return place.storage === 'local' ? address : Number(this.memory[address]);
+    return place.storage === 'local' ? address : Number(this.variables[address]);
   }
 
   valuesAt(place: Place): bigint[] {
     const address = this.addressOf(place);
-    return this.memory.slice(address, address + sizeOf(place.variable));
+    return this.variables
+      .slice(address, address + sizeOf(place.variable))
+      .map((value) => this.memory.comparable(value));
   }
 
   globals(): Map<string, bigint[]> {
-    return new Map([...this.executable.globals].map(([name, place]) => [name, this.valuesAt(place)]));
+    return new Map(this.executable.program.globals.map(({ name }) => [name, this.valuesOf(name)]));
+  }
+
+  valuesOf(global: string): bigint[] {
+    const { globals, program } = this.executable;
+    const place = globals.get(global);
+    return place ? this.valuesAt(place) : this.memory.valuesOf(lookup(residencesIn(program), global));
   }
 
   spanAt(site: Site): Span {
@@ -91,7 +125,7 @@ export class Machine {
   }
 
   execute(): void {
-    const { instruction, stack, memory } = this;
+    const { instruction, stack, variables } = this;
     switch (instruction.op) {
       case 'push':
         stack.push(instruction.value);
@@ -99,7 +133,7 @@ export class Machine {
       case 'load': {
         const address = this.addressOf(instruction.place);
         const end = address + sizeOf(instruction.place.variable);
-        for (let next = address; next < end; next++) stack.push(memory[next]);
+        for (let next = address; next < end; next++) stack.push(variables[next]);
         break;
       }
       case 'address':
@@ -107,7 +141,7 @@ export class Machine {
         break;
       case 'loadElement':
         if (!this.checkIndex(instruction.place)) return;
-        stack.push(memory[this.addressOf(instruction.place) + Number(this.pop())]);
+        stack.push(variables[this.addressOf(instruction.place) + Number(this.pop())]);
         break;
       case 'checkIndex':
         if (!this.checkIndex(instruction.place)) return;
@@ -115,14 +149,14 @@ export class Machine {
       case 'storeElement': {
         if (!this.countStep()) return;
         const value = this.pop();
-        memory[this.addressOf(instruction.place) + Number(this.pop())] = value;
+        variables[this.addressOf(instruction.place) + Number(this.pop())] = value;
         break;
       }
       case 'store': {
         if (!this.countStep()) return;
         const address = this.addressOf(instruction.place);
         const size = sizeOf(instruction.place.variable);
-        if (instruction.count < size) memory.fill(this.pop(), address, address + size);
+        if (instruction.count < size) variables.fill(this.pop(), address, address + size);
         else this.popInto(address, size);
         break;
       }
@@ -159,11 +193,16 @@ export class Machine {
       case 'exit':
         return this.exit();
       case 'require': {
-        const { reason, message, lacksSize } = instruction.statement;
-        if (this.peek() === 0n) return this.interrupt(reason, message, lacksSize);
+        if (this.peek() === 0n) return void (this.stop = this.interruptionFor(instruction.statement));
         stack.pop();
         break;
       }
+      case 'pointer':
+        stack.push(this.onPointers(instruction.expression));
+        break;
+      case 'memory':
+        if (!this.countStep() || !this.useMemory(instruction.statement)) return;
+        break;
       case 'observe':
       case 'drop':
         stack.pop();
@@ -174,11 +213,86 @@ export class Machine {
     this.pc++;
   }
 
+  private onPointers(expression: PointerExpression): bigint {
+    const { memory } = this;
+    switch (expression.kind) {
+      case 'address':
+        return memory.addressOf(this.objectWith(expression.object), this.frame.depth);
+      case 'advance': {
+        const bytes = this.pop();
+        const pointer = this.pop();
+        const offset = BigInt.asUintN(64, pointer);
+        return pointer - offset + BigInt.asUintN(64, offset + bytes);
+      }
+      case 'offset':
+        return offsetIn(this.pop());
+      case 'extent':
+        return BigInt(memory.blockOf(tagOf(this.pop()))?.bytes.length ?? 0);
+      case 'sameObject': {
+        const key = memory.keyOf(tagOf(this.pop()));
+        return key === memory.keyOf(tagOf(this.pop())) && key !== DANGLING_OBJECT ? 1n : 0n;
+      }
+    }
+  }
+
+  /** Returns whether the run goes on. */
+  private useMemory(statement: MemoryStatement): boolean {
+    const operands = operandsFor(statement, this.stack);
+    try {
+      const result = this.access(statement, operands);
+      this.stack.length -= operands.count;
+      if (result !== undefined) this.stack.push(result);
+      this.steps += Math.floor(operands.length / BYTES_PER_STEP);
+    } catch (thrown) {
+      if (!(thrown instanceof AccessError)) throw thrown;
+      this.stop = this.interruptionFor(thrown.problem, accessSite(statement));
+    }
+    return this.stop === undefined;
+  }
+
+  private access(
+    statement: MemoryStatement,
+    { addresses, value, length, copiesPadding }: MemoryOperands,
+  ): bigint | undefined {
+    const { accesses, memory, frame } = this;
+    const [first, second] = addresses;
+    switch (statement.kind) {
+      case 'allocate':
+      case 'free':
+        return void memory[statement.kind](this.objectWith(statement.object), frame.depth);
+      case 'load':
+        return accesses.load(first, statement.target.type, statement.allowsUnknown);
+      case 'store':
+        return void accesses.store(first, statement.value.type, value);
+      case 'fill':
+        return void accesses.fill(first, value, length);
+      case 'copy':
+        return void accesses.copy(first, second, length, copiesPadding ? undefined : statement.padding?.ranges);
+      case 'compare':
+        return BigInt(accesses.compare(first, second, length).difference);
+    }
+  }
+
+  private interruptionFor(problem: AccessProblem, site = this.instruction.site): Interruption {
+    return { kind: problem.reason, span: this.spanAt(site), message: problem.message, problem };
+  }
+
+  /** Keeps the first, with the furthest reach into its object. */
+  private noteOutsideRead(problem: AccessProblem): void {
+    const first = (this.outsideRead ??= this.interruptionFor(problem));
+    const [known, { reach }] = [first.problem?.reach, problem];
+    if (known && reach?.object === known.object && reach.bytes > known.bytes) this.outsideRead = { ...first, problem };
+  }
+
+  private objectWith(number: number): MemoryObject {
+    return lookup(this.executable.program.objects ?? new Map<number, MemoryObject>(), number);
+  }
+
   /** Returns whether the run goes on. */
   private skipIfLong(longLoops: LongLoops): boolean {
     const skip = longLoops.atHead(this, this.hasJumpedBack);
     this.hasJumpedBack = false;
-    for (const { address, value } of skip?.written ?? []) this.memory[address] = value;
+    for (const { address, value } of skip?.written ?? []) this.variables[address] = value;
     if (skip?.isEndless)
       this.interrupt('endless', 'this loop never ends: its state repeats, after too many steps to replay');
     return this.stop === undefined;
@@ -187,7 +301,11 @@ export class Machine {
   private call(code: Code): void {
     if (!this.countStep()) return;
     const caller = this.frame;
-    if (caller.depth >= MAX_DEPTH || this.memory.length + code.frameSize > MAX_MEMORY) {
+    if (
+      caller.depth >= MAX_DEPTH ||
+      this.variables.length + code.frameSize > MAX_VARIABLES ||
+      this.memory.stackBytes > MAX_STACK_BYTES
+    ) {
       return this.interrupt('step-limit', `stopped at the limit on stack size, ${caller.depth} calls deep`);
     }
     const { site } = this.instruction;
@@ -201,19 +319,20 @@ export class Machine {
   }
 
   private exit(): void {
-    const { caller, base, returnPc } = this.frame;
+    const { caller, base, returnPc, depth } = this.frame;
+    this.memory.leave(depth);
     if (!caller) {
       this.stop = { kind: 'finished' };
       return;
     }
-    while (this.memory.length > base) this.memory.pop();
+    while (this.variables.length > base) this.variables.pop();
     this.frame = caller;
     this.pc = returnPc;
   }
 
   private newFrame(code: Code, caller?: Frame): Frame {
-    const base = this.memory.length;
-    for (let offset = 0; offset < code.frameSize; offset++) this.memory.push(0n);
+    const base = this.variables.length;
+    for (let offset = 0; offset < code.frameSize; offset++) this.variables.push(0n);
     return { code, base, depth: caller ? caller.depth + 1 : 0, caller, returnPc: this.pc + 1 };
   }
 
@@ -230,12 +349,12 @@ export class Machine {
     return this.stop === undefined;
   }
 
-  private interrupt(kind: Interruption['kind'], message: string, lacksSize = false): void {
-    this.stop = { kind, span: this.spanAt(this.instruction.site), message, ...(lacksSize && { lacksSize }) };
+  private interrupt(kind: Interruption['kind'], message: string): void {
+    this.stop = { kind, span: this.spanAt(this.instruction.site), message };
   }
 
   private popInto(address: number, count: number): void {
-    for (let offset = count - 1; offset >= 0; offset--) this.memory[address + offset] = this.pop();
+    for (let offset = count - 1; offset >= 0; offset--) this.variables[address + offset] = this.pop();
   }
 
   private pop(): bigint {

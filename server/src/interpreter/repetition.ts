@@ -1,5 +1,7 @@
+// Proves that a run never ends, by seeing its state come round again (Brent's cycle detection).
 import { sameValues } from '../ir/state';
 import type { Frame, Machine } from './machine';
+import { MemorySnapshot } from './snapshot';
 
 interface Position {
   readonly frame: Frame;
@@ -7,8 +9,9 @@ interface Position {
 }
 
 interface Snapshot extends Position {
-  readonly memory: readonly bigint[];
+  readonly variables: readonly bigint[];
   readonly stack: readonly bigint[];
+  readonly memory: MemorySnapshot;
 }
 
 /** Shallower calls are never compared, so that ordinary calls cost nothing. */
@@ -18,7 +21,6 @@ function isPowerOfTwo(count: number): boolean {
   return (count & (count - 1)) === 0;
 }
 
-/** Proves that a run never ends, by seeing its state come round again (Brent's method). */
 export class RepetitionDetector {
   private visits = 0;
   private snapshot?: Snapshot;
@@ -27,19 +29,20 @@ export class RepetitionDetector {
   private repeats = false;
   private lastDifference = 0;
   /** What the calls at depths that are powers of two started from. */
-  private readonly entries = new Map<number, { frame: Frame; inputs: bigint[] }>();
+  private readonly entries = new Map<number, { frame: Frame; inputs: bigint[]; memory: MemorySnapshot }>();
 
   constructor(private readonly machine: Machine) {}
 
   /** At a loop head: whether the run is known never to leave this loop. */
   loopRepeats(): boolean {
-    const { frame, pc, memory, stack } = this.machine;
+    const { frame, pc, variables, stack, memory } = this.machine;
     const outermost = this.outermost;
     if (!outermost || (frame.depth - outermost.frame.depth || pc - outermost.pc) < 0) this.outermost = { frame, pc };
     this.repeats ||= this.snapshot !== undefined && this.matches(this.snapshot);
     if (this.repeats) return this.outermost?.pc === pc && this.outermost.frame.depth === frame.depth;
     if (isPowerOfTwo(++this.visits)) {
-      this.snapshot = { frame, pc, memory: memory.slice(), stack: stack.slice() };
+      const [kept, pending] = [variables, stack].map((values) => this.comparable(values));
+      this.snapshot = { frame, pc, variables: kept, stack: pending, memory: new MemorySnapshot(memory) };
       this.outermost = { frame, pc };
     }
     return false;
@@ -47,20 +50,21 @@ export class RepetitionDetector {
 
   /** Just inside a call: whether a call that is still open started from the same state. */
   callRepeats(): boolean {
-    const { frame } = this.machine;
+    const { frame, memory } = this.machine;
     if (frame.depth < FIRST_CHECKED_DEPTH) return false;
     if (isPowerOfTwo(frame.depth)) {
-      this.entries.set(frame.depth, { frame, inputs: this.callInputs() });
+      this.entries.set(frame.depth, { frame, inputs: this.callInputs(), memory: new MemorySnapshot(memory) });
       return false;
     }
     const open = this.entries.get(1 << (31 - Math.clz32(frame.depth)));
-    return open?.frame.code === frame.code && sameValues(open.inputs, this.callInputs());
+    // The blocks of the calls between the two are out of reach, or a pointer to one would differ.
+    return open?.frame.code === frame.code && sameValues(open.inputs, this.callInputs()) && open.memory.isKept();
   }
 
   private callInputs(): bigint[] {
-    const { frame, memory, executable } = this.machine;
+    const { frame, variables, executable } = this.machine;
     const globalSize = executable.owners.length;
-    const inputs = memory.slice(0, globalSize);
+    const inputs = variables.slice(0, globalSize);
     for (const place of frame.code.places.slice(0, frame.code.procedure.parameters.length)) {
       // References to locals never alias, so only their values matter.
       inputs.push(BigInt(Math.min(this.machine.addressOf(place), globalSize)));
@@ -70,17 +74,28 @@ export class RepetitionDetector {
   }
 
   private matches(snapshot: Snapshot): boolean {
-    const { frame, pc, memory, stack } = this.machine;
-    if (pc !== snapshot.pc || frame.depth !== snapshot.frame.depth || memory.length !== snapshot.memory.length) {
+    const { machine } = this;
+    const { frame, pc, variables, stack, memory } = machine;
+    if (pc !== snapshot.pc || frame.depth !== snapshot.frame.depth || variables.length !== snapshot.variables.length)
       return false;
-    }
-    if (memory[this.lastDifference] !== snapshot.memory[this.lastDifference]) return false;
-    const difference = memory.findLastIndex((value, address) => value !== snapshot.memory[address]);
+    const differs = (value: bigint, address: number): boolean => value !== machine.valueAt(address);
+    if (variables.length > this.lastDifference && differs(snapshot.variables[this.lastDifference], this.lastDifference))
+      return false;
+    const difference = snapshot.variables.findLastIndex(differs);
     if (difference >= 0) {
       this.lastDifference = difference;
       return false;
     }
-    return sameValues(stack, snapshot.stack) && sameCalls(frame, snapshot.frame);
+    return (
+      sameValues(this.comparable(stack), snapshot.stack) &&
+      sameCalls(frame, snapshot.frame) &&
+      memory.stack.length === snapshot.memory.automaticBlocks &&
+      snapshot.memory.isKept()
+    );
+  }
+
+  private comparable(values: readonly bigint[]): bigint[] {
+    return values.map((value) => this.machine.memory.comparable(value));
   }
 }
 

@@ -1,43 +1,55 @@
-import type { Poll } from '../support/budget';
-import { describeEffect } from './effect';
-import { Machine, type Stop } from './machine';
+import { offsetsOf, residencesIn } from '../ir/fields';
+import type { Coverage } from '../ir/indeterminate';
+import { observedAtEnd } from '../ir/policy';
 import type { Program } from '../ir/program';
-import type { Span } from '../support/source';
 import type { State } from '../ir/state';
-
-export interface Step {
-  readonly span: Span;
-  readonly depth: number;
-  readonly procedure: string;
-  readonly effect: string;
-}
+import { bytesOf } from '../ir/types';
+import { paced, type Poll } from '../support/budget';
+import { lookup } from '../support/lookup';
+import { Machine, type Interruption, type Stop } from './machine';
 
 export interface RunOptions {
   readonly maxSteps?: number;
-  readonly onStep?: (step: Step) => void;
+  /** Asked before each instruction. What it gives is called if the instruction turns out to be a step. */
+  readonly watch?: (machine: Machine) => (() => void) | undefined;
   readonly poll?: Poll;
 }
 
-export type Outcome = Stop & { readonly globals: Map<string, bigint[]>; readonly steps: number };
+export type Outcome = Stop & {
+  readonly globals: Map<string, bigint[]>;
+  readonly steps: number;
+  /** The first read outside its object. */
+  readonly outsideRead?: Interruption;
+  /** What would give inputs to all the indeterminate bytes that the run has used, or left for an observer. */
+  readonly needs: Coverage;
+};
 
 const INSTRUCTIONS_PER_POLL = 4096;
 
 /** Executes the program once. Inputs that are not given are 0. */
-export function run(program: Program, inputs: State, { maxSteps, onStep, poll }: RunOptions = {}): Outcome {
+export function run(program: Program, inputs: State, { maxSteps, watch, poll }: RunOptions = {}): Outcome {
   const machine = new Machine(program, inputs, maxSteps);
-  for (let count = 1; !machine.stop; count++) {
-    if (count % INSTRUCTIONS_PER_POLL === 0) poll?.();
-    const step = onStep && nextStep(machine);
+  const pace = paced(poll, INSTRUCTIONS_PER_POLL);
+  while (!machine.stop) {
+    pace();
+    const onStep = watch?.(machine);
     const before = machine.steps;
     machine.execute();
-    if (step && machine.steps > before) onStep(step);
+    if (machine.steps > before) onStep?.();
   }
-  return { ...machine.stop, globals: machine.globals(), steps: machine.steps };
+  const { stop, steps, outsideRead } = machine;
+  return { ...stop, globals: machine.globals(), steps, ...(outsideRead && { outsideRead }), needs: needsOf(machine) };
 }
 
-function nextStep(machine: Machine): Step | undefined {
-  const effect = describeEffect(machine);
-  if (effect === undefined) return undefined;
-  const { depth, code } = machine.frame;
-  return { span: machine.spanAt(machine.instruction.site), depth, procedure: code.procedure.name, effect };
+function needsOf({ executable: { program }, memory, stop, outsideRead }: Machine): Coverage {
+  const residences = residencesIn(program);
+  for (const { name } of stop?.kind === 'finished' && residences.size > 0 ? observedAtEnd(program) : []) {
+    const { object, field } = residences.get(name) ?? {};
+    if (!object || !field) continue;
+    const [block, offsetAt] = [memory.staticBlock(object), offsetsOf(object, field)];
+    for (let element = 0; block.unset && element < (field.length ?? 1); element++)
+      memory.noteUse(block, offsetAt(element), offsetAt(element) + bytesOf(field.type));
+  }
+  const allocations = new Map([...memory.usedUnset].map((object) => [object, lookup(memory.allocations, object)]));
+  return { allocations, outside: outsideRead !== undefined };
 }

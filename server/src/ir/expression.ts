@@ -13,8 +13,8 @@ export interface Variable {
   readonly slot?: number;
   /** Set for a front end's own bookkeeping, which witnesses leave out. */
   readonly isInternal?: boolean;
-  /** A pointer is two variables. This is set on the one that holds the number of its object, and is stored second. */
-  readonly pointer?: { readonly name: string; readonly offset: Variable };
+  /** Set for an array whose every index has been observed, and shown to be in range, before it is used. */
+  readonly isPrechecked?: boolean;
 }
 
 export type UnaryOperator = '-' | '~' | '!';
@@ -79,6 +79,35 @@ export interface Logical extends Typed {
   readonly right: Expression;
 }
 
+/** A pointer to the start of an object: for an automatic one, of its instance in the current call. */
+export interface AddressOf extends Typed {
+  readonly kind: 'address';
+  readonly object: number;
+}
+
+/** Adds `bytes`, an `OFFSET`, to a pointer's offset. The sum wraps, and the object stays. */
+export interface Advance extends Typed {
+  readonly kind: 'advance';
+  readonly pointer: Expression;
+  readonly bytes: Expression;
+}
+
+/** A pointer's `offset`, or the size of its object, as an `OFFSET`. A null or dangling pointer has the `extent` 0. */
+export interface Measure extends Typed {
+  readonly kind: 'offset' | 'extent';
+  readonly pointer: Expression;
+}
+
+/** Whether two pointers are both null, or are in one object that is alive. */
+export interface SameObject extends Typed {
+  readonly kind: 'sameObject';
+  readonly left: Expression;
+  readonly right: Expression;
+}
+
+/** No other operator takes a pointer. The only constant one is 0, the null pointer. */
+export type PointerExpression = AddressOf | Advance | Measure | SameObject;
+
 export type Argument =
   | { readonly kind: 'value'; readonly value: Expression }
   /** A whole array for an `in` parameter. */
@@ -104,7 +133,8 @@ export type Expression =
   | Convert<Expression>
   | Conditional<Expression>
   | Logical
-  | CallExpression;
+  | CallExpression
+  | PointerExpression;
 
 /** The number of values that a variable holds. */
 export function sizeOf(variable: Variable): number {
@@ -113,4 +143,36 @@ export function sizeOf(variable: Variable): number {
 
 export function isComparison(operator: BinaryOperator): operator is Comparison {
   return ['==', '!=', '<', '<=', '>', '>='].includes(operator);
+}
+
+/** In the order of evaluation. */
+export function operandsOf(expression: Expression): Expression[] {
+  switch (expression.kind) {
+    case 'constant':
+    case 'read':
+    case 'address':
+      return [];
+    case 'element':
+      return [expression.index];
+    case 'unary':
+    case 'convert':
+      return [expression.operand];
+    case 'binary':
+    case 'logical':
+    case 'sameObject':
+      return [expression.left, expression.right];
+    case 'conditional':
+      return [expression.condition, expression.whenTrue, expression.whenFalse];
+    case 'call':
+      return expression.arguments.flatMap((argument) => (argument.kind === 'value' ? [argument.value] : []));
+    case 'advance':
+      return [expression.pointer, expression.bytes];
+    case 'offset':
+    case 'extent':
+      return [expression.pointer];
+  }
+}
+
+export function isPointerExpression(expression: Expression): expression is PointerExpression {
+  return ['address', 'advance', 'offset', 'extent', 'sameObject'].includes(expression.kind);
 }

@@ -26,13 +26,19 @@ function findObservers(program: Program): Observer[] {
   const inputs = inputsOf(program);
   return lattice.levels.slice(0, -1).map((level) => {
     const below = lookup(lattice.atOrBelow, level);
+    const isSeen = (global: Global): boolean => below.has(global.level) || global.leftOpen === 'choice';
     return {
       level,
-      sees: new Set(program.globals.filter((global) => below.has(global.level))),
-      secrets: inputs.filter((global) => !below.has(global.level)),
+      sees: new Set(program.globals.filter(isSeen)),
+      secrets: inputs.filter((global) => !isSeen(global)),
       releases: releases.filter(({ to }) => to === undefined || below.has(to)),
     };
   });
+}
+
+/** The globals whose final values some observer sees. */
+export function observedAtEnd({ globals, policy }: Program): Global[] {
+  return policy.property === 'ct' ? [] : globals.filter(({ level }) => level !== policy.lattice.levels.at(-1));
 }
 
 export function inputsOf(program: Program): Global[] {
@@ -77,7 +83,7 @@ function evaluate(expression: Expression, state: State): bigint {
       const left = valueOf(expression.left);
       return (left !== 0n) === (expression.operator === '&&') ? valueOf(expression.right) : left;
     }
-    case 'call':
-      throw new Error('a policy clause holds a call');
+    default:
+      throw new Error(`a policy clause holds an expression of the kind '${expression.kind}'`);
   }
 }

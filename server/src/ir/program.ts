@@ -1,6 +1,23 @@
 import type { Call, Expression, Site, Variable } from './expression';
 import type { SourceText, Span } from '../support/source';
+import type { MemoryObject, MemoryStatement } from './memory';
 import type { ScalarType } from './types';
+
+/** Why a run may stop, or be in doubt, short of its end. */
+export type Obstacle =
+  /** A real run stops too. */
+  | 'fault'
+  /** Undefined behaviour that a real machine runs past. */
+  | 'undefined'
+  /** Something that cannot be modelled. */
+  | 'unsupported'
+  /** Only in an encoded program: the run needs more memory than the encoding has variables for. */
+  | 'bound';
+
+/** Whether `ts` and `ct` see the stop. The others say nothing of what a real run would do. */
+export function isVisible(obstacle: Obstacle): boolean {
+  return obstacle === 'fault' || obstacle === 'undefined';
+}
 
 /** A condition is always a bool. The `site` of an `if` or a loop is its head, without the body. */
 export type Statement =
@@ -44,25 +61,19 @@ export type Statement =
    */
   | { readonly kind: 'goto' | 'label'; readonly label: number; readonly site: Site }
   | {
-      /** The run stops unless the condition holds. Under `ct` the observer sees whether a run faults. */
+      /** The run stops unless the condition holds. */
       readonly kind: 'require';
       readonly condition: Expression;
-      /** It is an error if an admitted run can stop for being `unsupported`. */
-      readonly reason: 'fault' | 'unsupported';
-      /** Only a size that the policy left out is in the way. That rules out "secure", but a leak is still reported. */
-      readonly lacksSize?: boolean;
+      readonly reason: Obstacle;
       readonly message: string;
+      /** Set for a mistake in the text, which a compiler would refuse too. */
+      readonly isMistake?: boolean;
       readonly site: Site;
     }
-  /** Shows a value to a constant-time observer. `what` names it, as in "the address of a memory access". */
-  | {
-      readonly kind: 'observe';
-      readonly value: Expression;
-      readonly what: string;
-      readonly measure: 'object' | 'offset' | 'length';
-      readonly site: Site;
-    }
-  | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site };
+  /** Shows a value to a constant-time observer. */
+  | { readonly kind: 'observe'; readonly value: Expression; readonly site: Site }
+  | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site }
+  | MemoryStatement;
 
 export interface Parameter {
   readonly variable: Variable;
@@ -94,6 +105,17 @@ export interface Global extends Variable {
   readonly initial?: readonly bigint[];
   /** Set for one that is neither input nor output, such as a table. A witness names it only on its path. */
   readonly isHidden?: boolean;
+  /**
+   * Set for an input that stands for what the language leaves open. Every observer knows a `choice`, so both runs
+   * make the same one, and none knows what is `indeterminate`.
+   */
+  readonly leftOpen?: 'choice' | 'indeterminate';
+  /** For indeterminate bytes: how a message speaks of them, and what would clear them. */
+  readonly words?: { readonly subject: string; readonly advice: string };
+  /** Set for an input that has its level only because the policy does not name it. */
+  readonly isUnnamed?: boolean;
+  /** Set for one that is a field of an object, and is reached only through memory. */
+  readonly isResident?: boolean;
   /** The name in its declaration. */
   readonly span: Span;
 }
@@ -125,6 +147,8 @@ export interface Policy {
   /** Each is a bool. */
   readonly assumptions: readonly PolicyClause[];
   readonly releases: readonly Release[];
+  /** Makes a fault of every access that would be undefined behaviour. */
+  readonly ignoresUndefined?: boolean;
 }
 
 export const MAIN = 'main';
@@ -137,10 +161,10 @@ export interface Program {
   /** Holds `MAIN`. */
   readonly procedures: ReadonlyMap<string, Procedure>;
   readonly policy: Policy;
-  /** Set where a fault is undefined behaviour, and so earns a warning under every property. */
+  /** Set where a fault earns a warning under every property. */
   readonly warnsOfFaults?: boolean;
-  /** What pointers can point into, by number, for witnesses. An array has `elementSize`, in bytes. */
-  readonly objects?: ReadonlyMap<bigint, { readonly name: string; readonly elementSize?: bigint }>;
+  /** By number. Present for a program that may use memory, which must be encoded before it is linked. */
+  readonly objects?: ReadonlyMap<number, MemoryObject>;
 }
 
 export function spanOf(owner: Sited, site: Site): Span {

@@ -23,7 +23,11 @@ export function formatVariable(variable: Variable, values: readonly bigint[], ma
   return formatElements(variable, (element) => formatValue(values[element], variable.type), maxElements);
 }
 
-export function formatElements({ length }: Variable, format: (element: number) => string, maxElements = 8): string {
+export function formatElements(
+  { length }: Pick<Variable, 'length'>,
+  format: (element: number) => string,
+  maxElements = 8,
+): string {
   if (length === undefined) return format(0);
   const shown = Array.from({ length: Math.min(length, maxElements) }, (_, element) => format(element));
   return `[${shown.join(', ')}${length > shown.length ? ', …' : ''}]`;

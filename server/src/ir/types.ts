@@ -7,6 +7,28 @@ export interface ScalarType {
 
 export const BOOL: ScalarType = { name: 'bool', bits: 1, signed: false };
 
+export const U8 = unsignedType(8);
+export const U64 = unsignedType(64);
+
+/** A place in an object, in bytes. */
+export const OFFSET: ScalarType = { name: 'i64', bits: 64, signed: true };
+
+/** An object and an `OFFSET`. Its bits are those that it takes up in memory. */
+export const POINTER: ScalarType = { name: 'pointer', bits: 64, signed: false };
+
+export function unsignedType(bits: number): ScalarType {
+  return { name: `u${bits}`, bits, signed: false };
+}
+
+export function isPointer(type: ScalarType): boolean {
+  return type.name === POINTER.name;
+}
+
+/** How much memory a value takes. */
+export function bytesOf(type: ScalarType): number {
+  return Math.ceil(type.bits / 8);
+}
+
 export function isBool(type: ScalarType): boolean {
   return type.name === BOOL.name;
 }
@@ -22,4 +44,15 @@ export function fits(value: bigint, type: ScalarType): boolean {
 
 export function formatValue(value: bigint, type: ScalarType): string {
   return isBool(type) ? String(value !== 0n) : String(value);
+}
+
+/** Little-endian. */
+export function readBytes(bytes: Uint8Array, offset: number, type: ScalarType): bigint {
+  let value = 0n;
+  for (let end = offset + bytesOf(type); end > offset;) {
+    let word = 0;
+    for (const first = Math.max(offset, end - 4); end > first;) word = word * 256 + bytes[--end];
+    value = (value << 32n) | BigInt(word);
+  }
+  return wrap(value, type);
 }

@@ -2,7 +2,7 @@
 // Jumps are resolved by backpatching.
 import type { Site, Variable } from '../ir/expression';
 import { memoize } from '../support/lookup';
-import type { Procedure, Statement } from '../ir/program';
+import { isVisible, type Procedure, type Statement } from '../ir/program';
 import { ExpressionLowering, hasCall } from './lower-expression';
 import type { Point } from './rule';
 import { RuleWriter, type Exit, type ProcedureRule } from './rule-writer';
@@ -80,7 +80,7 @@ class Derivation {
         return void this.gotos.delete(statement.label);
       case 'require': {
         const condition = expressions.term(statement.condition);
-        if (statement.reason === 'fault') writer.observe(condition);
+        if (isVisible(statement.reason)) writer.observe(condition);
         return writer.require(condition, site, statement.reason);
       }
       case 'observe':
@@ -116,7 +116,10 @@ class Derivation {
         if (value && this.result)
           writer.step([{ variable: this.result, values: [expressions.term(value)], site }], site);
         this.jumps[statement.kind].push(...writer.jump(site));
+        return;
       }
+      default:
+        throw new Error('memory must be encoded before rules are derived');
     }
   }
 

@@ -40,6 +40,8 @@ export class ExpressionLowering {
         this.call(expression, result);
         return read(result, site);
       }
+      default:
+        throw new Error('pointers must be encoded before rules are derived');
     }
   }
 
@@ -54,6 +56,7 @@ export class ExpressionLowering {
   /** A term for an index that is in range. */
   index(array: Variable, expression: Expression, site: Site): Term<Variable> {
     const index = this.term(expression);
+    if (array.isPrechecked) return index;
     const length = BigInt(sizeOf(array));
     if (index.kind === 'constant' && index.value >= 0n && index.value < length) return index;
     const bounds: Term<Variable>[] = [];
@@ -142,7 +145,7 @@ export function hasCall(expression: Expression): boolean {
       return hasCall(expression.right) || hasCall(expression.left);
     case 'conditional':
       return hasCall(expression.condition) || hasCall(expression.whenTrue) || hasCall(expression.whenFalse);
-    case 'call':
-      return true;
+    default:
+      return expression.kind === 'call';
   }
 }

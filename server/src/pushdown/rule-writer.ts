@@ -1,3 +1,4 @@
+import type { Obstacle } from '../ir/program';
 import type { Site, Variable } from '../ir/expression';
 import type { PlainRule, Point, RuleStart, StepRule, Update } from './rule';
 import { negation, type Term } from './term';
@@ -72,7 +73,7 @@ export class RuleWriter {
   }
 
   /** Stops unless `condition` holds. */
-  require(condition: Term<Variable>, site: Site, reason: 'fault' | 'unsupported' = 'fault'): void {
+  require(condition: Term<Variable>, site: Site, reason: Obstacle = 'fault'): void {
     const start = this.start(site);
     this.open.push(this.emitStep(start, condition, []));
     this.rules.push({ kind: 'stop', ...start, reason, guard: negation(condition) });

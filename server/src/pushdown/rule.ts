@@ -1,3 +1,4 @@
+import type { Obstacle } from '../ir/program';
 import type { Site, Variable } from '../ir/expression';
 import { renameTerm, type Term } from './term';
 
@@ -30,7 +31,7 @@ export interface StepRule<V> extends RuleStart<V> {
   readonly to: Point;
 }
 
-export type StopReason = 'fault' | 'unsupported' | 'difference';
+export type StopReason = Obstacle | 'difference';
 
 /** The run goes no further: it faults, meets what cannot be modelled or, in a lockstep product, the two copies are told apart. */
 export interface StopRule<V> extends RuleStart<V> {

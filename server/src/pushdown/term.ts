@@ -103,7 +103,7 @@ export function renameTerm<W>(term: Expression, rename: (variable: Variable) => 
       };
     case 'logical':
       return predicate(child(term.left), term.operator === '&&' ? '&' : '|', child(term.right));
-    case 'call':
-      throw new Error('a term cannot hold a call');
+    default:
+      throw new Error('a term can hold no call and no pointer');
   }
 }

@@ -8,6 +8,8 @@ export interface Diagnostic {
   /** Absent when it concerns the whole file. */
   readonly location?: Location;
   readonly fix?: Fix;
+  /** Set on `unsupported` for a mistake in the text, which a compiler would refuse too. */
+  readonly isMistake?: true;
   /** The width that would mend it, where the width option overrides the file, so that no edit can. */
   readonly widthNeeded?: number;
 }

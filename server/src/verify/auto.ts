@@ -4,19 +4,17 @@ import type { Global } from '../ir/program';
 import type { Goal, Report } from '../engines/goal';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
-import { ExactCheck } from './exact';
 import type { Tuning } from './strategy';
 import { findByTesting } from '../engines/testing/testing';
 
-/** Cheapest first: dependence can only prove, testing can only refute, and BDDs decide the rest. */
-export function decideAutomatically(
+/** The first steps of `auto`: dependence can only prove, and testing can only refute. Gives the goals that are left. */
+export function decideCheaply(
   subject: Subject,
   goals: readonly Goal[],
   resources: Resources,
   report: Report,
   tuning: Tuning,
-  onProgress?: (message: string) => void,
-): void {
+): Goal[] {
   const { system, cache } = subject;
   const summary = new DependenceAnalysis(system, cache?.summaries, resources.poll).summaryOf(system.routines[0]);
   const suspects = new Map<Goal, readonly Global[]>();
@@ -32,7 +30,7 @@ export function decideAutomatically(
       report(goal, witness, 'testing');
     }
   }
-  if (suspects.size > 0) new ExactCheck(subject, [...suspects.keys()], resources, report).run(tuning, onProgress);
+  return [...suspects.keys()];
 }
 
 function secretsBehind(goal: Goal, summary: Summary): Global[] {

@@ -1,17 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Goal } from '../engines/goal';
-import type { Verdict } from './result';
-import type { DecidingStep } from '../engines/goal';
+import type { DecidingStep, Goal } from '../engines/goal';
 import type { Leak } from '../witness/leak';
+import type { Hazards } from './hazards';
+import type { Verdict } from './result';
 
 const CHEAPEST_FIRST: readonly DecidingStep[] = ['dependency', 'testing', 'bdd'];
 
-/** The one place where a verdict is made. It is `secure` only once every goal was shown to hold. */
+/** The one place where a verdict is made. It is `secure` only once every goal was shown to hold, with no hazard. */
 export class Findings {
   readonly leaks = new Map<Goal, Leak>();
   private readonly steps = new Map<Goal, DecidingStep>();
 
-  constructor(readonly goals: readonly Goal[]) {}
+  constructor(
+    readonly goals: readonly Goal[],
+    private readonly hazards: Pick<Hazards, 'hasErrors' | 'isRuledOut'>,
+  ) {}
 
   add(goal: Goal, step: DecidingStep, leak?: Leak): void {
     // Observers that see one loop or branch leak need hear of it only once.
@@ -22,18 +25,35 @@ export class Findings {
     this.steps.set(goal, step);
   }
 
-  get undecided(): Goal[] {
+  /** For the same goals of a finer encoding. A leak has been replayed, and stays; a proof was of the coarser one. */
+  carriedOver(goals: readonly Goal[]): Findings {
+    const next = new Findings(goals, this.hazards);
+    this.goals.forEach((goal, index) => {
+      const [leak, step] = [this.leaks.get(goal), this.steps.get(goal)];
+      if (leak && step) next.add(goals[index], step, leak);
+    });
+    return next;
+  }
+
+  /** Those with neither a proof nor a leak. */
+  get open(): Goal[] {
     return this.goals.filter((goal) => !this.steps.has(goal));
   }
 
-  get verdict(): Exclude<Verdict, 'error'> {
+  /** Those that may yet leak. A proof covers only the runs that meet no hazard. */
+  get undecided(): Goal[] {
+    return this.hazards.isRuledOut ? this.open : this.goals.filter((goal) => !this.leaks.has(goal));
+  }
+
+  get verdict(): Verdict {
     if (this.leaks.size > 0) return 'insecure';
-    return this.undecided.length === 0 ? 'secure' : 'unknown';
+    if (this.hazards.hasErrors) return 'error';
+    return this.open.length === 0 && this.hazards.isRuledOut ? 'secure' : 'unknown';
   }
 
   /** The costliest step that the verdict rests on. */
   get decidedBy(): DecidingStep | undefined {
-    if (this.verdict === 'unknown') return undefined;
+    if (this.verdict === 'unknown' || this.verdict === 'error') return undefined;
     const decisive = this.leaks.size > 0 ? [...this.leaks.keys()] : this.goals;
     return (
       CHEAPEST_FIRST.findLast((step) => decisive.some((goal) => this.steps.get(goal) === step)) ?? CHEAPEST_FIRST[0]

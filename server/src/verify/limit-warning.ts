@@ -76,3 +76,11 @@ export function stoppedWhileChecking(
     ...(hotSpot && { location: source.locate(hotSpot) }),
   };
 }
+
+/** For a check that found no leak, but had not yet ruled out the hazard at this place. */
+export function stoppedInDoubt(limit: Limit, { source }: Program, place: Span): Diagnostic {
+  if (limit === 'cancelled') return CANCELLED;
+  const { code, name, remedy } = wordsFor(limit);
+  const message = `could not show, within ${name}, that no run does something undefined or unsupported here. Try fixed lengths or ${remedy}`;
+  return { severity: 'warning', code, message, location: source.locate(place) };
+}

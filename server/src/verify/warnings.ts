@@ -1,26 +1,25 @@
 import type { Diagnostic } from '../support/diagnostic';
 import { lookup } from '../support/lookup';
-import { inputsOf, isAdmitted, observersOf } from '../ir/policy';
+import { isAdmitted, observedAtEnd, observersOf } from '../ir/policy';
 import type { Program } from '../ir/program';
 import { run } from '../interpreter/run';
 import type { Span } from '../support/source';
-import { formatVariable, type State } from '../ir/state';
+import type { State } from '../ir/state';
 import { ruleCount } from '../pushdown/system';
-import { Samples } from '../engines/testing/samples';
+import { sampleRuns } from '../engines/testing/samples';
+import { residencesIn } from '../ir/fields';
+import { PointsTo } from '../ir/points-to/analysis';
+import { describeInputs } from './inputs-text';
 import { admitsAnyInput, canStop, findStops, someRunFinishes } from '../engines/circuit/endings';
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
 
 const QUERY_WORK = 400_000;
-/** Where a fault is undefined behaviour, a verdict says little until faults are ruled out. */
-const UNDEFINED_FAULT_WORK = 16_000_000;
+/** In C, a verdict says little until faults are ruled out. */
+const FAULT_WORK = 16_000_000;
 const WORK_PER_RULE = 100;
-const TRIAL_RUNS = 4;
-const TRIAL_STEPS = 20_000;
 const FAULT_REPLAY_STEPS = 1_000_000;
-const MAX_SHOWN_INPUTS = 6;
-const MAX_SHOWN_ZEROS = 8;
 
 /** Says when a verdict holds for an empty reason, and which runs `ti` leaves out. Never changes a verdict. */
 export function warningsFor(subject: Subject, isSecure: boolean, resources: Resources): Diagnostic[] {
@@ -46,14 +45,14 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   if (finishes === undefined) warnings.push(undecided(program, 'whether any run finishes'));
   if (finishes === false)
     warnings.push(warning(program, 'no-run-finishes', "no run finishes, and 'ti' compares only runs that do"));
-  if (!canStop(subject.system, 'fault')) return warnings;
+  if (!canStop(subject.system, ['fault'])) return warnings;
 
   const faults: Diagnostic[] = [];
   const findFaults = (_: Subject, limited: Resources): boolean => {
-    findStops(subject, 'fault', limited, (inputs) => faults.push(faultWarning(program, inputs, limited)));
+    findStops(subject, ['fault'], limited, ({ inputs }) => faults.push(faultWarning(program, inputs, limited)));
     return true;
   };
-  const isComplete = query(findFaults, isSecure && program.warnsOfFaults ? UNDEFINED_FAULT_WORK : QUERY_WORK);
+  const isComplete = query(findFaults, isSecure && program.warnsOfFaults ? FAULT_WORK : QUERY_WORK);
   const effect = program.warnsOfFaults ? 'nothing past a fault was checked' : undefined;
   return [
     ...warnings,
@@ -62,34 +61,23 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   ];
 }
 
-function someSampleFinishes(subject: Subject, resources: Resources): boolean {
-  return sampleThatEnds('finished', subject, resources) !== undefined;
-}
-
-/** Tries a few admitted inputs. */
-export function sampleThatEnds(
-  kind: 'finished' | 'unsupported',
-  subject: Subject,
-  { poll }: Resources,
-): State | undefined {
-  const { program, system } = subject;
-  const samples = new Samples(subject, poll);
-  const maxSteps = TRIAL_STEPS + 2 * ruleCount(system);
-  for (let round = 0; round < TRIAL_RUNS; round++) {
-    const inputs = samples.inputs(round);
-    if (isAdmitted(program, inputs) && run(program, inputs, { maxSteps, poll }).kind === kind) return inputs;
-  }
-  return undefined;
+function someSampleFinishes(subject: Subject, { poll }: Resources): boolean {
+  for (const { outcome } of sampleRuns(subject, poll)) if (outcome.kind === 'finished') return true;
+  return false;
 }
 
 function policyWarnings(program: Program): Diagnostic[] {
   const observers = observersOf(program);
   const warnings: Diagnostic[] = [];
-  if (program.policy.property === 'ti' && observers.every(({ sees }) => sees.size === 0)) {
+  if (program.policy.property === 'ti' && program.objects && !writesAnyOutput(program)) {
+    const [{ level }] = observers;
+    const message = `nothing that the function writes or returns is observed; give an output a level, as in '${level} return', or check its timing with 'property ct'`;
+    warnings.push(warning(program, 'nothing-observed', message));
+  } else if (program.policy.property === 'ti' && observers.every(({ sees }) => sees.size === 0)) {
     const message = `no global is below the top level, so nothing is observed; declare an output as '${observers[0].level}'`;
     warnings.push(warning(program, 'nothing-observed', message));
   }
-  if (observers.every(({ secrets }) => secrets.length === 0)) {
+  if (observers.every(({ secrets }) => secrets.every(({ leftOpen, isHidden }) => leftOpen || isHidden))) {
     const top = program.policy.lattice.levels.at(-1);
     warnings.push(
       warning(
@@ -102,6 +90,14 @@ function policyWarnings(program: Program): Diagnostic[] {
   return warnings;
 }
 
+function writesAnyOutput(program: Program): boolean {
+  const [pointsTo, residences] = [PointsTo.of(program), residencesIn(program)];
+  return observedAtEnd(program).some(({ name }) => {
+    const { object, field } = lookup(residences, name);
+    return pointsTo.contentsOf(object, field).isWritten;
+  });
+}
+
 function faultWarning(program: Program, inputs: State, { poll }: Resources): Diagnostic {
   const outcome = run(program, inputs, { maxSteps: FAULT_REPLAY_STEPS, poll });
   if (outcome.kind === 'step-limit') return undecided(program, 'where a very long run faults');
@@ -109,16 +105,6 @@ function faultWarning(program: Program, inputs: State, { poll }: Resources): Dia
   const effect = program.policy.property === 'ti' ? "'ti' leaves such runs out" : 'such runs are checked only this far';
   const message = `${outcome.message} ${describeInputs(program, inputs)}; ${effect}`;
   return warning(program, 'possible-fault', message, outcome.span);
-}
-
-export function describeInputs(program: Program, inputs: State): string {
-  const all = inputsOf(program);
-  if (all.length === 0) return 'in every run';
-  const isShort = all.length <= MAX_SHOWN_INPUTS && all.every(({ length = 1 }) => length <= MAX_SHOWN_ZEROS);
-  const shown = isShort ? all : all.filter(({ name }) => lookup(inputs, name).some((value) => value !== 0n));
-  const values = shown.map((input) => `${input.name} = ${formatVariable(input, lookup(inputs, input.name), Infinity)}`);
-  if (shown.length < all.length) values.push(`every ${shown.length > 0 ? 'other ' : ''}input is 0`);
-  return `when ${values.join(', ')}`;
 }
 
 function undecided(

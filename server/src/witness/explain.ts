@@ -1,8 +1,7 @@
-import type { Instruction } from '../interpreter/instructions';
 import type { Machine } from '../interpreter/machine';
 import { lookup } from '../support/lookup';
 import { areAlike } from '../ir/policy';
-import { MAIN, spanOf, type Global, type Program } from '../ir/program';
+import { MAIN, spanOf, type Program } from '../ir/program';
 import type { Span } from '../support/source';
 import { initialState, sameValues, type State } from '../ir/state';
 import type { Goal, Witness } from '../engines/goal';
@@ -12,7 +11,8 @@ import type { Leak, PathStep, Run } from './leak';
 import type { Subject } from '../engines/subject';
 import { stepsOf, type CauseStep } from './cause';
 import { replay } from './replay';
-import { showState } from './shown-state';
+import { leakMessage } from './message';
+import { shownGlobals, showState } from './shown-state';
 import type { TwinRun } from './twin-run';
 
 /** Without a `time`, it is where a run stopped. */
@@ -46,16 +46,17 @@ export function explain(subject: Subject, goal: Goal, witness: Witness, resource
     ({ name }) => !sameValues(lookup(initials[0], name), lookup(initials[1], name)),
   );
   const { steps, transition } = storyOf(program, goal, twins);
+  const shown = shownGlobals(program, witness, goal.kind === 'value' ? goal.sink : undefined);
   const runOf = (run: number): Run => {
     const final = finals[run];
-    return { initial: showState(program, initials[run]), final: final ? showState(program, final) : null };
+    return { initial: showState(shown, initials[run]), final: final ? showState(shown, final) : null };
   };
   return {
     kind: goal.kind,
     observer: observer.level,
     ...(goal.kind === 'value' && { sink: goal.sink.name }),
     sources: sources.map(({ name }) => name),
-    message: messageOf(goal, sources, twins, transition),
+    message: leakMessage(program, goal, sources, twins.difference, transition.written),
     location: program.source.locate(transition.span),
     path: shorten(steps, transition).map(({ span, message }): PathStep => ({
       location: program.source.locate(span),
@@ -76,10 +77,10 @@ function confirms(goal: Goal, twins: TwinRun, [first, second]: readonly (State |
 export function storyOf(program: Program, goal: Goal, twins: TwinRun): Story {
   const [first, second] = twins.machines;
   if (goal.kind === 'value') {
-    const place = lookup(first.executable.globals, goal.sink.name);
-    const others = second.valuesAt(place);
-    const element = first.valuesAt(place).findIndex((value, index) => value !== others[index]);
-    const steps = stepsOf(twins.causeAt(place.offset + element));
+    const { name } = goal.sink;
+    const others = second.valuesOf(name);
+    const element = first.valuesOf(name).findIndex((value, index) => value !== others[index]);
+    const steps = stepsOf(element < 0 ? undefined : twins.causeOfElement(name, element));
     const transition = steps.find(({ written }) => written && goal.observer.sees.has(written));
     if (transition && element >= 0 && twins.machines.every(({ stop }) => stop?.kind === 'finished'))
       return { steps, transition };
@@ -94,35 +95,6 @@ export function storyOf(program: Program, goal: Goal, twins: TwinRun): Story {
     stop && stop.kind !== 'finished' && stop.kind !== 'step-limit' ? stop.message : 'too long to replay from here';
   const transition = { span, message: `run ${run + 1}: ${reason}` };
   return { steps: [...steps, transition], transition };
-}
-
-function messageOf(goal: Goal, sources: readonly Global[], twins: TwinRun, { written }: Step): string {
-  const named = sources.map(({ level, name }) => `${level} '${name}'`);
-  const subject = named.length > 1 ? `${named.slice(0, -1).join(', ')} and ${named.at(-1)}` : named[0];
-  const verb = (stem: string): string => (named.length > 1 ? stem : `${stem}s`);
-  if (goal.kind === 'value') {
-    const through = written && written !== goal.sink ? ` through '${written.name}'` : '';
-    return `${subject} ${verb('flow')} to ${goal.sink.level} '${goal.sink.name}'${through}`;
-  }
-  const observed = describeObservation(twins.parting?.step?.instruction);
-  return `${subject} ${verb('decide')} ${goal.kind === 'timing' ? observed : 'whether the run finishes'}, which ${goal.observer.level} can observe`;
-}
-
-function describeObservation(instruction?: Instruction): string {
-  switch (instruction?.op) {
-    case undefined:
-      return 'the timing';
-    case 'branch':
-      return 'a branch';
-    case 'binary':
-      return 'an operand of a division';
-    case 'require':
-      return 'a fault';
-    case 'observe':
-      return instruction.statement.what;
-    default:
-      return 'an array index';
-  }
 }
 
 /** Keeps both ends of a very long path, and its leaking transition. */

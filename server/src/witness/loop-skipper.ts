@@ -1,3 +1,5 @@
+import type { Place } from '../interpreter/instructions';
+import { beforeEncoding } from '../ir/encoding/encode';
 import type { Bdd } from '../engines/bdd/manager';
 import type { LoopSkip, LoopSkipper } from '../interpreter/long-loops';
 import type { Frame, Machine } from '../interpreter/machine';
@@ -21,7 +23,7 @@ export function loopSkipperFor(subject: Subject, resources: Resources): LoopSkip
   return (machine) => attempt(() => skip(subject, machine, resources.limitedTo(SKIP_WORK)));
 }
 
-function skip({ system, constants }: Subject, machine: Machine, hooks: Resources): LoopSkip | undefined {
+function skip({ system, constants, program }: Subject, machine: Machine, hooks: Resources): LoopSkip | undefined {
   const routine = routineOf(machine.frame, system.routines[0]);
   const loop = lookup(
     WeakTopologicalOrder.of(routine).loops,
@@ -34,10 +36,19 @@ function skip({ system, constants }: Subject, machine: Machine, hooks: Resources
   const accelerator = acceleratorFor(space, system, routine, loop, live, summarise);
   if (!accelerator) return undefined;
 
+  const { locals } = routine.procedure;
+  const places = new Map<Cell, Place>();
   // No temporary lives from one statement to the next.
-  const named = live.filter(({ slot }) => slot === undefined || slot < routine.procedure.locals.length);
-  const placeOf = ({ name, slot }: Cell): Parameters<Machine['addressOf']>[0] =>
-    slot === undefined ? lookup(machine.executable.globals, name) : machine.frame.code.places[slot];
+  for (const cell of live.filter(({ slot }) => slot === undefined || slot < locals.length)) {
+    const slot = cell.slot !== undefined && program.objects ? beforeEncoding(locals[cell.slot])?.slot : cell.slot;
+    const place =
+      cell.slot === undefined ? machine.executable.globals.get(cell.name) : machine.frame.code.places[slot ?? -1];
+    // A loop that uses memory has no place in the interpreter for what the encoding makes of it.
+    if (place) places.set(cell, place);
+    else if (accelerator.used.has(cell)) return undefined;
+  }
+  const named = [...places.keys()];
+  const placeOf = (cell: Cell): Place => lookup(places, cell);
   const hasItsValue = (cell: Cell): Bdd =>
     allEqual(
       bdd,

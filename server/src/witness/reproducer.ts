@@ -26,6 +26,9 @@ export function witnessMain(subject: WitnessSubject, leak: Leak): string {
     WITNESS_HEADING,
     `// At ${file}:${line}, ${leak.message}.`,
     ...(leak.kind === 'timing' ? ['// The runs part on that line: a breakpoint there shows it.'] : []),
+    ...(isLeftOpen(subject, leak)
+      ? ['// It rests on what C leaves open, which this program cannot set: what it prints depends on the compiler.']
+      : []),
     '// Compile this file alone, with -fwrapv and the -I options of the check.',
     ...['__TWINRUN__', ...defines].map(defineDirective),
     `#define main ${RENAMED_MAIN}`,
@@ -49,6 +52,11 @@ export function witnessMain(subject: WitnessSubject, leak: Leak): string {
   ];
   // A line end in a file's name must not let the rest of the name out of its comment.
   return lines.map((text) => `${text.replace(/\p{Cc}/gu, '?')}\n`).join('');
+}
+
+function isLeftOpen({ entry }: WitnessSubject, { sources }: Leak): boolean {
+  const inputs = new Set(entry.objects.flatMap(({ fields }) => fields.map(({ global }) => global)));
+  return !sources.every((name) => inputs.has(name));
 }
 
 function runBody({ entry }: WitnessSubject, leak: Leak, run: Run, label: string): string[] {
@@ -81,8 +89,15 @@ function runBody({ entry }: WitnessSubject, leak: Leak, run: Run, label: string)
   ];
 }
 
-function store(object: ObjectDescription, field: FieldDescription, value: ShownValue, { sources }: Leak): string[] {
-  const note = sources.includes(field.global) ? ' // differs between the runs' : '';
+function store(object: ObjectDescription, field: FieldDescription, value: ShownValue, leak: Leak): string[] {
+  if (field.runs) {
+    const elements = [value].flat();
+    const count = elements.length / field.runs.length;
+    return field.runs.flatMap((byteOffset, run) =>
+      store(object, { ...field, byteOffset, runs: undefined }, elements.slice(run * count, (run + 1) * count), leak),
+    );
+  }
+  const note = leak.sources.includes(field.global) ? ' // differs between the runs' : '';
   const values = [value].flat().map(literal);
   if (!Array.isArray(value) && field.access !== undefined)
     return [`${object.name}${field.access} = ${values[0]};${note}`];
@@ -117,10 +132,14 @@ function report(objects: readonly ObjectDescription[], { sink }: Leak, label: st
     const [format, type] = field.typeText.startsWith('unsigned')
       ? ['%llu', 'unsigned long long']
       : ['%lld', 'long long'];
-    const element = `((${field.typeText} *)(${addressOf(object, field)}))[twinrun_i]`;
+    const { runs, length = 1 } = field;
+    const count = length / (runs?.length ?? 1);
+    const element = runs
+      ? `((${field.typeText} *)((char *)&${object.name} + (int[]){${runs.join(', ')}}[twinrun_i / ${count}]))[twinrun_i % ${count}]`
+      : `((${field.typeText} *)(${addressOf(object, field)}))[twinrun_i]`;
     return [
       `fputs(${JSON.stringify(`${label}: ${sink} =`)}, stdout);`,
-      `for (int twinrun_i = 0; twinrun_i < ${field.length ?? 1}; twinrun_i++)`,
+      `for (int twinrun_i = 0; twinrun_i < ${length}; twinrun_i++)`,
       `  printf(" ${format}", (${type})${element});`,
       `puts("");`,
     ];

@@ -1,20 +1,34 @@
-import { lookup } from '../support/lookup';
-import type { Program } from '../ir/program';
+import { coverageOf, withIndeterminates } from '../ir/indeterminate';
+import type { Global, Program } from '../ir/program';
 import type { State } from '../ir/state';
 import { isBool } from '../ir/types';
-import type { ShownState } from './leak';
+import { lookup } from '../support/lookup';
+import type { Leak, ShownState } from './leak';
 
-export function showState({ globals }: Program, state: State): ShownState {
+/** The globals that a witness lists. A hidden input is among them if either run needs it, and so is the sink. */
+export function shownGlobals({ globals }: Program, inputs: readonly State[], sink?: Global): Global[] {
+  return globals.filter((global) => {
+    const { name, isInternal, isHidden, leftOpen, initial } = global;
+    if (!isInternal && !isHidden && !leftOpen) return true;
+    return global === sink || (!initial && inputs.some((state) => state.get(name)?.some((value) => value !== 0n)));
+  });
+}
+
+export function showState(globals: readonly Global[], state: State): ShownState {
   return Object.fromEntries(
-    globals
-      .filter(({ isInternal, isHidden }) => !isInternal && !isHidden)
-      .map(({ name, type, length }) => {
-        const values = lookup(state, name).map((value) => (isBool(type) ? value !== 0n : String(value)));
-        return [name, length === undefined ? values[0] : values];
-      }),
+    globals.map(({ name, type, length }) => {
+      const values = lookup(state, name).map((value) => (isBool(type) ? value !== 0n : String(value)));
+      return [name, length === undefined ? values[0] : values];
+    }),
   );
 }
 
 export function parseState(shown: ShownState): State {
   return new Map(Object.entries(shown).map(([name, values]) => [name, [values].flat().map((value) => BigInt(value))]));
+}
+
+/** The program, with an input for each of the indeterminate bytes that the leak's runs are given. */
+export function programOfLeak(program: Program, leak: Leak): Program {
+  if (!program.objects || program.globals.some(({ leftOpen }) => leftOpen === 'indeterminate')) return program;
+  return withIndeterminates(program, coverageOf(program, parseState(leak.runs[0].initial)));
 }

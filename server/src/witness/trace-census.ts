@@ -1,7 +1,7 @@
 import type { Instruction } from '../interpreter/instructions';
 import type { Machine } from '../interpreter/machine';
 import { memoize } from '../support/lookup';
-import type { RunIndex } from './tracker';
+import type { RunIndex } from './cause';
 
 /** `shown` and `folded` steps are recorded; of a `counted` one only its number is kept. */
 export type Prominence = 'shown' | 'folded' | 'counted';

@@ -1,13 +1,14 @@
 // The rows that frame a trace: the secrets that the runs start with, and what the observer sees at the end.
+import { residencesIn } from '../ir/fields';
 import { Machine } from '../interpreter/machine';
 import { lookup } from '../support/lookup';
-import { MAIN, spanOf, type Program } from '../ir/program';
+import { MAIN, spanOf, type Global, type Program } from '../ir/program';
 import type { State } from '../ir/state';
 import type { Leak, ShownState } from './leak';
 import { parseState } from './shown-state';
 import type { Pair, TraceStep } from './trace-data';
 import { MAX_CODE_LENGTH } from './trace-recorder';
-import { compare, variablesOf } from './trace-state';
+import { compareGlobal, variablesOf } from './trace-state';
 
 const MAX_SOURCE_ROWS = 8;
 
@@ -71,14 +72,12 @@ export function endRows(program: Program, { kind, sink, runs, observer }: Leak):
 
 function globalRow(program: Program, name: string, states: Pair<ShownState>): Omit<TraceStep, 'kind' | 'marks'> {
   const machines = [holding(program, parseState(states[0])), holding(program, parseState(states[1]))] as const;
-  const { globals, owners } = machines[0].executable;
-  const place = lookup(globals, name);
-  const { level, span } = owners[place.offset];
-  const parts = compare(place, machines);
+  const { level, span, words } = program.globals.find((global) => global.name === name) as Global;
+  const parts = compareGlobal(name, machines);
   const effect = (run: number): string => parts.map((part) => `${part.name} = ${part.values[run]}`).join(', ');
   return {
     location: program.source.locate(span),
-    code: `${level} ${name}`,
+    code: words?.subject ?? `${level} ${name}`,
     procedure: MAIN,
     depth: 0,
     effects: [effect(0), effect(1)],
@@ -91,6 +90,7 @@ function globalRow(program: Program, name: string, states: Pair<ShownState>): Om
 function holding(program: Program, state: State): Machine {
   const machine = new Machine(program, state);
   for (const [name, { offset }] of machine.executable.globals)
-    state.get(name)?.forEach((value, element) => (machine.memory[offset + element] = value));
+    state.get(name)?.forEach((value, element) => (machine.variables[offset + element] = value));
+  for (const [name, residence] of residencesIn(program)) machine.memory.setValues(residence, state.get(name) ?? []);
   return machine;
 }

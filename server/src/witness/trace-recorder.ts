@@ -9,8 +9,8 @@ import type { Mark, Pair, TraceStep } from './trace-data';
 import { Stretch, type Entry } from './trace-fold';
 import { Outline } from './trace-outline';
 import { variablesOf } from './trace-state';
-import { completedPointer, differs, effectOf, headAt, isStep } from './trace-steps';
-import type { RunIndex } from './tracker';
+import { differs, effectsOf, headAt, isStep } from './trace-steps';
+import type { RunIndex } from './cause';
 
 /** A step of the leak's path. */
 export interface Landmark {
@@ -44,14 +44,6 @@ export class Recorder {
     for (const run of runs) this.lastOps[run] = lead.instruction.op;
     const isCounted = isStep(runs, machines);
     const last = this.entries.at(-1);
-    if (last?.step?.kind === 'step' && completedPointer(lead)) {
-      // The second half of a pointer is written into the row of the first.
-      const marks = [...new Set([...last.step.marks, ...(landmark?.marks ?? [])])];
-      const note = landmark?.note ?? last.step.note;
-      this.entries.pop();
-      const entry = { stretch: last.stretch, isRepeat: last.isRepeat && !landmark };
-      return this.record(runs, machines, entry, note === undefined ? undefined : { marks, note });
-    }
     if (!isCounted && !landmark) return;
     const prominence = isCounted ? this.census.judge(runs, lead) : 'shown';
     const isRecorded = landmark !== undefined || prominence !== 'counted';
@@ -87,8 +79,7 @@ export class Recorder {
     const lead = machines[runs[0]];
     const { instruction, frame } = lead;
     const place = this.placeOf(lead, lead.spanAt(instruction.site));
-    const effectIn = (run: RunIndex): string | null => (runs.includes(run) ? effectOf(machines[run]) : null);
-    const effects = [effectIn(0), effectIn(1)] as const;
+    const effects = effectsOf(runs, machines, this.leak.kind === 'timing' && landmark?.marks.includes('leak') === true);
     // A variable passed by reference may differ, though its address does not.
     entry.stretch.differs ||= effects[0] !== effects[1];
     this.pending = () => {

@@ -1,10 +1,13 @@
-import { describeEffect, describePointerStore } from '../interpreter/effect';
 import type { Machine } from '../interpreter/machine';
-import { type Pointer, pointerAt } from '../interpreter/pointers';
+import { observedDifference } from '../interpreter/observations';
+import { operandsFor } from '../interpreter/operands';
 import { formatValue } from '../ir/types';
+import type { RunIndex } from './cause';
+import { describeSeen } from './differences';
+import { bytesCopied, describeEffect, writesShownMemory } from './effect';
+import { nameOfTarget, targetOf } from './memory-text';
 import type { Pair } from './trace-data';
 import { Outline } from './trace-outline';
-import type { RunIndex } from './tracker';
 
 /** Whether the next instruction is a step worth a row. A branch inside an expression is one only if it parts the runs. */
 export function isStep(runs: readonly RunIndex[], machines: Pair<Machine>): boolean {
@@ -12,7 +15,9 @@ export function isStep(runs: readonly RunIndex[], machines: Pair<Machine>): bool
   switch (lead.instruction.op) {
     case 'store':
     case 'storeElement':
-      return !lead.instruction.place.variable.isInternal && !lead.instruction.place.variable.pointer;
+      return !lead.instruction.place.variable.isInternal;
+    case 'memory':
+      return writesShownMemory(lead, lead.instruction.statement);
     case 'call':
     case 'return':
     case 'skip':
@@ -24,15 +29,6 @@ export function isStep(runs: readonly RunIndex[], machines: Pair<Machine>): bool
   }
 }
 
-/** The pointer whose second half the next instruction stores, if witnesses show that pointer. */
-export function completedPointer(machine: Machine): Pointer | undefined {
-  const { instruction } = machine;
-  if ((instruction.op !== 'store' && instruction.op !== 'storeElement') || !instruction.place.variable.pointer)
-    return undefined;
-  const pointer = pointerAt(machine, instruction.place);
-  return pointer?.offset.variable.isInternal ? undefined : pointer;
-}
-
 export function headAt({ frame, instruction }: Machine): 'if' | 'loop' | undefined {
   return Outline.of(frame.code.procedure).heads.get(instruction.site);
 }
@@ -42,30 +38,50 @@ export function differs(runs: readonly RunIndex[], [first, second]: Pair<Machine
   if (runs.length === 1) return true;
   for (let depth = operandCount(first) - 1; depth >= 0; depth--)
     if (first.peek(depth) !== second.peek(depth)) return true;
-  return false;
+  const { instruction } = first;
+  if (instruction.op !== 'memory' || instruction.statement.kind !== 'copy') return false;
+  return Buffer.compare(bytesCopied(first, instruction.statement), bytesCopied(second, instruction.statement)) !== 0;
 }
 
-/** As `describeEffect`, and also for the parts of a step that a timing leak or a fault can be at. */
-export function effectOf(machine: Machine): string {
+/** What the next instruction does in each run, or null in one that does not take it. */
+export function effectsOf(
+  runs: readonly RunIndex[],
+  machines: Pair<Machine>,
+  isTimingLeak: boolean,
+): Pair<string | null> {
+  const seen = isTimingLeak && machines[0].instruction.op === 'memory' ? observedDifference(...machines) : undefined;
+  const effectIn = (run: RunIndex): string | null =>
+    !runs.includes(run) ? null : seen ? describeSeen(machines[run], seen) : effectOf(machines[run]);
+  return [effectIn(0), effectIn(1)];
+}
+
+/** As `describeEffect`, and also for the parts of a step that a leak's path can be at. */
+function effectOf(machine: Machine): string {
   const { instruction } = machine;
   if (instruction.op === 'loadElement' || instruction.op === 'checkIndex') return `index ${machine.peek()}`;
   if (instruction.op === 'binary') {
     const { operator, left, right } = instruction.expression;
     return `${formatValue(machine.peek(1), left.type)} ${operator} ${formatValue(machine.peek(), right.type)}`;
   }
-  const pointer = completedPointer(machine);
-  if (pointer) return describePointerStore(machine, pointer);
-  const effect = describeEffect(machine) ?? '';
-  return instruction.op === 'branch' && !headAt(machine) ? `first operand ${effect}` : effect;
+  if (instruction.op === 'require') return machine.peek() === 0n ? 'stops' : 'goes on';
+  const effect = describeEffect(machine);
+  if (effect === undefined && instruction.op === 'memory') {
+    const address = operandsFor(instruction.statement, machine.stack).addresses.at(-1);
+    const target = address && targetOf(machine, address.pointer);
+    return target ? `reads ${nameOfTarget(machine, target)}` : 'not set';
+  }
+  return instruction.op === 'branch' && !headAt(machine) ? `first operand ${effect}` : (effect ?? '');
 }
 
-function operandCount({ instruction, executable, frame }: Machine): number {
+function operandCount({ instruction, executable, frame, stack }: Machine): number {
   switch (instruction.op) {
     case 'store':
       return instruction.count;
     case 'storeElement':
     case 'binary':
       return 2;
+    case 'memory':
+      return operandsFor(instruction.statement, stack).count;
     case 'call':
       return executable.code(instruction.callee).parameterSize;
     case 'return':

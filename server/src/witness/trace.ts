@@ -3,7 +3,7 @@ import type { Program } from '../ir/program';
 import { goalsOf } from '../engines/goal';
 import type { Leak } from './leak';
 import { shorten, storyOf } from './explain';
-import { parseState } from './shown-state';
+import { parseState, programOfLeak } from './shown-state';
 import { Census } from './trace-census';
 import type { Mark, Trace } from './trace-data';
 import { endRows, startRows, unreachedRow } from './trace-ends';
@@ -17,7 +17,8 @@ import { TwinRun, type TwinListener } from './twin-run';
 const STEPS_OF_AN_OVERLONG_RUN = 10_000;
 
 /** The two runs of a leak, aligned step by step. Its size is bounded, however long the runs are. */
-export function traceLeak(program: Program, leak: Leak, poll?: Poll): Trace {
+export function traceLeak(given: Program, leak: Leak, poll?: Poll): Trace {
+  const program = programOfLeak(given, leak);
   const census = new Census();
   const counted = replay(program, leak, poll, (runs, { machines }) => {
     if (isStep(runs, machines)) census.count(runs, machines[runs[0]]);

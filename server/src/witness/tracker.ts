@@ -1,30 +1,21 @@
-import { sizeOf, type Variable } from '../ir/expression';
-import { nameOf } from '../interpreter/effect';
+import { ByteTracker } from './byte-tracker';
+import { formatScalar } from './memory-text';
+import { operandsOf, sizeOf, type Variable } from '../ir/expression';
+import { nameOf } from './effect';
 import type { Instruction, Place } from '../interpreter/instructions';
 import type { Machine } from '../interpreter/machine';
 import type { Global } from '../ir/program';
-import { BOOL, formatValue, type ScalarType } from '../ir/types';
-import { findRepeat, type Cause } from './cause';
+import { OFFSET, type ScalarType } from '../ir/types';
+import { describeFlow, inEachRun, linkerAt, subjectOf, type Cause, type Detour, type Linker } from './cause';
 import { CauseTable } from './cause-table';
 
 const BRANCH = 'the branch';
 
-/** How a value is shown. */
-type Form = Pick<Variable, 'type' | 'pointer'>;
-
-export type RunIndex = 0 | 1;
-
-/** A run that goes on alone, since a branch went different ways. */
-export interface Detour {
-  readonly run: RunIndex;
-  readonly branch: Cause;
-  readonly shared: CauseTable;
-}
-
 /** Executes both runs in step, or one on a detour, and keeps the cause of each value that differs. */
 export class Tracker {
   /** By address. On a detour, only what the detour has written. */
-  readonly memory = new CauseTable();
+  readonly variables = new CauseTable();
+  readonly bytes: ByteTracker;
   /** Beside the operand stack. On a detour, only what the detour has pushed. */
   readonly stack: (Cause | undefined)[] = [];
   private readonly lead: Machine;
@@ -32,8 +23,9 @@ export class Tracker {
   constructor(
     private readonly machines: readonly Machine[],
     private readonly clock: { readonly time: number },
-    private readonly detour?: Detour,
+    private readonly detour?: Detour & { readonly shared: Tracker },
   ) {
+    this.bytes = new ByteTracker(machines, detour && { ...detour, shared: detour.shared.bytes });
     this.lead = machines[0];
   }
 
@@ -60,6 +52,12 @@ export class Tracker {
         const right = stack.pop();
         return this.compute(stack.pop() ?? right);
       }
+      case 'pointer': {
+        const causes = stack.splice(stack.length - operandsOf(instruction.expression).length);
+        return this.compute(causes.findLast((cause) => cause));
+      }
+      case 'memory':
+        return this.bytes.execute(instruction.statement, stack, linkerAt(lead, this.clock.time));
       case 'store':
         this.store(instruction.place, instruction.count);
         break;
@@ -82,11 +80,15 @@ export class Tracker {
     this.advance();
   }
 
-  /** The step at which the operand `depth` below the top, which differs, is put to use. */
-  explainOperand(depth: number, use: string, type: ScalarType = BOOL): Cause {
-    const previous = this.stack[this.stack.length - 1 - depth];
-    const subject = previous?.subject === BRANCH ? 'the earlier branch' : this.subjectOf(previous);
-    return this.link(previous, BRANCH, () => `${subject} ${use} ${this.operands(depth, { type })}`);
+  /** The step at which something that differs is put to use. `shown` is what that comes to in each run. */
+  explainUse(previous: Cause | undefined, use: string, shown: readonly string[]): Cause {
+    const subject = previous?.subject === BRANCH ? 'the earlier branch' : subjectOf(previous);
+    return this.link(previous, BRANCH, () => `${subject} ${use} ${inEachRun(shown)}`);
+  }
+
+  /** Of the operand `depth` places below the top. */
+  causeOfOperand(depth: number): Cause | undefined {
+    return this.stack[this.stack.length - 1 - depth];
   }
 
   private compute(cause: Cause | undefined): void {
@@ -101,7 +103,7 @@ export class Tracker {
       this.assignment(place, cause, count - 1 - element, count > 1 ? element : undefined),
     );
     for (let element = 0; element < sizeOf(place.variable); element++)
-      this.memory.set(address + element, links[count > 1 ? element : 0]);
+      this.variables.set(address + element, links[count > 1 ? element : 0]);
   }
 
   private storeElement(place: Place): void {
@@ -109,7 +111,7 @@ export class Tracker {
     const [index, value] = this.stack.slice(-2);
     const addresses = machines.map((machine) => machine.addressOf(place) + Number(machine.peek(1)));
     const message = (): string =>
-      `${this.subjectOf(index)} picks the element of '${nameOf(lead, place)}' ${this.operands(1)}`;
+      `${subjectOf(index)} picks the element of '${nameOf(lead, place)}' ${inEachRun(this.operands(1, OFFSET))}`;
     const link =
       index && !this.detour
         ? this.link(index, `'${nameOf(lead, place)}'`, message, this.globalAt(place))
@@ -117,7 +119,10 @@ export class Tracker {
     this.stack.length -= 2;
     this.advance();
     for (const address of addresses) {
-      this.memory.set(address, this.detour || lead.memory[address] !== machines[1].memory[address] ? link : undefined);
+      this.variables.set(
+        address,
+        this.detour || lead.valueAt(address) !== machines[1].valueAt(address) ? link : undefined,
+      );
     }
   }
 
@@ -137,13 +142,13 @@ export class Tracker {
   private pass({ callee }: Extract<Instruction, { op: 'call' }>): void {
     const { procedure, places, parameterSize } = this.lead.executable.code(callee);
     const causes = this.stack.splice(this.stack.length - parameterSize);
-    const base = this.lead.memory.length;
+    const base = this.lead.variables.length;
     for (const { variable, storage, offset } of places.slice(0, procedure.parameters.length)) {
       for (let at = offset; storage === 'local' && at < offset + sizeOf(variable); at++) {
         const cause = causes[at];
         const subject = `'${variable.name}'`;
         const message = (): string => this.flow(cause, `${subject} of '${callee}'`, parameterSize - 1 - at, variable);
-        this.memory.set(base + at, cause && !variable.isInternal ? this.link(cause, subject, message) : cause);
+        this.variables.set(base + at, cause && !variable.isInternal ? this.link(cause, subject, message) : cause);
       }
     }
   }
@@ -161,10 +166,10 @@ export class Tracker {
       for (const { address, name } of skip.written) {
         const written = lead.executable.owners.at(address);
         const subject = `'${written?.name ?? name}'`;
-        const message = `${this.subjectOf(previous)} flows to ${subject} in this loop, which is too long to replay`;
-        const differs = detour || lead.memory[address] !== machines[1].memory[address];
+        const message = `${subjectOf(previous)} flows to ${subject} in this loop, which is too long to replay`;
+        const differs = detour || lead.valueAt(address) !== machines[1].valueAt(address);
         const step = { previous, span, message, time: this.clock.time, written, instruction };
-        this.memory.set(address, differs ? { subject, step } : undefined);
+        this.variables.set(address, differs ? { subject, step } : undefined);
       }
     }
   }
@@ -177,40 +182,16 @@ export class Tracker {
     this.stack.push(previous && this.link(previous, subject, () => this.flow(previous, subject, 0, { type: result })));
   }
 
-  private link(previous: Cause | undefined, subject: string, message: () => string, written?: Global): Cause {
-    const { instruction, frame } = this.lead;
-    const context = frame.caller?.code.instructions[frame.returnPc - 1];
-    const span = this.lead.spanAt(instruction.site);
-    return (
-      findRepeat(previous, { instruction, context, written }) ?? {
-        subject,
-        step: { previous, span, message: message(), time: this.clock.time, written, instruction, context },
-      }
-    );
+  private link(...link: Parameters<Linker>): Cause {
+    return linkerAt(this.lead, this.clock.time)(...link);
   }
 
-  private flow(from: Cause | undefined, to: string, depth: number, form: Form): string {
-    if (!this.detour && from?.subject === to) return `${to} still differs ${this.operands(depth, form)}`;
-    if (!this.detour) return `${this.subjectOf(from)} flows to ${to} ${this.operands(depth, form)}`;
-    const value = this.format(this.lead.peek(depth), form);
-    const origin = from === this.detour.branch ? '' : `, from ${this.subjectOf(from)}`;
-    return `only run ${this.detour.run + 1} gets here, and sets ${to} to ${value}${origin}`;
+  private flow(from: Cause | undefined, to: string, depth: number, { type }: Pick<Variable, 'type'>): string {
+    return describeFlow(from, to, this.operands(depth, type), this.detour);
   }
 
-  private operands(depth: number, form?: Form): string {
-    const shown = this.machines.map((machine) => this.format(machine.peek(depth), form));
-    return `(${shown[0]} in run 1, ${shown[1]} in run 2)`;
-  }
-
-  private format(value: bigint, form?: Form): string {
-    if (!form) return String(value);
-    return form.pointer
-      ? (this.lead.executable.program.objects?.get(value)?.name ?? 'NULL')
-      : formatValue(value, form.type);
-  }
-
-  private subjectOf(cause: Cause | undefined): string {
-    return cause?.subject ?? 'a secret';
+  private operands(depth: number, type: ScalarType): string[] {
+    return this.machines.map((machine) => formatScalar(machine.executable.program, machine.peek(depth), type));
   }
 
   private globalAt(place: Place): Global | undefined {
@@ -218,7 +199,7 @@ export class Tracker {
   }
 
   private causeAt(address: number): Cause | undefined {
-    return this.memory.has(address) ? this.memory.get(address) : this.detour?.shared.get(address);
+    return this.variables.has(address) ? this.variables.get(address) : this.detour?.shared.variables.get(address);
   }
 
   private advance(): void {

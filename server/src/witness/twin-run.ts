@@ -1,11 +1,17 @@
+import { observedDifference, type Difference } from '../interpreter/observations';
+import { residencesIn } from '../ir/fields';
+import { inputsOf } from '../ir/policy';
+import { lookup } from '../support/lookup';
+import { describeSeen, describeUse } from './differences';
+import { nameOfElement } from './memory-text';
 import type { Poll } from '../support/budget';
 import { Machine } from '../interpreter/machine';
-import { isDivision } from '../ir/operators';
-import type { Program } from '../ir/program';
+import type { Global, Program } from '../ir/program';
 import type { State } from '../ir/state';
 import type { Leak } from './leak';
-import type { Cause } from './cause';
-import { Tracker, type RunIndex } from './tracker';
+import { linkerAt, type Cause } from './cause';
+import { Tracker } from './tracker';
+import type { RunIndex } from './cause';
 
 /** Told before each instruction, with the runs that are about to execute it. */
 export type TwinListener = (runs: readonly RunIndex[], twins: TwinRun) => void;
@@ -20,6 +26,8 @@ export class TwinRun {
   time = 0;
   /** The first observation that differs, or else why only one run went on. */
   parting?: Cause;
+  /** Of a timing leak. */
+  difference?: Difference;
   private readonly together: Tracker;
 
   constructor(
@@ -31,13 +39,8 @@ export class TwinRun {
     maxSteps?: number,
   ) {
     this.machines = [new Machine(program, inputs[0], maxSteps), new Machine(program, inputs[1], maxSteps)];
-    const [first, second] = this.machines;
     this.together = new Tracker(this.machines, this);
-    first.executable.owners.forEach(({ name, length }, address) => {
-      if (first.memory[address] === second.memory[address]) return;
-      const element = address - (first.executable.globals.get(name)?.offset ?? 0);
-      this.together.memory.set(address, { subject: length === undefined ? `'${name}'` : `'${name}[${element}]'` });
-    });
+    for (const input of inputsOf(program)) this.markInput(input, inputs);
   }
 
   /** Until either run stops or, for a timing leak, they are told apart. */
@@ -47,9 +50,11 @@ export class TwinRun {
     for (const machine of this.machines) machine.detectRepetition(false);
     while (!this.hasStopped()) {
       this.tick(BOTH);
-      const difference = this.observedDifference();
+      const seen =
+        this.kind !== 'value' || first.instruction.op === 'branch' ? observedDifference(first, second) : undefined;
+      const difference = seen && this.explain(seen);
       if (difference && this.kind === 'timing') {
-        this.parting = difference;
+        [this.parting, this.difference] = [difference, seen];
         return;
       }
       if (difference && first.instruction.op === 'branch') this.separate(difference);
@@ -71,29 +76,42 @@ export class TwinRun {
   }
 
   causeAt(address: number): Cause | undefined {
-    return this.together.memory.get(address);
+    return this.together.variables.get(address);
   }
 
-  private observedDifference(): Cause | undefined {
-    const [first, second] = this.machines;
-    const { instruction } = first;
-    if (instruction.op === 'branch') {
-      return first.peek() === second.peek() ? undefined : this.together.explainOperand(0, 'decides this branch');
+  causeOfElement(global: string, element: number): Cause | undefined {
+    const { globals, program } = this.machines[0].executable;
+    const residence = residencesIn(program).get(global);
+    return residence
+      ? this.together.bytes.causeOfElement(residence, element)
+      : this.causeAt(lookup(globals, global).offset + element);
+  }
+
+  private markInput({ name, length }: Global, inputs: readonly [State, State]): void {
+    const { globals, program } = this.machines[0].executable;
+    const [first, second] = inputs.map((state) => state.get(name));
+    const residence = residencesIn(program).get(name);
+    for (let element = 0; first !== second && element < (length ?? 1); element++) {
+      if ((first?.[element] ?? 0n) === (second?.[element] ?? 0n)) continue;
+      const cause = { subject: `'${length === undefined ? name : nameOfElement(program, name, element)}'` };
+      if (residence) this.together.bytes.setInput(residence, element, cause);
+      else this.together.variables.set(lookup(globals, name).offset + element, cause);
     }
-    if (this.kind === 'value') return undefined;
-    if (instruction.op === 'observe' && first.peek() !== second.peek()) {
-      return this.together.explainOperand(0, `decides ${instruction.statement.what}`, instruction.statement.value.type);
-    }
-    if (instruction.op === 'require' && first.peek() !== second.peek()) {
-      return this.together.explainOperand(0, 'decides whether the run gets past this');
-    }
-    if ((instruction.op === 'loadElement' || instruction.op === 'checkIndex') && first.peek() !== second.peek()) {
-      return this.together.explainOperand(0, `decides the index into '${instruction.place.variable.name}'`, INDEX);
-    }
-    if (instruction.op !== 'binary' || !isDivision(instruction.expression.operator)) return undefined;
-    const { type } = instruction.expression;
-    if (first.peek() !== second.peek()) return this.together.explainOperand(0, 'decides the divisor', type);
-    return first.peek(1) === second.peek(1) ? undefined : this.together.explainOperand(1, 'decides the dividend', type);
+  }
+
+  private explain(difference: Difference): Cause {
+    const { together, machines } = this;
+    const [lead] = machines;
+    const { instruction } = lead;
+    const previous =
+      difference.kind === 'exit' && instruction.op === 'memory'
+        ? together.bytes.causeOfResult(instruction.statement, linkerAt(lead, this.time))
+        : together.causeOfOperand(difference.depth);
+    return together.explainUse(
+      previous,
+      describeUse(lead, difference),
+      machines.map((machine) => describeSeen(machine, difference)),
+    );
   }
 
   private separate(branch: Cause): void {
@@ -104,7 +122,7 @@ export class TwinRun {
     together.execute();
     const detours = BOTH.map((run) => {
       const machine = machines[run];
-      const tracker = new Tracker([machine], this, { run, branch, shared: together.memory });
+      const tracker = new Tracker([machine], this, { run, branch, shared: together });
       machine.detectRepetition(true);
       while (!machine.stop && (machine.pc !== join || machine.frame.depth !== frame.depth)) {
         this.tick([run]);
@@ -117,10 +135,11 @@ export class TwinRun {
       this.parting = branch;
       return;
     }
-    for (const { memory } of detours) {
-      memory.forEach((address, cause) =>
-        together.memory.set(address, first.memory[address] === second.memory[address] ? undefined : cause),
-      );
+    for (const { variables, bytes } of detours) {
+      const isKept = (address: number): boolean =>
+        address < first.variables.length && first.valueAt(address) !== second.valueAt(address);
+      variables.forEach((address, cause) => together.variables.set(address, isKept(address) ? cause : undefined));
+      together.bytes.takeOver(bytes);
     }
     detours[0].stack.forEach((cause, index) => {
       const at = together.stack.length;
@@ -139,5 +158,3 @@ export class TwinRun {
     if (runs.length > 0) this.listener?.(runs, this);
   }
 }
-
-const INDEX = { name: 'i64', bits: 64, signed: true };

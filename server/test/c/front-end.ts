@@ -3,7 +3,8 @@ import { CUnit } from '../../src/frontend/c/compile';
 import { findPolicies } from '../../src/frontend/c/policy/find';
 import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
 import { run } from '../../src/interpreter/run';
-import { verify, type VerifyOptions } from '../../src/verify/verify';
+import { verify } from '../../src/verify/verify';
+import type { VerifyOptions } from '../../src/verify/options';
 import { LIMITS } from '../support/check';
 import { ready, syntax } from '../support/compile';
 

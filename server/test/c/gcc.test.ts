@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { encode } from '../../src/ir/encoding/encode';
 import { run } from '../../src/interpreter/run';
 import { compileAll } from './front-end';
 import { linesPrintedBy, skipWithoutGcc } from './gcc';
@@ -50,13 +51,20 @@ describe('generated C functions', () => {
       compilations.forEach(({ program, diagnostics }, index) => {
         const seed = seeds[index];
         assert.deepEqual(diagnostics, [], `${diagnostics[0]?.message}\n${generateFunction(seed)}`);
-        for (const inputs of inputsFor(seed)) {
-          const outcome = run(program, new Map(Object.entries(inputs)));
+        // The encoding for the exact engines must compute the same.
+        for (const [inputs, version] of inputsFor(seed).flatMap(
+          (each) =>
+            [
+              [each, program],
+              [each, encode(program)],
+            ] as const,
+        )) {
+          const outcome = run(version, new Map(Object.entries(inputs)));
           const ours =
             outcome.kind === 'finished'
               ? [outcome.globals.get('return'), outcome.globals.get('bytes')].join()
               : `${outcome.message} at '${program.source.excerpt(outcome.span)}'`;
-          const theirs = expected.shift();
+          const theirs = version === program ? expected[0] : expected.shift();
           assert.equal(
             ours,
             theirs,

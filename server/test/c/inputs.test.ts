@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
 import { CUnit } from '../../src/frontend/c/compile';
+import { encode } from '../../src/ir/encoding/encode';
 import { ProgramCache } from '../../src/engines/cache';
 import { syntax } from '../support/compile';
 import { assertAnswer, compileC } from './front-end';
@@ -87,14 +88,17 @@ describe('the inputs of a C function', () => {
     ['error', 'struct s *p', 'return ((struct larger { struct s base; char b[4]; } *)p)->b[n & 3];'],
     ['error', 'struct open { int n; char a[1]; } *p', 'return p->a[n];'],
     ['error', 'char **p', 'return p[0][1];'],
-    ['secure warn=possible-fault', 'char p[2]', 'return p[n];'],
-    ['secure warn=possible-fault', 'struct s *p', 'return p->a[n];'],
-    ['secure warn=possible-fault', 'struct s *p', 'char *at = p->a; if (n) return at[4];'],
-    ['secure warn=possible-fault', 'struct s *p', 'memset(p->a, 0, n);'],
+    ['error', 'struct s *p', 'char *at = p->a; if (n) return at[4];'],
+    ['error', 'struct s *p', 'memset(p->a, 0, n);'],
+    ['insecure return warn=undefined-behaviour', 'char p[2]', 'return p[n];'],
+    ['insecure return warn=undefined-behaviour', 'struct s *p', 'return p->a[n];'],
   ]) {
     it(`give ${answer} for a run that leaves ${parameter}: ${line}`, () => {
       const head = `struct s { char a[4]; };\n// twinrun: high h; low p, n, return\nint f(int h, uint8_t n, ${parameter}) {`;
-      assert.match(assertAnswer(answer, `${head}\n${line} // here\nreturn 0; }`).message, /is outside the/);
+      assert.match(
+        assertAnswer(answer, `${head}\n${line} // here\nreturn 0; }`).diagnostics[0].message,
+        /is outside the/,
+      );
     });
   }
 
@@ -143,7 +147,17 @@ describe('the inputs of a C function', () => {
   for (const [clause, message] of [
     ['low missing', /neither a parameter/],
     ['low s->missing', /no field 'missing'/],
-    ['low s->u.a', /in a union/],
+    ['low s->u.a; high s->u.b', /neither lies inside/],
+    ['low s->u.p[2]', /in a union/],
+    ['low all[0..2]; high all[1..3]', /outside the 2 elements/],
+    ['low s[4], s[0..2]; high s[1..3]', /neither lies inside/],
+    ['low s[4]; high s->list; low s[1..2]', /neither lies inside/],
+    ['low all[1..1]', /covers no byte/],
+    ['high s[0]', /covers no byte/],
+    ['high t->rest', /covers no byte: give its size/],
+    ['all[2] = 1', /outside the 2 elements/],
+    ['*n = 1', /has no elements/],
+    ['*s = 1', /integer or a pointer/],
     ['low n[4]', /takes no size/],
     ['low s->list[3]', /has 2 elements/],
     ['low s[n]', /must be a constant/],
@@ -158,7 +172,7 @@ describe('the inputs of a C function', () => {
     ['declassify memcmp(all, s->list, n)', /length given to 'memcmp' must be a constant/],
   ] as const) {
     it(`cannot be given '${clause}'`, () => {
-      const code = `int all[2], *const alias = all; struct s { int list[2]; union { int a; } u; };\n// twinrun: ${clause}\nvoid f(struct s *s, uint8_t n) {}`;
+      const code = `int all[2], *const alias = all; struct s { int list[2]; union { int a, b; char *p; } u; }; struct t { int n, rest[]; };\n// twinrun: ${clause}\nvoid f(struct s *s, struct t *t, uint8_t n) {}`;
       const { program, diagnostics } = compileC(code);
       assert.equal(program, undefined);
       assert.equal(diagnostics[0].code, 'invalid-policy');
@@ -194,7 +208,7 @@ describe('a C unit', () => {
         pointers,
       ]),
       [
-        ['struct s s[1]', ['s->c'], [{ access: '[0].p', pointee: 's_p' }]],
+        ['struct s s[1]', ['s->c', 's->(padding@1)'], [{ access: '[0].p', pointee: 's_p' }]],
         ['short s_p[2]', ['s->p'], []],
         ['int result', ['return'], []],
       ],
@@ -207,8 +221,8 @@ describe('a C unit', () => {
       int second(char *p) { char own[2] = {1, 2};${space} return first(own) + p[1]; }
       // twinrun: low p[2]
       int f(char *p) { return first(p) + second(p); }`;
-    cache.update(compileC(version('return *p;', '')).program);
-    cache.update(compileC(version('int extra[2] = {3}; return p[1] + *extra;', ' /* note */\n')).program);
+    cache.update(encode(compileC(version('return *p;', '')).program));
+    cache.update(encode(compileC(version('int extra[2] = {3}; return p[1] + *extra;', ' /* note */\n')).program));
     assert.deepEqual(cache.rederived, ['first']);
   });
 });

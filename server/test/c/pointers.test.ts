@@ -13,7 +13,7 @@ describe('a pointer among the inputs that cannot be read', () => {
     ['insecure a->next(object)', 'if (h) memset(a, 0, 8);'],
     ['insecure a->next(object) a->handle(object)', 'if (h) *a = *b;'],
     ['secure', 'if (l) *a = *b; else b->next = NULL;'],
-    ['error', 'struct node unset; *a = unset;'],
+    ['insecure a->next(offset) a->handle(offset)', 'struct node unset; *a = unset;'],
   ])
     it(`gives ${answer} for ${line}`, () => void assertAnswer(answer, code(line)));
 
@@ -50,7 +50,8 @@ describe('a wipe of a struct that holds pointers', () => {
   for (const [message, line] of [
     [/only some bytes/, 'wipe(s, 7);'],
     [/only some bytes/, 'struct s own = *s; wipe(&own, 9); return *own.at[1];'],
-    [/pointer as bytes/, 'memset(s, 1, 8);'],
+    [/pointer as bytes/, 'return *(char *)s;'],
+    [/points to no object/, 'memset(s, 1, 8); return *s->at[0] & 0;'],
   ] as const)
     it(`is refused in ${line}`, () => assert.match(assertAnswer('error', code(line)).message, message));
 });

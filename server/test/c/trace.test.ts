@@ -28,18 +28,18 @@ describe('the path of a leak in C', () => {
 
   it('names the objects that a pointer is in', () => {
     assert.deepEqual(lastStepsOf('const int *f(bool h) { return h ? T : U; }'), [
-      "the branch flows to 'return(object)' (U in run 1, T in run 2)",
+      "the branch flows to 'return' (&U[0] in run 1, &T[0] in run 2)",
     ]);
   });
 
   it('tells two branches apart', () => {
-    const [step] = lastStepsOf('int f(bool h) { const int *p = h ? T : U; return *p; }');
+    const [step] = lastStepsOf('int f(bool h) { if (h || 0) return 1; return 0; }');
     assert.match(step, /^the earlier branch decides this branch/);
   });
 });
 
 describe('the trace of a leak in C', () => {
-  it('gives a pointer one row, and a leaking access its offsets', () => {
+  it('gives a pointer one row, and a leaking access its elements', () => {
     const steps = stepsOf(
       'property ct; high h',
       'int f(bool h, int *unused) { const int *p = T + h; int x = 7; return *p + x; }',
@@ -49,7 +49,7 @@ describe('the trace of a leak in C', () => {
       'f(h = false, unused = &unused[0]) | f(h = true, unused = &unused[0]) parting,path',
       'p = &T[0] | p = &T[1] path',
       'x = 7 | x = 7',
-      'byte offset 0 | byte offset 4 leak',
+      'T[0] | T[1] leak',
     ]);
     const locals = steps.at(-1).variables.filter(({ level }) => level === undefined);
     assert.deepEqual(locals.map(({ name, values }) => `${name} ${values}`).sort(), [

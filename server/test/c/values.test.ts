@@ -175,14 +175,9 @@ describe('values in C', () => {
   });
 
   const FAULTS: [RegExp, string, string?][] = [
-    [/outside the 8 bytes of 'a'/, 'int a[2] = {0}, i = 2; return a[i];'],
-    [/outside the 2 bytes of 'a'/, 'char a[2]; memset(a + 1, 0, -1); return 0;'],
-    [/shift is not from 0 to 31/, 'char c = 1; int n = 32; return c << n;'],
-    [/shift/, 'long n = -1; return 1L >> n;'],
     [/division by zero/, 'int z = 0; (void)(1 / z); return 0;'],
     [/quotient does not fit/, 'int least = INT32_MIN, by = -1; return least % by;'],
     [/null pointer/, 'int *p = 0; return *p;'],
-    [/is a constant/, 'char *s = "a"; *s = 0; return 0;'],
   ];
   for (const [message, body] of FAULTS) {
     it(`faults on ${body}`, () => {

@@ -24,7 +24,7 @@ describe('constant time in C', () => {
     [/branch/, 'switch (h) { case 1: l++; }'],
     [/branch/, 'do l++; while (h--);'],
     [/division/, 'h % 3;'],
-    [/fault/, 'return 1 << h;'],
+    [/fault/, 'assert(h);'],
   ];
   for (const [message, line, declarations] of LEAKS)
     it(`sees ${line}`, () => assert.match(assertAnswer('insecure', constantTime(line, declarations)).message, message));
@@ -46,7 +46,7 @@ describe('constant time in C', () => {
         while (n-- > 0) *to++ ^= *from++; // here
       }`;
     assertAnswer('secure', code(64));
-    assertAnswer('secure warn=possible-fault', code(65));
+    assert.match(assertAnswer('error', code(65)).message, /'assume n < 65'/);
   });
 
   it('asks for the size of a table whose index is too hard to work out', () => {
@@ -75,7 +75,7 @@ describe('flows in C', () => {
        // twinrun: high h; low out
        void f(uint8_t h, uint8_t *out) { uint8_t own; put(&own, h); put(out, own & 1); }`,
     ],
-    ['secure', '// twinrun: high h; low l\nvoid f(uint8_t h, uint8_t l) { l = h; }'],
+    ['secure warn=nothing-observed', '// twinrun: high h; low l\nvoid f(uint8_t h, uint8_t l) { l = h; }'],
     [
       'insecure return',
       `// twinrun: high h; low return

@@ -12,6 +12,7 @@ const CODE_EXPRESSIONS = [
   /\bwarning\(\s*\w+,\s*('.*?')/g,
   /const INTERNAL_ERROR = ('.*?')/g,
   /interface Interruption \{[^}]*?kind: (.*);/g,
+  /type Obstacle =[^|]*\| ('.*?')/g,
 ];
 
 /** A front end's codes have sections and a test of their own. */

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { watchSteps } from '../../src/witness/effect';
 import { run } from '../../src/interpreter/run';
 import { programOf } from '../support/compile';
 
@@ -66,7 +67,7 @@ describe('the interpreter', () => {
   it('reports each step with its depth', () => {
     const steps = [];
     outcomeOf('int r; proc f(a, out b) { if a then b := a; } f(4, r);', {
-      onStep: ({ depth, effect }) => steps.push(`${depth} ${effect}`),
+      watch: watchSteps(({ depth, effect }) => steps.push(`${depth} ${effect}`)),
     });
     assert.deepEqual(steps, ['0 f(a = 4, b = 0)', '1 true', '1 r = 4']);
   });

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CompileOptions } from '../../src/frontend/sif/compile';
-import { verify, type VerifyOptions } from '../../src/verify/verify';
+import { verify } from '../../src/verify/verify';
+import type { VerifyOptions } from '../../src/verify/options';
 import { compile, programOf } from './compile';
 
 export const LIMITS = { mode: 'auto', timeoutSeconds: 50, memoryMb: 1024 } as const;

@@ -10,14 +10,14 @@ describe('a check that a limit stops', () => {
     assert.equal(check(`high u64 a, b; low u64 easy, l; easy := 0; l := ${HARD};`, { memoryMb: 4 }).verdict, 'unknown');
   });
 
-  it('refuses C that it could not show to stay in the subset', () => {
+  it('does not know of C that it could not show to stay in the subset', () => {
     const code = `// twinrun: high a, b; low return
       int f(uint64_t a, uint64_t b) {
-        if (${HARD}) abort(); // here
+        if (${HARD}) missing(); // here
         return 0;
       }`;
     assert.match(
-      assertAnswer('error', code, { memoryMb: 4 }).message,
+      assertAnswer('unknown warn=memory-limit', code, { memoryMb: 4 }).message,
       /could not show, within the memory limit.*a higher memory limit/,
     );
   });

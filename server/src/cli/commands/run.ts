@@ -1,3 +1,4 @@
+import { watchSteps } from '../../witness/effect';
 import type { Command } from 'commander';
 import { DEFAULT_MAX_STEPS } from '../../interpreter/machine';
 import type { Global, Program } from '../../ir/program';
@@ -39,7 +40,10 @@ function execute(file: string, program: Program, assignments: readonly string[],
   const { source, globals } = program;
   const inputs = parseAssignments(assignments, globals);
   const trace = flags.trace ? new Trace(source, stdout) : undefined;
-  const outcome = run(program, inputs, { maxSteps: flags.maxSteps, onStep: trace && ((step) => trace.add(step)) });
+  const outcome = run(program, inputs, {
+    maxSteps: flags.maxSteps,
+    watch: trace && watchSteps((step) => trace.add(step)),
+  });
   trace?.finish();
   if (outcome.kind === 'finished') {
     stdout.writeLines(globals.map((global) => renderGlobal(global, outcome.globals.get(global.name) ?? [])));

@@ -1,3 +1,4 @@
+import { programOfLeak } from '../../witness/shown-state';
 import type { Poll } from '../../support/budget';
 import type { Program } from '../../ir/program';
 import type { Leak, PathStep } from '../../witness/leak';
@@ -18,7 +19,7 @@ export function renderLeak(view: View, program: Program, leak: Leak, replay: rea
   return [
     ...renderDiagnostic(view, { severity: 'error', code: 'leak', message: leak.message, location: leak.location }),
     ...section('path:', renderPath(view, leak.path)),
-    ...section('two runs that show it:', renderRuns(program, leak, view.style, fate, parting)),
+    ...section('two runs that show it:', renderRuns(programOfLeak(program, leak), leak, view.style, fate, parting)),
     ...(repeats ? section(`the state that repeats at line ${repeats.line}:`, repeats.state) : []),
     ...remarksOn(leak).map((remark) => `  ${view.style.strong(remark)}`),
     ...section('replay them:', replay),

@@ -1,3 +1,4 @@
+import { nameOfElement } from '../../witness/memory-text';
 import { observersOf } from '../../ir/policy';
 import type { Global, Program } from '../../ir/program';
 import type { Leak, ShownState, ShownValue } from '../../witness/leak';
@@ -19,6 +20,7 @@ export function renderRuns(program: Program, leak: Leak, style: Style, fate: Fat
   const [first, second] = leak.runs;
   // A C function's result has no value at the start.
   const start = stateRows(
+    program,
     program.globals.filter(({ name }) => name !== 'return'),
     first.initial,
     second.initial,
@@ -38,12 +40,26 @@ function endRows(program: Program, leak: Leak, fate: Fate): Row[] {
   const [first, second] = leak.runs;
   if (leak.kind === 'value' && first.final && second.final) {
     const seen = observersOf(program).find(({ level }) => level === leak.observer)?.sees ?? program.globals;
-    return stateRows([...seen], first.final, second.final, leak, 'leaked');
+    return stateRows(
+      program,
+      [...seen].filter(({ leftOpen }) => !leftOpen),
+      first.final,
+      second.final,
+      leak,
+      'leaked',
+    );
   }
   return [{ label: '', values: leak.runs.map((run) => (run.final ? 'finishes' : fate.words)), mark: 'leaked' }];
 }
 
-function stateRows(all: readonly Global[], a: ShownState, b: ShownState, leak: Leak, mark: string): Row[] {
+function stateRows(
+  program: Program,
+  all: readonly Global[],
+  a: ShownState,
+  b: ShownState,
+  leak: Leak,
+  mark: string,
+): Row[] {
   const globals = all.filter(({ name }) => Object.hasOwn(a, name));
   const equal = globals.filter(({ name }) => String(a[name]) === String(b[name]));
   const interest = ({ name }: Global): number => (name === leak.sink ? 2 : Number(!isZero(a[name])));
@@ -51,12 +67,14 @@ function stateRows(all: readonly Global[], a: ShownState, b: ShownState, leak: L
   const folded = new Set(equal.sort((x, y) => interest(y) - interest(x)).slice(kept));
   const rows = globals
     .filter((global) => !folded.has(global))
-    .flatMap(({ level, name }) => variableRows(printable(level), printable(name), a[name], b[name], mark));
+    .flatMap((global) => variableRows(program, global, a[global.name], b[global.name], mark));
   return folded.size > 0 ? [...rows, `${folded.size} more variables, the same in both runs`] : rows;
 }
 
-function variableRows(level: string, name: string, a: ShownValue, b: ShownValue, mark: string): Row[] {
-  const label = `${level} ${name}`;
+function variableRows(program: Program, global: Global, a: ShownValue, b: ShownValue, mark: string): Row[] {
+  const name = printable(global.name);
+  const labelOf = (text: string): string => printable(global.leftOpen ? text : `${global.level} ${text}`);
+  const label = labelOf(global.name);
   const values = [a, b].map((value) => (Array.isArray(value) ? `[${value.join(', ')}]` : String(value)));
   if (!Array.isArray(a) || !Array.isArray(b) || values.every((value) => value.length <= MAX_VALUE_LENGTH)) {
     return [{ label, values, mark: values[0] === values[1] ? undefined : mark }];
@@ -67,9 +85,11 @@ function variableRows(level: string, name: string, a: ShownValue, b: ShownValue,
     const summary = uniform ? `[${a[0]} x ${a.length}]` : `[${a.slice(0, 2).join(', ')}, ...]`;
     return [{ label, values: [summary, summary] }];
   }
-  const rows: Row[] = differing
-    .slice(0, MAX_DIFFERING_ELEMENTS)
-    .map((index) => ({ label: `${label}[${index}]`, values: [String(a[index]), String(b[index])], mark }));
+  const rows: Row[] = differing.slice(0, MAX_DIFFERING_ELEMENTS).map((index) => ({
+    label: labelOf(nameOfElement(program, global.name, index)),
+    values: [String(a[index]), String(b[index])],
+    mark,
+  }));
   const hidden = a.length - rows.length;
   const more = differing.length - rows.length;
   const how = more > 0 ? `${more} of them different` : 'the same in both runs';

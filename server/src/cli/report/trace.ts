@@ -1,4 +1,4 @@
-import type { Step } from '../../interpreter/run';
+import type { Step } from '../../witness/effect';
 import type { SourceText } from '../../support/source';
 import { padded, printable } from '../../support/text';
 import type { Output } from '../terminal/output';

@@ -1,17 +1,16 @@
-import { FALSE } from '../bdd/manager';
-import type { Circuit } from './circuit';
-import type { Origin } from '../../pushdown/system';
-import type { Stop } from './symbolic-execution';
-import type { State } from '../../ir/state';
+// How runs can end: whether any is admitted, whether any finishes, and where some stop.
+import type { StopReason } from '../../pushdown/rule';
 import type { System } from '../../pushdown/system';
-import { viewOf } from './circuit-view';
-import { OneRun } from '../symbolic/one-run';
+import { FALSE } from '../bdd/manager';
 import type { Resources } from '../resources';
 import type { Subject } from '../subject';
-import { chooseInputs } from '../symbolic/selection';
+import { OneRun } from '../symbolic/one-run';
+import { foundStop, keyOfStop, type FoundStop } from '../symbolic/stops';
+import type { Circuit } from './circuit';
+import { viewOf } from './circuit-view';
 
-export function canStop({ routines }: System, reason: Stop['reason']): boolean {
-  return routines.some(({ rules }) => rules.some((rule) => rule.kind === 'stop' && rule.reason === reason));
+export function canStop({ routines }: System, reasons: readonly StopReason[]): boolean {
+  return routines.some(({ rules }) => rules.some((rule) => rule.kind === 'stop' && reasons.includes(rule.reason)));
 }
 
 export function admitsAnyInput(subject: Subject, resources: Resources): boolean {
@@ -26,43 +25,42 @@ export function someRunFinishes(subject: Subject, resources: Resources): boolean
   return blaster.holds(builder.all([admitted, ...requirements])) !== FALSE;
 }
 
-/** Reports an input for each place at which an admitted run stops for this reason. */
+/** Reports each place at which an admitted run stops for one of these reasons. */
 export function findStops(
   subject: Subject,
-  reason: Stop['reason'],
+  reasons: readonly StopReason[],
   resources: Resources,
-  report: (inputs: State, place: Origin) => void,
+  report: (stop: FoundStop) => void,
 ): void {
   const reported = new Set<string>();
-  const note: typeof report = (inputs, place) => {
-    if (!reported.has(keyOf(place))) report(inputs, place);
-    reported.add(keyOf(place));
+  const note: typeof report = (stop) => {
+    if (!reported.has(keyOfStop(stop))) report(stop);
+    reported.add(keyOfStop(stop));
   };
   const isComplete = resources.within(Infinity, () => {
     const circuit = subject.circuit(resources);
-    if (hidesStops(circuit, reason)) return false;
-    findStopsInCircuit(subject, circuit, reason, resources, note);
+    if (hidesStops(circuit, reasons)) return false;
+    findStopsInCircuit(subject, circuit, reasons, resources, note);
     return true;
   });
-  if (!isComplete) new OneRun(subject, resources).findStops(reason, note);
-}
-
-function keyOf({ routine, site }: Origin): string {
-  return `${routine.procedure.name} ${site}`;
+  if (!isComplete) new OneRun(subject, resources).findStops(reasons, note);
 }
 
 function findStopsInCircuit(
   subject: Subject,
   circuit: Circuit,
-  reason: Stop['reason'],
+  reasons: readonly StopReason[],
   resources: Resources,
-  report: (inputs: State, place: Origin) => void,
+  report: (stop: FoundStop) => void,
 ): void {
   const { builder } = circuit;
   const requirements = circuit.events
     .filter((event) => event.kind === 'require')
     .filter(({ holds }) => holds !== builder.true);
-  const relevant = requirements.slice(0, requirements.findLastIndex(({ stop }) => stop?.reason === reason) + 1);
+  const relevant = requirements.slice(
+    0,
+    requirements.findLastIndex(({ stop }) => stop && reasons.includes(stop.reason)) + 1,
+  );
   if (relevant.length === 0) return;
   const { blaster, start, admitted } = viewOf(
     subject,
@@ -73,15 +71,12 @@ function findStopsInCircuit(
   const found = new Set<string>();
   let passed = admitted;
   for (const { holds, stop } of relevant) {
-    if (
-      stop?.reason === reason &&
-      !found.has(keyOf(stop)) &&
-      blaster.holds(builder.and(admitted, builder.not(holds))) !== FALSE
-    ) {
+    const isSought = stop && reasons.includes(stop.reason) && !found.has(keyOfStop(stop));
+    if (isSought && blaster.holds(builder.and(admitted, builder.not(holds))) !== FALSE) {
       const stopping = blaster.holds(builder.and(passed, builder.not(holds)));
       if (stopping !== FALSE) {
-        found.add(keyOf(stop));
-        report(chooseInputs(subject.program, stopping, start), stop);
+        found.add(keyOfStop(stop));
+        report(foundStop(subject.program, stop, stopping, start));
       }
     }
     passed = builder.and(passed, holds);
@@ -89,9 +84,9 @@ function findStopsInCircuit(
 }
 
 /** A recursive region says whether it returns, but not where it stops. */
-function hidesStops({ events }: Circuit, reason: Stop['reason']): boolean {
+function hidesStops({ events }: Circuit, reasons: readonly StopReason[]): boolean {
   return events.some(
     (event) =>
-      event.kind === 'region' && event.region.code.kind === 'recursion' && canStop(event.region.code.system, reason),
+      event.kind === 'region' && event.region.code.kind === 'recursion' && canStop(event.region.code.system, reasons),
   );
 }

@@ -66,7 +66,7 @@ export function fingerprintOf(part: readonly Question[], policy: readonly Gate[]
   }
   for (const { goal, shown, conditions } of part) {
     hash.update(
-      `${goal.kind} ${goal.observer.level} ${goal.kind === 'value' ? goal.sink.name : ''} ${numbered(shown)}; ${numbered(conditions)}\n`,
+      `${goal.kind} ${goal.observer.level} ${goal.observer.secrets.length} ${goal.kind === 'value' ? goal.sink.name : ''} ${numbered(shown)}; ${numbered(conditions)}\n`,
     );
   }
   return hash.update(numbered(policy)).digest('base64');

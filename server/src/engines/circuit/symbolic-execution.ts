@@ -1,10 +1,11 @@
 // Symbolic execution with state merging, as in bounded model checking. Points are visited in weak topological order,
 // calls are inlined, and a loop or a recursion that constants do not bound is left as a region for later.
+import type { StopPlace } from '../symbolic/stops';
 import { LimitError, type Poll } from '../../support/budget';
 import { lookup, memoize } from '../../support/lookup';
 import { Worklist } from '../../support/worklist';
 import { oneIteration, systemFrom, type LoopRange } from '../../pushdown/loops';
-import { ENTRY, type Point, type StepRule, type StopRule } from '../../pushdown/rule';
+import { ENTRY, type Point, type StepRule } from '../../pushdown/rule';
 import { WeakTopologicalOrder, type Turn } from '../../pushdown/weak-topological-order';
 import type { Cell, PushRule, Routine, Rule } from '../../pushdown/system';
 import type { CircuitBuilder } from './builder';
@@ -15,14 +16,10 @@ import { Path } from './path';
 import { Region, RegionCode } from './region';
 import type { StoreLayout, Store } from './store';
 
-export interface Stop extends Origin {
-  readonly reason: StopRule<Cell>['reason'];
-}
-
 /** What runs meet on their way. A list of events is in the order in which any one run meets them. */
 export type Event =
   /** A run goes on only if this holds. With no `stop`, it is the end of a region. */
-  | { readonly kind: 'require'; readonly holds: Gate; readonly stop?: Stop }
+  | { readonly kind: 'require'; readonly holds: Gate; readonly stop?: StopPlace }
   | { readonly kind: 'observe'; readonly reached: Gate; readonly value: Gate }
   | { readonly kind: 'region'; readonly region: Region };
 
@@ -252,7 +249,7 @@ class SymbolicExecution {
     waiting.path = waiting.path.union(flow.path);
   }
 
-  private require(reached: Gate, condition: Gate, stop?: Stop): void {
+  private require(reached: Gate, condition: Gate, stop?: StopPlace): void {
     this.events.push({ kind: 'require', holds: this.builder.or(this.builder.not(reached), condition), stop });
   }
 

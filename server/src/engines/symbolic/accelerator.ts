@@ -31,6 +31,8 @@ export function acceleratorFor(
 export class Accelerator {
   /** What the loop reads and never writes. */
   readonly steady: readonly Cell[];
+  /** What one iteration reads or writes. */
+  readonly used: ReadonlySet<Cell>;
   private squaring?: LoopSquaring;
 
   constructor(
@@ -44,6 +46,7 @@ export class Accelerator {
     const read = new Set<Cell>();
     for (const { rules } of iteration.routines) for (const rule of rules) forEachReadOf(rule, (cell) => read.add(cell));
     this.steady = live.filter((cell) => read.has(cell) && !written.has(cell));
+    this.used = new Set([...read, ...written]);
   }
 
   roots(): Bdd[] {

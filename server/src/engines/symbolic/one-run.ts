@@ -1,5 +1,4 @@
 import type { Bdd } from '../bdd/manager';
-import type { Origin } from '../../pushdown/system';
 import type { StopReason } from '../../pushdown/rule';
 import { memoize } from '../../support/lookup';
 import { initialState, type State } from '../../ir/state';
@@ -13,7 +12,7 @@ import type { Goal, Report } from '../goal';
 import type { Resources } from '../resources';
 import { StartState } from './start-states';
 import type { Subject } from '../subject';
-import { chooseInputs } from './selection';
+import { foundStop, keyOfStop, type FoundStop, type StopPlace } from './stops';
 
 /** Exact answers about single runs, from the system as it is derived. */
 export class OneRun {
@@ -57,21 +56,22 @@ export class OneRun {
     release();
   }
 
-  /** Reports an input for each place at which an admitted run stops for this reason. */
-  findStops(reason: StopReason, report: (inputs: State, place: Origin) => void): void {
+  /** Reports each place at which an admitted run stops for one of these reasons. */
+  findStops(reasons: readonly StopReason[], report: (stop: FoundStop) => void): void {
     const admitted = this.start.admitted();
-    const places = new Map<string, Origin>();
-    const { stops } = this.explore(admitted, [], ({ reason: actual, site }, routine) =>
-      actual === reason ? memoize(places, `${routine.procedure.name} ${site}`, () => ({ site, routine })) : undefined,
-    );
+    const places = new Map<string, StopPlace>();
+    const { stops } = this.explore(admitted, [], ({ reason, site }, routine) => {
+      const place = { reason, site, routine };
+      return reasons.includes(reason) ? memoize(places, keyOfStop(place), () => place) : undefined;
+    });
     for (const [place, inputs] of stops)
-      report(chooseInputs(this.subject.program, this.space.bdd.and(inputs, admitted), this.start), place);
+      report(foundStop(this.subject.program, place, this.space.bdd.and(inputs, admitted), this.start));
   }
 
   /** The end of a run that is too long to replay; undefined if it does not finish. */
   finalState(inputs: State): State | undefined {
     const { space, subject } = this;
-    const { program } = subject;
+    const program = subject.finite;
     const given = this.start.agreesWith(StartState.concrete(space.bdd, subject, inputs), program.globals);
     const { summary, outputs } = this.explore(given, subject.system.globals);
     const isSet = sampleOf(space.bdd, summary);
@@ -88,8 +88,8 @@ export class OneRun {
   private explore(
     initial: Bdd,
     observed: readonly Cell[],
-    nameStop?: ReachabilityQuery<Origin>['nameStop'],
-  ): Reachability<Origin> {
+    nameStop?: ReachabilityQuery<StopPlace>['nameStop'],
+  ): Reachability<StopPlace> {
     return saturate(this.space, withoutUnusedData(this.subject.system, observed), {
       initial,
       observed,

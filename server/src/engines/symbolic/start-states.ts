@@ -23,7 +23,7 @@ export class StartState {
   }
 
   static concrete(bdd: BddManager, subject: Subject, inputs: State): StartState {
-    const state = initialState(subject.program, inputs);
+    const state = initialState(subject.finite, inputs);
     return new StartState(bdd, subject, (cell, element) =>
       constantWord(lookup(state, cell.name)[element], cell.type.bits),
     );
@@ -36,7 +36,7 @@ export class StartState {
 
   /** The initialisers and the assumptions hold. */
   admitted(): Bdd {
-    const { globals, policy } = this.subject.program;
+    const { globals, policy } = this.subject.finite;
     const initialised = globals.filter(({ initial }) => initial);
     return allOf(this.bdd, [
       this.agreesWith(StartState.concrete(this.bdd, this.subject, new Map()), initialised),

@@ -1,14 +1,17 @@
+import { run, type Outcome } from '../../interpreter/run';
 import { paced, type Poll } from '../../support/budget';
 import { sizeOf } from '../../ir/expression';
-import { inputsOf } from '../../ir/policy';
+import { inputsOf, isAdmitted } from '../../ir/policy';
 import type { Global } from '../../ir/program';
 import type { State } from '../../ir/state';
 import { wrap, type ScalarType } from '../../ir/types';
-import { guardOf } from '../../pushdown/system';
+import { guardOf, ruleCount } from '../../pushdown/system';
 import { childrenOf, type Term } from '../../pushdown/term';
 import type { Subject } from '../subject';
 
 const MAX_LANDMARKS = 64;
+const SAMPLE_RUNS = 4;
+const SAMPLE_STEPS = 20_000;
 
 /** Seeded inputs, so that the same program always gets the same tests. */
 export class Samples {
@@ -59,5 +62,16 @@ export class Samples {
     this.seed ^= this.seed >>> 17;
     this.seed ^= this.seed << 5;
     return this.seed >>> 0;
+  }
+}
+
+/** The runs of a few admitted inputs. */
+export function* sampleRuns(subject: Subject, poll: Poll): Iterable<{ inputs: State; outcome: Outcome }> {
+  const { program, system } = subject;
+  const samples = new Samples(subject, poll);
+  const maxSteps = SAMPLE_STEPS + 2 * ruleCount(system);
+  for (let round = 0; round < SAMPLE_RUNS; round++) {
+    const inputs = samples.inputs(round);
+    if (isAdmitted(program, inputs)) yield { inputs, outcome: run(program, inputs, { maxSteps, poll }) };
   }
 }

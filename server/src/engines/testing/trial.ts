@@ -6,7 +6,7 @@ import { run, type Outcome } from '../../interpreter/run';
 import { sameValues, type State } from '../../ir/state';
 import { sizeOf } from '../../ir/expression';
 import type { Goal, Witness } from '../goal';
-import { TwinRun } from '../../witness/twin-run';
+import { compareTiming } from '../../interpreter/observations';
 
 /** Tries pairs of inputs in the interpreter. A run that reaches the step limit shows nothing. */
 export class Trials {
@@ -39,13 +39,12 @@ export class Trials {
 
   private differs(goal: Goal, witness: Witness): boolean {
     if (goal.kind === 'timing') {
-      const twins = new TwinRun(this.program, witness, goal.kind, this.poll, undefined, this.maxSteps);
-      twins.replay();
-      this.cost += 2 * (twins.machines[0].steps + this.setUpCost);
-      return twins.parting !== undefined;
+      const { differs, steps } = compareTiming(this.program, witness, this.maxSteps, this.poll);
+      this.cost += 2 * (steps + this.setUpCost);
+      return differs;
     }
     const [first, second] = witness.map((inputs) => this.outcome(inputs));
-    if (first.kind === 'step-limit' || second.kind === 'step-limit') return false;
+    if (isCutShort(first) || isCutShort(second)) return false;
     if (goal.kind === 'termination') return (first.kind === 'finished') !== (second.kind === 'finished');
     const { name } = goal.sink;
     return (
@@ -54,4 +53,9 @@ export class Trials {
       !sameValues(lookup(first.globals, name), lookup(second.globals, name))
     );
   }
+}
+
+/** Such a run says nothing of how a real one would end. */
+function isCutShort({ kind }: Outcome): boolean {
+  return kind === 'step-limit' || kind === 'unsupported' || kind === 'bound';
 }

@@ -6,11 +6,10 @@ import type { Grammar } from '../syntax/grammar';
 import type { EntryDescription, FunctionDescription } from './entry-description';
 import { checkPaths, declareNamedGlobals, lowerClause } from './entry/clauses';
 import { describeEntry, describeFunction } from './entry/describe';
-import { requireNothingExposed } from './entry/exposure';
 import { lowerMain } from './entry/main';
 import { PolicyError } from './entry/policy-error';
 import { assemble } from './entry/program';
-import { conflictsIn } from './lower/order';
+import { conflictsIn } from './entry/conflicts';
 import { World } from './lower/world';
 import { ItemParser } from './parse/reader';
 import { TranslationUnit } from './parse/translation-unit';
@@ -36,6 +35,8 @@ const NO_POLICY: CPolicy = {
   assumptions: [],
   releases: [],
 };
+
+const CONSTRUCTOR = /(?:__attribute(?:__)?\s*\(\s*\(|\[\[)[^;{}]*\b_*constructor_*\b/;
 
 /** One C file, as it changes. */
 export class CUnit {
@@ -68,8 +69,16 @@ export class CUnit {
   compile(policy: CPolicy, options: { readonly property?: Property; readonly poll?: Poll } = {}): CCompilation {
     if (!this.current) throw new Error('the unit has no text');
     const { unit, preprocessed } = this.current;
-    const failure = (code: string, message: string, span: Span): CCompilation => ({
-      diagnostics: [{ severity: 'error', code, message, location: preprocessed.source.locate(span) }],
+    const failure = (code: string, message: string, span: Span, isMistake = false): CCompilation => ({
+      diagnostics: [
+        {
+          severity: 'error',
+          code,
+          message,
+          location: preprocessed.source.locate(span),
+          ...(isMistake && { isMistake }),
+        },
+      ],
     });
     unit.poll = options.poll;
     try {
@@ -77,7 +86,12 @@ export class CUnit {
     } catch (error) {
       if (error instanceof PolicyError) return failure('invalid-policy', error.message, error.span);
       if (error instanceof Refusal)
-        return failure('unsupported', error.message, preprocessed.originOf(error.at.start, error.at.end));
+        return failure(
+          'unsupported',
+          error.message,
+          preprocessed.originOf(error.at.start, error.at.end),
+          error.isMistake,
+        );
       throw error;
     } finally {
       unit.poll = undefined;
@@ -94,25 +108,30 @@ function lowerEntry(world: World, preprocessed: Preprocessed, override?: Propert
   const { policy } = world;
   const entry = world.functionNamed(policy.entry);
   if (!entry) throw new PolicyError(policy.span, `there is no function '${policy.entry}' with a body`);
+  if (policy.isStartup && CONSTRUCTOR.test(preprocessed.text))
+    throw new PolicyError(
+      policy.span,
+      "'startup' does not hold here: a constructor may change the globals before any call",
+    );
   const main = lowerMain(world, entry);
   declareNamedGlobals(world);
   world.lowerAll();
   checkPaths(world);
   const property = override ?? policy.property ?? 'ti';
-  // `ct` ignores what a run leaves behind.
-  if (property !== 'ct') requireNothingExposed(world, main.code, entry.nameAt);
   const lowered = {
     property,
     lattice: policy.lattice,
+    ...(policy.ignoresUndefined && { ignoresUndefined: true }),
     assumptions: policy.assumptions.map((clause) => lowerClause(world, clause, true)),
     releases: policy.releases.map((clause) => ({ ...lowerClause(world, clause, false), to: clause.to })),
   };
+  world.settleAll();
   const program = assemble(world, main.code, lowered, preprocessed);
-  return { program, diagnostics: orderWarnings(world, preprocessed), entry: describeEntry(world, main) };
+  return { program, diagnostics: orderWarnings(world, program, preprocessed), entry: describeEntry(world, main) };
 }
 
-function orderWarnings(world: World, preprocessed: Preprocessed): Diagnostic[] {
-  const warnings = conflictsIn([...world.reached]).map(({ at, name }): [string, Diagnostic] => {
+function orderWarnings(world: World, program: Program, preprocessed: Preprocessed): Diagnostic[] {
+  const warnings = conflictsIn(world, program).map(({ at, name }): [string, Diagnostic] => {
     const span = preprocessed.originOf(at.start, at.end);
     const message = `one operand may change '${name}' while another uses it, and C lets a compiler take either first; only left to right was checked`;
     const location = preprocessed.source.locate(span);

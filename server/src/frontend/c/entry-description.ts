@@ -32,6 +32,8 @@ export interface FieldDescription {
   readonly typeText: string;
   /** Present for an array. Several dimensions are laid end to end. */
   readonly length?: number;
+  /** In an array of structs: the offset of its elements in each. */
+  readonly runs?: readonly number[];
 }
 
 export interface ObjectDescription {

@@ -1,18 +1,27 @@
 import type { Span } from '../../support/source';
 
 /** Thrown for anything that cannot be modelled. It matters only if a run gets there. */
-export class Refusal extends Error {
+export class Refusal extends Error implements Reason {
+  readonly isMistake: boolean;
+
   /** `at` is a range of the preprocessed text. */
   constructor(
     readonly at: Span,
-    message: string,
+    reason: string | Reason,
   ) {
-    super(message);
+    super(typeof reason === 'string' ? reason : reason.message);
+    this.isMistake = typeof reason !== 'string' && reason.isMistake;
   }
 }
 
-export function refuse(at: Span, message: string): never {
-  throw new Refusal(at, message);
+export interface Reason {
+  readonly message: string;
+  /** Whether any compiler would refuse the code too. */
+  readonly isMistake: boolean;
+}
+
+export function refuse(at: Span, reason: string | Reason): never {
+  throw new Refusal(at, reason);
 }
 
 export function orRefusal<T>(work: () => T): T | Refusal {
@@ -24,18 +33,10 @@ export function orRefusal<T>(work: () => T): T | Refusal {
   }
 }
 
-// Mistakes in the code, which any compiler would refuse too. A reason is passed on as a string, so these mark them.
-const UNPARSED = ' cannot be parsed';
-const UNDECLARED = ' is not declared';
-
-export function notParsed(what: string): string {
-  return what + UNPARSED;
+export function notParsed(what: string): Reason {
+  return { message: `${what} cannot be parsed`, isMistake: true };
 }
 
-export function notDeclared(what: string): string {
-  return what + UNDECLARED;
-}
-
-export function isMistake(reason: string): boolean {
-  return reason.includes(UNPARSED) || reason.includes(UNDECLARED);
+export function notDeclared(what: string): Reason {
+  return { message: `${what} is not declared`, isMistake: true };
 }

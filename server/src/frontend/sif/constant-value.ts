@@ -10,10 +10,6 @@ export function constantValue(expression: Expression): bigint | NoValue {
   switch (expression.kind) {
     case 'constant':
       return expression.value;
-    case 'read':
-    case 'element':
-    case 'call':
-      return 'varies';
     case 'unary':
     case 'convert': {
       const operand = constantValue(expression.operand);
@@ -38,6 +34,8 @@ export function constantValue(expression: Expression): bigint | NoValue {
       if (typeof condition !== 'bigint') return condition;
       return constantValue(condition === 0n ? expression.whenFalse : expression.whenTrue);
     }
+    default:
+      return 'varies';
   }
 }
 

@@ -73,9 +73,6 @@ class EarlyReadSearch {
 
   private expression(expression: Expression | undefined, before: Unassigned): Unassigned {
     switch (expression?.kind) {
-      case undefined:
-      case 'constant':
-        return before;
       case 'read':
         return this.read(expression, before);
       case 'element':
@@ -96,6 +93,8 @@ class EarlyReadSearch {
       }
       case 'call':
         return this.call(expression, before);
+      default:
+        return before;
     }
   }
 

@@ -1,6 +1,5 @@
 // One result for a whole C document, from those of its functions, with every place in the document itself.
 import { basename } from 'node:path';
-import { isMistake } from '../../frontend/c/refusal';
 import type { Diagnostic } from '../../support/diagnostic';
 import type { Location } from '../../support/source';
 import type { CheckResult, Verdict } from '../../verify/result';
@@ -79,8 +78,8 @@ function isPolicyCode(code: string): boolean {
 }
 
 /** Code that does not parse, or names what is not declared, is also refused as `unsupported`. */
-function isOutsideSubset({ code, message }: Diagnostic): boolean {
-  return code === 'unsupported' && !isMistake(message);
+function isOutsideSubset({ code, isMistake }: Diagnostic): boolean {
+  return code === 'unsupported' && !isMistake;
 }
 
 function nameOf({ file, line }: Location): string {

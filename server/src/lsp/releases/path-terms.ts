@@ -3,7 +3,8 @@ import { lookup, memoize } from '../../support/lookup';
 import { type Procedure, type Program, spanOf, type Statement } from '../../ir/program';
 import type { Location } from '../../support/source';
 import { formatValue } from '../../ir/types';
-import { operandsOf, type ReleaseTerm, termOf, variableTerm, type Vocabulary } from './terms';
+import { type ReleaseTerm, termOf, variableTerm, type Vocabulary } from './terms';
+import { operandsOf } from '../../ir/expression';
 
 /** The statement that holds a step. */
 interface PlacedStatement {

@@ -1,3 +1,4 @@
+import { isPointerExpression } from '../../ir/expression';
 import type { Expression, Variable } from '../../ir/expression';
 import { isBool } from '../../ir/types';
 
@@ -51,33 +52,13 @@ export function variableTerm(variable: Variable, vocabulary: Vocabulary): Releas
   return variable.slot === undefined ? nameTerm(variable) : vocabulary.local(variable);
 }
 
-export function operandsOf(expression: Expression): Expression[] {
-  switch (expression.kind) {
-    case 'constant':
-    case 'read':
-      return [];
-    case 'element':
-      return [expression.index];
-    case 'unary':
-    case 'convert':
-      return [expression.operand];
-    case 'binary':
-    case 'logical':
-      return [expression.left, expression.right];
-    case 'conditional':
-      return [expression.condition, expression.whenTrue, expression.whenFalse];
-    case 'call':
-      return expression.arguments.flatMap((argument) => (argument.kind === 'value' ? argument.value : []));
-  }
-}
-
 /** `operands` are the terms of `operandsOf(expression)`. */
 export function termOf(
   expression: Expression,
   operands: readonly (ReleaseTerm | undefined)[],
   vocabulary: Vocabulary,
 ): ReleaseTerm | undefined {
-  if (expression.kind === 'call') return undefined;
+  if (expression.kind === 'call' || isPointerExpression(expression)) return undefined;
   if (expression.kind === 'read') return variableTerm(expression.variable, vocabulary);
   if (expression.kind === 'constant')
     return { text: vocabulary.spelling(expression), precedence: ATOM, globals: [], bits: 0 };

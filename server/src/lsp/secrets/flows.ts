@@ -1,5 +1,6 @@
 // The top-down half of the dependence analysis: calling contexts are pushed from `main` through the summaries to a
 // fixpoint, which gives each use of a variable its sources.
+import { encode } from '../../ir/encoding/encode';
 import { DependenceAnalysis } from '../../engines/dependence/analysis';
 import { RoutineFlow } from '../../engines/dependence/routine-flow';
 import { forEachSource, inputsIn, keyOf, sourceAt, substitute, type Sources } from '../../engines/dependence/summary';
@@ -43,9 +44,10 @@ export class Flows {
   private found?: readonly Occurrence[];
 
   constructor(
-    program: Program,
+    given: Program,
     private readonly cache = new ProgramCache(),
   ) {
+    const program = encode(given);
     this.system = link(program, cache.update(program), { everyProcedure: true });
     this.routines = new Map(this.system.routines.map((routine) => [nameOf(routine), routine]));
     this.analysis = new DependenceAnalysis(this.system, cache.summaries);
@@ -159,7 +161,7 @@ export class Flows {
   private inputsNamed(names: readonly string[]): Global[] {
     return names
       .map((name) => lookup(this.globals, name))
-      .filter(({ initial }) => !initial)
+      .filter(({ initial, leftOpen }) => !initial && !leftOpen)
       .sort((first, second) => first.span.start - second.span.start);
   }
 }

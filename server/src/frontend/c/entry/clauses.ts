@@ -3,10 +3,20 @@ import type { Span } from '../../../support/source';
 import { pureValueOf } from '../lower/constants';
 import { asInteger, truthOf } from '../lower/value';
 import type { World } from '../lower/world';
-import type { ExpressionClause, InputPath } from '../policy/policy';
+import type { ExpressionClause, InputPath, LevelClause } from '../policy/policy';
 import { refuse } from '../refusal';
-import { isUnsized, memberOf, spell, type CType } from '../types/ctype';
+import { memberOf, spell, type CType } from '../types/ctype';
+import { trailingArrayOf } from '../types/padding';
+import { spellClause } from './claims';
 import { inClause } from './policy-error';
+
+/** What a path leads to. */
+interface Destination {
+  readonly type: CType;
+  readonly isInUnion: boolean;
+  /** Whether it is the trailing array of a struct that a pointer points to. */
+  readonly mayStretch: boolean;
+}
 
 /** An `assume`, which is a bool, or a `declassify`. */
 export function lowerClause({ inputs }: World, { text, span }: ExpressionClause, isCondition: boolean): PolicyClause {
@@ -27,57 +37,78 @@ export function lowerClause({ inputs }: World, { text, span }: ExpressionClause,
 export function declareNamedGlobals({ policy, inputs, fileScope }: World): void {
   for (const { path, span } of [...policy.levels, ...policy.fixed]) {
     const binding = inputs.parameterNames.has(path[0]) ? undefined : fileScope.find(path[0]);
-    if (binding?.kind === 'refused') inClause(span, () => refuse(span, binding.refusal.message));
+    if (binding?.kind === 'refused') inClause(span, () => refuse(span, binding.refusal));
   }
 }
 
 /** A clause that applied to nothing would leave a secret public, or an output unobserved, without a word. */
 export function checkPaths(world: World): void {
   const { policy, inputs } = world;
-  for (const { path, size, span } of policy.levels) {
+  for (const clause of policy.levels) inClause(clause.span, () => checkLevelClause(world, clause));
+  for (const clause of policy.fixed) {
+    const { path, span } = clause;
     inClause(span, () => {
-      const type = typeAt(world, path, span);
-      if (size === undefined) return;
-      const name = path.join('.');
-      if (path[0] === 'return') refuse(span, 'the result takes no size');
-      if (type.kind !== 'pointer' && type.kind !== 'array')
-        refuse(span, `'${name}' is no pointer, so it takes no size`);
-      if (isUnsized(type)) refuse(span, `'${name}' is a flexible array member, which is not supported`);
-      if (type.kind === 'array' && type.length !== inputs.sizeFor(path))
-        refuse(span, `'${name}' has ${type.length} elements`);
-    });
-  }
-  for (const { path, span } of policy.fixed) {
-    inClause(span, () => {
-      const { kind } = typeAt(world, path, span);
-      if (path[0] === 'return' || (kind !== 'integer' && kind !== 'pointer'))
+      destinationOf(world, path, span);
+      if (path[0] === 'return' || !inputs.covering.has(clause))
         refuse(span, 'only an input that is an integer or a pointer can be fixed');
     });
   }
 }
 
-function typeAt({ inputs, policy }: World, [root, ...fields]: InputPath, span: Span): CType {
+function checkLevelClause(world: World, clause: LevelClause): void {
+  const { inputs } = world;
+  const { path, size, slice, level, span } = clause;
+  const { type, isInUnion, mayStretch } = destinationOf(world, path, span);
+  const name = path.join('.');
+  if (size !== undefined || slice) {
+    if (path[0] === 'return' && type.kind !== 'array') refuse(span, 'the result takes no size');
+    if (type.kind !== 'pointer' && type.kind !== 'array') refuse(span, `'${name}' is no pointer, so it takes no size`);
+    if (type.kind === 'pointer' && isInUnion)
+      refuse(span, `'${name}' is in a union, so what it points to is not known`);
+  }
+  if (size !== undefined && type.kind === 'array' && !mayStretch && type.length !== inputs.sizeFor(path))
+    refuse(span, `'${name}' has ${type.length ?? 0} elements`);
+  // An empty buffer is a case worth checking, but `high key[0]` is meant for an element.
+  const isEmptyBuffer =
+    size !== undefined && inputs.sizeFor(path) === 0 && (size.trim() !== '0' || level === inputs.publicLevel);
+  if (inputs.covering.has(clause) || isEmptyBuffer) return;
+  const advice =
+    mayStretch && !slice
+      ? `give its size, as in '${name}[16]'`
+      : `for elements, write '${name}[FIRST..END]', where END is not included`;
+  refuse(span, `'${spellClause(clause)}' covers no byte: ${advice}`);
+}
+
+function destinationOf({ inputs, policy }: World, [root, ...fields]: InputPath, span: Span): Destination {
   const missing =
     root === 'return'
       ? `'${policy.entry}' returns nothing`
       : `'${root}' is neither a parameter of '${policy.entry}' nor a global variable`;
   let type = inputs.roots.get(root) ?? refuse(span, missing);
-  if (root === 'return' && type.kind === 'pointer' && fields.length > 0)
-    refuse(span, 'give levels to the memory that the result points into');
-  for (const name of fields) {
-    while (type.kind === 'pointer' || type.kind === 'array') type = type.kind === 'pointer' ? type.to : type.of;
-    if (type.kind !== 'record' || !memberOf(type, name, span)) refuse(span, `'${spell(type)}' has no field '${name}'`);
-    type = ownField(type, name, span) ?? refuse(span, `'${name}' is in a union, which takes a level only as a whole`);
-  }
-  return type;
+  let [isInUnion, mayStretch] = [false, false];
+  fields.forEach((name, position) => {
+    while (type.kind === 'pointer' || type.kind === 'array') {
+      if (type.kind === 'pointer' && root === 'return')
+        refuse(span, 'give levels to the memory that the result points into');
+      if (type.kind === 'pointer' && isInUnion)
+        refuse(span, `'${fields[position - 1]}' is in a union, so what it points to is not known`);
+      mayStretch =
+        type.kind === 'pointer' && trailingArrayOf(type.to, span)?.path.join() === fields.slice(position).join();
+      type = type.kind === 'pointer' ? type.to : type.of;
+    }
+    const member = type.kind === 'record' && memberOf(type, name, span);
+    if (!member) refuse(span, `'${spell(type)}' has no field '${name}'`);
+    isInUnion ||= !isOutsideUnions(type, name, span);
+    type = member.type;
+  });
+  return { type, isInUnion, mayStretch };
 }
 
-function ownField(type: CType, name: string, span: Span): CType | undefined {
-  if (type.kind !== 'record' || type.isUnion) return undefined;
+function isOutsideUnions(type: CType, name: string, span: Span): boolean {
+  if (type.kind !== 'record' || type.isUnion) return false;
   return type
     .layout(span)
-    .members.map((member) =>
-      member.name === undefined ? ownField(member.type, name, span) : member.name === name ? member.type : undefined,
-    )
-    .find((found) => found);
+    .members.some((member) =>
+      member.name === undefined ? isOutsideUnions(member.type, name, span) : member.name === name,
+    );
 }

@@ -1,13 +1,16 @@
+import { elementName, offsetsOf } from '../../../ir/fields';
+import { NULL_OBJECT } from '../../../ir/memory';
+import { FunctionBuilder } from '../lower/builder';
+import type { CObject } from '../objects/object';
 import { memoize } from '../../../support/lookup';
 import type {
   EntryDescription,
+  FieldDescription,
   FunctionDescription,
   ObjectDescription,
   ParameterDescription,
 } from '../entry-description';
-import { Code } from '../lower/code';
 import type { World } from '../lower/world';
-import { NULL_OBJECT, type MemoryObject } from '../memory/object';
 import type { Item } from '../parse/items';
 import { field } from '../parse/nodes';
 import type { Preprocessed } from '../preprocess/preprocessed';
@@ -16,6 +19,9 @@ import { spell } from '../types/ctype';
 import { baseType, declaredLength, declaredType, parametersOf } from '../types/declarators';
 import type { Input } from './inputs';
 import type { Main } from './main';
+
+/** Stands for a pointer to an incomplete type, which is never followed. */
+const OPAQUE = '(void *)""';
 
 type Heading = Pick<FunctionDescription, 'parameters' | 'returnsValue'>;
 
@@ -38,7 +44,7 @@ export function describeFunction(item: Item, preprocessed: Preprocessed, world: 
 }
 
 function headingOf(world: World, item: Item): Heading {
-  const context = { world, scope: world.fileScope, code: new Code('constant', item) };
+  const context = { world, scope: world.fileScope, code: new FunctionBuilder('constant', item) };
   const heading = orRefusal((): Heading => {
     const node = world.unit.headingOf(item);
     const type = declaredType(context, baseType(context, node), field(node, 'declarator'));
@@ -56,49 +62,50 @@ function headingOf(world: World, item: Item): Heading {
 
 export function describeEntry(world: World, main: Main): EntryDescription {
   const { all } = world.inputs;
-  const names = new Map(all.filter(({ role }) => role === 'global').map(({ object }) => [object, object.name]));
-  const nameOf = (object: MemoryObject): string =>
+  const names = new Map(all.filter(({ role }) => role === 'global').map(({ object }) => [object, object.shortName]));
+  const taken = new Set(names.values());
+  const nameOf = (object: CObject): string =>
     memoize(names, object, () => {
-      let name = object.name === 'return' ? 'result' : object.name.replace(/[^\p{XID_Continue}]+/gu, '_');
-      while ([...names.values()].includes(name) || world.unit.itemsDeclaring(name).length > 0) name += '_';
+      let name = object === world.inputs.result ? 'result' : object.shortName.replace(/[^\p{XID_Continue}]+/gu, '_');
+      while (taken.has(name) || world.unit.itemsDeclaring(name).length > 0) name += '_';
+      taken.add(name);
       return name;
     });
+  const inputs = new Set(all.map(({ object }) => object));
   const describe = ({ object, role }: Input): ObjectDescription => ({
     name: nameOf(object),
     role,
     ...(object.isReadOnly && { isConst: true }),
-    declaration: spell(object.type, nameOf(object)),
-    fields: object.parts.flatMap(({ shape: { type, access, offset, length, raw }, globals }) => {
-      const global = globals.get('value')?.name;
-      if (type.kind !== 'integer' || global === undefined) return [];
-      return {
-        global,
-        ...(!raw && { access }),
-        byteOffset: offset,
-        typeText: type.name,
-        ...(length !== undefined && { length }),
-      };
+    declaration: spell(object.declaredType ?? object.type, nameOf(object)),
+    fields: [...object.layout.origins].flatMap(([field, { type, access, offset }]): FieldDescription[] => {
+      if (type.kind !== 'integer') return [];
+      const { length, count, suffix } = field;
+      const runs = Array.from({ length: (length ?? 1) / count }, (_, run) =>
+        offsetsOf(object.layout, field)(run * count),
+      );
+      return [
+        {
+          global: object.name + suffix,
+          access,
+          byteOffset: offset,
+          typeText: type.name,
+          length,
+          ...(runs.length > 1 && { runs }),
+        },
+      ];
     }),
-    pointers: object.parts.flatMap(({ shape: { type, access, length = 1, dimensions }, initial }) =>
-      Array.from({ length: type.kind === 'pointer' ? length : 0 }, (_, index) => {
-        const pointee = world.objects.get(Number(initial.get('object')?.[index] ?? 0));
-        const isKnown = pointee && !pointee.unusableBecause;
-        return { access: access + subscripts(index, dimensions), ...(isKnown && { pointee: nameOf(pointee) }) };
+    pointers: [...object.layout.origins].flatMap(([field, { type }]) =>
+      Array.from({ length: type.kind === 'pointer' ? (field.length ?? 1) : 0 }, (_, element) => {
+        const pointee = world.objects.get(object.pointers.get(offsetsOf(object.layout, field)(element)) ?? NULL_OBJECT);
+        const access = elementName('', field, element).replace(/^->/, '[0].');
+        if (!pointee || pointee.unknownBecause) return { access };
+        return { access, pointee: inputs.has(pointee) ? nameOf(pointee) : pointee.isInternal ? OPAQUE : undefined };
       }),
     ),
   });
   return {
     name: world.policy.entry,
-    arguments: main.arguments.map((object) => (object === NULL_OBJECT ? '0' : nameOf(object))),
+    arguments: main.arguments.map((object) => (!object ? '0' : inputs.has(object) ? nameOf(object) : OPAQUE)),
     objects: all.map(describe),
   };
-}
-
-function subscripts(index: number, dimensions: readonly number[]): string {
-  let rest = index;
-  return dimensions.reduceRight((inner, length) => {
-    const own = rest % length;
-    rest = (rest - own) / length;
-    return `[${own}]${inner}`;
-  }, '');
 }

@@ -1,80 +1,129 @@
-import type { Expression } from '../../../ir/expression';
+// Whoever is handed a pointer can follow it, but only the pointer itself is compared. So `main` ends with a refusal of
+// the runs that leave an observed pointer aimed at memory that its observer may not see.
+import { addressOf, advance, binary, offsetOf, read, sameObject, unary } from '../../../ir/build';
+import { offsetsOf } from '../../../ir/fields';
+import type { Field, MemoryObject } from '../../../ir/memory';
+import { PointsTo } from '../../../ir/points-to/analysis';
+import type { Program } from '../../../ir/program';
+import { bytesOf, POINTER } from '../../../ir/types';
 import { lookup } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
-import { binary, constant, read } from '../lower/build';
-import type { Code } from '../lower/code';
+import type { FunctionBuilder } from '../lower/builder';
 import type { World } from '../lower/world';
-import { OFFSET, PARTLY_CLEARED, type MemoryObject, type Part } from '../memory/object';
-import { endOf } from '../memory/parts';
+import type { CObject } from '../objects/object';
 import { orRefusal, Refusal } from '../refusal';
 import { innermostElement, sizeOfType, type PointerType } from '../types/ctype';
 
-/** A pointer with an offset from `first` to `last` hands on `part`, which its observer may not see. */
+/** A pointer with an offset from `first` to `last` hands on `field`, which its observer may not see. */
 interface Exposure {
-  readonly part: Part;
+  readonly field: Field;
   readonly first: number;
   readonly last: number;
 }
 
-/**
- * Whoever is handed a pointer can follow it, but only the pointer itself is compared. So this ends `main` with a refusal
- * of the runs that leave an observed pointer aimed at memory that its observer may not see.
- */
-export function requireNothingExposed({ inputs, policy }: World, code: Code, at: Span): void {
-  const { levels, atOrBelow } = policy.lattice;
+/** Adjacent elements of a field. */
+interface Run {
+  readonly field: Field;
+  readonly start: number;
+  readonly end: number;
+}
+
+type Code = Pick<Program, 'procedures' | 'objects'>;
+
+/** `program` is all but these checks. Returns whether there are any. */
+export function requireNothingExposed(world: World, program: Code, code: FunctionBuilder, at: Span): boolean {
+  const { levels, atOrBelow } = world.policy.lattice;
   const isObserved = (level: string | undefined): level is string => level !== undefined && level !== levels.at(-1);
-  for (const pointer of inputs.all.flatMap(({ object }) => object.parts)) {
-    const { shape, pointeeLevel: level, owner } = pointer;
-    if (shape.type.kind !== 'pointer' || !pointer.isWritten) continue;
-    const targets = [...pointer.pointsTo.targets.keys()];
-    const elements = Array.from({ length: shape.length ?? 1 }, (_, element): Expression[] => {
-      const index = shape.length === undefined ? undefined : constant(element, OFFSET);
-      return (['object', 'value'] as const).map((role) => read(code.variableOf(pointer, role), code.site(at), index));
-    });
-    // What is left of such a pointer is not kept, so it cannot be compared.
-    const marker = targets.find(({ unusableBecause }) => unusableBecause === PARTLY_CLEARED);
-    if (marker && isObserved(pointer.level))
-      for (const [object] of elements)
-        code.require(binary(object, '!=', marker.number), 'unsupported', PARTLY_CLEARED, at);
-    if (!isObserved(level)) continue;
-    for (const target of targets) {
-      for (const { part, first, last } of exposuresIn(target, shape.type, lookup(atOrBelow, level), at)) {
-        const message = `'${pointer.nameUnder(owner.name)}' is ${level}, but is left pointing to '${part.nameUnder(target.name)}', which is not: give the two one level`;
-        for (const [object, offset] of elements) {
-          const isBeside = binary(binary(offset, '<', first), '|', binary(offset, '>', last));
-          code.require(binary(binary(object, '!=', target.number), '|', isBeside), 'unsupported', message, at);
+  const before = code.statements.length;
+  for (const { object: holder } of world.inputs.all) {
+    for (const [field, { type }] of holder.layout.origins) {
+      const { level, pointeeLevel } = lookup(holder.standings, field);
+      if (type.kind !== 'pointer' || !isObserved(level)) continue;
+      const finder = new Exposures(world, program);
+      const { isWritten, targets } = finder.pointsTo.contentsOf(finder.memoryOf(holder), field);
+      const offsetAt = offsetsOf(holder.layout, field);
+      for (let element = 0; isWritten && element < (field.length ?? 1); element++) {
+        // The load also refuses a pointer that was overwritten in part.
+        const [target, site] = [code.temporary(POINTER), code.site(at)];
+        const from = { address: advance(addressOf(holder.number), offsetAt(element)) };
+        code.emit({ kind: 'load', target, from, allowsUnknown: true, site });
+        const pointer = read(target, site);
+        for (const object of [...targets.keys()].flatMap((number) => world.objects.get(number) ?? [])) {
+          if (object.owner !== undefined || !isObserved(pointeeLevel)) continue;
+          for (const { field: hidden, first, last } of finder.in(object, type, lookup(atOrBelow, pointeeLevel), at)) {
+            const message = `'${holder.shortName}${field.suffix}' is ${pointeeLevel}, but is left pointing to '${object.shortName}${hidden.suffix}', which is not: give the two one level`;
+            const isBeside = binary(binary(offsetOf(pointer), '<', first), '|', binary(offsetOf(pointer), '>', last));
+            code.requireSupport(
+              binary(unary('!', sameObject(pointer, addressOf(object.number))), '|', isBeside),
+              message,
+              at,
+            );
+          }
         }
       }
     }
   }
+  return code.statements.length > before;
 }
 
-/** A struct with a field that is seen may be handed on whole: the policy has said who sees which. */
-function exposuresIn(target: MemoryObject, { to }: PointerType, seen: ReadonlySet<string>, at: Span): Exposure[] {
-  const isRecord = innermostElement(to).kind === 'record';
-  const measured = orRefusal(() => sizeOfType(to, at));
-  const size = Math.max(1, measured instanceof Refusal ? (isRecord ? target.size : 1) : measured);
-  const isSeen = (level: string | undefined): boolean => level !== undefined && seen.has(level);
-  const excuses = target.parts.filter(({ level, shape }) => isRecord && isSeen(level) && shape.raw !== 'padding');
-  return target.parts
-    .filter((part) => !isSeen(part.pointeeLevel ?? part.level) && !excuses.includes(part) && mayVary(part, new Set()))
-    .map((part) => {
-      const { offset } = part.shape;
-      const before = excuses.findLast(({ shape }) => shape.offset < offset);
-      const after = excuses.find(({ shape }) => shape.offset > offset);
-      return {
-        part,
-        first: Math.max(offset - size + 1, before ? endOf(before.shape) : -Infinity),
-        last: Math.min(endOf(part.shape) - 1, after ? after.shape.offset - size : Infinity),
-      };
-    })
-    .filter(({ first, last }) => first <= last);
+class Exposures {
+  readonly pointsTo: PointsTo;
+
+  constructor(
+    private readonly world: World,
+    private readonly program: Code,
+  ) {
+    this.pointsTo = PointsTo.of(program, world.poll);
+  }
+
+  memoryOf({ number }: Pick<CObject, 'number'>): MemoryObject {
+    return lookup(this.program.objects ?? new Map<number, MemoryObject>(), number);
+  }
+
+  /** A struct with a field that is seen may be handed on whole: the policy has said who sees which. */
+  in(target: CObject, { to }: PointerType, seen: ReadonlySet<string>, at: Span): Exposure[] {
+    const isRecord = innermostElement(to).kind === 'record';
+    const measured = orRefusal(() => sizeOfType(to, at));
+    const size = Math.max(1, measured instanceof Refusal ? (isRecord ? target.size : 1) : measured);
+    const isSeen = (level: string | undefined): boolean => level !== undefined && seen.has(level);
+    const isExcuse = (field: Field): boolean =>
+      isRecord && isSeen(target.standings.get(field)?.level) && !field.isPadding;
+    const isHidden = (field: Field): boolean => {
+      const { level, pointeeLevel = level } = target.standings.get(field) ?? {};
+      return !isSeen(pointeeLevel) && !isExcuse(field) && this.mayVary(target, field);
+    };
+    const fields = [...target.layout.origins.keys()];
+    const [excuses, hidden] = [fields.filter(isExcuse), fields.filter(isHidden)].map((some) => runsOf(target, some));
+    return hidden
+      .map(({ field, start, end }) => ({
+        field,
+        first: Math.max(start - size + 1, excuses.findLast((run) => run.start < start)?.end ?? -Infinity),
+        last: Math.min(end - 1, (excuses.find((run) => run.start > start)?.start ?? Infinity) - size),
+      }))
+      .filter(({ first, last }) => first <= last);
+  }
+
+  /** A table of constant strings holds no secret. */
+  private mayVary(start: CObject, first: Field): boolean {
+    const reached = new Map([[first, start]]);
+    for (const [field, object] of reached) {
+      const { isWritten, targets } = this.pointsTo.contentsOf(this.memoryOf(object), field);
+      if (isWritten || object.standings.get(field)?.isInput) return true;
+      for (const target of [...targets.keys()].flatMap((number) => this.world.objects.get(number) ?? []))
+        for (const each of target.layout.origins.keys()) reached.set(each, target);
+    }
+    return false;
+  }
 }
 
-/** A table of constant strings holds no secret. */
-function mayVary(part: Part, visited: Set<Part>): boolean {
-  if (visited.has(part)) return false;
-  visited.add(part);
-  const reached = [...part.pointsTo.targets.keys()].flatMap(({ parts }) => parts);
-  return part.isInput || part.isWritten || reached.some((each) => mayVary(each, visited));
+/** In order of address. */
+function runsOf({ layout }: CObject, fields: readonly Field[]): Run[] {
+  const runs = fields.flatMap((field) => {
+    const offsetAt = offsetsOf(layout, field);
+    return Array.from({ length: (field.length ?? 1) / field.count }, (_, run): Run => {
+      const start = offsetAt(run * field.count);
+      return { field, start, end: start + field.count * bytesOf(field.type) };
+    });
+  });
+  return runs.sort((first, second) => first.start - second.start);
 }

@@ -1,58 +1,61 @@
+import { elementName, offsetsOf } from '../../../ir/fields';
+import type { Field } from '../../../ir/memory';
 import { lookup } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
-import { fits } from '../../../ir/types';
 import type { SyntaxNode } from '../../syntax/node';
 import type { ObjectDescription } from '../entry-description';
-import { Code } from '../lower/code';
+import { FunctionBuilder } from '../lower/builder';
 import { constantOf } from '../lower/constants';
 import { Scope, type Context } from '../lower/context';
 import type { World } from '../lower/world';
-import { adviceOnSize, NULL_OBJECT, type MemoryObject, type Part } from '../memory/object';
-import { startOf } from '../memory/targets';
-import type { InputPath, LevelClause } from '../policy/policy';
+import type { CObject } from '../objects/object';
+import { partsOf, type Origin } from '../objects/parts';
+import type { CPolicy, FixedClause, InputPath, LevelClause } from '../policy/policy';
 import { orRefusal, Refusal } from '../refusal';
-import { BYTE, innermostElement, sizeOfType, type CType, type PointerType } from '../types/ctype';
+import { innermostElement, type CType, type PointerType } from '../types/ctype';
+import { startsWith } from './claims';
+import { Marking, type Evaluation, type Marked } from './marking';
+import { pointeeOf, standIn, type Route } from './pointees';
 import { inClause, PolicyError } from './policy-error';
-import { leaveUnknown } from './unknown';
 
 export interface Input {
-  readonly object: MemoryObject;
+  readonly object: CObject;
   readonly role: ObjectDescription['role'];
 }
 
-/** Where the walk through the pointers of an input has got to. */
-export interface Route {
-  readonly name: string;
-  readonly path: InputPath;
-  readonly at: Span;
-  /** The types that were pointed to on the way. A list would go on for ever. */
-  readonly through: readonly CType[];
-  /** The length to take if the policy gives none. */
-  readonly length?: number;
-  /** Whether a size for `path` is meant for an array around this pointer. */
-  readonly isInner?: boolean;
+export interface Addition extends Omit<Marked, 'object'> {
+  readonly role: Input['role'];
+  readonly isSinglePointee?: boolean;
+  readonly through?: Route['through'];
 }
 
 const UNNAMED: InputPath = [''];
-const INNER_ADVICE = 'a policy cannot give this size: check a wrapper that takes the buffer as a parameter';
 const MAX_INPUTS = 512;
 
 /** The objects that exist when the entry is called, with the levels, sizes and values that the policy gives them. */
-export class Inputs {
+export class Inputs implements Evaluation {
   readonly all: Input[] = [];
   /** What the policy's expressions see: the file, and the entry's parameters. */
   readonly scope: Scope;
   readonly parameterNames = new Set<string>();
   /** The type of each variable that the policy can name, as far as they are known. */
   readonly roots = new Map<string, CType>();
+  readonly covering = new Set<LevelClause | FixedClause>();
+  /** The fields that are secret only because the policy does not name them. */
+  readonly unnamed = new Set<Field>();
+  result?: CObject;
 
-  constructor(private readonly world: World) {
+  constructor(readonly world: World) {
     this.scope = new Scope(world.fileScope);
+  }
+
+  get policy(): CPolicy {
+    return this.world.policy;
   }
 
   /** The level that every observer sees, if there is one. */
   get publicLevel(): string | undefined {
-    const { levels, atOrBelow } = this.world.policy.lattice;
+    const { levels, atOrBelow } = this.policy.lattice;
     return levels.find((level) => levels.every((each) => lookup(atOrBelow, each).has(level)));
   }
 
@@ -62,94 +65,88 @@ export class Inputs {
     return isHidden ? UNNAMED : [name];
   }
 
-  private mentions(path: InputPath): boolean {
-    const { levels, fixed } = this.world.policy;
+  mentions(path: InputPath): boolean {
+    const { levels, fixed } = this.policy;
     return [...levels, ...fixed].some((clause) => startsWith(clause.path, path));
   }
 
-  /** Whether the policy fixes it, or hides some of it from an observer, which makes sense only for an input. */
-  callsSecret(path: InputPath): boolean {
-    const { levels, fixed } = this.world.policy;
-    return [...fixed, ...levels.filter(({ level }) => level !== this.publicLevel)].some((clause) =>
-      startsWith(clause.path, path),
-    );
-  }
-
-  /** A level would not carry over from a pointer that never changes to the variable that it points to. */
-  checkFixedPointers({ parts, name }: MemoryObject, path: InputPath): void {
-    for (const { shape } of parts) {
-      const clause = shape.type.kind === 'pointer' && this.clauseFor([...path, ...shape.path]);
-      if (clause)
-        throw new PolicyError(
-          clause.span,
-          `'${name}${shape.access}' never changes: give the level to what it points to`,
-        );
-    }
-  }
-
-  /** A variable that starts at its initial value. */
-  addConstant(object: MemoryObject, path: InputPath): void {
-    this.roots.set(path[0], object.type);
-    for (const part of object.parts) part.level = this.clauseFor([...path, ...part.shape.path])?.level;
-  }
-
-  add(object: MemoryObject, path: InputPath, role: Input['role'], through: readonly CType[] = []): void {
+  add(object: CObject, addition: Addition): void {
+    const { path, role, start, isSinglePointee } = addition;
     if (role !== 'pointee') this.roots.set(path[0], object.type);
-    this.all.push({ object, role });
-    object.visibility = 'shown';
-    for (const part of object.parts) {
-      const { shape } = part;
-      const own = [...path, ...shape.path];
-      part.level = part.pointeeLevel = this.clauseFor(own)?.level;
-      if (role === 'result') continue;
-      if (shape.type.kind === 'pointer') {
-        if ((role === 'global' || role === 'static-local') && !this.mentions(own)) {
-          const name = part.nameUnder(object.name);
-          const reason = `'${name}' may be null, or point to any variable; if it points to memory of its own, name it in the policy`;
-          leaveUnknown(this.world, part, reason);
-          continue;
-        }
-        const isInner = shape.length !== undefined || (role === 'pointee' && shape.path.length === 0);
-        this.aim(part, shape.type, {
-          name: part.nameUnder(object.globalName),
-          path: own,
-          at: object.declaredAt,
-          through,
-          isInner,
-        });
-        continue;
-      }
-      const fixed = shape.raw ? undefined : this.fixedValue(own);
-      part.isInput = !fixed;
-      if (!fixed) continue;
-      if (!fits(fixed.value, shape.type.scalar))
-        throw new PolicyError(fixed.span, `${fixed.value} does not fit in '${shape.type.name}'`);
-      part.initial.set('value', new Array<bigint>(shape.length ?? 1).fill(fixed.value));
+    if (role === 'result') this.result = object;
+    else if (start !== 'any' && !this.mentions(path)) return;
+    object.settle();
+    const marking = new Marking(this, { ...addition, object });
+    const isShown = marking.hasInputs || role === 'result';
+    if (isShown) {
+      object.layout = partsOf(object.type, object.declaredAt, { kinds: marking.kinds, isSinglePointee });
+      this.all.push({ object, role });
     }
-  }
-
-  /** Makes the object that a pointer input points to. */
-  pointee({ to }: PointerType, route: Route): MemoryObject {
-    const { name, path, at, through, isInner } = route;
-    const fixed = this.fixedValue(path);
-    if (fixed?.value === 0n) return NULL_OBJECT;
-    if (fixed) throw new PolicyError(fixed.span, 'a pointer can only be fixed to 0');
-    const given = isInner ? undefined : this.sizeFor(path);
-    const length = given ?? route.length ?? 1;
-    const object = this.world.newObject(name, { kind: 'array', of: to.kind === 'void' ? BYTE : to, length }, at);
-    object.isSinglePointee = length === 1;
-    object.hasGuessedSize = (given ?? route.length) === undefined;
-    if (given === undefined) object.advice = isInner ? INNER_ADVICE : adviceOnSize(name.replace(/^\*/, ''));
-    this.add(object, path, 'pointee', [...through, innermostElement(to)]);
-    return object;
+    const { origins } = object.layout;
+    if ([...origins.values()].every(({ offset }) => marking.isInputAt(offset))) object.refusal = undefined;
+    for (const [field, origin] of origins) {
+      const isInput = marking.isInputAt(origin.offset);
+      const named = marking.levelAt(origin.offset);
+      // Whatever a constant of another file holds, it holds in both runs.
+      const level = named ?? (isInput ? (object.isReadOnly ? this.publicLevel : this.policy.defaultLevel) : undefined);
+      if (isInput && level === undefined) this.unnamed.add(field);
+      object.standings.set(field, { level, pointeeLevel: level, isInput: isInput && origin.type.kind === 'integer' });
+      if (origin.type.kind !== 'pointer') continue;
+      if (start === 'constant' && named !== undefined) this.refuseLevel(object, field, marking);
+      const isNamedBeyond =
+        start === 'startup' && this.mentions([...path, ...origin.path]) && !marking.isFixedAt(origin.offset);
+      if (isInput || isNamedBeyond) this.aim(object, field, origin, origin.type, { ...addition, inherited: named });
+    }
   }
 
   sizeFor(path: InputPath): number | undefined {
-    const clause = this.world.policy.levels.find((each) => each.size !== undefined && isSame(each.path, path));
+    const clause = this.policy.levels.find((each) => each.size !== undefined && isSame(each.path, path));
     if (clause?.size === undefined) return undefined;
     const size = this.evaluate(clause.size, clause.span, 'a size');
     if (size < 0n) throw new PolicyError(clause.span, 'a size cannot be negative');
     return Number(size);
+  }
+
+  /** How many elements the slices and the fixed elements of a path need. */
+  leastSizeFor(path: InputPath): number {
+    const { levels, fixed } = this.policy;
+    const ends = [
+      ...levels.flatMap(({ path: own, slice, span }) =>
+        slice && isSame(own, path) ? this.evaluate(slice[1], span, 'an end of a slice') : [],
+      ),
+      ...fixed.flatMap(({ path: own, index, span }) =>
+        index !== undefined && isSame(own, path) ? this.evaluate(index, span, 'an index') + 1n : [],
+      ),
+    ];
+    return Math.max(1, ...ends.map(Number));
+  }
+
+  /** Whether the policy fixes the pointer itself, which can only be to 0. */
+  isNull(path: InputPath): boolean {
+    const clause = this.policy.fixed.find((each) => each.index === undefined && isSame(each.path, path));
+    if (!clause) return false;
+    if (this.evaluate(clause.value, clause.span, 'a fixed value') !== 0n)
+      throw new PolicyError(clause.span, 'a pointer can only be fixed to 0');
+    this.cover(path);
+    return true;
+  }
+
+  /** For a pointer with no bytes behind it: the clauses for it have done all that they can. */
+  cover(path: InputPath): void {
+    const { levels, fixed } = this.policy;
+    for (const clause of [...levels, ...fixed]) if (startsWith(clause.path, path)) this.covering.add(clause);
+  }
+
+  /** That of the clause that says the most about a whole path. */
+  levelFor(path: InputPath): string | undefined {
+    const clauses = this.policy.levels.filter((clause) => !clause.slice && startsWith(path, clause.path));
+    return clauses.sort((first, second) => second.path.length - first.path.length)[0]?.level;
+  }
+
+  evaluate(text: string, span: Span, what: string): bigint {
+    // NULL is a pointer, which a cast makes 0.
+    const integer = /\bvoid\b/.test(text) ? `(long)(${text})` : text;
+    return inClause(span, () => constantOf(this.contextFor(span), this.parse(integer), what));
   }
 
   parse(text: string): SyntaxNode {
@@ -157,56 +154,62 @@ export class Inputs {
   }
 
   contextFor(at: Span): Context {
-    return { world: this.world, scope: this.scope, code: new Code('start', at) };
+    return { world: this.world, scope: this.scope, code: new FunctionBuilder('start', at) };
+  }
+
+  /** A level would not carry over from a pointer that never changes to the variable that it points to. */
+  private refuseLevel({ shortName }: CObject, { suffix }: Field, { claims }: Marking): never {
+    throw new PolicyError(
+      claims[claims.length - 1].clause.span,
+      `'${shortName}${suffix}' never changes: give the level to what it points to`,
+    );
   }
 
   /** Each pointer in an input starts at an object of its own. One that cannot is refused if it is read. */
-  private aim(part: Part, type: PointerType, route: Route): void {
-    const { lattice } = this.world.policy;
-    const target = innermostElement(type.to);
-    const around = this.clauseFor(route.path.slice(0, -1))?.level;
+  private aim(object: CObject, field: Field, origin: Origin, type: PointerType, addition: Addition): void {
+    const { lattice, defaultLevel } = this.policy;
+    const { role, inherited, through = [] } = addition;
+    const path = [...addition.path, ...origin.path];
+    const name = object.name + field.suffix;
+    const { length = 1 } = field;
+    const offsetAt = offsetsOf(object.layout, field);
+    const { level: pointeeLevel } = lookup(object.standings, field);
+    const leaveUnknown = (reason: string): void => {
+      const target = standIn(this.world, `*${name}`, length, pointeeLevel, object.declaredAt);
+      target.unknownBecause = reason;
+      for (let index = 0; index < length; index++) object.setPointer(offsetAt(index), target, index);
+      this.cover(path);
+    };
+    if ((role === 'global' || role === 'static-local') && !this.mentions(path)) {
+      const own = object.shortName + field.suffix;
+      return leaveUnknown(
+        `'${own}' may be null, or point to any variable; if it points to memory of its own, name it in the policy`,
+      );
+    }
+
     // Where a secret buffer is kept is as public as the struct that points to it.
-    if (around && (!part.level || lookup(lattice.atOrBelow, part.level).has(around))) part.level = around;
-    const isRepeat = route.through.some(
+    const around = path.length > 1 ? (this.levelFor(path.slice(0, -1)) ?? defaultLevel) : undefined;
+    if (around && (!pointeeLevel || lookup(lattice.atOrBelow, pointeeLevel).has(around)))
+      object.standings.set(field, { level: around, pointeeLevel, isInput: false });
+    const target = innermostElement(type.to);
+    const isRepeat = through.some(
       (each) => each.kind === 'record' && target.kind === 'record' && each.layout === target.layout,
     );
-    const { length = 1, dimensions } = part.shape;
-    if ((isRepeat && !this.mentions(route.path)) || this.all.length + length > MAX_INPUTS) {
-      return leaveUnknown(this.world, part, `what '${route.name}' points to is not known; name it in the policy`);
-    }
+    if ((isRepeat && !this.mentions(path)) || this.all.length + length > MAX_INPUTS)
+      return leaveUnknown(`what '${name}' points to is not known; name it in the policy`);
+    const isInner = field.steps.some((step) => typeof step !== 'string') && origin.access !== undefined;
     const made = orRefusal(() => {
-      sizeOfType(type.to, route.at);
       for (let index = 0; index < length; index++) {
-        const name = dimensions.length > 0 ? `${route.name}[${index}]` : route.name;
-        const object = this.pointee(type, { ...route, name: name === part.owner.globalName ? `*${name}` : name });
-        part.setInitial('object', index, BigInt(object.number));
-        this.world.include(part.pointsTo, startOf(object));
+        const own = elementName(object.name, field, index);
+        const route = { name: own === object.name ? `*${own}` : own, path, at: object.declaredAt, through, inherited };
+        object.setPointer(
+          offsetAt(index),
+          pointeeOf(this, type, { ...route, isInner: isInner || (role === 'pointee' && origin.path.length === 0) }),
+        );
       }
     });
-    if (made instanceof Refusal) leaveUnknown(this.world, part, made.message);
+    if (made instanceof Refusal) leaveUnknown(made.message);
   }
-
-  private fixedValue(path: InputPath): { value: bigint; span: Span } | undefined {
-    const clause = this.world.policy.fixed.find((each) => isSame(each.path, path));
-    return clause && { value: this.evaluate(clause.value, clause.span, 'a fixed value'), span: clause.span };
-  }
-
-  private evaluate(text: string, span: Span, what: string): bigint {
-    // NULL is a pointer, which a cast makes 0.
-    const integer = /\bvoid\b/.test(text) ? `(long)(${text})` : text;
-    return inClause(span, () => constantOf(this.contextFor(span), this.parse(integer), what));
-  }
-
-  /** The clause that says the most about a path. */
-  private clauseFor(path: InputPath): LevelClause | undefined {
-    return this.world.policy.levels
-      .filter((clause) => startsWith(path, clause.path))
-      .sort((first, second) => second.path.length - first.path.length)[0];
-  }
-}
-
-function startsWith(path: InputPath, prefix: InputPath): boolean {
-  return prefix.every((name, index) => path[index] === name);
 }
 
 function isSame(first: InputPath, second: InputPath): boolean {

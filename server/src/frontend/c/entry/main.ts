@@ -1,24 +1,26 @@
+import { NULL } from '../../../ir/build';
 import { lookup } from '../../../support/lookup';
-import { Code } from '../lower/code';
+import { FunctionBuilder } from '../lower/builder';
 import { call } from '../lower/calls';
 import type { CFunction } from '../lower/function';
-import { valueIn } from '../lower/places';
-import { addressOf, placeOf, type Value } from '../lower/value';
+import { valueIn } from '../lower/memory';
+import { placeOf, scalar, startOf, type Value } from '../lower/value';
 import type { World } from '../lower/world';
-import type { MemoryObject } from '../memory/object';
+import type { CObject } from '../objects/object';
 import { refuse } from '../refusal';
 import { declaredLength } from '../types/declarators';
+import { pointeeOf } from './pointees';
 
 export interface Main {
-  readonly code: Code;
-  /** For each parameter, the input that it copies or points to. */
-  readonly arguments: readonly MemoryObject[];
+  readonly code: FunctionBuilder;
+  /** For each parameter, the input that it copies or points to. A null pointer has none. */
+  readonly arguments: readonly (CObject | undefined)[];
 }
 
 /** Makes the inputs, and a procedure that calls the entry on them. */
 export function lowerMain(world: World, entry: CFunction): Main {
   const { inputs } = world;
-  const code = new Code('run', entry.nameAt);
+  const code = new FunctionBuilder('run', entry.nameAt);
   const context = { world, scope: world.fileScope, code };
   const named = entry.parameters.map((parameter, position) => ({
     ...parameter,
@@ -26,41 +28,36 @@ export function lowerMain(world: World, entry: CFunction): Main {
     at: parameter.name ?? parameter.node,
   }));
   for (const { name } of named) inputs.parameterNames.add(name);
-  const objects = new Map<string, MemoryObject>();
+
+  const objects = new Map<string, CObject | undefined>();
   const values = new Map<string, Value>();
-  // Integers come first, since a size may name one that is fixed.
-  const order = [...named].sort(
-    (first, second) => Number(second.type.kind === 'integer') - Number(first.type.kind === 'integer'),
-  );
-  for (const { name, type, at, length } of order) {
+  // A size may name an integer that is fixed, or one behind a pointer that is.
+  const rank = ({ type, name }: (typeof named)[number]): number =>
+    type.kind === 'integer' ? 0 : world.policy.fixed.some(({ path }) => path[0] === name) ? 1 : 2;
+  for (const { name, type, at, length } of named.toSorted((first, second) => rank(first) - rank(second))) {
     if (objects.has(name)) refuse(at, `there are two parameters '${name}'`);
     if (type.kind !== 'pointer') {
       const object = world.newObject(name, type, at);
-      inputs.add(object, [name], 'parameter');
+      inputs.add(object, { path: [name], role: 'parameter', start: 'any' });
       inputs.scope.declare(name, { kind: 'object', object });
       objects.set(name, object);
       values.set(name, valueIn(context, placeOf(object), at));
       continue;
     }
-    const object = inputs.pointee(type, {
-      name,
-      path: [name],
-      at,
-      through: [],
-      length: declaredLength(inputs.contextFor(at), { length }),
-    });
-    const value: Value = { kind: 'pointer', type, address: addressOf(object) };
+    const declared = declaredLength(inputs.contextFor(at), { length });
+    const object = pointeeOf(inputs, type, { name, path: [name], at, through: [], length: declared });
+    const value = scalar(object ? startOf(object).pointer : NULL, type);
     inputs.roots.set(name, type);
     inputs.scope.declare(name, { kind: 'value', value });
     objects.set(name, object);
     values.set(name, value);
   }
-  if (entry.resultCarrier) inputs.add(entry.resultCarrier, ['return'], 'result');
+  if (entry.resultCarrier) inputs.add(entry.resultCarrier, { path: ['return'], role: 'result', start: 'none' });
   call(
     context,
     entry,
     named.map(({ name }) => lookup(values, name)),
     entry.nameAt,
   );
-  return { code, arguments: named.map(({ name }) => lookup(objects, name)) };
+  return { code, arguments: named.map(({ name }) => objects.get(name)) };
 }

@@ -1,18 +1,23 @@
-import type { Variable } from '../../../ir/expression';
+// Puts the IR's program together, once every function has been lowered.
+import { globalName, offsetsOf, residencesOf } from '../../../ir/fields';
+import { NULL_OBJECT, OBJECT_NUMBER, type Field, type MemoryObject } from '../../../ir/memory';
+import { PointsTo } from '../../../ir/points-to/analysis';
 import { MAIN, type Global, type Policy, type Procedure, type Program } from '../../../ir/program';
+import { BOOL, isPointer, OFFSET, readBytes } from '../../../ir/types';
+import { lookup } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
-import type { Code } from '../lower/code';
+import type { FunctionBuilder } from '../lower/builder';
 import type { Lowered } from '../lower/function';
+import { isScalar, scalarTypeOf } from '../lower/value';
 import type { World } from '../lower/world';
-import type { MemoryObject, Part, Role } from '../memory/object';
-import type { Preprocessed } from '../preprocess/preprocessed';
+import type { CObject } from '../objects/object';
+import type { Preprocessed } from '../preprocess/preprocess';
 import { INT } from '../types/ctype';
+import { requireNothingExposed } from './exposure';
 import { withPinnedInputs } from './pinned';
 
-/** Puts together the typed program, once every function has been lowered. */
-export function assemble(world: World, main: Code, policy: Policy, preprocessed: Preprocessed): Program {
+export function assemble(world: World, main: FunctionBuilder, policy: Policy, preprocessed: Preprocessed): Program {
   const originOf = ({ start, end }: Span): Span => preprocessed.originOf(start, end);
-  const top = policy.lattice.levels[policy.lattice.levels.length - 1];
   const procedureOf = (name: string, { code, parameters, body }: Lowered, result?: Procedure['result']): Procedure => ({
     name,
     site: 0,
@@ -23,25 +28,35 @@ export function assemble(world: World, main: Code, policy: Policy, preprocessed:
     locals: code.locals,
     body,
   });
-  const procedures = new Map([[MAIN, procedureOf(MAIN, { code: main, parameters: [], body: main.statements })]]);
-  const globals: Global[] = [];
-  for (const object of ordered(world)) {
-    for (const part of object.isGlobal ? object.parts : []) {
-      // An input or output is there even if no code uses it.
-      if (object.visibility === 'shown' && part.shape.type.kind === 'integer' && part.shape.raw !== 'padding')
-        main.variableOf(part, 'value');
-      for (const [role, variable] of part.globals)
-        globals.push({ ...globalOf(part, role, variable, top), span: originOf(object.declaredAt) });
-    }
-  }
-  for (const { procedureName, lowered, result, resultCarrier, isGuarded, activeFlag, nameAt } of world.reached) {
+  const mainProcedure = (): Procedure => procedureOf(MAIN, { code: main, parameters: [], body: main.finish() });
+
+  let procedures = new Map([[MAIN, mainProcedure()]]);
+  for (const { procedureName, lowered, result, resultCarrier } of world.reached) {
     if (!lowered) throw new Error(`'${procedureName}' was never lowered`);
     procedures.set(
       procedureName,
-      procedureOf(procedureName, lowered, result.kind === 'integer' && !resultCarrier ? result.scalar : undefined),
+      procedureOf(procedureName, lowered, isScalar(result) && !resultCarrier ? scalarTypeOf(result) : undefined),
     );
-    if (isGuarded) globals.push({ ...activeFlag, level: top, initial: [0n], span: originOf(nameAt) });
   }
+  const objects = new Map([...world.objects].map(([number, object]) => [number, object.toMemoryObject(originOf)]));
+  // `ct` ignores what a run leaves behind.
+  if (policy.property !== 'ct' && requireNothingExposed(world, { procedures, objects }, main, main.sites[0]))
+    procedures = new Map(procedures).set(MAIN, mainProcedure());
+
+  const top = policy.lattice.levels[policy.lattice.levels.length - 1];
+  const isWritten = (object: MemoryObject, field: Field): boolean =>
+    PointsTo.of({ procedures, objects }, world.poll).contentsOf(object, field).isWritten;
+  const globals = [
+    ...ordered(world).flatMap((object) => globalsIn(world, object, lookup(objects, object.number), top, isWritten)),
+    ...[...world.choices.values()].map(({ name, at }): Global => ({
+      name,
+      type: BOOL,
+      level: top,
+      leftOpen: 'choice',
+      isHidden: true,
+      span: originOf(at),
+    })),
+  ];
   return {
     source: preprocessed.source,
     width: INT.scalar.bits,
@@ -49,36 +64,53 @@ export function assemble(world: World, main: Code, policy: Policy, preprocessed:
     procedures,
     policy,
     warnsOfFaults: true,
-    objects: new Map(
-      [...world.objects.values()].map(({ number, globalName: name, type, size }) => [
-        BigInt(number),
-        { name, ...(type.kind === 'array' && type.length && { elementSize: BigInt(size / type.length) }) },
-      ]),
-    ),
+    objects,
   };
 }
 
 /** As a reader expects them in a witness: the parameters as they are written, and the result last. */
-function ordered({ inputs, objects }: World): Set<MemoryObject> {
+function ordered({ inputs }: World): CObject[] {
   const rank = (role: string): number => (role === 'result' ? 1 : 0);
-  const shown = [...inputs.all].sort(
-    (first, second) =>
-      rank(first.role) - rank(second.role) || first.object.declaredAt.start - second.object.declaredAt.start,
-  );
-  return new Set([...shown.map(({ object }) => object), ...objects.values()]);
+  return inputs.all
+    .toSorted(
+      (first, second) =>
+        rank(first.role) - rank(second.role) || first.object.declaredAt.start - second.object.declaredAt.start,
+    )
+    .map(({ object }) => object);
 }
 
-function globalOf(part: Part, role: Role, variable: Variable, top: string): Omit<Global, 'span'> {
-  const { visibility } = part.owner;
-  const isPointer = part.shape.type.kind === 'pointer';
-  const isShown = visibility === 'shown' && role !== 'written' && (!isPointer || part.isWritten);
-  const isInternal = !isShown && (visibility === 'internal' || role !== 'value');
-  const initial = part.initial.get(role) ?? new Array<bigint>(variable.length ?? 1).fill(0n);
-  return {
-    ...variable,
-    level: (role !== 'written' && part.level) || top,
-    ...(!(part.isInput && role === 'value') && { initial }),
-    ...(isInternal && { isInternal }),
-    ...(!isShown && { isHidden: true }),
-  };
+function globalsIn(
+  { inputs }: World,
+  { standings }: CObject,
+  object: MemoryObject,
+  top: string,
+  isWritten: (object: MemoryObject, field: Field) => boolean,
+): Global[] {
+  const { initial, pointers, span } = object;
+  return [...standings].flatMap(([field, { level = top, isInput }]) => {
+    const offsetAt = offsetsOf(object, field);
+    const isHidden = (field.isPadding || isPointer(field.type)) && !isWritten(object, field);
+    return residencesOf(object, field).map((residence): Global => {
+      const type = residence.half === 'object' ? OBJECT_NUMBER : residence.half ? OFFSET : field.type;
+      const valueAt = (offset: number): bigint =>
+        residence.half === 'object'
+          ? BigInt(pointers?.get(offset) ?? NULL_OBJECT)
+          : initial
+            ? readBytes(initial, offset, type)
+            : 0n;
+      return {
+        name: globalName(residence),
+        type,
+        length: field.length,
+        level,
+        isResident: true,
+        ...(!isInput && {
+          initial: Array.from({ length: field.length ?? 1 }, (_, element) => valueAt(offsetAt(element))),
+        }),
+        ...(isHidden && { isHidden }),
+        ...(isInput && inputs.unnamed.has(field) && { isUnnamed: true }),
+        span,
+      };
+    });
+  });
 }

@@ -3,9 +3,10 @@ import { field, hasEffects } from '../parse/nodes';
 import { refuse } from '../refusal';
 import { stringBytes } from '../types/literals';
 import type { Context } from './context';
-import { discard, valueOf } from './expressions';
-import { assignTo, placeAt } from './places';
-import { mapValue, NOTHING, type Value } from './value';
+import { discard, frozen, valueOf } from './evaluate';
+import { assignTo } from './memory';
+import { placeAt } from './places';
+import { NOTHING, type Value } from './value';
 
 /** An empty `asm` only hides values from the optimiser: each output keeps its value, or takes the input tied to it. */
 export function lowerAssembly(context: Context, node: SyntaxNode): Value {
@@ -21,7 +22,7 @@ export function lowerAssembly(context: Context, node: SyntaxNode): Value {
   const tied = new Map<string, Value>();
   for (const { constraint, value } of [...outputs, ...inputs]) {
     if (hasEffects(value)) refuse(value, 'an operand of assembly with a side effect is not supported');
-    if (/^\d+$/.test(constraint)) tied.set(constraint, mapValue(valueOf(context, value), context.code.frozen));
+    if (/^\d+$/.test(constraint)) tied.set(constraint, frozen(context, valueOf(context, value)));
     else if (/^[+=]?m$/.test(constraint)) placeAt(context, value);
     else if (!constraint.startsWith('=')) discard(context, value);
   }

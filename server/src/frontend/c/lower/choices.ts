@@ -1,16 +1,22 @@
+// Lowers `&&`, `||` and `?:`.
+import { constant, FALSE, known, knownObject, read, TRUE } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
+import { NULL_OBJECT } from '../../../ir/memory';
 import type { Statement } from '../../../ir/program';
-import { BOOL } from '../../../ir/types';
+import { BOOL, isPointer } from '../../../ir/types';
 import type { SyntaxNode } from '../../syntax/node';
-import { joined } from '../memory/targets';
 import { field } from '../parse/nodes';
-import { orRefusal, Refusal, refuse } from '../refusal';
+import { orRefusal, Refusal } from '../refusal';
 import { commonType, INT, VOID, type CType } from '../types/ctype';
-import { constant, FALSE, known, read, TRUE } from './build';
 import { unevaluated } from './constants';
 import type { Context } from './context';
-import { conditionOf, valueOf } from './expressions';
-import { converted, integer, mapValue, NOTHING, type Value } from './value';
+import { conditionOf, simple, valueOf } from './evaluate';
+import { converted, expressionOf, integer, NOTHING, type Value } from './value';
+
+interface Arm {
+  readonly statements: Statement[];
+  readonly result: Expression;
+}
 
 export function logical(context: Context, node: SyntaxNode, operator: '&&' | '||'): Value {
   const { code } = context;
@@ -18,16 +24,17 @@ export function logical(context: Context, node: SyntaxNode, operator: '&&' | '||
   const decided = operator === '&&' ? FALSE : TRUE;
   if (known(left) === known(decided)) return integer(decided, INT);
   if (known(left) !== undefined) return integer(conditionOf(context, field(node, 'right')), INT);
+
   let right = decided;
   const effects = code.capture(() => (right = conditionOf(context, field(node, 'right'))));
   if (effects.length === 0)
     return integer({ kind: 'logical', operator, left, right, type: BOOL, site: code.site(node) }, INT);
   const arms: [Arm, Arm] = [
-    { statements: effects, results: [right] },
-    { statements: [], results: [decided] },
+    { statements: effects, result: right },
+    { statements: [], result: decided },
   ];
   if (operator === '||') arms.reverse();
-  return integer(select(context, left, arms, node)[0], INT);
+  return integer(select(context, left, arms, node), INT);
 }
 
 export function conditional(context: Context, node: SyntaxNode): Value {
@@ -40,65 +47,51 @@ export function conditional(context: Context, node: SyntaxNode): Value {
     if (value.kind === 'void') return value;
     return converted(value, resultType([value, unevaluated(context, other)]), node);
   }
+
   const values: (Value | Refusal)[] = [];
   const blocks = sides.map((side) => code.capture(() => values.push(orRefusal(() => valueOf(context, side)))));
   const good = values.filter((value): value is Value => !(value instanceof Refusal));
   const refusal = values.find((value) => value instanceof Refusal);
-  // The type of the whole hangs on both sides, unless it has none, as in `ok ? (void)0 : abort()`.
+  // The type of the whole hangs on both sides, unless it has none, as in `ok ? (void)0 : fail()`.
   if (refusal && good[0]?.kind !== 'void' && good[0]?.kind !== 'pointer') throw refusal;
   const type = resultType(good);
   const results = values.map((value, side) => {
     const result = value instanceof Refusal ? undefined : converted(value, type, node);
     const rest = code.capture(() => {
-      if (value instanceof Refusal) code.require(FALSE, 'unsupported', value.message, value.at);
-      else if (result?.kind === 'void') mapValue(value, code.simple);
+      if (value instanceof Refusal) code.requireSupport(FALSE, value, value.at);
+      else if (result?.kind === 'void') simple(context, value);
     });
-    blocks[side].push(...rest);
+    for (const statement of rest) blocks[side].push(statement);
     return result;
   });
-  const [first, second] = results.map((result) => result ?? mapValue(good[0], ({ type }) => constant(0, type)));
-  const arms: [Arm, Arm] = [
-    { statements: blocks[0], results: expressionsOf(first) },
-    { statements: blocks[1], results: expressionsOf(second) },
-  ];
-  const [value, object] = select(context, condition, arms, node);
-  if (first.kind === 'void') return NOTHING;
-  if (first.kind === 'integer') return { ...first, value };
-  if (!('address' in second)) refuse(node, 'the two sides of this choice do not fit together');
-  return {
-    ...first,
-    address: { offset: value, object, targets: joined(first.address.targets, second.address.targets) },
-  };
-}
-
-interface Arm {
-  readonly statements: Statement[];
-  readonly results: readonly Expression[];
-}
-
-function select({ code }: Context, condition: Expression, arms: readonly [Arm, Arm], node: SyntaxNode): Expression[] {
-  const site = code.site(node);
-  const [first, second] = arms;
-  if (code.purpose !== 'run' && arms.every(({ statements }) => statements.length === 0)) {
-    return first.results.map((whenTrue, slot) => {
-      return { kind: 'conditional', condition, whenTrue, whenFalse: second.results[slot], type: whenTrue.type, site };
-    });
+  const model = converted(good[0], type, node);
+  if (model.kind === 'void') {
+    code.emitIf(condition, node, blocks[0], blocks[1]);
+    return NOTHING;
   }
-  const targets = first.results.map(({ type }) => code.temporary(type));
-  for (const { statements, results } of arms)
-    targets.forEach((target, slot) =>
-      statements.push({ kind: 'assign', target, value: results[slot], site, targetSite: site }),
-    );
-  code.emitIf(condition, node, first.statements, second.statements);
-  return targets.map((target) => read(target, site));
+  const [first, second] = results.map((result, side): Arm => {
+    const own = result && result.kind !== 'void' ? expressionOf(result) : constant(0, expressionOf(model).type);
+    return { statements: blocks[side], result: own };
+  });
+  const chosen = select(context, condition, [first, second], node);
+  return model.kind === 'integer' ? { ...model, value: chosen } : { ...model, address: { pointer: chosen } };
 }
 
-function expressionsOf(value: Value): Expression[] {
-  return value.kind === 'void'
-    ? []
-    : value.kind === 'integer'
-      ? [value.value]
-      : [value.address.offset, value.address.object];
+function select(
+  { code }: Context,
+  condition: Expression,
+  [first, second]: readonly [Arm, Arm],
+  node: SyntaxNode,
+): Expression {
+  const site = code.site(node);
+  const { type } = first.result;
+  if (code.purpose !== 'run' && !isPointer(type) && first.statements.length + second.statements.length === 0)
+    return { kind: 'conditional', condition, whenTrue: first.result, whenFalse: second.result, type, site };
+  const target = code.temporary(type);
+  for (const { statements, result } of [first, second])
+    statements.push({ kind: 'assign', target, value: result, site, targetSite: site });
+  code.emitIf(condition, node, first.statements, second.statements);
+  return read(target, site);
 }
 
 function resultType([first, second = first]: readonly Value[]): CType {
@@ -110,5 +103,5 @@ function resultType([first, second = first]: readonly Value[]): CType {
 /** `0` and `NULL` take the other side's type, and any other `void *` gives it its own. */
 function strength(value: Value): number {
   if (value.kind !== 'pointer') return 0;
-  return value.type.to.kind !== 'void' ? 2 : known(value.address.object) === 0n ? 1 : 3;
+  return value.type.to.kind !== 'void' ? 2 : knownObject(value.address.pointer) === NULL_OBJECT ? 1 : 3;
 }

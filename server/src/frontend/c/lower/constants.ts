@@ -1,12 +1,10 @@
+import { known } from '../../../ir/build';
 import type { SyntaxNode } from '../../syntax/node';
-import { withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import type { CType } from '../types/ctype';
-import { known } from './build';
-import { Code, type Purpose } from './code';
+import { FunctionBuilder, type Purpose } from './builder';
 import type { Context } from './context';
-import { valueOf } from './expressions';
-import { isPlace, placeAt } from './places';
+import { valueOf } from './evaluate';
 import { asInteger, type Value } from './value';
 
 /** The value of an expression that needs no statement, or undefined. */
@@ -14,7 +12,7 @@ export function pureValueOf(
   context: Context,
   node: SyntaxNode,
   purpose: Purpose,
-  code = new Code(purpose, node),
+  code = new FunctionBuilder(purpose, node),
 ): Value | undefined {
   const value = valueOf({ ...context, code }, node);
   return code.statements.length === 0 ? value : undefined;
@@ -28,12 +26,11 @@ export function constantOf(context: Context, node: SyntaxNode, what: string): bi
 
 /** Good only for its type, and for what is constant in it. */
 export function unevaluated(context: Context, node: SyntaxNode): Value {
-  return valueOf({ ...context, code: new Code('type', node) }, node);
+  return valueOf({ ...context, code: new FunctionBuilder('type', node) }, node);
 }
 
 /** Without evaluating it, and without turning an array into a pointer. */
 export function typeOf(context: Context, node: SyntaxNode): CType {
-  const inner = withoutParentheses(node);
-  if (!isPlace(context, inner)) return unevaluated(context, inner).type;
-  return placeAt({ ...context, code: new Code('type', node) }, inner).type;
+  const place = context.world.evaluator.placeOf({ ...context, code: new FunctionBuilder('type', node) }, node);
+  return (place ?? unevaluated(context, node)).type;
 }

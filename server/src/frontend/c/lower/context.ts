@@ -1,14 +1,22 @@
-import type { Span } from '../../../support/source';
-import type { MemoryObject } from '../memory/object';
+import type { Variable } from '../../../ir/expression';
+import type { CObject } from '../objects/object';
 import type { Refusal } from '../refusal';
-import type { CType } from '../types/ctype';
-import type { Code } from './code';
+import type { CType, IntegerType, PointerType } from '../types/ctype';
+import type { FunctionBuilder } from './builder';
+import type { CFunction } from './function';
 import type { Value } from './value';
 import type { World } from './world';
 
+/** `value` is given for a constant. */
 export type Binding =
-  /** `value` is given for a constant. */
-  | { readonly kind: 'object'; readonly object: MemoryObject; readonly value?: Value }
+  | { readonly kind: 'object'; readonly object: CObject; readonly value?: Value }
+  /** A scalar that needs no memory: its address is never taken, and it is always set before it is read. */
+  | {
+      readonly kind: 'variable';
+      readonly variable: Variable;
+      readonly type: IntegerType | PointerType;
+      readonly value?: Value;
+    }
   | { readonly kind: 'value'; readonly value: Value }
   | { readonly kind: 'type'; readonly type: CType }
   | { readonly kind: 'function' }
@@ -16,14 +24,12 @@ export type Binding =
 
 /** Tags share it with other names, under names such as `struct point`. */
 export class Scope {
+  /** The automatic objects that end with it, so far. */
+  readonly objects: CObject[] = [];
   private readonly bindings = new Map<string, Binding>();
 
   /** The file scope has no parent, but a function that works a name out when it is first used. */
-  constructor(
-    private readonly outer: Scope | ((name: string) => Binding | undefined),
-    /** Given for a block inside a function. */
-    readonly block?: Span,
-  ) {}
+  constructor(private readonly outer: Scope | ((name: string) => Binding | undefined)) {}
 
   get isFileScope(): boolean {
     return !(this.outer instanceof Scope);
@@ -40,14 +46,22 @@ export class Scope {
   declare(name: string, binding: Binding): void {
     this.bindings.set(name, binding);
   }
+
+  /** Its objects and those of the scopes around it, up to and without `limit`. */
+  objectsInside(limit?: Scope): CObject[] {
+    if (this === limit) return [];
+    return this.outer instanceof Scope ? [...this.outer.objectsInside(limit), ...this.objects] : [...this.objects];
+  }
 }
 
 export interface Context {
   readonly world: World;
   readonly scope: Scope;
-  readonly code: Code;
+  readonly code: FunctionBuilder;
+  /** Present inside a function. */
+  readonly owner?: CFunction;
 }
 
-export function inBlock<C extends Context>(context: C, block: Span): C {
-  return { ...context, scope: new Scope(context.scope, block) };
+export function inBlock<C extends Context>(context: C): C {
+  return { ...context, scope: new Scope(context.scope) };
 }

@@ -1,4 +1,6 @@
-import type { BinaryOperator, Expression } from '../../../ir/expression';
+// Lowers expressions, by their kind.
+import { convert, unary } from '../../../ir/build';
+import type { BinaryOperator } from '../../../ir/expression';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { describeKind, field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
@@ -6,39 +8,33 @@ import { alignmentOf, INT, memberOf, pointerTo, promoted, SIZE, sizeOfType } fro
 import { describedType } from '../types/declarators';
 import { integerLiteral } from '../types/literals';
 import { lowerAssembly } from './assembly';
-import { convert, FALSE, unary } from './build';
 import { lowerCall } from './calls';
 import { conditional, logical } from './choices';
 import { typeOf } from './constants';
 import type { Context } from './context';
+import { frozen, simple, valuesOf, type Evaluator } from './evaluate';
+import { assignTo, valueIn } from './memory';
 import { operate } from './operators';
-import { assignTo, bindingOf, isPlace, placeAt, valueIn } from './places';
-import {
-  asInteger,
-  converted,
-  integer,
-  integerConstant,
-  mapAddress,
-  mapValue,
-  NOTHING,
-  truthOf,
-  type Value,
-} from './value';
+import { bindingOf, placeAt, placeIfAny } from './places';
+import { asInteger, converted, integer, integerConstant, NOTHING, truthOf, type Place, type Value } from './value';
 
-/** Emits the effects and checks of an expression, and gives its value, which holds until the next effect. */
-export function valueOf(context: Context, wrapped: SyntaxNode): Value {
+export const EVALUATOR: Evaluator = { valueOf, placeOf: placeIfAny, discard };
+
+function valueOf(context: Context, wrapped: SyntaxNode): Value {
   const node = withoutParentheses(wrapped);
   const constant = node.kind === 'identifier' && bindingOf(context, node).value;
   if (constant) return constant;
-  if (isPlace(context, node)) return valueIn(context, placeAt(context, node), node);
+  const place = placeIfAny(context, node);
+  if (place) return valueIn(context, place, node);
   switch (node.kind) {
     case 'number_literal': {
       const { value, type } = integerLiteral(node);
       return integerConstant(value, type);
     }
     case 'pointer_expression': {
-      const { type, address } = placeAt(context, field(node, 'argument'));
-      return { kind: 'pointer', type: pointerTo(type), address };
+      const operand = placeAt(context, field(node, 'argument'));
+      if (!('address' in operand)) throw new Error('a variable whose address is taken is not in memory');
+      return { kind: 'pointer', type: pointerTo(operand.type), address: operand.address };
     }
     case 'unary_expression':
       return unaryValue(context, node);
@@ -75,35 +71,11 @@ export function valueOf(context: Context, wrapped: SyntaxNode): Value {
   }
 }
 
-/** From left to right. */
-export function valuesOf(context: Context, nodes: readonly SyntaxNode[], whole: SyntaxNode): Value[] {
-  const lastEffect = nodes.findLastIndex(hasEffects);
-  if (lastEffect < 0) return nodes.map((node) => valueOf(context, node));
-  const { order, frozen } = context.code;
-  const operands = nodes.map((node, position) => {
-    const start = order.position;
-    const value = valueOf(context, node);
-    return { value: position < lastEffect ? mapValue(value, frozen) : value, effects: order.since(start) };
-  });
-  order.leaveOpen(
-    whole,
-    operands.map(({ effects }) => effects),
-  );
-  return operands.map(({ value }) => value);
-}
-
-/** Evaluates an expression whose value is not used. */
-export function discard(context: Context, wrapped: SyntaxNode): void {
+function discard(context: Context, wrapped: SyntaxNode): void {
   const node = withoutParentheses(wrapped);
   if (node.kind === 'assignment_expression' || node.kind === 'update_expression') change(context, node, false);
-  // `(void)x;` only quiets a warning. Any other value may hold a branch, which must still be taken.
-  else if (node.kind !== 'identifier' || !context.scope.find(node.text))
-    mapValue(valueOf(context, node), context.code.simple);
-}
-
-/** False, after a refusal, if it is outside the subset. */
-export function conditionOf(context: Context, node: SyntaxNode): Expression {
-  return context.code.attempt(() => truthOf(valueOf(context, node), node)) ?? FALSE;
+  // `(void)x;` only quiets a warning.
+  else if (node.kind !== 'identifier' || !context.scope.find(node.text)) simple(context, valueOf(context, node));
 }
 
 function unaryValue(context: Context, node: SyntaxNode): Value {
@@ -123,11 +95,7 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   const target = field(node, source ? 'left' : 'argument');
   const { order } = code;
   const start = order.position;
-  const found = placeAt(context, target);
-  const place = {
-    ...found,
-    address: mapAddress(found.address, source && hasEffects(source) ? code.frozen : code.simple),
-  };
+  const place = settled(context, placeAt(context, target), source !== undefined && hasEffects(source));
   const [finding, middle] = [order.since(start), order.position];
   let value = source ? valueOf(context, source) : integerConstant(1);
   const [computing, end] = [order.since(middle), order.position];
@@ -135,14 +103,22 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   if (source && [target, source].some(hasEffects))
     order.leaveOpen(node, [[...finding, ...order.since(end)], computing]);
   if (old) {
-    if (isUsed) old = mapValue(old, code.frozen);
+    if (isUsed) old = frozen(context, old);
     value = operate(context, old, sign.text.slice(0, -1) as BinaryOperator, value, node);
   }
   value = converted(value, place.type, node);
   const isPostfix = !source && sign.start > target.start;
-  if (isUsed && !isPostfix) value = mapValue(value, code.frozen);
+  if (isUsed && !isPostfix) value = frozen(context, value);
   assignTo(context, place, value, node, target);
+  if (value.kind === 'record' && 'address' in place) return { ...value, address: place.address };
   return isPostfix && old ? old : value;
+}
+
+/** Works a place's address out once. */
+function settled({ code }: Context, place: Place, mayChange: boolean): Place {
+  if (!('address' in place)) return place;
+  const { pointer } = place.address;
+  return { ...place, address: { ...place.address, pointer: mayChange ? code.frozen(pointer) : code.simple(pointer) } };
 }
 
 function measure(context: Context, node: SyntaxNode): number {

@@ -1,26 +1,66 @@
 import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
-import { initialises, type Item } from '../parse/items';
+import { initialises, mentionsOf, type Item } from '../parse/items';
 import { findNode, hasModifier, nameIn } from '../parse/nodes';
 import { notParsed, orRefusal, Refusal, refuse } from '../refusal';
-import { isUnsized, type CType } from '../types/ctype';
-import { baseType, declaredType, typedefType } from '../types/declarators';
-import { enumType, recordType, tagOf } from '../types/tags';
-import { Code } from './code';
+import { isUnsized, sizeOfType, type CType } from '../types/ctype';
+import { baseType, declaredType, specifiedType, typedefType } from '../types/declarators';
+import { tagOf } from '../types/tags';
+import { TAG_WORDS } from '../parse/tokens';
+import { FunctionBuilder } from './builder';
 import type { Binding, Context } from './context';
 import { declareStatic } from './statics';
 import type { World } from './world';
 
+/** Of names that are being worked out, each for the one before. */
+const MAX_DEPTH = 16;
+
 /** Works out what a name means at file scope, from the items that declare it and no others. */
-export function resolveInFile(world: World, name: string): Binding | undefined {
-  const { unit, fileScope: scope } = world;
-  const items = unit.itemsDeclaring(name);
-  if (items.length === 0) return undefined;
-  const context = { world, scope, code: new Code('constant', items[0]) };
-  scope.declare(name, { kind: 'refused', refusal: new Refusal(items[0], `'${name}' is defined by itself`) });
-  const found = orRefusal(() => resolve(context, name, items));
-  const binding: Binding = found instanceof Refusal ? { kind: 'refused', refusal: found } : found;
-  scope.declare(name, binding);
-  return binding;
+export class FileScope {
+  private depth = 0;
+
+  constructor(private readonly world: World) {}
+
+  resolve(name: string): Binding | undefined {
+    const { world } = this;
+    const { unit, fileScope: scope } = world;
+    const items = unit.itemsDeclaring(name);
+    if (items.length === 0) return undefined;
+    if (this.depth === MAX_DEPTH) this.resolveEarlier(items);
+    const context = { world, scope, code: new FunctionBuilder('constant', items[0]) };
+    const known = scope.own(name);
+    if (known) return known;
+    scope.declare(name, { kind: 'refused', refusal: new Refusal(items[0], `'${name}' is defined by itself`) });
+    this.depth++;
+    const found = orRefusal(() => resolve(context, name, items));
+    this.depth--;
+    const binding: Binding = found instanceof Refusal ? { kind: 'refused', refusal: found } : found;
+    scope.declare(name, binding);
+    return binding;
+  }
+
+  /** Takes all that the items build on in the order of the text, so that a long chain of names needs no deep recursion. */
+  private resolveEarlier(items: readonly Item[]): void {
+    const { unit, fileScope: scope } = this.world;
+    const earlier = new Map<string, Item>();
+    const pending = [...items];
+    for (let item = pending.pop(); item; item = pending.pop()) {
+      const { tokens, start } = item;
+      tokens.forEach(({ text }, index) => {
+        const name = TAG_WORDS.has(tokens[index - 1]?.text) ? `${tokens[index - 1].text} ${text}` : text;
+        const declaring = earlier.has(name) || scope.own(name) ? undefined : unit.itemsDeclaring(name).at(-1);
+        if (!declaring || declaring.start >= start || declaring.kind === 'function') return;
+        earlier.set(name, declaring);
+        pending.push(declaring);
+      });
+    }
+    this.depth++;
+    for (const [name] of [...earlier].sort(([, first], [, second]) => first.start - second.start)) {
+      const binding = scope.find(name);
+      if (binding?.kind === 'type' && binding.type.kind === 'record')
+        orRefusal(() => sizeOfType(binding.type, items[0]));
+    }
+    this.depth--;
+  }
 }
 
 function resolve(context: Context, name: string, items: readonly Item[]): Binding {
@@ -41,7 +81,9 @@ function resolve(context: Context, name: string, items: readonly Item[]): Bindin
     refuse(last, notParsed(`the declaration of '${name}'`));
   const { node, declarator, initialiser } = chosen;
   if (node.kind === 'type_definition') return { kind: 'type', type: typedefType(context, node, declarator) };
-  const unparsed = initialiser ? undefined : unit.items.find((item) => initialises(item, name));
+  const unparsed = initialiser
+    ? undefined
+    : mentionsOf(unit.items, name).find(({ item }) => initialises(item, name))?.item;
   if (unparsed) refuse(unparsed, notParsed(`the declaration of '${name}'`));
   const typeIn = (each: typeof chosen): CType => declaredType(context, baseType(context, each.node), each.declarator);
   let type = typeIn(chosen);
@@ -66,6 +108,6 @@ function resolveInner(context: Context, name: string, tree: SyntaxNode): Binding
     );
   };
   const specifier = findNode(tree, defines) ?? refuse(tree, notParsed(`the declaration of '${name}'`));
-  (specifier.kind === 'enum_specifier' ? enumType : recordType)(context, specifier);
+  specifiedType(context, specifier);
   return context.scope.own(name) ?? refuse(specifier, `'${name}' is not defined`);
 }

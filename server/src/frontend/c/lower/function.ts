@@ -1,37 +1,32 @@
+import { FALSE, read } from '../../../ir/build';
+import { readBeforeAssignment } from '../../../ir/definite-assignment';
 import type { Variable } from '../../../ir/expression';
 import { MAIN, type Statement } from '../../../ir/program';
 import type { Span } from '../../../support/source';
-import { BOOL } from '../../../ir/types';
-import type { SyntaxNode } from '../../syntax/node';
-import { store } from '../memory/access';
-import { copyTyped } from '../memory/copy';
-import type { MemoryObject } from '../memory/object';
-import { PointsTo } from '../memory/targets';
+import { child, walk, type SyntaxNode } from '../../syntax/node';
+import type { CObject } from '../objects/object';
 import type { Item } from '../parse/items';
-import { field } from '../parse/nodes';
+import { field, withoutParentheses } from '../parse/nodes';
 import { notParsed, refuse } from '../refusal';
-import type { CType } from '../types/ctype';
+import { isReadOnly, type CType, type IntegerType, type PointerType } from '../types/ctype';
 import { baseType, declaredType, parametersOf, type Parameter } from '../types/declarators';
-import { FALSE, read, TRUE, unary } from './build';
-import { Code } from './code';
+import type { StatementContext } from './blocks';
+import { FunctionBuilder } from './builder';
 import { Scope, type Context } from './context';
+import { simple } from './evaluate';
 import { Jumps } from './jumps';
-import { reset } from './locals';
-import { assignTo } from './places';
-import { lowerBlockItems } from './statements';
-import { tidy } from './tidy';
-import { addressOf, converted, mapValue, placeOf, type ScalarValue, type Value } from './value';
+import { assignTo, begin, copyWhole, valueIn } from './memory';
+import { lowerStatement } from './statements';
+import { converted, expressionOf, isScalar, placeOf, scalar, scalarTypeOf, startOf, type Value } from './value';
 import type { World } from './world';
 
 export interface FunctionParameter extends Parameter {
-  /** What the pointers that are passed for it point to. */
-  readonly incoming: PointsTo;
-  /** A struct is handed over in this global. */
-  readonly carrier?: MemoryObject;
+  /** A struct is handed over in this object. */
+  readonly carrier?: CObject;
 }
 
 export interface Lowered {
-  readonly code: Code;
+  readonly code: FunctionBuilder;
   readonly parameters: readonly Variable[];
   readonly body: readonly Statement[];
 }
@@ -40,16 +35,14 @@ export interface Lowered {
 export class CFunction {
   readonly parameters: readonly FunctionParameter[];
   readonly result: CType;
-  /** The global that holds the result, unless that is an integer and this is not the entry. */
-  readonly resultCarrier?: MemoryObject;
+  /** Holds the result, if that is a struct or this is the entry. */
+  readonly resultCarrier?: CObject;
   readonly callees = new Set<CFunction>();
-  /** Whether the address of one of its variables is kept, so that the variable is a global of the typed program. */
-  hasEscapes = false;
-  /** Set if such a variable could be needed twice at once, or after a return. Runs that do so are refused. */
-  isGuarded = false;
-  readonly activeFlag: Variable;
   lowered?: Lowered;
   private readonly node: SyntaxNode;
+  /** The names that stand after `&`, and the declarators of the scalars that may be read while they are unset. */
+  private readonly needMemory = new Set<string | SyntaxNode>();
+  private declarators = new Map<Variable, SyntaxNode>();
 
   constructor(
     private readonly world: World,
@@ -57,22 +50,21 @@ export class CFunction {
     readonly item: Item,
   ) {
     const node = (this.node = world.unit.treeOf(item));
-    const context = { world, scope: world.fileScope, code: new Code('constant', node) };
+    const context = { world, scope: world.fileScope, code: new FunctionBuilder('constant', node) };
     const type = declaredType(context, baseType(context, node), field(node, 'declarator'));
     if (type.kind !== 'function') refuse(item.names[0], notParsed(`the heading of '${name}'`));
     const { result } = type;
     if (result.kind === 'opaque') refuse(field(node, 'type'), result.why);
     this.result = result;
-    this.activeFlag = { name: `${name}::(active)`, type: BOOL, isInternal: true };
     this.parameters = parametersOf(context, node).map((parameter, position) => {
       if (parameter.type.kind === 'opaque') refuse(parameter.node, parameter.type.why);
-      const carrier =
-        parameter.type.kind === 'record' ? this.carrier(`argument ${position + 1}`, parameter.type) : undefined;
-      return { ...parameter, incoming: new PointsTo(), carrier };
+      return parameter.type.kind === 'record'
+        ? { ...parameter, carrier: this.carrier(`argument ${position + 1}`, parameter.type) }
+        : parameter;
     });
     if (result.kind === 'void') return;
     if (name === world.policy.entry) this.resultCarrier = world.newObject('return', result, this.nameAt);
-    else if (result.kind !== 'integer') this.resultCarrier = this.carrier('result', result);
+    else if (!isScalar(result)) this.resultCarrier = this.carrier('result', result);
   }
 
   get procedureName(): string {
@@ -83,87 +75,96 @@ export class CFunction {
     return this.item.names[0];
   }
 
+  /** Only memory can be indeterminate, so a scalar that may be read before it is set makes it start again. */
   lower(): void {
-    const { world, nameAt } = this;
-    const code = new Code('run', nameAt, this);
-    const block = field(this.node, 'body');
-    const jumps = new Jumps(code, block);
-    const unset: MemoryObject[] = [];
-    const context = {
-      world,
-      code,
-      scope: new Scope(world.fileScope),
-      owner: this,
-      jumps,
-      unset,
-      mayJump: jumps.hasLabels,
-    };
-    const parameters = this.receive(context);
-    const statements = code.capture(() => lowerBlockItems(context, block.children));
-    for (const object of unset) reset(context, object, false, object.declaredAt);
-    code.emitAll(statements);
-    if (statements.at(-1)?.kind !== 'return') this.leave(context, undefined, { start: block.end - 1, end: block.end });
-    this.lowered = { code, parameters, body: tidy(code.statements) };
+    walk(this.node, (node) => {
+      const isAddress = node.kind === 'pointer_expression' && child(node, 'operator')?.text === '&';
+      if (isAddress) this.needMemory.add(withoutParentheses(field(node, 'argument')).text);
+      return true;
+    });
+    this.lowered = this.lowerBody();
+    const unset = readBeforeAssignment(this.lowered.body, [...this.declarators.keys()]);
+    for (const [variable, declarator] of this.declarators) if (unset.has(variable)) this.needMemory.add(declarator);
+    if (unset.size > 0) this.lowered = this.lowerBody();
+  }
+
+  /** Undefined for a scalar that needs memory. */
+  variableFor(
+    { code }: Context,
+    declarator: SyntaxNode,
+    name: string,
+    type: IntegerType | PointerType,
+  ): Variable | undefined {
+    if (this.needMemory.has(name) || this.needMemory.has(declarator)) return undefined;
+    const variable = code.newLocal({ name, type: scalarTypeOf(type) });
+    this.declarators.set(variable, declarator);
+    return variable;
   }
 
   /** Returns from the function. */
   leave(context: Context, given: Value | undefined, at: Span): void {
     const { code } = context;
     const { result, resultCarrier } = this;
-    if (!given && result.kind !== 'void')
-      return code.require(FALSE, 'unsupported', `'${this.name}' ends without a result`, at);
-    if (given && result.kind === 'void') mapValue(given, code.simple);
+    if (!given && result.kind !== 'void') return code.requireSupport(FALSE, `'${this.name}' ends without a result`, at);
+    if (given && result.kind === 'void') simple(context, given);
     const value = given && converted(given, result, at);
-    if (value && resultCarrier) assignTo(context, placeOf(resultCarrier), value, at);
-    if (this.isGuarded) code.assign(this.activeFlag, FALSE, at);
-    code.emit({
-      kind: 'return',
-      value: value?.kind === 'integer' && !resultCarrier ? value.value : undefined,
-      site: code.site(at),
-    });
+    if (value?.kind === 'record' && resultCarrier) copyWhole(context, startOf(resultCarrier), value, at);
+    else if (value && resultCarrier) assignTo(context, placeOf(resultCarrier), value, at);
+    const isReturned = value && value.kind !== 'void' && !resultCarrier;
+    code.emit({ kind: 'return', value: isReturned ? expressionOf(value) : undefined, site: code.site(at) });
+  }
+
+  private lowerBody(): Lowered {
+    const { world, nameAt } = this;
+    this.declarators = new Map();
+    const code = new FunctionBuilder('run', nameAt);
+    const block = field(this.node, 'body');
+    const jumps = new Jumps(block);
+    const scope = new Scope(world.fileScope);
+    const context: StatementContext = {
+      world,
+      code,
+      scope,
+      owner: this,
+      jumps,
+      mayJump: jumps.hasLabels,
+      lower: lowerStatement,
+    };
+    const parameters = this.receive(context);
+    for (const item of block.children) lowerStatement(context, item);
+    if (code.statements.at(-1)?.kind !== 'return')
+      this.leave(context, undefined, { start: block.end - 1, end: block.end });
+    return { code, parameters, body: code.finish() };
   }
 
   /** Declares the parameters, and gives those of the procedure. */
   private receive(context: Context): Variable[] {
     const { world, code, scope } = context;
-    const objects = this.parameters.map(({ node, name, type }) =>
-      world.automatic(this, node, name?.text ?? '(unnamed)', type),
+    const passed = this.parameters.map(({ name, type }) =>
+      isScalar(type) ? code.newLocal({ name: name?.text ?? '(unnamed)', type: scalarTypeOf(type) }) : undefined,
     );
-    const passed = this.parameters.map(({ type }, position): Variable[] => {
-      const { isGlobal, parts, name } = objects[position];
-      if (type.kind !== 'integer' && type.kind !== 'pointer') return [];
-      const roles = type.kind === 'pointer' ? (['value', 'object'] as const) : (['value'] as const);
-      return roles.map((role) =>
-        isGlobal ? code.newLocal(`${name}(passed ${role})`, parts[0].typeOf(role)) : code.variableOf(parts[0], role),
-      );
-    });
-    if (this.isGuarded) {
-      const message = `'${this.name}' is called again while the address of one of its variables is in use, which is not supported`;
-      code.require(unary('!', read(this.activeFlag, 0)), 'unsupported', message, this.nameAt);
-      code.assign(this.activeFlag, TRUE, this.nameAt);
-    }
-    this.parameters.forEach(({ node, name, type, incoming, carrier }, position) => {
-      const object = objects[position];
-      if (name) scope.declare(name.text, { kind: 'object', object });
-      object.mayBeUnset = carrier !== undefined;
-      if (carrier) return copyTyped(context, addressOf(object), addressOf(carrier), type, node);
-      const targets = world.read(incoming, this);
-      world.include(object.parts[0].pointsTo, targets);
-      if (passed[position][0].name === code.variableOf(object.parts[0], 'value').name) return;
-      const [offset, number] = passed[position].map((variable) => read(variable, code.site(node)));
+    this.parameters.forEach(({ node, name, type, carrier }, position) => {
+      const variable = passed[position];
+      if (!name) return;
+      if (variable && isScalar(type) && !this.needMemory.has(name.text))
+        return scope.declare(name.text, { kind: 'variable', variable, type });
+      const object = world.automatic(this, node, name.text, type);
+      object.isReadOnly = isReadOnly(type);
+      scope.declare(name.text, { kind: 'object', object });
+      begin(context, object, node);
       const value =
-        type.kind === 'pointer'
-          ? { kind: 'pointer', type, address: { offset, object: number, targets } }
-          : { kind: 'integer', type, value: offset };
-      store(context, addressOf(object), { value: value as ScalarValue }, node);
+        variable && isScalar(type)
+          ? scalar(read(variable, code.site(node)), type)
+          : carrier && valueIn(context, placeOf(carrier), node);
+      if (value)
+        assignTo(context, { type, address: { ...startOf(object), isInitialisation: object.isReadOnly } }, value, node);
     });
-    return passed.flat();
+    return passed.flatMap((variable) => variable ?? []);
   }
 
-  private carrier(what: string, type: CType): MemoryObject {
+  private carrier(what: string, type: CType): CObject {
     const object = this.world.newObject(`${what} of ${this.name}`, type, this.nameAt);
-    object.visibility = 'internal';
-    object.mayBeUnset = type.kind === 'record';
+    object.isInternal = true;
     return object;
   }
 }

@@ -5,15 +5,27 @@ import { field, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import { memberOf, sizeOfType, type CType } from '../types/ctype';
 import { isString, stringBytes } from '../types/literals';
+import type { ByteRange } from '../../../ir/memory';
+import { complement, shifted } from '../../../ir/ranges';
+import { sizeOfMember } from '../types/padding';
 import { constantOf, typeOf } from './constants';
 import type { Context } from './context';
 
-/** One value of an initialiser: an expression, or a byte of a string. All else in the object is zero. */
+/** One value of an initialiser: an expression, or a byte of a string. */
 export interface Entry {
   readonly offset: number;
   readonly type: CType;
   readonly node: SyntaxNode;
   readonly byte?: number;
+}
+
+export interface Flattened {
+  readonly type: CType;
+  readonly entries: readonly Entry[];
+  /** The bytes that it does not set. All others that are in no entry are zero. */
+  readonly padding: ByteRange[];
+  /** Those of them that are in a union, past the member that it names. */
+  readonly unionTails: ByteRange[];
 }
 
 /** What the initialiser has said so far of an object or a member: its value, or else those of its members. */
@@ -34,12 +46,33 @@ interface Cursor extends Slot {
 }
 
 /** Also completes the type of an array that has no length. */
-export function flatten(context: Context, type: CType, node: SyntaxNode): { type: CType; entries: Entry[] } {
+export function flatten(context: Context, declared: CType, node: SyntaxNode): Flattened {
   const given: Given = { members: new Map() };
-  fill(context, { type, offset: 0, given }, node);
-  if (type.kind !== 'array' || type.length !== undefined) return { type, entries: entriesIn(given) };
+  fill(context, { type: declared, offset: 0, given }, node);
   const length = [...given.members.keys()].reduce((most, index) => Math.max(most, index + 1), 0);
-  return { type: { ...type, length }, entries: entriesIn(given) };
+  const type = declared.kind === 'array' && declared.length === undefined ? { ...declared, length } : declared;
+  const flattened: Flattened = { type, entries: entriesIn(given), padding: [], unionTails: [] };
+  findPadding({ type, offset: 0, given }, node, flattened);
+  return flattened;
+}
+
+/** A member that is left out, or given as `{}`, is zero throughout. */
+function findPadding({ type, offset, given }: Slot, at: Span, found: Flattened): void {
+  if (given.members.size === 0 || !isAggregate(type)) return;
+  const slots = [...given.members].map(([index, own]) => ({
+    ...(memberAt({ type, offset, given, index }, at) as Slot),
+    given: own,
+  }));
+  if (type.kind === 'record') {
+    const { members, size } = type.layout(at);
+    const used = members
+      .filter((_, index) => !type.isUnion || given.members.has(index))
+      .map((member) => ({ start: member.offset, end: member.offset + sizeOfMember(member, at) }));
+    const gaps = shifted(complement(used, size), offset);
+    found.padding.push(...gaps);
+    if (type.isUnion) found.unionTails.push(...gaps);
+  }
+  for (const slot of slots) findPadding(slot, at, found);
 }
 
 function entriesIn({ entry, members }: Given): Entry[] {

@@ -1,26 +1,15 @@
-import type { Expression, Site } from '../../../ir/expression';
+// The functions that need no body. They are expanded where they are called, so that a leak lands in the user's code.
+import { binary, constant, convert, FALSE, keptIf, known, read } from '../../../ir/build';
+import type { Expression } from '../../../ir/expression';
+import type { Access } from '../../../ir/memory';
+import { U64, U8 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
-import { load, store } from '../memory/access';
-import { boundFor, clearTyped, copyTyped, forEachUnit, moveUnit, repeat } from '../memory/copy';
-import { forEachObject, observeAddress, requireInside } from '../memory/locate';
-import { shapesOf } from '../memory/parts';
-import { orRefusal, Refusal, refuse } from '../refusal';
-import { BYTE, INT, LONG, pointerTo, SIZE, sizeOfType, unsignedOfSize, VOID, type CType } from '../types/ctype';
-import { binary, constant, convert, FALSE, known, read } from './build';
+import { refuse } from '../refusal';
+import { BYTE, INT, LONG, pointerTo, VOID } from '../types/ctype';
 import type { Context } from './context';
-import {
-  advanced,
-  asInteger,
-  asPointer,
-  converted,
-  integer,
-  mapValue,
-  NOTHING,
-  truthOf,
-  type Address,
-  type PointerValue,
-  type Value,
-} from './value';
+import { simple } from './evaluate';
+import { accessTo, advanced, load } from './memory';
+import { asInteger, asPointer, converted, integer, NOTHING, truthOf, type Value } from './value';
 
 export interface LibraryFunction {
   readonly parameters: number;
@@ -35,148 +24,87 @@ const LIBRARY = new Map<string, LibraryFunction>([
   ['memset', { parameters: 3, lower: fill }],
   ['memcmp', { parameters: 3, lower: compare }],
   ['assert', { parameters: 1, lower: assert }],
+  ['abort', { parameters: 0, lower: abort }],
 ]);
 
-/** These are expanded where they are called, so that a leak lands in the user's own code. */
+const BUILTINS = new Map<string, LibraryFunction>([
+  ['__builtin_expect', { parameters: 2, lower: expect }],
+  ['__builtin_trap', { parameters: 0, lower: abort }],
+]);
+
 export function libraryFunction(name: string): LibraryFunction | undefined {
-  if (name === '__builtin_expect') return { parameters: 2, lower: expect };
-  return LIBRARY.get(name.replace(/^__builtin_/, ''));
+  return BUILTINS.get(name) ?? LIBRARY.get(name.replace(/^__builtin_/, ''));
 }
 
-function expect({ code }: Context, [value, expected]: readonly Value[], at: Span): Value {
-  mapValue(expected, code.simple);
+function expect(context: Context, [value, expected]: readonly Value[], at: Span): Value {
+  simple(context, expected);
   return converted(value, LONG, at);
 }
 
 function assert({ code }: Context, [value]: readonly Value[], at: Span): Value {
-  code.require(truthOf(value, at), 'unsupported', "this assertion can fail, and 'abort' is not supported", at);
+  code.require(truthOf(value, at), { reason: 'fault', message: 'this assertion fails' }, at);
   return NOTHING;
 }
 
-function move(context: Context, values: readonly Value[], at: Span): Value {
-  const { code } = context;
-  const { pointers, length } = checkedRanges(context, values.slice(0, 2), values[2], at);
-  const [to, from] = pointers.map(({ address }) => address);
-  const typed = typeWithPointers(pointers[0], length, at) ?? typeWithPointers(pointers[1], length, at);
-  const forward = (): void =>
-    typed
-      ? copyTyped(context, to, from, typed, at)
-      : forEachUnit(context, [to, from], length, at, ([target, source], size) =>
-          moveUnit(context, target, source, size, at),
-        );
-  const backward = (): void =>
-    repeat(context, { to: length, bound: boundFor([to, from]) }, at, (count) => {
-      const position = binary(binary(length, '-', count), '-', 1);
-      moveUnit(context, advanced(to, position), advanced(from, position), 1, at);
-    });
-  const mayOverlap = [...to.targets.keys()].some((object) => from.targets.has(object));
-  const gap = convert(binary(to.offset, '-', from.offset), SIZE.scalar);
-  const overtakes = binary(
-    binary(to.object, '==', from.object),
-    '&',
-    binary(binary(gap, '!=', 0), '&', binary(gap, '<', length)),
-  );
-  code.branch(mayOverlap ? overtakes : FALSE, at, backward, forward);
-  return { ...pointers[0], type: pointerTo(VOID) };
+function abort({ code }: Context, _: readonly Value[], at: Span): Value {
+  code.require(FALSE, { reason: 'fault', message: 'the program aborts' }, at);
+  return NOTHING;
 }
 
-function fill(context: Context, values: readonly Value[], at: Span): Value {
-  const byte = context.code.frozen(convert(asInteger(values[1], at).value, BYTE.scalar));
-  const { pointers, length } = checkedRanges(context, [values[0]], values[2], at);
-  const { address } = pointers[0];
-  const typed = known(byte) === 0n && typeWithPointers(pointers[0], length, at);
-  if (typed) clearTyped(context, address, typed, at);
-  else {
-    forEachUnit(context, [address], length, at, ([to], size) => {
-      const type = unsignedOfSize(size);
-      const value = integer(binary(convert(byte, type.scalar), '*', 0x0101010101010101n), type);
-      store(context, to, { value }, at);
+function move(context: Context, [target, source, count]: readonly Value[], at: Span): Value {
+  const { code } = context;
+  const [result, length] = [simple(context, asPointer(target, at)), lengthOf(count, at)];
+  const [to, from] = [rangeAt(context, result, length, true, at), rangeAt(context, source, length, false, at)];
+  code.emit({ kind: 'copy', to, from, length, site: code.site(at) });
+  return { ...result, type: pointerTo(VOID) };
+}
+
+function fill(context: Context, [target, byte, count]: readonly Value[], at: Span): Value {
+  const { code } = context;
+  const [result, length] = [simple(context, asPointer(target, at)), lengthOf(count, at)];
+  const value = convert(asInteger(byte, at).value, U8);
+  code.emit({ kind: 'fill', to: rangeAt(context, result, length, true, at), value, length, site: code.site(at) });
+  return { ...result, type: pointerTo(VOID) };
+}
+
+/** C promises only the sign. Libraries give the difference of the bytes, and compilers that work it out give 1 or -1. */
+function compare(context: Context, [first, second, count]: readonly Value[], at: Span): Value {
+  const { code, world } = context;
+  const length = lengthOf(count, at);
+  if (code.purpose === 'start') return integer(comparisonAtStart(context, [first, second], length, at), INT);
+  const [left, right] = [first, second].map((value) => rangeAt(context, value, length, false, at));
+  const [target, site] = [code.temporary(INT.scalar), code.site(at)];
+  code.emit({ kind: 'compare', target, left, right, length, site });
+  const difference = read(target, site);
+  if (code.purpose !== 'run') return integer(difference, INT);
+  const [above, below] = (['>', '<'] as const).map((operator) => convert(binary(difference, operator, 0), INT.scalar));
+  const toSign = binary(difference, '^', binary(above, '-', below));
+  return integer(
+    code.frozen(binary(difference, '^', keptIf(world.choice(context, at, 'memcmp gives 1 or -1'), toSign))),
+    INT,
+  );
+}
+
+/** The difference of the first bytes that differ, as one expression. */
+function comparisonAtStart(context: Context, pointers: readonly Value[], length: Expression, at: Span): Expression {
+  const count = known(length) ?? refuse(at, "in a policy, the length given to 'memcmp' must be a constant");
+  if (count > MAX_POLICY_COMPARISON) refuse(at, `in a policy, 'memcmp' takes at most ${MAX_POLICY_COMPARISON} bytes`);
+  let whenFalse = constant(0, INT.scalar);
+  for (let position = Number(count) - 1; position >= 0; position--) {
+    const [left, right] = pointers.map((pointer) => {
+      const byte = load(context, advanced(asPointer(pointer, at).address, position), BYTE, at);
+      return convert(asInteger(byte, at).value, INT.scalar);
     });
+    const [condition, whenTrue] = [binary(left, '!=', right), binary(left, '-', right)];
+    whenFalse = { kind: 'conditional', condition, whenTrue, whenFalse, type: INT.scalar, site: context.code.site(at) };
   }
-  return { ...pointers[0], type: pointerTo(VOID) };
+  return whenFalse;
 }
 
-/** Gives the difference of the first bytes that differ, which is the most that any library lets out. */
-function compare(context: Context, values: readonly Value[], at: Span): Value {
-  const { code } = context;
-  const { pointers, length } = checkedRanges(context, values.slice(0, 2), values[2], at);
-  const addresses = pointers.map(({ address }) => address);
-  const byteAt = (address: Address, count: Expression | number): Expression =>
-    convert(asInteger(load(context, advanced(address, count), BYTE, at).value, at).value, INT.scalar);
-  if (code.purpose === 'start') {
-    const count = known(length) ?? refuse(at, "in a policy, the length given to 'memcmp' must be a constant");
-    if (count > MAX_POLICY_COMPARISON) refuse(at, `in a policy, 'memcmp' takes at most ${MAX_POLICY_COMPARISON} bytes`);
-    const pairs = Array.from({ length: Number(count) }, (_, position) =>
-      addresses.map((each) => byteAt(each, position)),
-    );
-    return integer(firstDifference(pairs, code.site(at)), INT);
-  }
-  const [result, site, label] = [code.temporary(INT.scalar), code.site(at), code.newLabel()];
-  code.assign(result, constant(0, INT.scalar), at);
-  repeat(context, { to: length, bound: boundFor(addresses) }, at, (count) => {
-    const [left, right] = addresses.map((address) => byteAt(address, count));
-    code.branch(binary(left, '!=', right), at, () => {
-      code.assign(result, binary(left, '-', right), at);
-      code.emit({ kind: 'goto', label, site });
-    });
-  });
-  code.emit({ kind: 'label', label, site });
-  return integer(read(result, site), INT);
+function lengthOf(count: Value, at: Span): Expression {
+  return convert(asInteger(count, at).value, U64);
 }
 
-/** What `memcmp` gives for these pairs of bytes, as one expression. */
-function firstDifference(pairs: readonly Expression[][], site: Site): Expression {
-  return pairs.reduceRight(
-    (whenFalse: Expression, [left, right]): Expression => ({
-      kind: 'conditional',
-      condition: binary(left, '!=', right),
-      whenTrue: binary(left, '-', right),
-      whenFalse,
-      type: INT.scalar,
-      site,
-    }),
-    constant(0, INT.scalar),
-  );
-}
-
-function checkedRanges(
-  context: Context,
-  starts: readonly Value[],
-  count: Value,
-  at: Span,
-): { pointers: PointerValue[]; length: Expression } {
-  const { code } = context;
-  const pointers = starts.map((value) => mapValue(asPointer(value, at), code.frozen));
-  const length = code.frozen(convert(asInteger(count, at).value, SIZE.scalar));
-  code.observe(length, 'length', 'the length of a block of memory', at);
-  for (const { address } of pointers) observeAddress(context, address, at);
-  code.branch(binary(length, '!=', 0), at, () =>
-    pointers.forEach((pointer) => checkRange(context, pointer, length, at)),
-  );
-  return { pointers, length };
-}
-
-function checkRange(context: Context, { address }: PointerValue, length: Expression, at: Span): void {
-  const start = convert(address.offset, SIZE.scalar);
-  forEachObject(context, address, at, (object, offsets) => {
-    const end = object.size + 1;
-    const eachFits = binary(binary(start, '<', end), '&', binary(length, '<', end));
-    const fits = binary(eachFits, '&', binary(binary(start, '+', length), '<', end));
-    requireInside(context, fits, object, offsets, at);
-  });
-}
-
-/** The type of the bytes, if they are whole values that hold pointers. */
-function typeWithPointers({ type, address }: PointerValue, length: Expression, at: Span): CType | undefined {
-  const bytes = Number(known(length) ?? 0);
-  const [only] = address.targets.size === 1 ? address.targets.keys() : [];
-  const whole = orRefusal((): CType | undefined => {
-    const element = type.to.kind === 'void' && only ? only.type : type.to;
-    const count = bytes / sizeOfType(element, at);
-    const array: CType = { kind: 'array', of: element, length: count };
-    return Number.isInteger(count) && shapesOf(array, at).some((shape) => shape.type.kind === 'pointer')
-      ? array
-      : undefined;
-  });
-  return whole instanceof Refusal ? undefined : whole;
+function rangeAt(context: Context, pointer: Value, length: Expression, isWrite: boolean, at: Span): Access {
+  return accessTo(context, asPointer(pointer, at).address, Number(known(length) ?? Infinity), isWrite);
 }

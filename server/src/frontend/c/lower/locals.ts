@@ -1,26 +1,21 @@
-import type { Span } from '../../../support/source';
+// Lowers the declarations in a function.
+import { known } from '../../../ir/build';
 import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
-import { NULL_OBJECT, type MemoryObject, type Role } from '../memory/object';
-import { elementSize } from '../memory/parts';
-import { allWritten } from '../memory/pieces';
-import { startOf } from '../memory/targets';
-import { field, findNode, hasEffects, hasModifier, nameIn } from '../parse/nodes';
-import { orRefusal, Refusal, refuse } from '../refusal';
+import { findNode, hasModifier, nameIn } from '../parse/nodes';
+import { orRefusal, refuse, Refusal } from '../refusal';
 import { isReadOnly, isUnsized, type CType } from '../types/ctype';
 import { baseType, declaredType, typedefType } from '../types/declarators';
-import { constant, known } from './build';
 import type { Binding, Context } from './context';
-import { valueOf } from './expressions';
+import { valueOf } from './evaluate';
 import type { CFunction } from './function';
-import { flatten, type Entry } from './initialisers';
-import { assignTo } from './places';
-import { declareStatic, setInitialValues } from './statics';
-import { addressOf, advanced, converted, integerConstant, type Value } from './value';
+import { initialise } from './initialisation';
+import { flatten } from './initialisers';
+import { assignTo, begin } from './memory';
+import { declareStatic } from './statics';
+import { converted, integerConstant, isScalar, type Value } from './value';
 
 export interface BodyContext extends Context {
   readonly owner: CFunction;
-  /** Gathers the objects to mark as unset when the innermost loop's body, or the function, starts. */
-  readonly unset: MemoryObject[];
   /** Whether a `goto` or a `case` may jump past a declaration here. */
   readonly mayJump: boolean;
 }
@@ -29,15 +24,14 @@ export interface BodyContext extends Context {
 export function lowerDeclaration(context: BodyContext, node: SyntaxNode): void {
   const { scope, code } = context;
   const base = orRefusal(() => baseType(context, node));
-  const declarators = childrenIn(node, 'declarator');
-  for (const declarator of declarators) {
+  for (const declarator of childrenIn(node, 'declarator')) {
     const name = nameIn(declarator)?.text ?? '';
     const binding = base instanceof Refusal ? base : orRefusal(() => declare(context, node, base, declarator, name));
     scope.declare(name, binding instanceof Refusal ? { kind: 'refused', refusal: binding } : binding);
+    if (!(binding instanceof Refusal) || hasModifier(node, 'static')) continue;
     // Only a declaration that evaluates something has to be refused for its own sake.
-    const evaluates = findNode(declarator, (part) => part.field === 'value' || part.field === 'size');
-    if (!(binding instanceof Refusal) || !evaluates || hasModifier(node, 'static')) continue;
-    code.attempt(() => refuse(binding.at, binding.message));
+    if (findNode(declarator, (part) => part.field === 'value' || part.field === 'size'))
+      code.attempt(() => refuse(binding.at, binding));
   }
   // `IGNORE leak(x);` and `RETURN x;` only look like declarations.
   if (!(base instanceof Refusal) && base.kind === 'opaque' && base.isUndeclared) refuse(node, base.why);
@@ -55,80 +49,36 @@ function declare(context: BodyContext, node: SyntaxNode, base: CType, declarator
   if (hasModifier(node, 'static'))
     return declareStatic(context, { name, type: declared, declarator, initialiser, owner });
 
+  const withValue = <B extends Binding>(binding: B, value?: Value): B => {
+    const isConstant =
+      declared.isConst && declared.kind === 'integer' && value?.kind === 'integer' && known(value.value) !== undefined;
+    return isConstant && !context.mayJump ? { ...binding, value } : binding;
+  };
+  const variable = isScalar(declared) ? owner.variableFor(context, declarator, name, declared) : undefined;
+  if (variable && isScalar(declared)) {
+    const binding = { kind: 'variable', variable, type: declared } as const;
+    scope.declare(name, binding);
+    if (!initialiser) return binding;
+    const [entry] = flatten(context, declared, initialiser).entries;
+    const value = converted(
+      entry ? valueOf(context, entry.node) : integerConstant(0),
+      declared,
+      entry?.node ?? declarator,
+    );
+    assignTo(context, binding, value, declarator);
+    return withValue(binding, value);
+  }
+
   // The name is in scope in its own initialiser, which may yet have to give it a size.
   scope.declare(name, { kind: 'refused', refusal: new Refusal(declarator, `'${name}' has no size yet`) });
   const type = isUnsized(declared) && initialiser ? flatten(context, declared, initialiser).type : declared;
   const object = world.automatic(owner, declarator, name, type);
-  object.block = scope.block;
-  scope.declare(name, { kind: 'object', object });
-  const entries = initialiser && flatten(context, type, initialiser).entries;
-  object.mayBeUnset =
-    !initialiser ||
-    context.mayJump ||
-    copiesRecord(entries) ||
-    findNode(initialiser, (part) => part.kind === 'identifier' && part.text === name) !== undefined;
-  if (object.mayBeUnset) context.unset.push(object);
-  const value = entries && initialise(context, object, entries, declarator, initialiser);
-  const isConstant =
-    type.isConst && type.kind === 'integer' && value?.kind === 'integer' && known(value.value) !== undefined;
-  return { kind: 'object', object, value: isConstant && !context.mayJump ? value : undefined };
-}
-
-export function compoundLiteral(context: Context, node: SyntaxNode, declared: CType): MemoryObject {
-  const { world, code } = context;
-  const list = field(node, 'value');
-  const { type, entries } = flatten(context, declared, list);
-  if (!code.owner) {
-    const object = world.newObject('(literal)', type, node);
-    if (code.purpose !== 'type') setInitialValues(context, object, entries);
-    object.isReadOnly = isReadOnly(type);
-    if (!object.isReadOnly)
-      object.refusal = new Refusal(node, "outside a function, a compound literal is supported only if it is 'const'");
-    return object;
-  }
-  const object = world.automatic(code.owner, node, '(literal)', type);
-  object.block = context.scope.block;
-  object.mayBeUnset = copiesRecord(entries);
-  initialise(context, object, entries, node, list);
-  return object;
-}
-
-/** Fills every variable of an object with zeros, and marks all its bytes as set, or none. */
-export function reset({ code, world }: Context, object: MemoryObject, isSet: boolean, at: Span): void {
-  for (const part of object.parts) {
-    const isPointer = part.shape.type.kind === 'pointer';
-    const roles: Role[] = isPointer ? ['value', 'object'] : ['value'];
-    for (const role of roles) code.fill(code.variableOf(part, role), constant(0, part.typeOf(role)), at);
-    if (part.isTracked)
-      code.fill(code.variableOf(part, 'written'), allWritten(isSet ? elementSize(part.shape) : 0), at);
-    if (isPointer && isSet) world.include(part.pointsTo, startOf(NULL_OBJECT));
-  }
-}
-
-/** Gives the last value that was stored. */
-function initialise(
-  context: Context,
-  object: MemoryObject,
-  entries: readonly Entry[],
-  at: Span,
-  initialiser: SyntaxNode,
-): Value | undefined {
-  const isWhole = initialiser.kind !== 'initializer_list' && object.type.kind !== 'array';
-  if (!isWhole) reset(context, object, true, at);
-  let value: Value | undefined;
-  const { order } = context.code;
-  const operands = entries.map(({ offset, type, node, byte }) => {
-    const start = order.position;
-    value = converted(byte === undefined ? valueOf(context, node) : integerConstant(byte), type, node);
-    const effects = order.since(start);
-    assignTo(context, { type, address: advanced(addressOf(object), offset) }, value, isWhole ? at : node);
-    return effects;
-  });
-  if (hasEffects(initialiser)) order.leaveOpen(initialiser, operands);
-  return value;
-}
-
-/** A struct that is copied may be set only in part. */
-function copiesRecord(entries: readonly Entry[] | undefined): boolean {
-  return entries?.some(({ type }) => type.kind === 'record') ?? false;
+  object.isReadOnly = isReadOnly(type);
+  const binding = { kind: 'object', object } as const;
+  scope.declare(name, binding);
+  begin(context, object, declarator);
+  return withValue(
+    binding,
+    initialiser && initialise(context, object, flatten(context, type, initialiser), declarator, initialiser),
+  );
 }

@@ -1,24 +1,27 @@
-import { isComparison, type BinaryOperator } from '../../../ir/expression';
-import { isDivision, isShift } from '../../../ir/operators';
-import type { Span } from '../../../support/source';
-import { OFFSET } from '../memory/object';
-import { refuse } from '../refusal';
-import { commonType, INT, LONG, promoted, SIZE, sizeOfType, unsignedOfSize } from '../types/ctype';
-import { binary, convert, holdsBranch, known, unary } from './build';
-import type { Context } from './context';
+// Lowers C's binary operators, with the checks for what C leaves undefined.
+import { undefinedBehaviour } from '../../../ir/access';
 import {
-  advanced,
-  asInteger,
-  asPointer,
-  converted,
-  integer,
-  type IntegerValue,
-  type PointerValue,
-  type Value,
-} from './value';
-
-/** An index up to this, times the size of any object, does not wrap. */
-const MAX_INDEX = 2n ** 40n;
+  binary,
+  convert,
+  extentOf,
+  holdsBranch,
+  known,
+  knownObject,
+  NULL,
+  offsetOf,
+  sameObject,
+  unary,
+} from '../../../ir/build';
+import { isComparison, type BinaryOperator, type Expression } from '../../../ir/expression';
+import { NULL_OBJECT } from '../../../ir/memory';
+import { isDivision, isShift } from '../../../ir/operators';
+import { OFFSET, U64 } from '../../../ir/types';
+import type { Span } from '../../../support/source';
+import { refuse } from '../refusal';
+import { commonType, INT, LONG, promoted, sizeOfType, unsignedOfSize } from '../types/ctype';
+import type { Context } from './context';
+import { advanced } from './memory';
+import { asInteger, asPointer, converted, integer, type IntegerValue, type PointerValue, type Value } from './value';
 
 /** Every binary operator but `&&`, `||` and the comma. */
 export function operate(context: Context, left: Value, operator: BinaryOperator, right: Value, at: Span): Value {
@@ -33,7 +36,7 @@ export function operate(context: Context, left: Value, operator: BinaryOperator,
 }
 
 function arithmetic(
-  { code }: Context,
+  { code, world }: Context,
   left: IntegerValue,
   operator: BinaryOperator,
   right: IntegerValue,
@@ -45,13 +48,15 @@ function arithmetic(
     const countType = promoted(right.type);
     const count = code.simple(convert(convert(right.value, countType.scalar), unsignedOfSize(countType.size).scalar));
     const { bits } = type.scalar;
-    code.require(binary(count, '<', bits), 'fault', `the count of this shift is not from 0 to ${bits - 1}`, at);
+    const problem = undefinedBehaviour(world.policy, `the count of this shift is not from 0 to ${bits - 1}`);
+    code.require(binary(count, '<', bits), problem, at);
     return integer(binary(convert(left.value, type.scalar), operator, count, site), type);
   }
   const type = commonType(left.type, right.type);
   const operands = [left, right].map(({ value }) => convert(value, type.scalar));
   if (!isDivision(operator))
     return integer(binary(operands[0], operator, operands[1], site), isComparison(operator) ? INT : type);
+
   // Processors trap on the least number over -1, even with -fwrapv.
   const least = -(2n ** BigInt(type.scalar.bits - 1));
   const mayTrap =
@@ -60,46 +65,54 @@ function arithmetic(
     right.type.scalar.signed &&
     (known(operands[0]) ?? least) === least &&
     (known(operands[1]) ?? -1n) === -1n;
-  const [dividend, divisor] = mayTrap ? operands.map(code.simple) : operands;
+  const [dividend, divisor] = mayTrap ? operands.map((operand) => code.simple(operand)) : operands;
   if (mayTrap) {
     const fits = binary(binary(dividend, '!=', least), '|', binary(divisor, '!=', -1));
-    code.require(fits, 'fault', 'the quotient does not fit in its type', at);
+    code.require(fits, { reason: 'fault', message: 'the quotient does not fit in its type' }, at);
   }
-  if (code.purpose !== 'run') code.require(binary(divisor, '!=', 0), 'fault', 'division by zero', at);
+  if (code.purpose !== 'run')
+    code.require(binary(divisor, '!=', 0), { reason: 'fault', message: 'division by zero' }, at);
   return integer(code.frozen(binary(dividend, operator, divisor, site)), type);
 }
 
 function step({ code }: Context, pointer: PointerValue, operator: '+' | '-', index: IntegerValue, at: Span): Value {
-  const size = sizeOfType(pointer.type.to, at);
   let count = convert(index.value, OFFSET);
   // A test for null drops the offset.
   if (holdsBranch(count)) count = code.simple(count);
-  // What is known of an offset's remainder would not survive a product that wraps.
-  if (index.type.size === SIZE.size && (size & (size - 1)) !== 0) {
-    count = code.simple(count);
-    const isSane = binary(convert(binary(count, '+', MAX_INDEX), SIZE.scalar), '<', 2n * MAX_INDEX);
-    code.require(isSane, 'fault', 'this index is far outside its array', at);
-  }
-  return { ...pointer, address: advanced(pointer.address, operator === '-' ? unary('-', count) : count, size) };
+  const bytes = binary(operator === '-' ? unary('-', count) : count, '*', sizeOfType(pointer.type.to, at));
+  return { ...pointer, address: advanced(pointer.address, bytes) };
 }
 
 function relate({ code }: Context, left: PointerValue, operator: BinaryOperator, right: PointerValue, at: Span): Value {
-  const [first, second] = [left.address, right.address];
-  const isSameObject = binary(first.object, '==', second.object, code.site(at));
+  const [first, second] = [left, right].map(({ address }) => address.pointer);
+  const isSameObject = sameObject(first, second);
   if (operator === '==' || operator === '!=') {
-    const isNullTest = known(first.object) === 0n || known(second.object) === 0n;
-    const isEqual = isNullTest ? isSameObject : binary(isSameObject, '&', binary(first.offset, '==', second.offset));
+    let isEqual = isSameObject;
+    if (knownObject(first) !== NULL_OBJECT && knownObject(second) !== NULL_OBJECT) {
+      const eitherIsNull = binary(sameObject(first, NULL), '|', sameObject(second, NULL));
+      const isDecided = binary(
+        binary(isSameObject, '|', eitherIsNull),
+        '|',
+        binary(isInside(first), '&', isInside(second)),
+      );
+      const reason = 'whether a pointer that is outside its object equals one to another object is not known';
+      if (known(isSameObject) !== 1n) code.requireSupport(isDecided, reason, at);
+      isEqual = binary(isSameObject, '&', binary(offsetOf(first), '==', offsetOf(second), code.site(at)));
+    }
     return integer(operator === '==' ? isEqual : unary('!', isEqual), INT);
   }
   if (operator !== '-' && !isComparison(operator)) refuse(at, `'${operator}' does not take pointers`);
-  if (new Set([...first.targets.keys(), ...second.targets.keys()]).size > 1)
-    code.require(isSameObject, 'unsupported', 'the order of two different objects in memory is not known', at);
-  const result = binary(first.offset, operator, second.offset, code.site(at));
-  if (operator !== '-') return integer(result, INT);
+  code.requireSupport(isSameObject, 'the order of two different objects in memory is not known', at);
+  const difference = binary(offsetOf(first), '-', offsetOf(second), code.site(at));
+  if (operator !== '-') return integer(binary(offsetOf(first), operator, offsetOf(second), code.site(at)), INT);
   const size = sizeOfType(left.type.to, at) || refuse(at, 'these pointers point to something empty');
   // The division is exact, so it is a shift and a product, and shows nothing to an observer.
   const twos = size & -size;
-  return integer(binary(binary(result, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), LONG);
+  return integer(binary(binary(difference, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), LONG);
+}
+
+function isInside(pointer: Expression): Expression {
+  return binary(convert(offsetOf(pointer), U64), '<', convert(extentOf(pointer), U64));
 }
 
 /** Of an odd number, modulo 2 to the 64. Each of Newton's steps doubles the bits that are right. */

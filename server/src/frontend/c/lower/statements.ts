@@ -1,25 +1,15 @@
-import type { Span } from '../../../support/source';
+// Lowers statements, by their kind.
+import { known } from '../../../ir/build';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { describeKind, field } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { enumType, hideTag, recordType } from '../types/tags';
-import { known } from './build';
-import { inBlock } from './context';
-import { conditionOf, discard, valueOf } from './expressions';
-import type { Jumps } from './jumps';
-import { lowerDeclaration, type BodyContext } from './locals';
-import { lowerLoop, lowerOnce, runsOnce } from './loops';
+import { specifiedType } from '../types/declarators';
+import { enumType, hideTag } from '../types/tags';
+import { headOf, withBlock, type StatementContext } from './blocks';
+import { conditionOf, discard, valueOf } from './evaluate';
+import { lowerDeclaration } from './locals';
+import { lowerLoop } from './loops';
 import { lowerSwitch } from './switch';
-
-export interface StatementContext extends BodyContext {
-  readonly jumps: Jumps;
-  readonly onBreak?: (at: Span) => void;
-  readonly onContinue?: (at: Span) => void;
-}
-
-export function lowerBlockItems(context: StatementContext, nodes: readonly SyntaxNode[]): void {
-  for (const node of nodes) lowerStatement(context, node);
-}
 
 /** What is outside the subset becomes a statement that refuses the runs that reach it. */
 export function lowerStatement(context: StatementContext, node: SyntaxNode): void {
@@ -27,20 +17,12 @@ export function lowerStatement(context: StatementContext, node: SyntaxNode): voi
   context.code.attempt(() => lower(context, node));
 }
 
-/** Of an `if`, a loop or a `switch`: all before its body. */
-export function headOf(node: SyntaxNode): Span {
-  const last = node.children.findLast(
-    ({ field }) => field === 'condition' || field === 'update' || field === 'initializer',
-  );
-  return { start: node.start, end: last?.end ?? node.start + 'for'.length };
-}
-
 function lower(context: StatementContext, node: SyntaxNode): void {
   const { jumps, owner } = context;
   const [first]: readonly (SyntaxNode | undefined)[] = node.children;
   switch (node.kind) {
     case 'compound_statement':
-      return lowerBlockItems(inBlock(context, node), node.children);
+      return withBlock(context, (inner) => node.children.forEach((item) => lowerStatement(inner, item)));
     case 'expression_statement':
       return first && discard(context, first);
     case 'declaration':
@@ -50,28 +32,25 @@ function lower(context: StatementContext, node: SyntaxNode): void {
       return void enumType(context, node);
     case 'struct_specifier':
     case 'union_specifier':
-      return void (child(node, 'body') ? recordType : hideTag)(context, node);
+      return void (child(node, 'body') ? specifiedType : hideTag)(context, node);
     case 'if_statement':
-      return lowerIf(context, node);
+      return withBlock(context, (inner) => lowerIf(inner, node));
     case 'while_statement':
     case 'do_statement':
     case 'for_statement':
-      return (runsOnce(node) ? lowerOnce : lowerLoop)(inBlock(context, node), node);
+      return withBlock(context, (inner) => lowerLoop(inner, node));
     case 'switch_statement':
-      return lowerSwitch(inBlock(context, node), node);
+      return withBlock(context, (inner) => lowerSwitch(inner, node));
     case 'labeled_statement':
     case 'case_statement':
-      jumps.arrive(node);
-      return lowerBlockItems(
-        context,
-        node.children.filter(({ field }) => field === undefined),
-      );
+      jumps.arrive(context, node);
+      return node.children.forEach((item) => item.field === undefined && lowerStatement(context, item));
     case 'goto_statement':
-      return jumps.jump(node, jumps.targetOf(node));
+      return jumps.jump(context, node, jumps.targetOf(node));
     case 'break_statement':
-      return (context.onBreak ?? refuse(node, "this 'break' is in no loop or switch"))(node);
+      return (context.onBreak ?? refuse(node, "this 'break' is in no loop or switch"))(context, node);
     case 'continue_statement':
-      return (context.onContinue ?? refuse(node, "this 'continue' is in no loop"))(node);
+      return (context.onContinue ?? refuse(node, "this 'continue' is in no loop"))(context, node);
     case 'return_statement':
       return owner.leave(context, first && valueOf(context, first), node);
     default:
@@ -82,15 +61,13 @@ function lower(context: StatementContext, node: SyntaxNode): void {
 function lowerIf(context: StatementContext, node: SyntaxNode): void {
   const { code, jumps } = context;
   const condition = conditionOf(context, field(node, 'condition'));
-  const [whenTrue, whenFalse] = [field(node, 'consequence'), child(node, 'alternative')?.children[0]].map(
-    (side, position) => {
-      const isDead = known(condition) === BigInt(position);
-      return side && (!isDead || jumps.leadInto(side))
-        ? code.capture(() => lowerStatement(inBlock(context, side), side))
-        : [];
-    },
-  );
   const value = known(condition);
+  const [whenTrue, whenFalse] = [field(node, 'consequence'), child(node, 'alternative')?.children[0]].map(
+    (side, position) =>
+      side && (value !== BigInt(position) || jumps.leadInto(side))
+        ? code.capture(() => withBlock(context, (inner) => lowerStatement(inner, side)))
+        : [],
+  );
   if (value !== undefined && (value ? whenFalse : whenTrue).length === 0) code.emitAll(value ? whenTrue : whenFalse);
   else code.emitIf(condition, headOf(node), whenTrue, whenFalse);
 }

@@ -1,43 +1,51 @@
+import { balanced, binary, convert, FALSE } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { field } from '../parse/nodes';
 import { promoted } from '../types/ctype';
-import { binary, convert, FALSE } from './build';
+import { headOf, withBlock, type StatementContext } from './blocks';
 import { constantOf } from './constants';
-import { valueOf } from './expressions';
-import { Exit } from './loops';
-import { headOf, lowerBlockItems, type StatementContext } from './statements';
+import { valueOf } from './evaluate';
+import { Label } from './jumps';
 import { asInteger } from './value';
 
 export function lowerSwitch(context: StatementContext, node: SyntaxNode): void {
-  const end = new Exit(context.code);
+  const end = new Label();
   context.code.attempt(() => dispatch(context, node, end));
-  lowerBlockItems({ ...context, onBreak: end.jump, mayJump: true }, field(node, 'body').children);
-  end.arrive();
+  withBlock({ ...context, onBreak: (from, at) => end.jump(from, at), mayJump: true }, (inner) => {
+    for (const item of field(node, 'body').children) context.lower(inner, item);
+  });
+  end.arrive(context);
 }
 
 /** Cases that share their code share one test, so that an observer sees only which code runs. */
-function dispatch(context: StatementContext, node: SyntaxNode, end: Exit): void {
+function dispatch(context: StatementContext, node: SyntaxNode, end: Label): void {
   const { code, jumps } = context;
   const head = headOf(node);
   const { type, value } = asInteger(valueOf(context, field(node, 'condition')), node);
   const chosen = code.frozen(convert(value, promoted(type).scalar));
-  const cases = jumps.casesOf(node);
   const siblings = field(node, 'body').children;
+  const followedByCase = new Set(siblings.filter((_, position) => siblings[position + 1]?.kind === 'case_statement'));
   let otherwise: SyntaxNode | undefined;
-  let matches: Expression = FALSE;
+  let values: bigint[] = [];
   let isDefault = false;
-  for (const target of cases) {
+  for (const target of jumps.casesOf(node)) {
     const label = child(target, 'value');
-    if (label) matches = binary(matches, '|', binary(chosen, '==', constantOf(context, label, 'a case')));
+    if (label) values.push(constantOf(context, label, 'a case'));
     isDefault ||= !label;
-    const position = siblings.indexOf(target);
-    const isEmpty = target.children.length === (label ? 1 : 0);
-    if (isEmpty && position >= 0 && siblings[position + 1]?.kind === 'case_statement') continue;
+    if (target.children.length === (label ? 1 : 0) && followedByCase.has(target)) continue;
     if (isDefault) otherwise = target;
-    else code.branch(matches, head, () => code.attempt(() => jumps.jump(head, target)));
-    [matches, isDefault] = [FALSE, false];
+    else code.branch(isAmong(chosen, values), head, () => code.attempt(() => jumps.jump(context, head, target)));
+    [values, isDefault] = [[], false];
   }
-  if (otherwise) jumps.jump(head, otherwise);
-  else end.jump(head);
+  if (otherwise) jumps.jump(context, head, otherwise);
+  else end.jump(context, head);
+}
+
+function isAmong(chosen: Expression, values: readonly bigint[]): Expression {
+  return balanced(
+    values.map((value) => binary(chosen, '==', value)),
+    '|',
+    FALSE,
+  );
 }

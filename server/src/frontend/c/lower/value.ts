@@ -1,23 +1,25 @@
-import type { Expression } from '../../../ir/expression';
+import { addressOf, constant, convert, known, knownObject, NULL, offsetOf, sameObject, unary } from '../../../ir/build';
+import type { Expression, Variable } from '../../../ir/expression';
+import { NULL_OBJECT } from '../../../ir/memory';
+import { BOOL, POINTER, type ScalarType } from '../../../ir/types';
 import type { Span } from '../../../support/source';
-import { BOOL } from '../../../ir/types';
-import { NULL_OBJECT, OBJECT_NUMBER, OFFSET, type MemoryObject } from '../memory/object';
-import { moved, startOf, type Targets } from '../memory/targets';
+import type { CObject } from '../objects/object';
 import { refuse } from '../refusal';
 import { INT, spell, type CType, type IntegerType, type PointerType, type RecordType } from '../types/ctype';
-import { binary, constant, convert, known } from './build';
 
 export interface Address {
-  readonly object: Expression;
-  readonly offset: Expression;
-  readonly targets: Targets;
+  readonly pointer: Expression;
+  /** Set for a pointer into a member of a struct: the `isSizeKnown` of an access through it. */
+  readonly isSizeKnown?: Expression;
+  /** The array in a struct that it was made from. */
+  readonly array?: { readonly start: Expression; readonly size: number };
+  readonly isInitialisation?: boolean;
 }
 
 /** An lvalue. */
-export interface Place {
-  readonly type: CType;
-  readonly address: Address;
-}
+export type Place =
+  | { readonly type: CType; readonly address: Address }
+  | { readonly type: IntegerType | PointerType; readonly variable: Variable };
 
 export interface IntegerValue {
   readonly kind: 'integer';
@@ -34,13 +36,15 @@ export interface PointerValue {
 export type ScalarValue = IntegerValue | PointerValue;
 
 /** A struct stays where it is until it is copied. */
-export type Value =
-  | ScalarValue
-  | { readonly kind: 'record'; readonly type: RecordType; readonly address: Address }
-  | { readonly kind: 'void'; readonly type: CType };
+export interface RecordValue {
+  readonly kind: 'record';
+  readonly type: RecordType;
+  readonly address: Address;
+}
+
+export type Value = ScalarValue | RecordValue | { readonly kind: 'void'; readonly type: CType };
 
 export const NOTHING: Value = { kind: 'void', type: { kind: 'void' } };
-const MAX_EXACT_OFFSET = 2n ** 40n;
 
 export function integer(value: Expression, type: IntegerType): IntegerValue {
   return { kind: 'integer', type, value: convert(value, type.scalar) };
@@ -50,26 +54,31 @@ export function integerConstant(value: bigint | number, type: IntegerType = INT)
   return integer(constant(value, type.scalar), type);
 }
 
-export function addressOf(object: MemoryObject): Address {
-  return { object: constant(object.number, OBJECT_NUMBER), offset: constant(0, OFFSET), targets: startOf(object) };
+export function isScalar(type: CType): type is IntegerType | PointerType {
+  return type.kind === 'integer' || type.kind === 'pointer';
 }
 
-export function placeOf(object: MemoryObject): Place {
-  return { type: object.type, address: addressOf(object) };
+export function scalarTypeOf(type: IntegerType | PointerType): ScalarType {
+  return type.kind === 'integer' ? type.scalar : POINTER;
 }
 
-/** Moves by `count` steps of `size` bytes. */
-export function advanced(address: Address, count: Expression | number, size = 1): Address {
-  const bytes = binary(typeof count === 'number' ? constant(count, OFFSET) : convert(count, OFFSET), '*', size);
-  const exact = known(bytes);
-  const isExact = exact !== undefined && exact < MAX_EXACT_OFFSET && exact > -MAX_EXACT_OFFSET;
-  return {
-    object: address.object,
-    offset: binary(address.offset, '+', bytes),
-    targets: isExact
-      ? moved(address.targets, Number(exact))
-      : moved(address.targets, 0, exact === undefined ? size : 1),
-  };
+export function scalar(expression: Expression, type: IntegerType | PointerType): ScalarValue {
+  return type.kind === 'integer'
+    ? integer(expression, type)
+    : { kind: 'pointer', type, address: { pointer: expression } };
+}
+
+/** For a struct, its address. */
+export function expressionOf(value: ScalarValue | RecordValue): Expression {
+  return value.kind === 'integer' ? value.value : value.address.pointer;
+}
+
+export function startOf({ number }: CObject): Address {
+  return { pointer: addressOf(number) };
+}
+
+export function placeOf(object: CObject): Extract<Place, { address: Address }> {
+  return { type: object.type, address: startOf(object) };
 }
 
 export function asInteger(value: Value, at: Span): IntegerValue {
@@ -81,7 +90,8 @@ export function asPointer(value: Value, at: Span): PointerValue {
 }
 
 export function truthOf(value: Value, at: Span): Expression {
-  return convert(value.kind === 'pointer' ? value.address.object : asInteger(value, at).value, BOOL);
+  if (value.kind === 'pointer') return unary('!', sameObject(value.address.pointer, NULL));
+  return convert(asInteger(value, at).value, BOOL);
 }
 
 /** As by a cast or an assignment. */
@@ -92,29 +102,21 @@ export function converted(value: Value, type: CType, at: Span): Value {
   if (type.kind === 'integer' && value.kind === 'pointer') {
     if (type.scalar === BOOL) return integer(truthOf(value, at), type);
     // The usual way to write `offsetof`.
-    if (known(value.address.object) === 0n) return integer(value.address.offset, type);
+    if (knownObject(value.address.pointer) === NULL_OBJECT) return integer(offsetOf(value.address.pointer), type);
     refuse(at, 'turning a pointer into an integer is not supported');
   }
   if (type.kind === 'pointer' && value.kind === 'pointer') return { ...value, type };
   if (type.kind === 'pointer' && value.kind === 'integer') {
     if (known(value.value) !== 0n) refuse(at, 'turning an integer into a pointer is not supported');
-    return { kind: 'pointer', type, address: addressOf(NULL_OBJECT) };
+    return scalar(NULL, type);
   }
   if (type.kind === 'record' && value.kind === 'record' && type.layout === value.type.layout) return value;
   return refuse(at, `'${spell(value.type)}' cannot be converted to '${spell(type)}'`);
 }
 
-/** The same value, with `change` applied to each of its expressions. */
+/** The same value, with `change` applied to its expression. */
 export function mapValue<V extends Value>(value: V, change: (expression: Expression) => Expression): V {
   if (value.kind === 'void') return value;
-  return value.kind === 'integer'
-    ? { ...value, value: change(value.value) }
-    : { ...value, address: mapAddress(value.address, change) };
-}
-
-export function mapAddress(
-  { object, offset, targets }: Address,
-  change: (expression: Expression) => Expression,
-): Address {
-  return { object: change(object), offset: change(offset), targets };
+  if (value.kind === 'integer') return { ...value, value: change(value.value) };
+  return { ...value, address: { ...value.address, pointer: change(value.address.pointer) } };
 }

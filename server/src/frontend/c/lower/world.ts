@@ -1,48 +1,57 @@
+import { read } from '../../../ir/build';
+import type { Expression } from '../../../ir/expression';
+import { DANGLING_OBJECT } from '../../../ir/memory';
+import { BOOL } from '../../../ir/types';
 import type { Poll } from '../../../support/budget';
-import { components, isCyclic } from '../../../support/graph';
-import { lookup, memoize } from '../../../support/lookup';
+import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { Inputs } from '../entry/inputs';
-import { MemoryObject, OBJECT_NUMBER, Part, PARTLY_CLEARED } from '../memory/object';
-import { shapesOf } from '../memory/parts';
-import { joined, type PointsTo, type Targets } from '../memory/targets';
+import { CObject } from '../objects/object';
 import type { TranslationUnit } from '../parse/translation-unit';
 import type { CPolicy } from '../policy/policy';
 import { refuse } from '../refusal';
-import { BYTE, sizeOfType, type CType, type RecordType } from '../types/ctype';
-import { Scope } from './context';
-import { resolveInFile } from './file-scope';
+import { sizeOfType, type CType, type RecordType } from '../types/ctype';
+import { Scope, type Context } from './context';
+import { EVALUATOR } from './expressions';
+import { FileScope } from './file-scope';
 import { CFunction } from './function';
 
-const OBJECT_NUMBERS = 2 ** OBJECT_NUMBER.bits - 1;
+const OBJECT_NUMBERS = DANGLING_OBJECT - 1;
+const MAX_OBJECT_SIZE = 2 ** 20;
 /** The bytes of all the objects together. */
 const MAX_STATE = 4 * 2 ** 20;
 
-/**
- * All that one entry reaches. A function's code depends on what its pointers may point to, and lowering it finds more
- * of that, so functions are lowered again until nothing grows.
- */
+/** A bool that stands for something that C leaves to the compiler or the library, at one place. */
+export interface Choice {
+  readonly name: string;
+  readonly at: Span;
+}
+
+/** All that one entry reaches. */
 export class World {
-  readonly fileScope: Scope = new Scope((name) => resolveInFile(this, name));
+  readonly evaluator = EVALUATOR;
+  readonly fileScope: Scope;
   readonly inputs: Inputs;
-  readonly objects = new Map<number, MemoryObject>();
-  readonly objectsByNode = new Map<SyntaxNode, MemoryObject>();
-  readonly strings = new Map<string, MemoryObject>();
+  readonly objects = new Map<number, CObject>();
+  readonly statics = new Map<SyntaxNode, CObject>();
+  readonly strings = new Map<string, CObject>();
   readonly records = new Map<SyntaxNode, RecordType>();
+  readonly choices = new Map<Span, Choice>();
   /** The functions that code calls. */
   readonly reached = new Set<CFunction>();
+  private readonly automatics = { named: new Map<Span, CObject>(), snapshot: new Map<Span, CObject>() };
   private readonly functions = new Map<string, CFunction>();
-  private readonly globalNames = new Set<string>();
-  private readonly stale = new Set<CFunction>();
+  private readonly nameCounts = new Map<string, number>();
   private stateSize = 0;
-  private marker?: MemoryObject;
 
   constructor(
     readonly unit: TranslationUnit,
     readonly policy: CPolicy,
     readonly poll?: Poll,
   ) {
+    const names = new FileScope(this);
+    this.fileScope = new Scope((name) => names.resolve(name));
     this.inputs = new Inputs(this);
   }
 
@@ -53,87 +62,67 @@ export class World {
     return item && memoize(this.functions, name, () => new CFunction(this, name, item));
   }
 
-  newObject(name: string, type: CType, at: Span, wanted = name): MemoryObject {
-    const shapes = shapesOf(type, at);
-    if (this.objects.size >= OBJECT_NUMBERS / 2) refuse(at, 'there are too many variables');
+  newObject(shortName: string, type: CType, at: Span, wanted = shortName): CObject {
     const size = sizeOfType(type, at);
+    if (size > MAX_OBJECT_SIZE) refuse(at, `an object of over ${MAX_OBJECT_SIZE} bytes is not supported`);
+    if (this.objects.size >= OBJECT_NUMBERS / 2) refuse(at, 'there are too many variables');
     if (this.stateSize + size > MAX_STATE)
       refuse(
         at,
-        `with '${name}', the function reaches over ${MAX_STATE / 2 ** 20} MiB of variables, which is not supported`,
+        `with '${shortName}', the function reaches over ${MAX_STATE / 2 ** 20} MiB of variables, which is not supported`,
       );
     this.stateSize += size;
-    let globalName = wanted;
-    for (let count = 2; this.globalNames.has(globalName); count++) globalName = `${wanted}#${count}`;
-    this.globalNames.add(globalName);
+    const name = this.uniqueName(wanted);
     // Numbered by name, so that an edit elsewhere changes no function's code.
-    let number = [...globalName].reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % OBJECT_NUMBERS, 0) + 1;
+    let number =
+      ([...name].reduce((hash, letter) => Math.imul(hash ^ letter.charCodeAt(0), 0x01000193) >>> 0, 0) %
+        OBJECT_NUMBERS) +
+      1;
     while (this.objects.has(number)) number = (number % OBJECT_NUMBERS) + 1;
-    const object = new MemoryObject(number, name, globalName, type, size, at);
-    object.parts = shapes.map((shape) => new Part(object, shape));
+    const object = new CObject(number, shortName, name, type, size, at);
     this.objects.set(number, object);
     return object;
   }
 
-  automatic(home: CFunction, node: SyntaxNode, name: string, type: CType): MemoryObject {
-    return memoize(this.objectsByNode, node, () => {
-      const object = this.newObject(name, type, node, `${home.name}::${name}`);
-      object.home = home;
+  /** The same object each time that the code at a place is lowered. */
+  automatic(home: CFunction, at: Span, name: string, type: CType, kind: 'named' | 'snapshot' = 'named'): CObject {
+    return memoize(this.automatics[kind], at, () => {
+      const object = this.newObject(name, type, at, `${home.name}::${name}`);
+      object.owner = home.procedureName;
       return object;
     });
   }
 
-  partlyCleared(): MemoryObject {
-    this.marker ??= this.newObject('(partly cleared)', { kind: 'array', of: BYTE, length: 0 }, { start: 0, end: 0 });
-    this.marker.unusableBecause = PARTLY_CLEARED;
-    return this.marker;
-  }
-
-  read(set: PointsTo, reader?: CFunction): Targets {
-    if (reader) set.readers.add(reader);
-    return set.targets;
-  }
-
-  /** `mayOutlive` is for memory that the current call does not own, where a pointer can outlast what it points to. */
-  include(set: PointsTo, targets: Targets, mayOutlive = false): void {
-    if (mayOutlive) for (const { home } of targets.keys()) if (home) this.guard(home);
-    const all = joined(set.targets, targets);
-    if (all === set.targets) return;
-    set.targets = all;
-    for (const reader of set.readers) this.stale.add(reader);
-    for (const object of targets.keys()) {
-      const { home } = object;
-      if (!home) continue;
-      if (!object.escapes) this.stale.add(home);
-      object.escapes = home.hasEscapes = true;
-    }
+  /** `what` says what holds where the choice is true. */
+  choice({ code, owner }: Context, at: Span, what: string): Expression {
+    const { name } = memoize(this.choices, at, () => ({
+      name: `(${this.uniqueName(`${what} in ${owner?.name}`)})`,
+      at,
+    }));
+    return read({ name, type: BOOL }, code.site(at));
   }
 
   reach(callee: CFunction, caller?: CFunction): void {
     caller?.callees.add(callee);
-    if (!this.reached.has(callee)) this.stale.add(callee);
     this.reached.add(callee);
   }
 
+  /** The iterators also visit what is added on the way. */
   lowerAll(): void {
-    while (this.stale.size > 0) {
-      for (const next of this.stale) {
-        this.poll?.();
-        this.stale.delete(next);
-        next.lower();
-      }
-      const functions = [...this.reached];
-      const indices = new Map(functions.map((each, index) => [each, index]));
-      const graph = functions.map(({ callees }) => [...callees].map((callee) => lookup(indices, callee)));
-      for (const component of components(graph).filter((each) => isCyclic(graph, each)))
-        for (const index of component) if (functions[index].hasEscapes) this.guard(functions[index]);
+    for (const next of this.reached) {
+      this.poll?.();
+      next.lower();
     }
+    this.settleAll();
   }
 
-  /** From now on, runs keep track of whether the function is active. */
-  private guard(home: CFunction): void {
-    if (home.isGuarded) return;
-    home.isGuarded = true;
-    for (const each of this.reached) this.stale.add(each);
+  settleAll(): void {
+    for (const object of this.objects.values()) object.settle();
+  }
+
+  private uniqueName(wanted: string): string {
+    const count = (this.nameCounts.get(wanted) ?? 0) + 1;
+    this.nameCounts.set(wanted, count);
+    return count > 1 ? `${wanted}#${count}` : wanted;
   }
 }

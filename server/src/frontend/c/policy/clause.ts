@@ -89,3 +89,23 @@ export class Clause {
     throw new Problem('invalid-policy', span, `expected ${wanted} ${next ? 'before' : 'after'} ${quote(text)}`);
   }
 }
+
+/** The two sides of `a..b`, or all the tokens if there are no such dots. C's lexer takes `32..64` for one number. */
+export function splitAtDots(tokens: readonly Token[]): Token[][] {
+  const mayHoldDots = ({ kind }: Token): boolean => kind === 'number' || kind === 'punctuator';
+  for (const [index, token] of tokens.entries()) {
+    const next = tokens.at(index + 1);
+    const isAcross = token.text.endsWith('.') && next?.text.startsWith('.') === true && !next.isSpaced;
+    if (!mayHoldDots(token) || !(token.text.includes('..') || isAcross)) continue;
+    const taken = token.text.includes('..') ? [token] : [token, next as Token];
+    const text = taken.map((each) => each.text).join('');
+    const [before, after] = [text.slice(0, text.indexOf('..')), text.slice(text.indexOf('..') + 2)].map((side) =>
+      lex(side).tokens.map((each): Token => ({ ...each, span: spanOfAll(taken), isSpaced: false })),
+    );
+    return [
+      [...tokens.slice(0, index), ...before],
+      [...after, ...tokens.slice(index + taken.length)],
+    ];
+  }
+  return [[...tokens]];
+}

@@ -9,11 +9,11 @@ import type { Preprocessed } from '../preprocess/preprocessed';
 import { Problem } from '../preprocess/problem';
 import { pastedSymbol } from '../preprocess/strays';
 import { lex, spell, type Token } from '../preprocess/tokens';
-import { Clause, clausesOf, spanOfAll } from './clause';
+import { Clause, clausesOf, splitAtDots, spanOfAll } from './clause';
 import type { PolicyText } from './comments';
 import type { CPolicy, ExpressionClause, FixedClause, InputPath, LevelClause } from './policy';
 
-export const POLICY_KEYWORDS = ['property', 'lattice', 'assume', 'declassify'] as const;
+export const POLICY_KEYWORDS = ['property', 'lattice', 'assume', 'declassify', 'default', 'startup', 'ignore'] as const;
 
 export interface ParsedPolicy {
   /** Absent after an error. */
@@ -46,7 +46,18 @@ export function parsePolicy(texts: readonly Pick<PolicyText, 'span' | 'clauses'>
 
   const { diagnostics, property, lattice = DEFAULT_LATTICE, levels, fixed, assumptions, releases } = reader;
   if (diagnostics.length > 0) return { diagnostics };
-  return { policy: { entry: site.entry, span, property, lattice, levels, fixed, assumptions, releases }, diagnostics };
+  const policy = {
+    entry: site.entry,
+    span,
+    property,
+    lattice,
+    ...reader.settings,
+    levels,
+    fixed,
+    assumptions,
+    releases,
+  };
+  return { policy, diagnostics };
 }
 
 class PolicyReader {
@@ -57,6 +68,7 @@ class PolicyReader {
   readonly releases: ExpressionClause[] = [];
   property?: Property;
   lattice?: Lattice;
+  settings: Pick<CPolicy, 'defaultLevel' | 'isStartup' | 'ignoresUndefined'> = {};
   private readonly said = new Set<string>();
 
   constructor(private readonly site: PolicySite) {}
@@ -70,8 +82,8 @@ class PolicyReader {
       else if (clause.keyword === 'lattice') this.readLattice(clause);
       else if (clause.keyword === 'assume') this.assumptions.push(this.expression(clause.skip().rest(), clause));
       else if (clause.keyword === 'declassify') this.readRelease(clause);
-      else if (clause.keyword === undefined) this.readFixed(clause);
-      else this.readLevels(clause);
+      else if (clause.keyword === undefined || clause.keyword === '*') this.readFixed(clause);
+      else if (!this.readSetting(clause)) this.readLevels(clause);
       clause.finish();
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
@@ -110,11 +122,39 @@ class PolicyReader {
     this.releases.push(hasLevel ? { ...release, to: this.level(tokens[tokens.length - 1]) } : release);
   }
 
+  /** Returns whether the clause is one. A level of the same name wins, so that a policy that has one keeps its meaning. */
+  private readSetting(clause: Clause): boolean {
+    const { keyword = '' } = clause;
+    if (this.lattice?.atOrBelow.has(keyword)) return false;
+    if (keyword === 'default') {
+      this.once('the default level', clause.span);
+      this.settings = { ...this.settings, defaultLevel: this.level(clause.skip().name('a level')) };
+    } else if (keyword === 'startup') {
+      clause.skip();
+      this.settings = { ...this.settings, isStartup: true };
+    } else if (keyword === 'ignore') {
+      if (!clause.skip().accept('undefined')) clause.refuse(`'undefined'`);
+      this.settings = { ...this.settings, ignoresUndefined: true };
+    } else return false;
+    return true;
+  }
+
   private readFixed(clause: Clause): void {
+    const isPointee = clause.accept('*');
     const path = this.path(clause);
+    const index = isPointee
+      ? '0'
+      : clause.accept('[')
+        ? this.expression(clause.untilBracket(), clause).text
+        : undefined;
     if (!clause.accept('=')) clause.refuse(`'=', or a level before ${quote(path[0])}`);
-    this.once(`the value of ${quote(path.join('.'))}`, clause.span);
-    this.fixed.push({ path, value: this.expression(clause.rest(), clause).text, span: clause.span });
+    this.once(`the value of ${quote(path.join('.') + (index === undefined ? '' : `[${index}]`))}`, clause.span);
+    this.fixed.push({
+      path,
+      ...(index !== undefined && { index }),
+      value: this.expression(clause.rest(), clause).text,
+      span: clause.span,
+    });
   }
 
   private readLevels(clause: Clause): void {
@@ -122,8 +162,11 @@ class PolicyReader {
     clause.list(',', () => {
       const start = clause.position;
       const path = this.path(clause);
-      const size = clause.accept('[') ? this.expression(clause.untilBracket(), clause).text : undefined;
+      const [size, end] = clause.accept('[')
+        ? splitAtDots(clause.untilBracket()).map((part) => this.expression(part, clause).text)
+        : [];
       const span = clause.spanFrom(start);
+      if (end !== undefined) return void this.levels.push({ level, path, slice: [size, end], span });
       this.once(`the level of ${quote(path.join('.'))}`, span);
       this.levels.push({ level, path, ...(size !== undefined && { size }), span });
     });

@@ -9,12 +9,16 @@ export interface LevelClause {
   readonly path: InputPath;
   /** A C expression: how many elements the path points to. */
   readonly size?: string;
+  /** C expressions: the clause is only for the elements from the first up to the second. */
+  readonly slice?: readonly [first: string, end: string];
   /** Of the path and its size. */
   readonly span: Span;
 }
 
 export interface FixedClause {
   readonly path: InputPath;
+  /** A C expression: the one element behind the path that is fixed. */
+  readonly index?: string;
   /** A C expression. */
   readonly value: string;
   readonly span: Span;
@@ -36,6 +40,11 @@ export interface CPolicy {
   readonly span: Span;
   readonly property?: Property;
   readonly lattice: Lattice;
+  /** The level of the inputs that no clause names. The top level, if absent. */
+  readonly defaultLevel?: string;
+  /** Whether the globals that no clause names start at their initialisers. */
+  readonly isStartup?: boolean;
+  readonly ignoresUndefined?: boolean;
   readonly levels: readonly LevelClause[];
   readonly fixed: readonly FixedClause[];
   readonly assumptions: readonly ExpressionClause[];

@@ -1,6 +1,6 @@
 import type { Span } from '../../../support/source';
 import { BOOL, type ScalarType } from '../../../ir/types';
-import { refuse } from '../refusal';
+import { notParsed, refuse, type Reason } from '../refusal';
 
 interface Qualified {
   readonly isConst?: boolean;
@@ -56,7 +56,7 @@ export interface FunctionType extends Qualified {
 export interface OpaqueType extends Qualified {
   readonly kind: 'opaque';
   readonly name: string;
-  readonly why: string;
+  readonly why: string | Reason;
   /** Set for a name that nothing declares, which may as well be a macro from a header that was skipped. */
   readonly isUndeclared?: boolean;
   readonly size?: number;
@@ -101,7 +101,7 @@ const SPECIFIERS =
 /** The type that keywords such as `unsigned long int` name. */
 export function typeOfKeywords(name: string, at: Span): CType {
   const keywords = name.split(' ');
-  if (!SPECIFIERS.test(`${keywords.toSorted().join(' ')} `)) refuse(at, `'${name}' cannot be parsed as one type`);
+  if (!SPECIFIERS.test(`${keywords.toSorted().join(' ')} `)) refuse(at, notParsed(`the type '${name}'`));
   const has = (keyword: string): boolean => keywords.includes(keyword);
   if (has('void')) return VOID;
   if (has('_Bool')) return BOOLEAN;

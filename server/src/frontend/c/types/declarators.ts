@@ -1,11 +1,11 @@
-import { child, type SyntaxNode } from '../../syntax/node';
+import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
 import { constantOf } from '../lower/constants';
 import { inBlock, type Context } from '../lower/context';
 import { field, hasEffects, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
 import { TYPE_WORDS } from '../parse/tokens';
 import { notDeclared, orRefusal, Refusal, refuse } from '../refusal';
 import { pointerTo, typeOfKeywords, type CType } from './ctype';
-import { enumType, recordType } from './tags';
+import { enumType, recordType, tagOf, type DeclaredField } from './tags';
 
 export interface Parameter {
   readonly node: SyntaxNode;
@@ -58,7 +58,7 @@ function arrayLength(context: Context, size: SyntaxNode): number {
 }
 
 export function parametersOf(outer: Context, definition: SyntaxNode): Parameter[] {
-  const context = inBlock(outer, definition);
+  const context = inBlock(outer);
   const list = field(nearestTo(field(definition, 'declarator')) ?? definition, 'parameters');
   const isOldStyle = definition.children.some(({ kind }) => kind === 'declaration');
   const parameters = list.children.map((node): Parameter => {
@@ -98,14 +98,27 @@ function nearestTo(declarator: SyntaxNode | undefined): SyntaxNode | undefined {
   return nearest;
 }
 
-function specifiedType(context: Context, node: SyntaxNode): CType {
+export function specifiedType(context: Context, node: SyntaxNode): CType {
   if (node.kind === 'enum_specifier') return enumType(context, node);
-  if (node.kind === 'struct_specifier' || node.kind === 'union_specifier') return recordType(context, node);
+  if (node.kind === 'struct_specifier' || node.kind === 'union_specifier') return recordType(context, node, fieldsOf);
   const { text } = node;
   if (text.split(' ').every((word) => TYPE_WORDS.has(word))) return typeOfKeywords(text, node);
   const binding = context.scope.find(text);
   if (binding?.kind === 'type') return binding.type;
   if (binding && binding.kind !== 'refused') refuse(node, `'${text}' is not a type here`);
-  if (binding) return { kind: 'opaque', name: text, why: binding.refusal.message };
+  if (binding) return { kind: 'opaque', name: text, why: binding.refusal };
   return { kind: 'opaque', name: text, why: notDeclared(`the type '${text}'`), isUndeclared: true };
+}
+
+function fieldsOf(context: Context, declaration: SyntaxNode): DeclaredField[] {
+  if (declaration.children.some(({ kind }) => kind === 'bitfield_clause'))
+    refuse(declaration, 'bit-fields are not supported');
+  const base = baseType(context, declaration);
+  const declarators = childrenIn(declaration, 'declarator');
+  const specifier = field(declaration, 'type');
+  if (declarators.length === 0 && base.kind === 'record' && child(specifier, 'body') && !tagOf(specifier))
+    return [{ name: undefined, type: base }];
+  // `MACRO;` may declare fields.
+  if (declarators.length === 0 && base.kind === 'opaque' && base.isUndeclared) refuse(declaration, base.why);
+  return declarators.map((each) => ({ name: nameIn(each)?.text, type: declaredType(context, base, each) }));
 }

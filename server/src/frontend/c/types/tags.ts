@@ -1,12 +1,12 @@
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import { fits } from '../../../ir/types';
-import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
+import { child, type SyntaxNode } from '../../syntax/node';
 import { constantOf } from '../lower/constants';
 import type { Context } from '../lower/context';
 import { integerConstant } from '../lower/value';
 import type { Attribute } from '../parse/attributes';
-import { field, nameIn } from '../parse/nodes';
+import { field } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import {
   alignmentOf,
@@ -19,9 +19,10 @@ import {
   type Member,
   type RecordType,
 } from './ctype';
-import { baseType, declaredType } from './declarators';
 
 const LAYOUT = new Set(['packed', 'aligned', 'pack']);
+
+type FieldReader = (context: Context, declaration: SyntaxNode) => DeclaredField[];
 
 /** The name that a specifier's tag goes by in a scope, such as `struct point`. */
 export function tagOf(specifier: SyntaxNode): string | undefined {
@@ -89,7 +90,8 @@ export function hideTag({ scope }: Context, node: SyntaxNode): void {
     scope.declare(name, { kind: 'refused', refusal: new Refusal(node, `'${name}' is not defined`) });
 }
 
-export function recordType(context: Context, node: SyntaxNode): CType {
+/** `fieldsOf` reads the declarations in its body. */
+export function recordType(context: Context, node: SyntaxNode, fieldsOf: FieldReader): CType {
   const body = child(node, 'body');
   if (!body) return taggedType(context, node);
   const { scope, world } = context;
@@ -98,16 +100,16 @@ export function recordType(context: Context, node: SyntaxNode): CType {
   const layout = (at: Span): Layout => {
     if (!known) {
       known = new Refusal(at, 'this struct holds itself');
-      known = orRefusal(() => layOut(context, node, body));
+      known = orRefusal(() => layOut(context, node, body, fieldsOf));
     }
-    if (known instanceof Refusal) refuse(at, known.message);
+    if (known instanceof Refusal) refuse(at, known);
     return known;
   };
   const name = tagOf(node) ?? `${isUnion ? 'union' : 'struct'} {…}`;
   const type = memoize(world.records, node, (): RecordType => ({ kind: 'record', name, isUnion, layout }));
   declareTag(context, node, type);
   // In a block, what its members name may be shadowed later, and what they declare is needed now.
-  if (!scope.isFileScope) orRefusal(() => layOut(context, node, body) && type.layout(node));
+  if (!scope.isFileScope) orRefusal(() => layOut(context, node, body, fieldsOf) && type.layout(node));
   return type;
 }
 
@@ -124,13 +126,13 @@ function taggedType({ scope }: Context, node: SyntaxNode): CType {
   return {
     kind: 'opaque',
     name,
-    why: binding?.kind === 'refused' ? binding.refusal.message : `'${name}' is not defined`,
+    why: binding?.kind === 'refused' ? binding.refusal : `'${name}' is not defined`,
   };
 }
 
-type Field = Pick<Member, 'name' | 'type'>;
+export type DeclaredField = Pick<Member, 'name' | 'type'>;
 
-function layOut(context: Context, node: SyntaxNode, body: SyntaxNode): Layout {
+function layOut(context: Context, node: SyntaxNode, body: SyntaxNode, fieldsOf: FieldReader): Layout {
   const limits = alignmentLimits(context, node);
   const fields = body.children.flatMap((declaration) => fieldsOf(context, declaration));
   const [layout, other]: Layout[] = limits.map((limit) => arrange(fields, node, limit));
@@ -145,20 +147,7 @@ function layOut(context: Context, node: SyntaxNode, body: SyntaxNode): Layout {
   return layout;
 }
 
-function fieldsOf(context: Context, declaration: SyntaxNode): Field[] {
-  if (declaration.children.some(({ kind }) => kind === 'bitfield_clause'))
-    refuse(declaration, 'bit-fields are not supported');
-  const base = baseType(context, declaration);
-  const declarators = childrenIn(declaration, 'declarator');
-  const specifier = field(declaration, 'type');
-  if (declarators.length === 0 && base.kind === 'record' && child(specifier, 'body') && !tagOf(specifier))
-    return [{ name: undefined, type: base }];
-  // `MACRO;` may declare fields.
-  if (declarators.length === 0 && base.kind === 'opaque' && base.isUndeclared) refuse(declaration, base.why);
-  return declarators.map((each) => ({ name: nameIn(each)?.text, type: declaredType(context, base, each) }));
-}
-
-function arrange(fields: readonly Field[], node: SyntaxNode, limit: number): Layout {
+function arrange(fields: readonly DeclaredField[], node: SyntaxNode, limit: number): Layout {
   let [size, alignment] = [0, 1];
   const members = fields.map(({ name, type }): Member => {
     const own = limit === 1 ? 1 : Math.min(limit, alignmentOf(type, node));

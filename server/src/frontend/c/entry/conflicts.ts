@@ -1,0 +1,119 @@
+// Finds the expressions whose result may depend on which operand a compiler evaluates first.
+import type { Variable } from '../../../ir/expression';
+import type { Field, MemoryObject } from '../../../ir/memory';
+import { PointsTo } from '../../../ir/points-to/analysis';
+import { fieldsTouched } from '../../../ir/points-to/footprint';
+import { onlyValue } from '../../../ir/points-to/strided-interval';
+import type { Program } from '../../../ir/program';
+import { lookup, memoize } from '../../../support/lookup';
+import type { Span } from '../../../support/source';
+import type { CFunction } from '../lower/function';
+import type { Effect, MemoryEffect } from '../lower/order';
+import type { World } from '../lower/world';
+
+export interface Conflict {
+  readonly at: Span;
+  /** What one operand writes, and another uses. */
+  readonly name: string;
+}
+
+/** The use of a variable, or of some bytes of a field. */
+interface Use {
+  readonly place: Variable | Field;
+  readonly object?: MemoryObject;
+  readonly first: number;
+  readonly last: number;
+  readonly isWrite: boolean;
+}
+
+export function conflictsIn(world: World, program: Program): Conflict[] {
+  const uses = new Uses(world, program);
+  return [...world.reached].flatMap((owner) =>
+    (owner.lowered?.code.order.unordered ?? []).flatMap(({ at, operands }) => {
+      world.poll?.();
+      // Only a call, or a write to memory, makes it worth asking where pointers point.
+      const touchesMemory = operands.filter((effects) => effects.some((effect) => !('variable' in effect))).length > 1;
+      const use = contested(
+        operands.map((effects) => effects.flatMap((effect) => uses.of(owner, effect, touchesMemory))),
+      );
+      if (!use) return [];
+      return [{ at, name: 'suffix' in use.place ? `${use.object?.shortName}${use.place.suffix}` : use.place.name }];
+    }),
+  );
+}
+
+class Uses {
+  private readonly own = new Map<CFunction, Use[]>();
+  private readonly ofCalls = new Map<CFunction, Use[]>();
+
+  constructor(
+    private readonly world: World,
+    private readonly program: Program,
+  ) {}
+
+  of(owner: CFunction, effect: Effect, withMemory: boolean): Use[] {
+    if ('variable' in effect) return [{ place: effect.variable, first: 0, last: 0, isWrite: effect.isWrite }];
+    if (!withMemory) return [];
+    return 'callee' in effect
+      ? memoize(this.ofCalls, effect.callee, () => this.ofCall(effect.callee))
+      : this.ofAccess(owner, effect);
+  }
+
+  /** An index is taken to stay inside the array of a struct that it picks from. */
+  private ofAccess(owner: CFunction, { address: { pointer, array }, size, isWrite }: MemoryEffect): Use[] {
+    const pointsTo = PointsTo.of(this.program, this.world.poll);
+    const procedure = lookup(this.program.procedures, owner.procedureName);
+    const starts = array && pointsTo.targetsOf(procedure, array.start);
+    // Structs that are handed over, and results, are in memory of their own.
+    const isOwn = ({ isInternal, number }: MemoryObject): boolean =>
+      isInternal || number === this.world.inputs.result?.number;
+    return pointsTo.objectsIn(pointsTo.targetsOf(procedure, pointer)).flatMap(([object, exact]) => {
+      const start = onlyValue(exact) === undefined || size === Infinity ? starts?.get(object.number) : undefined;
+      const [offsets, length] = start && array ? [start, array.size] : [exact, Math.min(size, object.size)];
+      const [first, last] = [offsets.low, offsets.high + length - 1];
+      return isOwn(object)
+        ? []
+        : fieldsTouched(object.parts, offsets, length).map((place) => ({ place, object, first, last, isWrite }));
+    });
+  }
+
+  /** All that a call may touch, but for the variables of the calls that it makes itself. */
+  private ofCall(callee: CFunction): Use[] {
+    const called = new Set([callee]);
+    for (const { callees } of called) for (const each of callees) called.add(each);
+    const names = new Set([...called].map(({ procedureName }) => procedureName));
+    const all = [...called].flatMap((each) =>
+      memoize(this.own, each, () =>
+        merged(
+          (each.lowered?.code.order.effects ?? []).flatMap((effect) =>
+            'address' in effect ? this.ofAccess(each, effect) : [],
+          ),
+        ),
+      ),
+    );
+    return merged(all.filter(({ object }) => object?.owner === undefined || !names.has(object.owner)));
+  }
+}
+
+/** At most one read and one write of each place. */
+function merged(uses: readonly Use[]): Use[] {
+  const [reads, writes] = [new Map<Use['place'], Use>(), new Map<Use['place'], Use>()];
+  for (const use of uses) {
+    const kept = use.isWrite ? writes : reads;
+    const { first, last } = kept.get(use.place) ?? use;
+    kept.set(use.place, { ...use, first: Math.min(first, use.first), last: Math.max(last, use.last) });
+  }
+  return [...reads.values(), ...writes.values()];
+}
+
+function contested(operands: readonly Use[][]): Use | undefined {
+  const earlier = new Map<Use['place'], Use[]>();
+  for (const uses of operands) {
+    const meets = (use: Use, other: Use): boolean =>
+      (use.isWrite || other.isWrite) && use.first <= other.last && other.first <= use.last;
+    const found = uses.find((use) => earlier.get(use.place)?.some((other) => meets(use, other)));
+    if (found) return found;
+    for (const use of uses) memoize(earlier, use.place, () => []).push(use);
+  }
+  return undefined;
+}

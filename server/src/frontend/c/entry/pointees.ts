@@ -1,0 +1,84 @@
+// The object that a pointer among the inputs points to.
+import type { Span } from '../../../support/source';
+import type { World } from '../lower/world';
+import { adviceOnSize, type CObject } from '../objects/object';
+import type { InputPath } from '../policy/policy';
+import { orRefusal, Refusal } from '../refusal';
+import { BYTE, innermostElement, sizeOfType, type CType, type PointerType } from '../types/ctype';
+import { stretched, trailingArrayOf } from '../types/padding';
+import type { Inputs } from './inputs';
+
+/** Where the walk through the pointers of an input has got to. */
+export interface Route {
+  readonly name: string;
+  readonly path: InputPath;
+  readonly at: Span;
+  /** The types that were pointed to on the way. A list would go on for ever. */
+  readonly through: readonly CType[];
+  /** The length to take if the policy gives none. */
+  readonly length?: number;
+  /** The level of the pointer. */
+  readonly inherited?: string;
+  /** Whether a size for `path` is meant for an array around this pointer. */
+  readonly isInner?: boolean;
+}
+
+const INNER_ADVICE = 'a policy cannot give this size: check a wrapper that takes the buffer as a parameter';
+
+/** Undefined if the policy fixes the pointer to 0. */
+export function pointeeOf(inputs: Inputs, { to }: PointerType, route: Route): CObject | undefined {
+  const { world, policy } = inputs;
+  const { name, path, at, through, isInner, inherited } = route;
+  if (inputs.isNull(path)) return undefined;
+  const element = to.kind === 'void' ? BYTE : to;
+  const size = orRefusal(() => sizeOfType(element, at));
+  if (size instanceof Refusal) {
+    // It may be passed along, and compared.
+    const hidden = standIn(world, name, 1, inputs.levelFor(path) ?? inherited ?? policy.defaultLevel, at);
+    hidden.refusal = size;
+    inputs.cover(path);
+    return hidden;
+  }
+
+  const given = isInner ? undefined : inputs.sizeFor(path);
+  let length = given ?? route.length ?? (isInner ? 1 : inputs.leastSizeFor(path));
+  const tail = trailingArrayOf(element, at);
+  const tailLength = tail && inputs.sizeFor([...path, ...tail.path]);
+  const isStretched = tail && size > 0 && length > 0 && (tailLength !== undefined || !tail.type.length);
+  const bytes = Math.max(
+    length * size,
+    isStretched ? tail.offset + (tailLength ?? 0) * sizeOfType(tail.type.of, at) : 0,
+  );
+  const type: CType = {
+    kind: 'array',
+    of: isStretched ? stretched(element, bytes, at) : element,
+    length: isStretched ? 1 : length,
+  };
+  const object = world.newObject(name, type, at);
+  if (isStretched) length = Math.ceil(bytes / size);
+  object.declaredType = { kind: 'array', of: element, length };
+  object.hasGuessedSize = (given ?? route.length ?? tailLength) === undefined;
+  const own = name.replace(/^\*/, '');
+  if (!isInner && !isStretched) object.sizedAs = own;
+  if (object.hasGuessedSize)
+    object.advice = isInner ? INNER_ADVICE : adviceOnSize(tail ? `${own}->${tail.path.join('.')}` : own);
+  const isSinglePointee = isStretched || length === 1;
+  inputs.add(object, {
+    path,
+    role: 'pointee',
+    start: 'any',
+    inherited,
+    isInner,
+    isSinglePointee,
+    through: [...through, innermostElement(to)],
+  });
+  return object;
+}
+
+/** Stands for memory of which nothing is known but its level. */
+export function standIn(world: World, name: string, length: number, level: string | undefined, at: Span): CObject {
+  const object = world.newObject(name, { kind: 'array', of: BYTE, length }, at);
+  object.isInternal = true;
+  for (const field of object.layout.origins.keys()) object.standings.set(field, { level, isInput: true });
+  return object;
+}

@@ -1,0 +1,75 @@
+import { FALSE, known, TRUE } from '../../../ir/build';
+import { Builder } from '../../../ir/builder';
+import type { Expression } from '../../../ir/expression';
+import type { Statement } from '../../../ir/program';
+import type { Span } from '../../../support/source';
+import { orRefusal, Refusal, type Reason } from '../refusal';
+import { Order } from './order';
+
+/**
+ * `run` is code that runs. The others give one expression and have no temporaries: `constant` is a constant
+ * expression, `start` is over the state at the start of a run, and `type` is lowered only to learn its type.
+ */
+export type Purpose = 'run' | 'constant' | 'start' | 'type';
+
+/** Builds the procedure of one C function. Its sites are ranges of the preprocessed text. */
+export class FunctionBuilder extends Builder {
+  readonly order = new Order();
+  private readonly gaps = new Set<Statement>();
+  private labels = 0;
+
+  constructor(
+    readonly purpose: Purpose,
+    at: Span,
+  ) {
+    super([at]);
+  }
+
+  newLabel(): number {
+    return this.labels++;
+  }
+
+  /** If `work` refuses, so does a run that gets that far. */
+  attempt<T>(work: () => T): T | undefined {
+    if (this.purpose !== 'run') return work();
+    const result = orRefusal(work);
+    if (!(result instanceof Refusal)) return result;
+    this.requireSupport(FALSE, result, result.at);
+    return undefined;
+  }
+
+  requireSupport(condition: Expression, reason: string | Reason, at: Span): void {
+    const { message, isMistake } = typeof reason === 'string' ? { message: reason, isMistake: false } : reason;
+    this.require(condition, { reason: 'unsupported', message, isMistake }, at);
+  }
+
+  override frozen(value: Expression): Expression {
+    return this.purpose === 'run' ? super.frozen(value) : value;
+  }
+
+  /** Leaves room here for statements that are known only later. */
+  gap(): Statement[] {
+    const whenTrue: Statement[] = [];
+    const gap: Statement = { kind: 'if', condition: TRUE, whenTrue, whenFalse: [], site: 0 };
+    this.gaps.add(gap);
+    this.emit(gap);
+    return whenTrue;
+  }
+
+  /** The statements, with the gaps closed. A loop whose body starts with its test gets that test as its condition. */
+  finish(statements: readonly Statement[] = this.statements): Statement[] {
+    return statements.flatMap((statement): readonly Statement[] => {
+      if (statement.kind === 'if') {
+        if (this.gaps.has(statement)) return statement.whenTrue;
+        return [
+          { ...statement, whenTrue: this.finish(statement.whenTrue), whenFalse: this.finish(statement.whenFalse) },
+        ];
+      }
+      if (statement.kind !== 'loop') return [statement];
+      const loop = { ...statement, body: this.finish(statement.body), advance: this.finish(statement.advance) };
+      const [test, ...rest] = loop.body;
+      const isTest = test?.kind === 'if' && test.whenTrue.length === 0 && test.whenFalse[0]?.kind === 'break';
+      return [isTest && known(loop.condition) === 1n ? { ...loop, condition: test.condition, body: rest } : loop];
+    });
+  }
+}

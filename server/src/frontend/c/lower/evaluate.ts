@@ -1,0 +1,58 @@
+// The ways into the lowering of an expression. Expressions, places, types and initialisers all hold one another, so
+// they meet through the world, and their files need not import each other.
+import { FALSE } from '../../../ir/build';
+import type { Expression } from '../../../ir/expression';
+import type { Span } from '../../../support/source';
+import type { SyntaxNode } from '../../syntax/node';
+import { hasEffects } from '../parse/nodes';
+import type { Context } from './context';
+import { mapValue, truthOf, type Place, type Value } from './value';
+
+export interface Evaluator {
+  /** Emits the effects and checks of an expression, and gives its value, which holds until the next effect. */
+  valueOf(context: Context, node: SyntaxNode): Value;
+  /** Undefined for an expression that is no lvalue. */
+  placeOf(context: Context, node: SyntaxNode): Place | undefined;
+  /** Evaluates an expression whose value is not used. */
+  discard(context: Context, node: SyntaxNode): void;
+}
+
+export function valueOf(context: Context, node: SyntaxNode): Value {
+  return context.world.evaluator.valueOf(context, node);
+}
+
+export function discard(context: Context, node: SyntaxNode): void {
+  context.world.evaluator.discard(context, node);
+}
+
+/** From left to right. */
+export function valuesOf(context: Context, nodes: readonly SyntaxNode[], whole: Span): Value[] {
+  const lastEffect = nodes.findLastIndex(hasEffects);
+  if (lastEffect < 0) return nodes.map((node) => valueOf(context, node));
+  const { order } = context.code;
+  const operands = nodes.map((node, position) => {
+    const start = order.position;
+    const value = valueOf(context, node);
+    return { value: position < lastEffect ? frozen(context, value) : value, effects: order.since(start) };
+  });
+  order.leaveOpen(
+    whole,
+    operands.map(({ effects }) => effects),
+  );
+  return operands.map(({ value }) => value);
+}
+
+/** False, after a refusal, if it is outside the subset. */
+export function conditionOf(context: Context, node: SyntaxNode): Expression {
+  return context.code.attempt(() => truthOf(valueOf(context, node), node)) ?? FALSE;
+}
+
+/** Evaluated here, so that no later statement changes it. */
+export function frozen<V extends Value>({ code }: Context, value: V): V {
+  return mapValue(value, (expression) => code.frozen(expression));
+}
+
+/** Evaluated here, unless it is cheap to repeat. A branch in it is then taken even if the value is dropped. */
+export function simple<V extends Value>({ code }: Context, value: V): V {
+  return mapValue(value, (expression) => code.simple(expression));
+}

@@ -1,0 +1,124 @@
+// Gives objects the values of their initialisers: a static one its initial bytes, an automatic one its stores.
+import { constant, known, knownObject, offsetOf } from '../../../ir/build';
+import { NULL_OBJECT } from '../../../ir/memory';
+import { complement } from '../../../ir/ranges';
+import { OFFSET, U64, U8 } from '../../../ir/types';
+import type { Span } from '../../../support/source';
+import type { SyntaxNode } from '../../syntax/node';
+import type { CObject } from '../objects/object';
+import { field, hasEffects } from '../parse/nodes';
+import { refuse, Refusal } from '../refusal';
+import { isReadOnly, sizeOfType, type CType } from '../types/ctype';
+import { pureValueOf } from './constants';
+import type { Context } from './context';
+import { frozen, valueOf } from './evaluate';
+import { flatten, type Entry, type Flattened } from './initialisers';
+import { accessTo, advanced, assignTo, begin, snapshot } from './memory';
+import { converted, integerConstant, startOf, type Value } from './value';
+
+export function setInitialValues(context: Context, object: CObject, entries: readonly Entry[]): void {
+  for (const { offset, type, node, byte } of entries) {
+    const given = byte === undefined ? pureValueOf(context, node, 'constant') : integerConstant(byte);
+    const value = given && converted(given, type, node);
+    if (!value || !setInitialValue(context, object, offset, value))
+      refuse(node, 'this initialiser is not a constant that is supported');
+  }
+}
+
+/** The object has been allocated. Gives the last value that was stored. */
+export function initialise(
+  context: Context,
+  object: CObject,
+  flattened: Flattened,
+  at: Span,
+  initialiser: SyntaxNode,
+): Value | undefined {
+  const isWhole = initialiser.kind !== 'initializer_list' && object.type.kind !== 'array';
+  const values = evaluateEntries(context, flattened, initialiser, (value, entry) => {
+    store(context, object, entry, value, isWhole ? at : entry.node);
+    return value;
+  });
+  clearTheRest(context, object, flattened, at);
+  return values.at(-1);
+}
+
+export function compoundLiteral(context: Context, node: SyntaxNode, declared: CType): CObject {
+  const { world, code, owner } = context;
+  const list = field(node, 'value');
+  const flattened = flatten(context, declared, list);
+  const { type, entries } = flattened;
+  const object = owner ? world.automatic(owner, node, '(literal)', type) : world.newObject('(literal)', type, node);
+  object.isReadOnly = isReadOnly(type);
+  if (!owner) {
+    if (code.purpose !== 'type') setInitialValues(context, object, entries);
+    object.padding = flattened.unionTails;
+    if (!object.isReadOnly)
+      object.refusal = new Refusal(node, "outside a function, a compound literal is supported only if it is 'const'");
+    return object;
+  }
+  // In a loop it is the same object each time, and its initialiser may read what it held before.
+  const values = evaluateEntries(context, flattened, list, (value, entry) =>
+    value.kind === 'record' ? snapshot(context, value, '(literal)', entry.node) : frozen(context, value),
+  );
+  begin(context, object, node);
+  entries.forEach((entry, position) => store(context, object, entry, values[position], entry.node));
+  clearTheRest(context, object, flattened, node);
+  return object;
+}
+
+function evaluateEntries(
+  context: Context,
+  { entries }: Flattened,
+  initialiser: SyntaxNode,
+  use: (value: Value, entry: Entry) => Value,
+): Value[] {
+  const { order } = context.code;
+  const operands = entries.map((entry) => {
+    const { type, node, byte } = entry;
+    const start = order.position;
+    const value = converted(byte === undefined ? valueOf(context, node) : integerConstant(byte), type, node);
+    const effects = order.since(start);
+    return { effects, value: use(value, entry) };
+  });
+  if (hasEffects(initialiser))
+    order.leaveOpen(
+      initialiser,
+      operands.map(({ effects }) => effects),
+    );
+  return operands.map(({ value }) => value);
+}
+
+function store(context: Context, object: CObject, { offset, type }: Entry, value: Value, at: Span): void {
+  assignTo(
+    context,
+    { type, address: { ...advanced(startOf(object), offset), isInitialisation: object.isReadOnly } },
+    value,
+    at,
+  );
+}
+
+function clearTheRest(context: Context, object: CObject, { entries, padding }: Flattened, at: Span): void {
+  const { code } = context;
+  const given = entries.map(({ offset, type }) => ({ start: offset, end: offset + sizeOfType(type, at) }));
+  for (const { start, end } of complement([...given, ...padding], object.size)) {
+    const to = accessTo(
+      context,
+      { ...advanced(startOf(object), start), isInitialisation: object.isReadOnly },
+      end - start,
+      true,
+    );
+    code.emit({ kind: 'fill', to, value: constant(0, U8), length: constant(end - start, U64), site: code.site(at) });
+  }
+}
+
+/** Returns whether the value is one that a static object can start with. */
+function setInitialValue({ world }: Context, object: CObject, offset: number, value: Value): boolean {
+  if (value.kind !== 'integer' && value.kind !== 'pointer') return false;
+  const bits = known(value.kind === 'integer' ? value.value : offsetOf(value.address.pointer));
+  const target = value.kind === 'pointer' ? knownObject(value.address.pointer) : NULL_OBJECT;
+  if (bits === undefined || target === undefined || world.objects.get(target)?.owner !== undefined) return false;
+  if (offset + sizeOfType(value.type, object.declaredAt) > object.size) return false;
+  object.setInteger(offset, value.kind === 'integer' ? value.type.scalar : OFFSET, bits);
+  if (target !== NULL_OBJECT) object.pointers.set(offset, target);
+  return true;
+}

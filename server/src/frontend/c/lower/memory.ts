@@ -1,0 +1,137 @@
+// Emits the IR's statements for C's reads, writes and copies, and the lives of its automatic objects.
+import { advance, constant, known, knownObject, offsetOf, read, TRUE } from '../../../ir/build';
+import type { Expression } from '../../../ir/expression';
+import type { Access } from '../../../ir/memory';
+import type { Statement } from '../../../ir/program';
+import { U64 } from '../../../ir/types';
+import type { Span } from '../../../support/source';
+import { initialValue } from '../objects/initial-value';
+import type { CObject } from '../objects/object';
+import { refuse } from '../refusal';
+import { pointerTo, sizeOfType, type CType, type IntegerType, type PointerType } from '../types/ctype';
+import { holds, paddingOf } from '../types/padding';
+import type { FunctionBuilder } from './builder';
+import type { Context } from './context';
+import { converted, expressionOf, NOTHING, scalar, scalarTypeOf, startOf } from './value';
+import type { Address, Place, RecordValue, ScalarValue, Value } from './value';
+
+export function advanced(address: Address, bytes: Expression | number): Address {
+  return { ...address, pointer: advance(address.pointer, bytes) };
+}
+
+/** Notes the access for the warning on the order of operands. */
+export function accessTo({ code }: Context, address: Address, size: number, isWrite: boolean): Access {
+  const { pointer, isSizeKnown, isInitialisation } = address;
+  code.order.note({ address, size, isWrite });
+  return { address: pointer, ...(isSizeKnown && { isSizeKnown }), ...(isInitialisation && { isInitialisation }) };
+}
+
+export function valueIn(context: Context, place: Place, at: Span): Value {
+  const { code } = context;
+  if ('variable' in place) {
+    code.order.note({ variable: place.variable, isWrite: false });
+    return scalar(read(place.variable, code.site(at)), place.type);
+  }
+  const { type, address } = place;
+  if (type.kind === 'array') return { kind: 'pointer', type: pointerTo(type.of), address };
+  if (type.kind === 'void') return NOTHING;
+  if (type.kind === 'opaque') refuse(at, type.why);
+  if (type.kind === 'function') refuse(at, 'function pointers are not supported');
+  if (type.kind !== 'record') return load(context, address, type, at);
+  code.order.note({ address, size: sizeOfType(type, at), isWrite: false });
+  return { kind: 'record', type, address };
+}
+
+export function load(context: Context, from: Address, type: IntegerType | PointerType, at: Span): ScalarValue {
+  const { code } = context;
+  const folded = foldedLoad(context, from.pointer, type, at);
+  if (folded) return scalar(folded, type);
+  const [target, site] = [code.temporary(scalarTypeOf(type)), code.site(at)];
+  code.emit({ kind: 'load', target, from: accessTo(context, from, sizeOfType(type, at), false), site });
+  return scalar(read(target, site), type);
+}
+
+/** Converts the value to the type of the place, and stores it. */
+export function assignTo(context: Context, place: Place, given: Value, at: Span, targetAt = at): void {
+  const { code } = context;
+  const value = converted(given, place.type, at);
+  if (value.kind === 'void') refuse(at, 'this has no value to assign');
+  if ('variable' in place) {
+    code.order.note({ variable: place.variable, isWrite: true });
+    code.assign(place.variable, expressionOf(value), at, undefined, targetAt);
+  } else if (value.kind === 'record') assignRecord(context, place.address, value, at);
+  else {
+    const to = accessTo(context, place.address, sizeOfType(value.type, at), true);
+    code.emit({ kind: 'store', to, value: expressionOf(value), site: code.site(at), targetSite: code.site(targetAt) });
+  }
+}
+
+/** Takes every byte, padding too. It is for values on their way, where the assignment that follows decides. */
+export function copyWhole(context: Context, to: Address, { type, address }: RecordValue, at: Span): void {
+  context.code.emit(copyOf(context, to, address, type, at));
+}
+
+/** A copy of a struct that no later statement changes. */
+export function snapshot(context: Context, value: RecordValue, name: string, at: Span): RecordValue {
+  const { world, owner, code } = context;
+  if (!owner || code.purpose !== 'run') return value;
+  const copy = world.automatic(owner, at, name, value.type, 'snapshot');
+  copy.isInternal = true;
+  begin(context, copy, at);
+  copyWhole(context, startOf(copy), value, at);
+  return { ...value, address: startOf(copy) };
+}
+
+/** Starts an automatic object's life in the current scope. */
+export function begin({ code, scope }: Context, object: CObject, at: Span): void {
+  if (code.purpose === 'run') scope.objects.push(object);
+  code.emitAll(lifetimeStatements(code, 'allocate', [object], at));
+}
+
+export function lifetimeStatements(
+  code: FunctionBuilder,
+  kind: 'allocate' | 'free',
+  objects: readonly CObject[],
+  at?: Span,
+): Statement[] {
+  return objects.map(({ number, declaredAt }) => ({ kind, object: number, site: code.site(at ?? declaredAt) }));
+}
+
+/** A compiler may copy padding or leave it. The two runs make the same choice, and the verdict holds for both. */
+function assignRecord(context: Context, to: Address, { type, address }: RecordValue, at: Span): void {
+  const { code, world } = context;
+  const copy = copyOf(context, to, address, type, at);
+  const ranges = paddingOf(type, at);
+  if (ranges.length === 0 && !holds(type, (part) => part.kind === 'record' && part.isUnion, at)) return code.emit(copy);
+  const isCopied = code.purpose === 'run' ? world.choice(context, at, 'padding is copied') : TRUE;
+  code.emit({ ...copy, padding: { ranges, isCopied } });
+}
+
+function copyOf(
+  context: Context,
+  to: Address,
+  from: Address,
+  type: CType,
+  at: Span,
+): Extract<Statement, { kind: 'copy' }> {
+  const size = sizeOfType(type, at);
+  const [target, source] = [accessTo(context, to, size, true), accessTo(context, from, size, false)];
+  return { kind: 'copy', to: target, from: source, length: constant(size, U64), site: context.code.site(at) };
+}
+
+/** The value of a constant or, in a policy, of an input. */
+function foldedLoad(
+  { code, world }: Context,
+  pointer: Expression,
+  type: IntegerType | PointerType,
+  at: Span,
+): Expression | undefined {
+  const object = world.objects.get(knownObject(pointer) ?? -1);
+  const isAtStart = code.purpose === 'start';
+  const offset = object && (object.isReadOnly || isAtStart) ? known(offsetOf(pointer)) : undefined;
+  if (!object || offset === undefined) return undefined;
+  const value = initialValue(object, Number(offset), scalarTypeOf(type), isAtStart ? code.site(at) : undefined);
+  const unknownBecause =
+    value && type.kind === 'pointer' && world.objects.get(knownObject(value) ?? -1)?.unknownBecause;
+  return unknownBecause ? refuse(at, unknownBecause) : value;
+}

@@ -1,0 +1,69 @@
+// The bytes of a type that belong to no member, and the array that may run on past a struct's end.
+import type { ByteRange } from '../../../ir/memory';
+import { complement, shifted } from '../../../ir/ranges';
+import { memoize } from '../../../support/lookup';
+import type { Span } from '../../../support/source';
+import { innermostElement, isUnsized, sizeOfType, type ArrayType, type CType, type Layout, type Member } from './ctype';
+
+const paddings = new WeakMap<Layout, readonly ByteRange[]>();
+
+export function sizeOfMember({ type }: Member, at: Span): number {
+  return isUnsized(type) ? 0 : sizeOfType(type, at);
+}
+
+/** In a union, those that are padding whichever member it holds. */
+export function paddingOf(type: CType, at: Span): readonly ByteRange[] {
+  if (type.kind === 'array') {
+    const inner = paddingOf(type.of, at);
+    if (inner.length === 0) return [];
+    const size = sizeOfType(type.of, at);
+    return Array.from({ length: type.length ?? 0 }, (_, index) => shifted(inner, index * size)).flat();
+  }
+  if (type.kind !== 'record') return [];
+  const layout = type.layout(at);
+  return memoize(paddings, layout, () => {
+    const used = layout.members.flatMap((member) =>
+      shifted(complement(paddingOf(member.type, at), sizeOfMember(member, at)), member.offset),
+    );
+    return complement(used, layout.size);
+  });
+}
+
+/** Whether the type, or a member of it at any depth, is one that `matches`. */
+export function holds(type: CType, matches: (part: CType) => boolean, at: Span): boolean {
+  const element = innermostElement(type);
+  if (matches(element)) return true;
+  return element.kind === 'record' && element.layout(at).members.some((member) => holds(member.type, matches, at));
+}
+
+/** A struct's last array, if it has no size or at most one element: code may use it as longer. */
+export interface TrailingArray {
+  readonly type: ArrayType;
+  readonly offset: number;
+  /** The fields that lead to it. */
+  readonly path: readonly string[];
+}
+
+export function trailingArrayOf(type: CType, at: Span): TrailingArray | undefined {
+  const last = type.kind === 'record' && !type.isUnion ? type.layout(at).members.at(-1) : undefined;
+  if (!last) return undefined;
+  const own = last.name === undefined ? [] : [last.name];
+  if (last.type.kind === 'array')
+    return (last.type.length ?? 0) <= 1 ? { type: last.type, offset: last.offset, path: own } : undefined;
+  const inner = trailingArrayOf(last.type, at);
+  return inner && { type: inner.type, offset: last.offset + inner.offset, path: [...own, ...inner.path] };
+}
+
+/** The struct as it lies in `size` bytes, with its trailing array running to their end. */
+export function stretched(type: CType, size: number, at: Span): CType {
+  if (type.kind === 'array') return { ...type, length: Math.floor(size / (sizeOfType(type.of, at) || Infinity)) };
+  if (type.kind !== 'record') return type;
+  const { members, alignment } = type.layout(at);
+  const last = members[members.length - 1];
+  const layout = {
+    members: members.with(-1, { ...last, type: stretched(last.type, size - last.offset, at) }),
+    size,
+    alignment,
+  };
+  return { ...type, layout: () => layout };
+}

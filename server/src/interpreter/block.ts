@@ -1,0 +1,49 @@
+import type { MemoryObject } from '../ir/memory';
+import { bytesOf, readBytes, type ScalarType } from '../ir/types';
+
+/** One instance of an object. */
+export class Block {
+  /** For each byte of a pointer, its tag. Absent until it holds one. */
+  tags?: Float64Array;
+  /** For each byte that was never set, the object that it was allocated in. */
+  unset?: Uint16Array;
+
+  constructor(
+    readonly object: MemoryObject,
+    /** No other instance in this run ever has it, so a pointer that outlives the block finds nothing. */
+    readonly tag: number,
+    /** The tag that it goes by between runs, which may have allocated different things before. */
+    readonly key: number,
+    readonly bytes: Uint8Array,
+  ) {}
+
+  read(offset: number, type: ScalarType): bigint {
+    return readBytes(this.bytes, offset, type);
+  }
+
+  /** Changes only the bytes themselves. */
+  write(offset: number, type: ScalarType, value: bigint): void {
+    const { bytes } = this;
+    for (let at = offset, end = offset + bytesOf(type), rest = value; at < end; rest >>= 32n) {
+      let word = Number(BigInt.asUintN(32, rest));
+      for (const last = Math.min(end, at + 4); at < last; word >>>= 8) bytes[at++] = word;
+    }
+  }
+
+  /** Notes that these bytes were set, to a pointer with this tag or to plain data. */
+  mark(start: number, end: number, tag = 0): void {
+    this.unset?.fill(0, start, end);
+    if (tag !== 0) this.tags ??= new Float64Array(this.bytes.length);
+    this.tags?.fill(tag, start, end);
+  }
+
+  /** The ranges may overlap. */
+  copyFrom(source: Block, from: number, to: number, length: number): void {
+    const { length: size } = this.bytes;
+    this.bytes.set(source.bytes.subarray(from, from + length), to);
+    if (source.tags) (this.tags ??= new Float64Array(size)).set(source.tags.subarray(from, from + length), to);
+    else this.tags?.fill(0, to, to + length);
+    if (source.unset) (this.unset ??= new Uint16Array(size)).set(source.unset.subarray(from, from + length), to);
+    else this.unset?.fill(0, to, to + length);
+  }
+}

@@ -1,0 +1,170 @@
+// Memory in the IR: objects of bytes, and the statements that use them. It is little-endian.
+//
+// A pointer is an object and an offset. In memory it is the 8 bytes of its offset, each tagged with its object.
+// Storing anything else clears a byte's tag, and a copy moves tags along. Eight untagged bytes read as the null
+// pointer if they are all zero, and else as a dangling one. To read tagged bytes as an integer, bytes with mixed tags
+// as a pointer, or a byte above 1 as a bool, is unsupported.
+import type { Span } from '../support/source';
+import type { Expression, Site, Variable } from './expression';
+import type { ScalarType } from './types';
+
+/** The object of the null pointer, and of any pointer whose object has ended or that never had one. */
+export const NULL_OBJECT = 0;
+export const DANGLING_OBJECT = 0xffff;
+
+/** Holds the number of any object. */
+export const OBJECT_NUMBER: ScalarType = { name: 'u16', bits: 16, signed: false };
+
+export interface ByteRange {
+  readonly start: number;
+  /** Exclusive. */
+  readonly end: number;
+}
+
+/** A scalar, or a run of adjacent scalars, in an object. */
+export interface Field {
+  readonly kind: 'field';
+  /** From the start of the object, or of one element of the `Repeat` around it. */
+  readonly offset: number;
+  /** Storing a byte above 1 in a bool is unsupported. */
+  readonly type: ScalarType;
+  /** How many scalars are adjacent. */
+  readonly count: number;
+  /** Its elements in all, over the repeats around it, the outermost first. Absent for a lone scalar. */
+  readonly length?: number;
+  /** What follows the object's name in the field's own, such as `->state`. */
+  readonly suffix: string;
+  /** What follows it in the name of one element. Each `Subscript` takes its share of the element's number. */
+  readonly steps: readonly (string | Subscript)[];
+  readonly isPadding?: boolean;
+  /** Set if the field is an input or an output: then it is the global of its own name, or a pointer's two. */
+  readonly isGlobal?: boolean;
+}
+
+export interface Subscript {
+  readonly first: number;
+  readonly count: number;
+}
+
+/** An array of records. Its parts are those of one element. */
+export interface Repeat {
+  readonly kind: 'repeat';
+  readonly offset: number;
+  readonly count: number;
+  readonly stride: number;
+  readonly parts: readonly Part[];
+}
+
+export type Part = Field | Repeat;
+
+export interface MemoryObject {
+  readonly number: number;
+  /** No other object has it. */
+  readonly name: string;
+  /** As the code around it says it. */
+  readonly shortName: string;
+  readonly size: number;
+  /**
+   * In order of offset, covering each byte once. They give names and levels, and a shape to the encoding: any byte
+   * may be accessed through any type.
+   */
+  readonly parts: readonly Part[];
+  /** For an automatic object, its procedure. Each call has an instance of its own, from `allocate` to `free` or its return. */
+  readonly owner?: string;
+  /** How a static object starts, but for its fields that are inputs. Absent, it starts as zeros. */
+  readonly initial?: Uint8Array;
+  /** The static object of each pointer in `initial` that is not null, by the pointer's place. */
+  readonly pointers?: ReadonlyMap<number, number>;
+  /** The bytes that a copy with `padding` need not take from it, beside those that the copy names. */
+  readonly padding?: readonly ByteRange[];
+  /** An automatic constant is still written, by the accesses that initialise it. */
+  readonly isReadOnly?: boolean;
+  /** Set for a front end's own bookkeeping, which witnesses leave out. */
+  readonly isInternal?: boolean;
+  /** Set if nothing gives its size. An access outside it is then unsupported, and finds no secret. */
+  readonly hasGuessedSize?: boolean;
+  /** For one whose size a policy can give: the name to give it under. */
+  readonly sizedAs?: string;
+  /** What would rule out an access outside it. */
+  readonly advice?: string;
+  /** Why any access to it is unsupported. */
+  readonly refusal?: string;
+  /** Set for a stand-in, which is no memory: why a pointer to it may be copied as bytes, but not loaded. */
+  readonly unknownBecause?: string;
+  /** Of an array, in bytes. */
+  readonly elementSize?: number;
+  readonly span: Span;
+}
+
+export interface Access {
+  readonly address: Expression;
+  /** A bool. Where it holds, the access cannot be meant for memory past a guessed size. */
+  readonly isSizeKnown?: Expression;
+  /** Set for a write that gives an automatic constant its value. */
+  readonly isInitialisation?: boolean;
+}
+
+/**
+ * A constant-time observer sees each address and each `length`, which is a `U64`. A length of 0 accesses nothing.
+ * `ir/access.ts` says which accesses stop a run. No operand holds a call.
+ */
+export type MemoryStatement = { readonly site: Site } & (
+  | {
+      /**
+       * `allocate` makes an automatic object's bytes indeterminate, and starts an instance if the call has none.
+       * `free` ends the instance, if there is one. No internal variable holds a pointer from before it to after it.
+       */
+      readonly kind: 'allocate' | 'free';
+      readonly object: number;
+    }
+  /** `allowsUnknown` lets it load a pointer to a stand-in, to ask which object that is in. */
+  | { readonly kind: 'load'; readonly target: Variable; readonly from: Access; readonly allowsUnknown?: boolean }
+  | { readonly kind: 'store'; readonly to: Access; readonly value: Expression; readonly targetSite: Site }
+  /** The value is a `U8`. */
+  | { readonly kind: 'fill'; readonly to: Access; readonly value: Expression; readonly length: Expression }
+  | {
+      /** The two ranges may overlap, unless there is `padding`: then they are equal or apart, and the length is a constant. */
+      readonly kind: 'copy';
+      readonly to: Access;
+      readonly from: Access;
+      readonly length: Expression;
+      /** Unless the bool `isCopied` holds, these bytes, and those of the source object's `padding`, stay as they were. */
+      readonly padding?: { readonly ranges: readonly ByteRange[]; readonly isCopied: Expression };
+    }
+  | {
+      /** Gives the difference of the first bytes that differ, else 0. A constant-time observer sees where those are. */
+      readonly kind: 'compare';
+      readonly target: Variable;
+      readonly left: Access;
+      readonly right: Access;
+      readonly length: Expression;
+    }
+);
+
+/** In the order in which they are checked. */
+export function accessesOf(statement: MemoryStatement): Access[] {
+  switch (statement.kind) {
+    case 'allocate':
+    case 'free':
+      return [];
+    case 'load':
+      return [statement.from];
+    case 'store':
+    case 'fill':
+      return [statement.to];
+    case 'copy':
+      return [statement.to, statement.from];
+    case 'compare':
+      return [statement.left, statement.right];
+  }
+}
+
+/** Whether the access at this position among the statement's is a write. */
+export function isWrite({ kind }: MemoryStatement, position: number): boolean {
+  return position === 0 && (kind === 'store' || kind === 'fill' || kind === 'copy');
+}
+
+/** Where its addresses are blamed. */
+export function accessSite(statement: MemoryStatement): Site {
+  return statement.kind === 'store' ? statement.targetSite : statement.site;
+}

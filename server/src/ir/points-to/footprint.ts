@@ -1,0 +1,38 @@
+// Which fields of an object an access may touch.
+import { endOf, offsetsOf, partIndexAt, repeatsAround } from '../fields';
+import type { Field, MemoryObject, Part } from '../memory';
+import { between, exactly, gcd, remainders, sum, within, type StridedInterval } from './strided-interval';
+
+/** For `size` bytes at any of the offsets. A field may come more than once. */
+export function fieldsTouched(parts: readonly Part[], offsets: StridedInterval, size: number): Field[] {
+  const fields: Field[] = [];
+  for (const part of partsBetween(parts, offsets.low, offsets.high + size - 1)) {
+    const touching = within(offsets, part.offset - size + 1, endOf(part) - 1);
+    if (!touching) continue;
+    if (part.kind === 'field') fields.push(part);
+    else {
+      const starts = remainders(sum(touching, exactly(-part.offset)), part.stride);
+      // An access may run on into the next element.
+      for (const from of [starts, sum(starts, exactly(-part.stride))])
+        for (const field of fieldsTouched(part.parts, from, size)) fields.push(field);
+    }
+  }
+  return fields;
+}
+
+/** Those that hold a byte from `first` to `last`. */
+export function partsBetween(parts: readonly Part[], first: number, last: number): readonly Part[] {
+  return parts.slice(partIndexAt(parts, first), partIndexAt(parts, last) + 1);
+}
+
+/** Where the runs of a field's adjacent elements start. */
+export function runsOf(object: MemoryObject, field: Field): StridedInterval {
+  const offsetAt = offsetsOf(object, field);
+  return between(
+    offsetAt(0),
+    offsetAt((field.length ?? 1) - field.count),
+    repeatsAround(object, field)
+      .map(({ stride }) => stride)
+      .reduce(gcd, 0),
+  );
+}

@@ -1,0 +1,204 @@
+// The places where a run leaves what can be checked: it does something undefined, reaches what is not supported, or
+// needs more than the encoding has. A verdict is "secure" only once no admitted run can get to one.
+import { canStop, findStops } from '../engines/circuit/endings';
+import { limitOf } from '../engines/limits';
+import type { Resources } from '../engines/resources';
+import type { Subject } from '../engines/subject';
+import type { FoundStop, SafeRange } from '../engines/symbolic/stops';
+import { sampleRuns } from '../engines/testing/samples';
+import type { Interruption } from '../interpreter/machine';
+import { run, type Outcome } from '../interpreter/run';
+import { NO_COVERAGE, type Coverage } from '../ir/indeterminate';
+import { spanOf, type Obstacle, type Program } from '../ir/program';
+import type { State } from '../ir/state';
+import type { Diagnostic } from '../support/diagnostic';
+import type { Span } from '../support/source';
+import { nameOfElement } from '../witness/memory-text';
+import { describeInputs } from './inputs-text';
+
+const REASONS: readonly Obstacle[] = ['undefined', 'unsupported', 'bound'];
+
+/** Inputs for indeterminate bytes grow by this factor at least, up to so many bytes for an object. */
+const GROWTH = 4;
+const MAX_COVERED_BYTES = 2 ** 16;
+const MAX_COVERED_ALLOCATIONS = 1024;
+
+interface Hazard {
+  readonly error: Diagnostic;
+  readonly lacksSize: boolean;
+}
+
+export class Hazards {
+  /** What the runs so far have shown that the program needs inputs for. */
+  coverage: Coverage = NO_COVERAGE;
+  /** Set once a search of the present encoding has ended. */
+  isSearched = false;
+  /** Why the encoding cannot be made exact, if it cannot. */
+  private doubt?: Diagnostic;
+  private readonly found = new Map<string, Hazard>();
+
+  /** Whether "secure" is out of the question, whatever else is found. */
+  get hasAny(): boolean {
+    return this.found.size > 0 || this.doubt !== undefined;
+  }
+
+  get hasErrors(): boolean {
+    return this.found.size > 0;
+  }
+
+  get isRuledOut(): boolean {
+    return this.isSearched && !this.hasAny;
+  }
+
+  /** Whether the encoding stops only the runs that a real machine would, or that are undefined from there on. */
+  get stopsAreReal(): boolean {
+    return (
+      this.isSearched && !this.doubt && [...this.found.values()].every(({ error }) => error.code !== 'unsupported')
+    );
+  }
+
+  /** Beside a leak they are warnings. */
+  diagnostics(isInsecure: boolean): Diagnostic[] {
+    const found = [...this.found.values()].map(({ error, lacksSize }): Diagnostic =>
+      isInsecure ? { ...error, severity: 'warning', code: lacksSize ? 'possible-fault' : error.code } : error,
+    );
+    return this.doubt ? [...found, this.doubt] : found;
+  }
+
+  /** Starts on an encoding, with a few runs. */
+  begin(subject: Subject, { poll }: Resources): void {
+    this.doubt = undefined;
+    this.isSearched = !canStop(subject.system, REASONS);
+    if (!this.isSearched)
+      for (const { inputs, outcome } of sampleRuns(subject, poll)) this.note(subject.program, inputs, outcome);
+  }
+
+  /** Finds every place, unless it runs out of work. Once it has one, the others get only `listingWork`. */
+  search(subject: Subject, resources: Resources, work: number, listingWork: number): void {
+    if (this.isSearched) return;
+    const stops: FoundStop[] = [];
+    const limited = resources.limitedTo(this.hasAny ? Math.min(work, listingWork) : work);
+    try {
+      findStops(subject, REASONS, limited, (stop) => stops.push(stop) === 1 && limited.shortenTo(listingWork));
+      this.replayAll(subject, stops.splice(0), resources);
+      this.isSearched = true;
+    } catch (error) {
+      const limit = limitOf(error);
+      if (limit === 'time' || limit === 'cancelled' || (work === Infinity && stops.length === 0 && !this.hasAny))
+        throw error;
+      this.replayAll(subject, stops, resources);
+    }
+  }
+
+  private replayAll(subject: Subject, stops: readonly FoundStop[], resources: Resources): void {
+    for (const stop of stops) this.replay(subject, stop, resources);
+  }
+
+  /** The circuit has folded away the places that constants rule out, so its places come first. */
+  firstInDoubt({ knownCircuit: circuit, system }: Subject): Span | undefined {
+    const stops = [
+      ...(circuit?.events ?? []).flatMap(
+        (event) => (event.kind === 'require' && event.holds !== circuit?.builder.true && event.stop) || [],
+      ),
+      ...system.routines.flatMap((routine) =>
+        routine.rules.flatMap((rule) => (rule.kind === 'stop' ? [{ ...rule, routine }] : [])),
+      ),
+    ];
+    const first = stops.find(({ reason }) => reason !== 'difference' && REASONS.includes(reason));
+    return first && spanOf(first.routine.procedure, first.site);
+  }
+
+  /** The interpreter runs the program as it was before the encoding, and so checks that too. */
+  private replay(
+    { program, finite }: Subject,
+    { inputs, reason, routine, site, safeRange }: FoundStop,
+    { poll }: Resources,
+  ): void {
+    const outcome = run(program, inputs, { poll });
+    const before = this.coverage;
+    const isShown = this.note(program, inputs, outcome, safeRange);
+    if (this.coverage !== before || (isShown && reason !== 'bound')) return;
+    const stop = reason === 'bound' || outcome.kind === 'step-limit' ? run(finite, inputs, { poll }) : undefined;
+    if (!stop || stop.kind === 'finished') throw new Error('a run that the checker saw stop does not');
+    const span = spanOf(routine.procedure, site);
+    if (reason !== 'bound') {
+      const message =
+        reason === 'undefined' ? 'a very long run does something undefined here' : 'this is not supported';
+      return this.add(program, { kind: reason === 'undefined' ? reason : 'unsupported', span, message }, inputs);
+    }
+    const what = stop.kind === 'bound' ? stop.message : 'a very long run needs more memory';
+    const message = `${what}, beyond what can be followed exactly; this happens ${describeInputs(program, inputs)}`;
+    this.doubt ??= { severity: 'warning', code: 'encoding-limit', message, location: program.source.locate(span) };
+  }
+
+  /** Returns whether the run does something undefined or unsupported. */
+  private note(program: Program, inputs: State, outcome: Outcome, safeRange?: SafeRange): boolean {
+    const stop = outcome.kind === 'undefined' || outcome.kind === 'unsupported' ? outcome : undefined;
+    const shown = [outcome.outsideRead, stop].flatMap((each) => each ?? []);
+    shown.forEach((each, position) => this.add(program, each, inputs, position === 0 ? safeRange : undefined));
+    this.cover(program, outcome.needs);
+    return shown.length > 0;
+  }
+
+  private add(
+    program: Program,
+    { kind, span, message, problem }: Interruption,
+    inputs: State,
+    safeRange?: SafeRange,
+  ): void {
+    const location = program.source.locate(span);
+    const when = describeInputs(program, inputs);
+    const error: Diagnostic =
+      kind === 'undefined'
+        ? {
+            severity: 'error',
+            code: 'undefined-behaviour',
+            message: `${message} ${when}; ${remedyFor(program, problem, safeRange)}`,
+            location,
+          }
+        : {
+            severity: 'error',
+            code: 'unsupported',
+            message: `${message}; it is reached ${when}`,
+            location,
+            ...(problem?.isMistake && { isMistake: true }),
+          };
+    const key = `${kind} ${span.file} ${span.start} ${span.end}`;
+    if (!this.found.has(key) || safeRange) this.found.set(key, { error, lacksSize: problem?.lacksSize === true });
+  }
+
+  private cover({ objects }: Program, needs: Coverage): void {
+    const allocations = new Map(this.coverage.allocations);
+    let grew = needs.outside && !this.coverage.outside;
+    for (const [number, needed] of needs.allocations) {
+      const covered = allocations.get(number) ?? 0;
+      const most = Math.min(
+        MAX_COVERED_ALLOCATIONS,
+        Math.max(1, Math.floor(MAX_COVERED_BYTES / (objects?.get(number)?.size ?? 1))),
+      );
+      if (needed <= covered || covered >= most) continue;
+      allocations.set(number, Math.min(most, Math.max(needed, GROWTH * covered)));
+      grew = true;
+    }
+    if (grew) this.coverage = { allocations, outside: needs.outside || this.coverage.outside };
+  }
+}
+
+function remedyFor(program: Program, problem: Interruption['problem'], safeRange?: SafeRange): string {
+  const { object, bytes = 0 } = problem?.reach ?? {};
+  const size =
+    object?.sizedAs !== undefined && object.elementSize
+      ? `a size of at least '${object.sizedAs}[${Math.ceil(bytes / object.elementSize)}]'`
+      : undefined;
+  const assumption = safeRange && `'assume ${conditionFor(program, safeRange)}'`;
+  if (assumption)
+    return `if no caller does this, ${assumption}${size ? `, or a larger size for '${object?.sizedAs}',` : ''} would rule it out`;
+  return size ? `${size} would take it in` : `if no caller does this, rule it out with 'assume'`;
+}
+
+function conditionFor(program: Program, { input, element, limit }: SafeRange): string {
+  const name = input.length === undefined ? input.name : nameOfElement(program, input.name, element);
+  if (limit === 1n) return `${name} == 0`;
+  if (!input.type.signed) return `${name} < ${limit}`;
+  return limit >= 2n ** BigInt(input.type.bits - 1) ? `${name} >= 0` : `${name} >= 0 && ${name} < ${limit}`;
+}

@@ -1,0 +1,19 @@
+import type { ProgramCache } from '../engines/cache';
+import type { Mode } from './result';
+import type { Tuning } from './strategy';
+
+export interface VerifyOptions {
+  readonly mode: Mode;
+  readonly timeoutSeconds: number;
+  readonly memoryMb: number;
+  readonly isCancelled?: () => boolean;
+  readonly onProgress?: (message: string) => void;
+  readonly cache?: ProgramCache;
+  /** Runs the search, and may stop it anywhere with a `LimitError`. Not for use with a cache. */
+  readonly backstop?: <T>(search: () => T) => T;
+  /** For tests: collects BDD nodes at every chance. */
+  readonly collectAlways?: boolean;
+  /** For tests: in place of the interpreter's own limit. */
+  readonly maxReplaySteps?: number;
+  readonly tuning?: Partial<Tuning>;
+}

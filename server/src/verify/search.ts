@@ -1,0 +1,111 @@
+// The search for leaks and hazards. A program's first encoding has no inputs for indeterminate bytes, and stops the runs
+// that use any. If one does, it gets those inputs, and the search starts again on the finer encoding.
+import { goalsOf, type Goal, type Report } from '../engines/goal';
+import type { Resources } from '../engines/resources';
+import { Subject } from '../engines/subject';
+import { decideByComposition, productOf } from '../engines/symbolic/self-composition';
+import { sizeOf } from '../ir/expression';
+import { NO_COVERAGE, withIndeterminates } from '../ir/indeterminate';
+import type { Program } from '../ir/program';
+import { ruleCount } from '../pushdown/system';
+import { LimitError, MAX_REPORTED_ELEMENTS } from '../support/budget';
+import { explain } from '../witness/explain';
+import { decideCheaply } from './auto';
+import { ExactCheck } from './exact';
+import { Findings } from './findings';
+import { Hazards } from './hazards';
+import type { VerifyOptions } from './options';
+import { FULL_TUNING } from './strategy';
+
+/** For hazards, once the verdict no longer hangs on them, and for each rule beside that. */
+const LISTING_WORK = 1_000_000;
+const WORK_PER_RULE = 100;
+/** For hazards, before the exact engines get the goals. */
+const EARLY_HAZARD_WORK = 8_000_000;
+/** For leaks, once a hazard has ruled out "secure". */
+const LATE_LEAK_WORK = 20_000_000;
+
+export class Search {
+  readonly hazards = new Hazards();
+  findings: Findings;
+  /** Of the finest encoding so far. */
+  subject?: Subject;
+  rules = 0;
+
+  constructor(
+    private readonly program: Program,
+    private readonly options: VerifyOptions,
+    private readonly resources: Resources,
+  ) {
+    this.findings = new Findings(goalsOf(program), this.hazards);
+  }
+
+  run(): Subject {
+    const { hazards, options, resources } = this;
+    for (;;) {
+      const { coverage } = hazards;
+      const program = withIndeterminates(this.program, coverage);
+      hazards.isSearched = false;
+      this.findings = this.findings.carriedOver(goalsOf(program));
+      const subject = (this.subject = new Subject(
+        program,
+        coverage === NO_COVERAGE ? options.cache : undefined,
+        resources.poll,
+      ));
+      this.examine(subject, () => hazards.coverage !== coverage);
+      if (hazards.coverage === coverage) return subject;
+    }
+  }
+
+  /** Stops early once `isOutdated`. */
+  private examine(subject: Subject, isOutdated: () => boolean): void {
+    const { hazards, findings, resources, options } = this;
+    const report = this.reporter(subject);
+    const listingWork = LISTING_WORK + WORK_PER_RULE * (this.rules = ruleCount(subject.system));
+    const searchHazards = (work: number): void => {
+      if (!isOutdated()) hazards.search(subject, resources, findings.leaks.size > 0 ? listingWork : work, listingWork);
+    };
+    hazards.begin(subject, resources);
+    if (isOutdated()) return;
+    if (options.mode === 'auto')
+      decideCheaply(subject, findings.open, resources, report, { ...FULL_TUNING, ...options.tuning });
+
+    // A run that the encoding stops would look like one that does not finish.
+    const isTermination = ({ kind }: Goal): boolean => kind === 'termination';
+    const needsHazards = findings.open.length === 0 || findings.open.some(isTermination);
+    searchHazards(needsHazards ? Infinity : listingWork + EARLY_HAZARD_WORK);
+    if (isOutdated()) return;
+    const goals = findings.open.filter((goal) => hazards.stopsAreReal || !isTermination(goal));
+    if (hazards.hasAny)
+      resources.within(listingWork + LATE_LEAK_WORK, () => this.decideExactly(subject, goals, report));
+    else this.decideExactly(subject, goals, report);
+    if (!hazards.hasAny && findings.leaks.size === 0) searchHazards(Infinity);
+  }
+
+  private decideExactly(subject: Subject, goals: readonly Goal[], report: Report): void {
+    const { resources } = this;
+    const { mode, tuning, onProgress } = this.options;
+    if (mode === 'auto') {
+      if (goals.length > 0)
+        new ExactCheck(subject, goals, resources, report).run({ ...FULL_TUNING, ...tuning }, onProgress);
+      return;
+    }
+    const product = productOf(subject, mode);
+    this.rules = ruleCount(product);
+    onProgress?.(`model checking ${this.rules} rules`);
+    decideByComposition(subject, product, goals, resources, report);
+  }
+
+  private reporter(subject: Subject): Report {
+    const { findings, resources, options } = this;
+    const elements = subject.program.globals.reduce((sum, global) => sum + sizeOf(global), 0);
+    return (goal, witness, step) => {
+      if (witness && findings.leaks.size * elements > MAX_REPORTED_ELEMENTS) throw new LimitError('report');
+      findings.add(
+        goal,
+        step ?? 'bdd',
+        witness && explain(subject, goal, witness, resources.limitedTo(Infinity), options.maxReplaySteps),
+      );
+    };
+  }
+}

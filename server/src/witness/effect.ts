@@ -1,0 +1,116 @@
+// What a step of a run does, in words.
+import type { Place } from '../interpreter/instructions';
+import type { Machine } from '../interpreter/machine';
+import { operandsFor } from '../interpreter/operands';
+import type { RunOptions } from '../interpreter/run';
+import { sizeOf, type Variable } from '../ir/expression';
+import type { MemoryStatement } from '../ir/memory';
+import { formatElements } from '../ir/state';
+import type { Span } from '../support/source';
+import { plural } from '../support/wording';
+import { formatScalar, isOneElement, nameOfTarget, targetOf } from './memory-text';
+
+const MAX_SHOWN_BYTES = 8;
+
+export interface Step {
+  readonly span: Span;
+  readonly depth: number;
+  readonly procedure: string;
+  readonly effect: string;
+}
+
+/** Tells `onStep` of each step of a run that has an effect. */
+export function watchSteps(onStep: (step: Step) => void): RunOptions['watch'] {
+  return (machine) => {
+    const effect = describeEffect(machine);
+    if (effect === undefined) return undefined;
+    const { depth, code } = machine.frame;
+    const step = { span: machine.spanAt(machine.instruction.site), depth, procedure: code.procedure.name, effect };
+    return () => onStep(step);
+  };
+}
+
+/** Of the machine's next instruction. Undefined if that is only a part of a step. */
+export function describeEffect(machine: Machine): string | undefined {
+  const { instruction, executable } = machine;
+  if ('place' in instruction && instruction.place?.variable.isInternal) return undefined;
+  switch (instruction.op) {
+    case 'store': {
+      const { count, place } = instruction;
+      const value = (element: number): bigint => machine.peek(count < sizeOf(place.variable) ? 0 : count - 1 - element);
+      return `${nameOf(machine, place)} = ${formatEach(machine, place.variable, value)}`;
+    }
+    case 'storeElement': {
+      const value = formatScalar(executable.program, machine.peek(), instruction.place.variable.type);
+      return `${nameOf(machine, instruction.place)}[${machine.peek(1)}] = ${value}`;
+    }
+    case 'branch':
+      return String(machine.peek() !== 0n);
+    case 'memory':
+      return describeWrite(machine, instruction.statement);
+    case 'call':
+      return describeCall(machine, instruction.callee);
+    case 'return': {
+      const { result } = machine.frame.code.procedure;
+      return result ? `return ${formatScalar(executable.program, machine.peek(), result)}` : 'return';
+    }
+    case 'skip':
+      return 'skip';
+    default:
+      return undefined;
+  }
+}
+
+/** A reference to a global goes by the global's name. */
+export function nameOf(machine: Machine, place: Place): string {
+  return (machine.executable.owners[machine.addressOf(place)] ?? place.variable).name;
+}
+
+/** Whether the statement writes memory that a witness shows. */
+export function writesShownMemory(machine: Machine, statement: MemoryStatement): boolean {
+  if (!('to' in statement)) return false;
+  const [{ pointer }] = operandsFor(statement, machine.stack).addresses;
+  return !targetOf(machine, pointer)?.block.object.isInternal;
+}
+
+/** Those that the copy which is next takes from inside its source. */
+export function bytesCopied(machine: Machine, statement: MemoryStatement): Uint8Array {
+  const { addresses, length } = operandsFor(statement, machine.stack);
+  const source = targetOf(machine, addresses[1].pointer);
+  return source && source.start >= 0
+    ? source.block.bytes.subarray(source.start, source.start + length)
+    : new Uint8Array();
+}
+
+function describeWrite(machine: Machine, statement: MemoryStatement): string | undefined {
+  if (!writesShownMemory(machine, statement)) return undefined;
+  const { addresses, value, length } = operandsFor(statement, machine.stack);
+  const target = targetOf(machine, addresses[0].pointer);
+  const name = target ? nameOfTarget(machine, target) : 'no object';
+  const range = `${plural(length, 'byte')} at ${name}`;
+  if (statement.kind === 'store') {
+    const shown = formatScalar(machine.executable.program, machine.peek(), statement.value.type);
+    return `${target && isOneElement(target, length) ? name : range} = ${shown}`;
+  }
+  if (statement.kind === 'fill') return `${range} = ${value}`;
+  const shown = [...bytesCopied(machine, statement).subarray(0, MAX_SHOWN_BYTES)].map((byte) =>
+    byte.toString(16).padStart(2, '0'),
+  );
+  return `${range} = ${[...shown, ...(shown.length < length ? ['…'] : [])].join(' ')}`;
+}
+
+function describeCall(machine: Machine, callee: string): string {
+  const { procedure, places, parameterSize } = machine.executable.code(callee);
+  const shown = places.slice(0, procedure.parameters.length).flatMap(({ variable, storage, offset }) => {
+    if (variable.isInternal) return [];
+    const depth = parameterSize - 1 - offset;
+    const value = (element: number): bigint =>
+      storage === 'local' ? machine.peek(depth - element) : machine.valueAt(Number(machine.peek(depth)) + element);
+    return `${variable.name} = ${formatEach(machine, variable, value)}`;
+  });
+  return `${procedure.name}(${shown.join(', ')})`;
+}
+
+function formatEach({ executable }: Machine, variable: Variable, value: (element: number) => bigint): string {
+  return formatElements(variable, (element) => formatScalar(executable.program, value(element), variable.type));
+}

@@ -1,0 +1,35 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CFile } from '../../src/driver/c-file';
+import { check } from '../../src/driver/check';
+import { LIMITS, ROOT } from '../support/check';
+import { syntax } from '../support/compile';
+
+const isUnsafe = ({ verdict, diagnostics }) =>
+  verdict === 'insecure' || (verdict === 'error' && diagnostics.some(({ code }) => code === 'undefined-behaviour'));
+const isNotSecure = (result) => isUnsafe(result) || result.diagnostics.some(({ code }) => code === 'unsupported');
+
+/** The first line gives the answer. Each line that ends in `// here` must have a leak or an error, and others may too. */
+describe('test-fixtures/verdicts', () => {
+  const folder = join(ROOT, 'test-fixtures/verdicts');
+  for (const name of readdirSync(folder).filter((file) => file.endsWith('.c'))) {
+    it(`${name} gives its answer`, async () => {
+      const text = readFileSync(join(folder, name), 'utf8');
+      const [answer, ...words] = /\/\/ expect: (.*)/.exec(text)[1].trim().split(/\s+/);
+      const file = new CFile(await syntax().grammar('c'), () => undefined);
+      const results = file.entries(text, { path: name }).map((entry) => check(entry.compile({}), LIMITS));
+      file.dispose();
+      const meets = { unsafe: isUnsafe, 'not-secure': isNotSecure }[answer] ?? (({ verdict }) => verdict === answer);
+      assert.ok(results.length > 0 && results.every(meets), JSON.stringify(results.map(({ verdict }) => verdict)));
+
+      const said = results.flatMap(({ leaks, diagnostics }) => [...leaks, ...diagnostics]);
+      const warnings = said.filter(({ severity }) => severity === 'warning').map(({ code }) => `warn=${code}`);
+      for (const word of words) assert.ok(word === 'warn=none' ? warnings.length === 0 : warnings.includes(word), word);
+      const lines = said.filter(({ severity }) => severity !== 'warning').map(({ location }) => location?.line);
+      text
+        .split('\n')
+        .forEach((line, index) => assert.ok(!line.endsWith('// here') || lines.includes(index + 1), line));
+    });
+  }
+});
