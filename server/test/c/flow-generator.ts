@@ -1,11 +1,12 @@
-// Writes C functions over a few input bits, of which about a third leak. Compiled with WATCHED, they record what an
-// observer of each property sees, so running them on every input gives the verdict.
+// Writes C functions over a few input bits, of which about half are secure. Compiled with observer.h, they record what
+// an observer of each property sees, so running them on every input gives the verdict.
 import { randomSource } from './generator';
+import { MEMORY_PRELUDE, memoryStatements } from './memory-generator';
 
 const TYPES = ['uint8_t', 'int8_t', 'uint16_t', 'short', 'int', 'unsigned', 'long', 'uint64_t'];
 const OPERATORS = ['+', '-', '*', '&', '&', '|', '^', '<', '>=', '==', '!='];
 
-export const OUTPUTS = ['return', 'out', 'io->code', 'io->inner.list', 'status'];
+export const OUTPUTS = ['return', 'out', 'io->code', 'io->inner.list', 'status', 'reply'];
 
 export const PRELUDE = `#include <stdint.h>
 #include <string.h>
@@ -15,6 +16,8 @@ export const PRELUDE = `#include <stdint.h>
 #define SEEN(value) (value)
 #define HANG for (;;)
 #define COMPARE memcmp
+#define ASSIGN(to, from, choice, copied) to = from
+#define UNDEFINED
 #endif
 struct io { uint8_t code, key; struct { uint8_t list[2]; } inner; };
 struct cell { uint8_t tag, list[2], last; union { uint32_t wide; uint8_t parts[4]; } both; };
@@ -25,15 +28,19 @@ static uint8_t *either(int first, uint8_t *one, uint8_t *other) { return BRANCH(
 static void swap(uint8_t *one, uint8_t *other) { uint8_t kept = AT(*one); AT(*one) = AT(*other); AT(*other) = kept; }
 static struct cell turned(struct cell given) { given.tag = given.last; given.list[0] = 1; return given; }
 static int sum(const uint8_t *from, int count) { return BRANCH(count) ? AT(*from) + sum(from + 1, count - 1) : 0; }
-`;
+${MEMORY_PRELUDE}`;
 
-/** `int fSEED(uint8_t h, uint8_t l, struct io *io, uint8_t out[4])`, for `h` below 8, and `l` and `io->key` below 4. */
+export type Flow = ReturnType<typeof generateFlow>;
+
+/** `int fSEED(h, l, io, out, reply)`, for `h` below 8, and `l` and `io->key` below 4. */
 export function generateFlow(seed: number) {
   const random = randomSource(seed);
   const pick = <T>(options: readonly T[]) => options[random(options.length)];
   const some = (count: number, make: () => string) => Array.from({ length: count }, make).join(' ');
   const property = (['ti', 'ts', 'ti', 'ct'] as const)[seed % 4];
   const release = random(3) ? '0' : pick(['h & 1', 'h', 'h == l', 'h > 3', 'io->key', 'h ^ io->key', '!h']);
+  // Seven is prime to the four properties, so each meets every mix of hazards.
+  const hazards = { indeterminate: [1, 4, 6].includes(seed % 7), undefined: [2, 6].includes(seed % 7) };
   let names = 0;
 
   const index = (size: number, depth: number) => (random(2) ? `((${value(depth - 1)}) & ${size - 1})` : random(size));
@@ -108,23 +115,32 @@ export function generateFlow(seed: number) {
         return `switch (${value(2)}) { ${arms.filter(() => random(4)).join(' ')} }`;
       },
     ];
-    return pick(depth > 0 && random(4) === 0 ? compound : simple)();
+    if (depth > 0 && random(5) === 0) return pick(compound)();
+    return random(4) < (hazards.indeterminate || hazards.undefined ? 3 : 2) ? memory.statement() : pick(simple)();
   };
 
   const first = () => (random(6) ? pick(['l', '1', '0', 'l + 1']) : pick(['h', 'io->key', 'h & 4']));
-  const text = `// twinrun: property ${property}; high h, io->key; low l, io, out[4], status, return;
+  const memory = memoryStatements(
+    {
+      ...{ random, pick, first, name: () => `n${names++}`, type: () => pick(TYPES) },
+      ...{ value: () => value(random(2)), place: () => place(1), pair: () => pair(1) },
+    },
+    hazards,
+  );
+  const text = `// twinrun: property ${property}; high h, io->key; low l, io, out[4], status, reply, return;
 //   assume h < 8 && l < 4 && io->key < 4; declassify ${release}
-int f${seed}(uint8_t h, uint8_t l, struct io *io, uint8_t *out) {
+int f${seed}(uint8_t h, uint8_t l, struct io *io, uint8_t *out, ${memory.replyType} *reply) {
   ${pick(TYPES)} a = ${first()}; ${pick(TYPES)} b = ${first()}; ${pick(TYPES)} c = ${first()};
   uint8_t array[4] = { ${first()}, [2] = ${first()} }, *p = array;
   uint16_t words[4] = { ${first()}, 513, (${first()}) << 7 };
   struct cell cells[2] = { { ${first()}, { 1, ${first()} } }, { .last = ${first()}, .both = { ${first()} } } }, *q = cells;
   struct { uint8_t *at; } view = { out };
-  memset(out, l, 4); status = io->code = io->inner.list[0] = io->inner.list[1] = 0;
-  ${Array.from({ length: 2 + random(5) }, () => statement(2, false)).join('\n  ')}
+  ${memory.declarations}
+  memset(reply, l, sizeof *reply); memset(out, l, 4); status = io->code = io->inner.list[0] = io->inner.list[1] = 0;
+  ${Array.from({ length: 2 + random(3) }, () => statement(2, false)).join('\n  ')}
 done:
   return ${value(2)};
 }
 `;
-  return { seed, property, release, text };
+  return { seed, property, release, text, hazards, replyType: memory.replyType, openChoices: memory.openChoices() };
 }
