@@ -16,6 +16,7 @@ const BUILDS_ON = {
   'frontend/c': ['frontend/syntax', 'ir', 'support'],
   pushdown: ['ir', 'support'],
   'engines/bdd': [],
+  'engines/abstract': ['engines', 'ir', 'support'],
   'engines/dependence': ['pushdown', 'ir', 'support'],
   'engines/testing': ['interpreter', ...ENGINE_BASE],
   'engines/symbolic': ['engines/bdd', ...ENGINE_BASE],
@@ -24,6 +25,7 @@ const BUILDS_ON = {
   witness: ['engines/symbolic', 'engines/bdd', 'interpreter', 'frontend/c', ...ENGINE_BASE],
   verify: [
     'witness',
+    'engines/abstract',
     'engines/circuit',
     'engines/symbolic',
     'engines/testing',

@@ -176,3 +176,9 @@ export function operandsOf(expression: Expression): Expression[] {
 export function isPointerExpression(expression: Expression): expression is PointerExpression {
   return ['address', 'advance', 'offset', 'extent', 'sameObject'].includes(expression.kind);
 }
+
+/** The conditions that `&&` joins, in order. */
+export function conjunctsOf(condition: Expression): Expression[] {
+  if (condition.kind !== 'logical' || condition.operator !== '&&') return [condition];
+  return [...conjunctsOf(condition.left), ...conjunctsOf(condition.right)];
+}

@@ -6,6 +6,7 @@
 // as a pointer, or a byte above 1 as a bool, is unsupported.
 import type { Span } from '../support/source';
 import type { Expression, Site, Variable } from './expression';
+import type { PolicyClause } from './program';
 import type { ScalarType } from './types';
 
 /** The object of the null pointer, and of any pointer whose object has ended or that never had one. */
@@ -57,6 +58,18 @@ export interface Repeat {
 
 export type Part = Field | Repeat;
 
+/** An array that ends its object, and whose length is an expression over the inputs. */
+export interface Extent {
+  /** What its length goes by among `Sizes`. */
+  readonly name: string;
+  readonly elements: PolicyClause;
+  /** Where it starts. */
+  readonly offset: number;
+  readonly stride: number;
+  /** What the object has even when the array is empty. */
+  readonly leastBytes: number;
+}
+
 export interface MemoryObject {
   readonly number: number;
   /** No other object has it. */
@@ -64,6 +77,8 @@ export interface MemoryObject {
   /** As the code around it says it. */
   readonly shortName: string;
   readonly size: number;
+  /** Set if the inputs decide its size. It is then static, and `size` and `parts` only stand for one such size. */
+  readonly extent?: Extent;
   /**
    * In order of offset, covering each byte once. They give names and levels, and a shape to the encoding: any byte
    * may be accessed through any type.

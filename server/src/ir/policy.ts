@@ -60,7 +60,8 @@ export function areAlike(program: Program, observer: Observer, inputs: readonly 
   );
 }
 
-function evaluate(expression: Expression, state: State): bigint {
+/** For an expression that a policy may hold. */
+export function evaluate(expression: Expression, state: State): bigint {
   const valueOf = (part: Expression): bigint => evaluate(part, state);
   switch (expression.kind) {
     case 'constant':

@@ -1,3 +1,5 @@
+import type { Poll } from '../support/budget';
+import type { Sizes } from './extent';
 import type { Call, Expression, Site, Variable } from './expression';
 import type { SourceText, Span } from '../support/source';
 import type { MemoryObject, MemoryStatement } from './memory';
@@ -165,6 +167,8 @@ export interface Program {
   readonly warnsOfFaults?: boolean;
   /** By number. Present for a program that may use memory, which must be encoded before it is linked. */
   readonly objects?: ReadonlyMap<number, MemoryObject>;
+  /** Present if an object has an `extent`: gives the program in which it has none. Undefined if there is no such program. */
+  readonly withSizes?: (sizes: Sizes, poll?: Poll) => Program | undefined;
 }
 
 export function spanOf(owner: Sited, site: Site): Span {

@@ -36,6 +36,8 @@ export class Hazards {
   /** Why the encoding cannot be made exact, if it cannot. */
   private doubt?: Diagnostic;
   private readonly found = new Map<string, Hazard>();
+  /** Those that are still to be looked for. */
+  private reasons = REASONS;
 
   /** Whether "secure" is out of the question, whatever else is found. */
   get hasAny(): boolean {
@@ -65,10 +67,16 @@ export class Hazards {
     return this.doubt ? [...found, this.doubt] : found;
   }
 
+  /** For obstacles that no run of the program itself meets. An encoding may still have bounds of its own. */
+  ruleOut(obstacles: ReadonlySet<Obstacle>): void {
+    this.reasons = REASONS.filter((reason) => reason === 'bound' || !obstacles.has(reason));
+    this.isSearched = this.reasons.length === 1;
+  }
+
   /** Starts on an encoding, with a few runs. */
   begin(subject: Subject, { poll }: Resources): void {
     this.doubt = undefined;
-    this.isSearched = !canStop(subject.system, REASONS);
+    this.isSearched = !canStop(subject.system, this.reasons);
     if (!this.isSearched)
       for (const { inputs, outcome } of sampleRuns(subject, poll)) this.note(subject.program, inputs, outcome);
   }
@@ -79,7 +87,7 @@ export class Hazards {
     const stops: FoundStop[] = [];
     const limited = resources.limitedTo(this.hasAny ? Math.min(work, listingWork) : work);
     try {
-      findStops(subject, REASONS, limited, (stop) => stops.push(stop) === 1 && limited.shortenTo(listingWork));
+      findStops(subject, this.reasons, limited, (stop) => stops.push(stop) === 1 && limited.shortenTo(listingWork));
       this.replayAll(subject, stops.splice(0), resources);
       this.isSearched = true;
     } catch (error) {
@@ -104,7 +112,7 @@ export class Hazards {
         routine.rules.flatMap((rule) => (rule.kind === 'stop' ? [{ ...rule, routine }] : [])),
       ),
     ];
-    const first = stops.find(({ reason }) => reason !== 'difference' && REASONS.includes(reason));
+    const first = stops.find(({ reason }) => reason !== 'difference' && this.reasons.includes(reason));
     return first && spanOf(first.routine.procedure, first.site);
   }
 

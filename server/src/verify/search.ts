@@ -1,5 +1,7 @@
-// The search for leaks and hazards. A program's first encoding has no inputs for indeterminate bytes, and stops the runs
-// that use any. If one does, it gets those inputs, and the search starts again on the finer encoding.
+// The search for leaks and hazards. Abstract interpretation comes first, and only what it leaves needs an encoding.
+// The first encoding has no inputs for indeterminate bytes, and stops the runs that use any. If one does, it gets those
+// inputs, and the search starts again on the finer encoding.
+import { interpretAbstractly, type AbstractResult } from '../engines/abstract/interpret';
 import { goalsOf, type Goal, type Report } from '../engines/goal';
 import type { Resources } from '../engines/resources';
 import { Subject } from '../engines/subject';
@@ -28,33 +30,61 @@ const LATE_LEAK_WORK = 20_000_000;
 export class Search {
   readonly hazards = new Hazards();
   findings: Findings;
-  /** Of the finest encoding so far. */
+  /** What abstract interpretation has shown, if it was run. */
+  cleared?: AbstractResult;
+  /** Of the finest encoding so far, if one was needed. */
   subject?: Subject;
   rules = 0;
 
   constructor(
-    private readonly program: Program,
+    readonly program: Program,
     private readonly options: VerifyOptions,
     private readonly resources: Resources,
   ) {
     this.findings = new Findings(goalsOf(program), this.hazards);
   }
 
-  run(): Subject {
+  run(): void {
     const { hazards, options, resources } = this;
+    const { goals } = this.findings;
+    if (options.mode === 'auto' && (options.tuning?.abstract ?? FULL_TUNING.abstract)) {
+      this.interpret();
+      if (this.findings.verdict === 'secure') return;
+    }
     for (;;) {
       const { coverage } = hazards;
       const program = withIndeterminates(this.program, coverage);
       hazards.isSearched = false;
       this.findings = this.findings.carriedOver(goalsOf(program));
+      this.addCleared(goals);
       const subject = (this.subject = new Subject(
         program,
         coverage === NO_COVERAGE ? options.cache : undefined,
         resources.poll,
       ));
       this.examine(subject, () => hazards.coverage !== coverage);
-      if (hazards.coverage === coverage) return subject;
+      if (hazards.coverage === coverage) return;
     }
+  }
+
+  /** The first step of `run`, by itself. */
+  interpret(): AbstractResult {
+    const { goals } = this.findings;
+    const cleared = (this.cleared = interpretAbstractly(this.program, goals, { poll: this.resources.poll }));
+    this.hazards.ruleOut(cleared.ruledOut);
+    this.addCleared(goals);
+    return cleared;
+  }
+
+  /** The encoding that the search has ended on, or else a first one. */
+  encoded(): Subject {
+    return (this.subject ??= new Subject(this.program, this.options.cache, this.resources.poll));
+  }
+
+  /** `goals` are those of the program itself, in the same order as those of its encodings. */
+  private addCleared(goals: readonly Goal[]): void {
+    const { findings, cleared } = this;
+    goals.forEach((goal, index) => cleared?.proved.has(goal) && findings.add(findings.goals[index], 'dependency'));
   }
 
   /** Stops early once `isOutdated`. */

@@ -17,6 +17,7 @@ export const STRATEGIES: readonly Strategy[] = [
 
 /** For tests: lets each shortcut be tried with those before it out of the way. */
 export interface Tuning {
+  readonly abstract: boolean;
   readonly dependency: boolean;
   readonly testing: boolean;
   /** Without it, every loop and recursion is worked out as a relation. */
@@ -24,4 +25,10 @@ export interface Tuning {
   readonly strategies: readonly Strategy[];
 }
 
-export const FULL_TUNING: Tuning = { dependency: true, testing: true, unrolling: true, strategies: STRATEGIES };
+export const FULL_TUNING: Tuning = {
+  abstract: true,
+  dependency: true,
+  testing: true,
+  unrolling: true,
+  strategies: STRATEGIES,
+};

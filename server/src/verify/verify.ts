@@ -3,10 +3,12 @@ import { describeGoal, questionOf } from '../engines/goal';
 import { attempt, limitOf } from '../engines/limits';
 import { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
+import { extentsOf } from '../ir/extent';
 import type { Program } from '../ir/program';
 import { pollFor, type Limit } from '../support/budget';
 import type { Diagnostic } from '../support/diagnostic';
 import { parseState } from '../witness/shown-state';
+import { AnyLength, placed } from './any-length';
 import type { Findings } from './findings';
 import { stoppedInDoubt, stoppedWhileChecking } from './limit-warning';
 import { preferNamedSecrets } from './named-secrets';
@@ -29,16 +31,24 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
     Infinity,
     options.collectAlways,
   );
-  const search = new Search(program, options, resources);
+  const general = new Search(program, options, resources);
+  const lengths = extentsOf(program).length > 0 ? new AnyLength(program, options, resources) : undefined;
   let warnings: Diagnostic[];
   try {
-    const work = (): Diagnostic[] => elaborate(search.run(), search, resources);
+    const work = (): Diagnostic[] => {
+      if (lengths) return decideForEveryLength(general, lengths, resources);
+      general.run();
+      return elaborate(general, resources);
+    };
     warnings = options.backstop ? options.backstop(work) : work();
   } catch (error) {
-    warnings = afterLimit(limitOf(error), search, program, options, resources);
+    warnings = afterLimit(limitOf(error), lengths?.flaw?.search ?? general, program, options, resources);
   }
 
+  const { instance, search = general } = lengths?.flaw ?? {};
   const { findings, hazards, rules } = search;
+  const leaks = findings.goals.flatMap((goal) => findings.leaks.get(goal) ?? []);
+  const found = hazards.diagnostics(findings.verdict === 'insecure');
   const { verdict, decidedBy, undecided } = findings;
   return {
     verdict,
@@ -46,9 +56,9 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
     mode,
     width: program.width,
     ...(decidedBy && { decidedBy }),
-    leaks: findings.goals.flatMap((goal) => findings.leaks.get(goal) ?? []),
+    leaks: instance ? leaks.map((leak) => ({ ...leak, sizes: instance.sizes })) : leaks,
     ...(verdict === 'insecure' && undecided.length > 0 && { undecided: undecided.map(questionOf) }),
-    diagnostics: [...hazards.diagnostics(verdict === 'insecure'), ...warnings],
+    diagnostics: [...(instance ? found.map((each) => placed(each, instance)) : found), ...warnings],
     stats: {
       milliseconds: performance.now() - started,
       rules,
@@ -58,14 +68,26 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
   };
 }
 
+/** Gives the warnings. */
+function decideForEveryLength(general: Search, lengths: AnyLength, resources: Resources): Diagnostic[] {
+  const cleared = general.interpret();
+  if (general.findings.verdict === 'secure') return lengths.warnings(cleared);
+  lengths.refute();
+  const { flaw } = lengths;
+  return flaw
+    ? elaborate(flaw.search, resources).map((each) => placed(each, flaw.instance))
+    : [lengths.reason(cleared)];
+}
+
 /** Adds to the leaks, and gives the warnings. Neither changes the verdict. */
-function elaborate(subject: Subject, { findings, hazards }: Search, resources: Resources): Diagnostic[] {
+function elaborate(search: Search, resources: Resources): Diagnostic[] {
+  const { findings, hazards } = search;
   const { leaks, verdict } = findings;
   for (const [goal, leak] of leaks)
-    leaks.set(goal, preferNamedSecrets(subject, goal, leak, resources, hazards.stopsAreReal));
+    leaks.set(goal, preferNamedSecrets(search.encoded(), goal, leak, resources, hazards.stopsAreReal));
   if (!hazards.isRuledOut) return [];
-  measureLeaks(subject, findings, resources);
-  return warningsFor(subject, verdict === 'secure', resources);
+  if (leaks.size > 0) measureLeaks(search.encoded(), findings, resources);
+  return warningsFor(search, verdict === 'secure', resources);
 }
 
 function afterLimit(

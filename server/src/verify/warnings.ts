@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../support/diagnostic';
 import { lookup } from '../support/lookup';
 import { isAdmitted, observedAtEnd, observersOf } from '../ir/policy';
-import type { Program } from '../ir/program';
+import { MAIN, type Program } from '../ir/program';
 import { run } from '../interpreter/run';
 import type { Span } from '../support/source';
 import type { State } from '../ir/state';
@@ -13,24 +13,36 @@ import { describeInputs } from './inputs-text';
 import { admitsAnyInput, canStop, findStops, someRunFinishes } from '../engines/circuit/endings';
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
-import type { Subject } from '../engines/subject';
+import { Subject } from '../engines/subject';
+import type { Search } from './search';
 
 const QUERY_WORK = 400_000;
 /** In C, a verdict says little until faults are ruled out. */
 const FAULT_WORK = 16_000_000;
 const WORK_PER_RULE = 100;
+const TRIAL_STEPS = 20_000;
 const FAULT_REPLAY_STEPS = 1_000_000;
 
 /** Says when a verdict holds for an empty reason, and which runs `ti` leaves out. Never changes a verdict. */
-export function warningsFor(subject: Subject, isSecure: boolean, resources: Resources): Diagnostic[] {
-  const { program } = subject;
+export function warningsFor(search: Search, isSecure: boolean, resources: Resources): Diagnostic[] {
+  const { cleared } = search;
+  const program = search.subject?.program ?? search.program;
   const { property, assumptions } = program.policy;
   const warnings = isSecure ? policyWarnings(program) : [];
-  const query = <T>(question: (subject: Subject, limited: Resources) => T, work = QUERY_WORK): T | undefined =>
-    attempt(() => question(subject, resources.limitedTo(work + WORK_PER_RULE * ruleCount(subject.system))));
+  const query = <T>(
+    question: (subject: Subject, limited: Resources) => T,
+    work = QUERY_WORK,
+    subjectOf = (): Subject => search.encoded(),
+  ): T | undefined =>
+    attempt(() => {
+      const subject = subjectOf();
+      return question(subject, resources.limitedTo(work + WORK_PER_RULE * ruleCount(subject.system)));
+    });
 
-  if (isSecure && !isAdmitted(program, new Map())) {
-    const admitsAny = query(admitsAnyInput);
+  const admitsZeros = isAdmitted(program, new Map());
+  if (isSecure && !admitsZeros) {
+    const inputsAlone = (): Subject => search.subject ?? new Subject(withoutCode(program), undefined, resources.poll);
+    const admitsAny = query(admitsAnyInput, QUERY_WORK, inputsAlone);
     const { span } = assumptions[0];
     if (admitsAny === undefined) warnings.push(undecided(program, 'whether any input meets the assumptions', span));
     if (admitsAny === false) {
@@ -40,15 +52,21 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   }
   if (property !== 'ti' && !(isSecure && program.warnsOfFaults)) return warnings;
 
+  const zerosFinish = (): boolean =>
+    admitsZeros && run(program, new Map(), { maxSteps: TRIAL_STEPS, poll: resources.poll }).kind === 'finished';
   const finishes =
-    property !== 'ti' || !isSecure || attempt(() => someSampleFinishes(subject, resources)) || query(someRunFinishes);
+    property !== 'ti' ||
+    !isSecure ||
+    cleared?.alwaysFinishes ||
+    attempt(() => zerosFinish() || someSampleFinishes(search.encoded(), resources)) ||
+    query(someRunFinishes);
   if (finishes === undefined) warnings.push(undecided(program, 'whether any run finishes'));
   if (finishes === false)
     warnings.push(warning(program, 'no-run-finishes', "no run finishes, and 'ti' compares only runs that do"));
-  if (!canStop(subject.system, ['fault'])) return warnings;
+  if (cleared?.ruledOut.has('fault') || !canStop(search.encoded().system, ['fault'])) return warnings;
 
   const faults: Diagnostic[] = [];
-  const findFaults = (_: Subject, limited: Resources): boolean => {
+  const findFaults = (subject: Subject, limited: Resources): boolean => {
     findStops(subject, ['fault'], limited, ({ inputs }) => faults.push(faultWarning(program, inputs, limited)));
     return true;
   };
@@ -61,12 +79,22 @@ export function warningsFor(subject: Subject, isSecure: boolean, resources: Reso
   ];
 }
 
+/** With the same inputs and policy. */
+function withoutCode(program: Program): Program {
+  const { procedures, objects } = program;
+  return {
+    ...program,
+    procedures: new Map([[MAIN, { ...lookup(procedures, MAIN), body: [] }]]),
+    objects: objects && new Map([...objects].filter(([, { owner }]) => owner === undefined)),
+  };
+}
+
 function someSampleFinishes(subject: Subject, { poll }: Resources): boolean {
   for (const { outcome } of sampleRuns(subject, poll)) if (outcome.kind === 'finished') return true;
   return false;
 }
 
-function policyWarnings(program: Program): Diagnostic[] {
+export function policyWarnings(program: Program): Diagnostic[] {
   const observers = observersOf(program);
   const warnings: Diagnostic[] = [];
   if (program.policy.property === 'ti' && program.objects && !writesAnyOutput(program)) {
@@ -107,7 +135,7 @@ function faultWarning(program: Program, inputs: State, { poll }: Resources): Dia
   return warning(program, 'possible-fault', message, outcome.span);
 }
 
-function undecided(
+export function undecided(
   program: Program,
   question: string,
   span?: Span,

@@ -4,7 +4,7 @@ import { Machine } from '../interpreter/machine';
 import type { Program } from '../ir/program';
 import { attempt } from '../engines/limits';
 import type { Leak } from './leak';
-import { parseState } from './shown-state';
+import { parseState, programOfLeak } from './shown-state';
 import { traceLeak } from './trace';
 import type { TraceRow, TraceStep } from './trace-data';
 import { Outline } from './trace-outline';
@@ -27,10 +27,11 @@ export function fateOf(program: Program, leak: Leak, poll: Poll): Fate {
   return attempt(() => replayFate(program, leak, poll)) ?? UNKNOWN_FATE;
 }
 
-function replayFate(program: Program, { kind, replayed, runs }: Leak, poll: Poll): Fate {
+function replayFate(program: Program, leak: Leak, poll: Poll): Fate {
+  const { kind, replayed, runs } = leak;
   const stuck = runs.find(({ final }) => !final);
   if (kind !== 'termination' || !replayed || !stuck) return UNKNOWN_FATE;
-  const machine = new Machine(program, parseState(stuck.initial));
+  const machine = new Machine(programOfLeak(program, leak), parseState(stuck.initial));
   let isCall = false;
   for (let steps = 0; !machine.stop; steps++) {
     if (steps % STEPS_PER_POLL === 0) poll();

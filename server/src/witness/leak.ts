@@ -1,3 +1,4 @@
+import type { Sizes } from '../ir/extent';
 import type { Location } from '../support/source';
 
 /** Integers are decimal strings, since JSON numbers cannot hold 64 bits. */
@@ -28,6 +29,8 @@ export interface Leak {
   readonly location: Location;
   readonly path: readonly PathStep[];
   readonly runs: readonly [Run, Run];
+  /** In these runs, the length of each array whose size the policy gives as an expression over the inputs. */
+  readonly sizes?: Sizes;
   /** For a `value` leak: log2 of how many values the sink can end with, for the witness's public inputs. Absent if too costly. */
   readonly bits?: number;
   /** False when a run was too long for the interpreter to confirm step by step. */

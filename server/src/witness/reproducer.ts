@@ -17,7 +17,8 @@ export interface WitnessSubject {
 }
 
 /** A C program that calls the function on each run's inputs. It includes the checked file, to reach what is `static`. */
-export function witnessMain(subject: WitnessSubject, leak: Leak): string {
+export function witnessMain(given: WitnessSubject, leak: Leak): string {
+  const subject = { ...given, entry: (leak.sizes && given.entry.withSizes?.(leak.sizes)) ?? given.entry };
   const { include, defines } = subject;
   const { file = include, line } = leak.location;
   // A run that does not finish would keep the other from starting.

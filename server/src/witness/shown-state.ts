@@ -28,7 +28,8 @@ export function parseState(shown: ShownState): State {
 }
 
 /** The program, with an input for each of the indeterminate bytes that the leak's runs are given. */
-export function programOfLeak(program: Program, leak: Leak): Program {
+export function programOfLeak(given: Program, leak: Leak): Program {
+  const program = (leak.sizes && given.withSizes?.(leak.sizes)) ?? given;
   if (!program.objects || program.globals.some(({ leftOpen }) => leftOpen === 'indeterminate')) return program;
   return withIndeterminates(program, coverageOf(program, parseState(leak.runs[0].initial)));
 }

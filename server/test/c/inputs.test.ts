@@ -160,7 +160,7 @@ describe('the inputs of a C function', () => {
     ['*s = 1', /integer or a pointer/],
     ['low n[4]', /takes no size/],
     ['low s->list[3]', /has 2 elements/],
-    ['low s[n]', /must be a constant/],
+    ['low s[n++]', /no side effect/],
     ['low alias[2]', /to what it points to/],
     ['low return', /returns nothing/],
     ['n = 256', /does not fit/],

@@ -9,7 +9,7 @@ import { wrap } from '../../src/ir/types';
 const MAX_STEPS = 20_000;
 const OBSERVED_STEPS = 1_500;
 
-function allInputs(program: Program) {
+export function allInputs(program: Program) {
   const inputs = inputsOf(program);
   const bits = inputs.reduce((sum, input) => sum + sizeOf(input) * input.type.bits, 0);
   return Array.from({ length: 2 ** bits }, (_, number): State => {
@@ -51,7 +51,9 @@ export function enumerate(program: Program) {
     new Set(members.filter(finishes).map(({ outcome }) => outcome.globals.get(name).join()));
 
   const leaks = new Set<string>();
+  const leaksByObserver = new Set<string>();
   for (const observer of observersOf(program)) {
+    const leak = (name: string) => leaks.add(name) && leaksByObserver.add(`${observer.level} ${name}`);
     const classes = new Map<string, (typeof runs)[]>();
     for (const member of runs) {
       const key = [...observer.sees].map(({ name }) => member.inputs.get(name)).join(';');
@@ -62,15 +64,16 @@ export function enumerate(program: Program) {
     }
     for (const members of [...classes.values()].flat()) {
       if (property === 'ct') {
-        if (new Set(members.map(({ inputs }) => observations(program, inputs, horizon))).size > 1) leaks.add('timing');
+        if (new Set(members.map(({ inputs }) => observations(program, inputs, horizon))).size > 1) leak('timing');
         continue;
       }
-      if (property === 'ts' && new Set(members.map(finishes)).size > 1) leaks.add('termination');
-      for (const { name } of observer.sees) if (valuesOf(members, name).size > 1) leaks.add(name);
+      if (property === 'ts' && new Set(members.map(finishes)).size > 1) leak('termination');
+      for (const { name } of observer.sees) if (valuesOf(members, name).size > 1) leak(name);
     }
   }
   return {
     leaks: [...leaks].sort(),
+    leaksTo: ({ observer, kind, sink }) => leaksByObserver.has(`${observer.level} ${sink?.name ?? kind}`),
     admitsAny: runs.length > 0,
     someRunFinishes: runs.some(finishes),
     faults: new Set(

@@ -11,7 +11,7 @@ import { programs } from './programs';
 const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 200);
 const SEED = Number(process.env.TWINRUN_SEED ?? 1);
 
-const EXACT = { dependency: false, testing: false };
+const EXACT = { abstract: false, dependency: false, testing: false };
 const firstTry = (strategy) => ({
   ...EXACT,
   strategies: [{ work: Infinity, ...strategy }, { work: Infinity }, { work: Infinity, relational: true }],
@@ -20,7 +20,8 @@ const firstTry = (strategy) => ({
 /** Every mode, then each shortcut of `auto` with the steps before it turned off, so that they cannot mask it. */
 const CHECKERS = [
   ...MODES.map((mode) => ({ mode })),
-  { tuning: { dependency: false } },
+  { tuning: { abstract: false } },
+  { tuning: { abstract: false, dependency: false } },
   { tuning: EXACT },
   { tuning: firstTry({ abstraction: 'all' }) },
   { tuning: firstTry({ inputBits: 1 }) },

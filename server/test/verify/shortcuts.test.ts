@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { MODES } from '../../src/verify/result';
 import { check } from '../support/check';
 
-const BDDS_ALONE = { dependency: false, testing: false };
+const BDDS_ALONE = { abstract: false, dependency: false, testing: false };
 const sinksOf = ({ leaks }) => leaks.map(({ sink, kind }) => sink ?? kind).sort();
 
 describe('the shortcuts of the circuit', () => {

@@ -1,10 +1,12 @@
 import type { Poll } from '../../support/budget';
 import type { Diagnostic } from '../../support/diagnostic';
+import type { Sizes } from '../../ir/extent';
+import { memoize } from '../../support/lookup';
 import type { Program, Property } from '../../ir/program';
 import type { Span } from '../../support/source';
 import type { Grammar } from '../syntax/grammar';
 import type { EntryDescription, FunctionDescription } from './entry-description';
-import { checkPaths, declareNamedGlobals, lowerClause } from './entry/clauses';
+import { checkPaths, declareNamedGlobals, lowerClause, lowerExtents } from './entry/clauses';
 import { describeEntry, describeFunction } from './entry/describe';
 import { lowerMain } from './entry/main';
 import { PolicyError } from './entry/policy-error';
@@ -82,7 +84,10 @@ export class CUnit {
     });
     unit.poll = options.poll;
     try {
-      return lowerEntry(new World(unit, policy, options.poll), preprocessed, options.property);
+      const world = new World(unit, policy, options.poll);
+      const compilation = lowerEntry(world, preprocessed, options.property);
+      if (world.inputs.openSizes.size === 0) return compilation;
+      return resizable(compilation, (sizes, poll) => this.compile({ ...policy, sizes }, { ...options, poll }));
     } catch (error) {
       if (error instanceof PolicyError) return failure('invalid-policy', error.message, error.span);
       if (error instanceof Refusal)
@@ -125,9 +130,23 @@ function lowerEntry(world: World, preprocessed: Preprocessed, override?: Propert
     assumptions: policy.assumptions.map((clause) => lowerClause(world, clause, true)),
     releases: policy.releases.map((clause) => ({ ...lowerClause(world, clause, false), to: clause.to })),
   };
+  lowerExtents(world);
   world.settleAll();
   const program = assemble(world, main.code, lowered, preprocessed);
   return { program, diagnostics: orderWarnings(world, program, preprocessed), entry: describeEntry(world, main) };
+}
+
+/** Lets a program whose sizes the inputs decide, and its description, be had for given sizes. */
+function resizable(compilation: CCompilation, compile: (sizes: Sizes, poll?: Poll) => CCompilation): CCompilation {
+  const { program, entry } = compilation;
+  const sized = new Map<string, CCompilation>();
+  const at = (sizes: Sizes, poll?: Poll): CCompilation =>
+    memoize(sized, JSON.stringify(sizes), () => compile(sizes, poll));
+  return {
+    ...compilation,
+    program: program && { ...program, withSizes: (sizes, poll) => at(sizes, poll).program },
+    entry: entry && { ...entry, withSizes: (sizes) => at(sizes).entry },
+  };
 }
 
 function orderWarnings(world: World, program: Program, preprocessed: Preprocessed): Diagnostic[] {

@@ -1,3 +1,4 @@
+import type { Sizes } from '../../ir/extent';
 import type { Span } from '../../support/source';
 
 export interface ParameterDescription {
@@ -57,4 +58,6 @@ export interface EntryDescription {
   readonly arguments: readonly string[];
   /** The result, if there is one, has the role `result`. */
   readonly objects: readonly ObjectDescription[];
+  /** Present if the inputs decide a size. */
+  readonly withSizes?: (sizes: Sizes) => EntryDescription | undefined;
 }

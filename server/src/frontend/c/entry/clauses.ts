@@ -33,6 +33,13 @@ export function lowerClause({ inputs }: World, { text, span }: ExpressionClause,
   });
 }
 
+/** Lowers the sizes that the inputs decide, once all of those exist. */
+export function lowerExtents(world: World): void {
+  const { openSizes } = world.inputs;
+  for (const [object, { text, span, ...rest }] of openSizes)
+    object.extent = { ...rest, elements: lowerClause(world, { text, span }, false) };
+}
+
 /** Brings in the globals that the policy names, whether the code uses them or not. */
 export function declareNamedGlobals({ policy, inputs, fileScope }: World): void {
   for (const { path, span } of [...policy.levels, ...policy.fixed]) {

@@ -98,7 +98,10 @@ class Exposures {
       .map(({ field, start, end }) => ({
         field,
         first: Math.max(start - size + 1, excuses.findLast((run) => run.start < start)?.end ?? -Infinity),
-        last: Math.min(end - 1, (excuses.find((run) => run.start > start)?.start ?? Infinity) - size),
+        last:
+          end > (target.extent?.offset ?? Infinity)
+            ? Number.MAX_SAFE_INTEGER
+            : Math.min(end - 1, (excuses.find((run) => run.start > start)?.start ?? Infinity) - size),
       }))
       .filter(({ first, last }) => first <= last);
   }

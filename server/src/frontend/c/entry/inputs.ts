@@ -1,5 +1,5 @@
 import { elementName, offsetsOf } from '../../../ir/fields';
-import type { Field } from '../../../ir/memory';
+import type { Extent, Field } from '../../../ir/memory';
 import { lookup } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
@@ -10,7 +10,7 @@ import { Scope, type Context } from '../lower/context';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 import { partsOf, type Origin } from '../objects/parts';
-import type { CPolicy, FixedClause, InputPath, LevelClause } from '../policy/policy';
+import type { CPolicy, ExpressionClause, FixedClause, InputPath, LevelClause } from '../policy/policy';
 import { orRefusal, Refusal } from '../refusal';
 import { innermostElement, type CType, type PointerType } from '../types/ctype';
 import { startsWith } from './claims';
@@ -21,6 +21,11 @@ import { inClause, PolicyError } from './policy-error';
 export interface Input {
   readonly object: CObject;
   readonly role: ObjectDescription['role'];
+}
+
+/** A size that the inputs decide. */
+export interface OpenSize extends ExpressionClause {
+  readonly name: string;
 }
 
 export interface Addition extends Omit<Marked, 'object'> {
@@ -43,6 +48,8 @@ export class Inputs implements Evaluation {
   readonly covering = new Set<LevelClause | FixedClause>();
   /** The fields that are secret only because the policy does not name them. */
   readonly unnamed = new Set<Field>();
+  /** For each object whose size the inputs decide, all of its extent but the lowered expression. */
+  readonly openSizes = new Map<CObject, OpenSize & Omit<Extent, 'elements'>>();
   result?: CObject;
 
   constructor(readonly world: World) {
@@ -99,12 +106,29 @@ export class Inputs implements Evaluation {
     }
   }
 
-  sizeFor(path: InputPath): number | undefined {
+  /** A size that is no constant is given as its clause. */
+  sizeFor(path: InputPath): number | OpenSize | undefined {
     const clause = this.policy.levels.find((each) => each.size !== undefined && isSame(each.path, path));
     if (clause?.size === undefined) return undefined;
-    const size = this.evaluate(clause.size, clause.span, 'a size');
+    const { size: text, span } = clause;
+    const name = path.join('.');
+    const { sizes = {} } = this.policy;
+    if (Object.hasOwn(sizes, name)) return sizes[name];
+    let size: bigint;
+    try {
+      size = this.evaluate(text, span, 'a size');
+    } catch (error) {
+      // It may name inputs that are still to come, so any mistake in it is found once they all have.
+      if (error instanceof PolicyError) return { name, text, span };
+      throw error;
+    }
     if (size < 0n) throw new PolicyError(clause.span, 'a size cannot be negative');
     return Number(size);
+  }
+
+  constantSizeFor(path: InputPath): number | undefined {
+    const size = this.sizeFor(path);
+    return typeof size === 'object' ? Number(this.evaluate(size.text, size.span, 'the size of a variable')) : size;
   }
 
   /** How many elements the slices and the fixed elements of a path need. */

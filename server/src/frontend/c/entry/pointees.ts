@@ -6,7 +6,8 @@ import type { InputPath } from '../policy/policy';
 import { orRefusal, Refusal } from '../refusal';
 import { BYTE, innermostElement, sizeOfType, type CType, type PointerType } from '../types/ctype';
 import { stretched, trailingArrayOf } from '../types/padding';
-import type { Inputs } from './inputs';
+import type { Inputs, OpenSize } from './inputs';
+import { PolicyError } from './policy-error';
 
 /** Where the walk through the pointers of an input has got to. */
 export interface Route {
@@ -40,10 +41,12 @@ export function pointeeOf(inputs: Inputs, { to }: PointerType, route: Route): CO
     return hidden;
   }
 
-  const given = isInner ? undefined : inputs.sizeFor(path);
+  const ownSize = isInner ? undefined : inputs.sizeFor(path);
+  const given = lengthOf(inputs, ownSize, path);
   let length = given ?? route.length ?? (isInner ? 1 : inputs.leastSizeFor(path));
   const tail = trailingArrayOf(element, at);
-  const tailLength = tail && inputs.sizeFor([...path, ...tail.path]);
+  const tailSize = tail && inputs.sizeFor([...path, ...tail.path]);
+  const tailLength = tail && lengthOf(inputs, tailSize, [...path, ...tail.path]);
   const isStretched = tail && size > 0 && length > 0 && (tailLength !== undefined || !tail.type.length);
   const bytes = Math.max(
     length * size,
@@ -55,11 +58,24 @@ export function pointeeOf(inputs: Inputs, { to }: PointerType, route: Route): CO
     length: isStretched ? 1 : length,
   };
   const object = world.newObject(name, type, at);
+  if (typeof ownSize === 'object') {
+    if (isStretched || size === 0)
+      throw new PolicyError(ownSize.span, 'for elements of this type, a size must be a constant');
+    inputs.openSizes.set(object, { ...ownSize, offset: 0, stride: size, leastBytes: 0 });
+  } else if (typeof tailSize === 'object' && isStretched) {
+    const {
+      offset,
+      type: { of },
+    } = tail;
+    if (of.kind !== 'integer')
+      throw new PolicyError(tailSize.span, 'for elements of this type, a size must be a constant');
+    inputs.openSizes.set(object, { ...tailSize, offset, stride: of.size, leastBytes: length * size });
+  }
   if (isStretched) length = Math.ceil(bytes / size);
   object.declaredType = { kind: 'array', of: element, length };
   object.hasGuessedSize = (given ?? route.length ?? tailLength) === undefined;
   const own = name.replace(/^\*/, '');
-  if (!isInner && !isStretched) object.sizedAs = own;
+  if (!isInner && !isStretched && !Object.hasOwn(policy.sizes ?? {}, path.join('.'))) object.sizedAs = own;
   if (object.hasGuessedSize)
     object.advice = isInner ? INNER_ADVICE : adviceOnSize(tail ? `${own}->${tail.path.join('.')}` : own);
   const isSinglePointee = isStretched || length === 1;
@@ -73,6 +89,11 @@ export function pointeeOf(inputs: Inputs, { to }: PointerType, route: Route): CO
     through: [...through, innermostElement(to)],
   });
   return object;
+}
+
+/** An open size is laid out with one element past those that the policy names, which stands for all the others. */
+function lengthOf(inputs: Inputs, size: number | OpenSize | undefined, path: InputPath): number | undefined {
+  return typeof size === 'object' ? inputs.leastSizeFor(path) + 1 : size;
 }
 
 /** Stands for memory of which nothing is known but its level. */

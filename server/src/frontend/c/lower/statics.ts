@@ -35,7 +35,7 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
   const object = memoize(world.statics, declarator, () => {
     const isSized = !isUnsized(variable.type);
     const path = world.inputs.pathOfStatic(name, owner !== undefined);
-    const given = isSized || initialiser ? undefined : world.inputs.sizeFor(path);
+    const given = isSized || initialiser ? undefined : world.inputs.constantSizeFor(path);
     let { type } = variable;
     if (!isSized && type.kind === 'array')
       type = initialiser ? flatten(context, type, initialiser).type : { ...type, length: given ?? 1 };

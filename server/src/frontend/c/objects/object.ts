@@ -1,4 +1,4 @@
-import type { ByteRange, Field, MemoryObject } from '../../../ir/memory';
+import type { ByteRange, Extent, Field, MemoryObject } from '../../../ir/memory';
 import { bytesOf, OFFSET, type ScalarType } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import type { Refusal } from '../refusal';
@@ -23,6 +23,7 @@ export class CObject {
   isInternal = false;
   /** Set if nothing says how many elements it has, so that their number is a guess. */
   hasGuessedSize = false;
+  extent?: Extent;
   /** The name under which a policy gives its size. */
   sizedAs?: string;
   /** What to do about an access outside it. */
@@ -98,6 +99,7 @@ export class CObject {
         advice,
         unknownBecause,
       },
+      extent: this.extent,
       parts: this.layout.parts,
       pointers: pointers.size > 0 ? pointers : undefined,
       padding: padding?.length ? padding : undefined,

@@ -1,4 +1,5 @@
 import type { Lattice, Property } from '../../../ir/program';
+import type { Sizes } from '../../../ir/extent';
 import type { Span } from '../../../support/source';
 
 /** A parameter, a global or `return`, then the fields that lead into it, whether by `.` or by `->`. */
@@ -49,4 +50,6 @@ export interface CPolicy {
   readonly fixed: readonly FixedClause[];
   readonly assumptions: readonly ExpressionClause[];
   readonly releases: readonly ExpressionClause[];
+  /** In place of the sizes that are expressions over the inputs. */
+  readonly sizes?: Sizes;
 }

@@ -1,0 +1,132 @@
+// Abstract values are hash-consed, so that a cell holds one 32-bit handle and equal values compare equal.
+import type { AddressSpace } from '../memory/address-space';
+import { GaveUp } from '../meter';
+import type { Linear } from '../relations/linear';
+import { between, exactly, integer, isKnown, type Integer, type Taint } from './integer';
+import { MAX_IMMEDIATE, type WordType } from './word-type';
+
+/**
+ * One that is not negative is immediate: a known integer, or a known address of the `AddressSpace`, by the type of its
+ * cell. Any other is the complement of an index into the table.
+ */
+export type Handle = number;
+
+/** Of a pointer, the integer is its offset, and the taint also covers which object it is in. */
+export interface Value extends Integer {
+  /** Only for a pointer: the numbers of the instances that it may be in, in order. */
+  readonly targets?: readonly number[];
+  /** What the integer equals, if that is known. */
+  readonly form?: Linear;
+}
+
+export interface Pointer extends Value {
+  readonly targets: readonly number[];
+}
+
+/** The target of the null pointer, with the offset 0. */
+export const NULL = 0;
+/** The target of a pointer that is null or dangling, with any offset. */
+export const INVALID = 1;
+/** The target of a pointer's cell that was written as integers. Its bytes that are not known may have tags. */
+export const TORN = 2;
+export const FIRST_INSTANCE = 3;
+
+const MAX_VALUES = 400_000;
+const MAX_IMMEDIATE_VALUE = BigInt(MAX_IMMEDIATE);
+
+interface Entry extends Value {
+  /** The handle of the last entry before it with the same hash. */
+  readonly next: Handle | undefined;
+}
+
+export class Values {
+  private readonly entries: Entry[] = [];
+  private readonly latestByHash = new Map<number, Handle>();
+
+  constructor(private readonly space: AddressSpace) {}
+
+  get size(): number {
+    return this.entries.length;
+  }
+
+  integerAt(handle: Handle): Value {
+    return handle < 0 ? this.entries[~handle] : exactly(BigInt(handle));
+  }
+
+  pointerAt(handle: Handle): Pointer {
+    if (handle < 0) return this.entries[~handle] as Pointer;
+    if (handle === 0) return { ...exactly(0n), targets: [NULL] };
+    const { number, address } = this.space.instanceAt(handle);
+    return { ...exactly(BigInt(handle - address)), targets: [number] };
+  }
+
+  at(handle: Handle, type: WordType): Value {
+    return type.isPointer ? this.pointerAt(handle) : this.integerAt(handle);
+  }
+
+  taintOf(handle: Handle): Taint {
+    return handle < 0 ? this.entries[~handle].taint : 0n;
+  }
+
+  constant(value: bigint): Handle {
+    return this.integer(exactly(value));
+  }
+
+  integer(value: Integer, form?: Linear): Handle {
+    if (!isKnown(value)) return this.intern(value, value.taint, undefined, form);
+    return value.min >= 0n && value.min <= MAX_IMMEDIATE_VALUE ? Number(value.min) : this.intern(value, 0n);
+  }
+
+  pointer(targets: readonly number[], offset: Integer, taint: Taint, form?: Linear): Handle {
+    if (targets.length === 1 && targets[0] === NULL) return 0;
+    if (targets.length === 1 && targets[0] >= FIRST_INSTANCE && isKnown(offset)) {
+      const { address, size } = this.space.instance(targets[0]);
+      return offset.min >= 0n && offset.min <= size ? address + Number(offset.min) : this.intern(offset, 0n, targets);
+    }
+    const { min, max, ones, unknown } = offset;
+    return this.intern(integer(min, max, ones, unknown, -1n, taint), taint, targets, min === max ? undefined : form);
+  }
+
+  /** A value like `model`, with another integer. */
+  like(model: Value, value: Integer, form?: Linear): Handle {
+    return model.targets
+      ? this.pointer(model.targets, value, model.taint | value.taint, form)
+      : this.integer(value, form);
+  }
+
+  withoutForm(handle: Handle): Handle {
+    const entry = handle < 0 ? this.entries[~handle] : undefined;
+    return entry?.form ? this.like(entry, entry) : handle;
+  }
+
+  /** Any bytes without tags, read as the type. */
+  anything(type: WordType, taint: Taint): Handle {
+    const value = between(type.min, type.max, taint);
+    return type.isPointer ? this.pointer([INVALID], value, taint) : this.integer(value);
+  }
+
+  private intern(value: Integer, taint: Taint, targets?: readonly number[], form?: Linear): Handle {
+    const { min, max, ones, unknown, secret } = value;
+    let hash = mix(0, min);
+    if (min !== max) hash = mix(mix(mix(mix(hash, max), unknown), secret ^ ones), taint);
+    for (const target of targets ?? []) hash = Math.imul(hash, 31) + target + 1;
+    hash = (hash + (form?.hash ?? 0)) & 0x3fffffff;
+    const next = this.latestByHash.get(hash);
+    for (let handle = next; handle !== undefined; handle = this.entries[~handle].next) {
+      const entry = this.entries[~handle];
+      if (entry.min !== min || entry.max !== max || entry.ones !== ones || entry.unknown !== unknown) continue;
+      if (entry.secret !== secret || entry.taint !== taint || entry.form?.key !== form?.key) continue;
+      if (entry.targets?.join() === targets?.join()) return handle;
+    }
+    if (this.entries.length === MAX_VALUES) throw new GaveUp('memory');
+    const handle = ~this.entries.length;
+    this.entries.push({ min, max, ones, unknown, secret, taint, targets, form, next });
+    this.latestByHash.set(hash, handle);
+    return handle;
+  }
+}
+
+function mix(hash: number, part: bigint): number {
+  const folded = Number(BigInt.asIntN(32, part)) ^ (Number(BigInt.asIntN(32, part >> 31n)) * 7);
+  return Math.imul(hash ^ (hash >>> 15) ^ folded, 0x2c1b3c6d);
+}

@@ -1,0 +1,156 @@
+// Abstract interpretation of the IR. It can prove goals, and that no run meets an obstacle, but refutes nothing.
+import type { Site } from '../../ir/expression';
+import { accessSite } from '../../ir/memory';
+import type { Observer } from '../../ir/policy';
+import type { Obstacle, Procedure, Program } from '../../ir/program';
+import { usesMemory } from '../../ir/statements';
+import type { Poll } from '../../support/budget';
+import { lookup } from '../../support/lookup';
+import type { Goal } from '../goal';
+import type { Alarm, SuspectKind } from './alarms';
+import type { Taint } from './domain/integer';
+import { GaveUp, Meter, type Obstruction } from './meter';
+import type { Listener } from './operations';
+import { Pass } from './pass';
+
+/** Programs with no memory are left to the dependency analysis sooner, since it is cheap for them. */
+const EFFORT = {
+  withMemory: { steps: 120_000_000, relationalSteps: 30_000_000, maxIterations: 1 << 21 },
+  withoutMemory: { steps: 400_000, relationalSteps: 100_000, maxIterations: 1 << 9 },
+};
+
+export interface AbstractOptions {
+  readonly poll?: Poll;
+  /** For tests: runs only the pass with relations, or only the one without. */
+  readonly relations?: boolean;
+  /** For tests: in place of the usual limit on unrolling. */
+  readonly maxIterations?: number;
+  /** For tests. It may be shown values that a later round of a loop takes back. */
+  readonly listener?: Listener;
+}
+
+export interface Suspect {
+  readonly procedure: Procedure;
+  readonly site: Site;
+  readonly kind: SuspectKind;
+}
+
+export interface AbstractResult {
+  /** Each holds whether or not a run meets an obstacle. */
+  readonly proved: ReadonlySet<Goal>;
+  /** The obstacles that no admitted run meets. */
+  readonly ruledOut: ReadonlySet<Obstacle>;
+  /** Whether every admitted run is known to finish. */
+  readonly alwaysFinishes: boolean;
+  /** In the order of a run. A leak is listed only if it bears on a goal. Incomplete if the analysis `gaveUp`. */
+  readonly suspects: readonly Suspect[];
+  readonly gaveUp?: Obstruction;
+  readonly steps: number;
+  /** How many calls a summary stood in for. */
+  readonly summarised: number;
+}
+
+const OBSTACLES: readonly Obstacle[] = ['fault', 'undefined', 'unsupported', 'bound'];
+
+/** Tries intervals and bits alone, and then relations too if they may clear what is left. */
+export function interpretAbstractly(
+  program: Program,
+  goals: readonly Goal[],
+  options: AbstractOptions = {},
+): AbstractResult {
+  if (options.relations !== undefined) return attempt(program, goals, options, options.relations).result;
+  const { result: plain, mayGain } = attempt(program, goals, options, false);
+  return mayGain ? combine(plain, attempt(program, goals, options, true).result) : plain;
+}
+
+function attempt(
+  program: Program,
+  goals: readonly Goal[],
+  { poll, listener, maxIterations }: AbstractOptions,
+  hasRelations: boolean,
+): { result: AbstractResult; mayGain: boolean } {
+  const effort = program.objects ? EFFORT.withMemory : EFFORT.withoutMemory;
+  const meter = new Meter(hasRelations ? effort.relationalSteps : effort.steps, poll);
+  const observers = [...new Set(goals.map(({ observer }) => observer))];
+  let pass: Pass | undefined;
+  try {
+    pass = new Pass(program, observers, meter, {
+      hasRelations,
+      listener,
+      maxIterations: maxIterations ?? effort.maxIterations,
+    });
+    pass.run();
+  } catch (error) {
+    if (!(error instanceof GaveUp)) throw error;
+    const result: AbstractResult = {
+      proved: new Set(),
+      ruledOut: new Set(),
+      alwaysFinishes: false,
+      suspects: suspectsOf(pass?.alarms.list ?? [], goals),
+      gaveUp: error.obstruction,
+      steps: meter.steps,
+      summarised: pass?.summaries.hits ?? 0,
+    };
+    return { result, mayGain: error.obstruction === 'pointer-as-bytes' };
+  }
+  const result = conclude(pass, observers, goals, meter.steps);
+  const hasHazard = result.ruledOut.size < OBSTACLES.length;
+  return { result, mayGain: hasHazard || (result.proved.size < goals.length && pass.paths.hasPublicFork) };
+}
+
+function conclude(pass: Pass, observers: readonly Observer[], goals: readonly Goal[], steps: number): AbstractResult {
+  const alarms = pass.alarms.list;
+  const taintAt = (kind: SuspectKind): Taint =>
+    alarms.reduce((sum, alarm) => (alarm.kind === kind ? sum | alarm.taint : sum), 0n);
+  const termination = taintAt('termination');
+  const taints = { termination, timing: termination | taintAt('timing') };
+  const positions = new Map(observers.map((observer, position) => [observer, BigInt(position)]));
+  const holds = (goal: Goal): boolean => {
+    const taint = goal.kind === 'value' ? pass.taintOf(goal.sink) : taints[goal.kind];
+    return ((taint >> lookup(positions, goal.observer)) & 1n) === 0n;
+  };
+  const ruledOut = ruledOutBy(alarms);
+  return {
+    proved: new Set(goals.filter(holds)),
+    ruledOut,
+    alwaysFinishes: pass.mayFinish && !pass.loops.hasFixpoint && ruledOut.size === OBSTACLES.length,
+    suspects: suspectsOf(alarms, goals),
+    steps,
+    summarised: pass.summaries.hits,
+  };
+}
+
+function ruledOutBy(places: readonly { readonly kind: SuspectKind }[]): Set<Obstacle> {
+  return new Set(OBSTACLES.filter((obstacle) => places.every(({ kind }) => kind !== obstacle)));
+}
+
+function suspectsOf(alarms: readonly Alarm[], goals: readonly Goal[]): Suspect[] {
+  const asked = new Set<string>(goals.map(({ kind }) => kind));
+  const suspects = new Map<string, Suspect>();
+  for (const { instruction, kind } of alarms) {
+    const { procedure, statement } = instruction;
+    if ((kind === 'timing' || kind === 'termination') && !asked.has('timing') && !asked.has(kind)) continue;
+    const site = statement && usesMemory(statement) ? accessSite(statement) : instruction.site;
+    suspects.set(keyOf({ procedure, site, kind }), { procedure, site, kind });
+  }
+  return [...suspects.values()];
+}
+
+function keyOf({ procedure, site, kind }: Suspect): string {
+  return `${kind} ${site} ${procedure.name}`;
+}
+
+/** Each is sound by itself, so whatever either shows is so. */
+function combine(first: AbstractResult, second: AbstractResult): AbstractResult {
+  const cost = { steps: first.steps + second.steps, summarised: first.summarised + second.summarised };
+  if (first.gaveUp || second.gaveUp) return { ...(second.gaveUp ? first : second), ...cost };
+  const remaining = new Set(second.suspects.map(keyOf));
+  const suspects = first.suspects.filter((suspect) => remaining.has(keyOf(suspect)));
+  return {
+    proved: new Set([...first.proved, ...second.proved]),
+    ruledOut: ruledOutBy(suspects),
+    alwaysFinishes: first.alwaysFinishes || second.alwaysFinishes,
+    suspects,
+    ...cost,
+  };
+}

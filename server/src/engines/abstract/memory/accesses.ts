@@ -1,0 +1,90 @@
+// Loads and stores. One at a known address replaces what was there, and any other is joined with it.
+import type { Alarms } from '../alarms';
+import type { Arithmetic } from '../domain/arithmetic';
+import { exactly, type Taint } from '../domain/integer';
+import type { Handle, Values } from '../domain/values';
+import { BYTE, type WordType } from '../domain/word-type';
+import type { Meter } from '../meter';
+import type { AddressSpace } from './address-space';
+import type { Bounds, Intent, Reach } from './bounds';
+import type { Contents } from './contents';
+
+export const NO_CELL = -1;
+/** The steps that it costs to find where an unknown address lands. */
+const REACH_COST = 40;
+
+export class Accesses {
+  constructor(
+    private readonly values: Values,
+    private readonly space: AddressSpace,
+    private readonly arithmetic: Arithmetic,
+    private readonly bounds: Bounds,
+    private readonly contents: Contents,
+    private readonly alarms: Alarms,
+    private readonly meter: Meter,
+  ) {}
+
+  /** The one cell that is accessed, if it has just this type and the access can have no problem. */
+  cellAt(address: Handle, type: WordType, isWrite: boolean): number {
+    if (address <= 0) return NO_CELL;
+    const instance = this.space.instanceAt(address);
+    const { layout } = instance;
+    const offset = address - instance.address;
+    if (layout.typeAt[offset] !== type.id || !(isWrite ? instance.isWritable : instance.isReadable)) return NO_CELL;
+    return instance.firstCell + layout.cellAt[offset];
+  }
+
+  /** Undefined if no run gets past it. */
+  load(address: Handle, type: WordType, allowsStandIn: boolean): Handle | undefined {
+    const { contents } = this;
+    const stored = type.isBool ? BYTE : type;
+    const instance = address > 0 ? this.space.instanceAt(address) : undefined;
+    let value: Handle | undefined;
+    if (instance?.isReadable && address + type.bytes <= instance.address + instance.size) {
+      value = contents.read(instance, address - instance.address, stored, false);
+    } else {
+      this.meter.charge(REACH_COST);
+      value = this.read(this.bounds.reach(address, exactly(BigInt(type.bytes)), 'read'), 0, stored, false);
+    }
+    if (value === undefined) return undefined;
+    if (type.isPointer) contents.checkLoaded(value, allowsStandIn);
+    return type.isBool ? contents.asBool(value) : value;
+  }
+
+  /** Returns whether some run gets past it. */
+  store(address: Handle, type: WordType, value: Handle, intent: Intent): boolean {
+    const instance = address > 0 ? this.space.instanceAt(address) : undefined;
+    if (instance?.isWritable && address + type.bytes <= instance.address + instance.size) {
+      this.contents.write(instance, address - instance.address, type, value);
+      return true;
+    }
+    this.meter.charge(REACH_COST);
+    const reach = this.bounds.reach(address, exactly(BigInt(type.bytes)), intent);
+    this.write(reach, 0, type, value);
+    return reach.landings.length > 0;
+  }
+
+  /** What may be found `skipped` bytes past where the access starts. */
+  read({ landings, overrun, taint }: Reach, skipped: number, type: WordType, isCopy: boolean): Handle | undefined {
+    const { arithmetic, contents } = this;
+    let found = overrun.length > 0 ? this.values.anything(type, this.alarms.everyone) : undefined;
+    for (const { instance, first, last, step, end } of landings) {
+      this.meter.charge(1 + Math.floor((last - first) / step) * type.bytes);
+      for (let at = first + skipped; at <= last + skipped && at + type.bytes <= end; at += step) {
+        const value = contents.read(instance, at, type, isCopy);
+        found = found === undefined ? value : arithmetic.join(type, found, value);
+      }
+    }
+    return found === undefined ? undefined : arithmetic.tainted(type, found, taint);
+  }
+
+  /** If `doubt` is given, the write may not happen, and that is the taint of whether it does. */
+  write({ landings, isExact, taint }: Reach, skipped: number, type: WordType, value: Handle, doubt?: Taint): void {
+    if (!isExact) doubt = (doubt ?? 0n) | taint;
+    for (const { instance, first, last, step, end } of landings) {
+      this.meter.charge(1 + Math.floor((last - first) / step) * type.bytes);
+      for (let at = first + skipped; at <= last + skipped && at + type.bytes <= end; at += step)
+        this.contents.write(instance, at, type, value, doubt);
+    }
+  }
+}

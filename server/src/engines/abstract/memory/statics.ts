@@ -1,0 +1,145 @@
+// The cells below the first frame: globals and static objects, with the values that they start with.
+import { sizeOf, type Expression } from '../../../ir/expression';
+import { offsetsOf, residencesIn, type Residence } from '../../../ir/fields';
+import type { MemoryObject } from '../../../ir/memory';
+import type { Observer } from '../../../ir/policy';
+import type { Global, Program } from '../../../ir/program';
+import { readBytes } from '../../../ir/types';
+import { lookup, memoize } from '../../../support/lookup';
+import { exactly, type Taint } from '../domain/integer';
+import { INVALID, NULL, type Handle, type Values } from '../domain/values';
+import { BYTE, typeWithId, wordType } from '../domain/word-type';
+import { GaveUp, type Meter } from '../meter';
+import type { AddressSpace, Instance } from './address-space';
+import { Layout } from './layout';
+import type { Store } from './store';
+
+export class Statics {
+  /** The first cell that is free. Cell 0 is never used, so that every frame has a cell before it. */
+  end = 1;
+  readonly instances = new Map<number, Instance>();
+  private readonly layouts = new Map<number, Layout>();
+  private readonly firstCells = new Map<string, number>();
+  private readonly residences: ReadonlyMap<string, Residence>;
+
+  constructor(
+    private readonly program: Program,
+    private readonly observers: readonly Observer[],
+    private readonly store: Store,
+    private readonly values: Values,
+    space: AddressSpace,
+    meter: Meter,
+  ) {
+    this.residences = residencesIn(program);
+    for (const { number, owner } of program.objects?.values() ?? []) {
+      if (owner !== undefined) continue;
+      const layout = this.layoutOf(number);
+      const instance = space.place(layout, this.claim(layout.types.length));
+      store.types.set(layout.types, instance.firstCell);
+      this.instances.set(number, instance);
+    }
+    for (const instance of this.instances.values()) this.startObject(instance);
+    for (const global of program.globals) {
+      meter.charge(observers.length);
+      this.startGlobal(global);
+    }
+  }
+
+  layoutOf(object: number): Layout {
+    const objects = this.program.objects ?? new Map<number, MemoryObject>();
+    return memoize(this.layouts, object, () => new Layout(lookup(objects, object)));
+  }
+
+  /** Undefined for an automatic object. */
+  addressOf(object: number): Handle | undefined {
+    return this.instances.get(object)?.address;
+  }
+
+  /** Whether the global's elements are adjacent cells, so that code can name it. */
+  isAdjacent(name: string): boolean {
+    return this.firstCells.has(name);
+  }
+
+  cellOf(name: string): number {
+    return lookup(this.firstCells, name);
+  }
+
+  /** The size of the object that holds the global. */
+  extentAround(global: Global): Handle {
+    const residence = this.residences.get(global.name);
+    return residence ? lookup(this.instances, residence.object.number).extent : 0;
+  }
+
+  cellsOf(global: Global): number[] {
+    const residence = this.residences.get(global.name);
+    const length = sizeOf(global);
+    if (!residence) {
+      const first = this.cellOf(global.name);
+      return Array.from({ length }, (_, element) => first + element);
+    }
+    const { firstCell, layout } = lookup(this.instances, residence.object.number);
+    const offsetAt = offsetsOf(residence.object, residence.field);
+    return Array.from({ length }, (_, element) => firstCell + layout.cellAt[Math.min(offsetAt(element), layout.size)]);
+  }
+
+  private claim(count: number): number {
+    this.store.reserve((this.end += count));
+    return this.end - count;
+  }
+
+  private startObject({ layout, firstCell }: Instance): void {
+    const { store, values } = this;
+    const { initial, pointers } = layout.object;
+    if (!initial && !pointers) return;
+    layout.offsets.forEach((offset, cell) => {
+      const type = typeWithId(layout.types[cell]);
+      if (type === BYTE) return void (store.cells[firstCell + cell] = initial?.[offset] ?? 0);
+      const value = initial ? readBytes(initial, offset, type) : 0n;
+      const target = this.instances.get(pointers?.get(offset) ?? NULL)?.number;
+      const untagged = value === 0n && !pointers?.has(offset) ? NULL : INVALID;
+      store.cells[firstCell + cell] = type.isPointer
+        ? values.pointer([target ?? untagged], exactly(value), 0n)
+        : values.constant(value);
+    });
+    for (const offset of pointers?.keys() ?? [])
+      if (!typeWithId(layout.typeAt[offset])?.isPointer) throw new GaveUp('pointer-as-bytes');
+  }
+
+  private startGlobal(global: Global): void {
+    const { store, values } = this;
+    const residence = this.residences.get(global.name);
+    // A pointer starts as its object says.
+    if (residence?.half) return;
+    const type = wordType(global.type);
+    if (!residence) {
+      const first = this.claim(sizeOf(global));
+      this.firstCells.set(global.name, first);
+      store.types.fill(type.id, first, this.end);
+    }
+    const cells = this.cellsOf(global);
+    const taint = this.taintOf(global);
+    const instance = residence && lookup(this.instances, residence.object.number);
+    if (instance && cells[0] === instance.firstCell + instance.layout.cellAt[instance.size]) {
+      const taints = values.taintOf(store.cells[cells[0]]) | (global.initial ? 0n : taint);
+      store.cells[cells[0]] = values.anything(typeWithId(store.types[cells[0]]), taints);
+      return;
+    }
+    if (cells.every((cell, element) => cell === cells[0] + element)) this.firstCells.set(global.name, cells[0]);
+    const input = values.anything(type, taint);
+    const { initial } = global;
+    cells.forEach((cell, element) => (store.cells[cell] = initial ? values.constant(initial[element]) : input));
+  }
+
+  /** The observers that neither see the global nor have it released to them as it is. */
+  private taintOf(global: Global): Taint {
+    const isWhole = (expression: Expression): boolean =>
+      expression.kind === 'read' && expression.variable.name === global.name && global.length === undefined;
+    return this.observers.reduce(
+      (taint, { sees, releases }, index) =>
+        sees.has(global) || releases.some(({ expression }) => isWhole(expression))
+          ? taint
+          : taint | (1n << BigInt(index)),
+      0n,
+    );
+  }
+}

@@ -1,0 +1,133 @@
+// The abstract state is one array of cells. Other paths' states are versions in a tree of changes, as in Baker's
+// rerooted arrays, so that to fork or to join costs only what the paths wrote.
+import type { Handle } from '../domain/values';
+import { NO_TYPE } from '../domain/word-type';
+import { GaveUp, type Meter } from '../meter';
+import { Footprints } from './footprints';
+
+const MAX_CELLS = 1 << 22;
+const INITIAL_CELLS = 1 << 12;
+const VERSION_COST = 20;
+
+export interface Version {
+  readonly parent?: Version;
+  readonly depth: number;
+  /** Three numbers to a change: the cell, or its complement if it was only narrowed; the old value; the new one. */
+  readonly changes: readonly number[];
+}
+
+/** By cell: whether it was written, and not just narrowed. */
+export type Changes = Map<number, boolean>;
+
+const ROOT: Version = { depth: 0, changes: [] };
+
+export class Store {
+  cells = new Int32Array(INITIAL_CELLS);
+  types = new Uint8Array(INITIAL_CELLS);
+  readonly footprints = new Footprints(INITIAL_CELLS);
+  /** Changes to the cells from here on are not recorded: no waiting path has them. */
+  sharedEnd = 0;
+  private version = ROOT;
+  /** Those since `version`. */
+  private changes: number[] = [];
+  /** By cell, the epoch in which a write to it was last recorded. */
+  private stamps = new Int32Array(INITIAL_CELLS);
+  private epoch = 1;
+
+  constructor(private readonly meter: Meter) {}
+
+  /** This may replace `cells` and `types`. */
+  reserve(end: number): void {
+    if (end <= this.cells.length) return;
+    if (end > MAX_CELLS) throw new GaveUp('memory');
+    const length = Math.min(MAX_CELLS, Math.max(end + INITIAL_CELLS, 2 * this.cells.length));
+    const { cells, types, stamps } = this;
+    (this.cells = new Int32Array(length)).set(cells);
+    (this.types = new Uint8Array(length)).set(types);
+    (this.stamps = new Int32Array(length)).set(stamps);
+    this.footprints.reserve(length);
+  }
+
+  read(cell: number): Handle {
+    const value = this.cells[cell];
+    if (cell < this.footprints.frameStart) this.footprints.noteRead(cell, value);
+    return value;
+  }
+
+  write(cell: number, value: Handle): void {
+    if (cell < this.footprints.frameStart) this.footprints.noteWrite(cell, this.cells[cell], this.types[cell]);
+    if (cell < this.sharedEnd && this.stamps[cell] !== this.epoch) {
+      this.stamps[cell] = this.epoch;
+      this.changes.push(cell, this.cells[cell], 0);
+    }
+    this.cells[cell] = value;
+  }
+
+  /** Says more about the value that the cell holds already. */
+  narrow(cell: number, value: Handle): void {
+    const old = this.read(cell);
+    if (cell < this.sharedEnd) this.changes.push(~cell, old, 0);
+    this.cells[cell] = value;
+  }
+
+  snapshot(): Version {
+    const { changes, cells } = this;
+    this.epoch++;
+    if (changes.length === 0) return this.version;
+    this.meter.charge(VERSION_COST + changes.length);
+    for (let at = 0; at < changes.length; at += 3) changes[at + 2] = cells[cellOf(changes[at])];
+    this.changes = [];
+    return (this.version = { parent: this.version, depth: this.version.depth + 1, changes });
+  }
+
+  restore(version: Version): void {
+    const { cells } = this;
+    const current = this.snapshot();
+    const ancestor = commonAncestor(current, version);
+    for (const { changes } of this.lineage(current, ancestor))
+      for (let at = changes.length - 3; at >= 0; at -= 3) cells[cellOf(changes[at])] = changes[at + 1];
+    for (const { changes } of this.lineage(version, ancestor).reverse())
+      for (let at = 0; at < changes.length; at += 3) cells[cellOf(changes[at])] = changes[at + 2];
+    this.version = version;
+  }
+
+  /** Adds to `found` the live cells before `end` that changed on the way from `ancestor` to `version`. */
+  changesBetween(ancestor: Version, version: Version, end: number, found: Changes = new Map()): Changes {
+    for (const { changes } of this.lineage(version, ancestor)) {
+      for (let at = 0; at < changes.length; at += 3) {
+        const cell = cellOf(changes[at]);
+        if (cell < end && this.types[cell] !== NO_TYPE && !found.get(cell)) found.set(cell, changes[at] >= 0);
+      }
+    }
+    return found;
+  }
+
+  /** For when no path waits. */
+  forgetVersions(): void {
+    this.version = ROOT;
+    this.changes.length = 0;
+  }
+
+  /** From `version` up to, but without, `ancestor`. */
+  private lineage(version: Version, ancestor: Version): Version[] {
+    const found: Version[] = [];
+    for (let next: Version | undefined = version; next && next !== ancestor; next = next.parent) {
+      this.meter.charge(next.changes.length);
+      found.push(next);
+    }
+    return found;
+  }
+}
+
+function cellOf(change: number): number {
+  return change < 0 ? ~change : change;
+}
+
+export function commonAncestor<T extends { readonly parent?: T; readonly depth: number }>(first: T, second: T): T {
+  while (first !== second) {
+    if (first.depth < second.depth) [first, second] = [second, first];
+    if (!first.parent) throw new Error('two paths have no common origin');
+    first = first.parent;
+  }
+  return first;
+}

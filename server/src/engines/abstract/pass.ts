@@ -1,0 +1,169 @@
+// One abstract run of the whole program, and the parts that make it.
+import { conjunctsOf, operandsOf, type Expression } from '../../ir/expression';
+import { bytesIn, conditionsOn, extentsOf, MAX_BYTES } from '../../ir/extent';
+import type { Observer } from '../../ir/policy';
+import { MAIN, type Global, type Procedure, type Program, type Sited, type Statement } from '../../ir/program';
+import { OFFSET, type ScalarType } from '../../ir/types';
+import { Alarms } from './alarms';
+import { Calls } from './calls';
+import { compile, type Linkage } from './code/compile';
+import { Arithmetic } from './domain/arithmetic';
+import { within, type Taint } from './domain/integer';
+import { Pointers } from './domain/pointers';
+import { Values, type Handle } from './domain/values';
+import { DISTANCE, wordType } from './domain/word-type';
+import { Loops } from './loops';
+import { Machine } from './machine';
+import { Accesses } from './memory/accesses';
+import { AddressSpace } from './memory/address-space';
+import { Bounds } from './memory/bounds';
+import { Contents } from './memory/contents';
+import { Ranges } from './memory/ranges';
+import { Statics } from './memory/statics';
+import { Store } from './memory/store';
+import { GaveUp, type Meter } from './meter';
+import { Operations, type Listener } from './operations';
+import { Paths } from './paths';
+import { Refinement } from './refinement';
+import { Relations } from './relations/relations';
+import { Summaries } from './summaries';
+
+export interface PassOptions {
+  readonly hasRelations: boolean;
+  /** How often a loop is unrolled before it is taken to a fixpoint. */
+  readonly maxIterations: number;
+  readonly listener?: Listener;
+}
+
+export class Pass {
+  readonly alarms: Alarms;
+  readonly paths: Paths;
+  readonly loops: Loops;
+  readonly summaries: Summaries;
+  /** Whether the abstract run got to the end. If not, no admitted run does. */
+  mayFinish = false;
+  private readonly store: Store;
+  private readonly relations?: Relations;
+  private readonly linkage: Linkage;
+  private readonly calls: Calls;
+  private readonly machine: Machine;
+
+  /** An observer's bit in a taint is its position in `observers`. */
+  constructor(program: Program, observers: readonly Observer[], meter: Meter, options: PassOptions) {
+    const { hasRelations, maxIterations, listener } = options;
+    const alarms = (this.alarms = new Alarms((1n << BigInt(observers.length)) - 1n));
+    const store = (this.store = new Store(meter));
+    const space = new AddressSpace();
+    const values = new Values(space);
+    const relations = (this.relations = hasRelations ? new Relations(values, meter) : undefined);
+    const statics = new Statics(program, observers, store, values, space, meter);
+    const linkage = (this.linkage = { program, values, statics, hasRelations, isTraced: listener !== undefined });
+    const arithmetic = new Arithmetic(values, meter, relations);
+    const pointers = new Pointers(values, space, arithmetic);
+    const bounds = new Bounds(program.policy, values, space, alarms, relations);
+    const contents = new Contents(store, values, space, arithmetic, pointers, alarms);
+    const accesses = new Accesses(values, space, arithmetic, bounds, contents, alarms, meter);
+    const ranges = new Ranges(values, arithmetic, bounds, contents, accesses, alarms);
+    const refinement = new Refinement(store, values, pointers, accesses, relations);
+    const paths = (this.paths = new Paths(store, values, arithmetic, refinement, alarms, meter, relations));
+    const loops = (this.loops = new Loops(maxIterations, store, values, arithmetic, paths, alarms, meter, relations));
+    const summaries = (this.summaries = new Summaries(store, meter));
+    const calls = new Calls(linkage, store, space, arithmetic, pointers, summaries, paths, alarms, meter, relations);
+    const operations = new Operations(
+      store,
+      values,
+      arithmetic,
+      pointers,
+      accesses,
+      ranges,
+      refinement,
+      paths,
+      calls,
+      alarms,
+      meter,
+      relations,
+      listener,
+    );
+    this.calls = calls;
+    this.machine = new Machine(store, space, arithmetic, accesses, operations, paths, loops, calls);
+  }
+
+  run(): void {
+    this.nameScalarInputs();
+    const isAdmitted = this.assume() && this.measure();
+    // An assumption is run as a `require`, but a run that fails it is no run at all.
+    this.alarms.retract(0);
+    this.paths.hasPublicFork = false;
+    this.mayFinish = isAdmitted && this.machine.run(this.calls.codeOf(MAIN)) !== undefined;
+  }
+
+  /** The observers for whom the global's last value may depend on a secret. */
+  taintOf(global: Global): Taint {
+    const { statics, values } = this.linkage;
+    if (!this.mayFinish) return 0n;
+    return statics
+      .cellsOf(global)
+      .reduce(
+        (taint, cell) => taint | values.taintOf(this.store.cells[cell]),
+        values.taintOf(statics.extentAround(global)),
+      );
+  }
+
+  private nameScalarInputs(): void {
+    const { relations, store } = this;
+    const { program, statics } = this.linkage;
+    for (const { name, type, length = 1 } of relations ? program.globals : []) {
+      if (length > 1 || !statics.isAdjacent(name)) continue;
+      const cell = statics.cellOf(name);
+      store.cells[cell] = relations?.named(store.cells[cell], wordType(type)) ?? store.cells[cell];
+    }
+  }
+
+  /** Returns whether some input may be admitted. */
+  private assume(): boolean {
+    const { program } = this.linkage;
+    return [
+      ...program.policy.assumptions.map((clause) => [clause, conjunctsOf(clause.expression)] as const),
+      ...extentsOf(program).map((extent) => [extent.elements, conditionsOn(extent)] as const),
+    ].every(([clause, conditions]) => {
+      const body = conditions
+        .filter((condition) => this.canEvaluate(condition))
+        .map((condition): Statement => ({
+          kind: 'require',
+          condition,
+          reason: 'fault',
+          message: '',
+          site: condition.site,
+        }));
+      return this.runClause(clause, body) !== undefined;
+    });
+  }
+
+  /** Gives each object with an extent its size. Returns whether some input may be admitted. */
+  private measure(): boolean {
+    const { statics, values } = this.linkage;
+    for (const instance of statics.instances.values()) {
+      const { extent } = instance.layout.object;
+      if (!extent) continue;
+      const value = bytesIn(extent);
+      if (!this.canEvaluate(value)) throw new GaveUp('open-size');
+      const bytes = this.runClause(extent.elements, [{ kind: 'return', value, site: value.site }], OFFSET);
+      if (bytes === undefined) return false;
+      const found = values.integerAt(this.relations?.named(bytes, DISTANCE) ?? bytes);
+      const size = within(found, BigInt(extent.leastBytes), MAX_BYTES - 1n);
+      if (!size) return false;
+      instance.extent = values.integer(size, found.form);
+    }
+    return true;
+  }
+
+  private canEvaluate(expression: Expression): boolean {
+    if ('variable' in expression && !this.linkage.statics.isAdjacent(expression.variable.name)) return false;
+    return operandsOf(expression).every((operand) => this.canEvaluate(operand));
+  }
+
+  private runClause({ origin, sites }: Sited, body: readonly Statement[], result?: ScalarType): Handle | undefined {
+    const procedure: Procedure = { name: '', site: 0, origin, sites, parameters: [], result, locals: [], body };
+    return this.machine.run(compile(procedure, this.linkage));
+  }
+}

@@ -1,0 +1,59 @@
+import assert from 'node:assert/strict';
+import { Meter } from '../../src/engines/abstract/meter';
+import { either, extend, NO_FACTS } from '../../src/engines/abstract/relations/facts';
+import { floorDivide, Linear } from '../../src/engines/abstract/relations/linear';
+import { areContradictory } from '../../src/engines/abstract/relations/solver';
+import { Unknowns } from '../../src/engines/abstract/relations/unknowns';
+import { randomSource } from '../c/generator';
+
+const VALUES = [-3n, -2n, -1n, 0n, 1n, 2n, 3n];
+const POINTS = VALUES.flatMap((x) => VALUES.flatMap((y) => VALUES.map((z) => [x, y, z])));
+
+/** Random facts over three small unknowns, each with its own test of a point. */
+function problem(seed: number) {
+  const random = randomSource(seed);
+  const unknowns = new Unknowns();
+  const axes = [0, 1, 2].map(() => Linear.of(unknowns.fresh(-3n, 3n)));
+  const small = () => BigInt(random(7) - 3);
+  const term = (depth: number) => {
+    const [constant, factors] = [small(), axes.map(small)];
+    const form = axes.reduce((sum, axis, at) => sum.plus(axis, factors[at]), new Linear(constant));
+    const at = (point) => point.reduce((sum, value, axis) => sum + value * factors[axis], constant);
+    if (depth === 0 || random(2)) return { form, at };
+    if (random(3) === 0) {
+      const tested = atom(depth - 1);
+      return { form: form.plus(unknowns.truth(tested.fact)), at: (point) => at(point) + BigInt(tested.holds(point)) };
+    }
+    const [inner, divisor] = [term(depth - 1), BigInt(2 + random(4))];
+    const quotient = unknowns.quotient(inner.form, divisor);
+    return { form: form.plus(quotient), at: (point) => at(point) + floorDivide(inner.at(point), divisor) };
+  };
+  const atom = (depth: number) => {
+    const { form, at } = term(depth);
+    const kind = ['nonNegative', 'nonNegative', 'zero', 'nonZero'][random(4)];
+    const holds = (point) => (kind === 'nonNegative' ? at(point) >= 0n : (at(point) === 0n) === (kind === 'zero'));
+    return { fact: { kind, form }, holds };
+  };
+  const formula = () => {
+    if (random(3)) return atom(2);
+    const [a, b, c] = [atom(1), atom(1), atom(1)];
+    const holds = (point) => (a.holds(point) && b.holds(point)) || c.holds(point);
+    return { fact: either([a.fact, b.fact], [c.fact]), holds };
+  };
+  return Array.from({ length: 3 + random(5) }, formula);
+}
+
+describe('the solver for linear facts', () => {
+  it('refutes only what has no solution, and nearly all of that', () => {
+    const tally = { solvable: 0, refuted: 0, missed: 0 };
+    for (let seed = 1; seed <= 400; seed++) {
+      const [last, ...others] = problem(seed);
+      const facts = others.reduce((list, { fact }) => extend(list, fact), NO_FACTS);
+      const isRefuted = areContradictory(facts, last.fact, new Meter(Infinity));
+      const isSolvable = POINTS.some((point) => [last, ...others].every(({ holds }) => holds(point)));
+      assert.ok(!(isRefuted && isSolvable), `seed ${seed}`);
+      tally[isSolvable ? 'solvable' : isRefuted ? 'refuted' : 'missed']++;
+    }
+    assert.ok(Math.min(tally.solvable, tally.refuted) > 80 && tally.missed < 8, JSON.stringify(tally));
+  });
+});

@@ -1,0 +1,60 @@
+// Holds the abstract interpreter to concrete runs, in each of its settings.
+import assert from 'node:assert/strict';
+import { contains } from '../../src/engines/abstract/domain/integer';
+import { interpretAbstractly } from '../../src/engines/abstract/interpret';
+import { goalsOf } from '../../src/engines/goal';
+import { Machine } from '../../src/interpreter/machine';
+import type { Program } from '../../src/ir/program';
+import type { State } from '../../src/ir/state';
+import { isPointer } from '../../src/ir/types';
+import { memoize } from '../../src/support/lookup';
+
+const MAX_STEPS = 5_000;
+const SETTINGS = [false, true].flatMap((relations) => [{ relations }, { relations, maxIterations: 0 }]);
+
+type Run = { program: Program; inputs: State };
+
+const keyOf = (procedure, site, variable) => `${variable.name} at site ${site} of ${procedure.name}`;
+
+/** The values that the runs assign at each place, and the obstacles that they meet. */
+function observe(runs: readonly Run[]) {
+  const assigned = new Map<string, Set<bigint>>();
+  const stops = new Set<string>();
+  for (const { program, inputs } of runs) {
+    const machine = new Machine(program, inputs, MAX_STEPS);
+    while (!machine.stop) {
+      const { op, place, site } = machine.instruction as never as { op; place; site };
+      if (op === 'storeElement' || (op === 'store' && place.variable.length === undefined)) {
+        const value = isPointer(place.variable.type) ? BigInt.asIntN(64, machine.peek()) : machine.peek();
+        memoize(assigned, keyOf(machine.frame.code.procedure, site, place.variable), () => new Set()).add(value);
+      }
+      machine.execute();
+    }
+    stops.add(machine.stop.kind);
+    if (machine.outsideRead) stops.add(machine.outsideRead.kind);
+  }
+  return { assigned, stops };
+}
+
+/** `leaks` says which goals are known not to hold. Returns the result under each setting. */
+export function assertSound(program: Program, runs: readonly Run[], leaks: (goal) => boolean, text: string) {
+  const { assigned, stops } = observe(runs);
+  return SETTINGS.map((setting) => {
+    const found = new Map<string, Set<never>>();
+    const listener = (procedure, { site, target }, value) =>
+      memoize(found, keyOf(procedure, site, target), () => new Set()).add(value as never);
+    const goals = goalsOf(program);
+    const result = interpretAbstractly(program, goals, { ...setting, listener });
+    const fail = (what: string) => assert.fail(`with ${JSON.stringify(setting)}, ${what}, in\n${text}`);
+    for (const goal of result.proved) if (leaks(goal)) fail(`a leak is cleared: ${goal.sink?.name ?? goal.kind}`);
+    for (const obstacle of result.ruledOut) if (stops.has(obstacle)) fail(`'${obstacle}' is ruled out`);
+    if (result.alwaysFinishes && [...stops].some((kind) => kind !== 'finished' && kind !== 'step-limit'))
+      fail('every run is said to finish');
+    for (const [key, values] of result.gaveUp ? [] : assigned) {
+      const abstract = [...(found.get(key) ?? [])];
+      for (const value of values)
+        if (!abstract.some((candidate) => contains(candidate, value))) fail(`${key} is never ${value}`);
+    }
+    return { ...result, goals, provesAll: result.proved.size === goals.length && !result.gaveUp };
+  });
+}
