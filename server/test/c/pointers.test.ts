@@ -55,3 +55,20 @@ describe('a wipe of a struct that holds pointers', () => {
   ] as const)
     it(`is refused in ${line}`, () => assert.match(assertAnswer('error', code(line)).message, message));
 });
+
+describe('a pointer that is left for an observer', () => {
+  const code = (line: string) => `char a[1], b[1], *at; union { char *p; long n; } u;
+    // twinrun: high h, key[4]; low out[8], at, u
+    void f(bool h, char *key, char *out) { ${line} } // here`;
+
+  for (const [message, line] of [
+    [/pointer as bytes/, 'char *p = h ? a : b; memcpy(out, &p, 8);'],
+    [/pointer as bytes/, 'u.p = key;'],
+    [/variable that has ended, such as 'x'/, 'char x = h; at = &x;'],
+  ] as const)
+    it(`is refused in ${line}`, () => assert.match(assertAnswer('error', code(line)).message, message));
+
+  it('does no harm once it is overwritten', () => {
+    assertAnswer('secure', code('char x; u.p = key; u.n = 1; at = &x; at = NULL;'));
+  });
+});

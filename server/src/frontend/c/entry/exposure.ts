@@ -1,18 +1,18 @@
 // Whoever is handed a pointer can follow it, but only the pointer itself is compared. So `main` ends with a refusal of
 // the runs that leave an observed pointer aimed at memory that its observer may not see.
-import { addressOf, advance, binary, offsetOf, read, sameObject, unary } from '../../../ir/build';
+import { addressOf, advance, binary, constant, offsetOf, read, sameObject, unary } from '../../../ir/build';
 import { offsetsOf } from '../../../ir/fields';
 import type { Field, MemoryObject } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import type { Program } from '../../../ir/program';
-import { bytesOf, POINTER } from '../../../ir/types';
+import { bytesOf, POINTER, U64 } from '../../../ir/types';
 import { lookup } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { FunctionBuilder } from '../lower/builder';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 import { orRefusal, Refusal } from '../refusal';
-import { innermostElement, sizeOfType, type PointerType } from '../types/ctype';
+import { innermostElement, INT, sizeOfType, type PointerType } from '../types/ctype';
 
 /** A pointer with an offset from `first` to `last` hands on `field`, which its observer may not see. */
 interface Exposure {
@@ -38,9 +38,13 @@ export function requireNothingExposed(world: World, program: Code, code: Functio
   for (const { object: holder } of world.inputs.all) {
     for (const [field, { type }] of holder.layout.origins) {
       const { level, pointeeLevel } = lookup(holder.standings, field);
-      if (type.kind !== 'pointer' || !isObserved(level)) continue;
+      if (!isObserved(level)) continue;
       const finder = new Exposures(world, program);
       const { isWritten, targets } = finder.pointsTo.contentsOf(finder.memoryOf(holder), field);
+      if (type.kind !== 'pointer') {
+        if (targets.size > 0) requireNoPointerIn(holder, field, code, at);
+        continue;
+      }
       const offsetAt = offsetsOf(holder.layout, field);
       for (let element = 0; isWritten && element < (field.length ?? 1); element++) {
         // The load also refuses a pointer that was overwritten in part.
@@ -48,7 +52,14 @@ export function requireNothingExposed(world: World, program: Code, code: Functio
         const from = { address: advance(addressOf(holder.number), offsetAt(element)) };
         code.emit({ kind: 'load', target, from, allowsUnknown: true, site });
         const pointer = read(target, site);
-        for (const object of [...targets.keys()].flatMap((number) => world.objects.get(number) ?? [])) {
+        const objects = [...targets.keys()].flatMap((number) => world.objects.get(number) ?? []);
+        const local = objects.find(({ owner }) => owner !== undefined);
+        if (local) {
+          // Only a dangling pointer is not in the same object as itself.
+          const message = `'${holder.shortName}${field.suffix}' is ${level}, but is left pointing to a variable that has ended, such as '${local.shortName}': set it to NULL`;
+          code.requireSupport(sameObject(pointer, pointer), message, at);
+        }
+        for (const object of objects) {
           if (object.owner !== undefined || !isObserved(pointeeLevel)) continue;
           for (const { field: hidden, first, last } of finder.in(object, type, lookup(atOrBelow, pointeeLevel), at)) {
             const message = `'${holder.shortName}${field.suffix}' is ${pointeeLevel}, but is left pointing to '${object.shortName}${hidden.suffix}', which is not: give the two one level`;
@@ -64,6 +75,15 @@ export function requireNothingExposed(world: World, program: Code, code: Functio
     }
   }
   return code.statements.length > before;
+}
+
+/** An observer would compare only a pointer's offset there. To compare the bytes with themselves refuses any pointer. */
+function requireNoPointerIn(holder: CObject, field: Field, code: FunctionBuilder, at: Span): void {
+  for (const { start, end } of runsOf(holder, [field])) {
+    const bytes = { address: advance(addressOf(holder.number), start) };
+    const [target, length] = [code.temporary(INT.scalar), constant(end - start, U64)];
+    code.emit({ kind: 'compare', target, left: bytes, right: bytes, length, site: code.site(at) });
+  }
 }
 
 class Exposures {
