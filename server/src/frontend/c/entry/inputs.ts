@@ -80,11 +80,14 @@ export class Inputs implements Evaluation {
   add(object: CObject, addition: Addition): void {
     const { path, role, start, isSinglePointee } = addition;
     if (role !== 'pointee') this.roots.set(path[0], object.type);
+    const { defaultLevel } = this.policy;
+    // To say how a variable starts does not hide how it ends.
+    const takesDefault = defaultLevel !== undefined && (start === 'any' || start === 'startup');
     if (role === 'result') this.result = object;
-    else if (start !== 'any' && !this.mentions(path)) return;
+    else if (start !== 'any' && !takesDefault && !this.mentions(path)) return;
     object.settle();
     const marking = new Marking(this, { ...addition, object });
-    const isShown = marking.hasInputs || role === 'result';
+    const isShown = marking.hasInputs || takesDefault || role === 'result';
     if (isShown) {
       object.layout = partsOf(object.type, object.declaredAt, { kinds: marking.kinds, isSinglePointee });
       this.all.push({ object, role });
@@ -95,7 +98,8 @@ export class Inputs implements Evaluation {
       const isInput = marking.isInputAt(origin.offset);
       const named = marking.levelAt(origin.offset);
       // Whatever a constant of another file holds, it holds in both runs.
-      const level = named ?? (isInput ? (object.isReadOnly ? this.publicLevel : this.policy.defaultLevel) : undefined);
+      const level =
+        named ?? (takesDefault ? defaultLevel : isInput && object.isReadOnly ? this.publicLevel : undefined);
       if (isInput && level === undefined) this.unnamed.add(field);
       object.standings.set(field, { level, pointeeLevel: level, isInput: isInput && origin.type.kind === 'integer' });
       if (origin.type.kind !== 'pointer') continue;
