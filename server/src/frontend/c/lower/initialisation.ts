@@ -1,12 +1,12 @@
 // Gives objects the values of their initialisers: a static one its initial bytes, an automatic one its stores.
-import { constant, known, knownObject, offsetOf } from '../../../ir/build';
+import { constant, FALSE, known, knownObject, offsetOf, unary } from '../../../ir/build';
 import { NULL_OBJECT } from '../../../ir/memory';
 import { complement } from '../../../ir/ranges';
 import { OFFSET, U64, U8 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
-import { field, hasEffects } from '../parse/nodes';
+import { field, findNode, hasEffects } from '../parse/nodes';
 import { refuse, Refusal } from '../refusal';
 import { isReadOnly, sizeOfType, type CType } from '../types/ctype';
 import { pureValueOf } from './constants';
@@ -34,11 +34,21 @@ export function initialise(
   initialiser: SyntaxNode,
 ): Value | undefined {
   const isWhole = initialiser.kind !== 'initializer_list' && object.type.kind !== 'array';
+  const { code, world } = context;
+  const usesItself = findNode(
+    initialiser,
+    ({ kind, text, field: role }) => kind === 'identifier' && role !== 'field' && text === object.shortName,
+  );
+  // Compilers clear the members that are left out before they work out the others, or after.
+  const clearsFirst =
+    usesItself && !isWhole ? world.choice(context, initialiser, 'what is left out is cleared first') : FALSE;
+  const clear = (): void => clearTheRest(context, object, flattened, at);
+  code.branch(clearsFirst, at, clear);
   const values = evaluateEntries(context, flattened, initialiser, (value, entry) => {
     store(context, object, entry, value, isWhole ? at : entry.node);
     return value;
   });
-  clearTheRest(context, object, flattened, at);
+  code.branch(unary('!', clearsFirst), at, clear);
   return values.at(-1);
 }
 
@@ -58,7 +68,7 @@ export function compoundLiteral(context: Context, node: SyntaxNode, declared: CT
   }
   // In a loop it is the same object each time, and its initialiser may read what it held before.
   const values = evaluateEntries(context, flattened, list, (value, entry) =>
-    value.kind === 'record' ? snapshot(context, value, '(literal)', entry.node) : frozen(context, value),
+    value.kind === 'record' ? snapshot(context, value, '(copy)', entry.node) : frozen(context, value),
   );
   begin(context, object, node);
   entries.forEach((entry, position) => store(context, object, entry, values[position], entry.node));
@@ -77,8 +87,7 @@ function evaluateEntries(
     const { type, node, byte } = entry;
     const start = order.position;
     const value = converted(byte === undefined ? valueOf(context, node) : integerConstant(byte), type, node);
-    const effects = order.since(start);
-    return { effects, value: use(value, entry) };
+    return { value: use(value, entry), effects: order.since(start) };
   });
   if (hasEffects(initialiser))
     order.leaveOpen(

@@ -1,0 +1,32 @@
+// Where compilers may differ, a verdict holds for all that they do.
+import assert from 'node:assert/strict';
+import { assertAnswer, compileC } from './front-end';
+
+const code = (line: string, declarations = '') =>
+  `${declarations} // here\n// twinrun: high h; low l, return\nint f(uint8_t h, uint8_t l) { ${line} return 0; } // here`;
+
+function answers(cases: [answer: string, line: string][], declarations?: string) {
+  for (const [answer, line] of cases)
+    it(`gives ${answer} for ${line}`, () => void assertAnswer(answer, code(line, declarations)));
+}
+
+describe('an initialiser that uses its own variable', () => {
+  const declarations = 'struct s { int n; char b[8]; }; int put(char *to, int v) { *to = v; return 1; }';
+  answers(
+    [
+      ['insecure return', 'struct s s = { .n = put(s.b, h) }; return s.b[0];'],
+      ['insecure return', 'struct s s = { .n = s.b[0] }; return s.n;'],
+      ['secure', 'struct s s = { .n = put(s.b, h) }; return s.b[1];'],
+      ['secure', 'struct s s = { .n = sizeof s }; return s.b[0];'],
+    ],
+    declarations,
+  );
+
+  it('earns a warning if one value may overwrite another', () => {
+    const { diagnostics } = compileC(code('struct s s = { .b = {h}, .n = put(s.b, 0) };', declarations));
+    assert.deepEqual(
+      diagnostics.map(({ code }) => code),
+      ['unspecified-order'],
+    );
+  });
+});
