@@ -30,3 +30,12 @@ describe('an initialiser that uses its own variable', () => {
     );
   });
 });
+
+describe('a null pointer that has been stepped', () => {
+  answers([
+    ['insecure return', 'char *p = 0; p += h; return p != NULL;'],
+    ['insecure return', 'char *p = 0; return !(p + h);'],
+    ['insecure return', 'return (char *)0 + h == (char *)0;'],
+    ['secure', 'char a[256], *p = l ? a + h : NULL; return p != NULL;'],
+  ]);
+});

@@ -1,6 +1,6 @@
 // Splits each pointer into the number of its object and its offset. A half that can have only one value is a constant.
 import { lookup, memoize } from '../../support/lookup';
-import { balanced, binary, constant, convert, keptIf, read, unary } from '../build';
+import { balanced, binary, constant, convert, holdsBranch, keptIf, known, read, unary } from '../build';
 import type { Call, Expression, Variable } from '../expression';
 import { DANGLING_OBJECT, OBJECT_NUMBER } from '../memory';
 import { onlyValue } from '../points-to/strided-interval';
@@ -66,13 +66,18 @@ export class Rewriter {
         return unary(expression.operator, this.integer(expression.operand));
       case 'convert':
         return convert(this.integer(expression.operand), expression.type);
-      case 'binary':
-        return binary(
-          this.integer(expression.left),
-          expression.operator,
-          this.integer(expression.right),
-          expression.site,
-        );
+      case 'binary': {
+        const left = this.integer(expression.left);
+        // What is asked of the offsets in one object is moot if there are two.
+        if (
+          expression.operator === '&' &&
+          expression.left.kind === 'sameObject' &&
+          known(left) === 0n &&
+          !holdsBranch(expression.right)
+        )
+          return left;
+        return binary(left, expression.operator, this.integer(expression.right), expression.site);
+      }
       case 'logical':
         return { ...expression, left: this.integer(expression.left), right: this.integer(expression.right) };
       case 'conditional': {

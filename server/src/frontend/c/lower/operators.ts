@@ -1,19 +1,7 @@
 // Lowers C's binary operators, with the checks for what C leaves undefined.
 import { undefinedBehaviour } from '../../../ir/access';
-import {
-  binary,
-  convert,
-  extentOf,
-  holdsBranch,
-  known,
-  knownObject,
-  NULL,
-  offsetOf,
-  sameObject,
-  unary,
-} from '../../../ir/build';
+import { binary, convert, extentOf, holdsBranch, known, offsetOf, sameObject, unary } from '../../../ir/build';
 import { isComparison, type BinaryOperator, type Expression } from '../../../ir/expression';
-import { NULL_OBJECT } from '../../../ir/memory';
 import { isDivision, isShift } from '../../../ir/operators';
 import { OFFSET, U64 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
@@ -21,7 +9,16 @@ import { refuse } from '../refusal';
 import { commonType, INT, LONG, promoted, sizeOfType, unsignedOfSize } from '../types/ctype';
 import type { Context } from './context';
 import { advanced } from './memory';
-import { asInteger, asPointer, converted, integer, type IntegerValue, type PointerValue, type Value } from './value';
+import {
+  asInteger,
+  asPointer,
+  converted,
+  integer,
+  isNull,
+  type IntegerValue,
+  type PointerValue,
+  type Value,
+} from './value';
 
 /** Every binary operator but `&&`, `||` and the comma. */
 export function operate(context: Context, left: Value, operator: BinaryOperator, right: Value, at: Span): Value {
@@ -77,7 +74,7 @@ function arithmetic(
 
 function step({ code }: Context, pointer: PointerValue, operator: '+' | '-', index: IntegerValue, at: Span): Value {
   let count = convert(index.value, OFFSET);
-  // A test for null drops the offset.
+  // A test for null may drop the offset.
   if (holdsBranch(count)) count = code.simple(count);
   const bytes = binary(operator === '-' ? unary('-', count) : count, '*', sizeOfType(pointer.type.to, at));
   return { ...pointer, address: advanced(pointer.address, bytes) };
@@ -87,9 +84,9 @@ function relate({ code }: Context, left: PointerValue, operator: BinaryOperator,
   const [first, second] = [left, right].map(({ address }) => address.pointer);
   const isSameObject = sameObject(first, second);
   if (operator === '==' || operator === '!=') {
-    let isEqual = isSameObject;
-    if (knownObject(first) !== NULL_OBJECT && knownObject(second) !== NULL_OBJECT) {
-      const eitherIsNull = binary(sameObject(first, NULL), '|', sameObject(second, NULL));
+    let isEqual = isNull(known(isNull(first)) === 1n ? second : first);
+    if ([first, second].every((pointer) => known(isNull(pointer)) !== 1n)) {
+      const eitherIsNull = binary(isNull(first), '|', isNull(second));
       const isDecided = binary(
         binary(isSameObject, '|', eitherIsNull),
         '|',

@@ -1,4 +1,15 @@
-import { addressOf, constant, convert, known, knownObject, NULL, offsetOf, sameObject, unary } from '../../../ir/build';
+import {
+  addressOf,
+  binary,
+  constant,
+  convert,
+  known,
+  knownObject,
+  NULL,
+  offsetOf,
+  sameObject,
+  unary,
+} from '../../../ir/build';
 import type { Expression, Variable } from '../../../ir/expression';
 import { NULL_OBJECT } from '../../../ir/memory';
 import { BOOL, POINTER, type ScalarType } from '../../../ir/types';
@@ -89,8 +100,14 @@ export function asPointer(value: Value, at: Span): PointerValue {
   return value.kind === 'pointer' ? value : refuse(at, `a pointer is needed here, not '${spell(value.type)}'`);
 }
 
+/** On a real machine, a null pointer that has been stepped is null no longer. */
+export function isNull(pointer: Expression): Expression {
+  const hasNoObject = sameObject(pointer, NULL);
+  return known(hasNoObject) === 0n ? hasNoObject : binary(hasNoObject, '&', binary(offsetOf(pointer), '==', 0));
+}
+
 export function truthOf(value: Value, at: Span): Expression {
-  if (value.kind === 'pointer') return unary('!', sameObject(value.address.pointer, NULL));
+  if (value.kind === 'pointer') return unary('!', isNull(value.address.pointer));
   return convert(asInteger(value, at).value, BOOL);
 }
 
