@@ -39,3 +39,18 @@ describe('a null pointer that has been stepped', () => {
     ['secure', 'char a[256], *p = l ? a + h : NULL; return p != NULL;'],
   ]);
 });
+
+describe('a side effect in a type', () => {
+  answers([
+    ['error', 'struct q { int a[l = h]; }; return l;'],
+    ['error', 'struct q { int a[l = h]; } *p; return l;'],
+    ['error', 'static int (*p)[l = h]; return l;'],
+  ]);
+});
+
+describe('an output of empty assembly in memory', () => {
+  answers([
+    ['error', 'int x = h; x = 0; __asm__("" : "=m"(x)); return x;'],
+    ['secure', 'int x = h; x = 0; __asm__("" : "=m"(x) : "m"(x)); return x;'],
+  ]);
+});

@@ -26,10 +26,22 @@ export function lowerAssembly(context: Context, node: SyntaxNode): Value {
     else if (/^[+=]?m$/.test(constraint)) placeAt(context, value);
     else if (!constraint.startsWith('=')) discard(context, value);
   }
+  // Unless it is also an input, a compiler may drop the last store to an output.
+  const isReadFromMemory = (output: SyntaxNode): boolean =>
+    inputs.some(({ constraint, value }) => constraint === 'm' && isSameCode(value, output));
   outputs.forEach(({ constraint, value }, position) => {
-    if (constraint.startsWith('+') || constraint === '=m') return;
+    if (constraint.startsWith('+') || (constraint === '=m' && isReadFromMemory(value))) return;
     const input = tied.get(String(position)) ?? refuse(value, 'this output of assembly is given no value');
     assignTo(context, placeAt(context, value), input, node, value);
   });
   return NOTHING;
+}
+
+function isSameCode({ kind, text, children }: SyntaxNode, other: SyntaxNode): boolean {
+  return (
+    kind === other.kind &&
+    text === other.text &&
+    children.length === other.children.length &&
+    children.every((part, position) => isSameCode(part, other.children[position]))
+  );
 }

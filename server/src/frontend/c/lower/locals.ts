@@ -1,7 +1,7 @@
 // Lowers the declarations in a function.
 import { known } from '../../../ir/build';
 import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
-import { findNode, hasModifier, nameIn } from '../parse/nodes';
+import { field, findNode, hasEffects, hasModifier, nameIn } from '../parse/nodes';
 import { orRefusal, refuse, Refusal } from '../refusal';
 import { isReadOnly, isUnsized, type CType } from '../types/ctype';
 import { baseType, declaredType, typedefType } from '../types/declarators';
@@ -28,9 +28,13 @@ export function lowerDeclaration(context: BodyContext, node: SyntaxNode): void {
     const name = nameIn(declarator)?.text ?? '';
     const binding = base instanceof Refusal ? base : orRefusal(() => declare(context, node, base, declarator, name));
     scope.declare(name, binding instanceof Refusal ? { kind: 'refused', refusal: binding } : binding);
-    if (!(binding instanceof Refusal) || hasModifier(node, 'static')) continue;
+    if (!(binding instanceof Refusal)) continue;
     // Only a declaration that evaluates something has to be refused for its own sake.
-    if (findNode(declarator, (part) => part.field === 'value' || part.field === 'size'))
+    const isEvaluated = (part: SyntaxNode): boolean =>
+      hasModifier(node, 'static')
+        ? part.field === 'size' && hasEffects(part)
+        : part.field === 'value' || part.field === 'size';
+    if (findNode(declarator, isEvaluated) || hasEffects(field(node, 'type')))
       code.attempt(() => refuse(binding.at, binding));
   }
   // `IGNORE leak(x);` and `RETURN x;` only look like declarations.

@@ -6,7 +6,7 @@ import { constantOf } from '../lower/constants';
 import type { Context } from '../lower/context';
 import { integerConstant } from '../lower/value';
 import type { Attribute } from '../parse/attributes';
-import { field } from '../parse/nodes';
+import { field, hasEffects } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import {
   alignmentOf,
@@ -109,7 +109,9 @@ export function recordType(context: Context, node: SyntaxNode, fieldsOf: FieldRe
   const type = memoize(world.records, node, (): RecordType => ({ kind: 'record', name, isUnion, layout }));
   declareTag(context, node, type);
   // In a block, what its members name may be shadowed later, and what they declare is needed now.
-  if (!scope.isFileScope) orRefusal(() => layOut(context, node, body, fieldsOf) && type.layout(node));
+  const laidOut = scope.isFileScope || orRefusal(() => layOut(context, node, body, fieldsOf) && type.layout(node));
+  // gcc works out the length of a member's array where the struct is defined.
+  if (laidOut instanceof Refusal && hasEffects(body)) throw laidOut;
   return type;
 }
 
