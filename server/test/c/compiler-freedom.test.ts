@@ -40,6 +40,15 @@ describe('a null pointer that has been stepped', () => {
   ]);
 });
 
+describe('memcpy within one object', () => {
+  answers([
+    ['error', 'char b[40] = {h}; memcpy(b + 16, b, 24); return b[32];'],
+    ['error', 'char b[8] = {}; memcpy(b, b + 3, l & 4);'],
+    ['secure', 'char b[40] = {h}; memmove(b + 16, b, 24); return b[32];'],
+    ['secure', 'char b[8] = {}; memcpy(b, b + 4, l & 4); memcpy(b + 4, b, 4); memcpy(b, b, 8);'],
+  ]);
+});
+
 describe('a side effect in a type', () => {
   answers([
     ['error', 'struct q { int a[l = h]; }; return l;'],

@@ -1,5 +1,6 @@
 // The functions that need no body. They are expanded where they are called, so that a leak lands in the user's code.
-import { binary, constant, convert, FALSE, keptIf, known, read } from '../../../ir/build';
+import { undefinedBehaviour } from '../../../ir/access';
+import { binary, constant, convert, FALSE, keptIf, known, offsetOf, read, sameObject, unary } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import type { Access } from '../../../ir/memory';
 import { U64, U8 } from '../../../ir/types';
@@ -19,7 +20,7 @@ export interface LibraryFunction {
 const MAX_POLICY_COMPARISON = 256;
 
 const LIBRARY = new Map<string, LibraryFunction>([
-  ['memcpy', { parameters: 3, lower: move }],
+  ['memcpy', { parameters: 3, lower: copy }],
   ['memmove', { parameters: 3, lower: move }],
   ['memset', { parameters: 3, lower: fill }],
   ['memcmp', { parameters: 3, lower: compare }],
@@ -49,6 +50,21 @@ function assert({ code }: Context, [value]: readonly Value[], at: Span): Value {
 function abort({ code }: Context, _: readonly Value[], at: Span): Value {
   code.require(FALSE, { reason: 'fault', message: 'the program aborts' }, at);
   return NOTHING;
+}
+
+/** Compilers copy in pieces, in any order. They, and libraries, do cope with a copy onto itself. */
+function copy(context: Context, values: readonly Value[], at: Span): Value {
+  const operands = values.map((value) => simple(context, value));
+  const result = move(context, operands, at);
+  const [to, from] = operands.slice(0, 2).map((value) => asPointer(value, at).address.pointer);
+  const isSameObject = sameObject(to, from);
+  if (known(isSameObject) === 0n) return result;
+  const [gap, length] = [convert(binary(offsetOf(to), '-', offsetOf(from)), U64), lengthOf(operands[2], at)];
+  const isNear = binary(binary(gap, '<', length), '|', binary(unary('-', gap), '<', length));
+  const overlaps = binary(isSameObject, '&', binary(binary(gap, '!=', 0), '&', isNear));
+  const problem = undefinedBehaviour(context.world.policy, "this 'memcpy' copies between ranges that overlap");
+  context.code.require(unary('!', overlaps), problem, at);
+  return result;
 }
 
 function move(context: Context, [target, source, count]: readonly Value[], at: Span): Value {
