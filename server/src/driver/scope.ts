@@ -51,7 +51,7 @@ export function scopeOf(sources: ScopeSources): Scope {
   };
 }
 
-function trustedBy({ policy, preprocessed, weakDefinitions }: ScopeSources): string[] {
+function trustedBy({ entry, policy, preprocessed, weakDefinitions }: ScopeSources): string[] {
   const { source, skippedHeaders, undefinedMacros } = preprocessed;
   // A clause over several lines has the comment's own signs in it.
   const written = ({ start, end, file }: Span): string =>
@@ -67,6 +67,7 @@ function trustedBy({ policy, preprocessed, weakDefinitions }: ScopeSources): str
     ...(policy.isStartup ? ['startup'] : []),
     ...(policy.ignoresUndefined ? ['ignore undefined'] : []),
     ...weakDefinitions.filter((name) => name !== policy.entry).map((name) => `weak ${name} is not replaced`),
+    ...(entry?.replaceable ?? []).map((name) => `${name} is not replaced by another definition`),
     ...skippedHeaders.map((header) => `<${header}> skipped`),
     ...undefinedMacros.map((name) => `${name} undefined`),
   ];

@@ -63,3 +63,29 @@ describe('an output of empty assembly in memory', () => {
     ['secure', 'int x = h; x = 0; __asm__("" : "=m"(x) : "m"(x)); return x;'],
   ]);
 });
+
+describe('a definition that a compiler need not use', () => {
+  const own = 'void *memcpy(void *to, const void *from, size_t n) { *(char *)to = 0; return to; }';
+  const line = 'char c; memcpy(&c, &h, 1); return c;';
+  it("is checked beside the compiler's own", () => {
+    assertAnswer('insecure return', code(line, own));
+    assertAnswer(
+      'insecure return',
+      code('char c; memset(&c, 0, 1); return c;', 'void *memset(void *to, int c, size_t n) { return to; }'),
+    );
+    assertAnswer('secure', code(line.replace('&h', '&l'), own));
+  });
+
+  it('is the only one if it is static', () => void assertAnswer('secure', code(line, `static ${own}`)));
+
+  const G = 'int g(int x) { return 0; }';
+  for (const [replaceable, declarations] of [
+    [['g'], `inline ${G}`],
+    [['g'], `int g(int); extern __inline__ __attribute__((gnu_inline)) ${G}`],
+    [[], `static inline ${G}`],
+    [[], `inline ${G} extern int g(int);`],
+    [['abs'], 'int abs(int x) { return 0; } int g(int x) { return abs(x); }'],
+  ] as const)
+    it(`is ${replaceable.length > 0 ? '' : 'not '}taken on trust in ${declarations}`, () =>
+      assert.deepEqual(compileC(code('return g(h);', declarations)).entry.replaceable, replaceable));
+});

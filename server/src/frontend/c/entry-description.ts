@@ -56,6 +56,8 @@ export interface EntryDescription {
   readonly name: string;
   /** For each parameter, the name of one of `objects`, or `0` for a null pointer. */
   readonly arguments: readonly string[];
+  /** The functions that it calls for which a compiler may take another definition, of which nothing is known. */
+  readonly replaceable: readonly string[];
   /** The result, if there is one, has the role `result`. */
   readonly objects: readonly ObjectDescription[];
   /** Present if the inputs decide a size. */

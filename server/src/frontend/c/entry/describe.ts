@@ -10,6 +10,9 @@ import type {
   ObjectDescription,
   ParameterDescription,
 } from '../entry-description';
+import type { CFunction } from '../lower/function';
+import { libraryFunction } from '../lower/library';
+import { hasBuiltinRival, isInlineOnly } from '../lower/replaceable';
 import type { World } from '../lower/world';
 import type { Item } from '../parse/items';
 import { field } from '../parse/nodes';
@@ -106,6 +109,13 @@ export function describeEntry(world: World, main: Main): EntryDescription {
   return {
     name: world.policy.entry,
     arguments: main.arguments.map((object) => (!object ? '0' : inputs.has(object) ? nameOf(object) : OPAQUE)),
+    replaceable: [...world.reached].filter((each) => isReplaceable(world, each)).map(({ name }) => name),
     objects: all.map(describe),
   };
+}
+
+/** A call of a function that twinrun knows too is checked both ways. */
+function isReplaceable({ unit, policy }: World, { name, item }: CFunction): boolean {
+  if (name === policy.entry) return false;
+  return isInlineOnly(unit, name, item) || (hasBuiltinRival(unit, name) && !libraryFunction(name));
 }

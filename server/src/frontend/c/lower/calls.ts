@@ -8,8 +8,9 @@ import { refuse } from '../refusal';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
 import type { CFunction } from './function';
-import { libraryFunction } from './library';
+import { libraryFunction, type LibraryFunction } from './library';
 import { copyWhole, snapshot, valueIn } from './memory';
+import { hasBuiltinRival } from './replaceable';
 import {
   converted,
   expressionOf,
@@ -37,8 +38,8 @@ export function lowerCall(context: Context, node: SyntaxNode): Value {
     if (count !== nodes.length) refuse(node, `'${name}' takes ${count} ${count === 1 ? 'argument' : 'arguments'}`);
   };
   const defined = world.functionNamed(name);
+  const library = libraryFunction(name);
   if (!defined) {
-    const library = libraryFunction(name);
     if (!library)
       refuse(node, HEAP.test(name) ? `'${name}' uses the heap, which is not supported` : `'${name}' has no body here`);
     checkCount(library.parameters);
@@ -49,11 +50,42 @@ export function lowerCall(context: Context, node: SyntaxNode): Value {
     converted(value, defined.parameters[at].type, nodes[at]),
   );
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
+  if (library && code.purpose === 'run' && hasBuiltinRival(world.unit, name) && library.parameters === values.length)
+    return callEither(context, library, defined, values, node);
   const returned = call(context, defined, values, node);
   if (!defined.resultCarrier) return returned;
   // The next call overwrites the carrier.
   const result = valueIn(context, placeOf(defined.resultCarrier), node);
   return result.kind === 'record' ? snapshot(context, result, `${name}()`, node) : result;
+}
+
+/** The verdict holds for the program's own definition, and for the compiler's. */
+function callEither(
+  context: Context,
+  library: LibraryFunction,
+  defined: CFunction,
+  given: readonly Value[],
+  at: SyntaxNode,
+): Value {
+  const { world, code } = context;
+  const { name, result } = defined;
+  const values = given.map((value) => frozen(context, value));
+  const target = isScalar(result) ? code.temporary(scalarTypeOf(result)) : undefined;
+  const keep = (value: Value): void => {
+    const own = converted(value, result, at);
+    if (target && own.kind !== 'void') code.assign(target, expressionOf(own), at);
+  };
+  const callOwn = (): Value => {
+    const returned = call(context, defined, values, at);
+    return defined.resultCarrier ? valueIn(context, placeOf(defined.resultCarrier), at) : returned;
+  };
+  code.branch(
+    world.choice(context, field(at, 'function'), `the compiler uses its own ${name}`),
+    at,
+    () => keep(library.lower(context, values, at)),
+    () => keep(callOwn()),
+  );
+  return target && isScalar(result) ? scalar(read(target, code.site(at)), result) : NOTHING;
 }
 
 /** Gives the result, unless that is in a carrier. */

@@ -13,9 +13,10 @@ export interface Tokenised {
 }
 
 const WITHOUT_MEANING = words(
-  'volatile __volatile __volatile__ restrict __restrict __restrict__ inline __inline __inline__ __forceinline ' +
+  'volatile __volatile __volatile__ restrict __restrict __restrict__ ' +
     'register auto __extension__ _Noreturn _Thread_local __thread _Nonnull _Nullable __cdecl',
 );
+const INLINE = /^(?:inline|__inline|__inline__|__forceinline)$/;
 const ATTRIBUTE_LISTS = words('__attribute__ __attribute __declspec');
 const ALIGNMENTS = words('_Alignas alignas');
 const STATIC_ASSERTIONS = words('_Static_assert static_assert');
@@ -50,6 +51,7 @@ export function tokenise(text: string, poll?: Poll): Tokenised {
       for (const attribute of readAttributes(list)) kept.decorate(attribute, !isCalled);
     } else if (isCalled && word === '_Pragma') kept.pragma(group(index + 1).slice(2, -1));
     else if (word === PACKED) kept.decorate({ name: 'packed' });
+    else if (INLINE.test(word)) kept.noteInline();
     else if (kept.endsWithTagBody && next === ';' && !kept.isInTypedef && isLayoutMacro(word))
       kept.decorate({ name: word, refusal: `'${word}' may be a macro that changes this type's layout: define it` });
     else if (!WITHOUT_MEANING.has(word) || standsForType(all, index, kept.tokens)) kept.add(token);
@@ -102,6 +104,11 @@ class KeptTokens implements Tokenised {
     if (previous && (this.endsWithTagBody || !/^[;{}]$/.test(previous.text)))
       this.attributes.push({ ...attribute, at: previous.start });
     else this.waiting.push(attribute);
+  }
+
+  noteInline(): void {
+    this.endsWithTagBody = false;
+    this.waiting.push({ name: 'inline' });
   }
 
   /** Text that is left out must not define a tag or an enumerator. */

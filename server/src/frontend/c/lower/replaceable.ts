@@ -1,0 +1,33 @@
+// The definitions that a compiler need not use for a call.
+import type { Item } from '../parse/items';
+import { words } from '../parse/tokens';
+import type { TranslationUnit } from '../parse/translation-unit';
+
+/** The functions over integers and bytes that gcc or clang may expand in line, whatever the program defines. */
+const KNOWN_TO_COMPILERS = words(
+  'memchr memcmp memcpy memmove mempcpy memset bcmp bcopy bzero index rindex stpcpy stpncpy strcasecmp strcat strchr ' +
+    'strcmp strcpy strcspn strlen strncasecmp strncat strncmp strncpy strnlen strpbrk strrchr strspn strstr ' +
+    'abs labs llabs imaxabs ffs ffsl ffsll isascii isdigit toascii abort',
+);
+
+/** Whether a compiler may put its own code in place of a call of the function that the file defines by this name. */
+export function hasBuiltinRival(unit: TranslationUnit, name: string): boolean {
+  return KNOWN_TO_COMPILERS.has(name) && !isStatic(unit, name);
+}
+
+/** Whether a call may go to another file's definition: by C99's rules for `inline`, or by GNU's for `extern inline`. */
+export function isInlineOnly(unit: TranslationUnit, name: string, definition: Item): boolean {
+  const isInline = (item: Item): boolean => unit.attributesIn(item).some((each) => each.name === 'inline');
+  if (!isInline(definition) || isStatic(unit, name)) return false;
+  return (
+    says(definition, 'extern') || unit.itemsDeclaring(name).every((item) => isInline(item) && !says(item, 'extern'))
+  );
+}
+
+function isStatic(unit: TranslationUnit, name: string): boolean {
+  return unit.itemsDeclaring(name).some((item) => says(item, 'static'));
+}
+
+function says({ tokens, names }: Item, word: string): boolean {
+  return tokens.some(({ text, start }) => text === word && start < names[0].start);
+}
