@@ -31,6 +31,33 @@ describe('an initialiser that uses its own variable', () => {
   });
 });
 
+describe('an array in a struct that is no lvalue', () => {
+  answers(
+    [
+      ['secure', 'return make(l).v[1] + *(l ? make(1) : make(2)).v;'],
+      ['error', 'int *p = make(l).v; return *p;'],
+      ['error', 'struct a s = {}; int *p; p = (l ? s : s).v; return *p;'],
+      ['error', 'struct a s, t = {}; int *p = (s = t).v; return *p;'],
+      ['insecure return', 'char b[8]; memcpy(b, make(0).padded, 8); return b[1];'],
+    ],
+    'struct a { int v[2]; struct { char c; int n; } padded[1]; }; struct a make(int x) { struct a r = {}; r.v[1] = x; return r; }',
+  );
+});
+
+describe('the bytes of a constant union past the member that it names', () => {
+  answers(
+    [
+      ['insecure return', 'union u x; x.wide = h << 8; x = get(); return x.wide;'],
+      ['insecure return', 'return wide(zero);'],
+      ['insecure return', 'const union u *p = &zero; return wide(*p);'],
+      ['insecure return', 'struct w { union u v; }; return (struct w){zero}.v.wide;'],
+      ['secure', 'struct w { union u v; }; return (struct w){get()}.v.first;'],
+      ['secure', 'return get().first + wide(whole) + wide((union u){.wide = 1});'],
+    ],
+    'static const union u { char first; int wide; } zero = {0}, whole = {.wide = 0}; union u get(void) { return zero; } int wide(union u v) { return v.wide; }',
+  );
+});
+
 describe('a null pointer that has been stepped', () => {
   answers([
     ['insecure return', 'char *p = 0; p += h; return p != NULL;'],

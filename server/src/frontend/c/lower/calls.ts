@@ -9,19 +9,9 @@ import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
 import type { CFunction } from './function';
 import { libraryFunction, type LibraryFunction } from './library';
-import { copyWhole, snapshot, valueIn } from './memory';
+import { handOver, snapshot, valueIn } from './memory';
 import { hasBuiltinRival } from './replaceable';
-import {
-  converted,
-  expressionOf,
-  isScalar,
-  NOTHING,
-  placeOf,
-  scalar,
-  scalarTypeOf,
-  startOf,
-  type Value,
-} from './value';
+import { converted, expressionOf, isScalar, NOTHING, placeOf, scalar, scalarTypeOf, type Value } from './value';
 
 const HEAP = /^(malloc|calloc|realloc|free|aligned_alloc|posix_memalign|alloca|strdup)$/;
 
@@ -52,7 +42,7 @@ export function lowerCall(context: Context, node: SyntaxNode): Value {
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
   if (library && code.purpose === 'run' && hasBuiltinRival(world.unit, name) && library.parameters === values.length)
     return callEither(context, library, defined, values, node);
-  const returned = call(context, defined, values, node);
+  const returned = call(context, defined, values, node, field(node, 'arguments').children);
   if (!defined.resultCarrier) return returned;
   // The next call overwrites the carrier.
   const result = valueIn(context, placeOf(defined.resultCarrier), node);
@@ -89,7 +79,13 @@ function callEither(
 }
 
 /** Gives the result, unless that is in a carrier. */
-export function call(context: Context, callee: CFunction, values: readonly Value[], at: Span): Value {
+export function call(
+  context: Context,
+  callee: CFunction,
+  values: readonly Value[],
+  at: Span,
+  places: readonly Span[] = [],
+): Value {
   const { world, code, owner } = context;
   if (code.purpose === 'run') world.reach(callee, owner);
   code.order.note({ callee });
@@ -100,7 +96,7 @@ export function call(context: Context, callee: CFunction, values: readonly Value
       const { carrier } = callee.parameters[position];
       if (value.kind === 'void') return refuse(at, 'this argument has no value');
       if (value.kind !== 'record') return [expressionOf(value)];
-      if (carrier) copyWhole(context, startOf(carrier), value, at);
+      if (carrier) handOver(context, carrier, value, places[position] ?? at);
       return [];
     });
   const site = code.site(at);

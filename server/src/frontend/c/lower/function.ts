@@ -15,7 +15,7 @@ import { FunctionBuilder } from './builder';
 import { Scope, type Context } from './context';
 import { simple } from './evaluate';
 import { Jumps } from './jumps';
-import { assignTo, begin, copyWhole, valueIn } from './memory';
+import { assignTo, begin, handOver, valueIn } from './memory';
 import { lowerStatement } from './statements';
 import { converted, expressionOf, isScalar, placeOf, scalar, scalarTypeOf, startOf, type Value } from './value';
 import type { World } from './world';
@@ -108,7 +108,7 @@ export class CFunction {
     if (!given && result.kind !== 'void') return code.requireSupport(FALSE, `'${this.name}' ends without a result`, at);
     if (given && result.kind === 'void') simple(context, given);
     const value = given && converted(given, result, at);
-    if (value?.kind === 'record' && resultCarrier) copyWhole(context, startOf(resultCarrier), value, at);
+    if (value?.kind === 'record' && resultCarrier) handOver(context, resultCarrier, value, at);
     else if (value && resultCarrier) assignTo(context, placeOf(resultCarrier), value, at);
     const isReturned = value && value.kind !== 'void' && !resultCarrier;
     code.emit({ kind: 'return', value: isReturned ? expressionOf(value) : undefined, site: code.site(at) });

@@ -66,20 +66,59 @@ export function assignTo(context: Context, place: Place, given: Value, at: Span,
   }
 }
 
-/** Takes every byte, padding too. It is for values on their way, where the assignment that follows decides. */
-export function copyWhole(context: Context, to: Address, { type, address }: RecordValue, at: Span): void {
-  context.code.emit(copyOf(context, to, address, type, at));
+/** Takes a struct's padding too. It is for values on their way, where the assignment that follows decides. */
+function copyWhole(context: Context, to: Address, value: RecordValue, at: Span): void {
+  const { code, world } = context;
+  const copy = copyOf(context, to, value.address, value.type, at);
+  if (!mayHaveUnionTails(context, value, at)) return code.emit(copy);
+  code.emit({ ...copy, padding: { ranges: [], isCopied: world.choice(context, at, 'padding is copied') } });
 }
 
 /** A copy of a struct that no later statement changes. */
-export function snapshot(context: Context, value: RecordValue, name: string, at: Span): RecordValue {
+export function snapshot(context: Context, value: RecordValue, name: string, at: Span, fill = copyWhole): RecordValue {
   const { world, owner, code } = context;
   if (!owner || code.purpose !== 'run') return value;
-  const copy = world.automatic(owner, at, name, value.type, 'snapshot');
+  const copy = world.automatic(owner, at, name, value.type);
   copy.isInternal = true;
   begin(context, copy, at);
-  copyWhole(context, startOf(copy), value, at);
+  fill(context, startOf(copy), value, at);
   return { ...value, address: startOf(copy) };
+}
+
+/** Copies an argument or a result to its carrier, which cannot itself be left unset in part. */
+export function handOver(context: Context, carrier: CObject, given: RecordValue, at: Span): void {
+  const { type, address } = mayHaveUnionTails(context, given, at) ? snapshot(context, given, '(copy)', at) : given;
+  context.code.emit(copyOf(context, startOf(carrier), address, type, at));
+}
+
+/** Whether it may be a static constant's, whose unions end in bytes that a copy need not take. */
+function mayHaveUnionTails({ world }: Context, { type, address }: RecordValue, at: Span): boolean {
+  const source = world.objects.get(knownObject(address.pointer) ?? -1);
+  return source?.owner === undefined && !source?.isInternal && holds(type, isUnion, at);
+}
+
+function isUnion(type: CType): boolean {
+  return type.kind === 'record' && type.isUnion;
+}
+
+/** The object that holds a struct that is no lvalue, so that an array in it has an address. */
+export function materialised(context: Context, value: RecordValue, at: Span): RecordValue {
+  return snapshot(context, value, '(temporary)', at, assignRecord);
+}
+
+/** Does `work`, which lowers a full expression or a declaration, and then ends the copies that it made. */
+export function withTemporaries({ code, scope }: Context, work: () => void): void {
+  const before = scope.objects.length;
+  work();
+  const made = scope.objects.splice(before);
+  for (const object of made) if (!object.isInternal) scope.objects.push(object);
+  code.emitAll(
+    lifetimeStatements(
+      code,
+      'free',
+      made.filter(({ isInternal }) => isInternal),
+    ),
+  );
 }
 
 /** Starts an automatic object's life in the current scope. */
@@ -102,7 +141,7 @@ function assignRecord(context: Context, to: Address, { type, address }: RecordVa
   const { code, world } = context;
   const copy = copyOf(context, to, address, type, at);
   const ranges = paddingOf(type, at);
-  if (ranges.length === 0 && !holds(type, (part) => part.kind === 'record' && part.isUnion, at)) return code.emit(copy);
+  if (ranges.length === 0 && !holds(type, isUnion, at)) return code.emit(copy);
   const isCopied = code.purpose === 'run' ? world.choice(context, at, 'padding is copied') : TRUE;
   code.emit({ ...copy, padding: { ranges, isCopied } });
 }

@@ -14,7 +14,7 @@ import { sizeOfMember, trailingArrayOf } from '../types/padding';
 import type { Binding, Context } from './context';
 import { valueOf, valuesOf } from './evaluate';
 import { compoundLiteral } from './initialisation';
-import { advanced } from './memory';
+import { advanced, materialised } from './memory';
 import { operate } from './operators';
 import { asPointer, placeOf, type Address, type Place, type Value } from './value';
 
@@ -68,16 +68,18 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
   const argument = field(node, 'argument');
   const name = field(node, 'field').text;
   const isArrow = field(node, 'operator').text === '->';
-  const whole = isArrow
-    ? pointee(valueOf(context, argument), node)
-    : (placeIfAny(context, argument) ?? valueOf(context, argument));
+  const place = isArrow ? pointee(valueOf(context, argument), node) : placeIfAny(context, argument);
+  const whole = place ?? valueOf(context, argument);
   const { type: record } = whole;
   if (record.kind === 'opaque') refuse(node, record.why);
   const member = record.kind === 'record' && memberOf(record, name, node);
   if (!member || !('address' in whole)) return refuse(node, `'${spell(record)}' has no field '${name}'`);
   const { type, offset } = member;
   if (type.kind !== 'array' && type.kind !== 'record') return { type, address: advanced(whole.address, offset) };
-  const start: Address = { ...whole.address, pointer: context.code.simple(whole.address.pointer) };
+  const { address: home } = place
+    ? whole
+    : materialised(context, { kind: 'record', type: record, address: whole.address }, node);
+  const start: Address = { ...home, pointer: context.code.simple(home.pointer) };
   const address = {
     ...advanced(start, offset),
     isSizeKnown: start.isSizeKnown ?? isFirstElement(context, start.pointer, record, node),

@@ -9,6 +9,7 @@ import { headOf, withBlock, type StatementContext } from './blocks';
 import { conditionOf, discard, valueOf } from './evaluate';
 import { lowerDeclaration } from './locals';
 import { lowerLoop } from './loops';
+import { withTemporaries } from './memory';
 import { lowerSwitch } from './switch';
 
 /** What is outside the subset becomes a statement that refuses the runs that reach it. */
@@ -24,10 +25,10 @@ function lower(context: StatementContext, node: SyntaxNode): void {
     case 'compound_statement':
       return withBlock(context, (inner) => node.children.forEach((item) => lowerStatement(inner, item)));
     case 'expression_statement':
-      return first && discard(context, first);
+      return first && withTemporaries(context, () => discard(context, first));
     case 'declaration':
     case 'type_definition':
-      return lowerDeclaration(context, node);
+      return withTemporaries(context, () => lowerDeclaration(context, node));
     case 'enum_specifier':
       return void enumType(context, node);
     case 'struct_specifier':

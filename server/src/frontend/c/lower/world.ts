@@ -40,7 +40,7 @@ export class World {
   readonly choices = new Map<Span, Choice>();
   /** The functions that code calls. */
   readonly reached = new Set<CFunction>();
-  private readonly automatics = { named: new Map<Span, CObject>(), snapshot: new Map<Span, CObject>() };
+  private readonly automatics = new Map<Span, Map<string, CObject>>();
   private readonly functions = new Map<string, CFunction>();
   private readonly nameCounts = new Map<string, number>();
   private stateSize = 0;
@@ -85,8 +85,9 @@ export class World {
   }
 
   /** The same object each time that the code at a place is lowered. */
-  automatic(home: CFunction, at: Span, name: string, type: CType, kind: 'named' | 'snapshot' = 'named'): CObject {
-    return memoize(this.automatics[kind], at, () => {
+  automatic(home: CFunction, at: Span, name: string, type: CType): CObject {
+    const byName = memoize(this.automatics, at, () => new Map<string, CObject>());
+    return memoize(byName, name, () => {
       const object = this.newObject(name, type, at, `${home.name}::${name}`);
       object.owner = home.procedureName;
       return object;
