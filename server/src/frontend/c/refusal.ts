@@ -9,7 +9,11 @@ export class Refusal extends Error implements Reason {
     readonly at: Span,
     reason: string | Reason,
   ) {
+    // Nobody reads its stack, which would cost more than the rest of a declaration.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     super(typeof reason === 'string' ? reason : reason.message);
+    Error.stackTraceLimit = stackTraceLimit;
     this.isMistake = typeof reason !== 'string' && reason.isMistake;
   }
 }

@@ -1,9 +1,10 @@
 import { FALSE, known, TRUE } from '../../../ir/build';
 import { Builder } from '../../../ir/builder';
-import type { Expression } from '../../../ir/expression';
+import { operandsOf, type Expression } from '../../../ir/expression';
 import type { Statement } from '../../../ir/program';
 import type { Span } from '../../../support/source';
-import { orRefusal, Refusal, type Reason } from '../refusal';
+import { MAX_DEPTH, MAX_NESTED_LINKS } from '../parse/chains';
+import { orRefusal, Refusal, refuse, type Reason } from '../refusal';
 import { Order } from './order';
 
 /**
@@ -11,6 +12,8 @@ import { Order } from './order';
  * expression, `start` is over the state at the start of a run, and `type` is lowered only to learn its type.
  */
 export type Purpose = 'run' | 'constant' | 'start' | 'type';
+
+type If = Extract<Statement, { kind: 'if' }>;
 
 /** Builds the procedure of one C function. Its sites are ranges of the preprocessed text. */
 export class FunctionBuilder extends Builder {
@@ -47,6 +50,16 @@ export class FunctionBuilder extends Builder {
     return this.purpose === 'run' ? super.frozen(value) : value;
   }
 
+  /** The value so far of a long chain, in a form that the rest of the chain can be nested around. */
+  shallow(value: Expression, at: Span): Expression {
+    if (this.purpose !== 'start') return super.frozen(value);
+    let level = [value];
+    for (let depth = 0; level.length > 0 && depth < MAX_DEPTH; depth++) level = level.flatMap(operandsOf);
+    return level.length === 0
+      ? value
+      : refuse(at, `an expression that is nested over ${MAX_DEPTH} deep is not supported`);
+  }
+
   /** Leaves room here for statements that are known only later. */
   gap(): Statement[] {
     const whenTrue: Statement[] = [];
@@ -61,6 +74,8 @@ export class FunctionBuilder extends Builder {
     return statements.flatMap((statement): readonly Statement[] => {
       if (statement.kind === 'if') {
         if (this.gaps.has(statement)) return statement.whenTrue;
+        const links = elseIfLinksOf(statement);
+        if (links.length > MAX_NESTED_LINKS) return this.inSequence(links);
         return [
           { ...statement, whenTrue: this.finish(statement.whenTrue), whenFalse: this.finish(statement.whenFalse) },
         ];
@@ -72,4 +87,21 @@ export class FunctionBuilder extends Builder {
       return [isTest && known(loop.condition) === 1n ? { ...loop, condition: test.condition, body: rest } : loop];
     });
   }
+
+  /** One `if` after another, each of which jumps past the rest. */
+  private inSequence(links: readonly If[]): Statement[] {
+    const label = this.newLabel();
+    const sequence = links.flatMap((link, position): Statement[] => [
+      { ...link, whenTrue: [...this.finish(link.whenTrue), { kind: 'goto', label, site: link.site }], whenFalse: [] },
+      ...this.finish(position + 1 < links.length ? link.whenFalse.slice(0, -1) : link.whenFalse),
+    ]);
+    return [...sequence, { kind: 'label', label, site: 0 }];
+  }
+}
+
+/** Each is the last statement in the `else` of the one before. */
+function elseIfLinksOf(first: If): If[] {
+  const links: If[] = [];
+  for (let link: Statement | undefined = first; link?.kind === 'if'; link = link.whenFalse.at(-1)) links.push(link);
+  return links;
 }

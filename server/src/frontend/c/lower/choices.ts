@@ -1,21 +1,38 @@
 // Lowers `&&`, `||` and `?:`.
 import { constant, FALSE, known, knownObject, read, TRUE } from '../../../ir/build';
-import type { Expression } from '../../../ir/expression';
+import type { Expression, Variable } from '../../../ir/expression';
 import { NULL_OBJECT } from '../../../ir/memory';
 import type { Statement } from '../../../ir/program';
 import { BOOL, isPointer } from '../../../ir/types';
 import type { SyntaxNode } from '../../syntax/node';
+import { linksOf, MAX_NESTED_LINKS } from '../parse/chains';
 import { field } from '../parse/nodes';
 import { orRefusal, Refusal } from '../refusal';
-import { commonType, INT, VOID, type CType } from '../types/ctype';
-import { unevaluated } from './constants';
+import { BOOLEAN, commonType, INT, VOID, type CType } from '../types/ctype';
+import { forTypeOnly } from './constants';
 import type { Context } from './context';
 import { conditionOf, simple, valueOf } from './evaluate';
-import { converted, expressionOf, integer, NOTHING, type Value } from './value';
+import { converted, expressionOf, integer, mapValue, NOTHING, truthOf, type Value } from './value';
 
 interface Arm {
   readonly statements: Statement[];
   readonly result: Expression;
+}
+
+/** An operand of `?:`, lowered apart from the code around it. */
+interface Side {
+  readonly statements: Statement[];
+  readonly value: Value | Refusal;
+}
+
+/** A `?:` without its last operand. */
+interface Link {
+  readonly context: Context;
+  readonly node: SyntaxNode;
+  /** What evaluates the condition. */
+  readonly before: readonly Statement[];
+  readonly condition: Expression;
+  readonly first: Side;
 }
 
 export function logical(context: Context, node: SyntaxNode, operator: '&&' | '||'): Value {
@@ -37,19 +54,63 @@ export function logical(context: Context, node: SyntaxNode, operator: '&&' | '||
   return integer(select(context, left, arms, node), INT);
 }
 
-export function conditional(context: Context, node: SyntaxNode): Value {
-  const { code } = context;
-  const condition = conditionOf(context, field(node, 'condition'));
-  const sides = [field(node, 'consequence'), field(node, 'alternative')];
-  if (known(condition) !== undefined) {
-    const [taken, other] = known(condition) ? sides : sides.reverse();
-    const value = valueOf(context, taken);
-    if (value.kind === 'void') return value;
-    return converted(value, resultType([value, unevaluated(context, other)]), node);
+/** Goes down a chain of `?:`, and then puts it together from the end, since each type hangs on those that follow. */
+export function conditional(outer: Context, whole: SyntaxNode): Value {
+  const nodes = linksOf(whole);
+  const links: Link[] = [];
+  let context = outer;
+  let rest: Side | undefined;
+  for (const node of nodes) {
+    const before = sideOf(context, () => integer(conditionOf(context, field(node, 'condition')), BOOLEAN));
+    if (before.value instanceof Refusal) {
+      rest = before;
+      break;
+    }
+    const condition = truthOf(before.value, node);
+    const inner = known(condition) === 0n ? forTypeOnly(context, node) : context;
+    const first = sideOf(inner, () => valueOf(inner, field(node, 'consequence')));
+    links.push({ context, node, before: before.statements, condition, first });
+    if (known(condition) === 1n) context = forTypeOnly(context, node);
   }
+  rest ??= sideOf(context, () => valueOf(context, field(nodes[nodes.length - 1], 'alternative')));
+  const { statements, value } = links.reduceRight(
+    (second, link, depth) =>
+      sideOf(link.context, () => {
+        const { code } = link.context;
+        code.emitAll(link.before);
+        const value = known(link.condition) === undefined ? either(link, second) : taken(link, second);
+        const isCut = depth > 0 && depth % MAX_NESTED_LINKS === 0 && code.purpose !== 'run';
+        return isCut ? mapValue(value, (part) => code.shallow(part, link.node)) : value;
+      }),
+    rest,
+  );
+  outer.code.emitAll(statements);
+  return accepted(value);
+}
 
-  const values: (Value | Refusal)[] = [];
-  const blocks = sides.map((side) => code.capture(() => values.push(orRefusal(() => valueOf(context, side)))));
+function sideOf({ code }: Context, work: () => Value): Side {
+  let value: Value | Refusal = NOTHING;
+  const statements = code.capture(() => (value = orRefusal(work)));
+  return { statements, value };
+}
+
+function accepted(value: Value | Refusal): Value {
+  if (value instanceof Refusal) throw value;
+  return value;
+}
+
+/** The condition is a constant. */
+function taken({ context, node, condition, first }: Link, second: Side): Value {
+  const [side, other] = known(condition) ? [first, second] : [second, first];
+  context.code.emitAll(side.statements);
+  const value = accepted(side.value);
+  return value.kind === 'void' ? value : converted(value, resultType([value, accepted(other.value)]), node);
+}
+
+function either({ context, node, condition, first }: Link, second: Side): Value {
+  const { code } = context;
+  const values = [first.value, second.value];
+  const blocks = [first.statements, second.statements];
   const good = values.filter((value): value is Value => !(value instanceof Refusal));
   const refusal = values.find((value) => value instanceof Refusal);
   // The type of the whole hangs on both sides, unless it has none, as in `ok ? (void)0 : fail()`.
@@ -69,11 +130,11 @@ export function conditional(context: Context, node: SyntaxNode): Value {
     code.emitIf(condition, node, blocks[0], blocks[1]);
     return NOTHING;
   }
-  const [first, second] = results.map((result, side): Arm => {
+  const [whenTrue, whenFalse] = results.map((result, side): Arm => {
     const own = result && result.kind !== 'void' ? expressionOf(result) : constant(0, expressionOf(model).type);
     return { statements: blocks[side], result: own };
   });
-  const chosen = select(context, condition, [first, second], node);
+  const chosen = select(context, condition, [whenTrue, whenFalse], node);
   return model.kind === 'integer' ? { ...model, value: chosen } : { ...model, address: { pointer: chosen } };
 }
 
@@ -87,11 +148,25 @@ function select(
   const { type } = first.result;
   if (code.purpose !== 'run' && !isPointer(type) && first.statements.length + second.statements.length === 0)
     return { kind: 'conditional', condition, whenTrue: first.result, whenFalse: second.result, type, site };
-  const target = code.temporary(type);
-  for (const { statements, result } of [first, second])
+  // The links of a chain share one temporary, so that nothing follows the `if` of an inner link.
+  const shared = selectedBy(second);
+  const target = shared ?? code.temporary(type);
+  for (const { statements, result } of shared ? [first] : [first, second])
     statements.push({ kind: 'assign', target, value: result, site, targetSite: site });
   code.emitIf(condition, node, first.statements, second.statements);
   return read(target, site);
+}
+
+/** The temporary that is the arm's result, if the arm ends with the `if` that `select` made to assign it. */
+function selectedBy({ statements, result }: Arm): Variable | undefined {
+  const last = statements.at(-1);
+  const assignment = last?.kind === 'if' ? last.whenTrue.at(-1) : undefined;
+  const isSelected =
+    result.kind === 'read' &&
+    result.variable.isInternal &&
+    assignment?.kind === 'assign' &&
+    assignment.target === result.variable;
+  return isSelected ? result.variable : undefined;
 }
 
 function resultType([first, second = first]: readonly Value[]): CType {

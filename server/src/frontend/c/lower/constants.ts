@@ -24,13 +24,13 @@ export function constantOf(context: Context, node: SyntaxNode, what: string): bi
   return (value && known(asInteger(value, node).value)) ?? refuse(node, `${what} must be a constant`);
 }
 
-/** Good only for its type, and for what is constant in it. */
-export function unevaluated(context: Context, node: SyntaxNode): Value {
-  return valueOf({ ...context, code: new FunctionBuilder('type', node) }, node);
+/** What is lowered there is good only for its type, and for what is constant in it. */
+export function forTypeOnly(context: Context, at: SyntaxNode): Context {
+  return { ...context, code: new FunctionBuilder('type', at) };
 }
 
 /** Without evaluating it, and without turning an array into a pointer. */
 export function typeOf(context: Context, node: SyntaxNode): CType {
-  const place = context.world.evaluator.placeOf({ ...context, code: new FunctionBuilder('type', node) }, node);
-  return (place ?? unevaluated(context, node)).type;
+  const place = context.world.evaluator.placeOf(forTypeOnly(context, node), node);
+  return (place ?? valueOf(forTypeOnly(context, node), node)).type;
 }

@@ -2,6 +2,7 @@
 import { convert, unary } from '../../../ir/build';
 import type { BinaryOperator } from '../../../ir/expression';
 import { child, type SyntaxNode } from '../../syntax/node';
+import { linksOf, logicalSignOf, MAX_NESTED_LINKS } from '../parse/chains';
 import { describeKind, field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import { alignmentOf, INT, memberOf, pointerTo, promoted, SIZE, sizeOfType } from '../types/ctype';
@@ -12,11 +13,21 @@ import { lowerCall } from './calls';
 import { conditional, logical } from './choices';
 import { typeOf } from './constants';
 import type { Context } from './context';
-import { frozen, simple, valuesOf, type Evaluator } from './evaluate';
+import { frozen, simple, type Evaluator } from './evaluate';
 import { assignTo, valueIn } from './memory';
 import { operate } from './operators';
 import { bindingOf, placeAt, placeIfAny } from './places';
-import { asInteger, converted, integer, integerConstant, NOTHING, truthOf, type Place, type Value } from './value';
+import {
+  asInteger,
+  converted,
+  integer,
+  integerConstant,
+  mapValue,
+  NOTHING,
+  truthOf,
+  type Place,
+  type Value,
+} from './value';
 
 export const EVALUATOR: Evaluator = { valueOf, placeOf: placeIfAny, discard };
 
@@ -39,19 +50,19 @@ function valueOf(context: Context, wrapped: SyntaxNode): Value {
     case 'unary_expression':
       return unaryValue(context, node);
     case 'binary_expression': {
-      const operator = field(node, 'operator').text;
-      if (operator === '&&' || operator === '||') return logical(context, node, operator);
-      const [left, right] = valuesOf(context, [field(node, 'left'), field(node, 'right')], node);
-      return operate(context, left, operator as BinaryOperator, right, node);
+      const sign = logicalSignOf(node);
+      return sign ? logical(context, node, sign) : binaryChain(context, node);
     }
     case 'conditional_expression':
       return conditional(context, node);
     case 'assignment_expression':
     case 'update_expression':
       return change(context, node, true);
-    case 'comma_expression':
-      discard(context, field(node, 'left'));
-      return valueOf(context, field(node, 'right'));
+    case 'comma_expression': {
+      const links = linksOf(node);
+      for (const link of links) discard(context, field(link, 'left'));
+      return valueOf(context, field(links[links.length - 1], 'right'));
+    }
     case 'cast_expression': {
       const type = describedType(context, field(node, 'type'));
       if (type.kind !== 'void') return converted(valueOf(context, field(node, 'value')), type, node);
@@ -76,6 +87,33 @@ function discard(context: Context, wrapped: SyntaxNode): void {
   if (node.kind === 'assignment_expression' || node.kind === 'update_expression') change(context, node, false);
   // `(void)x;` only quiets a warning.
   else if (node.kind !== 'identifier' || !context.scope.find(node.text)) simple(context, valueOf(context, node));
+}
+
+/** From left to right, though C leaves all the operands of the chain in no order. */
+function binaryChain(context: Context, whole: SyntaxNode): Value {
+  const { code } = context;
+  const links = linksOf(whole);
+  const starts = [code.order.position];
+  const first = field(links[links.length - 1], 'left');
+  let value = valueOf(context, first);
+  let isOrderOpen = false;
+  for (let depth = links.length - 1; depth >= 0; depth--) {
+    const link = links[depth];
+    const right = field(link, 'right');
+    if (hasEffects(right)) {
+      isOrderOpen = true;
+      value = frozen(context, value);
+    }
+    starts.push(code.order.position);
+    value = operate(context, value, field(link, 'operator').text as BinaryOperator, valueOf(context, right), link);
+    if (depth > 0 && depth % MAX_NESTED_LINKS === 0) value = mapValue(value, (part) => code.shallow(part, link));
+  }
+  if (isOrderOpen || hasEffects(first))
+    code.order.leaveOpen(
+      whole,
+      starts.map((start, operand) => code.order.effects.slice(start, starts[operand + 1])),
+    );
+  return value;
 }
 
 function unaryValue(context: Context, node: SyntaxNode): Value {

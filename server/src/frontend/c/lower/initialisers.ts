@@ -3,7 +3,7 @@ import type { Span } from '../../../support/source';
 import { childrenIn, type SyntaxNode } from '../../syntax/node';
 import { field, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { memberOf, sizeOfType, type CType } from '../types/ctype';
+import { innermostElement, memberOf, sizeOfType, type CType } from '../types/ctype';
 import { isString, stringBytes } from '../types/literals';
 import type { ByteRange } from '../../../ir/memory';
 import { complement, shifted } from '../../../ir/ranges';
@@ -58,7 +58,7 @@ export function flatten(context: Context, declared: CType, node: SyntaxNode): Fl
 
 /** A member that is left out, or given as `{}`, is zero throughout. */
 function findPadding({ type, offset, given }: Slot, at: Span, found: Flattened): void {
-  if (given.members.size === 0 || !isAggregate(type)) return;
+  if (given.members.size === 0 || !isAggregate(innermostElement(type))) return;
   const slots = [...given.members].map(([index, own]) => ({
     ...(memberAt({ type, offset, given, index }, at) as Slot),
     given: own,
@@ -83,7 +83,7 @@ function entriesIn({ entry, members }: Given): Entry[] {
 function fill(context: Context, slot: Slot, node: SyntaxNode): void {
   const { type, offset, given } = slot;
   given.entry = undefined;
-  given.members.clear();
+  if (given.members.size > 0) given.members.clear();
   if (takesString(type, node) && type.kind === 'array') {
     const bytes = [...stringBytes(withoutParentheses(node)), 0].slice(0, type.length);
     return bytes.forEach((byte, index) =>
@@ -140,7 +140,7 @@ function next(open: Cursor[], at: Span): Slot {
   for (;;) {
     const cursor = open[open.length - 1];
     const member = memberAt(cursor, at);
-    if (member) return { ...member, given: enter(cursor, at) };
+    if (member) return { type: member.type, offset: member.offset, given: enter(cursor, at) };
     if (open.length === 1) refuse(at, 'this initialiser has too many values');
     open.pop();
     advance(open[open.length - 1]);

@@ -1,6 +1,10 @@
 // Lowers statements, by their kind.
-import { known } from '../../../ir/build';
-import { child, type SyntaxNode } from '../../syntax/node';
+import { FALSE, known } from '../../../ir/build';
+import type { Expression } from '../../../ir/expression';
+import type { Statement } from '../../../ir/program';
+import type { Span } from '../../../support/source';
+import { child, walk, type SyntaxNode } from '../../syntax/node';
+import { isLabelled } from '../parse/chains';
 import { describeKind, field } from '../parse/nodes';
 import { refuse } from '../refusal';
 import { specifiedType } from '../types/declarators';
@@ -44,8 +48,7 @@ function lower(context: StatementContext, node: SyntaxNode): void {
       return withBlock(context, (inner) => lowerSwitch(inner, node));
     case 'labeled_statement':
     case 'case_statement':
-      jumps.arrive(context, node);
-      return node.children.forEach((item) => item.field === undefined && lowerStatement(context, item));
+      return lowerLabelled(context, node);
     case 'goto_statement':
       return jumps.jump(context, node, jumps.targetOf(node));
     case 'break_statement':
@@ -59,16 +62,36 @@ function lower(context: StatementContext, node: SyntaxNode): void {
   }
 }
 
-function lowerIf(context: StatementContext, node: SyntaxNode): void {
+function lowerLabelled(context: StatementContext, first: SyntaxNode): void {
+  walk(first, (node) => {
+    if (isLabelled(node)) context.jumps.arrive(context, node);
+    else if (node.field === undefined) lowerStatement(context, node);
+    return isLabelled(node);
+  });
+}
+
+/** Goes down a chain of `else if`, and then puts it together from the end. Its conditions share the context's scope. */
+function lowerIf(context: StatementContext, first: SyntaxNode): void {
   const { code, jumps } = context;
-  const condition = conditionOf(context, field(node, 'condition'));
-  const value = known(condition);
-  const [whenTrue, whenFalse] = [field(node, 'consequence'), child(node, 'alternative')?.children[0]].map(
-    (side, position) =>
-      side && (value !== BigInt(position) || jumps.leadInto(side))
-        ? code.capture(() => withBlock(context, (inner) => lowerStatement(inner, side)))
-        : [],
-  );
-  if (value !== undefined && (value ? whenFalse : whenTrue).length === 0) code.emitAll(value ? whenTrue : whenFalse);
-  else code.emitIf(condition, headOf(node), whenTrue, whenFalse);
+  const ifReached = (side: SyntaxNode | undefined, isRuledOut: boolean): SyntaxNode | undefined =>
+    side && (!isRuledOut || jumps.leadInto(side)) ? side : undefined;
+  const lowered = (side: SyntaxNode | undefined): Statement[] =>
+    side ? code.capture(() => withBlock(context, (inner) => lowerStatement(inner, side))) : [];
+  const links: { head: Span; before: Statement[]; condition: Expression; whenTrue: Statement[] }[] = [];
+  let rest: SyntaxNode | undefined = first;
+  while (rest?.kind === 'if_statement') {
+    const node: SyntaxNode = rest;
+    let condition = FALSE;
+    const before = code.capture(() => (condition = conditionOf(context, field(node, 'condition'))));
+    const whenTrue = lowered(ifReached(field(node, 'consequence'), known(condition) === 0n));
+    links.push({ head: headOf(node), before, condition, whenTrue });
+    rest = ifReached(child(node, 'alternative')?.children[0], known(condition) === 1n);
+  }
+  const chain = links.reduceRight((whenFalse, { head, before, condition, whenTrue }) => {
+    const value = known(condition);
+    if (value !== undefined && (value ? whenFalse : whenTrue).length === 0)
+      return before.concat(value ? whenTrue : whenFalse);
+    return before.concat({ kind: 'if', condition, whenTrue, whenFalse, site: code.site(head) });
+  }, lowered(rest));
+  code.emitAll(chain);
 }

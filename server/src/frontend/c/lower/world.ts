@@ -41,6 +41,8 @@ export class World {
   /** The functions that code calls. */
   readonly reached = new Set<CFunction>();
   private readonly automatics = new Map<Span, Map<string, CObject>>();
+  /** How many structs are being laid out, each for the one before. */
+  openLayouts = 0;
   private readonly functions = new Map<string, CFunction>();
   private readonly nameCounts = new Map<string, number>();
   private stateSize = 0;

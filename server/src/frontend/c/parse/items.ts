@@ -59,15 +59,21 @@ export function mentionsOf(items: readonly Item[], name: string): readonly Menti
   return byName.get(name) ?? [];
 }
 
+const initialisedNames = new WeakMap<Item, ReadonlySet<string>>();
+
 /** Whether an item gives this name an initialiser, though what it declares could not be made out. */
-export function initialises({ tokens }: Item, name: string): boolean {
-  for (let index = 0, isNamed = false; index < tokens.length; index++) {
-    const { text } = tokens[index];
-    if (isNamed && text === '=') return true;
-    isNamed = text === name || (isNamed && text === '[');
-    if (depthChange(tokens[index]) > 0) index = closing(tokens, index);
-  }
-  return false;
+export function initialises(item: Item, name: string): boolean {
+  return memoize(initialisedNames, item, () => {
+    const { tokens } = item;
+    const names = new Set<string>();
+    for (let index = 0, last = ''; index < tokens.length; index++) {
+      const { text } = tokens[index];
+      if (text === '=') names.add(last);
+      if (text !== '[') last = text;
+      if (depthChange(tokens[index]) > 0) index = closing(tokens, index);
+    }
+    return names;
+  }).has(name);
 }
 
 /** The names that the declaration at `from` declares. */

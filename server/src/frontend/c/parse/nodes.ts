@@ -1,9 +1,7 @@
-import { memoize } from '../../../support/lookup';
 import { child, walk, type SyntaxNode } from '../../syntax/node';
 import { refuse } from '../refusal';
 
 const EFFECTS = new Set(['assignment_expression', 'update_expression', 'call_expression', 'gnu_asm_expression']);
-const effects = new WeakMap<SyntaxNode, boolean>();
 
 export function field(node: SyntaxNode, name: string): SyntaxNode {
   return child(node, name) ?? refuse(node, `this form of ${describeKind(node)} is not supported`);
@@ -19,7 +17,7 @@ export function withoutParentheses(node: SyntaxNode): SyntaxNode {
 }
 
 export function hasEffects(node: SyntaxNode): boolean {
-  return memoize(effects, node, () => EFFECTS.has(node.kind) || node.children.some(hasEffects));
+  return findNode(node, ({ kind }) => EFFECTS.has(kind)) !== undefined;
 }
 
 export function findNode(root: SyntaxNode, matches: (node: SyntaxNode) => boolean): SyntaxNode | undefined {

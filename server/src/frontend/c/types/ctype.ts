@@ -2,6 +2,9 @@ import type { Span } from '../../../support/source';
 import { BOOL, type ScalarType } from '../../../ir/types';
 import { notParsed, refuse, type Reason } from '../refusal';
 
+/** Types are walked by recursion. C itself promises 63 levels of structs, and 12 of declarators. */
+export const MAX_TYPE_DEPTH = 256;
+
 interface Qualified {
   readonly isConst?: boolean;
   /** The typedef that it was named by. */
@@ -37,6 +40,8 @@ export interface Layout {
   readonly members: readonly Member[];
   readonly size: number;
   readonly alignment: number;
+  /** Of the structs and arrays in it, and itself. */
+  readonly depth: number;
 }
 
 export interface RecordType extends Qualified {
@@ -158,6 +163,15 @@ export function memberOf(type: RecordType, name: string, at: Span): Member | und
     if (inner) return { ...inner, offset: member.offset + inner.offset };
   }
   return undefined;
+}
+
+/** How deep structs and arrays nest in it. */
+export function depthOf(type: CType, at: Span): number {
+  return type.kind === 'array' ? 1 + depthOf(type.of, at) : type.kind === 'record' ? type.layout(at).depth : 0;
+}
+
+export function refuseAsTooDeep(at: Span): never {
+  return refuse(at, `a type that is nested over ${MAX_TYPE_DEPTH} deep is not supported`);
 }
 
 export function innermostElement(type: CType): CType {

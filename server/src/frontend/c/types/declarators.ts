@@ -4,7 +4,7 @@ import { inBlock, type Context } from '../lower/context';
 import { field, hasEffects, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
 import { TYPE_WORDS } from '../parse/tokens';
 import { notDeclared, orRefusal, Refusal, refuse } from '../refusal';
-import { pointerTo, typeOfKeywords, type CType } from './ctype';
+import { MAX_TYPE_DEPTH, pointerTo, refuseAsTooDeep, typeOfKeywords, type CType } from './ctype';
 import { enumType, recordType, tagOf, type DeclaredField } from './tags';
 
 export interface Parameter {
@@ -40,7 +40,13 @@ export function declaredType(context: Context, base: CType, declarator?: SyntaxN
     const size = node === unsized ? undefined : child(node, 'size');
     type = { kind: 'array', of: type, length: size && arrayLength(context, size) };
   }
-  return type;
+  return declarator && declaratorsIn(type) > MAX_TYPE_DEPTH ? refuseAsTooDeep(declarator) : type;
+}
+
+/** Those of its typedefs too. */
+function declaratorsIn(type: CType): number {
+  const inner = 'to' in type ? type.to : 'of' in type ? type.of : 'result' in type ? type.result : undefined;
+  return inner ? 1 + declaratorsIn(inner) : 0;
 }
 
 export function typedefType(context: Context, definition: SyntaxNode, declarator: SyntaxNode): CType {

@@ -58,12 +58,13 @@ export function trailingArrayOf(type: CType, at: Span): TrailingArray | undefine
 export function stretched(type: CType, size: number, at: Span): CType {
   if (type.kind === 'array') return { ...type, length: Math.floor(size / (sizeOfType(type.of, at) || Infinity)) };
   if (type.kind !== 'record') return type;
-  const { members, alignment } = type.layout(at);
+  const { members, alignment, depth } = type.layout(at);
   const last = members[members.length - 1];
   const layout = {
     members: members.with(-1, { ...last, type: stretched(last.type, size - last.offset, at) }),
     size,
     alignment,
+    depth,
   };
   return { ...type, layout: () => layout };
 }

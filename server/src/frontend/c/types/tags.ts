@@ -10,8 +10,11 @@ import { field, hasEffects } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import {
   alignmentOf,
+  depthOf,
   INT,
   isUnsized,
+  MAX_TYPE_DEPTH,
+  refuseAsTooDeep,
   sizeOfType,
   UNSIGNED,
   type CType,
@@ -99,8 +102,11 @@ export function recordType(context: Context, node: SyntaxNode, fieldsOf: FieldRe
   let known: Layout | Refusal | undefined;
   const layout = (at: Span): Layout => {
     if (!known) {
+      if (world.openLayouts === MAX_TYPE_DEPTH) refuseAsTooDeep(at);
       known = new Refusal(at, 'this struct holds itself');
+      world.openLayouts++;
       known = orRefusal(() => layOut(context, node, body, fieldsOf));
+      world.openLayouts--;
     }
     if (known instanceof Refusal) refuse(at, known);
     return known;
@@ -158,7 +164,8 @@ function arrange(fields: readonly DeclaredField[], node: SyntaxNode, limit: numb
     alignment = Math.max(alignment, own);
     return { name, type, offset };
   });
-  return { members, size: roundUp(size, alignment), alignment };
+  const depth = 1 + members.reduce((deepest, { type }) => Math.max(deepest, depthOf(type, node)), 0);
+  return depth > MAX_TYPE_DEPTH ? refuseAsTooDeep(node) : { members, size: roundUp(size, alignment), alignment, depth };
 }
 
 function namesIn(members: readonly Member[], at: Span): string[] {
