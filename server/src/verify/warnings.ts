@@ -107,13 +107,10 @@ export function policyWarnings(program: Program): Diagnostic[] {
   }
   if (observers.every(({ secrets }) => secrets.every(({ leftOpen, isHidden }) => leftOpen || isHidden))) {
     const top = program.policy.lattice.levels.at(-1);
-    warnings.push(
-      warning(
-        program,
-        'no-secret',
-        `no input is secret, so nothing can leak; declare a '${top}' global with no initialiser`,
-      ),
-    );
+    const remedy = program.objects
+      ? `make an input '${top}', and do not fix its value`
+      : `declare a '${top}' global with no initialiser`;
+    warnings.push(warning(program, 'no-secret', `no input is secret, so nothing can leak; ${remedy}`));
   }
   return warnings;
 }

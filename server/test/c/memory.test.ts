@@ -169,6 +169,11 @@ describe("a policy's clauses on bytes", () => {
   for (const [answer, policy, result] of CASES)
     it(`give ${answer} for ${result} under ${policy}`, () => void assertAnswer(answer, code(policy, result)));
 
+  it("say in C's terms that none is left secret", () => {
+    const fixed = '// twinrun: high h; low return; h = 3\nint f(int h) { return h; }';
+    assert.match(assertAnswer('secure warn=no-secret', fixed).message, /make an input 'high'/);
+  });
+
   it('blame a secret that the policy names, where one leaks', () => {
     assert.deepEqual(assertAnswer('insecure return', code('high p', 'counter + (*p == 93)')).leaks[0].sources, ['p']);
     assert.match(
