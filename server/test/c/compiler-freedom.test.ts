@@ -76,8 +76,9 @@ describe('memcpy within one object', () => {
   ]);
 });
 
-describe('a side effect in a type', () => {
+describe('a side effect in a type or a hint', () => {
   answers([
+    ['error', '__builtin_expect(1, h = 0); return h;'],
     ['error', 'struct q { int a[l = h]; }; return l;'],
     ['error', 'struct q { int a[l = h]; } *p; return l;'],
     ['error', 'static int (*p)[l = h]; return l;'],

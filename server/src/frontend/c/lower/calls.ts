@@ -3,7 +3,7 @@ import { read } from '../../../ir/build';
 import type { Argument, Expression } from '../../../ir/expression';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
-import { field, withoutParentheses } from '../parse/nodes';
+import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
@@ -33,6 +33,8 @@ export function lowerCall(context: Context, node: SyntaxNode): Value {
     if (!library)
       refuse(node, HEAP.test(name) ? `'${name}' uses the heap, which is not supported` : `'${name}' has no body here`);
     checkCount(library.parameters);
+    if (library.isHint && nodes.slice(1).some(hasEffects))
+      refuse(node, `a side effect in the hint of '${name}' is not supported, since a compiler may drop it`);
     return library.lower(context, valuesOf(context, nodes, node), node);
   }
   checkCount(defined.parameters.length);

@@ -14,6 +14,8 @@ import { asInteger, asPointer, converted, integer, NOTHING, truthOf, type Value 
 
 export interface LibraryFunction {
   readonly parameters: number;
+  /** Set if its arguments after the first are only for the optimiser. */
+  readonly isHint?: boolean;
   lower(context: Context, values: readonly Value[], at: Span): Value;
 }
 
@@ -29,7 +31,7 @@ const LIBRARY = new Map<string, LibraryFunction>([
 ]);
 
 const BUILTINS = new Map<string, LibraryFunction>([
-  ['__builtin_expect', { parameters: 2, lower: expect }],
+  ['__builtin_expect', { parameters: 2, isHint: true, lower: expect }],
   ['__builtin_trap', { parameters: 0, lower: abort }],
 ]);
 
