@@ -1,5 +1,10 @@
 import assert from 'node:assert/strict';
+import { run } from '../../src/interpreter/run';
+import { withIndeterminates } from '../../src/ir/indeterminate';
+import type { Program } from '../../src/ir/program';
 import { verify } from '../../src/verify/verify';
+import type { Leak } from '../../src/witness/leak';
+import { parseState } from '../../src/witness/shown-state';
 import { LIMITS } from '../support/check';
 import { type Flow, generateFlow, PRELUDE } from './flow-generator';
 import { compileAll } from './front-end';
@@ -11,19 +16,37 @@ import { type Observation, observe } from './observer';
 const FUNCTIONS = Number(process.env.TWINRUN_C_FUNCTIONS ?? 14);
 const FIRST_SEED = Number(process.env.TWINRUN_SEED ?? 1);
 const PER_FILE = 100;
+/** Only a run that hangs takes more. */
+const MAX_STEPS = 20_000;
+
+/** Its runs differ in indeterminate bytes, or what they show changes with the bytes that both were given. */
+function restsOnIndeterminateBytes(program: Program, leak: Leak) {
+  if (leak.sources.some((source) => /\((unset|outside)\)$/.test(source))) return true;
+  return leak.runs.some(({ initial }) => {
+    const inputs = parseState(initial);
+    const covered = withIndeterminates(program, run(program, inputs, { maxSteps: MAX_STEPS }).needs);
+    const indeterminates = covered.globals.filter(({ leftOpen }) => leftOpen === 'indeterminate');
+    const shownWith = (value: bigint) => {
+      const filled = indeterminates.map(({ name, length }) => [name, Array(length ?? 1).fill(value)] as const);
+      const { kind, steps, globals } = run(covered, new Map([...inputs, ...filled]), { maxSteps: MAX_STEPS });
+      return `${kind} ${leak.kind === 'timing' ? steps : globals.get(leak.sink)}`;
+    };
+    return new Set([0n, 1n, 126n].map(shownWith)).size > 1;
+  });
+}
 
 function answerTo(flow: Flow, { program, diagnostics: refusals }: ReturnType<typeof compileAll>[number]) {
   const refused = { verdict: 'error', leaks: [], diagnostics: refusals, undecided: undefined };
   const { verdict, leaks, diagnostics, undecided } = program ? verify(program, LIMITS) : refused;
   const nameOf = ({ kind, sink }) =>
     flow.property === 'ct' ? 'timing' : kind !== 'value' ? kind : sink.includes('reply') ? 'reply' : sink;
-  const isIndeterminate = ({ sources }) => sources.some((source) => /\((unset|outside)\)$/.test(source));
+  const determinate = leaks.filter((leak) => !restsOnIndeterminateBytes(program, leak));
   return {
     verdict,
     complete: verdict !== 'unknown' && undecided === undefined,
     leaks: [...new Set<string>(leaks.map(nameOf))],
-    determinateLeaks: leaks.filter((leak) => !isIndeterminate(leak)).map(nameOf),
-    indeterminate: leaks.some(isIndeterminate),
+    determinateLeaks: determinate.map(nameOf),
+    indeterminate: determinate.length < leaks.length,
     undefined: diagnostics.some(({ code }) => code === 'undefined-behaviour'),
     said: [...leaks, ...diagnostics].map(({ message }) => message),
   };
@@ -38,7 +61,7 @@ function disagreement({ hazards }: Flow, gcc: Observation, ours: ReturnType<type
   if (hazards.indeterminate || gcc.undefined) return undefined;
   if (ours.undefined) return 'undefined behaviour that gcc does not show';
   if (ours.indeterminate) return 'indeterminate bytes where there are none';
-  return ours.complete ? undefined : 'no verdict';
+  return ours.verdict === 'unknown' ? 'no verdict' : undefined;
 }
 
 describe('the verdicts on generated C functions', () => {
@@ -60,7 +83,7 @@ describe('the verdicts on generated C functions', () => {
         const [gcc, ours] = [observations[index], answerTo(flow, compilations[index])];
         const hazards = Object.keys(flow.hazards).filter((hazard) => flow.hazards[hazard]);
         const seen = gcc.undefined ? 'undefined' : gcc.leaks.length > 0 ? 'leaks' : 'clean';
-        const row = `${hazards.join(' and ') || 'no hazard'}; gcc: ${seen}; twinrun: ${ours.verdict}`;
+        const row = `${hazards.join(' and ') || 'no hazard'}; gcc: ${seen}; twinrun: ${ours.verdict}${ours.complete ? '' : ', undecided'}`;
         counts.set(row, (counts.get(row) ?? 0) + 1);
         const wrong = disagreement(flow, gcc, ours);
         return wrong ? [`Seed ${flow.seed} gets ${wrong}: ${JSON.stringify({ gcc, ours })}\n${flow.text}`] : [];

@@ -55,10 +55,10 @@ APART static void copy_members(void *to, const void *from, const char *copied) {
 #else
 #define ASSIGN(to, from, choice, copied) \
   do { \
-    __auto_type source = from; \
-    __auto_type target = &to; \
-    if (choices >> choice & 1) copy_members(target, &source, copied); \
-    else *target = source; \
+    if (choices >> choice & 1) { \
+      __auto_type source = from; \
+      copy_members(&to, &source, copied); \
+    } else to = from; \
   } while (0)
 #endif
 
