@@ -67,6 +67,11 @@ describe('the abstract interpreter', () => {
         ti('int a[4] = { 0 }; a[h & 1] = 1; return a[1];'),
       ],
       'and no other': ['', ti('int a[4] = { 0 }; a[h & 1] = 1; return a[2];')],
+      'taints what a secret address reads': ['return', ti('int a[2] = { 0, 1 }; return a[h & 1];')],
+      'keeps what only one side of a later branch needs': [
+        'return',
+        ti('int x = 0; if (l) x = h; if (l & 2) x = 0; return x;'),
+      ],
       'tracks secrets bit by bit': ['', ti('return (h << 8 | l) & 255;')],
       'clears a word that is overwritten byte by byte': [
         '',
@@ -98,6 +103,7 @@ describe('the abstract interpreter', () => {
         'return undefined',
         ti('struct { uint8_t n, a[4]; } s = { l }; return s.n < (s.n = l ^ 9, 4) ? s.a[s.n] : 0;'),
       ],
+      'finds a word that ends outside its object': ['undefined', ti('char a[6]; *(int *)(a + (l & 3)) = 0; return 0;')],
       'follows a test for null': ['', ti('int x = 1, *p = l ? &x : 0; return p ? *p : 0;')],
       'finds a null pointer': ['fault', ti('int x = 1, *p = l ? &x : 0; return *p;')],
       'finds a write to a constant': ['undefined', ti('static const int c = 1; if (l) *(int *)&c = 2; return 0;')],
@@ -135,6 +141,13 @@ describe('the abstract interpreter', () => {
         ti(
           'uint8_t a = l; outer(&a, l); a = h; outer(&a, l); return a;',
           `${maybe} void outer(uint8_t *to, int when) { ${SPEND} if (when) maybe(to, 1); }`,
+        ),
+      ],
+      'whose own callee was summarised': [
+        'return',
+        ti(
+          'uint8_t a, b = l; move(&a, &b); outer(&a, &b); b = h; outer(&a, &b); return a;',
+          `${move} void outer(uint8_t *to, uint8_t *from) { ${SPEND} move(to, from); }`,
         ),
       ],
       'whose pointers alias': [
@@ -202,6 +215,15 @@ describe('the abstract interpreter', () => {
       'proves a streaming update': ['', streaming(16)],
       'but not one that overfills': ['timing undefined unsupported', streaming(17)],
     });
+  });
+
+  it('taints the count of a loop whose only exit is found in its fixpoint', () => {
+    const program = programIn(ti('unsigned i = 0; while (i < 3 | i * i < h) i++; return i;'));
+    const { proved } = interpret(program, { maxIterations: 0 });
+    assert.deepEqual(
+      [...proved].map(({ sink }) => sink.name),
+      ['l'],
+    );
   });
 
   it('lists the places that it cannot clear', () => {

@@ -83,6 +83,12 @@ describe('a size that is an expression over the inputs', () => {
     assertAnswer('insecure b warn=undefined-behaviour', code);
   });
 
+  it('keeps a secret in one element when a store reaches another', () => {
+    const body = 'm->body[1] = h; // here\n*(uint16_t *)m = 2;';
+    const code = over('high h; low m, m->body[m->n]; assume m->n > 1', body, 'struct message *m, int h');
+    assertAnswer('insecure m->body', `struct message { uint8_t n, body[]; };\n${code}`);
+  });
+
   it('lets two runs differ in a length that is secret', () => {
     assertAnswer('insecure', over('property ct; high a[n], b[n], n', `${COPY} // here`));
   });
