@@ -105,6 +105,7 @@ describe('the abstract interpreter', () => {
       ],
       'finds a word that ends outside its object': ['undefined', ti('char a[6]; *(int *)(a + (l & 3)) = 0; return 0;')],
       'follows a test for null': ['', ti('int x = 1, *p = l ? &x : 0; return p ? *p : 0;')],
+      'and one for a pointer that has moved off null': ['return', ti('char *p = 0; p += h; return !p;')],
       'finds a null pointer': ['fault', ti('int x = 1, *p = l ? &x : 0; return *p;')],
       'finds a write to a constant': ['undefined', ti('static const int c = 1; if (l) *(int *)&c = 2; return 0;')],
       'but lets an automatic one be initialised': ['return', ti('const int c[2] = { h }; return c[0];')],

@@ -1,5 +1,6 @@
 // Translates a procedure to register code. Calls and branches inside expressions become instructions of their own.
-import { sizeOf, type Call, type Expression, type Site, type Variable } from '../../../ir/expression';
+import { known } from '../../../ir/build';
+import { sizeOf, type Binary, type Call, type Expression, type Site, type Variable } from '../../../ir/expression';
 import type { MemoryStatement } from '../../../ir/memory';
 import type { Procedure, Program, Statement } from '../../../ir/program';
 import { usesMemory } from '../../../ir/statements';
@@ -323,6 +324,7 @@ class Compiler {
       }
       case 'binary': {
         const { operator, left, right } = expression;
+        if (isNullTest(expression)) return this.value(left, into);
         const first = this.value(left);
         const second = this.value(operator === '<<' || operator === '>>' ? asCount(right) : right);
         if (operator === '>' || operator === '>=')
@@ -393,6 +395,18 @@ class Compiler {
     this.instructions.push(instruction);
     return instruction;
   }
+}
+
+/**
+ * Whether it is `sameObject(p, NULL) & offset(p) == 0`. The first part can stand for it, since it is taken to be unknown
+ * for every pointer with the null pointer's object and another offset.
+ */
+function isNullTest({ operator, left, right }: Binary<Expression>): boolean {
+  if (operator !== '&' || left.kind !== 'sameObject' || right.kind !== 'binary' || right.operator !== '==')
+    return false;
+  const [pointer, other] = known(left.left) === 0n ? [left.right, left.left] : [left.left, left.right];
+  const [offset, zero] = known(right.left) === 0n ? [right.right, right.left] : [right.left, right.right];
+  return known(other) === 0n && known(zero) === 0n && offset.kind === 'offset' && offset.pointer === pointer;
 }
 
 /** A shift takes its count as unsigned. */
