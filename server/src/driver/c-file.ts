@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CUnit, type FunctionDescription } from '../frontend/c/compile';
-import { weakDefinitionsIn } from '../frontend/c/parse/translation-unit';
 import { policyTexts } from '../frontend/c/policy/comments';
 import { findPolicies, type FoundPolicy, givenPolicy, POLICY_OPTION } from '../frontend/c/policy/find';
 import { preprocess } from '../frontend/c/preprocess/preprocess';
@@ -98,7 +97,7 @@ export class CFile {
     const attachments = new Map(options.policy === undefined ? [] : [[POLICY_OPTION, options.policy]]);
     const preprocessed = preprocess(text, { ...options, readFile, attachments, cache: this.cache, poll });
     this.unit.update(preprocessed, poll);
-    const weakDefinitions = weakDefinitionsIn(preprocessed.text, poll);
+    const { weakDefinitions } = this.unit;
     return (this.last = { text, options, files, preprocessed, weakDefinitions });
   }
 

@@ -1,6 +1,5 @@
 // Reuses work between versions of a text: the rules of unchanged procedures, and the whole result if no statement
 // changed.
-import { encode } from '../ir/encoding/encode';
 import { isDeepStrictEqual } from 'node:util';
 import { LimitError, type Poll } from '../support/budget';
 import type { Program } from '../ir/program';
@@ -34,6 +33,8 @@ interface Decided extends Version {
 /** Checks one version of a text after another. It gives what a fresh check would, and never throws. */
 export class IncrementalChecker {
   private cache = new ProgramCache();
+  /** Of the procedures of the latest program with memory. */
+  private codes = new Map<string, object>();
   private last?: Decided;
 
   constructor(private readonly compiler: Pick<IncrementalCompiler, 'compile'>) {}
@@ -42,7 +43,7 @@ export class IncrementalChecker {
     const { poll, hooks } = limitsOf(options, given);
     const compilation = this.compiler.compile(text, options, poll);
     if (!compilation.program) return { result: undecided(compilation, options), rederived: [], reused: false };
-    let version: Version;
+    let version: Version & Pick<IncrementalResult, 'rederived'>;
     try {
       version = this.versionOf(compilation.program, poll);
     } catch (thrown) {
@@ -50,7 +51,7 @@ export class IncrementalChecker {
       return { result: undecided(compilation, options, reason), rederived: [], reused: false };
     }
     const { cache, last } = this;
-    const { rederived } = cache;
+    const { rederived } = version;
     onRules?.(rederived);
 
     const moved = last && isDeepStrictEqual(last.options, options) ? relocate(last.result, last, version) : undefined;
@@ -63,11 +64,37 @@ export class IncrementalChecker {
     return { result: withFrontEnd(compilation, result), rederived, reused: false };
   }
 
-  private versionOf(program: Program, poll: Poll): Version {
-    const finite = encode(program, poll);
-    const rulesOf = this.cache.update(finite, poll);
-    return { program, rules: [...finite.procedures.values()].map((procedure) => rulesOf(procedure)) };
+  /** Memory is encoded, and rules are derived from that, only if the check turns out to need them. */
+  private versionOf(program: Program, poll: Poll): Version & Pick<IncrementalResult, 'rederived'> {
+    const procedures = [...program.procedures.values()];
+    if (!program.objects) {
+      const rulesOf = this.cache.update(program, poll);
+      return { program, codes: procedures.map((procedure) => rulesOf(procedure)), rederived: this.cache.rederived };
+    }
+    const codes = new Map<string, object>();
+    const rederived: string[] = [];
+    for (const { name, site, parameters, result, locals, body } of procedures) {
+      poll();
+      const [old, code] = [this.codes.get(name), { site, parameters, result, locals, body }];
+      const isSame = old !== undefined && isSameData(old, code);
+      codes.set(name, isSame ? old : code);
+      if (!isSame) rederived.push(name);
+    }
+    this.codes = codes;
+    return { program, codes: [...codes.values()], rederived };
   }
+}
+
+/** For plain objects and arrays, on which it is several times as fast as `isDeepStrictEqual`. */
+function isSameData(first: unknown, second: unknown): boolean {
+  if (first === second) return true;
+  if (typeof first !== 'object' || typeof second !== 'object' || !first || !second) return false;
+  if (Array.isArray(first) && Array.isArray(second))
+    return first.length === second.length && first.every((part, at) => isSameData(part, second[at]));
+  if (first.constructor !== Object || second.constructor !== Object) return isDeepStrictEqual(first, second);
+  for (const key in first) if (!isSameData(first[key as keyof object], second[key as keyof object])) return false;
+  for (const key in second) if (!(key in first)) return false;
+  return true;
 }
 
 /** A check that was stopped after its verdict may still lack leaks or warnings. */

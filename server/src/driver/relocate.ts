@@ -3,12 +3,11 @@ import { lookup } from '../support/lookup';
 import type { PolicyClause, Program, Sited } from '../ir/program';
 import { spanOf } from '../ir/program';
 import type { Location, Span } from '../support/source';
-import type { ProcedureRules } from '../pushdown/derive';
 
-/** A program with the rules of its procedures, in their order, from a cache that keeps unchanged rules. */
+/** A program with what stands for the code of each procedure, in order: the same object for as long as it is unchanged. */
 export interface Version {
   readonly program: Program;
-  readonly rules: readonly ProcedureRules[];
+  readonly codes: readonly object[];
 }
 
 /**
@@ -16,8 +15,8 @@ export interface Version {
  * their number within their procedure, never by text. Undefined unless the versions differ only between statements.
  */
 export function relocate<Data>(data: Data, from: Version, to: Version): Data | undefined {
-  const hasSameRules = from.rules.length === to.rules.length && from.rules.every((rules, at) => rules === to.rules[at]);
-  if (!hasSameRules || !isDeepStrictEqual(declarationsOf(from.program), declarationsOf(to.program))) return undefined;
+  const hasSameCode = from.codes.length === to.codes.length && from.codes.every((code, at) => code === to.codes[at]);
+  if (!hasSameCode || !isDeepStrictEqual(declarationsOf(from.program), declarationsOf(to.program))) return undefined;
   const [before, after] = [from.program, to.program].map(spansOf);
   const textOf = ({ source }: Program, { start, end, file }: Span): string =>
     (file === undefined ? source : lookup(source.included, file)).text.slice(start, end);
@@ -49,8 +48,6 @@ function declarationsOf({ width, globals, procedures, policy, objects }: Program
     globals: globals.map((global) => ({ ...global, span: undefined })),
     procedures: [...procedures.keys()],
     objects: [...(objects?.values() ?? [])].map((object) => ({ ...object, span: undefined })),
-    // The rules are of the first encoding, which does not show all that a finer one would.
-    bodies: objects && [...procedures.values()].map(({ body }) => body),
     policy: { ...policy, assumptions: policy.assumptions.map(unplaced), releases: policy.releases.map(unplaced) },
   };
 }

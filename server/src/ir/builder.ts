@@ -1,4 +1,3 @@
-import { memoize } from '../support/lookup';
 import type { Span } from '../support/source';
 import type { AccessProblem } from './access';
 import { known, read } from './build';
@@ -20,7 +19,9 @@ export class Builder {
   }
 
   site(at: Span): Site {
-    return memoize(this.siteNumbers, at, () => this.sites.push(at) - 1);
+    let site = this.siteNumbers.get(at);
+    if (site === undefined) this.siteNumbers.set(at, (site = this.sites.push(at) - 1));
+    return site;
   }
 
   emit(statement: Statement): void {
@@ -44,7 +45,7 @@ export class Builder {
   }
 
   newLocal(variable: Omit<Variable, 'slot'>): Variable {
-    const local = { ...variable, slot: this.locals.length };
+    const local = { slot: this.locals.length, ...variable };
     this.locals.push(local);
     return local;
   }

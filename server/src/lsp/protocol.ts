@@ -25,7 +25,7 @@ export interface Status {
   readonly width: number;
   readonly property: Property;
   readonly leaks: number;
-  /** The procedures whose rules this check had to derive. A second `checking` brings them as soon as they are known. */
+  /** The procedures whose rules this check had to derive, or in C, whose code changed. A second `checking` brings them as soon as they are known. */
   readonly rederived: readonly string[];
   /** Present if the edit changed no statement, so that the last verdict was kept and only its ranges moved. */
   readonly reused?: true;

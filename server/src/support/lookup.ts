@@ -5,6 +5,12 @@ export function lookup<K, V>(map: { get(key: K): V | undefined }, key: K): V {
   return value;
 }
 
+/** Remembers the latest answer of a pure function. */
+export function memoizeLatest<K, V>(make: (key: K) => V): (key: K) => V {
+  let latest: { readonly key: K; readonly value: V } | undefined;
+  return (key) => (latest = latest && latest.key === key ? latest : { key, value: make(key) }).value;
+}
+
 export function memoize<K, V>(
   map: { get(key: K): V | undefined; set(key: K, value: V): void },
   key: K,

@@ -1,7 +1,7 @@
 // Text that could change what a name or a type means is obeyed or refused, and harmless text stays harmless.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { weakDefinitionsIn } from '../../src/frontend/c/parse/translation-unit';
+import { TranslationUnit } from '../../src/frontend/c/parse/translation-unit';
 import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
 import { verify } from '../../src/verify/verify';
 import { LIMITS } from '../support/check';
@@ -159,7 +159,7 @@ describe('text that could change what a name means', () => {
 
   it('is indexed without a failure even where it is not C', () => {
     for (const text of [') asm (', '" _Pragma ( )', '" _Pragma ( weak )'])
-      assert.doesNotThrow(() => weakDefinitionsIn(`int weak; ${text}`), text);
+      assert.doesNotThrow(() => new TranslationUnit(undefined, `int weak; ${text}`), text);
   });
 
   it('refuses the file if all that follows could change', () => {

@@ -54,6 +54,10 @@ export class CUnit {
     this.current = { preprocessed, unit: new TranslationUnit(this.reader, preprocessed.text, poll) };
   }
 
+  get weakDefinitions(): readonly string[] {
+    return this.current?.unit.weakDefinitions ?? [];
+  }
+
   /** Every definition, those of included files too, in order. */
   functions(poll?: Poll): FunctionDescription[] {
     if (!this.current) return [];

@@ -28,8 +28,8 @@ export function convertItem(
     if (visited % NODES_PER_POLL === 0) poll?.();
     const typeId = cursor.nodeTypeId;
     const role = grammar.roleOf(typeId);
-    if (role !== 'punctuation' || hasError) {
-      const isRoot = parents.length === 0;
+    const isRoot = parents.length === 0;
+    if (role !== 'punctuation' || hasError || isRoot) {
       const node: OpenNode = {
         kind: types[typeId] ?? ERROR_KIND,
         field: isRoot ? undefined : (fields[cursor.currentFieldId] ?? undefined),

@@ -3,6 +3,7 @@ import type { Poll } from '../../support/budget';
 import { splitsCharacter } from './edit';
 
 const CHUNK_LENGTH = 2048;
+const SEPARATOR = /^[()[\]{},;]$/;
 
 /** An entry of a grammar's `node-types.json`. */
 export interface NodeType {
@@ -28,7 +29,7 @@ export class Grammar {
   readonly parser = new Parser();
   private readonly roles: NodeRole[];
 
-  /** Without `nodeTypes`, plain trees keep every token. */
+  /** Without `nodeTypes`, plain trees keep every token but brackets and separators. */
   constructor(
     readonly language: Language,
     nodeTypes?: readonly NodeType[],
@@ -42,7 +43,7 @@ export class Grammar {
     );
     this.roles = Array.from(language.types, (type, id) => {
       if (language.nodeTypeIsNamed(id)) return leaves.has(type) ? 'leaf' : 'branch';
-      return !nodeTypes || fillsField.has(type) ? 'leaf' : 'punctuation';
+      return (nodeTypes ? fillsField.has(type) : !SEPARATOR.test(type)) ? 'leaf' : 'punctuation';
     });
   }
 

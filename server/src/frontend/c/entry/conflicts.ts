@@ -1,4 +1,5 @@
 // Finds the expressions whose result may depend on which operand a compiler evaluates first.
+import { knownObject } from '../../../ir/build';
 import type { Variable } from '../../../ir/expression';
 import type { Field, MemoryObject } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
@@ -31,8 +32,10 @@ export function conflictsIn(world: World, program: Program): Conflict[] {
   return [...world.reached].flatMap((owner) =>
     (owner.lowered?.code.order.unordered ?? []).flatMap(({ at, operands }) => {
       world.poll?.();
-      // Only a call, or a write to memory, makes it worth asking where pointers point.
-      const touchesMemory = operands.filter((effects) => effects.some((effect) => !('variable' in effect))).length > 1;
+      // It is worth asking where pointers point only if one operand may write memory, and another uses some.
+      const touchesMemory =
+        operands.filter((effects) => effects.some((effect) => !('variable' in effect))).length > 1 &&
+        operands.some((effects) => effects.some((effect) => uses.mayWriteMemory(effect)));
       const use = contested(
         operands.map((effects) => effects.flatMap((effect) => uses.of(owner, effect, touchesMemory))),
       );
@@ -45,11 +48,17 @@ export function conflictsIn(world: World, program: Program): Conflict[] {
 class Uses {
   private readonly own = new Map<CFunction, Use[]>();
   private readonly ofCalls = new Map<CFunction, Use[]>();
+  private writers?: ReadonlySet<CFunction>;
 
   constructor(
     private readonly world: World,
     private readonly program: Program,
   ) {}
+
+  mayWriteMemory(effect: Effect): boolean {
+    if (!('callee' in effect)) return 'address' in effect && effect.isWrite;
+    return (this.writers ??= writersIn(this.world)).has(effect.callee);
+  }
 
   of(owner: CFunction, effect: Effect, withMemory: boolean): Use[] {
     if ('variable' in effect) return [{ place: effect.variable, first: 0, last: 0, isWrite: effect.isWrite }];
@@ -93,6 +102,21 @@ class Uses {
     );
     return merged(all.filter(({ object }) => object?.owner === undefined || !names.has(object.owner)));
   }
+}
+
+/** The functions whose calls may write memory other than the variables of those calls. */
+function writersIn({ reached, objects }: World): Set<CFunction> {
+  const writers = new Set<CFunction>();
+  const callers = new Map<CFunction, CFunction[]>();
+  for (const each of reached) {
+    for (const callee of each.callees) memoize(callers, callee, () => []).push(each);
+    const isOutside = ({ address }: MemoryEffect): boolean =>
+      objects.get(knownObject(address.pointer) ?? -1)?.owner !== each.procedureName;
+    if (each.lowered?.code.order.effects.some((effect) => 'address' in effect && effect.isWrite && isOutside(effect)))
+      writers.add(each);
+  }
+  for (const writer of writers) for (const caller of callers.get(writer) ?? []) writers.add(caller);
+  return writers;
 }
 
 /** At most one read and one write of each place. */

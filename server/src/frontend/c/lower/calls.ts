@@ -113,6 +113,6 @@ export function call(
     return NOTHING;
   }
   const target = code.temporary(scalarTypeOf(result));
-  code.assign(target, { kind: 'call', ...request, type: target.type }, at);
+  code.assign(target, { kind: 'call', type: target.type, ...request }, at);
   return scalar(read(target, site), result);
 }

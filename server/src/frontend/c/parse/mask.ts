@@ -18,31 +18,31 @@ export function mask(tokens: readonly Token[], isFileType: (name: string) => boo
   const scopes = [new Map<string, boolean>()];
   const newTypes = new Set<Token>();
   const isType = (name: string): boolean => scopes.findLast((scope) => scope.has(name))?.get(name) ?? isFileType(name);
+  const show = (token: Token, shown: string): void => void masked.push({ token, shown });
   tokens.forEach((token, index) => {
     const { text, kind } = token;
-    const before = tokens[index - 1]?.text ?? '';
-    const after: Token | undefined = tokens[index + 1];
-    const show = (shown: string): void => void masked.push({ token, shown });
     if (text === '{') scopes.push(new Map());
     if (text === '}' && scopes.length > 1) scopes.pop();
     if (text === 'typedef') for (const name of declaredNames(tokens, index)) newTypes.add(name);
-    if (kind !== 'word') return show(kind === 'number' ? '0' : kind === 'string' ? '""' : text);
+    if (kind !== 'word') return show(token, kind === 'number' ? '0' : kind === 'string' ? '""' : text);
+    const before = tokens[index - 1]?.text ?? '';
+    const after: Token | undefined = tokens[index + 1];
     if (TYPE_WORDS.has(text)) {
       const run = masked.findLast(({ shown }) => !MODIFIERS.has(shown));
-      if (run?.shown !== 'int') return show('int');
+      if (run?.shown !== 'int') return show(token, 'int');
       run.token = { ...run.token, text: `${run.token.text} ${text}` };
       return;
     }
-    if (!isName(token)) return show(text);
-    if (TAG_WORDS.has(before) || before === '.' || before === '->' || before === 'goto') return show('x');
+    if (!isName(token)) return show(token, text);
+    if (TAG_WORDS.has(before) || before === '.' || before === '->' || before === 'goto') return show(token, 'x');
     if (newTypes.has(token) || (isType(text) && followsType(masked))) {
       scopes[scopes.length - 1].set(text, newTypes.has(token));
-      return show('x');
+      return show(token, 'x');
     }
     // `true` can be neither a label nor assigned to.
-    if (after && (ASSIGNMENTS.has(after.text) || (after.text === ':' && !isType(text)))) return show('x');
+    if (after && (ASSIGNMENTS.has(after.text) || (after.text === ':' && !isType(text)))) return show(token, 'x');
     const isUnknownType = isName(after) || (after?.text === '*' && /^[*)]$/.test(tokens[index + 2]?.text ?? ''));
-    show(isType(text) || (isUnknownType && !isOperand(tokens, index)) ? 'int' : 'true');
+    show(token, isType(text) || (isUnknownType && !isOperand(tokens, index)) ? 'int' : 'true');
   });
   return masked;
 }

@@ -28,17 +28,22 @@ const LAYOUT_MACRO = /^__\w*(?:pack|align)|^[A-Z\d_]*(?:PACKED|ALIGNED|_PACK(?:_
 /** Leaves out attributes and the keywords that do not bear on what a function computes. */
 export function tokenise(text: string, poll?: Poll): Tokenised {
   const all = scan(text, poll);
-  const ordinary = keywordsUsedAsNames(all);
+  const ordinary = /static_assert|alignas/.test(text) ? keywordsUsedAsNames(all) : new Set();
   const kept = new KeptTokens();
   const unused = new Map<string, boolean>();
   const isLayoutMacro = (word: string): boolean =>
     LAYOUT_MACRO.test(word) && memoize(unused, word, () => isNeverUsed(all, word));
-  for (let index = 0; index < all.length; index++) {
+  let index = 0;
+  const group = (open: number): Token[] => all.slice(index, (index = closing(all, open)) + 1);
+  for (; index < all.length; index++) {
     const token = all[index];
     const word = token.text;
+    if (token.kind !== 'word' && word !== '[' && !kept.endsWithTagBody) {
+      kept.add(token);
+      continue;
+    }
     const next = all[index + 1]?.text;
     const isCalled = next === '(' && !ordinary.has(word);
-    const group = (open: number): Token[] => all.slice(index, (index = closing(all, open)) + 1);
     if (isCalled && STATIC_ASSERTIONS.has(word)) {
       kept.passOver(group(index + 1));
       if (all[index + 1]?.text === ';') index++;
@@ -83,10 +88,14 @@ class KeptTokens implements Tokenised {
   add(token: Token): void {
     const { tokens, attributes, open } = this;
     const { text, start: at } = token;
-    const [second, last]: (Token | undefined)[] = [tokens.at(-2), tokens.at(-1)];
+    const second = tokens.at(-2);
+    const last = tokens.at(-1);
     if (this.waiting.length > 0)
       for (const each of this.waiting.splice(0)) attributes.push({ ...each, at, leads: true });
-    const tag = second && TAG_WORDS.has(second.text) && isName(last) ? `${second.text} ${last?.text}` : undefined;
+    const tag =
+      second?.kind === 'word' && TAG_WORDS.has(second.text) && isName(last)
+        ? `${second.text} ${last?.text}`
+        : undefined;
     if (tag) this.noteTag(tag, token, second?.start);
     this.endsWithTagBody = (text === '}' || text === ')') && open.pop() === 'tag';
     if (text === '{') open.push(tag || TAG_WORDS.has(last?.text ?? '') ? 'tag' : 'other');

@@ -1,6 +1,7 @@
 import type { Poll } from '../../../support/budget';
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
+import { Lexicon, NUMBER, PLAIN_NAME } from '../lexicon';
 
 export interface Token extends Span {
   readonly kind: 'word' | 'number' | 'string' | 'sign';
@@ -19,8 +20,15 @@ const OTHER_KEYWORDS = words(
   'if else switch case default while do for break continue return goto sizeof _Alignof offsetof asm _Generic',
 );
 
-const TOKEN =
-  /((?:u8|[uUL])?"[^"\\\n]*(?:\\.[^"\\\n]*)*")|((?:u8|[uUL])?'(?:[^'\\\n]|\\.)*'|\.?\d(?:[eEpP][+-]|[\w.]|'\w)*)|([\p{XID_Start}_$][\p{XID_Continue}$]*)|\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||[-+*/%&|^<>=!]=|\S/gu;
+const LEXICON = new Lexicon<Token['kind'] | 'blank'>([
+  { kind: 'blank', first: /\s/, pattern: /\s+/y },
+  { kind: 'string', first: /["uUL]/, pattern: /(?:u8|[uUL])?"[^"\\\n]*(?:\\.[^"\\\n]*)*"/y },
+  { kind: 'number', first: /['uUL]/, pattern: /(?:u8|[uUL])?'(?:[^'\\\n]|\\.)*'/y },
+  { kind: 'number', first: /[.\d]/, pattern: NUMBER },
+  { kind: 'word', first: /[\w$]/, pattern: PLAIN_NAME },
+  { kind: 'word', first: /[\w$]/, pattern: /[\p{XID_Start}_$][\p{XID_Continue}$]*/uy },
+  { kind: 'sign', first: /[^]/, pattern: /\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||[-+*/%&|^<>=!]=|[^]/uy },
+]);
 const SYNONYMS = new Map(
   Object.entries({
     __asm: 'asm',
@@ -107,14 +115,13 @@ export function stringValue(tokens: readonly Token[]): string {
 
 export function scan(text: string, poll?: Poll): Token[] {
   const tokens: Token[] = [];
-  for (const match of text.matchAll(TOKEN)) {
-    const [spelling, string, number, word] = match;
-    const count = tokens.push({
-      kind: string ? 'string' : number ? 'number' : word ? 'word' : 'sign',
-      text: SYNONYMS.get(spelling) ?? spelling,
-      start: match.index,
-      end: match.index + spelling.length,
-    });
+  for (let start = 0, end; start < text.length; start = end) {
+    const kind = LEXICON.kindAt(text, start);
+    end = LEXICON.end;
+    if (kind === 'blank') continue;
+    const spelling = text.slice(start, end);
+    const meaning = spelling[0] === '_' ? (SYNONYMS.get(spelling) ?? spelling) : spelling;
+    const count = tokens.push({ kind, text: meaning, start, end });
     if (count % TOKENS_PER_POLL === 0) poll?.();
   }
   return tokens;

@@ -12,18 +12,13 @@ import type { ItemParser } from './reader';
 import { tokenise } from './tokenise';
 import { countWhile, opening } from './tokens';
 
-/** The functions and variables that a preprocessed file defines, and that another file may define in their place. */
-export function weakDefinitionsIn(text: string, poll?: Poll): string[] {
-  if (!text.includes('weak')) return [];
-  const file = tokenise(text, poll);
-  return [...new Linkage(file, new Declarations(file.tokens, poll)).weakDefinitions];
-}
-
 /** A preprocessed file, indexed by the names that it declares. */
 export class TranslationUnit {
   readonly items: readonly Item[];
   /** The names that assembly, an alias or a section may reach. */
   readonly linked: ReadonlySet<string>;
+  /** The functions and variables that it defines, and that another file may define in their place. */
+  readonly weakDefinitions: readonly string[];
   poll?: Poll;
   private readonly attributes: readonly Attribute[];
   private readonly declarations: Declarations;
@@ -43,7 +38,8 @@ export class TranslationUnit {
     this.attributes = file.attributes;
     this.declarations = new Declarations(file.tokens, poll);
     ({ items: this.items, typeNames: this.typeNames } = this.declarations);
-    const { linked, refusedNames, refusedItems } = new Linkage(file, this.declarations);
+    const { linked, refusedNames, refusedItems, weakDefinitions } = new Linkage(file, this.declarations);
+    this.weakDefinitions = [...weakDefinitions];
     [this.linked, this.refusedNames, this.refusedItems] = [linked, refusedNames, refusedItems];
     for (const [name, refusal] of refusedNames) {
       const item: Item = { kind: 'declaration', tokens: [], names: [], start: refusal.at.start, end: refusal.at.end };

@@ -1,3 +1,4 @@
+import { memoizeLatest } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import { lexComments, SPACE } from '../preprocess/tokens';
 
@@ -21,13 +22,16 @@ const STARS = new RegExp(String.raw`^${SPACE}*\*+(?=\s|$|twinrun)|(?<!\*)\*+(?![
 const PLAIN_MARKER = new RegExp(`^${SPACE}*twinrun${SPACE}*:`, 'gimu');
 const blank = (text: string): string => ' '.repeat(text.length);
 
+/** Several steps of a check ask about the same text. */
+export const commentsOf = memoizeLatest(lexComments);
+
 /**
  * The policies in a text, whatever its `#if`s say. One runs from `twinrun:`, at the start of a comment's line, to the
  * end of the comment. `//` comments on consecutive lines are one comment.
  */
 export function policyTexts(text: string, file?: string): PolicyText[] {
   if (!/twinrun/i.test(text)) return [];
-  const { comments, openComment } = lexComments(text);
+  const { comments, openComment } = commentsOf(text);
   const spans = [...comments.values()].flat();
   const policies: PolicyText[] = [];
   const isLineComment = (span: Span): boolean => text[span.start + 1] === '/';

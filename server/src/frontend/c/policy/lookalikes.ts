@@ -2,8 +2,7 @@
 // the more what follows must look like clauses, so that prose which mentions twinrun is left alone.
 import type { Span } from '../../../support/source';
 import { nearestName } from '../../../support/spelling';
-import { lexComments } from '../preprocess/tokens';
-import { policyTexts, type PolicyText } from './comments';
+import { commentsOf, policyTexts, type PolicyText } from './comments';
 
 export interface Lookalike extends PolicyText {
   /** `parted` is for clauses that follow a policy, but in another comment. */
@@ -20,6 +19,7 @@ const enum Likeness {
 
 const LONGEST_LINE = 1000;
 const MAY_HOLD_ONE = /twin|\b(?:high|low|property|lattice)\b/i;
+const TELLTALE = /run|high|low|property|lattice|ignore|trust|assume|declassify|;/i;
 const DECORATION = /^[\s/*!]+|[\s*/]+$/gu;
 const NAME = String.raw`[\p{L}_][\p{L}\d_]*`;
 const PATH = String.raw`\*?${NAME}(?:(?:->|\.)${NAME}|\[[^\]]*\])*`;
@@ -57,7 +57,7 @@ export function lookalikesIn(text: string, policies: readonly PolicyText[]): Loo
       [above, isReported] = [policies[next], false];
       continue;
     }
-    if (isReported) continue;
+    if (isReported || !(above || mayBeAttempt(words, lines[index + 1]?.words ?? ''))) continue;
     const flaw = markerFlaw(words, lines[index + 1]?.words ?? '') ?? clauseFlaw(words, above, policies.length > 0);
     if (!flaw) continue;
     isReported = true;
@@ -74,7 +74,7 @@ export function lookalikesIn(text: string, policies: readonly PolicyText[]): Loo
 
 /** Those that hold any text, without the comment's own signs, and with single spaces in `words`. */
 function commentLines(text: string): { comment: Span; span: Span; words: string }[] {
-  return [...lexComments(text).comments.values()].flat().flatMap((comment) =>
+  return [...commentsOf(text).comments.values()].flat().flatMap((comment) =>
     [...text.slice(comment.start, comment.end).matchAll(/[^\r\n]+/g)].flatMap(({ 0: whole, index }) => {
       const line = whole.slice(0, LONGEST_LINE);
       const own = line.replace(DECORATION, '');
@@ -82,6 +82,11 @@ function commentLines(text: string): { comment: Span; span: Span; words: string 
       return own ? { comment, span: { start, end: start + own.length }, words: own.replace(/\s+/g, ' ') } : [];
     }),
   );
+}
+
+/** A quick test that most prose fails. With no policy above it, a line needs the marker, or clauses that are likely. */
+function mayBeAttempt(line: string, nextLine: string): boolean {
+  return TELLTALE.test(line) || TELLTALE.test(nextLine);
 }
 
 function markerFlaw(line: string, nextLine: string): Lookalike['flaw'] | undefined {

@@ -4,7 +4,7 @@ import type { Macro } from './macros';
 import { MAX_NESTING, TOO_LARGE, type Meter } from './meter';
 import { Problem } from './problem';
 import { substitute } from './substitute';
-import { cover, type Token } from './tokens';
+import { cover, respaced, type Token } from './tokens';
 
 export interface TokenSource {
   /** `inArguments` says that the token is asked for as part of a macro's arguments. */
@@ -57,10 +57,12 @@ export class Expander {
     let token = this.current().next(inArguments);
     if (token && this.lead) {
       const { isSpaced, startsLine } = this.lead;
-      token = { ...token, isSpaced: isSpaced || token.isSpaced, startsLine: startsLine || token.startsLine };
+      token = respaced(token, isSpaced || token.isSpaced, startsLine || token.startsLine);
       this.lead = undefined;
     }
-    return token?.kind === 'name' && this.open.has(token.text) ? { ...token, isSpent: true } : token;
+    return token?.kind === 'name' && this.open.size > 0 && this.open.has(token.text)
+      ? { ...token, isSpent: true }
+      : token;
   }
 
   private current(): TokenSource {
@@ -84,7 +86,7 @@ export class Expander {
     };
     this.scope.meter.charge(name, use);
     const tokens = substitute({ macro, span, use, arguments: given, expanded }, this.scope.meter);
-    if (tokens.length > 0) tokens[0] = { ...tokens[0], isSpaced: false };
+    if (tokens.length > 0) tokens[0] = respaced(tokens[0], false, tokens[0].startsLine);
     this.lead = name;
     this.open.add(macro.name);
     this.replacements.push({ name: macro.name, rest: sourceOf(tokens) });

@@ -28,7 +28,9 @@ function nestingProblem(tokens: readonly Token[]): Problem | undefined {
   const open: Token[] = [];
   const unclosed = ({ text, span }: Token): Problem =>
     new Problem('unclosed-bracket', span, `this '${text}' lacks its '${CLOSERS.get(text)}'`);
-  for (const token of tokens) {
+  for (let index = 0; index < tokens.length; index++) {
+    const token = tokens[index];
+    if (token.kind !== 'punctuator' && open.length > 0) continue;
     const { text, span } = token;
     if (CLOSERS.has(text)) open.push(token);
     else if (CLOSING.has(text)) {

@@ -7,9 +7,14 @@ const NEVER_JOINS = new Set('()[]{},;');
 
 /** The preprocessed text, and where each of its tokens comes from. */
 export class Output {
-  text = '';
   readonly tokens: Token[] = [];
   private readonly starts: number[] = [];
+  private readonly pieces: string[] = [];
+  private length = 0;
+
+  get text(): string {
+    return this.pieces.join('');
+  }
 
   get count(): number {
     return this.tokens.length;
@@ -17,19 +22,22 @@ export class Output {
 
   add(token: Token): void {
     const previous = this.tokens.at(-1);
-    if (previous) this.text += separator(previous, token);
-    this.starts.push(this.text.length);
+    const gap = previous ? separator(previous, token) : '';
+    if (gap) this.pieces.push(gap);
+    this.pieces.push(token.text);
+    this.starts.push(this.length + gap.length);
     this.tokens.push(token);
-    this.text += token.text;
+    this.length += gap.length + token.text.length;
   }
 
   offsetOf(index: number): number {
-    return this.starts[index] ?? this.text.length;
+    return this.starts[index] ?? this.length;
   }
 
   /** The last token that starts at or before an offset. */
   indexAt(offset: number): number {
-    let [low, high] = [0, this.count - 1];
+    let low = 0;
+    let high = this.count - 1;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
       if (this.starts[middle] <= offset) low = middle;
@@ -48,7 +56,8 @@ export class Output {
     let from = this.indexAt(start);
     const to = Math.max(from, this.indexAt(end - 1));
     if (from < to && start >= this.starts[from] + this.tokens[from].text.length) from++;
-    const [first, last] = [this.tokens[from], this.tokens[to]];
+    const first = this.tokens[from];
+    const last = this.tokens[to];
     if (first.use !== last.use || !first.use || to - from > LONGEST_SEARCH) {
       return cover(first.use ?? first.span, last.use ?? last.span);
     }
@@ -63,6 +72,6 @@ export class Output {
 function separator(previous: Token, token: Token): string {
   if (token.startsLine) return '\n';
   if (token.isSpaced) return ' ';
-  if (NEVER_JOINS.has(previous.text) || NEVER_JOINS.has(token.text)) return '';
-  return !previous.use && !token.use && previous.span.end === token.span.start ? '' : ' ';
+  if (!previous.use && !token.use && previous.span.end === token.span.start) return '';
+  return NEVER_JOINS.has(previous.text) || NEVER_JOINS.has(token.text) ? '' : ' ';
 }

@@ -1,5 +1,6 @@
 import { paced, type Poll } from '../../../support/budget';
 import type { Span } from '../../../support/source';
+import { Lexicon, NUMBER, PLAIN_NAME } from '../lexicon';
 import { dialectProblem, mayDependOnDialect, TRIGRAPH } from './dialects';
 
 export type TokenKind = 'name' | 'number' | 'string' | 'character' | 'punctuator' | 'other';
@@ -39,29 +40,32 @@ const SPLICE = /\\[ \t]*(?:\r\n?|\n)/g;
 const DIGRAPHS = new Map(Object.entries({ '<:': '[', ':>': ']', '<%': '{', '%>': '}', '%:': '#', '%:%:': '##' }));
 const UNIVERSAL_NAME = /\\u[\da-fA-F]{4}|\\U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}/g;
 
-const TOKEN = new RegExp(
-  [
-    new RegExp(`(${SPACE}+)`, 'u'),
-    /([\r\n]+)/,
-    /(\/\/[^\r\n]*|\/\*)/,
-    /((?:u8|[uUL])?"[^"\\\r\n]*(?:\\[^\r\n][^"\\\r\n]*)*")/,
-    /([uUL]?'[^'\\\r\n]*(?:\\[^\r\n][^'\\\r\n]*)*')/,
-    new RegExp(
-      String.raw`((?:[\p{ID_Start}_$]|${UNIVERSAL_NAME.source})[\p{ID_Continue}$]*(?:(?:${UNIVERSAL_NAME.source})[\p{ID_Continue}$]*)*)`,
-      'u',
+const LEXICON = new Lexicon<TokenKind | 'blank' | 'line end' | 'comment'>([
+  { kind: 'blank', first: /[ \t\v\f]/, pattern: new RegExp(`${SPACE}+`, 'uy') },
+  { kind: 'line end', first: /[\r\n]/, pattern: /[\r\n]+/y },
+  { kind: 'comment', first: /\//, pattern: /\/\/[^\r\n]*|\/\*/y },
+  { kind: 'string', first: /["uUL]/, pattern: /(?:u8|[uUL])?"[^"\\\r\n]*(?:\\[^\r\n][^"\\\r\n]*)*"/y },
+  { kind: 'character', first: /['uUL]/, pattern: /[uUL]?'[^'\\\r\n]*(?:\\[^\r\n][^'\\\r\n]*)*'/y },
+  { kind: 'name', first: /[A-Za-z_$]/, pattern: PLAIN_NAME },
+  {
+    kind: 'name',
+    first: /[A-Za-z_$\\]/,
+    pattern: new RegExp(
+      String.raw`(?:[\p{ID_Start}_$]|${UNIVERSAL_NAME.source})[\p{ID_Continue}$]*(?:(?:${UNIVERSAL_NAME.source})[\p{ID_Continue}$]*)*`,
+      'uy',
     ),
-    /(\.?\d(?:[eEpP][+-]|[\w.]|'\w)*)/,
-    /(%:%:|<[:%]|[:%]>|%:|\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~:;,.#()[\]{}]|\?(?!\?[=(/)'<!>-]))/,
-    new RegExp(String.raw`(["'][^\r\n]*|${TRIGRAPH.source}|[^])`),
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-  'yu',
-);
-const [BLANK, LINE_END, COMMENT, FIRST_KIND] = [1, 2, 3, 4];
+  },
+  { kind: 'number', first: /[.\d]/, pattern: NUMBER },
+  {
+    kind: 'punctuator',
+    first: /[^]/,
+    pattern:
+      /%:%:|<[:%]|[:%]>|%:|\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~:;,.#()[\]{}]|\?(?!\?[=(/)'<!>-])/y,
+  },
+  { kind: 'other', first: /[^]/, pattern: new RegExp(String.raw`["'][^\r\n]*|${TRIGRAPH.source}|[^]`, 'uy') },
+]);
 const QUOTE_OR_SLASH = /["'/]/g;
 const TOKENS_PER_POLL = 4096;
-const KINDS: readonly TokenKind[] = ['string', 'character', 'name', 'number', 'punctuator', 'other'];
 
 /** Splits a text into preprocessing tokens. Any text will do: what is not C gives tokens of kind `other`. */
 export function lex(written: string, file?: string, poll?: Poll): Lexed {
@@ -76,7 +80,8 @@ export function lexComments(written: string): Lexed {
 function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll): Lexed {
   const { text, writtenOffset } = joinLines(written);
   const spanOf = (from: number, to: number): Span => {
-    const [start, end] = [writtenOffset(from), writtenOffset(to - 1) + 1];
+    const start = writtenOffset(from);
+    const end = writtenOffset(to - 1) + 1;
     return file === undefined ? { start, end } : { start, end, file };
   };
   const pace = paced(poll, TOKENS_PER_POLL);
@@ -85,36 +90,35 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
   let [isSpaced, startsLine] = [false, true];
   let ambiguity: Lexed['ambiguity'];
   const isDoubtful = keepsTokens && mayDependOnDialect(text);
-  const lookAt = (start: number, span: Span): void => {
-    const message = dialectProblem(text, start, TOKEN.lastIndex, startsLine);
+  const lookAt = (start: number, end: number, span: Span): void => {
+    const message = dialectProblem(text, start, end, startsLine);
     if (message) ambiguity ??= { span, message };
   };
-  TOKEN.lastIndex = 0;
-  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
-    let group = BLANK;
-    while (match[group] === undefined) group++;
-    if (group >= FIRST_KIND) {
+  for (let start = 0, end; start < text.length; start = end) {
+    const kind = LEXICON.kindAt(text, start);
+    end = LEXICON.end;
+    if (kind !== 'blank' && kind !== 'line end' && kind !== 'comment') {
       if (!keepsTokens) {
-        TOKEN.lastIndex = nextQuoteOrSlash(text, TOKEN.lastIndex);
+        end = nextQuoteOrSlash(text, end);
         continue;
       }
-      const span = spanOf(match.index, TOKEN.lastIndex);
-      if (isDoubtful) lookAt(match.index, span);
-      tokens.push(canonical({ kind: KINDS[group - FIRST_KIND], text: match[0], span, isSpaced, startsLine }));
+      const span = spanOf(start, end);
+      if (isDoubtful) lookAt(start, end, span);
+      tokens.push(canonical({ kind, text: text.slice(start, end), span, isSpaced, startsLine }));
       isSpaced = startsLine = false;
       pace();
       continue;
     }
     isSpaced = true;
-    if (group === LINE_END) startsLine = true;
-    if (group !== COMMENT) continue;
-    if (match[0] === '/*') {
-      const close = text.indexOf('*/', TOKEN.lastIndex);
-      if (close < 0) return { tokens, comments, openComment: spanOf(match.index, TOKEN.lastIndex) };
-      TOKEN.lastIndex = close + 2;
+    if (kind === 'line end') startsLine = true;
+    if (kind !== 'comment') continue;
+    if (text[start + 1] === '*') {
+      const close = text.indexOf('*/', end);
+      if (close < 0) return { tokens, comments, openComment: spanOf(start, end) };
+      end = close + 2;
     }
-    const span = spanOf(match.index, TOKEN.lastIndex);
-    if (isDoubtful) lookAt(match.index, span);
+    const span = spanOf(start, end);
+    if (isDoubtful) lookAt(start, end, span);
     if (!comments.has(tokens.length)) comments.set(tokens.length, []);
     comments.get(tokens.length)?.push(span);
   }
@@ -155,7 +159,18 @@ function joinLines(written: string): { text: string; writtenOffset: (offset: num
 /** The least span that holds both, or the first if they are in different files. */
 export function cover(first: Span, second: Span): Span {
   if (first === second || first.file !== second.file) return first;
-  return { ...first, start: Math.min(first.start, second.start), end: Math.max(first.end, second.end) };
+  const start = Math.min(first.start, second.start);
+  const end = Math.max(first.end, second.end);
+  return first.file === undefined ? { start, end } : { start, end, file: first.file };
+}
+
+/** Written out, since every token of a macro comes here and spreading one is slow. */
+export function respaced(
+  { kind, text, digraph, span, use, isSpent }: Token,
+  isSpaced: boolean,
+  startsLine: boolean,
+): Token {
+  return { kind, text, digraph, span, isSpaced, startsLine, use, isSpent };
 }
 
 /** The tokens as text, with one space where they had any. */

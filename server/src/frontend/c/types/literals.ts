@@ -5,6 +5,8 @@ import { refuse } from '../refusal';
 import { CHAR, INT, LONG, SIZE, UNSIGNED, type IntegerType } from './ctype';
 
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/;
+/** Most literals are, and any of these is an `int`. */
+const SMALL_DECIMAL = /^(?:0|[1-9]\d{0,8})$/;
 const PIECE = /\\([0-7]{1,3})|\\x([\da-fA-F]+)|\\(?:u([\da-fA-F]{4})|U([\da-fA-F]{8}))|\\(.)|[^\\]+/gsu;
 const ESCAPES: Readonly<Record<string, number | undefined>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 const MAX_CODE_POINT = 0x10ffff;
@@ -12,6 +14,7 @@ const MAX_CODE_POINT = 0x10ffff;
 /** A number or a character constant. */
 export function integerLiteral(node: SyntaxNode): { value: bigint; type: IntegerType } {
   if (node.text.endsWith("'")) return { value: characterValue(node), type: INT };
+  if (SMALL_DECIMAL.test(node.text)) return { value: BigInt(node.text), type: INT };
   const [, digits, suffix] =
     INTEGER.exec(node.text.toLowerCase().replaceAll("'", '')) ??
     refuse(node, `'${node.text}' is no integer, and floating point is not supported`);
