@@ -2,6 +2,7 @@
 import type { EntryDescription } from '../frontend/c/entry-description';
 import type { CPolicy } from '../frontend/c/policy/policy';
 import type { Preprocessed } from '../frontend/c/preprocess/preprocessed';
+import { extentsOf } from '../ir/extent';
 import { observersOf } from '../ir/policy';
 import type { Global, Program, Property } from '../ir/program';
 import type { Span } from '../support/source';
@@ -51,7 +52,7 @@ export function scopeOf(sources: ScopeSources): Scope {
   };
 }
 
-function trustedBy({ entry, policy, preprocessed, weakDefinitions }: ScopeSources): string[] {
+function trustedBy({ program, entry, policy, preprocessed, weakDefinitions }: ScopeSources): string[] {
   const { source, skippedHeaders, undefinedMacros } = preprocessed;
   // A clause over several lines has the comment's own signs in it.
   const written = ({ start, end, file }: Span): string =>
@@ -62,6 +63,7 @@ function trustedBy({ entry, policy, preprocessed, weakDefinitions }: ScopeSource
   return [
     ...policy.fixed.map(({ span }) => written(span)),
     ...policy.assumptions.map(({ span }) => `assume ${written(span)}`),
+    ...extentsOf(program).map(({ elements }) => `${written(elements.span)} has 0 to 2^32 - 1 bytes`),
     ...policy.releases.map(({ span, to }) => `declassify ${written(span)}${to === undefined ? '' : ` to ${to}`}`),
     ...(policy.defaultLevel === undefined ? [] : [`default ${policy.defaultLevel}`]),
     ...(policy.isStartup ? ['startup'] : []),

@@ -1,51 +1,76 @@
 // Objects whose sizes depend on the inputs. Only abstract interpretation follows them for every size: the interpreter and
 // the encoding take each object at its `size`, so they need the program for given `Sizes`.
-import { binary, constant, convert } from './build';
-import { operandsOf, type Expression } from './expression';
+import { binary, constant, convert, unary } from './build';
+import type { BinaryOperator, Expression } from './expression';
 import type { Extent } from './memory';
+import { isShift } from './operators';
 import type { Program } from './program';
-import { OFFSET, wrap, type ScalarType } from './types';
+import { OFFSET, type ScalarType } from './types';
 
 /** By the name of each extent, a number of elements. */
 export type Sizes = Readonly<Record<string, number>>;
 
 /** No object with an extent has as many bytes. */
 export const MAX_BYTES = 2n ** 32n;
-/** Holds any sum or product of two values, and a value shifted by less than its width. */
+/** Holds a product of four values. */
 const EXACT: ScalarType = { name: 'i260', bits: 260, signed: true };
+const ARITHMETIC = new Set<BinaryOperator>(['+', '-', '*', '/', '%']);
 
 export function extentsOf({ objects }: Pick<Program, 'objects'>): Extent[] {
   return [...(objects?.values() ?? [])].flatMap(({ extent }) => extent ?? []);
 }
 
-/** Bools that hold in every run that counts, each to be evaluated only if those before it do: the size is a true one. */
-export function conditionsOn({ elements, offset, stride }: Extent): Expression[] {
-  const count = convert(elements.expression, EXACT);
-  const most = (MAX_BYTES - 1n - BigInt(offset)) / BigInt(stride);
-  return [...noneWraps(elements.expression), binary(count, '>=', 0), binary(count, '<=', most)];
+/** The number of elements. It is worked out over the integers, so no part of it wraps as it would in the program. */
+export function countIn({ elements }: Extent): Expression {
+  return unwrapped(elements.expression, false);
+}
+
+/** Bools that hold in every run that counts: there is an object of this size. */
+export function conditionsOn(extent: Extent): Expression[] {
+  const count = countIn(extent);
+  const most = (MAX_BYTES - 1n - BigInt(extent.offset)) / BigInt(extent.stride);
+  return [binary(count, '>=', 0), binary(count, '<=', most)];
 }
 
 /** The object's size, as an `OFFSET`. */
-export function bytesIn({ elements, offset, stride, leastBytes }: Extent): Expression {
-  const bytes = binary(binary(convert(elements.expression, OFFSET), '*', stride), '+', offset);
+export function bytesIn(extent: Extent): Expression {
+  const { offset, stride, leastBytes } = extent;
+  const bytes = binary(binary(convert(countIn(extent), OFFSET), '*', stride), '+', offset);
   if (leastBytes <= offset) return bytes;
   const [condition, whenTrue] = [binary(bytes, '<', leastBytes), constant(leastBytes, OFFSET)];
   return { kind: 'conditional', condition, whenTrue, whenFalse: bytes, type: OFFSET, site: bytes.site };
 }
 
-function noneWraps(expression: Expression): Expression[] {
-  // Only one arm of a choice is evaluated, and the other may well wrap.
-  if (expression.kind === 'conditional' || expression.kind === 'logical') return [];
-  const inner = operandsOf(expression).flatMap(noneWraps);
-  if (expression.kind !== 'binary' || !['+', '-', '*', '<<'].includes(expression.operator)) return inner;
-  const { type, left, right, operator } = expression;
-  const exact = binary(widened(left), operator, operator === '<<' ? right : widened(right));
-  const max = (1n << BigInt(type.signed ? type.bits - 1 : type.bits)) - 1n;
-  return [...inner, binary(exact, '>=', type.signed ? ~max : 0n), binary(exact, '<=', max)];
-}
-
-/** In `n + -1`, the constant has been converted to the unsigned type of `n`. */
-function widened(operand: Expression): Expression {
-  if (operand.kind !== 'constant' || operand.type.bits < OFFSET.bits) return convert(operand, EXACT);
-  return constant(wrap(operand.value, OFFSET), EXACT);
+/** A term that `isAdded` may be a negative one that was converted to the unsigned type of the sum, as in `n + -1`. */
+function unwrapped(expression: Expression, isAdded: boolean): Expression {
+  const { type } = expression;
+  switch (expression.kind) {
+    case 'constant':
+      return constant(isAdded ? BigInt.asIntN(type.bits, expression.value) : expression.value, EXACT);
+    case 'convert': {
+      const { operand } = expression;
+      const isWidening = type.bits > operand.type.bits && (type.signed || !operand.type.signed);
+      if (isWidening) return unwrapped(operand, false);
+      // In `2 * n * sizeof(int)`, an `int` is made a `size_t` only once it has been doubled.
+      const isOperand = isAdded || (operand.kind === 'binary' && type.bits >= OFFSET.bits);
+      return isOperand && type.bits >= operand.type.bits ? unwrapped(operand, isAdded) : convert(expression, EXACT);
+    }
+    case 'unary':
+      return expression.operator === '-'
+        ? unary('-', unwrapped(expression.operand, isAdded))
+        : convert(expression, EXACT);
+    case 'conditional': {
+      const [whenTrue, whenFalse] = [expression.whenTrue, expression.whenFalse].map((arm) => unwrapped(arm, isAdded));
+      return { ...expression, whenTrue, whenFalse, type: EXACT };
+    }
+    case 'binary': {
+      const { left, operator, right, site } = expression;
+      if (isShift(operator)) return binary(unwrapped(left, false), operator, right, site);
+      if (!ARITHMETIC.has(operator)) return convert(expression, EXACT);
+      const isSum = operator === '+' || operator === '-';
+      return binary(unwrapped(left, operator === '+'), operator, unwrapped(right, isSum), site);
+    }
+    default:
+      return convert(expression, EXACT);
+  }
 }

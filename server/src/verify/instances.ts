@@ -1,7 +1,7 @@
 // Small values for the inputs that decide the sizes of a program's objects.
 import { balanced, binary, constant, convert, TRUE } from '../ir/build';
 import { conjunctsOf, isComparison, operandsOf, type Expression } from '../ir/expression';
-import { bytesIn, conditionsOn, extentsOf, type Sizes } from '../ir/extent';
+import { bytesIn, conditionsOn, countIn, extentsOf, type Sizes } from '../ir/extent';
 import { offsetsOf, residencesIn } from '../ir/fields';
 import { evaluate, observersOf } from '../ir/policy';
 import type { PolicyClause, Program } from '../ir/program';
@@ -58,9 +58,7 @@ export function* instancesOf(program: Program): Iterable<Instance> {
 
 function instanceAt(program: Program, named: readonly Named[], values: readonly bigint[], state: State): Instance {
   const extents = extentsOf(program);
-  const sizes = Object.fromEntries(
-    extents.map(({ name, elements }) => [name, Number(evaluate(elements.expression, state))]),
-  );
+  const sizes = Object.fromEntries(extents.map((extent) => [extent.name, Number(evaluate(countIn(extent), state))]));
   const secrets = new Set(observersOf(program).flatMap((observer) => observer.secrets.map(({ name }) => name)));
   const isPublic = ({ variable }: Named): boolean => !secrets.has(variable.name);
   // Two runs may differ in a secret length, so it is only bounded, and the objects have room for both.

@@ -105,6 +105,35 @@ describe('a size that is an expression over the inputs', () => {
     assertAnswer('unknown warn=any-length-undecided', over(CT, 'if (n && (a[0] ^ a[0])) b[0] = 1; // here'));
   });
 
+  for (const [size, type, condition] of [
+    ['n - 16 + 32', 'size_t', 'n < 16'],
+    ['n - m + 5', 'unsigned', 'n < m'],
+    ['n + -1', 'unsigned', 'n > 2'],
+    ['(n - 1) / 8 + 1', 'size_t', 'n == 0'],
+    ['m + (int)(n - 2)', 'size_t', 'n == 1'],
+  ]) {
+    it(`covers the lengths at which a part of '${size}' is negative`, () => {
+      const body = `if (${condition}) return h; // here`;
+      assertAnswer(
+        'insecure return',
+        over(`high h, b[${size}]; low n, m, return`, body, `char *b, ${type} n, ${type} m, int h`),
+      );
+    });
+  }
+
+  for (const [size, type, index] of [
+    ['(n + 7) / 8', 'uint32_t', '(n + 7) / 8 - 1'],
+    ['2 * n', 'int', '2 * n - 1'],
+    ['2 * n * sizeof(char)', 'int', '2 * n - 1'],
+  ]) {
+    it(`covers the lengths at which the code's own '${size}' wraps`, () => {
+      const code = (policy: string) =>
+        over(`property ct; high b[${size}]; low n; ${policy}`, `b[${index}] = 0; // here`, `char *b, ${type} n`);
+      assertAnswer('unknown warn=any-length-undecided', code('assume n > 0'));
+      assertAnswer('secure', code('assume n > 0 && n < 1000000'));
+    });
+  }
+
   it('says so if no length is admitted', () => {
     assertAnswer('secure warn=side-check-undecided', over(`${CT}; assume n > 5000000000`, 'if (a[0]) b[0] = 1;'));
   });
