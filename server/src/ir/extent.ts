@@ -2,6 +2,7 @@
 // the encoding take each object at its `size`, so they need the program for given `Sizes`.
 import { binary, constant, convert, unary } from './build';
 import type { BinaryOperator, Expression } from './expression';
+import { offsetsOf, residencesIn } from './fields';
 import type { Extent } from './memory';
 import { isShift } from './operators';
 import type { Program } from './program';
@@ -18,6 +19,13 @@ const ARITHMETIC = new Set<BinaryOperator>(['+', '-', '*', '/', '%']);
 
 export function extentsOf({ objects }: Pick<Program, 'objects'>): Extent[] {
   return [...(objects?.values() ?? [])].flatMap(({ extent }) => extent ?? []);
+}
+
+/** Whether the global is in an array of any length. It may then stand for elements that no clause can name. */
+export function isInExtent(program: Pick<Program, 'objects'>, global: string): boolean {
+  const residence = residencesIn(program).get(global);
+  if (!residence?.object.extent) return false;
+  return offsetsOf(residence.object, residence.field)(0) >= residence.object.extent.offset;
 }
 
 /** The number of elements. It is worked out over the integers, so no part of it wraps as it would in the program. */

@@ -1,8 +1,7 @@
 // Small values for the inputs that decide the sizes of a program's objects.
 import { balanced, binary, constant, convert, TRUE } from '../ir/build';
 import { conjunctsOf, isComparison, operandsOf, type Expression } from '../ir/expression';
-import { bytesIn, conditionsOn, countIn, extentsOf, type Sizes } from '../ir/extent';
-import { offsetsOf, residencesIn } from '../ir/fields';
+import { bytesIn, conditionsOn, countIn, extentsOf, isInExtent, type Sizes } from '../ir/extent';
 import { evaluate, observersOf } from '../ir/policy';
 import type { PolicyClause, Program } from '../ir/program';
 import { initialState, type State } from '../ir/state';
@@ -35,7 +34,8 @@ export function* instancesOf(program: Program): Iterable<Instance> {
   const named = [...new Map(all.map((each) => [textOf(each), each])).values()].filter(({ variable }) =>
     inputs.has(variable.name),
   );
-  if (named.some((each) => isInExtent(program, each))) return;
+  // Such an input does not exist at every length.
+  if (named.some(({ variable }) => isInExtent(program, variable.name))) return;
   const texts = new Set(named.map(textOf));
   const conditions = [
     ...program.policy.assumptions
@@ -125,13 +125,6 @@ function namedIn(expression: Expression): Named[] {
   return expression.kind === 'read' || expression.kind === 'element'
     ? [expression]
     : operandsOf(expression).flatMap(namedIn);
-}
-
-/** Such an input does not exist at every length. */
-function isInExtent(program: Program, { variable }: Named): boolean {
-  const residence = residencesIn(program).get(variable.name);
-  if (!residence?.object.extent) return false;
-  return offsetsOf(residence.object, residence.field)(0) >= residence.object.extent.offset;
 }
 
 /** A policy's indices are constants. */

@@ -134,6 +134,19 @@ describe('a size that is an expression over the inputs', () => {
     });
   }
 
+  for (const [clause, parameter, member] of [
+    ['declassify a[1]', 'char *a', ''],
+    ['assume a[1] == 0', 'char *a', ''],
+    ['declassify a[1].x', 'struct box *a', '.x'],
+    ['assume a[1].x == 0', 'struct box *a', '.x'],
+  ]) {
+    it(`lets '${clause}' say nothing of the later elements`, () => {
+      const policy = `high a[n]; low n, a[0..1], return; assume n > 2; ${clause}`;
+      const code = over(policy, `return a[2]${member}; // here`, `${parameter}, size_t n`);
+      assertAnswer('insecure return', `struct box { int x; };\n${code}`);
+    });
+  }
+
   it('says so if no length is admitted', () => {
     assertAnswer('secure warn=side-check-undecided', over(`${CT}; assume n > 5000000000`, 'if (a[0]) b[0] = 1;'));
   });

@@ -1,5 +1,6 @@
 // The cells below the first frame: globals and static objects, with the values that they start with.
 import { sizeOf, type Expression } from '../../../ir/expression';
+import { isInExtent } from '../../../ir/extent';
 import { offsetsOf, residencesIn, type Residence } from '../../../ir/fields';
 import type { MemoryObject } from '../../../ir/memory';
 import type { Observer } from '../../../ir/policy';
@@ -133,7 +134,10 @@ export class Statics {
   /** The observers that neither see the global nor have it released to them as it is. */
   private taintOf(global: Global): Taint {
     const isWhole = (expression: Expression): boolean =>
-      expression.kind === 'read' && expression.variable.name === global.name && global.length === undefined;
+      expression.kind === 'read' &&
+      expression.variable.name === global.name &&
+      global.length === undefined &&
+      !isInExtent(this.program, global.name);
     return this.observers.reduce(
       (taint, { sees, releases }, index) =>
         sees.has(global) || releases.some(({ expression }) => isWhole(expression))

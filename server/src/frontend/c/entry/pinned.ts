@@ -1,13 +1,16 @@
 import type { Expression } from '../../../ir/expression';
-import type { Global, PolicyClause } from '../../../ir/program';
+import { isInExtent } from '../../../ir/extent';
+import type { Global, Program } from '../../../ir/program';
 import { wrap } from '../../../ir/types';
 
 /**
  * Fixes each input that an assumption such as `n == 16` leaves one value, so that constants decide the loops over it.
  * The assumption stays, and rules out that value too if the input is too narrow to equal the constant.
  */
-export function withPinnedInputs(globals: readonly Global[], assumptions: readonly PolicyClause[]): Global[] {
-  const values = new Map(assumptions.flatMap(({ expression }) => equalitiesIn(expression)));
+export function withPinnedInputs(program: Pick<Program, 'globals' | 'objects' | 'policy'>): Global[] {
+  const { globals, policy } = program;
+  const equalities = policy.assumptions.flatMap(({ expression }) => equalitiesIn(expression));
+  const values = new Map(equalities.filter(([name]) => !isInExtent(program, name)));
   return globals.map((global) => {
     const value = global.initial ? undefined : values.get(global.name);
     return value === undefined ? global : { ...global, initial: [wrap(value, global.type)] };

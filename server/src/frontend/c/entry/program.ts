@@ -60,7 +60,7 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy, pr
   return {
     source: preprocessed.source,
     width: INT.scalar.bits,
-    globals: withPinnedInputs(globals, policy.assumptions),
+    globals: withPinnedInputs({ globals, objects, policy }),
     procedures,
     policy,
     warnsOfFaults: true,
