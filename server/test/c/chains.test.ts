@@ -58,6 +58,16 @@ describe('a long chain', () => {
     assertAnswer('insecure return', code(LENGTH - 1));
   });
 
+  it('may be a list of static objects', () => {
+    const code = (last: number) =>
+      `struct node { const struct node *next; int shows; }; static const struct node n0 = {0, ${last}};
+      ${chain((n) => `static const struct node n${n + 1} = {&n${n}, 0};`, 100)}
+      // twinrun: high h; low return
+      int f(int h) { int r = 0; for (const struct node *n = &n100; n; n = n->next) r |= n->shows & h; return r; } // here`;
+    assertAnswer('secure', code(0));
+    assertAnswer('insecure return', code(1));
+  });
+
   it('has operands in no order', () => {
     const { diagnostics } = compileC(`// twinrun: low return\nint f(int x) { return x + ${chain(() => '1 +')} x++; }`);
     assert.deepEqual(

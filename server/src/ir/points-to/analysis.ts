@@ -34,6 +34,9 @@ interface Held {
   readonly mayBeUnset?: boolean;
 }
 
+type Load = Extract<MemoryStatement, { kind: 'load' }>;
+
+const GAINS_BEFORE_WALK = 64;
 const NULL_TARGET: Targets = new Map([[NULL_OBJECT, exactly(0)]]);
 const DANGLING_TARGET: Targets = new Map([[DANGLING_OBJECT, ANY]]);
 
@@ -48,6 +51,8 @@ export class PointsTo {
   private readonly nodes = new Map<Variable | Procedure, Node>();
   private readonly contents = new Map<Field, Contents>();
   private readonly ranges = new Map<Procedure, Ranges>();
+  /** How often each load has gained objects. */
+  private readonly gains = new Map<Load, number>();
   private readonly pending: Set<Procedure>;
   private readonly pace: Poll;
   private isSolved = false;
@@ -189,24 +194,38 @@ export class PointsTo {
       this.include(procedure, DANGLING_TARGET);
   }
 
-  private loadPointer(
-    procedure: Procedure,
-    { from, target, allowsUnknown }: Extract<MemoryStatement, { kind: 'load' }>,
-  ): void {
-    for (const [object, offsets] of this.objectsIn(this.targetsOf(procedure, from.address))) {
+  /**
+   * A walk along a list gains one node with each look at its procedure, which is quadratic. So a load that keeps
+   * gaining objects is taken to be such a walk, and applied to its own results at once. That can only add targets.
+   */
+  private loadPointer(procedure: Procedure, load: Load): void {
+    const { address } = load.from;
+    let gained = this.loadFrom(procedure, load, this.targetsOf(procedure, address));
+    if (gained.size === 0) return;
+    const gains = (this.gains.get(load) ?? 0) + 1;
+    this.gains.set(load, gains);
+    const step = address.kind === 'advance' ? this.rangeOf(procedure, address.bytes) : exactly(0);
+    while (gains > GAINS_BEFORE_WALK && gained.size > 0) gained = this.loadFrom(procedure, load, moved(gained, step));
+  }
+
+  /** Gives the objects that are new to the load's variable. */
+  private loadFrom(procedure: Procedure, { target, allowsUnknown }: Load, addresses: Targets): Targets {
+    const held = memoize(this.nodes, target, () => new Node()).targets;
+    const gained = new Map<number, StridedInterval>();
+    for (const [object, offsets] of this.objectsIn(addresses)) {
       if (offsets.low < 0 || offsets.high + 8 > object.size) this.includeData(target, 2);
       for (const field of fieldsTouched(object.parts, offsets, 8)) {
         const { targets, data, readers } = this.contentsOf(object, field);
         readers.add(procedure);
-        this.include(
-          target,
-          new Map(
-            [...targets].filter(([each]) => allowsUnknown || this.objects.get(each)?.unknownBecause === undefined),
-          ),
+        const loaded = [...targets].filter(
+          ([each]) => allowsUnknown || this.objects.get(each)?.unknownBecause === undefined,
         );
+        for (const [each, where] of loaded) if (!held.has(each)) gained.set(each, where);
+        this.include(target, new Map(loaded));
         this.includeData(target, data);
       }
     }
+    return gained;
   }
 
   private includeData(pointer: Variable, data: Contents['data']): void {

@@ -67,15 +67,20 @@ export class Accesses {
   /** What may be found `skipped` bytes past where the access starts. */
   read({ landings, overrun, taint }: Reach, skipped: number, type: WordType, isCopy: boolean): Handle | undefined {
     const { arithmetic, contents } = this;
-    let found = overrun.length > 0 ? this.values.anything(type, this.alarms.everyone) : undefined;
+    // Joined in pairs, as a binary counter carries: a pointer's targets grow with each join, so a chain is quadratic.
+    const joins = overrun.length > 0 ? [this.values.anything(type, this.alarms.everyone)] : [];
+    let count = 0;
     for (const { instance, first, last, step, end } of landings) {
       this.meter.charge(1 + Math.floor((last - first) / step) * type.bytes);
       for (let at = first + skipped; at <= last + skipped && at + type.bytes <= end; at += step) {
-        const value = contents.read(instance, at, type, isCopy);
-        found = found === undefined ? value : arithmetic.join(type, found, value);
+        let value = contents.read(instance, at, type, isCopy);
+        for (let carry = count++; carry & 1; carry >>= 1) value = arithmetic.join(type, joins.pop() as Handle, value);
+        joins.push(value);
       }
     }
-    return found === undefined ? undefined : arithmetic.tainted(type, found, taint);
+    if (joins.length === 0) return undefined;
+    const found = joins.reduceRight((later, earlier) => arithmetic.join(type, earlier, later));
+    return arithmetic.tainted(type, found, taint);
   }
 
   /** If `doubt` is given, the write may not happen, and that is the taint of whether it does. */
