@@ -22,13 +22,7 @@ describe('an initialiser that uses its own variable', () => {
     declarations,
   );
 
-  it('earns a warning if one value may overwrite another', () => {
-    const { diagnostics } = compileC(code('struct s s = { .b = {h}, .n = put(s.b, 0) };', declarations));
-    assert.deepEqual(
-      diagnostics.map(({ code }) => code),
-      ['unspecified-order'],
-    );
-  });
+  answers([['insecure return', 'struct s s = { .b = {h}, .n = put(s.b, 0) }; return s.b[0];']], declarations);
 });
 
 describe('an array in a struct that is no lvalue', () => {

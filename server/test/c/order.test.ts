@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { compileC } from './front-end';
+import { assertAnswer, compileC } from './front-end';
 
 const DECLARATIONS = `static int state;
 int take(void) { return state++; }
@@ -21,18 +21,20 @@ function contestedIn(line: string) {
 
 describe('operands that a compiler may evaluate in either order', () => {
   for (const [name, line] of [
-    ['state', 'both(take(), take());'],
-    ['state', 'k = peek() + wrapped() + peek();'],
-    ['state', 'state += take();'],
+    ['state', 'both(take() + 1 + peek(), take());'],
+    ['state', 'k = take() + take() + take() + take();'],
     ['i', 'a[i] = i++;'],
-    ['j', 'a[j] = bump(&j);'],
-    ['state', 'int two[2] = {take(), take()};'],
     ['a', 'k = a[i]++ + a[0];'],
     ['p.a', 'struct pair p = {0}; first(p, p.a++);'],
   ])
     it(`earn a warning in ${line}`, () => assert.deepEqual(contestedIn(line), [`unspecified-order ${name}`]));
 
   for (const line of [
+    'both(take(), take());',
+    'k = peek() + wrapped() + peek();',
+    'state += take();',
+    'a[j] = bump(&j);',
+    'int two[2] = {take(), take()};',
     'k = peek() + peek();',
     'state = take();',
     'k = take() && take() ? take() : (take(), take());',
@@ -44,4 +46,33 @@ describe('operands that a compiler may evaluate in either order', () => {
     'int two[2] = {take(), j++};',
   ])
     it(`earn none in ${line}`, () => assert.deepEqual(contestedIn(line), []));
+});
+
+describe('a verdict on operands that change what each other uses', () => {
+  const declarations = `int g; int set(int v) { g = v; return 0; } int get(void) { return g; }
+struct pair { int a, b; } s; int put(int v) { s.a = v; return 0; } int first(struct pair p, int b) { return p.a; }
+int two(int a, int b) { return a; } int swap(int v) { int old = g; g = v; return old; }`;
+  for (const [answer, line] of [
+    ['insecure return', 'int x = 0, *p = &x; return two(x, *p = h);'],
+    ['insecure return', 'return g + set(h);'],
+    ['insecure return', 'g = h; return set(0) + g;'],
+    ['insecure return', 'return two(get(), set(h));'],
+    ['insecure return', 'set(h) + set(0); return g;'],
+    ['insecure return', 'two(set(h), set(0)); return g;'],
+    ['insecure return', 'g = h; g += set(0); return g;'],
+    ['insecure return', 'int a[2] = {}; a[g] = 1 + set(h & 1); return a[0];'],
+    ['insecure return', 'int a[2] = {get(), set(h)}; return a[0];'],
+    ['insecure return', 's.a = h; return first(s, put(0));'],
+    ['insecure return', 'int a[2] = {0, 1}, *p[2] = {a, a + 1}; return p[g][set(h & 1)];'],
+    // Only with the third between the other two.
+    ['insecure return', 'int a[3] = {swap(1), swap(2), swap(4)}; return a[2] == 1 && a[1] == 4 ? h : 0;'],
+    ['secure', 'return swap(l) + swap(1) + swap(2);'],
+    ['secure', 'return two(l + get(), set(1) + h);'],
+    ['secure', 's.a = l; return first(s, put(0));'],
+  ])
+    it(`is ${answer} for ${line}`, () =>
+      void assertAnswer(
+        answer,
+        `${declarations}\n// twinrun: high h; low l, return\nint f(uint8_t h, uint8_t l) { g = 0; ${line} } // here`,
+      ));
 });

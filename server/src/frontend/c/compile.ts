@@ -11,7 +11,8 @@ import { describeEntry, describeFunction } from './entry/describe';
 import { lowerMain } from './entry/main';
 import { PolicyError } from './entry/policy-error';
 import { assemble } from './entry/program';
-import { conflictsIn } from './entry/conflicts';
+import { conflictsIn, type Conflict } from './entry/conflicts';
+import { Uses } from './entry/uses';
 import { World } from './lower/world';
 import { ItemParser } from './parse/reader';
 import { TranslationUnit } from './parse/translation-unit';
@@ -25,6 +26,10 @@ export interface CCompilation {
   readonly program?: Program;
   readonly diagnostics: readonly Diagnostic[];
   readonly entry?: EntryDescription;
+}
+
+interface Lowering extends CCompilation {
+  readonly conflicts: readonly Conflict[];
 }
 
 /** For looking at declarations when no function is being checked. */
@@ -88,8 +93,16 @@ export class CUnit {
     });
     unit.poll = options.poll;
     try {
-      const world = new World(unit, policy, options.poll);
-      const compilation = lowerEntry(world, preprocessed, options.property);
+      let world = new World(unit, policy, options.poll);
+      let lowering = lowerEntry(world, preprocessed, options.property);
+      // Only the whole program shows where the order of operands may matter.
+      if (lowering.conflicts.length > 0) {
+        const contested = new Map(lowering.conflicts.map(({ at, operands }) => [at, operands]));
+        world = new World(unit, policy, options.poll, contested);
+        lowering = lowerEntry(world, preprocessed, options.property);
+      }
+      const { conflicts, ...made } = lowering;
+      const compilation = { ...made, diagnostics: [...made.diagnostics, ...orderWarnings(conflicts, preprocessed)] };
       if (world.inputs.openSizes.size === 0) return compilation;
       return resizable(compilation, (sizes, poll) => this.compile({ ...policy, sizes }, { ...options, poll }));
     } catch (error) {
@@ -113,7 +126,7 @@ export class CUnit {
   }
 }
 
-function lowerEntry(world: World, preprocessed: Preprocessed, override?: Property): CCompilation {
+function lowerEntry(world: World, preprocessed: Preprocessed, override?: Property): Lowering {
   const { policy } = world;
   const entry = world.functionNamed(policy.entry);
   if (!entry) throw new PolicyError(policy.span, `there is no function '${policy.entry}' with a body`);
@@ -137,7 +150,8 @@ function lowerEntry(world: World, preprocessed: Preprocessed, override?: Propert
   lowerExtents(world);
   world.settleAll();
   const program = assemble(world, main.code, lowered, preprocessed);
-  return { program, diagnostics: orderWarnings(world, program, preprocessed), entry: describeEntry(world, main) };
+  const conflicts = conflictsIn(world, new Uses(world, program));
+  return { program, conflicts, diagnostics: [], entry: describeEntry(world, main) };
 }
 
 /** Lets a program whose sizes the inputs decide, and its description, be had for given sizes. */
@@ -153,13 +167,15 @@ function resizable(compilation: CCompilation, compile: (sizes: Sizes, poll?: Pol
   };
 }
 
-function orderWarnings(world: World, program: Program, preprocessed: Preprocessed): Diagnostic[] {
-  const warnings = conflictsIn(world, program).map(({ at, name }): [string, Diagnostic] => {
-    const span = preprocessed.originOf(at.start, at.end);
-    const message = `one operand may change '${name}' while another uses it, and C lets a compiler take either first; only left to right was checked`;
-    const location = preprocessed.source.locate(span);
-    return [`${span.file} ${span.start}`, { severity: 'warning', code: 'unspecified-order', message, location }];
-  });
+function orderWarnings(conflicts: readonly Conflict[], preprocessed: Preprocessed): Diagnostic[] {
+  const warnings = conflicts
+    .filter(({ isCovered }) => !isCovered)
+    .map(({ at, name }): [string, Diagnostic] => {
+      const span = preprocessed.originOf(at.start, at.end);
+      const message = `one operand may change '${name}' while another uses it, and C lets a compiler take either first; not every outcome was checked, so split the expression`;
+      const location = preprocessed.source.locate(span);
+      return [`${span.file} ${span.start}`, { severity: 'warning', code: 'unspecified-order', message, location }];
+    });
   // Nested expressions, and those of one macro, start at the same place.
   return [...new Map(warnings).values()];
 }

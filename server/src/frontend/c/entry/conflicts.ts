@@ -1,143 +1,71 @@
 // Finds the expressions whose result may depend on which operand a compiler evaluates first.
-import { knownObject } from '../../../ir/build';
-import type { Variable } from '../../../ir/expression';
-import type { Field, MemoryObject } from '../../../ir/memory';
-import { PointsTo } from '../../../ir/points-to/analysis';
-import { fieldsTouched } from '../../../ir/points-to/footprint';
-import { onlyValue } from '../../../ir/points-to/strided-interval';
-import type { Program } from '../../../ir/program';
-import { lookup, memoize } from '../../../support/lookup';
-import type { Span } from '../../../support/source';
-import type { CFunction } from '../lower/function';
-import type { Effect, MemoryEffect } from '../lower/order';
+import { memoize } from '../../../support/lookup';
+import type { SyntaxNode } from '../../syntax/node';
+import type { Effect } from '../lower/order';
 import type { World } from '../lower/world';
+import { nameOfUse, type Use, type Uses } from './uses';
 
 export interface Conflict {
-  readonly at: Span;
+  readonly at: SyntaxNode;
   /** What one operand writes, and another uses. */
   readonly name: string;
+  /** The positions of the operands that take part. */
+  readonly operands: readonly number[];
+  /** Whether the code as it was lowered has every result that C allows. */
+  readonly isCovered: boolean;
 }
 
-/** The use of a variable, or of some bytes of a field. */
-interface Use {
-  readonly place: Variable | Field;
-  readonly object?: MemoryObject;
-  readonly first: number;
-  readonly last: number;
-  readonly isWrite: boolean;
+/** A use, and where it comes from. */
+interface Party {
+  readonly operand: number;
+  readonly effect: Effect;
+  readonly use: Use;
 }
 
-export function conflictsIn(world: World, program: Program): Conflict[] {
-  const uses = new Uses(world, program);
+export function conflictsIn(world: World, uses: Uses): Conflict[] {
   return [...world.reached].flatMap((owner) =>
-    (owner.lowered?.code.order.unordered ?? []).flatMap(({ at, operands }) => {
+    (owner.lowered?.code.order.unordered ?? []).flatMap(({ at, operands, permuted }) => {
       world.poll?.();
       // It is worth asking where pointers point only if one operand may write memory, and another uses some.
       const touchesMemory =
         operands.filter((effects) => effects.some((effect) => !('variable' in effect))).length > 1 &&
         operands.some((effects) => effects.some((effect) => uses.mayWriteMemory(effect)));
-      const use = contested(
-        operands.map((effects) => effects.flatMap((effect) => uses.of(owner, effect, touchesMemory))),
+      const clashes = clashesAmong(
+        operands.flatMap((effects, operand) =>
+          effects.flatMap((effect) => uses.of(owner, effect, touchesMemory).map((use) => ({ operand, effect, use }))),
+        ),
       );
-      if (!use) return [];
-      return [{ at, name: 'suffix' in use.place ? `${use.object?.shortName}${use.place.suffix}` : use.place.name }];
+      if (clashes.length === 0) return [];
+      const parties = clashes.flat();
+      const positions = [...new Set(parties.map(({ operand }) => operand))].sort((first, second) => first - second);
+      // Two effects of one operand may have another's between them, and with no call a clash is undefined.
+      const isCovered =
+        positions.every((position) => permuted.includes(position)) &&
+        new Set(parties.map(({ effect }) => effect)).size === positions.length &&
+        clashes.every((pair) => pair.some(({ effect }) => 'callee' in effect));
+      return [{ at, name: nameOfUse(clashes[0][1].use), operands: positions, isCovered }];
     }),
   );
 }
 
-class Uses {
-  private readonly own = new Map<CFunction, Use[]>();
-  private readonly ofCalls = new Map<CFunction, Use[]>();
-  private writers?: ReadonlySet<CFunction>;
-
-  constructor(
-    private readonly world: World,
-    private readonly program: Program,
-  ) {}
-
-  mayWriteMemory(effect: Effect): boolean {
-    if (!('callee' in effect)) return 'address' in effect && effect.isWrite;
-    return (this.writers ??= writersIn(this.world)).has(effect.callee);
+/** Gives each party that clashes with any in one pair at least, with one that is no call if there is such a one. */
+function clashesAmong(parties: readonly Party[]): [Party, Party][] {
+  const byPlace = new Map<Use['place'], { readonly all: Party[]; readonly writers: Party[] }>();
+  for (const party of parties) {
+    const { all, writers } = memoize(byPlace, party.use.place, () => ({ all: [], writers: [] }));
+    all.push(party);
+    if (party.use.isWrite) writers.push(party);
   }
-
-  of(owner: CFunction, effect: Effect, withMemory: boolean): Use[] {
-    if ('variable' in effect) return [{ place: effect.variable, first: 0, last: 0, isWrite: effect.isWrite }];
-    if (!withMemory) return [];
-    return 'callee' in effect
-      ? memoize(this.ofCalls, effect.callee, () => this.ofCall(effect.callee))
-      : this.ofAccess(owner, effect);
-  }
-
-  /** An index is taken to stay inside the array of a struct that it picks from. */
-  private ofAccess(owner: CFunction, { address: { pointer, array }, size, isWrite }: MemoryEffect): Use[] {
-    const pointsTo = PointsTo.of(this.program, this.world.poll);
-    const procedure = lookup(this.program.procedures, owner.procedureName);
-    const starts = array && pointsTo.targetsOf(procedure, array.start);
-    // Structs that are handed over, and results, are in memory of their own.
-    const isOwn = ({ isInternal, number }: MemoryObject): boolean =>
-      isInternal || number === this.world.inputs.result?.number;
-    return pointsTo.objectsIn(pointsTo.targetsOf(procedure, pointer)).flatMap(([object, exact]) => {
-      const start = onlyValue(exact) === undefined || size === Infinity ? starts?.get(object.number) : undefined;
-      const [offsets, length] = start && array ? [start, array.size] : [exact, Math.min(size, object.size)];
-      const [first, last] = [offsets.low, offsets.high + length - 1];
-      return isOwn(object)
-        ? []
-        : fieldsTouched(object.parts, offsets, length).map((place) => ({ place, object, first, last, isWrite }));
-    });
-  }
-
-  /** All that a call may touch, but for the variables of the calls that it makes itself. */
-  private ofCall(callee: CFunction): Use[] {
-    const called = new Set([callee]);
-    for (const { callees } of called) for (const each of callees) called.add(each);
-    const names = new Set([...called].map(({ procedureName }) => procedureName));
-    const all = [...called].flatMap((each) =>
-      memoize(this.own, each, () =>
-        merged(
-          (each.lowered?.code.order.effects ?? []).flatMap((effect) =>
-            'address' in effect ? this.ofAccess(each, effect) : [],
-          ),
-        ),
-      ),
+  return [...byPlace.values()].flatMap(({ all, writers }) => {
+    const [anyRivals, writingRivals] = [all, writers].map((some) =>
+      some.toSorted((first, second) => Number('callee' in first.effect) - Number('callee' in second.effect)),
     );
-    return merged(all.filter(({ object }) => object?.owner === undefined || !names.has(object.owner)));
-  }
-}
-
-/** The functions whose calls may write memory other than the variables of those calls. */
-function writersIn({ reached, objects }: World): Set<CFunction> {
-  const writers = new Set<CFunction>();
-  const callers = new Map<CFunction, CFunction[]>();
-  for (const each of reached) {
-    for (const callee of each.callees) memoize(callers, callee, () => []).push(each);
-    const isOutside = ({ address }: MemoryEffect): boolean =>
-      objects.get(knownObject(address.pointer) ?? -1)?.owner !== each.procedureName;
-    if (each.lowered?.code.order.effects.some((effect) => 'address' in effect && effect.isWrite && isOutside(effect)))
-      writers.add(each);
-  }
-  for (const writer of writers) for (const caller of callers.get(writer) ?? []) writers.add(caller);
-  return writers;
-}
-
-/** At most one read and one write of each place. */
-function merged(uses: readonly Use[]): Use[] {
-  const [reads, writes] = [new Map<Use['place'], Use>(), new Map<Use['place'], Use>()];
-  for (const use of uses) {
-    const kept = use.isWrite ? writes : reads;
-    const { first, last } = kept.get(use.place) ?? use;
-    kept.set(use.place, { ...use, first: Math.min(first, use.first), last: Math.max(last, use.last) });
-  }
-  return [...reads.values(), ...writes.values()];
-}
-
-function contested(operands: readonly Use[][]): Use | undefined {
-  const earlier = new Map<Use['place'], Use[]>();
-  for (const uses of operands) {
-    const meets = (use: Use, other: Use): boolean =>
-      (use.isWrite || other.isWrite) && use.first <= other.last && other.first <= use.last;
-    const found = uses.find((use) => earlier.get(use.place)?.some((other) => meets(use, other)));
-    if (found) return found;
-    for (const use of uses) memoize(earlier, use.place, () => []).push(use);
-  }
-  return undefined;
+    return all.flatMap((party): [Party, Party][] => {
+      const { operand, use } = party;
+      const rival = (use.isWrite ? anyRivals : writingRivals).find(
+        (other) => other.operand !== operand && use.first <= other.use.last && other.use.first <= use.last,
+      );
+      return rival ? [[party, rival]] : [];
+    });
+  });
 }

@@ -48,7 +48,7 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy, pr
     PointsTo.of({ procedures, objects }, world.poll).contentsOf(object, field).isWritten;
   const globals = [
     ...ordered(world).flatMap((object) => globalsIn(world, object, lookup(objects, object.number), top, isWritten)),
-    ...[...world.choices.values()].map(({ name, at }): Global => ({
+    ...world.choices.map(({ name, at }): Global => ({
       name,
       type: BOOL,
       level: top,

@@ -2,10 +2,11 @@
 // they meet through the world, and their files need not import each other.
 import { FALSE } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
-import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { hasEffects } from '../parse/nodes';
 import type { Context } from './context';
+import { snapshot } from './memory';
+import { inEveryOrder, isContested } from './reordering';
 import { mapValue, truthOf, type Place, type Value } from './value';
 
 export interface Evaluator {
@@ -25,8 +26,14 @@ export function discard(context: Context, node: SyntaxNode): void {
   context.world.evaluator.discard(context, node);
 }
 
-/** From left to right. */
-export function valuesOf(context: Context, nodes: readonly SyntaxNode[], whole: Span): Value[] {
+/** From left to right, unless the order may matter. */
+export function valuesOf(context: Context, nodes: readonly SyntaxNode[], whole: SyntaxNode): Value[] {
+  if (isContested(context, whole))
+    return inEveryOrder(
+      context,
+      whole,
+      nodes.map((node) => () => detached(context, valueOf(context, node), node)),
+    );
   const lastEffect = nodes.findLastIndex(hasEffects);
   if (lastEffect < 0) return nodes.map((node) => valueOf(context, node));
   const { order } = context.code;
@@ -50,6 +57,11 @@ export function conditionOf(context: Context, node: SyntaxNode): Expression {
 /** Evaluated here, so that no later statement changes it. */
 export function frozen<V extends Value>({ code }: Context, value: V): V {
   return mapValue(value, (expression) => code.frozen(expression));
+}
+
+/** Like `frozen`, but a struct is copied too. */
+export function detached(context: Context, value: Value, at: SyntaxNode): Value {
+  return value.kind === 'record' ? snapshot(context, value, '(operand)', at) : frozen(context, value);
 }
 
 /** Evaluated here, unless it is cheap to repeat. A branch in it is then taken even if the value is dropped. */

@@ -13,10 +13,11 @@ import { lowerCall } from './calls';
 import { conditional, logical } from './choices';
 import { typeOf } from './constants';
 import type { Context } from './context';
-import { frozen, simple, type Evaluator } from './evaluate';
+import { detached, frozen, simple, valuesOf, type Evaluator } from './evaluate';
 import { assignTo, valueIn } from './memory';
 import { operate } from './operators';
 import { bindingOf, placeAt, placeIfAny } from './places';
+import { inEveryOrder, isContested } from './reordering';
 import {
   asInteger,
   converted,
@@ -28,6 +29,21 @@ import {
   type Place,
   type Value,
 } from './value';
+
+interface Change {
+  readonly node: SyntaxNode;
+  readonly target: SyntaxNode;
+  /** Absent for `++` and `--`. */
+  readonly source?: SyntaxNode;
+  readonly readsTarget: boolean;
+}
+
+/** The operands of a change, and what its place held. */
+interface Sides {
+  readonly place: Place;
+  readonly old?: Value;
+  readonly value: Value;
+}
 
 export const EVALUATOR: Evaluator = { valueOf, placeOf: placeIfAny, discard };
 
@@ -89,26 +105,28 @@ function discard(context: Context, wrapped: SyntaxNode): void {
   else if (node.kind !== 'identifier' || !context.scope.find(node.text)) simple(context, valueOf(context, node));
 }
 
-/** From left to right, though C leaves all the operands of the chain in no order. */
+/** C leaves all the operands of the chain in no order. */
 function binaryChain(context: Context, whole: SyntaxNode): Value {
   const { code } = context;
-  const links = linksOf(whole);
+  const links = linksOf(whole).reverse();
+  const operands = [field(links[0], 'left'), ...links.map((link) => field(link, 'right'))];
+  const reordered = isContested(context, whole) ? valuesOf(context, operands, whole) : undefined;
   const starts = [code.order.position];
-  const first = field(links[links.length - 1], 'left');
-  let value = valueOf(context, first);
+  let value = reordered?.[0] ?? valueOf(context, operands[0]);
   let isOrderOpen = false;
-  for (let depth = links.length - 1; depth >= 0; depth--) {
-    const link = links[depth];
-    const right = field(link, 'right');
+  links.forEach((link, position) => {
+    const right = operands[position + 1];
     if (hasEffects(right)) {
       isOrderOpen = true;
       value = frozen(context, value);
     }
     starts.push(code.order.position);
-    value = operate(context, value, field(link, 'operator').text as BinaryOperator, valueOf(context, right), link);
+    const operator = field(link, 'operator').text as BinaryOperator;
+    value = operate(context, value, operator, reordered?.[position + 1] ?? valueOf(context, right), link);
+    const depth = links.length - 1 - position;
     if (depth > 0 && depth % MAX_NESTED_LINKS === 0) value = mapValue(value, (part) => code.shallow(part, link));
-  }
-  if (isOrderOpen || hasEffects(first))
+  });
+  if (!reordered && (isOrderOpen || hasEffects(operands[0])))
     code.order.leaveOpen(
       whole,
       starts.map((start, operand) => code.order.effects.slice(start, starts[operand + 1])),
@@ -127,19 +145,12 @@ function unaryValue(context: Context, node: SyntaxNode): Value {
 
 /** An assignment, `++` or `--`. */
 function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
-  const { code } = context;
   const sign = field(node, 'operator');
   const source = child(node, 'right');
   const target = field(node, source ? 'left' : 'argument');
-  const { order } = code;
-  const start = order.position;
-  const place = settled(context, placeAt(context, target), source !== undefined && hasEffects(source));
-  const [finding, middle] = [order.since(start), order.position];
-  let value = source ? valueOf(context, source) : integerConstant(1);
-  const [computing, end] = [order.since(middle), order.position];
-  let old = sign.text === '=' ? undefined : valueIn(context, place, target);
-  if (source && [target, source].some(hasEffects))
-    order.leaveOpen(node, [[...finding, ...order.since(end)], computing]);
+  const sidesOf = isContested(context, node) ? sidesInEveryOrder : sidesAsWritten;
+  const { place, ...sides } = sidesOf(context, { node, target, source, readsTarget: sign.text !== '=' });
+  let { old, value } = sides;
   if (old) {
     if (isUsed) old = frozen(context, old);
     value = operate(context, old, sign.text.slice(0, -1) as BinaryOperator, value, node);
@@ -150,6 +161,31 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   assignTo(context, place, value, node, target);
   if (value.kind === 'record' && 'address' in place) return { ...value, address: place.address };
   return isPostfix && old ? old : value;
+}
+
+function sidesAsWritten(context: Context, { node, target, source, readsTarget }: Change): Sides {
+  const { order } = context.code;
+  const start = order.position;
+  const place = settled(context, placeAt(context, target), source !== undefined && hasEffects(source));
+  const [finding, middle] = [order.since(start), order.position];
+  const value = source ? valueOf(context, source) : integerConstant(1);
+  const [computing, end] = [order.since(middle), order.position];
+  const old = readsTarget ? valueIn(context, place, target) : undefined;
+  if (source && [target, source].some(hasEffects))
+    order.leaveOpen(node, [[...finding, ...order.since(end)], computing]);
+  return { place, old, value };
+}
+
+function sidesInEveryOrder(context: Context, { node, target, readsTarget }: Change): Sides {
+  const source = field(node, 'right');
+  const [left, value] = inEveryOrder<[Omit<Sides, 'value'>, Value]>(context, node, [
+    () => {
+      const place = settled(context, placeAt(context, target), true);
+      return { place, old: readsTarget ? frozen(context, valueIn(context, place, target)) : undefined };
+    },
+    () => detached(context, valueOf(context, source), source),
+  ]);
+  return { ...left, value };
 }
 
 /** Works a place's address out once. */

@@ -14,6 +14,7 @@ import type { Context } from './context';
 import { frozen, valueOf } from './evaluate';
 import { flatten, type Entry, type Flattened } from './initialisers';
 import { accessTo, advanced, assignTo, begin, snapshot } from './memory';
+import { inEveryOrder, isContested } from './reordering';
 import { converted, integerConstant, startOf, type Value } from './value';
 
 export function setInitialValues(context: Context, object: CObject, entries: readonly Entry[]): void {
@@ -83,11 +84,20 @@ function evaluateEntries(
   use: (value: Value, entry: Entry) => Value,
 ): Value[] {
   const { order } = context.code;
-  const operands = entries.map((entry) => {
+  const evaluate = (entry: Entry): Value => {
     const { type, node, byte } = entry;
+    return use(converted(byte === undefined ? valueOf(context, node) : integerConstant(byte), type, node), entry);
+  };
+  // A lone value may be an expression with contested operands of its own.
+  if (entries.length > 1 && isContested(context, initialiser))
+    return inEveryOrder(
+      context,
+      initialiser,
+      entries.map((entry) => () => evaluate(entry)),
+    );
+  const operands = entries.map((entry) => {
     const start = order.position;
-    const value = converted(byte === undefined ? valueOf(context, node) : integerConstant(byte), type, node);
-    return { value: use(value, entry), effects: order.since(start) };
+    return { value: evaluate(entry), effects: order.since(start) };
   });
   if (hasEffects(initialiser))
     order.leaveOpen(

@@ -1,5 +1,5 @@
 import type { Variable } from '../../../ir/expression';
-import type { Span } from '../../../support/source';
+import type { SyntaxNode } from '../../syntax/node';
 import type { CFunction } from './function';
 import type { Address } from './value';
 
@@ -12,10 +12,22 @@ export interface MemoryEffect {
 export type Effect =
   MemoryEffect | { readonly variable: Variable; readonly isWrite: boolean } | { readonly callee: CFunction };
 
+/** An expression whose operands C leaves in no order. */
+export interface Unordered {
+  readonly at: SyntaxNode;
+  /** The effects of each. */
+  readonly operands: readonly Effect[][];
+  /** The positions of those that were lowered in every order. */
+  readonly permuted: readonly number[];
+}
+
+/** For each expression, the positions of the operands that change what another uses, or use what another changes. */
+export type Contested = ReadonlyMap<SyntaxNode, readonly number[]>;
+
 /** What the code of one function reads, writes and calls, and which of that C leaves in no order. */
 export class Order {
   readonly effects: Effect[] = [];
-  readonly unordered: { readonly at: Span; readonly operands: readonly Effect[][] }[] = [];
+  readonly unordered: Unordered[] = [];
 
   note(effect: Effect): void {
     this.effects.push(effect);
@@ -29,8 +41,7 @@ export class Order {
     return this.effects.slice(position);
   }
 
-  /** Takes the effects of each operand of the expression at `at`. */
-  leaveOpen(at: Span, operands: readonly Effect[][]): void {
-    if (operands.filter(({ length }) => length > 0).length > 1) this.unordered.push({ at, operands });
+  leaveOpen(at: SyntaxNode, operands: readonly Effect[][], permuted: readonly number[] = []): void {
+    if (operands.filter(({ length }) => length > 0).length > 1) this.unordered.push({ at, operands, permuted });
   }
 }

@@ -16,6 +16,7 @@ import { Scope, type Context } from './context';
 import { EVALUATOR } from './expressions';
 import { FileScope } from './file-scope';
 import { CFunction } from './function';
+import type { Contested } from './order';
 
 const OBJECT_NUMBERS = DANGLING_OBJECT - 1;
 const MAX_OBJECT_SIZE = 2 ** 20;
@@ -37,10 +38,11 @@ export class World {
   readonly statics = new Map<SyntaxNode, CObject>();
   readonly strings = new Map<string, CObject>();
   readonly records = new Map<SyntaxNode, RecordType>();
-  readonly choices = new Map<Span, Choice>();
+  readonly choices: Choice[] = [];
   /** The functions that code calls. */
   readonly reached = new Set<CFunction>();
   private readonly automatics = new Map<Span, Map<string, CObject>>();
+  private readonly choicesAt = new Map<Span, Map<string, Choice>>();
   /** How many structs are being laid out, each for the one before. */
   openLayouts = 0;
   private readonly functions = new Map<string, CFunction>();
@@ -51,6 +53,7 @@ export class World {
     readonly unit: TranslationUnit,
     readonly policy: CPolicy,
     readonly poll?: Poll,
+    readonly contested: Contested = new Map(),
   ) {
     const names = new FileScope(this);
     this.fileScope = new Scope((name) => names.resolve(name));
@@ -98,10 +101,12 @@ export class World {
 
   /** `what` says what holds where the choice is true. */
   choice({ code, owner }: Context, at: Span, what: string): Expression {
-    const { name } = memoize(this.choices, at, () => ({
-      name: `(${this.uniqueName(`${what} in ${owner?.name}`)})`,
-      at,
-    }));
+    const byMeaning = memoize(this.choicesAt, at, () => new Map<string, Choice>());
+    const { name } = memoize(byMeaning, what, () => {
+      const choice = { name: `(${this.uniqueName(`${what} in ${owner?.name}`)})`, at };
+      this.choices.push(choice);
+      return choice;
+    });
     return read({ name, type: BOOL }, code.site(at));
   }
 

@@ -1,0 +1,110 @@
+// Which variables and bytes the effects of C code may touch.
+import { knownObject } from '../../../ir/build';
+import type { Variable } from '../../../ir/expression';
+import type { Field, MemoryObject } from '../../../ir/memory';
+import { PointsTo } from '../../../ir/points-to/analysis';
+import { fieldsTouched } from '../../../ir/points-to/footprint';
+import { onlyValue } from '../../../ir/points-to/strided-interval';
+import type { Program } from '../../../ir/program';
+import { lookup, memoize } from '../../../support/lookup';
+import type { CFunction } from '../lower/function';
+import type { Effect, MemoryEffect } from '../lower/order';
+import type { World } from '../lower/world';
+
+/** The use of a variable, or of some bytes of a field. */
+export interface Use {
+  readonly place: Variable | Field;
+  readonly object?: MemoryObject;
+  readonly first: number;
+  readonly last: number;
+  readonly isWrite: boolean;
+}
+
+export class Uses {
+  private readonly own = new Map<CFunction, Use[]>();
+  private readonly ofCalls = new Map<CFunction, Use[]>();
+  private writers?: ReadonlySet<CFunction>;
+
+  constructor(
+    private readonly world: World,
+    private readonly program: Program,
+  ) {}
+
+  mayWriteMemory(effect: Effect): boolean {
+    if (!('callee' in effect)) return 'address' in effect && effect.isWrite;
+    return (this.writers ??= writersIn(this.world)).has(effect.callee);
+  }
+
+  of(owner: CFunction, effect: Effect, withMemory: boolean): Use[] {
+    if ('variable' in effect) return [{ place: effect.variable, first: 0, last: 0, isWrite: effect.isWrite }];
+    if (!withMemory) return [];
+    return 'callee' in effect
+      ? memoize(this.ofCalls, effect.callee, () => this.ofCall(effect.callee))
+      : this.ofAccess(owner, effect);
+  }
+
+  /** An index is taken to stay inside the array of a struct that it picks from. */
+  private ofAccess(owner: CFunction, { address: { pointer, array }, size, isWrite }: MemoryEffect): Use[] {
+    const pointsTo = PointsTo.of(this.program, this.world.poll);
+    const procedure = lookup(this.program.procedures, owner.procedureName);
+    const starts = array && pointsTo.targetsOf(procedure, array.start);
+    // Structs that are handed over, and results, are in memory of their own.
+    const isOwn = ({ isInternal, number }: MemoryObject): boolean =>
+      isInternal || number === this.world.inputs.result?.number;
+    return pointsTo.objectsIn(pointsTo.targetsOf(procedure, pointer)).flatMap(([object, exact]) => {
+      const start = onlyValue(exact) === undefined || size === Infinity ? starts?.get(object.number) : undefined;
+      const [offsets, length] = start && array ? [start, array.size] : [exact, Math.min(size, object.size)];
+      const [first, last] = [offsets.low, offsets.high + length - 1];
+      return isOwn(object)
+        ? []
+        : fieldsTouched(object.parts, offsets, length).map((place) => ({ place, object, first, last, isWrite }));
+    });
+  }
+
+  /** All that a call may touch, but for the variables of the calls that it makes itself. */
+  private ofCall(callee: CFunction): Use[] {
+    const called = new Set([callee]);
+    for (const { callees } of called) for (const each of callees) called.add(each);
+    const names = new Set([...called].map(({ procedureName }) => procedureName));
+    const all = [...called].flatMap((each) =>
+      memoize(this.own, each, () =>
+        merged(
+          (each.lowered?.code.order.effects ?? []).flatMap((effect) =>
+            'address' in effect ? this.ofAccess(each, effect) : [],
+          ),
+        ),
+      ),
+    );
+    return merged(all.filter(({ object }) => object?.owner === undefined || !names.has(object.owner)));
+  }
+}
+
+/** The functions whose calls may write memory other than the variables of those calls. */
+function writersIn({ reached, objects }: World): Set<CFunction> {
+  const writers = new Set<CFunction>();
+  const callers = new Map<CFunction, CFunction[]>();
+  for (const each of reached) {
+    for (const callee of each.callees) memoize(callers, callee, () => []).push(each);
+    const isOutside = ({ address }: MemoryEffect): boolean =>
+      objects.get(knownObject(address.pointer) ?? -1)?.owner !== each.procedureName;
+    if (each.lowered?.code.order.effects.some((effect) => 'address' in effect && effect.isWrite && isOutside(effect)))
+      writers.add(each);
+  }
+  for (const writer of writers) for (const caller of callers.get(writer) ?? []) writers.add(caller);
+  return writers;
+}
+
+/** At most one read and one write of each place. */
+function merged(uses: readonly Use[]): Use[] {
+  const [reads, writes] = [new Map<Use['place'], Use>(), new Map<Use['place'], Use>()];
+  for (const use of uses) {
+    const kept = use.isWrite ? writes : reads;
+    const { first, last } = kept.get(use.place) ?? use;
+    kept.set(use.place, { ...use, first: Math.min(first, use.first), last: Math.max(last, use.last) });
+  }
+  return [...reads.values(), ...writes.values()];
+}
+
+export function nameOfUse({ place, object }: Use): string {
+  return 'suffix' in place ? `${object?.shortName}${place.suffix}` : place.name;
+}
