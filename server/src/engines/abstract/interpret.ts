@@ -1,5 +1,6 @@
 // Abstract interpretation of the IR. It can prove goals, and that no run meets an obstacle, but refutes nothing.
 import type { Site } from '../../ir/expression';
+import { extentsOf } from '../../ir/extent';
 import { accessSite } from '../../ir/memory';
 import type { Observer } from '../../ir/policy';
 import type { Obstacle, Procedure, Program } from '../../ir/program';
@@ -59,8 +60,10 @@ export function interpretAbstractly(
   options: AbstractOptions = {},
 ): AbstractResult {
   if (options.relations !== undefined) return attempt(program, goals, options, options.relations).result;
-  const { result: plain, mayGain } = attempt(program, goals, options, false);
-  return mayGain ? combine(plain, attempt(program, goals, options, true).result) : plain;
+  // Without relations, no access to an object of any length can be cleared.
+  const startsWithRelations = extentsOf(program).length > 0;
+  const { result: first, mayGain } = attempt(program, goals, options, startsWithRelations);
+  return mayGain ? combine(first, attempt(program, goals, options, !startsWithRelations).result) : first;
 }
 
 function attempt(

@@ -5,7 +5,7 @@ import { memoize } from '../../../support/lookup';
 import type { Handle, Values } from '../domain/values';
 import { typeWithId } from '../domain/word-type';
 import type { Store } from '../memory/store';
-import { factsSince, nonNegative, type Facts } from './facts';
+import { factsSince, nonNegative, rootsOf, unknownsOf, type Facts } from './facts';
 import { gcd, Linear, type Unknown } from './linear';
 import { formOf, type Relations } from './relations';
 
@@ -23,6 +23,8 @@ interface Member {
   coefficient: bigint;
   /** Whether the last round changed it by a constant. */
   isSteady: boolean;
+  /** Whether its value after the last round came from the one before. */
+  isCumulative: boolean;
 }
 
 export class Induction {
@@ -78,13 +80,19 @@ export class Induction {
       if (!member) {
         const first = this.values.at(store.cells[cell], type);
         const initial = formOf(first);
-        member = { initial: initial ?? this.name(first.min, first.max), coefficient: 0n, isSteady: false };
+        member = {
+          initial: initial ?? this.name(first.min, first.max),
+          coefficient: 0n,
+          isSteady: false,
+          isCumulative: false,
+        };
         this.members.set(cell, member);
         isKept = false;
         if (!initial) continue;
       }
       const change = this.relations.withoutWraps(form.minus(formAtHead(member)));
       member.isSteady = change.isConstant;
+      member.isCumulative = member.counter !== undefined && rootsOf([nonNegative(form)]).includes(member.counter);
       changes.set(member, change);
     }
     const { steps, strays } = stepsOf(changes);
@@ -170,11 +178,15 @@ export class Induction {
     const counters = this.counters();
     const toStart = new Map([...counters].map((counter) => [counter, Linear.of(counter).times(-1n)]));
     const tried = new Set(this.guesses.map(({ key }) => key));
-    for (const guess of [...this.guessesFromTests(steps, counters), ...this.guessesFromThresholds()]) {
-      if (tried.has(guess.key) || this.guesses.length === MAX_GUESSES) continue;
+    const consider = (guess: Linear): void => {
+      if (tried.has(guess.key) || this.guesses.length === MAX_GUESSES) return;
       tried.add(guess.key);
       if (this.relations.proves(nonNegative(guess.stepped(toStart)), this.entryFacts)) this.guesses.push(guess);
-    }
+    };
+    const signs = this.guesses.length;
+    this.guessesFromTests(steps, counters).forEach(consider);
+    const tested = unknownsOf(this.guesses.slice(signs).map(nonNegative));
+    this.guessesFromThresholds(tested).forEach(consider);
     this.hasGuessed = true;
   }
 
@@ -193,10 +205,10 @@ export class Induction {
   }
 
   /** A cell that does not just count, such as the fill level of a buffer, may stay below a constant of the loop. */
-  private guessesFromThresholds(): Linear[] {
+  private guessesFromThresholds(tested: ReadonlySet<Unknown>): Linear[] {
     const limits = this.thresholds.filter((limit) => limit > 1n && limit < MAX_LIMIT).slice(0, MAX_LIMITS);
     return [...this.members.values()]
-      .filter(({ counter, isSteady }) => counter && !isSteady)
+      .filter(({ counter, isSteady, isCumulative }) => counter && !tested.has(counter) && !isSteady && isCumulative)
       .map(formAtHead)
       .flatMap((form) => [form, ...limits.map((limit) => form.times(-1n).shifted(limit))]);
   }
