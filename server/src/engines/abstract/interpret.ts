@@ -16,7 +16,7 @@ import { Pass } from './pass';
 
 /** Programs with no memory are left to the dependency analysis sooner, since it is cheap for them. */
 const EFFORT = {
-  withMemory: { steps: 120_000_000, relationalSteps: 30_000_000, maxIterations: 1 << 21 },
+  withMemory: { steps: 120_000_000, relationalSteps: 40_000_000, maxIterations: 1 << 21 },
   withoutMemory: { steps: 400_000, relationalSteps: 100_000, maxIterations: 1 << 9 },
 };
 

@@ -15,7 +15,8 @@ import type { Relations } from './relations/relations';
 /** For a loop whose first test is known, but that some runs leave early. */
 const MAX_ITERATIONS_WITH_EXITS = 300;
 const MAX_RELATIONAL_PATHS = 16;
-const MAX_RELATIONAL_ITERATIONS = 8;
+/** A fixpoint takes about as many rounds. */
+const FEW_ITERATIONS = 8;
 const MAX_THRESHOLDS_TRIED = 5;
 
 class Fixpoint implements OpenLoop {
@@ -63,14 +64,15 @@ export class Loops {
     if (open instanceof Fixpoint && open.pc === pc) return this.iterate(frame, open, instruction);
     const record = frame.start + instruction.loop;
     // With half of the steps spent, to unroll further would most likely spend the rest.
-    let limit = 2 * meter.steps > meter.limit ? 0 : this.maxIterations;
+    let limit = this.maxIterations;
+    if (2 * meter.steps > meter.limit) limit = Math.min(limit, FEW_ITERATIONS);
     if (waiting.length > 0 && hasExits(waiting, cells[record + LoopRecord.EnteredAt])) {
       const isBounded = instruction.sense === 1 && cells[record + LoopRecord.IsUnbounded] === 0;
       limit = Math.min(limit, isBounded ? MAX_ITERATIONS_WITH_EXITS : 0);
     }
     // Each unknown branch adds to the facts, so with relations a loop that has one is not unrolled far.
     if (this.relations && this.paths.serial - cells[record + LoopRecord.EnteredAt] > MAX_RELATIONAL_PATHS)
-      limit = Math.min(limit, MAX_RELATIONAL_ITERATIONS);
+      limit = Math.min(limit, FEW_ITERATIONS);
     if (++cells[record + LoopRecord.Iterations] > limit) this.open(frame, pc, instruction);
     return instruction.n;
   }
