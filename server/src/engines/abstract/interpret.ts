@@ -20,6 +20,9 @@ const EFFORT = {
   withoutMemory: { steps: 400_000, relationalSteps: 100_000, maxIterations: 1 << 9 },
 };
 
+/** A long input takes as much longer to run through. */
+const STEPS_PER_BYTE = 150;
+
 export interface AbstractOptions {
   readonly poll?: Poll;
   /** For tests: runs only the pass with relations, or only the one without. */
@@ -73,7 +76,8 @@ function attempt(
   hasRelations: boolean,
 ): { result: AbstractResult; mayGain: boolean } {
   const effort = program.objects ? EFFORT.withMemory : EFFORT.withoutMemory;
-  const meter = new Meter(hasRelations ? effort.relationalSteps : effort.steps, poll);
+  const bytes = [...(program.objects?.values() ?? [])].reduce((sum, { size }) => sum + size, 0);
+  const meter = new Meter((hasRelations ? effort.relationalSteps : effort.steps) + STEPS_PER_BYTE * bytes, poll);
   const observers = [...new Set(goals.map(({ observer }) => observer))];
   let pass: Pass | undefined;
   try {

@@ -6,6 +6,8 @@ import { GaveUp, type Meter } from '../meter';
 import { Footprints } from './footprints';
 
 const MAX_CELLS = 1 << 22;
+/** Between two paths. Each costs some hundred bytes while they are joined. */
+const MAX_CHANGES = 1 << 18;
 const INITIAL_CELLS = 1 << 12;
 const VERSION_COST = 20;
 
@@ -97,6 +99,7 @@ export class Store {
       for (let at = 0; at < changes.length; at += 3) {
         const cell = cellOf(changes[at]);
         if (cell < end && this.types[cell] !== NO_TYPE && !found.get(cell)) found.set(cell, changes[at] >= 0);
+        if (found.size > MAX_CHANGES) throw new GaveUp('memory');
       }
     }
     return found;
