@@ -21,6 +21,8 @@ const MAX_FORKED_RECURSION = 40;
 /** A call that costs less is not worth a summary. */
 const MIN_SUMMARISED_STEPS = 32;
 const CALL_COST = 8;
+/** For each instruction. */
+const COMPILE_COST = 20;
 
 /** A frame, with the counts from which its end can tell what happened during the call. */
 export class Activation extends Frame {
@@ -53,7 +55,11 @@ export class Calls {
   ) {}
 
   codeOf(name: string): Code {
-    return memoize(this.codes, name, () => compile(lookup(this.linkage.program.procedures, name), this.linkage));
+    return memoize(this.codes, name, () => {
+      const code = compile(lookup(this.linkage.program.procedures, name), this.linkage);
+      this.meter.charge(COMPILE_COST * code.instructions.length);
+      return code;
+    });
   }
 
   /** Puts the arguments where the callee's frame will be. Gives the result if a summary stands in for the call. */

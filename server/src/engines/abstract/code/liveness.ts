@@ -2,6 +2,9 @@
 import { memoize } from '../../../support/lookup';
 import { NONE, Op, operandRegisters, type Code, type Register } from './instruction';
 
+/** Any further ones are taken to be live. */
+const MAX_REGISTERS = 1024;
+
 interface Liveness {
   /** For each register that is written and may be read past a label. */
   readonly bits: ReadonlyMap<Register, bigint>;
@@ -21,7 +24,8 @@ export function deadAt(code: Code, label: number): (register: Register) => boole
 function analyse({ instructions }: Code): Liveness {
   const bits = new Map<Register, bigint>();
   for (const { target, isTransient } of instructions)
-    if (target !== NONE && !isTransient) memoize(bits, target, () => 1n << BigInt(bits.size));
+    if (target !== NONE && !isTransient && bits.size < MAX_REGISTERS)
+      memoize(bits, target, () => 1n << BigInt(bits.size));
   const live = new Map<number, bigint>();
   for (let hasChanged = true; hasChanged;) {
     hasChanged = false;
