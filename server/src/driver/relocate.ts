@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { lookup } from '../support/lookup';
 import type { PolicyClause, Program, Sited } from '../ir/program';
 import { spanOf } from '../ir/program';
-import type { Location, Span } from '../support/source';
+import { keyOfLocation, type Location, type Span } from '../support/source';
 
 /** A program with what stands for the code of each procedure, in order: the same object for as long as it is unchanged. */
 export interface Version {
@@ -31,8 +31,8 @@ export function relocate<Data>(data: Data, from: Version, to: Version): Data | u
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value)) return value.map(move);
     if (!isLocation(value)) return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, move(part)]));
-    places ??= new Map(before.map((span, at) => [keyOf(from.program.source.locate(span)), after[at]]));
-    const span = places.get(keyOf(value));
+    places ??= new Map(before.map((span, at) => [keyOfLocation(from.program.source.locate(span)), after[at]]));
+    const span = places.get(keyOfLocation(value));
     isLost ||= !span;
     return span && to.program.source.locate(span);
   };
@@ -63,8 +63,4 @@ function spansOf({ globals, procedures, policy }: Program): Span[] {
 
 function isLocation(value: object): value is Location {
   return 'endColumn' in value && typeof value.endColumn === 'number';
-}
-
-function keyOf({ line, column, endLine, endColumn, file = '' }: Location): string {
-  return `${file}:${line}:${column}-${endLine}:${endColumn}`;
 }

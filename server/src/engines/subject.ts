@@ -12,34 +12,63 @@ import type { Constants } from './symbolic/state-space';
 import { ProgramCache } from './cache';
 import type { Resources } from './resources';
 
-/** A program with its pushdown system, and the ways from one to the other. */
-export class Subject {
-  /** With its memory encoded. It has the same inputs and outputs, and the system is its. */
+interface Encoding {
   readonly finite: Program;
   readonly system: System;
-  /** The globals and results that some rule writes. */
+  readonly cells: ReadonlyMap<string, Cell>;
   readonly written: ReadonlySet<Cell>;
   readonly constants: Constants;
+}
+
+/** A program with its pushdown system, and the ways from one to the other. The system is built when first needed. */
+export class Subject {
   private readonly clauseCells = new Map<PolicyClause, Cell>();
   /** Set once `circuit` has been asked for. */
   knownCircuit?: Circuit;
-  private readonly cells: ReadonlyMap<string, Cell>;
+  private knownEncoding?: Encoding;
 
   constructor(
     readonly program: Program,
     readonly cache?: ProgramCache,
     private readonly poll?: Poll,
-  ) {
-    const finite = (this.finite = encode(program, poll));
+  ) {}
+
+  get isEncoded(): boolean {
+    return this.knownEncoding !== undefined;
+  }
+
+  /** With its memory encoded. It has the same inputs and outputs, and the system is its. */
+  get finite(): Program {
+    return this.encoding().finite;
+  }
+
+  get system(): System {
+    return this.encoding().system;
+  }
+
+  /** The globals and results that some rule writes. */
+  get written(): ReadonlySet<Cell> {
+    return this.encoding().written;
+  }
+
+  get constants(): Constants {
+    return this.encoding().constants;
+  }
+
+  private encoding(): Encoding {
+    if (this.knownEncoding) return this.knownEncoding;
+    const { program, cache, poll } = this;
+    const finite = encode(program, poll);
     cache?.verdicts.prepare(finite);
-    this.system = link(finite, (cache ?? new ProgramCache()).update(finite, poll), { poll });
-    this.cells = new Map(this.system.globals.map((cell) => [cell.name, cell]));
-    this.written = new Set(this.system.routines.flatMap(cellsAssignedIn).filter(({ scope }) => scope !== 'local'));
-    this.constants = new Map(
-      finite.globals.flatMap((global) =>
-        global.initial && !this.written.has(this.cellOf(global)) ? [[this.cellOf(global), global.initial]] : [],
+    const system = link(finite, (cache ?? new ProgramCache()).update(finite, poll), { poll });
+    const cells = new Map(system.globals.map((cell) => [cell.name, cell]));
+    const written = new Set(system.routines.flatMap(cellsAssignedIn).filter(({ scope }) => scope !== 'local'));
+    const constants = new Map(
+      finite.globals.flatMap(({ name, initial }) =>
+        initial && !written.has(lookup(cells, name)) ? [[lookup(cells, name), initial] as const] : [],
       ),
     );
+    return (this.knownEncoding = { finite, system, cells, written, constants });
   }
 
   circuit({ poll, memoryMb }: Pick<Resources, 'poll' | 'memoryMb'>, unrolling = true): Circuit {
@@ -58,7 +87,7 @@ export class Subject {
   }
 
   cellOf({ name }: Pick<Global, 'name'>): Cell {
-    return lookup(this.cells, name);
+    return lookup(this.encoding().cells, name);
   }
 
   termOf({ expression }: PolicyClause): Term<Cell> {

@@ -1,5 +1,7 @@
 // What a constant-time observer sees of two runs that are at the same instruction.
-import { accessesOf, type MemoryStatement } from '../ir/memory';
+import { keyOfSpan, type Span } from '../support/source';
+import type { Instruction } from './instructions';
+import { accessesOf, accessSite, type MemoryStatement } from '../ir/memory';
 import { isDivision } from '../ir/operators';
 import { isVisible, type Program } from '../ir/program';
 import type { State } from '../ir/state';
@@ -57,21 +59,61 @@ export function equalBytes({ accesses, stack }: Machine, statement: MemoryStatem
   }
 }
 
-/** Runs both in lockstep, until they are told apart or either stops. */
+/** Whether the runs take different branches from here on, and so cannot be compared any further. */
+export function partsTheRuns({ kind }: Difference): boolean {
+  return kind === 'branch' || kind === 'fault' || kind === 'exit' || kind === 'length';
+}
+
+/** Where what the next instruction shows is blamed. */
+export function placeOfObservation(machine: Machine): Span {
+  const { instruction } = machine;
+  return machine.spanAt(instruction.op === 'memory' ? accessSite(instruction.statement) : instruction.site);
+}
+
+/** The first time that two runs differ at one place. */
+export interface Sighting {
+  readonly place: Span;
+  /** How many steps each run had taken. */
+  readonly steps: number;
+}
+
+export interface Comparison {
+  /** By the key of each place, in the order of the run. */
+  readonly sightings: ReadonlyMap<string, Sighting>;
+  /** Where they were left. */
+  readonly machines: readonly [Machine, Machine];
+}
+
+export interface ComparisonOptions {
+  readonly maxSteps?: number;
+  /** Told each new place, by its key too. By default, the first is enough. */
+  readonly isEnough?: (key: string, place: Span) => boolean;
+  readonly poll?: Poll;
+}
+
+/** Runs both in lockstep, for as long as they take the same branches. */
 export function compareTiming(
   program: Program,
   inputs: readonly [State, State],
-  maxSteps: number,
-  poll?: Poll,
-): { readonly differs: boolean; readonly steps: number } {
+  { maxSteps, isEnough = () => true, poll }: ComparisonOptions,
+): Comparison {
   const [first, second] = inputs.map((given) => new Machine(program, given, maxSteps));
+  const sightings = new Map<string, Sighting>();
+  const seen = new Set<Instruction>();
   const pace = paced(poll, 2048);
   for (const machine of [first, second]) machine.detectRepetition(false);
   while (!first.stop && !second.stop) {
     pace();
-    if (observedDifference(first, second)) return { differs: true, steps: first.steps };
+    const difference = observedDifference(first, second);
+    if (difference && !seen.has(first.instruction)) {
+      seen.add(first.instruction);
+      const place = placeOfObservation(first);
+      const key = keyOfSpan(place);
+      if (!sightings.has(key) && sightings.set(key, { place, steps: first.steps }) && isEnough(key, place)) break;
+    }
+    if (difference && partsTheRuns(difference)) break;
     first.execute();
     second.execute();
   }
-  return { differs: false, steps: first.steps };
+  return { sightings, machines: [first, second] };
 }

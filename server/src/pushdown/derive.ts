@@ -80,11 +80,11 @@ class Derivation {
         return void this.gotos.delete(statement.label);
       case 'require': {
         const condition = expressions.term(statement.condition);
-        if (isVisible(statement.reason)) writer.observe(condition);
+        if (isVisible(statement.reason)) writer.observe(condition, site);
         return writer.require(condition, site, statement.reason);
       }
       case 'observe':
-        writer.observe(expressions.term(statement.value));
+        writer.observe(expressions.term(statement.value), site);
         return writer.step([], site);
       case 'declare': {
         const values = expressions.terms(statement.values);

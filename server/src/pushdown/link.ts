@@ -140,7 +140,7 @@ class Linker {
     }
     const observes = call.observes.map((term) => renameTerm(term, resolve));
     return [
-      { kind: 'push', from, site, observes, callee: routine, updates: passed, to: resume },
+      { kind: 'push', from, site, observes, observedAt: call.observedAt, callee: routine, updates: passed, to: resume },
       { kind: 'step', from: resume, site, observes: [], updates: fetched, to },
     ];
   }

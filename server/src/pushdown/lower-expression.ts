@@ -62,21 +62,22 @@ export class ExpressionLowering {
     const bounds: Term<Variable>[] = [];
     if (index.type.signed) bounds.push(predicate(index, '>=', constant(0n, index.type, site)));
     if (fits(length, index.type)) bounds.push(predicate(index, '<', constant(length, index.type, site)));
-    this.writer.observe(index);
+    this.writer.observe(index, site);
     if (bounds.length > 0) this.writer.require(conjunction(bounds), site);
     return index;
   }
 
-  condition(expression: Expression, site: Site): [whenTrue: Exit[], whenFalse: Exit[]] {
+  /** The last operand that is tested is seen at `observedAt`, and each other at its own operator. */
+  condition(expression: Expression, site: Site, observedAt = site): [whenTrue: Exit[], whenFalse: Exit[]] {
     if (expression.kind === 'unary' && expression.operand.kind === 'logical') {
-      const [whenTrue, whenFalse] = this.condition(expression.operand, site);
+      const [whenTrue, whenFalse] = this.condition(expression.operand, site, observedAt);
       return [whenFalse, whenTrue];
     }
-    if (expression.kind !== 'logical') return this.writer.branch(this.term(expression), site);
-    const [leftTrue, leftFalse] = this.condition(expression.left, site);
+    if (expression.kind !== 'logical') return this.writer.branch(this.term(expression), site, observedAt);
+    const [leftTrue, leftFalse] = this.condition(expression.left, site, expression.site);
     const isAnd = expression.operator === '&&';
     this.writer.join(isAnd ? leftTrue : leftFalse);
-    const [rightTrue, rightFalse] = this.condition(expression.right, site);
+    const [rightTrue, rightFalse] = this.condition(expression.right, site, observedAt);
     return isAnd ? [rightTrue, [...leftFalse, ...rightFalse]] : [[...leftTrue, ...rightTrue], rightFalse];
   }
 
@@ -106,8 +107,8 @@ export class ExpressionLowering {
   }
 
   private checkDivision(dividend: Term<Variable>, divisor: Term<Variable>, site: Site): void {
-    this.writer.observe(dividend);
-    this.writer.observe(divisor);
+    this.writer.observe(dividend, site);
+    this.writer.observe(divisor, site);
     if (divisor.kind === 'constant' && divisor.value !== 0n) return;
     this.writer.require(predicate(divisor, '!=', constant(0n, divisor.type, site)), site);
   }

@@ -30,7 +30,8 @@ export class RuleWriter {
   private pointCount = 0;
   private open: Exit[] = [];
   private point?: Point;
-  private observed: Term<Variable>[] = [];
+  private readonly observed: Term<Variable>[] = [];
+  private readonly observedAt: Site[] = [];
 
   /** The point that the next rule starts from. */
   here(): Point {
@@ -57,8 +58,10 @@ export class RuleWriter {
     for (const exit of exits) this.open.push(exit);
   }
 
-  observe(term: Term<Variable>): void {
-    if (term.kind !== 'constant') this.observed.push(term);
+  observe(term: Term<Variable>, site: Site): void {
+    if (term.kind === 'constant') return;
+    this.observed.push(term);
+    this.observedAt.push(site);
   }
 
   step(updates: readonly Update<Variable>[], site: Site): void {
@@ -66,8 +69,8 @@ export class RuleWriter {
   }
 
   /** The guard is on these two rules alone: the rules after them may change its variables. */
-  branch(condition: Term<Variable>, site: Site): [whenTrue: Exit[], whenFalse: Exit[]] {
-    this.observe(condition);
+  branch(condition: Term<Variable>, site: Site, observedAt = site): [whenTrue: Exit[], whenFalse: Exit[]] {
+    this.observe(condition, observedAt);
     const start = this.start(site);
     return [[this.emitStep(start, condition, [])], [this.emitStep(start, negation(condition), [])]];
   }
@@ -100,7 +103,7 @@ export class RuleWriter {
   private start(site: Site): RuleStart<Variable> {
     const from = this.here();
     this.point = undefined;
-    return { from, site, observes: this.observed.splice(0) };
+    return { from, site, observes: this.observed.splice(0), observedAt: this.observedAt.splice(0) };
   }
 
   private emitStep(

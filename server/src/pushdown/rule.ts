@@ -21,6 +21,8 @@ export interface RuleStart<V> {
   readonly site: Site;
   /** What a constant-time observer sees at `from`. The same in each rule from that point. */
   readonly observes: readonly Term<V>[];
+  /** Where in the text each of those is seen. */
+  readonly observedAt?: readonly Site[];
 }
 
 /** The updates are simultaneous, and every other variable keeps its value. */
@@ -60,7 +62,7 @@ export function renameUpdate<V extends Variable, W>(update: Update<V>, rename: (
 }
 
 export function renamePlainRule<V extends Variable, W>(rule: PlainRule<V>, rename: (variable: V) => W): PlainRule<W> {
-  const { from, site } = rule;
+  const { from, site, observedAt } = rule;
   const observes = rule.observes.map((term) => renameTerm(term, rename));
   switch (rule.kind) {
     case 'step': {
@@ -70,14 +72,23 @@ export function renamePlainRule<V extends Variable, W>(rule: PlainRule<V>, renam
         from,
         site,
         observes,
+        observedAt,
         guard: rule.guard && renameTerm(rule.guard, rename),
         updates,
         to: rule.to,
       };
     }
     case 'stop':
-      return { kind: 'stop', from, site, observes, reason: rule.reason, guard: renameTerm(rule.guard, rename) };
+      return {
+        kind: 'stop',
+        from,
+        site,
+        observes,
+        observedAt,
+        reason: rule.reason,
+        guard: renameTerm(rule.guard, rename),
+      };
     case 'pop':
-      return { kind: 'pop', from, site, observes };
+      return { kind: 'pop', from, site, observes, observedAt };
   }
 }

@@ -62,3 +62,12 @@ export class SourceText {
     return [low + 1, clamped - this.lineStarts[low] + 1];
   }
 }
+
+/** The same for two spans exactly when they are the same. */
+export function keyOfSpan({ start, end, file = '' }: Span): string {
+  return `${start}-${end} ${file}`;
+}
+
+export function keyOfLocation({ line, column, endLine, endColumn, file = '' }: Location): string {
+  return `${file}:${line}:${column}-${endLine}:${endColumn}`;
+}

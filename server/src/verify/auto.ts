@@ -1,3 +1,4 @@
+import type { State } from '../ir/state';
 import { DependenceAnalysis } from '../engines/dependence/analysis';
 import { inputsIn, type Summary } from '../engines/dependence/summary';
 import type { Global } from '../ir/program';
@@ -14,6 +15,7 @@ export function decideCheaply(
   resources: Resources,
   report: Report,
   tuning: Tuning,
+  seeds?: readonly State[],
 ): Goal[] {
   const { system, cache } = subject;
   const summary = new DependenceAnalysis(system, cache?.summaries, resources.poll).summaryOf(system.routines[0]);
@@ -25,7 +27,7 @@ export function decideCheaply(
     else report(goal, undefined, 'dependency');
   }
   if (suspects.size > 0 && tuning.testing) {
-    for (const [goal, witness] of findByTesting(subject, suspects, resources.poll)) {
+    for (const [goal, witness] of findByTesting(subject, suspects, resources.poll, seeds)) {
       suspects.delete(goal);
       report(goal, witness, 'testing');
     }

@@ -1,5 +1,5 @@
 import type { Circuit } from '../engines/circuit/circuit';
-import { Secrecy } from '../engines/circuit/secrecy';
+import { secrecyFor, type Secrecy } from '../engines/circuit/secrecy';
 import { LimitError } from '../support/budget';
 import type { Observer } from '../ir/policy';
 import { lockstep } from '../pushdown/lockstep';
@@ -57,8 +57,7 @@ export class ExactCheck {
 
   private partsFor(observer: Observer, circuit: Circuit): Part[] {
     const { subject } = this;
-    const released = observer.releases.map((clause) => circuit.atStart(subject.termOf(clause)));
-    const secrecy = new Secrecy(new Set(observer.secrets.map((secret) => subject.cellOf(secret))), released);
+    const secrecy = secrecyFor(subject, circuit, observer);
     const questions = [...this.open]
       .filter((goal) => goal.observer === observer)
       .map((goal) => {

@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { DecidingStep, Goal } from '../engines/goal';
+import { keyOfLocation } from '../support/source';
 import type { Leak } from '../witness/leak';
 import type { Hazards } from './hazards';
 import type { Verdict } from './result';
@@ -9,6 +9,8 @@ const CHEAPEST_FIRST: readonly DecidingStep[] = ['dependency', 'testing', 'bdd']
 /** The one place where a verdict is made. It is `secure` only once every goal was shown to hold, with no hazard. */
 export class Findings {
   readonly leaks = new Map<Goal, Leak>();
+  /** Of a timing goal: those at its other places. */
+  readonly furtherLeaks = new Map<Goal, readonly Leak[]>();
   private readonly steps = new Map<Goal, DecidingStep>();
 
   constructor(
@@ -17,10 +19,7 @@ export class Findings {
   ) {}
 
   add(goal: Goal, step: DecidingStep, leak?: Leak): void {
-    // Observers that see one loop or branch leak need hear of it only once.
-    const isRepeat = (other: Leak): boolean =>
-      !other.sink && other.kind === leak?.kind && isDeepStrictEqual(other.location, leak.location);
-    if (leak && (leak.sink || ![...this.leaks.values()].some(isRepeat))) this.leaks.set(goal, leak);
+    if (leak) this.leaks.set(goal, leak);
     // Last, since a goal with a step and no leak holds, and the search can be stopped between any two lines.
     this.steps.set(goal, step);
   }
@@ -33,6 +32,14 @@ export class Findings {
       if (leak && step) next.add(goals[index], step, leak);
     });
     return next;
+  }
+
+  /** In the order of the goals. Observers that see one loop or branch leak need hear of it only once. */
+  get allLeaks(): Leak[] {
+    const all = this.goals.flatMap((goal) => [this.leaks.get(goal) ?? [], this.furtherLeaks.get(goal) ?? []].flat());
+    const places = new Set<string>();
+    const isNew = (place: string): boolean => !places.has(place) && places.add(place).has(place);
+    return all.filter(({ sink, location }) => sink !== undefined || isNew(keyOfLocation(location)));
   }
 
   /** Those with neither a proof nor a leak. */

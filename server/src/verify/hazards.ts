@@ -5,6 +5,7 @@ import { limitOf } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
 import type { FoundStop, SafeRange } from '../engines/symbolic/stops';
+import { hazardsOf, simplified } from '../engines/testing/hazardous-runs';
 import { sampleRuns } from '../engines/testing/samples';
 import type { Interruption } from '../interpreter/machine';
 import { run, type Outcome } from '../interpreter/run';
@@ -12,8 +13,8 @@ import { NO_COVERAGE, type Coverage } from '../ir/indeterminate';
 import { spanOf, type Obstacle, type Program } from '../ir/program';
 import type { State } from '../ir/state';
 import type { Diagnostic } from '../support/diagnostic';
-import type { Span } from '../support/source';
-import { nameOfElement } from '../witness/memory-text';
+import { keyOfSpan, type Span } from '../support/source';
+import { hazardError } from './hazard-text';
 import { describeInputs } from './inputs-text';
 
 const REASONS: readonly Obstacle[] = ['undefined', 'unsupported', 'bound'];
@@ -35,6 +36,8 @@ export class Hazards {
   isSearched = false;
   /** Why the encoding cannot be made exact, if it cannot. */
   private doubt?: Diagnostic;
+  /** Inputs on which a run uses indeterminate bytes. */
+  readonly examples: State[] = [];
   private readonly found = new Map<string, Hazard>();
   /** Those that are still to be looked for. */
   private reasons = REASONS;
@@ -77,8 +80,11 @@ export class Hazards {
   begin(subject: Subject, { poll }: Resources): void {
     this.doubt = undefined;
     this.isSearched = !canStop(subject.system, this.reasons);
-    if (!this.isSearched)
-      for (const { inputs, outcome } of sampleRuns(subject, poll)) this.note(subject.program, inputs, outcome);
+    for (const sample of this.isSearched ? [] : sampleRuns(subject, poll)) {
+      const isNew = hazardsOf(sample.outcome).some((each) => !this.found.has(keyOf(each)));
+      const { inputs, outcome } = isNew ? simplified(subject.program, sample, poll) : sample;
+      this.note(subject.program, inputs, outcome);
+    }
   }
 
   /** Finds every place, unless it runs out of work. Once it has one, the others get only `listingWork`. */
@@ -141,38 +147,19 @@ export class Hazards {
 
   /** Returns whether the run does something undefined or unsupported. */
   private note(program: Program, inputs: State, outcome: Outcome, safeRange?: SafeRange): boolean {
-    const stop = outcome.kind === 'undefined' || outcome.kind === 'unsupported' ? outcome : undefined;
-    const shown = [outcome.outsideRead, stop].flatMap((each) => each ?? []);
+    const shown = hazardsOf(outcome);
     shown.forEach((each, position) => this.add(program, each, inputs, position === 0 ? safeRange : undefined));
+    const before = this.coverage;
     this.cover(program, outcome.needs);
+    if (this.coverage !== before) this.examples.push(inputs);
     return shown.length > 0;
   }
 
-  private add(
-    program: Program,
-    { kind, span, message, problem }: Interruption,
-    inputs: State,
-    safeRange?: SafeRange,
-  ): void {
-    const location = program.source.locate(span);
-    const when = describeInputs(program, inputs);
-    const error: Diagnostic =
-      kind === 'undefined'
-        ? {
-            severity: 'error',
-            code: 'undefined-behaviour',
-            message: `${message} ${when}; ${remedyFor(program, problem, safeRange)}`,
-            location,
-          }
-        : {
-            severity: 'error',
-            code: 'unsupported',
-            message: `${message}; it is reached ${when}`,
-            location,
-            ...(problem?.isMistake && { isMistake: true }),
-          };
-    const key = `${kind} ${span.file} ${span.start} ${span.end}`;
-    if (!this.found.has(key) || safeRange) this.found.set(key, { error, lacksSize: problem?.lacksSize === true });
+  private add(program: Program, hazard: Interruption, inputs: State, safeRange?: SafeRange): void {
+    const error = hazardError(program, hazard, inputs, safeRange);
+    const key = keyOf(hazard);
+    if (!this.found.has(key) || safeRange)
+      this.found.set(key, { error, lacksSize: hazard.problem?.lacksSize === true });
   }
 
   private cover({ objects }: Program, needs: Coverage): void {
@@ -192,21 +179,6 @@ export class Hazards {
   }
 }
 
-function remedyFor(program: Program, problem: Interruption['problem'], safeRange?: SafeRange): string {
-  const { object, bytes = 0 } = problem?.reach ?? {};
-  const size =
-    object?.sizedAs !== undefined && object.elementSize
-      ? `a size of at least '${object.sizedAs}[${Math.ceil(bytes / object.elementSize)}]'`
-      : undefined;
-  const assumption = safeRange && `'assume ${conditionFor(program, safeRange)}'`;
-  if (assumption)
-    return `if no caller does this, ${assumption}${size ? `, or a larger size for '${object?.sizedAs}',` : ''} would rule it out`;
-  return size ? `${size} would take it in` : `if no caller does this, rule it out with 'assume'`;
-}
-
-function conditionFor(program: Program, { input, element, limit }: SafeRange): string {
-  const name = input.length === undefined ? input.name : nameOfElement(program, input.name, element);
-  if (limit === 1n) return `${name} == 0`;
-  if (!input.type.signed) return `${name} < ${limit}`;
-  return limit >= 2n ** BigInt(input.type.bits - 1) ? `${name} >= 0` : `${name} >= 0 && ${name} < ${limit}`;
+function keyOf({ kind, span }: Pick<Interruption, 'kind' | 'span'>): string {
+  return `${kind} ${keyOfSpan(span)}`;
 }

@@ -11,6 +11,7 @@ import { NO_COVERAGE, withIndeterminates } from '../ir/indeterminate';
 import type { Program } from '../ir/program';
 import { ruleCount } from '../pushdown/system';
 import { LimitError, MAX_REPORTED_ELEMENTS } from '../support/budget';
+import { memoize } from '../support/lookup';
 import { explain } from '../witness/explain';
 import { decideCheaply } from './auto';
 import { ExactCheck } from './exact';
@@ -18,6 +19,7 @@ import { Findings } from './findings';
 import { Hazards } from './hazards';
 import type { VerifyOptions } from './options';
 import { FULL_TUNING } from './strategy';
+import { TimingPlaces } from './timing';
 
 /** For hazards, once the verdict no longer hangs on them, and for each rule beside that. */
 const LISTING_WORK = 1_000_000;
@@ -25,7 +27,7 @@ const WORK_PER_RULE = 100;
 /** For hazards, before the exact engines get the goals. */
 const EARLY_HAZARD_WORK = 8_000_000;
 /** For leaks, once a hazard has ruled out "secure". */
-const LATE_LEAK_WORK = 20_000_000;
+const LATE_LEAK_WORK = 10_000_000;
 
 export class Search {
   readonly hazards = new Hazards();
@@ -34,6 +36,8 @@ export class Search {
   cleared?: AbstractResult;
   /** Of the finest encoding so far, if one was needed. */
   subject?: Subject;
+  /** For the timing goals whose places have been looked at. */
+  readonly places = new Map<Goal, TimingPlaces>();
   rules = 0;
 
   constructor(
@@ -50,19 +54,20 @@ export class Search {
     if (options.mode === 'auto' && (options.tuning?.abstract ?? FULL_TUNING.abstract)) {
       this.interpret();
       if (this.findings.verdict === 'secure') return;
+      if (this.program.objects && (options.tuning?.testing ?? FULL_TUNING.testing)) this.testTiming();
+      if (this.findings.open.length === 0 && hazards.isRuledOut) return;
     }
     for (;;) {
       const { coverage } = hazards;
-      const program = withIndeterminates(this.program, coverage);
       hazards.isSearched = false;
-      this.findings = this.findings.carriedOver(goalsOf(program));
-      this.addCleared(goals);
-      const subject = (this.subject = new Subject(
-        program,
-        coverage === NO_COVERAGE ? options.cache : undefined,
-        resources.poll,
-      ));
-      this.examine(subject, () => hazards.coverage !== coverage);
+      if (coverage !== NO_COVERAGE) {
+        const program = withIndeterminates(this.program, coverage);
+        this.subject = new Subject(program, undefined, resources.poll);
+        this.findings = this.findings.carriedOver(goalsOf(program));
+        this.places.clear();
+        this.addCleared(goals);
+      }
+      this.examine(this.encoded(), () => hazards.coverage !== coverage);
       if (hazards.coverage === coverage) return;
     }
   }
@@ -79,6 +84,23 @@ export class Search {
   /** The encoding that the search has ended on, or else a first one. */
   encoded(): Subject {
     return (this.subject ??= new Subject(this.program, this.options.cache, this.resources.poll));
+  }
+
+  placesOf(goal: Goal): TimingPlaces {
+    const { cleared, findings } = this;
+    return memoize(
+      this.places,
+      goal,
+      () => new TimingPlaces(this.encoded(), goal, this.resources, findings.goals.length === 1 ? cleared : undefined),
+    );
+  }
+
+  /** Whole runs need no encoding, and find most leaks in code that is too long for one. */
+  private testTiming(): void {
+    for (const goal of this.findings.open.filter(({ kind }) => kind === 'timing')) {
+      const leak = this.placesOf(goal).findFirst();
+      if (leak) this.findings.add(goal, 'testing', leak);
+    }
   }
 
   /** `goals` are those of the program itself, in the same order as those of its encodings. */
@@ -98,7 +120,7 @@ export class Search {
     hazards.begin(subject, resources);
     if (isOutdated()) return;
     if (options.mode === 'auto')
-      decideCheaply(subject, findings.open, resources, report, { ...FULL_TUNING, ...options.tuning });
+      decideCheaply(subject, findings.open, resources, report, { ...FULL_TUNING, ...options.tuning }, hazards.examples);
 
     // A run that the encoding stops would look like one that does not finish.
     const isTermination = ({ kind }: Goal): boolean => kind === 'termination';
@@ -106,8 +128,8 @@ export class Search {
     searchHazards(needsHazards ? Infinity : listingWork + EARLY_HAZARD_WORK);
     if (isOutdated()) return;
     const goals = findings.open.filter((goal) => hazards.stopsAreReal || !isTermination(goal));
-    if (hazards.hasAny)
-      resources.within(listingWork + LATE_LEAK_WORK, () => this.decideExactly(subject, goals, report));
+    const lateWork = listingWork + (findings.leaks.size > 0 ? 0 : LATE_LEAK_WORK);
+    if (hazards.hasAny) resources.within(lateWork, () => this.decideExactly(subject, goals, report));
     else this.decideExactly(subject, goals, report);
     if (!hazards.hasAny && findings.leaks.size === 0) searchHazards(Infinity);
   }
@@ -134,7 +156,7 @@ export class Search {
       findings.add(
         goal,
         step ?? 'bdd',
-        witness && explain(subject, goal, witness, resources.limitedTo(Infinity), options.maxReplaySteps),
+        witness && explain(subject, goal, witness, resources.limitedTo(Infinity), { maxSteps: options.maxReplaySteps }),
       );
     };
   }

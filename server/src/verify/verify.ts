@@ -15,7 +15,7 @@ import { preferNamedSecrets } from './named-secrets';
 import type { VerifyOptions } from './options';
 import type { CheckResult } from './result';
 import { Search } from './search';
-import { warningsFor } from './warnings';
+import { hazardsLeftOpen, warningsFor } from './warnings';
 
 const COUNTING_WORK = 160_000;
 /** In a message. The result lists them all. */
@@ -47,9 +47,12 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
 
   const { instance, search = general } = lengths?.flaw ?? {};
   const { findings, hazards, rules } = search;
-  const leaks = findings.goals.flatMap((goal) => findings.leaks.get(goal) ?? []);
+  const leaks = findings.allLeaks;
   const found = hazards.diagnostics(findings.verdict === 'insecure');
   const { verdict, decidedBy, undecided } = findings;
+  const possible = [...search.places].flatMap(([goal, places]) =>
+    findings.leaks.has(goal) || findings.open.includes(goal) ? places.warnings(leaks) : [],
+  );
   return {
     verdict,
     property: program.policy.property,
@@ -58,7 +61,7 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
     ...(decidedBy && { decidedBy }),
     leaks: instance ? leaks.map((leak) => ({ ...leak, sizes: instance.sizes })) : leaks,
     ...(verdict === 'insecure' && undecided.length > 0 && { undecided: undecided.map(questionOf) }),
-    diagnostics: [...(instance ? found.map((each) => placed(each, instance)) : found), ...warnings],
+    diagnostics: [...(instance ? found.map((each) => placed(each, instance)) : found), ...warnings, ...possible],
     stats: {
       milliseconds: performance.now() - started,
       rules,
@@ -85,7 +88,14 @@ function elaborate(search: Search, resources: Resources): Diagnostic[] {
   const { leaks, verdict } = findings;
   for (const [goal, leak] of leaks)
     leaks.set(goal, preferNamedSecrets(search.encoded(), goal, leak, resources, hazards.stopsAreReal));
-  if (!hazards.isRuledOut) return [];
+  for (const [goal, leak] of leaks) {
+    if (goal.kind !== 'timing') continue;
+    search.placesOf(goal).findAll(leak, ([first, ...further]) => {
+      leaks.set(goal, first);
+      findings.furtherLeaks.set(goal, further);
+    });
+  }
+  if (!hazards.isRuledOut) return hazards.hasAny ? [] : [hazardsLeftOpen(search.program)];
   if (leaks.size > 0) measureLeaks(search.encoded(), findings, resources);
   return warningsFor(search, verdict === 'secure', resources);
 }
@@ -100,7 +110,7 @@ function afterLimit(
   const { findings, hazards, subject } = search;
   const { verdict, open, undecided } = findings;
   if (verdict === 'error') return [];
-  const doubt = verdict === 'unknown' && open.length === 0 && subject && hazards.firstInDoubt(subject);
+  const doubt = verdict === 'unknown' && open.length === 0 && subject?.isEncoded && hazards.firstInDoubt(subject);
   if (doubt) return [stoppedInDoubt(limit, program, doubt)];
   const diagnostics = [stoppedWhileChecking(limit, program, options, resources.hotSpot())];
   if (verdict === 'insecure' && undecided.length > 0) {

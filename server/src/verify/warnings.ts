@@ -79,6 +79,12 @@ export function warningsFor(search: Search, isSecure: boolean, resources: Resour
   ];
 }
 
+/** Beside a leak, the search for hazards has only a small budget. */
+export function hazardsLeftOpen(program: Program): Diagnostic {
+  const question = 'whether a run does something undefined or unsupported';
+  return undecided(program, question, undefined, 'there may be more leaks');
+}
+
 /** With the same inputs and policy. */
 function withoutCode(program: Program): Program {
   const { procedures, objects } = program;

@@ -57,10 +57,10 @@ export function stepsOf(last: Cause | undefined): CauseStep[] {
 export type Linker = (previous: Cause | undefined, subject: string, message: () => string, written?: Global) => Cause;
 
 /** For the machine's next instruction. It may still be used once that has run. */
-export function linkerAt({ instruction, frame }: Machine, time: number): Linker {
+export function linkerAt({ instruction, frame }: Machine, time: number, place?: Span): Linker {
   return (previous, subject, message, written) => {
     const context = frame.caller?.code.instructions[frame.returnPc - 1];
-    const span = spanOf(frame.code.procedure, instruction.site);
+    const span = place ?? spanOf(frame.code.procedure, instruction.site);
     return (
       findRepeat(previous, { instruction, context, written }) ?? {
         subject,

@@ -1,4 +1,7 @@
 // What a termination or timing leak shows in place of final values.
+import { isDeepStrictEqual } from 'node:util';
+import { compareTiming } from '../interpreter/observations';
+import type { Span } from '../support/source';
 import type { Poll } from '../support/budget';
 import { Machine } from '../interpreter/machine';
 import type { Program } from '../ir/program';
@@ -6,7 +9,8 @@ import { attempt } from '../engines/limits';
 import type { Leak } from './leak';
 import { parseState, programOfLeak } from './shown-state';
 import { traceLeak } from './trace';
-import type { TraceRow, TraceStep } from './trace-data';
+import { effectsOf } from './trace-steps';
+import type { Pair, TraceRow, TraceStep } from './trace-data';
 import { Outline } from './trace-outline';
 import { variablesOf } from './trace-state';
 import { counted, printable } from '../support/text';
@@ -54,9 +58,21 @@ function replayFate(program: Program, leak: Leak, poll: Poll): Fate {
   return { words: isCall ? 'recurses forever' : 'loops forever', repeats: { line, state } };
 }
 
-/** The first branch, index or division at which the runs of a timing leak differ. Absent if it is out of reach. */
-export function partingStep(program: Program, leak: Leak, poll: Poll): TraceStep | undefined {
-  return leak.replayed ? recordedSteps(program, leak, poll)?.find(({ marks }) => marks.includes('leak')) : undefined;
+/** What each run of a timing leak does at its place. Absent if that is out of reach. */
+export function effectsAtLeak(
+  program: Program,
+  { replayed, runs, location }: Leak,
+  poll: Poll,
+): Pair<string | null> | undefined {
+  if (!replayed) return undefined;
+  return attempt(() => {
+    const isEnough = (_: string, place: Span): boolean => isDeepStrictEqual(program.source.locate(place), location);
+    const { machines } = compareTiming(program, [parseState(runs[0].initial), parseState(runs[1].initial)], {
+      isEnough,
+      poll,
+    });
+    return machines[0].stop ? undefined : effectsOf([0, 1], machines, true);
+  });
 }
 
 /** The aligned steps of the two runs, with no folds. Absent if tracing them takes too long. */

@@ -10,7 +10,7 @@ import type { Resources } from '../engines/resources';
 import type { Leak, PathStep, Run } from './leak';
 import type { Subject } from '../engines/subject';
 import { stepsOf, type CauseStep } from './cause';
-import { replay } from './replay';
+import { replay, type ReplayOptions } from './replay';
 import { leakMessage } from './message';
 import { shownGlobals, showState } from './shown-state';
 import type { TwinRun } from './twin-run';
@@ -26,10 +26,16 @@ interface Story {
 const MAX_PATH_STEPS = 200;
 
 /** Replays a witness and traces its leak. Throws if the runs do not show the leak: that would be a false alarm. */
-export function explain(subject: Subject, goal: Goal, witness: Witness, resources: Resources, maxSteps?: number): Leak {
+export function explain(
+  subject: Subject,
+  goal: Goal,
+  witness: Witness,
+  resources: Resources,
+  options: ReplayOptions = {},
+): Leak {
   const { program } = subject;
   const { observer } = goal;
-  const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources, maxSteps);
+  const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources, options);
   const finalStateOf = (inputs: State): State | undefined =>
     new OneRun(subject, resources.limitedTo(Infinity)).finalState(inputs);
   const isCutShort = ({ stop }: Machine): boolean => !stop || stop.kind === 'step-limit';

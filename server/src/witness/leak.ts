@@ -1,4 +1,5 @@
 import type { Sizes } from '../ir/extent';
+import type { PathStep } from '../support/diagnostic';
 import type { Location } from '../support/source';
 
 /** Integers are decimal strings, since JSON numbers cannot hold 64 bits. */
@@ -12,10 +13,7 @@ export interface Run {
   readonly final: ShownState | null;
 }
 
-export interface PathStep {
-  readonly location: Location;
-  readonly message: string;
-}
+export type { PathStep };
 
 export interface Leak {
   readonly kind: 'value' | 'termination' | 'timing';

@@ -1,3 +1,4 @@
+import { keyOfSpan, type Span } from '../support/source';
 import { LongLoops, type LoopSkipper } from '../interpreter/long-loops';
 import type { Machine } from '../interpreter/machine';
 import { run } from '../interpreter/run';
@@ -7,6 +8,13 @@ import type { Leak } from './leak';
 import type { Subject } from '../engines/subject';
 import { loopSkipperFor } from './loop-skipper';
 import { TwinRun } from './twin-run';
+
+export interface ReplayOptions {
+  /** In place of the interpreter's own limit. */
+  readonly maxSteps?: number;
+  /** Of a timing leak. Absent, it is the first at which the runs differ. */
+  readonly place?: Span;
+}
 
 export interface Replay {
   readonly twins: TwinRun;
@@ -20,13 +28,14 @@ export function replay(
   kind: Leak['kind'],
   witness: Witness,
   resources: Resources,
-  maxSteps?: number,
+  { maxSteps, place }: ReplayOptions,
 ): Replay {
   const { program } = subject;
   const { poll } = resources;
   const summarise = loopSkipperFor(subject, resources);
   const replayOnce = (maySkip: boolean): Replay => {
     const twins = new TwinRun(program, witness, kind, poll, undefined, maxSteps);
+    if (place) twins.isTarget = (each) => keyOfSpan(each) === keyOfSpan(place);
     // A loop that reads what differs could hide the first difference in timing.
     const skipper: LoopSkipper = (machine) => {
       const skip = summarise(machine);

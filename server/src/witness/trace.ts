@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Poll } from '../support/budget';
 import type { Program } from '../ir/program';
 import { goalsOf } from '../engines/goal';
@@ -39,12 +40,13 @@ export function traceLeak(given: Program, leak: Leak, poll?: Poll): Trace {
 
 function replay(
   program: Program,
-  { runs, kind, replayed }: Leak,
+  { runs, kind, replayed, location }: Leak,
   poll: Poll | undefined,
   listener: TwinListener,
 ): TwinRun {
   const inputs = [parseState(runs[0].initial), parseState(runs[1].initial)] as const;
   const twins = new TwinRun(program, inputs, kind, poll, listener, replayed ? undefined : STEPS_OF_AN_OVERLONG_RUN);
+  twins.isTarget = (place) => isDeepStrictEqual(program.source.locate(place), location);
   twins.replay();
   if (kind !== 'timing') for (const run of [0, 1] as const) twins.finish(run);
   return twins;

@@ -1,3 +1,4 @@
+import { placeOfObservation } from '../interpreter/observations';
 import { ByteTracker } from './byte-tracker';
 import { formatScalar } from './memory-text';
 import { operandsOf, sizeOf, type Variable } from '../ir/expression';
@@ -83,7 +84,11 @@ export class Tracker {
   /** The step at which something that differs is put to use. `shown` is what that comes to in each run. */
   explainUse(previous: Cause | undefined, use: string, shown: readonly string[]): Cause {
     const subject = previous?.subject === BRANCH ? 'the earlier branch' : subjectOf(previous);
-    return this.link(previous, BRANCH, () => `${subject} ${use} ${inEachRun(shown)}`);
+    return linkerAt(this.lead, this.clock.time, placeOfObservation(this.lead))(
+      previous,
+      BRANCH,
+      () => `${subject} ${use} ${inEachRun(shown)}`,
+    );
   }
 
   /** Of the operand `depth` places below the top. */

@@ -1,4 +1,5 @@
-import { observedDifference, type Difference } from '../interpreter/observations';
+import type { Span } from '../support/source';
+import { observedDifference, partsTheRuns, placeOfObservation, type Difference } from '../interpreter/observations';
 import { residencesIn } from '../ir/fields';
 import { inputsOf } from '../ir/policy';
 import { lookup } from '../support/lookup';
@@ -28,6 +29,8 @@ export class TwinRun {
   parting?: Cause;
   /** Of a timing leak. */
   difference?: Difference;
+  /** For a timing leak: whether this is its place. The runs go on past other differences, for as long as they can. */
+  isTarget: (place: Span) => boolean = () => true;
   private readonly together: Tracker;
 
   constructor(
@@ -52,7 +55,9 @@ export class TwinRun {
       this.tick(BOTH);
       const seen =
         this.kind !== 'value' || first.instruction.op === 'branch' ? observedDifference(first, second) : undefined;
-      const difference = seen && this.explain(seen);
+      const isPassed =
+        seen && this.kind === 'timing' && !partsTheRuns(seen) && !this.isTarget(placeOfObservation(first));
+      const difference = seen && !isPassed ? this.explain(seen) : undefined;
       if (difference && this.kind === 'timing') {
         [this.parting, this.difference] = [difference, seen];
         return;

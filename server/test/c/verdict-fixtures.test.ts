@@ -11,8 +11,8 @@ const isUnsafe = ({ verdict, diagnostics }) =>
 const isNotSecure = (result) => isUnsafe(result) || result.diagnostics.some(({ code }) => code === 'unsupported');
 
 /** The first line gives the answer. Each line that ends in `// here` must have a leak or an error, and others may too. */
-describe('test-fixtures/verdicts', () => {
-  const folder = join(ROOT, 'test-fixtures/verdicts');
+function givesAnswers(path: string) {
+  const folder = join(ROOT, path);
   for (const name of readdirSync(folder).filter((file) => file.endsWith('.c'))) {
     it(`${name} gives its answer`, async () => {
       const text = readFileSync(join(folder, name), 'utf8');
@@ -32,4 +32,6 @@ describe('test-fixtures/verdicts', () => {
         .forEach((line, index) => assert.ok(!line.endsWith('// here') || lines.includes(index + 1), line));
     });
   }
-});
+}
+
+for (const path of ['test-fixtures/verdicts', 'test-fixtures/long']) describe(path, () => givesAnswers(path));

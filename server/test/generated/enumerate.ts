@@ -30,12 +30,27 @@ function observations(program: Program, inputs: State, maxSteps: number) {
   const seen = [];
   while (!machine.stop) {
     const { instruction } = machine;
-    if (['branch', 'loadElement', 'checkIndex'].includes(instruction.op)) seen.push(machine.peek());
+    const see = (value: string) =>
+      seen.push({ value, span: machine.spanAt(instruction.site), isBranch: instruction.op === 'branch' });
+    if (['branch', 'loadElement', 'checkIndex'].includes(instruction.op)) see(`${machine.peek()}`);
     if (instruction.op === 'binary' && '/%'.includes(instruction.expression.operator))
-      seen.push(machine.peek(1), machine.peek());
+      see(`${machine.peek(1)}/${machine.peek()}`);
     machine.execute();
   }
-  return seen.join();
+  return seen;
+}
+
+/** Where two of the runs, which have taken the same branches so far, differ. */
+function* partings(runs: ReturnType<typeof observations>[]) {
+  let groups = [[...new Map(runs.map((seen) => [seen.map(({ value }) => value).join(), seen])).values()]];
+  for (let at = 0; groups.length > 0; at++) {
+    groups = groups.map((group) => group.filter((seen) => at < seen.length)).filter((group) => group.length > 1);
+    for (const group of groups)
+      if (group.some((seen) => seen[at].value !== group[0][at].value)) yield group[0][at].span;
+    groups = groups.flatMap((group) =>
+      group[0][at].isBranch ? ['0', '1'].map((way) => group.filter((seen) => seen[at].value === way)) : [group],
+    );
+  }
 }
 
 /** The truth about a small program, straight from the definitions. Undefined if some run is too long to tell. */
@@ -51,6 +66,7 @@ export function enumerate(program: Program) {
     new Set(members.filter(finishes).map(({ outcome }) => outcome.globals.get(name).join()));
 
   const leaks = new Set<string>();
+  const timingPlaces = new Set<string>();
   const leaksByObserver = new Set<string>();
   for (const observer of observersOf(program)) {
     const leak = (name: string) => leaks.add(name) && leaksByObserver.add(`${observer.level} ${name}`);
@@ -64,7 +80,10 @@ export function enumerate(program: Program) {
     }
     for (const members of [...classes.values()].flat()) {
       if (property === 'ct') {
-        if (new Set(members.map(({ inputs }) => observations(program, inputs, horizon))).size > 1) leak('timing');
+        for (const span of partings(members.map(({ inputs }) => observations(program, inputs, horizon)))) {
+          leak('timing');
+          timingPlaces.add(JSON.stringify(program.source.locate(span)));
+        }
         continue;
       }
       if (property === 'ts' && new Set(members.map(finishes)).size > 1) leak('termination');
@@ -73,6 +92,7 @@ export function enumerate(program: Program) {
   }
   return {
     leaks: [...leaks].sort(),
+    timingPlaces,
     leaksTo: ({ observer, kind, sink }) => leaksByObserver.has(`${observer.level} ${sink?.name ?? kind}`),
     admitsAny: runs.length > 0,
     someRunFinishes: runs.some(finishes),

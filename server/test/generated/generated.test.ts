@@ -45,8 +45,17 @@ function assertWarnings(result, truth) {
   assert.deepEqual(new Set(faults.map(({ location }) => JSON.stringify(location))), truth.faults);
 }
 
+/** Gives how many places were left in doubt. */
+function assertPlaces({ leaks, diagnostics }, { timingPlaces }, mode: string) {
+  const placesOf = (said) => said.map(({ location }) => JSON.stringify(location));
+  const confirmed = placesOf(leaks.filter(({ kind }) => kind === 'timing'));
+  const possible = placesOf(diagnostics.filter(({ code }) => code === 'possible-leak'));
+  assert.deepEqual(confirmed.sort(), [...timingPlaces].filter((place) => !possible.includes(place)).sort(), mode);
+  return possible.length;
+}
+
 function compareWithEnumeration(withPolicy: boolean) {
-  const tally = { secure: 0, insecure: 0, tooLong: 0, counted: 0, uncounted: 0 };
+  const tally = { secure: 0, insecure: 0, tooLong: 0, counted: 0, uncounted: 0, places: 0, possible: 0 };
   const agrees = (text: string) => {
     const program = programOf(text);
     const truth = enumerate(program);
@@ -62,6 +71,8 @@ function compareWithEnumeration(withPolicy: boolean) {
       assert.doesNotMatch(JSON.stringify(result.leaks), /a secret|too long|undefined/);
       assertWarnings(result, truth);
       assertBits(result, truth);
+      tally.places += truth.timingPlaces.size;
+      tally.possible += assertPlaces(result, truth, mode);
       for (const { kind, bits } of result.leaks)
         if (kind === 'value') tally[bits === undefined ? 'uncounted' : 'counted']++;
     }
@@ -72,6 +83,7 @@ function compareWithEnumeration(withPolicy: boolean) {
     endOnFailure: !process.env.TWINRUN_SHRINK,
   });
   if (process.env.TWINRUN_PROGRAMS) console.log(tally);
+  assert.ok(tally.possible <= tally.places / 10, JSON.stringify(tally));
   assert.ok(tally.uncounted < tally.counted / 50, JSON.stringify(tally));
   assert.ok(Math.min(tally.secure, tally.insecure) > COUNT / 5 && tally.tooLong < COUNT / 50, JSON.stringify(tally));
 }

@@ -1,5 +1,5 @@
 import { STANDARD_INPUT } from '../../driver/files/read';
-import type { Diagnostic } from '../../support/diagnostic';
+import type { Diagnostic, PathStep } from '../../support/diagnostic';
 import { lookup } from '../../support/lookup';
 import type { Location, SourceText } from '../../support/source';
 import { printable } from '../../support/text';
@@ -21,7 +21,7 @@ export function renderPlace(file: string, location?: Location): string {
 }
 
 export function renderDiagnostic({ file, source, style }: View, diagnostic: Diagnostic): string[] {
-  const { severity, code, message, location, fix } = diagnostic;
+  const { severity, code, message, location, fix, path = [] } = diagnostic;
   const paint = style[severity];
   return [
     `${style.strong(`${renderPlace(file, location)}:`)} ${paint(`${severity}[${code}]:`)} ${style.strong(printable(message))}`,
@@ -33,8 +33,15 @@ export function renderDiagnostic({ file, source, style }: View, diagnostic: Diag
           paint,
         )
       : []),
+    ...(path.length > 1
+      ? [`     ${style.frame('=')} ${style.strong('path:')} ${path.map((step) => stepName(file, step)).join(', ')}`]
+      : []),
     ...(fix ? [`     ${style.frame('=')} ${style.strong('fix:')} ${printable(fix.title)}`] : []),
   ];
+}
+
+function stepName(file: string, { location }: PathStep): string {
+  return location.file === undefined ? `line ${location.line}` : renderPlace(file, location);
 }
 
 /** Of a flood, shows the first few of each code, so that the one that explains the verdict is never left out. */

@@ -4,7 +4,7 @@ import type { Program } from '../../ir/program';
 import type { Leak, PathStep } from '../../witness/leak';
 import { remarksOn } from '../../witness/remarks';
 import { padded, printable, widthOf } from '../../support/text';
-import { fateOf, partingStep } from '../../witness/channel';
+import { effectsAtLeak, fateOf } from '../../witness/channel';
 import { renderDiagnostic, renderPlace, type View } from './diagnostic';
 import { renderRuns } from './runs';
 
@@ -14,7 +14,7 @@ export function renderLeak(view: View, program: Program, leak: Leak, replay: rea
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length === 0 ? [] : [`  ${view.style.frame(title)}`, ...lines.map((line) => `    ${line}`)];
   const fate = fateOf(program, leak, poll);
-  const parting = leak.kind === 'timing' ? partingStep(program, leak, poll) : undefined;
+  const parting = leak.kind === 'timing' ? effectsAtLeak(program, leak, poll) : undefined;
   const { repeats } = fate;
   return [
     ...renderDiagnostic(view, { severity: 'error', code: 'leak', message: leak.message, location: leak.location }),

@@ -2,7 +2,7 @@ import { nameOfElement } from '../../witness/memory-text';
 import { observersOf } from '../../ir/policy';
 import type { Global, Program } from '../../ir/program';
 import type { Leak, ShownState, ShownValue } from '../../witness/leak';
-import type { TraceStep } from '../../witness/trace-data';
+import type { Pair } from '../../witness/trace-data';
 import { isZero } from '../../witness/replay-commands';
 import { counted, padded, printable, widthOf } from '../../support/text';
 import type { Style } from '../terminal/style';
@@ -16,7 +16,13 @@ const MAX_VALUE_LENGTH = 28;
 type Row = string | { readonly label: string; readonly values: readonly string[]; readonly mark?: string };
 
 /** The two runs side by side: how they start, and how the observer tells them apart. */
-export function renderRuns(program: Program, leak: Leak, style: Style, fate: Fate, parting?: TraceStep): string[] {
+export function renderRuns(
+  program: Program,
+  leak: Leak,
+  style: Style,
+  fate: Fate,
+  parting?: Pair<string | null>,
+): string[] {
   const [first, second] = leak.runs;
   // A C function's result has no value at the start.
   const start = stateRows(
@@ -31,8 +37,8 @@ export function renderRuns(program: Program, leak: Leak, style: Style, fate: Fat
   return renderTable({ start, end: endRows(program, leak, fate) }, style);
 }
 
-function timingRows(leak: Leak, parting?: TraceStep): Row[] {
-  const values = parting?.effects.map((effect) => printable(effect ?? ''));
+function timingRows(leak: Leak, parting?: Pair<string | null>): Row[] {
+  const values = parting?.map((effect) => printable(effect ?? ''));
   return values?.some((value) => value !== '') ? [{ label: `line ${leak.location.line}`, values, mark: 'leaked' }] : [];
 }
 

@@ -3,7 +3,7 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Sarif from 'sarif';
 import { version } from '../../../../package.json';
-import type { Diagnostic } from '../../support/diagnostic';
+import type { Diagnostic, PathStep } from '../../support/diagnostic';
 import type { Location } from '../../support/source';
 import type { Leak } from '../../witness/leak';
 import { remarksOn } from '../../witness/remarks';
@@ -70,16 +70,20 @@ function leakResult(checked: CheckedFile, leak: Leak, fingerprints: Fingerprints
     level: 'error',
     message: textOf([leak.message, ...remarksOn(leak)].join('; ')),
     locations: [locationOf(file, location)],
-    relatedLocations: path.map((step, id) => ({ id, ...locationOf(file, step.location, step.message) })),
+    relatedLocations: relatedTo(file, path),
     codeFlows: [{ threadFlows }],
     partialFingerprints: fingerprints.of([kind, observer, sink], location),
     properties: { entry: checked.entry, kind, observer, sink, sources, bits, replayed, scope: checked.result.scope },
   };
 }
 
+function relatedTo(file: string, path: readonly PathStep[]): Sarif.Location[] {
+  return path.map((step, id) => ({ id, ...locationOf(file, step.location, step.message) }));
+}
+
 function diagnosticResult(
   { file, entry, result: { scope } }: CheckedFile,
-  { code, severity, message, location }: Diagnostic,
+  { code, severity, message, location, path }: Diagnostic,
   fingerprints: Fingerprints,
 ): Sarif.Result {
   return {
@@ -87,6 +91,7 @@ function diagnosticResult(
     level: severity,
     message: textOf(message),
     locations: [locationOf(file, location)],
+    ...(path && { relatedLocations: relatedTo(file, path) }),
     partialFingerprints: fingerprints.of([code], location),
     ...(scope && { properties: { entry, scope } }),
   };

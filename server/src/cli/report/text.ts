@@ -63,7 +63,7 @@ function byPosition({ location: first }: Leak, { location: second }: Leak): numb
 
 function renderVerdict(
   { file, style }: View,
-  { verdict, leaks, property, width, mode, scope }: CheckResult,
+  { verdict, leaks, diagnostics, property, width, mode, scope }: CheckResult,
   entry?: string,
 ): string[] {
   if (verdict === 'error' && entry === undefined) return [];
@@ -71,7 +71,11 @@ function renderVerdict(
     secure: style.success('secure'),
     insecure: style.error(`insecure, ${counted(leaks.length, 'leak')}`),
     unknown: style.warning('unknown'),
-    error: style.error('not checked'),
+    error: style.error(
+      diagnostics.some(({ code }) => code === 'undefined-behaviour')
+        ? 'not secure: undefined behaviour'
+        : 'not checked',
+    ),
   }[verdict];
   const subject = style.strong(`${renderPlace(file)}:${entry === undefined ? '' : ` ${printable(entry)}:`}`);
   if (verdict === 'error') return [`${subject} ${words}`];

@@ -46,6 +46,8 @@ export interface AbstractResult {
   readonly ruledOut: ReadonlySet<Obstacle>;
   /** Whether every admitted run is known to finish. */
   readonly alwaysFinishes: boolean;
+  /** Whether some loop or recursion has no bound that is known. */
+  readonly hasFixpoint: boolean;
   /** In the order of a run. A leak is listed only if it bears on a goal. Incomplete if the analysis `gaveUp`. */
   readonly suspects: readonly Suspect[];
   readonly gaveUp?: Obstruction;
@@ -93,6 +95,7 @@ function attempt(
       proved: new Set(),
       ruledOut: new Set(),
       alwaysFinishes: false,
+      hasFixpoint: true,
       suspects: suspectsOf(pass?.alarms.list ?? [], goals),
       gaveUp: error.obstruction,
       steps: meter.steps,
@@ -121,6 +124,7 @@ function conclude(pass: Pass, observers: readonly Observer[], goals: readonly Go
     proved: new Set(goals.filter(holds)),
     ruledOut,
     alwaysFinishes: pass.mayFinish && !pass.loops.hasFixpoint && ruledOut.size === OBSTACLES.length,
+    hasFixpoint: pass.loops.hasFixpoint,
     suspects: suspectsOf(alarms, goals),
     steps,
     summarised: pass.summaries.hits,
@@ -157,6 +161,7 @@ function combine(first: AbstractResult, second: AbstractResult): AbstractResult 
     proved: new Set([...first.proved, ...second.proved]),
     ruledOut: ruledOutBy(suspects),
     alwaysFinishes: first.alwaysFinishes || second.alwaysFinishes,
+    hasFixpoint: first.hasFixpoint && second.hasFixpoint,
     suspects,
     ...cost,
   };

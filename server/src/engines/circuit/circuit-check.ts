@@ -8,7 +8,7 @@ import type { Event } from './symbolic-execution';
 import { LimitError } from '../../support/budget';
 import type { Observer } from '../../ir/policy';
 import { allOf, type Word } from '../symbolic/word';
-import { viewOf, type CircuitView } from './circuit-view';
+import { lowBitsOnly, viewOf, type CircuitView } from './circuit-view';
 import { Contrast } from '../symbolic/contrast';
 import type { Witness } from '../goal';
 import type { Resources } from '../resources';
@@ -44,12 +44,10 @@ export class CircuitCheck {
       ...questions.flatMap(({ shown }) => shown),
       ...new Set(questions.flatMap(({ conditions }) => conditions)),
     ];
-    const narrow = (_: Gate, variables: Word): Word =>
-      variables.map((bit, index) => (index < (inputBits ?? Infinity) ? bit : FALSE));
     this.view = viewOf(
       subject,
       circuit,
-      { roots, abstraction: abstraction && { of: abstraction, secrecy }, restrict: narrow, reorder },
+      { roots, abstraction: abstraction && { of: abstraction, secrecy }, restrict: lowBitsOnly(inputBits), reorder },
       resources,
     );
   }

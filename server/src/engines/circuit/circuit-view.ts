@@ -4,6 +4,8 @@ import type { Gate } from './gate';
 import type { Cell } from '../../pushdown/system';
 import type { Resources } from '../resources';
 import { StartState } from '../symbolic/start-states';
+import type { Word } from '../symbolic/word';
+import { FALSE } from '../bdd/manager';
 import type { Subject } from '../subject';
 
 /** A circuit in BDDs, with the program's policy. */
@@ -22,6 +24,11 @@ export function admittedGate(subject: Subject, circuit: Circuit): Gate {
 export function releaseGates(subject: Subject, circuit: Circuit): Map<Cell, Gate> {
   const { releases } = subject.program.policy;
   return new Map(releases.map((clause) => [subject.cellOfClause(clause), circuit.atStart(subject.termOf(clause))]));
+}
+
+/** For `restrict`. With no count, it leaves every bit. */
+export function lowBitsOnly(count = Infinity): (input: Gate, variables: Word) => Word {
+  return (_, variables) => variables.map((bit, index) => (index < count ? bit : FALSE));
 }
 
 export function viewOf(

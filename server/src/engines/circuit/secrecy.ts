@@ -1,4 +1,7 @@
 // Taint analysis on gates: a gate is secret if one of its arguments is, unless the policy releases it.
+import type { Observer } from '../../ir/policy';
+import type { Subject } from '../subject';
+import type { Circuit } from './circuit';
 import type { Cell } from '../../pushdown/system';
 import { argumentsOf, walk, type Gate } from './gate';
 
@@ -25,4 +28,9 @@ export class Secrecy {
     });
     return !this.secret.get(root);
   }
+}
+
+export function secrecyFor(subject: Subject, circuit: Circuit, observer: Observer): Secrecy {
+  const released = observer.releases.map((clause) => circuit.atStart(subject.termOf(clause)));
+  return new Secrecy(new Set(observer.secrets.map((secret) => subject.cellOf(secret))), released);
 }

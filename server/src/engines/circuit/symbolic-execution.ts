@@ -20,7 +20,7 @@ import type { StoreLayout, Store } from './store';
 export type Event =
   /** A run goes on only if this holds. With no `stop`, it is the end of a region. */
   | { readonly kind: 'require'; readonly holds: Gate; readonly stop?: StopPlace }
-  | { readonly kind: 'observe'; readonly reached: Gate; readonly value: Gate }
+  | { readonly kind: 'observe'; readonly reached: Gate; readonly value: Gate; readonly place: Origin }
   | { readonly kind: 'region'; readonly region: Region };
 
 export interface Execution {
@@ -132,11 +132,12 @@ class SymbolicExecution {
     if (loop && !this.passHead(activation, loop, flow, turn !== order.turnOf(point))) return undefined;
 
     const [rule, alternative]: readonly (Rule | undefined)[] = order.rules[point];
-    for (const term of (this.options.recordsObservations && rule?.observes) || []) {
+    (this.options.recordsObservations ? rule?.observes : undefined)?.forEach((term, position) => {
       const value = flow.store.evaluate(term);
-      if (constantOf(value) === undefined)
-        this.events.push({ kind: 'observe', reached: this.reached(activation, flow), value });
-    }
+      if (constantOf(value) !== undefined) return;
+      const place = { routine, site: rule?.observedAt?.[position] ?? term.site };
+      this.events.push({ kind: 'observe', reached: this.reached(activation, flow), value, place });
+    });
     if (rule?.kind === 'push') return this.call(activation, rule, flow);
     if (rule?.kind === 'step') this.step(activation, rule, alternative, flow);
     return undefined;

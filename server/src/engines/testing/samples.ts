@@ -1,11 +1,12 @@
-import { run, type Outcome } from '../../interpreter/run';
+import { run } from '../../interpreter/run';
+import type { Sample } from './hazardous-runs';
 import { paced, type Poll } from '../../support/budget';
 import { sizeOf } from '../../ir/expression';
 import { inputsOf, isAdmitted } from '../../ir/policy';
-import type { Global } from '../../ir/program';
+import type { Global, Program } from '../../ir/program';
 import type { State } from '../../ir/state';
 import { wrap, type ScalarType } from '../../ir/types';
-import { guardOf, ruleCount } from '../../pushdown/system';
+import { guardOf, ruleCount, type System } from '../../pushdown/system';
 import { childrenOf, type Term } from '../../pushdown/term';
 import type { Subject } from '../subject';
 
@@ -16,28 +17,20 @@ const SAMPLE_STEPS = 20_000;
 /** Seeded inputs, so that the same program always gets the same tests. */
 export class Samples {
   private seed = 0x2545f491;
-  /** The constants in the program's guards: branches turn at them. */
-  private readonly landmarks: bigint[];
   private readonly pace: Poll;
 
   constructor(
-    private readonly subject: Subject,
+    private readonly program: Program,
     poll: Poll,
+    /** Values at which branches turn. */
+    private readonly landmarks: readonly bigint[] = [0n],
   ) {
     this.pace = paced(poll, 8192);
-    const found = new Set([0n]);
-    const collect = (term: Term<unknown> | undefined): void => {
-      if (term?.kind === 'constant') found.add(term.value);
-      else if (term) childrenOf(term).forEach(collect);
-    };
-    for (const { rules } of subject.system.routines)
-      for (const rule of rules) if (found.size < MAX_LANDMARKS) collect(guardOf(rule));
-    this.landmarks = [...found];
   }
 
   /** Round 0 is all zeros, round 1 all ones, and later ones are mixed. */
   inputs(round: number): State {
-    return new Map(inputsOf(this.subject.program).map((input) => [input.name, this.values(input, round)]));
+    return new Map(inputsOf(this.program).map((input) => [input.name, this.values(input, round)]));
   }
 
   values(input: Global, round: number): bigint[] {
@@ -65,10 +58,21 @@ export class Samples {
   }
 }
 
+/** The constants in the guards. */
+export function landmarksOf({ routines }: System): bigint[] {
+  const found = new Set([0n]);
+  const collect = (term: Term<unknown> | undefined): void => {
+    if (term?.kind === 'constant') found.add(term.value);
+    else if (term) childrenOf(term).forEach(collect);
+  };
+  for (const { rules } of routines) for (const rule of rules) if (found.size < MAX_LANDMARKS) collect(guardOf(rule));
+  return [...found];
+}
+
 /** The runs of a few admitted inputs. */
-export function* sampleRuns(subject: Subject, poll: Poll): Iterable<{ inputs: State; outcome: Outcome }> {
+export function* sampleRuns(subject: Subject, poll: Poll): Iterable<Sample> {
   const { program, system } = subject;
-  const samples = new Samples(subject, poll);
+  const samples = new Samples(program, poll, landmarksOf(system));
   const maxSteps = SAMPLE_STEPS + 2 * ruleCount(system);
   for (let round = 0; round < SAMPLE_RUNS; round++) {
     const inputs = samples.inputs(round);

@@ -1,12 +1,12 @@
 import type { Poll } from '../../support/budget';
 import { lookup } from '../../support/lookup';
 import { inputsOf } from '../../ir/policy';
-import type { Global } from '../../ir/program';
-import { sameValues } from '../../ir/state';
+import type { Global, Program } from '../../ir/program';
+import { sameValues, type State } from '../../ir/state';
 import { ruleCount } from '../../pushdown/system';
 import type { Goal, Witness } from '../goal';
 import type { Subject } from '../subject';
-import { Samples } from './samples';
+import { landmarksOf, Samples } from './samples';
 import { shrink } from './shrink';
 import { Trials } from './trial';
 
@@ -22,18 +22,20 @@ export function findByTesting(
   subject: Subject,
   suspects: ReadonlyMap<Goal, readonly Global[]>,
   poll: Poll,
+  /** Inputs that are worth trying first. */
+  seeds: readonly State[] = [],
 ): Map<Goal, Witness> {
   const { program, system } = subject;
   const maxSteps = STEPS_PER_RUN + 2 * ruleCount(system);
   const allowance = STEPS_IN_ALL + 2 * ruleCount(system);
   const trials = new Trials(program, maxSteps, poll);
-  const samples = new Samples(subject, poll);
+  const samples = new Samples(program, poll, landmarksOf(system));
   const found = new Map<Goal, Witness>();
   const secrets = [...new Set([...suspects.values()].flat())];
-  for (let round = 0; round < ROUNDS && found.size < suspects.size && trials.cost < allowance; round++) {
-    const first = samples.inputs(round);
+  for (let round = -seeds.length; round < ROUNDS && found.size < suspects.size && trials.cost < allowance; round++) {
+    const first = round < 0 ? completed(program, seeds[seeds.length + round]) : samples.inputs(round);
     for (const secret of secrets) {
-      const values = samples.values(secret, round === 0 ? 1 : round + 1);
+      const values = samples.values(secret, round < 0 ? 2 : round + 1);
       if (trials.cost >= allowance || sameValues(values, lookup(first, secret.name))) continue;
       const pair: Witness = [first, new Map(first).set(secret.name, values)];
       for (const [goal, sources] of suspects) {
@@ -54,4 +56,11 @@ export function findByTesting(
     );
   }
   return found;
+}
+
+/** With zeros for all that it does not give, since it may be from a program with fewer inputs. */
+function completed(program: Program, inputs: State): State {
+  const valuesOf = ({ name, length = 1 }: Global): bigint[] =>
+    Array.from({ length }, (_, at) => inputs.get(name)?.[at] ?? 0n);
+  return new Map(inputsOf(program).map((input) => [input.name, valuesOf(input)]));
 }

@@ -39,9 +39,12 @@ export class Trials {
 
   private differs(goal: Goal, witness: Witness): boolean {
     if (goal.kind === 'timing') {
-      const { differs, steps } = compareTiming(this.program, witness, this.maxSteps, this.poll);
-      this.cost += 2 * (steps + this.setUpCost);
-      return differs;
+      const { sightings, machines } = compareTiming(this.program, witness, {
+        maxSteps: this.maxSteps,
+        poll: this.poll,
+      });
+      this.cost += 2 * (machines[0].steps + this.setUpCost);
+      return sightings.size > 0;
     }
     const [first, second] = witness.map((inputs) => this.outcome(inputs));
     if (isCutShort(first) || isCutShort(second)) return false;

@@ -88,7 +88,7 @@ function related(uri: string, { location, message }: PathStep): DiagnosticRelate
 
 function fromDiagnostic(
   document: OpenDocument,
-  { severity, code, message, location, origin }: PlacedDiagnostic,
+  { severity, code, message, location, origin, path }: PlacedDiagnostic,
 ): LspDiagnostic {
   return {
     source: SOURCE,
@@ -96,6 +96,7 @@ function fromDiagnostic(
     severity: severityOf(severity, code),
     range: location ? toRange(location) : firstLine(document),
     message,
+    ...(path && { relatedInformation: path.flatMap((step) => related(document.uri, step)) }),
     ...(origin && { relatedInformation: related(document.uri, origin) }),
   };
 }

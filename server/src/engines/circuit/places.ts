@@ -1,0 +1,165 @@
+// Decides, for each of several places, whether two alike runs that have taken the same branches can differ there.
+//
+// One run is enough to find two that both reach a place and differ at it. If a replay shows that they part earlier,
+// the runs are split by what they do at that earlier place, and each class is asked by itself: counterexample-guided
+// refinement.
+import { compareTiming } from '../../interpreter/observations';
+import { inputsOf, type Observer } from '../../ir/policy';
+import { spanOf } from '../../ir/program';
+import type { State } from '../../ir/state';
+import type { Origin, System } from '../../pushdown/system';
+import { memoize } from '../../support/lookup';
+import { keyOfSpan, type Span } from '../../support/source';
+import { FALSE, not, type Bdd } from '../bdd/manager';
+import type { Witness } from '../goal';
+import type { Resources } from '../resources';
+import type { Subject } from '../subject';
+import { Contrast } from '../symbolic/contrast';
+import { StartState } from '../symbolic/start-states';
+import { allOf } from '../symbolic/word';
+import { lowBitsOnly, viewOf, type CircuitView } from './circuit-view';
+import type { Gate } from './gate';
+import { observationsOf, observedIn, questionFor } from './question';
+import { secrecyFor, type Secrecy } from './secrecy';
+import type { Event } from './symbolic-execution';
+
+const WORK_PER_EVENT = 400_000;
+const MAX_REFINEMENTS = 24;
+const REGION_DEPTH = 70;
+const MAX_NESTING = 4;
+const REPLAY_STEPS = 1_000_000;
+
+type Observation = Extract<Event, { kind: 'observe' }>;
+
+export function spanOfOrigin({ routine, site }: Origin): Span {
+  return spanOf(routine.procedure, site);
+}
+
+export class PlaceCheck {
+  /** The places that it could neither confirm nor clear, by key. */
+  readonly doubtful = new Map<string, Span>();
+  private readonly secrecy: Secrecy;
+  private readonly view: CircuitView;
+  /** The observations so far that may depend on a secret, by the key of their place. */
+  private readonly earlier = new Map<string, Observation[]>();
+
+  /** `isOpen` says which places are still of interest, and `confirm` is given a witness of each that leaks. */
+  constructor(
+    private readonly subject: Subject,
+    private readonly observer: Observer,
+    private readonly resources: Resources,
+    private readonly isOpen: (place: string) => boolean,
+    private readonly confirm: (witness: Witness, place: string) => void,
+    /** If given, inputs have only so many low bits. It can then confirm places, but clears none. */
+    inputBits?: number,
+  ) {
+    const circuit = subject.circuit(resources);
+    this.secrecy = secrecyFor(subject, circuit, observer);
+    const { shown, conditions } = questionFor({ kind: 'timing', observer }, subject, circuit, this.secrecy);
+    this.view = viewOf(
+      subject,
+      circuit,
+      { roots: [...shown, ...new Set(conditions)], restrict: lowBitsOnly(inputBits) },
+      resources,
+    );
+  }
+
+  /** Once it returns, each open place that is not doubtful is cleared. */
+  run(): void {
+    this.follow(this.subject.circuit(this.resources).events, [], 0);
+  }
+
+  private follow(events: readonly Event[], before: readonly Gate[], nesting: number): void {
+    const passed = [...before];
+    for (const event of events) {
+      if (event.kind === 'require') passed.push(event.holds);
+      if (event.kind === 'require' || observedIn(event).every((gate) => this.secrecy.isPublic(gate))) continue;
+      if (event.kind === 'region') {
+        const slice = observationsOf(event.region);
+        const expansion =
+          nesting < MAX_NESTING ? this.resources.within(Infinity, () => this.view.blaster.expand(slice)) : undefined;
+        if (!this.resources.within(WORK_PER_EVENT, () => expansion?.complete(REGION_DEPTH)))
+          this.doubtAll(slice.system);
+        this.follow(expansion?.events ?? [], passed, nesting + 1);
+        continue;
+      }
+      const span = spanOfOrigin(event.place);
+      const key = keyOfSpan(span);
+      if (
+        this.isOpen(key) &&
+        !this.doubtful.has(key) &&
+        !this.resources.within(WORK_PER_EVENT, () => this.decide(event, key, passed))
+      )
+        this.doubtful.set(key, span);
+      memoize(this.earlier, key, () => []).push(event);
+    }
+  }
+
+  private doubtAll({ routines }: System): void {
+    for (const routine of routines) {
+      for (const site of routine.rules.flatMap(({ observedAt = [] }) => observedAt)) {
+        const span = spanOfOrigin({ routine, site });
+        if (this.isOpen(keyOfSpan(span))) this.doubtful.set(keyOfSpan(span), span);
+      }
+    }
+  }
+
+  /** Returns whether the observation is settled, either way. */
+  private decide({ value, reached }: Observation, key: string, passed: readonly Gate[]): boolean {
+    const { subject, observer } = this;
+    const { blaster, start, admitted } = this.view;
+    const { bdd } = blaster;
+    const bits = blaster.word(value);
+    const contrast = new Contrast(subject, blaster.space, observer, start);
+    if (!contrast.mayVary(bits)) return true;
+    let valid = allOf(
+      bdd,
+      [admitted, reached, ...passed].map((gate) => blaster.holds(gate)),
+    );
+    let path: Bdd | undefined;
+    const release = bdd.addRoots(() => [valid, path ?? FALSE]);
+    try {
+      const partings = new Set<string>();
+      for (let refinements = 0; refinements < MAX_REFINEMENTS; refinements++) {
+        const witness = contrast.witness(path === undefined ? valid : bdd.and(valid, path), bits);
+        if (!witness && path === undefined) return true;
+        if (!witness) {
+          [valid, path] = [bdd.and(valid, not(path as Bdd)), undefined];
+          continue;
+        }
+        const options = {
+          maxSteps: REPLAY_STEPS,
+          isEnough: (place: string) => place === key,
+          poll: this.resources.poll,
+        };
+        const { sightings } = compareTiming(subject.program, witness, options);
+        if (sightings.has(key)) {
+          this.confirm(witness, key);
+          return true;
+        }
+        const parting = [...sightings.keys()].at(-1);
+        if (parting === undefined || (path !== undefined && partings.has(parting))) return false;
+        path = this.pathOf(witness[0], partings.add(parting));
+      }
+      return false;
+    } finally {
+      release();
+    }
+  }
+
+  /** The runs that do as this one does, each time that they have come to these places. */
+  private pathOf(inputs: State, places: ReadonlySet<string>): Bdd {
+    const { subject } = this;
+    const { blaster, start } = this.view;
+    const { bdd } = blaster;
+    const words = [...places]
+      .flatMap((place) => this.earlier.get(place) ?? [])
+      .map(({ reached, value }) => ({ reached: blaster.holds(reached), word: blaster.word(value) }));
+    const exactly = start.agreesWith(StartState.concrete(bdd, subject, inputs), inputsOf(subject.program));
+    const bits = words.flatMap(({ reached, word }) => [reached, ...word.map((bit) => bdd.and(reached, bit))]);
+    return allOf(
+      bdd,
+      bits.map((bit) => (bdd.intersects(exactly, bit) ? bit : not(bit))),
+    );
+  }
+}

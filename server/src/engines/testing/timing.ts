@@ -1,0 +1,166 @@
+// Finds the places at which timing leaks, with pairs of runs that go on for as long as the program does. A pair that
+// differs in every secret shows the most places. Delta debugging (Zeller) then narrows it for each of them.
+import { compareTiming, type Sighting } from '../../interpreter/observations';
+import { areAlike, inputsOf, type Observer } from '../../ir/policy';
+import type { Program } from '../../ir/program';
+import type { State } from '../../ir/state';
+import type { Poll } from '../../support/budget';
+import { lookup } from '../../support/lookup';
+import type { Witness } from '../goal';
+import { Samples } from './samples';
+import { shrink } from './shrink';
+
+const ROUNDS = 12;
+/** For finding places, and again for narrowing their witnesses. Each gets a few runs however long those are. */
+const STEPS = 150_000;
+const LEAST_PAIRS = 2;
+/** For making the values of a witness small, once it differs in little. */
+const POLISHING_STEPS = 20_000;
+
+export interface TimingLeak extends Sighting {
+  readonly witness: Witness;
+}
+
+/** One element of an input. */
+type Element = readonly [name: string, index: number];
+
+export class TimingTests {
+  /** By the key of each place, in the order in which they were found. */
+  readonly found = new Map<string, TimingLeak>();
+  private readonly samples: Samples;
+  private readonly setUpCost: number;
+  private cost = 0;
+
+  constructor(
+    private readonly program: Program,
+    private readonly observer: Observer,
+    private readonly maxSteps: number,
+    private readonly poll: Poll,
+  ) {
+    this.samples = new Samples(program, poll);
+    this.setUpCost = inputsOf(program).reduce((size, { length = 1 }) => size + length / 4, 20);
+  }
+
+  /** Looks for the `wanted` places, which it takes out as it finds them. Each other place that it meets counts too. */
+  search(wanted: Set<string>): void {
+    // Zeros make the plainest witness, but hide whatever they multiply.
+    this.vary(ROUNDS, (round) => this.samples.inputs(round % 3 === 1 ? 0 : round + 2), wanted);
+  }
+
+  /** The same, with one run given. */
+  searchFrom(first: State, wanted: Set<string>): void {
+    this.vary(LEAST_PAIRS, () => first, wanted);
+  }
+
+  private vary(rounds: number, firstOf: (round: number) => State, wanted: Set<string>): void {
+    const { samples, observer } = this;
+    const named = observer.secrets.filter(({ isUnnamed, leftOpen }) => !isUnnamed && !leftOpen);
+    const limit = this.cost + STEPS;
+    const wide = new Map<string, TimingLeak>();
+    for (let round = 0; round < rounds && wanted.size > 0 && (this.cost < limit || round < LEAST_PAIRS); round++) {
+      const first = firstOf(round);
+      const second = new Map([
+        ...first,
+        ...named.map(
+          (secret) => [secret.name, unlike(samples.values(secret, round + 2), lookup(first, secret.name))] as const,
+        ),
+      ]);
+      const left = new Set(wanted);
+      for (const [key, sighting] of this.compare(
+        [first, second],
+        this.maxSteps,
+        (place) => left.delete(place) && left.size === 0,
+      )) {
+        if (!wide.has(key) && !this.found.has(key)) wide.set(key, { ...sighting, witness: [first, second] });
+        wanted.delete(key);
+      }
+    }
+    this.narrowAll(wide);
+  }
+
+  /** Takes the places that a witness from elsewhere shows. */
+  add(witness: Witness, wanted: Set<string>): void {
+    const left = new Set(wanted);
+    for (const [key, sighting] of this.compare(
+      witness,
+      this.maxSteps,
+      (place) => left.delete(place) && left.size === 0,
+    )) {
+      if (!this.found.has(key)) this.found.set(key, { ...sighting, witness });
+      wanted.delete(key);
+    }
+  }
+
+  /** A narrow pair that is found for one place is tried on all the others. */
+  private narrowAll(wide: Map<string, TimingLeak>): void {
+    const limit = this.cost + STEPS + 6 * Math.max(0, ...[...wide.values()].map(({ steps }) => steps));
+    const narrow = new Map<string, TimingLeak>();
+    for (const [key, leak] of wide) {
+      if (narrow.has(key) || this.cost >= limit) continue;
+      const witness = this.narrowed(key, leak, limit);
+      narrow.set(key, { ...leak, witness });
+      const left = new Set([...wide.keys()].filter((other) => !narrow.has(other)));
+      if (left.size === 0) break;
+      for (const [other, sighting] of this.compare(
+        witness,
+        this.maxSteps,
+        (place) => left.delete(place) && left.size === 0,
+      ))
+        if (!narrow.has(other) && wide.has(other)) narrow.set(other, { ...sighting, witness });
+    }
+    for (const [key, leak] of wide) this.found.set(key, narrow.get(key) ?? leak);
+  }
+
+  /** The runs still differ at the place, and no later. */
+  private narrowed(key: string, { witness: [first, second], steps }: TimingLeak, limit: number): Witness {
+    const shows = (pair: Witness): boolean => this.compare(pair, steps + 1, (place) => place === key).has(key);
+    const pairWith = (
+      base: State,
+      elements: readonly Element[],
+      valueOf = ([name, at]: Element) => lookup(second, name)[at],
+    ): Witness => {
+      const other = new Map(base);
+      for (const name of new Set(elements.map(([each]) => each))) other.set(name, [...lookup(base, name)]);
+      for (const element of elements) (lookup(other, element[0]) as bigint[])[element[1]] = valueOf(element);
+      return [base, other];
+    };
+
+    let differing = [...second].flatMap(([name, values]) =>
+      values.flatMap((value, at): Element[] => (value === lookup(first, name)[at] ? [] : [[name, at]])),
+    );
+    // Most often everything depends on everything, and one element will do.
+    const zeros = this.samples.inputs(0);
+    const [guess] = differing;
+    if (shows(pairWith(zeros, [guess], () => 1n))) return pairWith(zeros, [guess], () => 1n);
+    if (differing.length > 1 && shows(pairWith(first, [guess]))) differing = [guess];
+    while (differing.length > 1 && this.cost < limit) {
+      const half = differing.length >> 1;
+      const smaller = [differing.slice(0, half), differing.slice(half)].find((part) => shows(pairWith(first, part)));
+      if (!smaller) break;
+      differing = smaller;
+    }
+    const plain = pairWith(zeros, differing, () => 1n);
+    if (this.cost < limit && shows(plain)) return plain;
+    const close = pairWith(first, differing, ([name, at]) => lookup(first, name)[at] ^ 1n);
+    const narrowest = this.cost < limit && shows(close) ? close : pairWith(first, differing);
+    const end = Math.min(limit, this.cost + POLISHING_STEPS);
+    return shrink(narrowest, inputsOf(this.program), shows, () => this.cost + 2 * steps < end);
+  }
+
+  private compare(
+    pair: Witness,
+    maxSteps: number,
+    isEnough: (place: string) => boolean,
+  ): ReadonlyMap<string, Sighting> {
+    const { program, observer, poll } = this;
+    this.cost += this.setUpCost;
+    if (!areAlike(program, observer, pair)) return new Map();
+    const { sightings, machines } = compareTiming(program, pair, { maxSteps, isEnough, poll });
+    this.cost += 2 * machines[0].steps;
+    return sightings;
+  }
+}
+
+function unlike(values: readonly bigint[], others: readonly bigint[]): bigint[] {
+  return values.map((value, at) => (value === others[at] ? value ^ 1n : value));
+}

@@ -1,0 +1,168 @@
+// The places at which timing leaks for one observer. Abstract interpretation names the suspects. Tests confirm most,
+// solved guards let them reach more, and the exact check of each place decides those that are left.
+import { interpretAbstractly, type AbstractResult } from '../engines/abstract/interpret';
+import { latestRead, waysPast } from '../engines/circuit/guards';
+import { PlaceCheck } from '../engines/circuit/places';
+import { secretPaths } from '../engines/circuit/secret-path';
+import type { Goal, Witness } from '../engines/goal';
+import type { Resources } from '../engines/resources';
+import type { Subject } from '../engines/subject';
+import { Samples } from '../engines/testing/samples';
+import { TimingTests, type TimingLeak } from '../engines/testing/timing';
+import { DEFAULT_MAX_STEPS } from '../interpreter/machine';
+import { inputsOf } from '../ir/policy';
+import { spanOf } from '../ir/program';
+import type { Diagnostic } from '../support/diagnostic';
+import { keyOfLocation, keyOfSpan, type Span } from '../support/source';
+import { explain } from '../witness/explain';
+import type { Leak } from '../witness/leak';
+import { parseState } from '../witness/shown-state';
+
+/** A run that abstract interpretation has followed to its end is worth running to its end. */
+const STEPS = { bounded: 10 * DEFAULT_MAX_STEPS, unbounded: 200_000 };
+const GUARD_WORK = 1_500_000;
+const GUARD_INPUTS = 3;
+const PLACE_WORK = 2_000_000;
+const FEW_BITS = 2;
+const MAX_POSSIBLE_LEAKS = 100;
+
+export class TimingPlaces {
+  /** By key, in the order of a run. Undefined if abstract interpretation gave up, and any place may leak. */
+  private suspects?: ReadonlyMap<string, Span>;
+  /** The suspects that are neither confirmed nor cleared. */
+  private readonly open: Set<string>;
+  private readonly tests: TimingTests;
+  private readonly maxSteps: number;
+  private readonly explained = new Map<string, Leak>();
+  private readonly done = new Set<'tests' | 'guards'>();
+
+  /** `cleared` must be for this goal alone. */
+  constructor(
+    private readonly subject: Subject,
+    private readonly goal: Goal,
+    private readonly resources: Resources,
+    cleared: AbstractResult = interpretAbstractly(subject.program, [goal], { poll: resources.poll }),
+  ) {
+    const spans = cleared.suspects.flatMap(({ kind, procedure, site }) =>
+      kind === 'timing' ? [spanOf(procedure, site)] : [],
+    );
+    this.suspects = cleared.gaveUp ? undefined : new Map(spans.map((span) => [keyOfSpan(span), span]));
+    this.open = new Set(spans.map(keyOfSpan));
+    this.maxSteps = cleared.gaveUp || cleared.hasFixpoint ? STEPS.unbounded : STEPS.bounded;
+    this.tests = new TimingTests(subject.program, goal.observer, this.maxSteps, resources.poll);
+  }
+
+  /** The earliest leak that tests find, with guards solved if they find none. */
+  findFirst(): Leak | undefined {
+    this.test();
+    if (this.tests.found.size === 0) this.passGuards();
+    const [first] = this.inOrder();
+    return first && this.explain(first);
+  }
+
+  /** Gives every leak that it can confirm, the earliest first, to `report` each time that there is one more. */
+  findAll(known: Leak, report: (leaks: readonly Leak[]) => void): void {
+    const { subject, tests, open } = this;
+    const [first, second] = known.runs.map(({ initial }) => parseState(initial));
+    const knownAt = keyOfLocation(known.location);
+    const locationOf = (span: Span): string => keyOfLocation(subject.program.source.locate(span));
+    for (const [key, span] of this.suspects ?? []) if (locationOf(span) === knownAt) open.delete(key);
+    this.test();
+    if (open.size > 0) tests.add([first, second], open);
+    this.passGuards();
+    this.decideRest();
+
+    // The places within one macro's body all show at its use.
+    const order = [...(this.suspects?.values() ?? [])].map(locationOf);
+    const leaks = new Map([[knownAt, known]]);
+    for (const found of this.inOrder()) {
+      if (!leaks.has(locationOf(found.place))) leaks.set(locationOf(found.place), this.explain(found));
+      report([...leaks].sort(([one], [other]) => order.indexOf(one) - order.indexOf(other)).map(([, leak]) => leak));
+    }
+  }
+
+  /** For the suspects that are left. It does no more search, so it can be asked after a limit. */
+  warnings(leaks: readonly Leak[]): Diagnostic[] {
+    const { subject, goal, suspects = new Map<string, Span>() } = this;
+    const { source } = subject.program;
+    const shown = new Set(leaks.map(({ location }) => keyOfLocation(location)));
+    const left = [...suspects].filter(([key]) => this.open.has(key) || this.tests.found.has(key));
+    const paths = left.length > 0 && subject.knownCircuit && secretPaths(subject, subject.knownCircuit, goal.observer);
+    const warnings: Diagnostic[] = [];
+    for (const [key, span] of left) {
+      const location = source.locate(span);
+      if (shown.has(keyOfLocation(location)) || warnings.length === MAX_POSSIBLE_LEAKS) continue;
+      shown.add(keyOfLocation(location));
+      const path = paths ? paths.get(key)?.() : undefined;
+      const secret = path?.secret ? `'${path.secret}'` : 'a secret';
+      const steps = [...(path?.spans ?? []), span].map((each) => source.locate(each));
+      const lines = new Map(steps.map((each) => [`${each.file} ${each.line}`, each]));
+      warnings.push({
+        severity: 'warning',
+        code: 'possible-leak',
+        message: `${secret} may show in the timing here, but no two runs were found that differ at this place`,
+        location,
+        path: [...lines.values()].map((each) => ({ location: each, message: `may depend on ${secret}` })),
+      });
+    }
+    return warnings;
+  }
+
+  private test(): void {
+    if (!this.done.has('tests')) this.tests.search(this.open);
+    this.done.add('tests');
+  }
+
+  private passGuards(): void {
+    const { subject, open, tests, resources } = this;
+    if (open.size === 0 || this.done.has('guards')) return;
+    this.done.add('guards');
+    const { program } = subject;
+    const base = new Samples(program, resources.poll).inputs(2);
+    const candidates = inputsOf(program).filter(({ leftOpen }) => !leftOpen);
+    const isSuspect = (place: string): boolean => this.suspects?.has(place) ?? open.has(place);
+    for (const free of latestRead(program, base, candidates, this.maxSteps, resources.poll).slice(0, GUARD_INPUTS)) {
+      if (open.size === 0) return;
+      const limited = resources.limitedTo(Infinity);
+      const states = limited.within(GUARD_WORK, () => [...waysPast(subject, base, free, isSuspect, limited)]);
+      // What is too much with one input free is too much with another.
+      if (!states) return;
+      for (const state of states) if (open.size > 0) tests.searchFrom(state, open);
+    }
+  }
+
+  private decideRest(): void {
+    const { subject, goal, open, tests, suspects } = this;
+    const limited = this.resources.limitedTo(Infinity);
+    const isOpen = (place: string): boolean => (suspects ? open.has(place) : !tests.found.has(place));
+    const confirm = (witness: Witness, place: string): void => tests.add(witness, open.add(place));
+    const decide = (inputBits?: number): ReadonlyMap<string, Span> | undefined => {
+      if (suspects && open.size === 0) return undefined;
+      return limited.within(PLACE_WORK, () => {
+        const check = new PlaceCheck(subject, goal.observer, limited, isOpen, confirm, inputBits);
+        check.run();
+        return check.doubtful;
+      });
+    };
+    // A circuit that is too large for a few bits is too large for all.
+    const doubtful = decide(FEW_BITS) && decide();
+    if (!doubtful) return;
+    this.suspects ??= doubtful;
+    open.clear();
+    for (const key of doubtful.keys()) if (!tests.found.has(key)) open.add(key);
+  }
+
+  private inOrder(): TimingLeak[] {
+    const keys = new Set([...(this.suspects?.keys() ?? []), ...this.tests.found.keys()]);
+    return [...keys].flatMap((key) => this.tests.found.get(key) ?? []);
+  }
+
+  private explain({ place, witness }: TimingLeak): Leak {
+    const { subject, goal, resources, explained, maxSteps } = this;
+    const key = keyOfSpan(place);
+    const options = { place, maxSteps: Math.max(maxSteps, DEFAULT_MAX_STEPS) };
+    const leak = explained.get(key) ?? explain(subject, goal, witness, resources.limitedTo(Infinity), options);
+    explained.set(key, leak);
+    return leak;
+  }
+}
