@@ -8,7 +8,7 @@ import { loadSyntax } from '../../src/frontend/syntax/syntax';
 import { syntax } from '../support/compile';
 
 describe('syntax', () => {
-  it('loads grammars from a directory, others on first use and with every token', async () => {
+  it('loads grammars from a directory, others on first use and with their operators', async () => {
     const root = join(__dirname, '../../..');
     const directory = mkdtempSync(join(tmpdir(), 'twinrun wasm #'));
     try {
@@ -22,7 +22,7 @@ describe('syntax', () => {
       const kinds = (grammar) =>
         new ParsedText(grammar).update('x := 1;').items[0].node.children.map(({ kind }) => kind);
       assert.deepEqual(kinds(loaded.sif), ['identifier', 'number']);
-      assert.deepEqual(kinds(await loaded.grammar('other')), ['identifier', ':=', 'number', ';']);
+      assert.deepEqual(kinds(await loaded.grammar('other')), ['identifier', ':=', 'number']);
       assert.equal(await loaded.grammar('other'), await loaded.grammar('other'));
       await assert.rejects(loaded.grammar('absent'), /tree-sitter-absent\.wasm/);
     } finally {
