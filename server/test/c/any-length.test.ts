@@ -89,6 +89,16 @@ describe('a size that is an expression over the inputs', () => {
     assertAnswer('insecure m->body', `struct message { uint8_t n, body[]; };\n${code}`);
   });
 
+  it('sees two operands clash over a far element', () => {
+    const helpers = 'int set(uint8_t *p, int v) { *p = v; return 0; }\nint add(int x, int y) { return x + y; }\n';
+    const body = 'add(b[5] ? 1 : 2, set(b + 5, a[0])); // here';
+    assertAnswer('insecure', helpers + over('property ct; high a[1]; low b[n], n; assume n > 8', body));
+  });
+
+  it('counts a write to a far element as an output', () => {
+    assertAnswer('secure', over('high a[1]; low b[n], n; assume n > 8', 'b[5] = 1;'));
+  });
+
   it('lets two runs differ in a length that is secret', () => {
     assertAnswer('insecure', over('property ct; high a[n], b[n], n', `${COPY} // here`));
   });

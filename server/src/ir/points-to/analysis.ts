@@ -9,7 +9,7 @@ import { DANGLING_OBJECT, NULL_OBJECT, type Field, type MemoryObject, type Memor
 import type { Procedure, Program, Statement } from '../program';
 import { blocksOf } from '../statements';
 import { bytesOf, isPointer } from '../types';
-import { fieldsTouched, runsOf } from './footprint';
+import { fieldsReached, runsOf } from './footprint';
 import { fieldsLeftUnset } from './initialisation';
 import { Ranges } from './ranges';
 import { ANY, exactly, onlyValue, scaled, sum, type StridedInterval } from './strided-interval';
@@ -214,7 +214,7 @@ export class PointsTo {
     const gained = new Map<number, StridedInterval>();
     for (const [object, offsets] of this.objectsIn(addresses)) {
       if (offsets.low < 0 || offsets.high + 8 > object.size) this.includeData(target, 2);
-      for (const field of fieldsTouched(object.parts, offsets, 8)) {
+      for (const field of fieldsReached(object, offsets, 8)) {
         const { targets, data, readers } = this.contentsOf(object, field);
         readers.add(procedure);
         const loaded = [...targets].filter(
@@ -244,7 +244,7 @@ export class PointsTo {
     }
     for (const [object, offsets] of this.objectsIn(this.targetsOf(procedure, to.address))) {
       const size = statement.kind === 'fill' ? this.longest(procedure, statement.length, object) : bytesOf(value.type);
-      for (const field of object.isReadOnly && !to.isInitialisation ? [] : fieldsTouched(object.parts, offsets, size))
+      for (const field of object.isReadOnly && !to.isInitialisation ? [] : fieldsReached(object, offsets, size))
         this.write(object, field, held);
     }
   }
@@ -256,19 +256,19 @@ export class PointsTo {
     for (const [target, targetOffsets] of this.objectsIn(this.targetsOf(procedure, to.address))) {
       const longest = this.longest(procedure, length, target);
       const written = new Set(
-        target.isReadOnly && !to.isInitialisation ? [] : fieldsTouched(target.parts, targetOffsets, longest),
+        target.isReadOnly && !to.isInitialisation ? [] : fieldsReached(target, targetOffsets, longest),
       );
       for (const [source, sourceOffsets] of written.size > 0 ? sources : []) {
         this.pace();
         const isInside = sourceOffsets.low >= 0 && sourceOffsets.high + longest <= source.size;
         for (const field of written) this.write(target, field, { data: isInside ? 0 : 2 });
         const distances = sum(targetOffsets, scaled(sourceOffsets, -1));
-        for (const field of new Set(fieldsTouched(source.parts, sourceOffsets, longest))) {
+        for (const field of new Set(fieldsReached(source, sourceOffsets, longest))) {
           const { targets, data, mayBeUnset, readers } = this.contentsOf(source, field);
           readers.add(procedure);
           const held = { targets: keepsOffsets ? targets : moved(targets, ANY), data, mayBeUnset };
           const landings = sum(runsOf(source, field), distances);
-          for (const landing of fieldsTouched(target.parts, landings, field.count * bytesOf(field.type)))
+          for (const landing of fieldsReached(target, landings, field.count * bytesOf(field.type)))
             if (written.has(landing)) this.write(target, landing, held);
         }
       }

@@ -20,6 +20,14 @@ export function fieldsTouched(parts: readonly Part[], offsets: StridedInterval, 
   return fields;
 }
 
+/** As `fieldsTouched`, but the few elements that stand for an array of any length stand for every one of it. */
+export function fieldsReached(object: MemoryObject, offsets: StridedInterval, size: number): Field[] {
+  const { parts, extent } = object;
+  const touched = fieldsTouched(parts, offsets, size);
+  if (!extent || offsets.high + size <= extent.offset) return touched;
+  return [...touched, ...fieldsTouched(parts, exactly(extent.offset), object.size - extent.offset)];
+}
+
 /** Those that hold a byte from `first` to `last`. */
 export function partsBetween(parts: readonly Part[], first: number, last: number): readonly Part[] {
   return parts.slice(partIndexAt(parts, first), partIndexAt(parts, last) + 1);

@@ -1,9 +1,10 @@
 // Which variables and bytes the effects of C code may touch.
 import { knownObject } from '../../../ir/build';
 import type { Variable } from '../../../ir/expression';
+import { MAX_BYTES } from '../../../ir/extent';
 import type { Field, MemoryObject } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
-import { fieldsTouched } from '../../../ir/points-to/footprint';
+import { fieldsReached } from '../../../ir/points-to/footprint';
 import { onlyValue } from '../../../ir/points-to/strided-interval';
 import type { Program } from '../../../ir/program';
 import { lookup, memoize } from '../../../support/lookup';
@@ -53,11 +54,12 @@ export class Uses {
       isInternal || number === this.world.inputs.result?.number;
     return pointsTo.objectsIn(pointsTo.targetsOf(procedure, pointer)).flatMap(([object, exact]) => {
       const start = onlyValue(exact) === undefined || size === Infinity ? starts?.get(object.number) : undefined;
-      const [offsets, length] = start && array ? [start, array.size] : [exact, Math.min(size, object.size)];
+      const longest = Math.min(size, object.extent ? Number(MAX_BYTES) : object.size);
+      const [offsets, length] = start && array && !object.extent ? [start, array.size] : [exact, longest];
       const [first, last] = [offsets.low, offsets.high + length - 1];
       return isOwn(object)
         ? []
-        : fieldsTouched(object.parts, offsets, length).map((place) => ({ place, object, first, last, isWrite }));
+        : fieldsReached(object, offsets, length).map((place) => ({ place, object, first, last, isWrite }));
     });
   }
 
