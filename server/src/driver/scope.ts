@@ -70,6 +70,7 @@ function trustedBy({ program, entry, policy, preprocessed, weakDefinitions }: Sc
     ...(policy.ignoresUndefined ? ['ignore undefined'] : []),
     ...weakDefinitions.filter((name) => name !== policy.entry).map((name) => `weak ${name} is not replaced`),
     ...(entry?.replaceable ?? []).map((name) => `${name} is not replaced by another definition`),
+    ...(entry?.promises ?? []),
     ...skippedHeaders.map((header) => `<${header}> skipped`),
     ...undefinedMacros.map((name) => `${name} undefined`),
   ];

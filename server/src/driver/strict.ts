@@ -10,6 +10,7 @@ const DOUBTS: ReadonlySet<string> = new Set([
   'no-run-finishes',
   'no-secret',
   'nothing-observed',
+  'result-not-observed',
   'side-check-undecided',
   'policy-left-out',
   'unknown-macro',

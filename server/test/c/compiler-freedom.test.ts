@@ -32,6 +32,13 @@ describe('an array in a struct that is no lvalue', () => {
       ['error', 'int *p = make(l).v; return *p;'],
       ['error', 'struct a s = {}; int *p; p = (l ? s : s).v; return *p;'],
       ['error', 'struct a s, t = {}; int *p = (s = t).v; return *p;'],
+      ['error', 'int *p; if ((p = make(l).v)) return *p;'],
+      ['error', 'int *p; while ((p = make(l).v)) return *p;'],
+      ['error', 'int *p; for (p = make(l).v; ; ) return *p;'],
+      ['error', 'int *p; switch (*(p = make(l).v)) { default: return *p; }'],
+      ['error', 'int *p = make(l).v, n = *p; return n;'],
+      ['insecure return', 'int *p; if ((p = make(l).v, p != NULL)) return h;'],
+      ['secure', 'for (int n = 0; make(n).v[1] < 3; n += make(1).v[1]) l++; return l;'],
       ['insecure return', 'char b[8]; memcpy(b, make(0).padded, 8); return b[1];'],
     ],
     'struct a { int v[2]; struct { char c; int n; } padded[1]; }; struct a make(int x) { struct a r = {}; r.v[1] = x; return r; }',
@@ -110,4 +117,34 @@ describe('a definition that a compiler need not use', () => {
   ] as const)
     it(`is ${replaceable.length > 0 ? '' : 'not '}taken on trust in ${declarations}`, () =>
       assert.deepEqual(compileC(code('return g(h);', declarations)).entry.replaceable, replaceable));
+});
+
+describe('the assignment of a struct within one object', () => {
+  answers(
+    [
+      ['error', 'char b[9] = {}; *(struct s *)(b + 1) = *(struct s *)b;'],
+      ['secure', 'struct s a[4] = {}; a[l & 3] = a[h & 3]; return a[0].c[0];'],
+    ],
+    'struct s { char c[8]; };',
+  );
+});
+
+describe('a promise to the optimiser', () => {
+  const PURE = '__attribute__((pure))';
+  answers([['error', 'int x = h; wipe(&x); return x;']], `${PURE} int wipe(int *p) { return *p = 0; }`);
+  answers(
+    [['secure', 'int x; put(&x, h); return own(l);']],
+    `void put(int *p, int v) { *p = v; } ${PURE} int own(int v) { int x, *p = &x; *p = 0; put(p, v); return x; }`,
+  );
+
+  for (const [promises, declarations] of [
+    [['restrict holds in g'], 'int g(int *restrict p) { return *p; }'],
+    [['nonnull holds in g'], 'int g(int *) __attribute__((__nonnull__(1))); int g(int *p) { return *p; }'],
+    [['pure holds in g'], `${PURE} int g(int *p) { return *p; }`],
+    [['-fno-strict-aliasing for g'], 'int g(void *p) { short *s = p; return *s; }'],
+    [[], 'int g(void *p) { union { int i; short s; } u = {*(unsigned *)p}; return u.s + *(char *)p; }'],
+    [[], 'int unused(int *restrict p) { return *p; } int g(const int *p) { return *p; }'],
+  ] as const)
+    it(`is ${promises.length > 0 ? '' : 'not '}taken on trust in ${declarations}`, () =>
+      assert.deepEqual(compileC(code('int x = l; return g(&x);', declarations)).entry.promises, promises));
 });

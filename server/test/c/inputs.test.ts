@@ -226,3 +226,33 @@ describe('a C unit', () => {
     assert.deepEqual(cache.rederived, ['first']);
   });
 });
+
+describe('the padding after a trailing array of one element', () => {
+  const code = (policy: string, line: string) =>
+    `struct m { long n; char b[1]; };\n// twinrun: ${policy}\nint f(struct m *m, char h) { ${line} } // here`;
+  it('is as secret as the array', () => {
+    assertAnswer('insecure return', code('default low; high m->b; low return', 'return m->b[2];'));
+    assertAnswer('secure', code('default low; high m->b; low return', 'return m->n;'));
+  });
+  it('is as public as the array', () => {
+    const { program } = compileC(code('low m->b', 'return 0;'));
+    assert.equal(program.globals.find(({ name }) => name.includes('padding')).level, 'low');
+  });
+});
+
+describe('a result beside a default level', () => {
+  for (const [policy, codes] of [
+    ['default low; high h', ['result-not-observed']],
+    ['default low; high h, return', []],
+    ['default low; high h; low return', []],
+    ['default low; high h; property ct', []],
+    ['high h; low n', []],
+  ] as const)
+    it(`earns ${codes[0] ?? 'no warning'} under ${policy}`, () => {
+      const { diagnostics } = compileC(`// twinrun: ${policy}\nint f(int h, int *n) { *n = 1; return h; }`);
+      assert.deepEqual(
+        diagnostics.map(({ code }) => code),
+        codes,
+      );
+    });
+});

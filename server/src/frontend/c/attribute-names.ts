@@ -35,6 +35,11 @@ const HARMLESS = new Set(
   ].flatMap((line) => line.split(' ')),
 );
 
+/** Harmless only if the code keeps them: an optimiser relies on them. */
+export const PROMISES: ReadonlySet<string> = new Set(
+  'assume const malloc nonnull pure reproducible restrict returns_nonnull unsequenced'.split(' '),
+);
+
 /** `__packed__` is `packed`. */
 export function plainName(attribute: string): string {
   return attribute.replace(/^_+|_+$/g, '');

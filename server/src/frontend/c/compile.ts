@@ -12,6 +12,7 @@ import { lowerMain } from './entry/main';
 import { PolicyError } from './entry/policy-error';
 import { assemble } from './entry/program';
 import { conflictsIn, type Conflict } from './entry/conflicts';
+import { promisesIn } from './entry/promises';
 import { Uses } from './entry/uses';
 import { World } from './lower/world';
 import { ItemParser } from './parse/reader';
@@ -150,8 +151,13 @@ function lowerEntry(world: World, preprocessed: Preprocessed, override?: Propert
   lowerExtents(world);
   world.settleAll();
   const program = assemble(world, main.code, lowered, preprocessed);
-  const conflicts = conflictsIn(world, new Uses(world, program));
-  return { program, conflicts, diagnostics: [], entry: describeEntry(world, main) };
+  const uses = new Uses(world, program);
+  return {
+    program,
+    conflicts: conflictsIn(world, uses),
+    diagnostics: property === 'ct' ? [] : resultWarnings(world, preprocessed),
+    entry: describeEntry(world, main, promisesIn(world, uses)),
+  };
 }
 
 /** Lets a program whose sizes the inputs decide, and its description, be had for given sizes. */
@@ -165,6 +171,15 @@ function resizable(compilation: CCompilation, compile: (sizes: Sizes, poll?: Pol
     program: program && { ...program, withSizes: (sizes, poll) => at(sizes, poll).program },
     entry: entry && { ...entry, withSizes: (sizes) => at(sizes).entry },
   };
+}
+
+/** `default` reads as if it spoke of everything, but is only for inputs. */
+function resultWarnings({ policy, inputs }: World, { source }: Preprocessed): Diagnostic[] {
+  const { defaultLevel, lattice, span } = policy;
+  const top = lattice.levels.at(-1);
+  if (!inputs.result || (defaultLevel ?? top) === top || inputs.mentions(['return'])) return [];
+  const message = `'default ${defaultLevel}' is only for inputs, so the result is not observed; say '${defaultLevel} return' or '${top} return'`;
+  return [{ severity: 'warning', code: 'result-not-observed', message, location: source.locate(span) }];
 }
 
 function orderWarnings(conflicts: readonly Conflict[], preprocessed: Preprocessed): Diagnostic[] {

@@ -63,7 +63,7 @@ function headingOf(world: World, item: Item): Heading {
   return heading instanceof Refusal ? { parameters: [], returnsValue: false } : heading;
 }
 
-export function describeEntry(world: World, main: Main): EntryDescription {
+export function describeEntry(world: World, main: Main, promises: readonly string[]): EntryDescription {
   const { all } = world.inputs;
   const names = new Map(all.filter(({ role }) => role === 'global').map(({ object }) => [object, object.shortName]));
   const taken = new Set(names.values());
@@ -110,6 +110,7 @@ export function describeEntry(world: World, main: Main): EntryDescription {
     name: world.policy.entry,
     arguments: main.arguments.map((object) => (!object ? '0' : inputs.has(object) ? nameOf(object) : OPAQUE)),
     replaceable: [...world.reached].filter((each) => isReplaceable(world, each)).map(({ name }) => name),
+    promises,
     objects: all.map(describe),
   };
 }

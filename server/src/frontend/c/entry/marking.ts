@@ -19,6 +19,8 @@ export interface Marked {
   readonly inherited?: string;
   /** Set if a size or an element for `path` is meant for an array around the pointer to it. */
   readonly isInner?: boolean;
+  /** Where a trailing array ends that code may use as longer, if only padding follows. */
+  readonly tailEnd?: number;
 }
 
 export interface Evaluation {
@@ -77,6 +79,7 @@ export class Marking {
 
   private claimOf(clause: LevelClause): Claim[] {
     const { slice, span } = clause;
+    const { object, tailEnd = Infinity } = this.subject;
     const reached = this.reachedBy(clause);
     const [first, end] =
       slice && reached.length > 0 ? slice.map((text) => this.evaluation.evaluate(text, span, 'an end of a slice')) : [];
@@ -84,7 +87,8 @@ export class Marking {
       slice ? reached.flatMap((each) => this.elementsOf(each, first, end, span, spellClause(clause))) : reached
     )
       .filter(({ size }) => size > 0)
-      .map(({ offset, size }) => ({ start: offset, end: offset + size }));
+      .map(({ offset, size }) => ({ start: offset, end: offset + size }))
+      .map((range) => (!slice && range.end >= tailEnd ? { ...range, end: object.size } : range));
     return ranges.length > 0 ? [{ clause, ranges }] : [];
   }
 

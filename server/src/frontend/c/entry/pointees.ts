@@ -86,6 +86,9 @@ export function pointeeOf(inputs: Inputs, { to }: PointerType, route: Route): CO
     inherited,
     isInner,
     isSinglePointee,
+    ...(tail?.type.length === 1 &&
+      !isStretched &&
+      length === 1 && { tailEnd: tail.offset + sizeOfType(tail.type, at) }),
     through: [...through, innermostElement(to)],
   });
   return object;

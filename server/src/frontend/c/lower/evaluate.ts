@@ -5,7 +5,7 @@ import type { Expression } from '../../../ir/expression';
 import type { SyntaxNode } from '../../syntax/node';
 import { hasEffects } from '../parse/nodes';
 import type { Context } from './context';
-import { snapshot } from './memory';
+import { snapshot, withTemporaries } from './memory';
 import { inEveryOrder, isContested } from './reordering';
 import { mapValue, truthOf, type Place, type Value } from './value';
 
@@ -52,6 +52,20 @@ export function valuesOf(context: Context, nodes: readonly SyntaxNode[], whole: 
 /** False, after a refusal, if it is outside the subset. */
 export function conditionOf(context: Context, node: SyntaxNode): Expression {
   return context.code.attempt(() => truthOf(valueOf(context, node), node)) ?? FALSE;
+}
+
+/** The condition of an `if` or a loop. */
+export function fullConditionOf(context: Context, node: SyntaxNode): Expression {
+  return withTemporaries(
+    context,
+    () => conditionOf(context, node),
+    (condition) => context.code.frozen(condition),
+  );
+}
+
+/** An expression that stands for a statement. */
+export function perform(context: Context, node: SyntaxNode): void {
+  withTemporaries(context, () => discard(context, node));
 }
 
 /** Evaluated here, so that no later statement changes it. */

@@ -1,6 +1,5 @@
 // The functions that need no body. They are expanded where they are called, so that a leak lands in the user's code.
-import { undefinedBehaviour } from '../../../ir/access';
-import { binary, constant, convert, FALSE, keptIf, known, offsetOf, read, sameObject, unary } from '../../../ir/build';
+import { binary, constant, convert, FALSE, keptIf, known, read } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import type { Access } from '../../../ir/memory';
 import { U64, U8 } from '../../../ir/types';
@@ -9,7 +8,7 @@ import { refuse } from '../refusal';
 import { BYTE, INT, LONG, pointerTo, VOID } from '../types/ctype';
 import type { Context } from './context';
 import { simple } from './evaluate';
-import { accessTo, advanced, load } from './memory';
+import { accessTo, advanced, load, requireEqualOrApart } from './memory';
 import { asInteger, asPointer, converted, integer, NOTHING, truthOf, type Value } from './value';
 
 export interface LibraryFunction {
@@ -54,18 +53,11 @@ function abort({ code }: Context, _: readonly Value[], at: Span): Value {
   return NOTHING;
 }
 
-/** Compilers copy in pieces, in any order. They, and libraries, do cope with a copy onto itself. */
 function copy(context: Context, values: readonly Value[], at: Span): Value {
   const operands = values.map((value) => simple(context, value));
   const result = move(context, operands, at);
   const [to, from] = operands.slice(0, 2).map((value) => asPointer(value, at).address.pointer);
-  const isSameObject = sameObject(to, from);
-  if (known(isSameObject) === 0n) return result;
-  const [gap, length] = [convert(binary(offsetOf(to), '-', offsetOf(from)), U64), lengthOf(operands[2], at)];
-  const isNear = binary(binary(gap, '<', length), '|', binary(unary('-', gap), '<', length));
-  const overlaps = binary(isSameObject, '&', binary(binary(gap, '!=', 0), '&', isNear));
-  const problem = undefinedBehaviour(context.world.policy, "this 'memcpy' copies between ranges that overlap");
-  context.code.require(unary('!', overlaps), problem, at);
+  requireEqualOrApart(context, [to, from], lengthOf(operands[2], at), "this 'memcpy'", at);
   return result;
 }
 

@@ -10,7 +10,7 @@ import { valueOf } from './evaluate';
 import type { CFunction } from './function';
 import { initialise } from './initialisation';
 import { flatten } from './initialisers';
-import { assignTo, begin } from './memory';
+import { assignTo, begin, withTemporaries } from './memory';
 import { declareStatic } from './statics';
 import { converted, integerConstant, isScalar, type Value } from './value';
 
@@ -26,7 +26,10 @@ export function lowerDeclaration(context: BodyContext, node: SyntaxNode): void {
   const base = orRefusal(() => baseType(context, node));
   for (const declarator of childrenIn(node, 'declarator')) {
     const name = nameIn(declarator)?.text ?? '';
-    const binding = base instanceof Refusal ? base : orRefusal(() => declare(context, node, base, declarator, name));
+    const binding =
+      base instanceof Refusal
+        ? base
+        : withTemporaries(context, () => orRefusal(() => declare(context, node, base, declarator, name)));
     scope.declare(name, binding instanceof Refusal ? { kind: 'refused', refusal: binding } : binding);
     if (!(binding instanceof Refusal)) continue;
     // Only a declaration that evaluates something has to be refused for its own sake.

@@ -2,7 +2,7 @@ import { TRUE } from '../../../ir/build';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { field, withoutParentheses } from '../parse/nodes';
 import { headOf, withBlock, type Exit, type StatementContext } from './blocks';
-import { conditionOf, discard } from './evaluate';
+import { fullConditionOf, perform } from './evaluate';
 import { Label } from './jumps';
 import { lifetimeStatements } from './memory';
 
@@ -21,9 +21,9 @@ export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
   if (testsLast && test && withoutParentheses(test).text === '0') return lowerBody(toNext, toNext);
 
   if (start?.kind === 'declaration') lower(context, start);
-  else if (start) code.attempt(() => discard(context, start));
+  else if (start) code.attempt(() => perform(context, start));
   const head = testsLast && test ? test : headOf(node);
-  const checkTest = (): void => test && code.breakUnless(conditionOf(context, test), head);
+  const checkTest = (): void => test && code.breakUnless(fullConditionOf(context, test), head);
   const leaving =
     (kind: 'break' | 'continue'): Exit =>
     (from, at) => {
@@ -35,6 +35,6 @@ export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
     lowerBody(leaving('break'), testsLast ? toNext : leaving('continue'));
     if (testsLast) checkTest();
   });
-  const advance = code.capture(() => update && code.attempt(() => discard(context, update)));
+  const advance = code.capture(() => update && code.attempt(() => perform(context, update)));
   code.emitLoop(TRUE, head, body, advance);
 }

@@ -1,5 +1,18 @@
 // Emits the IR's statements for C's reads, writes and copies, and the lives of its automatic objects.
-import { advance, constant, known, knownObject, offsetOf, read, TRUE } from '../../../ir/build';
+import { undefinedBehaviour } from '../../../ir/access';
+import {
+  advance,
+  binary,
+  constant,
+  convert,
+  known,
+  knownObject,
+  offsetOf,
+  read,
+  sameObject,
+  TRUE,
+  unary,
+} from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import type { Access } from '../../../ir/memory';
 import type { Statement } from '../../../ir/program';
@@ -19,10 +32,16 @@ export function advanced(address: Address, bytes: Expression | number): Address 
   return { ...address, pointer: advance(address.pointer, bytes) };
 }
 
-/** Notes the access for the warning on the order of operands. */
-export function accessTo({ code }: Context, address: Address, size: number, isWrite: boolean): Access {
+/** Notes the access, for the checks on the order of operands and on promises. */
+export function accessTo(
+  { code }: Context,
+  address: Address,
+  size: number,
+  isWrite: boolean,
+  isScalar = false,
+): Access {
   const { pointer, isSizeKnown, isInitialisation } = address;
-  code.order.note({ address, size, isWrite });
+  code.order.note({ address, size, isWrite, scalarSize: isScalar ? size : undefined });
   return { address: pointer, ...(isSizeKnown && { isSizeKnown }), ...(isInitialisation && { isInitialisation }) };
 }
 
@@ -47,7 +66,7 @@ export function load(context: Context, from: Address, type: IntegerType | Pointe
   const folded = foldedLoad(context, from.pointer, type, at);
   if (folded) return scalar(folded, type);
   const [target, site] = [code.temporary(scalarTypeOf(type)), code.site(at)];
-  code.emit({ kind: 'load', target, from: accessTo(context, from, sizeOfType(type, at), false), site });
+  code.emit({ kind: 'load', target, from: accessTo(context, from, sizeOfType(type, at), false, true), site });
   return scalar(read(target, site), type);
 }
 
@@ -59,11 +78,34 @@ export function assignTo(context: Context, place: Place, given: Value, at: Span,
   if ('variable' in place) {
     code.order.note({ variable: place.variable, isWrite: true });
     code.assign(place.variable, expressionOf(value), at, undefined, targetAt);
-  } else if (value.kind === 'record') assignRecord(context, place.address, value, at);
-  else {
-    const to = accessTo(context, place.address, sizeOfType(value.type, at), true);
+  } else if (value.kind === 'record') {
+    const pointers = [place.address.pointer, value.address.pointer];
+    requireEqualOrApart(context, pointers, constant(sizeOfType(value.type, at), U64), 'this assignment', at);
+    assignRecord(context, place.address, value, at);
+  } else {
+    const to = accessTo(context, place.address, sizeOfType(value.type, at), true, true);
     code.emit({ kind: 'store', to, value: expressionOf(value), site: code.site(at), targetSite: code.site(targetAt) });
   }
+}
+
+/** Compilers copy in pieces, in any order. They, and libraries, do cope with a copy onto itself. */
+export function requireEqualOrApart(
+  { code, world }: Context,
+  [to, from]: readonly Expression[],
+  length: Expression,
+  what: string,
+  at: Span,
+): void {
+  const isSameObject = sameObject(to, from);
+  if (known(isSameObject) === 0n) return;
+  const gap = convert(binary(offsetOf(to), '-', offsetOf(from)), U64);
+  const isNear = binary(binary(gap, '<', length), '|', binary(unary('-', gap), '<', length));
+  const overlaps = binary(isSameObject, '&', binary(binary(gap, '!=', 0), '&', isNear));
+  code.require(
+    unary('!', overlaps),
+    undefinedBehaviour(world.policy, `${what} copies between ranges that overlap`),
+    at,
+  );
 }
 
 /** Takes a struct's padding too. It is for values on their way, where the assignment that follows decides. */
@@ -106,19 +148,17 @@ export function materialised(context: Context, value: RecordValue, at: Span): Re
   return snapshot(context, value, '(temporary)', at, assignRecord);
 }
 
-/** Does `work`, which lowers a full expression or a declaration, and then ends the copies that it made. */
-export function withTemporaries({ code, scope }: Context, work: () => void): void {
+/** Does `work`, which lowers a full expression, and then ends the copies that it made. `keep` makes its result outlast them. */
+export function withTemporaries<T>({ code, scope }: Context, work: () => T, keep = (result: T): T => result): T {
   const before = scope.objects.length;
-  work();
+  const result = work();
   const made = scope.objects.splice(before);
   for (const object of made) if (!object.isInternal) scope.objects.push(object);
-  code.emitAll(
-    lifetimeStatements(
-      code,
-      'free',
-      made.filter(({ isInternal }) => isInternal),
-    ),
-  );
+  const ended = made.filter(({ isInternal }) => isInternal);
+  if (ended.length === 0) return result;
+  const kept = keep(result);
+  code.emitAll(lifetimeStatements(code, 'free', ended));
+  return kept;
 }
 
 /** Starts an automatic object's life in the current scope. */

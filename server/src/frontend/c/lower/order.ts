@@ -6,6 +6,8 @@ import type { Address } from './value';
 export interface MemoryEffect {
   readonly address: Address;
   readonly size: number;
+  /** Set if it goes through the type of a scalar, and not byte by byte. */
+  readonly scalarSize?: number;
   readonly isWrite: boolean;
 }
 

@@ -10,10 +10,9 @@ import { refuse } from '../refusal';
 import { specifiedType } from '../types/declarators';
 import { enumType, hideTag } from '../types/tags';
 import { headOf, withBlock, type StatementContext } from './blocks';
-import { conditionOf, discard, valueOf } from './evaluate';
+import { fullConditionOf, perform, valueOf } from './evaluate';
 import { lowerDeclaration } from './locals';
 import { lowerLoop } from './loops';
-import { withTemporaries } from './memory';
 import { lowerSwitch } from './switch';
 
 /** What is outside the subset becomes a statement that refuses the runs that reach it. */
@@ -29,10 +28,10 @@ function lower(context: StatementContext, node: SyntaxNode): void {
     case 'compound_statement':
       return withBlock(context, (inner) => node.children.forEach((item) => lowerStatement(inner, item)));
     case 'expression_statement':
-      return first && withTemporaries(context, () => discard(context, first));
+      return first && perform(context, first);
     case 'declaration':
     case 'type_definition':
-      return withTemporaries(context, () => lowerDeclaration(context, node));
+      return lowerDeclaration(context, node);
     case 'enum_specifier':
       return void enumType(context, node);
     case 'struct_specifier':
@@ -82,7 +81,7 @@ function lowerIf(context: StatementContext, first: SyntaxNode): void {
   while (rest?.kind === 'if_statement') {
     const node: SyntaxNode = rest;
     let condition = FALSE;
-    const before = code.capture(() => (condition = conditionOf(context, field(node, 'condition'))));
+    const before = code.capture(() => (condition = fullConditionOf(context, field(node, 'condition'))));
     const whenTrue = lowered(ifReached(field(node, 'consequence'), known(condition) === 0n));
     links.push({ head: headOf(node), before, condition, whenTrue });
     rest = ifReached(child(node, 'alternative')?.children[0], known(condition) === 1n);

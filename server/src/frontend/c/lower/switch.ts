@@ -7,6 +7,7 @@ import { headOf, withBlock, type StatementContext } from './blocks';
 import { constantOf } from './constants';
 import { valueOf } from './evaluate';
 import { Label } from './jumps';
+import { withTemporaries } from './memory';
 import { asInteger } from './value';
 
 export function lowerSwitch(context: StatementContext, node: SyntaxNode): void {
@@ -22,8 +23,10 @@ export function lowerSwitch(context: StatementContext, node: SyntaxNode): void {
 function dispatch(context: StatementContext, node: SyntaxNode, end: Label): void {
   const { code, jumps } = context;
   const head = headOf(node);
-  const { type, value } = asInteger(valueOf(context, field(node, 'condition')), node);
-  const chosen = code.frozen(convert(value, promoted(type).scalar));
+  const chosen = withTemporaries(context, () => {
+    const { type, value } = asInteger(valueOf(context, field(node, 'condition')), node);
+    return code.frozen(convert(value, promoted(type).scalar));
+  });
   const siblings = field(node, 'body').children;
   const followedByCase = new Set(siblings.filter((_, position) => siblings[position + 1]?.kind === 'case_statement'));
   let otherwise: SyntaxNode | undefined;

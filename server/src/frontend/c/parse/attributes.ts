@@ -1,4 +1,4 @@
-import { changesMeaning, isHarmless, plainName } from '../attribute-names';
+import { changesMeaning, isHarmless, plainName, PROMISES } from '../attribute-names';
 import { closing, depthChange, stringValue, words, type Token } from './tokens';
 
 /** An attribute that changes what the code means. It stands `at` a token of the declaration that it belongs to. */
@@ -37,6 +37,7 @@ export function readAttributes(tokens: readonly Token[]): UnplacedAttribute[] {
     const start = index;
     if (tokens[index + 1] && depthChange(tokens[index + 1]) > 0) index = closing(tokens, index + 1);
     const argument = stringValue(tokens.slice(start, index));
+    if (PROMISES.has(name)) attributes.push({ name });
     if (isHarmless(name) || (name === 'optimize' && !changesMeaning(argument))) continue;
     // The assembler would read what follows a section's name.
     const isModelled = !isIgnored && (MODELLED.has(name) || (name === 'section' && !/[\n;]/.test(argument)));

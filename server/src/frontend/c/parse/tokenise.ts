@@ -13,9 +13,10 @@ export interface Tokenised {
 }
 
 const WITHOUT_MEANING = words(
-  'volatile __volatile __volatile__ restrict __restrict __restrict__ ' +
+  'volatile __volatile __volatile__ ' +
     'register auto __extension__ _Noreturn _Thread_local __thread _Nonnull _Nullable __cdecl',
 );
+const RESTRICT = words('restrict __restrict __restrict__');
 const INLINE = /^(?:inline|__inline|__inline__|__forceinline)$/;
 const ATTRIBUTE_LISTS = words('__attribute__ __attribute __declspec');
 const ALIGNMENTS = words('_Alignas alignas');
@@ -56,7 +57,8 @@ export function tokenise(text: string, poll?: Poll): Tokenised {
       for (const attribute of readAttributes(list)) kept.decorate(attribute, !isCalled);
     } else if (isCalled && word === '_Pragma') kept.pragma(group(index + 1).slice(2, -1));
     else if (word === PACKED) kept.decorate({ name: 'packed' });
-    else if (INLINE.test(word)) kept.noteInline();
+    else if (INLINE.test(word)) kept.noteKeyword('inline');
+    else if (RESTRICT.has(word) && !standsForType(all, index, kept.tokens)) kept.noteKeyword('restrict');
     else if (kept.endsWithTagBody && next === ';' && !kept.isInTypedef && isLayoutMacro(word))
       kept.decorate({ name: word, refusal: `'${word}' may be a macro that changes this type's layout: define it` });
     else if (!WITHOUT_MEANING.has(word) || standsForType(all, index, kept.tokens)) kept.add(token);
@@ -115,9 +117,9 @@ class KeptTokens implements Tokenised {
     else this.waiting.push(attribute);
   }
 
-  noteInline(): void {
+  noteKeyword(name: string): void {
     this.endsWithTagBody = false;
-    this.waiting.push({ name: 'inline' });
+    this.waiting.push({ name });
   }
 
   /** Text that is left out must not define a tag or an enumerator. */

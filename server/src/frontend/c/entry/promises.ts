@@ -1,0 +1,51 @@
+// What C code promises an optimiser. Code is checked as it is written, which is how it runs only if it keeps them.
+import { knownObject } from '../../../ir/build';
+import { PROMISES } from '../attribute-names';
+import type { CFunction } from '../lower/function';
+import type { MemoryEffect } from '../lower/order';
+import type { World } from '../lower/world';
+import { refuse } from '../refusal';
+import { BYTE } from '../types/ctype';
+import { nameOfUse, type Use, type Uses } from './uses';
+
+/** A compiler may drop a call of such a function. */
+const WITHOUT_EFFECTS = ['pure', 'const'];
+
+/** Refuses a promise that is plainly broken, and words the others, which are taken on trust. */
+export function promisesIn(world: World, uses: Uses): string[] {
+  const makers = new Map<string, string[]>();
+  const punned = new Set<string>();
+  for (const owner of world.reached) {
+    world.poll?.();
+    const accesses = (owner.lowered?.code.order.effects ?? []).filter((effect) => 'address' in effect);
+    const promises = promisesOf(world, owner);
+    for (const promise of promises) makers.set(promise, [...(makers.get(promise) ?? []), owner.name]);
+    const purity = WITHOUT_EFFECTS.find((promise) => promises.has(promise));
+    for (const access of accesses) {
+      const isChecked = purity && access.isWrite && knownObject(access.address.pointer) === undefined;
+      if (!isChecked && (access.scalarSize ?? 1) === 1) continue;
+      const touched = uses.of(owner, access, true);
+      if (isChecked && touched.length > 0 && touched.every(({ object }) => object?.owner !== owner.procedureName))
+        refuse(
+          owner.nameAt,
+          `'${owner.name}' is declared '${purity}', but writes '${nameOfUse(touched[0])}', so a compiler may drop its calls`,
+        );
+      if (touched.length > 0 && touched.every((use) => isPunned(world, access, use))) punned.add(owner.name);
+    }
+  }
+  return [
+    ...[...makers].map(([promise, names]) => `${promise} holds in ${names.join(', ')}`),
+    ...(punned.size > 0 ? [`-fno-strict-aliasing for ${[...punned].join(', ')}`] : []),
+  ];
+}
+
+function promisesOf({ unit }: World, { name }: CFunction): Set<string> {
+  const attributes = unit.itemsDeclaring(name).flatMap((item) => unit.attributesIn(item));
+  return new Set(attributes.map((each) => each.name).filter((each) => PROMISES.has(each)));
+}
+
+/** Whether a scalar of another size lies there. A union, padding and what a `void *` points to have no one type. */
+function isPunned({ objects }: World, { scalarSize = 1 }: MemoryEffect, { object, place }: Use): boolean {
+  const type = 'suffix' in place && objects.get(object?.number ?? -1)?.layout.origins.get(place)?.type;
+  return scalarSize > 1 && !!type && type !== BYTE && type.kind === 'integer' && type.size !== scalarSize;
+}
