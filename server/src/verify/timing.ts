@@ -1,16 +1,16 @@
 // The places at which timing leaks for one observer. Abstract interpretation names the suspects. Tests confirm most,
 // solved guards let them reach more, and the exact check of each place decides those that are left.
+import { isDeepStrictEqual } from 'node:util';
 import { interpretAbstractly, type AbstractResult } from '../engines/abstract/interpret';
-import { latestRead, waysPast } from '../engines/circuit/guards';
 import { PlaceCheck } from '../engines/circuit/places';
 import { secretPaths } from '../engines/circuit/secret-path';
 import type { Goal, Witness } from '../engines/goal';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
+import { waysPast } from '../engines/testing/guards';
 import { Samples } from '../engines/testing/samples';
 import { TimingTests, type TimingLeak } from '../engines/testing/timing';
 import { DEFAULT_MAX_STEPS } from '../interpreter/machine';
-import { inputsOf } from '../ir/policy';
 import { spanOf } from '../ir/program';
 import type { Diagnostic } from '../support/diagnostic';
 import { keyOfLocation, keyOfSpan, type Span } from '../support/source';
@@ -20,10 +20,13 @@ import { parseState } from '../witness/shown-state';
 
 /** A run that abstract interpretation has followed to its end is worth running to its end. */
 const STEPS = { bounded: 10 * DEFAULT_MAX_STEPS, unbounded: 200_000 };
-const GUARD_WORK = 1_500_000;
-const GUARD_INPUTS = 3;
+const GUARD_STEPS = 1_000_000;
+const GUARD_TRIES = 2;
+/** How many guards one behind the other are passed. */
+const GUARD_DEPTH = 3;
 const PLACE_WORK = 2_000_000;
 const FEW_BITS = 2;
+const STEPS_AT_EACH_END = 4;
 const MAX_POSSIBLE_LEAKS = 100;
 
 export class TimingPlaces {
@@ -97,12 +100,15 @@ export class TimingPlaces {
       const secret = path?.secret ? `'${path.secret}'` : 'a secret';
       const steps = [...(path?.spans ?? []), span].map((each) => source.locate(each));
       const lines = new Map(steps.map((each) => [`${each.file} ${each.line}`, each]));
+      const ends = [...lines.values()].filter(
+        (_, at) => at < STEPS_AT_EACH_END || at >= lines.size - STEPS_AT_EACH_END,
+      );
       warnings.push({
         severity: 'warning',
         code: 'possible-leak',
         message: `${secret} may show in the timing here, but no two runs were found that differ at this place`,
         location,
-        path: [...lines.values()].map((each) => ({ location: each, message: `may depend on ${secret}` })),
+        path: ends.map((each) => ({ location: each, message: `may depend on ${secret}` })),
       });
     }
     return warnings;
@@ -118,16 +124,12 @@ export class TimingPlaces {
     if (open.size === 0 || this.done.has('guards')) return;
     this.done.add('guards');
     const { program } = subject;
-    const base = new Samples(program, resources.poll).inputs(2);
-    const candidates = inputsOf(program).filter(({ leftOpen }) => !leftOpen);
-    const isSuspect = (place: string): boolean => this.suspects?.has(place) ?? open.has(place);
-    for (const free of latestRead(program, base, candidates, this.maxSteps, resources.poll).slice(0, GUARD_INPUTS)) {
-      if (open.size === 0) return;
-      const limited = resources.limitedTo(Infinity);
-      const states = limited.within(GUARD_WORK, () => [...waysPast(subject, base, free, isSuspect, limited)]);
-      // What is too much with one input free is too much with another.
-      if (!states) return;
+    let base = new Samples(program, resources.poll).distinctive();
+    for (let depth = 0; depth < GUARD_DEPTH && open.size > 0; depth++) {
+      const states = waysPast(program, base, GUARD_TRIES, GUARD_STEPS, resources.poll);
       for (const state of states) if (open.size > 0) tests.searchFrom(state, open);
+      if (states.length === 0 || isDeepStrictEqual(states[0], base)) return;
+      [base] = states;
     }
   }
 

@@ -43,6 +43,21 @@ int f(uint8_t h, const uint8_t *table) {
     assert.equal(leaks.length, 1);
   });
 
+  it('include the comparison of a MAC that lies in the same buffer as its message', () => {
+    const { leaks } = assertAnswer(
+      'insecure',
+      `// twinrun: property ct; high key; low packet[24]
+int f(uint64_t key, const uint8_t *packet) {
+  uint64_t mac = key, difference = 0;
+  for (int i = 0; i < 16; i++) mac = (mac ^ packet[i]) * 0x9e3779b97f4a7c15 + key;
+  for (int i = 0; i < 60; i++) mac = (mac ^ mac >> 29) * 0x9e3779b97f4a7c15;
+  for (int i = 0; i < 8; i++) difference |= packet[16 + i] ^ (uint8_t)(mac >> 8 * i);
+  return difference ? -1 : 0; // here
+}`,
+    );
+    assert.deepEqual(leaks.map(differing), [1]);
+  });
+
   it('include one as possible, with its path, if it needs two keys with one MAC', () => {
     const { leaks, diagnostics } = assertAnswer(
       'insecure warn=possible-leak',

@@ -33,6 +33,15 @@ export class Samples {
     return new Map(inputsOf(this.program).map((input) => [input.name, this.values(input, round)]));
   }
 
+  /** Arrays are evenly random, so that their elements can be known again. Scalars are often lengths, and stay mixed. */
+  distinctive(): State {
+    const random = (input: Global): bigint[] =>
+      Array.from({ length: sizeOf(input) }, () => wrap(this.word(), input.type));
+    return new Map(
+      inputsOf(this.program).map((input) => [input.name, input.length ? random(input) : this.values(input, 2)]),
+    );
+  }
+
   values(input: Global, round: number): bigint[] {
     const uniform = round < 2 ? wrap(BigInt(round), input.type) : undefined;
     return Array.from({ length: sizeOf(input) }, () => {
@@ -46,6 +55,10 @@ export class Samples {
     if (choice < 3 || bits === 1) return BigInt(this.next() % 6);
     if (choice < 5)
       return this.landmarks[this.next() % this.landmarks.length] + (choice === 3 ? 0n : BigInt((this.next() % 3) - 1));
+    return this.word();
+  }
+
+  private word(): bigint {
     return (BigInt(this.next()) << 32n) | BigInt(this.next());
   }
 
