@@ -10,12 +10,11 @@ import {
   unsupported,
   type AccessProblem,
 } from '../ir/access';
-import { fieldsOf, positionAt } from '../ir/fields';
+import { positionAt } from '../ir/fields';
 import { DANGLING_OBJECT, NULL_OBJECT, type ByteRange, type MemoryObject } from '../ir/memory';
 import { outsidePadding } from '../ir/ranges';
 import type { Program } from '../ir/program';
 import { bytesOf, isBool, isPointer, OFFSET, type ScalarType } from '../ir/types';
-import { memoize } from '../support/lookup';
 import { Block } from './block';
 import type { Memory } from './memory';
 import { objectIn, offsetIn, pointerOf, tagOf } from './pointer';
@@ -38,8 +37,6 @@ interface Landing {
   readonly block: Block;
   readonly start: number;
 }
-
-const holdsBools = new WeakMap<MemoryObject, boolean>();
 
 export class Accesses {
   constructor(
@@ -171,8 +168,8 @@ function requirePlain({ tags }: Block, start: number, end: number): void {
   for (let at = start; tags && at < end; at++) if (tags[at] !== NULL_OBJECT) throw new AccessError(POINTER_AS_BYTES);
 }
 
-function requireBools({ object, bytes }: Block, start: number, end: number): void {
-  if (!memoize(holdsBools, object, () => fieldsOf(object).some(({ type }) => isBool(type)))) return;
+function requireBools({ object, bytes, holdsBools }: Block, start: number, end: number): void {
+  if (!holdsBools) return;
   for (let at = start; at < end; at++)
     if (bytes[at] > 1 && isBool(positionAt(object, at).field.type)) throw new AccessError(NOT_A_BOOL);
 }

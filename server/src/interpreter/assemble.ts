@@ -2,6 +2,7 @@ import { accessesOf, type MemoryStatement } from '../ir/memory';
 import { operandsOf, sizeOf, type Call, type Expression, type Site, type Variable } from '../ir/expression';
 import { lookup, memoize } from '../support/lookup';
 import type { Procedure, Program, Statement } from '../ir/program';
+import { BOOL } from '../ir/types';
 import type { Code, Instruction, Place } from './instructions';
 
 type Jump = Extract<Instruction, { target: number }>;
@@ -132,7 +133,7 @@ class Assembler {
     const { site } = expression;
     switch (expression.kind) {
       case 'constant':
-        return this.emit({ op: 'push', site, value: expression.value });
+        return this.emit({ op: 'push', site, value: expression.value, type: expression.type });
       case 'read':
         return this.emit({ op: 'load', site, place: this.placeOf(expression.variable) });
       case 'element':
@@ -158,9 +159,9 @@ class Assembler {
       case 'logical': {
         const right = (): void => this.expression(expression.right);
         if (expression.operator === '&&') {
-          return this.choice(expression.left, site, right, () => this.emit({ op: 'push', site, value: 0n }));
+          return this.choice(expression.left, site, right, () => this.emit({ op: 'push', site, value: 0n, type: BOOL }));
         }
-        return this.choice(expression.left, site, () => this.emit({ op: 'push', site, value: 1n }), right);
+        return this.choice(expression.left, site, () => this.emit({ op: 'push', site, value: 1n, type: BOOL }), right);
       }
       case 'call':
         return this.call(expression);
@@ -216,6 +217,7 @@ function withEveryField(instruction: Instruction): Instruction {
     op: undefined,
     site: 0,
     value: undefined,
+    type: undefined,
     place: undefined,
     count: 0,
     expression: undefined,

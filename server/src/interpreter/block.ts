@@ -1,5 +1,9 @@
+import { fieldsOf } from '../ir/fields';
 import type { MemoryObject } from '../ir/memory';
-import { bytesOf, readBytes, type ScalarType } from '../ir/types';
+import { bytesOf, isBool, readBytes, type ScalarType } from '../ir/types';
+import { memoize } from '../support/lookup';
+
+const boolHolders = new WeakMap<MemoryObject, boolean>();
 
 /** One instance of an object. */
 export class Block {
@@ -7,6 +11,9 @@ export class Block {
   tags?: Float64Array;
   /** For each byte that was never set, the object that it was allocated in. */
   unset?: Uint16Array;
+  /** Set once it is freed. Only compiled code still holds it then. */
+  hasEnded = false;
+  readonly holdsBools: boolean;
 
   constructor(
     readonly object: MemoryObject,
@@ -15,7 +22,9 @@ export class Block {
     /** The tag that it goes by between runs, which may have allocated different things before. */
     readonly key: number,
     readonly bytes: Uint8Array,
-  ) {}
+  ) {
+    this.holdsBools = memoize(boolHolders, object, () => fieldsOf(object).some(({ type }) => isBool(type)));
+  }
 
   read(offset: number, type: ScalarType): bigint {
     return readBytes(this.bytes, offset, type);

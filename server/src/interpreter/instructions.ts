@@ -1,6 +1,7 @@
 import type { Binary, Convert, Expression, PointerExpression, Site, Unary, Variable } from '../ir/expression';
 import type { MemoryStatement } from '../ir/memory';
 import type { Procedure, Statement } from '../ir/program';
+import type { ScalarType } from '../ir/types';
 
 /** Where a variable lives: at `offset`, at that offset in the frame, or at the address stored there. */
 export interface Place {
@@ -11,7 +12,7 @@ export interface Place {
 
 /** For a machine with an operand stack. */
 export type Instruction = { readonly site: Site } & (
-  | { readonly op: 'push'; readonly value: bigint }
+  | { readonly op: 'push'; readonly value: bigint; readonly type: ScalarType }
   /** `load` pushes every element. `checkIndex` leaves the index for `storeElement`. */
   | { readonly op: 'load' | 'loadElement' | 'address' | 'checkIndex' | 'storeElement'; readonly place: Place }
   /** Takes a value for each element, or one for all. */

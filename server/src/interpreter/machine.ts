@@ -21,7 +21,7 @@ const MAX_DEPTH = 1_000_000;
 const MAX_VARIABLES = 1 << 23;
 const MAX_STACK_BYTES = 1 << 25;
 /** A step that handles a range of bytes counts once more for each so many. */
-const BYTES_PER_STEP = 256;
+export const BYTES_PER_STEP = 256;
 
 export interface Frame {
   readonly code: Code;
@@ -59,13 +59,13 @@ export class Machine {
   stop?: Stop;
   /** If present, long loops are skipped. */
   longLoops?: LongLoops;
+  repetition? = new RepetitionDetector(this);
   private hasJumpedBack = false;
-  private repetition? = new RepetitionDetector(this);
 
   constructor(
     program: Program,
     inputs: State,
-    private readonly maxSteps = DEFAULT_MAX_STEPS,
+    readonly maxSteps = DEFAULT_MAX_STEPS,
   ) {
     this.executable = Executable.of(program);
     for (const global of program.globals) {
@@ -122,6 +122,12 @@ export class Machine {
   /** While this is off, an endless run goes on to the step limit. */
   detectRepetition(on: boolean): void {
     this.repetition = on ? new RepetitionDetector(this) : undefined;
+  }
+
+  /** Whether the stack can take a call of this code. */
+  hasRoomFor({ frameSize }: Code): boolean {
+    const { depth, base, code } = this.frame;
+    return depth < MAX_DEPTH && base + code.frameSize + frameSize <= MAX_VARIABLES && this.memory.stackBytes <= MAX_STACK_BYTES;
   }
 
   execute(): void {
@@ -301,11 +307,7 @@ export class Machine {
   private call(code: Code): void {
     if (!this.countStep()) return;
     const caller = this.frame;
-    if (
-      caller.depth >= MAX_DEPTH ||
-      this.variables.length + code.frameSize > MAX_VARIABLES ||
-      this.memory.stackBytes > MAX_STACK_BYTES
-    ) {
+    if (!this.hasRoomFor(code)) {
       return this.interrupt('step-limit', `stopped at the limit on stack size, ${caller.depth} calls deep`);
     }
     const { site } = this.instruction;

@@ -163,6 +163,7 @@ export class Memory {
 
   private remove(position: number): void {
     const [block] = this.stack.splice(position, 1);
+    block.hasEnded = true;
     this.stackBytes -= block.bytes.length;
     this.byTag.delete(block.tag);
     this.byKey.delete(block.key);

@@ -7,6 +7,7 @@ import { isVisible, type Program } from '../ir/program';
 import type { State } from '../ir/state';
 import { paced, type Poll } from '../support/budget';
 import { AccessError } from './accesses';
+import { Accelerator } from './compiled/accelerator';
 import { Machine } from './machine';
 import { depthOfAddress, operandsFor } from './operands';
 
@@ -89,21 +90,25 @@ export interface ComparisonOptions {
   /** Told each new place, by its key too. By default, the first is enough. */
   readonly isEnough?: (key: string, place: Span) => boolean;
   readonly poll?: Poll;
+  /** After how many steps compiled code takes over. It changes only the speed. */
+  readonly compileAfter?: number;
 }
 
 /** Runs both in lockstep, for as long as they take the same branches. */
 export function compareTiming(
   program: Program,
   inputs: readonly [State, State],
-  { maxSteps, isEnough = () => true, poll }: ComparisonOptions,
+  { maxSteps, isEnough = () => true, poll, compileAfter }: ComparisonOptions,
 ): Comparison {
   const [first, second] = inputs.map((given) => new Machine(program, given, maxSteps));
   const sightings = new Map<string, Sighting>();
   const seen = new Set<Instruction>();
   const pace = paced(poll, 2048);
   for (const machine of [first, second]) machine.detectRepetition(false);
+  const accelerator = new Accelerator([first, second], { poll, compileAfter, mayDiffer: (each) => seen.has(each) });
   while (!first.stop && !second.stop) {
     pace();
+    accelerator.advance();
     const difference = observedDifference(first, second);
     if (difference && !seen.has(first.instruction)) {
       seen.add(first.instruction);

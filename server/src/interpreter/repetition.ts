@@ -15,7 +15,7 @@ interface Snapshot extends Position {
 }
 
 /** Shallower calls are never compared, so that ordinary calls cost nothing. */
-const FIRST_CHECKED_DEPTH = 16;
+export const FIRST_CHECKED_DEPTH = 16;
 
 function isPowerOfTwo(count: number): boolean {
   return (count & (count - 1)) === 0;
@@ -36,8 +36,7 @@ export class RepetitionDetector {
   /** At a loop head: whether the run is known never to leave this loop. */
   loopRepeats(): boolean {
     const { frame, pc, variables, stack, memory } = this.machine;
-    const outermost = this.outermost;
-    if (!outermost || (frame.depth - outermost.frame.depth || pc - outermost.pc) < 0) this.outermost = { frame, pc };
+    this.notePosition(frame, pc);
     this.repeats ||= this.snapshot !== undefined && this.matches(this.snapshot);
     if (this.repeats) return this.outermost?.pc === pc && this.outermost.frame.depth === frame.depth;
     if (isPowerOfTwo(++this.visits)) {
@@ -46,6 +45,25 @@ export class RepetitionDetector {
       this.outermost = { frame, pc };
     }
     return false;
+  }
+
+  /** The variables of the state that is looked for. */
+  get awaited(): readonly bigint[] {
+    return this.snapshot?.variables ?? [];
+  }
+
+  /**
+   * Stands in for `loopRepeats` while compiled code holds the variables. Returns false, and changes nothing, if only
+   * `loopRepeats` will do.
+   */
+  passLoopHead(pc: number, holder: { mayHoldAwaited(): boolean }): boolean {
+    const { snapshot } = this;
+    const { frame } = this.machine;
+    if (this.repeats || isPowerOfTwo(this.visits + 1)) return false;
+    if (snapshot?.pc === pc && snapshot.frame.code === frame.code && holder.mayHoldAwaited()) return false;
+    this.notePosition(frame, pc);
+    this.visits++;
+    return true;
   }
 
   /** Just inside a call: whether a call that is still open started from the same state. */
@@ -59,6 +77,11 @@ export class RepetitionDetector {
     const open = this.entries.get(1 << (31 - Math.clz32(frame.depth)));
     // The blocks of the calls between the two are out of reach, or a pointer to one would differ.
     return open?.frame.code === frame.code && sameValues(open.inputs, this.callInputs()) && open.memory.isKept();
+  }
+
+  private notePosition(frame: Frame, pc: number): void {
+    const { outermost } = this;
+    if (!outermost || (frame.depth - outermost.frame.depth || pc - outermost.pc) < 0) this.outermost = { frame, pc };
   }
 
   private callInputs(): bigint[] {

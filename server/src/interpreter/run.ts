@@ -6,6 +6,7 @@ import type { State } from '../ir/state';
 import { bytesOf } from '../ir/types';
 import { paced, type Poll } from '../support/budget';
 import { lookup } from '../support/lookup';
+import { Accelerator } from './compiled/accelerator';
 import { Machine, type Interruption, type Stop } from './machine';
 
 export interface RunOptions {
@@ -13,6 +14,8 @@ export interface RunOptions {
   /** Asked before each instruction. What it gives is called if the instruction turns out to be a step. */
   readonly watch?: (machine: Machine) => (() => void) | undefined;
   readonly poll?: Poll;
+  /** After how many steps compiled code takes over. It changes only the speed. */
+  readonly compileAfter?: number;
 }
 
 export type Outcome = Stop & {
@@ -27,11 +30,13 @@ export type Outcome = Stop & {
 const INSTRUCTIONS_PER_POLL = 4096;
 
 /** Executes the program once. Inputs that are not given are 0. */
-export function run(program: Program, inputs: State, { maxSteps, watch, poll }: RunOptions = {}): Outcome {
+export function run(program: Program, inputs: State, { maxSteps, watch, poll, compileAfter }: RunOptions = {}): Outcome {
   const machine = new Machine(program, inputs, maxSteps);
   const pace = paced(poll, INSTRUCTIONS_PER_POLL);
+  const accelerator = watch ? undefined : new Accelerator([machine], { poll, compileAfter });
   while (!machine.stop) {
     pace();
+    accelerator?.advance();
     const onStep = watch?.(machine);
     const before = machine.steps;
     machine.execute();

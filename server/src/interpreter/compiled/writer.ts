@@ -1,0 +1,78 @@
+// Collects the JavaScript of one function. Only numbers and our own names go into it, never the program's text.
+import type { ScalarType } from '../../ir/types';
+import { isPointer } from '../../ir/types';
+import { extended, isWide, type Words } from './arithmetic';
+
+/** A value in each of the runs that the code takes side by side. */
+export interface Operand {
+  readonly type: ScalarType;
+  readonly runs: readonly Words[];
+}
+
+/** A slot of `Registers`. */
+export interface Slot {
+  readonly offset: number | string;
+  readonly isInFrame?: boolean;
+}
+
+export class Writer {
+  readonly lines: string[] = [];
+  /** Hands the run back to the machine, at the last point since which nothing has changed. */
+  bailOut = '';
+  private names = 0;
+
+  constructor(readonly runs: number) {}
+
+  readonly bind = (expression: string): string => {
+    const name = `t${this.names++}`;
+    this.lines.push(`const ${name}=${expression};`);
+    return name;
+  };
+
+  each<T>(make: (run: number) => T): T[] {
+    return Array.from({ length: this.runs }, (_, run) => make(run));
+  }
+
+  emit(line: string): void {
+    this.lines.push(line);
+  }
+
+  bailOutIf(condition: string): void {
+    this.lines.push(`if(${condition})${this.bailOut}`);
+  }
+
+  /** For what an observer sees. Given the instruction, the runs go on if it is allowed to differ. */
+  requireAlike({ type, runs: [first, second] }: Operand, pc?: number): void {
+    if (this.runs === 1 || first.constant !== undefined) return;
+    const tests = [`${first.low}!==${second.low}`];
+    if (isWide(type)) tests.push(`${first.high}!==${second.high}`);
+    if (isPointer(type)) tests.push(`keyIn(${first.block})!==keyIn(${second.block})`);
+    this.bailOutIf(`(${tests.join('||')})${pc === undefined ? '' : `&&!state.mayDiffer(instructions[${pc}])`}`);
+  }
+
+  read(slot: Slot, type: ScalarType, run: number): Words {
+    const { low, high, block } = this.cellsOf(slot, run);
+    if (!isWide(type)) return extended(this.bind(low), type);
+    return { low: this.bind(low), high: this.bind(high), block: isPointer(type) ? this.bind(block) : undefined };
+  }
+
+  write(slot: Slot, { type, runs }: Operand): void {
+    runs.forEach((value, run) => {
+      const { low, high, block } = this.cellsOf(slot, run);
+      this.emit(`${low}=${value.low};`);
+      if (isWide(type)) this.emit(`${high}=${value.high};`);
+      if (isPointer(type)) this.emit(`${block}=${value.block};`);
+    });
+  }
+
+  private cellsOf({ offset, isInFrame }: Slot, run: number): Record<'low' | 'high' | 'block', string> {
+    const index = (scale: number, add: number): string =>
+      typeof offset === 'number' ? String((offset * this.runs + run) * scale + add) : `((${offset})*${this.runs}+${run})*${scale}+${add}`;
+    const [wordBase, blockBase] = isInFrame ? ['wordBase+', 'blockBase+'] : ['', ''];
+    return {
+      low: `words[${wordBase}${index(2, 0)}]`,
+      high: `words[${wordBase}${index(2, 1)}]`,
+      block: `blocks[${blockBase}${index(1, 0)}]`,
+    };
+  }
+}
