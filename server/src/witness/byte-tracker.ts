@@ -12,6 +12,7 @@ import { bytesOf, isPointer } from '../ir/types';
 import { memoize } from '../support/lookup';
 import { describeFlow, inEachRun, subjectOf, type Cause, type Detour, type Linker } from './cause';
 import { CauseTable } from './cause-table';
+import { UNNAMED, type Summariser } from './leap';
 import { elementAt, formatScalar, isInside, nameOfBlock, nameOfTarget, targetOf, type Target } from './memory-text';
 
 /** One run's side of a statement. */
@@ -79,6 +80,31 @@ export class ByteTracker {
     for (let at = start; at < start + bytesOf(field.type); at++)
       if (this.get(object.number, at)) return this.get(object.number, at);
     return undefined;
+  }
+
+  /** After the runs have leapt from their `starts`. An input that is as it was keeps its cause. */
+  catchUp(starts: readonly Machine[], summarise: Summariser): void {
+    const { machines } = this;
+    for (const key of new Set(machines.flatMap(({ memory }) => [...memory.blocks].map((block) => block.key)))) {
+      const [block, other] = machines.map(({ memory }) => memory.blockWithKey(key));
+      if (!block || !other) continue;
+      if (!block.tags && !other.tags && Buffer.compare(block.bytes, other.bytes) === 0) {
+        this.tables.delete(key);
+        continue;
+      }
+      for (let start = 0, end; start < block.bytes.length; start = end) {
+        end = start + bytesOf(positionAt(block.object, start).field.type);
+        const offsets = Array.from({ length: end - start }, (_, byte) => start + byte);
+        const isAsItWas = (at: number): boolean => starts.every((each, run) => byteIn(each, key, at) === byteIn(machines[run], key, at));
+        if (this.get(key, start) && offsets.every(isAsItWas)) continue;
+        let cause: Cause | undefined;
+        if (offsets.some((at) => this.differs(key, at))) {
+          const { name, values } = this.elementAround(block, start);
+          cause = summarise(block.object.isInternal ? UNNAMED : name, values);
+        }
+        for (const at of offsets) this.set(key, at, this.differs(key, at) ? cause : undefined);
+      }
+    }
   }
 
   /** Once the runs have met again. */
@@ -202,11 +228,8 @@ export class ByteTracker {
   }
 
   private differs(key: number, offset: number): boolean {
-    const [first, second] = this.machines.map(({ memory }) => {
-      const block = memory.blockWithKey(key);
-      return block && memory.byteAt(block, offset);
-    });
-    return first !== second;
+    const { machines } = this;
+    return byteIn(machines[0], key, offset) !== byteIn(machines[1], key, offset);
   }
 
   private get(key: number, offset: number): Cause | undefined {
@@ -225,6 +248,11 @@ export class ByteTracker {
     for (const machine of this.machines) machine.execute();
     return this.machines.every(({ stop }) => !stop);
   }
+}
+
+function byteIn({ memory }: Machine, key: number, offset: number): number | undefined {
+  const block = memory.blockWithKey(key);
+  return block && memory.byteAt(block, offset);
 }
 
 function sideOf(machine: Machine, statement: MemoryStatement): Side {

@@ -7,6 +7,7 @@ import { Machine } from '../interpreter/machine';
 import type { Program } from '../ir/program';
 import { attempt } from '../engines/limits';
 import type { Leak } from './leak';
+import { MAX_COMPILED_STEPS } from './leap';
 import { parseState, programOfLeak } from './shown-state';
 import { traceLeak } from './trace';
 import { effectsOf } from './trace-steps';
@@ -68,6 +69,7 @@ export function effectsAtLeak(
   return attempt(() => {
     const isEnough = (_: string, place: Span): boolean => isDeepStrictEqual(program.source.locate(place), location);
     const { machines } = compareTiming(program, [parseState(runs[0].initial), parseState(runs[1].initial)], {
+      maxSteps: MAX_COMPILED_STEPS,
       isEnough,
       poll,
     });

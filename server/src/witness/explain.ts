@@ -1,5 +1,4 @@
-import type { Machine } from '../interpreter/machine';
-import { lookup } from '../support/lookup';
+import { lookup, memoize } from '../support/lookup';
 import { areAlike } from '../ir/policy';
 import { MAIN, spanOf, type Program } from '../ir/program';
 import type { Span } from '../support/source';
@@ -9,7 +8,7 @@ import { OneRun } from '../engines/symbolic/one-run';
 import type { Resources } from '../engines/resources';
 import type { Leak, PathStep, Run } from './leak';
 import type { Subject } from '../engines/subject';
-import { stepsOf, type CauseStep } from './cause';
+import { stepsOf, type CauseStep, type RunIndex } from './cause';
 import { replay, type ReplayOptions } from './replay';
 import { leakMessage } from './message';
 import { shownGlobals, showState } from './shown-state';
@@ -25,6 +24,9 @@ interface Story {
 
 const MAX_PATH_STEPS = 200;
 
+/** How the run on each input ends, since many leaks may share a witness. */
+const ends = new WeakMap<Program, WeakMap<State, { readonly state?: State }>>();
+
 /** Replays a witness and traces its leak. Throws if the runs do not show the leak: that would be a false alarm. */
 export function explain(
   subject: Subject,
@@ -36,13 +38,14 @@ export function explain(
   const { program } = subject;
   const { observer } = goal;
   const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources, options);
-  const finalStateOf = (inputs: State): State | undefined =>
-    new OneRun(subject, resources.limitedTo(Infinity)).finalState(inputs);
-  const isCutShort = ({ stop }: Machine): boolean => !stop || stop.kind === 'step-limit';
-  const finals = twins.machines.map((machine, run) => {
-    if (isCutShort(machine)) return finalStateOf(witness[run]);
+  const finalStateOf = (run: RunIndex): State | undefined => {
+    const machine = twins.machines[run];
+    twins.finish(run);
+    if (machine.stop?.kind === 'step-limit') return new OneRun(subject, resources.limitedTo(Infinity)).finalState(witness[run]);
     return machine.stop?.kind === 'finished' ? machine.globals() : undefined;
-  });
+  };
+  const known = memoize(ends, program, () => new WeakMap());
+  const finals = ([0, 1] as const).map((run) => memoize(known, witness[run], () => ({ state: finalStateOf(run) })).state);
   if (!areAlike(program, observer, witness) || !confirms(goal, twins, finals)) {
     throw new Error('the two runs that the checker found do not show a leak when replayed');
   }

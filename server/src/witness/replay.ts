@@ -1,4 +1,5 @@
 import { keyOfSpan, type Span } from '../support/source';
+import { canCompile } from '../interpreter/compiled/compiled-code';
 import { LongLoops, type LoopSkipper } from '../interpreter/long-loops';
 import type { Machine } from '../interpreter/machine';
 import { run } from '../interpreter/run';
@@ -6,6 +7,7 @@ import type { Witness } from '../engines/goal';
 import type { Resources } from '../engines/resources';
 import type { Leak } from './leak';
 import type { Subject } from '../engines/subject';
+import { MAX_COMPILED_STEPS, stepsToLeak } from './leap';
 import { loopSkipperFor } from './loop-skipper';
 import { TwinRun } from './twin-run';
 
@@ -14,6 +16,8 @@ export interface ReplayOptions {
   readonly maxSteps?: number;
   /** Of a timing leak. Absent, it is the first at which the runs differ. */
   readonly place?: Span;
+  /** The steps before that place first tells the runs apart, if a comparison has found them. It saves a run. */
+  readonly steps?: number;
 }
 
 export interface Replay {
@@ -22,20 +26,32 @@ export interface Replay {
   readonly isComplete: boolean;
 }
 
-/** Takes both runs to their ends: step by step if the interpreter's limit allows, else skipping their long loops. */
+/**
+ * Takes both runs to their ends: step by step if the interpreter's limit allows, else skipping their long loops.
+ * The runs of a timing leak that can be compiled are left at the leak.
+ */
 export function replay(
   subject: Subject,
   kind: Leak['kind'],
   witness: Witness,
   resources: Resources,
-  { maxSteps, place }: ReplayOptions,
+  { maxSteps, place, steps }: ReplayOptions,
 ): Replay {
   const { program } = subject;
   const { poll } = resources;
+  const isTarget = (each: Span): boolean => !place || keyOfSpan(each) === keyOfSpan(place);
+  const leakSteps = kind === 'timing' && canCompile(program) ? (steps ?? stepsToLeak(program, witness, isTarget, poll, maxSteps)) : undefined;
+  if (leakSteps !== undefined) {
+    const twins = new TwinRun(program, witness, kind, poll, undefined, maxSteps ?? MAX_COMPILED_STEPS);
+    twins.isTarget = isTarget;
+    twins.approach(leakSteps);
+    twins.replay();
+    if (twins.parting) return { twins, isComplete: true };
+  }
   const summarise = loopSkipperFor(subject, resources);
   const replayOnce = (maySkip: boolean): Replay => {
     const twins = new TwinRun(program, witness, kind, poll, undefined, maxSteps);
-    if (place) twins.isTarget = (each) => keyOfSpan(each) === keyOfSpan(place);
+    twins.isTarget = isTarget;
     // A loop that reads what differs could hide the first difference in timing.
     const skipper: LoopSkipper = (machine) => {
       const skip = summarise(machine);

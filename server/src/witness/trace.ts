@@ -1,12 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Poll } from '../support/budget';
+import { formatCount, type Poll } from '../support/budget';
+import type { Span } from '../support/source';
 import type { Program } from '../ir/program';
 import { goalsOf } from '../engines/goal';
 import type { Leak } from './leak';
 import { shorten, storyOf } from './explain';
+import { MAX_COMPILED_STEPS, stepsToLeak } from './leap';
 import { parseState, programOfLeak } from './shown-state';
 import { Census } from './trace-census';
-import type { Mark, Trace } from './trace-data';
+import type { Mark, Trace, TraceFold } from './trace-data';
 import { endRows, startRows, unreachedRow } from './trace-ends';
 import { foldEntries } from './trace-fold';
 import { Recorder, type Landmark } from './trace-recorder';
@@ -20,14 +22,15 @@ const STEPS_OF_AN_OVERLONG_RUN = 10_000;
 /** The two runs of a leak, aligned step by step. Its size is bounded, however long the runs are. */
 export function traceLeak(given: Program, leak: Leak, poll?: Poll): Trace {
   const program = programOfLeak(given, leak);
+  const replay = replayerFor(program, leak, poll);
   const census = new Census();
-  const counted = replay(program, leak, poll, (runs, { machines }) => {
+  const counted = replay((runs, { machines }) => {
     if (isStep(runs, machines)) census.count(runs, machines[runs[0]]);
   });
   census.close();
 
   const recorder = new Recorder(program, census, landmarksOf(program, leak, counted), leak, poll);
-  const recorded = replay(program, leak, poll, (runs, { machines, time }) => recorder.before(runs, machines, time));
+  const recorded = replay((runs, { machines, time }) => recorder.before(runs, machines, time));
   recorder.catchUp(recorded.machines);
 
   const middle = recorder.entries.flatMap(({ step }) => step ?? []);
@@ -35,21 +38,27 @@ export function traceLeak(given: Program, leak: Leak, poll?: Poll): Trace {
   const unreached = middle.some(({ marks }) => marks.includes('leak')) ? [] : [unreachedRow(program, leak)];
   const end = [...unreached, ...endRows(program, leak)];
   const steps = [...start, ...middle, ...end];
-  return { ...summarize(leak, steps), rows: [...start, ...foldEntries(program.source, recorder.entries), ...end] };
+  const rows = [...start, ...leapRows(recorded), ...foldEntries(program.source, recorder.entries), ...end];
+  return { ...summarize(leak, steps), rows };
 }
 
-function replay(
-  program: Program,
-  { runs, kind, replayed, location }: Leak,
-  poll: Poll | undefined,
-  listener: TwinListener,
-): TwinRun {
+function replayerFor(program: Program, { runs, kind, replayed, location }: Leak, poll?: Poll): (listener: TwinListener) => TwinRun {
   const inputs = [parseState(runs[0].initial), parseState(runs[1].initial)] as const;
-  const twins = new TwinRun(program, inputs, kind, poll, listener, replayed ? undefined : STEPS_OF_AN_OVERLONG_RUN);
-  twins.isTarget = (place) => isDeepStrictEqual(program.source.locate(place), location);
-  twins.replay();
-  if (kind !== 'timing') for (const run of [0, 1] as const) twins.finish(run);
-  return twins;
+  const isTarget = (place: Span): boolean => isDeepStrictEqual(program.source.locate(place), location);
+  const leakSteps = kind === 'timing' && replayed ? stepsToLeak(program, inputs, isTarget, poll) : undefined;
+  const maxSteps = leakSteps !== undefined ? MAX_COMPILED_STEPS : replayed ? undefined : STEPS_OF_AN_OVERLONG_RUN;
+  return (listener) => {
+    const twins = new TwinRun(program, inputs, kind, poll, listener, maxSteps);
+    twins.isTarget = isTarget;
+    if (leakSteps !== undefined) twins.approach(leakSteps);
+    twins.replay();
+    if (kind !== 'timing') for (const run of [0, 1] as const) twins.finish(run);
+    return twins;
+  };
+}
+
+function leapRows({ leaptSteps: steps }: TwinRun): TraceFold[] {
+  return steps > 0 ? [{ kind: 'fold', label: `the first ${formatCount(steps)} steps`, depth: 0, steps, rows: [] }] : [];
 }
 
 /** The steps of the path, by their time in the replay. */

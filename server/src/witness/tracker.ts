@@ -4,11 +4,12 @@ import { formatScalar } from './memory-text';
 import { operandsOf, sizeOf, type Variable } from '../ir/expression';
 import { nameOf } from './effect';
 import type { Instruction, Place } from '../interpreter/instructions';
-import type { Machine } from '../interpreter/machine';
+import type { Frame, Machine } from '../interpreter/machine';
 import type { Global } from '../ir/program';
 import { OFFSET, type ScalarType } from '../ir/types';
 import { describeFlow, inEachRun, linkerAt, subjectOf, type Cause, type Detour, type Linker } from './cause';
 import { CauseTable } from './cause-table';
+import { UNNAMED, type Summariser } from './leap';
 
 const BRANCH = 'the branch';
 
@@ -79,6 +80,28 @@ export class Tracker {
         stack.pop();
     }
     this.advance();
+  }
+
+  /** After the runs have leapt from their `starts`. An input that is as it was keeps its cause. */
+  catchUp(starts: readonly Machine[], summarise: Summariser): void {
+    const { lead, machines, variables } = this;
+    const { program, globals } = lead.executable;
+    const visit = ({ variable, offset }: Place, base: number, owner = ''): void => {
+      for (let element = 0; element < sizeOf(variable); element++) {
+        const address = base + offset + element;
+        const values = machines.map((machine) => machine.valueAt(address));
+        if (variables.get(address) && starts.every((start, run) => start.valueAt(address) === values[run])) continue;
+        const name = variable.isInternal ? UNNAMED : `'${variable.name}${variable.length === undefined ? '' : `[${element}]`}'${owner}`;
+        if (values[0] === values[1]) variables.set(address, undefined);
+        else variables.set(address, summarise(name, values.map((value) => formatScalar(program, value, variable.type))));
+      }
+    };
+    for (const place of globals.values()) visit(place, 0);
+    for (let frame: Frame | undefined = lead.frame; frame; frame = frame.caller)
+      for (const place of frame.code.places) visit(place, frame.base, frame === lead.frame ? '' : ` of '${frame.code.procedure.name}'`);
+    for (let depth = lead.stack.length - 1; depth >= 0; depth--)
+      this.stack.push(lead.peek(depth) === machines[1].peek(depth) ? undefined : summarise(UNNAMED));
+    this.bytes.catchUp(starts, summarise);
   }
 
   /** The step at which something that differs is put to use. `shown` is what that comes to in each run. */

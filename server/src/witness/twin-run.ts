@@ -6,11 +6,13 @@ import { lookup } from '../support/lookup';
 import { describeSeen, describeUse } from './differences';
 import { nameOfElement } from './memory-text';
 import type { Poll } from '../support/budget';
+import { Accelerator } from '../interpreter/compiled/accelerator';
 import { Machine } from '../interpreter/machine';
 import type { Global, Program } from '../ir/program';
 import type { State } from '../ir/state';
 import type { Leak } from './leak';
 import { linkerAt, type Cause } from './cause';
+import { isWorthLeaping, leap, summariserAt } from './leap';
 import { Tracker } from './tracker';
 import type { RunIndex } from './cause';
 
@@ -31,11 +33,15 @@ export class TwinRun {
   difference?: Difference;
   /** For a timing leak: whether this is its place. The runs go on past other differences, for as long as they can. */
   isTarget: (place: Span) => boolean = () => true;
+  /** How many steps the runs took before causes were followed. */
+  leaptSteps = 0;
   private readonly together: Tracker;
+  /** The causes that the inputs start with, by the name of each that differs. */
+  private readonly origins = new Map<string, Cause>();
 
   constructor(
     program: Program,
-    inputs: readonly [State, State],
+    private readonly inputs: readonly [State, State],
     private readonly kind: Leak['kind'],
     private readonly poll?: Poll,
     private readonly listener?: TwinListener,
@@ -44,6 +50,19 @@ export class TwinRun {
     this.machines = [new Machine(program, inputs[0], maxSteps), new Machine(program, inputs[1], maxSteps)];
     this.together = new Tracker(this.machines, this);
     for (const input of inputsOf(program)) this.markInput(input, inputs);
+  }
+
+  /** Before `replay`, for a timing leak that is known to come after so many steps. */
+  approach(leakSteps: number): void {
+    if (!isWorthLeaping(leakSteps)) return;
+    const { machines, origins } = this;
+    const [lead] = machines;
+    for (const machine of machines) machine.detectRepetition(false);
+    leap(machines, leakSteps, this.poll);
+    this.leaptSteps = lead.steps;
+    const [origin] = origins.size === 1 ? origins.values() : [];
+    const starts = this.inputs.map((inputs) => new Machine(lead.executable.program, inputs));
+    if (!this.hasStopped()) this.together.catchUp(starts, summariserAt(lead, origin, this.time + 1));
   }
 
   /** Until either run stops or, for a timing leak, they are told apart. */
@@ -74,7 +93,9 @@ export class TwinRun {
   finish(run: RunIndex): void {
     const machine = this.machines[run];
     machine.detectRepetition(true);
+    const accelerator = this.kind === 'timing' ? new Accelerator([machine], { poll: this.poll }) : undefined;
     while (!machine.stop) {
+      accelerator?.advance();
       this.tick(this.kind === 'timing' ? [] : [run]);
       machine.execute();
     }
@@ -99,6 +120,7 @@ export class TwinRun {
     for (let element = 0; first !== second && element < (length ?? 1); element++) {
       if ((first?.[element] ?? 0n) === (second?.[element] ?? 0n)) continue;
       const cause = { subject: `'${length === undefined ? name : nameOfElement(program, name, element)}'` };
+      this.origins.set(name, this.origins.has(name) ? { subject: `'${name}'` } : cause);
       if (residence) this.together.bytes.setInput(residence, element, cause);
       else this.together.variables.set(lookup(globals, name).offset + element, cause);
     }

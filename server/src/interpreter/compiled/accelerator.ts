@@ -29,9 +29,7 @@ export class Accelerator implements RunState {
   readonly lastStep: number;
   readonly mayDiffer: (instruction: Instruction) => boolean;
   steps = 0;
-  pause = 0;
-  /** How many steps compiled code has taken in all. */
-  compiledSteps = 0;
+  pause: number;
   private readonly lead: Machine;
   private readonly poll?: Poll;
   private nextAttempt: number;
@@ -44,6 +42,7 @@ export class Accelerator implements RunState {
     this.lead = machines[0];
     this.registers = new Registers(machines);
     this.lastStep = Math.min(lastStep, this.lead.maxSteps);
+    this.pause = Math.min(this.lastStep, this.lead.steps + STEPS_PER_POLL);
     this.mayDiffer = mayDiffer;
     this.poll = poll;
     this.nextAttempt = canCompile(this.lead.executable.program) ? this.lead.steps + compileAfter : Infinity;
@@ -62,7 +61,6 @@ export class Accelerator implements RunState {
     registers.giveToMachines(this.run(code));
     for (const machine of machines) [machine.steps, machine.pc] = [this.steps, lead.pc];
     const [taken, cost] = [this.steps - before, HANDOVER_STEPS + lead.variables.length];
-    this.compiledSteps += taken;
     this.nextAttempt = this.steps + (taken < cost ? 2 * cost : 1);
   }
 
@@ -79,17 +77,13 @@ export class Accelerator implements RunState {
   private run(first: CompiledCode): readonly ScalarType[] {
     const { lead, machines } = this;
     const callers: CompiledCode[] = [];
-    this.pause = Math.min(this.lastStep, this.steps + STEPS_PER_POLL);
     for (let code = first; ; ) {
       const { frame } = lead;
       const { reason, pc, stack, untaken } = code.run(this, lead.pc, frame.base, frame.depth);
       this.steps -= untaken;
       lead.pc = pc;
       if (reason === 'unusual' || (reason === 'steps' && this.pause === this.lastStep)) return stack;
-      if (reason === 'steps') {
-        this.poll?.();
-        this.pause = Math.min(this.lastStep, this.steps + STEPS_PER_POLL);
-      }
+      if (reason === 'steps') this.passPause();
       if (reason !== 'transfer') continue;
       const { instruction } = lead;
       if (instruction.op === 'call') {
@@ -109,6 +103,11 @@ export class Accelerator implements RunState {
     }
   }
 
+  private passPause(): void {
+    this.poll?.();
+    this.pause = Math.min(this.lastStep, this.steps + STEPS_PER_POLL);
+  }
+
   /** Returns false if the machines must make the call. */
   private call({ code, blocks }: CompiledCode): boolean {
     const { lead, machines } = this;
@@ -119,7 +118,7 @@ export class Accelerator implements RunState {
     for (const machine of machines) machine.frame = { code, base, depth, caller: machine.frame, returnPc: lead.pc + 1 };
     this.registers.openFrame(base, code.parameterSize, code.frameSize);
     lead.pc = 0;
-    if (++this.steps % STEPS_PER_POLL === 0) this.poll?.();
+    if (++this.steps > this.pause) this.passPause();
     return true;
   }
 }
