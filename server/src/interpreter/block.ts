@@ -8,12 +8,17 @@ const boolHolders = new WeakMap<MemoryObject, boolean>();
 /** One instance of an object. */
 export class Block {
   /** For each byte of a pointer, its tag. Absent until it holds one. */
-  tags?: Float64Array;
+  tags?: Float64Array = undefined;
   /** For each byte that was never set, the object that it was allocated in. */
-  unset?: Uint16Array;
+  unset?: Uint16Array = undefined;
   /** Set once it is freed. Only compiled code still holds it then. */
   hasEnded = false;
+  /** Compiled code has found that so many bytes at the start are set, and part of no pointer. They have a `view`. */
+  plainSize = 0;
+  view?: DataView = undefined;
   readonly holdsBools: boolean;
+  /** Whether any value may be stored anywhere in it. */
+  readonly takesAnything: boolean;
 
   constructor(
     readonly object: MemoryObject,
@@ -24,6 +29,7 @@ export class Block {
     readonly bytes: Uint8Array,
   ) {
     this.holdsBools = memoize(boolHolders, object, () => fieldsOf(object).some(({ type }) => isBool(type)));
+    this.takesAnything = !this.holdsBools && !object.isReadOnly;
   }
 
   read(offset: number, type: ScalarType): bigint {
@@ -42,13 +48,17 @@ export class Block {
   /** Notes that these bytes were set, to a pointer with this tag or to plain data. */
   mark(start: number, end: number, tag = 0): void {
     this.unset?.fill(0, start, end);
-    if (tag !== 0) this.tags ??= new Float64Array(this.bytes.length);
+    if (tag !== 0) {
+      this.tags ??= new Float64Array(this.bytes.length);
+      this.plainSize = Math.min(this.plainSize, start);
+    }
     this.tags?.fill(tag, start, end);
   }
 
   /** The ranges may overlap. */
   copyFrom(source: Block, from: number, to: number, length: number): void {
     const { length: size } = this.bytes;
+    if (source.tags || source.unset) this.plainSize = Math.min(this.plainSize, to);
     this.bytes.set(source.bytes.subarray(from, from + length), to);
     if (source.tags) (this.tags ??= new Float64Array(size)).set(source.tags.subarray(from, from + length), to);
     else this.tags?.fill(0, to, to + length);

@@ -80,6 +80,7 @@ export class Memory {
     }
     block.bytes.fill(0);
     block.tags = undefined;
+    block.plainSize = 0;
     (block.unset ??= new Uint16Array(size)).fill(number);
     const earlier = this.allocations.get(number) ?? 0;
     this.allocations.set(number, earlier + 1);
@@ -164,6 +165,7 @@ export class Memory {
   private remove(position: number): void {
     const [block] = this.stack.splice(position, 1);
     block.hasEnded = true;
+    block.plainSize = 0;
     this.stackBytes -= block.bytes.length;
     this.byTag.delete(block.tag);
     this.byKey.delete(block.key);

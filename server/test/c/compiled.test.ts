@@ -12,6 +12,7 @@ import * as functions from './generator';
 
 // For a longer run: TWINRUN_C_FUNCTIONS=1000 npx mocha server/test/c/compiled.test.ts
 const FUNCTIONS = Number(process.env.TWINRUN_C_FUNCTIONS ?? 15);
+const MAX_STEPS = 2000;
 const EDGES = [0n, 1n, 2n, 31n, 32n, 33n, 63n, 64n, 128n, 2n ** 31n, 2n ** 32n - 1n, 2n ** 32n, 2n ** 63n, -1n, -7n, 0x9e3779b97f4a7c15n];
 
 function inputsFor(program, random, isSmall: boolean) {
@@ -28,7 +29,7 @@ function assertSameRun(program, inputs, maxSteps?: number, text?: string) {
 
 function assertSameComparison(program, pair, text?: string) {
   const [compiled, plain] = [0, Infinity].map((compileAfter) => {
-    const { sightings, machines } = compareTiming(program, pair, { isEnough: () => false, compileAfter });
+    const { sightings, machines } = compareTiming(program, pair, { maxSteps: MAX_STEPS, isEnough: () => false, compileAfter });
     const states = machines.map((machine) => {
       const { steps, pc, stop, stack, variables } = machine;
       return { steps, pc, stop, stack, variables, globals: machine.globals() };
@@ -53,7 +54,7 @@ describe('compiled runs', () => {
           const program = withIndeterminates(bare, run(bare, new Map()).needs);
           for (const isSmall of [true, false, true, false]) {
             const [inputs, others] = [0, 1].map(() => inputsFor(program, random, isSmall));
-            const { steps } = assertSameRun(program, inputs, undefined, text);
+            const { steps } = assertSameRun(program, inputs, MAX_STEPS, text);
             assertSameRun(program, inputs, random(steps + 1), text);
             const secrets = program.globals.filter(({ name, level }) => level === 'high' && others.has(name));
             const twin = new Map([...inputs, ...secrets.map(({ name }) => [name, others.get(name)] as const)]);

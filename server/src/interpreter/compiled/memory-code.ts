@@ -13,6 +13,11 @@ function at({ block, low, high }: Words): string {
   return `${block},${low},${high}`;
 }
 
+/** The test for the short way, which most accesses take. */
+function isPlain({ block, low, high }: Words, size: number): string {
+  return `${high}===0&&${low}>=0&&${low}<=${block}.plainSize-${size}`;
+}
+
 export class MemoryCode {
   constructor(
     private readonly writer: Writer,
@@ -26,9 +31,12 @@ export class MemoryCode {
       case 'address': {
         const { number, owner } = lookup(this.objects, expression.object);
         const key = owner === undefined ? number : `(depth+1)*${INSTANCE}+${number}`;
-        return { low: '0', high: '0', block: writer.bind(`memory${run}.blockWithKey(${key})??DANGLING_BLOCK`) };
+        const name = `object${number}_${run}`;
+        writer.emit(`var ${name};`);
+        return { low: '0', high: '0', block: writer.bind(`${name}??=memory${run}.blockWithKey(${key})??DANGLING_BLOCK`) };
       }
       case 'advance':
+        if (expression.pointer.kind === 'address') return { low: second.low, high: second.high, block: first.block };
         return { ...arithmetic.binary('+', first, second, OFFSET), block: first.block };
       case 'offset':
         return { low: first.low, high: first.high };
@@ -43,7 +51,7 @@ export class MemoryCode {
   statement(statement: MemoryStatement, operands: Operand[], pc: number): Operand | undefined {
     const { writer } = this;
     if ('object' in statement) {
-      writer.each((run) => writer.emit(`memory${run}.${statement.kind}(objects.get(${statement.object}),depth);`));
+      writer.each((run) => writer.emit(`var object${statement.object}_${run}=undefined;memory${run}.${statement.kind}(objects.get(${statement.object}),depth);`));
       return undefined;
     }
     const [length] = 'length' in statement ? operands.splice(-1) : [];
@@ -58,21 +66,36 @@ export class MemoryCode {
       writer.emit(writer.bailOut);
       return statement.kind === 'compare' ? { type: statement.target.type, runs: length.runs } : undefined;
     }
-    const size = statement.kind === 'store' ? String(bytesOf(statement.value.type)) : this.lengthOf(length);
-    const flags = `${statement.to.isInitialisation === true},${statement.kind === 'store' && isBool(statement.value.type)}`;
-    for (const to of first.runs) writer.bailOutIf(`!canWrite(${at(to)},${size},${flags})`);
+    const isInitialisation = statement.to.isInitialisation === true;
+    if (statement.kind === 'store') return void this.store(first, value, isInitialisation);
+    const size = this.lengthOf(length);
+    for (const to of first.runs) writer.bailOutIf(`!canWrite(${at(to)},${size},${isInitialisation},false)`);
     for (const from of second?.runs ?? []) writer.bailOutIf(`!canReach(${at(from)},${size})`);
     first.runs.forEach(({ block, low: start }, run) => {
-      if (statement.kind === 'copy')
-        return writer.emit(`${block}.copyFrom(${second.runs[run].block},${second.runs[run].low},${start},${size});`);
-      const { low, high, block: target } = value.runs[run];
       const range = `${start},${start}+${size}`;
-      if (statement.kind === 'fill') return writer.emit(`${block}.bytes.fill(${low},${range});${block}.mark(${range});`);
-      writer.emit(`write(${block},${start},${size},${low},${high});`);
+      if (statement.kind === 'fill') writer.emit(`${block}.bytes.fill(${value.runs[run].low},${range});${block}.mark(${range});`);
+      else writer.emit(`${block}.copyFrom(${second.runs[run].block},${second.runs[run].low},${start},${size});`);
+    });
+    writer.emit(`steps+=${size}/${BYTES_PER_STEP}|0;`);
+    return undefined;
+  }
+
+  private store(address: Operand, { type, runs }: Operand, isInitialisation: boolean): void {
+    const { writer } = this;
+    const size = bytesOf(type);
+    const arePlain = address.runs.map((to) => {
+      const name = writer.bind(`${isPlain(to, size)}&&${to.block}.takesAnything`);
+      writer.bailOutIf(`!${name}&&!canWrite(${at(to)},${size},${isInitialisation},${isBool(type)})`);
+      return name;
+    });
+    address.runs.forEach(({ block, low: start }, run) => {
+      const { low, high, block: target } = runs[run];
+      const range = `${start},${start}+${size}`;
+      writer.emit(`if(!${arePlain[run]})markPlain(${block},${range});`);
+      writer.emit(`${block}.view.setInt${8 * Math.min(size, 4)}(${start},${low},true);`);
+      if (isWide(type)) writer.emit(`${block}.view.setInt32(${start}+4,${high},true);`);
       if (target) writer.emit(`${block}.mark(${range},${target}.tag);`);
     });
-    if (statement.kind !== 'store') writer.emit(`steps+=${size}/${BYTES_PER_STEP}|0;`);
-    return undefined;
   }
 
   private lengthOf(length: Operand): string {
@@ -86,9 +109,9 @@ export class MemoryCode {
     const { writer, arithmetic } = this;
     const size = bytesOf(type);
     const block = isPointer(type) ? writer.bind(`pointee(memory${run},${at(from)})`) : undefined;
-    writer.bailOutIf(block ? `${block}===undefined` : `!canRead(memory${run},${at(from)},${size})`);
-    const read = `read${Math.min(size, 4)}(${from.block}.bytes,${from.low}`;
-    if (isBool(type)) writer.bailOutIf(`${read})>1`);
-    return isWide(type) ? { ...arithmetic.wide(`${read})`, `${read}+4)`), block } : arithmetic.narrow(`${read})`, type);
+    writer.bailOutIf(block ? `${block}===undefined` : `!(${isPlain(from, size)})&&!canRead(memory${run},${at(from)},${size})`);
+    const read = `${from.block}.view.getInt${8 * Math.min(size, 4)}(${from.low}`;
+    if (isBool(type)) writer.bailOutIf(`${read})>>>0>1`);
+    return isWide(type) ? { ...arithmetic.wide(`${read},true)`, `${read}+4,true)`), block } : arithmetic.narrow(`${read},true)`, type);
   }
 }

@@ -42,7 +42,7 @@ export function highOf(value: bigint): number {
 
 /** The product of the low words is off by at most 2^11 as a double, so rounding finds its upper half. */
 export function productHigh(low: number, high: number, otherLow: number, otherHigh: number): number {
-  const carry = (((low >>> 0) * (otherLow >>> 0) - (imul(low, otherLow) >>> 0)) / 2 ** 32 + 0.5) | 0;
+  const carry = (((low >>> 0) * (otherLow >>> 0) - (imul(low, otherLow) >>> 0)) * 2 ** -32 + 0.5) | 0;
   return (carry + imul(low, otherHigh) + imul(high, otherLow)) | 0;
 }
 
@@ -65,6 +65,7 @@ export function canReach(block: Block, start: number, high: number, length: numb
 /** Also notes the use of bytes that were never set. */
 export function canRead(memory: Memory, block: Block, start: number, high: number, length: number): boolean {
   if (!canReach(block, start, high, length)) return false;
+  survey(block, start + length);
   const { tags, unset } = block;
   if (tags !== undefined) for (let at = start; at < start + length; at++) if (tags[at] !== NULL_OBJECT) return false;
   if (unset !== undefined) memory.noteUse(block, start, start + length);
@@ -81,30 +82,30 @@ export function canWrite(block: Block, start: number, high: number, length: numb
 /** The block of the pointer that is stored here. Undefined if there is anything unusual about it. */
 export function pointee(memory: Memory, block: Block, start: number, high: number): Block | undefined {
   if (!canReach(block, start, high, 8)) return undefined;
-  const { tags, bytes } = block;
+  const { tags } = block;
+  const view = survey(block, start);
   const tag = tags?.[start] ?? NULL_OBJECT;
   for (let at = start + 1; tags && at < start + 8; at++) if (tags[at] !== tag) return undefined;
   memory.noteUse(block, start, start + 8);
-  if (tag === NULL_OBJECT) return (read4(bytes, start) | read4(bytes, start + 4)) === 0 ? NULL_BLOCK : DANGLING_BLOCK;
+  if (tag === NULL_OBJECT) return (view.getInt32(start) | view.getInt32(start + 4)) === 0 ? NULL_BLOCK : DANGLING_BLOCK;
   const found = memory.blockOf(tag);
   return found?.object.unknownBecause === undefined ? found : undefined;
 }
 
-export function read1(bytes: Uint8Array, at: number): number {
-  return bytes[at];
+/** Lets the next accesses up to `end` take the short way, if they can. */
+function survey(block: Block, end: number): DataView {
+  const { bytes, tags, unset } = block;
+  let size = block.plainSize;
+  if (tags === undefined && unset === undefined) size = bytes.length;
+  else while (size < end && (tags === undefined || tags[size] === NULL_OBJECT) && (unset === undefined || unset[size] === 0)) size++;
+  block.plainSize = size;
+  return (block.view ??= new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
 }
 
-export function read2(bytes: Uint8Array, at: number): number {
-  return bytes[at] | (bytes[at + 1] << 8);
-}
-
-export function read4(bytes: Uint8Array, at: number): number {
-  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
-}
-
-/** Writes plain data. */
-export function write({ bytes, tags, unset }: Block, start: number, length: number, low: number, high: number): void {
-  for (let at = 0; at < length; at++) bytes[start + at] = (at < 4 ? low : high) >> (at << 3);
-  if (unset !== undefined) for (let at = start; at < start + length; at++) unset[at] = 0;
-  if (tags !== undefined) for (let at = start; at < start + length; at++) tags[at] = NULL_OBJECT;
+/** Before a scalar is written. */
+export function markPlain(block: Block, start: number, end: number): void {
+  const { tags, unset } = block;
+  if (unset !== undefined) for (let at = start; at < end; at++) unset[at] = 0;
+  if (tags !== undefined) for (let at = start; at < end; at++) tags[at] = NULL_OBJECT;
+  survey(block, end);
 }
