@@ -159,7 +159,9 @@ class Assembler {
       case 'logical': {
         const right = (): void => this.expression(expression.right);
         if (expression.operator === '&&') {
-          return this.choice(expression.left, site, right, () => this.emit({ op: 'push', site, value: 0n, type: BOOL }));
+          return this.choice(expression.left, site, right, () =>
+            this.emit({ op: 'push', site, value: 0n, type: BOOL }),
+          );
         }
         return this.choice(expression.left, site, () => this.emit({ op: 'push', site, value: 1n, type: BOOL }), right);
       }

@@ -127,7 +127,11 @@ export class Machine {
   /** Whether the stack can take a call of this code. */
   hasRoomFor({ frameSize }: Code): boolean {
     const { depth, base, code } = this.frame;
-    return depth < MAX_DEPTH && base + code.frameSize + frameSize <= MAX_VARIABLES && this.memory.stackBytes <= MAX_STACK_BYTES;
+    return (
+      depth < MAX_DEPTH &&
+      base + code.frameSize + frameSize <= MAX_VARIABLES &&
+      this.memory.stackBytes <= MAX_STACK_BYTES
+    );
   }
 
   execute(): void {

@@ -30,7 +30,11 @@ export type Outcome = Stop & {
 const INSTRUCTIONS_PER_POLL = 4096;
 
 /** Executes the program once. Inputs that are not given are 0. */
-export function run(program: Program, inputs: State, { maxSteps, watch, poll, compileAfter }: RunOptions = {}): Outcome {
+export function run(
+  program: Program,
+  inputs: State,
+  { maxSteps, watch, poll, compileAfter }: RunOptions = {},
+): Outcome {
   const machine = new Machine(program, inputs, maxSteps);
   const pace = paced(poll, INSTRUCTIONS_PER_POLL);
   const accelerator = watch ? undefined : new Accelerator([machine], { poll, compileAfter });

@@ -95,7 +95,8 @@ export class ByteTracker {
       for (let start = 0, end; start < block.bytes.length; start = end) {
         end = start + bytesOf(positionAt(block.object, start).field.type);
         const offsets = Array.from({ length: end - start }, (_, byte) => start + byte);
-        const isAsItWas = (at: number): boolean => starts.every((each, run) => byteIn(each, key, at) === byteIn(machines[run], key, at));
+        const isAsItWas = (at: number): boolean =>
+          starts.every((each, run) => byteIn(each, key, at) === byteIn(machines[run], key, at));
         if (this.get(key, start) && offsets.every(isAsItWas)) continue;
         let cause: Cause | undefined;
         if (offsets.some((at) => this.differs(key, at))) {

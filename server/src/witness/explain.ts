@@ -41,11 +41,14 @@ export function explain(
   const finalStateOf = (run: RunIndex): State | undefined => {
     const machine = twins.machines[run];
     twins.finish(run);
-    if (machine.stop?.kind === 'step-limit') return new OneRun(subject, resources.limitedTo(Infinity)).finalState(witness[run]);
+    if (machine.stop?.kind === 'step-limit')
+      return new OneRun(subject, resources.limitedTo(Infinity)).finalState(witness[run]);
     return machine.stop?.kind === 'finished' ? machine.globals() : undefined;
   };
   const known = memoize(ends, program, () => new WeakMap());
-  const finals = ([0, 1] as const).map((run) => memoize(known, witness[run], () => ({ state: finalStateOf(run) })).state);
+  const finals = ([0, 1] as const).map(
+    (run) => memoize(known, witness[run], () => ({ state: finalStateOf(run) })).state,
+  );
   if (!areAlike(program, observer, witness) || !confirms(goal, twins, finals)) {
     throw new Error('the two runs that the checker found do not show a leak when replayed');
   }

@@ -31,7 +31,11 @@ export function stepsToLeak(
   maxSteps = MAX_COMPILED_STEPS,
 ): number | undefined {
   if (!canCompile(program)) return undefined;
-  const [first, second] = compareTiming(program, inputs, { maxSteps, isEnough: (_, place) => isTarget(place), poll }).machines;
+  const [first, second] = compareTiming(program, inputs, {
+    maxSteps,
+    isEnough: (_, place) => isTarget(place),
+    poll,
+  }).machines;
   return (first.stop ?? second.stop) ? undefined : first.steps;
 }
 

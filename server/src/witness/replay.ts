@@ -40,7 +40,10 @@ export function replay(
   const { program } = subject;
   const { poll } = resources;
   const isTarget = (each: Span): boolean => !place || keyOfSpan(each) === keyOfSpan(place);
-  const leakSteps = kind === 'timing' && canCompile(program) ? (steps ?? stepsToLeak(program, witness, isTarget, poll, maxSteps)) : undefined;
+  const leakSteps =
+    kind === 'timing' && canCompile(program)
+      ? (steps ?? stepsToLeak(program, witness, isTarget, poll, maxSteps))
+      : undefined;
   if (leakSteps !== undefined) {
     const twins = new TwinRun(program, witness, kind, poll, undefined, maxSteps ?? MAX_COMPILED_STEPS);
     twins.isTarget = isTarget;

@@ -42,7 +42,11 @@ export function traceLeak(given: Program, leak: Leak, poll?: Poll): Trace {
   return { ...summarize(leak, steps), rows };
 }
 
-function replayerFor(program: Program, { runs, kind, replayed, location }: Leak, poll?: Poll): (listener: TwinListener) => TwinRun {
+function replayerFor(
+  program: Program,
+  { runs, kind, replayed, location }: Leak,
+  poll?: Poll,
+): (listener: TwinListener) => TwinRun {
   const inputs = [parseState(runs[0].initial), parseState(runs[1].initial)] as const;
   const isTarget = (place: Span): boolean => isDeepStrictEqual(program.source.locate(place), location);
   const leakSteps = kind === 'timing' && replayed ? stepsToLeak(program, inputs, isTarget, poll) : undefined;

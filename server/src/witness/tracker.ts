@@ -91,14 +91,24 @@ export class Tracker {
         const address = base + offset + element;
         const values = machines.map((machine) => machine.valueAt(address));
         if (variables.get(address) && starts.every((start, run) => start.valueAt(address) === values[run])) continue;
-        const name = variable.isInternal ? UNNAMED : `'${variable.name}${variable.length === undefined ? '' : `[${element}]`}'${owner}`;
+        const name = variable.isInternal
+          ? UNNAMED
+          : `'${variable.name}${variable.length === undefined ? '' : `[${element}]`}'${owner}`;
         if (values[0] === values[1]) variables.set(address, undefined);
-        else variables.set(address, summarise(name, values.map((value) => formatScalar(program, value, variable.type))));
+        else
+          variables.set(
+            address,
+            summarise(
+              name,
+              values.map((value) => formatScalar(program, value, variable.type)),
+            ),
+          );
       }
     };
     for (const place of globals.values()) visit(place, 0);
     for (let frame: Frame | undefined = lead.frame; frame; frame = frame.caller)
-      for (const place of frame.code.places) visit(place, frame.base, frame === lead.frame ? '' : ` of '${frame.code.procedure.name}'`);
+      for (const place of frame.code.places)
+        visit(place, frame.base, frame === lead.frame ? '' : ` of '${frame.code.procedure.name}'`);
     for (let depth = lead.stack.length - 1; depth >= 0; depth--)
       this.stack.push(lead.peek(depth) === machines[1].peek(depth) ? undefined : summarise(UNNAMED));
     this.bytes.catchUp(starts, summarise);

@@ -13,12 +13,32 @@ import * as functions from './generator';
 // For a longer run: TWINRUN_C_FUNCTIONS=1000 npx mocha server/test/c/compiled.test.ts
 const FUNCTIONS = Number(process.env.TWINRUN_C_FUNCTIONS ?? 15);
 const MAX_STEPS = 2000;
-const EDGES = [0n, 1n, 2n, 31n, 32n, 33n, 63n, 64n, 128n, 2n ** 31n, 2n ** 32n - 1n, 2n ** 32n, 2n ** 63n, -1n, -7n, 0x9e3779b97f4a7c15n];
+const EDGES = [
+  0n,
+  1n,
+  2n,
+  31n,
+  32n,
+  33n,
+  63n,
+  64n,
+  128n,
+  2n ** 31n,
+  2n ** 32n - 1n,
+  2n ** 32n,
+  2n ** 63n,
+  -1n,
+  -7n,
+  0x9e3779b97f4a7c15n,
+];
 
 function inputsFor(program, random, isSmall: boolean) {
-  const value = () => (isSmall ? BigInt(random(4)) : random(2) ? EDGES[random(EDGES.length)] : BigInt(random(2 ** 32)) ** 2n);
+  const value = () =>
+    isSmall ? BigInt(random(4)) : random(2) ? EDGES[random(EDGES.length)] : BigInt(random(2 ** 32)) ** 2n;
   const inputs = program.globals.filter(({ initial }) => !initial);
-  return new Map<string, bigint[]>(inputs.map(({ name, type, length = 1 }) => [name, Array.from({ length }, () => wrap(value(), type))]));
+  return new Map<string, bigint[]>(
+    inputs.map(({ name, type, length = 1 }) => [name, Array.from({ length }, () => wrap(value(), type))]),
+  );
 }
 
 function assertSameRun(program, inputs, maxSteps?: number, text?: string) {
@@ -29,7 +49,11 @@ function assertSameRun(program, inputs, maxSteps?: number, text?: string) {
 
 function assertSameComparison(program, pair, text?: string) {
   const [compiled, plain] = [0, Infinity].map((compileAfter) => {
-    const { sightings, machines } = compareTiming(program, pair, { maxSteps: MAX_STEPS, isEnough: () => false, compileAfter });
+    const { sightings, machines } = compareTiming(program, pair, {
+      maxSteps: MAX_STEPS,
+      isEnough: () => false,
+      compileAfter,
+    });
     const states = machines.map((machine) => {
       const { steps, pc, stop, stack, variables } = machine;
       return { steps, pc, stop, stack, variables, globals: machine.globals() };
@@ -69,18 +93,22 @@ describe('compiled runs', () => {
     it(`compute each operator on the edges of ${type}`, () => {
       const terms = [
         ...['+', '-', '*', '&', '|', '^', '<', '<=', '>', '>=', '==', '!='].map((operator) => `a ${operator} b`),
-        ...['<<', '>>'].flatMap((operator) => ['(b & (8 * sizeof a - 1))', 0, 1, 31, '(4 * sizeof a)'].map((count) => `a ${operator} ${count}`)),
+        ...['<<', '>>'].flatMap((operator) =>
+          ['(b & (8 * sizeof a - 1))', 0, 1, 31, '(4 * sizeof a)'].map((count) => `a ${operator} ${count}`),
+        ),
         ...['int8_t', 'uint8_t', 'int16_t', 'uint16_t', 'int32_t', 'uint32_t', 'bool'].map((to) => `(${to})a`),
         ...['-a', '~a', '!a', 'a * 8', 'a * 0x100000000', 'b ? a / b : 0', 'b ? a % b : 0'],
       ];
       const { program } = compileC(`// twinrun: low a, b, out[${terms.length}]
         void f(${type} a, ${type} b, int64_t *out) { ${terms.map((term, at) => `out[${at}] = ${term};`).join('\n')} }`);
       const values = EDGES.map((value) => wrap(value, program.globals.find(({ name }) => name === 'a').type));
-      for (const a of values) for (const b of values) assertSameRun(program, new Map(Object.entries({ a: [a], b: [b] })));
+      for (const a of values)
+        for (const b of values) assertSameRun(program, new Map(Object.entries({ a: [a], b: [b] })));
     });
   }
 
-  const programOf = (body: string, declarations = '') => compileC(`${declarations}\n// twinrun: low return\nint f(void) { ${body} }`).program;
+  const programOf = (body: string, declarations = '') =>
+    compileC(`${declarations}\n// twinrun: low return\nint f(void) { ${body} }`).program;
 
   for (const [kind, body, declarations] of [
     ['endless', 'for (uint8_t i = 0;; i++) for (int j = 0; j < 3; j++) g[j] = i;', 'static int g[3];'],
@@ -99,7 +127,10 @@ describe('compiled runs', () => {
 
   it('take nearly every step of a long run, and poll on the way', () => {
     const machine = new Machine(
-      programOf('uint64_t a[4] = { 1 }; for (int i = 0; i < 50000; i++) mix(a, i & 3); return a[0];', 'static void mix(uint64_t *a, int i) { a[i] = a[i ^ 1] * 3 + 1; }'),
+      programOf(
+        'uint64_t a[4] = { 1 }; for (int i = 0; i < 50000; i++) mix(a, i & 3); return a[0];',
+        'static void mix(uint64_t *a, int i) { a[i] = a[i ^ 1] * 3 + 1; }',
+      ),
       new Map(),
     );
     let [polls, instructions] = [0, 0];
@@ -108,6 +139,9 @@ describe('compiled runs', () => {
       accelerator.advance();
       machine.execute();
     }
-    assert.ok(machine.steps > 300_000 && instructions < 3000 && polls >= 4, `${machine.steps}, ${instructions}, ${polls}`);
+    assert.ok(
+      machine.steps > 300_000 && instructions < 3000 && polls >= 4,
+      `${machine.steps}, ${instructions}, ${polls}`,
+    );
   });
 });

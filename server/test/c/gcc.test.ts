@@ -51,15 +51,16 @@ describe('generated C functions', () => {
       compilations.forEach(({ program, diagnostics }, index) => {
         const seed = seeds[index];
         assert.deepEqual(diagnostics, [], `${diagnostics[0]?.message}\n${generateFunction(seed)}`);
-        // The encoding for the exact engines must compute the same.
-        for (const [inputs, version] of inputsFor(seed).flatMap(
+        // Compiled code, and the encoding for the exact engines, must compute the same.
+        for (const [inputs, version, compileAfter] of inputsFor(seed).flatMap(
           (each) =>
             [
-              [each, program],
-              [each, encode(program)],
+              [each, program, Infinity],
+              [each, program, 0],
+              [each, encode(program), Infinity],
             ] as const,
         )) {
-          const outcome = run(version, new Map(Object.entries(inputs)));
+          const outcome = run(version, new Map(Object.entries(inputs)), { compileAfter });
           const ours =
             outcome.kind === 'finished'
               ? [outcome.globals.get('return'), outcome.globals.get('bytes')].join()

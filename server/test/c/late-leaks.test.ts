@@ -32,8 +32,14 @@ describe('a timing leak after a long run', () => {
     const { program, leaks, subject } = explained('uint32_t x = spin(key[1], 4000000); return spin(x / 3, 1000);');
     const [leak] = leaks;
     assert.equal(leak.replayed, true);
-    assert.deepEqual(leak.runs.map(({ final }) => final.return), ['2668667', '2668668']);
-    assert.match(messagesOf(leak)[0], /^in the 1\d,\d{3},\d{3} steps before this one, 'key\[1\]' flows to 'x' \(\d+ in run 1/);
+    assert.deepEqual(
+      leak.runs.map(({ final }) => final.return),
+      ['2668667', '2668668'],
+    );
+    assert.match(
+      messagesOf(leak)[0],
+      /^in the 1\d,\d{3},\d{3} steps before this one, 'key\[1\]' flows to 'x' \(\d+ in run 1/,
+    );
     assert.match(messagesOf(leak).at(-1), /decides the dividend \(8000003 in run 1, 8000004 in run 2\)$/);
     assert.deepEqual(effectsAtLeak(program, leak, poll), ['8000003 / 3', '8000004 / 3']);
     assert.equal(subject.isEncoded, false);
@@ -55,7 +61,10 @@ describe('a timing leak after a long run', () => {
 
   it('has no end for a run that has none', () => {
     const { leaks } = explained('spin(0, 5000); while (key[1] == 3) spin(0, 9); return 1;');
-    assert.deepEqual(leaks[0].runs.map(({ final }) => final?.return ?? final), [null, '1']);
+    assert.deepEqual(
+      leaks[0].runs.map(({ final }) => final?.return ?? final),
+      [null, '1'],
+    );
   });
 
   it('is the same when its steps are given', () => {

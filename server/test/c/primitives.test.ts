@@ -4,9 +4,6 @@ import { run } from '../../src/interpreter/run';
 import { compileAll } from './front-end';
 import { linesPrintedBy, skipWithoutGcc } from './gcc';
 
-// The interpreter takes the slow vectors too with: TWINRUN_SLOW=1 npm test -- --grep "benchmark's primitives"
-const SLOW = Boolean(process.env.TWINRUN_SLOW);
-
 const hex = (digits: string) => Buffer.from(digits, 'hex');
 const text = (letters: string) => Buffer.from(letters);
 
@@ -56,7 +53,6 @@ const VECTORS = [
   {
     name: 'x25519',
     source: 'RFC 7748, section 5.2, first vector',
-    slow: true,
     inputs: {
       scalar: hex('a546e36bf0527c9d3b16154b82465edd62144c0ac1fc5a18506a2244ba449ac4'),
       point: hex('e6db6867583030db3594c1a424b15f7c726624ec26b3353b10a903a6d0ab1c4c'),
@@ -66,7 +62,6 @@ const VECTORS = [
   {
     name: 'x25519',
     source: 'RFC 7748, section 5.2, second vector',
-    slow: true,
     inputs: {
       scalar: hex('4b66e9d4d1b4673c5ad22691957d6af5c11b6421e0ea01d42ca4169e7918ba0d'),
       point: hex('e5210f12786811d3f4b7959d0538ae2c31dbe7106fc03c3efc4cd549c715a493'),
@@ -91,7 +86,7 @@ const VECTORS = [
 ];
 
 describe("the benchmark's primitives", () => {
-  for (const { name, source, slow, inputs, output } of VECTORS) {
+  for (const { name, source, inputs, output } of VECTORS) {
     const primitive = PRIMITIVES.find((candidate) => candidate.name === name);
     const code = () => sourceOf(primitive, inputs.message ? { LENGTH: inputs.message.length } : {});
 
@@ -106,7 +101,6 @@ for (unsigned at = 0; at < sizeof ${primitive.output}; at++) printf("%02x", ${pr
       assert.deepEqual(linesPrintedBy(code() + main), [output]);
     });
 
-    if (slow && !SLOW) continue;
     it(`${name} gives the output of ${source}, in the interpreter`, () => {
       const [{ program, diagnostics }] = compileAll(code());
       assert.deepEqual(diagnostics, []);

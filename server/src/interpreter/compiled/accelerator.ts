@@ -77,7 +77,7 @@ export class Accelerator implements RunState {
   private run(first: CompiledCode): readonly ScalarType[] {
     const { lead, machines } = this;
     const callers: CompiledCode[] = [];
-    for (let code = first; ; ) {
+    for (let code = first; ;) {
       const { frame } = lead;
       const { reason, pc, stack, untaken } = code.run(this, lead.pc, frame.base, frame.depth);
       this.steps -= untaken;
@@ -93,7 +93,8 @@ export class Accelerator implements RunState {
         code = callee;
         continue;
       }
-      const caller = callers.pop() ?? (frame.caller && CompiledCode.of(lead.executable, frame.caller.code, machines.length));
+      const caller =
+        callers.pop() ?? (frame.caller && CompiledCode.of(lead.executable, frame.caller.code, machines.length));
       if (!caller?.blocks.has(frame.returnPc)) return stack;
       for (const machine of machines) {
         machine.memory.leave(frame.depth);
@@ -112,7 +113,8 @@ export class Accelerator implements RunState {
   private call({ code, blocks }: CompiledCode): boolean {
     const { lead, machines } = this;
     const depth = lead.frame.depth + 1;
-    if (blocks.size === 0 || this.steps >= this.lastStep || (lead.repetition && depth >= FIRST_CHECKED_DEPTH)) return false;
+    if (blocks.size === 0 || this.steps >= this.lastStep || (lead.repetition && depth >= FIRST_CHECKED_DEPTH))
+      return false;
     if (!machines.every((machine) => machine.hasRoomFor(code))) return false;
     const base = lead.frame.base + lead.frame.code.frameSize;
     for (const machine of machines) machine.frame = { code, base, depth, caller: machine.frame, returnPc: lead.pc + 1 };

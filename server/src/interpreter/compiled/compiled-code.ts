@@ -51,7 +51,6 @@ function mayGenerateCode(): boolean {
 }
 
 function functionOf(parameters: readonly string[], body: string): (...values: unknown[]) => unknown {
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- The body holds none of the program's text.
   return new Function(...parameters, body) as (...values: unknown[]) => unknown;
 }
 

@@ -30,7 +30,13 @@ export interface Generated {
 const STEPS = new Set<Instruction['op']>(['store', 'branch', 'return', 'memory', 'skip']);
 
 /** `starts` are consecutive blocks. */
-export function generate(executable: Executable, code: Code, blocks: Blocks, starts: readonly number[], runs: number): Generated {
+export function generate(
+  executable: Executable,
+  code: Code,
+  blocks: Blocks,
+  starts: readonly number[],
+  runs: number,
+): Generated {
   return new Generator(executable, code, blocks, new Set(starts), new Writer(runs)).generate();
 }
 
@@ -53,7 +59,9 @@ class Generator {
 
   generate(): Generated {
     const { writer, exits } = this;
-    writer.emit(`const {words,blocks}=state.registers,{pause}=state,blockBase=(base+${STACK_SLOTS})*${writer.runs},wordBase=2*blockBase;`);
+    writer.emit(
+      `const {words,blocks}=state.registers,{pause}=state,blockBase=(base+${STACK_SLOTS})*${writer.runs},wordBase=2*blockBase;`,
+    );
     writer.each((run) => writer.emit(`const memory${run}=state.machines[${run}].memory;`));
     writer.emit('let steps=state.steps,exit=0;run:for(;;)switch(pc){');
     for (const start of this.starts) this.block(start);
@@ -66,7 +74,10 @@ class Generator {
     const types = lookup(blocks, start);
     writer.emit(`case ${start}:{`);
     const heading = writer.lines.push('') - 1;
-    this.stack = types.map((type, offset) => ({ type, runs: writer.each((run) => writer.read({ offset }, type, run)) }));
+    this.stack = types.map((type, offset) => ({
+      type,
+      runs: writer.each((run) => writer.read({ offset }, type, run)),
+    }));
     const restarts: { exit: Exit; taken: number }[] = [];
     let steps = 0;
     for (let pc = start; ; pc++) {
@@ -83,7 +94,8 @@ class Generator {
       if (!this.instruction(instruction, pc)) break;
     }
     for (const { exit, taken } of restarts) exit.untaken = steps - taken;
-    if (steps > 0) writer.lines[heading] = `if(steps+${steps}>pause)${this.leave('steps', start, types)}steps+=${steps};`;
+    if (steps > 0)
+      writer.lines[heading] = `if(steps+${steps}>pause)${this.leave('steps', start, types)}steps+=${steps};`;
     writer.emit('}');
   }
 
@@ -150,7 +162,9 @@ class Generator {
         const index = this.pop();
         writer.requireAlike(index, pc);
         for (const { low, high } of index.runs) writer.bailOutIf(`${high}!==0||${low}>>>0>=${sizeOf(variable)}`);
-        return make(variable.type, (run) => writer.read({ offset: `${offset}+${index.runs[run].low}`, isInFrame }, variable.type, run));
+        return make(variable.type, (run) =>
+          writer.read({ offset: `${offset}+${index.runs[run].low}`, isInFrame }, variable.type, run),
+        );
       }
       case 'unary': {
         const [{ operator, type }, { runs }] = [instruction.expression, this.pop()];
@@ -159,7 +173,9 @@ class Generator {
       case 'convert': {
         const [{ type }, { runs }] = [instruction.expression, this.pop()];
         const [{ constant }] = runs;
-        return make(type, (run) => constant === undefined ? arithmetic.convert(runs[run], type) : constantWords(convertValue(constant, type)));
+        return make(type, (run) =>
+          constant === undefined ? arithmetic.convert(runs[run], type) : constantWords(convertValue(constant, type)),
+        );
       }
       case 'binary': {
         const { operator, type } = instruction.expression;
@@ -173,7 +189,13 @@ class Generator {
       case 'pointer': {
         const { expression } = instruction;
         const operands = stack.splice(stack.length - operandsOf(expression).length);
-        return make(expression.type, (run) => this.memory.pointer(expression, operands.map(({ runs }) => runs[run]), run));
+        return make(expression.type, (run) =>
+          this.memory.pointer(
+            expression,
+            operands.map(({ runs }) => runs[run]),
+            run,
+          ),
+        );
       }
       case 'memory':
         return this.memory.statement(instruction.statement, stack.splice(0), pc);
@@ -185,7 +207,13 @@ class Generator {
   /** The types differ only where a function would end without its result. */
   private goTo(pc: number): string {
     const types = lookup(this.blocks, pc);
-    if (!areSameTypes(types, this.stack.map(({ type }) => type))) return this.writer.bailOut;
+    if (
+      !areSameTypes(
+        types,
+        this.stack.map(({ type }) => type),
+      )
+    )
+      return this.writer.bailOut;
     this.spill();
     return this.starts.has(pc) ? `pc=${pc};continue run;` : this.leave('onward', pc, types);
   }

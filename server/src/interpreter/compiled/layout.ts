@@ -77,12 +77,20 @@ function applyTo(stack: ScalarType[], instruction: Instruction, executable: Exec
       return replace(operandsOf(instruction.expression).length, instruction.expression.type);
     case 'memory': {
       const { statement } = instruction;
-      return stack.length === operandCount(statement) && replace(stack.length, 'target' in statement ? statement.target.type : undefined);
+      return (
+        stack.length === operandCount(statement) &&
+        replace(stack.length, 'target' in statement ? statement.target.type : undefined)
+      );
     }
     case 'call': {
       const { parameters, result } = executable.code(instruction.callee).procedure;
       if (parameters.some(({ variable }) => variable.length !== undefined)) return false;
-      return areSameTypes(stack.splice(0), parameters.map(({ variable }) => variable.type)) && replace(0, result);
+      return (
+        areSameTypes(
+          stack.splice(0),
+          parameters.map(({ variable }) => variable.type),
+        ) && replace(0, result)
+      );
     }
     case 'branch':
     case 'require':

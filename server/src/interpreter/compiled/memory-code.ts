@@ -33,7 +33,11 @@ export class MemoryCode {
         const key = owner === undefined ? number : `(depth+1)*${INSTANCE}+${number}`;
         const name = `object${number}_${run}`;
         writer.emit(`var ${name};`);
-        return { low: '0', high: '0', block: writer.bind(`${name}??=memory${run}.blockWithKey(${key})??DANGLING_BLOCK`) };
+        return {
+          low: '0',
+          high: '0',
+          block: writer.bind(`${name}??=memory${run}.blockWithKey(${key})??DANGLING_BLOCK`),
+        };
       }
       case 'advance':
         if (expression.pointer.kind === 'address') return { low: second.low, high: second.high, block: first.block };
@@ -43,7 +47,9 @@ export class MemoryCode {
       case 'extent':
         return arithmetic.wide(`${first.block}.hasEnded?0:${first.block}.bytes.length`, '0');
       case 'sameObject':
-        return arithmetic.truth(`keyIn(${first.block})===keyIn(${second.block})&&keyIn(${first.block})!==${DANGLING_OBJECT}`);
+        return arithmetic.truth(
+          `keyIn(${first.block})===keyIn(${second.block})&&keyIn(${first.block})!==${DANGLING_OBJECT}`,
+        );
     }
   }
 
@@ -51,7 +57,11 @@ export class MemoryCode {
   statement(statement: MemoryStatement, operands: Operand[], pc: number): Operand | undefined {
     const { writer } = this;
     if ('object' in statement) {
-      writer.each((run) => writer.emit(`var object${statement.object}_${run}=undefined;memory${run}.${statement.kind}(objects.get(${statement.object}),depth);`));
+      writer.each((run) =>
+        writer.emit(
+          `var object${statement.object}_${run}=undefined;memory${run}.${statement.kind}(objects.get(${statement.object}),depth);`,
+        ),
+      );
       return undefined;
     }
     const [length] = 'length' in statement ? operands.splice(-1) : [];
@@ -73,7 +83,8 @@ export class MemoryCode {
     for (const from of second?.runs ?? []) writer.bailOutIf(`!canReach(${at(from)},${size})`);
     first.runs.forEach(({ block, low: start }, run) => {
       const range = `${start},${start}+${size}`;
-      if (statement.kind === 'fill') writer.emit(`${block}.bytes.fill(${value.runs[run].low},${range});${block}.mark(${range});`);
+      if (statement.kind === 'fill')
+        writer.emit(`${block}.bytes.fill(${value.runs[run].low},${range});${block}.mark(${range});`);
       else writer.emit(`${block}.copyFrom(${second.runs[run].block},${second.runs[run].low},${start},${size});`);
     });
     writer.emit(`steps+=${size}/${BYTES_PER_STEP}|0;`);
@@ -109,9 +120,13 @@ export class MemoryCode {
     const { writer, arithmetic } = this;
     const size = bytesOf(type);
     const block = isPointer(type) ? writer.bind(`pointee(memory${run},${at(from)})`) : undefined;
-    writer.bailOutIf(block ? `${block}===undefined` : `!(${isPlain(from, size)})&&!canRead(memory${run},${at(from)},${size})`);
+    writer.bailOutIf(
+      block ? `${block}===undefined` : `!(${isPlain(from, size)})&&!canRead(memory${run},${at(from)},${size})`,
+    );
     const read = `${from.block}.view.getInt${8 * Math.min(size, 4)}(${from.low}`;
     if (isBool(type)) writer.bailOutIf(`${read})>>>0>1`);
-    return isWide(type) ? { ...arithmetic.wide(`${read},true)`, `${read}+4,true)`), block } : arithmetic.narrow(`${read},true)`, type);
+    return isWide(type)
+      ? { ...arithmetic.wide(`${read},true)`, `${read}+4,true)`), block }
+      : arithmetic.narrow(`${read},true)`, type);
   }
 }

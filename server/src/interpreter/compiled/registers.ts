@@ -41,7 +41,9 @@ export class Registers {
       machines.forEach((machine, run) => {
         const cell = slot * machines.length + run;
         const low = words[2 * cell];
-        const integer = isWide(type) ? join(low, words[2 * cell + 1], type.signed) : BigInt(type.signed ? low : low >>> 0);
+        const integer = isWide(type)
+          ? join(low, words[2 * cell + 1], type.signed)
+          : BigInt(type.signed ? low : low >>> 0);
         const value = isPointer(type) ? pointerOf(blocks[cell].tag, integer) : integer;
         if (slot < STACK_SLOTS) machine.stack[slot] = value;
         else machine.variables[slot - STACK_SLOTS] = value;

@@ -5,7 +5,14 @@ import { isBool } from '../../ir/types';
 import { Block } from '../block';
 import type { Memory } from '../memory';
 
-const NO_OBJECT: MemoryObject = { number: NULL_OBJECT, name: '', shortName: '', size: 0, parts: [], span: { start: 0, end: 0 } };
+const NO_OBJECT: MemoryObject = {
+  number: NULL_OBJECT,
+  name: '',
+  shortName: '',
+  size: 0,
+  parts: [],
+  span: { start: 0, end: 0 },
+};
 const NO_BYTES = new Uint8Array(0);
 
 /** Stands for a tag that has no block. */
@@ -59,7 +66,13 @@ export function shiftRight(word: number, above: number, fill: number, count: num
 }
 
 export function canReach(block: Block, start: number, high: number, length: number): boolean {
-  return high === 0 && start >= 0 && start + length <= block.bytes.length && !block.hasEnded && block.object.refusal === undefined;
+  return (
+    high === 0 &&
+    start >= 0 &&
+    start + length <= block.bytes.length &&
+    !block.hasEnded &&
+    block.object.refusal === undefined
+  );
 }
 
 /** Also notes the use of bytes that were never set. */
@@ -72,7 +85,14 @@ export function canRead(memory: Memory, block: Block, start: number, high: numbe
   return true;
 }
 
-export function canWrite(block: Block, start: number, high: number, length: number, isInitialisation: boolean, isOfBool: boolean): boolean {
+export function canWrite(
+  block: Block,
+  start: number,
+  high: number,
+  length: number,
+  isInitialisation: boolean,
+  isOfBool: boolean,
+): boolean {
   if (!canReach(block, start, high, length) || (block.object.isReadOnly === true && !isInitialisation)) return false;
   if (block.holdsBools && !isOfBool)
     for (let at = start; at < start + length; at++) if (isBool(positionAt(block.object, at).field.type)) return false;
@@ -97,7 +117,13 @@ function survey(block: Block, end: number): DataView {
   const { bytes, tags, unset } = block;
   let size = block.plainSize;
   if (tags === undefined && unset === undefined) size = bytes.length;
-  else while (size < end && (tags === undefined || tags[size] === NULL_OBJECT) && (unset === undefined || unset[size] === 0)) size++;
+  else
+    while (
+      size < end &&
+      (tags === undefined || tags[size] === NULL_OBJECT) &&
+      (unset === undefined || unset[size] === 0)
+    )
+      size++;
   block.plainSize = size;
   return (block.view ??= new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
 }

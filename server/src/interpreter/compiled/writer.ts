@@ -67,7 +67,9 @@ export class Writer {
 
   private cellsOf({ offset, isInFrame }: Slot, run: number): Record<'low' | 'high' | 'block', string> {
     const index = (scale: number, add: number): string =>
-      typeof offset === 'number' ? String((offset * this.runs + run) * scale + add) : `((${offset})*${this.runs}+${run})*${scale}+${add}`;
+      typeof offset === 'number'
+        ? String((offset * this.runs + run) * scale + add)
+        : `((${offset})*${this.runs}+${run})*${scale}+${add}`;
     const [wordBase, blockBase] = isInFrame ? ['wordBase+', 'blockBase+'] : ['', ''];
     return {
       low: `words[${wordBase}${index(2, 0)}]`,
