@@ -24,7 +24,7 @@ const GUARD_STEPS = 1_000_000;
 const GUARD_TRIES = 2;
 /** How many guards one behind the other are passed. */
 const GUARD_DEPTH = 3;
-const PLACE_WORK = 2_000_000;
+const PLACE_WORK = 800_000;
 const FEW_BITS = 2;
 const STEPS_AT_EACH_END = 4;
 const MAX_POSSIBLE_LEAKS = 100;

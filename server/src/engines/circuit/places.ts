@@ -23,7 +23,7 @@ import { observationsOf, observedIn, questionFor } from './question';
 import { secrecyFor, type Secrecy } from './secrecy';
 import type { Event } from './symbolic-execution';
 
-const WORK_PER_EVENT = 400_000;
+const WORK_PER_EVENT = 200_000;
 const MAX_REFINEMENTS = 24;
 const REGION_DEPTH = 70;
 const MAX_NESTING = 4;
