@@ -1,7 +1,7 @@
 import { memoize } from '../support/lookup';
 
 /** A variable's name, then each field or subscript. */
-const STEP = /(?:->|\.)[^-.[]*|\[\d+\]|[^-.[]+|[^]/g;
+const STEP = /(?:->|\.)[^-.[]*|\[\d+(?:\.\.\d+)?\]|[^-.[]+|[^]/g;
 
 /** A node of a trie of names. */
 interface Prefix {

@@ -141,10 +141,27 @@ describe('a promise to the optimiser', () => {
     [['restrict holds in g'], 'int g(int *restrict p) { return *p; }'],
     [['nonnull holds in g'], 'int g(int *) __attribute__((__nonnull__(1))); int g(int *p) { return *p; }'],
     [['pure holds in g'], `${PURE} int g(int *p) { return *p; }`],
+    [['-fwrapv'], 'int g(int *p) { return *p * 4 / 4 != *p; }'],
+    [[], 'int g(int *p) { return ++*p + 4u; }'],
     [['-fno-strict-aliasing for g'], 'int g(void *p) { short *s = p; return *s; }'],
     [[], 'int g(void *p) { union { int i; short s; } u = {*(unsigned *)p}; return u.s + *(char *)p; }'],
     [[], 'int unused(int *restrict p) { return *p; } int g(const int *p) { return *p; }'],
   ] as const)
     it(`is ${promises.length > 0 ? '' : 'not '}taken on trust in ${declarations}`, () =>
       assert.deepEqual(compileC(code('int x = l; return g(&x);', declarations)).entry.promises, promises));
+});
+
+describe('a test for overflow that relies on it', () => {
+  answers([
+    ['insecure return', 'int a = 0x7fffff80; if (a + l < a) return 0; return l > 127 ? h : 0;'],
+    ['insecure return', 'int a[1] = {0x7fffff80}; if (a[0] > (l + a[ 0 ])) return 0; return l > 127 ? h : 0;'],
+    ['insecure return', 'int a = -0x7fffff81; if (a - l > a) return 0; return l > 127 ? h : 0;'],
+    ['insecure return', 'char b[8], *p = b; size_t n = -(size_t)l; if (p + n < p) return 0; return n ? h : 0;'],
+    ['secure', 'unsigned a = 0xffffff80; if (a + l < a) return 0; return l > 127 ? h : 0;'],
+    ['secure', 'char b[8], *p = b + 4; int n = -(l & 3); if (p + n < p) return 0; return n ? h : 0;'],
+    [
+      'secure',
+      'int a = 5, n = l - 9; return (a + n < a) != (n < 0) || (a <= a - n) != (n <= 0) || (a < n + a) != (n > 0) || (a - n >= a) != (n <= 0) ? h : 0;',
+    ],
+  ]);
 });

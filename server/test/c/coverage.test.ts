@@ -71,6 +71,7 @@ describe('the scope of a verdict on C', () => {
     const all = ['t[0].k', 't[0].n', 't[1].k', 't[1].n', 'u[0].k', 'u[1].k', 'c->in.a', 'c->in.b', 'c->n', 'cc'];
     const chosen = ['t[0].k', 't[1].k', 'u[1].k', 'c->in.a', 'c->in.b', 'cc'];
     assert.deepEqual(shortNames(chosen, all), ['t[].k', 'u[1]', 'c->in', 'cc']);
+    assert.deepEqual(shortNames(['k[0..32]'], ['k[0..32]', 'k[32..64]']), ['k[0..32]']);
     const secret = Array.from({ length: 100 }, (_, index) => `state->field${index}`);
     assert.deepEqual(describeScope({ secret, observed: [], trusted: [] }), [
       'secret: state->field0, state->field1, state->field2, state->field3 and 96 more; observed: nothing',

@@ -35,6 +35,7 @@ export function promisesIn(world: World, uses: Uses): string[] {
   }
   return [
     ...[...makers].map(([promise, names]) => `${promise} holds in ${names.join(', ')}`),
+    ...([...world.reached].some(({ lowered }) => lowered?.code.mayOverflow) ? ['-fwrapv'] : []),
     ...(punned.size > 0 ? [`-fno-strict-aliasing for ${[...punned].join(', ')}`] : []),
   ];
 }

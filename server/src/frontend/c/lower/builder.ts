@@ -18,6 +18,8 @@ type If = Extract<Statement, { kind: 'if' }>;
 /** Builds the procedure of one C function. Its sites are ranges of the preprocessed text. */
 export class FunctionBuilder extends Builder {
   readonly order = new Order();
+  /** Set if it has signed arithmetic that may overflow, but for counting in steps of one. */
+  mayOverflow = false;
   private readonly gaps = new Set<Statement>();
   private labels = 0;
 

@@ -15,7 +15,8 @@ import { typeOf } from './constants';
 import type { Context } from './context';
 import { detached, frozen, simple, valuesOf, type Evaluator } from './evaluate';
 import { assignTo, valueIn } from './memory';
-import { operate } from './operators';
+import { isFullWidthSigned, operate } from './operators';
+import { withOverflowFolded } from './overflow';
 import { bindingOf, placeAt, placeIfAny } from './places';
 import { inEveryOrder, isContested } from './reordering';
 import {
@@ -122,7 +123,8 @@ function binaryChain(context: Context, whole: SyntaxNode): Value {
     }
     starts.push(code.order.position);
     const operator = field(link, 'operator').text as BinaryOperator;
-    value = operate(context, value, operator, reordered?.[position + 1] ?? valueOf(context, right), link);
+    const sides = [value, reordered?.[position + 1] ?? valueOf(context, right)];
+    value = withOverflowFolded(context, link, sides, operate(context, sides[0], operator, sides[1], link));
     const depth = links.length - 1 - position;
     if (depth > 0 && depth % MAX_NESTED_LINKS === 0) value = mapValue(value, (part) => code.shallow(part, link));
   });
@@ -140,6 +142,7 @@ function unaryValue(context: Context, node: SyntaxNode): Value {
   if (operator === '!') return integer(unary('!', truthOf(operand, node)), INT);
   const { type, value } = asInteger(operand, node);
   const wide = convert(value, promoted(type).scalar);
+  if (operator === '-' && isFullWidthSigned(asInteger(operand, node))) context.code.mayOverflow = true;
   return integer(operator === '-' || operator === '~' ? unary(operator, wide) : wide, promoted(type));
 }
 

@@ -51,6 +51,9 @@ function arithmetic(
   }
   const type = commonType(left.type, right.type);
   const operands = [left, right].map(({ value }) => convert(value, type.scalar));
+  const isSum = (operator === '+' || operator === '-') && known(right.value) !== 1n;
+  if (type.scalar.signed && (isSum || operator === '*') && [left, right].some(isFullWidthSigned))
+    code.mayOverflow = true;
   if (!isDivision(operator))
     return integer(binary(operands[0], operator, operands[1], site), isComparison(operator) ? INT : type);
 
@@ -70,6 +73,11 @@ function arithmetic(
   if (code.purpose !== 'run')
     code.require(binary(divisor, '!=', 0), { reason: 'fault', message: 'division by zero' }, at);
   return integer(code.frozen(binary(dividend, operator, divisor, site)), type);
+}
+
+/** Whether it is no constant, and may be near the limit of the type that it is promoted to. */
+export function isFullWidthSigned({ type, value }: IntegerValue): boolean {
+  return type.scalar.signed && type.size >= INT.size && known(value) === undefined;
 }
 
 function step({ code }: Context, pointer: PointerValue, operator: '+' | '-', index: IntegerValue, at: Span): Value {
