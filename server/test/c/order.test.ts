@@ -7,6 +7,7 @@ int peek(void) { return state; }
 int wrapped(void) { return take(); }
 int bump(int *p) { return ++*p; }
 int own(int x) { bump(&x); return x; }
+int walk(int n, int *p) { int x = 0; *p = n; return n ? (x + x) + walk(n - 1, &x) : 0; }
 int both(int a, int b) { return a - b; }
 struct pair { int a, b; };
 struct pair make(int a) { return (struct pair){a, a}; }
@@ -23,6 +24,7 @@ describe('operands that a compiler may evaluate in either order', () => {
   for (const [name, line] of [
     ['state', 'both(take() + 1 + peek(), take());'],
     ['state', 'k = take() + take() + take() + take();'],
+    ['x', 'walk(i, a);'],
     ['i', 'a[i] = i++;'],
     ['a', 'k = a[i]++ + a[0];'],
     ['p.a', 'struct pair p = {0}; first(p, p.a++);'],

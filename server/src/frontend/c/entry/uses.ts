@@ -39,9 +39,8 @@ export class Uses {
   of(owner: CFunction, effect: Effect, withMemory: boolean): Use[] {
     if ('variable' in effect) return [{ place: effect.variable, first: 0, last: 0, isWrite: effect.isWrite }];
     if (!withMemory) return [];
-    return 'callee' in effect
-      ? memoize(this.ofCalls, effect.callee, () => this.ofCall(effect.callee))
-      : this.ofAccess(owner, effect);
+    if (!('callee' in effect)) return this.ofAccess(owner, effect);
+    return memoize(this.ofCalls, effect.callee, () => this.ofCall(effect.callee));
   }
 
   /** An index is taken to stay inside the array of a struct that it picks from. */
@@ -63,7 +62,7 @@ export class Uses {
     });
   }
 
-  /** All that a call may touch, but for the variables of the calls that it makes itself. */
+  /** All that a call may touch, but for the variables of the calls that it makes itself. Recursion may reach its callers'. */
   private ofCall(callee: CFunction): Use[] {
     const called = new Set([callee]);
     for (const { callees } of called) for (const each of callees) called.add(each);
@@ -77,7 +76,11 @@ export class Uses {
         ),
       ),
     );
-    return merged(all.filter(({ object }) => object?.owner === undefined || !names.has(object.owner)));
+    const isRecursive = [...called].some(({ callees }) => callees.has(callee));
+    const { escaping } = PointsTo.of(this.program, this.world.poll);
+    const isShared = ({ owner, number }: MemoryObject): boolean =>
+      owner === undefined || !names.has(owner) || (isRecursive && escaping.has(number));
+    return merged(all.filter(({ object }) => !object || isShared(object)));
   }
 }
 
