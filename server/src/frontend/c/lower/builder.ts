@@ -5,6 +5,7 @@ import type { Statement } from '../../../ir/program';
 import type { Span } from '../../../support/source';
 import { MAX_DEPTH, MAX_NESTED_LINKS } from '../parse/chains';
 import { orRefusal, Refusal, refuse, type Reason } from '../refusal';
+import type { Definition } from './context';
 import { Order } from './order';
 
 /**
@@ -21,6 +22,7 @@ export class FunctionBuilder extends Builder {
   /** Set if it has signed arithmetic that may overflow, but for counting in steps of one. */
   mayOverflow = false;
   private readonly gaps = new Set<Statement>();
+  private last?: { readonly statement?: Statement; readonly definition: Definition };
   private labels = 0;
 
   constructor(
@@ -28,6 +30,16 @@ export class FunctionBuilder extends Builder {
     at: Span,
   ) {
     super([at]);
+  }
+
+  /** Says what the statement that was just emitted does. */
+  noteDefinition(definition: Definition): void {
+    this.last = { statement: this.statements.at(-1), definition };
+  }
+
+  /** Undefined once anything else has been emitted. */
+  get justDefined(): Definition | undefined {
+    return this.last?.statement === this.statements.at(-1) ? this.last?.definition : undefined;
   }
 
   newLabel(): number {

@@ -1,4 +1,5 @@
 import type { Variable } from '../../../ir/expression';
+import type { SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
 import type { Refusal } from '../refusal';
 import type { CType, IntegerType, PointerType } from '../types/ctype';
@@ -54,12 +55,20 @@ export class Scope {
   }
 }
 
+/** A variable's name, and the expression that it was given. */
+export interface Definition {
+  readonly name: string;
+  readonly source: SyntaxNode;
+}
+
 export interface Context {
   readonly world: World;
   readonly scope: Scope;
   readonly code: FunctionBuilder;
   /** Present inside a function. */
   readonly owner?: CFunction;
+  /** In the condition of an `if`: what the statement just before it assigned. */
+  readonly justDefined?: Definition;
 }
 
 export function inBlock<C extends Context>(context: C): C {

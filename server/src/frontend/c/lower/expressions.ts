@@ -162,6 +162,7 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   const isPostfix = !source && sign.start > target.start;
   if (isUsed && !isPostfix) value = frozen(context, value);
   assignTo(context, place, value, node, target);
+  if (source && !old && 'variable' in place) context.code.noteDefinition({ name: place.variable.name, source });
   if (value.kind === 'record' && 'address' in place) return { ...value, address: place.address };
   return isPostfix && old ? old : value;
 }

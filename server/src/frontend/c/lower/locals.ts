@@ -73,6 +73,7 @@ function declare(context: BodyContext, node: SyntaxNode, base: CType, declarator
       entry?.node ?? declarator,
     );
     assignTo(context, binding, value, declarator);
+    context.code.noteDefinition({ name, source: initialiser });
     return withValue(binding, value);
   }
 

@@ -3,7 +3,7 @@ import { binary, convert, keptIf, offsetOf } from '../../../ir/build';
 import type { BinaryOperator, Expression } from '../../../ir/expression';
 import { U64 } from '../../../ir/types';
 import type { SyntaxNode } from '../../syntax/node';
-import { field, hasEffects, withoutParentheses } from '../parse/nodes';
+import { field, findNode, hasEffects, withoutParentheses } from '../parse/nodes';
 import { INT } from '../types/ctype';
 import { typeOf } from './constants';
 import type { Context } from './context';
@@ -34,14 +34,29 @@ export function withOverflowFolded(
   const mirrored = MIRRORED.get(operator);
   if (!mirrored || context.code.purpose !== 'run') return wrapped;
   const [first, second] = [field(node, 'left'), field(node, 'right')].map(withoutParentheses);
-  const onLeft = shiftOf(first, second);
-  const shift = onLeft ?? shiftOf(second, first);
+  const onLeft = shiftOf(spelledOut(context, first), second);
+  const shift = onLeft ?? shiftOf(spelledOut(context, second), first);
   const step = shift && (onLeft ? stepOf(context, shift, left, right) : stepOf(context, shift, right, left));
   if (!step) return wrapped;
   const folded = convert(binary(step, !onLeft === shift.isDifference ? operator : mirrored, 0), INT.scalar);
   const { value } = asInteger(wrapped, node);
   const isFolded = context.world.choice(context, node, 'the compiler assumes no overflow');
   return integer(binary(value, '^', keptIf(isFolded, binary(value, '^', folded))), INT);
+}
+
+/** The sum in place of a variable that has just been given it, as in `end = p + n; if (end < p)`. */
+function spelledOut(context: Context, operand: SyntaxNode): SyntaxNode {
+  const { justDefined } = context;
+  const isVariable = ({ kind, text }: SyntaxNode): boolean => kind === 'identifier' && text === justDefined?.name;
+  if (!justDefined || !isVariable(operand)) return operand;
+  const source = withoutParentheses(justDefined.source);
+  if (source.kind !== 'binary_expression' || hasEffects(source) || findNode(source, isVariable)) return operand;
+  const [own, given] = [operand, source].map((each) => typeOf(context, each));
+  const isKept =
+    own.kind === 'integer' && given.kind === 'integer'
+      ? own.scalar.name === given.scalar.name
+      : own.kind === given.kind;
+  return isKept ? source : operand;
 }
 
 function shiftOf(sum: SyntaxNode, term: SyntaxNode): Shifted | undefined {
