@@ -23,6 +23,8 @@ export class Memory {
   private readonly byTag = new Map<number, Block>();
   private readonly byKey = new Map<number, Block>();
   private readonly unsetInputs = new Map<number, (readonly [Field, readonly bigint[]])[]>();
+  /** By object, an instance that has ended. The next takes over its arrays, which are slow to make. */
+  private readonly spares = new Map<number, Block | undefined>();
   private instances = 0;
 
   constructor(
@@ -74,7 +76,13 @@ export class Memory {
     const key = keyOf(object, depth);
     let block = this.byKey.get(key);
     if (!block) {
-      block = this.add(new Block(object, ++this.instances * INSTANCE + number, key, new Uint8Array(size)));
+      const spare = this.spares.get(number);
+      this.spares.set(number, undefined);
+      block = this.add(
+        new Block(object, ++this.instances * INSTANCE + number, key, spare?.bytes ?? new Uint8Array(size)),
+      );
+      block.unset = spare?.unset;
+      block.view = spare?.view;
       this.stack.push(block);
       this.stackBytes += size;
     }
@@ -164,6 +172,7 @@ export class Memory {
 
   private remove(position: number): void {
     const [block] = this.stack.splice(position, 1);
+    this.spares.set(block.object.number, block);
     block.hasEnded = true;
     block.plainSize = 0;
     this.stackBytes -= block.bytes.length;

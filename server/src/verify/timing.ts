@@ -159,10 +159,10 @@ export class TimingPlaces {
     return [...keys].flatMap((key) => this.tests.found.get(key) ?? []);
   }
 
-  private explain({ place, witness }: TimingLeak): Leak {
+  private explain({ place, witness, steps }: TimingLeak): Leak {
     const { subject, goal, resources, explained, maxSteps } = this;
     const key = keyOfSpan(place);
-    const options = { place, maxSteps: Math.max(maxSteps, DEFAULT_MAX_STEPS) };
+    const options = { place, stepsAtMost: steps, maxSteps: Math.max(maxSteps, DEFAULT_MAX_STEPS) };
     const leak = explained.get(key) ?? explain(subject, goal, witness, resources.limitedTo(Infinity), options);
     explained.set(key, leak);
     return leak;

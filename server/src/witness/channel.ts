@@ -6,6 +6,7 @@ import type { Poll } from '../support/budget';
 import { Machine } from '../interpreter/machine';
 import type { Program } from '../ir/program';
 import { attempt } from '../engines/limits';
+import { knownEffects } from './explain';
 import type { Leak } from './leak';
 import { MAX_COMPILED_STEPS } from './leap';
 import { parseState, programOfLeak } from './shown-state';
@@ -66,6 +67,7 @@ export function effectsAtLeak(
   poll: Poll,
 ): Pair<string | null> | undefined {
   if (!replayed) return undefined;
+  if (knownEffects.has(runs)) return knownEffects.get(runs);
   return attempt(() => {
     const isEnough = (_: string, place: Span): boolean => isDeepStrictEqual(program.source.locate(place), location);
     const { machines } = compareTiming(program, [parseState(runs[0].initial), parseState(runs[1].initial)], {

@@ -12,6 +12,8 @@ import { stepsOf, type CauseStep, type RunIndex } from './cause';
 import { replay, type ReplayOptions } from './replay';
 import { leakMessage } from './message';
 import { shownGlobals, showState } from './shown-state';
+import type { Pair } from './trace-data';
+import { effectsOf } from './trace-steps';
 import type { TwinRun } from './twin-run';
 
 /** Without a `time`, it is where a run stopped. */
@@ -27,6 +29,9 @@ const MAX_PATH_STEPS = 200;
 /** How the run on each input ends, since many leaks may share a witness. */
 const ends = new WeakMap<Program, WeakMap<State, { readonly state?: State }>>();
 
+/** What the runs of a timing leak do at its place, so that a report need not take them there again. */
+export const knownEffects = new WeakMap<Leak['runs'], Pair<string | null>>();
+
 /** Replays a witness and traces its leak. Throws if the runs do not show the leak: that would be a false alarm. */
 export function explain(
   subject: Subject,
@@ -38,6 +43,8 @@ export function explain(
   const { program } = subject;
   const { observer } = goal;
   const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources, options);
+  const isAtLeak = goal.kind === 'timing' && twins.machines.every(({ stop }) => !stop);
+  const effects = isAtLeak ? effectsOf([0, 1], twins.machines, true) : undefined;
   const finalStateOf = (run: RunIndex): State | undefined => {
     const machine = twins.machines[run];
     twins.finish(run);
@@ -63,6 +70,8 @@ export function explain(
     const final = finals[run];
     return { initial: showState(shown, initials[run]), final: final ? showState(shown, final) : null };
   };
+  const runs = [runOf(0), runOf(1)] as const;
+  if (effects) knownEffects.set(runs, effects);
   return {
     kind: goal.kind,
     observer: observer.level,
@@ -74,7 +83,7 @@ export function explain(
       location: program.source.locate(span),
       message,
     })),
-    runs: [runOf(0), runOf(1)],
+    runs,
     replayed,
   };
 }

@@ -1,8 +1,9 @@
 // Following causes is slow, so the runs of a late timing leak leap to the last stretch before it as compiled code.
 import { Accelerator } from '../interpreter/compiled/accelerator';
 import { canCompile } from '../interpreter/compiled/compiled-code';
+import type { Instruction } from '../interpreter/instructions';
 import type { Machine } from '../interpreter/machine';
-import { compareTiming, observedDifference, partsTheRuns } from '../interpreter/observations';
+import { compareTiming, observedDifference, partsTheRuns, placeOfObservation } from '../interpreter/observations';
 import type { Program } from '../ir/program';
 import type { State } from '../ir/state';
 import { formatCount, paced, type Poll } from '../support/budget';
@@ -43,18 +44,30 @@ export function isWorthLeaping(leakSteps: number): boolean {
   return leakSteps > MAX_FOLLOWED_STEPS;
 }
 
-/** Leaves the runs at a statement that a trace shows, if one is near. */
-export function leap(machines: readonly [Machine, Machine], leakSteps: number, poll?: Poll): void {
+/** Leaves the runs at a statement that a trace shows, if one is near. It never goes past the leak. */
+export function leap(
+  machines: readonly [Machine, Machine],
+  leakSteps: number,
+  isTarget: (place: Span) => boolean,
+  poll?: Poll,
+): void {
   const [first, second] = machines;
   const lastStep = leakSteps - LAST_STRETCH;
-  const accelerator = new Accelerator(machines, { poll, lastStep, compileAfter: 0, mayDiffer: () => true });
+  const passed = new Set<Instruction>();
+  const accelerator = new Accelerator(machines, {
+    poll,
+    lastStep,
+    compileAfter: 0,
+    mayDiffer: (each) => passed.has(each),
+  });
   const pace = paced(poll);
   while (!first.stop && !second.stop) {
     pace();
     if (first.steps < lastStep) accelerator.advance();
     if (first.steps >= lastStep && (isStep([0, 1], machines) || first.steps >= lastStep + LAST_STRETCH / 2)) return;
     const difference = observedDifference(first, second);
-    if (difference && partsTheRuns(difference)) return;
+    if (difference && (partsTheRuns(difference) || isTarget(placeOfObservation(first)))) return;
+    if (difference) passed.add(first.instruction);
     first.execute();
     second.execute();
   }

@@ -7,7 +7,7 @@ import type { Witness } from '../engines/goal';
 import type { Resources } from '../engines/resources';
 import type { Leak } from './leak';
 import type { Subject } from '../engines/subject';
-import { MAX_COMPILED_STEPS, stepsToLeak } from './leap';
+import { isWorthLeaping, MAX_COMPILED_STEPS, stepsToLeak } from './leap';
 import { loopSkipperFor } from './loop-skipper';
 import { TwinRun } from './twin-run';
 
@@ -16,8 +16,8 @@ export interface ReplayOptions {
   readonly maxSteps?: number;
   /** Of a timing leak. Absent, it is the first at which the runs differ. */
   readonly place?: Span;
-  /** The steps before that place first tells the runs apart, if a comparison has found them. It saves a run. */
-  readonly steps?: number;
+  /** No more steps come before that place first tells the runs apart. If just so many do, this saves a run. */
+  readonly stepsAtMost?: number;
 }
 
 export interface Replay {
@@ -35,21 +35,27 @@ export function replay(
   kind: Leak['kind'],
   witness: Witness,
   resources: Resources,
-  { maxSteps, place, steps }: ReplayOptions,
+  { maxSteps, place, stepsAtMost }: ReplayOptions,
 ): Replay {
   const { program } = subject;
   const { poll } = resources;
   const isTarget = (each: Span): boolean => !place || keyOfSpan(each) === keyOfSpan(place);
-  const leakSteps =
-    kind === 'timing' && canCompile(program)
-      ? (steps ?? stepsToLeak(program, witness, isTarget, poll, maxSteps))
-      : undefined;
-  if (leakSteps !== undefined) {
+  const replayTo = (leakSteps: number): TwinRun => {
     const twins = new TwinRun(program, witness, kind, poll, undefined, maxSteps ?? MAX_COMPILED_STEPS);
     twins.isTarget = isTarget;
     twins.approach(leakSteps);
     twins.replay();
-    if (twins.parting) return { twins, isComplete: true };
+    const [{ steps: taken }] = twins.machines;
+    // The path must not depend on the estimate, since a trace finds it again without one.
+    return twins.parting && taken !== leakSteps && twins.leaptSteps > 0 ? replayTo(taken) : twins;
+  };
+  if (kind === 'timing' && canCompile(program)) {
+    const leakSteps =
+      stepsAtMost !== undefined && isWorthLeaping(stepsAtMost)
+        ? stepsAtMost
+        : stepsToLeak(program, witness, isTarget, poll, maxSteps);
+    const twins = leakSteps === undefined ? undefined : replayTo(leakSteps);
+    if (twins?.parting) return { twins, isComplete: true };
   }
   const summarise = loopSkipperFor(subject, resources);
   const replayOnce = (maySkip: boolean): Replay => {

@@ -58,7 +58,7 @@ export class TwinRun {
     const { machines, origins } = this;
     const [lead] = machines;
     for (const machine of machines) machine.detectRepetition(false);
-    leap(machines, leakSteps, this.poll);
+    leap(machines, leakSteps, this.isTarget, this.poll);
     this.leaptSteps = lead.steps;
     const [origin] = origins.size === 1 ? origins.values() : [];
     const starts = this.inputs.map((inputs) => new Machine(lead.executable.program, inputs));

@@ -1,4 +1,8 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { goalsOf, type Witness } from '../../src/engines/goal';
 import { Resources } from '../../src/engines/resources';
 import { Subject } from '../../src/engines/subject';
@@ -8,6 +12,7 @@ import { explain } from '../../src/witness/explain';
 import { traceLeak } from '../../src/witness/trace';
 import { compileC } from './front-end';
 
+const CLI = join(__dirname, '../../../dist/cli.js');
 const poll = () => undefined;
 
 /** Explains each place at which the keys { 0, 3 } and { 0, 4 } differ. `spin` takes about four steps a round. */
@@ -41,7 +46,8 @@ describe('a timing leak after a long run', () => {
       /^in the 1\d,\d{3},\d{3} steps before this one, 'key\[1\]' flows to 'x' \(\d+ in run 1/,
     );
     assert.match(messagesOf(leak).at(-1), /decides the dividend \(8000003 in run 1, 8000004 in run 2\)$/);
-    assert.deepEqual(effectsAtLeak(program, leak, poll), ['8000003 / 3', '8000004 / 3']);
+    for (const each of [leak, structuredClone(leak)])
+      assert.deepEqual(effectsAtLeak(program, each, poll), ['8000003 / 3', '8000004 / 3']);
     assert.equal(subject.isEncoded, false);
   });
 
@@ -67,9 +73,27 @@ describe('a timing leak after a long run', () => {
     );
   });
 
-  it('is the same when its steps are given', () => {
+  it('is the same whatever bound on its steps is given', () => {
     const { leaks, explainAt, sightings } = explained('return spin(key[1], 5000) / 3;');
-    assert.deepEqual(explainAt(sightings[0]), leaks[0]);
+    const [{ place, steps }] = sightings;
+    for (const stepsAtMost of [steps, steps + 500, 10 * steps])
+      assert.deepEqual(explainAt({ place, stepsAtMost }), leaks[0]);
+  });
+
+  it('is found too where code cannot be generated', () => {
+    const input = `// twinrun: property ct; high key, return
+      int f(int key) { for (int i = 0; i < 3000; i++) key ^= i; return key / 3; }`;
+    const folder = mkdtempSync(join(tmpdir(), 'twinrun-'));
+    writeFileSync(join(folder, 'late.c'), input);
+    const env = { ...process.env, NODE_OPTIONS: '--disallow-code-generation-from-strings' };
+    const { status, stdout } = spawnSync(process.execPath, [CLI, 'check', 'late.c'], {
+      cwd: folder,
+      env,
+      encoding: 'utf8',
+    });
+    rmSync(folder, { recursive: true });
+    assert.equal(status, 1);
+    assert.match(stdout, /'key' decides the dividend/);
   });
 
   it('has a trace that folds its start and reaches it', () => {

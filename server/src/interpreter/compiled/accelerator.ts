@@ -2,6 +2,7 @@
 // they would be had they taken those steps themselves, and never takes one that stops a run or tells two apart.
 import type { ScalarType } from '../../ir/types';
 import type { Poll } from '../../support/budget';
+import type { Executable } from '../executable';
 import type { Instruction } from '../instructions';
 import type { Machine } from '../machine';
 import { FIRST_CHECKED_DEPTH } from '../repetition';
@@ -24,6 +25,9 @@ const STEPS_PER_POLL = 1 << 16;
 /** Taking a run over and handing it back costs about as much as a step for each variable, and so many more. */
 const HANDOVER_STEPS = 8;
 
+/** Their code for two runs is there already. */
+const comparedAtLength = new WeakSet<Executable>();
+
 export class Accelerator implements RunState {
   readonly registers: Registers;
   readonly lastStep: number;
@@ -37,7 +41,7 @@ export class Accelerator implements RunState {
 
   constructor(
     readonly machines: readonly Machine[],
-    { poll, compileAfter = COMPILE_AFTER, lastStep = Infinity, mayDiffer = () => false }: AcceleratorOptions,
+    { poll, compileAfter, lastStep = Infinity, mayDiffer = () => false }: AcceleratorOptions,
   ) {
     this.lead = machines[0];
     this.registers = new Registers(machines);
@@ -45,7 +49,9 @@ export class Accelerator implements RunState {
     this.pause = Math.min(this.lastStep, this.lead.steps + STEPS_PER_POLL);
     this.mayDiffer = mayDiffer;
     this.poll = poll;
-    this.nextAttempt = canCompile(this.lead.executable.program) ? this.lead.steps + compileAfter : Infinity;
+    const { executable, steps } = this.lead;
+    const wait = compileAfter ?? (machines.length === 2 && comparedAtLength.has(executable) ? 0 : COMPILE_AFTER);
+    this.nextAttempt = canCompile(executable.program) ? steps + wait : Infinity;
   }
 
   /** To be called before each instruction. It may take any number of them, or none. */
@@ -55,6 +61,7 @@ export class Accelerator implements RunState {
     const code = CompiledCode.of(lead.executable, lead.frame.code, machines.length);
     const stack = code.blocks.get(lead.pc);
     if (stack?.length !== lead.stack.length) return;
+    if (machines.length === 2) comparedAtLength.add(lead.executable);
     const before = (this.steps = lead.steps);
     this.awaited = lead.repetition?.awaited.map(lowOf) ?? [];
     registers.takeFromMachines(stack);
