@@ -34,6 +34,31 @@ int substitute(const unsigned char *key) {
   return at(SBOX, index);
 }
 `,
+  'unseal.c': `#include <stdint.h>
+
+static uint64_t mac(uint64_t key, uint64_t a) {
+  for (int i = 0; i < 8; i++) a = (a ^ a >> 29 ^ key) * 0x9e3779b97f4a7c15 + i;
+  return a;
+}
+
+// twinrun: property ct; high key; low tag[2], table[256]
+int unseal(uint64_t key, const uint64_t *tag, const uint8_t *table) {
+  int mask = table[key & 255];
+  if ((mac(key, 1) ^ tag[0]) | (mac(key, 2) ^ tag[1])) return -1;
+  uint8_t index = key >> 8;
+  return table[index] ^ mask;
+}
+`,
+  'padding.c': `struct reply { char code; int when; };
+
+// twinrun: low out, now
+void answer(struct reply *out, int now) {
+  struct reply made;
+  made.code = 1;
+  made.when = now;
+  *out = made;
+}
+`,
   'mask.h': '#define MASK 7\n',
   'pair.c': `#include "../vendor/masks.h"\n\n${POLICY}int first(int h) { return h & FIRST; }\n\n${POLICY}int second(int h) { return h & SECOND; }\n`,
   '../vendor/masks.h': masks(0, 0),
@@ -337,6 +362,21 @@ describe('the packaged extension in VS Code', () => {
     await editor.statusItem('1 leak').waitFor();
     writeFileSync(join(server.folder, 'mask.h'), '#define MASK 0\n');
     await editor.statusItem('secure · ct').waitFor();
+  });
+
+  it('underlines each timing leak, and one that is in doubt', async () => {
+    await editor.openAlone('unseal.c');
+    await editor.page.locator('.squiggly-warning').waitFor();
+    await eventually(async () => assert.equal(await editor.page.locator('.squiggly-error').count(), 2));
+    await editor.codeAction('if ((mac', 'Show leak witness');
+    await selected('mac(key, 1)');
+    await editor.screenshot('c-every-leak');
+  });
+
+  it('shows padding that was never set reach an output', async () => {
+    await showWitness('padding.c');
+    await selected('*out = made');
+    await editor.screenshot('c-padding');
   });
 
   it('follows a header outside the workspace, in the verdict and in an open witness', async () => {

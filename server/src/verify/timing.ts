@@ -5,6 +5,7 @@ import { interpretAbstractly, type AbstractResult } from '../engines/abstract/in
 import { PlaceCheck } from '../engines/circuit/places';
 import { secretPaths } from '../engines/circuit/secret-path';
 import type { Goal, Witness } from '../engines/goal';
+import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
 import { waysPast } from '../engines/testing/guards';
@@ -90,13 +91,14 @@ export class TimingPlaces {
     const { source } = subject.program;
     const shown = new Set(leaks.map(({ location }) => keyOfLocation(location)));
     const left = [...suspects].filter(([key]) => this.open.has(key) || this.tests.found.has(key));
-    const paths = left.length > 0 && subject.knownCircuit && secretPaths(subject, subject.knownCircuit, goal.observer);
+    const { knownCircuit } = subject;
+    const paths = left.length > 0 && knownCircuit && attempt(() => secretPaths(subject, knownCircuit, goal.observer));
     const warnings: Diagnostic[] = [];
     for (const [key, span] of left) {
       const location = source.locate(span);
       if (shown.has(keyOfLocation(location)) || warnings.length === MAX_POSSIBLE_LEAKS) continue;
       shown.add(keyOfLocation(location));
-      const path = paths ? paths.get(key)?.() : undefined;
+      const path = paths ? attempt(() => paths.get(key)?.()) : undefined;
       const secret = path?.secret ? `'${path.secret}'` : 'a secret';
       const steps = [...(path?.spans ?? []), span].map((each) => source.locate(each));
       const lines = new Map(steps.map((each) => [`${each.file} ${each.line}`, each]));

@@ -187,6 +187,20 @@ describe('C files in the editor', () => {
     }
   });
 
+  it('underlines every timing leak, each with a witness that ends at it', async () => {
+    await open(`static const char box[4] = { 2, 0, 3, 1 };
+// twinrun: property ct; high key[2]
+int f(const unsigned char *key) {
+  int first = box[key[0] & 3];
+  return first + key[1] / 3;
+}`);
+    assert.deepEqual(shown(), ['leak 4', 'leak 5']);
+    const textOf = async (index: number) =>
+      (await client.connection.sendRequest<WitnessView>(WITNESS_REQUEST, { uri, version: 1, index })).text;
+    assert.doesNotMatch(await textOf(0), /key\[1\] \/ 3/);
+    assert.match(await textOf(1), /key\[1\] \/ 3.*leak/);
+  });
+
   it("gives the witness in C's names, and saves it", async () => {
     await open(TWO);
     const reference = { uri, version: 1, index: 0 };

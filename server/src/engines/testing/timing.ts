@@ -11,9 +11,11 @@ import { Samples } from './samples';
 import { shrink } from './shrink';
 
 const ROUNDS = 12;
-/** For finding places, and again for narrowing their witnesses. Each gets a few runs however long those are. */
+/** For finding places, and again for narrowing their witnesses. Each gets some runs however long those are. */
 const STEPS = 150_000;
-const LEAST_PAIRS = 2;
+/** A branch on one bit shows in half of all pairs. */
+const LEAST_PAIRS = 10;
+const PAIRS_FROM_ONE_RUN = 2;
 /** For making the values of a witness small, once it differs in little. */
 const POLISHING_STEPS = 20_000;
 
@@ -49,7 +51,7 @@ export class TimingTests {
 
   /** The same, with one run given. */
   searchFrom(first: State, wanted: Set<string>): void {
-    this.vary(LEAST_PAIRS, () => first, wanted);
+    this.vary(PAIRS_FROM_ONE_RUN, () => first, wanted);
   }
 
   private vary(rounds: number, firstOf: (round: number) => State, wanted: Set<string>): void {
