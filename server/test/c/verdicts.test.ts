@@ -150,3 +150,12 @@ describe('flows in C', () => {
     );
   });
 });
+
+describe('a policy above a function', () => {
+  for (const prefix of ['inline', '__attribute__((noinline)) inline', '[[nodiscard]]', '__extension__', 'API'])
+    it(`is found if that starts with ${prefix}`, () =>
+      void assertAnswer(
+        'insecure return',
+        `#define API __attribute__((used))\n// twinrun: high h; low return\n${prefix} int f(int h) { return h; } // here`,
+      ));
+});

@@ -73,7 +73,7 @@ export class CUnit {
       .filter(({ kind, names }) => kind === 'function' && names.length > 0)
       .map((item) => {
         poll?.();
-        return describeFunction(item, preprocessed, () => (world ??= new World(unit, NO_POLICY)));
+        return describeFunction(item, unit.startOf(item), preprocessed, () => (world ??= new World(unit, NO_POLICY)));
       });
   }
 

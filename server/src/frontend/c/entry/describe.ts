@@ -28,12 +28,17 @@ const OPAQUE = '(void *)""';
 
 type Heading = Pick<FunctionDescription, 'parameters' | 'returnsValue'>;
 
-export function describeFunction(item: Item, preprocessed: Preprocessed, world: () => World): FunctionDescription {
+export function describeFunction(
+  item: Item,
+  start: number,
+  preprocessed: Preprocessed,
+  world: () => World,
+): FunctionDescription {
   const [name] = item.names;
   let heading: Heading | undefined;
   return {
     name: name.text,
-    span: preprocessed.originOf(item.start, item.end),
+    span: preprocessed.originOf(start, item.end),
     nameSpan: preprocessed.originOf(name.start, name.end),
     offset: item.start,
     endOffset: item.end,

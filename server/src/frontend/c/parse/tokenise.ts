@@ -8,6 +8,8 @@ export interface Tokenised {
   readonly tokens: Token[];
   /** In the order of their places. */
   readonly attributes: Attribute[];
+  /** By a token's offset: where the attributes and keywords start that were left out just before it. */
+  readonly prefixes: Map<number, number>;
   /** Each `#pragma weak`. */
   readonly weakPragmas: { readonly name: Token; readonly target?: Token }[];
 }
@@ -45,6 +47,7 @@ export function tokenise(text: string, poll?: Poll): Tokenised {
     }
     const next = all[index + 1]?.text;
     const isCalled = next === '(' && !ordinary.has(word);
+    if (!isCalled || !(STATIC_ASSERTIONS.has(word) || word === '_Pragma')) kept.prefixStart ??= token.start;
     if (isCalled && STATIC_ASSERTIONS.has(word)) {
       kept.passOver(group(index + 1));
       if (all[index + 1]?.text === ';') index++;
@@ -64,8 +67,8 @@ export function tokenise(text: string, poll?: Poll): Tokenised {
     else if (!WITHOUT_MEANING.has(word) || standsForType(all, index, kept.tokens)) kept.add(token);
     else kept.endsWithTagBody = false;
   }
-  const { tokens, attributes, weakPragmas } = kept;
-  return { tokens, attributes, weakPragmas };
+  const { tokens, attributes, prefixes, weakPragmas } = kept;
+  return { tokens, attributes, prefixes, weakPragmas };
 }
 
 /** Gives each attribute to the token before it, or to the one after if it starts a declaration. */
@@ -73,6 +76,8 @@ class KeptTokens implements Tokenised {
   readonly tokens: Token[] = [];
   readonly attributes: Attribute[] = [];
   readonly weakPragmas: Tokenised['weakPragmas'] = [];
+  readonly prefixes = new Map<number, number>();
+  prefixStart?: number;
   /** Whether only attributes have come since the `}` of a struct, a union or an enum. */
   endsWithTagBody = false;
   /** The depth of brackets at the `typedef` whose `;` is still to come. */
@@ -90,6 +95,8 @@ class KeptTokens implements Tokenised {
   add(token: Token): void {
     const { tokens, attributes, open } = this;
     const { text, start: at } = token;
+    if (this.prefixStart !== undefined && this.prefixStart < at) this.prefixes.set(at, this.prefixStart);
+    this.prefixStart = undefined;
     const second = tokens.at(-2);
     const last = tokens.at(-1);
     if (this.waiting.length > 0)

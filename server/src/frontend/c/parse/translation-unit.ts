@@ -21,6 +21,7 @@ export class TranslationUnit {
   readonly weakDefinitions: readonly string[];
   poll?: Poll;
   private readonly attributes: readonly Attribute[];
+  private readonly prefixes: ReadonlyMap<number, number>;
   private readonly declarations: Declarations;
   private readonly typeNames: ReadonlySet<string>;
   private readonly refusedNames: ReadonlyMap<string, Refusal>;
@@ -36,6 +37,7 @@ export class TranslationUnit {
   ) {
     const file = tokenise(text, poll);
     this.attributes = file.attributes;
+    this.prefixes = file.prefixes;
     this.declarations = new Declarations(file.tokens, poll);
     ({ items: this.items, typeNames: this.typeNames } = this.declarations);
     const { linked, refusedNames, refusedItems, weakDefinitions } = new Linkage(file, this.declarations);
@@ -86,6 +88,11 @@ export class TranslationUnit {
     const tree = this.reader.read(tokens, (name) => this.typeNames.has(name) && !isVariable(name), this.poll);
     if (tree.children.length !== 2) refuse(tree, 'this is not one expression');
     return field(field(tree, 'declarator'), 'value');
+  }
+
+  /** With the attributes, and the keywords such as `inline`, that come before its first token. */
+  startOf({ start }: Item): number {
+    return this.prefixes.get(start) ?? start;
   }
 
   attributesIn({ start, end }: Span): Attribute[] {
