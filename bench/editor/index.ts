@@ -3,7 +3,7 @@ import { TestClient } from '../../server/test/support/lsp-client';
 import { percentile } from '../statistics';
 import { markdownTable } from '../table';
 import { generatedProgram } from './program';
-import { cancels, hovers, ruleEdits, syntaxErrors, verdicts } from './scenarios';
+import { cancels, hovers, primitiveEdits, ruleEdits, syntaxErrors, verdicts } from './scenarios';
 
 const PROCEDURES = 100;
 
@@ -33,6 +33,7 @@ export async function benchmarkEditor(): Promise<string> {
   const errors = await withServer({}, (client) => syntaxErrors(client, text));
   const hover = await withServer(long, (client) => hovers(client, text));
   const cancel = await withServer(long, cancels);
+  const primitive = await withServer({}, primitiveEdits);
   const cases = await withServer({}, verdicts);
   return [
     `Milliseconds, as a client sees them. The file has ${text.split('\n').length} lines and ${PROCEDURES} procedures.`,
@@ -44,6 +45,7 @@ export async function benchmarkEditor(): Promise<string> {
         row('hover during a check', hover.during, 20),
         row('edit to first hover', hover.first),
         row('edit to the end of a check that is in a 64-bit product', cancel, 50),
+        row('edit inside X25519 to its verdict, less the debounce', primitive, 200),
       ],
     ),
     `Edit to published verdict, less the debounce of ${DEBOUNCE_MS} ms. Each edit replaces the whole text, so nothing is reused.`,

@@ -110,6 +110,25 @@ export async function cancels(client: TestClient): Promise<number[]> {
   return samples;
 }
 
+/** Each edit changes the field multiplication, which the whole ladder rests on. The debounce is left out. */
+export async function primitiveEdits(client: TestClient): Promise<number[]> {
+  const uri = 'file:///x25519.c';
+  const text = readFileSync(join(ROOT, 'bench/primitives/x25519.c'), 'utf8');
+  const edited = (round: number): string => text.replace(/void fe_mul\(.*\{/, `$& int edit = ${round};`);
+  const samples = [];
+  client.open(uri, text);
+  await client.settled(uri);
+  for (let round = 0; round < SAMPLES / 10; round++) {
+    await sleep(KEY_MS);
+    const started = performance.now();
+    client.edit(uri, edited(round));
+    const { state, reused } = await client.status(uri);
+    samples.push(performance.now() - started - DEBOUNCE_MS);
+    assert.deepEqual([state, Boolean(reused)], ['secure', false]);
+  }
+  return samples;
+}
+
 export async function verdicts(client: TestClient): Promise<{ name: string; state: string; samples: number[] }[]> {
   const folder = join(ROOT, 'test-fixtures/core');
   const cases = readdirSync(folder).map((file) => ({
