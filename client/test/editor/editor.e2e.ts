@@ -347,7 +347,7 @@ describe('the packaged extension in VS Code', () => {
     await editor.closeEditors();
     await editor.openFile('lookup.c');
     await editor.statusItem('1 leak · ct · auto · substitute').click();
-    await selected(/\*entrybyte offset 0byte offset [1-7]leak/);
+    await selected(/\*entrySBOX\[0\]SBOX\[[1-7]\]leak/);
     await editor.view.locator('.variable.differs', { hasText: /^entry&SBOX\[0\]&SBOX\[[1-7]\]$/ }).waitFor();
     await editor.screenshot('c-pointers');
     await editor.run('twinrun: Compare Modes');
@@ -365,7 +365,8 @@ describe('the packaged extension in VS Code', () => {
   });
 
   it('underlines each timing leak, and one that is in doubt', async () => {
-    await editor.openAlone('unseal.c');
+    await editor.closeEditors();
+    await editor.openFile('unseal.c');
     await editor.page.locator('.squiggly-warning').waitFor();
     await eventually(async () => assert.equal(await editor.page.locator('.squiggly-error').count(), 2));
     await editor.codeAction('if ((mac', 'Show leak witness');
@@ -374,7 +375,9 @@ describe('the packaged extension in VS Code', () => {
   });
 
   it('shows padding that was never set reach an output', async () => {
-    await showWitness('padding.c');
+    await editor.closeEditors();
+    await editor.openFile('padding.c');
+    await editor.statusItem('1 leak').click();
     await selected('*out = made');
     await editor.screenshot('c-padding');
   });

@@ -65,7 +65,7 @@ function ofTiming({ observer, replayed, location: { line } }: Leak, steps: reado
   }
   const outcomes: Pair<string> = [`gets ${step.effects[0]} at line ${line}`, `gets ${step.effects[1]} at line ${line}`];
   return {
-    summary: `They take the same branches, indices and divisions up to line ${line}, where ${step.note}. That can show in the running time.`,
+    summary: `They take the same branches up to line ${line}, where ${step.note}. That can show in the running time.`,
     outcomes,
   };
 }

@@ -198,7 +198,7 @@ int f(const unsigned char *key) {
     const textOf = async (index: number) =>
       (await client.connection.sendRequest<WitnessView>(WITNESS_REQUEST, { uri, version: 1, index })).text;
     assert.doesNotMatch(await textOf(0), /key\[1\] \/ 3/);
-    assert.match(await textOf(1), /key\[1\] \/ 3.*leak/);
+    assert.match(await textOf(1), /key\[1\] \/ 3.*LEAK/);
   });
 
   it("gives the witness in C's names, and saves it", async () => {
