@@ -61,9 +61,15 @@ export function generateCalls(seed: number) {
   /** Points to at least four bytes. */
   const buffer = (): string =>
     rarely(
-      [() => 'kept', () => '(uint8_t *)table', () => `escape(a, ${atom()})`, () => 'fresh', () => '(uint8_t *)&s.at'],
       [
-        ...['a', 'a', 'b', 'out', 'p', 's.buffer', 's.at', '(uint8_t *)w'].map((name) => () => name),
+        () => 'kept',
+        () => '((uint8_t *)table)',
+        () => `escape(a, ${atom()})`,
+        () => 'fresh',
+        () => '((uint8_t *)&s.at)',
+      ],
+      [
+        ...['a', 'a', 'b', 'out', 'p', 's.buffer', 's.at', '((uint8_t *)w)'].map((name) => () => name),
         () => `(b + ${below(4)})`,
       ],
     )();

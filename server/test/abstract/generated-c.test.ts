@@ -59,7 +59,9 @@ function leaksIn(classes: ReturnType<typeof alikeRuns>[]) {
       leaks.add('termination');
     if (
       program.policy.property === 'ct' &&
-      runs.slice(1).some((other) => compareTiming(program, [runs[0], other], MAX_STEPS).differs)
+      runs
+        .slice(1)
+        .some((other) => compareTiming(program, [runs[0], other], { maxSteps: MAX_STEPS }).sightings.size > 0)
     )
       leaks.add('timing');
   }
@@ -70,6 +72,7 @@ describe('abstract interpretation of generated C', function () {
   this.timeout(0);
   it('holds every value of every run, and clears no leak or obstacle of one', () => {
     const tally = { secure: 0, proved: 0, insecure: 0, summarised: 0, gaveUp: 0 };
+    const leaking = new Set<string>();
     for (const seeds of files(FUNCTIONS)) {
       const texts = seeds.map(generateCalls);
       compileAll(PRELUDE + texts.join('')).forEach(({ program, diagnostics }, index) => {
@@ -80,12 +83,14 @@ describe('abstract interpretation of generated C', function () {
         const results = assertSound(program, classes.flat(), isLeak, texts[index]);
         tally[results[0].goals.some(isLeak) ? 'insecure' : 'secure']++;
         if (results.some(({ provesAll }) => provesAll)) tally.proved++;
+        for (const { kind } of results[0].goals.filter(isLeak)) leaking.add(kind);
         if (results[0].summarised > 0) tally.summarised++;
         if (results[0].gaveUp) tally.gaveUp++;
       });
     }
     if (process.env.TWINRUN_C_FUNCTIONS) console.log(tally);
     assert.ok(tally.proved > tally.secure / 2 && tally.insecure > FUNCTIONS / 10, JSON.stringify(tally));
+    assert.ok(leaking.has('value') && leaking.has('timing'), `the runs show only leaks of ${[...leaking]}`);
     assert.ok(tally.summarised > FUNCTIONS / 2, JSON.stringify(tally));
   });
 
