@@ -11,7 +11,6 @@ import type { Subject } from '../engines/subject';
 import { waysPast } from '../engines/testing/guards';
 import { Samples } from '../engines/testing/samples';
 import { TimingTests, type TimingLeak } from '../engines/testing/timing';
-import { DEFAULT_MAX_STEPS } from '../interpreter/machine';
 import { spanOf } from '../ir/program';
 import type { Diagnostic } from '../support/diagnostic';
 import { keyOfLocation, keyOfSpan, type Span } from '../support/source';
@@ -19,8 +18,8 @@ import { explain } from '../witness/explain';
 import type { Leak } from '../witness/leak';
 import { parseState } from '../witness/shown-state';
 
-/** A run that abstract interpretation has followed to its end is worth running to its end. */
-const STEPS = { bounded: 10 * DEFAULT_MAX_STEPS, unbounded: 200_000 };
+/** A run that abstract interpretation has followed to its end is worth running to its end. Runs of C are compiled. */
+const STEPS = { bounded: 100_000_000, compiled: 8_000_000, interpreted: 200_000 };
 const GUARD_STEPS = 1_000_000;
 const GUARD_TRIES = 2;
 /** How many guards one behind the other are passed. */
@@ -36,7 +35,6 @@ export class TimingPlaces {
   /** The suspects that are neither confirmed nor cleared. */
   private readonly open: Set<string>;
   private readonly tests: TimingTests;
-  private readonly maxSteps: number;
   private readonly explained = new Map<string, Leak>();
   private readonly done = new Set<'tests' | 'guards'>();
 
@@ -52,8 +50,10 @@ export class TimingPlaces {
     );
     this.suspects = cleared.gaveUp ? undefined : new Map(spans.map((span) => [keyOfSpan(span), span]));
     this.open = new Set(spans.map(keyOfSpan));
-    this.maxSteps = cleared.gaveUp || cleared.hasFixpoint ? STEPS.unbounded : STEPS.bounded;
-    this.tests = new TimingTests(subject.program, goal.observer, this.maxSteps, resources.poll);
+    const { program } = subject;
+    const unbounded = program.objects ? STEPS.compiled : STEPS.interpreted;
+    const maxSteps = cleared.hasFixpoint ? unbounded : STEPS.bounded;
+    this.tests = new TimingTests(program, goal.observer, maxSteps, resources.poll);
   }
 
   /** The earliest leak that tests find, with guards solved if they find none. */
@@ -162,9 +162,9 @@ export class TimingPlaces {
   }
 
   private explain({ place, witness, steps }: TimingLeak): Leak {
-    const { subject, goal, resources, explained, maxSteps } = this;
+    const { subject, goal, resources, explained } = this;
     const key = keyOfSpan(place);
-    const options = { place, stepsAtMost: steps, maxSteps: Math.max(maxSteps, DEFAULT_MAX_STEPS) };
+    const options = { place, stepsAtMost: steps };
     const leak = explained.get(key) ?? explain(subject, goal, witness, resources.limitedTo(Infinity), options);
     explained.set(key, leak);
     return leak;

@@ -58,6 +58,18 @@ int f(uint64_t key, const uint8_t *packet) {
     assert.deepEqual(leaks.map(differing), [1]);
   });
 
+  it('include a late one in a function that also has a loop with no known bound', () => {
+    assertAnswer(
+      'insecure',
+      `// twinrun: property ct; high key; low seed
+uint64_t f(uint64_t key, uint64_t seed) {
+  do seed = seed * 0x5851f42d4c957f2d + 1; while (seed >> 62);
+  for (int i = 0; i < 200000; i++) key = (key ^ key >> 29 ^ seed) * 0x9e3779b97f4a7c15;
+  return key % 3329; // here
+}`,
+    );
+  });
+
   it('include one as possible, with its path, if it needs two keys with one MAC', () => {
     const { leaks, diagnostics } = assertAnswer(
       'insecure warn=possible-leak',

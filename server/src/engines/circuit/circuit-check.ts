@@ -1,13 +1,13 @@
 // Answers goals on the circuit of one run. A proof counts only if the strategy removed no behaviours, and a leak found
 // under an abstraction only once it has been replayed.
-import { FALSE, type Bdd } from '../bdd/manager';
+import type { Bdd } from '../bdd/manager';
 import type { Circuit } from './circuit';
 import type { Gate } from './gate';
 import type { Secrecy } from './secrecy';
 import type { Event } from './symbolic-execution';
 import { LimitError } from '../../support/budget';
 import type { Observer } from '../../ir/policy';
-import { allOf, type Word } from '../symbolic/word';
+import { allOf } from '../symbolic/word';
 import { lowBitsOnly, viewOf, type CircuitView } from './circuit-view';
 import { Contrast } from '../symbolic/contrast';
 import type { Witness } from '../goal';

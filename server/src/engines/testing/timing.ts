@@ -36,7 +36,7 @@ export class TimingTests {
   constructor(
     private readonly program: Program,
     private readonly observer: Observer,
-    private readonly maxSteps: number,
+    private maxSteps: number,
     private readonly poll: Poll,
   ) {
     this.samples = new Samples(program, poll);
@@ -159,6 +159,9 @@ export class TimingTests {
     if (!areAlike(program, observer, pair)) return new Map();
     const { sightings, machines } = compareTiming(program, pair, { maxSteps, isEnough, poll });
     this.cost += 2 * machines[0].steps;
+    // Where one run may be endless, so may the next.
+    if (maxSteps === this.maxSteps && machines[0].stop?.kind === 'step-limit')
+      this.maxSteps = Math.min(maxSteps, STEPS);
     return sightings;
   }
 }

@@ -184,11 +184,19 @@ export class Simplex {
       else row.terms.set(other, sum);
     }
     let common = row.denominator;
+    this.meter.charge(euclidCost(common) * row.terms.size);
     for (const coefficient of row.terms.values()) if (common !== 1n) common = gcd(common, coefficient);
     if (common === 1n) return;
     row.denominator /= common;
     for (const [other, coefficient] of row.terms) row.terms.set(other, coefficient / common);
   }
+}
+
+/** Products with large constants, as in a hash, make numbers on which Euclid's algorithm outweighs all else. */
+function euclidCost(value: bigint): number {
+  if (value <= 0xffffffffn) return 0;
+  const digits = value.toString(16).length;
+  return 4 * digits + ((digits * digits) >> 3);
 }
 
 function sumOf({ terms }: Row): bigint {
