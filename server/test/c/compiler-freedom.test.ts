@@ -142,6 +142,8 @@ describe('a promise to the optimiser', () => {
     [['nonnull holds in g'], 'int g(int *) __attribute__((__nonnull__(1))); int g(int *p) { return *p; }'],
     [['pure holds in g'], `${PURE} int g(int *p) { return *p; }`],
     [['-fwrapv'], 'int g(int *p) { return *p * 4 / 4 != *p; }'],
+    [['-fwrapv'], 'int g(int *p) { int next = *p + 1; return next <= 0; }'],
+    [['-fwrapv'], 'int g(int *p) { *p -= 1; return *p >= 0; }'],
     [[], 'int g(int *p) { return ++*p + 4u; }'],
     [['-fno-strict-aliasing for g'], 'int g(void *p) { short *s = p; return *s; }'],
     [[], 'int g(void *p) { union { int i; short s; } u = {*(unsigned *)p}; return u.s + *(char *)p; }'],

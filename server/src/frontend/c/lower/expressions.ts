@@ -156,7 +156,10 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   let { old, value } = sides;
   if (old) {
     if (isUsed) old = frozen(context, old);
+    const { mayOverflow } = context.code;
     value = operate(context, old, sign.text.slice(0, -1) as BinaryOperator, value, node);
+    // `++` and `--` do not count, or every loop would.
+    if (!source) context.code.mayOverflow = mayOverflow;
   }
   value = converted(value, place.type, node);
   const isPostfix = !source && sign.start > target.start;

@@ -51,7 +51,7 @@ function arithmetic(
   }
   const type = commonType(left.type, right.type);
   const operands = [left, right].map(({ value }) => convert(value, type.scalar));
-  const isSum = (operator === '+' || operator === '-') && known(right.value) !== 1n;
+  const isSum = operator === '+' || operator === '-';
   if (type.scalar.signed && (isSum || operator === '*') && [left, right].some(isFullWidthSigned))
     code.mayOverflow = true;
   if (!isDivision(operator))
