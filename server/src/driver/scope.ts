@@ -63,7 +63,7 @@ function trustedBy({ program, entry, policy, preprocessed, weakDefinitions }: Sc
   return [
     ...policy.fixed.map(({ span }) => written(span)),
     ...policy.assumptions.map(({ span }) => `assume ${written(span)}`),
-    ...extentsOf(program).map(({ elements }) => `${written(elements.span)} has 0 to 2^32 - 1 bytes`),
+    ...extentsOf(program).map(({ elements }) => `${written(elements.span)} has under 2^32 bytes`),
     ...policy.releases.map(({ span, to }) => `declassify ${written(span)}${to === undefined ? '' : ` to ${to}`}`),
     ...(policy.defaultLevel === undefined ? [] : [`default ${policy.defaultLevel}`]),
     ...(policy.isStartup ? ['startup'] : []),

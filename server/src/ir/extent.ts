@@ -28,22 +28,44 @@ export function isInExtent(program: Pick<Program, 'objects'>, global: string): b
   return offsetsOf(residence.object, residence.field)(0) >= residence.object.extent.offset;
 }
 
-/** The number of elements. It is worked out over the integers, so no part of it wraps as it would in the program. */
+/**
+ * The number of elements. It is worked out over the integers, so no part of it wraps as it would in the program.
+ * A negative one is 0: to leave such runs out would hide a missing check of the length.
+ */
 export function countIn({ elements }: Extent): Expression {
-  return unwrapped(elements.expression, false);
+  const count = unwrapped(elements.expression, false);
+  return unlessNegative(count, count, constant(0n, EXACT));
+}
+
+function unlessNegative(count: Expression, value: Expression, otherwise: Expression): Expression {
+  if (isNeverNegative(count)) return value;
+  const { type, site } = value;
+  return { kind: 'conditional', condition: binary(count, '<', 0), whenTrue: otherwise, whenFalse: value, type, site };
+}
+
+function isNeverNegative(expression: Expression): boolean {
+  if (expression.kind === 'constant') return expression.value >= 0n;
+  if (expression.kind === 'convert') return !expression.operand.type.signed;
+  return (
+    expression.kind === 'binary' &&
+    expression.operator !== '-' &&
+    [expression.left, expression.right].every(isNeverNegative)
+  );
 }
 
 /** Bools that hold in every run that counts: there is an object of this size. */
 export function conditionsOn(extent: Extent): Expression[] {
-  const count = countIn(extent);
+  const count = unwrapped(extent.elements.expression, false);
   const most = (MAX_BYTES - 1n - BigInt(extent.offset)) / BigInt(extent.stride);
-  return [binary(count, '>=', 0), binary(count, '<=', most)];
+  return [binary(count, '<=', most)];
 }
 
 /** The object's size, as an `OFFSET`. */
 export function bytesIn(extent: Extent): Expression {
   const { offset, stride, leastBytes } = extent;
-  const bytes = binary(binary(convert(countIn(extent), OFFSET), '*', stride), '+', offset);
+  const count = unwrapped(extent.elements.expression, false);
+  const filled = binary(binary(convert(count, OFFSET), '*', stride), '+', offset);
+  const bytes = unlessNegative(count, filled, constant(offset, OFFSET));
   if (leastBytes <= offset) return bytes;
   const [condition, whenTrue] = [binary(bytes, '<', leastBytes), constant(leastBytes, OFFSET)];
   return { kind: 'conditional', condition, whenTrue, whenFalse: bytes, type: OFFSET, site: bytes.site };

@@ -9,7 +9,7 @@ import { expressionsOf, forEachStatement } from '../ir/statements';
 import { fits, OFFSET } from '../ir/types';
 import { lookup } from '../support/lookup';
 
-const LIKELY_VALUES = [1, 2, 0, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 255, 256, 257];
+const LIKELY_VALUES = [1, 2, 0, -1, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 255, 256, 257];
 const MAX_VALUES = 64;
 const MAX_TUPLES = 20_000;
 const MAX_INSTANCES = 96;

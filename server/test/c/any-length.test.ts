@@ -32,7 +32,8 @@ describe('a size that is an expression over the inputs', () => {
       'for (size_t i = 0; i < n; i++) b[i / 8] |= (a[i] & 1) << i % 8;',
     ),
     'a signed length of words': over(
-      'property ct; high w[n]; low n',
+      // For the least int, n - 1 wraps, and the loop does run.
+      'property ct; high w[n]; low n; assume n >= -2147483647',
       'for (int i = n - 1; i >= 0; i--) w[i] *= 3;',
       'uint64_t *w, int n',
     ),
@@ -159,6 +160,21 @@ describe('a size that is an expression over the inputs', () => {
 
   it('says so if no length is admitted', () => {
     assertAnswer('secure warn=side-check-undecided', over(`${CT}; assume n > 5000000000`, 'if (a[0]) b[0] = 1;'));
+  });
+
+  it('is an empty object where it is negative, so that a missing check of the length shows', () => {
+    const copy = (guard: string) =>
+      over(
+        'low a[n], n; high h',
+        `char own[16]; if (${guard}) return 1;\nmemcpy(own, a, n); // here`,
+        'char *a, int n, int h',
+      );
+    assert.match(assertAnswer('error', copy('n > 16')).message, /^with n = -1/);
+    assertAnswer('secure', copy('n < 0 || n > 16').replace('high h', 'high h; low return'));
+    assertAnswer(
+      'insecure',
+      over('property ct; high a[n], h; low n', 'if (n < 0 && h) return 1; // here', 'char *a, int n, int h'),
+    );
   });
 
   it('must name only inputs', () => {

@@ -54,7 +54,7 @@ describe('the scope of a verdict on C', () => {
 
   it('says that a size over the inputs is taken to be one that an object can have', () => {
     const code = '// twinrun: high b[n - 16]; low n, return\nint f(char *b, int n) { return 0; }';
-    assert.deepEqual(check({ 'a.c': code }, '.').results[0].scope.trusted, ['b[n - 16] has 0 to 2^32 - 1 bytes']);
+    assert.deepEqual(check({ 'a.c': code }, '.').results[0].scope.trusted, ['b[n - 16] has under 2^32 bytes']);
   });
 
   it('is in the text report, and in SARIF even for a secure function', () => {
