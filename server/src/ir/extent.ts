@@ -53,11 +53,11 @@ function isNeverNegative(expression: Expression): boolean {
   );
 }
 
-/** Bools that hold in every run that counts: there is an object of this size. */
-export function conditionsOn(extent: Extent): Expression[] {
+/** A bool that holds in every run that counts: there is an object of this size. */
+export function conditionOn(extent: Extent): Expression {
   const count = unwrapped(extent.elements.expression, false);
   const most = (MAX_BYTES - 1n - BigInt(extent.offset)) / BigInt(extent.stride);
-  return [binary(count, '<=', most)];
+  return binary(count, '<=', most);
 }
 
 /** The object's size, as an `OFFSET`. */

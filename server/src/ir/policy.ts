@@ -88,3 +88,8 @@ export function evaluate(expression: Expression, state: State): bigint {
       throw new Error(`a policy clause holds an expression of the kind '${expression.kind}'`);
   }
 }
+
+/** Whether the input has its level from a clause of the policy. */
+export function isNamed({ isUnnamed, leftOpen }: Global): boolean {
+  return !isUnnamed && !leftOpen;
+}

@@ -1,7 +1,7 @@
 // Small values for the inputs that decide the sizes of a program's objects.
 import { balanced, binary, constant, convert, TRUE } from '../ir/build';
 import { conjunctsOf, isComparison, operandsOf, type Expression } from '../ir/expression';
-import { bytesIn, conditionsOn, countIn, extentsOf, isInExtent, type Sizes } from '../ir/extent';
+import { bytesIn, conditionOn, countIn, extentsOf, isInExtent, type Sizes } from '../ir/extent';
 import { evaluate, observersOf } from '../ir/policy';
 import type { PolicyClause, Program } from '../ir/program';
 import { initialState, type State } from '../ir/state';
@@ -41,7 +41,7 @@ export function* instancesOf(program: Program): Iterable<Instance> {
     ...program.policy.assumptions
       .flatMap(({ expression }) => conjunctsOf(expression))
       .filter((condition) => namedIn(condition).every((each) => texts.has(textOf(each)))),
-    ...extents.flatMap((extent) => [...conditionsOn(extent), binary(bytesIn(extent), '<=', MAX_BYTES)]),
+    ...extents.flatMap((extent) => [conditionOn(extent), binary(bytesIn(extent), '<=', MAX_BYTES)]),
   ];
   const state = initialState(program, new Map());
   let count = 0;

@@ -3,7 +3,7 @@ import type { Goal, Report, Witness } from '../engines/goal';
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
-import type { Global } from '../ir/program';
+import { isNamed } from '../ir/policy';
 import { explain } from '../witness/explain';
 import type { Leak } from '../witness/leak';
 import { decideCheaply } from './auto';
@@ -21,7 +21,6 @@ export function preferNamedSecrets(
   isExact: boolean,
 ): Leak {
   const { observer } = goal;
-  const isNamed = ({ isUnnamed, leftOpen }: Global): boolean => !isUnnamed && !leftOpen;
   const sources = observer.secrets.filter(({ name }) => leak.sources.includes(name));
   if (sources.every(isNamed)) return leak;
 

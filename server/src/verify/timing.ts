@@ -13,6 +13,7 @@ import { Samples } from '../engines/testing/samples';
 import { TimingTests, type TimingLeak } from '../engines/testing/timing';
 import { spanOf } from '../ir/program';
 import type { Diagnostic } from '../support/diagnostic';
+import { memoize } from '../support/lookup';
 import { keyOfLocation, keyOfSpan, type Span } from '../support/source';
 import { explain } from '../witness/explain';
 import type { Leak } from '../witness/leak';
@@ -163,10 +164,8 @@ export class TimingPlaces {
 
   private explain({ place, witness, steps }: TimingLeak): Leak {
     const { subject, goal, resources, explained } = this;
-    const key = keyOfSpan(place);
-    const options = { place, stepsAtMost: steps };
-    const leak = explained.get(key) ?? explain(subject, goal, witness, resources.limitedTo(Infinity), options);
-    explained.set(key, leak);
-    return leak;
+    return memoize(explained, keyOfSpan(place), () =>
+      explain(subject, goal, witness, resources.limitedTo(Infinity), { place, stepsAtMost: steps }),
+    );
   }
 }

@@ -1,6 +1,6 @@
 // One abstract run of the whole program, and the parts that make it.
 import { conjunctsOf, operandsOf, type Expression } from '../../ir/expression';
-import { bytesIn, conditionsOn, extentsOf, MAX_BYTES } from '../../ir/extent';
+import { bytesIn, conditionOn, extentsOf, MAX_BYTES } from '../../ir/extent';
 import type { Observer } from '../../ir/policy';
 import { MAIN, type Global, type Procedure, type Program, type Sited, type Statement } from '../../ir/program';
 import { OFFSET, type ScalarType } from '../../ir/types';
@@ -124,7 +124,7 @@ export class Pass {
     const { program } = this.linkage;
     return [
       ...program.policy.assumptions.map((clause) => [clause, conjunctsOf(clause.expression)] as const),
-      ...extentsOf(program).map((extent) => [extent.elements, conditionsOn(extent)] as const),
+      ...extentsOf(program).map((extent) => [extent.elements, [conditionOn(extent)]] as const),
     ].every(([clause, conditions]) => {
       const body = conditions
         .filter((condition) => this.canEvaluate(condition))

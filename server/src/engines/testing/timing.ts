@@ -1,7 +1,7 @@
 // Finds the places at which timing leaks, with pairs of runs that go on for as long as the program does. A pair that
 // differs in every secret shows the most places. Delta debugging (Zeller) then narrows it for each of them.
 import { compareTiming, type Sighting } from '../../interpreter/observations';
-import { areAlike, inputsOf, type Observer } from '../../ir/policy';
+import { areAlike, inputsOf, isNamed, type Observer } from '../../ir/policy';
 import type { Program } from '../../ir/program';
 import type { State } from '../../ir/state';
 import type { Poll } from '../../support/budget';
@@ -56,7 +56,7 @@ export class TimingTests {
 
   private vary(rounds: number, firstOf: (round: number) => State, wanted: Set<string>): void {
     const { samples, observer } = this;
-    const named = observer.secrets.filter(({ isUnnamed, leftOpen }) => !isUnnamed && !leftOpen);
+    const named = observer.secrets.filter(isNamed);
     const limit = this.cost + STEPS;
     const wide = new Map<string, TimingLeak>();
     for (let round = 0; round < rounds && wanted.size > 0 && (this.cost < limit || round < LEAST_PAIRS); round++) {
@@ -67,12 +67,7 @@ export class TimingTests {
           (secret) => [secret.name, unlike(samples.values(secret, round + 2), lookup(first, secret.name))] as const,
         ),
       ]);
-      const left = new Set(wanted);
-      for (const [key, sighting] of this.compare(
-        [first, second],
-        this.maxSteps,
-        (place) => left.delete(place) && left.size === 0,
-      )) {
+      for (const [key, sighting] of this.compareUntilSeen([first, second], wanted)) {
         if (!wide.has(key) && !this.found.has(key)) wide.set(key, { ...sighting, witness: [first, second] });
         wanted.delete(key);
       }
@@ -82,12 +77,7 @@ export class TimingTests {
 
   /** Takes the places that a witness from elsewhere shows. */
   add(witness: Witness, wanted: Set<string>): void {
-    const left = new Set(wanted);
-    for (const [key, sighting] of this.compare(
-      witness,
-      this.maxSteps,
-      (place) => left.delete(place) && left.size === 0,
-    )) {
+    for (const [key, sighting] of this.compareUntilSeen(witness, wanted)) {
       if (!this.found.has(key)) this.found.set(key, { ...sighting, witness });
       wanted.delete(key);
     }
@@ -101,13 +91,9 @@ export class TimingTests {
       if (narrow.has(key) || this.cost >= limit) continue;
       const witness = this.narrowed(key, leak, limit);
       narrow.set(key, { ...leak, witness });
-      const left = new Set([...wide.keys()].filter((other) => !narrow.has(other)));
-      if (left.size === 0) break;
-      for (const [other, sighting] of this.compare(
-        witness,
-        this.maxSteps,
-        (place) => left.delete(place) && left.size === 0,
-      ))
+      const left = [...wide.keys()].filter((other) => !narrow.has(other));
+      if (left.length === 0) break;
+      for (const [other, sighting] of this.compareUntilSeen(witness, left))
         if (!narrow.has(other) && wide.has(other)) narrow.set(other, { ...sighting, witness });
     }
     for (const [key, leak] of wide) this.found.set(key, narrow.get(key) ?? leak);
@@ -147,6 +133,12 @@ export class TimingTests {
     const narrowest = this.cost < limit && shows(close) ? close : pairWith(first, differing);
     const end = Math.min(limit, this.cost + POLISHING_STEPS);
     return shrink(narrowest, inputsOf(this.program), shows, () => this.cost + 2 * steps < end);
+  }
+
+  /** Stops once the runs have differed at each of the places. */
+  private compareUntilSeen(pair: Witness, places: Iterable<string>): ReadonlyMap<string, Sighting> {
+    const left = new Set(places);
+    return this.compare(pair, this.maxSteps, (place) => left.delete(place) && left.size === 0);
   }
 
   private compare(
