@@ -1,7 +1,7 @@
 import { memoize } from '../support/lookup';
 import type { Leak, Run, ShownValue } from './leak';
 import type { EntryDescription, FieldDescription, ObjectDescription } from '../frontend/c/entry-description';
-import { defineDirective } from '../frontend/c/preprocess/headers';
+import { defineDirective } from '../frontend/c/preprocess/macro-options';
 
 /** The first line of every such program, by which one is known to be safe to overwrite. */
 export const WITNESS_HEADING = '// Two runs that show a leak, written by twinrun.';

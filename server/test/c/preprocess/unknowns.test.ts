@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { PREDEFINED } from '../../../src/frontend/c/preprocess/machine';
+import { DEFAULT_MODEL } from '../../../src/frontend/c/data-model';
+import { machineMacros } from '../../../src/frontend/c/preprocess/machine';
 import { preprocess } from '../../../src/frontend/c/preprocess/preprocess';
 import { resultOf } from '../front-end';
 
@@ -13,7 +14,10 @@ describe('the macros of the machine model and the built-in headers', () => {
     if (process.platform !== 'linux' || process.arch !== 'x64' || spawnSync('gcc', ['--version']).error) this.skip();
     const headers = 'assert endian inttypes limits stdalign stdbool stdio stdlib'.split(' ');
     const includes = headers.map((name) => `#include <${name}.h>\n`).join('');
-    const built = [PREDEFINED, ...[...run(includes).source.included.values()].map(({ text }) => text)].join('\n');
+    const built = [
+      machineMacros(DEFAULT_MODEL).join('\n'),
+      ...[...run(includes).source.included.values()].map(({ text }) => text),
+    ].join('\n');
     const checks = [...built.matchAll(/^#define (\w+) (.*)/gm)].flatMap(([, name, value]) => {
       if (/^__(TWINRUN|STDC_VERSION|DATE|TIME)__$|^NULL$/.test(name)) return [];
       if (name.endsWith('_TYPE__')) return `__builtin_types_compatible_p(${name}, ${value})`;

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { SourceText, type Span } from '../../../support/source';
+import { DEFAULT_MODEL } from '../data-model';
 import { builtInHeader } from './headers';
 import type { PreprocessOptions } from './preprocessed';
 import { Problem } from './problem';
@@ -57,7 +58,7 @@ export class Files {
       });
       if (file) return file;
     }
-    return this.once(`<${name}>`, `<${name}>`, () => builtInHeader(name));
+    return this.once(`<${name}>`, `<${name}>`, () => builtInHeader(name, this.options.model ?? DEFAULT_MODEL));
   }
 
   private once(key: string, name: string, read: () => string | undefined): SourceFile | undefined {

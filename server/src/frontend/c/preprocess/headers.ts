@@ -1,52 +1,64 @@
 // The standard headers that are built in. Where C leaves a macro's value to the library, it is that of glibc.
-import { define, signedMax, signedType, STANDARD_INTEGERS, unsignedMax, unsignedType } from './machine';
+import { DEFAULT_MODEL, type DataModel } from '../data-model';
+import {
+  CHAR,
+  define,
+  INT,
+  integerOf,
+  type IntegerPair,
+  type IntegerType,
+  LONG_LONG,
+  longOf,
+  SHORT,
+  signedOf,
+  sizeOf,
+  standardIntegers,
+  unsignedOf,
+  wcharOf,
+  wintOf,
+} from './machine';
 
-function limits(signed: string, unsigned: string | undefined, bits: number, long?: string): string[] {
-  return define({
-    [`${signed}_MIN`]: `(-${signedMax(bits, long)} - 1)`,
-    [`${signed}_MAX`]: signedMax(bits, long),
-    ...(unsigned && { [`${unsigned}_MAX`]: unsignedMax(bits, long) }),
-  });
+const range = (name: string, { min, max }: IntegerType): string[] =>
+  define({ [`${name}_MIN`]: min, [`${name}_MAX`]: max });
+
+function limits(signed: string, unsigned: string, pair: IntegerPair): string[] {
+  return [...range(signed, signedOf(pair)), ...define({ [`${unsigned}_MAX`]: pair.unsignedMax })];
 }
 
-function constants(name: string, bits: number): string[] {
-  return define({
-    [`${name}_C(c)`]: bits === 64 ? 'c ## L' : 'c',
-    [`U${name}_C(c)`]: bits === 64 ? 'c ## UL' : bits === 32 ? 'c ## U' : 'c',
-  });
+function constants(name: string, { suffix, unsignedSuffix }: IntegerPair): string[] {
+  const pasted = (ending: string): string => (ending ? `c ## ${ending}` : 'c');
+  return define({ [`${name}_C(c)`]: pasted(suffix), [`U${name}_C(c)`]: pasted(unsignedSuffix) });
 }
 
-const stdint = (): string[] => [
-  ...STANDARD_INTEGERS.flatMap(([part, bits]) => [
-    `typedef ${signedType(bits)} int${part}_t;`,
-    `typedef ${unsignedType(bits)} uint${part}_t;`,
-    ...limits(`INT${part.toUpperCase()}`, `UINT${part.toUpperCase()}`, bits),
+const stdint = (model: DataModel): string[] => [
+  ...standardIntegers(model).flatMap(([part, pair]) => [
+    `typedef ${pair.signed} int${part}_t;`,
+    `typedef ${pair.unsigned} uint${part}_t;`,
+    ...limits(`INT${part.toUpperCase()}`, `UINT${part.toUpperCase()}`, pair),
   ]),
-  ...[8, 16, 32, 64].flatMap((bits) => constants(`INT${bits}`, bits)),
-  ...constants('INTMAX', 64),
-  ...limits('PTRDIFF', 'SIZE', 64),
-  ...limits('WCHAR', 'WINT', 32),
-  ...limits('SIG_ATOMIC', undefined, 32),
-  ...define({ WINT_MIN: '0U' }),
+  ...[8, 16, 32, 64].flatMap((bits) => constants(`INT${bits}`, integerOf(bits, model))),
+  ...constants('INTMAX', integerOf(64, model)),
+  ...limits('PTRDIFF', 'SIZE', sizeOf(model)),
+  ...range('WCHAR', wcharOf(model)),
+  ...range('WINT', wintOf(model)),
+  ...range('SIG_ATOMIC', signedOf(INT)),
 ];
 
-const SCAN_LENGTHS: Readonly<Record<number, string>> = { 8: 'hh', 16: 'h', 32: '', 64: 'l' };
-
-const inttypes = (): string[] => [
+const inttypes = (model: DataModel): string[] => [
   '#include <stdint.h>',
-  ...STANDARD_INTEGERS.flatMap(([part, bits]) => {
+  ...standardIntegers(model).flatMap(([part, { bits, length }]) => {
     const name = part.replace('_', '').toUpperCase();
     return [
-      ...[...'diouxX'].map((letter) => `#define PRI${letter}${name} "${bits === 64 ? 'l' : ''}${letter}"`),
-      ...[...'dioux'].map((letter) => `#define SCN${letter}${name} "${SCAN_LENGTHS[bits]}${letter}"`),
+      ...[...'diouxX'].map((letter) => `#define PRI${letter}${name} "${bits < 32 ? '' : length}${letter}"`),
+      ...[...'dioux'].map((letter) => `#define SCN${letter}${name} "${length}${letter}"`),
     ];
   }),
 ];
 
-const stddef = (): string[] => [
-  'typedef unsigned long size_t;',
-  'typedef long ptrdiff_t;',
-  'typedef int wchar_t;',
+const stddef = (model: DataModel): string[] => [
+  `typedef ${sizeOf(model).unsigned} size_t;`,
+  `typedef ${sizeOf(model).signed} ptrdiff_t;`,
+  `typedef ${wcharOf(model).name} wchar_t;`,
   ...define({ NULL: '((void *)0)', 'offsetof(type, member)': 'offsetof(type, member)' }),
 ];
 
@@ -57,18 +69,18 @@ const stdio = (): string[] => [
   ...define({ stdin: 'stdin', stdout: 'stdout', stderr: 'stderr' }),
 ];
 
-const standardLimits = (): string[] => [
+const standardLimits = (model: DataModel): string[] => [
   ...define({ CHAR_BIT: 8, MB_LEN_MAX: 16 }),
-  ...limits('CHAR', undefined, 8),
-  ...limits('SCHAR', 'UCHAR', 8),
-  ...limits('SHRT', 'USHRT', 16),
-  ...limits('INT', 'UINT', 32),
-  ...limits('LONG', 'ULONG', 64),
-  ...limits('LLONG', 'ULLONG', 64, 'LL'),
+  ...range('CHAR', model.isCharSigned ? signedOf(CHAR) : unsignedOf(CHAR)),
+  ...limits('SCHAR', 'UCHAR', CHAR),
+  ...limits('SHRT', 'USHRT', SHORT),
+  ...limits('INT', 'UINT', INT),
+  ...limits('LONG', 'ULONG', longOf(model)),
+  ...limits('LLONG', 'ULLONG', LONG_LONG),
 ];
 
-function byteOrderConversions(bits: number): string[] {
-  const [type, swap] = [unsignedType(bits), `__swap_bytes${bits}`];
+function byteOrderConversions(bits: number, model: DataModel): string[] {
+  const [type, swap] = [integerOf(bits, model).unsigned, `__swap_bytes${bits}`];
   const bytes = Array.from({ length: bits / 8 }, (_, at) => `(x >> ${8 * at} & 255) << ${bits - 8 - 8 * at}`);
   return [
     `static ${type} ${swap}(${type} x) { return ${bytes.join(' | ')}; }`,
@@ -91,12 +103,12 @@ const iso646 = (): string[] => [
   ...define({ and_eq: '&=', or_eq: '|=', xor_eq: '^=', not_eq: '!=' }),
 ];
 
-const HEADERS = new Map<string, () => string[]>([
+const HEADERS = new Map<string, (model: DataModel) => string[]>([
   ['stdint.h', stdint],
   ['inttypes.h', inttypes],
   ['stddef.h', stddef],
   ['string.h', () => ['#include <stddef.h>']],
-  ['stdlib.h', () => ['#include <stddef.h>', ...define({ EXIT_SUCCESS: 0, EXIT_FAILURE: 1, RAND_MAX: signedMax(32) })]],
+  ['stdlib.h', () => ['#include <stddef.h>', ...define({ EXIT_SUCCESS: 0, EXIT_FAILURE: 1, RAND_MAX: INT.signedMax })]],
   ['stdio.h', stdio],
   ['stdbool.h', () => define({ bool: '_Bool', true: 1, false: 0, __bool_true_false_are_defined: 1 })],
   [
@@ -106,7 +118,14 @@ const HEADERS = new Map<string, () => string[]>([
   ['stdnoreturn.h', () => define({ noreturn: '_Noreturn' })],
   ['iso646.h', iso646],
   ['limits.h', standardLimits],
-  ['endian.h', () => [...byteOrders(''), ...byteOrders('__'), ...[16, 32, 64].flatMap(byteOrderConversions)]],
+  [
+    'endian.h',
+    (model) => [
+      ...byteOrders(''),
+      ...byteOrders('__'),
+      ...[16, 32, 64].flatMap((bits) => byteOrderConversions(bits, model)),
+    ],
+  ],
   ['sys/endian.h', () => ['#include <endian.h>', ...byteOrders('_')]],
   ['machine/endian.h', () => ['#include <sys/endian.h>']],
 ]);
@@ -128,8 +147,8 @@ const REPEATABLE = new Map([
   ['poppack.h', '#pragma pack(pop)\n'],
 ]);
 
-export function builtInHeader(name: string): string | undefined {
-  const lines = HEADERS.get(name)?.();
+export function builtInHeader(name: string, model: DataModel): string | undefined {
+  const lines = HEADERS.get(name)?.(model);
   return lines ? ['#pragma once', ...lines, ''].join('\n') : REPEATABLE.get(name);
 }
 
@@ -139,14 +158,10 @@ let headersByMacro: Map<string, string> | undefined;
 export function headerDefining(macro: string): string | undefined {
   headersByMacro ??= new Map(
     [...HEADERS].flatMap(([header, lines]) =>
-      lines().flatMap((line) => [...line.matchAll(/^#define (\w+)/g)].map(([, name]) => [name, header] as const)),
+      lines(DEFAULT_MODEL).flatMap((line) =>
+        [...line.matchAll(/^#define (\w+)/g)].map(([, name]) => [name, header] as const),
+      ),
     ),
   );
   return headersByMacro.get(macro);
-}
-
-/** The directive that `-D NAME=VALUE` stands for. */
-export function defineDirective(option: string): string {
-  const [name, ...value] = option.replace(/[\r\n]/g, ' ').split('=');
-  return `#define ${name} ${value.length > 0 ? value.join('=') : 1}`;
 }

@@ -1,10 +1,11 @@
 import type { Diagnostic } from '../../../support/diagnostic';
 import type { Span } from '../../../support/source';
+import { DEFAULT_MODEL } from '../data-model';
 import { Directives } from './directives';
 import { Expander, sourceOf, type Scope } from './expander';
 import { Files } from './files';
-import { defineDirective } from './headers';
-import { PREDEFINED } from './machine';
+import { machineMacros } from './machine';
+import { defineDirective } from './macro-options';
 import { MacroTable, type Macro } from './macros';
 import { Meter, TOO_LARGE } from './meter';
 import { outlineProblems } from './outline';
@@ -60,11 +61,12 @@ class Preprocessor {
 
   run(): Preprocessed {
     const { files, reader, output, unknowns } = this;
+    const { path, model = DEFAULT_MODEL, wrapsOnOverflow = false } = this.options;
     reader.open(files.main);
     for (const [index, option] of [...(this.options.defines ?? []).entries()].reverse()) {
       reader.open(files.add(`<define ${index + 1}>`, defineDirective(option)));
     }
-    reader.open(files.add('<predefined>', PREDEFINED));
+    reader.open(files.add('<predefined>', machineMacros(model).join('\n')));
     try {
       // An expander that met an error is left in the middle of a macro, so the rest gets a new one.
       while (reader.stack.length > 0) this.attempt(() => this.copy(new Expander(reader, this.scope), output));
@@ -74,6 +76,9 @@ class Preprocessor {
       this.diagnostics.push(error.toDiagnostic(files.source));
     }
     return {
+      path,
+      model,
+      wrapsOnOverflow,
       text: output.text,
       source: files.source,
       diagnostics: this.diagnostics,

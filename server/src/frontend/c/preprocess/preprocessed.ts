@@ -1,6 +1,7 @@
 import type { Poll } from '../../../support/budget';
 import type { Diagnostic } from '../../../support/diagnostic';
 import type { SourceText, Span } from '../../../support/source';
+import type { DataModel } from '../data-model';
 import type { Lexed } from './tokens';
 
 /** Undefined when there is no such file. */
@@ -11,6 +12,9 @@ export type FileCache = Map<string, { readonly source: SourceText; readonly lexe
 export interface PreprocessOptions {
   /** Of the main file. `#include "..."` looks beside the including file first. */
   readonly path: string;
+  readonly model?: DataModel;
+  /** The build has `-fwrapv`. */
+  readonly wrapsOnOverflow?: boolean;
   readonly includeDirectories?: readonly string[];
   /** Each as `NAME`, `NAME=VALUE` or `NAME(x)=VALUE`. */
   readonly defines?: readonly string[];
@@ -30,6 +34,11 @@ export interface Comment {
 }
 
 export interface Preprocessed {
+  /** Of the main file. */
+  readonly path: string;
+  readonly model: DataModel;
+  /** The build makes signed arithmetic wrap, so that this is not taken on trust. */
+  readonly wrapsOnOverflow: boolean;
   /** With macros expanded, and without directives or comments. A pragma that matters is left as `_Pragma(WORDS)`. */
   readonly text: string;
   /** The user's own text, and every other text that a span can name. */

@@ -4,7 +4,7 @@ import type { Diagnostic } from '../../../support/diagnostic';
 import type { SourceText, Span } from '../../../support/source';
 import { quote } from '../../../support/wording';
 import { headerDefining } from './headers';
-import { NEVER_DEFINED } from './machine';
+import { DECIDED_BY_MODEL } from './machine';
 import type { Token } from './tokens';
 
 const MAX_WARNINGS = 20;
@@ -54,7 +54,7 @@ export class Unknowns {
   }
 
   private isCertain(name: string): boolean {
-    return NEVER_DEFINED.has(name) || this.removed.has(name);
+    return DECIDED_BY_MODEL.has(name) || this.removed.has(name);
   }
 
   private likelyOrigin(name: string): string | undefined {
