@@ -15,6 +15,7 @@ const DOUBTS: ReadonlySet<string> = new Set([
   'policy-left-out',
   'unknown-macro',
   'unspecified-order',
+  'endless-loop',
   'latin-1',
 ]);
 

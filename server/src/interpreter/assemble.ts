@@ -49,6 +49,8 @@ class Assembler {
   private statement(statement: Statement): void {
     const { site } = statement;
     switch (statement.kind) {
+      case 'presume':
+        return;
       case 'skip':
         return this.emit({ op: 'skip', site });
       case 'break':

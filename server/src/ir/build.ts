@@ -67,6 +67,12 @@ export function binary(
   return { kind: 'binary', operator, left, right, type, site: site ?? (left.site || right.site) };
 }
 
+/** Marks `result`, unless folding has left only one of its `operands` or a constant. */
+export function presumedToFit(result: Expression, ...operands: Expression[]): Expression {
+  const isOperation = result.kind === 'unary' || result.kind === 'binary' || result.kind === 'convert';
+  return isOperation && !operands.includes(result) ? { ...result, isPresumedToFit: true } : result;
+}
+
 export const NULL = constant(0, POINTER);
 
 export function addressOf(object: number): Expression {
@@ -128,6 +134,11 @@ export function balanced(parts: readonly Expression[], operator: BinaryOperator,
 export function keptIf(condition: Expression, value: Expression): Expression {
   if (known(condition) !== undefined) return known(condition) ? value : constant(0, value.type);
   return binary(unary('-', convert(condition, value.type)), '&', value);
+}
+
+/** One of two values, with no branch. */
+export function selected(condition: Expression, whenTrue: Expression, whenFalse: Expression): Expression {
+  return binary(whenFalse, '^', keptIf(condition, binary(whenTrue, '^', whenFalse)));
 }
 
 export function holdsBranch(expression: Expression): boolean {

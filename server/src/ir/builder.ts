@@ -97,9 +97,22 @@ export class Builder {
     this.emit({ kind: 'if', condition, whenTrue, whenFalse, site: this.site(at) });
   }
 
-  emitLoop(condition: Expression, at: Span, body: Statement[], advance: Statement[] = []): void {
+  emitLoop(
+    condition: Expression,
+    at: Span,
+    body: Statement[],
+    advance: Statement[] = [],
+    isPresumedToEnd = false,
+  ): void {
     // Loops are told apart by their sites.
-    this.emit({ kind: 'loop', condition, body, advance, site: this.site({ ...at }) });
+    this.emit({
+      kind: 'loop',
+      condition,
+      body,
+      advance,
+      site: this.site({ ...at }),
+      ...(isPresumedToEnd && { isPresumedToEnd }),
+    });
   }
 
   breakUnless(condition: Expression, at: Span): void {

@@ -26,6 +26,11 @@ interface Typed {
   readonly site: Site;
 }
 
+interface Operation extends Typed {
+  /** Set if an optimiser takes the result to fit its type. It wraps all the same. */
+  readonly isPresumedToFit?: boolean;
+}
+
 export interface Constant extends Typed {
   readonly kind: 'constant';
   readonly value: bigint;
@@ -43,14 +48,14 @@ export interface Element<V, E> extends Typed {
 }
 
 /** The operand of `!` is a bool. */
-export interface Unary<E> extends Typed {
+export interface Unary<E> extends Operation {
   readonly kind: 'unary';
   readonly operator: UnaryOperator;
   readonly operand: E;
 }
 
 /** Both operands have one type, except for a shift count. */
-export interface Binary<E> extends Typed {
+export interface Binary<E> extends Operation {
   readonly kind: 'binary';
   readonly operator: BinaryOperator;
   readonly left: E;
@@ -58,7 +63,7 @@ export interface Binary<E> extends Typed {
 }
 
 /** Truncates, or extends by the operand's sign. To bool, it is `operand != 0`. */
-export interface Convert<E> extends Typed {
+export interface Convert<E> extends Operation {
   readonly kind: 'convert';
   readonly operand: E;
 }
@@ -171,6 +176,41 @@ export function operandsOf(expression: Expression): Expression[] {
     case 'extent':
       return [expression.pointer];
   }
+}
+
+/** The same expression, over what `change` makes of its operands. */
+export function mapOperands(expression: Expression, change: (operand: Expression) => Expression): Expression {
+  switch (expression.kind) {
+    case 'constant':
+    case 'read':
+    case 'address':
+      return expression;
+    case 'element':
+      return { ...expression, index: change(expression.index) };
+    case 'unary':
+    case 'convert':
+      return { ...expression, operand: change(expression.operand) };
+    case 'binary':
+    case 'logical':
+    case 'sameObject':
+      return { ...expression, left: change(expression.left), right: change(expression.right) };
+    case 'conditional': {
+      const [condition, whenTrue, whenFalse] = operandsOf(expression).map(change);
+      return { ...expression, condition, whenTrue, whenFalse };
+    }
+    case 'call':
+      return mapArguments(expression, change);
+    case 'advance':
+      return { ...expression, pointer: change(expression.pointer), bytes: change(expression.bytes) };
+    case 'offset':
+    case 'extent':
+      return { ...expression, pointer: change(expression.pointer) };
+  }
+}
+
+export function mapArguments<C extends Call>(call: C, change: (operand: Expression) => Expression): C {
+  const changed = call.arguments.map((each) => (each.kind === 'value' ? { ...each, value: change(each.value) } : each));
+  return { ...call, arguments: changed };
 }
 
 export function isPointerExpression(expression: Expression): expression is PointerExpression {

@@ -55,6 +55,8 @@ export type Statement =
       readonly body: readonly Statement[];
       /** Runs after the body, and after `continue`. */
       readonly advance: readonly Statement[];
+      /** Set if an optimiser takes it to end, and so may delete it. */
+      readonly isPresumedToEnd?: boolean;
       readonly site: Site;
     }
   /**
@@ -72,6 +74,8 @@ export type Statement =
       readonly isMistake?: boolean;
       readonly site: Site;
     }
+  /** An optimiser takes the condition, which holds no branch, to be true. A run goes on whether or not it is. */
+  | { readonly kind: 'presume'; readonly condition: Expression; readonly message: string; readonly site: Site }
   /** Shows a value to a constant-time observer. */
   | { readonly kind: 'observe'; readonly value: Expression; readonly site: Site }
   | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site }

@@ -1,5 +1,5 @@
-import { accessesOf, type MemoryStatement } from './memory';
-import type { Expression } from './expression';
+import { accessesOf, type Access, type MemoryStatement } from './memory';
+import { mapArguments, type Expression } from './expression';
 import type { Statement } from './program';
 
 const MEMORY_KINDS = new Set<Statement['kind']>(['allocate', 'free', 'load', 'store', 'fill', 'copy', 'compare']);
@@ -43,6 +43,7 @@ export function expressionsOf(statement: Statement): Expression[] {
     case 'if':
     case 'loop':
     case 'require':
+    case 'presume':
       return [statement.condition];
     case 'observe':
     case 'return':
@@ -50,6 +51,68 @@ export function expressionsOf(statement: Statement): Expression[] {
     default:
       return [];
   }
+}
+
+/** The same statement, over what `change` makes of each of its `expressionsOf`. */
+export function mapExpressions(statement: Statement, change: (expression: Expression) => Expression): Statement {
+  const moved = (access: Access): Access => ({
+    ...access,
+    address: change(access.address),
+    isSizeKnown: access.isSizeKnown && change(access.isSizeKnown),
+  });
+  switch (statement.kind) {
+    case 'load':
+      return { ...statement, from: moved(statement.from) };
+    case 'store':
+      return { ...statement, to: moved(statement.to), value: change(statement.value) };
+    case 'fill':
+      return {
+        ...statement,
+        to: moved(statement.to),
+        value: change(statement.value),
+        length: change(statement.length),
+      };
+    case 'copy': {
+      const padding = statement.padding && { ...statement.padding, isCopied: change(statement.padding.isCopied) };
+      const [to, from] = [statement.to, statement.from].map(moved);
+      return { ...statement, to, from, length: change(statement.length), padding };
+    }
+    case 'compare':
+      return {
+        ...statement,
+        left: moved(statement.left),
+        right: moved(statement.right),
+        length: change(statement.length),
+      };
+    case 'assign':
+      return { ...statement, index: statement.index && change(statement.index), value: change(statement.value) };
+    case 'declare':
+      return { ...statement, values: statement.values.map(change) };
+    case 'call':
+      return { ...statement, call: mapArguments(statement.call, change) };
+    case 'if':
+    case 'loop':
+    case 'require':
+    case 'presume':
+      return { ...statement, condition: change(statement.condition) };
+    case 'observe':
+    case 'return':
+      return statement.value ? { ...statement, value: change(statement.value) } : statement;
+    default:
+      return statement;
+  }
+}
+
+/** Replaces each statement, after those inside it. */
+export function rewritten(
+  statements: readonly Statement[],
+  replace: (statement: Statement) => readonly Statement[],
+): Statement[] {
+  return statements.flatMap((each) => {
+    const [first, second] = blocksOf(each).map((block) => rewritten(block, replace));
+    if (each.kind === 'if') return replace({ ...each, whenTrue: first, whenFalse: second });
+    return replace(each.kind === 'loop' ? { ...each, body: first, advance: second } : each);
+  });
 }
 
 /** For a program with memory, whose every call is a statement or the whole value of an assignment. */

@@ -20,6 +20,10 @@ export function unsignedType(bits: number): ScalarType {
   return { name: `u${bits}`, bits, signed: false };
 }
 
+export function signedType(bits: number): ScalarType {
+  return { name: `i${bits}`, bits, signed: true };
+}
+
 export function isPointer(type: ScalarType): boolean {
   return type.name === POINTER.name;
 }

@@ -70,6 +70,7 @@ class Derivation {
     const { writer, expressions } = this;
     const { site } = statement;
     switch (statement.kind) {
+      case 'presume':
       case 'skip':
         return writer.step([], site);
       case 'goto':

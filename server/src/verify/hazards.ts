@@ -38,17 +38,19 @@ export class Hazards {
   private doubt?: Diagnostic;
   /** Inputs on which a run uses indeterminate bytes. */
   readonly examples: State[] = [];
+  /** Where a run breaks what an optimiser presumes, as errors, or may do so, as warnings. */
+  readonly presumed: Diagnostic[] = [];
   private readonly found = new Map<string, Hazard>();
   /** Those that are still to be looked for. */
   private reasons = REASONS;
 
   /** Whether "secure" is out of the question, whatever else is found. */
   get hasAny(): boolean {
-    return this.found.size > 0 || this.doubt !== undefined;
+    return this.found.size > 0 || this.doubt !== undefined || this.presumed.length > 0;
   }
 
   get hasErrors(): boolean {
-    return this.found.size > 0;
+    return this.found.size > 0 || this.presumed.some(({ severity }) => severity === 'error');
   }
 
   get isRuledOut(): boolean {
@@ -67,7 +69,7 @@ export class Hazards {
     const found = [...this.found.values()].map(({ error, lacksSize }): Diagnostic =>
       isInsecure ? { ...error, severity: 'warning', code: lacksSize ? 'possible-fault' : error.code } : error,
     );
-    return this.doubt ? [...found, this.doubt] : found;
+    return [...found, ...(this.doubt ? [this.doubt] : []), ...this.presumed];
   }
 
   /** For obstacles that no run of the program itself meets. An encoding may still have bounds of its own. */

@@ -11,6 +11,8 @@ export interface VerifyOptions {
   readonly cache?: ProgramCache;
   /** Runs the search, and may stop it anywhere with a `LimitError`. Not for use with a cache. */
   readonly backstop?: <T>(search: () => T) => T;
+  /** Leaves out every goal, to ask only what runs meet. */
+  readonly isForHazards?: boolean;
   /** For tests: collects BDD nodes at every chance. */
   readonly collectAlways?: boolean;
   /** For tests: in place of the interpreter's own limit. */

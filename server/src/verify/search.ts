@@ -45,7 +45,7 @@ export class Search {
     private readonly options: VerifyOptions,
     private readonly resources: Resources,
   ) {
-    this.findings = new Findings(goalsOf(program), this.hazards);
+    this.findings = new Findings(this.goalsIn(program), this.hazards);
   }
 
   run(): void {
@@ -63,7 +63,7 @@ export class Search {
       if (coverage !== NO_COVERAGE) {
         const program = withIndeterminates(this.program, coverage);
         this.subject = new Subject(program, undefined, resources.poll);
-        this.findings = this.findings.carriedOver(goalsOf(program));
+        this.findings = this.findings.carriedOver(this.goalsIn(program));
         this.places.clear();
         this.addCleared(goals);
       }
@@ -93,6 +93,10 @@ export class Search {
       goal,
       () => new TimingPlaces(this.encoded(), goal, this.resources, findings.goals.length === 1 ? cleared : undefined),
     );
+  }
+
+  private goalsIn(program: Program): Goal[] {
+    return this.options.isForHazards ? [] : goalsOf(program);
   }
 
   /** Whole runs need no encoding, and find most leaks in code that is too long for one. */

@@ -1,3 +1,4 @@
+import type { AbstractResult } from '../engines/abstract/interpret';
 import { bitsLeaked } from '../engines/circuit/leak-size';
 import { describeGoal, questionOf } from '../engines/goal';
 import { attempt, limitOf } from '../engines/limits';
@@ -13,6 +14,7 @@ import type { Findings } from './findings';
 import { stoppedInDoubt, stoppedWhileChecking } from './limit-warning';
 import { preferNamedSecrets } from './named-secrets';
 import type { VerifyOptions } from './options';
+import { Presumptions } from './presumptions';
 import type { CheckResult } from './result';
 import { Search } from './search';
 import { hazardsLeftOpen, warningsFor } from './warnings';
@@ -36,9 +38,17 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
   let warnings: Diagnostic[];
   try {
     const work = (): Diagnostic[] => {
-      if (lengths) return decideForEveryLength(general, lengths, resources);
-      general.run();
-      return elaborate(general, resources);
+      const cleared = lengths && general.interpret();
+      if (!lengths) general.run();
+      const isProved = general.findings.verdict === 'secure';
+      const presumed = isProved ? new Presumptions(general, options, resources).check() : [];
+      if (isProved && general.hazards.hasAny) return presumed;
+      return [
+        ...presumed,
+        ...(lengths && cleared
+          ? concludeForEveryLength(general, cleared, lengths, resources)
+          : elaborate(general, resources)),
+      ];
     };
     warnings = options.backstop ? options.backstop(work) : work();
   } catch (error) {
@@ -72,8 +82,12 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
 }
 
 /** Gives the warnings. */
-function decideForEveryLength(general: Search, lengths: AnyLength, resources: Resources): Diagnostic[] {
-  const cleared = general.interpret();
+function concludeForEveryLength(
+  general: Search,
+  cleared: AbstractResult,
+  lengths: AnyLength,
+  resources: Resources,
+): Diagnostic[] {
   if (general.findings.verdict === 'secure') return lengths.warnings(cleared);
   lengths.refute();
   const { flaw } = lengths;
@@ -110,7 +124,12 @@ function afterLimit(
   const { findings, hazards, subject } = search;
   const { verdict, open, undecided } = findings;
   if (verdict === 'error') return [];
-  const doubt = verdict === 'unknown' && open.length === 0 && subject?.isEncoded && hazards.firstInDoubt(subject);
+  const doubt =
+    verdict === 'unknown' &&
+    open.length === 0 &&
+    !hazards.isSearched &&
+    subject?.isEncoded &&
+    hazards.firstInDoubt(subject);
   if (doubt) return [stoppedInDoubt(limit, program, doubt)];
   const diagnostics = [stoppedWhileChecking(limit, program, options, resources.hotSpot())];
   if (verdict === 'insecure' && undecided.length > 0) {

@@ -152,22 +152,3 @@ describe('a promise to the optimiser', () => {
     it(`is ${promises.length > 0 ? '' : 'not '}taken on trust in ${declarations}`, () =>
       assert.deepEqual(compileC(code('int x = l; return g(&x);', declarations)).entry.promises, promises));
 });
-
-describe('a test for overflow that relies on it', () => {
-  answers([
-    ['insecure return', 'int a = 0x7fffff80; if (a + l < a) return 0; return l > 127 ? h : 0;'],
-    ['insecure return', 'int a[1] = {0x7fffff80}; if (a[0] > (l + a[ 0 ])) return 0; return l > 127 ? h : 0;'],
-    ['insecure return', 'int a = -0x7fffff81; if (a - l > a) return 0; return l > 127 ? h : 0;'],
-    ['insecure return', 'char b[8], *p = b; size_t n = -(size_t)l; if (p + n < p) return 0; return n ? h : 0;'],
-    ['insecure return', 'int a = 0x7fffff80, s = a + l; if (s < a) return 0; return l > 127 ? h : 0;'],
-    ['insecure return', 'char b[8], *e; size_t n = -(size_t)l; e = b + n; if (e < b) return 0; return n ? h : 0;'],
-    ['secure', 'int a = 0x7fffff80, s = a + (unsigned)l; if (s < a) return 0; return l > 127 ? h : 0;'],
-    ['secure', 'int a = 0x7fffff80, s = -200; if (!l) s = a + l; if (s < a) return 0; return l ? h : 0;'],
-    ['secure', 'unsigned a = 0xffffff80; if (a + l < a) return 0; return l > 127 ? h : 0;'],
-    ['secure', 'char b[8], *p = b + 4; int n = -(l & 3); if (p + n < p) return 0; return n ? h : 0;'],
-    [
-      'secure',
-      'int a = 5, n = l - 9; return (a + n < a) != (n < 0) || (a <= a - n) != (n <= 0) || (a < n + a) != (n > 0) || (a - n >= a) != (n <= 0) ? h : 0;',
-    ],
-  ]);
-});

@@ -4,9 +4,9 @@ import type { Taint } from './domain/integer';
 
 /**
  * What may happen at a place: a run meets an obstacle, a constant-time observer sees a secret (`timing`), or a secret
- * decides whether a run gets past it (`termination`).
+ * decides whether a run gets past it (`termination`). At a `presumption`, a run may break what an optimiser presumes.
  */
-export type SuspectKind = Obstacle | 'timing' | 'termination';
+export type SuspectKind = Obstacle | 'timing' | 'termination' | 'presumption';
 
 export interface Alarm {
   readonly instruction: Instruction;

@@ -66,7 +66,10 @@ export class Machine {
       let result: Handle;
       if (op <= Op.Convert && op !== Op.Divide && op !== Op.Remainder) {
         result = areKnown ? operateOnKnown(op, a, b, type.maxImmediate) : -1;
-        if (result < 0) result = arithmetic.apply(op, type, a, b);
+        if (result < 0) {
+          if (instruction.isPresumedToFit) operations.checkFit(instruction, a, b);
+          result = arithmetic.apply(op, type, a, b);
+        }
       } else {
         let outcome: Handle | undefined;
         switch (op) {
@@ -98,6 +101,7 @@ export class Machine {
             else if (a === instruction.sense) pc = instruction.n;
             continue;
           case Op.Require:
+          case Op.Presume:
             if (a === 1) continue;
             break;
           case Op.EnterLoop:

@@ -6,6 +6,7 @@ import { LoopRecord, NONE, Op, type Instruction } from './code/instruction';
 import type { Arithmetic } from './domain/arithmetic';
 import { between, contains, exactly, within, without, type Integer } from './domain/integer';
 import type { Pointers } from './domain/pointers';
+import { transfer } from './domain/transfer';
 import type { Handle, Values } from './domain/values';
 import type { Frame } from './frame';
 import type { Accesses } from './memory/accesses';
@@ -105,6 +106,10 @@ export class Operations {
         return passedIf((a >= 0 && a < n) || this.checkIndex(frame, pc, instruction, a));
       case Op.Require:
         return passedIf(this.require(frame, pc, instruction, a));
+      case Op.Presume: {
+        if (this.mayBeFalse(frame, pc, instruction, a)) alarms.raise('presumption', 0n);
+        return PASSED;
+      }
       case Op.Observe:
         alarms.observe(values.taintOf(a));
         return PASSED;
@@ -135,18 +140,28 @@ export class Operations {
     this.store.write(frame.start + target, value);
   }
 
-  private require(frame: Frame, pc: number, { a, statement }: Instruction, condition: Handle): boolean {
-    const { paths, refinement } = this;
+  checkFit(instruction: Instruction, left: Handle, right: Handle): void {
+    const { op, type } = instruction;
+    const { min, max } = transfer(op, this.values.integerAt(left), this.values.integerAt(right), type);
+    this.alarms.at = instruction;
+    if (min < type.min || max > type.max) this.alarms.raise('presumption', 0n);
+  }
+
+  private require(frame: Frame, pc: number, instruction: Instruction, condition: Handle): boolean {
+    const { a, statement } = instruction;
     const reason = statement?.kind === 'require' ? statement.reason : 'fault';
-    let mayFail = condition === 0;
-    if (!mayFail) {
-      const before = paths.capture(frame, pc);
-      mayFail = refinement.assumeTruth(frame, pc, a, false);
-      paths.restore(frame, before);
-      paths.settle(frame);
-    }
-    if (mayFail) this.alarms.stop(reason, this.values.taintOf(condition));
-    return refinement.assumeTruth(frame, pc, a, true);
+    if (this.mayBeFalse(frame, pc, instruction, condition)) this.alarms.stop(reason, this.values.taintOf(condition));
+    return this.refinement.assumeTruth(frame, pc, a, true);
+  }
+
+  private mayBeFalse(frame: Frame, pc: number, { a }: Instruction, condition: Handle): boolean {
+    if (condition === 0) return true;
+    const { paths } = this;
+    const before = paths.capture(frame, pc);
+    const mayFail = this.refinement.assumeTruth(frame, pc, a, false);
+    paths.restore(frame, before);
+    paths.settle(frame);
+    return mayFail;
   }
 
   private divide(

@@ -79,6 +79,8 @@ export class ProcedureEncoding {
     const integer = (expression: Expression): Expression => rewriter.integer(expression);
     encoder.pace();
     switch (statement.kind) {
+      case 'presume':
+        return;
       case 'skip':
       case 'break':
       case 'continue':

@@ -2,6 +2,7 @@
 import { known } from '../../../ir/build';
 import { sizeOf, type Binary, type Call, type Expression, type Site, type Variable } from '../../../ir/expression';
 import type { MemoryStatement } from '../../../ir/memory';
+import { OverflowFlow } from '../../../ir/presumptions/overflow-flow';
 import type { Procedure, Program, Statement } from '../../../ir/program';
 import { usesMemory } from '../../../ir/statements';
 import { unsignedType } from '../../../ir/types';
@@ -43,6 +44,7 @@ class Compiler {
   private readonly exit: Label = [];
   private readonly labels = new Map<number, Label>();
   private readonly result: Register;
+  private readonly decisive: ReadonlySet<Expression>;
   private loop?: Loop;
 
   constructor(
@@ -50,6 +52,7 @@ class Compiler {
     private readonly linkage: Linkage,
   ) {
     this.frame = new FrameLayout(procedure);
+    this.decisive = OverflowFlow.of(linkage.program).decisive;
     this.result = procedure.result ? this.frame.add(wordType(procedure.result)) : NONE;
   }
 
@@ -88,6 +91,8 @@ class Compiler {
         return void this.labels.delete(statement.label);
       case 'require':
         return this.require(statement.condition, statement);
+      case 'presume':
+        return void this.emit(Op.Presume, site, TRUTH, NONE, this.value(statement.condition));
       case 'observe':
         return void this.emit(Op.Observe, site, TRUTH, NONE, this.value(statement.value));
       case 'declare':
@@ -297,6 +302,7 @@ class Compiler {
     const emit = (op: Op, a = NONE, b = NONE, n = 0): Register => {
       const instruction = this.emit(op, site, type, into ?? frame.add(type), a, b);
       instruction.n = n;
+      instruction.isPresumedToFit = op <= Op.Convert && this.decisive.has(expression);
       return instruction.target;
     };
     const existing = (register: Register): Register => (into === undefined ? register : emit(Op.Move, register));

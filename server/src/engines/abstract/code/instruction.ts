@@ -55,6 +55,8 @@ export enum Op {
   /** Stops unless a < n. */
   CheckIndex,
   Require,
+  /** Raises an alarm unless a holds, and goes on. */
+  Presume,
   Observe,
   /** Shows a to the listener. */
   Trace,
@@ -124,6 +126,8 @@ export class Instruction {
   isTransient = false;
   /** Whether the result may steer a branch or an address. */
   steers = false;
+  /** Whether it raises an alarm if the result may not fit its type. */
+  isPresumedToFit = false;
   statement: Statement | undefined = undefined;
   call: CallSite | undefined = undefined;
 

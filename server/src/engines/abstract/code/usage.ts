@@ -47,6 +47,7 @@ function steeringOperands({ op, a, b, c }: Instruction): Register[] {
   switch (op) {
     case Op.Branch:
     case Op.Require:
+    case Op.Presume:
     case Op.CheckIndex:
     case Op.Load:
     case Op.Store:

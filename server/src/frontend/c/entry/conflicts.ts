@@ -28,24 +28,35 @@ export function conflictsIn(world: World, uses: Uses): Conflict[] {
       world.poll?.();
       // It is worth asking where pointers point only if one operand may write memory, and another uses some.
       const touchesMemory =
-        operands.filter((effects) => effects.some((effect) => !('variable' in effect))).length > 1 &&
+        operands.filter((effects) => effects.some((effect) => 'address' in effect || 'callee' in effect)).length > 1 &&
         operands.some((effects) => effects.some((effect) => uses.mayWriteMemory(effect)));
       const clashes = clashesAmong(
         operands.flatMap((effects, operand) =>
           effects.flatMap((effect) => uses.of(owner, effect, touchesMemory).map((use) => ({ operand, effect, use }))),
         ),
       );
-      if (clashes.length === 0) return [];
+      const racing = racingAnAbort(operands, uses);
+      if (clashes.length === 0) return racing.length === 0 ? [] : [{ at, name: '', operands: racing, isCovered: true }];
       const parties = clashes.flat();
-      const positions = [...new Set(parties.map(({ operand }) => operand))].sort((first, second) => first - second);
+      const positions = [...new Set(parties.map(({ operand }) => operand))];
       // Two effects of one operand may have another's between them, and with no call a clash is undefined.
       const isCovered =
         positions.every((position) => permuted.includes(position)) &&
         new Set(parties.map(({ effect }) => effect)).size === positions.length &&
         clashes.every((pair) => pair.some(({ effect }) => 'callee' in effect));
-      return [{ at, name: nameOfUse(clashes[0][1].use), operands: positions, isCovered }];
+      const all = [...new Set([...positions, ...racing])].sort((first, second) => first - second);
+      return [{ at, name: nameOfUse(clashes[0][1].use), operands: all, isCovered }];
     }),
   );
+}
+
+/** An operand that may abort does not guard another, which may come first. Gives the positions of both kinds. */
+function racingAnAbort(operands: readonly Effect[][], uses: Uses): number[] {
+  if (!operands.some((effects) => effects.some((effect) => uses.mayAbort(effect)))) return [];
+  const active = operands.flatMap((effects, position) =>
+    effects.some((each) => !('variable' in each)) ? position : [],
+  );
+  return active.length > 1 ? active : [];
 }
 
 /** Gives each party that clashes with any in one pair at least, with one that is no call if there is such a one. */

@@ -35,7 +35,9 @@ export function promisesIn(world: World, uses: Uses): string[] {
   }
   return [
     ...[...makers].map(([promise, names]) => `${promise} holds in ${names.join(', ')}`),
-    ...([...world.reached].some(({ lowered }) => lowered?.code.mayOverflow) ? ['-fwrapv'] : []),
+    ...(world.policy.trustsWrapping || [...world.reached].some(({ lowered }) => lowered?.code.mayOverflow)
+      ? ['-fwrapv']
+      : []),
     ...(punned.size > 0 ? [`-fno-strict-aliasing for ${[...punned].join(', ')}`] : []),
   ];
 }

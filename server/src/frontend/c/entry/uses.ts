@@ -25,6 +25,7 @@ export class Uses {
   private readonly own = new Map<CFunction, Use[]>();
   private readonly ofCalls = new Map<CFunction, Use[]>();
   private writers?: ReadonlySet<CFunction>;
+  private aborters?: ReadonlySet<CFunction>;
 
   constructor(
     private readonly world: World,
@@ -36,14 +37,19 @@ export class Uses {
     return (this.writers ??= writersIn(this.world)).has(effect.callee);
   }
 
+  mayAbort(effect: Effect): boolean {
+    if (!('callee' in effect)) return isAbort(effect);
+    return (this.aborters ??= callersOf(this.world, (each) => effectsOf(each).some(isAbort))).has(effect.callee);
+  }
+
   of(owner: CFunction, effect: Effect, withMemory: boolean): Use[] {
     if ('variable' in effect) return [{ place: effect.variable, first: 0, last: 0, isWrite: effect.isWrite }];
-    if (!withMemory) return [];
+    if (!withMemory || 'stop' in effect) return [];
     if (!('callee' in effect)) return this.ofAccess(owner, effect);
     return memoize(this.ofCalls, effect.callee, () => this.ofCall(effect.callee));
   }
 
-  /** An index is taken to stay inside the array of a struct that it picks from. */
+  /** An index is taken to stay inside the array of a struct that it picks from. One that does not breaks a `presume`. */
   private ofAccess(owner: CFunction, { address: { pointer, array }, size, isWrite }: MemoryEffect): Use[] {
     const pointsTo = PointsTo.of(this.program, this.world.poll);
     const procedure = lookup(this.program.procedures, owner.procedureName);
@@ -69,11 +75,7 @@ export class Uses {
     const names = new Set([...called].map(({ procedureName }) => procedureName));
     const all = [...called].flatMap((each) =>
       memoize(this.own, each, () =>
-        merged(
-          (each.lowered?.code.order.effects ?? []).flatMap((effect) =>
-            'address' in effect ? this.ofAccess(each, effect) : [],
-          ),
-        ),
+        merged(effectsOf(each).flatMap((effect) => ('address' in effect ? this.ofAccess(each, effect) : []))),
       ),
     );
     const isRecursive = [...called].some(({ callees }) => callees.has(callee));
@@ -85,18 +87,29 @@ export class Uses {
 }
 
 /** The functions whose calls may write memory other than the variables of those calls. */
-function writersIn({ reached, objects }: World): Set<CFunction> {
-  const writers = new Set<CFunction>();
-  const callers = new Map<CFunction, CFunction[]>();
-  for (const each of reached) {
-    for (const callee of each.callees) memoize(callers, callee, () => []).push(each);
+function writersIn(world: World): Set<CFunction> {
+  return callersOf(world, (each) => {
     const isOutside = ({ address }: MemoryEffect): boolean =>
-      objects.get(knownObject(address.pointer) ?? -1)?.owner !== each.procedureName;
-    if (each.lowered?.code.order.effects.some((effect) => 'address' in effect && effect.isWrite && isOutside(effect)))
-      writers.add(each);
-  }
-  for (const writer of writers) for (const caller of callers.get(writer) ?? []) writers.add(caller);
-  return writers;
+      world.objects.get(knownObject(address.pointer) ?? -1)?.owner !== each.procedureName;
+    return effectsOf(each).some((effect) => 'address' in effect && effect.isWrite && isOutside(effect));
+  });
+}
+
+/** The functions that match, and all that lead to them. */
+function callersOf({ reached }: World, matches: (each: CFunction) => boolean): Set<CFunction> {
+  const found = new Set([...reached].filter(matches));
+  const callers = new Map<CFunction, CFunction[]>();
+  for (const each of reached) for (const callee of each.callees) memoize(callers, callee, () => []).push(each);
+  for (const callee of found) for (const caller of callers.get(callee) ?? []) found.add(caller);
+  return found;
+}
+
+function effectsOf({ lowered }: CFunction): readonly Effect[] {
+  return lowered?.code.order.effects ?? [];
+}
+
+function isAbort(effect: Effect): boolean {
+  return 'stop' in effect && effect.stop === 'fault';
 }
 
 /** At most one read and one write of each place. */

@@ -1,3 +1,4 @@
+import type { AccessProblem } from '../../../ir/access';
 import { FALSE, known, TRUE } from '../../../ir/build';
 import { Builder } from '../../../ir/builder';
 import { operandsOf, type Expression } from '../../../ir/expression';
@@ -5,7 +6,6 @@ import type { Statement } from '../../../ir/program';
 import type { Span } from '../../../support/source';
 import { MAX_DEPTH, MAX_NESTED_LINKS } from '../parse/chains';
 import { orRefusal, Refusal, refuse, type Reason } from '../refusal';
-import type { Definition } from './context';
 import { Order } from './order';
 
 /**
@@ -22,7 +22,6 @@ export class FunctionBuilder extends Builder {
   /** Set if it has signed arithmetic that may overflow, but for counting in steps of one. */
   mayOverflow = false;
   private readonly gaps = new Set<Statement>();
-  private last?: { readonly statement?: Statement; readonly definition: Definition };
   private labels = 0;
 
   constructor(
@@ -30,16 +29,6 @@ export class FunctionBuilder extends Builder {
     at: Span,
   ) {
     super([at]);
-  }
-
-  /** Says what the statement that was just emitted does. */
-  noteDefinition(definition: Definition): void {
-    this.last = { statement: this.statements.at(-1), definition };
-  }
-
-  /** Undefined once anything else has been emitted. */
-  get justDefined(): Definition | undefined {
-    return this.last?.statement === this.statements.at(-1) ? this.last?.definition : undefined;
   }
 
   newLabel(): number {
@@ -53,6 +42,11 @@ export class FunctionBuilder extends Builder {
     if (!(result instanceof Refusal)) return result;
     this.requireSupport(FALSE, result, result.at);
     return undefined;
+  }
+
+  override require(condition: Expression, problem: AccessProblem, at: Span): void {
+    if (known(condition) !== 1n) this.order.note({ stop: problem.reason });
+    super.require(condition, problem, at);
   }
 
   requireSupport(condition: Expression, reason: string | Reason, at: Span): void {

@@ -55,20 +55,14 @@ export class Scope {
   }
 }
 
-/** A variable's name, and the expression that it was given. */
-export interface Definition {
-  readonly name: string;
-  readonly source: SyntaxNode;
-}
-
 export interface Context {
   readonly world: World;
   readonly scope: Scope;
   readonly code: FunctionBuilder;
   /** Present inside a function. */
   readonly owner?: CFunction;
-  /** In the condition of an `if`: what the statement just before it assigned. */
-  readonly justDefined?: Definition;
+  /** What the expression around an lvalue does with it: takes only its `address`, or picks from it as an `array`. */
+  readonly use?: { readonly node: SyntaxNode; readonly as: 'address' | 'array' };
 }
 
 export function inBlock<C extends Context>(context: C): C {

@@ -1,11 +1,11 @@
 // Lowers expressions, by their kind.
-import { convert, unary } from '../../../ir/build';
+import { binary, convert, unary } from '../../../ir/build';
 import type { BinaryOperator } from '../../../ir/expression';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { linksOf, logicalSignOf, MAX_NESTED_LINKS } from '../parse/chains';
 import { describeKind, field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { alignmentOf, INT, memberOf, pointerTo, promoted, SIZE, sizeOfType } from '../types/ctype';
+import { alignmentOf, INT, memberOf, pointerTo, promoted, SIZE, sizeOfType, type CType } from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { integerLiteral } from '../types/literals';
 import { lowerAssembly } from './assembly';
@@ -15,9 +15,8 @@ import { typeOf } from './constants';
 import type { Context } from './context';
 import { detached, frozen, simple, valuesOf, type Evaluator } from './evaluate';
 import { assignTo, valueIn } from './memory';
-import { isFullWidthSigned, operate } from './operators';
-import { withOverflowFolded } from './overflow';
-import { bindingOf, placeAt, placeIfAny } from './places';
+import { isFullWidthSigned, operate, signedResult } from './operators';
+import { bindingOf, placeAt, placeIfAny, usedAs } from './places';
 import { inEveryOrder, isContested } from './reordering';
 import {
   asInteger,
@@ -60,7 +59,7 @@ function valueOf(context: Context, wrapped: SyntaxNode): Value {
       return integerConstant(value, type);
     }
     case 'pointer_expression': {
-      const operand = placeAt(context, field(node, 'argument'));
+      const operand = placeAt(usedAs(context, field(node, 'argument'), 'address'), field(node, 'argument'));
       if (!('address' in operand)) throw new Error('a variable whose address is taken is not in memory');
       return { kind: 'pointer', type: pointerTo(operand.type), address: operand.address };
     }
@@ -82,7 +81,7 @@ function valueOf(context: Context, wrapped: SyntaxNode): Value {
     }
     case 'cast_expression': {
       const type = describedType(context, field(node, 'type'));
-      if (type.kind !== 'void') return converted(valueOf(context, field(node, 'value')), type, node);
+      if (type.kind !== 'void') return cast(context, valueOf(context, field(node, 'value')), type, node);
       discard(context, field(node, 'value'));
       return NOTHING;
     }
@@ -97,6 +96,12 @@ function valueOf(context: Context, wrapped: SyntaxNode): Value {
     default:
       return refuse(node, `a ${describeKind(node)} is not supported in an expression`);
   }
+}
+
+/** The size in a policy is worked out over the integers, but what stands under a cast there wraps as it does in C. */
+function cast({ code }: Context, value: Value, type: CType, at: SyntaxNode): Value {
+  const isOperation = code.purpose === 'start' && value.kind === 'integer' && value.value.kind === 'binary';
+  return converted(isOperation ? mapValue(value, (each) => binary(each, '&', -1)) : value, type, at);
 }
 
 function discard(context: Context, wrapped: SyntaxNode): void {
@@ -123,8 +128,7 @@ function binaryChain(context: Context, whole: SyntaxNode): Value {
     }
     starts.push(code.order.position);
     const operator = field(link, 'operator').text as BinaryOperator;
-    const sides = [value, reordered?.[position + 1] ?? valueOf(context, right)];
-    value = withOverflowFolded(context, link, sides, operate(context, sides[0], operator, sides[1], link));
+    value = operate(context, value, operator, reordered?.[position + 1] ?? valueOf(context, right), link);
     const depth = links.length - 1 - position;
     if (depth > 0 && depth % MAX_NESTED_LINKS === 0) value = mapValue(value, (part) => code.shallow(part, link));
   });
@@ -142,8 +146,11 @@ function unaryValue(context: Context, node: SyntaxNode): Value {
   if (operator === '!') return integer(unary('!', truthOf(operand, node)), INT);
   const { type, value } = asInteger(operand, node);
   const wide = convert(value, promoted(type).scalar);
-  if (operator === '-' && isFullWidthSigned(asInteger(operand, node))) context.code.mayOverflow = true;
-  return integer(operator === '-' || operator === '~' ? unary(operator, wide) : wide, promoted(type));
+  if (operator !== '-') return integer(operator === '~' ? unary(operator, wide) : wide, promoted(type));
+  const negated = { ...unary(operator, wide), site: context.code.site(node) };
+  if (!isFullWidthSigned(asInteger(operand, node))) return integer(negated, promoted(type));
+  context.code.mayOverflow = true;
+  return integer(signedResult(context, negated, wide), promoted(type));
 }
 
 /** An assignment, `++` or `--`. */
@@ -165,7 +172,6 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   const isPostfix = !source && sign.start > target.start;
   if (isUsed && !isPostfix) value = frozen(context, value);
   assignTo(context, place, value, node, target);
-  if (source && !old && 'variable' in place) context.code.noteDefinition({ name: place.variable.name, source });
   if (value.kind === 'record' && 'address' in place) return { ...value, address: place.address };
   return isPostfix && old ? old : value;
 }

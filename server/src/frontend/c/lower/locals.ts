@@ -73,7 +73,6 @@ function declare(context: BodyContext, node: SyntaxNode, base: CType, declarator
       entry?.node ?? declarator,
     );
     assignTo(context, binding, value, declarator);
-    context.code.noteDefinition({ name, source: initialiser });
     return withValue(binding, value);
   }
 

@@ -1,4 +1,4 @@
-import { TRUE } from '../../../ir/build';
+import { known, TRUE } from '../../../ir/build';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { field, withoutParentheses } from '../parse/nodes';
 import { headOf, withBlock, type Exit, type StatementContext } from './blocks';
@@ -23,7 +23,8 @@ export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
   if (start?.kind === 'declaration') lower(context, start);
   else if (start) code.attempt(() => perform(context, start));
   const head = testsLast && test ? test : headOf(node);
-  const checkTest = (): void => test && code.breakUnless(fullConditionOf(context, test), head);
+  let condition = TRUE;
+  const checkTest = (): void => test && code.breakUnless((condition = fullConditionOf(context, test)), head);
   const leaving =
     (kind: 'break' | 'continue'): Exit =>
     (from, at) => {
@@ -36,5 +37,6 @@ export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
     if (testsLast) checkTest();
   });
   const advance = code.capture(() => update && code.attempt(() => perform(context, update)));
-  code.emitLoop(TRUE, head, body, advance);
+  // C11 6.8.5: a loop whose condition is no constant may be assumed to end.
+  code.emitLoop(TRUE, head, body, advance, known(condition) === undefined);
 }

@@ -52,7 +52,8 @@ export function valueIn(context: Context, place: Place, at: Span): Value {
     return scalar(read(place.variable, code.site(at)), place.type);
   }
   const { type, address } = place;
-  if (type.kind === 'array') return { kind: 'pointer', type: pointerTo(type.of), address };
+  if (type.kind === 'array')
+    return { kind: 'pointer', type: pointerTo(type.of), address, length: place.isPart ? type.length : undefined };
   if (type.kind === 'void') return NOTHING;
   if (type.kind === 'opaque') refuse(at, type.why);
   if (type.kind === 'function') refuse(at, 'function pointers are not supported');

@@ -1,7 +1,17 @@
 // Lowers C's binary operators, with the checks for what C leaves undefined.
 import { undefinedBehaviour } from '../../../ir/access';
-import { binary, convert, extentOf, holdsBranch, known, offsetOf, sameObject, unary } from '../../../ir/build';
-import { isComparison, type BinaryOperator, type Expression } from '../../../ir/expression';
+import {
+  binary,
+  convert,
+  extentOf,
+  holdsBranch,
+  known,
+  offsetOf,
+  presumedToFit,
+  sameObject,
+  unary,
+} from '../../../ir/build';
+import { isComparison, operandsOf, type BinaryOperator, type Expression } from '../../../ir/expression';
 import { isDivision, isShift } from '../../../ir/operators';
 import { OFFSET, U64 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
@@ -33,12 +43,13 @@ export function operate(context: Context, left: Value, operator: BinaryOperator,
 }
 
 function arithmetic(
-  { code, world }: Context,
+  context: Context,
   left: IntegerValue,
   operator: BinaryOperator,
   right: IntegerValue,
   at: Span,
 ): Value {
+  const { code, world } = context;
   const site = code.site(at);
   if (isShift(operator)) {
     const type = promoted(left.type);
@@ -54,8 +65,15 @@ function arithmetic(
   const isSum = operator === '+' || operator === '-';
   if (type.scalar.signed && (isSum || operator === '*') && [left, right].some(isFullWidthSigned))
     code.mayOverflow = true;
-  if (!isDivision(operator))
-    return integer(binary(operands[0], operator, operands[1], site), isComparison(operator) ? INT : type);
+  if (!isDivision(operator)) {
+    const result = binary(operands[0], operator, operands[1], site);
+    const mayOverflow =
+      type.scalar.signed && (operator === '*' || (isSum && [left, right].some((each) => each.type.size >= INT.size)));
+    return integer(
+      mayOverflow ? signedResult(context, result, ...operands) : result,
+      isComparison(operator) ? INT : type,
+    );
+  }
 
   // Processors trap on the least number over -1, even with -fwrapv.
   const least = -(2n ** BigInt(type.scalar.bits - 1));
@@ -75,17 +93,28 @@ function arithmetic(
   return integer(code.frozen(binary(dividend, operator, divisor, site)), type);
 }
 
+/** Marks the result of an operation whose overflow is undefined, unless the build makes it wrap. */
+export function signedResult({ code, world }: Context, result: Expression, ...operands: Expression[]): Expression {
+  return code.purpose === 'run' && !world.policy.trustsWrapping ? presumedToFit(result, ...operands) : result;
+}
+
 /** Whether it is no constant, and may be near the limit of the type that it is promoted to. */
 export function isFullWidthSigned({ type, value }: IntegerValue): boolean {
   return type.scalar.signed && type.size >= INT.size && known(value) === undefined;
 }
 
-function step({ code }: Context, pointer: PointerValue, operator: '+' | '-', index: IntegerValue, at: Span): Value {
-  let count = convert(index.value, OFFSET);
+/** A compiler presumes that no address wraps, and so that `p + n < p` is false for an unsigned `n`. */
+function step(context: Context, pointer: PointerValue, operator: '+' | '-', index: IntegerValue, at: Span): Value {
+  const { code } = context;
+  const isWide = index.type.scalar.bits >= OFFSET.bits;
+  const presumed = (result: Expression, operand: Expression): Expression =>
+    isWide && operandsOf(result)[0] === operand ? signedResult(context, { ...result, site: code.site(at) }) : result;
+  let count = presumed(convert(index.value, OFFSET), index.value);
   // A test for null may drop the offset.
   if (holdsBranch(count)) count = code.simple(count);
-  const bytes = binary(operator === '-' ? unary('-', count) : count, '*', sizeOfType(pointer.type.to, at));
-  return { ...pointer, address: advanced(pointer.address, bytes) };
+  if (operator === '-') count = unary('-', count);
+  const bytes = presumed(binary(count, '*', sizeOfType(pointer.type.to, at)), count);
+  return { kind: 'pointer', type: pointer.type, address: advanced(pointer.address, bytes) };
 }
 
 function relate({ code }: Context, left: PointerValue, operator: BinaryOperator, right: PointerValue, at: Span): Value {

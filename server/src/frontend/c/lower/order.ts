@@ -1,4 +1,5 @@
 import type { Variable } from '../../../ir/expression';
+import type { Obstacle } from '../../../ir/program';
 import type { SyntaxNode } from '../../syntax/node';
 import type { CFunction } from './function';
 import type { Address } from './value';
@@ -12,7 +13,11 @@ export interface MemoryEffect {
 }
 
 export type Effect =
-  MemoryEffect | { readonly variable: Variable; readonly isWrite: boolean } | { readonly callee: CFunction };
+  | MemoryEffect
+  | { readonly variable: Variable; readonly isWrite: boolean }
+  | { readonly callee: CFunction }
+  /** A check that may end the run. */
+  | { readonly stop: Obstacle };
 
 /** An expression whose operands C leaves in no order. */
 export interface Unordered {

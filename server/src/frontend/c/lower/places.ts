@@ -1,6 +1,7 @@
 // Lowers lvalues.
-import { binary, extentOf, knownObject, offsetOf } from '../../../ir/build';
+import { binary, convert, extentOf, holdsBranch, known, knownObject, offsetOf } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
+import { U64 } from '../../../ir/types';
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
@@ -12,11 +13,11 @@ import { describedType } from '../types/declarators';
 import { isString, stringBytes } from '../types/literals';
 import { sizeOfMember, trailingArrayOf } from '../types/padding';
 import type { Binding, Context } from './context';
-import { valueOf, valuesOf } from './evaluate';
+import { simple, valueOf, valuesOf } from './evaluate';
 import { compoundLiteral } from './initialisation';
 import { advanced, materialised } from './memory';
 import { operate } from './operators';
-import { asPointer, placeOf, type Address, type Place, type Value } from './value';
+import { asInteger, asPointer, placeOf, type Address, type Place, type Value } from './value';
 
 const MAX_STRING_NAME = 24;
 
@@ -46,10 +47,8 @@ export function placeIfAny(context: Context, wrapped: SyntaxNode): Place | undef
       return field(node, 'operator').text === '*'
         ? pointee(valueOf(context, field(node, 'argument')), node)
         : undefined;
-    case 'subscript_expression': {
-      const [array, index] = valuesOf(context, [field(node, 'argument'), field(node, 'index')], node);
-      return pointee(operate(context, array, '+', index, node), node);
-    }
+    case 'subscript_expression':
+      return elementPlace(context, node);
     case 'field_expression':
       return memberPlace(context, node);
     case 'compound_literal_expression':
@@ -59,9 +58,31 @@ export function placeIfAny(context: Context, wrapped: SyntaxNode): Place | undef
   }
 }
 
+export function usedAs(context: Context, operand: SyntaxNode, as: 'address' | 'array'): Context {
+  return { ...context, use: { node: withoutParentheses(operand), as } };
+}
+
 function pointee(value: Value, at: Span): Place {
   const { type, address } = asPointer(value, at);
   return { type: type.to, address };
+}
+
+/** A run goes on past the end of a row or a field, but a compiler presumes that none does. */
+function elementPlace(context: Context, node: SyntaxNode): Place {
+  const { code, use } = context;
+  const argument = field(node, 'argument');
+  const [array, given] = valuesOf(usedAs(context, argument, 'array'), [argument, field(node, 'index')], node);
+  const as = use?.node === node ? use.as : undefined;
+  const isAccessed = array.kind === 'pointer' && (array.type.to.kind === 'array' ? as === 'array' : as !== 'address');
+  const length = isAccessed && code.purpose === 'run' ? array.length : undefined;
+  const index = length !== undefined && holdsBranch(asInteger(given, node).value) ? simple(context, given) : given;
+  if (length !== undefined) {
+    const condition = binary(convert(asInteger(index, node).value, U64), '<', length);
+    const message = `this index is outside its array of ${length}, which a compiler takes never to happen`;
+    if (known(condition) !== 1n) code.emit({ kind: 'presume', condition, message, site: code.site(node) });
+  }
+  const place = pointee(operate(context, array, '+', index, node), node);
+  return place.type.kind === 'array' ? { ...place, isPart: true } : place;
 }
 
 function memberPlace(context: Context, node: SyntaxNode): Place {
@@ -85,8 +106,11 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
     isSizeKnown: start.isSizeKnown ?? isFirstElement(context, start.pointer, record, node),
   };
   const size = sizeOfMember(member, node);
+  // Compilers let an array that ends what a pointer points to run on.
+  const mayRunOn = isArrow && (record.isUnion || offset >= (record.layout(node).members.at(-1)?.offset ?? 0));
   return {
     type,
+    isPart: type.kind === 'array' && (type.length ?? 0) > 1 && !mayRunOn,
     address: type.kind === 'array' && size > 0 ? { ...address, array: { start: address.pointer, size } } : address,
   };
 }

@@ -5,7 +5,7 @@ import type { Statement } from '../../../ir/program';
 import type { Span } from '../../../support/source';
 import { child, walk, type SyntaxNode } from '../../syntax/node';
 import { isLabelled } from '../parse/chains';
-import { describeKind, field, hasEffects } from '../parse/nodes';
+import { describeKind, field } from '../parse/nodes';
 import { refuse } from '../refusal';
 import { specifiedType } from '../types/declarators';
 import { enumType, hideTag } from '../types/tags';
@@ -72,7 +72,6 @@ function lowerLabelled(context: StatementContext, first: SyntaxNode): void {
 /** Goes down a chain of `else if`, and then puts it together from the end. Its conditions share the context's scope. */
 function lowerIf(context: StatementContext, first: SyntaxNode): void {
   const { code, jumps } = context;
-  const { justDefined } = code;
   const ifReached = (side: SyntaxNode | undefined, isRuledOut: boolean): SyntaxNode | undefined =>
     side && (!isRuledOut || jumps.leadInto(side)) ? side : undefined;
   const lowered = (side: SyntaxNode | undefined): Statement[] =>
@@ -83,8 +82,7 @@ function lowerIf(context: StatementContext, first: SyntaxNode): void {
     const node: SyntaxNode = rest;
     let condition = FALSE;
     const test = field(node, 'condition');
-    const inTest = node === first && justDefined && !hasEffects(test) ? { ...context, justDefined } : context;
-    const before = code.capture(() => (condition = fullConditionOf(inTest, test)));
+    const before = code.capture(() => (condition = fullConditionOf(context, test)));
     const whenTrue = lowered(ifReached(field(node, 'consequence'), known(condition) === 0n));
     links.push({ head: headOf(node), before, condition, whenTrue });
     rest = ifReached(child(node, 'alternative')?.children[0], known(condition) === 1n);

@@ -29,7 +29,8 @@ export interface Address {
 
 /** An lvalue. */
 export type Place =
-  | { readonly type: CType; readonly address: Address }
+  /** `isPart` is set for an array that a compiler knows to end before its object does. */
+  | { readonly type: CType; readonly address: Address; readonly isPart?: boolean }
   | { readonly type: IntegerType | PointerType; readonly variable: Variable };
 
 export interface IntegerValue {
@@ -42,6 +43,8 @@ export interface PointerValue {
   readonly kind: 'pointer';
   readonly type: PointerType;
   readonly address: Address;
+  /** For the value of an array that `isPart`, and for nothing made from that value. */
+  readonly length?: number;
 }
 
 export type ScalarValue = IntegerValue | PointerValue;
@@ -122,7 +125,7 @@ export function converted(value: Value, type: CType, at: Span): Value {
     if (knownObject(value.address.pointer) === NULL_OBJECT) return integer(offsetOf(value.address.pointer), type);
     refuse(at, 'turning a pointer into an integer is not supported');
   }
-  if (type.kind === 'pointer' && value.kind === 'pointer') return { ...value, type };
+  if (type.kind === 'pointer' && value.kind === 'pointer') return { kind: 'pointer', type, address: value.address };
   if (type.kind === 'pointer' && value.kind === 'integer') {
     if (known(value.value) !== 0n) refuse(at, 'turning an integer into a pointer is not supported');
     return scalar(NULL, type);

@@ -13,7 +13,16 @@ import { Clause, clausesOf, splitAtDots, spanOfAll } from './clause';
 import type { PolicyText } from './comments';
 import type { CPolicy, ExpressionClause, FixedClause, InputPath, LevelClause } from './policy';
 
-export const POLICY_KEYWORDS = ['property', 'lattice', 'assume', 'declassify', 'default', 'startup', 'ignore'] as const;
+export const POLICY_KEYWORDS = [
+  'property',
+  'lattice',
+  'assume',
+  'declassify',
+  'default',
+  'startup',
+  'ignore',
+  'trust',
+] as const;
 
 export interface ParsedPolicy {
   /** Absent after an error. */
@@ -68,7 +77,7 @@ class PolicyReader {
   readonly releases: ExpressionClause[] = [];
   property?: Property;
   lattice?: Lattice;
-  settings: Pick<CPolicy, 'defaultLevel' | 'isStartup' | 'ignoresUndefined'> = {};
+  settings: Pick<CPolicy, 'defaultLevel' | 'isStartup' | 'ignoresUndefined' | 'trustsWrapping'> = {};
   private readonly said = new Set<string>();
 
   constructor(private readonly site: PolicySite) {}
@@ -135,6 +144,9 @@ class PolicyReader {
     } else if (keyword === 'ignore') {
       if (!clause.skip().accept('undefined')) clause.refuse(`'undefined'`);
       this.settings = { ...this.settings, ignoresUndefined: true };
+    } else if (keyword === 'trust') {
+      if (!clause.skip().accept('wrapping')) clause.refuse(`'wrapping'`);
+      this.settings = { ...this.settings, trustsWrapping: true };
     } else return false;
     return true;
   }

@@ -46,6 +46,8 @@ export interface CPolicy {
   /** Whether the globals that no clause names start at their initialisers. */
   readonly isStartup?: boolean;
   readonly ignoresUndefined?: boolean;
+  /** Whether the build makes signed arithmetic wrap. */
+  readonly trustsWrapping?: boolean;
   readonly levels: readonly LevelClause[];
   readonly fixed: readonly FixedClause[];
   readonly assumptions: readonly ExpressionClause[];

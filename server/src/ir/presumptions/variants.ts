@@ -1,0 +1,164 @@
+// Programs that stand for what an optimiser may make of one whose runs break its presumptions.
+import { lookup, memoize } from '../../support/lookup';
+import type { Span } from '../../support/source';
+import { balanced, binary, convert, FALSE, read, selected, TRUE, unary } from '../build';
+import { mapOperands, operandsOf, type Expression, type Site, type Variable } from '../expression';
+import { MAIN, spanOf, type Global, type Procedure, type Program, type Statement } from '../program';
+import { expressionsOf, mapExpressions, rewritten } from '../statements';
+import { BOOL, signedType } from '../types';
+import { idleLoopsIn } from './idle-loops';
+import { OverflowFlow } from './overflow-flow';
+
+/** Whether a run may break the presumption at a place. */
+export type IsSuspect = (place: Span) => boolean;
+
+type Rewriter = (procedure: Procedure) => (statement: Statement) => readonly Statement[];
+
+const OVERFLOW = 'this overflows, so a compiler may fold a test that hangs on it';
+
+/** A run stops where it breaks a `presume`, as at undefined behaviour. */
+export function stoppingAtPresumes(program: Program, isSuspect: IsSuspect): Program {
+  return variantOf(program, () => (procedure) => (statement) => {
+    if (statement.kind !== 'presume') return [statement];
+    return isSuspect(spanOf(procedure, statement.site)) ? [{ ...statement, kind: 'require', reason: 'undefined' }] : [];
+  });
+}
+
+/** A run stops at an overflow that a test may hang on, as at undefined behaviour. */
+export function stoppingAtOverflow(program: Program, isSuspect: IsSuspect): Program {
+  return variantOf(program, (sized) => {
+    const { decisive } = OverflowFlow.of(sized);
+    return (procedure) => (statement) => {
+      const checks = overflowsIn(
+        statement,
+        (each) => decisive.has(each) && isSuspect(spanOf(procedure, each.site)),
+      ).map(({ operation: { site }, overflows }): Statement => ({
+        kind: 'require',
+        condition: unary('!', overflows),
+        reason: 'undefined',
+        message: OVERFLOW,
+        site,
+      }));
+      return preceded(statement, checks);
+    };
+  });
+}
+
+/** After an overflow, a test that may hang on it can be true, be false, or go as the wrapped result has it. */
+export function withTestsFolded(program: Program, isSuspect: IsSuspect): Program {
+  return variantOf(program, (sized, newBool) => {
+    const flow = OverflowFlow.of(sized);
+    const flags = new Map<Expression, Variable>();
+    const flagOf = (operation: Expression): Variable => memoize(flags, operation, () => newBool({ initial: [0n] }));
+    const choice = (): Expression => read(newBool({ leftOpen: 'choice' }), 0);
+    const tests = flow.testsOn(flow.decisive);
+    const folded = (expression: Expression): Expression => {
+      const [wrapped, causes] = [mapOperands(expression, folded), tests.get(expression)];
+      if (!causes) return wrapped;
+      const raised = causes.map((cause) => read(flagOf(cause), 0));
+      return selected(binary(balanced(raised, '|', FALSE), '&', choice()), choice(), wrapped);
+    };
+    return (procedure) => (statement) => {
+      const isWatched = (each: Expression): boolean =>
+        flow.decisive.has(each) && isSuspect(spanOf(procedure, each.site));
+      const notes = overflowsIn(statement, isWatched).map(({ operation, overflows }): Statement => {
+        const [target, { site }] = [flagOf(operation), operation];
+        // A result may stand alone, or be built on the one before.
+        const value = binary(overflows, '|', binary(read(target, site), '&', choice()));
+        return { kind: 'assign', target, value, site, targetSite: site };
+      });
+      return preceded(mapExpressions(statement, folded), notes);
+    };
+  });
+}
+
+/** Each loop that an optimiser may delete is run or not, by a choice. */
+export function withIdleLoopsOptional(program: Program): Program {
+  return variantOf(program, (_, newBool) => (procedure) => {
+    const sites = new Set<Site>(idleLoopsIn(procedure).map(({ site }) => site));
+    return (loop) => {
+      if (loop.kind !== 'loop' || !sites.has(loop.site)) return [loop];
+      const condition = read(newBool({ leftOpen: 'choice' }), loop.site);
+      return [{ kind: 'if', condition, whenTrue: [], whenFalse: [loop], site: loop.site }];
+    };
+  });
+}
+
+function variantOf(
+  program: Program,
+  prepare: (sized: Program, newBool: (start: Pick<Global, 'initial' | 'leftOpen'>) => Global) => Rewriter,
+): Program {
+  const { withSizes, policy } = program;
+  const globals = [...program.globals];
+  const main = lookup(program.procedures, MAIN);
+  const [level, span] = [policy.lattice.levels[policy.lattice.levels.length - 1], spanOf(main, main.site)];
+  const rewriter = prepare(program, (start) => {
+    globals.push({ name: `(optimiser ${globals.length})`, type: BOOL, level, span, isHidden: true, ...start });
+    return globals[globals.length - 1];
+  });
+  const procedures = new Map(
+    [...program.procedures].map(([name, each]) => [name, { ...each, body: rewritten(each.body, rewriter(each)) }]),
+  );
+  return {
+    ...program,
+    globals,
+    procedures,
+    withSizes:
+      withSizes &&
+      ((sizes, poll) => {
+        const sized = withSizes(sizes, poll);
+        return sized && variantOf(sized, prepare);
+      }),
+  };
+}
+
+/** A loop evaluates its condition in each round. */
+function preceded(statement: Statement, before: readonly Statement[]): Statement[] {
+  if (statement.kind !== 'loop' || before.length === 0) return [...before, statement];
+  const { condition, body, site } = statement;
+  const test: Statement = { kind: 'if', condition, whenTrue: [], whenFalse: [{ kind: 'break', site }], site };
+  return [{ ...statement, condition: TRUE, body: [...before, test, ...body] }];
+}
+
+/** For each watched operation, a bool with no branch: whether the statement evaluates it, and it does not fit. */
+function overflowsIn(
+  statement: Statement,
+  isWatched: (operation: Expression) => boolean,
+): { operation: Expression; overflows: Expression }[] {
+  const found: { operation: Expression; overflows: Expression }[] = [];
+  const visit = (operation: Expression, isEvaluated: () => Expression): void => {
+    if (operation.kind !== 'logical') for (const operand of operandsOf(operation)) visit(operand, isEvaluated);
+    else {
+      const { left, operator, right } = operation;
+      visit(left, isEvaluated);
+      visit(right, () => binary(isEvaluated(), '&', straightened(operator === '&&' ? left : unary('!', left))));
+    }
+    if (isWatched(operation)) found.push({ operation, overflows: binary(isEvaluated(), '&', overflowOf(operation)) });
+  };
+  if (statement.kind !== 'presume') for (const each of expressionsOf(statement)) visit(each, () => TRUE);
+  return found;
+}
+
+function overflowOf(operation: Expression): Expression {
+  const { bits } = operation.type;
+  const isProduct = operation.kind === 'binary' && operation.operator === '*';
+  const wide = signedType(isProduct ? 2 * bits : bits + 2);
+  const [first, second] = operandsOf(operation).map((operand) => convert(straightened(operand), wide));
+  const exact =
+    operation.kind === 'binary'
+      ? binary(first, operation.operator, second)
+      : operation.kind === 'unary'
+        ? unary('-', first)
+        : first;
+  const limit = 2n ** BigInt(bits - 1);
+  return binary(binary(exact, '<', -limit), '|', binary(exact, '>=', limit));
+}
+
+function straightened(expression: Expression): Expression {
+  if (expression.kind !== 'logical') return mapOperands(expression, straightened);
+  return binary(
+    straightened(expression.left),
+    expression.operator === '&&' ? '&' : '|',
+    straightened(expression.right),
+  );
+}

@@ -1,0 +1,117 @@
+// A proof must hold up under what an optimiser presumes. gcc or clang at -O2 leaks on the kinds of code that are errors here.
+import assert from 'node:assert/strict';
+import { MODES } from '../../src/verify/result';
+import { assertAnswer } from './front-end';
+
+const code = (line: string, declarations = '', clauses = '') =>
+  `${declarations} // here\n// twinrun: high h; low l, return; ${clauses}\nint f(uint8_t h, uint8_t l) { ${line} return 0; } // here`;
+
+function answers(cases: [answer: string, line: string][], declarations?: string) {
+  for (const [answer, line] of cases)
+    it(`gives ${answer} for ${line}`, () => void assertAnswer(answer, code(line, declarations)));
+}
+
+describe('a test that hangs on an overflow', () => {
+  const [BIG, THEN] = ['int a = 0x7fffff80;', 'return l > 127 ? h : 0;'];
+  answers(
+    [
+      ['error', `${BIG} if (a + l < a) return 0; ${THEN}`],
+      ['error', `int a[1] = {0x7fffff80}; if (a[0] > (l + a[ 0 ])) return 0; ${THEN}`],
+      ['error', `int a = -0x7fffff81; if (a - l > a) return 0; ${THEN}`],
+      ['error', `${BIG} int s = a + l, r = 0; if (s < 0) return r; ${THEN}`],
+      ['error', `int s = l * 0x1000000; if (s / 0x1000000 != l) return 0; ${THEN}`],
+      ['error', `${BIG} if (sum(a, l) < 0) return 0; ${THEN}`],
+      ['error', `${BIG} add(&a, l); if (a < 0) return 0; ${THEN}`],
+      ['error', `${BIG} struct box b = {a + l}, c = b; if (c.n < 0) return 0; ${THEN}`],
+      ['error', `${BIG} for (int i = 0; i < l; i++) if (++a < 0) return 0; ${THEN}`],
+      ['error', `${BIG} if ((unsigned)(a + l) >> 31) return 0; ${THEN}`],
+      ['error', `${BIG} while (l > 200 || a + l < a) return 0; ${THEN}`],
+      ['error', 'int a = -0x7fffffff - (l >> 7); if (a < 0 && -a < 0) return 0; return l > 127 ? h : 0;'],
+      ['error', 'char b[8], *p = b; size_t n = -(size_t)l; if (p + n < p) return 0; return n ? h : 0;'],
+      ['error', 'char b[8], *e; size_t n = -(size_t)l; e = b + n; if (e < b) return 0; return n ? h : 0;'],
+      ['secure', `${BIG} int s = a + (unsigned)l; if (s < a) return 0; ${THEN}`],
+      ['secure', `${BIG} if (l < 128 && a + l < a) return h;`],
+      ['secure', `${BIG} int s = -200; if (!l) s = a + l; if (s < a) return 0; return l ? h : 0;`],
+      ['secure', `unsigned a = 0xffffff80; if (a + l < a) return 0; ${THEN}`],
+      ['secure', `${BIG} return a + l < 0 ? 1 : 2;`],
+      ['secure', `${BIG} if (((a + h) * 2) & 1) return h;`],
+      ['secure', `${BIG} return a + h - h;`],
+      ['secure', 'char b[8], *p = b + 4; int n = -(l & 3); if (p + n < p) return 0; return n ? h : 0;'],
+      [
+        'secure',
+        'int a = 5, n = l - 9; return (a + n < a) != (n < 0) || (a <= a - n) != (n <= 0) || (a < n + a) != (n > 0) || (a - n >= a) != (n <= 0) ? h : 0;',
+      ],
+    ],
+    'struct box { int n; }; int sum(int a, int b) { return a + b; } void add(int *to, int n) { *to += n; }',
+  );
+
+  const folded = `${BIG} if (a + l < a) return 0; ${THEN}`;
+  it('says which inputs overflow, in every mode', () => {
+    for (const mode of MODES)
+      assert.match(
+        assertAnswer('error', code(folded), { mode }).message,
+        /l = 128.*'assume l < 128'.*'trust wrapping'/,
+      );
+  });
+
+  it('is as written if the policy trusts the build to wrap', () =>
+    void assertAnswer('secure', code(folded, '', 'trust wrapping')));
+
+  it('is a warning if the policy ignores undefined behaviour', () =>
+    void assertAnswer('secure warn=possible-fault', code(folded, '', 'ignore undefined')));
+
+  it('is found for any length', () =>
+    void assertAnswer(
+      'error',
+      `// twinrun: high h; low a[n], n, k, return
+      int f(char *a, size_t n, int k, int h) { return k > 0 && k + 1 > 0 && k == 0x7fffffff ? h : 0; } // here`,
+    ));
+});
+
+describe('an index that leaves its field or row', () => {
+  answers(
+    [
+      ['error', 'struct s s = {}; s.k[0] = h; s.b[l & 7] = 0; return (l & 7) == 4 ? s.k[0] : 0;'],
+      ['error', 'struct s s = {}, *p = &s; return p->b[4];'],
+      ['error', 'char m[2][4] = {}; return m[0][l & 7];'],
+      ['error', 'struct t t = {}; return t.rows[2][0];'],
+      ['insecure return', 'struct s s = {}; s.k[0] = h; return s.b[l & 7];'],
+      ['secure', 'struct s s = {}; return s.b[l & 3] + (&s.b[4] - s.b) + sizeof s.b[9];'],
+      ['secure', 'struct s s = {}; return ((char *)&s)[l & 7] + ((unsigned char *)s.b)[7];'],
+      ['secure', 'struct t t = {}; return t.rows[2] - t.rows[0];'],
+      ['secure', 'struct s s[2] = {}; return s->k[7];'],
+    ],
+    'struct s { char b[4], k[4]; }; struct t { char rows[2][2], rest[4]; };',
+  );
+});
+
+describe('a loop that a compiler may delete', () => {
+  answers([
+    ['secure warn=endless-loop', 'if (l & 1) { while (l != 0) l += 2; return h; }'],
+    ['secure warn=endless-loop', 'while (!l) {} return l ? 0 : h;'],
+    ['secure', 'if (!l) for (;;) {} return l ? 0 : h;'],
+    ['secure', 'while (h) h--; return h;'],
+    ['secure', 'while (h) h--; return l;'],
+  ]);
+});
+
+describe('an operand that may abort', () => {
+  answers(
+    [
+      ['error', 'char b[8]; both(check(l), b[l] = 0);'],
+      ['error', 'return both(check(l), 1 << l);'],
+      ['secure warn=possible-fault', 'char b[8]; check(l); b[l] = 0;'],
+      ['secure warn=possible-fault', 'return both(check(l), check(l / 2));'],
+    ],
+    'int check(int n) { if (n >= 8) abort(); return 0; } int both(int a, int b) { return a | b; }',
+  );
+});
+
+describe('a cast in a size', () => {
+  it('wraps what stands under it, as the code that allocates would', () =>
+    void assertAnswer(
+      'error',
+      `// twinrun: high h; low a[(size_t)(n * 0x1000000)], n; assume n == 256
+      void f(char *a, uint32_t n, int h) { a[0] = 0; } // here`,
+    ));
+});
