@@ -99,6 +99,9 @@ class Assembler {
       case 'return':
         if (statement.value) this.expression(statement.value);
         return void this.returns.push(this.jump('return', site));
+      case 'draw':
+      case 'opaque':
+        throw new Error(`'${statement.kind}' is not supported yet`);
       default:
         return this.memoryStatement(statement);
     }

@@ -270,6 +270,10 @@ export class Machine {
       case 'allocate':
       case 'free':
         return void memory[statement.kind](this.objectWith(statement.object), frame.depth);
+      case 'create':
+      case 'destroy':
+      case 'locate':
+        throw new Error(`'${statement.kind}' is not supported yet`);
       case 'load':
         return accesses.load(first, statement.target.type, statement.allowsUnknown);
       case 'store':

@@ -3,7 +3,7 @@
 // A pointer is an object and an offset. In memory it is the 8 bytes of its offset, each tagged with its object.
 // Storing anything else clears a byte's tag, and a copy moves tags along. Eight untagged bytes read as the null
 // pointer if they are all zero, and else as a dangling one. To read tagged bytes as an integer, bytes with mixed tags
-// as a pointer, or a byte above 1 as a bool, is unsupported.
+// as a pointer, or a byte above 1 as a bool, is unsupported. A `NARROW_POINTER` takes only the low 4 bytes of its offset.
 import type { Span } from '../support/source';
 import type { Expression, Site, Variable } from './expression';
 import type { PolicyClause } from './program';
@@ -86,6 +86,13 @@ export interface MemoryObject {
   readonly parts: readonly Part[];
   /** For an automatic object, its procedure. Each call has an instance of its own, from `allocate` to `free` or its return. */
   readonly owner?: string;
+  /**
+   * Set if each instance has a size of its own: then `size` and `parts` are those of one element, and repeat. With no
+   * `owner` it is on the heap, and has an instance for each `create`.
+   */
+  readonly isDynamic?: boolean;
+  /** A power of two that divides its address. Absent, it is 1. */
+  readonly alignment?: number;
   /** How a static object starts, but for its fields that are inputs. Absent, it starts as zeros. */
   readonly initial?: Uint8Array;
   /** The static object of each pointer in `initial` that is not null, by the pointer's place. */
@@ -120,7 +127,7 @@ export interface Access {
 }
 
 /**
- * A constant-time observer sees each address and each `length`, which is a `U64`. A length of 0 accesses nothing.
+ * A constant-time observer sees each address, and each `length` and `size`, which are `U64`s. A length of 0 accesses nothing.
  * `ir/access.ts` says which accesses stop a run. No operand holds a call.
  */
 export type MemoryStatement = { readonly site: Site } & (
@@ -131,10 +138,28 @@ export type MemoryStatement = { readonly site: Site } & (
        */
       readonly kind: 'allocate' | 'free';
       readonly object: number;
+      /** To allocate an object that `isDynamic`: the bytes of its new instance, which takes the place of any other. */
+      readonly size?: Expression;
     }
+  /** Starts an instance on the heap, of indeterminate bytes, and gives a pointer to it. It never fails. */
+  | { readonly kind: 'create'; readonly target: Variable; readonly object: number; readonly size: Expression }
+  /** Ends an instance on the heap. It passes over the null pointer, and is undefined for all but the start of a live one. */
+  | { readonly kind: 'destroy'; readonly pointer: Expression }
+  /**
+   * Gives a pointer's address, as a `U64`: its offset, plus a base that is 0 for the null object. An instance's base is
+   * a choice that every observer knows, of which nothing is sure but its alignment, and that it is not 0.
+   */
+  | { readonly kind: 'locate'; readonly target: Variable; readonly pointer: Expression }
   /** `allowsUnknown` lets it load a pointer to a stand-in, to ask which object that is in. */
   | { readonly kind: 'load'; readonly target: Variable; readonly from: Access; readonly allowsUnknown?: boolean }
-  | { readonly kind: 'store'; readonly to: Access; readonly value: Expression; readonly targetSite: Site }
+  | {
+      readonly kind: 'store';
+      readonly to: Access;
+      readonly value: Expression;
+      /** In memory. It is the value's own, but for a `NARROW_POINTER`. */
+      readonly type?: ScalarType;
+      readonly targetSite: Site;
+    }
   /** The value is a `U8`. */
   | { readonly kind: 'fill'; readonly to: Access; readonly value: Expression; readonly length: Expression }
   | {
@@ -161,6 +186,9 @@ export function accessesOf(statement: MemoryStatement): Access[] {
   switch (statement.kind) {
     case 'allocate':
     case 'free':
+    case 'create':
+    case 'destroy':
+    case 'locate':
       return [];
     case 'load':
       return [statement.from];

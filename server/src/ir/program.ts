@@ -76,6 +76,19 @@ export type Statement =
     }
   /** An optimiser takes the condition, which holds no branch, to be true. A run goes on whether or not it is. */
   | { readonly kind: 'presume'; readonly condition: Expression; readonly message: string; readonly site: Site }
+  /** Takes the next value of one of the program's `streams`. */
+  | { readonly kind: 'draw'; readonly target: Variable; readonly stream: string; readonly site: Site }
+  /**
+   * Gives some function of the operands, which are integers: the same one wherever the `name` is the same. A proof
+   * holds for every function, and a run uses one stand-in. It shows an observer nothing.
+   */
+  | {
+      readonly kind: 'opaque';
+      readonly target: Variable;
+      readonly name: string;
+      readonly operands: readonly Expression[];
+      readonly site: Site;
+    }
   /** Shows a value to a constant-time observer. */
   | { readonly kind: 'observe'; readonly value: Expression; readonly site: Site }
   | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site }
@@ -126,6 +139,9 @@ export interface Global extends Variable {
   readonly span: Span;
 }
 
+/** An input with no end, such as a random generator. Alike runs agree on all its values if their observer sees it. */
+export type Stream = Pick<Global, 'name' | 'type' | 'level' | 'leftOpen' | 'span'>;
+
 export const PROPERTIES = ['ti', 'ts', 'ct'] as const;
 export type Property = (typeof PROPERTIES)[number];
 
@@ -171,6 +187,7 @@ export interface Program {
   readonly warnsOfFaults?: boolean;
   /** By number. Present for a program that may use memory, which must be encoded before it is linked. */
   readonly objects?: ReadonlyMap<number, MemoryObject>;
+  readonly streams?: ReadonlyMap<string, Stream>;
   /** Present if an object has an `extent`: gives the program in which it has none. Undefined if there is no such program. */
   readonly withSizes?: (sizes: Sizes, poll?: Poll) => Program | undefined;
 }

@@ -2,7 +2,18 @@ import { accessesOf, type Access, type MemoryStatement } from './memory';
 import { mapArguments, type Expression } from './expression';
 import type { Statement } from './program';
 
-const MEMORY_KINDS = new Set<Statement['kind']>(['allocate', 'free', 'load', 'store', 'fill', 'copy', 'compare']);
+const MEMORY_KINDS = new Set<Statement['kind']>([
+  'allocate',
+  'free',
+  'create',
+  'destroy',
+  'locate',
+  'load',
+  'store',
+  'fill',
+  'copy',
+  'compare',
+]);
 
 export function usesMemory(statement: Statement): statement is MemoryStatement {
   return MEMORY_KINDS.has(statement.kind);
@@ -29,6 +40,8 @@ export function expressionsOf(statement: Statement): Expression[] {
         isSizeKnown ? [address, isSizeKnown] : [address],
       ),
       ...('value' in statement ? [statement.value] : []),
+      ...('size' in statement && statement.size ? [statement.size] : []),
+      ...('pointer' in statement ? [statement.pointer] : []),
       ...('length' in statement ? [statement.length] : []),
       ...(statement.kind === 'copy' && statement.padding ? [statement.padding.isCopied] : []),
     ];
@@ -38,6 +51,8 @@ export function expressionsOf(statement: Statement): Expression[] {
       return statement.index ? [statement.index, statement.value] : [statement.value];
     case 'declare':
       return [...statement.values];
+    case 'opaque':
+      return [...statement.operands];
     case 'call':
       return statement.call.arguments.flatMap((argument) => (argument.kind === 'value' ? [argument.value] : []));
     case 'if':
@@ -61,6 +76,14 @@ export function mapExpressions(statement: Statement, change: (expression: Expres
     isSizeKnown: access.isSizeKnown && change(access.isSizeKnown),
   });
   switch (statement.kind) {
+    case 'allocate':
+    case 'create':
+      return statement.size ? { ...statement, size: change(statement.size) } : statement;
+    case 'destroy':
+    case 'locate':
+      return { ...statement, pointer: change(statement.pointer) };
+    case 'opaque':
+      return { ...statement, operands: statement.operands.map(change) };
     case 'load':
       return { ...statement, from: moved(statement.from) };
     case 'store':

@@ -16,6 +16,9 @@ export const OFFSET: ScalarType = { name: 'i64', bits: 64, signed: true };
 /** An object and an `OFFSET`. Its bits are those that it takes up in memory. */
 export const POINTER: ScalarType = { name: 'pointer', bits: 64, signed: false };
 
+/** How a pointer lies in memory on a 32-bit machine. Its offset is extended by its sign when it is loaded. */
+export const NARROW_POINTER: ScalarType = { ...POINTER, bits: 32 };
+
 export function unsignedType(bits: number): ScalarType {
   return { name: `u${bits}`, bits, signed: false };
 }

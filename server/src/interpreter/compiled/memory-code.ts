@@ -64,6 +64,7 @@ export class MemoryCode {
       );
       return undefined;
     }
+    if ('pointer' in statement) throw new Error(`'${statement.kind}' is not supported yet`);
     const [length] = 'length' in statement ? operands.splice(-1) : [];
     const [value] = 'value' in statement ? operands.splice(-1) : [];
     const [first, second] = operands.splice(-accessesOf(statement).length);

@@ -119,6 +119,9 @@ export class ProcedureEncoding {
         return code.emit({ ...statement, value: integer(statement.value) });
       case 'return':
         return this.giveBack(statement);
+      case 'draw':
+      case 'opaque':
+        throw new Error(`'${statement.kind}' is not supported yet`);
       default:
         return this.useMemory(statement);
     }

@@ -81,7 +81,8 @@ export class OverflowFlow {
     else if (statement.kind === 'load')
       for (const field of fieldsAt(statement.from, bytesOf(statement.target.type))) add(statement.target, field);
     else if (statement.kind === 'store')
-      for (const field of fieldsAt(statement.to, bytesOf(statement.value.type))) add(field, statement.value);
+      for (const field of fieldsAt(statement.to, bytesOf(statement.type ?? statement.value.type)))
+        add(field, statement.value);
     else if (statement.kind === 'copy' && known(statement.length) !== undefined) {
       // An optimiser follows a value only through a copy of a known size.
       const size = Number(known(statement.length));

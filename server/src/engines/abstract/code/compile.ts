@@ -10,6 +10,7 @@ import { lookup, memoize } from '../../../support/lookup';
 import type { Values } from '../domain/values';
 import { ADDRESS, DISTANCE, TRUTH, wordType, type WordType } from '../domain/word-type';
 import type { Statics } from '../memory/statics';
+import { GaveUp } from '../meter';
 import { FrameLayout } from './frame-layout';
 import { Instruction, LoopRecord, NONE, Op, OPERATORS, type Code, type Register } from './instruction';
 import { markLabels, markSteering, markTransients } from './usage';
@@ -93,6 +94,9 @@ class Compiler {
         return this.require(statement.condition, statement);
       case 'presume':
         return void this.emit(Op.Presume, site, TRUTH, NONE, this.value(statement.condition));
+      case 'draw':
+      case 'opaque':
+        throw new GaveUp('memory');
       case 'observe':
         return void this.emit(Op.Observe, site, TRUTH, NONE, this.value(statement.value));
       case 'declare':
@@ -127,8 +131,13 @@ class Compiler {
       this.assign(statement, target, undefined, (into) => emit(op, type, into ?? this.frame.add(type), ...operands));
     };
     switch (statement.kind) {
+      case 'create':
+      case 'destroy':
+      case 'locate':
+        throw new GaveUp('memory');
       case 'allocate':
       case 'free':
+        if (statement.size) throw new GaveUp('memory');
         this.emit(statement.kind === 'free' ? Op.Free : Op.Allocate, statement.site).n = this.automatic(
           statement.object,
         );
