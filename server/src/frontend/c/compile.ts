@@ -3,7 +3,7 @@ import type { Diagnostic } from '../../support/diagnostic';
 import type { Sizes } from '../../ir/extent';
 import { memoize } from '../../support/lookup';
 import type { Program, Property } from '../../ir/program';
-import type { Span } from '../../support/source';
+import type { SourceText, Span } from '../../support/source';
 import type { Grammar } from '../syntax/grammar';
 import type { EntryDescription, FunctionDescription } from './entry-description';
 import { checkPaths, declareNamedGlobals, lowerClause, lowerExtents } from './entry/clauses';
@@ -14,6 +14,9 @@ import { assemble } from './entry/program';
 import { conflictsIn, type Conflict } from './entry/conflicts';
 import { promisesIn } from './entry/promises';
 import { Uses } from './entry/uses';
+import type { Definers, ParsedFile } from './lower/files';
+import type { Contested } from './lower/order';
+import { isExported } from './lower/replaceable';
 import { World } from './lower/world';
 import { ItemParser } from './parse/reader';
 import { TranslationUnit } from './parse/translation-unit';
@@ -27,7 +30,40 @@ export interface CCompilation {
   readonly program?: Program;
   readonly diagnostics: readonly Diagnostic[];
   readonly entry?: EntryDescription;
+  /** The file's own text, with those of the files that it was linked to. */
+  readonly source?: SourceText;
+  /** The other files that it used. */
+  readonly linked?: readonly Preprocessed[];
 }
+
+export interface Linker {
+  /** The other files that define an external function or variable. It may throw a `LinkError`. */
+  definersOf(name: string, poll?: Poll): readonly CUnit[];
+}
+
+export class LinkError extends Error {
+  constructor(readonly diagnostic: Diagnostic) {
+    super(diagnostic.message);
+  }
+}
+
+export interface CompileOptions {
+  readonly property?: Property;
+  readonly poll?: Poll;
+  readonly linker?: Linker;
+}
+
+/** A file is split into tokens when it is first needed, apart for each of its two roles. */
+interface Version {
+  readonly preprocessed: Preprocessed;
+  readonly poll?: Poll;
+  entry?: ParsedFile;
+  linked?: ParsedFile;
+  exported?: ReadonlySet<string>;
+}
+
+/** Where the offsets of the next linked file start. No text is as long as the first. */
+let nextBase = 2 ** 29;
 
 interface Lowering extends CCompilation {
   readonly conflicts: readonly Conflict[];
@@ -49,75 +85,78 @@ const CONSTRUCTOR = /(?:__attribute(?:__)?\s*\(\s*\(|\[\[)[^;{}]*\b_*constructor
 /** One C file, as it changes. */
 export class CUnit {
   private readonly reader: ItemParser;
-  private current?: { readonly preprocessed: Preprocessed; readonly unit: TranslationUnit };
+  private current?: Version;
 
   constructor(readonly grammar: Grammar) {
     this.reader = new ItemParser(grammar);
   }
 
   update(preprocessed: Preprocessed, poll?: Poll): void {
-    this.current = undefined;
-    this.current = { preprocessed, unit: new TranslationUnit(this.reader, preprocessed.text, poll) };
+    this.current = { preprocessed, poll };
   }
 
   get weakDefinitions(): readonly string[] {
-    return this.current?.unit.weakDefinitions ?? [];
+    return this.current ? this.asEntry().unit.weakDefinitions : [];
+  }
+
+  /** The functions and variables that it defines for other files. */
+  externalDefinitions(poll?: Poll): ReadonlySet<string> {
+    if (!this.current) return new Set();
+    const { unit } = this.asLinked(poll);
+    return (this.current.exported ??= new Set(
+      unit.items.flatMap(({ names }) => names.map(({ text }) => text)).filter((name) => isExported(unit, name)),
+    ));
   }
 
   /** Every definition, those of included files too, in order. */
   functions(poll?: Poll): FunctionDescription[] {
     if (!this.current) return [];
-    const { unit, preprocessed } = this.current;
+    const file = this.asEntry(poll);
+    const { unit, preprocessed } = file;
     let world: World | undefined;
     return unit.items
       .filter(({ kind, names }) => kind === 'function' && names.length > 0)
       .map((item) => {
         poll?.();
-        return describeFunction(item, unit.startOf(item), preprocessed, () => (world ??= new World(unit, NO_POLICY)));
+        return describeFunction(item, unit.startOf(item), preprocessed, () => (world ??= new World(file, NO_POLICY)));
       });
   }
 
   /** What the entry reaches but the subset lacks is no error here: the checker refuses it if a run can get there. */
-  compile(policy: CPolicy, options: { readonly property?: Property; readonly poll?: Poll } = {}): CCompilation {
-    if (!this.current) throw new Error('the unit has no text');
-    const { unit, preprocessed } = this.current;
-    const failure = (code: string, message: string, span: Span, isMistake = false): CCompilation => ({
-      diagnostics: [
-        {
-          severity: 'error',
-          code,
-          message,
-          location: preprocessed.source.locate(span),
-          ...(isMistake && { isMistake }),
-        },
-      ],
-    });
-    unit.poll = options.poll;
+  compile(policy: CPolicy, options: CompileOptions = {}): CCompilation {
+    const { poll, property, linker } = options;
+    const file = this.asEntry(poll);
+    const definers: Definers = (name) =>
+      (linker?.definersOf(name, poll) ?? []).flatMap((other) => (other === this ? [] : other.asLinked(poll)));
+    const worldOf = (contested?: Contested): World => new World(file, policy, poll, contested, definers);
+    let world = worldOf();
+    const linked = (): Preprocessed[] => world.files.all.slice(1).map(({ preprocessed }) => preprocessed);
+    const failure = (code: string, message: string, span: Span, isMistake = false): CCompilation => {
+      const location = world.files.source.locate(span);
+      const diagnostic: Diagnostic = { severity: 'error', code, message, location, ...(isMistake && { isMistake }) };
+      return { diagnostics: [diagnostic], source: world.files.source, linked: linked() };
+    };
+    file.unit.poll = poll;
     try {
-      let world = new World(unit, policy, options.poll);
-      let lowering = lowerEntry(world, preprocessed, options.property);
+      let lowering = lowerEntry(world, property);
       // Only the whole program shows where the order of operands may matter.
       if (lowering.conflicts.length > 0) {
-        const contested = new Map(lowering.conflicts.map(({ at, operands }) => [at, operands]));
-        world = new World(unit, policy, options.poll, contested);
-        lowering = lowerEntry(world, preprocessed, options.property);
+        world = worldOf(new Map(lowering.conflicts.map(({ at, operands }) => [at, operands])));
+        lowering = lowerEntry(world, property);
       }
       const { conflicts, ...made } = lowering;
-      const compilation = { ...made, diagnostics: [...made.diagnostics, ...orderWarnings(conflicts, preprocessed)] };
+      const diagnostics = [...made.diagnostics, ...orderWarnings(conflicts, world)];
+      const compilation = { ...made, diagnostics, source: made.program?.source, linked: linked() };
       if (world.inputs.openSizes.size === 0) return compilation;
       return resizable(compilation, (sizes, poll) => this.compile({ ...policy, sizes }, { ...options, poll }));
     } catch (error) {
+      if (error instanceof LinkError) return { diagnostics: [error.diagnostic], linked: linked() };
       if (error instanceof PolicyError) return failure('invalid-policy', error.message, error.span);
       if (error instanceof Refusal)
-        return failure(
-          'unsupported',
-          error.message,
-          preprocessed.originOf(error.at.start, error.at.end),
-          error.isMistake,
-        );
+        return failure('unsupported', error.message, world.files.originOf(error.at), error.isMistake);
       throw error;
     } finally {
-      unit.poll = undefined;
+      for (const { unit } of world.files.all) unit.poll = undefined;
     }
   }
 
@@ -125,20 +164,41 @@ export class CUnit {
     this.current = undefined;
     this.reader.dispose();
   }
+
+  private asEntry(poll?: Poll): ParsedFile {
+    const { current, reader } = this;
+    if (!current) throw new Error('the unit has no text');
+    const { preprocessed } = current;
+    return (current.entry ??= {
+      preprocessed,
+      unit: new TranslationUnit(reader, preprocessed.text, poll ?? current.poll),
+    });
+  }
+
+  private asLinked(poll?: Poll): ParsedFile {
+    const { current, reader } = this;
+    if (!current) throw new Error('the unit has no text');
+    const { preprocessed } = current;
+    if (!current.linked) {
+      current.linked = { preprocessed, unit: new TranslationUnit(reader, preprocessed.text, poll, nextBase) };
+      nextBase += preprocessed.text.length + 1;
+    }
+    return current.linked;
+  }
 }
 
-function lowerEntry(world: World, preprocessed: Preprocessed, override?: Property): Lowering {
-  const { policy } = world;
+function lowerEntry(world: World, override?: Property): Lowering {
+  const { policy, files } = world;
   const entry = world.functionNamed(policy.entry);
   if (!entry) throw new PolicyError(policy.span, `there is no function '${policy.entry}' with a body`);
-  if (policy.isStartup && CONSTRUCTOR.test(preprocessed.text))
+  const main = lowerMain(world, entry);
+  declareNamedGlobals(world);
+  world.lowerAll();
+  if (policy.isStartup && files.all.some(({ preprocessed }) => CONSTRUCTOR.test(preprocessed.text)))
     throw new PolicyError(
       policy.span,
       "'startup' does not hold here: a constructor may change the globals before any call",
     );
-  const main = lowerMain(world, entry);
-  declareNamedGlobals(world);
-  world.lowerAll();
   checkPaths(world);
   const property = override ?? policy.property ?? 'ti';
   const lowered = {
@@ -150,12 +210,12 @@ function lowerEntry(world: World, preprocessed: Preprocessed, override?: Propert
   };
   lowerExtents(world);
   world.settleAll();
-  const program = assemble(world, main.code, lowered, preprocessed);
+  const program = assemble(world, main.code, lowered);
   const uses = new Uses(world, program);
   return {
     program,
     conflicts: conflictsIn(world, uses),
-    diagnostics: property === 'ct' ? [] : resultWarnings(world, preprocessed),
+    diagnostics: property === 'ct' ? [] : resultWarnings(world, program),
     entry: describeEntry(world, main, promisesIn(world, uses)),
   };
 }
@@ -174,7 +234,7 @@ function resizable(compilation: CCompilation, compile: (sizes: Sizes, poll?: Pol
 }
 
 /** `default` reads as if it spoke of everything, but is only for inputs. */
-function resultWarnings({ policy, inputs }: World, { source }: Preprocessed): Diagnostic[] {
+function resultWarnings({ policy, inputs }: World, { source }: Program): Diagnostic[] {
   const { defaultLevel, lattice, span } = policy;
   const top = lattice.levels.at(-1);
   if (!inputs.result || (defaultLevel ?? top) === top || inputs.mentions(['return'])) return [];
@@ -182,13 +242,14 @@ function resultWarnings({ policy, inputs }: World, { source }: Preprocessed): Di
   return [{ severity: 'warning', code: 'result-not-observed', message, location: source.locate(span) }];
 }
 
-function orderWarnings(conflicts: readonly Conflict[], preprocessed: Preprocessed): Diagnostic[] {
+function orderWarnings(conflicts: readonly Conflict[], { files }: World): Diagnostic[] {
+  const { source } = files;
   const warnings = conflicts
     .filter(({ isCovered }) => !isCovered)
     .map(({ at, name }): [string, Diagnostic] => {
-      const span = preprocessed.originOf(at.start, at.end);
+      const span = files.originOf(at);
       const message = `one operand may change '${name}' while another uses it, and C lets a compiler take either first; not every outcome was checked, so split the expression`;
-      const location = preprocessed.source.locate(span);
+      const location = source.locate(span);
       return [`${span.file} ${span.start}`, { severity: 'warning', code: 'unspecified-order', message, location }];
     });
   // Nested expressions, and those of one macro, start at the same place.

@@ -114,14 +114,14 @@ export function describeEntry(world: World, main: Main, promises: readonly strin
   return {
     name: world.policy.entry,
     arguments: main.arguments.map((object) => (!object ? '0' : inputs.has(object) ? nameOf(object) : OPAQUE)),
-    replaceable: [...world.reached].filter((each) => isReplaceable(world, each)).map(({ name }) => name),
+    replaceable: [...world.reached].filter(isReplaceable).map(({ name }) => name),
     promises,
     objects: all.map(describe),
   };
 }
 
 /** A call of a function that twinrun knows too is checked both ways. */
-function isReplaceable({ unit, policy }: World, { name, item }: CFunction): boolean {
-  if (name === policy.entry) return false;
+function isReplaceable({ name, item, isEntry, file: { unit } }: CFunction): boolean {
+  if (isEntry) return false;
   return isInlineOnly(unit, name, item) || (hasBuiltinRival(unit, name) && !libraryFunction(name));
 }

@@ -20,6 +20,8 @@ export interface Main {
 /** Makes the inputs, and a procedure that calls the entry on them. */
 export function lowerMain(world: World, entry: CFunction): Main {
   const { inputs } = world;
+  if (entry.isVariadic)
+    refuse(entry.nameAt, "a function with '...' cannot be checked by itself: check one that calls it");
   const code = new FunctionBuilder('run', entry.nameAt);
   const context = { world, scope: world.fileScope, code };
   const named = entry.parameters.map((parameter, position) => ({

@@ -11,13 +11,13 @@ import type { Lowered } from '../lower/function';
 import { isScalar, scalarTypeOf } from '../lower/value';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
-import type { Preprocessed } from '../preprocess/preprocess';
 import { INT } from '../types/ctype';
 import { requireNothingExposed } from './exposure';
+import type { Input } from './inputs';
 import { withPinnedInputs } from './pinned';
 
-export function assemble(world: World, main: FunctionBuilder, policy: Policy, preprocessed: Preprocessed): Program {
-  const originOf = ({ start, end }: Span): Span => preprocessed.originOf(start, end);
+export function assemble(world: World, main: FunctionBuilder, policy: Policy): Program {
+  const originOf = (span: Span): Span => world.files.originOf(span);
   const procedureOf = (name: string, { code, parameters, body }: Lowered, result?: Procedure['result']): Procedure => ({
     name,
     site: 0,
@@ -58,23 +58,25 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy, pr
     })),
   ];
   return {
-    source: preprocessed.source,
+    source: world.files.source,
     width: INT.scalar.bits,
     globals: withPinnedInputs({ globals, objects, policy }),
     procedures,
     policy,
     warnsOfFaults: true,
     objects,
+    streams: new Map([...world.streams].map(([name, { at, ...stream }]) => [name, { ...stream, span: originOf(at) }])),
   };
 }
 
 /** As a reader expects them in a witness: the parameters as they are written, and the result last. */
-function ordered({ inputs }: World): CObject[] {
-  const rank = (role: string): number => (role === 'result' ? 1 : 0);
+function ordered({ inputs, files }: World): CObject[] {
+  const { all } = files;
+  const rank = ({ role, object }: Input): number =>
+    role === 'result' ? all.length : all.indexOf(files.at(object.declaredAt));
   return inputs.all
     .toSorted(
-      (first, second) =>
-        rank(first.role) - rank(second.role) || first.object.declaredAt.start - second.object.declaredAt.start,
+      (first, second) => rank(first) - rank(second) || first.object.declaredAt.start - second.object.declaredAt.start,
     )
     .map(({ object }) => object);
 }

@@ -18,7 +18,7 @@ export function promisesIn(world: World, uses: Uses): string[] {
   for (const owner of world.reached) {
     world.poll?.();
     const accesses = (owner.lowered?.code.order.effects ?? []).filter((effect) => 'address' in effect);
-    const promises = promisesOf(world, owner);
+    const promises = promisesOf(owner);
     for (const promise of promises) makers.set(promise, [...(makers.get(promise) ?? []), owner.name]);
     const purity = WITHOUT_EFFECTS.find((promise) => promises.has(promise));
     for (const access of accesses) {
@@ -35,14 +35,15 @@ export function promisesIn(world: World, uses: Uses): string[] {
   }
   return [
     ...[...makers].map(([promise, names]) => `${promise} holds in ${names.join(', ')}`),
-    ...(world.policy.trustsWrapping || [...world.reached].some(({ lowered }) => lowered?.code.mayOverflow)
+    ...(world.policy.trustsWrapping ||
+    [...world.reached].some(({ lowered, file }) => lowered?.code.mayOverflow && !file.preprocessed.wrapsOnOverflow)
       ? ['-fwrapv']
       : []),
     ...(punned.size > 0 ? [`-fno-strict-aliasing for ${[...punned].join(', ')}`] : []),
   ];
 }
 
-function promisesOf({ unit }: World, { name }: CFunction): Set<string> {
+function promisesOf({ name, file: { unit } }: CFunction): Set<string> {
   const attributes = unit.itemsDeclaring(name).flatMap((item) => unit.attributesIn(item));
   return new Set(attributes.map((each) => each.name).filter((each) => PROMISES.has(each)));
 }

@@ -2,32 +2,43 @@
 import { read } from '../../../ir/build';
 import type { Argument, Expression } from '../../../ir/expression';
 import type { Span } from '../../../support/source';
+import { plural } from '../../../support/wording';
 import type { SyntaxNode } from '../../syntax/node';
 import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
 import type { CFunction } from './function';
+import { callThrough, resultHolder } from './function-pointers';
 import { libraryFunction, type LibraryFunction } from './library';
 import { handOver, snapshot, valueIn } from './memory';
 import { hasBuiltinRival } from './replaceable';
 import { converted, expressionOf, isScalar, NOTHING, placeOf, scalar, scalarTypeOf, type Value } from './value';
+import { packed } from './variadic';
+import type { Callee } from './world';
 
 const HEAP = /^(malloc|calloc|realloc|free|aligned_alloc|posix_memalign|alloca|strdup)$/;
 
 export function lowerCall(context: Context, node: SyntaxNode): Value {
-  const { scope, world, code } = context;
   const callee = withoutParentheses(field(node, 'function'));
-  const name = callee.text;
-  const binding = callee.kind === 'identifier' ? scope.find(name) : undefined;
-  const isByName = callee.kind === 'identifier' && (!binding || binding.kind === 'function');
-  if (!isByName) refuse(node, binding?.kind === 'refused' ? binding.refusal : 'function pointers are not supported');
-
   const nodes = field(node, 'arguments').children;
-  const checkCount = (count: number): void => {
-    if (count !== nodes.length) refuse(node, `'${name}' takes ${count} ${count === 1 ? 'argument' : 'arguments'}`);
+  const binding = callee.kind === 'identifier' ? context.scope.find(callee.text) : undefined;
+  if (callee.kind === 'identifier' && (!binding || binding.kind === 'function'))
+    return callByName(context, { name: callee.text, at: callee }, () => valuesOf(context, nodes, node), node);
+  if (binding?.kind === 'refused') refuse(node, binding.refusal);
+  const [pointer, ...values] = valuesOf(context, [callee, ...nodes], node).map((value) => frozen(context, value));
+  return callThrough(context, pointer, values, node, (target) => callByName(context, target, () => values, node));
+}
+
+/** The arguments are worked out only once there is something to call, so that a refusal names the function. */
+function callByName(context: Context, { name, at }: Callee, given: () => readonly Value[], node: SyntaxNode): Value {
+  const { world, code } = context;
+  const nodes = field(node, 'arguments').children;
+  const checkCount = (count: number, mayBeMore = false): void => {
+    if (nodes.length < count || (nodes.length > count && !mayBeMore))
+      refuse(node, `'${name}' takes ${plural(count, 'argument')}`);
   };
-  const defined = world.functionNamed(name);
+  const defined = world.functionNamed(name, at);
   const library = libraryFunction(name);
   if (!defined) {
     if (!library)
@@ -35,16 +46,22 @@ export function lowerCall(context: Context, node: SyntaxNode): Value {
     checkCount(library.parameters);
     if (library.isHint && nodes.slice(1).some(hasEffects))
       refuse(node, `a side effect in the hint of '${name}' is not supported, since a compiler may drop it`);
-    return library.lower(context, valuesOf(context, nodes, node), node);
+    return library.lower(context, given(), node);
   }
-  checkCount(defined.parameters.length);
-  const values = valuesOf(context, nodes, node).map((value, at) =>
-    converted(value, defined.parameters[at].type, nodes[at]),
-  );
+  const { parameters, isVariadic } = defined;
+  checkCount(parameters.length, isVariadic);
+  const all = given().map((value) => (isVariadic ? frozen(context, value) : value));
+  const values = parameters.map(({ type }, position) => converted(all[position], type, nodes[position]));
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
-  if (library && code.purpose === 'run' && hasBuiltinRival(world.unit, name) && library.parameters === values.length)
+  if (isVariadic) values.push(packed(context, all.slice(parameters.length), node, nodes.slice(parameters.length)));
+  if (
+    library &&
+    code.purpose === 'run' &&
+    hasBuiltinRival(defined.file.unit, name) &&
+    library.parameters === values.length
+  )
     return callEither(context, library, defined, values, node);
-  const returned = call(context, defined, values, node, field(node, 'arguments').children);
+  const returned = call(context, defined, values, node, nodes);
   if (!defined.resultCarrier) return returned;
   // The next call overwrites the carrier.
   const result = valueIn(context, placeOf(defined.resultCarrier), node);
@@ -60,24 +77,19 @@ function callEither(
   at: SyntaxNode,
 ): Value {
   const { world, code } = context;
-  const { name, result } = defined;
   const values = given.map((value) => frozen(context, value));
-  const target = isScalar(result) ? code.temporary(scalarTypeOf(result)) : undefined;
-  const keep = (value: Value): void => {
-    const own = converted(value, result, at);
-    if (target && own.kind !== 'void') code.assign(target, expressionOf(own), at);
-  };
+  const { value, keep } = resultHolder(context, defined.result, at);
   const callOwn = (): Value => {
     const returned = call(context, defined, values, at);
     return defined.resultCarrier ? valueIn(context, placeOf(defined.resultCarrier), at) : returned;
   };
   code.branch(
-    world.choice(context, field(at, 'function'), `the compiler uses its own ${name}`),
+    world.choice(context, field(at, 'function'), `the compiler uses its own ${defined.name}`),
     at,
     () => keep(library.lower(context, values, at)),
     () => keep(callOwn()),
   );
-  return target && isScalar(result) ? scalar(read(target, code.site(at)), result) : NOTHING;
+  return value;
 }
 
 /** Gives the result, unless that is in a carrier. */
@@ -95,7 +107,7 @@ export function call(
   const passed = values
     .map((value) => (hasRecords ? frozen(context, value) : value))
     .flatMap((value, position): Expression[] => {
-      const { carrier } = callee.parameters[position];
+      const carrier = callee.parameters.at(position)?.carrier;
       if (value.kind === 'void') return refuse(at, 'this argument has no value');
       if (value.kind !== 'record') return [expressionOf(value)];
       if (carrier) handOver(context, carrier, value, places[position] ?? at);

@@ -8,9 +8,9 @@ import type { CFunction } from './function';
 import type { Value } from './value';
 import type { World } from './world';
 
-/** `value` is given for a constant. */
+/** `value` is given for a constant, and an object's `type` if another file defines it. */
 export type Binding =
-  | { readonly kind: 'object'; readonly object: CObject; readonly value?: Value }
+  | { readonly kind: 'object'; readonly object: CObject; readonly value?: Value; readonly type?: CType }
   /** A scalar that needs no memory: its address is never taken, and it is always set before it is read. */
   | {
       readonly kind: 'variable';
@@ -20,7 +20,7 @@ export type Binding =
     }
   | { readonly kind: 'value'; readonly value: Value }
   | { readonly kind: 'type'; readonly type: CType }
-  | { readonly kind: 'function' }
+  | { readonly kind: 'function'; readonly value?: undefined }
   | { readonly kind: 'refused'; readonly refusal: Refusal };
 
 /** Tags share it with other names, under names such as `struct point`. */

@@ -1,3 +1,4 @@
+import type { Span } from '../../../support/source';
 import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
 import { initialises, mentionsOf, type Item } from '../parse/items';
 import { findNode, hasModifier, nameIn } from '../parse/nodes';
@@ -5,9 +6,10 @@ import { notParsed, orRefusal, Refusal, refuse } from '../refusal';
 import { isUnsized, sizeOfType, type CType } from '../types/ctype';
 import { baseType, declaredType, specifiedType, typedefType } from '../types/declarators';
 import { tagOf } from '../types/tags';
+import type { TranslationUnit } from '../parse/translation-unit';
 import { TAG_WORDS } from '../parse/tokens';
 import { FunctionBuilder } from './builder';
-import type { Binding, Context } from './context';
+import { Scope, type Binding, type Context } from './context';
 import { declareStatic } from './statics';
 import type { World } from './world';
 
@@ -16,13 +18,16 @@ const MAX_DEPTH = 16;
 
 /** Works out what a name means at file scope, from the items that declare it and no others. */
 export class FileScope {
+  readonly scope = new Scope((name) => this.resolve(name));
   private depth = 0;
 
-  constructor(private readonly world: World) {}
+  constructor(
+    private readonly world: World,
+    private readonly unit: TranslationUnit,
+  ) {}
 
-  resolve(name: string): Binding | undefined {
-    const { world } = this;
-    const { unit, fileScope: scope } = world;
+  private resolve(name: string): Binding | undefined {
+    const { world, unit, scope } = this;
     const items = unit.itemsDeclaring(name);
     if (items.length === 0) return undefined;
     if (this.depth === MAX_DEPTH) this.resolveEarlier(items);
@@ -31,7 +36,7 @@ export class FileScope {
     if (known) return known;
     scope.declare(name, { kind: 'refused', refusal: new Refusal(items[0], `'${name}' is defined by itself`) });
     this.depth++;
-    const found = orRefusal(() => resolve(context, name, items));
+    const found = orRefusal(() => resolve(context, unit, name, items));
     this.depth--;
     const binding: Binding = found instanceof Refusal ? { kind: 'refused', refusal: found } : found;
     scope.declare(name, binding);
@@ -40,7 +45,7 @@ export class FileScope {
 
   /** Takes all that the items build on in the order of the text, so that a long chain of names needs no deep recursion. */
   private resolveEarlier(items: readonly Item[]): void {
-    const { unit, fileScope: scope } = this.world;
+    const { unit, scope } = this;
     const earlier = new Map<string, Item>();
     const pending = [...items];
     for (let item = pending.pop(); item; item = pending.pop()) {
@@ -63,8 +68,7 @@ export class FileScope {
   }
 }
 
-function resolve(context: Context, name: string, items: readonly Item[]): Binding {
-  const { unit } = context.world;
+function resolve(context: Context, unit: TranslationUnit, name: string, items: readonly Item[]): Binding {
   const last = items[items.length - 1];
   if (!last.names.some(({ text }) => text === name)) return resolveInner(context, name, unit.treeOf(last));
   if (unit.declaresFunction(name)) return { kind: 'function' };
@@ -90,11 +94,26 @@ function resolve(context: Context, name: string, items: readonly Item[]): Bindin
   // Any of its declarations may give an array its length.
   if (isUnsized(type)) type = declarations.map(typeIn).find((each) => !isUnsized(each)) ?? type;
   if (type.kind === 'function') return { kind: 'function' };
+  const linked = linkedVariable(context, name, type, declarator);
+  if (linked) return linked;
   if (type.kind === 'opaque') refuse(declarator, type.why);
   const isShared = !declarations.some((each) => hasModifier(each.node, 'static'));
   const isExtern = hasModifier(node, 'extern') && !initialiser;
   const declarators = declarations.map((each) => each.declarator);
   return declareStatic(context, { name, type, declarator, declarators, initialiser, isShared, isExtern });
+}
+
+/** A variable that another file defines. Code uses its bytes by the type that it has declared for them. */
+export function linkedVariable(
+  { world: { files } }: Context,
+  name: string,
+  type: CType,
+  at: Span,
+): Binding | undefined {
+  const definer = files.definerOf(name, at);
+  const binding = definer && definer !== files.at(at) ? definer.scope.find(name) : undefined;
+  if (binding?.kind === 'object') return { kind: 'object', object: binding.object, type };
+  return binding && binding.kind !== 'refused' ? refuse(at, `'${name}' is no variable where it is defined`) : binding;
 }
 
 /** A tag or an enumerator. */

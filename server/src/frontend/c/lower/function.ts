@@ -1,23 +1,26 @@
 import { FALSE, read } from '../../../ir/build';
 import { readBeforeAssignment } from '../../../ir/definite-assignment';
 import type { Variable } from '../../../ir/expression';
-import { MAIN, type Statement } from '../../../ir/program';
+import type { Statement } from '../../../ir/program';
+import { POINTER } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import { child, walk, type SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
 import type { Item } from '../parse/items';
 import { field, withoutParentheses } from '../parse/nodes';
 import { notParsed, refuse } from '../refusal';
-import { isReadOnly, type CType, type IntegerType, type PointerType } from '../types/ctype';
-import { baseType, declaredType, parametersOf, type Parameter } from '../types/declarators';
+import { BYTE, isReadOnly, pointerTo, type CType, type IntegerType, type PointerType } from '../types/ctype';
+import { baseType, declaredType, isVariadic, parametersOf, type Parameter } from '../types/declarators';
 import type { StatementContext } from './blocks';
 import { FunctionBuilder } from './builder';
 import { Scope, type Context } from './context';
 import { simple } from './evaluate';
+import type { SourceFile } from './files';
 import { Jumps } from './jumps';
 import { assignTo, begin, handOver, valueIn } from './memory';
 import { lowerStatement } from './statements';
 import { converted, expressionOf, isScalar, placeOf, scalar, scalarTypeOf, startOf, type Value } from './value';
+import { VARIADIC_ARGUMENTS } from './variadic';
 import type { World } from './world';
 
 export interface FunctionParameter extends Parameter {
@@ -35,6 +38,8 @@ export interface Lowered {
 export class CFunction {
   readonly parameters: readonly FunctionParameter[];
   readonly result: CType;
+  /** Then it takes one more parameter, a pointer to the arguments for its `...`. */
+  readonly isVariadic: boolean;
   /** Holds the result, if that is a struct or this is the entry. */
   readonly resultCarrier?: CObject;
   readonly callees = new Set<CFunction>();
@@ -42,15 +47,19 @@ export class CFunction {
   private readonly node: SyntaxNode;
   /** The names that stand after `&`, and the declarators of the scalars that may be read while they are unset. */
   private readonly needMemory = new Set<string | SyntaxNode>();
+  private knowledgeUsed?: number;
   private declarators = new Map<Variable, SyntaxNode>();
 
   constructor(
     private readonly world: World,
+    readonly file: SourceFile,
     readonly name: string,
     readonly item: Item,
+    /** No other function has it. */
+    readonly procedureName: string,
   ) {
-    const node = (this.node = world.unit.treeOf(item));
-    const context = { world, scope: world.fileScope, code: new FunctionBuilder('constant', node) };
+    const node = (this.node = file.unit.treeOf(item));
+    const context = { world, scope: file.scope, code: new FunctionBuilder('constant', node) };
     const type = declaredType(context, baseType(context, node), field(node, 'declarator'));
     if (type.kind !== 'function') refuse(item.names[0], notParsed(`the heading of '${name}'`));
     const { result } = type;
@@ -62,13 +71,23 @@ export class CFunction {
         ? { ...parameter, carrier: this.carrier(`argument ${position + 1}`, parameter.type) }
         : parameter;
     });
+    this.isVariadic = isVariadic(node);
     if (result.kind === 'void') return;
-    if (name === world.policy.entry) this.resultCarrier = world.newObject('return', result, this.nameAt);
+    if (this.isEntry) this.resultCarrier = world.newObject('return', result, this.nameAt);
     else if (!isScalar(result)) this.resultCarrier = this.carrier('result', result);
   }
 
-  get procedureName(): string {
-    return this.name === MAIN ? `${MAIN}()` : this.name;
+  get isEntry(): boolean {
+    return this.name === this.world.policy.entry && this.file === this.world.files.entry;
+  }
+
+  get isOutdated(): boolean {
+    return !this.lowered || (this.knowledgeUsed ?? Infinity) < this.world.knowledge;
+  }
+
+  /** Says that its code allows only for what the world knows now. */
+  noteKnowledge(): void {
+    this.knowledgeUsed ??= this.world.knowledge;
   }
 
   get nameAt(): Span {
@@ -117,10 +136,11 @@ export class CFunction {
   private lowerBody(): Lowered {
     const { world, nameAt } = this;
     this.declarators = new Map();
+    this.knowledgeUsed = undefined;
     const code = new FunctionBuilder('run', nameAt);
     const block = field(this.node, 'body');
     const jumps = new Jumps(block);
-    const scope = new Scope(world.fileScope);
+    const scope = new Scope(this.file.scope);
     const context: StatementContext = {
       world,
       code,
@@ -143,6 +163,11 @@ export class CFunction {
     const passed = this.parameters.map(({ name, type }) =>
       isScalar(type) ? code.newLocal({ name: name?.text ?? '(unnamed)', type: scalarTypeOf(type) }) : undefined,
     );
+    if (this.isVariadic) {
+      const variable = code.newLocal({ name: '...', type: POINTER });
+      passed.push(variable);
+      scope.declare(VARIADIC_ARGUMENTS, { kind: 'variable', variable, type: pointerTo(BYTE) });
+    }
     this.parameters.forEach(({ node, name, type, carrier }, position) => {
       const variable = passed[position];
       if (!name) return;

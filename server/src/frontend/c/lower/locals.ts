@@ -7,6 +7,7 @@ import { isReadOnly, isUnsized, type CType } from '../types/ctype';
 import { baseType, declaredType, typedefType } from '../types/declarators';
 import type { Binding, Context } from './context';
 import { valueOf } from './evaluate';
+import { linkedVariable } from './file-scope';
 import type { CFunction } from './function';
 import { initialise } from './initialisation';
 import { flatten } from './initialisers';
@@ -50,7 +51,11 @@ function declare(context: BodyContext, node: SyntaxNode, base: CType, declarator
   const declared = declaredType(context, base, declarator);
   if (declared.kind === 'function') return { kind: 'function' };
   if (hasModifier(node, 'extern'))
-    return world.fileScope.find(name) ?? refuse(declarator, `'${name}' is not defined in this file`);
+    return (
+      owner.file.scope.find(name) ??
+      linkedVariable(context, name, declared, declarator) ??
+      refuse(declarator, `'${name}' is not defined in this file`)
+    );
   if (declared.kind === 'opaque') refuse(declarator, declared.why);
   const initialiser = child(declarator, 'value');
   if (hasModifier(node, 'static'))

@@ -56,7 +56,7 @@ export function valueIn(context: Context, place: Place, at: Span): Value {
     return { kind: 'pointer', type: pointerTo(type.of), address, length: place.isPart ? type.length : undefined };
   if (type.kind === 'void') return NOTHING;
   if (type.kind === 'opaque') refuse(at, type.why);
-  if (type.kind === 'function') refuse(at, 'function pointers are not supported');
+  if (type.kind === 'function') return { kind: 'pointer', type: pointerTo(type), address };
   if (type.kind !== 'record') return load(context, address, type, at);
   code.order.note({ address, size: sizeOfType(type, at), isWrite: false });
   return { kind: 'record', type, address };

@@ -14,6 +14,8 @@ import { isString, stringBytes } from '../types/literals';
 import { sizeOfMember, trailingArrayOf } from '../types/padding';
 import type { Binding, Context } from './context';
 import { simple, valueOf, valuesOf } from './evaluate';
+import { functionPlace } from './function-pointers';
+import { libraryFunction } from './library';
 import { compoundLiteral } from './initialisation';
 import { advanced, materialised } from './memory';
 import { operate } from './operators';
@@ -24,10 +26,11 @@ const MAX_STRING_NAME = 24;
 export function bindingOf(
   { scope }: Context,
   node: SyntaxNode,
-): Extract<Binding, { kind: 'object' | 'variable' | 'value' }> {
-  const binding = scope.find(node.text) ?? refuse(node, notDeclared(`'${node.text}'`));
+): Extract<Binding, { kind: 'object' | 'variable' | 'value' | 'function' }> {
+  const binding: Binding =
+    scope.find(node.text) ??
+    (libraryFunction(node.text) ? { kind: 'function' } : refuse(node, notDeclared(`'${node.text}'`)));
   if (binding.kind === 'refused') refuse(node, binding.refusal);
-  if (binding.kind === 'function') refuse(node, 'function pointers are not supported');
   return binding.kind === 'type' ? refuse(node, `'${node.text}' is a type`) : binding;
 }
 
@@ -41,7 +44,9 @@ export function placeIfAny(context: Context, wrapped: SyntaxNode): Place | undef
     case 'identifier': {
       const binding = bindingOf(context, node);
       if (binding.kind === 'variable') return { type: binding.type, variable: binding.variable };
-      return binding.kind === 'object' ? placeOf(binding.object) : undefined;
+      if (binding.kind === 'function') return functionPlace(context, node);
+      if (binding.kind === 'value') return undefined;
+      return { ...placeOf(binding.object), type: binding.type ?? binding.object.type };
     }
     case 'pointer_expression':
       return field(node, 'operator').text === '*'

@@ -24,10 +24,16 @@ export function isInlineOnly(unit: TranslationUnit, name: string, definition: It
   );
 }
 
-function isStatic(unit: TranslationUnit, name: string): boolean {
+/** Whether other files can use this one's definition of the name. */
+export function isExported(unit: TranslationUnit, name: string): boolean {
+  const body = unit.itemsDeclaring(name).find(({ kind }) => kind === 'function');
+  return unit.defines(name) && !isStatic(unit, name) && !(body && isInlineOnly(unit, name, body));
+}
+
+export function isStatic(unit: TranslationUnit, name: string): boolean {
   return unit.itemsDeclaring(name).some((item) => says(item, 'static'));
 }
 
 function says({ tokens, names }: Item, word: string): boolean {
-  return tokens.some(({ text, start }) => text === word && start < names[0].start);
+  return tokens.some(({ text, start }) => text === word && start < names[0]?.start);
 }

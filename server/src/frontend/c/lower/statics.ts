@@ -32,9 +32,11 @@ export interface StaticVariable {
 export function declareStatic(context: Context, variable: StaticVariable): Binding {
   const { world, scope } = context;
   const { name, declarator, initialiser, owner, isShared, isExtern } = variable;
+  const isLinked = world.files.at(declarator) !== world.files.entry;
   const object = memoize(world.statics, declarator, () => {
     const isSized = !isUnsized(variable.type);
-    const path = world.inputs.pathOfStatic(name, owner !== undefined);
+    const isNameless = owner !== undefined || (isLinked && !isShared);
+    const path = world.inputs.pathOfStatic(name, isNameless);
     const given = isSized || initialiser ? undefined : world.inputs.constantSizeFor(path);
     let { type } = variable;
     if (!isSized && type.kind === 'array')
@@ -52,7 +54,8 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
       // In a block, the names that it uses may be hidden later on.
       if (owner || !holds(type, ({ kind }) => kind === 'pointer', declarator)) made.settle();
     }
-    world.inputs.add(made, { path, role: owner ? 'static-local' : 'global', start });
+    const isVisible = world.unit.itemsDeclaring(name).length > 0;
+    world.inputs.add(made, { path, role: isNameless || !isVisible ? 'static-local' : 'global', start });
     return made;
   });
   return { kind: 'object', object };
@@ -69,8 +72,9 @@ function initialise(context: Context, object: CObject, initialiser: SyntaxNode, 
   object.refusal = done instanceof Refusal ? done : undefined;
 }
 
-function isWritten({ world: { unit } }: Context, variable: StaticVariable, type: CType): boolean {
+function isWritten({ world }: Context, variable: StaticVariable, type: CType): boolean {
   const { name, declarator, declarators = [declarator], owner } = variable;
+  const { unit } = world.files.at(declarator);
   return (
     unit.linked.has(name) ||
     mayWrite(owner ? [owner.item] : unit.items, {

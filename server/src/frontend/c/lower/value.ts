@@ -16,7 +16,15 @@ import { BOOL, POINTER, type ScalarType } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import type { CObject } from '../objects/object';
 import { refuse } from '../refusal';
-import { INT, spell, type CType, type IntegerType, type PointerType, type RecordType } from '../types/ctype';
+import {
+  INT,
+  isSameRecord,
+  spell,
+  type CType,
+  type IntegerType,
+  type PointerType,
+  type RecordType,
+} from '../types/ctype';
 
 export interface Address {
   readonly pointer: Expression;
@@ -130,7 +138,8 @@ export function converted(value: Value, type: CType, at: Span): Value {
     if (known(value.value) !== 0n) refuse(at, 'turning an integer into a pointer is not supported');
     return scalar(NULL, type);
   }
-  if (type.kind === 'record' && value.kind === 'record' && type.layout === value.type.layout) return value;
+  if (type.kind === 'record' && value.kind === 'record' && isSameRecord(type, value.type, at))
+    return { ...value, type };
   return refuse(at, `'${spell(value.type)}' cannot be converted to '${spell(type)}'`);
 }
 

@@ -1,20 +1,24 @@
 import { read } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import { DANGLING_OBJECT } from '../../../ir/memory';
+import { MAIN, type Stream } from '../../../ir/program';
 import { BOOL } from '../../../ir/types';
 import type { Poll } from '../../../support/budget';
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
+import type { DataModel } from '../data-model';
 import { Inputs } from '../entry/inputs';
 import { CObject } from '../objects/object';
+import type { Item } from '../parse/items';
 import type { TranslationUnit } from '../parse/translation-unit';
 import type { CPolicy } from '../policy/policy';
 import { refuse } from '../refusal';
 import { sizeOfType, type CType, type RecordType } from '../types/ctype';
-import { Scope, type Context } from './context';
+import type { Scope, Context } from './context';
 import { EVALUATOR } from './expressions';
 import { FileScope } from './file-scope';
+import { Files, type Definers, type ParsedFile } from './files';
 import { CFunction } from './function';
 import type { Contested } from './order';
 
@@ -29,42 +33,90 @@ export interface Choice {
   readonly at: Span;
 }
 
+/** A function by its name, as that is meant at a place. */
+export interface Callee {
+  readonly name: string;
+  readonly at: Span;
+}
+
+/** `at` is a range of the preprocessed text. */
+export type CStream = Omit<Stream, 'span'> & { readonly at: Span };
+
 /** All that one entry reaches. */
 export class World {
   readonly evaluator = EVALUATOR;
-  readonly fileScope: Scope;
+  readonly files: Files;
   readonly inputs: Inputs;
   readonly objects = new Map<number, CObject>();
   readonly statics = new Map<SyntaxNode, CObject>();
   readonly strings = new Map<string, CObject>();
   readonly records = new Map<SyntaxNode, RecordType>();
   readonly choices: Choice[] = [];
+  readonly streams = new Map<string, CStream>();
+  readonly functionObjects = new Map<string, number>();
+  /** The functions whose address is taken, by the object that stands for each. */
+  readonly addressed = new Map<number, Callee>();
+  /** What an integer that was never an address points into, once one is made a pointer. */
+  integerPointee?: CObject;
   /** The functions that code calls. */
   readonly reached = new Set<CFunction>();
   private readonly automatics = new Map<Span, Map<string, CObject>>();
   private readonly choicesAt = new Map<Span, Map<string, Choice>>();
+  private readonly streamsAt = new Map<Span, Map<string, string>>();
   /** How many structs are being laid out, each for the one before. */
   openLayouts = 0;
-  private readonly functions = new Map<string, CFunction>();
+  private readonly functions = new Map<Item, CFunction>();
   private readonly nameCounts = new Map<string, number>();
   private stateSize = 0;
 
   constructor(
-    readonly unit: TranslationUnit,
+    entry: ParsedFile,
     readonly policy: CPolicy,
     readonly poll?: Poll,
     readonly contested: Contested = new Map(),
+    definers?: Definers,
   ) {
-    const names = new FileScope(this);
-    this.fileScope = new Scope((name) => names.resolve(name));
+    this.files = new Files(entry, (unit) => new FileScope(this, unit).scope, definers);
     this.inputs = new Inputs(this);
   }
 
-  /** Undefined for one with no body. */
-  functionNamed(name: string): CFunction | undefined {
-    const [item, another] = this.unit.itemsDeclaring(name).filter(({ kind }) => kind === 'function');
+  /** Of the entry's own file. */
+  get unit(): TranslationUnit {
+    return this.files.entry.unit;
+  }
+
+  get fileScope(): Scope {
+    return this.files.entry.scope;
+  }
+
+  get model(): DataModel {
+    return this.files.entry.preprocessed.model;
+  }
+
+  /** Goes up whenever something is learned that code which is already lowered may have to allow for. */
+  get knowledge(): number {
+    return this.addressed.size + Number(this.integerPointee !== undefined);
+  }
+
+  /** As the name is meant at a place, or else in the entry's file alone. Undefined for one with no body. */
+  functionNamed(name: string, at?: Span): CFunction | undefined {
+    const file = at ? this.files.definerOf(name, at) : this.files.entry;
+    const [item, another] = file?.unit.itemsDeclaring(name).filter(({ kind }) => kind === 'function') ?? [];
     if (another) refuse(another.names[0], `'${name}' is defined twice`);
-    return item && memoize(this.functions, name, () => new CFunction(this, name, item));
+    if (!file || !item) return undefined;
+    file.unit.poll = this.poll;
+    const procedureName = (): string => this.uniqueName(`${name}()`).replace('()', name === MAIN ? '()' : '');
+    return memoize(this.functions, item, () => new CFunction(this, file, name, item, procedureName()));
+  }
+
+  /** The same stream each time that the code at a place is lowered. Gives its name. */
+  stream({ owner }: Context, at: Span, what: string, kind: Omit<CStream, 'name' | 'at'>): string {
+    const byMeaning = memoize(this.streamsAt, at, () => new Map<string, string>());
+    return memoize(byMeaning, what, () => {
+      const name = `(${this.uniqueName(`${what} in ${owner?.name}`)})`;
+      this.streams.set(name, { name, at, ...kind });
+      return name;
+    });
   }
 
   newObject(shortName: string, type: CType, at: Span, wanted = shortName): CObject {
@@ -117,11 +169,13 @@ export class World {
 
   /** The iterators also visit what is added on the way. */
   lowerAll(): void {
-    for (const next of this.reached) {
-      this.poll?.();
-      next.lower();
-    }
-    this.settleAll();
+    do {
+      for (const next of this.reached) {
+        this.poll?.();
+        if (next.isOutdated) next.lower();
+      }
+      this.settleAll();
+    } while ([...this.reached].some(({ isOutdated }) => isOutdated));
   }
 
   settleAll(): void {

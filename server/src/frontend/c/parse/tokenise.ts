@@ -29,8 +29,8 @@ const PACKED = '__packed';
 const LAYOUT_MACRO = /^__\w*(?:pack|align)|^[A-Z\d_]*(?:PACKED|ALIGNED|_PACK(?:_|$)|^PACK_)/;
 
 /** Leaves out attributes and the keywords that do not bear on what a function computes. */
-export function tokenise(text: string, poll?: Poll): Tokenised {
-  const all = scan(text, poll);
+export function tokenise(text: string, poll?: Poll, base = 0): Tokenised {
+  const all = scan(text, poll, base);
   const ordinary = /static_assert|alignas/.test(text) ? keywordsUsedAsNames(all) : new Set();
   const kept = new KeptTokens();
   const unused = new Map<string, boolean>();

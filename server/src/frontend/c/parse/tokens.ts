@@ -113,7 +113,7 @@ export function stringValue(tokens: readonly Token[]): string {
     .join('');
 }
 
-export function scan(text: string, poll?: Poll): Token[] {
+export function scan(text: string, poll?: Poll, base = 0): Token[] {
   const tokens: Token[] = [];
   for (let start = 0, end; start < text.length; start = end) {
     const kind = LEXICON.kindAt(text, start);
@@ -121,7 +121,7 @@ export function scan(text: string, poll?: Poll): Token[] {
     if (kind === 'blank') continue;
     const spelling = text.slice(start, end);
     const meaning = spelling[0] === '_' ? (SYNONYMS.get(spelling) ?? spelling) : spelling;
-    const count = tokens.push({ kind, text: meaning, start, end });
+    const count = tokens.push({ kind, text: meaning, start: base + start, end: base + end });
     if (count % TOKENS_PER_POLL === 0) poll?.();
   }
   return tokens;

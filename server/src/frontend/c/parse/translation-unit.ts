@@ -34,8 +34,10 @@ export class TranslationUnit {
     private readonly reader: ItemParser,
     text: string,
     poll?: Poll,
+    /** Added to each offset, so that the files of one program have none in common. */
+    readonly base = 0,
   ) {
-    const file = tokenise(text, poll);
+    const file = tokenise(text, poll, base);
     this.attributes = file.attributes;
     this.prefixes = file.prefixes;
     this.declarations = new Declarations(file.tokens, poll);
@@ -62,6 +64,11 @@ export class TranslationUnit {
   /** A prototype is never parsed: a call goes by the definition. */
   declaresFunction(name: string): boolean {
     return this.declarations.declaresFunction(name);
+  }
+
+  /** Whether it gives the name a body or storage. */
+  defines(name: string): boolean {
+    return ['function', 'variable'].includes(this.declarations.kindOf(name));
   }
 
   treeOf(item: Item): SyntaxNode {

@@ -115,6 +115,17 @@ const HEADERS = new Map<string, (model: DataModel) => string[]>([
     'stdalign.h',
     () => define({ alignas: '_Alignas', alignof: '_Alignof', __alignas_is_defined: 1, __alignof_is_defined: 1 }),
   ],
+  [
+    'stdarg.h',
+    () => [
+      '#define __twinrun_slot(type) ((sizeof(type) + 7) / 8 * 8)',
+      '#define va_start(list, ...) ((void)((list) = __twinrun_arguments))',
+      '#define va_arg(list, type) (*(type *)(((list) += __twinrun_slot(type)) - __twinrun_slot(type)))',
+      '#define va_copy(to, from) ((void)((to) = (from)))',
+      '#define va_end(list) ((void)(list))',
+      'typedef unsigned char *va_list;',
+    ],
+  ],
   ['stdnoreturn.h', () => define({ noreturn: '_Noreturn' })],
   ['iso646.h', iso646],
   ['limits.h', standardLimits],

@@ -143,7 +143,7 @@ export function sizeOfType(type: CType, at: Span): number {
     case 'opaque':
       return type.size ?? refuse(at, type.why);
     case 'function':
-      return refuse(at, 'function pointers are not supported');
+      return refuse(at, 'a function has no size');
     case 'void':
       // As in GCC, so that arithmetic on `void *` counts bytes.
       return 1;
@@ -153,6 +153,13 @@ export function sizeOfType(type: CType, at: Span): number {
 export function alignmentOf(type: CType, at: Span): number {
   if (type.kind === 'array') return alignmentOf(type.of, at);
   return type.kind === 'record' ? type.layout(at).alignment : sizeOfType(type, at);
+}
+
+/** Each file has a type of its own for a struct that they share. */
+export function isSameRecord(first: RecordType, second: RecordType, at: Span): boolean {
+  const shapeOf = ({ name, layout }: RecordType): string =>
+    [name, layout(at).size, layout(at).members.map((member) => `${member.name} ${member.offset}`)].join();
+  return first.layout === second.layout || shapeOf(first) === shapeOf(second);
 }
 
 /** Looks inside anonymous members too. */

@@ -52,7 +52,7 @@ function declaratorsIn(type: CType): number {
 export function typedefType(context: Context, definition: SyntaxNode, declarator: SyntaxNode): CType {
   const alias = nameIn(declarator)?.text ?? '';
   const type = declaredType(context, baseType(context, definition), declarator);
-  const isRealigned = context.world.unit.attributesIn(definition).some(({ name }) => name === 'aligned');
+  const isRealigned = context.world.files.attributesIn(definition).some(({ name }) => name === 'aligned');
   if (!isRealigned) return { ...type, alias };
   return { kind: 'opaque', name: alias, why: `'${alias}' has an alignment of its own, which is not supported` };
 }
@@ -63,12 +63,20 @@ function arrayLength(context: Context, size: SyntaxNode): number {
   return Number(length);
 }
 
+export function isVariadic(definition: SyntaxNode): boolean {
+  return parameterListOf(definition).children.at(-1)?.kind === 'variadic_parameter';
+}
+
+function parameterListOf(definition: SyntaxNode): SyntaxNode {
+  return field(nearestTo(field(definition, 'declarator')) ?? definition, 'parameters');
+}
+
 export function parametersOf(outer: Context, definition: SyntaxNode): Parameter[] {
   const context = inBlock(outer);
-  const list = field(nearestTo(field(definition, 'declarator')) ?? definition, 'parameters');
+  const list = parameterListOf(definition);
   const isOldStyle = definition.children.some(({ kind }) => kind === 'declaration');
-  const parameters = list.children.map((node): Parameter => {
-    if (node.kind === 'variadic_parameter') refuse(node, 'a variable number of arguments is not supported');
+  const named = list.children.filter(({ kind }) => kind !== 'variadic_parameter');
+  const parameters = named.map((node): Parameter => {
     if (node.kind === 'identifier' || isOldStyle)
       refuse(node, 'a definition in the old style, with types after the parentheses, is not supported');
     if (hasEffects(node)) refuse(node, 'a side effect in the type of a parameter is not supported');

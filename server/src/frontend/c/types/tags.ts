@@ -62,7 +62,7 @@ function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode
 /** Those on its layout, less those of the types defined inside it. Compilers ignore a `packed` before the keyword. */
 function attributesOf({ world }: Context, node: SyntaxNode): Attribute[] {
   const within = (specifier: SyntaxNode): Attribute[] =>
-    world.unit
+    world.files
       .attributesIn(specifier)
       .filter(({ name, at, leads }) => LAYOUT.has(name) && !(name === 'packed' && leads && at === specifier.start));
   const all = within(node);

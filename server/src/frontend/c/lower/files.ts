@@ -1,0 +1,96 @@
+// The files that one entry reaches, and which of them defines an external name. A file joins when a name leads to it.
+import { memoize } from '../../../support/lookup';
+import { SourceText, type Span } from '../../../support/source';
+import { quote } from '../../../support/wording';
+import type { Attribute } from '../parse/attributes';
+import type { TranslationUnit } from '../parse/translation-unit';
+import type { Preprocessed } from '../preprocess/preprocessed';
+import { refuse } from '../refusal';
+import type { Scope } from './context';
+import { isExported, isStatic } from './replaceable';
+
+export interface ParsedFile {
+  readonly unit: TranslationUnit;
+  readonly preprocessed: Preprocessed;
+}
+
+export interface SourceFile extends ParsedFile {
+  readonly scope: Scope;
+}
+
+/** Gives the files, other than the entry's, that define an external name. */
+export type Definers = (name: string) => readonly ParsedFile[];
+
+export class Files {
+  readonly entry: SourceFile;
+  private readonly byUnit = new Map<TranslationUnit, SourceFile>();
+  /** The one definition that each name has stood for. */
+  private readonly chosen = new Map<string, SourceFile>();
+  private readonly others = new Map<string, readonly ParsedFile[]>();
+
+  constructor(
+    entry: ParsedFile,
+    private readonly scopeOf: (unit: TranslationUnit) => Scope,
+    private readonly definers: Definers = () => [],
+  ) {
+    this.entry = this.join(entry);
+  }
+
+  /** In the order in which they joined. */
+  get all(): SourceFile[] {
+    return [...this.byUnit.values()];
+  }
+
+  /** The entry's own text, with every other that a span can name. */
+  get source(): SourceText {
+    const [{ preprocessed: own }, ...linked] = this.all;
+    if (linked.length === 0) return own.source;
+    const texts = linked.flatMap(({ preprocessed: { path, source } }) => [[path, source] as const, ...source.included]);
+    return new SourceText(own.source.text, new Map([...texts, ...own.source.included]));
+  }
+
+  at({ start }: Span): SourceFile {
+    let found = this.entry;
+    if (this.byUnit.size === 1) return found;
+    for (const file of this.byUnit.values())
+      if (file.unit.base <= start && file.unit.base > found.unit.base) found = file;
+    return found;
+  }
+
+  attributesIn(span: Span): Attribute[] {
+    return this.at(span).unit.attributesIn(span);
+  }
+
+  /** Takes a range of preprocessed text to the user's own. */
+  originOf(span: Span): Span {
+    const file = this.at(span);
+    const { unit, preprocessed } = file;
+    const origin = preprocessed.originOf(span.start - unit.base, span.end - unit.base);
+    return file === this.entry || origin.file !== undefined ? origin : { ...origin, file: preprocessed.path };
+  }
+
+  /** Undefined if nothing defines what the name means at that place. */
+  definerOf(name: string, at: Span): SourceFile | undefined {
+    const user = this.at(at);
+    const isOwn = user.unit.defines(name);
+    if (isStatic(user.unit, name) || (isOwn && !isExported(user.unit, name))) return isOwn ? user : undefined;
+    const isStrong = ({ unit }: ParsedFile): boolean => !unit.weakDefinitions.includes(name);
+    const near = [this.entry, user].filter(({ unit }) => isExported(unit, name));
+    const far = near.some(isStrong) ? [] : memoize(this.others, name, () => this.definers(name));
+    const all = [...near, ...far, ...[this.chosen.get(name) ?? []].flat()];
+    const [first = all.at(0), ...rest] = all.filter(isStrong);
+    if (!first) return undefined;
+    const rival = rest.find(({ unit }) => unit !== first.unit);
+    if (rival) {
+      const message = `${quote(name)} is defined in both ${first.preprocessed.path} and ${rival.preprocessed.path}; link only one of them`;
+      refuse(at, { message, isMistake: true });
+    }
+    const file = isStrong(first) ? this.join(first) : (this.chosen.get(name) ?? this.join(first));
+    this.chosen.set(name, file);
+    return file;
+  }
+
+  private join(parsed: ParsedFile): SourceFile {
+    return memoize(this.byUnit, parsed.unit, () => ({ ...parsed, scope: this.scopeOf(parsed.unit) }));
+  }
+}

@@ -1,0 +1,137 @@
+// A pointer to a function points to an object that stands for it. A call through one tests it against each function
+// whose address is taken, so an observer of branches sees which is called.
+import { NULL_ACCESS } from '../../../ir/access';
+import { addressOf, binary, FALSE, known, knownObject, offsetOf, read, sameObject, unary } from '../../../ir/build';
+import type { Expression } from '../../../ir/expression';
+import type { Statement } from '../../../ir/program';
+import { memoize } from '../../../support/lookup';
+import type { Span } from '../../../support/source';
+import type { SyntaxNode } from '../../syntax/node';
+import { orRefusal, Refusal, refuse } from '../refusal';
+import { BYTE, sizeOfType, spell, type CType } from '../types/ctype';
+import type { Context } from './context';
+import { libraryFunction } from './library';
+import { assignTo, begin } from './memory';
+import {
+  asPointer,
+  converted,
+  expressionOf,
+  isNull,
+  isScalar,
+  NOTHING,
+  placeOf,
+  scalar,
+  scalarTypeOf,
+  startOf,
+} from './value';
+import type { Place, Value } from './value';
+import type { Callee, World } from './world';
+
+export function functionPlace({ world, code }: Context, node: SyntaxNode): Place {
+  const name = node.text;
+  const defined = orRefusal(() => world.functionNamed(name, node));
+  const result: CType =
+    defined && !(defined instanceof Refusal)
+      ? defined.result
+      : { kind: 'opaque', name, why: `what '${name}' returns is not known` };
+  const definer = world.files.definerOf(name, node);
+  const number = memoize(world.functionObjects, `${name} ${definer?.unit.base}`, () => {
+    const object = world.newObject(name, BYTE, node);
+    object.isReadOnly = true;
+    object.refusal = new Refusal(node, `the code of '${name}' cannot be read or written`);
+    return object.number;
+  });
+  if (code.purpose !== 'type' && !world.addressed.has(number)) world.addressed.set(number, { name, at: node });
+  return { type: { kind: 'function', result }, address: { pointer: addressOf(number) } };
+}
+
+/** The pointer and the values are such that no statement changes them. */
+export function callThrough(
+  context: Context,
+  given: Value,
+  values: readonly Value[],
+  at: Span,
+  callOne: (callee: Callee) => Value,
+): Value {
+  const { world, code, owner } = context;
+  const { type, address } = asPointer(given, at);
+  const { pointer } = address;
+  if (type.to.kind !== 'function') refuse(at, `'${spell(type)}' is not a function, and cannot be called`);
+  const { result } = type.to;
+  const only = world.addressed.get(knownObject(pointer) ?? -1);
+  if (only && known(offsetOf(pointer)) === 0n && result.kind === 'opaque') return callOne(only);
+  if (result.kind === 'opaque') refuse(at, result.why);
+  if (code.purpose !== 'run' && code.purpose !== 'type') refuse(at, 'a call is not allowed here');
+
+  const { value, keep } = resultHolder(context, result, at);
+  if (code.purpose === 'type') return value;
+  owner?.noteKnowledge();
+  code.require(unary('!', isNull(pointer)), NULL_ACCESS, at);
+  const unknown = code.capture(() =>
+    code.requireSupport(
+      FALSE,
+      'this pointer leads to no function of its type that the checked code defines or names',
+      at,
+    ),
+  );
+  const isTo = (object: number): Expression =>
+    binary(sameObject(pointer, addressOf(object)), '&', binary(offsetOf(pointer), '==', 0));
+  const arms = [...world.addressed].filter(
+    ([object, callee]) =>
+      known(sameObject(pointer, addressOf(object))) !== 0n && mayTake(world, callee, values, result, at),
+  );
+  const chain = arms
+    .map(([object, callee]) => ({ object, whenTrue: code.capture(() => code.attempt(() => keep(callOne(callee)))) }))
+    .reduceRight(
+      (whenFalse, { object, whenTrue }): Statement[] =>
+        known(isTo(object)) === 1n
+          ? whenTrue
+          : [{ kind: 'if', condition: isTo(object), whenTrue, whenFalse, site: code.site(at) }],
+      unknown,
+    );
+  code.emitAll(chain);
+  return value;
+}
+
+/** Where each of several calls puts its result. */
+export function resultHolder(context: Context, type: CType, at: Span): { value: Value; keep: (result: Value) => void } {
+  const { world, code, owner } = context;
+  if (isScalar(type)) {
+    const target = code.temporary(scalarTypeOf(type));
+    const keep = (result: Value): void => {
+      const own = converted(result, type, at);
+      if (own.kind !== 'void') code.assign(target, expressionOf(own), at);
+    };
+    return { value: scalar(read(target, code.site(at)), type), keep };
+  }
+  if (type.kind !== 'record' || !owner) return { value: NOTHING, keep: () => undefined };
+  const object = world.automatic(owner, at, '(result)', type);
+  object.isInternal = true;
+  begin(context, object, at);
+  return {
+    value: { kind: 'record', type, address: startOf(object) },
+    keep: (result) => assignTo(context, placeOf(object), result, at),
+  };
+}
+
+/** One whose heading is refused may, so that a call of it says why. */
+function mayTake(
+  world: World,
+  { name, at: place }: Callee,
+  values: readonly Value[],
+  result: CType,
+  at: Span,
+): boolean {
+  const defined = orRefusal(() => world.functionNamed(name, place));
+  if (defined instanceof Refusal) return true;
+  if (!defined) return (libraryFunction(name)?.parameters ?? values.length) === values.length;
+  const { parameters, isVariadic } = defined;
+  const isLike = (type: CType, value: Value): boolean =>
+    type.kind === value.kind || (type.kind === 'pointer' && value.kind === 'integer' && known(value.value) === 0n);
+  return (
+    (isVariadic ? parameters.length <= values.length : parameters.length === values.length) &&
+    parameters.every(({ type }, position) => isLike(type, values[position])) &&
+    (result.kind === 'void' ||
+      (defined.result.kind === result.kind && sizeOfType(defined.result, at) === sizeOfType(result, at)))
+  );
+}

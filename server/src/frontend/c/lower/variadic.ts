@@ -1,0 +1,44 @@
+// The arguments for a `...` lie in an object of the caller's, each in a slot of whole words. `stdarg.h` walks along it.
+import type { Span } from '../../../support/source';
+import { refuse } from '../refusal';
+import { BYTE, depthOf, pointerTo, promoted, sizeOfType, type Member, type RecordType } from '../types/ctype';
+import type { Context } from './context';
+import { advanced, assignTo, begin } from './memory';
+import { converted, startOf, type Value } from './value';
+
+/** Inside a function with a `...`, the pointer to the first slot. */
+export const VARIADIC_ARGUMENTS = '__twinrun_arguments';
+const WORD = 8;
+
+/** Gives the pointer to hand over. The object ends with the full expression. */
+export function packed(context: Context, given: readonly Value[], at: Span, places: readonly Span[]): Value {
+  const { world, owner } = context;
+  if (!owner) refuse(at, 'a call is not allowed here');
+  const values = given.map((value) => (value.kind === 'integer' ? converted(value, promoted(value.type), at) : value));
+  let size = 0;
+  const members = values.map(({ type }, position): Member => {
+    const offset = size;
+    size += Math.ceil(sizeOfType(type, at) / WORD) * WORD;
+    return { name: `argument${position + 1}`, type, offset };
+  });
+  const layout = {
+    members,
+    size,
+    alignment: WORD,
+    depth: 1 + Math.max(0, ...values.map(({ type }) => depthOf(type, at))),
+  };
+  const type: RecordType = { kind: 'record', name: 'struct {…}', isUnion: false, layout: () => layout };
+  const object = world.automatic(owner, at, `(${values.length} for ...)`, type);
+  object.isInternal = true;
+  object.advice = "the call gives fewer arguments for its '...'";
+  begin(context, object, at);
+  members.forEach((member, position) =>
+    assignTo(
+      context,
+      { type: member.type, address: advanced(startOf(object), member.offset) },
+      values[position],
+      places[position] ?? at,
+    ),
+  );
+  return { kind: 'pointer', type: pointerTo(BYTE), address: startOf(object) };
+}

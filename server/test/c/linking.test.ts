@@ -1,0 +1,92 @@
+import assert from 'node:assert/strict';
+import { CUnit } from '../../src/frontend/c/compile';
+import { findPolicies } from '../../src/frontend/c/policy/find';
+import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
+import { verify } from '../../src/verify/verify';
+import { LIMITS } from '../support/check';
+import { ready, syntax } from '../support/compile';
+
+/** Checks `int f(int h, int l)`, with this body, against the other files. They are named 1.c, 2.c and so on. */
+async function linked(declarations: string, body: string, ...others: string[]) {
+  await ready();
+  const grammar = await syntax().grammar('c');
+  const texts = [`${declarations}\n// twinrun: high h; low l, return\nint f(int h, int l) { ${body} }`, ...others];
+  const files = texts.map((text, index) => preprocess(text, { path: `${index}.c` }));
+  const units = files.map((file) => {
+    const unit = new CUnit(grammar);
+    unit.update(file);
+    return unit;
+  });
+  const linker = { definersOf: (name: string) => units.filter((unit) => unit.externalDefinitions().has(name)) };
+  const [{ policy }] = findPolicies(files[0], units[0].functions());
+  const { program, linked: used } = units[0].compile(policy, { linker });
+  for (const unit of units) unit.dispose();
+  const { verdict, leaks, diagnostics } = verify(program, LIMITS);
+  return { verdict, leaks, diagnostics, used: used.map(({ path }) => path) };
+}
+
+const verdictOf = async (...given: Parameters<typeof linked>) => (await linked(...given)).verdict;
+
+describe('a program of several files', () => {
+  it('follows a call, and uses only the files that it needs', async () => {
+    const others = ['int g(int x) { return k(x); }', 'int unused(void) { return @; }', '\nint k(int x) { return x; }'];
+    const { verdict, leaks, used } = await linked('int g(int);', 'return g(h);', ...others);
+    assert.deepEqual([verdict, used], ['insecure', ['1.c', '3.c']]);
+    assert.ok(leaks[0].path.some(({ location }) => location.file === '3.c' && location.line === 2));
+  });
+
+  it('keeps the statics, types and macros of each file apart', async () => {
+    const other = (result: string) =>
+      `typedef char t; static t kept; static int own(int x) { return ${result}; } int g(int x) { kept = 0; return own(x); }`;
+    const own = 'typedef int t; static t kept; static int own(int x) { return 0; } int g(int);';
+    assert.equal(await verdictOf(own, 'return own(h) + g(h);', other('x')), 'insecure');
+    assert.equal(await verdictOf(own, 'return own(h) + g(h);', other('1')), 'secure');
+    assert.equal(await verdictOf(own, 'kept = h; g(0); return kept;', other('1')), 'insecure');
+  });
+
+  it('shares a global, whichever file defines it', async () => {
+    for (const [here, there] of [
+      ['extern', ''],
+      ['', 'extern'],
+    ])
+      assert.equal(
+        await verdictOf(
+          `${here} int box;`,
+          'box = 0; put(h); return box;',
+          `${there} int box; void put(int x) { box = x; }`,
+        ),
+        'insecure',
+      );
+    assert.equal(await verdictOf('', 'extern const int mask; return h & mask;', 'const int mask = 0;'), 'secure');
+    assert.equal(
+      await verdictOf('extern const int masks[];', 'return h & masks[1];', 'const int masks[] = {0, 1};'),
+      'insecure',
+    );
+  });
+
+  it('hands a struct over, and calls back', async () => {
+    const type = 'typedef struct { int a, b; } pair;';
+    const other = `${type} pair swap(pair p) { return (pair){p.b, same(p.a)}; }`;
+    const own = `${type} pair swap(pair); int same(int x) { return x; }`;
+    assert.equal(await verdictOf(own, 'return swap((pair){h, l}).a;', other), 'secure');
+    assert.equal(await verdictOf(own, 'return swap((pair){h, l}).b;', other), 'insecure');
+  });
+
+  it('prefers a strong definition to a weak one', async () => {
+    const [weak, strong] = ['__attribute__((weak)) int g(int x) { return 0; }', 'int g(int x) { return x; }'];
+    assert.equal(await verdictOf(weak, 'return g(h);', strong), 'insecure');
+    assert.equal(await verdictOf('', 'return g(h);', weak, strong), 'insecure');
+  });
+
+  it('refuses two definitions of a name that it needs', async () => {
+    const g = 'int g(int x) { return 0; }';
+    const { verdict, diagnostics } = await linked('', 'return g(h);', g, g);
+    assert.equal(verdict, 'error');
+    assert.match(diagnostics[0].message, /'g' is defined in both 1\.c and 2\.c/);
+    assert.equal(
+      await verdictOf('int box;', 'box = 0; put(h); return box;', 'int box; void put(int x) { box = x; }'),
+      'error',
+    );
+    assert.equal(await verdictOf('', 'return g(h);', g, `static ${g}`), 'secure');
+  });
+});
