@@ -151,6 +151,14 @@ export class World {
     });
   }
 
+  /** What the code at a place allocates on the heap, in any number of instances. */
+  dynamicObject(home: CFunction, at: Span, name: string, element: CType): CObject {
+    const object = this.automatic(home, at, name, element);
+    object.owner = undefined;
+    object.isDynamic = true;
+    return object;
+  }
+
   /** `what` says what holds where the choice is true. */
   choice({ code, owner }: Context, at: Span, what: string): Expression {
     const byMeaning = memoize(this.choicesAt, at, () => new Map<string, Choice>());

@@ -24,6 +24,8 @@ export class CObject {
   /** Set if nothing says how many elements it has, so that their number is a guess. */
   hasGuessedSize = false;
   extent?: Extent;
+  /** Set if each instance has a size of its own, and `type` is that of one element. */
+  isDynamic = false;
   /** The name under which a policy gives its size. */
   sizedAs?: string;
   /** What to do about an access outside it. */
@@ -98,6 +100,7 @@ export class CObject {
       advice,
       unknownBecause,
       extent: this.extent,
+      isDynamic: this.isDynamic,
       parts: this.layout.parts,
       pointers: pointers.size > 0 ? pointers : undefined,
       padding: padding?.length ? padding : undefined,
