@@ -35,7 +35,7 @@ export function goalsOf(program: Program): Goal[] {
   if (property === 'ct') return lowest.map((observer) => ({ kind: 'timing', observer }));
   const values = program.globals.flatMap((sink): Goal[] => {
     const observer = observers.find(({ level }) => level === sink.level);
-    return observer ? [{ kind: 'value', observer, sink }] : [];
+    return observer && !sink.role ? [{ kind: 'value', observer, sink }] : [];
   });
   return property === 'ti'
     ? values

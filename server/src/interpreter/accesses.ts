@@ -1,7 +1,10 @@
 // Executes the statements that use memory, with every check of `ir/access.ts`.
 import {
   accessProblem,
+  badFree,
   danglingAccess,
+  ENDED_ADDRESS,
+  FORGED_POINTER,
   MIXED_POINTER,
   NOT_A_BOOL,
   NULL_ACCESS,
@@ -10,11 +13,12 @@ import {
   unsupported,
   type AccessProblem,
 } from '../ir/access';
+import { isOnHeap } from '../ir/dynamic';
 import { positionAt } from '../ir/fields';
 import { DANGLING_OBJECT, NULL_OBJECT, type ByteRange, type MemoryObject } from '../ir/memory';
 import { outsidePadding } from '../ir/ranges';
 import type { Program } from '../ir/program';
-import { bytesOf, isBool, isPointer, OFFSET, type ScalarType } from '../ir/types';
+import { bytesOf, isBool, isPointer, offsetType, readBytes, type ScalarType } from '../ir/types';
 import { Block } from './block';
 import type { Memory } from './memory';
 import { objectIn, offsetIn, pointerOf, tagOf } from './pointer';
@@ -50,10 +54,13 @@ export class Accesses {
     const size = bytesOf(type);
     const { block, start } = this.source(from, size, false);
     this.memory.noteUse(block, start, start + size);
-    if (isPointer(type)) return this.loadPointer(block, start, allowsUnknown);
-    requirePlain(block, start, start + size);
-    if (isBool(type) && block.bytes[start] > 1) throw new AccessError(NOT_A_BOOL);
-    return block.read(start, type);
+    if (isPointer(type)) return this.loadPointer(block, start, type, allowsUnknown);
+    const isTagged = block.tags?.subarray(start, start + size).some((tag) => tag !== NULL_OBJECT);
+    const bytes = !isTagged
+      ? undefined
+      : Uint8Array.from({ length: size }, (_, at) => this.plainByte(block, start + at));
+    if (isBool(type) && (bytes?.[0] ?? block.bytes[start]) > 1) throw new AccessError(NOT_A_BOOL);
+    return bytes ? readBytes(bytes, 0, type) : block.read(start, type);
   }
 
   store(to: Address, type: ScalarType, value: bigint): void {
@@ -83,32 +90,74 @@ export class Accesses {
   }
 
   /** How many bytes are equal before the first that differ, and the difference of those. */
-  compare(left: Address, right: Address, length: number): { equal: number; difference: number } {
+  compare(
+    left: Address,
+    right: Address,
+    length: number,
+    refusesPointers = false,
+  ): { equal: number; difference: number } {
     if (length === 0) return { equal: 0, difference: 0 };
-    const [first, second] = [left, right].map((address) => this.check(address, length, false).problem);
+    const sides = [left, right].map((address) => ({ ...this.check(address, length, false), address }));
+    const [first, second] = sides.map(({ problem }) => problem);
     // With neither range inside its object, nothing bounds the length.
     if (first && second) throw new AccessError(first);
-    const sides = [left, right].map((address) => this.source(address, length, true));
+    for (const problem of [first, second]) if (problem) this.onOutside(problem);
     for (let equal = 0; equal < length; equal++) {
-      const [one, other] = sides.map(({ block, start }) => {
-        this.memory.noteUse(block, start + equal, start + equal + 1);
-        requirePlain(block, start + equal, start + equal + 1);
-        return block.bytes[start + equal];
+      const [one, other] = sides.map(({ block, start, address }) => {
+        const at = start + equal;
+        if (at < 0 || at >= block.bytes.length)
+          return this.memory.supply.outsideByte(offsetIn(address.pointer) + BigInt(equal));
+        this.memory.noteUse(block, at, at + 1);
+        if (refusesPointers && block.tags?.[at]) throw new AccessError(POINTER_AS_BYTES);
+        return this.plainByte(block, at);
       });
       if (one !== other) return { equal, difference: one - other };
     }
     return { equal: length, difference: 0 };
   }
 
-  private loadPointer(block: Block, start: number, allowsUnknown: boolean): bigint {
+  destroy(pointer: bigint): void {
+    if (pointer === 0n) return;
+    const { policy, objects } = this.program;
+    const tag = tagOf(pointer);
+    const [block, object] = [this.memory.blockOf(tag), objects?.get(objectIn(tag))];
+    if (this.mayBeForged(tag)) throw new AccessError(FORGED_POINTER);
+    const refusal = object?.unknownBecause ?? object?.refusal;
+    if (refusal !== undefined) throw new AccessError(unsupported(refusal));
+    if (!block || !isOnHeap(block.object) || offsetIn(pointer) !== 0n)
+      throw new AccessError(badFree(policy, object, !block));
+    this.memory.destroy(block);
+  }
+
+  locate(pointer: bigint): bigint {
+    const tag = tagOf(pointer);
+    if (tag === NULL_OBJECT || tag === DANGLING_OBJECT) return BigInt.asUintN(64, pointer);
+    const block = this.memory.blockOf(tag);
+    if (!block) throw new AccessError(ENDED_ADDRESS);
+    if (block.object.unknownBecause !== undefined) throw new AccessError(POINTER_AS_BYTES);
+    return BigInt.asUintN(64, this.memory.supply.baseOf(block) + pointer);
+  }
+
+  /** A byte as an integer sees it. */
+  private plainByte(block: Block, at: number): number {
+    if (block.tags?.[at]) throw new AccessError(POINTER_AS_BYTES);
+    return block.bytes[at];
+  }
+
+  /** Once a run knows an address, bytes with no tag may spell a pointer that a real machine would follow. */
+  private mayBeForged(tag: number): boolean {
+    return tag === DANGLING_OBJECT && this.memory.supply.bases.size > 0;
+  }
+
+  private loadPointer(block: Block, start: number, type: ScalarType, allowsUnknown: boolean): bigint {
     const { memory } = this;
     const { tags } = block;
     const tag = tags?.[start] ?? NULL_OBJECT;
-    for (let at = start + 1; tags && at < start + 8; at++)
+    for (let at = start + 1; tags && at < start + bytesOf(type); at++)
       if (tags[at] !== tag && memory.keyOf(tags[at]) !== memory.keyOf(tag)) throw new AccessError(MIXED_POINTER);
     const unknownBecause = this.program.objects?.get(tag)?.unknownBecause;
     if (unknownBecause !== undefined && !allowsUnknown) throw new AccessError(unsupported(unknownBecause));
-    const offset = block.read(start, OFFSET);
+    const offset = block.read(start, offsetType(type));
     return pointerOf(tag === NULL_OBJECT && offset !== 0n ? DANGLING_OBJECT : tag, offset);
   }
 
@@ -125,7 +174,7 @@ export class Accesses {
     if (!problem) return landing;
     this.onOutside(problem);
     const offset = offsetIn(from.pointer);
-    const bytes = Uint8Array.from({ length }, (_, at) => this.memory.outsideByte(offset + BigInt(at)));
+    const bytes = Uint8Array.from({ length }, (_, at) => this.memory.supply.outsideByte(offset + BigInt(at)));
     const found = new Block(block.object, block.tag, block.key, bytes);
     const [first, end] = [Math.max(start, 0), Math.min(start + length, block.bytes.length)];
     if (keepsInside && first < end) found.copyFrom(block, first, first - start, end - first);
@@ -141,6 +190,7 @@ export class Accesses {
     const { policy, objects } = this.program;
     const tag = tagOf(pointer);
     if (tag === NULL_OBJECT) throw new AccessError(NULL_ACCESS);
+    if (this.mayBeForged(tag)) throw new AccessError(FORGED_POINTER);
     const block = this.memory.blockOf(tag);
     if (!block) throw new AccessError(danglingAccess(policy, objects?.get(objectIn(tag))));
     const refusal = accessProblem(policy, block.object, isWrite);
@@ -162,10 +212,6 @@ export function copiedRanges(
   padding: readonly ByteRange[] | undefined,
 ): ByteRange[] {
   return padding ? outsidePadding(length, padding, source, Number(offsetIn(from))) : [{ start: 0, end: length }];
-}
-
-function requirePlain({ tags }: Block, start: number, end: number): void {
-  for (let at = start; tags && at < end; at++) if (tags[at] !== NULL_OBJECT) throw new AccessError(POINTER_AS_BYTES);
 }
 
 function requireBools({ object, bytes, holdsBools }: Block, start: number, end: number): void {

@@ -1,5 +1,6 @@
-import { accessesOf, type MemoryStatement } from '../ir/memory';
+import { accessesOf, plainOperandOf, type MemoryStatement } from '../ir/memory';
 import { operandsOf, sizeOf, type Call, type Expression, type Site, type Variable } from '../ir/expression';
+import { resultsName } from '../ir/opaque';
 import { lookup, memoize } from '../support/lookup';
 import type { Procedure, Program, Statement } from '../ir/program';
 import { BOOL } from '../ir/types';
@@ -100,8 +101,12 @@ class Assembler {
         if (statement.value) this.expression(statement.value);
         return void this.returns.push(this.jump('return', site));
       case 'draw':
+        this.emit({ op: 'draw', site, statement });
+        return this.storeResult(statement);
       case 'opaque':
-        throw new Error(`'${statement.kind}' is not supported yet`);
+        for (const operand of statement.operands) this.expression(operand);
+        this.emit({ op: 'opaque', site, statement, results: resultsName(this.procedure, statement) });
+        return this.storeResult(statement);
       default:
         return this.memoryStatement(statement);
     }
@@ -113,10 +118,15 @@ class Assembler {
     for (const { isSizeKnown } of accesses) if (isSizeKnown) this.expression(isSizeKnown);
     if (statement.kind === 'copy' && statement.padding) this.expression(statement.padding.isCopied);
     for (const { address } of accesses) this.expression(address);
-    if ('value' in statement) this.expression(statement.value);
+    const operand = plainOperandOf(statement);
+    if (operand) this.expression(operand);
     if ('length' in statement) this.expression(statement.length);
     this.emit({ op: 'memory', site, statement });
-    if ('target' in statement) this.emit({ op: 'store', site, place: this.placeOf(statement.target), count: 1 });
+    if ('target' in statement) this.storeResult(statement);
+  }
+
+  private storeResult({ target, site }: { readonly target: Variable; readonly site: Site }): void {
+    this.emit({ op: 'store', site, place: this.placeOf(target), count: 1 });
   }
 
   private loopStatement(loop: Extract<Statement, { kind: 'loop' }>): void {
@@ -231,6 +241,7 @@ function withEveryField(instruction: Instruction): Instruction {
     target: 0,
     callee: undefined,
     statement: undefined,
+    results: undefined,
   };
   return Object.assign(blank, instruction);
 }

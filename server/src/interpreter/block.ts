@@ -1,5 +1,5 @@
-import { fieldsOf } from '../ir/fields';
-import type { MemoryObject } from '../ir/memory';
+import { fieldsOf, offsetsOf } from '../ir/fields';
+import type { Field, MemoryObject } from '../ir/memory';
 import { bytesOf, isBool, readBytes, type ScalarType } from '../ir/types';
 import { memoize } from '../support/lookup';
 
@@ -16,11 +16,16 @@ export class Block {
   /** Compiled code has found that so many bytes at the start are set, and part of no pointer. They have a `view`. */
   plainSize = 0;
   view?: DataView = undefined;
+  /** How often its object had been allocated before. */
+  ordinal = 0;
+  /** Its address, once that has been asked for. */
+  base?: bigint = undefined;
   readonly holdsBools: boolean;
   /** Whether any value may be stored anywhere in it. */
   readonly takesAnything: boolean;
 
   constructor(
+    /** For a dynamic object, as it is at this size. */
     readonly object: MemoryObject,
     /** No other instance in this run ever has it, so a pointer that outlives the block finds nothing. */
     readonly tag: number,
@@ -43,6 +48,11 @@ export class Block {
       let word = Number(BigInt.asUintN(32, rest));
       for (const last = Math.min(end, at + 4); at < last; word >>>= 8) bytes[at++] = word;
     }
+  }
+
+  writeField(field: Field, values: readonly bigint[]): void {
+    const offsetAt = offsetsOf(this.object, field);
+    values.forEach((value, element) => this.write(offsetAt(element), field.type, value));
   }
 
   /** Notes that these bytes were set, to a pointer with this tag or to plain data. */

@@ -1,5 +1,6 @@
 import type { Binary, Convert, Expression, PointerExpression, Site, Unary, Variable } from '../ir/expression';
 import type { MemoryStatement } from '../ir/memory';
+import type { Opaque } from '../ir/opaque';
 import type { Procedure, Statement } from '../ir/program';
 import type { ScalarType } from '../ir/types';
 
@@ -25,10 +26,13 @@ export type Instruction = { readonly site: Site } & (
   | { readonly op: 'require'; readonly statement: Extract<Statement, { kind: 'require' }> }
   | { readonly op: 'pointer'; readonly expression: PointerExpression }
   /**
-   * Its operands are, from the top: its length, its value and its addresses, the last first. Below them are the bools
-   * that it has: `isCopied`, and each `isSizeKnown`. A load and a comparison leave their result for a `store`.
+   * Its operands are, from the top: its length, its plain operand and its addresses, the last first. Below them are the bools
+   * that it has: `isCopied`, and each `isSizeKnown`. One with a target leaves its result for a `store`.
    */
   | { readonly op: 'memory'; readonly statement: MemoryStatement }
+  /** These two leave their result for a `store` too. `results` is the name under which they are counted. */
+  | { readonly op: 'draw'; readonly statement: Extract<Statement, { kind: 'draw' }> }
+  | { readonly op: 'opaque'; readonly statement: Opaque; readonly results: string }
   | { readonly op: 'call'; readonly callee: string }
   /** Jumps to the `exit`, with the result, if any, on the stack. */
   | { readonly op: 'return'; target: number }

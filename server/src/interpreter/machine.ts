@@ -1,11 +1,11 @@
 import type { AccessProblem } from '../ir/access';
 import { residencesIn } from '../ir/fields';
-import { accessSite, DANGLING_OBJECT, type MemoryObject, type MemoryStatement } from '../ir/memory';
+import { accessSite, DANGLING_OBJECT, storedType, type MemoryObject, type MemoryStatement } from '../ir/memory';
 import { lookup } from '../support/lookup';
 import { Accesses, AccessError } from './accesses';
 import { Memory } from './memory';
 import { operandsFor, type MemoryOperands } from './operands';
-import { offsetIn, tagOf } from './pointer';
+import { offsetIn, pointerOf, tagOf } from './pointer';
 import { sizeOf, type PointerExpression, type Site } from '../ir/expression';
 import { applyBinary, applyUnary, convertValue, isDivision } from '../ir/operators';
 import { MAIN, spanOf, type Obstacle, type Program } from '../ir/program';
@@ -15,6 +15,7 @@ import { Executable } from './executable';
 import type { Code, Instruction, Place } from './instructions';
 import type { LongLoops } from './long-loops';
 import { RepetitionDetector } from './repetition';
+import { standIn } from './stand-in';
 
 export const DEFAULT_MAX_STEPS = 10_000_000;
 const MAX_DEPTH = 1_000_000;
@@ -213,6 +214,13 @@ export class Machine {
       case 'memory':
         if (!this.countStep() || !this.useMemory(instruction.statement)) return;
         break;
+      case 'draw':
+        stack.push(this.memory.supply.draw(instruction.statement.stream));
+        break;
+      case 'opaque':
+        this.memory.supply.count(instruction.results);
+        stack.push(standIn(instruction.statement, stack.splice(stack.length - instruction.statement.operands.length)));
+        break;
       case 'observe':
       case 'drop':
         stack.pop();
@@ -268,23 +276,38 @@ export class Machine {
     const [first, second] = addresses;
     switch (statement.kind) {
       case 'allocate':
+        return void memory.allocate(this.objectWith(statement.object), frame.depth, statement.size && this.room(value));
       case 'free':
-        return void memory[statement.kind](this.objectWith(statement.object), frame.depth);
+        return void memory.free(this.objectWith(statement.object), frame.depth);
       case 'create':
+        return pointerOf(memory.create(this.objectWith(statement.object), this.room(value)).tag, 0n);
       case 'destroy':
+        return void accesses.destroy(value);
       case 'locate':
-        throw new Error(`'${statement.kind}' is not supported yet`);
+        return accesses.locate(value);
       case 'load':
         return accesses.load(first, statement.target.type, statement.allowsUnknown);
       case 'store':
-        return void accesses.store(first, statement.value.type, value);
+        return void accesses.store(first, storedType(statement), value);
       case 'fill':
         return void accesses.fill(first, value, length);
       case 'copy':
         return void accesses.copy(first, second, length, copiesPadding ? undefined : statement.padding?.ranges);
       case 'compare':
-        return BigInt(accesses.compare(first, second, length).difference);
+        return BigInt(accesses.compare(first, second, length, statement.refusesPointers).difference);
     }
+  }
+
+  /** Makes sure of room for an instance of a dynamic object. */
+  private room(bytes: bigint): number {
+    const size = Number(bytes);
+    if (!this.memory.hasRoomFor(size))
+      throw new AccessError({
+        reason: 'bound',
+        message: `stopped at the limit on memory, with ${bytes} bytes asked for`,
+      });
+    this.steps += Math.floor(size / BYTES_PER_STEP);
+    return size;
   }
 
   private interruptionFor(problem: AccessProblem, site = this.instruction.site): Interruption {

@@ -1,28 +1,34 @@
 // The objects of one run. A static one is made when it is first touched, so a run pays only for what it uses.
+import { pointerTypeIn } from '../ir/addresses';
+import { isStatic, withSize } from '../ir/dynamic';
 import { fieldsOf, globalName, offsetsOf, type Residence } from '../ir/fields';
-import { OUTSIDE, OUTSIDE_BYTES, unsetName } from '../ir/indeterminate';
-import { DANGLING_OBJECT, NULL_OBJECT, type Field, type MemoryObject } from '../ir/memory';
+import { DANGLING_OBJECT, NULL_OBJECT, type MemoryObject } from '../ir/memory';
 import type { State } from '../ir/state';
-import { isPointer, OFFSET } from '../ir/types';
+import { bytesOf, isPointer, offsetType } from '../ir/types';
 import { lookup, memoize } from '../support/lookup';
 import { Block } from './block';
 import type { Executable } from './executable';
-import { FIRST_POINTER, INSTANCE, objectIn, offsetIn, pointerOf, tagOf } from './pointer';
+import { FIRST_POINTER, INSTANCE, objectIn, pointerOf, tagOf } from './pointer';
+import { Supply } from './supply';
+
+/** For the heap, and for one instance of a dynamic object. */
+const MAX_DYNAMIC_BYTES = 1 << 24;
+/** What a block on the heap counts for, beside its bytes. */
+const BLOCK_BYTES = 64;
 
 export class Memory {
   /** The automatic blocks that are alive, the innermost call's last. */
   readonly stack: Block[] = [];
   /** The size of those together. */
   stackBytes = 0;
-  /** By object, how often it has been allocated. */
-  readonly allocations = new Map<number, number>();
-  /** How many allocations have taken their bytes from an input. */
-  drawn = 0;
-  /** The objects of which the run has used bytes that were never set. */
-  readonly usedUnset = new Set<number>();
+  readonly supply: Supply;
+  private heapBytes = 0;
   private readonly byTag = new Map<number, Block>();
   private readonly byKey = new Map<number, Block>();
-  private readonly unsetInputs = new Map<number, (readonly [Field, readonly bigint[]])[]>();
+  /** By object on the heap: how many keys its instances have had, and those that are free again. */
+  private readonly heapKeys = new Map<number, { count: number; readonly free: number[] }>();
+  /** By dynamic object, as it was at its latest size. */
+  private readonly layouts = new Map<number, MemoryObject>();
   /** By object, an instance that has ended. The next takes over its arrays, which are slow to make. */
   private readonly spares = new Map<number, Block | undefined>();
   private instances = 0;
@@ -30,7 +36,9 @@ export class Memory {
   constructor(
     private readonly executable: Executable,
     private readonly inputs: State,
-  ) {}
+  ) {
+    this.supply = new Supply(inputs);
+  }
 
   /** Every block that is alive and has been touched. */
   get blocks(): Iterable<Block> {
@@ -71,33 +79,34 @@ export class Memory {
     return bytes[offset] + (tags ? 256 * this.keyOf(tags[offset]) : 0);
   }
 
-  allocate(object: MemoryObject, depth: number): void {
-    const { number, size } = object;
+  /** Whether a dynamic object may have an instance of this size. */
+  hasRoomFor(size: number): boolean {
+    return this.heapBytes + size <= MAX_DYNAMIC_BYTES;
+  }
+
+  allocate(object: MemoryObject, depth: number, size = object.size): void {
     const key = keyOf(object, depth);
+    if (object.isDynamic) this.free(object, depth);
     let block = this.byKey.get(key);
     if (!block) {
-      const spare = this.spares.get(number);
-      this.spares.set(number, undefined);
-      block = this.add(
-        new Block(object, ++this.instances * INSTANCE + number, key, spare?.bytes ?? new Uint8Array(size)),
-      );
-      block.unset = spare?.unset;
-      block.view = spare?.view;
-      this.stack.push(block);
+      this.stack.push((block = this.newInstance(object, key, size)));
       this.stackBytes += size;
     }
-    block.bytes.fill(0);
-    block.tags = undefined;
-    block.plainSize = 0;
-    (block.unset ??= new Uint16Array(size)).fill(number);
-    const earlier = this.allocations.get(number) ?? 0;
-    this.allocations.set(number, earlier + 1);
-    for (const [field, values] of this.unsetInputsOf(object)) {
-      const { length = 1 } = field;
-      if (earlier * length >= values.length) continue;
-      this.drawn++;
-      writeField(block, field, values.slice(earlier * length, (earlier + 1) * length));
-    }
+    this.makeIndeterminate(block);
+  }
+
+  create(object: MemoryObject, size: number): Block {
+    const keys = memoize(this.heapKeys, object.number, () => ({ count: 0, free: [] }));
+    const block = this.newInstance(object, keys.free.pop() ?? ++keys.count * INSTANCE + object.number, size);
+    this.heapBytes += size + BLOCK_BYTES;
+    this.makeIndeterminate(block);
+    return block;
+  }
+
+  destroy(block: Block): void {
+    lookup(this.heapKeys, block.object.number).free.push(block.key);
+    this.heapBytes -= block.bytes.length + BLOCK_BYTES;
+    this.end(block);
   }
 
   free(object: MemoryObject, depth: number): void {
@@ -111,13 +120,8 @@ export class Memory {
     while (stack.length > 0 && stack[stack.length - 1].key >= (depth + 1) * INSTANCE) this.remove(stack.length - 1);
   }
 
-  /** What a read finds at an offset that is outside its object. */
-  outsideByte(offset: bigint): number {
-    return Number(this.inputs.get(OUTSIDE)?.[Number(offset & BigInt(OUTSIDE_BYTES - 1))] ?? 0n);
-  }
-
   noteUse({ unset }: Block, start: number, end: number): void {
-    for (let at = start; unset && at < end; at++) if (unset[at] !== 0) this.usedUnset.add(unset[at]);
+    for (let at = start; unset && at < end; at++) if (unset[at] !== 0) this.supply.usedUnset.add(unset[at]);
   }
 
   /** The values of a global that is resident in memory. */
@@ -127,15 +131,17 @@ export class Memory {
     return Array.from({ length: field.length ?? 1 }, (_, element) => {
       const offset = offsetAt(element);
       if (half === 'object') return BigInt(objectIn(this.keyOf(block.tags?.[offset] ?? NULL_OBJECT)));
-      return block.read(offset, half ? OFFSET : field.type);
+      return block.read(offset, half ? offsetType(field.type) : field.type);
     });
   }
 
   setValues({ object, field, half }: Residence, values: readonly bigint[]): void {
     const block = this.staticBlock(object);
-    if (half !== 'object') return writeField(block, field, values);
+    if (half !== 'object') return block.writeField(field, values);
     const offsetAt = offsetsOf(object, field);
-    values.forEach((number, element) => block.mark(offsetAt(element), offsetAt(element) + 8, Number(number)));
+    values.forEach((number, element) =>
+      block.mark(offsetAt(element), offsetAt(element) + bytesOf(field.type), Number(number)),
+    );
   }
 
   staticBlock({ number }: MemoryObject): Block {
@@ -144,24 +150,36 @@ export class Memory {
 
   private start(number: number): Block | undefined {
     const object = this.executable.program.objects?.get(number);
-    if (!object || object.owner !== undefined) return undefined;
+    if (!object || !isStatic(object)) return undefined;
     const block = this.add(new Block(object, number, number, object.initial?.slice() ?? new Uint8Array(object.size)));
-    object.pointers?.forEach((target, offset) => block.mark(offset, offset + 8, target));
+    object.pointers?.forEach((target, offset) => block.mark(offset, offset + bytesOf(pointerTypeIn(object)), target));
     for (const field of fieldsOf(object)) {
       if (!field.isGlobal || isPointer(field.type)) continue;
       const name = globalName({ object, field });
-      writeField(block, field, lookup(this.executable.residents, name).initial ?? this.inputs.get(name) ?? []);
+      block.writeField(field, lookup(this.executable.residents, name).initial ?? this.inputs.get(name) ?? []);
     }
     return block;
   }
 
-  private unsetInputsOf(object: MemoryObject): (readonly [Field, readonly bigint[]])[] {
-    return memoize(this.unsetInputs, object.number, () =>
-      fieldsOf(object).flatMap((field) => {
-        const values = this.inputs.get(unsetName(object, field));
-        return values ? [[field, values] as const] : [];
-      }),
-    );
+  private newInstance(object: MemoryObject, key: number, size: number): Block {
+    const { number, isDynamic } = object;
+    const spare = this.spares.get(number);
+    this.spares.set(number, undefined);
+    const reused = spare?.bytes.length === size ? spare : undefined;
+    if (isDynamic && this.layouts.get(number)?.size !== size) this.layouts.set(number, withSize(object, size));
+    const layout = isDynamic ? lookup(this.layouts, number) : object;
+    const block = new Block(layout, ++this.instances * INSTANCE + number, key, reused?.bytes ?? new Uint8Array(size));
+    block.unset = reused?.unset;
+    block.view = reused?.view;
+    return this.add(block);
+  }
+
+  private makeIndeterminate(block: Block): void {
+    block.bytes.fill(0);
+    block.tags = undefined;
+    block.plainSize = 0;
+    (block.unset ??= new Uint16Array(block.bytes.length)).fill(block.object.number);
+    this.supply.fill(block);
   }
 
   private add(block: Block): Block {
@@ -172,10 +190,14 @@ export class Memory {
 
   private remove(position: number): void {
     const [block] = this.stack.splice(position, 1);
+    this.stackBytes -= block.bytes.length;
+    this.end(block);
+  }
+
+  private end(block: Block): void {
     this.spares.set(block.object.number, block);
     block.hasEnded = true;
     block.plainSize = 0;
-    this.stackBytes -= block.bytes.length;
     this.byTag.delete(block.tag);
     this.byKey.delete(block.key);
   }
@@ -183,9 +205,4 @@ export class Memory {
 
 export function keyOf({ number, owner }: MemoryObject, depth: number): number {
   return owner === undefined ? number : (depth + 1) * INSTANCE + number;
-}
-
-function writeField(block: Block, field: Field, values: readonly bigint[]): void {
-  const offsetAt = offsetsOf(block.object, field);
-  values.forEach((value, element) => block.write(offsetAt(element), field.type, offsetIn(value)));
 }

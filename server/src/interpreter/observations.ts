@@ -12,7 +12,8 @@ import { Machine } from './machine';
 import { depthOfAddress, operandsFor } from './operands';
 
 export interface Difference {
-  readonly kind: 'branch' | 'fault' | 'value' | 'index' | 'divisor' | 'dividend' | 'address' | 'length' | 'exit';
+  readonly kind:
+    'branch' | 'fault' | 'value' | 'index' | 'divisor' | 'dividend' | 'address' | 'length' | 'size' | 'exit';
   /** Of the operand that differs, below the top of the stack. None does at the early `exit` of a comparison. */
   readonly depth: number;
 }
@@ -36,6 +37,8 @@ export function observedDifference(first: Machine, second: Machine): Difference 
       return isDivision(instruction.expression.operator) ? (at('divisor') ?? at('dividend', 1)) : undefined;
     case 'memory': {
       const { statement } = instruction;
+      if (statement.kind === 'destroy') return at('address');
+      if ('size' in statement && statement.size) return at('size');
       let difference = 'length' in statement ? at('length') : undefined;
       accessesOf(statement).forEach(
         (_, position) => (difference ??= at('address', depthOfAddress(statement, position))),

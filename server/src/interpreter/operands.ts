@@ -1,10 +1,11 @@
-import { accessesOf, type MemoryStatement } from '../ir/memory';
+import { accessesOf, plainOperandOf, storedType, type MemoryStatement } from '../ir/memory';
 import { bytesOf } from '../ir/types';
 import type { Address } from './accesses';
 
 /** The operands of a statement that uses memory. */
 export interface MemoryOperands {
   readonly addresses: readonly Address[];
+  /** Its `plainOperandOf`. */
   readonly value: bigint;
   /** In bytes, also for a load or a store. */
   readonly length: number;
@@ -18,7 +19,7 @@ export function operandsFor(statement: MemoryStatement, stack: readonly bigint[]
   const accesses = accessesOf(statement);
   let top = stack.length;
   const length = 'length' in statement ? Number(stack[--top]) : scalarSize(statement);
-  const value = 'value' in statement ? stack[--top] : 0n;
+  const value = plainOperandOf(statement) ? stack[--top] : 0n;
   const first = (top -= accesses.length);
   const copiesPadding = statement.kind !== 'copy' || !statement.padding || stack[--top] !== 0n;
   const addresses = new Array<Address>(accesses.length);
@@ -40,5 +41,5 @@ export function depthOfAddress(statement: MemoryStatement, position: number): nu
 
 function scalarSize(statement: MemoryStatement): number {
   if (statement.kind === 'load') return bytesOf(statement.target.type);
-  return statement.kind === 'store' ? bytesOf(statement.value.type) : 0;
+  return statement.kind === 'store' ? bytesOf(storedType(statement)) : 0;
 }

@@ -1,11 +1,10 @@
 import { offsetsOf, residencesIn } from '../ir/fields';
-import type { Coverage } from '../ir/indeterminate';
+import type { Coverage } from '../ir/coverage';
 import { observedAtEnd } from '../ir/policy';
 import type { Program } from '../ir/program';
 import type { State } from '../ir/state';
 import { bytesOf } from '../ir/types';
 import { paced, type Poll } from '../support/budget';
-import { lookup } from '../support/lookup';
 import { Accelerator } from './compiled/accelerator';
 import { Machine, type Interruption, type Stop } from './machine';
 
@@ -23,7 +22,7 @@ export type Outcome = Stop & {
   readonly steps: number;
   /** The first read outside its object. */
   readonly outsideRead?: Interruption;
-  /** What would give inputs to all the indeterminate bytes that the run has used, or left for an observer. */
+  /** What would cover the run, with the indeterminate bytes that it has used or left for an observer. */
   readonly needs: Coverage;
 };
 
@@ -59,6 +58,5 @@ function needsOf({ executable: { program }, memory, stop, outsideRead }: Machine
     for (let element = 0; block.unset && element < (field.length ?? 1); element++)
       memory.noteUse(block, offsetAt(element), offsetAt(element) + bytesOf(field.type));
   }
-  const allocations = new Map([...memory.usedUnset].map((object) => [object, lookup(memory.allocations, object)]));
-  return { allocations, outside: outsideRead !== undefined };
+  return memory.supply.needs(outsideRead !== undefined);
 }

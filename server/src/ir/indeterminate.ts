@@ -1,21 +1,15 @@
-// Indeterminate bytes as secret inputs. Each time an object is allocated, each of its fields takes the next elements of
-// an input of its own. A run may allocate any number of times, so a program has these inputs only up to a `Coverage`;
-// past it the interpreter takes zeros, and an encoding stops the runs that use them.
-import type { State } from './state';
+// The inputs that a `Coverage` adds to a program. Each time an object is allocated, each of its fields takes the next
+// elements of a secret input of its own; a dynamic object has an input of bytes for each allocation instead.
 import { lookup } from '../support/lookup';
+import { baseType } from './addresses';
+import { MAX_INSTANCES, NO_COVERAGE, type Coverage } from './coverage';
+import { describeObject, isOnHeap } from './dynamic';
 import { fieldsOf } from './fields';
 import type { Field, MemoryObject } from './memory';
+import { resultStreams } from './opaque';
 import { MAIN, spanOf, type Global, type Program } from './program';
+import type { State } from './state';
 import { isPointer, OFFSET, U8 } from './types';
-
-export interface Coverage {
-  /** By object: how many of its allocations have inputs. */
-  readonly allocations: ReadonlyMap<number, number>;
-  /** Whether there is an input for what reads outside their objects find. */
-  readonly outside: boolean;
-}
-
-export const NO_COVERAGE: Coverage = { allocations: new Map(), outside: false };
 
 /** A read outside its object finds the element of this input that the low bits of its offset pick. */
 export const OUTSIDE = '(outside)';
@@ -25,39 +19,88 @@ export function unsetName({ name }: MemoryObject, { suffix }: Field): string {
   return `${name}${suffix}(unset)`;
 }
 
-export function withIndeterminates(program: Program, { allocations, outside }: Coverage): Program {
-  const { objects, policy, procedures } = program;
-  if (!objects || (allocations.size === 0 && !outside)) return program;
-  const secret = { level: policy.lattice.levels[policy.lattice.levels.length - 1], leftOpen: 'indeterminate' } as const;
-  const added = [...allocations].flatMap(([number, count]) => {
+/** For the instance of a dynamic object that so many others came before. */
+export function unsetBytesName({ name }: MemoryObject, ordinal: number): string {
+  return `${name}${ordinal > 0 ? ` #${ordinal + 1}` : ''}(unset)`;
+}
+
+export function basesName({ name }: MemoryObject): string {
+  return `${name}(address)`;
+}
+
+export function withIndeterminates(program: Program, given: Partial<Coverage>): Program {
+  const { objects, policy, procedures, streams } = program;
+  const coverage = { ...NO_COVERAGE, ...given };
+  const { allocations, bases, sizes, draws, outside } = coverage;
+  if (!objects || Object.values(coverage).every((each) => (each instanceof Map ? each.size === 0 : !each)))
+    return program;
+  const level = policy.lattice.levels[policy.lattice.levels.length - 1];
+  const secret = { level, leftOpen: 'indeterminate' } as const;
+  const added: Global[] = [];
+  for (const [number, count] of allocations) {
     const object = lookup(objects, number);
-    return fieldsOf(object).map((field): Global => ({
-      ...secret,
-      name: unsetName(object, field),
-      type: isPointer(field.type) ? OFFSET : field.type,
-      ...((field.length !== undefined || count > 1) && { length: (field.length ?? 1) * count }),
-      words: wordsFor(object, field),
-      span: object.span,
-    }));
-  });
+    const inputs = object.isDynamic ? unsetBytes(object, count, sizes.get(number) ?? 1) : unsetFields(object, count);
+    for (const input of inputs) added.push({ ...secret, ...input, span: object.span });
+  }
+  for (const [number, count] of bases) {
+    const object = lookup(objects, number);
+    const [name, type] = [basesName(object), baseType(object)];
+    added.push({ name, type, ...lengthOf(count), level, leftOpen: 'choice', span: object.span });
+  }
+  for (const [name, count] of draws) {
+    const stream = streams?.get(name);
+    const role = stream ? 'stream' : 'results';
+    added.push({ ...(stream ?? lookup(resultStreams(program), name)), ...lengthOf(count), role });
+  }
   if (outside) {
     const main = lookup(procedures, MAIN);
     const words = { subject: 'what a read finds outside its object', advice: 'check the index or the length first' };
     added.push({ ...secret, name: OUTSIDE, type: U8, length: OUTSIDE_BYTES, words, span: spanOf(main, main.site) });
   }
-  return { ...program, globals: [...program.globals, ...added] };
+  return { ...program, globals: [...program.globals, ...added], coverage };
 }
 
 /** Enough for the inputs that a state gives. */
-export function coverageOf({ objects }: Program, inputs: State): Coverage {
-  const allocations = new Map<number, number>();
+export function coverageOf({ objects, streams }: Program, inputs: State): Coverage {
+  const [allocations, bases, sizes] = [0, 1, 2].map(() => new Map<number, number>());
+  const draws = new Map<string, number>();
+  const note = <K>(counts: Map<K, number>, key: K, count?: number): void => void (count && counts.set(key, count));
   for (const object of objects?.values() ?? []) {
-    for (const field of object.owner === undefined ? [] : fieldsOf(object)) {
-      const values = inputs.get(unsetName(object, field));
-      if (values) allocations.set(object.number, values.length / (field.length ?? 1));
+    const { number, isDynamic, owner } = object;
+    note(bases, number, inputs.get(basesName(object))?.length);
+    for (let ordinal = 0; isDynamic && ordinal < MAX_INSTANCES; ordinal++) {
+      const bytes = inputs.get(unsetBytesName(object, ordinal));
+      note(allocations, number, bytes && ordinal + 1);
+      note(sizes, number, bytes?.length);
     }
+    for (const field of owner === undefined || isDynamic ? [] : fieldsOf(object))
+      note(allocations, number, (inputs.get(unsetName(object, field))?.length ?? 0) / (field.length ?? 1));
   }
-  return { allocations, outside: inputs.has(OUTSIDE) };
+  for (const name of streams?.keys() ?? []) note(draws, name, inputs.get(name)?.length);
+  return { ...NO_COVERAGE, allocations, bases, sizes, draws, outside: inputs.has(OUTSIDE) };
+}
+
+type Unset = Pick<Global, 'name' | 'type' | 'length' | 'words'>;
+
+function lengthOf(count: number): Pick<Global, 'length'> {
+  return count > 1 ? { length: count } : {};
+}
+
+function unsetFields(object: MemoryObject, count: number): Unset[] {
+  return fieldsOf(object).map((field) => ({
+    name: unsetName(object, field),
+    type: isPointer(field.type) ? OFFSET : field.type,
+    ...((field.length !== undefined || count > 1) && { length: (field.length ?? 1) * count }),
+    words: wordsFor(object, field),
+  }));
+}
+
+function unsetBytes(object: MemoryObject, count: number, length: number): Unset[] {
+  const advice = isOnHeap(object)
+    ? 'it holds whatever the heap held, so clear it first, with memset or calloc'
+    : `it holds whatever the stack held, so clear '${object.shortName}' first, with memset`;
+  const words = { subject: `the unset part of ${describeObject(object)}`, advice };
+  return Array.from({ length: count }, (_, at) => ({ name: unsetBytesName(object, at), type: U8, length, words }));
 }
 
 function wordsFor({ shortName, parts }: MemoryObject, { suffix, isPadding }: Field): Global['words'] {

@@ -2,8 +2,9 @@
 //
 // A pointer is an object and an offset. In memory it is the 8 bytes of its offset, each tagged with its object.
 // Storing anything else clears a byte's tag, and a copy moves tags along. Eight untagged bytes read as the null
-// pointer if they are all zero, and else as a dangling one. To read tagged bytes as an integer, bytes with mixed tags
-// as a pointer, or a byte above 1 as a bool, is unsupported. A `NARROW_POINTER` takes only the low 4 bytes of its offset.
+// pointer if they are all zero, and else as a dangling one. A `NARROW_POINTER` takes only the low 4 bytes of its offset.
+// As an integer, a tagged byte is that byte of the address (see `locate`) of the aligned pointer that it lies in.
+// To read bytes with mixed tags as a pointer or an address, or a byte above 1 as a bool, is unsupported.
 import type { Span } from '../support/source';
 import type { Expression, Site, Variable } from './expression';
 import type { PolicyClause } from './program';
@@ -87,12 +88,14 @@ export interface MemoryObject {
   /** For an automatic object, its procedure. Each call has an instance of its own, from `allocate` to `free` or its return. */
   readonly owner?: string;
   /**
-   * Set if each instance has a size of its own: then `size` and `parts` are those of one element, and repeat. With no
+   * Set if each instance has a size of its own, in any number of bytes: then `size` and `parts` are those of one element, and repeat. With no
    * `owner` it is on the heap, and has an instance for each `create`.
    */
   readonly isDynamic?: boolean;
   /** A power of two that divides its address. Absent, it is 1. */
   readonly alignment?: number;
+  /** How a pointer lies in it, and so how wide its address is. Absent, it is `POINTER`. */
+  readonly pointerType?: ScalarType;
   /** How a static object starts, but for its fields that are inputs. Absent, it starts as zeros. */
   readonly initial?: Uint8Array;
   /** The static object of each pointer in `initial` that is not null, by the pointer's place. */
@@ -127,8 +130,8 @@ export interface Access {
 }
 
 /**
- * A constant-time observer sees each address, and each `length` and `size`, which are `U64`s. A length of 0 accesses nothing.
- * `ir/access.ts` says which accesses stop a run. No operand holds a call.
+ * A constant-time observer sees each address, the pointer of a `destroy`, and each `length` and `size`, which are `U64`s.
+ * A length of 0 accesses nothing. `ir/access.ts` says which accesses stop a run. No operand holds a call.
  */
 export type MemoryStatement = { readonly site: Site } & (
   | {
@@ -147,7 +150,8 @@ export type MemoryStatement = { readonly site: Site } & (
   | { readonly kind: 'destroy'; readonly pointer: Expression }
   /**
    * Gives a pointer's address, as a `U64`: its offset, plus a base that is 0 for the null object. An instance's base is
-   * a choice that every observer knows, of which nothing is sure but its alignment, and that it is not 0.
+   * a choice that every observer knows, of which nothing is sure but its alignment, and that it is not 0. Each
+   * `allocate` or `create` takes its object's next base. The address of an instance that has ended is unsupported.
    */
   | { readonly kind: 'locate'; readonly target: Variable; readonly pointer: Expression }
   /** `allowsUnknown` lets it load a pointer to a stand-in, to ask which object that is in. */
@@ -178,6 +182,8 @@ export type MemoryStatement = { readonly site: Site } & (
       readonly left: Access;
       readonly right: Access;
       readonly length: Expression;
+      /** Set if the bytes of a pointer are unsupported here. */
+      readonly refusesPointers?: boolean;
     }
 );
 
@@ -200,6 +206,16 @@ export function accessesOf(statement: MemoryStatement): Access[] {
     case 'compare':
       return [statement.left, statement.right];
   }
+}
+
+/** Its one operand that is neither an access nor a length, if it has one. */
+export function plainOperandOf(statement: MemoryStatement): Expression | undefined {
+  if ('value' in statement) return statement.value;
+  return 'pointer' in statement ? statement.pointer : 'size' in statement ? statement.size : undefined;
+}
+
+export function storedType({ type, value }: Extract<MemoryStatement, { kind: 'store' }>): ScalarType {
+  return type ?? value.type;
 }
 
 /** Whether the access at this position among the statement's is a write. */

@@ -38,7 +38,9 @@ function findObservers(program: Program): Observer[] {
 
 /** The globals whose final values some observer sees. */
 export function observedAtEnd({ globals, policy }: Program): Global[] {
-  return policy.property === 'ct' ? [] : globals.filter(({ level }) => level !== policy.lattice.levels.at(-1));
+  return policy.property === 'ct'
+    ? []
+    : globals.filter(({ level, role }) => level !== policy.lattice.levels.at(-1) && !role);
 }
 
 export function inputsOf(program: Program): Global[] {

@@ -1,4 +1,5 @@
 import type { Poll } from '../support/budget';
+import type { Coverage } from './coverage';
 import type { Sizes } from './extent';
 import type { Call, Expression, Site, Variable } from './expression';
 import type { SourceText, Span } from '../support/source';
@@ -13,7 +14,7 @@ export type Obstacle =
   | 'undefined'
   /** Something that cannot be modelled. */
   | 'unsupported'
-  /** Only in an encoded program: the run needs more memory than the encoding has variables for. */
+  /** The run needs more memory than an encoding has variables for, or than the interpreter gives it. */
   | 'bound';
 
 /** Whether `ts` and `ct` see the stop. The others say nothing of what a real run would do. */
@@ -131,6 +132,10 @@ export interface Global extends Variable {
   readonly leftOpen?: 'choice' | 'indeterminate';
   /** For indeterminate bytes: how a message speaks of them, and what would clear them. */
   readonly words?: { readonly subject: string; readonly advice: string };
+  /** Set for an input that holds the first values of a `stream`, or `results` that an encoding takes for opaque ones. */
+  readonly role?: 'stream' | 'results';
+  /** Set for a stream of single bits, each of which says whether an allocation fails. */
+  readonly isFailure?: boolean;
   /** Set for an input that has its level only because the policy does not name it. */
   readonly isUnnamed?: boolean;
   /** Set for one that is a field of an object, and is reached only through memory. */
@@ -140,7 +145,7 @@ export interface Global extends Variable {
 }
 
 /** An input with no end, such as a random generator. Alike runs agree on all its values if their observer sees it. */
-export type Stream = Pick<Global, 'name' | 'type' | 'level' | 'leftOpen' | 'span'>;
+export type Stream = Pick<Global, 'name' | 'type' | 'level' | 'leftOpen' | 'isFailure' | 'span'>;
 
 export const PROPERTIES = ['ti', 'ts', 'ct'] as const;
 export type Property = (typeof PROPERTIES)[number];
@@ -188,6 +193,8 @@ export interface Program {
   /** By number. Present for a program that may use memory, which must be encoded before it is linked. */
   readonly objects?: ReadonlyMap<number, MemoryObject>;
   readonly streams?: ReadonlyMap<string, Stream>;
+  /** What `withIndeterminates` has given it inputs for, and an encoding has room for. */
+  readonly coverage?: Coverage;
   /** Present if an object has an `extent`: gives the program in which it has none. Undefined if there is no such program. */
   readonly withSizes?: (sizes: Sizes, poll?: Poll) => Program | undefined;
 }

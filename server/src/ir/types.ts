@@ -19,6 +19,11 @@ export const POINTER: ScalarType = { name: 'pointer', bits: 64, signed: false };
 /** How a pointer lies in memory on a 32-bit machine. Its offset is extended by its sign when it is loaded. */
 export const NARROW_POINTER: ScalarType = { ...POINTER, bits: 32 };
 
+/** How the offset of a pointer of this type lies in memory. */
+export function offsetType({ bits }: ScalarType): ScalarType {
+  return bits === OFFSET.bits ? OFFSET : signedType(bits);
+}
+
 export function unsignedType(bits: number): ScalarType {
   return { name: `u${bits}`, bits, signed: false };
 }

@@ -9,7 +9,7 @@ import { hazardsOf, simplified } from '../engines/testing/hazardous-runs';
 import { sampleRuns } from '../engines/testing/samples';
 import type { Interruption } from '../interpreter/machine';
 import { run, type Outcome } from '../interpreter/run';
-import { NO_COVERAGE, type Coverage } from '../ir/indeterminate';
+import { NO_COVERAGE, type Coverage } from '../ir/coverage';
 import { spanOf, type Obstacle, type Program } from '../ir/program';
 import type { State } from '../ir/state';
 import type { Diagnostic } from '../support/diagnostic';
@@ -177,7 +177,7 @@ export class Hazards {
       allocations.set(number, Math.min(most, Math.max(needed, GROWTH * covered)));
       grew = true;
     }
-    if (grew) this.coverage = { allocations, outside: needs.outside || this.coverage.outside };
+    if (grew) this.coverage = { ...this.coverage, allocations, outside: needs.outside || this.coverage.outside };
   }
 }
 

@@ -5,6 +5,8 @@ import type { Machine } from '../interpreter/machine';
 import { keyOf } from '../interpreter/memory';
 import { equalBytes } from '../interpreter/observations';
 import { depthOfAddress, operandsFor, type MemoryOperands } from '../interpreter/operands';
+import { objectIn, tagOf } from '../interpreter/pointer';
+import { describeObject, isOnHeap } from '../ir/dynamic';
 import { elementName, globalName, offsetsOf, positionAt, type Residence } from '../ir/fields';
 import type { MemoryStatement } from '../ir/memory';
 import type { Global } from '../ir/program';
@@ -28,6 +30,8 @@ export class ByteTracker {
   private readonly tables = new Map<number, CauseTable>();
   /** The blocks that a detour has allocated, of which the shared causes say nothing. */
   private readonly allocated = new Set<number>();
+  /** By object, the last branch on which a run has allocated it alone. Its instances differ from there on. */
+  private readonly shifts = new Map<number, Cause>();
 
   constructor(
     private readonly machines: readonly Machine[],
@@ -40,15 +44,28 @@ export class ByteTracker {
     const sides = machines.map((machine) => sideOf(machine, statement));
     const operands = stack.splice(stack.length - sides[0].count).reverse();
     const steering = detour ? undefined : this.steering(statement, operands, sides, link);
-    if (statement.kind === 'load' || statement.kind === 'compare') {
-      const cause = steering ?? operands.find((each) => each) ?? this.causeOfResult(statement, link);
-      if (this.advance())
-        stack.push(
-          detour || machines[0].peek() !== machines[1].peek() ? (cause ?? (detour ? undefined : UNSET)) : undefined,
+    const given = steering ?? operands.find((each) => each);
+    if ('target' in statement) {
+      const cause =
+        given ?? (statement.kind === 'locate' ? this.shiftOf(sides[0].value) : this.causeOfResult(statement, link));
+      if (!this.advance()) return;
+      if (statement.kind === 'create')
+        this.allocate(
+          machines.map(({ memory, stack: values }) => memory.blockOf(tagOf(values[values.length - 1]))),
+          link,
         );
-    } else if (statement.kind === 'allocate') this.allocate(statement.object, link);
-    else if (statement.kind === 'free') this.advance();
-    else this.write(statement, sides, steering ?? operands.find((each) => each), link);
+      const isDifferent = !detour && machines[0].peek() !== machines[1].peek();
+      const otherwise = isDifferent ? (this.shiftOf(machines[0].peek()) ?? UNSET) : undefined;
+      stack.push(detour || isDifferent ? (cause ?? otherwise) : undefined);
+    } else if (statement.kind === 'allocate') {
+      const object = machines[0].executable.program.objects?.get(statement.object);
+      if (object && this.advance())
+        this.allocate(
+          machines.map(({ memory, frame }) => memory.blockWithKey(keyOf(object, frame.depth))),
+          link,
+        );
+    } else if (statement.kind === 'free' || statement.kind === 'destroy') this.advance();
+    else this.write(statement, sides, given, link);
   }
 
   /** Why the result of the load or comparison that is next differs, if the runs have the same operands. */
@@ -87,7 +104,7 @@ export class ByteTracker {
     const { machines } = this;
     for (const key of new Set(machines.flatMap(({ memory }) => [...memory.blocks].map((block) => block.key)))) {
       const [block, other] = machines.map(({ memory }) => memory.blockWithKey(key));
-      if (!block || !other) continue;
+      if (!block || block.bytes.length !== other?.bytes.length) continue;
       if (!block.tags && !other.tags && Buffer.compare(block.bytes, other.bytes) === 0) {
         this.tables.delete(key);
         continue;
@@ -111,6 +128,7 @@ export class ByteTracker {
   /** Once the runs have met again. */
   takeOver(detour: ByteTracker): void {
     for (const key of detour.allocated) this.tables.delete(key);
+    detour.shifts.forEach((cause, object) => this.shifts.set(object, cause));
     for (const [key, table] of detour.tables)
       table.forEach((offset, cause) => this.set(key, offset, this.differs(key, offset) ? cause : undefined));
   }
@@ -136,32 +154,39 @@ export class ByteTracker {
     const { block, start } = target;
     if (size === undefined ? isInside({ block, start: start + byte }, 1) : isInside(target, size))
       return this.get(block.key, start + byte);
-    const name = nameOfBlock(this.machines[0], block);
+    const name = isOnHeap(block.object) ? describeObject(block.object) : `'${nameOfBlock(this.machines[0], block)}'`;
     return link(
       undefined,
-      `what lies outside '${name}'`,
-      () => `this reads outside '${name}', and finds whatever lies there`,
+      `what lies outside ${name}`,
+      () => `this reads outside ${name}, and finds whatever lies there`,
     );
   }
 
-  private allocate(number: number, link: Linker): void {
-    const { machines, detour } = this;
-    const [lead] = machines;
-    const { drawn } = lead.memory;
-    const object = lead.executable.program.objects?.get(number);
-    if (!object || !this.advance()) return;
-    const key = keyOf(object, lead.frame.depth);
-    this.tables.delete(key);
-    if (detour) return void this.allocated.add(key);
-    const block = lead.memory.blockWithKey(key);
-    if (!block || (lead.memory.drawn === drawn && machines[1].memory.drawn === drawn)) return;
-    for (let offset = 0; offset < object.size; offset++) {
+  /** Why the instances of the pointer's object are not the same in both runs. */
+  private shiftOf(pointer: bigint): Cause | undefined {
+    return this.shifts.get(objectIn(tagOf(pointer)));
+  }
+
+  /** For the block that each run has just allocated. */
+  private allocate(blocks: readonly (Block | undefined)[], link: Linker): void {
+    const { detour } = this;
+    const [block, other] = blocks;
+    for (const each of blocks) if (each) this.tables.delete(each.key);
+    if (!block) return;
+    const { key, object, bytes } = block;
+    if (detour) {
+      this.shifts.set(object.number, detour.branch);
+      return void this.allocated.add(key);
+    }
+    if (key !== other?.key || Buffer.compare(bytes, other.bytes) === 0) return;
+    const place = isOnHeap(object) ? 'heap' : 'stack';
+    for (let offset = 0; offset < Math.min(bytes.length, other.bytes.length); offset++) {
       if (!this.differs(key, offset)) continue;
       const { name, values } = this.elementAround(block, offset);
       this.set(
         key,
         offset,
-        link(undefined, name, () => `${name} starts with whatever the stack held ${inEachRun(values)}`),
+        link(undefined, name, () => `${name} starts with whatever the ${place} held ${inEachRun(values)}`),
       );
     }
   }

@@ -14,6 +14,7 @@ export const DECIDED: Readonly<Record<Difference['kind'], string>> = {
   dividend: 'an operand of a division',
   address: 'the address of a memory access',
   length: 'the length of a block of memory',
+  size: 'the size of an allocation',
   exit: 'the branch at which a comparison stops',
 };
 
@@ -36,6 +37,7 @@ export function describeSeen(machine: Machine, { kind, depth }: Difference): str
   if (instruction.op === 'binary') return formatValue(value, instruction.expression.type);
   if (instruction.op !== 'memory') return String(value);
   if (kind === 'length') return `length ${value}`;
+  if (kind === 'size') return `${value} bytes`;
   if (kind === 'exit') {
     const equal = equalBytes(machine, instruction.statement);
     return BigInt(equal ?? -1) === value ? 'at its end' : `at byte ${equal}`;

@@ -6,6 +6,7 @@ import type { RunOptions } from '../interpreter/run';
 import { sizeOf, type Variable } from '../ir/expression';
 import type { MemoryStatement } from '../ir/memory';
 import { formatElements } from '../ir/state';
+import { POINTER } from '../ir/types';
 import type { Span } from '../support/source';
 import { plural } from '../support/wording';
 import { formatScalar, isOneElement, nameOfTarget, targetOf } from './memory-text';
@@ -47,7 +48,9 @@ export function describeEffect(machine: Machine): string | undefined {
     case 'branch':
       return String(machine.peek() !== 0n);
     case 'memory':
-      return describeWrite(machine, instruction.statement);
+      return instruction.statement.kind === 'destroy'
+        ? `frees ${formatScalar(executable.program, machine.peek(), POINTER)}`
+        : describeWrite(machine, instruction.statement);
     case 'call':
       return describeCall(machine, instruction.callee);
     case 'return': {

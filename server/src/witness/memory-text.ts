@@ -2,11 +2,12 @@
 import type { Block } from '../interpreter/block';
 import type { Machine } from '../interpreter/machine';
 import { keyOf } from '../interpreter/memory';
-import { objectIn, offsetIn, pointerOf, tagOf } from '../interpreter/pointer';
+import { INSTANCE, objectIn, offsetIn, pointerOf, tagOf } from '../interpreter/pointer';
+import { isOnHeap } from '../ir/dynamic';
 import { elementName, positionAt, residencesIn } from '../ir/fields';
-import { NULL_OBJECT, type Field } from '../ir/memory';
+import { NULL_OBJECT, type Field, type MemoryObject } from '../ir/memory';
 import type { Program } from '../ir/program';
-import { bytesOf, formatValue, isPointer, OFFSET, type ScalarType } from '../ir/types';
+import { bytesOf, formatValue, isPointer, offsetType, type ScalarType } from '../ir/types';
 
 /** Where a pointer of a run leads, if its object is alive. */
 export interface Target {
@@ -29,14 +30,21 @@ export function formatScalar({ objects }: Program, value: bigint, type: ScalarTy
   const [number, offset] = [objectIn(tagOf(value)), offsetIn(value)];
   const object = objects?.get(number);
   if (!object) return number !== NULL_OBJECT ? 'a dangling pointer' : offset === 0n ? 'NULL' : `NULL + ${offset}`;
-  const { name, elementSize } = object;
+  const name = isOnHeap(object) ? nameOnHeap(object, tagOf(value)) : object.name;
+  const elementSize = object.isDynamic ? object.size : object.elementSize;
   if (elementSize && offset % BigInt(elementSize) === 0n) return `&${name}[${offset / BigInt(elementSize)}]`;
   return offset === 0n ? `&${name}` : `(char *)&${name} + ${offset}`;
 }
 
 /** A variable of another call goes by that call's name too. */
 export function nameOfBlock({ frame }: Pick<Machine, 'frame'>, { object, key }: Block): string {
+  if (isOnHeap(object)) return nameOnHeap(object, key);
   return object.owner !== undefined && key === keyOf(object, frame.depth) ? object.shortName : object.name;
+}
+
+/** Instances that are alive together are numbered. */
+function nameOnHeap({ shortName }: MemoryObject, key: number): string {
+  return `(${shortName}${key >= 2 * INSTANCE ? ` #${Math.floor(key / INSTANCE)}` : ''})`;
 }
 
 /** The element that the target is in, or how far outside its object it is. */
@@ -53,8 +61,10 @@ export function nameOfTarget(machine: Pick<Machine, 'frame'>, target: Target): s
 
 /** The element of a field that starts at an offset, in the form that is compared between runs. */
 export function elementAt({ memory }: Machine, block: Block, { type }: Field, offset: number): bigint {
+  // The other run's instance of a dynamic object may be shorter.
+  if (offset + bytesOf(type) > block.bytes.length) return 0n;
   if (!isPointer(type)) return block.read(offset, type);
-  return pointerOf(memory.keyOf(block.tags?.[offset] ?? NULL_OBJECT), block.read(offset, OFFSET));
+  return pointerOf(memory.keyOf(block.tags?.[offset] ?? NULL_OBJECT), block.read(offset, offsetType(type)));
 }
 
 /** Whether so many bytes are just one element. */

@@ -27,9 +27,9 @@ export function parseState(shown: ShownState): State {
   return new Map(Object.entries(shown).map(([name, values]) => [name, [values].flat().map((value) => BigInt(value))]));
 }
 
-/** The program, with an input for each of the indeterminate bytes that the leak's runs are given. */
+/** The program, with the inputs for indeterminate bytes, streams and addresses that the leak's runs are given. */
 export function programOfLeak(given: Program, leak: Leak): Program {
   const program = (leak.sizes && given.withSizes?.(leak.sizes)) ?? given;
-  if (!program.objects || program.globals.some(({ leftOpen }) => leftOpen === 'indeterminate')) return program;
+  if (!program.objects || program.coverage) return program;
   return withIndeterminates(program, coverageOf(program, parseState(leak.runs[0].initial)));
 }

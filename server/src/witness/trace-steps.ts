@@ -17,7 +17,7 @@ export function isStep(runs: readonly RunIndex[], machines: Pair<Machine>): bool
     case 'storeElement':
       return !lead.instruction.place.variable.isInternal;
     case 'memory':
-      return writesShownMemory(lead, lead.instruction.statement);
+      return lead.instruction.statement.kind === 'destroy' || writesShownMemory(lead, lead.instruction.statement);
     case 'call':
     case 'return':
     case 'skip':
@@ -66,6 +66,7 @@ function effectOf(machine: Machine): string {
   if (instruction.op === 'require') return machine.peek() === 0n ? 'stops' : 'goes on';
   const effect = describeEffect(machine);
   if (effect === undefined && instruction.op === 'memory') {
+    if (instruction.statement.kind === 'locate') return 'takes the address';
     const address = operandsFor(instruction.statement, machine.stack).addresses.at(-1);
     const target = address && targetOf(machine, address.pointer);
     return target ? `reads ${nameOfTarget(machine, target)}` : 'not set';
@@ -86,6 +87,9 @@ function operandCount({ instruction, executable, frame, stack }: Machine): numbe
       return executable.code(instruction.callee).parameterSize;
     case 'return':
       return frame.code.procedure.result ? 1 : 0;
+    case 'opaque':
+      return instruction.statement.operands.length;
+    case 'draw':
     case 'skip':
       return 0;
     default:

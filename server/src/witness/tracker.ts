@@ -5,6 +5,7 @@ import { operandsOf, sizeOf, type Variable } from '../ir/expression';
 import { nameOf } from './effect';
 import type { Instruction, Place } from '../interpreter/instructions';
 import type { Frame, Machine } from '../interpreter/machine';
+import type { Opaque } from '../ir/opaque';
 import type { Global } from '../ir/program';
 import { OFFSET, type ScalarType } from '../ir/types';
 import { describeFlow, inEachRun, linkerAt, subjectOf, type Cause, type Detour, type Linker } from './cause';
@@ -12,6 +13,7 @@ import { CauseTable } from './cause-table';
 import { UNNAMED, type Summariser } from './leap';
 
 const BRANCH = 'the branch';
+const STAND_IN = 'what the stand-in gives';
 
 /** Executes both runs in step, or one on a detour, and keeps the cause of each value that differs. */
 export class Tracker {
@@ -20,6 +22,8 @@ export class Tracker {
   readonly bytes: ByteTracker;
   /** Beside the operand stack. On a detour, only what the detour has pushed. */
   readonly stack: (Cause | undefined)[] = [];
+  /** By stream, the last branch on which a run has drawn from it alone. */
+  readonly shifts = new Map<string, Cause>();
   private readonly lead: Machine;
 
   constructor(
@@ -60,6 +64,10 @@ export class Tracker {
       }
       case 'memory':
         return this.bytes.execute(instruction.statement, stack, linkerAt(lead, this.clock.time));
+      case 'draw':
+        return this.draw(instruction.statement.stream, instruction.statement.target.type);
+      case 'opaque':
+        return this.applyStandIn(instruction.statement);
       case 'store':
         this.store(instruction.place, instruction.count);
         break;
@@ -132,6 +140,31 @@ export class Tracker {
   private compute(cause: Cause | undefined): void {
     this.advance();
     this.stack.push(this.detour || this.lead.peek() !== this.machines[1].peek() ? cause : undefined);
+  }
+
+  private draw(name: string, type: ScalarType): void {
+    const { lead, machines, detour, shifts } = this;
+    const link = linkerAt(lead, this.clock.time);
+    const [first, second] = machines.map(({ memory }) => memory.supply.draws.get(name));
+    this.advance();
+    if (detour) shifts.set(name, detour.branch);
+    if (detour || lead.peek() === machines[1].peek()) return void this.stack.push(undefined);
+    const { program } = lead.executable;
+    const stream = program.streams?.get(name);
+    const subject = stream?.isFailure ? 'whether the allocation fails' : `'${name}'`;
+    const values = this.operands(0, type).map((value, run) =>
+      stream?.isFailure ? (machines[run].peek() ? 'fails' : 'succeeds') : value,
+    );
+    const shift = first === second ? undefined : shifts.get(name);
+    const what = stream?.isFailure ? 'this allocation' : `this takes a fresh value from ${subject}`;
+    const why = shift ? 'the runs have been here a different number of times: ' : '';
+    this.stack.push(link(shift, subject, () => `${why}${what} ${inEachRun(values)}`));
+  }
+
+  private applyStandIn({ operands }: Opaque): void {
+    const cause = this.stack.splice(this.stack.length - operands.length).find((each) => each);
+    const message = (): string => `${subjectOf(cause)} flows through the stand-in for this code`;
+    this.compute(cause && (cause.subject === STAND_IN ? cause : this.link(cause, STAND_IN, message)));
   }
 
   private store(place: Place, count: number): void {

@@ -162,7 +162,8 @@ export class TwinRun {
       this.parting = branch;
       return;
     }
-    for (const { variables, bytes } of detours) {
+    for (const { variables, bytes, shifts } of detours) {
+      shifts.forEach((cause, stream) => together.shifts.set(stream, cause));
       const isKept = (address: number): boolean =>
         address < first.variables.length && first.valueAt(address) !== second.valueAt(address);
       variables.forEach((address, cause) => together.variables.set(address, isKept(address) ? cause : undefined));

@@ -1,12 +1,16 @@
 // Writes the operators of `ir/operators.ts` as JavaScript on 32-bit words, which needs no allocation.
 import { isComparison, type BinaryOperator, type Comparison, type UnaryOperator } from '../../ir/expression';
-import { isBool, type ScalarType } from '../../ir/types';
+import { isShift } from '../../ir/operators';
+import { isBool, isPointer, type ScalarType } from '../../ir/types';
+import { LongArithmetic } from './long-arithmetic';
 
 /** Source text for the parts of a value. Each word is a signed 32-bit integer, whatever the type's sign. */
 export interface Words {
   readonly low: string;
   /** For a type of up to 32 bits, the extension of `low`. */
   readonly high: string;
+  /** The third and fourth words. Present for a long integer, unless it is a `constant`. */
+  readonly upper?: readonly string[];
   /** The block that a pointer is in. */
   readonly block?: string;
   readonly constant?: bigint;
@@ -15,8 +19,23 @@ export interface Words {
 /** Evaluates an expression once, and gives a name for its value. */
 export type Bind = (expression: string) => string;
 
-export function isWide({ bits }: ScalarType): boolean {
-  return bits > 32;
+export function isWide(type: ScalarType): boolean {
+  return type.bits > 32 || isPointer(type);
+}
+
+export function isLong({ bits }: ScalarType): boolean {
+  return bits > 64;
+}
+
+/** All four, the least significant first. */
+export function wordsOf({ low, high, upper, constant }: Words, { signed }: ScalarType): string[] {
+  if (constant !== undefined) return [0n, 32n, 64n, 96n].map((shift) => `(${BigInt.asIntN(32, constant >> shift)})`);
+  const fill = signed ? `(${high}>>31)` : '0';
+  return [low, high, ...(upper ?? [fill, fill])];
+}
+
+export function longWords([low, high, ...upper]: readonly string[]): Words {
+  return { low, high, upper };
 }
 
 export function constantWords(constant: bigint): Words {
@@ -29,7 +48,11 @@ export function extended(low: string, { signed }: ScalarType): Words {
 }
 
 export class Arithmetic {
-  constructor(private readonly bind: Bind) {}
+  private readonly long: LongArithmetic;
+
+  constructor(private readonly bind: Bind) {
+    this.long = new LongArithmetic(bind);
+  }
 
   /** Keeps the low bits of an integer. */
   narrow(expression: string, type: ScalarType): Words {
@@ -46,18 +69,40 @@ export class Arithmetic {
     return { low: this.bind(`${condition}?1:0`), high: '0' };
   }
 
-  convert(value: Words, to: ScalarType): Words {
-    if (isBool(to)) return this.truth(`(${value.low}|${value.high})!==0`);
-    return isWide(to) ? value : this.narrow(value.low, to);
+  /** Keeps as many of the words as the type has. */
+  fromWords(words: readonly string[], type: ScalarType): Words {
+    if (isLong(type)) return longWords(words.map(this.bind));
+    return isWide(type) ? this.wide(words[0], words[1]) : this.narrow(words[0], type);
+  }
+
+  convert(value: Words, from: ScalarType, to: ScalarType): Words {
+    const { low, high } = value;
+    if (isBool(to)) return this.truth(`(${(isLong(from) ? wordsOf(value, from) : [low, high]).join('|')})!==0`);
+    if (isLong(to)) return longWords(wordsOf(value, from));
+    return isWide(to) ? { low, high } : this.narrow(low, to);
   }
 
   unary(operator: UnaryOperator, value: Words, type: ScalarType): Words {
     if (operator === '-') return this.binary('-', constantWords(0n), value, type);
-    return isWide(type) ? this.wide(`~${value.low}`, `~${value.high}`) : this.narrow(`~${value.low}`, type);
+    return this.fromWords(
+      wordsOf(value, type).map((word) => `~${word}`),
+      type,
+    );
   }
 
   /** The type is that of the left operand. The caller rules out a zero divisor. */
-  binary(operator: BinaryOperator, left: Words, right: Words, type: ScalarType): Words {
+  binary(operator: BinaryOperator, left: Words, right: Words, type: ScalarType, rightType = type): Words {
+    if (isLong(type)) {
+      const [first, second] = [wordsOf(left, type), wordsOf(right, rightType)];
+      if (isComparison(operator)) return this.truth(this.long.comparison(operator, first, second, type.signed));
+      const count = isShift(operator) ? right.constant : undefined;
+      return longWords(this.long.binary(operator, first, second, type.signed, count));
+    }
+    if (isLong(rightType)) {
+      // Only a shift count can be, and any of its upper words makes it too large.
+      const [low, ...rest] = wordsOf(right, rightType);
+      return this.binary(operator, left, { low, high: `(${rest.join('|')})` }, type);
+    }
     if (isComparison(operator)) return this.truth(comparison(operator, left, right, type));
     if (operator === '<<' || operator === '>>') return this.shift(operator, left, right, type);
     const [a, b] = [left.low, right.low];

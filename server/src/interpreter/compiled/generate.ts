@@ -6,7 +6,8 @@ import { isPointer, type ScalarType } from '../../ir/types';
 import { lookup } from '../../support/lookup';
 import type { Executable } from '../executable';
 import type { Code, Instruction, Place } from '../instructions';
-import { Arithmetic, constantWords, type Words } from './arithmetic';
+import { hashed, seedOf, wordsIn } from '../stand-in';
+import { Arithmetic, constantWords, wordsOf, type Words } from './arithmetic';
 import { areSameTypes, STACK_SLOTS, type Blocks } from './layout';
 import { MemoryCode } from './memory-code';
 import { Writer, type Operand, type Slot } from './writer';
@@ -60,7 +61,7 @@ class Generator {
   generate(): Generated {
     const { writer, exits } = this;
     writer.emit(
-      `const {words,blocks}=state.registers,{pause}=state,blockBase=(base+${STACK_SLOTS})*${writer.runs},wordBase=2*blockBase;`,
+      `const {words,uppers,blocks}=state.registers,{pause}=state,blockBase=(base+${STACK_SLOTS})*${writer.runs},wordBase=2*blockBase;`,
     );
     writer.each((run) => writer.emit(`const memory${run}=state.machines[${run}].memory;`));
     writer.emit('let steps=state.steps,exit=0;run:for(;;)switch(pc){');
@@ -171,10 +172,12 @@ class Generator {
         return make(type, (run) => arithmetic.unary(operator, runs[run], type));
       }
       case 'convert': {
-        const [{ type }, { runs }] = [instruction.expression, this.pop()];
+        const [{ type }, { runs, type: from }] = [instruction.expression, this.pop()];
         const [{ constant }] = runs;
         return make(type, (run) =>
-          constant === undefined ? arithmetic.convert(runs[run], type) : constantWords(convertValue(constant, type)),
+          constant === undefined
+            ? arithmetic.convert(runs[run], from, type)
+            : constantWords(convertValue(constant, type)),
         );
       }
       case 'binary': {
@@ -182,9 +185,9 @@ class Generator {
         const [left, right] = stack.splice(-2);
         if (isDivision(operator)) {
           for (const operand of [left, right]) writer.requireAlike(operand, pc);
-          for (const { low, high } of right.runs) writer.bailOutIf(`(${low}|${high})===0`);
+          for (const divisor of right.runs) writer.bailOutIf(`(${wordsOf(divisor, right.type).join('|')})===0`);
         }
-        return make(type, (run) => arithmetic.binary(operator, left.runs[run], right.runs[run], left.type));
+        return make(type, (run) => arithmetic.binary(operator, left.runs[run], right.runs[run], left.type, right.type));
       }
       case 'pointer': {
         const { expression } = instruction;
@@ -199,6 +202,26 @@ class Generator {
       }
       case 'memory':
         return this.memory.statement(instruction.statement, stack.splice(0), pc);
+      case 'draw': {
+        const { type } = instruction.statement.target;
+        return make(type, (run) => {
+          const value = writer.bind(`memory${run}.supply.draw(instructions[${pc}].statement.stream)`);
+          return arithmetic.fromWords(
+            [0, 32, 64, 96].map((shift) => `lowOf(${value}>>${shift}n)`),
+            type,
+          );
+        });
+      }
+      case 'opaque': {
+        const { name, operands, target } = instruction.statement;
+        const given = stack.splice(stack.length - operands.length);
+        return make(target.type, (run) => {
+          writer.emit(`memory${run}.supply.count(instructions[${pc}].results);`);
+          const words = given.flatMap(({ runs, type }) => wordsOf(runs[run], type).slice(0, wordsIn(type)));
+          const step = (state: string, word: string): string => writer.bind(`mix(${state},${word})`);
+          return arithmetic.fromWords(hashed(String(seedOf(name)), words, wordsIn(target.type), step), target.type);
+        });
+      }
       default:
         throw new Error(`'${instruction.op}' cannot be compiled`);
     }

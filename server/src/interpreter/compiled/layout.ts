@@ -4,12 +4,12 @@ import { isPointer } from '../../ir/types';
 import type { Executable } from '../executable';
 import type { Code, Instruction } from '../instructions';
 import { operandsOf } from '../../ir/expression';
-import { accessesOf, type MemoryStatement } from '../../ir/memory';
+import { accessesOf, plainOperandOf, type MemoryStatement } from '../../ir/memory';
 
 /** The first slots hold the operand stack, and the machine's variables follow. Each has two words for each run. */
 export const STACK_SLOTS = 64;
 
-const WIDTHS = [1, 8, 16, 32, 64];
+const WIDTHS = [1, 8, 16, 32, 64, 128];
 
 /** By the instruction that starts each basic block, the types on the operand stack there. */
 export type Blocks = ReadonlyMap<number, readonly ScalarType[]>;
@@ -22,7 +22,8 @@ export function areSameTypes(first: readonly ScalarType[], second: readonly Scal
     first.length === second.length &&
     first.every((type, at) => {
       const other = second[at];
-      return type.bits === other.bits && type.signed === other.signed && isPointer(type) === isPointer(other);
+      if (isPointer(type) || isPointer(other)) return isPointer(type) === isPointer(other);
+      return type.bits === other.bits && type.signed === other.signed;
     })
   );
 }
@@ -82,6 +83,10 @@ function applyTo(stack: ScalarType[], instruction: Instruction, executable: Exec
         replace(stack.length, 'target' in statement ? statement.target.type : undefined)
       );
     }
+    case 'draw':
+      return replace(0, instruction.statement.target.type);
+    case 'opaque':
+      return replace(instruction.statement.operands.length, instruction.statement.target.type);
     case 'call': {
       const { parameters, result } = executable.code(instruction.callee).procedure;
       if (parameters.some(({ variable }) => variable.length !== undefined)) return false;
@@ -110,6 +115,6 @@ function applyTo(stack: ScalarType[], instruction: Instruction, executable: Exec
 
 function operandCount(statement: MemoryStatement): number {
   const accesses = accessesOf(statement);
-  const extras = ['value' in statement, 'length' in statement, statement.kind === 'copy' && statement.padding];
+  const extras = [plainOperandOf(statement), 'length' in statement, statement.kind === 'copy' && statement.padding];
   return accesses.length + [...extras, ...accesses.map(({ isSizeKnown }) => isSizeKnown)].filter(Boolean).length;
 }

@@ -1,11 +1,12 @@
 // Writes the JavaScript for pointers and memory. Every test of every run comes before the first change.
 import type { PointerExpression } from '../../ir/expression';
-import { accessesOf, DANGLING_OBJECT, type MemoryObject, type MemoryStatement } from '../../ir/memory';
-import { bytesOf, isBool, isPointer, OFFSET, type ScalarType } from '../../ir/types';
+import { accessesOf, DANGLING_OBJECT, storedType, type MemoryObject, type MemoryStatement } from '../../ir/memory';
+import { bytesOf, isBool, isPointer, OFFSET, offsetType, POINTER, U64, type ScalarType } from '../../ir/types';
 import { lookup } from '../../support/lookup';
 import { BYTES_PER_STEP } from '../machine';
 import { INSTANCE } from '../pointer';
-import { isWide, type Arithmetic, type Words } from './arithmetic';
+import { wordsIn } from '../stand-in';
+import { wordsOf, type Arithmetic, type Words } from './arithmetic';
 import type { Operand, Writer } from './writer';
 
 /** The arguments by which the runtime takes a pointer. */
@@ -53,18 +54,12 @@ export class MemoryCode {
     }
   }
 
-  /** Gives the result of a load or a comparison. */
+  /** Gives its result, if it has one. */
   statement(statement: MemoryStatement, operands: Operand[], pc: number): Operand | undefined {
     const { writer } = this;
-    if ('object' in statement) {
-      writer.each((run) =>
-        writer.emit(
-          `var object${statement.object}_${run}=undefined;memory${run}.${statement.kind}(objects.get(${statement.object}),depth);`,
-        ),
-      );
-      return undefined;
-    }
-    if ('pointer' in statement) throw new Error(`'${statement.kind}' is not supported yet`);
+    if ('object' in statement) return this.startOrEnd(statement, operands.at(0));
+    if (statement.kind === 'destroy') return void this.destroy(operands[0], pc);
+    if (statement.kind === 'locate') return this.locate(operands[0]);
     const [length] = 'length' in statement ? operands.splice(-1) : [];
     const [value] = 'value' in statement ? operands.splice(-1) : [];
     const [first, second] = operands.splice(-accessesOf(statement).length);
@@ -78,7 +73,8 @@ export class MemoryCode {
       return statement.kind === 'compare' ? { type: statement.target.type, runs: length.runs } : undefined;
     }
     const isInitialisation = statement.to.isInitialisation === true;
-    if (statement.kind === 'store') return void this.store(first, value, isInitialisation);
+    if (statement.kind === 'store')
+      return void this.store(first, { ...value, type: storedType(statement) }, isInitialisation);
     const size = this.lengthOf(length);
     for (const to of first.runs) writer.bailOutIf(`!canWrite(${at(to)},${size},${isInitialisation},false)`);
     for (const from of second?.runs ?? []) writer.bailOutIf(`!canReach(${at(from)},${size})`);
@@ -92,6 +88,42 @@ export class MemoryCode {
     return undefined;
   }
 
+  private startOrEnd(statement: Extract<MemoryStatement, { object: number }>, size?: Operand): Operand | undefined {
+    const { writer } = this;
+    const [object, bytes] = [`objects.get(${statement.object})`, size && this.lengthOf(size)];
+    if (bytes) {
+      writer.each((run) => writer.bailOutIf(`!memory${run}.hasRoomFor(${bytes})`));
+      writer.emit(`steps+=${bytes}/${BYTES_PER_STEP}|0;`);
+    }
+    if (statement.kind === 'create') {
+      const blocks = writer.each((run) => writer.bind(`memory${run}.create(${object},${bytes})`));
+      return { type: POINTER, runs: blocks.map((block) => ({ low: '0', high: '0', block })) };
+    }
+    writer.each((run) =>
+      writer.emit(
+        `var object${statement.object}_${run}=undefined;memory${run}.${statement.kind}(${object},depth,${bytes});`,
+      ),
+    );
+    return undefined;
+  }
+
+  private destroy(pointer: Operand, pc: number): void {
+    const { writer } = this;
+    writer.requireAlike(pointer, pc);
+    for (const each of pointer.runs) writer.bailOutIf(`!canDestroy(${at(each)})`);
+    pointer.runs.forEach(({ block }, run) => writer.emit(`if(${block}!==NULL_BLOCK)memory${run}.destroy(${block});`));
+  }
+
+  private locate({ runs }: Operand): Operand {
+    const { writer, arithmetic } = this;
+    for (const { block } of runs) writer.bailOutIf(`${block}!==NULL_BLOCK&&!canLocate(${block})`);
+    const addresses = runs.map((pointer, run) => {
+      const base = writer.bind(`${pointer.block}===NULL_BLOCK?0n:memory${run}.supply.baseOf(${pointer.block})`);
+      return arithmetic.binary('+', arithmetic.wide(`lowOf(${base})`, `highOf(${base})`), pointer, U64);
+    });
+    return { type: U64, runs: addresses };
+  }
+
   private store(address: Operand, { type, runs }: Operand, isInitialisation: boolean): void {
     const { writer } = this;
     const size = bytesOf(type);
@@ -101,11 +133,11 @@ export class MemoryCode {
       return name;
     });
     address.runs.forEach(({ block, low: start }, run) => {
-      const { low, high, block: target } = runs[run];
+      const { block: target } = runs[run];
       const range = `${start},${start}+${size}`;
       writer.emit(`if(!${arePlain[run]})markPlain(${block},${range});`);
-      writer.emit(`${block}.view.setInt${8 * Math.min(size, 4)}(${start},${low},true);`);
-      if (isWide(type)) writer.emit(`${block}.view.setInt32(${start}+4,${high},true);`);
+      for (const [position, word] of wordsOf(runs[run], type).slice(0, wordsIn(type)).entries())
+        writer.emit(`${block}.view.setInt${8 * Math.min(size, 4)}(${start}+${4 * position},${word},true);`);
       if (target) writer.emit(`${block}.mark(${range},${target}.tag);`);
     });
   }
@@ -120,14 +152,13 @@ export class MemoryCode {
   private load(from: Words, type: ScalarType, run: number): Words {
     const { writer, arithmetic } = this;
     const size = bytesOf(type);
-    const block = isPointer(type) ? writer.bind(`pointee(memory${run},${at(from)})`) : undefined;
+    const block = isPointer(type) ? writer.bind(`pointee(memory${run},${at(from)},${size})`) : undefined;
     writer.bailOutIf(
       block ? `${block}===undefined` : `!(${isPlain(from, size)})&&!canRead(memory${run},${at(from)},${size})`,
     );
     const read = `${from.block}.view.getInt${8 * Math.min(size, 4)}(${from.low}`;
     if (isBool(type)) writer.bailOutIf(`${read})>>>0>1`);
-    return isWide(type)
-      ? { ...arithmetic.wide(`${read},true)`, `${read}+4,true)`), block }
-      : arithmetic.narrow(`${read},true)`, type);
+    const words = [0, 4, 8, 12].map((offset) => `${read}+${offset},true)`);
+    return { ...arithmetic.fromWords(words, block ? offsetType(type) : type), block };
   }
 }

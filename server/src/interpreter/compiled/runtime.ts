@@ -1,7 +1,10 @@
 // What compiled code calls, by these names. A test named `can…` holds only where `Accesses` would find nothing to say.
+import { isOnHeap } from '../../ir/dynamic';
+import type { BinaryOperator } from '../../ir/expression';
 import { positionAt } from '../../ir/fields';
 import { DANGLING_OBJECT, NULL_OBJECT, type MemoryObject } from '../../ir/memory';
-import { isBool } from '../../ir/types';
+import { applyBinary } from '../../ir/operators';
+import { isBool, signedType, unsignedType } from '../../ir/types';
 import { Block } from '../block';
 import type { Memory } from '../memory';
 
@@ -13,6 +16,7 @@ const NO_OBJECT: MemoryObject = {
   parts: [],
   span: { start: 0, end: 0 },
 };
+const [I128, U128] = [signedType(128), unsignedType(128)];
 const NO_BYTES = new Uint8Array(0);
 
 /** Stands for a tag that has no block. */
@@ -26,6 +30,7 @@ export const NULL_BLOCK = nowhere(NULL_OBJECT);
 export const DANGLING_BLOCK = nowhere(DANGLING_OBJECT);
 
 export const { imul } = Math;
+export { mix } from '../stand-in';
 
 export function blockOf(memory: Memory, tag: number): Block {
   return tag === NULL_OBJECT ? NULL_BLOCK : (memory.blockOf(tag) ?? nowhere(tag));
@@ -65,6 +70,20 @@ export function shiftRight(word: number, above: number, fill: number, count: num
   return count < 64 ? (above >>> (count - 32)) | (fill << (64 - count)) : fill;
 }
 
+/** For the rare operators on long integers. */
+export function applyLong(operator: BinaryOperator, left: bigint, right: bigint, signed: boolean): bigint {
+  const type = signed ? I128 : U128;
+  return applyBinary(operator, left, right, type, type);
+}
+
+export function canDestroy(block: Block, low: number, high: number): boolean {
+  return (low | high) === 0 && (block === NULL_BLOCK || (!block.hasEnded && isOnHeap(block.object)));
+}
+
+export function canLocate(block: Block): boolean {
+  return !block.hasEnded && block.object.unknownBecause === undefined;
+}
+
 export function canReach(block: Block, start: number, high: number, length: number): boolean {
   return (
     high === 0 &&
@@ -100,14 +119,15 @@ export function canWrite(
 }
 
 /** The block of the pointer that is stored here. Undefined if there is anything unusual about it. */
-export function pointee(memory: Memory, block: Block, start: number, high: number): Block | undefined {
-  if (!canReach(block, start, high, 8)) return undefined;
+export function pointee(memory: Memory, block: Block, start: number, high: number, size: number): Block | undefined {
+  if (!canReach(block, start, high, size)) return undefined;
   const { tags } = block;
   const view = survey(block, start);
   const tag = tags?.[start] ?? NULL_OBJECT;
-  for (let at = start + 1; tags && at < start + 8; at++) if (tags[at] !== tag) return undefined;
-  memory.noteUse(block, start, start + 8);
-  if (tag === NULL_OBJECT) return (view.getInt32(start) | view.getInt32(start + 4)) === 0 ? NULL_BLOCK : DANGLING_BLOCK;
+  for (let at = start + 1; tags && at < start + size; at++) if (tags[at] !== tag) return undefined;
+  memory.noteUse(block, start, start + size);
+  if (tag === NULL_OBJECT)
+    return (view.getInt32(start) | view.getInt32(start + size - 4)) === 0 ? NULL_BLOCK : DANGLING_BLOCK;
   const found = memory.blockOf(tag);
   return found?.object.unknownBecause === undefined ? found : undefined;
 }

@@ -1,7 +1,7 @@
 // Collects the JavaScript of one function. Only numbers and our own names go into it, never the program's text.
 import type { ScalarType } from '../../ir/types';
 import { isPointer } from '../../ir/types';
-import { extended, isWide, type Words } from './arithmetic';
+import { extended, isLong, isWide, longWords, wordsOf, type Words } from './arithmetic';
 
 /** A value in each of the runs that the code takes side by side. */
 export interface Operand {
@@ -46,26 +46,29 @@ export class Writer {
     if (this.runs === 1 || first.constant !== undefined) return;
     const tests = [`${first.low}!==${second.low}`];
     if (isWide(type)) tests.push(`${first.high}!==${second.high}`);
+    if (isLong(type)) tests.push(...[2, 3].map((at) => `${wordsOf(first, type)[at]}!==${wordsOf(second, type)[at]}`));
     if (isPointer(type)) tests.push(`keyIn(${first.block})!==keyIn(${second.block})`);
     this.bailOutIf(`(${tests.join('||')})${pc === undefined ? '' : `&&!state.mayDiffer(instructions[${pc}])`}`);
   }
 
   read(slot: Slot, type: ScalarType, run: number): Words {
-    const { low, high, block } = this.cellsOf(slot, run);
+    const { low, high, upper, block } = this.cellsOf(slot, run);
+    if (isLong(type)) return longWords([low, high, ...upper].map(this.bind));
     if (!isWide(type)) return extended(this.bind(low), type);
     return { low: this.bind(low), high: this.bind(high), block: isPointer(type) ? this.bind(block) : undefined };
   }
 
   write(slot: Slot, { type, runs }: Operand): void {
     runs.forEach((value, run) => {
-      const { low, high, block } = this.cellsOf(slot, run);
+      const { low, high, upper, block } = this.cellsOf(slot, run);
       this.emit(`${low}=${value.low};`);
       if (isWide(type)) this.emit(`${high}=${value.high};`);
+      if (isLong(type)) upper.forEach((word, at) => this.emit(`${word}=${wordsOf(value, type)[2 + at]};`));
       if (isPointer(type)) this.emit(`${block}=${value.block};`);
     });
   }
 
-  private cellsOf({ offset, isInFrame }: Slot, run: number): Record<'low' | 'high' | 'block', string> {
+  private cellsOf({ offset, isInFrame }: Slot, run: number): Required<Omit<Words, 'constant'>> {
     const index = (scale: number, add: number): string =>
       typeof offset === 'number'
         ? String((offset * this.runs + run) * scale + add)
@@ -74,6 +77,7 @@ export class Writer {
     return {
       low: `words[${wordBase}${index(2, 0)}]`,
       high: `words[${wordBase}${index(2, 1)}]`,
+      upper: [0, 1].map((word) => `uppers[${wordBase}${index(2, word)}]`),
       block: `blocks[${blockBase}${index(1, 0)}]`,
     };
   }

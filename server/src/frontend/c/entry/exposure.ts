@@ -77,12 +77,20 @@ export function requireNothingExposed(world: World, program: Code, code: Functio
   return code.statements.length > before;
 }
 
-/** An observer would compare only a pointer's offset there. To compare the bytes with themselves refuses any pointer. */
+/** An observer would compare only a pointer's offset there. */
 function requireNoPointerIn(holder: CObject, field: Field, code: FunctionBuilder, at: Span): void {
   for (const { start, end } of runsOf(holder, [field])) {
     const bytes = { address: advance(addressOf(holder.number), start) };
     const [target, length] = [code.temporary(INT.scalar), constant(end - start, U64)];
-    code.emit({ kind: 'compare', target, left: bytes, right: bytes, length, site: code.site(at) });
+    code.emit({
+      kind: 'compare',
+      target,
+      left: bytes,
+      right: bytes,
+      length,
+      refusesPointers: true,
+      site: code.site(at),
+    });
   }
 }
 
