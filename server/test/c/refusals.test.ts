@@ -5,7 +5,6 @@ const CASES: [message: RegExp, line: string, declarations?: string][] = [
   [/floating point/, 'double d = h; return d;'],
   [/floating point/, 'return h * 0.5;'],
   [/floating point/, 'return l ? 1.5 : 16777217;'],
-  [/heap/, 'free(0);'],
   [/assembly/, '__asm__("nop");'],
   [/given no value/, '__asm__("" : "=r"(l));'],
   [/'g' has no body/, 'return g(h);', 'int g(int);'],

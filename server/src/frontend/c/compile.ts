@@ -51,6 +51,8 @@ export interface CompileOptions {
   readonly property?: Property;
   readonly poll?: Poll;
   readonly linker?: Linker;
+  /** By the name of a function. Each `text` is the clauses, and its `span` is where they stand in an attachment. */
+  readonly contracts?: ReadonlyMap<string, { readonly text: string; readonly span: Span }>;
 }
 
 /** A file is split into tokens when it is first needed, apart for each of its two roles. */

@@ -2,6 +2,7 @@
 import { knownObject } from '../../../ir/build';
 import { PROMISES } from '../attribute-names';
 import type { CFunction } from '../lower/function';
+import { LibraryState } from '../lower/library/state';
 import type { MemoryEffect } from '../lower/order';
 import type { World } from '../lower/world';
 import { refuse } from '../refusal';
@@ -34,6 +35,7 @@ export function promisesIn(world: World, uses: Uses): string[] {
     }
   }
   return [
+    ...LibraryState.of(world).trusted,
     ...[...makers].map(([promise, names]) => `${promise} holds in ${names.join(', ')}`),
     ...(world.policy.trustsWrapping ||
     [...world.reached].some(({ lowered, file }) => lowered?.code.mayOverflow && !file.preprocessed.wrapsOnOverflow)

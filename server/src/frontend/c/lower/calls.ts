@@ -6,51 +6,77 @@ import { plural } from '../../../support/wording';
 import type { SyntaxNode } from '../../syntax/node';
 import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
+import { forTypeOnly } from './constants';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
 import type { CFunction } from './function';
 import { callThrough, resultHolder } from './function-pointers';
-import { libraryFunction, type LibraryFunction } from './library';
+import { libraryFunction } from './library';
+import { Expansion } from './library/expansion';
+import type { LibraryFunction } from './library/signature';
 import { handOver, snapshot, valueIn } from './memory';
 import { hasBuiltinRival } from './replaceable';
 import { converted, expressionOf, isScalar, NOTHING, placeOf, scalar, scalarTypeOf, type Value } from './value';
 import { packed } from './variadic';
 import type { Callee } from './world';
 
-const HEAP = /^(malloc|calloc|realloc|free|aligned_alloc|posix_memalign|alloca|strdup)$/;
+/** The arguments are worked out only once there is something to call, so that a refusal names the function. */
+interface Arguments {
+  /** One for each. */
+  readonly nodes: readonly SyntaxNode[];
+  values(context: Context): readonly Value[];
+}
 
 export function lowerCall(context: Context, node: SyntaxNode): Value {
   const callee = withoutParentheses(field(node, 'function'));
   const nodes = field(node, 'arguments').children;
   const binding = callee.kind === 'identifier' ? context.scope.find(callee.text) : undefined;
-  if (callee.kind === 'identifier' && (!binding || binding.kind === 'function'))
-    return callByName(context, { name: callee.text, at: callee }, () => valuesOf(context, nodes, node), node);
+  if (callee.kind === 'identifier' && (!binding || binding.kind === 'function')) {
+    const given: Arguments = { nodes, values: (inner) => valuesOf(inner, nodes, node) };
+    return callByName(context, { name: callee.text, at: callee }, given, node);
+  }
   if (binding?.kind === 'refused') refuse(node, binding.refusal);
-  const [pointer, ...values] = valuesOf(context, [callee, ...nodes], node).map((value) => frozen(context, value));
-  return callThrough(context, pointer, values, node, (target) => callByName(context, target, () => values, node));
+  const [pointer, ...values] = valuesOf(context, [callee, ...nodes], node);
+  return callByPointer(context, pointer, values, node, nodes);
 }
 
-/** The arguments are worked out only once there is something to call, so that a refusal names the function. */
-function callByName(context: Context, { name, at }: Callee, given: () => readonly Value[], node: SyntaxNode): Value {
+function callByPointer(
+  context: Context,
+  pointer: Value,
+  given: readonly Value[],
+  node: SyntaxNode,
+  nodes: readonly SyntaxNode[] = given.map(() => node),
+): Value {
+  const [callee, ...values] = [pointer, ...given].map((value) => frozen(context, value));
+  return callThrough(context, callee, values, node, (target) =>
+    callByName(context, target, { nodes, values: () => values }, node),
+  );
+}
+
+function expansionOf(context: Context, name: string, node: SyntaxNode): Expansion {
+  return new Expansion(context, name, node, (pointer, values) => callByPointer(context, pointer, values, node));
+}
+
+function callByName(context: Context, { name, at }: Callee, given: Arguments, node: SyntaxNode): Value {
   const { world, code } = context;
-  const nodes = field(node, 'arguments').children;
-  const checkCount = (count: number, mayBeMore = false): void => {
-    if (nodes.length < count || (nodes.length > count && !mayBeMore))
+  const { nodes } = given;
+  const checkCount = (count: number, optional = 0): void => {
+    if (nodes.length < count || nodes.length > count + optional)
       refuse(node, `'${name}' takes ${plural(count, 'argument')}`);
   };
   const defined = world.functionNamed(name, at);
   const library = libraryFunction(name);
   if (!defined) {
-    if (!library)
-      refuse(node, HEAP.test(name) ? `'${name}' uses the heap, which is not supported` : `'${name}' has no body here`);
-    checkCount(library.parameters);
-    if (library.isHint && nodes.slice(1).some(hasEffects))
+    if (!library) refuse(node, `'${name}' has no body here`);
+    checkCount(library.parameters, library.optional);
+    if (nodes.slice(library.firstHint ?? nodes.length).some(hasEffects))
       refuse(node, `a side effect in the hint of '${name}' is not supported, since a compiler may drop it`);
-    return library.lower(context, given(), node);
+    const values = given.values(library.isUnevaluated ? forTypeOnly(context, node) : context);
+    return library.lower(expansionOf(context, name, node), values);
   }
   const { parameters, isVariadic } = defined;
-  checkCount(parameters.length, isVariadic);
-  const all = given().map((value) => (isVariadic ? frozen(context, value) : value));
+  checkCount(parameters.length, isVariadic ? Infinity : 0);
+  const all = given.values(context).map((value) => (isVariadic ? frozen(context, value) : value));
   const values = parameters.map(({ type }, position) => converted(all[position], type, nodes[position]));
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
   if (isVariadic) values.push(packed(context, all.slice(parameters.length), node, nodes.slice(parameters.length)));
@@ -86,7 +112,7 @@ function callEither(
   code.branch(
     world.choice(context, field(at, 'function'), `the compiler uses its own ${defined.name}`),
     at,
-    () => keep(library.lower(context, values, at)),
+    () => keep(library.lower(expansionOf(context, defined.name, at), values)),
     () => keep(callOwn()),
   );
   return value;

@@ -1,7 +1,8 @@
 // Lowers operands that change what each other uses in every order, and lets choices pick one.
 import type { Statement } from '../../../ir/program';
-import { forEachStatement } from '../../../ir/statements';
+import { forEachStatement, rewritten } from '../../../ir/statements';
 import type { SyntaxNode } from '../../syntax/node';
+import type { FunctionBuilder } from './builder';
 import type { Context } from './context';
 import type { Effect } from './order';
 
@@ -39,7 +40,7 @@ export function inEveryOrder<T extends unknown[]>(
   code.order.leaveOpen(whole, effects, isSmall && isPermuted ? contested : []);
 
   const emitOneOf = ([order, ...others]: readonly (readonly number[])[]): void => {
-    const emit = (): void => order.forEach((position) => code.emitAll(copyOf(blocks[position])));
+    const emit = (): void => order.forEach((position) => code.emitAll(copyOf(code, blocks[position])));
     if (others.length === 0) return emit();
     const what = `operand ${order.map((position) => position + 1).join(' comes before ')}`;
     code.branch(world.choice(context, whole, what), whole, emit, () => emitOneOf(others));
@@ -56,9 +57,12 @@ function permutationsOf(items: readonly number[]): number[][] {
   return items.flatMap((first, at) => permutationsOf(items.toSpliced(at, 1)).map((rest) => [first, ...rest]));
 }
 
-/** An expression's statements hold no loop and no label. */
-function copyOf(statements: readonly Statement[]): Statement[] {
-  return statements.map((each) =>
-    each.kind === 'if' ? { ...each, whenTrue: copyOf(each.whenTrue), whenFalse: copyOf(each.whenFalse) } : { ...each },
-  );
+/** Loops are told apart by their sites, and labels by their numbers, so a copy has its own. */
+function copyOf(code: FunctionBuilder, block: readonly Statement[]): Statement[] {
+  const labels = new Map<number, number>();
+  forEachStatement(block, (each) => each.kind === 'label' && labels.set(each.label, code.newLabel()));
+  return rewritten(block, (each) => {
+    if (each.kind === 'loop') return [{ ...each, site: code.site({ ...code.sites[each.site] }) }];
+    return ['label' in each ? { ...each, label: labels.get(each.label) ?? each.label } : { ...each }];
+  });
 }

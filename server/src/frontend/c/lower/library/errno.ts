@@ -1,0 +1,30 @@
+import { constant } from '../../../../ir/build';
+import type { Expression } from '../../../../ir/expression';
+import { memoize } from '../../../../support/lookup';
+import type { CObject } from '../../objects/object';
+import { ERROR_NUMBERS } from '../../preprocess/error-numbers';
+import { INT } from '../../types/ctype';
+import { startOf, type Address } from '../value';
+import type { Expansion } from './expansion';
+import { LibraryState } from './state';
+
+function errnoObject({ world, at }: Expansion): CObject {
+  return memoize(LibraryState.of(world).objects, 'errno', () => {
+    const object = world.newObject('errno', INT, at);
+    object.isInternal = true;
+    return object;
+  });
+}
+
+/** Once the program names it, it is an input like any other global. */
+export function errnoAddress(call: Expansion): Address {
+  const object = errnoObject(call);
+  if (object.isInternal) call.world.inputs.add(object, { path: ['errno'], role: 'global', start: 'any' });
+  object.isInternal = false;
+  return startOf(object);
+}
+
+export function setErrno(call: Expansion, error: keyof typeof ERROR_NUMBERS | Expression): void {
+  const value = typeof error === 'string' ? constant(ERROR_NUMBERS[error], INT.scalar) : error;
+  call.store(startOf(errnoObject(call)), value, INT);
+}

@@ -1,0 +1,173 @@
+// The heap. Each allocation may fail, by a public stream of its call site.
+import {
+  addressOf,
+  binary,
+  constant,
+  convert,
+  extentOf,
+  FALSE,
+  known,
+  NULL,
+  read,
+  TRUE,
+  unary,
+} from '../../../../ir/build';
+import type { Expression } from '../../../../ir/expression';
+import { BOOL, POINTER, U64, U8, unsignedType } from '../../../../ir/types';
+import type { CObject } from '../../objects/object';
+import { ERROR_NUMBERS } from '../../preprocess/error-numbers';
+import { refuse } from '../../refusal';
+import { BYTE, INT, pointerTo, VOID, type CType } from '../../types/ctype';
+import { accessTo, advanced, assignTo } from '../memory';
+import { scalar, type Address } from '../value';
+import { setErrno } from './errno';
+import { ZERO, type Expansion } from './expansion';
+import { routine, type Library } from './signature';
+import { lengthOf } from './strings';
+import { guessedElement } from './surroundings';
+
+interface Request {
+  readonly size: Expression;
+  /** A bool. Where it holds, the allocation is sure to fail. */
+  readonly isImpossible?: Expression;
+  readonly element?: CType;
+  readonly alignment?: Expression;
+  onSuccess?(block: Address): void;
+  onFailure?(): void;
+}
+
+export const HEAP: Library = {
+  malloc: routine('void *', ['size_t'], (call, size) => allocate(call, { size })),
+  calloc: routine('void *', ['size_t', 'size_t'], (call, count, each) => {
+    const request = product(call, count, each);
+    return allocate(call, { ...request, onSuccess: (block) => call.fill(block, ZERO, request.size) });
+  }),
+  realloc: routine('void *', ['void *', 'size_t'], (call, old, size) => reallocate(call, old, { size })),
+  reallocarray: routine('void *', ['void *', 'size_t', 'size_t'], (call, old, count, each) =>
+    reallocate(call, old, product(call, count, each)),
+  ),
+  aligned_alloc: routine('void *', ['size_t', 'size_t'], (call, alignment, size) =>
+    allocate(call, { size, alignment }),
+  ),
+  posix_memalign: routine('int', ['void *', 'size_t', 'size_t'], allocateInto),
+  strdup: routine('char *', ['char *'], (call, string) => duplicate(call, string, lengthOf(call, string))),
+  strndup: routine('char *', ['char *', 'size_t'], (call, string, limit) =>
+    duplicate(call, string, lengthOf(call, string, limit)),
+  ),
+  free: routine('void', ['void *'], release),
+  alloca: routine('void *', ['size_t'], allocateOnStack),
+};
+
+/** Gives the null pointer where it fails. */
+export function allocate(call: Expansion, request: Request): Address {
+  const { size, isImpossible = FALSE, element = guessedElement(call), alignment } = request;
+  const object = objectFor(call, element, alignment);
+  for (const each of [size, isImpossible, alignment ?? ZERO]) call.observe(each);
+  // No object has more bytes than a `ptrdiff_t` can count.
+  const isTooLarge = binary(size, '>=', 2n ** BigInt(call.world.model.pointerSize * 8 - 1));
+  const result = call.register(NULL);
+  call.when(
+    binary(call.fails(), '|', binary(isImpossible, '|', isTooLarge)),
+    () => {
+      setErrno(call, 'ENOMEM');
+      request.onFailure?.();
+    },
+    () => {
+      const pointer = call.result(POINTER, (target, site) => ({
+        kind: 'create',
+        target,
+        object: object.number,
+        size,
+        site,
+      }));
+      request.onSuccess?.({ pointer });
+      result.set(pointer);
+    },
+  );
+  return { pointer: result.value };
+}
+
+function objectFor(
+  { world, context: { owner }, at, title }: Expansion,
+  element: CType,
+  alignment?: Expression,
+): CObject {
+  const object = world.dynamicObject(owner ?? refuse(at, 'a call is not allowed here'), at, title, element);
+  void alignment;
+  return object;
+}
+
+function product(call: Expansion, count: Expression, each: Expression): Request {
+  const largest = 2n ** BigInt(call.world.model.pointerSize * 8) - 1n;
+  const [factor, other] = known(each) === undefined ? [known(count), each] : [known(each), count];
+  const wide = unsignedType(128);
+  const overflows =
+    factor === undefined
+      ? binary(binary(convert(count, wide), '*', convert(each, wide)), '>', largest)
+      : binary(other, '>', largest / (factor || 1n));
+  return { size: call.kept(binary(count, '*', each)), isImpossible: call.kept(overflows) };
+}
+
+function reallocate(call: Expansion, old: Address, request: Request): Address {
+  const { size, isImpossible = FALSE } = request;
+  call.observePointer(old);
+  return allocate(call, {
+    ...request,
+    onSuccess: (block) => {
+      const length = call.register(convert(extentOf(old.pointer), U64));
+      call.when(binary(length.value, '>', size), () => length.set(size));
+      call.move(block, old, length.value);
+      release(call, old);
+    },
+    // Given a size of 0, glibc frees the block and gives the null pointer.
+    onFailure: () => call.when(binary(binary(size, '==', 0), '&', unary('!', isImpossible)), () => release(call, old)),
+  });
+}
+
+function allocateInto(call: Expansion, address: Address, alignment: Expression, size: Expression): Expression {
+  const isPowerOfTwo = binary(binary(alignment, '&', binary(alignment, '-', 1)), '==', 0);
+  const error = call.register(constant(ERROR_NUMBERS.EINVAL, INT.scalar));
+  const type = pointerTo(VOID);
+  call.when(binary(isPowerOfTwo, '&', binary(alignment, '>=', call.world.model.pointerSize)), () =>
+    allocate(call, {
+      size,
+      alignment,
+      onSuccess: ({ pointer }) => {
+        assignTo(call.context, { type, address }, scalar(pointer, type), call.at);
+        error.set(0);
+      },
+      onFailure: () => error.set(ERROR_NUMBERS.ENOMEM),
+    }),
+  );
+  return error.value;
+}
+
+function duplicate(call: Expansion, string: Address, length: Expression): Address {
+  return allocate(call, {
+    size: call.kept(binary(length, '+', 1)),
+    element: BYTE,
+    onSuccess: (block) => {
+      call.move(block, string, length);
+      call.store(advanced(block, length), constant(0, U8));
+    },
+  });
+}
+
+function release({ context, code, site }: Expansion, block: Address): void {
+  // An operand beside it must not use the block.
+  accessTo(context, block, Infinity, true);
+  code.emit({ kind: 'destroy', pointer: block.pointer, site });
+}
+
+/** The block is an automatic object that lasts until the function returns. */
+function allocateOnStack(call: Expansion, size: Expression): Address {
+  const { code, context, at, site } = call;
+  const object = objectFor(call, guessedElement(call));
+  object.owner = context.owner?.procedureName;
+  // It is false when the function starts.
+  const hasRun = code.newLocal({ name: `$v${code.locals.length}`, type: BOOL, isInternal: true });
+  code.requireSupport(unary('!', read(hasRun, site)), "'alloca' in a loop is not supported", at);
+  code.assign(hasRun, TRUE, at);
+  code.emit({ kind: 'allocate', object: object.number, size, site });
+  return { pointer: addressOf(object.number) };
+}
