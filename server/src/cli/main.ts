@@ -4,6 +4,7 @@ import { description, version } from '../../../package.json';
 import { internalError } from '../driver/failure';
 import { printable, printableLines } from '../support/text';
 import { work } from './batch/worker';
+import { withLongOptions } from './commands/c-options';
 import * as check from './commands/check';
 import * as lsp from './commands/lsp';
 import * as rules from './commands/rules';
@@ -34,7 +35,7 @@ function main(): void {
     });
   for (const command of [check, rules, run, lsp]) command.register(cli, __dirname);
 
-  cli.parseAsync().catch((thrown: unknown) => {
+  cli.parseAsync(withLongOptions(process.argv)).catch((thrown: unknown) => {
     process.exitCode = exitCodeAfter(thrown);
   });
 }

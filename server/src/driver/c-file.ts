@@ -1,21 +1,27 @@
-import { isDeepStrictEqual } from 'node:util';
 import { CUnit, type FunctionDescription } from '../frontend/c/compile';
 import { policyTexts } from '../frontend/c/policy/comments';
-import { findPolicies, type FoundPolicy, givenPolicy, POLICY_OPTION } from '../frontend/c/policy/find';
-import { preprocess } from '../frontend/c/preprocess/preprocess';
-import type { FileCache, Preprocessed, ReadFile } from '../frontend/c/preprocess/preprocessed';
+import type { CPolicy } from '../frontend/c/policy/policy';
 import { LimitError, type Poll } from '../support/budget';
 import type { Diagnostic } from '../support/diagnostic';
 import { SourceText, type Span } from '../support/source';
 import { hasErrors } from '../frontend/sif/diagnostics';
-import { quote } from '../support/wording';
 import type { Grammar } from '../frontend/syntax/grammar';
+import type { Property } from '../ir/program';
 import { stoppedWhileReading } from '../verify/limit-warning';
+import { type Chosen, PolicyChoice } from './c-policies';
+import { type Reading, readingOf } from './c-reading';
 import type { Compiled } from './compiled';
 import { internalError } from './failure';
-import { asErrors, byNextFunction, type LeftOut, leftOutOf } from './left-out';
-import { functionNamed } from './named-function';
+import { type Read, Reads, type Sought } from './files/reads';
+import { asErrors, leftOutOf } from './left-out';
+import { type Tools, warningsOf } from './link/linked-file';
+import { Links } from './link/links';
+import { type Outline, outlineOf } from './link/outline';
 import type { COptions, Overrides } from './options';
+import { doubtsAbout } from './project/build';
+import { type Note, ProjectError, withTextsOf } from './project/problem';
+import type { Project } from './project/project';
+import { Projects } from './project/projects';
 import { NO_SCOPE, scopeOf } from './scope';
 
 /** The bits of C's `int`. */
@@ -26,56 +32,58 @@ export interface CEntry {
   readonly name?: string;
   /** Of its policy. */
   readonly span?: Span;
+  readonly given?: Chosen['given'];
   /** Never throws. It works until the file is next read. */
   compile(overrides: Overrides, poll?: Poll): Compiled;
 }
 
-interface Reading {
-  readonly text: string;
-  readonly options: COptions;
-  readonly files: ReadonlyMap<string, ReturnType<ReadFile>>;
-  readonly preprocessed: Preprocessed;
-  readonly weakDefinitions: readonly string[];
-  entries?: CEntry[];
-}
-
 /** Takes one version of a C file after another through the front end. */
 export class CFile {
-  private readonly cache: FileCache = new Map();
+  private readonly projects: Projects;
+  private readonly tools: Tools;
+  private readonly outlines = new Map<string, { readonly text: string; readonly outline: Outline }>();
   private unit: CUnit;
-  private last?: Reading;
+  private links?: Links;
+  private last?: Reading & { readonly entries: Map<string, CEntry[]> };
+  private headers?: Reads;
 
-  constructor(
-    private readonly grammar: Grammar,
-    private readonly readFile: ReadFile,
-  ) {
+  constructor(grammar: Grammar, source: Read | Projects) {
+    this.projects = source instanceof Projects ? source : new Projects(source);
     this.unit = new CUnit(grammar);
+    this.tools = { grammar, cache: new Map(), outlineOf: (path, text) => this.outlineOf(path, text) };
   }
 
-  /** The files that the last reading looked for, found or not. */
-  get paths(): readonly string[] | undefined {
-    return this.last?.preprocessed.paths;
+  /** The files that the last reading, and what has been compiled of it, looked for. */
+  get sought(): readonly Sought[] {
+    return [...(this.headers?.sought ?? []), ...this.projects.sought];
   }
 
   /** Empty only for a file with nothing that looks like a policy. Never throws. */
   entries(text: string, options: COptions, poll?: Poll): CEntry[] {
-    if (options.entry === undefined && policyTexts(text).length === 0) {
-      const source = new SourceText(text);
-      const leftOut = leftOutOf(source, [], []);
-      return leftOut.length > 0 ? [failed(source, asErrors(leftOut))] : [];
-    }
+    const { entry, part, path } = options;
     try {
-      const reading = this.read(text, options, poll);
-      return (reading.entries ??= this.findEntries(reading, poll));
+      const project = this.projectOf(options);
+      const isAskedFor = entry !== undefined || (part !== 'comments' && project.checksOf(path).length > 0);
+      if (!isAskedFor && policyTexts(text).length === 0) {
+        const source = new SourceText(text);
+        const leftOut = leftOutOf(source, [], []);
+        return leftOut.length > 0 ? [failed(source, asErrors(leftOut))] : [];
+      }
+      const reading = this.readText(text, options, project, poll);
+      const key = JSON.stringify([entry, part]);
+      const entries = reading.entries.get(key) ?? this.findEntries(reading, options, poll);
+      reading.entries.set(key, entries);
+      return entries;
     } catch (thrown) {
-      return [failed(new SourceText(text), [this.recover(thrown)])];
+      const note = this.recover(thrown);
+      return [failed(withTextsOf([note], new SourceText(text)), [note.diagnostic], entry)];
     }
   }
 
   /** Those that the file itself defines, as far as they can be made out. */
   functions(text: string, options: COptions, poll?: Poll): FunctionDescription[] {
     try {
-      this.read(text, options, poll);
+      this.readText(text, options, this.projectOf(options), poll);
       return this.unit.functions(poll).filter(({ span }) => span.file === undefined);
     } catch (thrown) {
       this.recover(thrown);
@@ -85,98 +93,111 @@ export class CFile {
 
   dispose(): void {
     this.unit.dispose();
+    this.links?.dispose();
+    this.links = undefined;
   }
 
-  private read(text: string, options: COptions, poll?: Poll): Reading {
+  private projectOf(options: COptions): Project {
+    const project = this.projects.of(options);
+    if (project instanceof ProjectError) throw project;
+    return project;
+  }
+
+  private readText(text: string, options: COptions, project: Project, poll?: Poll): NonNullable<CFile['last']> {
     const { last } = this;
-    const isSame = last?.text === text && isDeepStrictEqual(last.options, options);
-    if (isSame && [...last.files].every(([path, held]) => isDeepStrictEqual(this.readFile(path), held))) return last;
+    const isSame =
+      last?.text === text && last.project === project && last.path === options.path && last.policy === options.policy;
+    if (isSame && last.reads.isCurrent()) return last;
     this.last = undefined;
-    const files = new Map<string, ReturnType<ReadFile>>();
-    const readFile: ReadFile = (path) => files.set(path, this.readFile(path)).get(path);
-    const attachments = new Map(options.policy === undefined ? [] : [[POLICY_OPTION, options.policy]]);
-    const preprocessed = preprocess(text, { ...options, readFile, attachments, cache: this.cache, poll });
-    this.unit.update(preprocessed, poll);
-    const { weakDefinitions } = this.unit;
-    return (this.last = { text, options, files, preprocessed, weakDefinitions });
+    const reads = (this.headers = new Reads(this.projects.read));
+    const reading = readingOf(text, options, { project, reads, cache: this.tools.cache }, poll);
+    this.unit.update(reading.preprocessed, poll);
+    return (this.last = { ...reading, entries: new Map() });
   }
 
-  private findEntries(reading: Reading, poll?: Poll): CEntry[] {
-    const { text, options, preprocessed } = reading;
-    const { source, warnings } = preprocessed;
+  private findEntries(reading: Reading, options: COptions, poll?: Poll): CEntry[] {
+    const { preprocessed, notes } = reading;
+    const source = withTextsOf(notes, preprocessed.source);
+    const noted = notes.map(({ diagnostic }) => diagnostic);
+    if (hasErrors(noted)) return [failed(source, noted, options.entry)];
+    // A report shows one object once, and must not depend on which parts of a file one thread happens to get.
+    const warnings = [...noted, ...preprocessed.warnings].map((warning) => ({ ...warning }));
     const diagnostics = hasErrors(preprocessed.diagnostics) ? preprocessed.diagnostics : preprocessed.outlineErrors();
     if (hasErrors(diagnostics)) return [failed(source, [...diagnostics, ...warnings], options.entry)];
-    const functions = this.unit.functions(poll);
-    const leftOut = options.policy === undefined ? leftOutOf(source, policyTexts(text), preprocessed.comments) : [];
-    const leftOutAbove = byNextFunction(leftOut, functions);
-    if (options.entry !== undefined) return this.namedEntries(options.entry, reading, functions, leftOutAbove, poll);
-
-    // A header's own policies are checked with the header, not with each file that includes it.
-    const found = findPolicies(preprocessed, functions, poll).filter(({ span, entry }) => !span.file || !entry);
-    if (found.length === 0) return [failed(source, [...asErrors(leftOut), ...warnings])];
-    // What stands above no function that is checked is told with the first.
-    const placed = new Set(found.flatMap(({ entry }) => leftOutAbove.get(entry) ?? []));
-    const others = leftOut.filter((each) => !placed.has(each));
-    return found.map((policy, index) =>
-      this.entryFor(policy, reading, [...(leftOutAbove.get(policy.entry) ?? []), ...(index === 0 ? others : [])]),
-    );
+    return new PolicyChoice(reading, this.unit.functions(poll), poll).choose(options).map((chosen) => {
+      const { entry: name, span, given, policy, leftOut = [] } = chosen;
+      const own = [...leftOut.map(({ warning }) => warning), ...warnings];
+      if (!policy) return { ...failed(source, [...chosen.diagnostics, ...own], name), span, given };
+      let last: Compiled | undefined;
+      const compile = ({ property = policy.property ?? 'ti' }: Overrides, poll?: Poll): Compiled => {
+        try {
+          return last?.property === property ? last : (last = this.compile(reading, policy, property, own, poll));
+        } catch (thrown) {
+          const reason = thrown instanceof LimitError ? stoppedWhileReading(thrown.limit) : internalError(thrown);
+          return { source, width: C_WIDTH, property, scope: NO_SCOPE, diagnostics: [reason] };
+        }
+      };
+      return { name, span, given, compile };
+    });
   }
 
-  private namedEntries(
-    given: string,
-    reading: Reading,
-    all: FunctionDescription[],
-    leftOutAbove: ReadonlyMap<string | undefined, readonly LeftOut[]>,
+  private compile(
+    { project, path, build, preprocessed, notes }: Reading,
+    policy: CPolicy,
+    property: Property,
+    warnings: readonly Diagnostic[],
     poll?: Poll,
-  ): CEntry[] {
-    const { preprocessed } = reading;
-    const { source, warnings } = preprocessed;
-    const named = functionNamed(given, all, preprocessed);
-    if ('error' in named) return [failed(source, [named.error, ...warnings], given)];
-    const { name, nameSpan } = named.definition;
-    const leftOut = leftOutAbove.get(name) ?? [];
-    const found = source.included.has(POLICY_OPTION)
-      ? [givenPolicy(preprocessed, named.definition, poll)]
-      : findPolicies(preprocessed, all, poll).filter(({ entry }) => entry === name || entry === undefined);
-    if (found.length > 0) return found.map((policy) => this.entryFor(policy, reading, policy.entry ? leftOut : []));
-    const message = `${quote(given)} has no policy: write a 'twinrun:' comment above it, or give --policy`;
-    const error: Diagnostic = { severity: 'error', code: 'no-policy', message, location: source.locate(nameSpan) };
-    return [failed(source, [error, ...leftOut.map(({ warning }) => warning)], name)];
+  ): Compiled {
+    const links = project.hasMembers ? this.linksOf(project) : undefined;
+    const linker = links?.linkerFor(path, preprocessed.model);
+    const options = { property, poll, linker, contracts: project.contracts };
+    const { program, diagnostics, entry, source, linked = [] } = this.unit.compile(policy, options);
+    const others = linked.flatMap((read) => {
+      const own = links?.buildOf(read);
+      return own ? { build: own, read } : [];
+    });
+    const doubts = others.flatMap((other) => [...doubtsAbout(other.build, other.read), ...warningsOf(other.read)]);
+    const passedOver = linker?.notes.filter(({ diagnostic }) => diagnostic.severity === 'warning') ?? [];
+    const { weakDefinitions } = this.unit;
+    return {
+      source: withTextsOf([...notes, ...doubts, ...(linker?.notes ?? [])], source ?? preprocessed.source),
+      width: C_WIDTH,
+      property,
+      program,
+      entry,
+      builds: [build, ...others.map((other) => other.build)],
+      scope: program ? scopeOf({ program, entry, policy, preprocessed, linked, weakDefinitions }) : NO_SCOPE,
+      diagnostics: [...diagnostics, ...warnings, ...distinct([...doubts, ...passedOver], warnings)],
+    };
   }
 
-  private entryFor(
-    found: FoundPolicy,
-    { preprocessed, weakDefinitions }: Reading,
-    leftOut: readonly LeftOut[],
-  ): CEntry {
-    const { entry: name, span, policy } = found;
-    const { source } = preprocessed;
-    const warnings = [...leftOut.map(({ warning }) => warning), ...preprocessed.warnings];
-    if (!policy) return { ...failed(source, [...found.diagnostics, ...warnings], name), span };
-    let last: Compiled | undefined;
-    const compile = ({ property = policy.property ?? 'ti' }: Overrides, poll?: Poll): Compiled => {
-      if (last?.property === property) return last;
-      try {
-        const { program, diagnostics, entry } = this.unit.compile(policy, { property, poll });
-        const scope = program ? scopeOf({ program, entry, policy, preprocessed, weakDefinitions }) : NO_SCOPE;
-        last = { source, width: C_WIDTH, property, program, entry, scope, diagnostics: [...diagnostics, ...warnings] };
-        return last;
-      } catch (thrown) {
-        const reason = thrown instanceof LimitError ? stoppedWhileReading(thrown.limit) : internalError(thrown);
-        return { source, width: C_WIDTH, property, scope: NO_SCOPE, diagnostics: [reason] };
-      }
-    };
-    return { name, span, compile };
+  private linksOf(project: Project): Links {
+    if (this.links?.project === project) return this.links;
+    this.links?.dispose();
+    return (this.links = new Links(project, this.tools));
+  }
+
+  private outlineOf(path: string, text: string): Outline {
+    let kept = this.outlines.get(path);
+    if (kept?.text !== text) this.outlines.set(path, (kept = { text, outline: outlineOf(text) }));
+    return kept.outline;
   }
 
   /** A half-applied update must not taint the next one. */
-  private recover(thrown: unknown): Diagnostic {
+  private recover(thrown: unknown): Note {
     this.last = undefined;
-    if (thrown instanceof LimitError) return stoppedWhileReading(thrown.limit);
-    this.unit.dispose();
-    this.unit = new CUnit(this.grammar);
-    return internalError(thrown);
+    if (thrown instanceof ProjectError) return thrown.note;
+    if (thrown instanceof LimitError) return { diagnostic: stoppedWhileReading(thrown.limit) };
+    this.dispose();
+    this.unit = new CUnit(this.tools.grammar);
+    return { diagnostic: internalError(thrown) };
   }
+}
+
+/** A header that several files include has the same to say in each. */
+function distinct(notes: readonly Note[], known: readonly Diagnostic[]): Diagnostic[] {
+  const seen = new Set(known.map(({ message }) => message));
+  return notes.map(({ diagnostic }) => diagnostic).filter(({ message }) => !seen.has(message) && seen.add(message));
 }
 
 export function failed(source: SourceText, diagnostics: readonly Diagnostic[], name?: string): CEntry {

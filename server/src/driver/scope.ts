@@ -23,6 +23,7 @@ export interface ScopeSources {
   readonly entry?: EntryDescription;
   readonly policy: CPolicy;
   readonly preprocessed: Preprocessed;
+  readonly linked: readonly Preprocessed[];
   readonly weakDefinitions: readonly string[];
 }
 
@@ -52,8 +53,11 @@ export function scopeOf(sources: ScopeSources): Scope {
   };
 }
 
-function trustedBy({ program, entry, policy, preprocessed, weakDefinitions }: ScopeSources): string[] {
-  const { source, skippedHeaders, undefinedMacros } = preprocessed;
+function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitions }: ScopeSources): string[] {
+  const { source } = preprocessed;
+  const ofAllFiles = (list: (file: Preprocessed) => readonly string[]): string[] => [
+    ...new Set([preprocessed, ...linked].flatMap(list)),
+  ];
   // A clause over several lines has the comment's own signs in it.
   const written = ({ start, end, file }: Span): string =>
     (file === undefined ? source : (source.included.get(file) ?? source)).text
@@ -71,7 +75,9 @@ function trustedBy({ program, entry, policy, preprocessed, weakDefinitions }: Sc
     ...weakDefinitions.filter((name) => name !== policy.entry).map((name) => `weak ${name} is not replaced`),
     ...(entry?.replaceable ?? []).map((name) => `${name} is not replaced by another definition`),
     ...(entry?.promises ?? []),
-    ...skippedHeaders.map((header) => `<${header}> skipped`),
-    ...undefinedMacros.map((name) => `${name} undefined`),
+    ...ofAllFiles(({ compiler }) => (compiler ? [`compiler ${compiler.name} ${compiler.version}`] : [])),
+    ...ofAllFiles(({ skippedHeaders }) => skippedHeaders.map((header) => `<${header}> skipped`)),
+    ...ofAllFiles(({ undefinedMacros }) => undefinedMacros.map((name) => `${name} undefined`)),
+    ...ofAllFiles(({ deniedFeatures }) => deniedFeatures.map((test) => `${test} is 0`)),
   ];
 }

@@ -17,6 +17,10 @@ const DOUBTS: ReadonlySet<string> = new Set([
   'unspecified-order',
   'endless-loop',
   'latin-1',
+  'build-ignored',
+  'build-flag',
+  'not-in-build',
+  'file-passed-over',
 ]);
 
 /** A result as `--strict` has it. A leak that was found stays the verdict. */

@@ -8,7 +8,7 @@ import type { Leak } from '../witness/leak';
 import { hasChanged, holds, type SeenHeader } from './c/headers';
 import type { EntryResult } from './c/merge';
 import { digestOf } from './digest';
-import type { Documents, OpenDocument } from './documents';
+import { type Documents, lacksPolicy, type OpenDocument } from './documents';
 import { exactIdentity, pathOf } from './paths';
 import type { LeakReference, CheckState } from './protocol';
 import type { SettingsStore } from './settings';
@@ -81,8 +81,7 @@ export class Checks {
 
   /** Replaces whatever is running or known with a new check. */
   start(document: OpenDocument, { mode = document.options.mode, delayMs = 0 } = {}): void {
-    if (hasErrors(document.compilation.diagnostics) || document.c?.policies.length === 0)
-      return this.invalidate(document);
+    if (hasErrors(document.compilation.diagnostics) || lacksPolicy(document)) return this.invalidate(document);
     const options = { ...document.options, mode };
     this.settle({ document, options, state: 'checking' });
     const controller = new AbortController();
@@ -95,7 +94,7 @@ export class Checks {
   /** Drops whatever is running or known. Errors of the front end need no check, so they stand at once. */
   invalidate(document: OpenDocument): void {
     const { compilation, options } = document;
-    if (document.c?.policies.length === 0) this.settle({ document, options, state: 'no-policy' });
+    if (lacksPolicy(document)) this.settle({ document, options, state: 'no-policy' });
     else if (!hasErrors(compilation.diagnostics)) this.settle({ document, options, state: 'stale' });
     else this.settle({ document, options, state: 'errors', result: undecided(compilation, options) });
   }
@@ -166,7 +165,9 @@ export class Checks {
   }
 
   private unsavedAmong(headers: readonly SeenHeader[]): string[] {
-    const byIdentity = new Map(headers.map((header) => [header.identity, header]));
+    const byIdentity = new Map(
+      headers.filter(({ access }) => access === 'source').map((header) => [header.identity, header]),
+    );
     return this.documents.all().flatMap(({ uri, text, c }) => {
       const header = c && pathOf(uri) !== undefined ? byIdentity.get(exactIdentity(c.options.path)) : undefined;
       return header && !holds(header, text.getText()) ? header.path : [];

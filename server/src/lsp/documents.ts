@@ -12,6 +12,7 @@ import { SourceText } from '../support/source';
 import { hasErrors } from '../frontend/sif/diagnostics';
 import type { Syntax } from '../frontend/syntax/syntax';
 import { cOptionsFor, holdsC } from './c/language';
+import { type ProjectPolicies, projectPoliciesOf } from './c/project-policies';
 import type { Folders } from './folders';
 import type { Picked } from './protocol';
 import { checkAlike, checkOptionsOf, type Settings, type SettingsStore } from './settings';
@@ -35,7 +36,12 @@ export interface OpenDocument {
   options: CheckOptions;
   compilation: Compiled;
   /** Present for C, which only the workers compile. */
-  c?: { readonly options: COptions; readonly policies: readonly PolicyText[] };
+  c?: { readonly options: COptions; readonly policies: readonly PolicyText[]; readonly project: ProjectPolicies };
+}
+
+/** A C file has nothing to check unless a comment or twinrun.json gives it a policy. */
+export function lacksPolicy({ c }: OpenDocument): boolean {
+  return c?.policies.length === 0 && c.project.checks === 0;
 }
 
 export interface DocumentChange {
@@ -98,6 +104,14 @@ export class Documents {
     this.recompile(document, 'pick');
   }
 
+  /** Takes in what has changed in the twinrun.json of each C file. */
+  rereadProjects(): void {
+    for (const document of this.open.values()) {
+      const { c } = document;
+      if (c && !isDeepStrictEqual(c.project, projectPoliciesOf(c.options.path))) this.recompile(document, 'settings');
+    }
+  }
+
   private add(text: TextDocument): void {
     // Some clients open a document again without closing it.
     this.remove(text.uri);
@@ -131,12 +145,14 @@ export class Documents {
     const options = checkOptionsOf({ ...settings, ...picked });
     if (holdsC(text)) {
       const { property = 'ti' } = options;
+      const c = cOptionsFor(this.folders.paths, text.uri, settings);
       return {
         options,
         compilation: { source: new SourceText(''), diagnostics: [], width: C_WIDTH, property },
         c: {
-          options: cOptionsFor(this.folders.paths, text.uri, settings),
+          options: c,
           policies: policyAttempts(text.getText()),
+          project: projectPoliciesOf(c.path),
         },
       };
     }

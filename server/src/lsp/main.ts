@@ -17,6 +17,7 @@ import * as measure from './features/measure';
 import * as navigation from './features/navigation';
 import * as outline from './features/outline';
 import * as progress from './features/progress';
+import * as projectFiles from './features/project-files';
 import * as rename from './features/rename';
 import * as rules from './features/rules';
 import * as semanticTokens from './features/semantic-tokens';
@@ -34,6 +35,7 @@ const FEATURES: readonly Feature[] = [
   triggers,
   includedFiles,
   diagnostics,
+  projectFiles,
   status,
   progress,
   codeActions,

@@ -1,5 +1,6 @@
 import { inputsOf } from '../ir/policy';
 import type { Program } from '../ir/program';
+import { buildCommands, type SourceBuild } from './build-commands';
 import type { Leak, Run, ShownValue } from './leak';
 import { SHELL } from '../support/shell';
 
@@ -24,12 +25,9 @@ export function replayCommands(file: string, program: Program, leak: Leak, width
 }
 
 /** The same for a C function, whose witness may have been saved as a program. */
-export function compileCommands(witnessFile: string | undefined, includeDirectories: readonly string[]): string[] {
+export function compileCommands(witnessFile: string | undefined, builds: readonly SourceBuild[] = []): string[] {
   if (witnessFile === undefined) return ['(add --save-witness FOLDER for a C program that makes both calls)'];
-  const source = /^[\\/]|^\.\.?[\\/]|^\w:/.test(witnessFile) ? witnessFile : `./${witnessFile}`;
-  const executable = source.replace(/\.c$/, '');
-  const words = ['cc', '-fwrapv', ...includeDirectories.map((each) => `-I${each}`), source, '-o', executable];
-  return [`${words.map(SHELL.path).join(' ')} && ${SHELL.start(executable)}`];
+  return buildCommands(witnessFile, builds);
 }
 
 export function isZero(value: ShownValue): boolean {

@@ -1,7 +1,9 @@
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { memoize } from '../support/lookup';
+import { buildCommands, type SourceBuild } from './build-commands';
 import type { Leak, Run, ShownValue } from './leak';
 import type { EntryDescription, FieldDescription, ObjectDescription } from '../frontend/c/entry-description';
-import { defineDirective } from '../frontend/c/preprocess/macro-options';
+import { defineDirective, undefineDirective } from '../frontend/c/preprocess/macro-options';
 
 /** The first line of every such program, by which one is known to be safe to overwrite. */
 export const WITNESS_HEADING = '// Two runs that show a leak, written by twinrun.';
@@ -11,15 +13,22 @@ const VALUES_PER_LINE = 12;
 
 export interface WitnessSubject {
   readonly entry: EntryDescription;
-  /** The checked file, as the witness's `#include` must name it. */
-  readonly include: string;
-  readonly defines: readonly string[];
+  /** Of the checked file, and then of each linked one. */
+  readonly builds: readonly SourceBuild[];
+  /** Where the program is to be saved. */
+  readonly path: string;
+  /** The same for every name of a file, so that a way from the program's folder to it can be told. */
+  readonly realPathOf?: (path: string) => string;
 }
 
 /** A C program that calls the function on each run's inputs. It includes the checked file, to reach what is `static`. */
 export function witnessMain(given: WitnessSubject, leak: Leak): string {
   const subject = { ...given, entry: (leak.sizes && given.entry.withSizes?.(leak.sizes)) ?? given.entry };
-  const { include, defines } = subject;
+  const { builds, path, realPathOf = resolve } = subject;
+  const folder = realPathOf(dirname(path));
+  const named = (other: string): string => relative(folder, join(realPathOf(dirname(other)), basename(other))) || '.';
+  const include = named(builds[0].path);
+  const { defines = [], undefines = [], model } = builds[0].flags;
   const { file = include, line } = leak.location;
   // A run that does not finish would keep the other from starting.
   const order = leak.runs[0].final ? [1, 2] : [2, 1];
@@ -30,7 +39,9 @@ export function witnessMain(given: WitnessSubject, leak: Leak): string {
     ...(isLeftOpen(subject, leak)
       ? ['// It rests on what C leaves open, which this program cannot set: what it prints depends on the compiler.']
       : []),
-    '// Compile this file alone, with -fwrapv and the -I options of the check.',
+    `// In this folder, build and run it with${model?.name === 'llp64' ? ' a compiler for 64-bit Windows' : ''}:`,
+    ...buildCommands(basename(path), builds, named).map((command) => `//   ${command}`),
+    ...undefines.map(undefineDirective),
     ...['__TWINRUN__', ...defines].map(defineDirective),
     `#define main ${RENAMED_MAIN}`,
     `#include "${include.replaceAll('\\', '/')}"`,

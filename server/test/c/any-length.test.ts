@@ -72,7 +72,7 @@ describe('a size that is an expression over the inputs', () => {
     );
     const { program, entry } = compileC(code);
     assert.ok(traceLeak(program, leak).rows.length > 0);
-    assert.match(witnessMain({ entry, include: 'f.c', defines: [] }, leak), / a\[300\];/);
+    assert.match(witnessMain({ entry, builds: [{ path: 'f.c', flags: {} }], path: 'w.c' }, leak), / a\[300\];/);
   });
 
   it('finds what a read past the end leaks', () => {

@@ -18,8 +18,8 @@ export interface Batch {
   readonly witnessFolder?: string;
 }
 
-export function formatOf({ format, options, c }: Batch): Format {
-  if (format === 'text') return textFormat(stdout.style, { ...options, ...c });
+export function formatOf({ format, options }: Batch): Format {
+  if (format === 'text') return textFormat(stdout.style, options);
   return format === 'json' ? JSON_FORMAT : SARIF_FORMAT;
 }
 

@@ -1,8 +1,10 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { internalError } from '../../driver/failure';
+import { Projects } from '../../driver/project/projects';
 import type { Verdict } from '../../verify/result';
-import { EMPTY_FOLDER, findTargets } from '../input/find';
+import { EMPTY_FOLDER } from '../input/find';
+import { plan } from '../input/plan';
 import { loadSyntaxForShortRun } from '../input/syntax';
 import { ReportWriter } from '../report/writer';
 import { stdout } from '../terminal/output';
@@ -13,21 +15,25 @@ import { Sequencer } from './sequencer';
 import type { News } from './worker';
 import { Workers } from './workers';
 
-/** Checks what the paths name on up to this many threads, and writes the report in the order of the paths. */
+/** Checks what the paths name, or else the project, on up to this many threads, and writes the report in the order of the paths. */
 export async function checkAll(
   bundleDirectory: string,
   paths: readonly string[],
   settings: Omit<Batch, 'targets'>,
   threads: number,
 ): Promise<Verdict[]> {
-  const found = paths.map(findTargets);
-  const batch: Batch = { ...settings, targets: found.flat() };
+  const projects = Projects.onDisk();
+  const groups = plan(paths, settings.c, projects).map(({ path, targets }) => ({
+    path,
+    targets: targets.length > 0 ? targets : [{ file: path, problem: EMPTY_FOLDER }],
+  }));
+  const batch: Batch = { ...settings, targets: groups.flatMap((group) => group.targets) };
   const { targets } = batch;
-  const pathEndingAt = found.flatMap(({ length }, index) =>
-    Array.from({ length }, (_, at) => (at === length - 1 ? paths[index] : undefined)),
+  const pathEndingAt = groups.flatMap(({ path, targets: { length } }) =>
+    Array.from({ length }, (_, at) => (at === length - 1 ? path : undefined)),
   );
   const progress = new ProgressLine();
-  const checker = new FileChecker(await loadSyntaxForShortRun(bundleDirectory), batch, {
+  const checker = new FileChecker(await loadSyntaxForShortRun(bundleDirectory), batch, projects, {
     onStart: (file) => progress.start(file),
     onProgress: (message) => (progress.message = message),
     onPoll() {

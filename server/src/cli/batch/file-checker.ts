@@ -3,8 +3,8 @@ import { CFile } from '../../driver/c-file';
 import { check, limitsOf } from '../../driver/check';
 import type { Compiled } from '../../driver/compiled';
 import { failedCompilation, messageOf, undecided } from '../../driver/failure';
-import { readIncluded } from '../../driver/files/include';
 import { isCFile } from '../../driver/files/read';
+import type { Projects } from '../../driver/project/projects';
 import { strictly } from '../../driver/strict';
 import { pollFor } from '../../support/budget';
 import type { Diagnostic } from '../../support/diagnostic';
@@ -37,6 +37,7 @@ export class FileChecker {
   constructor(
     private readonly syntax: Syntax,
     private readonly batch: Batch,
+    private readonly projects: Projects,
     private readonly onlooker?: Onlooker,
   ) {
     this.format = formatOf(batch);
@@ -48,8 +49,8 @@ export class FileChecker {
     const { syntax, onlooker } = this;
     const { targets, options, c, isStrict } = this.batch;
     const target = targets[position];
-    const { file } = target;
-    const cFile = isCFile(file) && (this.cFile ??= new CFile(await syntax.grammar('c'), readIncluded));
+    const { file, projectFile, part } = target;
+    const cFile = isCFile(file) && (this.cFile ??= new CFile(await syntax.grammar('c'), this.projects));
     let started = performance.now();
     const deadline = started + options.timeoutSeconds * 1000 + GRACE_MS;
     onlooker?.onStart(file);
@@ -77,7 +78,7 @@ export class FileChecker {
       started = performance.now();
     };
     if (cFile) {
-      for (const entry of loadEntries(cFile, target, { ...c, path: file }, poll)) {
+      for (const entry of loadEntries(cFile, target, { ...c, path: file, projectFile, part }, poll)) {
         decide(entry.compile(options, poll), entry.name);
       }
     } else {
@@ -96,10 +97,10 @@ export class FileChecker {
 
   private withWitnesses(checked: CheckedFile): CheckedFile {
     const { witnesses } = this;
-    const { file, compilation, result } = checked;
+    const { compilation, result } = checked;
     if (!witnesses) return checked;
     try {
-      const save = (leak: Leak): string => witnesses.save(compilation, leak, { ...this.batch.c, path: file });
+      const save = (leak: Leak): string => witnesses.save(compilation, leak);
       return { ...checked, witnessFiles: new Map(result.leaks.map((leak) => [leak, save(leak)])) };
     } catch (thrown) {
       const message = `the witness could not be saved: ${messageOf(thrown)}`;

@@ -1,4 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { Projects } from '../../driver/project/projects';
 import { loadSyntax } from '../../frontend/syntax/syntax';
 import type { Rendered } from '../report/report';
 import { type Batch, Queue } from './batch';
@@ -19,7 +20,7 @@ export interface News {
 export async function work(bundleDirectory: string): Promise<void> {
   const { batch, counter } = workerData as Assignment;
   const send = (news: News): void => parentPort?.postMessage(news);
-  const checker = new FileChecker(await loadSyntax(bundleDirectory), batch);
+  const checker = new FileChecker(await loadSyntax(bundleDirectory), batch, Projects.onDisk());
   const queue = new Queue(batch.targets.length, counter);
   for (let position; (position = queue.take()) !== undefined;) await checker.check(position, send);
 }

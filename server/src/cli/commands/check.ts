@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { type CheckOptions, DEFAULT_OPTIONS, type Overrides } from '../../driver/options';
+import { type CheckOptions, DEFAULT_OPTIONS, type Overrides, type ProjectOptions } from '../../driver/options';
 import { isCFile, STANDARD_INPUT } from '../../driver/files/read';
 import { PROPERTIES } from '../../ir/program';
 import { type Mode, MODES } from '../../verify/result';
@@ -8,9 +7,10 @@ import { type Batch, FORMAT_NAMES } from '../batch/batch';
 import { checkAll } from '../batch/check-all';
 import { defaultThreadCount } from '../batch/workers';
 import { exitCodeFor, UserError } from '../exit-code';
+import { addCOptions, type CFlags } from './c-options';
 import { seconds, wholeNumber, widthOption } from './options';
 
-interface Flags extends Overrides {
+interface Flags extends Overrides, CFlags {
   readonly mode: Mode;
   readonly timeout: number;
   readonly memory: number;
@@ -19,18 +19,14 @@ interface Flags extends Overrides {
   readonly strict?: boolean;
   readonly entry?: string;
   readonly policy?: string;
-  readonly includeDirectory?: readonly string[];
-  readonly define?: readonly string[];
   readonly saveWitness?: string;
 }
 
-const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
-
 export function register(cli: Command, bundleDirectory: string): void {
-  cli
+  const command = cli
     .command('check')
     .description('prove that no secret reaches a public output, or show two runs that leak it')
-    .argument('<path...>', "SIF and C files, folders, or '-' for SIF on standard input")
+    .argument('[path...]', "SIF and C files, folders, or '-' for SIF on standard input (default: the project)")
     .addOption(new Option('--mode <mode>', 'how to compose the two runs').choices(MODES).default(DEFAULT_OPTIONS.mode))
     .addOption(new Option('--property <property>', "overrides the file's property, else ti").choices(PROPERTIES))
     .addOption(widthOption())
@@ -40,32 +36,32 @@ export function register(cli: Command, bundleDirectory: string): void {
     .addOption(new Option('--format <format>', 'form of the report').choices(FORMAT_NAMES).default('text'))
     .option('--strict', 'make errors of the warnings that a verdict may be empty, or about other code')
     .option('--entry <function>', 'C: check only this function, named before or after macros')
-    .option('--policy <clauses>', "C: the policy of --entry, as in 'high key[16]; low return'")
-    .option('-I, --include-directory <folder>', 'C: look for headers here too', collect)
-    .option('-D, --define <name[=value]>', 'C: define a macro', collect)
+    .option('--policy <clauses>', "C: the policy of --entry, as in 'high key[16]; low return'");
+  const projectOptionsOf = addCOptions(command);
+  command
     .option('--save-witness <folder>', 'C: save each leak there as a program that makes both calls')
     .addHelpText('after', '\nExit codes: 0 secure, 1 insecure, 2 error, 3 unknown.')
     .action(async (paths: string[], flags: Flags) => {
       refuseBadUsage(paths, flags);
-      process.exitCode = exitCodeFor(await checkAll(bundleDirectory, paths, settingsOf(flags), threadCount(flags)));
+      const settings = settingsOf(flags, projectOptionsOf(flags));
+      process.exitCode = exitCodeFor(await checkAll(bundleDirectory, paths, settings, threadCount(flags)));
     });
 }
 
-function refuseBadUsage(paths: readonly string[], { entry, policy, includeDirectory = [] }: Flags): void {
+function refuseBadUsage(paths: readonly string[], { entry, policy }: Flags): void {
   if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
     throw new UserError("standard input can be read only once, so give '-' once");
   }
   if (policy !== undefined && entry === undefined) throw new UserError('--policy needs --entry to name its function');
   const other = paths.find((path) => !isCFile(path));
   if (entry !== undefined && other !== undefined) throw new UserError(`--entry is for .c and .h files, not '${other}'`);
-  const missing = includeDirectory.find((path) => !existsSync(path));
-  if (missing !== undefined) throw new UserError(`-I names '${missing}', which does not exist`);
+  if (entry !== undefined && paths.length === 0) throw new UserError('--entry needs the file that defines it');
 }
 
-function settingsOf(flags: Flags): Omit<Batch, 'targets'> {
+function settingsOf(flags: Flags, project: ProjectOptions): Omit<Batch, 'targets'> {
   const { format, mode, width, property, timeout, memory, entry, policy, saveWitness } = flags;
   const options: CheckOptions = { mode, width, property, timeoutSeconds: timeout, memoryMb: memory };
-  const c = { entry, policy, includeDirectories: flags.includeDirectory ?? [], defines: flags.define ?? [] };
+  const c = { ...project, entry, policy };
   return { options, c, format, isStrict: flags.strict, witnessFolder: saveWitness };
 }
 

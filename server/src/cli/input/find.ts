@@ -3,19 +3,28 @@ import { sep } from 'node:path';
 import { errorCode } from '../../driver/files/blocking';
 import { fileSystemProblem, problem } from '../../driver/files/problem';
 import { STANDARD_INPUT } from '../../driver/files/read';
+import type { COptions } from '../../driver/options';
+import { withTextsOf } from '../../driver/project/problem';
 import type { Diagnostic } from '../../support/diagnostic';
+import { SourceText } from '../../support/source';
 
 /** A file to check, or a path that cannot be checked and why. */
-export interface Target {
+export interface Target extends Pick<COptions, 'projectFile' | 'part'> {
   readonly file: string;
   readonly problem?: Diagnostic;
-  /** It was found in a folder, not named. */
+  /** Of the file that `problem` is located in. */
+  readonly problemText?: string;
+  /** It was found in a folder, not named, or is one part of a file. Either may have nothing to check. */
   readonly isFound?: boolean;
 }
 
 const SOURCE_NAME = /\.(?:sif|c|h)$/i;
 
 export const EMPTY_FOLDER = problem('empty-folder', 'no .sif file, and no C file with a policy, in this folder');
+
+export function sourceOfProblem({ problem: diagnostic, problemText }: Target): SourceText {
+  return withTextsOf(diagnostic ? [{ diagnostic, source: new SourceText(problemText ?? '') }] : []);
+}
 
 /** Expands one argument: a folder gives the sources below it, in name order. */
 export function findTargets(path: string): Target[] {

@@ -10,13 +10,13 @@ import type { Program } from '../../ir/program';
 import type { Syntax } from '../../frontend/syntax/syntax';
 import { renderDiagnostics } from '../report/diagnostic';
 import { stderr } from '../terminal/output';
-import type { Target } from './find';
+import { sourceOfProblem, type Target } from './find';
 
 const ONLY_SIF = problem('unsupported-language', "this command takes SIF; for C, use 'twinrun check'");
 
 /** Reads and compiles a SIF file. Whatever goes wrong is among the diagnostics. */
 export function load(syntax: Syntax, target: Target, overrides: Overrides, poll?: Poll): Compiled {
-  if (target.problem) return failedCompilation(target.problem, overrides);
+  if (target.problem) return { ...failedCompilation(target.problem, overrides), source: sourceOfProblem(target) };
   if (isCFile(target.file)) return failedCompilation(ONLY_SIF, overrides);
   const { text, diagnostic } = readSource(target.file);
   if (text === undefined) return failedCompilation(diagnostic, overrides);

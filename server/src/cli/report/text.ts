@@ -1,4 +1,4 @@
-import type { COptions, Overrides } from '../../driver/options';
+import type { Overrides } from '../../driver/options';
 import type { CheckResult, Verdict } from '../../verify/result';
 import { describeScope } from '../../verify/scope-text';
 import type { Leak } from '../../witness/leak';
@@ -17,21 +17,21 @@ const TOTALS: Readonly<Record<Verdict, string>> = {
   error: 'with errors',
 };
 
-export function textFormat(style: Style, { width, includeDirectories = [] }: Overrides & Partial<COptions>): Format {
+export function textFormat(style: Style, { width }: Overrides): Format {
   // A warning about a whole C file is in the result of each of its functions, and is shown with the first.
   const shown = new WeakSet<Diagnostic>();
   const isNew = (diagnostic: Diagnostic): boolean => !shown.has(diagnostic) && Boolean(shown.add(diagnostic));
   return {
     opening: '',
     separator: '',
-    render({ file, entry, compilation: { program, source }, result, witnessFiles, poll }) {
+    render({ file, entry, compilation: { program, source, builds }, result, witnessFiles, poll }) {
       const view: View = { file, source, style };
       const render = (leak: Leak): string[] => {
         if (!program) return [];
         const replay =
           entry === undefined
             ? replayCommands(file, program, leak, width)
-            : compileCommands(witnessFiles?.get(leak), includeDirectories);
+            : compileCommands(witnessFiles?.get(leak), builds);
         return renderLeak(view, program, leak, replay, poll);
       };
       const lines = [

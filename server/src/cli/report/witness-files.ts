@@ -1,8 +1,8 @@
-import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { WITNESS_HEADING, witnessMain } from '../../witness/reproducer';
 import type { Compiled } from '../../driver/compiled';
-import type { COptions } from '../../driver/options';
+import { realPathOf } from '../../driver/files/identity';
 import type { Leak } from '../../witness/leak';
 
 /** Saves witnesses of C functions as programs in one folder. It overwrites only a witness from an earlier check. */
@@ -12,14 +12,13 @@ export class WitnessFiles {
   constructor(private readonly folder: string) {}
 
   /** The path of the program. Throws if it cannot be written. */
-  save({ entry }: Compiled, leak: Leak, { path, defines }: COptions): string {
-    if (!entry) throw new Error('only a leak in a C function can be saved as a program');
+  save({ entry, builds }: Compiled, leak: Leak): string {
+    if (!entry || !builds) throw new Error('only a leak in a C function can be saved as a program');
     mkdirSync(this.folder, { recursive: true });
-    const include = relative(realpathSync(this.folder), join(realpathSync(dirname(path)), basename(path)));
     const stem = join(this.folder, `witness-${entry.name}`);
     let target = `${stem}.c`;
     for (let number = 2; !this.isFree(target); number++) target = `${stem}-${number}.c`;
-    writeFileSync(target, witnessMain({ entry, include, defines }, leak));
+    writeFileSync(target, witnessMain({ entry, builds, path: target, realPathOf }, leak));
     this.written.add(target);
     return target;
   }

@@ -5,38 +5,40 @@ import { fileSystemProblem, problem } from './problem';
 
 export const STANDARD_INPUT = '-';
 export const MAX_FILE_MB = 4;
-const MAX_BYTES = MAX_FILE_MB * 2 ** 20;
+const USUAL_BYTES = 2 ** 16;
 
 export function isCFile(file: string): boolean {
   return /\.[ch]$/i.test(file);
 }
 
-/** The one place where a source becomes text. */
-export function readSource(file: string): Decoded {
+/** The one place where a source becomes text. `size` is what the file is likely to have. */
+export function readSource(file: string, maxMb = MAX_FILE_MB, size = USUAL_BYTES): Decoded {
+  const most = maxMb * 2 ** 20;
   try {
-    const bytes = file === STANDARD_INPUT ? readBounded(0) : readFile(file);
-    if (bytes.length <= MAX_BYTES) return decode(bytes);
-    return { diagnostic: problem('file-too-large', `the file is over the limit of ${MAX_FILE_MB} MB`) };
+    const bytes = file === STANDARD_INPUT ? readBounded(0, most, size) : readFile(file, most, size);
+    if (bytes.length <= most) return decode(bytes);
+    return { diagnostic: problem('file-too-large', `the file is over the limit of ${maxMb} MB`) };
   } catch (thrown) {
     return { diagnostic: fileSystemProblem(thrown) };
   }
 }
 
-function readFile(file: string): Buffer {
+function readFile(file: string, most: number, size: number): Buffer {
   const descriptor = openSync(file, 'r');
   try {
-    return readBounded(descriptor);
+    return readBounded(descriptor, most, size);
   } finally {
     closeSync(descriptor);
   }
 }
 
 /** Stops one byte past the limit, since a pipe or a device has no size to ask for and may have no end. */
-function readBounded(descriptor: number): Buffer {
-  const bytes = Buffer.allocUnsafe(MAX_BYTES + 1);
+function readBounded(descriptor: number, most: number, size: number): Buffer {
+  let bytes = Buffer.allocUnsafe(Math.min(size, most) + 1);
   let length = 0;
   try {
-    for (let count = 1; count > 0 && length < bytes.length; length += count) {
+    for (let count = 1; count > 0 && length <= most; length += count) {
+      if (length === bytes.length) bytes = Buffer.concat([bytes], Math.min(4 * length, most + 1));
       count = whenReady(() => readSync(descriptor, bytes, length, bytes.length - length, null));
     }
   } catch (thrown) {

@@ -23,7 +23,7 @@ export async function addStarterPolicy({ context, document, span, token }: Actio
     ({ commentStart }) =>
       commentStart < heading.nameSpan.start && lex(text.slice(commentStart, heading.span.start)).tokens.length === 0,
   );
-  if (hasPolicy || indent.trim() !== '') return [];
+  if (hasPolicy || document.c?.project.entries.includes(heading.name) || indent.trim() !== '') return [];
   const newText = `${indent}// twinrun: ${starterPolicy(heading)}${lineEndOf(text)}`;
   return [
     {

@@ -1,15 +1,15 @@
-// What a check saw of each header, so that a verdict can be dropped once the disk or the editor holds something else.
+// What a check saw of each header, linked file and file of settings, so that a verdict can be dropped once the disk or the editor holds something else.
 import { statSync } from 'node:fs';
-import { readIncluded } from '../../driver/files/include';
-import type { ReadFile } from '../../frontend/c/preprocess/preprocessed';
+import { type Access, type Content, readDisk, type Sought } from '../../driver/files/reads';
 import { digestOf } from '../digest';
 import { exactIdentity } from '../paths';
 
-type Content = ReturnType<ReadFile>;
+/** Not every client watches files, and those that do miss some: excluded folders, renamed ones, the targets of links. */
+export const POLL_MS = 2000;
 
-/** A place where an `#include` looked, whether or not a file was there: one that appears would hide a later one. */
-export interface SeenHeader {
-  readonly path: string;
+/** A place where a check looked, whether or not a file was there: one that appears would hide a later one. */
+export interface SeenHeader extends Sought {
+  readonly isThere: boolean;
   /** The same for every name of the file. */
   readonly identity: string;
   /** What the file system said just before the reading. While it says the same, the content is very likely the same. */
@@ -17,15 +17,16 @@ export interface SeenHeader {
   readonly digest: string;
 }
 
-export function readHeader(path: string): { content: Content; seen: SeenHeader } {
+export function readHeader(path: string, access: Access = 'source'): { content: Content; seen: SeenHeader } {
   const stamp = stampOf(path);
-  const content = readIncluded(path);
-  return { content, seen: { path, identity: exactIdentity(path), stamp, digest: contentDigest(content) } };
+  const content = readDisk(path, access);
+  const [identity, digest] = [exactIdentity(path), contentDigest(content)];
+  return { content, seen: { path, access, isThere: content !== undefined, identity, stamp, digest } };
 }
 
 /** Reads the file again. */
 export function hasChanged(header: SeenHeader): boolean {
-  return !holds(header, readIncluded(header.path));
+  return !holds(header, readDisk(header.path, header.access));
 }
 
 /** Much cheaper than `hasChanged`, but blind to a write within one tick of the file system's clock. */

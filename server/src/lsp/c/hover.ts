@@ -4,7 +4,7 @@ import type { CheckResult } from '../../verify/result';
 import { describeScope } from '../../verify/scope-text';
 import type { Context } from '../context';
 import type { Cursor } from '../cursor';
-import type { OpenDocument } from '../documents';
+import { lacksPolicy, type OpenDocument } from '../documents';
 import { isOnPath, rangeOf } from '../spans';
 import { render } from '../text/markup';
 import { wordAt } from '../text/plain';
@@ -16,9 +16,9 @@ const MAX_ENTRIES_SHOWN = 4;
 export async function hoverInC(context: Context, cursor: Cursor, token: CancellationToken): Promise<Hover | null> {
   const { document } = cursor;
   const word = wordAt(document.text.getText(), cursor.offset);
-  if (!document.c?.policies.length || word.start === word.end) return null;
+  if (lacksPolicy(document) || word.start === word.end) return null;
   const formats = context.client.capabilities.textDocument?.hover?.contentFormat;
-  const covered = scopeAt(context, document, word);
+  const covered = scopeAt(context, document, word) ?? givenAt(context, document, word);
   if (covered)
     return { contents: render({ comment: [], paragraphs: covered }, formats), range: rangeOf(document, word) };
   const found = (await askAt(context, { document, offset: word.start }, 'dependence', token)) ?? [];
@@ -43,6 +43,26 @@ function scopeAt(context: Context, document: OpenDocument, word: Span): string[]
   if (entry?.name === undefined || entry.result.verdict === 'error') return undefined;
   const { verdict, property, scope } = entry.result;
   return [`twinrun: '${entry.name}' is ${verdict} (property ${property})`, ...describeScope(scope)];
+}
+
+/** For the name of a function whose policies are in twinrun.json, where its reader does not see them. */
+function givenAt(context: Context, document: OpenDocument, word: Span): string[] | undefined {
+  const { line, character } = document.text.positionAt(word.start);
+  const entries = (context.checks.standingOf(document)?.entries ?? []).filter(
+    ({ given, anchor }) =>
+      given !== undefined &&
+      anchor.line === line + 1 &&
+      anchor.column <= character + 1 &&
+      character + 1 < anchor.endColumn,
+  );
+  if (entries.length === 0) return undefined;
+  return entries
+    .slice(0, MAX_ENTRIES_SHOWN)
+    .flatMap(({ name, given, result: { verdict, property, scope } }) => [
+      `twinrun.json gives '${name}' the policy: ${given}`,
+      verdict === 'error' ? 'It could not be checked.' : `twinrun: '${name}' is ${verdict} (property ${property})`,
+      ...describeScope(scope),
+    ]);
 }
 
 function verdictOn(document: OpenDocument, word: Span, result?: CheckResult): string[] {

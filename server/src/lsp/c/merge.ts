@@ -8,8 +8,10 @@ import type { Leak, PathStep } from '../../witness/leak';
 export interface EntryResult {
   /** Absent where no function could be named. */
   readonly name?: string;
-  /** In the document: its policy, or else the first policy there. */
+  /** In the document: its policy, its name if the policy is elsewhere, or else the first policy there. */
   readonly anchor: Location;
+  /** The policy that twinrun.json gives it. */
+  readonly given?: string;
   readonly result: CheckResult;
 }
 
@@ -43,8 +45,10 @@ export function merge(entries: readonly EntryResult[]): CheckResult {
 export function entryLeak(
   entries: readonly EntryResult[],
   index: number,
-): { entry?: string; result: CheckResult; leak: Leak } | undefined {
-  return entries.flatMap(({ name, result }) => result.leaks.map((leak) => ({ entry: name, result, leak })))[index];
+): { entry?: string; given?: string; result: CheckResult; leak: Leak } | undefined {
+  return entries.flatMap(({ name, given, result }) =>
+    result.leaks.map((leak) => ({ entry: name, given, result, leak })),
+  )[index];
 }
 
 function placeLeak(leak: Leak, { anchor }: EntryResult): Leak {

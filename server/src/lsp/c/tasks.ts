@@ -72,15 +72,15 @@ export const C_TASKS: { readonly [Name in TaskName]?: CTaskHandler<Name> } = {
 
   witnessMain: (warm, input, hooks) =>
     answer(() => {
-      const { entry } = compiledEntry(warm, input, pollOf(input, hooks));
-      if (!entry || !input.leak) throw new Error('there is no leak to save');
-      return witnessMain({ entry, include: basename(input.c.path), defines: input.c.defines }, input.leak);
+      const { entry, builds } = compiledEntry(warm, input, pollOf(input, hooks));
+      if (!entry || !builds || !input.leak) throw new Error('there is no leak to save');
+      return witnessMain({ entry, builds, path: input.savePath ?? input.c.path }, input.leak);
     }),
 
   heading: (warm, input, hooks) =>
     answer(() => {
       const { text, c, offset = 0 } = input;
-      const found = warm.file.functions(text, c, pollOf(input, hooks)).find(({ span }) => offset < span.end);
+      const found = warm.functions(text, c, pollOf(input, hooks)).find(({ span }) => offset < span.end);
       if (!found) return undefined;
       const { name, span, nameSpan, parameters, returnsValue } = found;
       return { name, span, nameSpan, parameters, returnsValue };
@@ -103,7 +103,7 @@ export const C_TASKS: { readonly [Name in TaskName]?: CTaskHandler<Name> } = {
     }),
 };
 
-function compiledEntry(warm: WarmCFile, { text, c, options, entry }: CInput, poll: Poll): Partial<Compiled> {
-  const found = warm.entries(text, c, poll).find(({ name }) => name === entry);
+function compiledEntry(warm: WarmCFile, { text, c, options, entry, given }: CInput, poll: Poll): Partial<Compiled> {
+  const found = warm.entries(text, c, poll).find((each) => each.name === entry && each.given?.clauses === given);
   return found?.compile(options, poll) ?? {};
 }

@@ -1,14 +1,17 @@
+import type { FunctionDescription } from '../../frontend/c/entry-description';
 import { policyAttempts } from '../../frontend/c/policy/lookalikes';
-import { type CEntry, CFile } from '../../driver/c-file';
+import { type CEntry, CFile, failed } from '../../driver/c-file';
+import { type Content, keyOfSought } from '../../driver/files/reads';
 import { limitsOf } from '../../driver/check';
 import { IncrementalChecker, type IncrementalHooks, type IncrementalResult } from '../../driver/incremental-check';
 import type { CheckOptions, COptions } from '../../driver/options';
 import type { Poll } from '../../support/budget';
 import { memoize } from '../../support/lookup';
 import type { Program } from '../../ir/program';
-import { SourceText } from '../../support/source';
+import { SourceText, type Span } from '../../support/source';
 import type { Grammar } from '../../frontend/syntax/grammar';
 import { ProgramCache } from '../../engines/cache';
+import { exactIdentity } from '../paths';
 import { Flows } from '../secrets/flows';
 import { readHeader, type SeenHeader } from './headers';
 import { type EntryResult, merge } from './merge';
@@ -30,32 +33,35 @@ class WarmEntry {
 /** What a worker keeps of a C document between tasks. */
 export class WarmCFile {
   readonly file: CFile;
-  private warm = new Map<string | undefined, WarmEntry>();
+  private warm = new Map<string, WarmEntry>();
   private readonly flows = new WeakMap<Program, Flows>();
-  /** What the front end has asked for since `entries` was last called. */
-  private readonly seen = new Map<string, SeenHeader>();
+  /** What the front end has asked for since this task began. */
+  private readonly seen = new Map<string, { readonly content: Content; readonly seen: SeenHeader }>();
 
   constructor(grammar: Grammar) {
-    this.file = new CFile(grammar, (path) => {
-      const { content, seen } = readHeader(path);
-      this.seen.set(path, seen);
-      return content;
-    });
+    this.file = new CFile(
+      grammar,
+      (path, access) => memoize(this.seen, keyOfSought({ path, access }), () => readHeader(path, access)).content,
+    );
   }
 
-  /** The text must hold a policy. All its functions share one time limit. */
+  /** All its functions share one time limit. */
   check(text: string, c: COptions, options: CheckOptions, given: IncrementalHooks): CResult {
     const { poll, hooks } = limitsOf(options, given);
     const source = new SourceText(text);
-    const [{ span: firstPolicy }] = policyAttempts(text);
-    const checked = this.entries(text, c, poll).map((entry) => ({
+    const firstPolicy = policyAttempts(text).at(0)?.span ?? firstLineOf(text);
+    const found = this.entries(text, c, poll);
+    // twinrun.json may have lost its checks since the main thread read it.
+    const checked = (found.length > 0 ? found : [failed(source, [])]).map((entry) => ({
       name: entry.name,
-      anchor: source.locate(entry.span && !entry.span.file ? entry.span : firstPolicy),
+      anchor: source.locate([entry.span, entry.given?.nameSpan].find((span) => span && !span.file) ?? firstPolicy),
+      given: entry.given?.clauses,
       ...this.warmed(entry).checker.check(text, options, hooks),
     }));
-    const entries = checked.map(({ name, anchor, result }) => ({ name, anchor, result }));
+    const entries = checked.map(({ name, anchor, given, result }) => ({ name, anchor, given, result }));
     // To see whether its last reading still holds, the front end may have read headers that are no longer included.
-    const paths = this.file.paths ?? [...this.seen.keys()];
+    const sought = new Set(this.file.sought.map(keyOfSought));
+    const own = exactIdentity(c.path);
     const merged = merge(entries);
     return {
       // A warning about the whole file is in the result of each function.
@@ -63,7 +69,7 @@ export class WarmCFile {
       rederived: [...new Set(checked.flatMap(({ rederived }) => rederived))],
       reused: checked.every(({ reused }) => reused),
       entries,
-      headers: paths.flatMap((path) => this.seen.get(path) ?? []),
+      headers: [...sought].flatMap((key) => this.seen.get(key)?.seen ?? []).filter(({ identity }) => identity !== own),
     };
   }
 
@@ -71,9 +77,15 @@ export class WarmCFile {
     this.seen.clear();
     const entries = this.file.entries(text, c, poll);
     // A file that is broken for a moment names no function, and should not cost their caches.
-    const names = new Set(entries.map(({ name }) => name));
-    if (!names.has(undefined)) this.warm = new Map([...this.warm].filter(([name]) => names.has(name)));
+    const keys = new Set(entries.map(keyOf));
+    if (entries.every(({ name }) => name !== undefined))
+      this.warm = new Map([...this.warm].filter(([key]) => keys.has(key)));
     return entries;
+  }
+
+  functions(text: string, c: COptions, poll?: Poll): FunctionDescription[] {
+    this.seen.clear();
+    return this.file.functions(text, c, poll);
   }
 
   flowsOf(entry: CEntry, program: Program): Flows {
@@ -81,8 +93,18 @@ export class WarmCFile {
   }
 
   private warmed(entry: CEntry): WarmEntry {
-    const warm = memoize(this.warm, entry.name, () => new WarmEntry(entry));
+    const warm = memoize(this.warm, keyOf(entry), () => new WarmEntry(entry));
     warm.entry = entry;
     return warm;
   }
+}
+
+/** A function may have one policy in a comment, and several in twinrun.json. */
+function keyOf({ name, given }: CEntry): string {
+  return JSON.stringify([name, given?.clauses]);
+}
+
+function firstLineOf(text: string): Span {
+  const { index = 0, 0: line = '' } = /\S[^\r\n]*/.exec(text) ?? {};
+  return { start: index, end: index + line.length };
 }

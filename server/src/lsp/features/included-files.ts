@@ -1,12 +1,9 @@
 import { dirname } from 'node:path';
 import { FolderWatchers } from '../c/folder-watchers';
-import { hasChanged, type SeenHeader, wasTouched } from '../c/headers';
+import { hasChanged, POLL_MS, type SeenHeader, wasTouched } from '../c/headers';
 import type { Context } from '../context';
 import type { OpenDocument } from '../documents';
 import { looseIdentity, pathOf } from '../paths';
-
-/** Not every client watches files, and those that do miss some: excluded folders, renamed ones, the targets of links. */
-const POLL_MS = 2000;
 
 /** A header is read from the disk, so a verdict on a C file holds only until one of its headers changes there. */
 export function register({ connection, client, documents, checks }: Context): void {
@@ -15,7 +12,10 @@ export function register({ connection, client, documents, checks }: Context): vo
   const watched = new Map<OpenDocument, readonly SeenHeader[]>();
 
   function updateWatchers(): void {
-    watchers.watchOnly(new Set([...watched.values()].flat().map(({ path }) => dirname(path))));
+    const projectFiles = documents.all().flatMap(({ c }) => c?.project.projectFile ?? []);
+    watchers.watchOnly(
+      new Set([...[...watched.values()].flat().flatMap(foldersToWatch), ...projectFiles.map(dirname)]),
+    );
   }
 
   /** A running check ends by looking at its headers again. This only saves the wait for that. */
@@ -29,17 +29,20 @@ export function register({ connection, client, documents, checks }: Context): vo
   }
 
   function onFilesChanged(uris: readonly string[]): void {
+    documents.rereadProjects();
     restartChecksOf(uris);
     for (const document of documents.all()) checks.dropIfOutdated(document);
   }
 
   checks.onDidChange(({ document, state, headers }) => {
     if (headers) watched.set(document, headers);
-    else if (state !== 'no-policy' || !watched.delete(document)) return;
+    else if (state === 'no-policy') watched.delete(document);
+    else return;
     updateWatchers();
   });
   documents.onDidClose((document) => {
-    if (watched.delete(document)) updateWatchers();
+    watched.delete(document);
+    updateWatchers();
     checks.noteUnsavedHeaders();
   });
   documents.onDidChange(({ document }) => document.c && checks.noteUnsavedHeaders());
@@ -49,4 +52,10 @@ export function register({ connection, client, documents, checks }: Context): vo
     for (const document of watched.keys())
       checks.dropIfOutdated(document, (header) => wasTouched(header) && hasChanged(header));
   }, POLL_MS).unref();
+}
+
+/** Settings are sought in every folder up to the root, which are too busy to watch: polling finds a new file there. */
+function foldersToWatch({ path, access, isThere }: SeenHeader): string[] {
+  if (access === 'folder') return isThere ? [path] : [];
+  return access === 'settings' && !isThere ? [] : [dirname(path)];
 }

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type CancellationToken, MessageType, ShowMessageNotification } from 'vscode-languageserver';
@@ -21,7 +22,7 @@ import {
 } from '../protocol';
 import { refusal } from '../refusal';
 import { askWorker, checkableDocument, type ValueOf } from '../reports/ask-worker';
-import { showAsDocument, showWitnessFile, writeNewCFile } from '../reports/files';
+import { freeCFile, showAsDocument, showWitnessFile } from '../reports/files';
 import { witnessCommands, witnessText } from '../reports/witness-text';
 
 /** Stands for a document that is not on disk. */
@@ -34,6 +35,7 @@ interface KnownLeak {
   readonly result: CheckResult;
   readonly leak: Leak;
   readonly entry?: string;
+  readonly given?: string;
 }
 
 /** Serves a leak's two runs: as data to the extension, as a text document to any other client, and as a C program. */
@@ -58,11 +60,12 @@ export function register(context: Context): void {
 
   /** The worker reads the headers anew, so its answer counts only if the leak still stands afterwards. */
   async function askAbout<Name extends 'trace' | 'witnessMain'>(
-    { reference, document, options, leak, entry }: KnownLeak,
+    { reference, document, options, leak, entry, given }: KnownLeak,
     task: Name,
     token: CancellationToken,
+    savePath?: string,
   ): Promise<ValueOf<Name>> {
-    const answer = await askWorker(context, document, task, { options, leak, entry }, token);
+    const answer = await askWorker(context, document, task, { options, leak, entry, given, savePath }, token);
     if (document.c) find(reference);
     return answer;
   }
@@ -84,13 +87,14 @@ export function register(context: Context): void {
     const source = pathOf(document.uri);
     if (entry === undefined) throw refusal('Only a leak in C can be saved as a program.');
     if (source === undefined) throw refusal('Save the file first: the program has to include it.');
-    const text = await askAbout(known, 'witnessMain', token);
+    const path = freeCFile(join(dirname(source), `witness-${entry}`));
+    const text = await askAbout(known, 'witnessMain', token, path);
     if (!holds(readHeader(source).seen, document.text.getText())) {
       const message = `Save ${basename(source)} before you compile the witness, which includes it from the disk.`;
       void connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Warning, message });
     }
     try {
-      const path = writeNewCFile(join(dirname(source), `witness-${entry}`), text);
+      writeFileSync(path, text, { flag: 'wx' });
       await showWitnessFile(context, path);
       return pathToFileURL(path).href;
     } catch (thrown) {

@@ -1,6 +1,6 @@
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import type { Context } from '../context';
-import type { OpenDocument } from '../documents';
+import { lacksPolicy, type OpenDocument } from '../documents';
 import { refusal } from '../refusal';
 import type { TaskAnswer, TaskInput, TaskName, TaskOutputs } from '../worker/messages';
 
@@ -12,7 +12,7 @@ export function checkableDocument({ documents }: Context, uri: string | undefine
   const document = uri === undefined ? undefined : documents.get(uri);
   if (!document) throw refusal('The file is not open.');
   if (version !== undefined && version !== document.text.version) throw refusal('The text has changed.');
-  if (document.c?.policies.length === 0) throw refusal('No function in this file has a policy.');
+  if (lacksPolicy(document)) throw refusal('No function in this file has a policy.');
   if (!document.c && !document.compilation.program)
     throw refusal('The file has no program to check yet: see its problems.');
   return document;

@@ -1,9 +1,8 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { lstatSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { MessageType, ShowMessageNotification } from 'vscode-languageserver';
-import { errorCode } from '../../driver/files/blocking';
 import type { Context } from '../context';
 
 let folder: string | undefined;
@@ -19,16 +18,11 @@ export async function showAsDocument(context: Context, name: string, text: strin
   await showWitnessFile(context, path);
 }
 
-/** Writes `STEM.c`, or `STEM-2.c` and so on if that is taken. */
-export function writeNewCFile(stem: string, text: string): string {
+/** `STEM.c`, or `STEM-2.c` and so on if that is taken. */
+export function freeCFile(stem: string): string {
   for (let number = 1; ; number++) {
     const path = number === 1 ? `${stem}.c` : `${stem}-${number}.c`;
-    try {
-      writeFileSync(path, text, { flag: 'wx' });
-      return path;
-    } catch (thrown) {
-      if (errorCode(thrown) !== 'EEXIST') throw thrown;
-    }
+    if (!lstatSync(path, { throwIfNoEntry: false })) return path;
   }
 }
 

@@ -17,6 +17,10 @@ export interface TaskInput {
   readonly c?: COptions;
   /** The C function that `leak` is in. */
   readonly entry?: string;
+  /** The policy of `entry`, if twinrun.json gives it. */
+  readonly given?: string;
+  /** For `witnessMain`: where the program is to be saved. */
+  readonly savePath?: string;
   /** For `heading` and `dependence`. */
   readonly offset?: number;
 }

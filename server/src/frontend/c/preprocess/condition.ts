@@ -1,10 +1,17 @@
 import { quote } from '../../../support/wording';
 import { Expander, sourceOf, type Scope } from './expander';
 import { MAX_NESTING } from './meter';
+import type { Probes } from './probes';
 import { Problem } from './problem';
 import { pastedSymbol } from './strays';
-import type { Token } from './tokens';
+import { cover, type Token } from './tokens';
 import type { Unknowns } from './unknowns';
+
+/** All that a condition can ask. */
+export interface Conditions extends Scope {
+  readonly probes: Probes;
+  readonly isCharSigned: boolean;
+}
 
 /** `#if` computes in `intmax_t` and `uintmax_t`. */
 interface Value {
@@ -26,7 +33,7 @@ const truth = (holds: boolean): Value => wrap(holds ? 1n : 0n, false);
 export function holds(
   directive: Token,
   tokens: readonly Token[],
-  scope: Scope,
+  scope: Conditions,
   unknowns: Pick<Unknowns, 'tested' | 'evaluated'>,
 ): boolean {
   return new Condition(directive, new Expander(sourceOf(tokens), scope), scope, unknowns).whole();
@@ -40,7 +47,7 @@ class Condition {
   constructor(
     private last: Token,
     private readonly input: Expander,
-    private readonly scope: Scope,
+    private readonly scope: Conditions,
     private readonly unknowns: Pick<Unknowns, 'tested' | 'evaluated'>,
   ) {
     this.token = input.next();
@@ -79,6 +86,7 @@ class Condition {
   private unary(isLive: boolean): Value {
     const token = this.token ?? this.refuse('expected a value');
     if (token.text === 'defined') return this.defined(isLive);
+    if (this.scope.probes.names.includes(token.text)) return this.probe(token, isLive);
     this.advance();
     if (token.text === '(') {
       const value = this.conditional(isLive);
@@ -95,7 +103,9 @@ class Condition {
       if (isLive && !this.scope.macro(token.text, token.span)) this.unknowns.evaluated(token);
       return truth(false);
     }
-    return constant(token) ?? this.refuse(`expected an integer, not ${quote(token.text)}`, token);
+    return (
+      constant(token, this.scope.isCharSigned) ?? this.refuse(`expected an integer, not ${quote(token.text)}`, token)
+    );
   }
 
   private defined(isLive: boolean): Value {
@@ -108,6 +118,25 @@ class Condition {
     const isDefined = this.scope.macro(name.text, name.span) !== undefined;
     if (isLive && !isDefined) this.unknowns.tested(name.text);
     return truth(isDefined);
+  }
+
+  /** A header's name that is written out is not expanded. */
+  private probe(test: Token, isLive: boolean): Value {
+    const { input } = this;
+    if (input.next()?.text !== '(') this.refuse(`expected '(' after ${quote(test.text)}`);
+    const isWrittenOut = input.peek()?.text === '<';
+    const argument: Token[] = [];
+    for (;;) {
+      const token = (isWrittenOut ? input.nextUnexpanded() : input.next()) ?? this.refuse(`expected ')'`);
+      if (token.text !== ')') {
+        argument.push(token);
+        continue;
+      }
+      if (argument.length === 0) this.refuse(`${quote(test.text)} needs an argument`);
+      this.advance();
+      const span = cover(test.span, token.span);
+      return wrap(BigInt(isLive ? this.scope.probes.answer(test.text, argument, span) : 0), false);
+    }
   }
 
   private nested(read: () => Value): Value {
@@ -166,7 +195,7 @@ const OPERATIONS: Readonly<Record<string, (a: bigint, b: bigint) => bigint | boo
   '%': (a, b) => (b === 0n ? 0n : a % b),
 };
 
-function constant({ text }: Token): Value | undefined {
+function constant({ text }: Token, isCharSigned: boolean): Value | undefined {
   const integer = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(ul{0,2}|l{0,2}u?)$/i.exec(text.replace(/(?<=^\d.*)'/g, ''));
   if (integer) {
     const value = BigInt(integer[1].replace(/^0(?=\d)/, '0o'));
@@ -177,5 +206,6 @@ function constant({ text }: Token): Value | undefined {
   const [, prefix, hex, octal, escaped, plain] = character;
   const code = hex ? parseInt(hex, 16) : octal ? parseInt(octal, 8) : ESCAPES[escaped];
   const value = BigInt(code ?? (escaped ?? plain).charCodeAt(0));
+  if (!prefix && !isCharSigned) return wrap(BigInt.asUintN(8, value), true);
   return /u/i.test(prefix) ? wrap(value, true) : wrap(BigInt.asIntN(prefix ? 32 : 8, value), false);
 }

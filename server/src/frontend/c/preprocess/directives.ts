@@ -1,7 +1,8 @@
 import type { Span } from '../../../support/source';
 import { quote } from '../../../support/wording';
-import { Expander, sourceOf, type Scope } from './expander';
-import type { Files, SourceFile } from './files';
+import type { Conditions } from './condition';
+import { Expander, sourceOf } from './expander';
+import { type Files, headerNamed, type SourceFile } from './files';
 import { macroName, parseMacro, type Macro, type MacroTable } from './macros';
 import { MAX_INCLUDE_DEPTH, TOO_LARGE } from './meter';
 import type { Output } from './output';
@@ -22,7 +23,7 @@ export class Directives {
     private readonly files: Files,
     private readonly reader: TokenReader,
     private readonly macros: MacroTable,
-    private readonly scope: Scope,
+    private readonly scope: Conditions,
     private readonly output: Output,
     private readonly pragmas: Pragmas,
     private readonly unknowns: Unknowns,
@@ -37,7 +38,7 @@ export class Directives {
     else if (!isActive(open) || HARMLESS.has(text)) return;
     else if (text === 'define') this.set(macroName(directive, rest), parseMacro(directive, rest));
     else if (text === 'undef') this.undefine(macroName(directive, rest));
-    else if (text === 'include') this.include(rest, span, open);
+    else if (text === 'include' || text === 'include_next') this.include(rest, span, open, text !== 'include');
     else if (text === 'pragma') this.pragma(rest, span);
     else if (text === 'line' || directive.kind === 'number') this.line(text === 'line' ? rest : tokens, span, open);
     else if (text === 'error') throw new Problem('error-directive', span, `#${spell(tokens)}`);
@@ -56,6 +57,11 @@ export class Directives {
     } else this.pragmas.obey(tokens, span);
   }
 
+  /** It has `#pragma once`, and has been read. */
+  isSpent(file: SourceFile): boolean {
+    return this.includedOnce.has(file);
+  }
+
   private undefine(name: string): void {
     this.set(name, undefined);
     this.unknowns.undefine(name);
@@ -69,22 +75,22 @@ export class Directives {
     return new Expander(sourceOf(tokens), this.scope).rest();
   }
 
-  private include(written: readonly Token[], span: Span, open: OpenFile): void {
+  private include(written: readonly Token[], span: Span, open: OpenFile, isNext: boolean): void {
     const tokens = written[0]?.kind === 'name' ? this.expand(written) : written;
-    const [, local, system] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(spell(tokens)) ?? [];
-    if (!local && !system) throw new Problem('invalid-directive', span, '#include needs "FILE" or <FILE>');
+    const header = headerNamed(tokens);
+    if (!header) throw new Problem('invalid-directive', span, '#include needs "FILE" or <FILE>');
     const at = cover(written[0].span, written[written.length - 1].span);
-    const file = local ? this.files.find(local, at, open.file) : this.files.find(system, at);
-    if (!file && local) {
+    const found = this.files.find(header, at, open, isNext);
+    if (!found && header.isQuoted && !isNext) {
       const advice = 'name its folder with -I, or in the setting twinrun.c.includePaths';
-      throw new Problem('include-not-found', at, `cannot find "${local}": ${advice}`);
+      throw new Problem('include-not-found', at, `cannot find "${header.name}": ${advice}`);
     }
-    if (!file) this.unknowns.skip(system);
-    if (!file || this.includedOnce.has(file)) return;
+    if (!found) this.unknowns.skip(header.name);
+    if (!found || this.isSpent(found.file)) return;
     if (this.reader.stack.length > MAX_INCLUDE_DEPTH) {
       throw new Problem(TOO_LARGE, at, `includes nest over ${MAX_INCLUDE_DEPTH} deep: does a header include itself?`);
     }
-    this.reader.open(file);
+    this.reader.open(found);
   }
 
   /** Changes `__LINE__` and `__FILE__` only: locations stay those of the text. */

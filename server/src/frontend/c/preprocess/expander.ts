@@ -53,6 +53,10 @@ export class Expander {
     return tokens;
   }
 
+  peek(): Token | undefined {
+    return this.current().peek();
+  }
+
   nextUnexpanded(inArguments = false): Token | undefined {
     let token = this.current().next(inArguments);
     if (token && this.lead) {

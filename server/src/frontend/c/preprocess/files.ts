@@ -1,14 +1,26 @@
-import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { SourceText, type Span } from '../../../support/source';
 import { DEFAULT_MODEL } from '../data-model';
 import { builtInHeader } from './headers';
 import type { PreprocessOptions } from './preprocessed';
 import { Problem } from './problem';
-import { lex, type Lexed } from './tokens';
+import { BUILT_IN, type HeaderName, HeaderSearch } from './search';
+import { lex, type Lexed, spell, type Token } from './tokens';
 
 export interface SourceFile extends Lexed {
   /** A path, or a name in angle brackets for a text that is on no disk. */
   readonly name: string;
+}
+
+export interface FoundFile {
+  readonly file: SourceFile;
+  /** Where the search of an `#include_next` in it starts. Absent if no search found it. */
+  readonly next?: number;
+}
+
+export function headerNamed(tokens: readonly Token[]): HeaderName | undefined {
+  const [, quoted, angled] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(spell(tokens)) ?? [];
+  return quoted || angled ? { name: quoted ?? angled, isQuoted: quoted !== undefined } : undefined;
 }
 
 /** Whether a span's `file` names a built-in header or an option's text, which no editor can open. */
@@ -21,6 +33,7 @@ export class Files {
   readonly main: SourceFile;
   readonly source: SourceText;
   readonly paths: string[] = [];
+  private readonly search: HeaderSearch;
   private readonly included = new Map<string, SourceText>();
   /** By absolute path, or by name if built in. */
   private readonly known = new Map<string, SourceFile | undefined>();
@@ -29,6 +42,7 @@ export class Files {
     text: string,
     private readonly options: PreprocessOptions,
   ) {
+    this.search = new HeaderSearch(options);
     this.source = new SourceText(text, this.included);
     this.main = { name: options.path, ...lex(text, undefined, options.poll) };
     this.known.set(resolve(options.path), this.main);
@@ -46,19 +60,33 @@ export class Files {
     return { name, ...file.lexed };
   }
 
-  /** `beside` is the including file of an `#include "..."`. */
-  find(name: string, at: Span, beside?: SourceFile): SourceFile | undefined {
-    const directories = [...(beside ? [dirname(beside.name)] : []), ...(this.options.includeDirectories ?? [])];
-    for (const path of isAbsolute(name) ? [name] : directories.map((directory) => join(directory, name))) {
-      const file = this.once(resolve(path), path, () => {
-        this.paths.push(path);
-        const text = this.options.readFile?.(path);
-        if (typeof text === 'object') throw new Problem('unreadable-file', at, `${path}: ${text.problem}`);
-        return text;
-      });
-      if (file) return file;
+  find(header: HeaderName, at: Span, includer?: FoundFile, isNext = false): FoundFile | undefined {
+    const { name } = header;
+    if (isAbsolute(name)) {
+      const file = this.read(name, at);
+      return file && { file };
     }
+    const steps = this.search.stepsFor(header, includer?.file.name, isNext ? includer?.next : undefined);
+    for (const { directory, next } of steps) {
+      const file = directory === BUILT_IN ? this.builtIn(name) : this.read(join(directory, name), at);
+      if (file) return { file, next };
+    }
+    // A system folder's header may stand in front of the C library's.
+    const file = this.builtIn(name);
+    return file && { file };
+  }
+
+  private builtIn(name: string): SourceFile | undefined {
     return this.once(`<${name}>`, `<${name}>`, () => builtInHeader(name, this.options.model ?? DEFAULT_MODEL));
+  }
+
+  private read(path: string, at: Span): SourceFile | undefined {
+    return this.once(resolve(path), path, () => {
+      this.paths.push(path);
+      const text = this.options.readFile?.(path);
+      if (typeof text === 'object') throw new Problem('unreadable-file', at, `${path}: ${text.problem}`);
+      return text;
+    });
   }
 
   private once(key: string, name: string, read: () => string | undefined): SourceFile | undefined {

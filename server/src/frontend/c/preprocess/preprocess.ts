@@ -1,17 +1,20 @@
+import { join } from 'node:path';
 import type { Diagnostic } from '../../../support/diagnostic';
 import type { Span } from '../../../support/source';
 import { DEFAULT_MODEL } from '../data-model';
+import { compilerMacros, isDecidedByCompiler } from './compilers';
 import { Directives } from './directives';
 import { Expander, sourceOf, type Scope } from './expander';
-import { Files } from './files';
+import { Files, type SourceFile } from './files';
 import { machineMacros } from './machine';
-import { defineDirective } from './macro-options';
+import { defineDirective, undefineDirective } from './macro-options';
 import { MacroTable, type Macro } from './macros';
 import { Meter, TOO_LARGE } from './meter';
 import { outlineProblems } from './outline';
 import { Output } from './output';
 import { Pragmas } from './pragmas';
-import type { Expansion, Preprocessed, PreprocessOptions } from './preprocessed';
+import type { Expansion, ForcedInclude, Preprocessed, PreprocessOptions } from './preprocessed';
+import { Probes } from './probes';
 import { Problem } from './problem';
 import { TokenReader, type OpenFile } from './reader';
 import { pastedSymbol } from './strays';
@@ -31,13 +34,14 @@ class Preprocessor {
   private readonly macros = new MacroTable();
   private readonly output = new Output();
   private readonly pragmas = new Pragmas(this.output, (name) => this.macros.get(name) !== undefined);
-  private readonly unknowns = new Unknowns();
+  private readonly unknowns = new Unknowns((name) => this.isDecided(name));
   private readonly diagnostics: Diagnostic[] = [];
   private readonly comments: { readonly span: Span; readonly before?: number }[] = [];
   private readonly files: Files;
   private readonly scope: Scope;
   private readonly reader: TokenReader;
   private readonly directives: Directives;
+  private readonly probes: Probes;
   private counter = 0;
 
   constructor(
@@ -56,20 +60,23 @@ class Preprocessor {
       this.scope.meter,
     );
     const { files, reader, macros, scope, output, pragmas, unknowns } = this;
-    this.directives = new Directives(files, reader, macros, scope, output, pragmas, unknowns);
+    this.probes = new Probes(files, reader, unknowns, options.compiler);
+    const conditions = { ...scope, probes: this.probes, isCharSigned: options.model?.isCharSigned ?? true };
+    this.directives = new Directives(files, reader, macros, conditions, output, pragmas, unknowns);
   }
 
   run(): Preprocessed {
-    const { files, reader, output, unknowns } = this;
-    const { path, model = DEFAULT_MODEL, wrapsOnOverflow = false } = this.options;
-    reader.open(files.main);
-    for (const [index, option] of [...(this.options.defines ?? []).entries()].reverse()) {
-      reader.open(files.add(`<define ${index + 1}>`, defineDirective(option)));
-    }
-    reader.open(files.add('<predefined>', machineMacros(model).join('\n')));
+    const { files, output, unknowns, options } = this;
+    const { path, model = DEFAULT_MODEL, compiler, wrapsOnOverflow = false } = options;
+    const { undefines = [], defines = [], forcedIncludes = [] } = options;
     try {
-      // An expander that met an error is left in the middle of a macro, so the rest gets a new one.
-      while (reader.stack.length > 0) this.attempt(() => this.copy(new Expander(reader, this.scope), output));
+      this.readAll(files.add('<predefined>', this.predefined()));
+      undefines.forEach((name, index) => this.readAll(files.add(`<undefine ${index + 1}>`, undefineDirective(name))));
+      defines.forEach((option, index) => this.readAll(files.add(`<define ${index + 1}>`, defineDirective(option))));
+      forcedIncludes
+        .toSorted((first, second) => Number(!first.isForMacros) - Number(!second.isForMacros))
+        .forEach((forced, index) => this.attempt(() => this.force(forced, index)));
+      this.readAll(files.main);
       this.pragmas.finish();
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
@@ -78,6 +85,7 @@ class Preprocessor {
     return {
       path,
       model,
+      compiler,
       wrapsOnOverflow,
       text: output.text,
       source: files.source,
@@ -85,6 +93,7 @@ class Preprocessor {
       warnings: unknowns.warnings(files.source),
       skippedHeaders: [...unknowns.skippedHeaders],
       undefinedMacros: [...unknowns.undefinedMacros],
+      deniedFeatures: [...unknowns.deniedFeatures],
       outlineErrors: () =>
         outlineProblems(output.tokens, MAX_DIAGNOSTICS).map((each) => each.toDiagnostic(files.source)),
       comments: this.comments.map(({ span, before }) =>
@@ -95,6 +104,39 @@ class Preprocessor {
       offsetOf: (span) => output.offsetOf(output.firstWithin(span)),
       expand: (piece, span, offset) => this.expand(piece, span, offset),
     };
+  }
+
+  private predefined(): string {
+    const { model = DEFAULT_MODEL, compiler, impliedDefines = [] } = this.options;
+    return [
+      ...machineMacros(model),
+      ...(compiler ? compilerMacros(compiler, model) : []),
+      // They are macros only to `defined`, and so each stands for itself.
+      ...this.probes.names.map((name) => `#define ${name} ${name}`),
+      ...impliedDefines.map(defineDirective),
+    ].join('\n');
+  }
+
+  private isDecided(name: string): boolean {
+    const { undefines = [], compiler } = this.options;
+    return undefines.includes(name) || (compiler !== undefined && isDecidedByCompiler(name));
+  }
+
+  private readAll(file: SourceFile, output = this.output, next?: number): void {
+    const { reader } = this;
+    reader.open({ file, next });
+    // An expander that met an error is left in the middle of a macro, so the rest gets a new one.
+    while (reader.stack.length > 0) this.attempt(() => this.copy(new Expander(reader, this.scope), output));
+  }
+
+  private force({ name, directory, isForMacros }: ForcedInclude, index: number): void {
+    const option = this.files.add(`<include ${index + 1}>`, `-${isForMacros ? 'imacros' : 'include'} ${name}`);
+    const at = { start: 0, end: option.tokens.at(-1)?.span.end ?? 0, file: option.name };
+    const includer = { file: { ...option, name: join(directory, option.name) } };
+    const found = this.files.find({ name, isQuoted: true }, at, includer);
+    if (!found) throw new Problem('include-not-found', at, `cannot find "${name}"`);
+    if (!this.directives.isSpent(found.file))
+      this.readAll(found.file, isForMacros ? new Output() : this.output, found.next);
   }
 
   private obey(tokens: readonly Token[], open: OpenFile): void {

@@ -2,6 +2,8 @@ import type { Poll } from '../../../support/budget';
 import type { Diagnostic } from '../../../support/diagnostic';
 import type { SourceText, Span } from '../../../support/source';
 import type { DataModel } from '../data-model';
+import type { Compiler } from './compilers';
+import type { SearchPath } from './search';
 import type { Lexed } from './tokens';
 
 /** Undefined when there is no such file. */
@@ -9,15 +11,33 @@ export type ReadFile = (path: string) => string | { readonly problem: string } |
 
 export type FileCache = Map<string, { readonly source: SourceText; readonly lexed: Lexed }>;
 
-export interface PreprocessOptions {
-  /** Of the main file. `#include "..."` looks beside the including file first. */
-  readonly path: string;
+/** A file that is read before the main one. */
+export interface ForcedInclude {
+  /** Looked for in `directory`, and then as by `#include "..."`. */
+  readonly name: string;
+  readonly directory: string;
+  /** As with `-imacros`, its code is dropped. */
+  readonly isForMacros?: boolean;
+}
+
+/** What a compiler's options say of one file. */
+export interface Flags extends SearchPath {
   readonly model?: DataModel;
+  readonly compiler?: Compiler;
   /** The build has `-fwrapv`. */
   readonly wrapsOnOverflow?: boolean;
-  readonly includeDirectories?: readonly string[];
+  /** What options such as `-O2` define, in the form of `defines`. */
+  readonly impliedDefines?: readonly string[];
+  /** These apply after all that is predefined or implied, and before `defines`. */
+  readonly undefines?: readonly string[];
   /** Each as `NAME`, `NAME=VALUE` or `NAME(x)=VALUE`. */
   readonly defines?: readonly string[];
+  readonly forcedIncludes?: readonly ForcedInclude[];
+}
+
+export interface PreprocessOptions extends Flags {
+  /** Of the main file. `#include "..."` looks beside the including file first. */
+  readonly path: string;
   readonly readFile?: ReadFile;
   /** Keeps the tokens of included files from one run to the next. */
   readonly cache?: FileCache;
@@ -37,6 +57,7 @@ export interface Preprocessed {
   /** Of the main file. */
   readonly path: string;
   readonly model: DataModel;
+  readonly compiler?: Compiler;
   /** The build makes signed arithmetic wrap, so that this is not taken on trust. */
   readonly wrapsOnOverflow: boolean;
   /** With macros expanded, and without directives or comments. A pragma that matters is left as `_Pragma(WORDS)`. */
@@ -51,6 +72,8 @@ export interface Preprocessed {
   readonly skippedHeaders: readonly string[];
   /** The names that a condition tested and found undefined, other than include guards. */
   readonly undefinedMacros: readonly string[];
+  /** The tests such as `__has_include(<x.h>)` that were taken to be 0. */
+  readonly deniedFeatures: readonly string[];
   /** Stray characters and brackets in `text`. They are errors if it is meant to be a whole file. */
   outlineErrors(): Diagnostic[];
   readonly comments: readonly Comment[];

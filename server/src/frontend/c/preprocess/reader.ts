@@ -1,6 +1,6 @@
 import type { Span } from '../../../support/source';
 import type { TokenSource } from './expander';
-import type { SourceFile } from './files';
+import type { FoundFile } from './files';
 import type { Meter } from './meter';
 import { Problem } from './problem';
 import type { Token } from './tokens';
@@ -13,8 +13,7 @@ export interface Section {
   hasElse: boolean;
 }
 
-export interface OpenFile {
-  readonly file: SourceFile;
+export interface OpenFile extends FoundFile {
   readonly sections: Section[];
   index: number;
   /** What `#line` has set. */
@@ -42,8 +41,8 @@ export class TokenReader implements TokenSource {
     private readonly meter: Meter,
   ) {}
 
-  open(file: SourceFile): void {
-    this.stack.push({ file, sections: [], index: 0 });
+  open({ file, next }: FoundFile): void {
+    this.stack.push({ file, next, sections: [], index: 0 });
   }
 
   peek(): Token | undefined {

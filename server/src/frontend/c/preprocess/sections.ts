@@ -1,5 +1,4 @@
-import { holds } from './condition';
-import type { Scope } from './expander';
+import { type Conditions, holds } from './condition';
 import { macroName } from './macros';
 import { Problem } from './problem';
 import { isActive, type OpenFile } from './reader';
@@ -13,7 +12,7 @@ export function obeyConditional(
   directive: Token,
   rest: readonly Token[],
   open: OpenFile,
-  scope: Scope,
+  scope: Conditions,
   unknowns: Unknowns,
 ): void {
   const { text, span } = directive;
@@ -32,7 +31,13 @@ export function obeyConditional(
   else if (text === 'else' || isTaken(directive, rest, open, scope, unknowns)) section.state = 'active';
 }
 
-function isTaken(directive: Token, rest: readonly Token[], open: OpenFile, scope: Scope, unknowns: Unknowns): boolean {
+function isTaken(
+  directive: Token,
+  rest: readonly Token[],
+  open: OpenFile,
+  scope: Conditions,
+  unknowns: Unknowns,
+): boolean {
   const tested = (name: string): void => {
     if (!opensGuard(name, open)) unknowns.tested(name);
   };

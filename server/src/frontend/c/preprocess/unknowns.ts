@@ -16,9 +16,14 @@ const OF_THE_LIBRARY =
 export class Unknowns {
   readonly skippedHeaders = new Set<string>();
   readonly undefinedMacros = new Set<string>();
+  /** Tests such as `__has_include(<x.h>)` that count as 0. */
+  readonly deniedFeatures = new Set<string>();
   /** By `#undef`, since the last header was skipped. */
   private readonly removed = new Set<string>();
   private readonly doubts = new Map<string, { readonly span: Span; readonly message: string }>();
+
+  /** `isDecided` says whether the options settle that a name is undefined. */
+  constructor(private readonly isDecided: (name: string) => boolean) {}
 
   skip(header: string): void {
     this.skippedHeaders.add(header);
@@ -44,6 +49,13 @@ export class Unknowns {
     this.doubts.set(name, { span, message: `${quote(name)} is not defined and counts as 0, but ${origin}: ${advice}` });
   }
 
+  /** `doubt` says why a compiler may answer otherwise. */
+  deny(test: string, span: Span, doubt?: string): void {
+    this.deniedFeatures.add(test);
+    if (doubt && !this.doubts.has(test) && this.doubts.size < MAX_WARNINGS)
+      this.doubts.set(test, { span, message: `${quote(test)} counts as 0, but ${doubt}` });
+  }
+
   warnings(source: SourceText): Diagnostic[] {
     return [...this.doubts.values()].map(({ span, message }) => ({
       severity: 'warning',
@@ -54,7 +66,7 @@ export class Unknowns {
   }
 
   private isCertain(name: string): boolean {
-    return DECIDED_BY_MODEL.has(name) || this.removed.has(name);
+    return DECIDED_BY_MODEL.has(name) || this.removed.has(name) || this.isDecided(name);
   }
 
   private likelyOrigin(name: string): string | undefined {

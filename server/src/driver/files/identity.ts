@@ -1,0 +1,26 @@
+import { realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { memoize } from '../../support/lookup';
+
+/** Without links. A path that leads nowhere stays as it is. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
+}
+
+/** Tells whether two paths name one file. It follows only links to folders, which is cheap for thousands of files. */
+export class Identities {
+  private readonly folders = new Map<string, string>();
+
+  of(path: string): string {
+    const folder = dirname(path);
+    const real = join(
+      memoize(this.folders, folder, () => realPathOf(folder)),
+      basename(path),
+    );
+    return process.platform === 'win32' ? real.toLowerCase() : real;
+  }
+}

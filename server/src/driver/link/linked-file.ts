@@ -1,0 +1,97 @@
+import { CUnit } from '../../frontend/c/compile';
+import { preprocess } from '../../frontend/c/preprocess/preprocess';
+import type { FileCache, Preprocessed } from '../../frontend/c/preprocess/preprocessed';
+import type { Grammar } from '../../frontend/syntax/grammar';
+import type { Poll } from '../../support/budget';
+import type { Diagnostic } from '../../support/diagnostic';
+import type { Read } from '../files/reads';
+import { type Build, conflictAmong } from '../project/build';
+import type { Note } from '../project/problem';
+import type { Member } from '../project/project';
+import type { Outline } from './outline';
+
+/** What outlives a project. */
+export interface Tools {
+  readonly grammar: Grammar;
+  readonly cache: FileCache;
+  readonly outlineOf: (path: string, text: string) => Outline;
+}
+
+interface Loaded {
+  readonly unit: CUnit;
+  readonly preprocessed: Preprocessed;
+}
+
+/** A member of a program, preprocessed. What it defines stays known when the rest is released. */
+export class LinkedFile {
+  readonly build: Build;
+  /** In any of its builds, as far as an error lets them be seen. */
+  readonly definitions = new Set<string>();
+  /** Why `definitions` may lack some. */
+  readonly error?: Note;
+  /** Why its definitions cannot be used. */
+  readonly refusal?: Note;
+  private loaded?: Loaded;
+
+  constructor(
+    member: Member,
+    private readonly read: Read,
+    private readonly tools: Tools,
+    poll?: Poll,
+  ) {
+    const builds = member.builds.filter(({ otherLanguage }) => !otherLanguage);
+    [this.build] = builds;
+    const all = builds.map((build) => this.compiled(build, poll));
+    for (const { unit } of all) for (const name of unit.externalDefinitions(poll)) this.definitions.add(name);
+    const refused = builds.find(({ refusal }) => refusal)?.refusal?.note;
+    const error = all.map(({ preprocessed }) => firstError(preprocessed)).find((note) => note);
+    this.error = error && (refused ?? error);
+    this.refusal =
+      refused ??
+      conflictAmong(
+        builds,
+        all.map(({ preprocessed }) => preprocessed),
+      );
+    for (const { unit } of all.slice(1)) unit.dispose();
+    [this.loaded] = all;
+  }
+
+  load(poll?: Poll): Loaded {
+    return (this.loaded ??= this.compiled(this.build, poll));
+  }
+
+  release(): void {
+    this.loaded?.unit.dispose();
+    this.loaded = undefined;
+  }
+
+  private compiled({ path, flags }: Build, poll?: Poll): Loaded {
+    const { grammar, cache } = this.tools;
+    const text = this.read(path, 'source');
+    if (typeof text !== 'string') throw new Error(`${path} was skimmed but has no text`);
+    const readFile = (header: string): ReturnType<Read> => this.read(header, 'source');
+    const preprocessed = preprocess(text, { ...flags, path, readFile, cache, poll });
+    const unit = new CUnit(grammar);
+    unit.update(preprocessed);
+    return { unit, preprocessed };
+  }
+}
+
+export function warningsOf(linked: Preprocessed): Note[] {
+  return linked.warnings.map((warning) => noteOf(warning, linked));
+}
+
+function firstError(linked: Preprocessed): Note | undefined {
+  const error = linked.diagnostics.find(({ severity }) => severity === 'error') ?? linked.outlineErrors().at(0);
+  return error && noteOf(error, linked);
+}
+
+/** Seen from the checked file, a linked one is another file. */
+function noteOf(diagnostic: Diagnostic, { path, source }: Preprocessed): Note {
+  const { location } = diagnostic;
+  if (!location) return { diagnostic };
+  return {
+    diagnostic: { ...diagnostic, location: { ...location, file: location.file ?? path } },
+    source: location.file === undefined ? source : source.included.get(location.file),
+  };
+}

@@ -1,0 +1,180 @@
+// Finds the files of a project that define a name. Only those that may are preprocessed.
+import { isDeepStrictEqual } from 'node:util';
+import { type CUnit, LinkError, type Linker } from '../../frontend/c/compile';
+import type { DataModel } from '../../frontend/c/data-model';
+import { libraryFunction } from '../../frontend/c/lower/library';
+import type { Preprocessed } from '../../frontend/c/preprocess/preprocessed';
+import type { Poll } from '../../support/budget';
+import { memoize } from '../../support/lookup';
+import { quote } from '../../support/wording';
+import { realPathOf } from '../files/identity';
+import { ASSEMBLY, type Build } from '../project/build';
+import { type Note, noteAt } from '../project/problem';
+import type { Member, Project } from '../project/project';
+import { Candidates } from './candidates';
+import { IncludeGraph } from './include-graph';
+import { LinkedFile, type Tools } from './linked-file';
+
+/** Of the files that were read and have not been needed yet, so many stay in memory. */
+const MAX_IDLE_FILES = 32;
+
+/** A file that may define a name, and why it cannot be used. */
+interface Obstacle {
+  readonly member: Member;
+  readonly why: Note;
+  /** How sure it is that the file has to do with the name. */
+  readonly evidence: 'defines' | 'suspected' | 'none';
+}
+
+/** The linker of one check. */
+export interface CheckLinker extends Linker {
+  /** Warnings of the files that it passed over, and the errors that it threw. */
+  readonly notes: readonly Note[];
+}
+
+export class Links {
+  private readonly files = new Map<Member, LinkedFile>();
+  private readonly builds = new WeakMap<Preprocessed, Build>();
+  private idleCount = 0;
+  private index?: { readonly candidates: Candidates; readonly unreadable: Obstacle[]; readonly foreign: Member[] };
+
+  constructor(
+    readonly project: Project,
+    private readonly tools: Tools,
+  ) {}
+
+  /** For a check of the file at `path`. */
+  linkerFor(path: string, model: DataModel): CheckLinker {
+    const own = realPathOf(path);
+    const notes: Note[] = [];
+    const passedOver = new Set<Member>();
+    const answers = new Map<string, readonly CUnit[]>();
+    const isOther = (member: Member): boolean => realPathOf(member.path) !== own;
+    const definersOf = (name: string, poll?: Poll): CUnit[] => {
+      const { definers, obstacles } = this.search(name, model, isOther, poll);
+      const isLacking = definers.length === 0 && this.needsBody(name);
+      const fatal =
+        obstacles.find(({ evidence }) => evidence === 'defines') ??
+        obstacles.find(({ evidence }) => isLacking && evidence === 'suspected');
+      if (fatal) {
+        const note = explained(fatal, name, 'error');
+        notes.push(note);
+        throw new LinkError(note.diagnostic);
+      }
+      for (const obstacle of obstacles) {
+        if (!passedOver.has(obstacle.member)) notes.push(explained(obstacle, name, 'warning'));
+        passedOver.add(obstacle.member);
+      }
+      return definers.map((file) => this.unitOf(file, poll));
+    };
+    return { notes, definersOf: (name, poll) => memoize(answers, name, () => definersOf(name, poll)) };
+  }
+
+  /** How a file that a check has linked is compiled. */
+  buildOf(linked: Preprocessed): Build | undefined {
+    return this.builds.get(linked);
+  }
+
+  dispose(): void {
+    for (const file of this.files.values()) file.release();
+  }
+
+  private search(
+    name: string,
+    model: DataModel,
+    isOther: (member: Member) => boolean,
+    poll?: Poll,
+  ): { definers: LinkedFile[]; obstacles: Obstacle[] } {
+    const { candidates, unreadable, foreign } = this.indexed(poll);
+    const definers = new Map<string, LinkedFile>();
+    const obstacles: Obstacle[] = [];
+    const examine = (members: Iterable<Member>, evidence: Obstacle['evidence']): void => {
+      for (const member of [...members].filter(isOther).sort((first, second) => (first.path < second.path ? -1 : 1))) {
+        const file = this.fileOf(member, poll);
+        const defines = file.definitions.has(name);
+        const why = defines ? (file.error ?? file.refusal ?? otherModel(file.build, model)) : file.error;
+        if (why) obstacles.push({ member, why, evidence: defines ? 'defines' : evidence });
+        else if (defines) definers.set(realPathOf(member.path), file);
+      }
+    };
+    const likely = candidates.of(name);
+    examine(likely, 'suspected');
+    const isLacking = definers.size === 0 && this.needsBody(name);
+    if (isLacking && obstacles.length === 0)
+      examine(
+        [...candidates.incomplete].filter((member) => !likely.has(member)),
+        'none',
+      );
+    obstacles.push(...unreadable.filter(({ member }) => isOther(member)));
+    for (const member of this.project.contracts.has(name) ? [] : foreign) {
+      const why = this.foreignDefinition(member, name, isLacking);
+      if (why) obstacles.push({ member, why, evidence: 'none' });
+    }
+    return { definers: [...definers.values()], obstacles };
+  }
+
+  private needsBody(name: string): boolean {
+    return !libraryFunction(name) && !this.project.contracts.has(name);
+  }
+
+  private indexed(poll?: Poll): NonNullable<Links['index']> {
+    if (this.index) return this.index;
+    const { members, reads } = this.project;
+    const graph = new IncludeGraph(members, reads.read, this.tools.outlineOf, poll);
+    const unreadable = members.flatMap((member): Obstacle[] => {
+      const content = reads.read(member.path) ?? { problem: 'no such file' };
+      if (typeof content === 'string') return [];
+      const { place } = member.builds[0];
+      // A database promises its files, where a folder may hold anything.
+      return [
+        {
+          member,
+          why: noteAt('error', 'unreadable-file', content.problem, place),
+          evidence: place ? 'suspected' : 'none',
+        },
+      ];
+    });
+    const foreign = members.filter(({ builds }) => builds.every(({ otherLanguage }) => otherLanguage));
+    return (this.index = { candidates: new Candidates(graph), unreadable, foreign });
+  }
+
+  /** Where C has a definition, only a label in assembly is taken for a second one. */
+  private foreignDefinition({ path, builds: [build] }: Member, name: string, isLacking: boolean): Note | undefined {
+    const text = this.project.reads.read(path);
+    if (typeof text !== 'string' || !text.includes(name)) return undefined;
+    const symbol = `(?<![\\w$])_?${name.replaceAll('$', '\\$')}(?![\\w$])`;
+    const isSuspected = isLacking
+      ? new RegExp(symbol).test(text)
+      : build.otherLanguage === ASSEMBLY &&
+        new RegExp(`${symbol}\\)?[ \\t]*(?::|PROC)|\\.globa?l\\s+${symbol}`).test(text);
+    const why = `it is in ${build.otherLanguage}; a contract can stand for a function there`;
+    return isSuspected ? noteAt('error', 'unsupported-build', why, build.place) : undefined;
+  }
+
+  private fileOf(member: Member, poll?: Poll): LinkedFile {
+    return memoize(this.files, member, () => {
+      const file = new LinkedFile(member, this.project.reads.read, this.tools, poll);
+      if (++this.idleCount > MAX_IDLE_FILES) file.release();
+      return file;
+    });
+  }
+
+  private unitOf(file: LinkedFile, poll?: Poll): CUnit {
+    const { unit, preprocessed } = file.load(poll);
+    this.builds.set(preprocessed, file.build);
+    return unit;
+  }
+}
+
+function otherModel({ flags, place }: Build, model: DataModel): Note | undefined {
+  if (isDeepStrictEqual(flags.model, model)) return undefined;
+  return noteAt('error', 'unsupported-build', 'it is built with another data model than the checked file', place);
+}
+
+function explained({ member, why, evidence }: Obstacle, name: string, severity: 'error' | 'warning'): Note {
+  const { message, location } = why.diagnostic;
+  const claim = `${quote(name)} ${evidence === 'defines' ? 'is' : 'may be'} defined in ${member.path}`;
+  const [code, fate] =
+    severity === 'error' ? ['link-failed', 'cannot be linked'] : ['file-passed-over', 'was passed over'];
+  return { ...why, diagnostic: { severity, code, message: `${claim}, which ${fate}: ${message}`, location } };
+}

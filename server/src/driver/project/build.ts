@@ -1,0 +1,65 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Flags, Preprocessed } from '../../frontend/c/preprocess/preprocessed';
+import { quote } from '../../support/wording';
+import { INVALID_DATABASE, type Note, noteAt, type Place, type ProjectError } from './problem';
+
+/** A compiler's option that is not obeyed, and that may matter. */
+export interface Doubt {
+  readonly option: string;
+  /** If given, it matters only to code that tests one of these and finds nothing. */
+  readonly macros?: RegExp;
+}
+
+/** One way in which one file is compiled. */
+export interface Build {
+  readonly path: string;
+  readonly flags: Flags;
+  /** The entry of a database that the flags come from. */
+  readonly place?: Place;
+  readonly doubts?: readonly Doubt[];
+  /** Why no verdict can be had on it. The flags are then as far as they could be read. */
+  readonly refusal?: ProjectError;
+  /** Such as `C++`, for a file that is not compiled as C. */
+  readonly otherLanguage?: string;
+}
+
+export const ASSEMBLY = 'assembly';
+
+const MAX_NAMES = 3;
+
+/** The warnings that the file, as it was read, may not be what its compiler sees. */
+export function doubtsAbout({ doubts = [], place }: Build, read: Preprocessed): Note[] {
+  const unanswered = new Set([...read.undefinedMacros, ...read.deniedFeatures]);
+  return doubts.flatMap(({ option, macros }) => {
+    const warning = (message: string): Note => noteAt('warning', 'build-flag', message, place);
+    if (!macros) return warning(`${quote(option)} may change what the code means, and is not obeyed`);
+    const names = [...unanswered].filter((name) => macros.test(name) && unanswered.delete(name));
+    if (names.length === 0) return [];
+    const listed = `${names.slice(0, MAX_NAMES).join(', ')}${names.length > MAX_NAMES ? ' and others' : ''}`;
+    return warning(
+      `${quote(option)} may define ${listed}, which the code tests, so other code than the build's may have been checked: choose with -D or -U`,
+    );
+  });
+}
+
+/** A file may be listed twice, as for a static and a shared library, if that gives the same code each time. */
+export function conflictAmong(builds: readonly Build[], read: readonly Preprocessed[]): Note | undefined {
+  const [first] = builds;
+  const other = builds.find(
+    (_, index) => read[index].text !== read[0].text || !isDeepStrictEqual(read[index].model, read[0].model),
+  );
+  if (!other) return undefined;
+  const [own, others] = [first, other].map(({ flags }) => optionsOf(flags));
+  const differences = [
+    ...own.filter((each) => !others.includes(each)),
+    ...others.filter((each) => !own.includes(each)),
+  ];
+  const line = first.place?.source.locate({ start: first.place.start, end: first.place.start }).line;
+  const cause = differences.length > 0 ? `other flags (${differences.slice(0, MAX_NAMES).join(', ')})` : 'other flags';
+  const message = `this file is also listed at line ${line}, with ${cause} that give other code: keep one command, or choose with -D or -U`;
+  return noteAt('error', INVALID_DATABASE, message, other.place);
+}
+
+function optionsOf({ defines = [], includeDirectories = [] }: Flags): string[] {
+  return [...defines.map((option) => `-D${option}`), ...includeDirectories.map((folder) => `-I${folder}`)];
+}

@@ -1,0 +1,200 @@
+// What one command of a database says of its file. Each option is obeyed, refused, doubted, or known to be harmless.
+import { type DataModel, dataModel } from '../../../frontend/c/data-model';
+import type { ForcedInclude } from '../../../frontend/c/preprocess/preprocessed';
+import { quote } from '../../../support/wording';
+import { ASSEMBLY, type Build, type Doubt } from '../build';
+import { MacroOptions } from '../flags';
+import { INVALID_DATABASE, type Place, ProjectError } from '../problem';
+import { type Driver, driverIndex, type Drivers } from './driver-name';
+import { DEFINING, DOUBTFUL, HARMLESS, REFUSED } from './option-tables';
+import { type Option, optionsOf } from './options';
+import { HOST_TRIPLE, targetOf } from './targets';
+
+export interface Command {
+  readonly path: string;
+  readonly directory: string;
+  readonly words: readonly string[];
+  readonly place: Place;
+}
+
+export interface CommandContext {
+  readonly drivers: Drivers;
+  /** The user has named a data model, so the target need not be known. */
+  readonly isModelGiven: boolean;
+  pathFrom(directory: string, written: string): string;
+}
+
+const STANDARDS: readonly (readonly [RegExp, string | undefined])[] = [
+  [/:199409$/, '199409L'],
+  [/(?:89|90)$/, undefined],
+  [/(?:99|9x)$/, '199901L'],
+  [/(?:11|1x)$/, '201112L'],
+  [/(?:17|18)$/, '201710L'],
+  [/2x$/, '202000L'],
+  [/23$/, '202311L'],
+  [/2y$/, '202400L'],
+];
+
+/** The compiler ignores `-I` for these, and twinrun has its own C library. */
+const STANDARD_FOLDER = /^\/usr\/include\/*$/;
+
+export function buildOf(command: Command, context: CommandContext): Build {
+  return new CommandReader(command, context).read();
+}
+
+class CommandReader {
+  private readonly macros = new MacroOptions();
+  private readonly folders = new Map<string, string[]>(
+    ['-I', '-iquote', '-isystem', '-idirafter'].map((name) => [name, []]),
+  );
+  private readonly forcedIncludes: ForcedInclude[] = [];
+  private readonly doubts: Doubt[] = [];
+  private readonly implied: string[] = [];
+  private readonly variations: Partial<Omit<DataModel, 'name'>> = {};
+  private refusal?: ProjectError;
+  private triple?: string;
+  private bits?: 32 | 64 | 'x32';
+  private language?: string;
+  private standard?: string;
+  private level = '0';
+  private wrapsOnOverflow = false;
+  private hasPrecompiledHeader = false;
+
+  constructor(
+    private readonly command: Command,
+    private readonly context: CommandContext,
+  ) {}
+
+  read(): Build {
+    const { path, words, place } = this.command;
+    const index = driverIndex(words);
+    const known = this.context.drivers.named(words[index]);
+    const driver = known ?? {};
+    if (!known) this.doubts.push({ option: words[index] });
+    if (driver.isMicrosoft)
+      this.doubts.push({ option: words[index].replace(/^.*[\\/]/, ''), macros: /^_MSC_|^_M_|^_WIN/ });
+    for (const word of words.slice(0, index)) if (/^(?:C|C_INCLUDE_)PATH=/.test(word)) this.refuseOption(word);
+    for (const option of optionsOf(words.slice(index + 1), driver.isMicrosoft ?? false)) this.take(option);
+    // CMake names the header beside what was made of it.
+    if (this.hasPrecompiledHeader && this.forcedIncludes.length === 0) this.refuseOption('-include-pch');
+    const folders = (...names: string[]): string[] => names.flatMap((name) => this.folders.get(name) ?? []);
+    const isC90 = this.standard !== undefined && STANDARDS[1][0].test(this.standard);
+    const flags = {
+      model: this.model(driver, words[index]),
+      compiler: driver.compiler,
+      wrapsOnOverflow: this.wrapsOnOverflow,
+      quoteDirectories: folders('-iquote'),
+      includeDirectories: folders('-I'),
+      systemDirectories: folders('-isystem', '-idirafter'),
+      forcedIncludes: this.forcedIncludes,
+      impliedDefines: [...this.implied, ...this.standardMacros(), ...this.levelMacros()],
+      undefines: [...(isC90 ? ['__STDC_VERSION__'] : []), ...this.macros.undefines],
+      defines: this.macros.defines,
+    };
+    return {
+      path,
+      place,
+      flags,
+      doubts: this.doubts,
+      refusal: this.refusal,
+      otherLanguage: this.otherLanguage(driver),
+    };
+  }
+
+  private take({ name, value = '', lacksValue }: Option): void {
+    const { directory } = this.command;
+    const folders = this.folders.get(name === '-isystem-after' ? '-idirafter' : name);
+    if (lacksValue) this.refuse(INVALID_DATABASE, `${quote(name)} lacks its value in this command`);
+    else if (name === '-D') this.macros.define(value);
+    else if (name === '-U') this.macros.undefine(value);
+    else if (folders) {
+      if (/^(?:=|\$SYSROOT)/.test(value)) this.doubts.push({ option: name + value });
+      else if (!STANDARD_FOLDER.test(value)) folders.push(this.context.pathFrom(directory, value));
+    } else if (name === '-include' || name === '-imacros')
+      this.forcedIncludes.push({ name: value.replaceAll('\\', '/'), directory, isForMacros: name === '-imacros' });
+    else if (name === '-include-pch') this.hasPrecompiledHeader = true;
+    else if (name === '-target') this.triple = value;
+    else if (name === '-arch') this.triple = `${value}-apple`;
+    else if (name === '-x') this.language ??= value === 'none' ? undefined : value;
+    else if (!this.obey(name)) this.classify(name);
+  }
+
+  private obey(option: string): boolean {
+    const isNegated = /^-[fm]no-/.test(option);
+    const name = option.replace(/^(-[fm])no-/, '$1');
+    const vary = (variation: typeof this.variations): unknown => Object.assign(this.variations, variation);
+    if (name === '-fsigned-char') vary({ isCharSigned: !isNegated });
+    else if (name === '-funsigned-char') vary({ isCharSigned: isNegated });
+    else if (name === '-fshort-enums') vary({ hasShortEnums: !isNegated });
+    else if (option === '-malign-double') vary({ int64Alignment: 8 });
+    else if (name === '-fwrapv') this.wrapsOnOverflow = !isNegated;
+    else if (name === '-fstrict-overflow') this.wrapsOnOverflow = isNegated;
+    else if (name === '-m32') this.bits = 32;
+    else if (/^-m(?:64|abi=(?:lp)?64[dfes]?)$/.test(name)) this.bits = 64;
+    else if (/^-m(?:x32|abi=(?:ilp32[dfe]?|[nx]?32))$/.test(name)) this.bits = 'x32';
+    else if (name === '-ansi') this.standard = 'c90';
+    else if (name.startsWith('-std=')) this.standard = name.slice('-std='.length);
+    else if (/^-O(?:\d*|[sgz]|fast)$/.test(name)) this.level = name.slice(2) || '1';
+    else if (name === '-pthread') this.implied.push('_REENTRANT');
+    else if (option === '-ffreestanding' || option === '-fno-hosted') this.implied.push('__STDC_HOSTED__=0');
+    else return false;
+    return true;
+  }
+
+  private classify(option: string): void {
+    const macros = DEFINING.find(([pattern]) => pattern.test(option))?.[1];
+    if (REFUSED.test(option)) this.refuseOption(option);
+    else if (macros) this.doubts.push({ option, macros });
+    else if (DOUBTFUL.test(option) || !HARMLESS.test(option)) this.doubts.push({ option });
+  }
+
+  private model({ compiler, isMicrosoft, triple: prefix }: Driver, word: string): DataModel | undefined {
+    const named = this.triple ?? prefix;
+    // Each of Microsoft's compilers lies in a folder with the name of its target.
+    const processor = /[\\/](x86|arm|arm64)[\\/][^\\/]*$/i.exec(word)?.[1].toLowerCase() ?? 'x64';
+    const isWindows = isMicrosoft || /\.exe$/i.test(word);
+    const triple = named ?? (isWindows ? `${processor}-windows` : HOST_TRIPLE);
+    const target = targetOf(triple, this.bits, compiler?.name === 'gcc');
+    if (target && named) this.doubts.push({ option: named, macros: target.macros });
+    if (target) return { ...target.model, ...this.variations };
+    if (this.context.isModelGiven) return { ...dataModel('lp64'), ...this.variations };
+    const advice = 'if it is little-endian with a 32-bit int, give its data model with --model';
+    this.refuse('unsupported-build', `the target ${quote(triple)} is not supported: ${advice}`);
+    return undefined;
+  }
+
+  private standardMacros(): string[] {
+    const { standard } = this;
+    if (standard === undefined) return [];
+    const [pattern, version] = STANDARDS.find(([each]) => each.test(standard)) ?? [];
+    if (!pattern) this.doubts.push({ option: `-std=${standard}` });
+    return [
+      ...(version ? [`__STDC_VERSION__=${version}`] : []),
+      ...(standard.startsWith('gnu') ? [] : ['__STRICT_ANSI__']),
+    ];
+  }
+
+  private levelMacros(): string[] {
+    if (/^0+$/.test(this.level)) return ['__NO_INLINE__'];
+    return /^[sz]$/.test(this.level) ? ['__OPTIMIZE__', '__OPTIMIZE_SIZE__'] : ['__OPTIMIZE__'];
+  }
+
+  private otherLanguage({ isForCpp }: Driver): string | undefined {
+    const { language, command } = this;
+    if (language !== undefined) {
+      if (language === 'c' || language === 'c-header') return undefined;
+      return language.includes('c++') ? 'C++' : language.startsWith('assembler') ? ASSEMBLY : language;
+    }
+    if (/\.(?:s|sx|asm)$/i.test(command.path)) return ASSEMBLY;
+    if (isForCpp || /\.(?:C|cc|cpp|cxx|c\+\+|cppm|hpp)$/.test(command.path)) return 'C++';
+    return /\.[chi]$/.test(command.path) ? undefined : 'another language';
+  }
+
+  private refuseOption(option: string): void {
+    this.refuse('unsupported-build', `${quote(option)} changes what the code means, and is not supported`);
+  }
+
+  private refuse(code: string, message: string): void {
+    this.refusal ??= new ProjectError(code, message, this.command.place);
+  }
+}

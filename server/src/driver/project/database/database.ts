@@ -1,0 +1,117 @@
+// Reads a compile_commands.json, as https://clang.llvm.org/docs/JSONCompilationDatabase.html describes it.
+import { dirname } from 'node:path';
+import { memoize } from '../../../support/lookup';
+import { quote } from '../../../support/wording';
+import type { Identities } from '../../files/identity';
+import type { Read } from '../../files/reads';
+import type { Build } from '../build';
+import { type Json, type JsonString, parseJson } from '../json';
+import { isWindowsPath, type Paths } from '../paths';
+import { INVALID_DATABASE, orProjectError, type Place, ProjectError, startOf } from '../problem';
+import { buildOf, type CommandContext } from './command';
+import { Drivers } from './driver-name';
+import { type Quoting, splitWords } from './words';
+
+export const DATABASE_FILE = 'compile_commands.json';
+const MAX_RESPONSE_FILES = 64;
+
+export interface Entry {
+  readonly path: string;
+  readonly directory: string;
+  /** Its `file`. */
+  readonly place: JsonString;
+  readonly command: string | readonly string[];
+  readonly isOfWindows: boolean;
+}
+
+export interface Surroundings {
+  readonly read: Read;
+  readonly paths: Paths;
+  readonly identities: Identities;
+  readonly isModelGiven: boolean;
+}
+
+function fail(message: string, place: Place): never {
+  throw new ProjectError(INVALID_DATABASE, message, { ...place, end: 'value' in place ? place.end : place.start + 1 });
+}
+
+/** A command is taken apart only when its file is asked for, so that a bad one harms no other. */
+export class Database {
+  /** By the identity of their file, in order. */
+  readonly entries = new Map<string, Entry[]>();
+  private readonly context: CommandContext;
+  private readonly resolved = new Map<string, string>();
+
+  /** Throws a `ProjectError`. */
+  constructor(
+    readonly path: string,
+    private readonly surroundings: Surroundings,
+  ) {
+    const { read, identities, isModelGiven } = surroundings;
+    this.context = { drivers: new Drivers(), isModelGiven, pathFrom: (...given) => this.pathFrom(...given) };
+    const text = read(path, 'settings') ?? { problem: 'no such file' };
+    if (typeof text !== 'string') throw new ProjectError(INVALID_DATABASE, text.problem, startOf(path));
+    const root = parseJson(path, text, INVALID_DATABASE);
+    if (root.type !== 'array') fail('a compilation database is a list of commands in [ ]', root);
+    if (root.items.length === 0) fail('this database lists no file: write it again from a clean build', root);
+    for (const item of root.items) {
+      const entry = this.entryOf(item);
+      memoize(this.entries, identities.of(entry.path), () => []).push(entry);
+    }
+  }
+
+  /** One for each command that compiles the file. */
+  buildsOf(entries: readonly Entry[]): Build[] {
+    const commands = entries.map((entry) => ({ ...entry, words: orProjectError(() => this.wordsOf(entry)) }));
+    // Bear also records how clang calls itself.
+    const outer = commands.filter(({ words }) => words instanceof ProjectError || words[1] !== '-cc1');
+    return (outer.length > 0 ? outer : commands).map(({ path, directory, place, words }) =>
+      words instanceof ProjectError
+        ? { path, place, flags: {}, refusal: words }
+        : buildOf({ path, directory, place, words }, this.context),
+    );
+  }
+
+  private pathFrom(directory: string, written: string): string {
+    return memoize(this.resolved, `${directory}\0${written}`, () => this.surroundings.paths.from(directory, written));
+  }
+
+  private entryOf(json: Json): Entry {
+    if (json.type !== 'object') fail('each command of a database is an object in { }', json);
+    const string = (key: string): JsonString => {
+      const value = json.members.get(key)?.value ?? fail(`this command lacks the key '${key}'`, json);
+      return value.type === 'string' ? value : fail(`'${key}' must be a string`, value);
+    };
+    const [folder, place] = [string('directory').value, string('file')];
+    if (place.value === '') fail(`'file' must not be empty`, place);
+    const list = json.members.get('arguments')?.value;
+    if (!list && !json.members.has('command')) fail(`this command has neither 'arguments' nor 'command'`, json);
+    if (list && list.type !== 'array') fail(`'arguments' must be a list of strings`, list);
+    const command = list
+      ? list.items.map((item) => (item.type === 'string' ? item.value : fail('an argument must be a string', item)))
+      : string('command').value;
+    const directory = this.pathFrom(dirname(this.path), folder);
+    const isOfWindows =
+      isWindowsPath(folder) ||
+      (folder + place.value).includes('\\') ||
+      (typeof command === 'string' && /^\s*(?:"[^"]*\.exe"|\S*\.exe\s|cl\s|"?[a-z]:\\)/i.test(command));
+    return { path: this.surroundings.paths.from(directory, place.value), directory, place, command, isOfWindows };
+  }
+
+  /** With each response file in place of its name. */
+  private wordsOf({ command, directory, place, isOfWindows }: Entry): string[] {
+    const split = (text: string, quoting: Quoting, where: string): readonly string[] =>
+      splitWords(text, isOfWindows ? 'windows' : quoting) ?? fail(`a quote is not closed in ${where}`, place);
+    let budget = MAX_RESPONSE_FILES;
+    const expand = (word: string): readonly string[] | string => {
+      if (!word.startsWith('@')) return word;
+      if (budget-- <= 0) fail(`the response files of this command name each other without end`, place);
+      const path = this.pathFrom(directory, word.slice(1));
+      const text = this.surroundings.read(path, 'source') ?? { problem: 'no such file' };
+      if (typeof text !== 'string') fail(`the response file ${path} of this command: ${text.problem}`, place);
+      return split(text, 'response-file', quote(word)).flatMap(expand);
+    };
+    const words = (typeof command === 'string' ? split(command, 'posix', 'its command') : command).flatMap(expand);
+    return words.length > 0 ? words : fail('the command for this file is empty', place);
+  }
+}

@@ -1,0 +1,63 @@
+// Finds the compiler among the first words of a command, and what its name says.
+import { isAbsolute } from 'node:path';
+import { type Compiler, compilerNamed } from '../../../frontend/c/preprocess/compilers';
+import { memoize } from '../../../support/lookup';
+import { realPathOf } from '../../files/identity';
+
+export interface Driver {
+  /** Absent for one that is neither gcc nor clang. */
+  readonly compiler?: Compiler;
+  /** It takes the options of Microsoft's `cl`. */
+  readonly isMicrosoft?: boolean;
+  readonly isForCpp?: boolean;
+  /** Of a cross-compiler. */
+  readonly triple?: string;
+}
+
+const NAME =
+  /^(?:(\w+(?:-[\w.]+){0,3}?)-)?(clang-cl|clang\+\+|clang|gcc|g\+\+|cc|c\+\+|c89|c99|cl|emcc)(?:-?(\d+)[\d.]*)?(?:-posix|-win32)?$/;
+const LAUNCHER = /^(?:s?ccache|buildcache|distcc|icecc|env|nice|time|xcrun|zig|gomacc|rewrapper)$|^\w+=/;
+
+const plainName = (word: string): string =>
+  word
+    .replace(/^.*[\\/]/s, '')
+    .replace(/\.(?:exe|bat|cmd)$/i, '')
+    .toLowerCase();
+
+/** Where the compiler stands, after `ccache` and the like. */
+export function driverIndex(words: readonly string[]): number {
+  const firstOption = words.findIndex((word, index) => index > 0 && /^[-@]/.test(word));
+  const leading = firstOption < 0 ? words : words.slice(0, firstOption);
+  const named = leading.findIndex((word) => !/^\w+=/.test(word) && NAME.test(plainName(word)));
+  if (named >= 0) return named;
+  return Math.max(
+    0,
+    leading.findIndex((word) => !LAUNCHER.test(word) && !LAUNCHER.test(plainName(word))),
+  );
+}
+
+export class Drivers {
+  private readonly known = new Map<string, Driver | false>();
+
+  /** Undefined for an unknown compiler. */
+  named(word: string): Driver | undefined {
+    return memoize(this.known, word, () => driverNamed(word) ?? false) || undefined;
+  }
+}
+
+function driverNamed(word: string): Driver | undefined {
+  const [, prefix, kind, version] = NAME.exec(plainName(word)) ?? [];
+  if (!kind) return undefined;
+  if (kind === 'cl') return { isMicrosoft: true };
+  // `/usr/bin/cc` is a link to a compiler whose name says more.
+  const [, , realKind = kind, realVersion] = (isAbsolute(word) && NAME.exec(plainName(realPathOf(word)))) || [];
+  const isClang = /clang|emcc/.test(kind + realKind) || (!/^g/.test(realKind) && process.platform === 'darwin');
+  const major = version ?? realVersion;
+  return {
+    compiler: compilerNamed(isClang ? 'clang' : 'gcc', major === undefined ? undefined : Number(major)),
+    isMicrosoft: kind === 'clang-cl',
+    isForCpp: kind.endsWith('++'),
+    // A prefix of one word, as in `musl-gcc`, names no processor.
+    triple: kind === 'emcc' ? 'wasm32-emscripten' : prefix?.includes('-') || prefix === 'avr' ? prefix : undefined,
+  };
+}

@@ -1,0 +1,61 @@
+// What a target triple, such as aarch64-linux-gnu, says of the data model and of the macros that come with it.
+import { type DataModel, dataModel } from '../../../frontend/c/data-model';
+
+interface Processor {
+  readonly names: RegExp;
+  readonly bits: 32 | 64;
+  readonly macros: RegExp;
+  /** On systems other than Apple's and Windows. */
+  readonly isCharUnsigned?: true;
+}
+
+const X86 = /^__(?:x86_64|amd64|i[3-6]86)(?:__)?$|^_M_(?:X64|AMD64|IX86)$|^__(?:SSE2?|MMX)__$/;
+const ARM = /^__(?:aarch64|arm64|arm|thumb2?|ARMEL|AARCH64EL)(?:__)?$|^__ARM_|^_M_ARM/;
+
+/** All are little-endian, with a 32-bit `int`. */
+const PROCESSORS: readonly Processor[] = [
+  { names: /^(?:x86_64h?|amd64|x64)$/, bits: 64, macros: X86 },
+  { names: /^(?:i[3-6]86|x86|ia32)$/, bits: 32, macros: X86 },
+  { names: /^(?:aarch64|arm64e?c?)$/, bits: 64, macros: ARM, isCharUnsigned: true },
+  { names: /^(?:arm|thumb)(?!.*eb)(?:v\d[\w.]*)?$/, bits: 32, macros: ARM, isCharUnsigned: true },
+  { names: /^riscv64\w*$/, bits: 64, macros: /^__riscv/, isCharUnsigned: true },
+  { names: /^riscv32\w*$/, bits: 32, macros: /^__riscv/, isCharUnsigned: true },
+  { names: /^(?:powerpc|ppc)64le$/, bits: 64, macros: /^__(?:powerpc|ppc)|^_ARCH_P/i, isCharUnsigned: true },
+  { names: /^mips64el$/, bits: 64, macros: /^_+mips/i },
+  { names: /^mipsel$/, bits: 32, macros: /^_+mips/i },
+  { names: /^loong(?:arch)?64$/, bits: 64, macros: /^__loongarch/ },
+  { names: /^wasm64$/, bits: 64, macros: /^__wasm|^__wasi__$|^__EMSCRIPTEN__$/ },
+  { names: /^wasm32$/, bits: 32, macros: /^__wasm|^__wasi__$|^__EMSCRIPTEN__$/ },
+];
+
+const WINDOWS = /-(?:windows|win32|mingw|msvc|uefi)/;
+const APPLE = /-(?:apple|darwin|macos|ios)/;
+
+export const HOST_TRIPLE = `${process.arch}-${process.platform}`;
+
+/** Those that `-march` and its kin turn on. */
+export const FEATURE_MACROS =
+  /^__(?:S?SSE\w*|AVX\w*|BMI2?|V?AES|V?PCLMUL(?:QDQ)?|SHA\w*|ADX|FMA4?|POPCNT|LZCNT|MMX|XOP|GFNI|RDRND|RDSEED|MOVBE|CRC32|F16C|ALTIVEC|VSX|CRYPTO|thumb2?)__$|^__(?:ARM_|riscv_|POWER\d|wasm_)/;
+
+export interface Target {
+  readonly model: DataModel;
+  /** Those that name its processor or Windows. */
+  readonly macros: RegExp;
+}
+
+/** `bits` is what `-m32` or its like asks of pointers. Undefined for a target that no data model here describes. */
+export function targetOf(triple: string, bits?: 32 | 64 | 'x32', isGcc = true): Target | undefined {
+  const processor = PROCESSORS.find(({ names }) => names.test(triple.split('-')[0]));
+  if (!processor) return undefined;
+  const [isWindows, isApple] = [WINDOWS.test(triple), APPLE.test(triple)];
+  const width = bits ?? (/(?:x32|ilp32|abin32)$/.test(triple) ? 'x32' : processor.bits);
+  const model = dataModel(width !== 64 ? 'ilp32' : isWindows ? 'llp64' : 'lp64', {
+    isCharSigned: !processor.isCharUnsigned || isWindows || isApple,
+    int64Alignment: processor.macros === X86 && width === 32 && !isWindows ? 4 : 8,
+    hasShortEnums: isGcc && processor.macros === ARM && /-eabi(?:hf)?$/.test(triple),
+  });
+  return {
+    model,
+    macros: isWindows ? new RegExp(`${processor.macros.source}|^_WIN(?:32|64)$|^__MINGW`) : processor.macros,
+  };
+}

@@ -1,0 +1,190 @@
+// How each C file is compiled, and which files are linked, by a database, a twinrun.json and the options together.
+import { basename, join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Flags } from '../../frontend/c/preprocess/preprocessed';
+import { memoize } from '../../support/lookup';
+import { Identities, realPathOf } from '../files/identity';
+import type { Reads } from '../files/reads';
+import type { ProjectOptions } from '../options';
+import type { Build } from './build';
+import { Database, DATABASE_FILE, type Entry } from './database/database';
+import { overlaid } from './flags';
+import { filesToLink } from './members';
+import { foldersAbove, type Paths } from './paths';
+import { INVALID_DATABASE, INVALID_PROJECT, type Note, noteAt, orProjectError, ProjectError } from './problem';
+import type { Clauses, PlacedPath, ProjectCheck, ProjectFile } from './project-file';
+
+/** A file of the program, with each distinct way in which it is compiled. */
+export interface Member {
+  readonly path: string;
+  readonly builds: readonly Build[];
+}
+
+export class Project {
+  /** The texts that spans of `contracts` and of the checks' policies point into. */
+  readonly attachments = new Map<string, string>();
+  readonly contracts: Map<string, Clauses>;
+  private readonly identities = new Identities();
+  private readonly checks = new Map<string, ProjectCheck[]>();
+  private readonly unused = new Map<string, Database | ProjectError>();
+  private loaded?: { readonly database?: Database; readonly linked: ReadonlyMap<string, string> } | ProjectError;
+  private all?: readonly Member[];
+
+  constructor(
+    readonly file: ProjectFile | undefined,
+    private readonly options: ProjectOptions,
+    /** Once any of what it reads changes, it is to be made again. */
+    readonly reads: Reads,
+    readonly paths: Paths,
+  ) {
+    this.contracts = new Map(file?.contracts);
+    if (file) this.attachments.set(file.path, file.text);
+    for (const check of file?.checks ?? []) memoize(this.checks, realPathOf(check.file.path), () => []).push(check);
+    options.contracts?.forEach((option, index) => {
+      const [name, start] = [`<--extern ${index + 1}>`, option.indexOf(':') + 1];
+      const span = { start, end: option.length, file: name };
+      this.attachments.set(name, option);
+      this.contracts.set(option.slice(0, start - 1).trim(), { text: option.slice(start), span });
+    });
+  }
+
+  /** What twinrun.json asks to be checked in a file. */
+  checksOf(path: string): readonly ProjectCheck[] {
+    return (this.checks.size > 0 && this.checks.get(realPathOf(path))) || [];
+  }
+
+  /** Why no file can be checked. */
+  get error(): ProjectError | undefined {
+    const loaded = orProjectError(() => this.load());
+    return loaded instanceof ProjectError ? loaded : undefined;
+  }
+
+  /** Of a file to check, with the warnings that it may not be compiled so. Throws a `ProjectError`. */
+  buildsFor(path: string): { builds: readonly Build[]; notes: readonly Note[] } {
+    const { database, linked } = this.load();
+    if (!database) return { builds: [this.plainBuild(path)], notes: this.unusedDatabases(path) };
+    const own = this.entriesFor(database, path);
+    if (own) return { builds: this.buildsOf(database, own).map((build) => ({ ...build, path })), notes: [] };
+    if (linked.has(this.identities.of(path))) return { builds: [this.plainBuild(path)], notes: [] };
+    const nearest = this.nearestEntry(database, path);
+    if (!nearest)
+      return { builds: [this.plainBuild(path)], notes: [notListed(database, 'it gets no flags from there')] };
+    if (this.reads.read(nearest.path) === undefined) {
+      const message = `this database does not list ${path}, and lists files that are not here: write it again on this machine`;
+      throw new ProjectError(INVALID_DATABASE, message, nearest.place);
+    }
+    const builds = this.buildsOf(database, [nearest]).map((build) => ({ ...build, path }));
+    return { builds, notes: [notListed(database, `it is read with the flags of ${nearest.path}`)] };
+  }
+
+  /** The files in which to look for definitions. Throws a `ProjectError`. */
+  get members(): readonly Member[] {
+    const { database, linked } = this.load();
+    if (this.all) return this.all;
+    const listed = database
+      ? [...database.entries.values()].map((own) => ({ path: own[0].path, builds: this.buildsOf(database, own) }))
+      : [];
+    const { flags } = this.plainBuild('');
+    const others = [...linked].filter(([identity]) => !database?.entries.has(identity));
+    return (this.all = [...listed, ...others.map(([, path]) => ({ path, builds: [{ path, flags }] }))]);
+  }
+
+  get hasMembers(): boolean {
+    const { database, linked } = this.load();
+    return database !== undefined || linked.size > 0;
+  }
+
+  private load(): Exclude<NonNullable<Project['loaded']>, ProjectError> {
+    const loaded = (this.loaded ??= orProjectError(() => {
+      const { file, options, paths, reads } = this;
+      const missing = file?.folders.find(({ path }) => reads.read(path, 'folder') === undefined);
+      if (missing) throw new ProjectError(INVALID_PROJECT, `there is no folder ${missing.path}`, missing.place);
+      const given = (path: string): PlacedPath => ({ path: paths.name(path) });
+      const named = options.compileCommands === undefined ? file?.database : given(options.compileCommands);
+      const files = [...(file?.link ?? []), ...(options.link ?? []).map(given)].flatMap((each) =>
+        filesToLink(each, reads.read),
+      );
+      return {
+        database: named ? this.databaseAt(named) : undefined,
+        linked: new Map(files.map((path) => [this.identities.of(path), path])),
+      };
+    }));
+    if (loaded instanceof ProjectError) throw loaded;
+    return loaded;
+  }
+
+  private databaseAt({ path, place }: PlacedPath): Database {
+    const found = [path, join(path, DATABASE_FILE)].find((each) => this.reads.read(each, 'settings') !== undefined);
+    if (found !== undefined) return this.readDatabase(found);
+    const advice = 'CMake writes one with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON, and Bear for any other build';
+    throw new ProjectError(INVALID_DATABASE, `there is no ${DATABASE_FILE} at ${path}: ${advice}`, place);
+  }
+
+  private readDatabase(path: string): Database {
+    const { reads, paths, identities, options, file } = this;
+    const isModelGiven = (options.model ?? file?.options.model) !== undefined;
+    return new Database(path, { read: reads.read, paths, identities, isModelGiven });
+  }
+
+  private entriesFor({ entries }: Database, path: string): readonly Entry[] | undefined {
+    return entries.get(this.identities.of(path)) ?? entries.get(this.identities.of(realPathOf(path)));
+  }
+
+  private buildsOf(database: Database, entries: readonly Entry[]): Build[] {
+    const builds = database.buildsOf(entries).map((build) => ({ ...build, flags: this.overlaid(build.flags) }));
+    const meaning = ({ flags, refusal, otherLanguage, doubts }: Build): unknown => [
+      flags,
+      refusal,
+      otherLanguage,
+      doubts,
+    ];
+    return builds.filter(
+      (build, index) => !builds.slice(0, index).some((earlier) => isDeepStrictEqual(meaning(earlier), meaning(build))),
+    );
+  }
+
+  /** A file that no command compiles is for the same machine as those that one does. */
+  private plainBuild(path: string): Build {
+    const { database } = this.load();
+    const first = database && this.nearestEntry(database, database.path);
+    const { model, compiler } = (first && database.buildsOf([first])[0].flags) ?? {};
+    return { path, flags: this.overlaid({ model, compiler }) };
+  }
+
+  private overlaid(flags: Flags): Flags {
+    return overlaid(this.file ? overlaid(flags, this.file.options) : flags, this.options);
+  }
+
+  /** Of the C files, the one with the same stem, or else with the most folders in common. */
+  private nearestEntry({ entries }: Database, path: string): Entry | undefined {
+    const own = this.identities.of(path).split(/[\\/]/);
+    const namesake = basename(path).replace(/\.\w+$/, '.c');
+    let best: { entry: Entry; score: number } | undefined;
+    for (const [identity, [entry]] of entries) {
+      if (!identity.endsWith('.c')) continue;
+      const parts = identity.split(/[\\/]/);
+      const shared = parts.findIndex((part, index) => part !== own[index]);
+      const score = (parts.at(-1) === namesake ? own.length : 0) + shared - parts.length / 1000;
+      if (!best || score > best.score) best = { entry, score };
+    }
+    return best?.entry;
+  }
+
+  /** clangd looks in each folder above a file, and in the `build` folder of each. */
+  private unusedDatabases(path: string): Note[] {
+    if (this.file?.database === false) return [];
+    const found = foldersAbove(path)
+      .flatMap((folder) => [join(folder, DATABASE_FILE), join(folder, 'build', DATABASE_FILE)])
+      .map((each) => this.paths.name(each))
+      .find((each) => this.reads.read(each, 'settings') !== undefined);
+    if (found === undefined) return [];
+    const database = memoize(this.unused, resolve(found), () => orProjectError(() => this.readDatabase(found)));
+    if (database instanceof ProjectError || !this.entriesFor(database, path)) return [];
+    const message = `${found} says how this file is built, and is not in use: give it with -p, or as "compileCommands" in twinrun.json`;
+    return [noteAt('warning', 'build-ignored', message)];
+  }
+}
+
+function notListed({ path }: Database, consequence: string): Note {
+  return noteAt('warning', 'not-in-build', `${path} does not list this file, so ${consequence}`);
+}

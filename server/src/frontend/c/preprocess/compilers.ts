@@ -1,0 +1,54 @@
+// What gcc and clang each predefine, apart from the data model. No macro here names a processor or a system.
+import type { DataModel } from '../data-model';
+import { define } from './machine';
+
+export const COMPILER_NAMES = ['gcc', 'clang'] as const;
+export type CompilerName = (typeof COMPILER_NAMES)[number];
+
+export interface Compiler {
+  readonly name: CompilerName;
+  /** The major version. */
+  readonly version: number;
+}
+
+const DEFAULT_VERSIONS: Readonly<Record<CompilerName, number>> = { gcc: 14, clang: 19 };
+
+export function compilerNamed(name: CompilerName, version = DEFAULT_VERSIONS[name]): Compiler {
+  return { name, version };
+}
+
+export function compilerMacros({ name, version }: Compiler, model: DataModel): string[] {
+  const own: Record<string, string | number> =
+    name === 'gcc'
+      ? { __GNUC__: version, __GNUC_MINOR__: 1, __GNUC_PATCHLEVEL__: 0, __VERSION__: `"${version}.1.0"` }
+      : {
+          __GNUC__: 4,
+          __GNUC_MINOR__: 2,
+          __GNUC_PATCHLEVEL__: 1,
+          __VERSION__: `"Clang ${version}.0.0"`,
+          __clang__: 1,
+          __clang_major__: version,
+          __clang_minor__: 0,
+          __clang_patchlevel__: 0,
+          __clang_version__: `"${version}.0.0"`,
+          __llvm__: 1,
+          __LITTLE_ENDIAN__: 1,
+        };
+  const orders = ['RELAXED', 'CONSUME', 'ACQUIRE', 'RELEASE', 'ACQ_REL', 'SEQ_CST'];
+  return define({
+    ...own,
+    __STDC_VERSION__: name === 'gcc' && version >= 15 ? '202311L' : '201710L',
+    __GNUC_STDC_INLINE__: 1,
+    __USER_LABEL_PREFIX__: '',
+    ...Object.fromEntries(orders.map((order, value) => [`__ATOMIC_${order}`, value])),
+    ...(model.pointerSize === 8 && { __SIZEOF_INT128__: 16 }),
+  });
+}
+
+const OF_A_COMPILER =
+  /^(?:__clang\w*|__llvm__|__SIZEOF_INT128__|_MSC_(?:FULL_)?VER|__INTEL_COMPILER|__ICC(?:ARM__)?|__IAR_SYSTEMS_ICC__|__CC_ARM|__TINYC__|__SUNPRO_C|__IBMC__|__xlC__|__BORLANDC__|__WATCOMC__|__COMPCERT__|__TI_COMPILER_VERSION__|__has_(?:feature|extension))$/;
+
+/** Once the compiler is known, such a macro is either predefined or certainly undefined. */
+export function isDecidedByCompiler(macro: string): boolean {
+  return OF_A_COMPILER.test(macro);
+}

@@ -1,0 +1,35 @@
+// What the server's main thread has to know of twinrun.json: whether it gives a document policies, or cannot be read.
+import { realPathOf } from '../../driver/files/identity';
+import { type Read, readDisk } from '../../driver/files/reads';
+import { Paths } from '../../driver/project/paths';
+import { orProjectError, ProjectError } from '../../driver/project/problem';
+import { findProjectFile, type ProjectFile, readProjectFile } from '../../driver/project/project-file';
+import type { Diagnostic } from '../../support/diagnostic';
+
+export interface ProjectPolicies {
+  readonly projectFile?: string;
+  /** How many checks it gives the document. */
+  readonly checks: number;
+  /** The functions that they name, as it spells them. */
+  readonly entries: readonly string[];
+  readonly error?: Diagnostic;
+}
+
+const NONE: ProjectPolicies = { checks: 0, entries: [] };
+
+/** It is asked at every keystroke, and one workspace seldom has two such files. */
+let latest: { readonly path: string; readonly text: unknown; readonly file: ProjectFile | ProjectError } | undefined;
+
+export function projectPoliciesOf(path: string): ProjectPolicies {
+  const paths = new Paths(false);
+  let text: ReturnType<Read>;
+  const projectFile = findProjectFile(path, (...sought) => (text = readDisk(...sought)), paths);
+  if (projectFile === undefined) return NONE;
+  if (latest?.path !== projectFile || latest.text !== text)
+    latest = { path: projectFile, text, file: orProjectError(() => readProjectFile(projectFile, () => text, paths)) };
+  const { file } = latest;
+  if (file instanceof ProjectError) return { ...NONE, projectFile, error: file.note.diagnostic };
+  const own = realPathOf(path);
+  const checks = file.checks.filter((check) => realPathOf(check.file.path) === own);
+  return { projectFile, checks: checks.length, entries: checks.flatMap(({ entry }) => entry?.value ?? []) };
+}
