@@ -1,5 +1,5 @@
 import { readdir, readFile } from 'node:fs/promises';
-import { join, sep } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 
 export interface Example {
   readonly name: string;
@@ -9,8 +9,11 @@ export interface Example {
   readonly language: 'sif' | 'c';
 }
 
+/** A file of a project is left out, since a copy of it alone cannot be checked. */
 export async function readExamples(folder: string): Promise<Example[]> {
-  const files = (await readdir(folder, { recursive: true })).filter((file) => /\.(?:sif|c)$/.test(file));
+  const all = await readdir(folder, { recursive: true });
+  const projects = all.filter((file) => basename(file) === 'twinrun.json').map((file) => dirname(file) + sep);
+  const files = all.filter((file) => /\.(?:sif|c)$/.test(file) && !projects.some((each) => file.startsWith(each)));
   return Promise.all(
     files.sort().map(async (file): Promise<Example> => {
       const text = await readFile(join(folder, file), 'utf8');

@@ -19,8 +19,9 @@ const ZERO = '// twinrun: high h; low return\nint zero(int h) { return h - h; }\
 describe('examples/c', () => {
   it('gives the stated verdicts, on the marked lines', () => {
     const folder = join(ROOT, 'examples/c');
-    const { results } = check(folder, '.');
-    assert.equal(results.length, readdirSync(folder).length);
+    const files = readdirSync(folder).filter((name) => name.endsWith('.c'));
+    const { results } = check(folder, ...files);
+    assert.equal(results.length, files.length);
     for (const { file, verdict, leaks, diagnostics } of results) {
       const lines = readFileSync(join(folder, file), 'utf8').split('\n');
       const sinks = leaks.flatMap(({ sink }) => sink ?? []);

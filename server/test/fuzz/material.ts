@@ -27,7 +27,7 @@ export const SIF = {
 };
 
 export const C = {
-  texts: sources('.c'),
+  texts: sources('.c').filter((text) => text.includes('// twinrun:') && !text.includes('#include "')),
   words: words(
     `void char short int long unsigned signed _Bool float uint8_t size_t struct union enum typedef const static extern
     volatile inline sizeof _Alignof if else for while do switch case default return goto asm NULL ... -> . * & ? : = +=

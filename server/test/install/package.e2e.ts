@@ -100,7 +100,7 @@ for (const [how, install] of Object.entries(INSTALLS)) {
     });
 
     it('holds the command line, its licences, the manual and the examples, and no more', () => {
-      const top = ['LICENSE', 'README.md', 'dist', 'docs', 'examples', 'package.json'];
+      const top = ['LICENSE', 'README.md', 'dist', 'docs', 'examples', 'package.json', 'schemas'];
       assert.deepEqual(readdirSync(home).sort(), top);
       const dist = readdirSync(join(home, 'dist'));
       assert.ok(dist.includes('THIRD-PARTY-NOTICES.txt'));

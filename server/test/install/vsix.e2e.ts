@@ -35,6 +35,7 @@ describe('twinrun.vsix', () => {
     const named = [
       icon,
       ...[...contributes.grammars, ...contributes.snippets].map(({ path }) => path),
+      ...contributes.jsonValidation.map(({ url }) => url),
       ...contributes.languages.flatMap(({ configuration }) => configuration ?? []),
       ...['extension.js', 'server.js', 'worker.js', 'witness.js', 'witness.css'].map((file) => `dist/${file}`),
       ...['web-tree-sitter', 'tree-sitter-sif', 'tree-sitter-c'].map((file) => `dist/${file}.wasm`),

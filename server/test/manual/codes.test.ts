@@ -10,7 +10,8 @@ const CODE_EXPRESSIONS = [
   /(?:severity: .*?|^ *)code: ([^,\n]*),\s*(?:message|severity|name)/gm,
   /\bproblem\(\s*('.*?')/g,
   /\bwarning\(\s*\w+,\s*('.*?')/g,
-  /const INTERNAL_ERROR = ('.*?')/g,
+  /const (?:INTERNAL_ERROR|INVALID_PROJECT|INVALID_DATABASE|LINK_FAILED|PASSED_OVER) = ('.*?')/g,
+  /\b(?:noteAt\(\s*'\w+',|ProjectError\()\s*('.*?')/g,
   /interface Interruption \{[^}]*?kind: (.*);/g,
   /type Obstacle =[^|]*\| ('.*?')/g,
 ];

@@ -18,6 +18,9 @@ import { LinkedFile, type Tools } from './linked-file';
 /** Of the files that were read and have not been needed yet, so many stay in memory. */
 const MAX_IDLE_FILES = 32;
 
+const LINK_FAILED = 'link-failed';
+const PASSED_OVER = 'file-passed-over';
+
 /** A file that may define a name, and why it cannot be used. */
 interface Obstacle {
   readonly member: Member;
@@ -174,7 +177,6 @@ function otherModel({ flags, place }: Build, model: DataModel): Note | undefined
 function explained({ member, why, evidence }: Obstacle, name: string, severity: 'error' | 'warning'): Note {
   const { message, location } = why.diagnostic;
   const claim = `${quote(name)} ${evidence === 'defines' ? 'is' : 'may be'} defined in ${member.path}`;
-  const [code, fate] =
-    severity === 'error' ? ['link-failed', 'cannot be linked'] : ['file-passed-over', 'was passed over'];
+  const [code, fate] = severity === 'error' ? [LINK_FAILED, 'cannot be linked'] : [PASSED_OVER, 'was passed over'];
   return { ...why, diagnostic: { severity, code, message: `${claim}, which ${fate}: ${message}`, location } };
 }
