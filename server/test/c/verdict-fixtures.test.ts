@@ -34,4 +34,5 @@ function givesAnswers(path: string) {
   }
 }
 
-for (const path of ['test-fixtures/verdicts', 'test-fixtures/long']) describe(path, () => givesAnswers(path));
+for (const path of ['test-fixtures/verdicts', 'test-fixtures/long', 'test-fixtures/projects'])
+  describe(path, () => givesAnswers(path));

@@ -173,7 +173,13 @@ export class CUnit {
     const { preprocessed } = current;
     return (current.entry ??= {
       preprocessed,
-      unit: new TranslationUnit(reader, preprocessed.text, poll ?? current.poll),
+      unit: new TranslationUnit(
+        reader,
+        preprocessed.text,
+        poll ?? current.poll,
+        0,
+        preprocessed.skippedHeaders.length === 0,
+      ),
     });
   }
 
@@ -182,7 +188,10 @@ export class CUnit {
     if (!current) throw new Error('the unit has no text');
     const { preprocessed } = current;
     if (!current.linked) {
-      current.linked = { preprocessed, unit: new TranslationUnit(reader, preprocessed.text, poll, nextBase) };
+      current.linked = {
+        preprocessed,
+        unit: new TranslationUnit(reader, preprocessed.text, poll, nextBase, preprocessed.skippedHeaders.length === 0),
+      };
       nextBase += preprocessed.text.length + 1;
     }
     return current.linked;

@@ -5,8 +5,8 @@ import { asInteger, truthOf } from '../lower/value';
 import type { World } from '../lower/world';
 import type { ExpressionClause, InputPath, LevelClause } from '../policy/policy';
 import { refuse } from '../refusal';
-import { memberOf, spell, type CType } from '../types/ctype';
-import { trailingArrayOf } from '../types/padding';
+import { memberOf, spell, type CType, type Member } from '../types/ctype';
+import { sizeOfMember, trailingArrayOf } from '../types/padding';
 import { spellClause } from './claims';
 import { inClause } from './policy-error';
 
@@ -16,6 +16,8 @@ interface Destination {
   readonly isInUnion: boolean;
   /** Whether it is the trailing array of a struct that a pointer points to. */
   readonly mayStretch: boolean;
+  /** Of a bit-field: the others that it shares a byte with. */
+  readonly neighbours: readonly string[];
 }
 
 /** An `assume`, which is a bool, or a `declassify`. */
@@ -65,8 +67,13 @@ export function checkPaths(world: World): void {
 function checkLevelClause(world: World, clause: LevelClause): void {
   const { inputs } = world;
   const { path, size, slice, level, span } = clause;
-  const { type, isInUnion, mayStretch } = destinationOf(world, path, span);
+  const { type, isInUnion, mayStretch, neighbours } = destinationOf(world, path, span);
   const name = path.join('.');
+  const unnamedLevel =
+    (path[0] === 'return' ? undefined : world.policy.defaultLevel) ?? world.policy.lattice.levels.at(-1);
+  const rival = neighbours.find((other) => (inputs.levelFor(path.with(-1, other)) ?? unnamedLevel) !== level);
+  if (rival)
+    refuse(span, `'${name}' shares a byte with '${rival}', and a level belongs to bytes: give the two one level`);
   if (size !== undefined || slice) {
     if (path[0] === 'return' && type.kind !== 'array') refuse(span, 'the result takes no size');
     if (type.kind !== 'pointer' && type.kind !== 'array') refuse(span, `'${name}' is no pointer, so it takes no size`);
@@ -93,6 +100,7 @@ function destinationOf({ inputs, policy }: World, [root, ...fields]: InputPath, 
       : `'${root}' is neither a parameter of '${policy.entry}' nor a global variable`;
   let type = inputs.roots.get(root) ?? refuse(span, missing);
   let [isInUnion, mayStretch] = [false, false];
+  let neighbours: string[] = [];
   fields.forEach((name, position) => {
     while (type.kind === 'pointer' || type.kind === 'array') {
       if (type.kind === 'pointer' && root === 'return')
@@ -106,9 +114,21 @@ function destinationOf({ inputs, policy }: World, [root, ...fields]: InputPath, 
     const member = type.kind === 'record' && memberOf(type, name, span);
     if (!member) refuse(span, `'${spell(type)}' has no field '${name}'`);
     isInUnion ||= !isOutsideUnions(type, name, span);
+    if (member.firstBit !== undefined) neighbours = bitFieldsBeside(type, member, 0, span);
     type = member.type;
   });
-  return { type, isInUnion, mayStretch };
+  return { type, isInUnion, mayStretch, neighbours };
+}
+
+/** Those with other bits of the same bytes. `type` is at `base` in the struct that `own` has its offset in. */
+function bitFieldsBeside(type: CType, own: Member, base: number, at: Span): string[] {
+  if (type.kind !== 'record') return [];
+  return type.layout(at).members.flatMap((member) => {
+    const [{ name, firstBit }, start] = [member, base + member.offset];
+    if (name === undefined) return bitFieldsBeside(member.type, own, start, at);
+    const overlaps = start < own.offset + sizeOfMember(own, at) && own.offset < start + sizeOfMember(member, at);
+    return firstBit !== undefined && name !== own.name && overlaps ? name : [];
+  });
 }
 
 function isOutsideUnions(type: CType, name: string, span: Span): boolean {

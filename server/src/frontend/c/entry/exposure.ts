@@ -48,10 +48,10 @@ export function requireNothingExposed(world: World, program: Code, code: Functio
       const offsetAt = offsetsOf(holder.layout, field);
       for (let element = 0; isWritten && element < (field.length ?? 1); element++) {
         // The load also refuses a pointer that was overwritten in part.
-        const [target, site] = [code.temporary(POINTER), code.site(at)];
+        const [target, site] = [code.temporary(field.type), code.site(at)];
         const from = { address: advance(addressOf(holder.number), offsetAt(element)) };
         code.emit({ kind: 'load', target, from, allowsUnknown: true, site });
-        const pointer = read(target, site);
+        const pointer = { ...read(target, site), type: POINTER };
         const objects = [...targets.keys()].flatMap((number) => world.objects.get(number) ?? []);
         const local = objects.find(({ owner }) => owner !== undefined);
         if (local) {

@@ -66,6 +66,10 @@ export class Inputs implements Evaluation {
     return levels.find((level) => levels.every((each) => lookup(atOrBelow, each).has(level)));
   }
 
+  get pathOfNameless(): InputPath {
+    return UNNAMED;
+  }
+
   /** A parameter hides a global from the policy, and a global hides a function's own static. */
   pathOfStatic(name: string, isLocal: boolean): InputPath {
     const isHidden = this.parameterNames.has(name) || (isLocal && this.world.unit.itemsDeclaring(name).length > 0);

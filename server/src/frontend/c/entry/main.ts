@@ -1,14 +1,17 @@
 import { NULL } from '../../../ir/build';
 import { lookup } from '../../../support/lookup';
+import type { SyntaxNode } from '../../syntax/node';
 import { FunctionBuilder } from '../lower/builder';
 import { call } from '../lower/calls';
+import type { Context } from '../lower/context';
 import type { CFunction } from '../lower/function';
 import { valueIn } from '../lower/memory';
 import { placeOf, scalar, startOf, type Value } from '../lower/value';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
-import { refuse } from '../refusal';
-import { declaredLength } from '../types/declarators';
+import { orRefusal, Refusal, refuse } from '../refusal';
+import { isVariablyModified, type CType } from '../types/ctype';
+import { declaredLength, parameterType } from '../types/declarators';
 import { pointeeOf } from './pointees';
 
 export interface Main {
@@ -36,8 +39,11 @@ export function lowerMain(world: World, entry: CFunction): Main {
   // A size may name an integer that is fixed, or one behind a pointer that is.
   const rank = ({ type, name }: (typeof named)[number]): number =>
     type.kind === 'integer' ? 0 : world.policy.fixed.some(({ path }) => path[0] === name) ? 1 : 2;
-  for (const { name, type, at, length } of named.toSorted((first, second) => rank(first) - rank(second))) {
+  for (const { name, type: heading, node, at, length } of named.toSorted(
+    (first, second) => rank(first) - rank(second),
+  )) {
     if (objects.has(name)) refuse(at, `there are two parameters '${name}'`);
+    const type = isVariablyModified(heading) ? withFixedLengths(inputs.contextFor(at), node) : heading;
     if (type.kind !== 'pointer') {
       const object = world.newObject(name, type, at);
       inputs.add(object, { path: [name], role: 'parameter', start: 'any' });
@@ -62,4 +68,11 @@ export function lowerMain(world: World, entry: CFunction): Main {
     entry.nameAt,
   );
   return { code, arguments: named.map(({ name }) => objects.get(name)) };
+}
+
+function withFixedLengths(context: Context, parameter: SyntaxNode): CType {
+  const type = orRefusal(() => parameterType(context, parameter, false));
+  return type instanceof Refusal
+    ? refuse(type.at, "an input's rows need one length: fix it in the policy, as in 'n = 4'")
+    : type;
 }

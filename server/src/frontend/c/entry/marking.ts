@@ -111,6 +111,8 @@ export class Marking {
       const value = evaluation.evaluate(clause.value, span, 'a fixed value');
       if (type.kind !== 'integer' && type.kind !== 'pointer')
         throw new PolicyError(span, 'only an input that is an integer or a pointer can be fixed');
+      if (type.kind === 'integer' && type.bitWidth !== undefined)
+        throw new PolicyError(span, `a bit-field cannot be fixed: write 'assume' before this, with '==' for '='`);
       if (type.kind === 'pointer' && value !== 0n) throw new PolicyError(span, 'a pointer can only be fixed to 0');
       if (type.kind === 'integer' && !fits(value, type.scalar))
         throw new PolicyError(span, `${value} does not fit in '${type.name}'`);

@@ -3,16 +3,22 @@ import { FALSE, known, TRUE } from '../../../ir/build';
 import { Builder } from '../../../ir/builder';
 import { operandsOf, type Expression } from '../../../ir/expression';
 import type { Statement } from '../../../ir/program';
+import { rewritten } from '../../../ir/statements';
 import type { Span } from '../../../support/source';
+import type { CObject } from '../objects/object';
 import { MAX_DEPTH, MAX_NESTED_LINKS } from '../parse/chains';
 import { orRefusal, Refusal, refuse, type Reason } from '../refusal';
 import { Order } from './order';
+import { structured } from './structure';
 
 /**
  * `run` is code that runs. The others give one expression and have no temporaries: `constant` is a constant
  * expression, `start` is over the state at the start of a run, and `type` is lowered only to learn its type.
  */
 export type Purpose = 'run' | 'constant' | 'start' | 'type';
+
+/** For each object that has a cleanup function, what emits its call. */
+export type Cleanups = ReadonlyMap<CObject, () => void>;
 
 type If = Extract<Statement, { kind: 'if' }>;
 
@@ -21,6 +27,9 @@ export class FunctionBuilder extends Builder {
   readonly order = new Order();
   /** Set if it has signed arithmetic that may overflow, but for counting in steps of one. */
   mayOverflow = false;
+  /** Set if a jump may lead backward, into a loop, or to a label that is never made. */
+  hasWildJumps = false;
+  readonly cleanups = new Map<CObject, () => void>();
   private readonly gaps = new Set<Statement>();
   private labels = 0;
 
@@ -68,6 +77,23 @@ export class FunctionBuilder extends Builder {
       : refuse(at, `an expression that is nested over ${MAX_DEPTH} deep is not supported`);
   }
 
+  /** Starts the lives of automatic objects. */
+  start(objects: readonly CObject[], at?: Span): void {
+    for (const { number, declaredAt } of objects)
+      this.emit({ kind: 'allocate', object: number, site: this.site(at ?? declaredAt) });
+  }
+
+  /** Ends the lives of objects, which are in the order of their declarations. */
+  end(objects: readonly CObject[], cleanups: Cleanups = this.cleanups): void {
+    this.cleanUp(objects, cleanups);
+    for (const { number, declaredAt } of objects)
+      this.emit({ kind: 'free', object: number, site: this.site(declaredAt) });
+  }
+
+  cleanUp(objects: readonly CObject[], cleanups: Cleanups = this.cleanups): void {
+    if (cleanups.size > 0) for (const object of objects.toReversed()) cleanups.get(object)?.();
+  }
+
   /** Leaves room here for statements that are known only later. */
   gap(): Statement[] {
     const whenTrue: Statement[] = [];
@@ -77,22 +103,26 @@ export class FunctionBuilder extends Builder {
     return whenTrue;
   }
 
-  /** The statements, with the gaps closed. A loop whose body starts with its test gets that test as its condition. */
-  finish(statements: readonly Statement[] = this.statements): Statement[] {
+  /** The statements, with the gaps closed, and with only the jumps that the IR has. */
+  finish(): Statement[] {
+    const closed = this.closed(this.statements);
+    return rewritten(this.hasWildJumps ? structured(closed, this) : closed, (each) => [
+      each.kind === 'loop' ? withTestFirst(each) : each,
+    ]);
+  }
+
+  private closed(statements: readonly Statement[]): Statement[] {
     return statements.flatMap((statement): readonly Statement[] => {
       if (statement.kind === 'if') {
-        if (this.gaps.has(statement)) return statement.whenTrue;
+        if (this.gaps.has(statement)) return this.closed(statement.whenTrue);
         const links = elseIfLinksOf(statement);
         if (links.length > MAX_NESTED_LINKS) return this.inSequence(links);
         return [
-          { ...statement, whenTrue: this.finish(statement.whenTrue), whenFalse: this.finish(statement.whenFalse) },
+          { ...statement, whenTrue: this.closed(statement.whenTrue), whenFalse: this.closed(statement.whenFalse) },
         ];
       }
       if (statement.kind !== 'loop') return [statement];
-      const loop = { ...statement, body: this.finish(statement.body), advance: this.finish(statement.advance) };
-      const [test, ...rest] = loop.body;
-      const isTest = test?.kind === 'if' && test.whenTrue.length === 0 && test.whenFalse[0]?.kind === 'break';
-      return [isTest && known(loop.condition) === 1n ? { ...loop, condition: test.condition, body: rest } : loop];
+      return [{ ...statement, body: this.closed(statement.body), advance: this.closed(statement.advance) }];
     });
   }
 
@@ -100,11 +130,18 @@ export class FunctionBuilder extends Builder {
   private inSequence(links: readonly If[]): Statement[] {
     const label = this.newLabel();
     const sequence = links.flatMap((link, position): Statement[] => [
-      { ...link, whenTrue: [...this.finish(link.whenTrue), { kind: 'goto', label, site: link.site }], whenFalse: [] },
-      ...this.finish(position + 1 < links.length ? link.whenFalse.slice(0, -1) : link.whenFalse),
+      { ...link, whenTrue: [...this.closed(link.whenTrue), { kind: 'goto', label, site: link.site }], whenFalse: [] },
+      ...this.closed(position + 1 < links.length ? link.whenFalse.slice(0, -1) : link.whenFalse),
     ]);
     return [...sequence, { kind: 'label', label, site: 0 }];
   }
+}
+
+/** A loop whose body starts with its test gets that test as its condition. */
+function withTestFirst(loop: Extract<Statement, { kind: 'loop' }>): Statement {
+  const [test, ...rest] = loop.body;
+  const isTest = test?.kind === 'if' && test.whenTrue.length === 0 && test.whenFalse[0]?.kind === 'break';
+  return isTest && known(loop.condition) === 1n ? { ...loop, condition: test.condition, body: rest } : loop;
 }
 
 /** Each is the last statement in the `else` of the one before. */

@@ -6,6 +6,7 @@ import { plural } from '../../../support/wording';
 import type { SyntaxNode } from '../../syntax/node';
 import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
+import { outsideSubset } from '../unsupported-names';
 import { forTypeOnly } from './constants';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
@@ -67,7 +68,7 @@ function callByName(context: Context, { name, at }: Callee, given: Arguments, no
   const defined = world.functionNamed(name, at);
   const library = libraryFunction(name);
   if (!defined) {
-    if (!library) refuse(node, `'${name}' has no body here`);
+    if (!library) refuse(node, outsideSubset(name) ?? `'${name}' has no body here`);
     checkCount(library.parameters, library.optional);
     if (nodes.slice(library.firstHint ?? nodes.length).some(hasEffects))
       refuse(node, `a side effect in the hint of '${name}' is not supported, since a compiler may drop it`);

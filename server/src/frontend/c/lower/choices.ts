@@ -4,14 +4,15 @@ import type { Expression, Variable } from '../../../ir/expression';
 import { NULL_OBJECT } from '../../../ir/memory';
 import type { Statement } from '../../../ir/program';
 import { BOOL, isPointer } from '../../../ir/types';
-import type { SyntaxNode } from '../../syntax/node';
+import { child, type SyntaxNode } from '../../syntax/node';
 import { linksOf, MAX_NESTED_LINKS } from '../parse/chains';
 import { field } from '../parse/nodes';
-import { orRefusal, Refusal } from '../refusal';
-import { BOOLEAN, commonType, INT, VOID, type CType } from '../types/ctype';
+import { orRefusal, Refusal, refuse } from '../refusal';
+import { BOOLEAN, commonType, INT, isVariablyModified, qualified, VOID, type CType } from '../types/ctype';
+import { narrowTypeAmong } from './bit-fields';
 import { forTypeOnly } from './constants';
 import type { Context } from './context';
-import { conditionOf, simple, valueOf } from './evaluate';
+import { conditionOf, frozen, simple, valueOf } from './evaluate';
 import { converted, expressionOf, integer, mapValue, NOTHING, truthOf, type Value } from './value';
 
 interface Arm {
@@ -61,14 +62,18 @@ export function conditional(outer: Context, whole: SyntaxNode): Value {
   let context = outer;
   let rest: Side | undefined;
   for (const node of nodes) {
-    const before = sideOf(context, () => integer(conditionOf(context, field(node, 'condition')), BOOLEAN));
+    const [test, consequence] = [field(node, 'condition'), child(node, 'consequence')];
+    // GNU's `a ?: b` evaluates `a` once.
+    const before = sideOf(context, () =>
+      consequence ? integer(conditionOf(context, test), BOOLEAN) : frozen(context, valueOf(context, test)),
+    );
     if (before.value instanceof Refusal) {
       rest = before;
       break;
     }
     const condition = truthOf(before.value, node);
     const inner = known(condition) === 0n ? forTypeOnly(context, node) : context;
-    const first = sideOf(inner, () => valueOf(inner, field(node, 'consequence')));
+    const first = sideOf(inner, () => (consequence ? valueOf(inner, consequence) : accepted(before.value)));
     links.push({ context, node, before: before.statements, condition, first });
     if (known(condition) === 1n) context = forTypeOnly(context, node);
   }
@@ -104,7 +109,11 @@ function taken({ context, node, condition, first }: Link, second: Side): Value {
   const [side, other] = known(condition) ? [first, second] : [second, first];
   context.code.emitAll(side.statements);
   const value = accepted(side.value);
-  return value.kind === 'void' ? value : converted(value, resultType([value, accepted(other.value)]), node);
+  if (value.kind === 'void') return value;
+  const type = resultType([value, accepted(other.value)], node);
+  if (isVariablyModified(type) && !isVariablyModified(value.type))
+    refuse(node, 'the length of an array in the type of this is in an operand that is not evaluated');
+  return converted(value, type, node);
 }
 
 function either({ context, node, condition, first }: Link, second: Side): Value {
@@ -115,7 +124,7 @@ function either({ context, node, condition, first }: Link, second: Side): Value 
   const refusal = values.find((value) => value instanceof Refusal);
   // The type of the whole hangs on both sides, unless it has none, as in `ok ? (void)0 : fail()`.
   if (refusal && good[0]?.kind !== 'void' && good[0]?.kind !== 'pointer') throw refusal;
-  const type = resultType(good);
+  const type = resultType(good, node);
   const results = values.map((value, side) => {
     const result = value instanceof Refusal ? undefined : converted(value, type, node);
     const rest = code.capture(() => {
@@ -169,10 +178,20 @@ function selectedBy({ statements, result }: Arm): Variable | undefined {
   return isSelected ? result.variable : undefined;
 }
 
-function resultType([first, second = first]: readonly Value[]): CType {
+function resultType([first, second = first]: readonly Value[], at: SyntaxNode): CType {
   if (first.kind === 'void' || second.kind === 'void') return VOID;
-  if (first.kind === 'integer' && second.kind === 'integer') return commonType(first.type, second.type);
-  return (strength(second) > strength(first) ? second : first).type;
+  if (first.kind === 'integer' && second.kind === 'integer') {
+    const [type, narrow] = [commonType(first.type, second.type), narrowTypeAmong(first.type, second.type)];
+    if (!narrow) return type;
+    const mayBeNegative = [first, second].some((each) => each.type.scalar.signed && (known(each.value) ?? -1n) < 0n);
+    if (mayBeNegative && !(narrow.scalar.signed && type.scalar.signed))
+      refuse(at, 'compilers differ on the type of this, since it has a wide bit-field: cast that first');
+    return { ...type, bitWidth: narrow.bitWidth };
+  }
+  const [{ type }, other] = strength(second) > strength(first) ? [second, first] : [first, second];
+  return type.kind === 'pointer' && other.kind === 'pointer'
+    ? { ...type, to: qualified(type.to, other.type.to) }
+    : type;
 }
 
 /** `0` and `NULL` take the other side's type, and any other `void *` gives it its own. */

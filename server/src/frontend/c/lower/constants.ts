@@ -1,7 +1,7 @@
 import { known } from '../../../ir/build';
 import type { SyntaxNode } from '../../syntax/node';
 import { refuse } from '../refusal';
-import type { CType } from '../types/ctype';
+import { unqualified, type CType, type IntegerType } from '../types/ctype';
 import { FunctionBuilder, type Purpose } from './builder';
 import type { Context } from './context';
 import { valueOf } from './evaluate';
@@ -20,8 +20,22 @@ export function pureValueOf(
 
 /** `what` names the place that needs a constant. */
 export function constantOf(context: Context, node: SyntaxNode, what: string): bigint {
-  const value = pureValueOf(context, node, context.code.purpose === 'start' ? 'start' : 'constant');
-  return (value && known(asInteger(value, node).value)) ?? refuse(node, `${what} must be a constant`);
+  return integerConstantOf(context, node, what).value;
+}
+
+export function integerConstantOf(
+  context: Context,
+  node: SyntaxNode,
+  what: string,
+): { value: bigint; type: IntegerType } {
+  const found = pureValueOf(context, node, context.code.purpose === 'start' ? 'start' : 'constant');
+  const value = found && known(asInteger(found, node).value);
+  if (found?.kind !== 'integer' || value === undefined) refuse(node, `${what} must be a constant`);
+  return { value, type: found.type };
+}
+
+export function typeNamed(context: Context, descriptor: SyntaxNode): CType {
+  return context.world.evaluator.describedType(context, descriptor);
 }
 
 /** What is lowered there is good only for its type, and for what is constant in it. */
@@ -32,5 +46,5 @@ export function forTypeOnly(context: Context, at: SyntaxNode): Context {
 /** Without evaluating it, and without turning an array into a pointer. */
 export function typeOf(context: Context, node: SyntaxNode): CType {
   const place = context.world.evaluator.placeOf(forTypeOnly(context, node), node);
-  return (place ?? valueOf(forTypeOnly(context, node), node)).type;
+  return place?.type ?? unqualified(valueOf(forTypeOnly(context, node), node).type);
 }

@@ -8,7 +8,7 @@ import type { CFunction } from './function';
 import type { Value } from './value';
 import type { World } from './world';
 
-/** `value` is given for a constant, and an object's `type` if another file defines it. */
+/** `value` is given for a constant, and an object's `type` if it is used by another than its own. */
 export type Binding =
   | { readonly kind: 'object'; readonly object: CObject; readonly value?: Value; readonly type?: CType }
   /** A scalar that needs no memory: its address is never taken, and it is always set before it is read. */
@@ -27,6 +27,8 @@ export type Binding =
 export class Scope {
   /** The automatic objects that end with it, so far. */
   readonly objects: CObject[] = [];
+  /** Those that began with the block, before their declarations. */
+  readonly hoisted = new Set<CObject>();
   private readonly bindings = new Map<string, Binding>();
 
   /** The file scope has no parent, but a function that works a name out when it is first used. */
@@ -46,6 +48,11 @@ export class Scope {
 
   declare(name: string, binding: Binding): void {
     this.bindings.set(name, binding);
+  }
+
+  variablesInside(): Variable[] {
+    const own = [...this.bindings.values()].flatMap((each) => (each.kind === 'variable' ? each.variable : []));
+    return this.outer instanceof Scope ? [...this.outer.variablesInside(), ...own] : [];
   }
 
   /** Its objects and those of the scopes around it, up to and without `limit`. */

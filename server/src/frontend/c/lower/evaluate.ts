@@ -2,8 +2,10 @@
 // they meet through the world, and their files need not import each other.
 import { FALSE } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
+import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { hasEffects } from '../parse/nodes';
+import type { CType } from '../types/ctype';
 import type { Context } from './context';
 import { snapshot, withTemporaries } from './memory';
 import { inEveryOrder, isContested } from './reordering';
@@ -16,6 +18,7 @@ export interface Evaluator {
   placeOf(context: Context, node: SyntaxNode): Place | undefined;
   /** Evaluates an expression whose value is not used. */
   discard(context: Context, node: SyntaxNode): void;
+  describedType(context: Context, descriptor: SyntaxNode): CType;
 }
 
 export function valueOf(context: Context, node: SyntaxNode): Value {
@@ -74,7 +77,7 @@ export function frozen<V extends Value>({ code }: Context, value: V): V {
 }
 
 /** Like `frozen`, but a struct is copied too. */
-export function detached(context: Context, value: Value, at: SyntaxNode): Value {
+export function detached(context: Context, value: Value, at: Span): Value {
   return value.kind === 'record' ? snapshot(context, value, '(operand)', at) : frozen(context, value);
 }
 

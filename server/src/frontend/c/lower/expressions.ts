@@ -1,23 +1,28 @@
 // Lowers expressions, by their kind.
 import { binary, convert, unary } from '../../../ir/build';
 import type { BinaryOperator } from '../../../ir/expression';
+import { isDivision } from '../../../ir/operators';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { linksOf, logicalSignOf, MAX_NESTED_LINKS } from '../parse/chains';
-import { describeKind, field, hasEffects, withoutParentheses } from '../parse/nodes';
+import { describeKind, field, hasEffects } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { alignmentOf, INT, memberOf, pointerTo, promoted, SIZE, sizeOfType, type CType } from '../types/ctype';
+import { INT, pointerTo, promoted, type CType } from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { integerLiteral } from '../types/literals';
+import { NO_COMPUTED_GOTO } from '../unsupported-names';
 import { lowerAssembly } from './assembly';
+import { narrowTypeAmong } from './bit-fields';
 import { lowerCall } from './calls';
 import { conditional, logical } from './choices';
-import { typeOf } from './constants';
 import type { Context } from './context';
 import { detached, frozen, simple, valuesOf, type Evaluator } from './evaluate';
+import { alignmentValue, compatibilityValue, offsetValue, sizeValue } from './measures';
 import { assignTo, valueIn } from './memory';
-import { isFullWidthSigned, operate, signedResult } from './operators';
+import { inBothWidths, isFullWidthSigned, operate, signedResult } from './operators';
 import { bindingOf, placeAt, placeIfAny, usedAs } from './places';
 import { inEveryOrder, isContested } from './reordering';
+import { selected } from './selection';
+import { statementExpression } from './statement-expression';
 import {
   asInteger,
   converted,
@@ -45,23 +50,24 @@ interface Sides {
   readonly value: Value;
 }
 
-export const EVALUATOR: Evaluator = { valueOf, placeOf: placeIfAny, discard };
+export const EVALUATOR: Evaluator = { valueOf, placeOf: placeIfAny, discard, describedType };
 
 function valueOf(context: Context, wrapped: SyntaxNode): Value {
-  const node = withoutParentheses(wrapped);
+  const node = selected(context, wrapped);
   const constant = node.kind === 'identifier' && bindingOf(context, node).value;
   if (constant) return constant;
   const place = placeIfAny(context, node);
   if (place) return valueIn(context, place, node);
   switch (node.kind) {
     case 'number_literal': {
-      const { value, type } = integerLiteral(node);
+      const { value, type } = integerLiteral(node, context.world.model);
       return integerConstant(value, type);
     }
     case 'pointer_expression': {
       const operand = placeAt(usedAs(context, field(node, 'argument'), 'address'), field(node, 'argument'));
       if (!('address' in operand)) throw new Error('a variable whose address is taken is not in memory');
-      return { kind: 'pointer', type: pointerTo(operand.type), address: operand.address };
+      if (operand.firstBit !== undefined) refuse(node, { message: 'a bit-field has no address', isMistake: true });
+      return { kind: 'pointer', type: pointerTo(operand.type, context.world.model), address: operand.address };
     }
     case 'unary_expression':
       return unaryValue(context, node);
@@ -90,9 +96,17 @@ function valueOf(context: Context, wrapped: SyntaxNode): Value {
     case 'gnu_asm_expression':
       return lowerAssembly(context, node);
     case 'sizeof_expression':
+      return sizeValue(context, node);
     case 'alignof_expression':
+      return alignmentValue(context, node);
     case 'offsetof_expression':
-      return integerConstant(measure(context, node), SIZE);
+      return offsetValue(context, node);
+    case 'compatibility_expression':
+      return compatibilityValue(context, node);
+    case 'compound_statement':
+      return statementExpression(context, node);
+    case 'computed_goto':
+      return refuse(node, NO_COMPUTED_GOTO);
     default:
       return refuse(node, `a ${describeKind(node)} is not supported in an expression`);
   }
@@ -105,7 +119,7 @@ function cast({ code }: Context, value: Value, type: CType, at: SyntaxNode): Val
 }
 
 function discard(context: Context, wrapped: SyntaxNode): void {
-  const node = withoutParentheses(wrapped);
+  const node = selected(context, wrapped);
   if (node.kind === 'assignment_expression' || node.kind === 'update_expression') change(context, node, false);
   // `(void)x;` only quiets a warning.
   else if (node.kind !== 'identifier' || !context.scope.find(node.text)) simple(context, valueOf(context, node));
@@ -145,12 +159,20 @@ function unaryValue(context: Context, node: SyntaxNode): Value {
   const operand = valueOf(context, field(node, 'argument'));
   if (operator === '!') return integer(unary('!', truthOf(operand, node)), INT);
   const { type, value } = asInteger(operand, node);
+  const narrow = narrowTypeAmong(type);
   const wide = convert(value, promoted(type).scalar);
-  if (operator !== '-') return integer(operator === '~' ? unary(operator, wide) : wide, promoted(type));
+  if (operator !== '-')
+    return inBothWidths(
+      context,
+      integer(operator === '~' ? unary(operator, wide) : wide, promoted(type)),
+      narrow,
+      node,
+    );
   const negated = { ...unary(operator, wide), site: context.code.site(node) };
-  if (!isFullWidthSigned(asInteger(operand, node))) return integer(negated, promoted(type));
+  if (!isFullWidthSigned(asInteger(operand, node)))
+    return inBothWidths(context, integer(negated, promoted(type)), narrow, node);
   context.code.mayOverflow = true;
-  return integer(signedResult(context, negated, wide), promoted(type));
+  return inBothWidths(context, integer(signedResult(context, negated, wide), promoted(type)), narrow, node);
 }
 
 /** An assignment, `++` or `--`. */
@@ -164,7 +186,11 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   if (old) {
     if (isUsed) old = frozen(context, old);
     const { mayOverflow } = context.code;
-    value = operate(context, old, sign.text.slice(0, -1) as BinaryOperator, value, node);
+    const operator = sign.text.slice(0, -1) as BinaryOperator;
+    // Only the low bits of a wide bit-field's result are kept, and compilers agree on those.
+    const isCutAnyway = old.kind === 'integer' && narrowTypeAmong(old.type) && !isDivision(operator);
+    const left = isCutAnyway && old.kind === 'integer' ? { ...old, type: { ...old.type, bitWidth: undefined } } : old;
+    value = operate(context, left, operator, value, node);
     // `++` and `--` do not count, or every loop would.
     if (!source) context.code.mayOverflow = mayOverflow;
   }
@@ -206,13 +232,4 @@ function settled({ code }: Context, place: Place, mayChange: boolean): Place {
   if (!('address' in place)) return place;
   const { pointer } = place.address;
   return { ...place, address: { ...place.address, pointer: mayChange ? code.frozen(pointer) : code.simple(pointer) } };
-}
-
-function measure(context: Context, node: SyntaxNode): number {
-  const descriptor = child(node, 'type');
-  const type = descriptor ? describedType(context, descriptor) : typeOf(context, field(node, 'value'));
-  if (node.kind === 'sizeof_expression') return sizeOfType(type, node);
-  if (node.kind === 'alignof_expression') return alignmentOf(type, node);
-  const member = type.kind === 'record' && memberOf(type, field(node, 'member').text, node);
-  return member ? member.offset : refuse(node, 'there is no such field');
 }

@@ -3,8 +3,9 @@ import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
 import { initialises, mentionsOf, type Item } from '../parse/items';
 import { findNode, hasModifier, nameIn } from '../parse/nodes';
 import { notParsed, orRefusal, Refusal, refuse } from '../refusal';
+import { alignmentFrom, attributesOfDeclarator, attributesOfSpecifiers } from '../types/attributes';
 import { isUnsized, sizeOfType, type CType } from '../types/ctype';
-import { baseType, declaredType, specifiedType, typedefType } from '../types/declarators';
+import { baseTypeFor, declaredType, specifiedType, typedefType } from '../types/declarators';
 import { tagOf } from '../types/tags';
 import type { TranslationUnit } from '../parse/translation-unit';
 import { TAG_WORDS } from '../parse/tokens';
@@ -89,7 +90,8 @@ function resolve(context: Context, unit: TranslationUnit, name: string, items: r
     ? undefined
     : mentionsOf(unit.items, name).find(({ item }) => initialises(item, name))?.item;
   if (unparsed) refuse(unparsed, notParsed(`the declaration of '${name}'`));
-  const typeIn = (each: typeof chosen): CType => declaredType(context, baseType(context, each.node), each.declarator);
+  const typeIn = (each: typeof chosen): CType =>
+    declaredType(context, baseTypeFor(context, each.node, each.declarator), each.declarator);
   let type = typeIn(chosen);
   // Any of its declarations may give an array its length.
   if (isUnsized(type)) type = declarations.map(typeIn).find((each) => !isUnsized(each)) ?? type;
@@ -100,7 +102,12 @@ function resolve(context: Context, unit: TranslationUnit, name: string, items: r
   const isShared = !declarations.some((each) => hasModifier(each.node, 'static'));
   const isExtern = hasModifier(node, 'extern') && !initialiser;
   const declarators = declarations.map((each) => each.declarator);
-  return declareStatic(context, { name, type, declarator, declarators, initialiser, isShared, isExtern });
+  const attributes = declarations.flatMap((each) => [
+    ...attributesOfSpecifiers(context, each.node),
+    ...attributesOfDeclarator(context, each.declarator),
+  ]);
+  const alignment = alignmentFrom(context, attributes);
+  return declareStatic(context, { name, type, declarator, declarators, initialiser, isShared, isExtern, alignment });
 }
 
 /** A variable that another file defines. Code uses its bytes by the type that it has declared for them. */

@@ -1,4 +1,4 @@
-import { FALSE, read } from '../../../ir/build';
+import { read } from '../../../ir/build';
 import { readBeforeAssignment } from '../../../ir/definite-assignment';
 import type { Variable } from '../../../ir/expression';
 import type { Statement } from '../../../ir/program';
@@ -7,21 +7,45 @@ import type { Span } from '../../../support/source';
 import { child, walk, type SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
 import type { Item } from '../parse/items';
-import { field, withoutParentheses } from '../parse/nodes';
+import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { notParsed, refuse } from '../refusal';
-import { BYTE, isReadOnly, pointerTo, type CType, type IntegerType, type PointerType } from '../types/ctype';
-import { baseType, declaredType, isVariadic, parametersOf, type Parameter } from '../types/declarators';
-import type { StatementContext } from './blocks';
+import {
+  BYTE,
+  isReadOnly,
+  isVariablyModified,
+  pointerTo,
+  qualified,
+  unsignedOfSize,
+  type CType,
+  type IntegerType,
+  type PointerType,
+} from '../types/ctype';
+import { baseType, declaredType, isVariadic, parametersOf, parameterType, type Parameter } from '../types/declarators';
+import { fillBlock, type StatementContext } from './blocks';
 import { FunctionBuilder } from './builder';
 import { Scope, type Context } from './context';
-import { simple } from './evaluate';
+import { detached, simple } from './evaluate';
 import type { SourceFile } from './files';
 import { Jumps } from './jumps';
 import { assignTo, begin, handOver, valueIn } from './memory';
+import { stringObject } from './places';
+import { isSelection } from './selection';
 import { lowerStatement } from './statements';
-import { converted, expressionOf, isScalar, placeOf, scalar, scalarTypeOf, startOf, type Value } from './value';
+import {
+  converted,
+  expressionOf,
+  integerConstant,
+  isScalar,
+  placeOf,
+  scalar,
+  scalarTypeOf,
+  startOf,
+  type Value,
+} from './value';
 import { VARIADIC_ARGUMENTS } from './variadic';
 import type { World } from './world';
+
+const OWN_NAME = ['__func__', '__FUNCTION__'];
 
 export interface FunctionParameter extends Parameter {
   /** A struct is handed over in this object. */
@@ -47,6 +71,11 @@ export class CFunction {
   private readonly node: SyntaxNode;
   /** The names that stand after `&`, and the declarators of the scalars that may be read while they are unset. */
   private readonly needMemory = new Set<string | SyntaxNode>();
+  /** For each block that a backward jump leads into, the objects that live for all of it. */
+  private readonly blockObjects = new Map<SyntaxNode, readonly CObject[]>();
+  /** Set when a lowering finds what it should have known at its start. */
+  private hasLearned = false;
+  private readonly endAt: Span;
   private knowledgeUsed?: number;
   private declarators = new Map<Variable, SyntaxNode>();
 
@@ -59,6 +88,7 @@ export class CFunction {
     readonly procedureName: string,
   ) {
     const node = (this.node = file.unit.treeOf(item));
+    this.endAt = { start: node.end - 1, end: node.end };
     const context = { world, scope: file.scope, code: new FunctionBuilder('constant', node) };
     const type = declaredType(context, baseType(context, node), field(node, 'declarator'));
     if (type.kind !== 'function') refuse(item.names[0], notParsed(`the heading of '${name}'`));
@@ -98,13 +128,35 @@ export class CFunction {
   lower(): void {
     walk(this.node, (node) => {
       const isAddress = node.kind === 'pointer_expression' && child(node, 'operator')?.text === '&';
-      if (isAddress) this.needMemory.add(withoutParentheses(field(node, 'argument')).text);
+      if (!isAddress) return true;
+      const operand = withoutParentheses(field(node, 'argument'));
+      walk(operand, ({ text }) => this.needMemory.add(text) && isSelection(operand));
       return true;
     });
-    this.lowered = this.lowerBody();
-    const unset = readBeforeAssignment(this.lowered.body, [...this.declarators.keys()]);
-    for (const [variable, declarator] of this.declarators) if (unset.has(variable)) this.needMemory.add(declarator);
-    if (unset.size > 0) this.lowered = this.lowerBody();
+    do {
+      this.hasLearned = false;
+      this.lowered = this.lowerBody();
+      for (const variable of readBeforeAssignment(this.lowered.body, [...this.declarators.keys()]))
+        this.noteUnset(variable);
+    } while (this.hasLearned);
+  }
+
+  /** Says that a variable may be read while it has no value. */
+  noteUnset(variable: Variable): void {
+    const declarator = this.declarators.get(variable);
+    if (!declarator) return;
+    this.needMemory.add(declarator);
+    this.hasLearned = true;
+  }
+
+  objectsIn(block: SyntaxNode): readonly CObject[] {
+    return this.blockObjects.get(block) ?? [];
+  }
+
+  noteObjects(block: SyntaxNode, objects: readonly CObject[]): void {
+    if (objects.length === this.objectsIn(block).length) return;
+    this.blockObjects.set(block, objects);
+    this.hasLearned = true;
   }
 
   /** Undefined for a scalar that needs memory. */
@@ -122,15 +174,30 @@ export class CFunction {
 
   /** Returns from the function. */
   leave(context: Context, given: Value | undefined, at: Span): void {
-    const { code } = context;
+    const { code, scope } = context;
     const { result, resultCarrier } = this;
-    if (!given && result.kind !== 'void') return code.requireSupport(FALSE, `'${this.name}' ends without a result`, at);
     if (given && result.kind === 'void') simple(context, given);
-    const value = given && converted(given, result, at);
+    let value = given ? converted(given, result, at) : this.missingResult(context, at);
+    if (code.cleanups.size > 0) {
+      const alive = scope.objectsInside();
+      value &&= detached(context, value, at);
+      code.cleanUp(alive);
+    }
     if (value?.kind === 'record' && resultCarrier) handOver(context, resultCarrier, value, at);
     else if (value && resultCarrier) assignTo(context, placeOf(resultCarrier), value, at);
-    const isReturned = value && value.kind !== 'void' && !resultCarrier;
-    code.emit({ kind: 'return', value: isReturned ? expressionOf(value) : undefined, site: code.site(at) });
+    const returned = value && value.kind !== 'void' && !resultCarrier ? expressionOf(value) : undefined;
+    code.emit({ kind: 'return', value: returned, site: code.site(at) });
+  }
+
+  /** A function may end with no result, as long as nobody uses it. So that is indeterminate, but for `main`. */
+  private missingResult(context: Context, at: Span): Value | undefined {
+    const { result } = this;
+    if (result.kind === 'void') return undefined;
+    if (this.name === 'main' && result.kind === 'integer') return integerConstant(0, result);
+    const type = result.kind === 'integer' ? unsignedOfSize(result.size) : result;
+    const object = this.world.automatic(this, this.nameAt, `result of ${this.name}`, type);
+    context.code.start([object], at);
+    return converted(valueIn(context, placeOf(object), at), result, at);
   }
 
   private lowerBody(): Lowered {
@@ -151,9 +218,13 @@ export class CFunction {
       lower: lowerStatement,
     };
     const parameters = this.receive(context);
-    for (const item of block.children) lowerStatement(context, item);
-    if (code.statements.at(-1)?.kind !== 'return')
-      this.leave(context, undefined, { start: block.end - 1, end: block.end });
+    if (this.item.tokens.some(({ text }) => OWN_NAME.includes(text))) {
+      const object = stringObject(context, Buffer.from(this.name), nameAt);
+      const type = qualified(object.type, { isConst: true });
+      for (const name of OWN_NAME) scope.declare(name, { kind: 'object', object, type });
+    }
+    fillBlock(context, block, () => block.children.forEach((item) => lowerStatement(context, item)));
+    if (code.statements.at(-1)?.kind !== 'return') this.leave(context, undefined, this.endAt);
     return { code, parameters, body: code.finish() };
   }
 
@@ -166,16 +237,18 @@ export class CFunction {
     if (this.isVariadic) {
       const variable = code.newLocal({ name: '...', type: POINTER });
       passed.push(variable);
-      scope.declare(VARIADIC_ARGUMENTS, { kind: 'variable', variable, type: pointerTo(BYTE) });
+      scope.declare(VARIADIC_ARGUMENTS, { kind: 'variable', variable, type: pointerTo(BYTE, world.model) });
     }
-    this.parameters.forEach(({ node, name, type, carrier }, position) => {
+    this.parameters.forEach(({ node, name, type: declared, carrier }, position) => {
       const variable = passed[position];
+      const isEvaluated = isVariablyModified(declared) || hasEffects(node);
+      const type = (isEvaluated && code.attempt(() => parameterType(context, node, hasEffects(node)))) || declared;
       if (!name) return;
       if (variable && isScalar(type) && !this.needMemory.has(name.text))
         return scope.declare(name.text, { kind: 'variable', variable, type });
       const object = world.automatic(this, node, name.text, type);
       object.isReadOnly = isReadOnly(type);
-      scope.declare(name.text, { kind: 'object', object });
+      scope.declare(name.text, { kind: 'object', object, type });
       begin(context, object, node);
       const value =
         variable && isScalar(type)

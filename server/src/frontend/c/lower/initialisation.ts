@@ -2,26 +2,30 @@
 import { constant, FALSE, known, knownObject, offsetOf, unary } from '../../../ir/build';
 import { NULL_OBJECT } from '../../../ir/memory';
 import { complement } from '../../../ir/ranges';
-import { OFFSET, U64, U8 } from '../../../ir/types';
+import { offsetType, U64, U8 } from '../../../ir/types';
+import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
 import { field, findNode, hasEffects } from '../parse/nodes';
-import { refuse, Refusal } from '../refusal';
-import { isReadOnly, sizeOfType, type CType } from '../types/ctype';
+import { refuse } from '../refusal';
+import { BYTE, isReadOnly, sizeOfType, type CType } from '../types/ctype';
+import { masksOf, sizeOfMember } from '../types/padding';
 import { pureValueOf } from './constants';
 import type { Context } from './context';
 import { frozen, valueOf } from './evaluate';
 import { flatten, type Entry, type Flattened } from './initialisers';
 import { accessTo, advanced, assignTo, begin, snapshot } from './memory';
 import { inEveryOrder, isContested } from './reordering';
-import { converted, integerConstant, startOf, type Value } from './value';
+import { converted, integerConstant, startOf, storedTypeOf, type Value } from './value';
 
 export function setInitialValues(context: Context, object: CObject, entries: readonly Entry[]): void {
-  for (const { offset, type, node, byte } of entries) {
+  for (const { offset, type, node, byte, firstBit } of entries) {
     const given = byte === undefined ? pureValueOf(context, node, 'constant') : integerConstant(byte);
     const value = given && converted(given, type, node);
-    if (!value || !setInitialValue(context, object, offset, value))
+    const bits = firstBit !== undefined && value?.kind === 'integer' ? known(value.value) : undefined;
+    if (bits !== undefined && type.kind === 'integer') object.setBits(offset, firstBit ?? 0, type.bitWidth ?? 0, bits);
+    else if (!value || !setInitialValue(context, object, offset, value))
       refuse(node, 'this initialiser is not a constant that is supported');
   }
 }
@@ -45,6 +49,7 @@ export function initialise(
     usesItself && !isWhole ? world.choice(context, initialiser, 'what is left out is cleared first') : FALSE;
   const clear = (): void => clearTheRest(context, object, flattened, at);
   code.branch(clearsFirst, at, clear);
+  if (!usesItself) clearSharedBytes(context, object, flattened, at);
   const values = evaluateEntries(context, flattened, initialiser, (value, entry) => {
     store(context, object, entry, value, isWhole ? at : entry.node);
     return value;
@@ -54,27 +59,37 @@ export function initialise(
 }
 
 export function compoundLiteral(context: Context, node: SyntaxNode, declared: CType): CObject {
-  const { world, code, owner } = context;
+  const { world, owner } = context;
   const list = field(node, 'value');
   const flattened = flatten(context, declared, list);
   const { type, entries } = flattened;
-  const object = owner ? world.automatic(owner, node, '(literal)', type) : world.newObject('(literal)', type, node);
+  if (!owner) return staticLiteral(context, node, flattened);
+  const object = world.automatic(owner, node, '(literal)', type);
   object.isReadOnly = isReadOnly(type);
-  if (!owner) {
-    if (code.purpose !== 'type') setInitialValues(context, object, entries);
-    object.padding = flattened.unionTails;
-    if (!object.isReadOnly)
-      object.refusal = new Refusal(node, "outside a function, a compound literal is supported only if it is 'const'");
-    return object;
-  }
   // In a loop it is the same object each time, and its initialiser may read what it held before.
   const values = evaluateEntries(context, flattened, list, (value, entry) =>
     value.kind === 'record' ? snapshot(context, value, '(copy)', entry.node) : frozen(context, value),
   );
   begin(context, object, node);
+  clearSharedBytes(context, object, flattened, node);
   entries.forEach((entry, position) => store(context, object, entry, values[position], entry.node));
   clearTheRest(context, object, flattened, node);
   return object;
+}
+
+/** Outside a function, it is a variable with no name. */
+function staticLiteral(context: Context, node: SyntaxNode, { type, entries, unionTails }: Flattened): CObject {
+  const { world, code } = context;
+  if (code.purpose === 'type') return world.newObject('(literal)', type, node);
+  return memoize(world.statics, node, () => {
+    const object = world.newObject('(literal)', type, node);
+    object.isReadOnly = isReadOnly(type);
+    const start = object.isReadOnly ? 'constant' : world.policy.isStartup ? 'startup' : 'any';
+    if (start !== 'any') setInitialValues(context, object, entries);
+    if (object.isReadOnly) object.padding = unionTails;
+    else world.inputs.add(object, { path: world.inputs.pathOfNameless, role: 'static-local', start });
+    return object;
+  });
 }
 
 function evaluateEntries(
@@ -107,18 +122,36 @@ function evaluateEntries(
   return operands.map(({ value }) => value);
 }
 
-function store(context: Context, object: CObject, { offset, type }: Entry, value: Value, at: Span): void {
-  assignTo(
-    context,
-    { type, address: { ...advanced(startOf(object), offset), isInitialisation: object.isReadOnly } },
-    value,
-    at,
-  );
+function store(
+  context: Context,
+  object: CObject,
+  { offset, type, firstBit }: Omit<Entry, 'node'>,
+  value: Value,
+  at: Span,
+): void {
+  const address = { ...advanced(startOf(object), offset), isInitialisation: object.isReadOnly };
+  const assign = (): void => assignTo(context, { type, address, firstBit }, value, at);
+  // Bit-fields that share a byte can be set in any order.
+  if (firstBit === undefined) assign();
+  else context.code.order.asOne(undefined, assign);
+}
+
+/** Those that several bit-fields fill together. Then setting the first reads nothing indeterminate. */
+function clearSharedBytes(context: Context, object: CObject, { entries }: Flattened, at: Span): void {
+  const used = new Map<number, number>();
+  for (const { offset, type, firstBit } of entries) {
+    if (firstBit === undefined || type.kind !== 'integer') continue;
+    masksOf(firstBit, type.bitWidth ?? 0).forEach((mask, byte) => {
+      if (mask !== 255) used.set(offset + byte, mask | (used.get(offset + byte) ?? 0));
+    });
+  }
+  for (const [offset, mask] of used)
+    if (mask === 255) store(context, object, { offset, type: BYTE }, integerConstant(0), at);
 }
 
 function clearTheRest(context: Context, object: CObject, { entries, padding }: Flattened, at: Span): void {
   const { code } = context;
-  const given = entries.map(({ offset, type }) => ({ start: offset, end: offset + sizeOfType(type, at) }));
+  const given = entries.map((entry) => ({ start: entry.offset, end: entry.offset + sizeOfMember(entry, at) }));
   for (const { start, end } of complement([...given, ...padding], object.size)) {
     const to = accessTo(
       context,
@@ -137,7 +170,7 @@ function setInitialValue({ world }: Context, object: CObject, offset: number, va
   const target = value.kind === 'pointer' ? knownObject(value.address.pointer) : NULL_OBJECT;
   if (bits === undefined || target === undefined || world.objects.get(target)?.owner !== undefined) return false;
   if (offset + sizeOfType(value.type, object.declaredAt) > object.size) return false;
-  object.setInteger(offset, value.kind === 'integer' ? value.type.scalar : OFFSET, bits);
+  object.setInteger(offset, value.kind === 'integer' ? value.type.scalar : offsetType(storedTypeOf(value.type)), bits);
   if (target !== NULL_OBJECT) object.pointers.set(offset, target);
   return true;
 }

@@ -1,27 +1,31 @@
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import { childrenIn, type SyntaxNode } from '../../syntax/node';
-import { field, withoutParentheses } from '../parse/nodes';
+import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { innermostElement, memberOf, sizeOfType, type CType } from '../types/ctype';
+import { innermostElement, isUnsized, memberOf, sizeOfType, type CType } from '../types/ctype';
 import { isString, stringBytes } from '../types/literals';
 import type { ByteRange } from '../../../ir/memory';
 import { complement, shifted } from '../../../ir/ranges';
-import { sizeOfMember } from '../types/padding';
+import { sizeOfMember, stretched, trailingArrayOf } from '../types/padding';
 import { constantOf, typeOf } from './constants';
 import type { Context } from './context';
 
-/** One value of an initialiser: an expression, or a byte of a string. */
+/** More than any object has bytes. */
+const MAX_ENTRIES = 2 ** 21;
+
+/** One value of an initialiser: an expression, or the `byte` of a string, or that 0 for a bit-field that is left out. */
 export interface Entry {
   readonly offset: number;
   readonly type: CType;
   readonly node: SyntaxNode;
   readonly byte?: number;
+  readonly firstBit?: number;
 }
 
 export interface Flattened {
   readonly type: CType;
-  readonly entries: readonly Entry[];
+  readonly entries: Entry[];
   /** The bytes that it does not set. All others that are in no entry are zero. */
   readonly padding: ByteRange[];
   /** Those of them that are in a union, past the member that it names. */
@@ -37,6 +41,7 @@ interface Given {
 interface Slot {
   readonly type: CType;
   readonly offset: number;
+  readonly firstBit?: number;
   readonly given: Given;
 }
 
@@ -56,8 +61,20 @@ export function flatten(context: Context, declared: CType, node: SyntaxNode): Fl
   return flattened;
 }
 
+/** GNU C lets a static struct give values to its flexible array, which then is as long as they need. */
+export function withFlexibleArray(context: Context, type: CType, node: SyntaxNode): CType {
+  const tail = trailingArrayOf(type, node);
+  if (!tail || !isUnsized(tail.type) || node.kind !== 'initializer_list') return type;
+  const { entries } = flatten(context, stretched(type, MAX_ENTRIES, node), node);
+  const size = sizeOfType(tail.type.of, node);
+  const last = entries.reduce((most, { offset }) => Math.max(most, offset), -1);
+  if (last < tail.offset) return type;
+  const end = tail.offset + (Math.floor((last - tail.offset) / size) + 1) * size;
+  return stretched(type, Math.max(end, sizeOfType(type, node)), node);
+}
+
 /** A member that is left out, or given as `{}`, is zero throughout. */
-function findPadding({ type, offset, given }: Slot, at: Span, found: Flattened): void {
+function findPadding({ type, offset, given }: Slot, at: SyntaxNode, found: Flattened): void {
   if (given.members.size === 0 || !isAggregate(innermostElement(type))) return;
   const slots = [...given.members].map(([index, own]) => ({
     ...(memberAt({ type, offset, given, index }, at) as Slot),
@@ -71,6 +88,12 @@ function findPadding({ type, offset, given }: Slot, at: Span, found: Flattened):
     const gaps = shifted(complement(used, size), offset);
     found.padding.push(...gaps);
     if (type.isUnion) found.unionTails.push(...gaps);
+    // To clear their bytes would clear the unused bits too.
+    members.forEach((member, index) => {
+      const { firstBit } = member;
+      if (firstBit !== undefined && !type.isUnion && !given.members.get(index)?.entry)
+        found.entries.push({ offset: offset + member.offset, type: member.type, firstBit, node: at, byte: 0 });
+    });
   }
   for (const slot of slots) findPadding(slot, at, found);
 }
@@ -81,7 +104,7 @@ function entriesIn({ entry, members }: Given): Entry[] {
 
 /** A member that is given again starts from zero. */
 function fill(context: Context, slot: Slot, node: SyntaxNode): void {
-  const { type, offset, given } = slot;
+  const { type, offset, firstBit, given } = slot;
   given.entry = undefined;
   if (given.members.size > 0) given.members.clear();
   if (takesString(type, node) && type.kind === 'array') {
@@ -90,7 +113,7 @@ function fill(context: Context, slot: Slot, node: SyntaxNode): void {
       given.members.set(index, { entry: { offset: offset + index, type: type.of, node, byte }, members: new Map() }),
     );
   }
-  if (node.kind !== 'initializer_list') return void (given.entry = { offset, type, node });
+  if (node.kind !== 'initializer_list') return void (given.entry = { offset, type, firstBit, node });
   const [first] = node.children;
   if (first && (!isAggregate(type) || takesString(type, first))) {
     if (node.children.length > 1) refuse(node, 'this initialiser has too many values');
@@ -99,31 +122,55 @@ function fill(context: Context, slot: Slot, node: SyntaxNode): void {
   const open: Cursor[] = [{ ...slot, index: 0 }];
   for (const item of node.children) {
     const value = item.kind === 'initializer_pair' ? field(item, 'value') : item;
-    if (value !== item) designate(context, open, childrenIn(item, 'designator'));
-    let member = next(open, item);
-    // Braces may be left out around an array or a struct.
-    while (isAggregate(member.type) && !isWholeValue(context, member.type, value)) {
-      open.push({ ...member, index: 0 });
-      member = next(open, item);
+    const designators = value === item ? [] : childrenIn(item, 'designator');
+    const choices = indicesOf(context, designators);
+    if (choices.length > 1 && hasEffects(value))
+      refuse(value, 'a side effect in the value for a range is not supported');
+    for (const indices of choices) {
+      if (designators.length > 0) designate(open, designators, indices);
+      let member = next(open, item);
+      // Braces may be left out around an array or a struct.
+      while (isAggregate(member.type) && !isWholeValue(context, member.type, value)) {
+        if (choices.length > 1) refuse(value, 'the value for a range needs all its braces, since compilers differ');
+        open.push({ ...member, index: 0 });
+        member = next(open, item);
+      }
+      fill(context, member, value);
+      advance(open[open.length - 1]);
     }
-    fill(context, member, value);
-    advance(open[open.length - 1]);
   }
 }
 
-function designate(context: Context, open: Cursor[], designators: readonly SyntaxNode[]): void {
+/** Each way to take an index for each designator. One that names a field takes 0. */
+function indicesOf(context: Context, designators: readonly SyntaxNode[]): number[][] {
+  return designators.reduce(
+    (ways: number[][], designator) => {
+      const ends = designator.kind.startsWith('subscript') ? designator.children : [];
+      const [first = 0, last = first] = ends.map((end) =>
+        Number(constantOf(context, end, 'an index in an initialiser')),
+      );
+      const length = last - first + 1;
+      if (length < 1 || length * ways.length > MAX_ENTRIES) refuse(designator, 'this range is empty, or too long');
+      return ways.flatMap((way) => Array.from({ length }, (_, step) => [...way, first + step]));
+    },
+    [[]],
+  );
+}
+
+function designate(open: Cursor[], designators: readonly SyntaxNode[], indices: readonly number[]): void {
   open.length = 1;
   designators.forEach((designator, depth) => {
-    const [key] = designator.children;
+    const isIndex = designator.kind.startsWith('subscript');
+    const [key = designator] = designator.children;
     // A field of an anonymous member takes several steps.
     for (let isInner = depth > 0, isFound = false; !isFound; isInner = true) {
       if (isInner) open.push({ ...next(open, designator), index: 0 });
       const cursor = open[open.length - 1];
       cursor.index = -1;
-      if (cursor.type.kind === 'array' && designator.kind === 'subscript_designator') {
-        cursor.index = Number(constantOf(context, key, 'an index in an initialiser'));
+      if (cursor.type.kind === 'array' && isIndex) {
+        cursor.index = indices[depth];
         isFound = true;
-      } else if (cursor.type.kind === 'record' && designator.kind === 'field_designator') {
+      } else if (cursor.type.kind === 'record' && !isIndex) {
         const { members } = cursor.type.layout(designator);
         cursor.index = members.findIndex(({ name, type }) =>
           name === undefined ? type.kind === 'record' && memberOf(type, key.text, key) : name === key.text,
@@ -140,7 +187,7 @@ function next(open: Cursor[], at: Span): Slot {
   for (;;) {
     const cursor = open[open.length - 1];
     const member = memberAt(cursor, at);
-    if (member) return { type: member.type, offset: member.offset, given: enter(cursor, at) };
+    if (member) return { ...member, given: enter(cursor, at) };
     if (open.length === 1) refuse(at, 'this initialiser has too many values');
     open.pop();
     advance(open[open.length - 1]);
@@ -162,7 +209,7 @@ function memberAt({ type, offset, index }: Cursor, at: Span): Omit<Slot, 'given'
       : undefined;
   }
   const member = type.kind === 'record' ? type.layout(at).members[index] : undefined;
-  return member && { type: member.type, offset: offset + member.offset };
+  return member && { type: member.type, offset: offset + member.offset, firstBit: member.firstBit };
 }
 
 function advance(cursor: Cursor): void {

@@ -4,7 +4,6 @@ import { field, withoutParentheses } from '../parse/nodes';
 import { headOf, withBlock, type Exit, type StatementContext } from './blocks';
 import { fullConditionOf, perform } from './evaluate';
 import { Label } from './jumps';
-import { lifetimeStatements } from './memory';
 
 /** The context has a scope of the loop's own. */
 export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
@@ -20,15 +19,17 @@ export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
   // Macros use `do … while (0)` as a block.
   if (testsLast && test && withoutParentheses(test).text === '0') return lowerBody(toNext, toNext);
 
-  if (start?.kind === 'declaration') lower(context, start);
-  else if (start) code.attempt(() => perform(context, start));
+  // Compilers differ on which loop a `break` in a `({ … })` of the head leaves.
+  const inHead = { ...context, onBreak: undefined, onContinue: undefined };
+  if (start?.kind === 'declaration') lower(inHead, start);
+  else if (start) code.attempt(() => perform(inHead, start));
   const head = testsLast && test ? test : headOf(node);
   let condition = TRUE;
-  const checkTest = (): void => test && code.breakUnless((condition = fullConditionOf(context, test)), head);
+  const checkTest = (): void => test && code.breakUnless((condition = fullConditionOf(inHead, test)), head);
   const leaving =
     (kind: 'break' | 'continue'): Exit =>
     (from, at) => {
-      code.emitAll(lifetimeStatements(code, 'free', from.scope.objectsInside(scope)));
+      code.end(from.scope.objectsInside(scope));
       code.emit({ kind, site: code.site(at) });
     };
   const body = code.capture(() => {
@@ -36,7 +37,7 @@ export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
     lowerBody(leaving('break'), testsLast ? toNext : leaving('continue'));
     if (testsLast) checkTest();
   });
-  const advance = code.capture(() => update && code.attempt(() => perform(context, update)));
+  const advance = code.capture(() => update && code.attempt(() => perform(inHead, update)));
   // C11 6.8.5: a loop whose condition is no constant may be assumed to end.
   code.emitLoop(TRUE, head, body, advance, known(condition) === undefined);
 }

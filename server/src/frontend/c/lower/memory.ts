@@ -16,17 +16,19 @@ import {
 import type { Expression } from '../../../ir/expression';
 import type { Access } from '../../../ir/memory';
 import type { Statement } from '../../../ir/program';
-import { U64 } from '../../../ir/types';
+import { NARROW_POINTER, U64 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import { initialValue } from '../objects/initial-value';
 import type { CObject } from '../objects/object';
 import { refuse } from '../refusal';
-import { pointerTo, sizeOfType, type CType, type IntegerType, type PointerType } from '../types/ctype';
-import { holds, paddingOf } from '../types/padding';
-import type { FunctionBuilder } from './builder';
+import { BYTE, pointerTo, sizeOfType, type CType, type IntegerType, type PointerType } from '../types/ctype';
+import { holds, masksOf, paddingOf, spareBitsOf } from '../types/padding';
+import { extracted, merged, shareOf } from './bit-fields';
 import type { Context } from './context';
-import { converted, expressionOf, NOTHING, scalar, scalarTypeOf, startOf } from './value';
-import type { Address, Place, RecordValue, ScalarValue, Value } from './value';
+import { converted, expressionOf, NOTHING, scalar, scalarTypeOf, startOf, storedTypeOf } from './value';
+import type { Address, IntegerValue, Place, RecordValue, ScalarValue, Value } from './value';
+
+const MAX_SPARE_BYTES = 1024;
 
 export function advanced(address: Address, bytes: Expression | number): Address {
   return { ...address, pointer: advance(address.pointer, bytes) };
@@ -51,12 +53,19 @@ export function valueIn(context: Context, place: Place, at: Span): Value {
     code.order.note({ variable: place.variable, isWrite: false });
     return scalar(read(place.variable, code.site(at)), place.type);
   }
-  const { type, address } = place;
+  const { type, address, firstBit } = place;
+  const { model } = context.world;
+  if (firstBit !== undefined && type.kind === 'integer') return loadBits(context, address, firstBit, type, at);
   if (type.kind === 'array')
-    return { kind: 'pointer', type: pointerTo(type.of), address, length: place.isPart ? type.length : undefined };
+    return {
+      kind: 'pointer',
+      type: pointerTo(type.of, model),
+      address,
+      length: place.isPart ? type.length : undefined,
+    };
   if (type.kind === 'void') return NOTHING;
   if (type.kind === 'opaque') refuse(at, type.why);
-  if (type.kind === 'function') return { kind: 'pointer', type: pointerTo(type), address };
+  if (type.kind === 'function') return { kind: 'pointer', type: pointerTo(type, model), address };
   if (type.kind !== 'record') return load(context, address, type, at);
   code.order.note({ address, size: sizeOfType(type, at), isWrite: false });
   return { kind: 'record', type, address };
@@ -66,9 +75,43 @@ export function load(context: Context, from: Address, type: IntegerType | Pointe
   const { code } = context;
   const folded = foldedLoad(context, from.pointer, type, at);
   if (folded) return scalar(folded, type);
-  const [target, site] = [code.temporary(scalarTypeOf(type)), code.site(at)];
+  const [target, site] = [code.temporary(storedTypeOf(type)), code.site(at)];
   code.emit({ kind: 'load', target, from: accessTo(context, from, sizeOfType(type, at), false, true), site });
-  return scalar(read(target, site), type);
+  return scalar({ ...read(target, site), type: scalarTypeOf(type) }, type);
+}
+
+function loadByte(context: Context, from: Address, offset: number, at: Span): Expression {
+  return expressionOf(load(context, advanced(from, offset), BYTE, at));
+}
+
+function loadBits(context: Context, from: Address, firstBit: number, type: IntegerType, at: Span): Value {
+  const masks = masksOf(firstBit, type.bitWidth ?? 0);
+  const start = { ...from, pointer: masks.length > 1 ? context.code.simple(from.pointer) : from.pointer };
+  const bytes = context.code.order.asOne({ address: start, size: masks.length, isWrite: false }, () =>
+    masks.map((_, position) => loadByte(context, start, position, at)),
+  );
+  return scalar(extracted(bytes, firstBit, type), type);
+}
+
+/** The other bits of its bytes stay as they were. */
+function storeBits(
+  context: Context,
+  to: Address,
+  firstBit: number,
+  given: IntegerValue,
+  at: Span,
+  targetAt: Span,
+): void {
+  const { code } = context;
+  const masks = masksOf(firstBit, given.type.bitWidth ?? 0);
+  const [value, start] = [code.simple(given.value), { ...to, pointer: code.simple(to.pointer) }];
+  code.order.asOne({ address: start, size: masks.length, isWrite: true }, () =>
+    masks.forEach((mask, position) => {
+      const share = shareOf(value, firstBit, position);
+      const byte = mask === 255 ? share : merged(share, loadByte(context, start, position, targetAt), mask);
+      assignTo(context, { type: BYTE, address: advanced(start, position) }, scalar(byte, BYTE), at, targetAt);
+    }),
+  );
 }
 
 /** Converts the value to the type of the place, and stores it. */
@@ -83,9 +126,19 @@ export function assignTo(context: Context, place: Place, given: Value, at: Span,
     const pointers = [place.address.pointer, value.address.pointer];
     requireEqualOrApart(context, pointers, constant(sizeOfType(value.type, at), U64), 'this assignment', at);
     assignRecord(context, place.address, value, at);
+  } else if (place.firstBit !== undefined && value.kind === 'integer') {
+    storeBits(context, place.address, place.firstBit, value, at, targetAt);
   } else {
+    const type = value.kind === 'pointer' ? storedTypeOf(value.type) : undefined;
     const to = accessTo(context, place.address, sizeOfType(value.type, at), true, true);
-    code.emit({ kind: 'store', to, value: expressionOf(value), site: code.site(at), targetSite: code.site(targetAt) });
+    code.emit({
+      kind: 'store',
+      to,
+      value: expressionOf(value),
+      ...(type === NARROW_POINTER && { type }),
+      site: code.site(at),
+      targetSite: code.site(targetAt),
+    });
   }
 }
 
@@ -158,23 +211,14 @@ export function withTemporaries<T>({ code, scope }: Context, work: () => T, keep
   const ended = made.filter(({ isInternal }) => isInternal);
   if (ended.length === 0) return result;
   const kept = keep(result);
-  code.emitAll(lifetimeStatements(code, 'free', ended));
+  code.end(ended);
   return kept;
 }
 
 /** Starts an automatic object's life in the current scope. */
 export function begin({ code, scope }: Context, object: CObject, at: Span): void {
-  if (code.purpose === 'run') scope.objects.push(object);
-  code.emitAll(lifetimeStatements(code, 'allocate', [object], at));
-}
-
-export function lifetimeStatements(
-  code: FunctionBuilder,
-  kind: 'allocate' | 'free',
-  objects: readonly CObject[],
-  at?: Span,
-): Statement[] {
-  return objects.map(({ number, declaredAt }) => ({ kind, object: number, site: code.site(at ?? declaredAt) }));
+  if (code.purpose === 'run' && !scope.hoisted.has(object)) scope.objects.push(object);
+  code.start([object], at);
 }
 
 /** A compiler may copy padding or leave it. The two runs make the same choice, and the verdict holds for both. */
@@ -182,9 +226,23 @@ function assignRecord(context: Context, to: Address, { type, address }: RecordVa
   const { code, world } = context;
   const copy = copyOf(context, to, address, type, at);
   const ranges = paddingOf(type, at);
-  if (ranges.length === 0 && !holds(type, isUnion, at)) return code.emit(copy);
+  const spare = [...spareBitsOf(type, at)];
+  if (spare.length > MAX_SPARE_BYTES)
+    refuse(at, `to copy a struct with unused bits in over ${MAX_SPARE_BYTES} bytes is not supported`);
+  if (ranges.length + spare.length === 0 && !holds(type, isUnion, at)) return code.emit(copy);
   const isCopied = code.purpose === 'run' ? world.choice(context, at, 'padding is copied') : TRUE;
-  code.emit({ ...copy, padding: { ranges, isCopied } });
+  const emitCopy = (): void => code.emit({ ...copy, padding: { ranges, isCopied } });
+  if (spare.length === 0) return emitCopy();
+  const start = { ...to, pointer: code.frozen(to.pointer) };
+  const keepSpareBits = (): void => {
+    const before = spare.map(([offset]) => loadByte(context, start, offset, at));
+    emitCopy();
+    spare.forEach(([offset, mask], position) => {
+      const byte = merged(before[position], loadByte(context, start, offset, at), mask);
+      assignTo(context, { type: BYTE, address: advanced(start, offset) }, scalar(byte, BYTE), at);
+    });
+  };
+  code.order.asOne(undefined, () => code.branch(isCopied, at, emitCopy, keepSpareBits));
 }
 
 function copyOf(
@@ -210,7 +268,7 @@ function foldedLoad(
   const isAtStart = code.purpose === 'start';
   const offset = object && (object.isReadOnly || isAtStart) ? known(offsetOf(pointer)) : undefined;
   if (!object || offset === undefined) return undefined;
-  const value = initialValue(object, Number(offset), scalarTypeOf(type), isAtStart ? code.site(at) : undefined);
+  const value = initialValue(object, Number(offset), storedTypeOf(type), isAtStart ? code.site(at) : undefined);
   const unknownBecause =
     value && type.kind === 'pointer' && world.objects.get(knownObject(value) ?? -1)?.unknownBecause;
   return unknownBecause ? refuse(at, unknownBecause) : value;

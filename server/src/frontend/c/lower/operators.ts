@@ -13,10 +13,20 @@ import {
 } from '../../../ir/build';
 import { isComparison, operandsOf, type BinaryOperator, type Expression } from '../../../ir/expression';
 import { isDivision, isShift } from '../../../ir/operators';
-import { OFFSET, U64 } from '../../../ir/types';
+import { U64 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import { refuse } from '../refusal';
-import { commonType, INT, LONG, promoted, sizeOfType, unsignedOfSize } from '../types/ctype';
+import {
+  commonType,
+  differenceType,
+  hasVariableSize,
+  INT,
+  promoted,
+  sizeOfType,
+  unsignedOfSize,
+  type IntegerType,
+} from '../types/ctype';
+import { fitsNarrowly, narrowTypeAmong } from './bit-fields';
 import type { Context } from './context';
 import { advanced } from './memory';
 import {
@@ -29,11 +39,12 @@ import {
   type PointerValue,
   type Value,
 } from './value';
+import { bytesIn } from './variable-length';
 
 /** Every binary operator but `&&`, `||` and the comma. */
 export function operate(context: Context, left: Value, operator: BinaryOperator, right: Value, at: Span): Value {
   if (left.kind !== 'pointer' && right.kind !== 'pointer')
-    return arithmetic(context, asInteger(left, at), operator, asInteger(right, at), at);
+    return onIntegers(context, asInteger(left, at), operator, asInteger(right, at), at);
   if (operator === '+' && left.kind !== 'pointer') return operate(context, right, operator, left, at);
   if (left.kind === 'pointer' && right.kind === 'integer' && (operator === '+' || operator === '-'))
     return step(context, left, operator, right, at);
@@ -42,13 +53,47 @@ export function operate(context: Context, left: Value, operator: BinaryOperator,
   return relate(context, first, operator, second, at);
 }
 
-function arithmetic(
+function onIntegers(
   context: Context,
   left: IntegerValue,
   operator: BinaryOperator,
   right: IntegerValue,
   at: Span,
 ): Value {
+  const narrow = isShift(operator) ? narrowTypeAmong(left.type) : narrowTypeAmong(left.type, right.type);
+  if (!narrow) return arithmetic(context, left, operator, right, at);
+  // A mask drops the bits on which compilers differ.
+  const [first, second] = [left, right].map((operand) =>
+    isShift(operator) || operator === '&'
+      ? operand
+      : inBothWidths(context, integer(operand.value, commonType(left.type, right.type)), narrow, at),
+  );
+  const result = arithmetic(context, first, operator, second, at);
+  return isComparison(operator) ? result : inBothWidths(context, result, narrow, at);
+}
+
+/** Refuses the runs in which gcc, which has only the `narrow` type for the value, would get another than clang. */
+export function inBothWidths(
+  { code }: Context,
+  given: IntegerValue,
+  narrow: IntegerType | undefined,
+  at: Span,
+): IntegerValue {
+  if (!narrow) return given;
+  const value = code.simple(given.value);
+  const reason = `gcc works this out in the ${narrow.bitWidth} bits of the bit-field, and clang does not: cast it first`;
+  code.requireSupport(fitsNarrowly(value, narrow), reason, at);
+  const lostSign = Number(narrow.scalar.signed && !given.type.scalar.signed);
+  return integer(value, { ...given.type, bitWidth: (narrow.bitWidth ?? 0) - lostSign });
+}
+
+function arithmetic(
+  context: Context,
+  left: IntegerValue,
+  operator: BinaryOperator,
+  right: IntegerValue,
+  at: Span,
+): IntegerValue {
   const { code, world } = context;
   const site = code.site(at);
   if (isShift(operator)) {
@@ -79,7 +124,7 @@ function arithmetic(
   const least = -(2n ** BigInt(type.scalar.bits - 1));
   const mayTrap =
     type.scalar.signed &&
-    left.type.size === type.size &&
+    left.type.size >= type.size &&
     right.type.scalar.signed &&
     (known(operands[0]) ?? least) === least &&
     (known(operands[1]) ?? -1n) === -1n;
@@ -111,20 +156,30 @@ export function isFullWidthSigned({ type, value }: IntegerValue): boolean {
 /** A compiler presumes that no address wraps, and so that `p + n < p` is false for an unsigned `n`. */
 function step(context: Context, pointer: PointerValue, operator: '+' | '-', index: IntegerValue, at: Span): Value {
   const { code } = context;
-  const isWide = index.type.scalar.bits >= OFFSET.bits;
+  const word = differenceType(context.world.model).scalar;
+  const isWide = index.type.scalar.bits >= word.bits;
   const presumed = (result: Expression, operand: Expression): Expression =>
     isWide && operandsOf(result)[0] === operand ? signedResult(context, { ...result, site: code.site(at) }) : result;
-  let count = presumed(convert(index.value, OFFSET), index.value);
+  let count = presumed(convert(index.value, word), index.value);
   // A test for null may drop the offset.
   if (holdsBranch(count)) count = code.simple(count);
   if (operator === '-') count = unary('-', count);
-  const bytes = presumed(binary(count, '*', sizeOfType(pointer.type.to, at)), count);
+  const bytes = presumed(binary(count, '*', convert(bytesIn(pointer.type.to, at), word)), count);
   return { kind: 'pointer', type: pointer.type, address: advanced(pointer.address, bytes) };
 }
 
-function relate({ code }: Context, left: PointerValue, operator: BinaryOperator, right: PointerValue, at: Span): Value {
+function relate(
+  { code, world }: Context,
+  left: PointerValue,
+  operator: BinaryOperator,
+  right: PointerValue,
+  at: Span,
+): Value {
   const [first, second] = [left, right].map(({ address }) => address.pointer);
   const isSameObject = sameObject(first, second);
+  const result = differenceType(world.model);
+  // They wrap as addresses do.
+  const [here, there] = [first, second].map((pointer) => convert(offsetOf(pointer), result.scalar));
   if (operator === '==' || operator === '!=') {
     let isEqual = isNull(known(isNull(first)) === 1n ? second : first);
     if ([first, second].every((pointer) => known(isNull(pointer)) !== 1n)) {
@@ -136,18 +191,23 @@ function relate({ code }: Context, left: PointerValue, operator: BinaryOperator,
       );
       const reason = 'whether a pointer that is outside its object equals one to another object is not known';
       if (known(isSameObject) !== 1n) code.requireSupport(isDecided, reason, at);
-      isEqual = binary(isSameObject, '&', binary(offsetOf(first), '==', offsetOf(second), code.site(at)));
+      isEqual = binary(isSameObject, '&', binary(here, '==', there, code.site(at)));
     }
     return integer(operator === '==' ? isEqual : unary('!', isEqual), INT);
   }
   if (operator !== '-' && !isComparison(operator)) refuse(at, `'${operator}' does not take pointers`);
   code.requireSupport(isSameObject, 'the order of two different objects in memory is not known', at);
-  const difference = binary(offsetOf(first), '-', offsetOf(second), code.site(at));
-  if (operator !== '-') return integer(binary(offsetOf(first), operator, offsetOf(second), code.site(at)), INT);
+  const difference = binary(here, '-', there, code.site(at));
+  if (operator !== '-') return integer(binary(here, operator, there, code.site(at)), INT);
+  if (hasVariableSize(left.type.to))
+    return integer(
+      code.frozen(binary(difference, '/', convert(bytesIn(left.type.to, at), result.scalar), code.site(at))),
+      result,
+    );
   const size = sizeOfType(left.type.to, at) || refuse(at, 'these pointers point to something empty');
   // The division is exact, so it is a shift and a product, and shows nothing to an observer.
   const twos = size & -size;
-  return integer(binary(binary(difference, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), LONG);
+  return integer(binary(binary(difference, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), result);
 }
 
 function isInside(pointer: Expression): Expression {

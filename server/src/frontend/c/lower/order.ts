@@ -40,6 +40,15 @@ export class Order {
     this.effects.push(effect);
   }
 
+  /** Notes one effect, or none, for all that `work` does. */
+  asOne<T>(effect: Effect | undefined, work: () => T): T {
+    const { position } = this;
+    const result = work();
+    this.effects.length = position;
+    if (effect) this.note(effect);
+    return result;
+  }
+
   get position(): number {
     return this.effects.length;
   }

@@ -1,5 +1,5 @@
 // Lowers lvalues.
-import { binary, convert, extentOf, holdsBranch, known, knownObject, offsetOf } from '../../../ir/build';
+import { binary, convert, extentOf, holdsBranch, known, knownObject, NULL, offsetOf } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import { U64 } from '../../../ir/types';
 import { memoize } from '../../../support/lookup';
@@ -7,11 +7,22 @@ import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
 import { field, withoutParentheses } from '../parse/nodes';
-import { notDeclared, refuse } from '../refusal';
-import { CHAR, memberOf, sizeOfType, spell, type RecordType } from '../types/ctype';
+import { refuse } from '../refusal';
+import {
+  BOOLEAN,
+  charType,
+  memberOf,
+  pointerTo,
+  qualified,
+  sizeOfType,
+  spell,
+  VOID,
+  type RecordType,
+} from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { isString, stringBytes } from '../types/literals';
 import { sizeOfMember, trailingArrayOf } from '../types/padding';
+import { unknownName } from '../unsupported-names';
 import type { Binding, Context } from './context';
 import { simple, valueOf, valuesOf } from './evaluate';
 import { functionPlace } from './function-pointers';
@@ -19,19 +30,29 @@ import { libraryFunction } from './library';
 import { compoundLiteral } from './initialisation';
 import { advanced, materialised } from './memory';
 import { operate } from './operators';
-import { asInteger, asPointer, placeOf, type Address, type Place, type Value } from './value';
+import { selected } from './selection';
+import { asInteger, asPointer, integerConstant, placeOf, scalar, type Address, type Place, type Value } from './value';
+import type { World } from './world';
 
 const MAX_STRING_NAME = 24;
 
 export function bindingOf(
-  { scope }: Context,
+  { scope, world }: Context,
   node: SyntaxNode,
 ): Extract<Binding, { kind: 'object' | 'variable' | 'value' | 'function' }> {
-  const binding: Binding =
-    scope.find(node.text) ??
-    (libraryFunction(node.text) ? { kind: 'function' } : refuse(node, notDeclared(`'${node.text}'`)));
+  const binding: Binding = scope.find(node.text) ?? predeclared(world, node);
   if (binding.kind === 'refused') refuse(node, binding.refusal);
   return binding.kind === 'type' ? refuse(node, `'${node.text}' is a type`) : binding;
+}
+
+function predeclared({ files, model }: World, node: SyntaxNode): Binding {
+  const { text } = node;
+  const { unit, preprocessed } = files.at(node);
+  if (libraryFunction(text)) return { kind: 'function' };
+  if (text === 'nullptr') return { kind: 'value', value: scalar(NULL, pointerTo(VOID, model)) };
+  if ((text === 'true' || text === 'false') && unit.hasC23Names)
+    return { kind: 'value', value: integerConstant(Number(text === 'true'), BOOLEAN) };
+  return refuse(node, unknownName(text, `'${text}'`, preprocessed.skippedHeaders));
 }
 
 export function placeAt(context: Context, node: SyntaxNode): Place {
@@ -39,7 +60,7 @@ export function placeAt(context: Context, node: SyntaxNode): Place {
 }
 
 export function placeIfAny(context: Context, wrapped: SyntaxNode): Place | undefined {
-  const node = withoutParentheses(wrapped);
+  const node = selected(context, wrapped);
   switch (node.kind) {
     case 'identifier': {
       const binding = bindingOf(context, node);
@@ -59,7 +80,7 @@ export function placeIfAny(context: Context, wrapped: SyntaxNode): Place | undef
     case 'compound_literal_expression':
       return placeOf(compoundLiteral(context, node, describedType(context, field(node, 'type'))));
     default:
-      return isString(node) ? placeOf(stringObject(context, node)) : undefined;
+      return isString(node) ? placeOf(stringObject(context, stringBytes(node), node)) : undefined;
   }
 }
 
@@ -100,8 +121,10 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
   if (record.kind === 'opaque') refuse(node, record.why);
   const member = record.kind === 'record' && memberOf(record, name, node);
   if (!member || !('address' in whole)) return refuse(node, `'${spell(record)}' has no field '${name}'`);
-  const { type, offset } = member;
-  if (type.kind !== 'array' && type.kind !== 'record') return { type, address: advanced(whole.address, offset) };
+  const { offset, firstBit } = member;
+  const type = qualified(member.type, record);
+  if (type.kind !== 'array' && type.kind !== 'record')
+    return { type, address: advanced(whole.address, offset), firstBit };
   const { address: home } = place
     ? whole
     : materialised(context, { kind: 'record', type: record, address: whole.address }, node);
@@ -131,11 +154,11 @@ function isFirstElement({ world }: Context, pointer: Expression, record: RecordT
   return binary(binary(offsetOf(pointer), '==', 0), '&', binary(extentOf(pointer), '>=', sizeOfType(record, at)));
 }
 
-function stringObject({ world }: Context, node: SyntaxNode): CObject {
-  const bytes = Uint8Array.from([...stringBytes(node), 0]);
+export function stringObject({ world }: Context, text: Iterable<number>, node: Span): CObject {
+  const bytes = Uint8Array.from([...text, 0]);
   return memoize(world.strings, bytes.join(), () => {
     const name = JSON.stringify(Buffer.from(bytes.subarray(0, Math.min(bytes.length - 1, MAX_STRING_NAME))).toString());
-    const object = world.newObject(name, { kind: 'array', of: CHAR, length: bytes.length }, node);
+    const object = world.newObject(name, { kind: 'array', of: charType(world.model), length: bytes.length }, node);
     object.isReadOnly = true;
     object.initial = bytes;
     return object;

@@ -34,13 +34,16 @@ export function inEveryOrder<T extends unknown[]>(
   const contested = world.contested.get(whole) ?? [];
   let size = 0;
   for (const position of contested) forEachStatement(blocks[position], () => size++);
+  // What a jump has to do on its way is not known yet, and a copy would miss it.
+  if (contested.some((position) => jumpsOutOf(blocks[position]))) size = Infinity;
   const isPermuted = contested.length <= MAX_PERMUTED;
   const isSmall = size <= MAX_REPEATED_STATEMENTS;
   const orders = !isSmall ? [contested] : isPermuted ? permutationsOf(contested) : [contested, contested.toReversed()];
   code.order.leaveOpen(whole, effects, isSmall && isPermuted ? contested : []);
 
   const emitOneOf = ([order, ...others]: readonly (readonly number[])[]): void => {
-    const emit = (): void => order.forEach((position) => code.emitAll(copyOf(code, blocks[position])));
+    const emit = (): void =>
+      order.forEach((position) => code.emitAll(isSmall ? copyOf(code, blocks[position]) : blocks[position]));
     if (others.length === 0) return emit();
     const what = `operand ${order.map((position) => position + 1).join(' comes before ')}`;
     code.branch(world.choice(context, whole, what), whole, emit, () => emitOneOf(others));
@@ -50,6 +53,12 @@ export function inEveryOrder<T extends unknown[]>(
     else if (!contested.includes(position)) code.emitAll(block);
   });
   return results as T;
+}
+
+function jumpsOutOf(block: readonly Statement[]): boolean {
+  const [targets, labels] = [new Set<number>(), new Set<number>()];
+  forEachStatement(block, (each) => 'label' in each && (each.kind === 'goto' ? targets : labels).add(each.label));
+  return [...targets].some((target) => !labels.has(target));
 }
 
 function permutationsOf(items: readonly number[]): number[][] {

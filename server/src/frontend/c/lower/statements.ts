@@ -5,8 +5,9 @@ import type { Statement } from '../../../ir/program';
 import type { Span } from '../../../support/source';
 import { child, walk, type SyntaxNode } from '../../syntax/node';
 import { isLabelled } from '../parse/chains';
-import { describeKind, field } from '../parse/nodes';
-import { refuse } from '../refusal';
+import { describeKind, field, nameIn } from '../parse/nodes';
+import { Refusal, refuse } from '../refusal';
+import { NO_COMPUTED_GOTO } from '../unsupported-names';
 import { specifiedType } from '../types/declarators';
 import { enumType, hideTag } from '../types/tags';
 import { headOf, withBlock, type StatementContext } from './blocks';
@@ -26,7 +27,7 @@ function lower(context: StatementContext, node: SyntaxNode): void {
   const [first]: readonly (SyntaxNode | undefined)[] = node.children;
   switch (node.kind) {
     case 'compound_statement':
-      return withBlock(context, (inner) => node.children.forEach((item) => lowerStatement(inner, item)));
+      return withBlock(context, (inner) => node.children.forEach((item) => lowerStatement(inner, item)), node);
     case 'expression_statement':
       return first && perform(context, first);
     case 'declaration':
@@ -56,6 +57,14 @@ function lower(context: StatementContext, node: SyntaxNode): void {
       return (context.onContinue ?? refuse(node, "this 'continue' is in no loop"))(context, node);
     case 'return_statement':
       return owner.leave(context, first && valueOf(context, first), node);
+    case 'function_definition':
+      context.scope.declare(nameIn(field(node, 'declarator'))?.text ?? '', {
+        kind: 'refused',
+        refusal: new Refusal(node, 'nested functions are not supported'),
+      });
+      return refuse(node, 'nested functions are not supported');
+    case 'computed_goto':
+      return refuse(node, NO_COMPUTED_GOTO);
     default:
       return refuse(node, `a ${describeKind(node)} is not supported here`);
   }

@@ -10,7 +10,7 @@ import { holds } from '../types/padding';
 import type { Binding, Context } from './context';
 import type { CFunction } from './function';
 import { setInitialValues } from './initialisation';
-import { flatten } from './initialisers';
+import { flatten, withFlexibleArray } from './initialisers';
 
 /** A variable that lasts from call to call. */
 export interface StaticVariable {
@@ -26,6 +26,8 @@ export interface StaticVariable {
   readonly isShared?: boolean;
   /** Whether it is defined in another file. */
   readonly isExtern?: boolean;
+  /** What its attributes ask for. */
+  readonly alignment?: number;
 }
 
 /** It keeps its initial value if nothing can change it, or under `startup`, as far as the policy leaves it alone. */
@@ -33,6 +35,11 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
   const { world, scope } = context;
   const { name, declarator, initialiser, owner, isShared, isExtern } = variable;
   const isLinked = world.files.at(declarator) !== world.files.entry;
+  const bindingOf = (object: CObject): Binding => ({
+    kind: 'object',
+    object,
+    type: isUnsized(variable.type) ? undefined : variable.type,
+  });
   const object = memoize(world.statics, declarator, () => {
     const isSized = !isUnsized(variable.type);
     const isNameless = owner !== undefined || (isLinked && !isShared);
@@ -41,12 +48,14 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
     let { type } = variable;
     if (!isSized && type.kind === 'array')
       type = initialiser ? flatten(context, type, initialiser).type : { ...type, length: given ?? 1 };
+    if (initialiser) type = withFlexibleArray(context, type, initialiser);
     const isUnchanged = isReadOnly(type) || !(isShared || isWritten(context, variable, type));
     const made = world.newObject(name, type, declarator, owner ? `${owner.name}::${name}` : name);
+    made.askedAlignment = variable.alignment;
     made.isReadOnly = isReadOnly(type);
     made.hasGuessedSize = !isSized && !initialiser && given === undefined;
     if (made.hasGuessedSize) made.advice = adviceOnSize(name);
-    scope.declare(name, { kind: 'object', object: made });
+    scope.declare(name, bindingOf(made));
 
     const start: Start = isExtern ? 'any' : isUnchanged ? 'constant' : world.policy.isStartup ? 'startup' : 'any';
     if (start !== 'any' && initialiser) {
@@ -58,7 +67,7 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
     world.inputs.add(made, { path, role: isNameless || !isVisible ? 'static-local' : 'global', start });
     return made;
   });
-  return { kind: 'object', object };
+  return bindingOf(object);
 }
 
 function initialise(context: Context, object: CObject, initialiser: SyntaxNode, isUnchanged: boolean): void {

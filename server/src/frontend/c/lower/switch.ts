@@ -1,4 +1,4 @@
-import { balanced, binary, convert, FALSE } from '../../../ir/build';
+import { balanced, binary, constant, convert, FALSE, known } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { field } from '../parse/nodes';
@@ -11,11 +11,13 @@ import { withTemporaries } from './memory';
 import { asInteger } from './value';
 
 export function lowerSwitch(context: StatementContext, node: SyntaxNode): void {
-  const end = new Label();
+  const [end, body] = [new Label(), field(node, 'body')];
   context.code.attempt(() => dispatch(context, node, end));
-  withBlock({ ...context, onBreak: (from, at) => end.jump(from, at), mayJump: true }, (inner) => {
-    for (const item of field(node, 'body').children) context.lower(inner, item);
-  });
+  withBlock(
+    { ...context, onBreak: (from, at) => end.jump(from, at), mayJump: true },
+    (inner) => body.children.forEach((item) => context.lower(inner, item)),
+    body,
+  );
   end.arrive(context);
 }
 
@@ -30,25 +32,24 @@ function dispatch(context: StatementContext, node: SyntaxNode, end: Label): void
   const siblings = field(node, 'body').children;
   const followedByCase = new Set(siblings.filter((_, position) => siblings[position + 1]?.kind === 'case_statement'));
   let otherwise: SyntaxNode | undefined;
-  let values: bigint[] = [];
+  let tests: Expression[] = [];
   let isDefault = false;
   for (const target of jumps.casesOf(node)) {
     const label = child(target, 'value');
-    if (label) values.push(constantOf(context, label, 'a case'));
+    if (label) tests.push(testFor(context, chosen, label));
     isDefault ||= !label;
     if (target.children.length === (label ? 1 : 0) && followedByCase.has(target)) continue;
     if (isDefault) otherwise = target;
-    else code.branch(isAmong(chosen, values), head, () => code.attempt(() => jumps.jump(context, head, target)));
-    [values, isDefault] = [[], false];
+    else code.branch(balanced(tests, '|', FALSE), head, () => code.attempt(() => jumps.jump(context, head, target)));
+    [tests, isDefault] = [[], false];
   }
   if (otherwise) jumps.jump(context, head, otherwise);
   else end.jump(context, head);
 }
 
-function isAmong(chosen: Expression, values: readonly bigint[]): Expression {
-  return balanced(
-    values.map((value) => binary(chosen, '==', value)),
-    '|',
-    FALSE,
-  );
+function testFor(context: StatementContext, chosen: Expression, label: SyntaxNode): Expression {
+  const ends = label.kind === 'range' ? label.children : [label];
+  const [first, last] = ends.map((each) => constant(constantOf(context, each, 'a case'), chosen.type));
+  if (!last) return binary(chosen, '==', first);
+  return known(binary(first, '>', last)) ? FALSE : binary(binary(chosen, '>=', first), '&', binary(chosen, '<=', last));
 }

@@ -12,7 +12,7 @@ import {
 } from '../../../ir/build';
 import type { Expression, Variable } from '../../../ir/expression';
 import { NULL_OBJECT } from '../../../ir/memory';
-import { BOOL, POINTER, type ScalarType } from '../../../ir/types';
+import { BOOL, bytesOf, NARROW_POINTER, POINTER, type ScalarType } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import type { CObject } from '../objects/object';
 import { refuse } from '../refusal';
@@ -25,6 +25,7 @@ import {
   type PointerType,
   type RecordType,
 } from '../types/ctype';
+import { truncated } from './bit-fields';
 
 export interface Address {
   readonly pointer: Expression;
@@ -37,8 +38,8 @@ export interface Address {
 
 /** An lvalue. */
 export type Place =
-  /** `isPart` is set for an array that a compiler knows to end before its object does. */
-  | { readonly type: CType; readonly address: Address; readonly isPart?: boolean }
+  /** `isPart` is set for an array that a compiler knows to end before its object does, and `firstBit` for a bit-field. */
+  | { readonly type: CType; readonly address: Address; readonly isPart?: boolean; readonly firstBit?: number }
   | { readonly type: IntegerType | PointerType; readonly variable: Variable };
 
 export interface IntegerValue {
@@ -84,6 +85,11 @@ export function scalarTypeOf(type: IntegerType | PointerType): ScalarType {
   return type.kind === 'integer' ? type.scalar : POINTER;
 }
 
+/** How it lies in memory. */
+export function storedTypeOf(type: IntegerType | PointerType): ScalarType {
+  return type.kind === 'pointer' && type.size === bytesOf(NARROW_POINTER) ? NARROW_POINTER : scalarTypeOf(type);
+}
+
 export function scalar(expression: Expression, type: IntegerType | PointerType): ScalarValue {
   return type.kind === 'integer'
     ? integer(expression, type)
@@ -126,7 +132,7 @@ export function truthOf(value: Value, at: Span): Expression {
 export function converted(value: Value, type: CType, at: Span): Value {
   if (type.kind === 'void') return NOTHING;
   if (type.kind === 'opaque') refuse(at, type.why);
-  if (type.kind === 'integer' && value.kind === 'integer') return integer(value.value, type);
+  if (type.kind === 'integer' && value.kind === 'integer') return integer(truncated(value.value, type), type);
   if (type.kind === 'integer' && value.kind === 'pointer') {
     if (type.scalar === BOOL) return integer(truthOf(value, at), type);
     // The usual way to write `offsetof`.

@@ -40,5 +40,5 @@ export function packed(context: Context, given: readonly Value[], at: Span, plac
       places[position] ?? at,
     ),
   );
-  return { kind: 'pointer', type: pointerTo(BYTE), address: startOf(object) };
+  return { kind: 'pointer', type: pointerTo(BYTE, world.model), address: startOf(object) };
 }

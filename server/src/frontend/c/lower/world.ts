@@ -2,7 +2,7 @@ import { read } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import { DANGLING_OBJECT } from '../../../ir/memory';
 import { MAIN, type Stream } from '../../../ir/program';
-import { BOOL } from '../../../ir/types';
+import { BOOL, NARROW_POINTER, POINTER } from '../../../ir/types';
 import type { Poll } from '../../../support/budget';
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
@@ -136,7 +136,15 @@ export class World {
         OBJECT_NUMBERS) +
       1;
     while (this.objects.has(number)) number = (number % OBJECT_NUMBERS) + 1;
-    const object = new CObject(number, shortName, name, type, size, at);
+    const object = new CObject(
+      number,
+      shortName,
+      name,
+      type,
+      size,
+      at,
+      this.model.pointerSize === 4 ? NARROW_POINTER : POINTER,
+    );
     this.objects.set(number, object);
     return object;
   }

@@ -7,6 +7,7 @@ import {
   isBool,
   isPointer,
   OFFSET,
+  offsetType,
   readBytes,
   U64,
   U8,
@@ -24,8 +25,9 @@ export function initialValue(object: CObject, offset: number, type: ScalarType, 
   const bytes = object.initial ?? new Uint8Array(offset + size);
   const target = object.pointers.get(offset);
   if (isPointer(type) && target !== undefined)
-    return advance(addressOf(target), constant(readBytes(bytes, offset, OFFSET), OFFSET));
-  for (let start = offset - 7; start < offset + size; start++) if (object.pointers.has(start)) return undefined;
+    return advance(addressOf(target), constant(readBytes(bytes, offset, offsetType(type)), OFFSET));
+  for (let start = offset - bytesOf(object.pointerType) + 1; start < offset + size; start++)
+    if (object.pointers.has(start)) return undefined;
 
   const positions = Array.from({ length: size }, (_, byte) => positionAt(object.layout, offset + byte));
   if (!positions.some(({ field }) => object.standings.get(field)?.isInput)) {

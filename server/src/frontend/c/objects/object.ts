@@ -1,8 +1,9 @@
 import type { ByteRange, Extent, Field, MemoryObject } from '../../../ir/memory';
-import { bytesOf, OFFSET, type ScalarType } from '../../../ir/types';
+import { bytesOf, offsetType, POINTER, type ScalarType } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import type { Refusal } from '../refusal';
-import { sizeOfType, type CType } from '../types/ctype';
+import { alignmentOf, sizeOfType, type CType } from '../types/ctype';
+import { masksOf } from '../types/padding';
 import { partsOf, type Parts } from './parts';
 
 /** What the policy says of one field. */
@@ -26,6 +27,8 @@ export class CObject {
   extent?: Extent;
   /** Set if each instance has a size of its own, and `type` is that of one element. */
   isDynamic = false;
+  /** What an attribute gives it, in place of its type's. */
+  askedAlignment?: number;
   /** The name under which a policy gives its size. */
   sizedAs?: string;
   /** What to do about an access outside it. */
@@ -53,6 +56,8 @@ export class CObject {
     readonly type: CType,
     readonly size: number,
     readonly declaredAt: Span,
+    /** How a pointer lies in it. */
+    readonly pointerType: ScalarType,
   ) {}
 
   get layout(): Parts {
@@ -75,9 +80,17 @@ export class CObject {
       initial[offset + byte] = Number(BigInt.asUintN(8, value >> BigInt(8 * byte)));
   }
 
+  setBits(offset: number, firstBit: number, width: number, value: bigint): void {
+    const initial = (this.initial ??= new Uint8Array(this.size));
+    masksOf(firstBit, width).forEach((mask, byte) => {
+      const share = Number(BigInt.asUintN(8, (value << BigInt(firstBit)) >> BigInt(8 * byte)));
+      initial[offset + byte] = (initial[offset + byte] & ~mask) | (share & mask);
+    });
+  }
+
   /** With no target, it is null. */
   setPointer(offset: number, target?: CObject, start = 0): void {
-    this.setInteger(offset, OFFSET, BigInt(start));
+    this.setInteger(offset, offsetType(this.pointerType), BigInt(start));
     if (target) this.pointers.set(offset, target.number);
     else this.pointers.delete(offset);
   }
@@ -101,6 +114,8 @@ export class CObject {
       unknownBecause,
       extent: this.extent,
       isDynamic: this.isDynamic,
+      alignment: this.askedAlignment ?? alignmentOf(type, declaredAt),
+      pointerType: this.pointerType === POINTER ? undefined : this.pointerType,
       parts: this.layout.parts,
       pointers: pointers.size > 0 ? pointers : undefined,
       padding: padding?.length ? padding : undefined,

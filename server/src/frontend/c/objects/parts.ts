@@ -1,6 +1,6 @@
 // Lays a C type out as the IR's fields and repeats.
 import type { Field, Part, Subscript } from '../../../ir/memory';
-import { isBool, POINTER, U8 } from '../../../ir/types';
+import { bytesOf, isBool, NARROW_POINTER, POINTER, U8 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import {
   BYTE,
@@ -8,6 +8,7 @@ import {
   sizeOfType,
   type CType,
   type IntegerType,
+  type Member,
   type PointerType,
   type RecordType,
 } from '../types/ctype';
@@ -112,8 +113,9 @@ class PartLayout {
     const { kinds, isSinglePointee } = this.options;
     const { offset, base, parts, times, suffix, steps, path, isNamed } = cursor;
     const count = dimensions.reduce((product, each) => product * each.count, 1);
+    const pointerType = scalar.size === bytesOf(POINTER) ? POINTER : NARROW_POINTER;
     // Only an input is known to hold 0 or 1. Any other bool may be handed any byte.
-    const type = scalar.kind === 'pointer' ? POINTER : isBool(scalar.scalar) && !kinds ? U8 : scalar.scalar;
+    const type = scalar.kind === 'pointer' ? pointerType : isBool(scalar.scalar) && !kinds ? U8 : scalar.scalar;
     const isAfterArrow = isSinglePointee && steps[0] === '[0]' && typeof steps[1] === 'string' && steps[1][0] === '.';
     const field: Field = {
       kind: 'field',
@@ -155,9 +157,17 @@ class PartLayout {
     const padTo = (next: number): void => {
       if (next > end) this.addBytes(next - end, inside(cursor, end, `.(padding@${cursor.offset + end})`), true);
     };
-    for (const member of members) {
+    for (let position = 0; position < members.length; position++) {
+      const member = members[position];
       const { name, type, offset } = member;
       padTo(offset);
+      if (member.firstBit !== undefined) {
+        const run = bitFieldsFrom(members, position, this.at);
+        const last = run[run.length - 1];
+        [position, end] = [position + run.length - 1, last.offset + sizeOfMember(last, this.at)];
+        this.addBytes(end - offset, inside(cursor, offset, `.(${run.map((each) => each.name).join(', ')})`));
+        continue;
+      }
       if (name !== undefined) this.add(type, { ...inside(cursor, offset, `.${name}`), path: [...cursor.path, name] });
       else if (type.kind === 'record' && type.isUnion)
         this.add(type, inside(cursor, offset, `.(union@${cursor.offset + offset})`));
@@ -185,6 +195,14 @@ class PartLayout {
     }
     return runs;
   }
+}
+
+/** A bit-field, and those after it that each share a byte with the one before. */
+function bitFieldsFrom(members: readonly Member[], first: number, at: Span): Member[] {
+  let end = first + 1;
+  while (members[end]?.firstBit && members[end].offset < members[end - 1].offset + sizeOfMember(members[end - 1], at))
+    end++;
+  return members.slice(first, end);
 }
 
 function inside(cursor: Cursor, offset: number, step: string): Cursor {

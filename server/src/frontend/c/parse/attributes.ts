@@ -1,4 +1,5 @@
 import { changesMeaning, isHarmless, plainName, PROMISES } from '../attribute-names';
+import { NO_VECTORS } from '../unsupported-names';
 import { closing, depthChange, stringValue, words, type Token } from './tokens';
 
 /** An attribute that changes what the code means. It stands `at` a token of the declaration that it belongs to. */
@@ -11,18 +12,21 @@ export interface Attribute {
   readonly refusal?: string;
   /** What its strings hold. */
   readonly argument?: string;
+  /** What stands between its parentheses, or the type after an enum's colon. */
+  readonly operand?: readonly Token[];
   /** Of `pack`, which stands at a `}`: the most that `#pragma pack` lets a field be aligned, at each brace. */
   readonly alignments?: readonly number[];
 }
 
 export type UnplacedAttribute = Omit<Attribute, 'at' | 'leads'>;
 
-const MODELLED = words('packed aligned weak');
+const MODELLED = words('packed aligned align mode cleanup weak');
+const VECTORS = words('vector_size ext_vector_type neon_vector_type neon_polyvector_type');
 /** Compilers ignore any other that has no namespace. */
 const STANDARD = words('deprecated fallthrough maybe_unused nodiscard noreturn Noreturn reproducible unsequenced');
 
 export function unsupportedAttribute(name: string): UnplacedAttribute {
-  return { name, refusal: `the attribute '${name}' is not supported` };
+  return { name, refusal: VECTORS.has(name) ? NO_VECTORS : `the attribute '${name}' is not supported` };
 }
 
 /** Those that matter in one `__attribute__((…))`, `__declspec(…)` or `[[…]]`, given all its tokens. */
@@ -32,8 +36,10 @@ export function readAttributes(tokens: readonly Token[]): UnplacedAttribute[] {
   for (let index = isBracketed ? 2 : 1; index < tokens.length; index++) {
     const { kind, text } = tokens[index];
     if (kind !== 'word' || tokens[index + 1]?.text === ':') continue;
-    const name = plainName(text).replace(/^align$/, 'aligned');
-    const isIgnored = isBracketed && tokens[index - 1].text !== ':' && !STANDARD.has(name);
+    const name = plainName(text);
+    const isIgnored = isBracketed
+      ? tokens[index - 1].text !== ':' && !STANDARD.has(name)
+      : name === 'align' && tokens[0].text !== '__declspec';
     const start = index;
     if (tokens[index + 1] && depthChange(tokens[index + 1]) > 0) index = closing(tokens, index + 1);
     const argument = stringValue(tokens.slice(start, index));
@@ -41,7 +47,10 @@ export function readAttributes(tokens: readonly Token[]): UnplacedAttribute[] {
     if (isHarmless(name) || (name === 'optimize' && !changesMeaning(argument))) continue;
     // The assembler would read what follows a section's name.
     const isModelled = !isIgnored && (MODELLED.has(name) || (name === 'section' && !/[\n;]/.test(argument)));
-    attributes.push({ ...(isModelled ? { name } : unsupportedAttribute(name)), argument });
+    attributes.push({
+      ...(isModelled ? { name, operand: tokens.slice(start + 2, index) } : unsupportedAttribute(name)),
+      argument,
+    });
   }
   return attributes;
 }

@@ -16,12 +16,16 @@ export interface Masked {
 export function mask(tokens: readonly Token[], isFileType: (name: string) => boolean): Masked[] {
   const masked: Masked[] = [];
   const scopes = [new Map<string, boolean>()];
+  /** The scopes of structs, whose names hide no type. */
+  const members = new Set<object>();
   const newTypes = new Set<Token>();
   const isType = (name: string): boolean => scopes.findLast((scope) => scope.has(name))?.get(name) ?? isFileType(name);
   const show = (token: Token, shown: string): void => void masked.push({ token, shown });
   tokens.forEach((token, index) => {
     const { text, kind } = token;
     if (text === '{') scopes.push(new Map());
+    if (text === '{' && tokens.slice(Math.max(0, index - 2), index).some((each) => TAG_WORDS.has(each.text)))
+      members.add(scopes[scopes.length - 1]);
     if (text === '}' && scopes.length > 1) scopes.pop();
     if (text === 'typedef') for (const name of declaredNames(tokens, index)) newTypes.add(name);
     if (kind !== 'word') return show(token, kind === 'number' ? '0' : kind === 'string' ? '""' : text);
@@ -36,7 +40,8 @@ export function mask(tokens: readonly Token[], isFileType: (name: string) => boo
     if (!isName(token)) return show(token, text);
     if (TAG_WORDS.has(before) || before === '.' || before === '->' || before === 'goto') return show(token, 'x');
     if (newTypes.has(token) || (isType(text) && followsType(masked))) {
-      scopes[scopes.length - 1].set(text, newTypes.has(token));
+      const scope = scopes[scopes.length - 1];
+      if (!members.has(scope)) scope.set(text, newTypes.has(token));
       return show(token, 'x');
     }
     // `true` can be neither a label nor assigned to.

@@ -1,7 +1,13 @@
 import { child, walk, type SyntaxNode } from '../../syntax/node';
 import { refuse } from '../refusal';
 
-const EFFECTS = new Set(['assignment_expression', 'update_expression', 'call_expression', 'gnu_asm_expression']);
+const EFFECTS = new Set([
+  'assignment_expression',
+  'update_expression',
+  'call_expression',
+  'gnu_asm_expression',
+  'compound_statement',
+]);
 
 export function field(node: SyntaxNode, name: string): SyntaxNode {
   return child(node, name) ?? refuse(node, `this form of ${describeKind(node)} is not supported`);

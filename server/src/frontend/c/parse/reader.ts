@@ -4,6 +4,7 @@ import type { SyntaxNode } from '../../syntax/node';
 import { ParsedText } from '../../syntax/parsed-text';
 import { notParsed, refuse } from '../refusal';
 import { mask } from './mask';
+import { paraphrased } from './paraphrase';
 import type { Token } from './tokens';
 import { unmask } from './unmask';
 
@@ -20,7 +21,7 @@ export class ItemParser {
 
   /** Refuses tokens with a syntax error. */
   read(tokens: readonly Token[], isType: (name: string) => boolean, poll?: Poll): SyntaxNode {
-    const masked = mask(tokens, isType);
+    const masked = mask(paraphrased(tokens), isType);
     const text = masked.map(({ shown }) => shown).join(' ');
     const indexAt = new Int32Array(text.length + 1);
     let offset = 0;

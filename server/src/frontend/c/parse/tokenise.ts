@@ -1,8 +1,9 @@
 // Splits preprocessed text into the tokens that the grammar is shown, and the attributes that stand among them.
 import type { Poll } from '../../../support/budget';
 import { memoize } from '../../../support/lookup';
+import { NO_ATOMICS } from '../unsupported-names';
 import { readAttributes, unsupportedAttribute, type Attribute, type UnplacedAttribute } from './attributes';
-import { closing, isName, scan, TAG_WORDS, words, type Token } from './tokens';
+import { closing, isName, MODIFIERS, scan, TAG_WORDS, words, type Token } from './tokens';
 
 export interface Tokenised {
   readonly tokens: Token[];
@@ -15,8 +16,7 @@ export interface Tokenised {
 }
 
 const WITHOUT_MEANING = words(
-  'volatile __volatile __volatile__ ' +
-    'register auto __extension__ _Noreturn _Thread_local __thread _Nonnull _Nullable __cdecl',
+  'register auto __extension__ _Noreturn _Thread_local __thread _Nonnull _Nullable __cdecl',
 );
 const RESTRICT = words('restrict __restrict __restrict__');
 const INLINE = /^(?:inline|__inline|__inline__|__forceinline)$/;
@@ -31,7 +31,7 @@ const LAYOUT_MACRO = /^__\w*(?:pack|align)|^[A-Z\d_]*(?:PACKED|ALIGNED|_PACK(?:_
 /** Leaves out attributes and the keywords that do not bear on what a function computes. */
 export function tokenise(text: string, poll?: Poll, base = 0): Tokenised {
   const all = scan(text, poll, base);
-  const ordinary = /static_assert|alignas/.test(text) ? keywordsUsedAsNames(all) : new Set();
+  const ordinary = /static_assert|alignas|alignof/.test(text) ? keywordsUsedAsNames(all) : new Set();
   const kept = new KeptTokens();
   const unused = new Map<string, boolean>();
   const isLayoutMacro = (word: string): boolean =>
@@ -41,6 +41,12 @@ export function tokenise(text: string, poll?: Poll, base = 0): Tokenised {
   for (; index < all.length; index++) {
     const token = all[index];
     const word = token.text;
+    const typeEnd = word === ':' ? endOfUnderlyingType(all, index, kept) : undefined;
+    if (typeEnd !== undefined) {
+      if (all[typeEnd].text === '{') kept.decorate({ name: 'underlying', operand: all.slice(index + 1, typeEnd) });
+      index = typeEnd - 1;
+      continue;
+    }
     if (token.kind !== 'word' && word !== '[' && !kept.endsWithTagBody) {
       kept.add(token);
       continue;
@@ -52,16 +58,26 @@ export function tokenise(text: string, poll?: Poll, base = 0): Tokenised {
       kept.passOver(group(index + 1));
       if (all[index + 1]?.text === ';') index++;
     } else if (isCalled && ALIGNMENTS.has(word)) {
-      kept.passOver(group(index + 1));
-      kept.decorate({ name: 'aligned' });
+      const list = group(index + 1);
+      kept.passOver(list);
+      kept.decorate({ name: 'alignas', operand: list.slice(2, -1) });
     } else if ((isCalled && ATTRIBUTE_LISTS.has(word)) || (word === '[' && next === '[')) {
       const list = group(isCalled ? index + 1 : index);
       kept.passOver(list);
       for (const attribute of readAttributes(list)) kept.decorate(attribute, !isCalled);
     } else if (isCalled && word === '_Pragma') kept.pragma(group(index + 1).slice(2, -1));
+    else if (isCalled && word === 'alignof') kept.add({ ...token, text: '_Alignof' });
+    else if (word === '_Atomic' || word === '_BitInt') {
+      kept.decorate({ name: word, refusal: word === '_Atomic' ? NO_ATOMICS : "'_BitInt' is not supported" });
+      if (isCalled) kept.add(token);
+    } else if (word === 'constexpr' && all[index + 1]?.kind === 'word') {
+      // Nothing but its address tells it from a constant that lasts.
+      for (const text of ['static', 'const']) kept.add({ ...token, text });
+    } else if (word === 'thread_local' && all[index + 1]?.kind === 'word') continue;
+    else if (word === 'volatile' && kept.tokens.slice(-2).some(({ text }) => text === 'asm')) continue;
     else if (word === PACKED) kept.decorate({ name: 'packed' });
     else if (INLINE.test(word)) kept.noteKeyword('inline');
-    else if (RESTRICT.has(word) && !standsForType(all, index, kept.tokens)) kept.noteKeyword('restrict');
+    else if (RESTRICT.has(word)) kept.noteKeyword('restrict');
     else if (kept.endsWithTagBody && next === ';' && !kept.isInTypedef && isLayoutMacro(word))
       kept.decorate({ name: word, refusal: `'${word}' may be a macro that changes this type's layout: define it` });
     else if (!WITHOUT_MEANING.has(word) || standsForType(all, index, kept.tokens)) kept.add(token);
@@ -88,6 +104,10 @@ class KeptTokens implements Tokenised {
   /** The tags that had an attribute where they were only named. clang keeps it for a later body, and gcc does not. */
   private readonly decoratedTags = new Map<string, string>();
 
+  get isInTagBody(): boolean {
+    return this.open.at(-1) === 'tag';
+  }
+
   get isInTypedef(): boolean {
     return this.typedefDepth === this.open.length;
   }
@@ -108,7 +128,7 @@ class KeptTokens implements Tokenised {
     if (tag) this.noteTag(tag, token, second?.start);
     this.endsWithTagBody = (text === '}' || text === ')') && open.pop() === 'tag';
     if (text === '{') open.push(tag || TAG_WORDS.has(last?.text ?? '') ? 'tag' : 'other');
-    if (text === '(') open.push(last?.text === '_Alignof' ? 'alignof' : 'other');
+    if (text === '(') open.push(/^(_Alignof|__alignof__)$/.test(last?.text ?? '') ? 'alignof' : 'other');
     if (text === 'typedef') this.typedefDepth = open.length;
     if (text === ';' && this.isInTypedef) this.typedefDepth = undefined;
     tokens.push(token);
@@ -119,7 +139,7 @@ class KeptTokens implements Tokenised {
     // After a body, `[[…]]` belongs to the type as it is used there, and compilers differ on what that means.
     const isUnclear = (isBracketed && this.endsWithTagBody) || this.open.at(-1) === 'alignof';
     const attribute = isUnclear ? unsupportedAttribute(given.name) : given;
-    if (previous && (this.endsWithTagBody || !/^[;{}]$/.test(previous.text)))
+    if (previous && (this.endsWithTagBody || !/^[;{}(,:]$/.test(previous.text)))
       this.attributes.push({ ...attribute, at: previous.start });
     else this.waiting.push(attribute);
   }
@@ -161,10 +181,12 @@ class KeptTokens implements Tokenised {
   }
 }
 
-/** Before C23, a program may have its own `static_assert` or `alignas`. */
+/** Before C23, a program may have its own `static_assert`, `alignas` or `alignof`. */
 function keywordsUsedAsNames(all: readonly Token[]): Set<string> {
   const names = new Set<string>();
   all.forEach(({ text }, index) => {
+    const isDeclared = all[index - 1]?.kind === 'word' && !/^(return|case|else|sizeof)$/.test(all[index - 1].text);
+    if (text === 'alignof' && isDeclared) names.add(text);
     if (text !== 'static_assert' && text !== 'alignas') return;
     const after = all[index + 1]?.text === '(' ? all[closing(all, index + 1) + 1]?.text : undefined;
     const isKeyword =
@@ -183,10 +205,22 @@ function isNeverUsed(all: readonly Token[], name: string): boolean {
   );
 }
 
-/** Without its first word, `auto x = 1;` would be an assignment. With it, its type is one that is not declared. */
+/** Without its first word, `auto x = 1;` would be an assignment. */
 function standsForType(all: readonly Token[], index: number, kept: readonly Token[]): boolean {
-  if (!/^(auto|register|volatile)$/.test(all[index].text)) return false;
-  const startsStatement = /^[;{}:]$/.test(kept.at(-1)?.text ?? '') || kept.at(-2)?.text === 'for';
-  const [next, after]: (Token | undefined)[] = all.slice(index + 1, index + 3);
+  if (!/^(auto|register)$/.test(all[index].text)) return false;
+  const before = kept.findLastIndex(({ text }) => !MODIFIERS.has(text));
+  const startsStatement = /^[;{}:]$/.test(kept[before]?.text ?? ';') || kept[before - 1]?.text === 'for';
+  let at = index + 1;
+  while (MODIFIERS.has(all[at]?.text)) at++;
+  const [next, after]: (Token | undefined)[] = all.slice(at, at + 2);
   return startsStatement && (next?.text === '*' || (isName(next) && /^[=;,[]$/.test(after?.text ?? '')));
+}
+
+/** For the colon of `enum e : T {`, or of `enum e : T;`, where the type ends. */
+function endOfUnderlyingType(all: readonly Token[], colon: number, kept: KeptTokens): number | undefined {
+  if (kept.tokens.at(isName(kept.tokens.at(-1)) ? -2 : -1)?.text !== 'enum') return undefined;
+  let end = colon + 1;
+  while (all[end]?.kind === 'word') end++;
+  const text = end > colon + 1 ? all[end]?.text : undefined;
+  return text === '{' || (text === ';' && !kept.isInTagBody) ? end : undefined;
 }

@@ -3,21 +3,43 @@ import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import { Lexicon, NUMBER, PLAIN_NAME } from '../lexicon';
 
+/** What the grammar lacks, and is shown in other words. */
+export type Form =
+  | 'typeof'
+  | 'typeof_unqual'
+  | 'alignof'
+  | 'preferred alignof'
+  | 'offsetof'
+  | 'types compatible'
+  | 'choose'
+  | 'default type'
+  | 'range'
+  | 'computed goto'
+  | 'switch'
+  | 'case'
+  | 'default'
+  | 'old style';
+
 export interface Token extends Span {
   readonly kind: 'word' | 'number' | 'string' | 'sign';
   readonly text: string;
+  /** Set on the first token of a paraphrase. */
+  readonly form?: Form;
 }
 
 export const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
 
-export const TYPE_WORDS = words('void char short int long signed unsigned _Bool float double _Complex __int128');
+export const TYPE_WORDS = words(
+  'void char short int long signed unsigned _Bool float double _Complex __int128 __uint128_t',
+);
 export const TAG_WORDS = words('struct union enum');
+export const TYPEOF = words('typeof __typeof __typeof__ typeof_unqual __typeof_unqual __typeof_unqual__');
 /** Each takes an operand in parentheses, and gives a type. */
-export const TYPE_OPERATORS = words('typeof __typeof __typeof__ typeof_unqual __typeof_unqual__ _Atomic _BitInt');
-export const MODIFIERS = words('const static extern typedef');
+export const TYPE_OPERATORS: ReadonlySet<string> = new Set([...TYPEOF, '_Atomic', '_BitInt']);
+export const MODIFIERS = words('const volatile static extern typedef');
 export const ASSIGNMENTS = words('= += -= *= /= %= &= |= ^= <<= >>=');
 const OTHER_KEYWORDS = words(
-  'if else switch case default while do for break continue return goto sizeof _Alignof offsetof asm _Generic',
+  'if else switch case default while do for break continue return goto sizeof _Alignof __alignof__ offsetof asm _Generic',
 );
 
 const LEXICON = new Lexicon<Token['kind'] | 'blank'>([
@@ -37,11 +59,12 @@ const SYNONYMS = new Map(
     __const__: 'const',
     __signed: 'signed',
     __signed__: 'signed',
-    __alignof: '_Alignof',
-    __alignof__: '_Alignof',
+    __alignof: '__alignof__',
+    __volatile: 'volatile',
+    __volatile__: 'volatile',
+    __complex__: '_Complex',
     __builtin_offsetof: 'offsetof',
     __int128_t: '__int128',
-    __uint128_t: '__int128',
   }),
 );
 const CONTROLS: Readonly<Record<string, string | undefined>> = { n: '\n', r: '\n', t: ' ', f: ' ', v: ' ' };

@@ -10,7 +10,7 @@ import { Linkage } from './linkage';
 import { field, findNode, nameIn } from './nodes';
 import type { ItemParser } from './reader';
 import { tokenise } from './tokenise';
-import { countWhile, opening } from './tokens';
+import { countWhile, opening, scan, type Token } from './tokens';
 
 /** A preprocessed file, indexed by the names that it declares. */
 export class TranslationUnit {
@@ -28,6 +28,7 @@ export class TranslationUnit {
   private readonly refusedItems: Map<Item, Refusal>;
   /** For each refused name, an item of no text that comes after those that declare it. */
   private readonly lastWords = new Map<string, Item>();
+  private readonly operands = new Map<Attribute, SyntaxNode>();
   private readonly trees = new Map<Item, SyntaxNode>();
 
   constructor(
@@ -36,11 +37,14 @@ export class TranslationUnit {
     poll?: Poll,
     /** Added to each offset, so that the files of one program have none in common. */
     readonly base = 0,
+    /** Whether the names that C23 makes keywords can be nothing else, since no header was skipped. */
+    readonly hasC23Names = false,
   ) {
     const file = tokenise(text, poll, base);
     this.attributes = file.attributes;
     this.prefixes = file.prefixes;
     this.declarations = new Declarations(file.tokens, poll);
+    if (hasC23Names && this.declarations.itemsDeclaring('bool').length === 0) this.declarations.typeNames.add('bool');
     ({ items: this.items, typeNames: this.typeNames } = this.declarations);
     const { linked, refusedNames, refusedItems, weakDefinitions } = new Linkage(file, this.declarations);
     this.weakDefinitions = [...weakDefinitions];
@@ -95,6 +99,16 @@ export class TranslationUnit {
     const tree = this.reader.read(tokens, (name) => this.typeNames.has(name) && !isVariable(name), this.poll);
     if (tree.children.length !== 2) refuse(tree, 'this is not one expression');
     return field(field(tree, 'declarator'), 'value');
+  }
+
+  /** A node whose `type` or `value` is the attribute's operand, as that of a `sizeof` is. */
+  operandOf(attribute: Attribute, isType: (name: string) => boolean): SyntaxNode {
+    return memoize(this.operands, attribute, () => {
+      const { at, operand = [] } = attribute;
+      const around = (text: string): Token[] => scan(text).map((token) => ({ ...token, start: at, end: at + 1 }));
+      const tokens = [...around('int x = sizeof ('), ...operand, ...around(');')];
+      return field(field(this.reader.read(tokens, isType, this.poll), 'declarator'), 'value');
+    });
   }
 
   /** With the attributes, and the keywords such as `inline`, that come before its first token. */

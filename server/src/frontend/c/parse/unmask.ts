@@ -1,18 +1,12 @@
 // Turns the tree of masked text into that of the tokens, by a postorder walk with an explicit stack.
 import type { SyntaxNode } from '../../syntax/node';
 import { refuse } from '../refusal';
-import { isLabelled, isLink, logicalSignOf, MAX_DEPTH, MAX_NESTED_LINKS, regrouped } from './chains';
+import { isLink, logicalSignOf, MAX_DEPTH, MAX_NESTED_LINKS, regrouped } from './chains';
 import type { Masked } from './mask';
+import { restored } from './restore';
 
-const KEPT_WITHOUT_FIELD = /_|^(true|identifier|enumerator|declaration)$/;
+const KEPT_WITHOUT_FIELD = /[a-z]_|^(true|identifier|enumerator|declaration)$/;
 const POSTFIX = new Set(['update_expression', 'subscript_expression', 'field_expression', 'call_expression']);
-const TAKES_ONE_STATEMENT = new Set([
-  'if_statement',
-  'while_statement',
-  'for_statement',
-  'do_statement',
-  'else_clause',
-]);
 
 interface Visit {
   readonly node: SyntaxNode;
@@ -47,7 +41,6 @@ export function unmask(root: SyntaxNode, masked: readonly Masked[], indexAt: Int
     const last = masked[indexAt[node.end - 1]].token;
     const kind = node.kind === 'true' || node.kind === 'type_identifier' ? 'identifier' : node.kind;
     const text = first === last ? first.text : '';
-    if (TAKES_ONE_STATEMENT.has(kind)) children.forEach(checkCaseAsBody);
     let done = bindPostfix({
       kind,
       field: node.field,
@@ -57,19 +50,11 @@ export function unmask(root: SyntaxNode, masked: readonly Masked[], indexAt: Int
       end: last.end,
       children,
     });
+    if (first.form) done = restored(done, first.form);
     if (kind === 'binary_expression' && visit.links === 0 && logicalSignOf(done)) done = regrouped(done);
     open.pop();
     if (open.length === 0) return done;
     open[open.length - 1].children.push(done);
-  }
-}
-
-/** The grammar gives a `case` all the statements up to the next, even as the body of an `if` or a loop. */
-function checkCaseAsBody(body: SyntaxNode): void {
-  while (isLabelled(body)) {
-    const statements = body.children.filter(({ field }) => field === undefined);
-    if (statements.length !== 1) refuse(body, "a 'case' that is the body of an 'if' or a loop needs braces here");
-    body = statements[0];
   }
 }
 

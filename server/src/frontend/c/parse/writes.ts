@@ -19,7 +19,7 @@ export interface Watched {
 /** Of the standard library. None of them assigns to an argument, even as a macro. */
 const BY_VALUE = words(
   'assert printf fprintf sprintf snprintf puts fputs putchar fputc fwrite fread exit abs labs malloc calloc realloc free ' +
-    'memcpy memmove memset memcmp memchr strlen strcpy strncpy strcmp strncmp strchr __builtin_expect',
+    'memcpy memmove memset memcmp memchr strlen strcpy strncpy strcmp strncmp strchr __builtin_expect typeof __typeof __typeof__',
 );
 /** These give one of their operands, as a place. */
 const CHOICES = words('_Generic __builtin_choose_expr');
@@ -54,7 +54,7 @@ function isWrite(tokens: readonly Token[], index: number, { reach, isFunction, i
       after++;
     } else break;
   }
-  if (textAt(before) === 'sizeof') return false;
+  if (/^(sizeof|_Alignof|__alignof__)$/.test(textAt(before))) return false;
   const reached = reach(steps);
   const first = textAt(before) === '&' ? before : before + 1;
   if (/^[,+]$/.test(textAt(after)) && startsSource(tokens, first, isFunction)) return false;

@@ -2,8 +2,8 @@ import type { Span } from '../../../support/source';
 import { unsupportedPragma } from './problem';
 import type { Token } from './tokens';
 
-/** No type is aligned to more. */
-const NATURAL = 16;
+/** Stands for no limit. */
+const NATURAL = 0;
 const FORM = /^\((?:(?:(push|pop)(?:,([A-Za-z_]\w*))?(?:,(0|1|2|4|8|16))?)|(0|1|2|4|8|16)?)\)$/;
 
 /** Follows `#pragma pack`, and says how it stood at the two braces of a struct. */

@@ -1,11 +1,39 @@
+import { NULL } from '../../../ir/build';
 import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
-import { constantOf } from '../lower/constants';
+import { constantOf, forTypeOnly, typeOf } from '../lower/constants';
 import { inBlock, type Context } from '../lower/context';
-import { field, hasEffects, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
+import { isScalar, scalarTypeOf } from '../lower/value';
+import { evaluatedType, variableCount } from '../lower/variable-length';
+import { field, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
+import { UNNAMED } from '../parse/paraphrase';
 import { TYPE_WORDS } from '../parse/tokens';
-import { notDeclared, orRefusal, Refusal, refuse } from '../refusal';
-import { MAX_TYPE_DEPTH, pointerTo, refuseAsTooDeep, typeOfKeywords, type CType } from './ctype';
-import { enumType, recordType, tagOf, type DeclaredField } from './tags';
+import { orRefusal, Refusal, refuse } from '../refusal';
+import { unknownName } from '../unsupported-names';
+import {
+  alignmentFrom,
+  attributesOfDeclarator,
+  attributesOfSpecifiers,
+  layoutAttributes,
+  withMode,
+} from './attributes';
+import {
+  alignmentOf,
+  BOOLEAN,
+  BYTE,
+  isVariablyModified,
+  MAX_TYPE_DEPTH,
+  pointerTo,
+  qualified,
+  refuseAsTooDeep,
+  sizeOfType,
+  typeOfKeywords,
+  unqualified,
+  VOID,
+  type ArrayType,
+  type CType,
+} from './ctype';
+import type { DeclaredField } from './layout';
+import { enumType, recordType, tagOf } from './tags';
 
 export interface Parameter {
   readonly node: SyntaxNode;
@@ -20,8 +48,15 @@ const MAX_ARRAY_LENGTH = 2n ** 32n;
 
 /** The type that the specifiers of a declaration, a parameter or a cast give. */
 export function baseType(context: Context, owner: SyntaxNode): CType {
-  const type = specifiedType(context, field(owner, 'type'));
-  return hasModifier(owner, 'const') ? { ...type, isConst: true } : type;
+  const type = qualified(specifiedType(context, field(owner, 'type')), qualifiersOf(owner));
+  const attributes = attributesOfSpecifiers(context, owner);
+  // A mode is that of what is declared.
+  const isDerived = attributes.length > 0 && childrenIn(owner, 'declarator').some(nearestTo);
+  return withMode(context, type, attributes, owner, isDerived);
+}
+
+export function qualifiersOf(node: SyntaxNode): { isConst: boolean; isVolatile: boolean } {
+  return { isConst: hasModifier(node, 'const'), isVolatile: hasModifier(node, 'volatile') };
 }
 
 /** Of a cast, or the like. */
@@ -31,16 +66,29 @@ export function describedType(context: Context, descriptor: SyntaxNode): CType {
 
 /** The array declarator `unsized` is taken to give no length. */
 export function declaredType(context: Context, base: CType, declarator?: SyntaxNode, unsized?: SyntaxNode): CType {
+  if (!declarator) return base;
   let type = base;
-  for (let node = declarator; node; node = innerDeclarator(node)) {
+  for (let node: SyntaxNode | undefined = declarator; node; node = innerDeclarator(node)) {
     const kind = node.kind.replace('abstract_', '');
-    if (kind === 'pointer_declarator') type = { ...pointerTo(type), isConst: hasModifier(node, 'const') };
+    if (kind === 'pointer_declarator') type = qualified(pointerTo(type, context.world.model), qualifiersOf(node));
     if (kind === 'function_declarator') type = { kind: 'function', result: type };
-    if (kind !== 'array_declarator') continue;
-    const size = node === unsized ? undefined : child(node, 'size');
-    type = { kind: 'array', of: type, length: size && arrayLength(context, size) };
+    if (kind === 'array_declarator')
+      type = arrayOf(context, type, node === unsized ? undefined : child(node, 'size'), node);
   }
-  return declarator && declaratorsIn(type) > MAX_TYPE_DEPTH ? refuseAsTooDeep(declarator) : type;
+  if (declaratorsIn(type) > MAX_TYPE_DEPTH) refuseAsTooDeep(declarator);
+  return withMode(context, type, attributesOfDeclarator(context, declarator), declarator);
+}
+
+function arrayOf(context: Context, of: CType, size: SyntaxNode | undefined, at: SyntaxNode): ArrayType {
+  if (of.alias && of.alignment && sizeOfType(of, at) % alignmentOf(of, at) !== 0)
+    refuse(at, `an array of '${of.alias}' is not supported, since its size is no multiple of its alignment`);
+  if (!size) return { kind: 'array', of };
+  const length = orRefusal(() =>
+    constantOf(context, size, 'a variable-length array is not supported here, so this length'),
+  );
+  if (!(length instanceof Refusal)) return { kind: 'array', of, length: checkedLength(length, size) };
+  if (context.code.purpose === 'constant' || context.code.purpose === 'start') throw length;
+  return { kind: 'array', of, count: variableCount(context, size) };
 }
 
 /** Those of its typedefs too. */
@@ -49,17 +97,14 @@ function declaratorsIn(type: CType): number {
   return inner ? 1 + declaratorsIn(inner) : 0;
 }
 
-export function typedefType(context: Context, definition: SyntaxNode, declarator: SyntaxNode): CType {
-  const alias = nameIn(declarator)?.text ?? '';
-  const type = declaredType(context, baseType(context, definition), declarator);
-  const isRealigned = context.world.files.attributesIn(definition).some(({ name }) => name === 'aligned');
-  if (!isRealigned) return { ...type, alias };
-  return { kind: 'opaque', name: alias, why: `'${alias}' has an alignment of its own, which is not supported` };
+export function typedefType(context: Context, definition: SyntaxNode, declarator: SyntaxNode, base?: CType): CType {
+  const type = declaredType(context, base ?? baseType(context, definition), declarator);
+  const alignment = alignmentFrom(context, layoutAttributes(context, definition, declarator));
+  return { ...type, alias: nameIn(declarator)?.text ?? '', ...(alignment && { alignment }) };
 }
 
-function arrayLength(context: Context, size: SyntaxNode): number {
-  const length = constantOf(context, size, 'the length of an array');
-  if (length < 0n || length > MAX_ARRAY_LENGTH) refuse(size, `${length} is not a length that is supported`);
+function checkedLength(length: bigint, at: SyntaxNode): number {
+  if (length < 0n || length > MAX_ARRAY_LENGTH) refuse(at, `${length} is not a length that is supported`);
   return Number(length);
 }
 
@@ -71,35 +116,47 @@ function parameterListOf(definition: SyntaxNode): SyntaxNode {
   return field(nearestTo(field(definition, 'declarator')) ?? definition, 'parameters');
 }
 
+/** The length of a variable-length array in their types is only a stand-in: `parameterType` gives it in a call. */
 export function parametersOf(outer: Context, definition: SyntaxNode): Parameter[] {
-  const context = inBlock(outer);
-  const list = parameterListOf(definition);
-  const isOldStyle = definition.children.some(({ kind }) => kind === 'declaration');
-  const named = list.children.filter(({ kind }) => kind !== 'variadic_parameter');
+  const context = inBlock(forTypeOnly(outer, definition));
+  const named = parameterListOf(definition).children.filter(({ kind }) => kind !== 'variadic_parameter');
   const parameters = named.map((node): Parameter => {
-    if (node.kind === 'identifier' || isOldStyle)
-      refuse(node, 'a definition in the old style, with types after the parentheses, is not supported');
-    if (hasEffects(node)) refuse(node, 'a side effect in the type of a parameter is not supported');
+    if (node.kind === 'identifier') refuse(node, `the parameter '${node.text}' has no type`);
     const declarator = child(node, 'declarator');
     const nearest = nearestTo(declarator);
-    const type = declaredType(context, baseType(context, node), declarator, nearest);
-    const name = nameIn(declarator);
-    // It hides a constant of the file from the parameters after it.
-    if (name)
-      context.scope.declare(name.text, {
-        kind: 'refused',
-        refusal: new Refusal(name, 'variable-length arrays are not supported'),
-      });
-    if (type.kind === 'array')
-      return { node, name, type: pointerTo(type.of), length: nearest ? child(nearest, 'size') : type.length };
-    return { node, name, type: type.kind === 'function' ? pointerTo(type) : type };
+    const declared = declaredType(context, baseType(context, node), declarator, nearest);
+    const [name, type] = [nameIn(declarator), adjusted(context, declared)];
+    if (name) declareStandIn(context, name, type);
+    if (declared.kind !== 'array') return { node, name, type };
+    return { node, name, type, length: nearest ? child(nearest, 'size') : declared.length };
   });
   return parameters.filter(({ type }) => type.kind !== 'void');
 }
 
+/** The parameters after it may use it. */
+function declareStandIn({ scope, code }: Context, name: SyntaxNode, type: CType): void {
+  if (isScalar(type))
+    scope.declare(name.text, { kind: 'variable', variable: code.temporary(scalarTypeOf(type)), type });
+  else if (type.kind === 'record')
+    scope.declare(name.text, { kind: 'value', value: { kind: 'record', type, address: { pointer: NULL } } });
+}
+
+/** Evaluates the lengths in it. The first is not needed, but it `keepsEffects` if asked. */
+export function parameterType(context: Context, node: SyntaxNode, keepsEffects: boolean): CType {
+  const declarator = child(node, 'declarator');
+  const unsized = keepsEffects ? undefined : nearestTo(declarator);
+  return adjusted(context, declaredType(context, baseType(context, node), declarator, unsized));
+}
+
+/** An array or a function becomes a pointer. */
+export function adjusted({ world: { model } }: Context, type: CType): CType {
+  return type.kind === 'array' ? pointerTo(type.of, model) : type.kind === 'function' ? pointerTo(type, model) : type;
+}
+
 /** Undefined unless it is written as an array whose length is a constant here. */
 export function declaredLength(context: Context, { length }: Pick<Parameter, 'length'>): number | undefined {
-  const found = typeof length === 'object' ? orRefusal(() => arrayLength(context, length)) : length;
+  if (typeof length !== 'object') return length;
+  const found = orRefusal(() => checkedLength(constantOf(context, length, 'a length'), length));
   return found instanceof Refusal ? undefined : found;
 }
 
@@ -115,24 +172,87 @@ function nearestTo(declarator: SyntaxNode | undefined): SyntaxNode | undefined {
 export function specifiedType(context: Context, node: SyntaxNode): CType {
   if (node.kind === 'enum_specifier') return enumType(context, node);
   if (node.kind === 'struct_specifier' || node.kind === 'union_specifier') return recordType(context, node, fieldsOf);
+  if (node.kind === 'typeof_specifier') return typeOfOperand(context, node);
   const { text } = node;
-  if (text.split(' ').every((word) => TYPE_WORDS.has(word))) return typeOfKeywords(text, node);
+  const { model, files } = context.world;
+  if (text.split(' ').every((word) => TYPE_WORDS.has(word))) return typeOfKeywords(text, model, node);
   const binding = context.scope.find(text);
   if (binding?.kind === 'type') return binding.type;
   if (binding && binding.kind !== 'refused') refuse(node, `'${text}' is not a type here`);
   if (binding) return { kind: 'opaque', name: text, why: binding.refusal };
-  return { kind: 'opaque', name: text, why: notDeclared(`the type '${text}'`), isUndeclared: true };
+  const { unit, preprocessed } = files.at(node);
+  if (text === 'bool' && unit.hasC23Names) return BOOLEAN;
+  if (text === 'nullptr_t') return pointerTo(VOID, model);
+  if (text === '__builtin_va_list') return pointerTo(BYTE, model);
+  if (isInferred(node)) return { kind: 'opaque', name: text, why: `'${text}' takes one name, and one value for it` };
+  const why = unknownName(text, `the type '${text}'`, preprocessed.skippedHeaders);
+  return { kind: 'opaque', name: text, why, isUndeclared: true };
+}
+
+export function isInferred({ text }: SyntaxNode): boolean {
+  return text === 'auto' || text === '__auto_type';
+}
+
+/** As `baseType`, but `auto` takes the type of the declarator's value. */
+export function baseTypeFor(context: Context, declaration: SyntaxNode, declarator: SyntaxNode): CType {
+  const value = isInferred(field(declaration, 'type')) && !nearestTo(declarator) && child(declarator, 'value');
+  if (!value) return baseType(context, declaration);
+  const type = unqualified(adjusted(context, plainTypeOf(context, value, 'auto')));
+  if (isVariablyModified(type)) refuse(value, "'auto' is not supported for a pointer to a variable-length array");
+  return qualified(type, qualifiersOf(declaration));
+}
+
+/** gcc gives a bit-field a type of its own width, and clang the one that it is declared with. */
+export function plainTypeOf(context: Context, node: SyntaxNode, user: string): CType {
+  const type = typeOf(context, node);
+  const isBitField = type.kind === 'integer' && type.bitWidth !== undefined;
+  return isBitField
+    ? refuse(node, `'${user}' is not supported for a bit-field, since compilers differ on its type`)
+    : type;
+}
+
+function typeOfOperand(context: Context, node: SyntaxNode): CType {
+  const descriptor = child(node, 'type');
+  if (
+    descriptor &&
+    alignmentFrom(context, context.world.files.attributesIn(descriptor)) &&
+    !child(field(descriptor, 'type'), 'body')
+  )
+    refuse(node, "compilers differ on an alignment inside 'typeof'");
+  let type = descriptor ? describedType(context, descriptor) : plainTypeOf(context, field(node, 'value'), 'typeof');
+  if (!descriptor && isVariablyModified(type)) type = evaluatedType(context, field(node, 'value'));
+  return node.text === 'typeof_unqual' ? unqualified(type) : type;
 }
 
 function fieldsOf(context: Context, declaration: SyntaxNode): DeclaredField[] {
-  if (declaration.children.some(({ kind }) => kind === 'bitfield_clause'))
-    refuse(declaration, 'bit-fields are not supported');
   const base = baseType(context, declaration);
-  const declarators = childrenIn(declaration, 'declarator');
+  const { children } = declaration;
   const specifier = field(declaration, 'type');
-  if (declarators.length === 0 && base.kind === 'record' && child(specifier, 'body') && !tagOf(specifier))
-    return [{ name: undefined, type: base }];
-  // `MACRO;` may declare fields.
-  if (declarators.length === 0 && base.kind === 'opaque' && base.isUndeclared) refuse(declaration, base.why);
-  return declarators.map((each) => ({ name: nameIn(each)?.text, type: declaredType(context, base, each) }));
+  if (!child(declaration, 'declarator')) {
+    // `MACRO;` may declare fields.
+    if (base.kind === 'opaque' && base.isUndeclared) refuse(declaration, base.why);
+    if (base.kind !== 'record' || !child(specifier, 'body') || tagOf(specifier)) return [];
+    const attributes = attributesOfSpecifiers(context, declaration);
+    if (attributes.some(({ name }) => name === 'packed' || name === 'aligned'))
+      refuse(declaration, 'compilers differ on an attribute before a member that has no name');
+    return [{ type: base, alignment: alignmentFrom(context, attributes) }];
+  }
+  return children.flatMap((declarator, position): DeclaredField | [] => {
+    if (declarator.field !== 'declarator') return [];
+    const clause = children.at(position + 1)?.kind === 'bitfield_clause' ? children[position + 1] : undefined;
+    const after = clause ? context.world.files.attributesIn(clause) : [];
+    const attributes = [...layoutAttributes(context, declaration, declarator), ...after];
+    const [name, type] = [
+      nameIn(declarator)?.text,
+      withMode(context, declaredType(context, base, declarator), after, declarator),
+    ];
+    if (isVariablyModified(type)) refuse(declarator, 'a variable-length array in a struct is not supported');
+    return {
+      name: name === UNNAMED ? undefined : name,
+      type,
+      width: clause && Number(constantOf(context, clause.children[0], 'the width of a bit-field')),
+      alignment: alignmentFrom(context, attributes),
+      isPacked: attributes.some((each) => each.name === 'packed'),
+    };
+  });
 }

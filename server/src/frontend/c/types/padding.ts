@@ -6,8 +6,10 @@ import type { Span } from '../../../support/source';
 import { innermostElement, isUnsized, sizeOfType, type ArrayType, type CType, type Layout, type Member } from './ctype';
 
 const paddings = new WeakMap<Layout, readonly ByteRange[]>();
+const spareBits = new WeakMap<Layout, ReadonlyMap<number, number>>();
 
-export function sizeOfMember({ type }: Member, at: Span): number {
+export function sizeOfMember({ type, firstBit }: Member, at: Span): number {
+  if (firstBit !== undefined && type.kind === 'integer') return Math.ceil((firstBit + (type.bitWidth ?? 0)) / 8);
   return isUnsized(type) ? 0 : sizeOfType(type, at);
 }
 
@@ -26,6 +28,44 @@ export function paddingOf(type: CType, at: Span): readonly ByteRange[] {
       shifted(complement(paddingOf(member.type, at), sizeOfMember(member, at)), member.offset),
     );
     return complement(used, layout.size);
+  });
+}
+
+/** Of a bit-field: the bits that it has of each of its bytes. */
+export function masksOf(firstBit: number, width: number): number[] {
+  const mask = ((1n << BigInt(width)) - 1n) << BigInt(firstBit);
+  return Array.from({ length: Math.ceil((firstBit + width) / 8) }, (_, byte) =>
+    Number((mask >> BigInt(8 * byte)) & 255n),
+  );
+}
+
+/** By the offset of each byte that bit-fields use only in part: the bits that none of them uses. */
+export function spareBitsOf(type: CType, at: Span): ReadonlyMap<number, number> {
+  if (type.kind === 'array') {
+    const [inner, size] = [[...spareBitsOf(type.of, at)], sizeOfType(type.of, at)];
+    const length = inner.length > 0 ? (type.length ?? 0) : 0;
+    const elements = Array.from({ length }, (_, index) =>
+      inner.map(([byte, bits]) => [index * size + byte, bits] as const),
+    );
+    return new Map(elements.flat());
+  }
+  if (type.kind !== 'record') return new Map();
+  const layout = type.layout(at);
+  return memoize(spareBits, layout, () => {
+    const own = layout.members.map((member): [Member, ReadonlyMap<number, number>] => [
+      member,
+      member.type.kind === 'integer' && member.firstBit !== undefined
+        ? new Map(masksOf(member.firstBit, member.type.bitWidth ?? 0).map((mask, byte) => [byte, 255 & ~mask]))
+        : spareBitsOf(member.type, at),
+    ]);
+    const spare = new Map<number, number>();
+    for (const [{ offset }, bytes] of own)
+      for (const [byte, bits] of bytes) spare.set(offset + byte, bits & (spare.get(offset + byte) ?? 255));
+    // Another member of a union may use all of such a byte.
+    for (const [member, bytes] of type.isUnion && spare.size > 0 ? own : [])
+      for (const { start, end } of complement(paddingOf(member.type, at), sizeOfMember(member, at)))
+        for (const byte of spare.keys()) if (byte >= start && byte < end && !bytes.has(byte)) spare.delete(byte);
+    return new Map([...spare].filter(([, bits]) => bits !== 0));
   });
 }
 

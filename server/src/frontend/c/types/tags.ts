@@ -2,28 +2,27 @@ import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import { fits } from '../../../ir/types';
 import { child, type SyntaxNode } from '../../syntax/node';
-import { constantOf } from '../lower/constants';
+import { FunctionBuilder } from '../lower/builder';
+import { typeNamed, integerConstantOf } from '../lower/constants';
 import type { Context } from '../lower/context';
 import { integerConstant } from '../lower/value';
-import type { Attribute } from '../parse/attributes';
 import { field, hasEffects } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
+import { alignmentFrom, attributesOfTag, operandOf, withMode } from './attributes';
 import {
-  alignmentOf,
-  depthOf,
   INT,
-  isUnsized,
+  integerOfSize,
   MAX_TYPE_DEPTH,
+  promoted,
   refuseAsTooDeep,
-  sizeOfType,
-  UNSIGNED,
+  unqualified,
   type CType,
+  type IntegerType,
   type Layout,
   type Member,
   type RecordType,
 } from './ctype';
-
-const LAYOUT = new Set(['packed', 'aligned', 'pack']);
+import { arrange, type DeclaredField } from './layout';
 
 type FieldReader = (context: Context, declaration: SyntaxNode) => DeclaredField[];
 
@@ -45,45 +44,51 @@ export function enumType(context: Context, node: SyntaxNode): CType {
 }
 
 function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode): CType {
-  if (child(node, 'underlying_type') || attributesOf(context, node).some(({ name }) => name !== 'pack'))
-    refuse(node, 'an enum with a size of its own is not supported');
-  const values: bigint[] = [];
+  const { scope } = context;
+  const attributes = attributesOfTag(context, node);
+  const underlying = attributes.find(({ name }) => name === 'underlying');
+  const fixed = underlying && typeNamed(context, field(operandOf(context, underlying), 'type'));
+  if (fixed?.kind === 'opaque') refuse(node, fixed.why);
+  if (fixed && fixed.kind !== 'integer') refuse(node, 'the type of an enum must be an integer type');
+  if (alignmentFrom(context, attributes)) refuse(node, 'an enum with an alignment of its own is not supported');
+  const values: [name: string, value: bigint][] = [];
+  const declare = (name: string, value: bigint, wide: IntegerType): void => {
+    const type = fixed ? wide : fits(value, INT.scalar) ? INT : wide;
+    if (!fits(value, type.scalar)) refuse(node, `the value of '${name}' does not fit in '${type.name}'`);
+    scope.declare(name, { kind: 'value', value: integerConstant(value, type) });
+  };
+  let last = { value: -1n, type: INT };
   for (const enumerator of body.children) {
     const given = child(enumerator, 'value');
-    const value = given ? constantOf(context, given, 'the value of an enumerator') : (values.at(-1) ?? -1n) + 1n;
-    values.push(value);
-    const constant = integerConstant(value, fits(value, INT.scalar) ? INT : UNSIGNED);
-    context.scope.declare(field(enumerator, 'name').text, { kind: 'value', value: constant });
+    last = given
+      ? integerConstantOf(context, given, 'the value of an enumerator')
+      : { ...last, value: last.value + 1n };
+    const name = field(enumerator, 'name').text;
+    values.push([name, last.value]);
+    declare(name, last.value, fixed ?? promoted(last.type));
   }
-  const type = [UNSIGNED, INT].find(({ scalar }) => values.every((value) => fits(value, scalar)));
-  return type ?? refuse(node, 'an enum of over 32 bits is not supported');
+  const isPacked = context.world.model.hasShortEnums || attributes.some(({ name }) => name === 'packed');
+  const holder = fixed ? unqualified(fixed) : leastHolding(context, values, isPacked, node);
+  const type = { ...withMode(context, holder, attributes, node), alias: undefined, enumeration: node };
+  for (const [name, value] of values) declare(name, value, type);
+  return type;
 }
 
-/** Those on its layout, less those of the types defined inside it. Compilers ignore a `packed` before the keyword. */
-function attributesOf({ world }: Context, node: SyntaxNode): Attribute[] {
-  const within = (specifier: SyntaxNode): Attribute[] =>
-    world.files
-      .attributesIn(specifier)
-      .filter(({ name, at, leads }) => LAYOUT.has(name) && !(name === 'packed' && leads && at === specifier.start));
-  const all = within(node);
-  if (all.length === 0) return all;
-  const inner = (child(node, 'body')?.children ?? []).flatMap((declaration) => child(declaration, 'type') ?? []);
-  const isBefore = ({ at, leads }: Attribute, { start }: Span): boolean => leads === true && at === start;
-  const nested = new Set(
-    inner.flatMap((each) => (child(each, 'body') ? within(each).filter((own) => !isBefore(own, each)) : [])),
+function leastHolding(
+  { world: { model } }: Context,
+  values: readonly (readonly [string, bigint])[],
+  isPacked: boolean,
+  at: Span,
+): IntegerType {
+  const isSigned = values.some(([, value]) => value < 0n);
+  // Microsoft's compiler cuts the values down to an `int`.
+  const sizes = [...(isPacked ? [1, 2] : []), 4, ...(model.name === 'llp64' ? [] : [8])];
+  return (
+    sizes
+      .map((size) => integerOfSize(size, isSigned, model))
+      .find(({ scalar }) => values.every(([, value]) => fits(value, scalar))) ??
+    refuse(at, `an enum of over ${8 * sizes[sizes.length - 1]} bits is not supported`)
   );
-  return all.filter((attribute) => !nested.has(attribute));
-}
-
-/** The most that a field of a struct or union may be aligned: as gcc has it, and as clang has it if that differs. */
-function alignmentLimits(context: Context, node: SyntaxNode): number[] {
-  const attributes = attributesOf(context, node);
-  const isOwn = ({ name, at, leads }: Attribute): boolean =>
-    name === 'pack' || (name === 'packed' && !leads && (at === node.start || at === node.end - 1));
-  if (!attributes.every(isOwn))
-    refuse(node, 'a struct with an alignment of its own, or with packed members, is not supported');
-  if (attributes.some(({ name }) => name === 'packed')) return [1];
-  return [...new Set(attributes.find(({ at }) => at === node.end - 1)?.alignments ?? [Infinity])];
 }
 
 /** `struct point;` in a block hides an outer `struct point`. */
@@ -138,14 +143,22 @@ function taggedType({ scope }: Context, node: SyntaxNode): CType {
   };
 }
 
-export type DeclaredField = Pick<Member, 'name' | 'type'>;
-
-function layOut(context: Context, node: SyntaxNode, body: SyntaxNode, fieldsOf: FieldReader): Layout {
-  const limits = alignmentLimits(context, node);
+function layOut(outer: Context, node: SyntaxNode, body: SyntaxNode, fieldsOf: FieldReader): Layout {
+  const context = { ...outer, code: new FunctionBuilder('constant', node) };
+  const attributes = attributesOfTag(context, node);
   const fields = body.children.flatMap((declaration) => fieldsOf(context, declaration));
-  const [layout, other]: Layout[] = limits.map((limit) => arrange(fields, node, limit));
+  const rules = {
+    model: context.world.model,
+    isUnion: node.kind === 'union_specifier',
+    isPacked: attributes.some(({ name }) => name === 'packed'),
+    alignment: alignmentFrom(context, attributes),
+  };
+  const limits = new Set(attributes.find(({ name }) => name === 'pack')?.alignments ?? [0]);
+  const [layout, other]: Layout[] = [...limits].map((limit) =>
+    arrange(fields, { ...rules, limit: limit || Infinity }, node),
+  );
   const shapeOf = ({ members, size, alignment }: Layout): string =>
-    [size, alignment, members.map(({ offset }) => offset)].join();
+    [size, alignment, members.map(({ offset, firstBit }) => [offset, firstBit])].join();
   // gcc takes `#pragma pack` as it stands at the closing brace, and clang as at the opening one.
   if (other && shapeOf(other) !== shapeOf(layout))
     refuse(node, "'#pragma pack' changes inside this struct, and compilers lay it out differently");
@@ -155,25 +168,8 @@ function layOut(context: Context, node: SyntaxNode, body: SyntaxNode, fieldsOf: 
   return layout;
 }
 
-function arrange(fields: readonly DeclaredField[], node: SyntaxNode, limit: number): Layout {
-  let [size, alignment] = [0, 1];
-  const members = fields.map(({ name, type }): Member => {
-    const own = limit === 1 ? 1 : Math.min(limit, alignmentOf(type, node));
-    const offset = node.kind === 'union_specifier' ? 0 : roundUp(size, own);
-    size = Math.max(size, offset + (isUnsized(type) ? 0 : sizeOfType(type, node)));
-    alignment = Math.max(alignment, own);
-    return { name, type, offset };
-  });
-  const depth = 1 + members.reduce((deepest, { type }) => Math.max(deepest, depthOf(type, node)), 0);
-  return depth > MAX_TYPE_DEPTH ? refuseAsTooDeep(node) : { members, size: roundUp(size, alignment), alignment, depth };
-}
-
 function namesIn(members: readonly Member[], at: Span): string[] {
   return members.flatMap(
     ({ name, type }) => name ?? (type.kind === 'record' ? namesIn(type.layout(at).members, at) : []),
   );
-}
-
-function roundUp(size: number, alignment: number): number {
-  return Math.ceil(size / alignment) * alignment;
 }

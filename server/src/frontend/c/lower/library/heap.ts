@@ -127,7 +127,7 @@ function reallocate(call: Expansion, old: Address, request: Request): Address {
 function allocateInto(call: Expansion, address: Address, alignment: Expression, size: Expression): Expression {
   const isPowerOfTwo = binary(binary(alignment, '&', binary(alignment, '-', 1)), '==', 0);
   const error = call.register(constant(ERROR_NUMBERS.EINVAL, INT.scalar));
-  const type = pointerTo(VOID);
+  const type = pointerTo(VOID, call.world.model);
   call.when(binary(isPowerOfTwo, '&', binary(alignment, '>=', call.world.model.pointerSize)), () =>
     allocate(call, {
       size,

@@ -79,9 +79,9 @@ function operandOf(context: Context, given: Value, name: TypeName, at: Span): Ad
 }
 
 export function typeNamed(name: string, world: World, at: Span): CType {
-  if (name.endsWith(' *')) return pointerTo(typeNamed(name.slice(0, -2), world, at));
+  if (name.endsWith(' *')) return pointerTo(typeNamed(name.slice(0, -2), world, at), world.model);
   const word = world.model.pointerSize === world.model.longSize ? 'long' : 'long long';
-  return typeOfKeywords(name === 'size_t' ? `unsigned ${word}` : name === 'ssize_t' ? word : name, at);
+  return typeOfKeywords(name === 'size_t' ? `unsigned ${word}` : name === 'ssize_t' ? word : name, world.model, at);
 }
 
 export function integerNamed(name: IntegerName, { world, at }: Expansion): IntegerType {

@@ -1,0 +1,48 @@
+// GNU's `({ … })`, whose value is that of its last statement.
+import { read } from '../../../ir/build';
+import type { SyntaxNode } from '../../syntax/node';
+import { refuse } from '../refusal';
+import { isVariablyModified } from '../types/ctype';
+import { withBlock, type StatementContext } from './blocks';
+import type { Context } from './context';
+import { frozen, valueOf } from './evaluate';
+import { snapshot } from './memory';
+import { mapValue, NOTHING, type Value } from './value';
+
+function isInBody(context: Context): context is StatementContext {
+  return 'jumps' in context && context.owner !== undefined;
+}
+
+export function statementExpression(context: Context, block: SyntaxNode): Value {
+  const { purpose } = context.code;
+  if (!isInBody(context) || (purpose !== 'run' && purpose !== 'type')) refuse(block, "'({ … })' is no constant");
+  const last = block.children.at(-1);
+  const labels: SyntaxNode[] = [];
+  let final = last;
+  for (; final?.kind === 'labeled_statement'; final = final.children.at(-1)) labels.push(final);
+  const result = final?.kind === 'expression_statement' ? final.children.at(0) : undefined;
+  let value = NOTHING;
+  const work = (inner: StatementContext): void => {
+    for (const item of result ? block.children.slice(0, -1) : block.children)
+      if (purpose === 'run' || !item.kind.endsWith('_statement')) inner.lower(inner, item);
+    if (!result) return;
+    if (purpose === 'run') for (const label of labels) inner.jumps.arrive(inner, label);
+    value = outlasting(context, valueOf(inner, result), result);
+  };
+  withBlock({ ...context, use: undefined }, work, purpose === 'run' ? block : undefined);
+  return value;
+}
+
+/** The value in a form that lasts past the end of the block. */
+function outlasting(outer: Context, value: Value, at: SyntaxNode): Value {
+  const { code } = outer;
+  if (value.kind === 'record') return snapshot(outer, value, '(value)', at);
+  if (value.kind !== 'pointer') return frozen(outer, value);
+  if (isVariablyModified(value.type)) refuse(at, "a pointer to a variable-length array cannot leave '({ … })'");
+  // It may point into the block, so it is not internal: those are never marked as dangling.
+  return mapValue({ ...value, address: { pointer: value.address.pointer }, length: undefined }, (pointer) => {
+    const variable = code.newLocal({ name: '(value)', type: pointer.type });
+    code.assign(variable, pointer, at);
+    return read(variable, code.site(at));
+  });
+}

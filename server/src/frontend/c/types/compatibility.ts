@@ -1,0 +1,46 @@
+import type { Span } from '../../../support/source';
+import { refuse } from '../refusal';
+import type { CType } from './ctype';
+
+/** As C has it, with qualifiers. It refuses where the answer hangs on what types here do not record. */
+export function areCompatible(first: CType, second: CType, at: Span): boolean {
+  if (first.kind === 'opaque' || second.kind === 'opaque') {
+    const [one, other] = first.kind === 'opaque' ? [first, second] : [second, first];
+    // A floating type, or a struct with no body, is known to be no other kind of type.
+    const isKnown = (type: CType): boolean => type.kind !== 'opaque' || type.size !== undefined || /\s/.test(type.name);
+    if (one.kind === 'opaque' && !isKnown(one)) refuse(at, one.why);
+    if (other.kind === 'opaque' && !isKnown(other)) refuse(at, other.why);
+    if (one.kind === 'opaque' && one.size === undefined && (other.kind === 'record' || other.kind === 'integer'))
+      if (other.kind === 'record' ? other.name === one.name : one.name.startsWith('enum')) refuse(at, one.why);
+  }
+  if (!first.isConst !== !second.isConst || !first.isVolatile !== !second.isVolatile) return false;
+  switch (first.kind) {
+    case 'integer':
+      return (
+        second.kind === 'integer' &&
+        first.name === second.name &&
+        (first.enumeration ?? second.enumeration) === (second.enumeration ?? first.enumeration)
+      );
+    case 'pointer':
+      return second.kind === 'pointer' && areCompatible(first.to, second.to, at);
+    case 'array':
+      return (
+        second.kind === 'array' &&
+        (first.length ?? second.length) === (second.length ?? first.length) &&
+        areCompatible(first.of, second.of, at)
+      );
+    case 'record':
+      return second.kind === 'record' && first.layout === second.layout;
+    case 'function':
+      if (second.kind !== 'function' || !areCompatible(first.result, second.result, at)) return false;
+      return first === second || refuse(at, 'telling function types apart by their parameters is not supported');
+    case 'opaque':
+      return second.kind === 'opaque' && wordsOf(first.name) === wordsOf(second.name);
+    case 'void':
+      return second.kind === 'void';
+  }
+}
+
+function wordsOf(name: string): string {
+  return name.split(' ').sort().join();
+}
