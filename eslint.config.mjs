@@ -21,7 +21,14 @@ const BUILDS_ON = {
   'engines/testing': ['interpreter', ...ENGINE_BASE],
   'engines/symbolic': ['engines/bdd', ...ENGINE_BASE],
   'engines/circuit': ['interpreter', 'engines/symbolic', 'engines/testing', 'engines/bdd', ...ENGINE_BASE],
-  engines: ['engines/circuit', 'engines/symbolic', 'engines/dependence', 'engines/bdd', ...ENGINE_BASE],
+  engines: [
+    'engines/abstract',
+    'engines/circuit',
+    'engines/symbolic',
+    'engines/dependence',
+    'engines/bdd',
+    ...ENGINE_BASE,
+  ],
   witness: ['engines/symbolic', 'engines/bdd', 'interpreter', 'frontend/c', ...ENGINE_BASE],
   verify: [
     'witness',

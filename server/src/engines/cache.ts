@@ -1,3 +1,5 @@
+import type { KeptCalls } from './abstract/interpret';
+import { KeptSummaries } from './abstract/kept/kept-summaries';
 import type { SummaryCache } from './dependence/analysis';
 import type { Poll } from '../support/budget';
 import { lookup } from '../support/lookup';
@@ -17,6 +19,7 @@ export class ProgramCache {
   /** The procedures whose rules had to be derived for the latest program. */
   rederived: string[] = [];
   readonly summaries: SummaryCache = new Map();
+  readonly calls: KeptCalls = [new KeptSummaries(), new KeptSummaries()];
   readonly verdicts = new VerdictCache();
   private program?: Program;
   private entries = new Map<string, Entry>();

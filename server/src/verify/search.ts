@@ -76,7 +76,10 @@ export class Search {
   /** The first step of `run`, by itself. */
   interpret(): AbstractResult {
     const { goals } = this.findings;
-    const cleared = (this.cleared = interpretAbstractly(this.program, goals, { poll: this.resources.poll }));
+    const cleared = (this.cleared = interpretAbstractly(this.program, goals, {
+      poll: this.resources.poll,
+      kept: this.options.cache?.calls,
+    }));
     this.hazards.ruleOut(cleared.ruledOut);
     this.addCleared(goals);
     return cleared;

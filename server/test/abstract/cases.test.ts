@@ -1,42 +1,10 @@
 import assert from 'node:assert/strict';
-import { interpretAbstractly } from '../../src/engines/abstract/interpret';
-import { goalsOf } from '../../src/engines/goal';
 import { spanOf } from '../../src/ir/program';
 import { LimitError } from '../../src/support/budget';
 import { verify } from '../../src/verify/verify';
-import { compileC } from '../c/front-end';
 import { LIMITS } from '../support/check';
 import { programOf } from '../support/compile';
-
-/** Long enough for a call to earn a summary. */
-const SPEND = 'for (int spent = 0; spent < 20; spent++) {}';
-
-const interpret = (program, options = {}) => interpretAbstractly(program, goalsOf(program), options);
-
-function programIn(code: string) {
-  const { program, diagnostics } = compileC(code);
-  assert.ok(program, diagnostics[0]?.message);
-  return program;
-}
-
-/** All that the engine leaves open: the goals by sink or kind, and then the obstacles. */
-function doubtsIn(code: string) {
-  const program = programIn(code);
-  const goals = goalsOf(program);
-  const { proved, ruledOut, gaveUp } = interpretAbstractly(program, goals);
-  if (gaveUp) return `gave up: ${gaveUp}`;
-  const open = goals.filter((goal) => !proved.has(goal)).map(({ sink, kind }) => sink?.name ?? kind);
-  return [...open, ...['fault', 'undefined', 'unsupported'].filter((obstacle) => !ruledOut.has(obstacle))].join(' ');
-}
-
-function table(rows: Record<string, [doubts: string, code: string]>) {
-  for (const [name, [doubts, code]] of Object.entries(rows)) it(name, () => assert.equal(doubtsIn(code), doubts));
-}
-
-const ti = (body: string, before = '') =>
-  `${before}\n// twinrun: startup; high h; low l, return\nint f(uint8_t h, uint8_t l) { ${body} }`;
-const under = (property: string, body: string, before = '') =>
-  ti(body, before).replace('startup', `property ${property}; startup`);
+import { doubtsIn, interpret, programIn, SPEND, table, ti, under } from './tables';
 
 describe('the abstract interpreter', () => {
   describe('on secrets', () =>
@@ -122,10 +90,6 @@ describe('the abstract interpreter', () => {
         ti('int x, *p[1] = { &x }; for (int i = 0; i < 8; i++) ((char *)p)[i] = 0; return p[0] != 0;'),
       ],
       'but not in part': ['unsupported', ti('int x, *p[1] = { &x }; *(char *)p = 0; return p[0] != 0;')],
-      'gives up on a pointer among bytes': [
-        'gave up: pointer-as-bytes',
-        ti('int x, *p = &x; char b[8]; memcpy(b, &p, 8); return 0;'),
-      ],
     }));
 
   describe('keeps a summary from a call', () => {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { compareTiming } from '../../src/interpreter/observations';
 import { run } from '../../src/interpreter/run';
+import { isStatic } from '../../src/ir/dynamic';
 import { sizeOf } from '../../src/ir/expression';
 import { extentsOf } from '../../src/ir/extent';
 import { withIndeterminates } from '../../src/ir/indeterminate';
@@ -13,6 +14,7 @@ import { skipWithoutGcc } from '../c/gcc';
 import { randomSource } from '../c/generator';
 import { observe } from '../c/observer';
 import { generateCalls, PRELUDE } from './call-generator';
+import { generateHeap, PRELUDE as HEAP_PRELUDE } from './heap-generator';
 import { assertSound } from './soundness';
 
 // For a longer run: TWINRUN_C_FUNCTIONS=5000 npx mocha server/test/abstract/generated-c.test.ts
@@ -30,16 +32,30 @@ function alikeRuns(general: Program, l: number) {
   const [extent] = extentsOf(general);
   const length = extent && Number(evaluate(extent.elements.expression, new Map([['l', [BigInt(l)]]])));
   const sized = extent ? general.withSizes({ [extent.name]: length }) : general;
-  const automatic = [...sized.objects.values()].filter(({ owner }) => owner !== undefined);
-  const allocations = new Map(automatic.map(({ number }) => [number, 2]));
-  const program = withIndeterminates(sized, { allocations, outside: true });
+  const counts = <K>(keys: Iterable<K>, count: number) => new Map([...keys].map((key) => [key, count]));
+  const made = [...sized.objects.values()].filter((object) => !isStatic(object)).map(({ number }) => number);
+  const program = withIndeterminates(sized, {
+    allocations: counts(made, 2),
+    outside: true,
+    ...(sized.streams?.size && {
+      sizes: counts(made, 16),
+      bases: counts(made, 2),
+      draws: counts(sized.streams.keys(), 4),
+    }),
+  });
   return upTo(4).map((h) => {
-    const random = randomSource(h + 4 * l);
+    const [random, shared] = [randomSource(h + 4 * l), randomSource(l + 100)];
     const given = { h, l };
-    const valueOf = ({ name, type, leftOpen }) =>
-      wrap(BigInt(leftOpen === 'indeterminate' ? random(4) * 85 : (given[name] ?? (l >> 1) % 3)), type);
+    const valueOf = ({ name, leftOpen, isFailure, role }) => {
+      if (isFailure) return Number(shared(2 + l) === 0);
+      if (leftOpen === 'indeterminate' || (role && !leftOpen)) return random(4) * 85;
+      return given[name] ?? (name.endsWith('(address)') ? shared(4096) : (l >> 1) % 3);
+    };
     const inputs = new Map(
-      inputsOf(program).map((input) => [input.name, upTo(sizeOf(input)).map(() => valueOf(input))]),
+      inputsOf(program).map((input) => [
+        input.name,
+        upTo(sizeOf(input)).map(() => wrap(BigInt(valueOf(input)), input.type)),
+      ]),
     );
     return { program, inputs };
   });
@@ -70,12 +86,12 @@ function leaksIn(classes: ReturnType<typeof alikeRuns>[]) {
 
 describe('abstract interpretation of generated C', function () {
   this.timeout(0);
-  it('holds every value of every run, and clears no leak or obstacle of one', () => {
+  const assertSoundOn = (prelude: string, generate: (seed: number) => string, shareSummarised: number) => () => {
     const tally = { secure: 0, proved: 0, insecure: 0, summarised: 0, gaveUp: 0 };
     const leaking = new Set<string>();
     for (const seeds of files(FUNCTIONS)) {
-      const texts = seeds.map(generateCalls);
-      compileAll(PRELUDE + texts.join('')).forEach(({ program, diagnostics }, index) => {
+      const texts = seeds.map(generate);
+      compileAll(prelude + texts.join('')).forEach(({ program, diagnostics }, index) => {
         assert.ok(program, `${diagnostics[0]?.message} in\n${texts[index]}`);
         const classes = upTo(8).map((l) => alikeRuns(program, l));
         const leaks = leaksIn(classes);
@@ -91,8 +107,13 @@ describe('abstract interpretation of generated C', function () {
     if (process.env.TWINRUN_C_FUNCTIONS) console.log(tally);
     assert.ok(tally.proved > tally.secure / 2 && tally.insecure > FUNCTIONS / 10, JSON.stringify(tally));
     assert.ok(leaking.has('value') && leaking.has('timing'), `the runs show only leaks of ${[...leaking]}`);
-    assert.ok(tally.summarised > FUNCTIONS / 2, JSON.stringify(tally));
-  });
+    assert.ok(tally.summarised > FUNCTIONS * shareSummarised, JSON.stringify(tally));
+  };
+  it(
+    'holds every value of every run, and clears no leak or obstacle of one',
+    assertSoundOn(PRELUDE, generateCalls, 1 / 2),
+  );
+  it('and so with the heap, statuses and pointers among bytes', assertSoundOn(HEAP_PRELUDE, generateHeap, 1 / 4));
 
   it("clears nothing that leaks in gcc's code", function () {
     skipWithoutGcc(this);

@@ -39,6 +39,7 @@ describe('a wipe of a struct that holds pointers', () => {
     ['secure', 's->key[1] = h; wipe(s, sizeof *s); if (s->at[0] || s->at[1]) return h;'],
     ['secure', 'struct s own; wipe(&own, sizeof own); if (own.at[1]) return h;'],
     ['secure', 'size_t n = 16; memset((void *)s, 0, n); if (s->at[1]) return h;'],
+    ['secure', 'return *(char *)s;'],
     ['insecure s->key', 's->key[1] = h; wipe(s, 17);'],
     ['insecure return', 'wipe(s, 8); if (s->at[1]) return h;'],
     ['insecure s->at(object)', 'if (h) wipe(s, 8);'],
@@ -50,7 +51,6 @@ describe('a wipe of a struct that holds pointers', () => {
   for (const [message, line] of [
     [/only some bytes/, 'wipe(s, 7);'],
     [/only some bytes/, 'struct s own = *s; wipe(&own, 9); return *own.at[1];'],
-    [/pointer as bytes/, 'return *(char *)s;'],
     [/points to no object/, 'memset(s, 1, 8); return *s->at[0] & 0;'],
   ] as const)
     it(`is refused in ${line}`, () => assert.match(assertAnswer('error', code(line)).message, message));

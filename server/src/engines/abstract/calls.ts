@@ -2,18 +2,20 @@
 import { lookup, memoize } from '../../support/lookup';
 import type { Alarms } from './alarms';
 import { compile, type Linkage } from './code/compile';
-import type { Automatic, CallSite, Code } from './code/instruction';
+import { NONE, type Automatic, type CallSite, type Code, type Instruction } from './code/instruction';
 import type { Arithmetic } from './domain/arithmetic';
-import type { Pointers } from './domain/pointers';
-import type { Handle } from './domain/values';
-import { ADDRESS, NO_TYPE, typeWithId } from './domain/word-type';
+import { between } from './domain/integer';
+import { endOf, type Fate, type Pointers } from './domain/pointers';
+import { ABSENT, INVALID, type Handle } from './domain/values';
+import { ADDRESS, isPointerId, NO_TYPE, typeWithId } from './domain/word-type';
 import { Frame } from './frame';
 import type { AddressSpace } from './memory/address-space';
+import type { Heap } from './memory/heap';
 import type { Store } from './memory/store';
 import { GaveUp, type Meter } from './meter';
 import type { Paths } from './paths';
 import type { Relations } from './relations/relations';
-import type { Summaries } from './summaries';
+import type { Case, Return, Summaries } from './summaries';
 
 const MAX_DEPTH = 20_000;
 /** A recursion under this many unknown branches is taken to have no bound. */
@@ -33,6 +35,8 @@ export class Activation extends Frame {
   raised = 0;
   relationUses = 0;
   pointerWrites = 0;
+  publicForks = 0;
+  heapChanges = 0;
   declare readonly caller: Activation | undefined;
 }
 
@@ -47,6 +51,7 @@ export class Calls {
     private readonly space: AddressSpace,
     private readonly arithmetic: Arithmetic,
     private readonly pointers: Pointers,
+    private readonly heap: Heap,
     private readonly summaries: Summaries,
     private readonly paths: Paths,
     private readonly alarms: Alarms,
@@ -63,7 +68,7 @@ export class Calls {
   }
 
   /** Puts the arguments where the callee's frame will be. Gives the result if a summary stands in for the call. */
-  prepare(caller: Frame, call: CallSite): Handle | undefined {
+  prepare(caller: Frame, call: CallSite): Return | undefined {
     const { store } = this;
     const code = (call.code ??= this.codeOf(call.callee));
     store.reserve(caller.end + code.cells.length);
@@ -71,8 +76,12 @@ export class Calls {
     for (let at = 0; at < call.arguments.length; at++)
       cells[caller.end + at] = cells[caller.start + call.arguments[at]];
     const summary = this.summaries.apply(code, caller.end);
-    if (summary?.mayStop) this.alarms.mayNotPass(0n);
-    return summary?.result;
+    if (!summary) return undefined;
+    if (summary.mayStop) this.alarms.mayNotPass(0n);
+    if (summary.raisesAlarms) this.alarms.raised++;
+    if (summary.forksInPublic) this.paths.publicForks++;
+    if (summary.changesHeap) this.heap.changes++;
+    return summary;
   }
 
   /** Follows `prepare`, if there is a caller. */
@@ -94,6 +103,8 @@ export class Calls {
     frame.stops = alarms.stops;
     frame.raised = alarms.raised;
     frame.pointerWrites = footprints.pointerWrites;
+    frame.publicForks = this.paths.publicForks;
+    frame.heapChanges = this.heap.changes;
     footprints.enter(start);
     alarms.control = 0n;
     meter.charge(CALL_COST + code.instructions.length + (code.cells.length >> 3));
@@ -106,22 +117,27 @@ export class Calls {
     return frame;
   }
 
-  /** `result` is undefined if no run gets to the end. Gives what the caller receives. */
-  leave(frame: Activation, result: Handle | undefined): Handle | undefined {
-    const { store, alarms, relations } = this;
+  /** `exit` is undefined if no run gets to the end. Gives what the caller receives. */
+  leave(frame: Activation, exit: Instruction | undefined): Return | undefined {
+    const { store, alarms, heap, relations } = this;
     const { footprints } = store;
     const { code, caller } = frame;
     const mayStop = alarms.stops !== frame.stops;
-    if (result !== undefined && code.automatics.length > 0) {
-      this.invalidateEscaped(frame, frame.start, frame.end);
-      if (code.instructions[code.instructions.length - 1].type.isPointer)
-        result = this.pointers.outliving(result, frame.start, frame.end);
-    }
+    const cases = exit && this.finish(frame, exit);
+    const result = exit && { result: this.resultOf(frame, exit), cases };
+    const raisesAlarms = alarms.raised !== frame.raised;
+    const changesHeap = heap.changes !== frame.heapChanges;
     // What relations prove holds only on this path, and the alarms of a round that they revise are taken back.
-    const isGeneral = !relations || (relations.uses === frame.relationUses && alarms.raised === frame.raised);
-    const isCostly = this.meter.steps - frame.steps > MIN_SUMMARISED_STEPS + 2 * footprints.size;
-    if (result !== undefined && caller && isGeneral && isCostly)
-      this.summaries.record(code, frame.parameters, result, mayStop);
+    const isGeneral = !relations || (relations.uses === frame.relationUses && !raisesAlarms);
+    const steps = this.meter.steps - frame.steps;
+    const isCostly = steps > MIN_SUMMARISED_STEPS + 2 * footprints.size;
+    const isWorthRecording = result && caller && isGeneral && isCostly && !frame.hasWrittenRegisters;
+    if (isWorthRecording && !(changesHeap && heap.hasChangedOld())) {
+      const forksInPublic = this.paths.publicForks !== frame.publicForks;
+      const general = cases && ([withoutFacts(cases[0]), withoutFacts(cases[1])] as const);
+      const conduct = { result: result.result, cases: general, mayStop, raisesAlarms, forksInPublic, changesHeap };
+      this.summaries.record(code, frame.parameters, conduct, steps);
+    }
     footprints.leave(caller?.start ?? 0, frame.outerFootprint, caller?.isForked ?? false);
     if (!caller) return result;
     if (caller.regions.length > 0) this.paths.settle(caller);
@@ -135,7 +151,7 @@ export class Calls {
     const isAlive = this.store.cells[start + liveness];
     if (isAlive === 1) return address;
     const { values } = this.linkage;
-    const dangling = values.anything(ADDRESS, 0n);
+    const dangling = values.pointer([INVALID], between(ADDRESS.min, ADDRESS.max), 0n);
     return isAlive === 0 ? dangling : this.arithmetic.join(ADDRESS, address, dangling, values.taintOf(isAlive));
   }
 
@@ -151,27 +167,78 @@ export class Calls {
   }
 
   free(frame: Activation, { liveness }: Automatic): void {
-    const first = frame.start + liveness + 1;
-    const { pointerCells } = frame.code;
-    this.store.write(first - 1, 0);
-    this.meter.charge(pointerCells.length);
-    for (const register of pointerCells) this.invalidate(frame.start + register, first, first + 1);
-    this.invalidateEscaped(frame, first, first + 1);
+    const { store } = this;
+    const { pointerCells, pointerRegisters } = frame.code;
+    const fate = endOf(frame.start + liveness + 1, frame.start + liveness + 2);
+    store.write(frame.start + liveness, 0);
+    this.meter.charge(pointerCells.length + (pointerRegisters.length >> 2) + store.fragmented.size);
+    for (const cell of pointerCells) this.invalidate(frame.start + cell, fate);
+    for (const register of pointerRegisters) this.invalidate(frame.start + register, fate);
+    for (const cell of store.fragmented)
+      if (cell >= frame.start && cell < frame.end && store.cells[cell] < ABSENT) this.invalidate(cell, fate);
+    this.invalidateEscaped(frame, fate);
+  }
+
+  private resultOf({ start }: Frame, { a }: Instruction): Handle {
+    return a === NONE ? 0 : this.store.cells[start + a];
+  }
+
+  /** Ends the call's objects on each path that has come to the exit. If there are two, it joins them and gives both. */
+  private finish(frame: Activation, exit: Instruction): [Case, Case] | undefined {
+    const { store, paths } = this;
+    const pc = frame.pc - 1;
+    if (frame.waiting.length > 0 && frame.regions.length + frame.waiting[0].regions.length > 0)
+      paths.joinAt(frame, pc, false);
+    this.endObjects(frame, exit);
+    const [twin] = frame.waiting;
+    if (!twin) return undefined;
+    const first = paths.capture(frame, pc);
+    paths.restore(frame, twin);
+    this.endObjects(frame, exit);
+    const second = (frame.waiting[0] = paths.capture(frame, pc));
+    const written = store.footprints.written();
+    const [one, other] = [second, first].map((path) => {
+      paths.restore(frame, path);
+      return { result: this.resultOf(frame, exit), held: written.map((cell) => store.cells[cell]), facts: path.facts };
+    });
+    paths.joinAt(frame, pc, false);
+    paths.settle(frame);
+    const caseOf = ({ result, held, facts }: typeof one): Case => {
+      const values = written.flatMap((cell, at) => (one.held[at] === other.held[at] ? [] : [cell, held[at]]));
+      return { result, values, facts };
+    };
+    return [caseOf(one), caseOf(other)];
+  }
+
+  private endObjects(frame: Activation, exit: Instruction): void {
+    const givesPointer = exit.a !== NONE && exit.type.isPointer;
+    if (frame.code.automatics.length > 0) {
+      const fate = endOf(frame.start, frame.end);
+      this.invalidateEscaped(frame, fate);
+      if (givesPointer) this.invalidate(frame.start + exit.a, fate);
+    }
+    if (this.heap.changes !== frame.heapChanges)
+      this.heap.collect(givesPointer ? this.resultOf(frame, exit) : undefined);
   }
 
   /** A pointer to one of a call's objects can be outside its frame only where the call has written it. */
-  private invalidateEscaped(frame: Activation, start: number, end: number): void {
-    const { footprints, types } = this.store;
+  private invalidateEscaped(frame: Activation, fate: Fate): void {
+    const { footprints, types, cells } = this.store;
     if (footprints.pointerWrites === frame.pointerWrites) return;
     this.meter.charge(footprints.size);
-    for (const cell of footprints.written()) if (types[cell] === ADDRESS.id) this.invalidate(cell, start, end);
+    for (const cell of footprints.written())
+      if (isPointerId(types[cell]) || cells[cell] < ABSENT) this.invalidate(cell, fate);
   }
 
-  private invalidate(cell: number, start: number, end: number): void {
+  private invalidate(cell: number, fate: Fate): void {
     const pointer = this.store.cells[cell];
-    const left = this.pointers.outliving(pointer, start, end);
+    const left = this.pointers.after(pointer, fate);
     if (left !== pointer) this.store.write(cell, left);
   }
+}
+
+function withoutFacts({ result, values }: Case): Case {
+  return { result, values };
 }
 
 function isRecursive({ code, caller }: Frame): boolean {

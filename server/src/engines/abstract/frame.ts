@@ -19,6 +19,11 @@ export interface Path {
   readonly regions: readonly Region[];
   /** How many paths were set aside before it. */
   readonly serial: number;
+  /** A bit for each of the deciders at `pc` that is surely 0, and one for each that is surely not. */
+  readonly zeros?: number;
+  readonly nonZeros?: number;
+  /** Set while another path runs on from `pc`: the next label, where that one must wait. */
+  readonly barrier?: number;
 }
 
 /** What other parts need to know of a loop that is being taken to a fixpoint. */
@@ -41,6 +46,8 @@ export class Frame {
   regions = NO_REGIONS;
   /** The current path must not run this instruction, or a later one, before the others have been looked at. */
   barrier = DEAD;
+  /** Whether the call has changed a register of one around it. */
+  hasWrittenRegisters = false;
   readonly end: number;
   /** How many of the calls around it have other paths. */
   readonly forkedCallers: number;

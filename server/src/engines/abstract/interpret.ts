@@ -10,6 +10,7 @@ import { lookup } from '../../support/lookup';
 import type { Goal } from '../goal';
 import type { Alarm, SuspectKind } from './alarms';
 import type { Taint } from './domain/integer';
+import type { KeptSummaries } from './kept/kept-summaries';
 import { GaveUp, Meter, type Obstruction } from './meter';
 import type { Listener } from './operations';
 import { Pass } from './pass';
@@ -20,11 +21,19 @@ const EFFORT = {
   withoutMemory: { steps: 400_000, relationalSteps: 100_000, maxIterations: 1 << 9 },
 };
 
+/** A pass that runs out of the usual room for the heap starts again with the most. */
+const HEAP_CELLS = { usual: 1 << 17, most: 3 << 20 };
+
 /** A long input takes as much longer to run through. */
 const STEPS_PER_BYTE = 150;
 
+/** For the pass without relations, and for the one with them. */
+export type KeptCalls = readonly [KeptSummaries, KeptSummaries];
+
 export interface AbstractOptions {
   readonly poll?: Poll;
+  /** Is used, and added to, for a program with memory. */
+  readonly kept?: KeptCalls;
   /** For tests: runs only the pass with relations, or only the one without. */
   readonly relations?: boolean;
   /** For tests: in place of the usual limit on unrolling. */
@@ -74,23 +83,31 @@ export function interpretAbstractly(
 function attempt(
   program: Program,
   goals: readonly Goal[],
-  { poll, listener, maxIterations }: AbstractOptions,
+  options: AbstractOptions,
   hasRelations: boolean,
+  heapCells = HEAP_CELLS.usual,
 ): { result: AbstractResult; mayGain: boolean } {
+  const { poll, listener, maxIterations } = options;
   const effort = program.objects ? EFFORT.withMemory : EFFORT.withoutMemory;
   const bytes = [...(program.objects?.values() ?? [])].reduce((sum, { size }) => sum + size, 0);
   const meter = new Meter((hasRelations ? effort.relationalSteps : effort.steps) + STEPS_PER_BYTE * bytes, poll);
   const observers = [...new Set(goals.map(({ observer }) => observer))];
+  const kept = program.objects && options.kept?.[Number(hasRelations)];
+  kept?.adopt(program, observers);
   let pass: Pass | undefined;
   try {
     pass = new Pass(program, observers, meter, {
       hasRelations,
       listener,
+      heapCells,
+      kept,
       maxIterations: maxIterations ?? effort.maxIterations,
     });
     pass.run();
   } catch (error) {
     if (!(error instanceof GaveUp)) throw error;
+    if (error.obstruction === 'heap' && heapCells < HEAP_CELLS.most)
+      return attempt(program, goals, options, hasRelations, HEAP_CELLS.most);
     const result: AbstractResult = {
       proved: new Set(),
       ruledOut: new Set(),
@@ -105,7 +122,7 @@ function attempt(
   }
   const result = conclude(pass, observers, goals, meter.steps);
   const hasHazard = result.ruledOut.size < OBSTACLES.length;
-  return { result, mayGain: hasHazard || (result.proved.size < goals.length && pass.paths.hasPublicFork) };
+  return { result, mayGain: hasHazard || (result.proved.size < goals.length && pass.paths.publicForks > 0) };
 }
 
 function conclude(pass: Pass, observers: readonly Observer[], goals: readonly Goal[], steps: number): AbstractResult {
@@ -120,11 +137,12 @@ function conclude(pass: Pass, observers: readonly Observer[], goals: readonly Go
     return ((taint >> lookup(positions, goal.observer)) & 1n) === 0n;
   };
   const ruledOut = ruledOutBy(alarms);
+  const hasFixpoint = pass.loops.hasFixpoint || pass.summaries.hasRecalledStop;
   return {
     proved: new Set(goals.filter(holds)),
     ruledOut,
-    alwaysFinishes: pass.mayFinish && !pass.loops.hasFixpoint && ruledOut.size === OBSTACLES.length,
-    hasFixpoint: pass.loops.hasFixpoint,
+    alwaysFinishes: pass.mayFinish && !hasFixpoint && ruledOut.size === OBSTACLES.length,
+    hasFixpoint,
     suspects: suspectsOf(alarms, goals),
     steps,
     summarised: pass.summaries.hits,

@@ -65,7 +65,7 @@ export class Loops {
     const record = frame.start + instruction.loop;
     // With half of the steps spent, to unroll further would most likely spend the rest.
     let limit = this.maxIterations;
-    if (2 * meter.steps > meter.limit) limit = Math.min(limit, FEW_ITERATIONS);
+    if (meter.isHalfSpent) limit = Math.min(limit, FEW_ITERATIONS);
     if (waiting.length > 0 && hasExits(waiting, cells[record + LoopRecord.EnteredAt])) {
       const isBounded = instruction.sense === 1 && cells[record + LoopRecord.IsUnbounded] === 0;
       limit = Math.min(limit, isBounded ? MAX_ITERATIONS_WITH_EXITS : 0);

@@ -2,14 +2,16 @@
 import type { Activation, Calls } from './calls';
 import { LoopRecord, NONE, Op, type CallSite, type Code } from './code/instruction';
 import type { Arithmetic } from './domain/arithmetic';
-import type { Handle } from './domain/values';
+import { ABSENT, type Handle } from './domain/values';
 import { DEAD } from './frame';
 import type { Loops } from './loops';
-import { NO_CELL, type Accesses } from './memory/accesses';
+import type { Accesses } from './memory/accesses';
 import type { AddressSpace } from './memory/address-space';
+import { NO_CELL } from './memory/layout';
 import type { Store } from './memory/store';
 import type { Operations } from './operations';
 import type { Paths } from './paths';
+import type { Return } from './summaries';
 
 export class Machine {
   constructor(
@@ -30,7 +32,7 @@ export class Machine {
       const { instructions } = frame.code;
       this.execute(frame);
       const last = frame.pc === DEAD ? undefined : instructions[frame.pc - 1];
-      let result: Handle | undefined;
+      let result: Return | undefined;
       if (last?.call) {
         this.operations.blame(last);
         result = calls.prepare(frame, last.call);
@@ -39,12 +41,12 @@ export class Machine {
           continue;
         }
       } else {
-        result = calls.leave(frame, last && (last.a === NONE ? 0 : this.store.cells[frame.start + last.a]));
-        if (!frame.caller) return result;
+        result = calls.leave(frame, last);
+        if (!frame.caller) return result?.result;
         frame = frame.caller;
       }
       if (result === undefined) frame.pc = DEAD;
-      else this.operations.deliver(frame, frame.code.instructions[frame.pc - 1], result);
+      else this.operations.receive(frame, result);
     }
   }
 
@@ -84,12 +86,12 @@ export class Machine {
             break;
           case Op.Load: {
             const cell = type.isPointer ? NO_CELL : accesses.cellAt(a, type, false);
-            if (cell !== NO_CELL) outcome = store.read(cell);
+            if (cell !== NO_CELL && cells[cell] > ABSENT) outcome = store.read(cell);
             break;
           }
           case Op.Store: {
             const cell = accesses.cellAt(a, type, true);
-            if (cell === NO_CELL) break;
+            if (cell === NO_CELL || cells[cell] < ABSENT || (b < 0 && type.isPointer)) break;
             store.write(cell, b);
             continue;
           }
@@ -158,6 +160,8 @@ function operateOnKnown(op: Op, a: number, b: number, max: number): number {
       return a < b ? 1 : 0;
     case Op.LessOrEqual:
       return a <= b ? 1 : 0;
+    case Op.Mix:
+      return -1;
     default:
       return a <= max ? a : -1;
   }

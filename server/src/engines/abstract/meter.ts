@@ -3,7 +3,7 @@ import type { Poll } from '../../support/budget';
 const STEPS_PER_POLL = 50_000;
 
 /** Why the abstract interpreter stopped short. */
-export type Obstruction = 'steps' | 'memory' | 'recursion' | 'pointer-as-bytes' | 'open-size';
+export type Obstruction = 'steps' | 'memory' | 'heap' | 'recursion' | 'pointer-as-bytes' | 'open-size';
 
 export class GaveUp extends Error {
   constructor(readonly obstruction: Obstruction) {
@@ -20,6 +20,10 @@ export class Meter {
     readonly limit: number,
     private readonly poll?: Poll,
   ) {}
+
+  get isHalfSpent(): boolean {
+    return 2 * this.steps > this.limit;
+  }
 
   charge(steps: number): void {
     if ((this.steps += steps) >= this.nextCheck) this.check();

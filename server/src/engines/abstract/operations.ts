@@ -10,13 +10,17 @@ import { transfer } from './domain/transfer';
 import type { Handle, Values } from './domain/values';
 import type { Frame } from './frame';
 import type { Accesses } from './memory/accesses';
-import type { Intent } from './memory/bounds';
+import type { Addresses } from './memory/addresses';
+import type { Bounds, Intent } from './memory/bounds';
+import type { Heap } from './memory/heap';
 import type { Ranges } from './memory/ranges';
+import type { Statics } from './memory/statics';
 import type { Store } from './memory/store';
 import type { Meter } from './meter';
 import type { Paths } from './paths';
 import type { Refinement } from './refinement';
 import type { Relations } from './relations/relations';
+import type { Case, Return } from './summaries';
 
 /** Is shown each value that a statement may assign or load. Of a pointer, it is the offset. */
 export type Listener = (procedure: Procedure, statement: Statement, value: Integer) => void;
@@ -30,6 +34,10 @@ export class Operations {
     private readonly values: Values,
     private readonly arithmetic: Arithmetic,
     private readonly pointers: Pointers,
+    private readonly statics: Statics,
+    private readonly addresses: Addresses,
+    private readonly bounds: Bounds,
+    private readonly heap: Heap,
     private readonly accesses: Accesses,
     private readonly ranges: Ranges,
     private readonly refinement: Refinement,
@@ -69,14 +77,16 @@ export class Operations {
         return pointers.sameObject(a, b);
       case Op.Address:
         return calls.addressOf(frame, frame.code.automatics[n]);
-      case Op.Locate:
+      case Op.Cell:
         return start + n;
+      case Op.Locate:
+        return this.addresses.locate(a);
       case Op.Get:
         return b >= 0 ? store.read(a + b) : this.getAny(instruction, a, b);
       case Op.Load:
         return accesses.load(a, type, statement?.kind === 'load' && statement.allowsUnknown === true);
       case Op.Compare:
-        return ranges.compare(a, b, c, type);
+        return ranges.compare(a, b, c, type, statement?.kind === 'compare' && statement.refusesPointers === true);
       case Op.Set:
         if (b >= 0) store.write(a + b, c);
         else this.setAny(instruction, a, b, c);
@@ -96,6 +106,16 @@ export class Operations {
           ranges.copy(a, b, c, intentOf(statement), padding && { ranges: padding.ranges, isCopied: cells[start + n] }),
         );
       }
+      case Op.Create:
+        return this.heap.create(frame, pc, this.statics.object(n), a);
+      case Op.Destroy: {
+        const instances = this.bounds.destroyed(a);
+        if (instances) this.heap.destroy(frame, a, instances);
+        return passedIf(instances !== undefined);
+      }
+      case Op.Release:
+        this.heap.release(frame, a);
+        return PASSED;
       case Op.Allocate:
         calls.allocate(frame, frame.code.automatics[n]);
         return PASSED;
@@ -129,6 +149,24 @@ export class Operations {
     if (instruction.loop !== NONE && frame.waiting.length > waiting)
       this.store.cells[frame.start + instruction.loop + LoopRecord.IsUnbounded] = 1;
     return next;
+  }
+
+  /** For the call that the frame has just made. */
+  receive(frame: Frame, { result, cases }: Return): void {
+    const { store, relations } = this;
+    const [call, next] = [frame.code.instructions[frame.pc - 1], frame.code.instructions[frame.pc]];
+    this.deliver(frame, call, result);
+    if (!cases || !next.deciders.includes(call.target) || frame.regions.length > 0) return;
+    const narrow = ({ result: own, values, facts }: Case): void => {
+      for (let at = 0; at < values.length; at += 2) store.narrow(values[at], values[at + 1]);
+      if (relations && facts) relations.facts = facts;
+      this.deliver(frame, call, own);
+    };
+    this.paths.split(
+      frame,
+      () => narrow(cases[0]),
+      () => narrow(cases[1]),
+    );
   }
 
   /** Puts a result in its register. One that steers gets a name, so that relations can speak of it. */

@@ -12,15 +12,20 @@ import { within, type Taint } from './domain/integer';
 import { Pointers } from './domain/pointers';
 import { Values, type Handle } from './domain/values';
 import { DISTANCE, wordType } from './domain/word-type';
+import type { KeptSummaries } from './kept/kept-summaries';
+import { Porter } from './kept/portable';
 import { Loops } from './loops';
 import { Machine } from './machine';
 import { Accesses } from './memory/accesses';
 import { AddressSpace } from './memory/address-space';
+import { Addresses } from './memory/addresses';
 import { Bounds } from './memory/bounds';
 import { Contents } from './memory/contents';
+import { Heap } from './memory/heap';
 import { Ranges } from './memory/ranges';
 import { Statics } from './memory/statics';
 import { Store } from './memory/store';
+import { Tails } from './memory/tails';
 import { GaveUp, type Meter } from './meter';
 import { Operations, type Listener } from './operations';
 import { Paths } from './paths';
@@ -32,6 +37,10 @@ export interface PassOptions {
   readonly hasRelations: boolean;
   /** How often a loop is unrolled before it is taken to a fixpoint. */
   readonly maxIterations: number;
+  /** How many cells are set aside for the heap, if the program has one. */
+  readonly heapCells: number;
+  /** They must have adopted the program. */
+  readonly kept?: KeptSummaries;
   readonly listener?: Listener;
 }
 
@@ -43,6 +52,7 @@ export class Pass {
   /** Whether the abstract run got to the end. If not, no admitted run does. */
   mayFinish = false;
   private readonly store: Store;
+  private readonly tails: Tails;
   private readonly relations?: Relations;
   private readonly linkage: Linkage;
   private readonly calls: Calls;
@@ -53,27 +63,50 @@ export class Pass {
     const { hasRelations, maxIterations, listener } = options;
     const alarms = (this.alarms = new Alarms((1n << BigInt(observers.length)) - 1n));
     const store = (this.store = new Store(meter));
-    const space = new AddressSpace();
+    const space = new AddressSpace(store);
     const values = new Values(space);
     const relations = (this.relations = hasRelations ? new Relations(values, meter) : undefined);
     const statics = new Statics(program, observers, store, values, space, meter);
     const linkage = (this.linkage = { program, values, statics, hasRelations, isTraced: listener !== undefined });
     const arithmetic = new Arithmetic(values, meter, relations);
     const pointers = new Pointers(values, space, arithmetic);
-    const bounds = new Bounds(program.policy, values, space, alarms, relations);
-    const contents = new Contents(store, values, space, arithmetic, pointers, alarms);
-    const accesses = new Accesses(values, space, arithmetic, bounds, contents, alarms, meter);
-    const ranges = new Ranges(values, arithmetic, bounds, contents, accesses, alarms);
+    const addresses = new Addresses(statics.placementCell, store, values, space, arithmetic, pointers, alarms);
+    const contents = new Contents(store, values, space, arithmetic, pointers, addresses, alarms);
+    const tails = (this.tails = new Tails(store, values, space, arithmetic, pointers, contents, relations));
+    const bounds = new Bounds(program.policy, values, space, pointers, tails, alarms, relations);
+    const accesses = new Accesses(values, space, arithmetic, bounds, contents, tails, alarms, meter);
+    const ranges = new Ranges(values, arithmetic, bounds, contents, accesses, tails, alarms);
+    const hasHeap = [...(program.objects?.values() ?? [])].some(({ isDynamic }) => isDynamic);
+    const heapStart = statics.claim(hasHeap ? options.heapCells : 0);
+    const heap = new Heap(heapStart, statics.end, store, values, space, arithmetic, pointers, tails, alarms, meter);
     const refinement = new Refinement(store, values, pointers, accesses, relations);
-    const paths = (this.paths = new Paths(store, values, arithmetic, refinement, alarms, meter, relations));
+    const placement = program.objects && statics.placementCell;
+    const paths = (this.paths = new Paths(placement, store, values, arithmetic, refinement, alarms, meter, relations));
     const loops = (this.loops = new Loops(maxIterations, store, values, arithmetic, paths, alarms, meter, relations));
-    const summaries = (this.summaries = new Summaries(store, meter));
-    const calls = new Calls(linkage, store, space, arithmetic, pointers, summaries, paths, alarms, meter, relations);
+    const keeping = options.kept && { kept: options.kept, porter: new Porter(program, statics, store, values, space) };
+    const summaries = (this.summaries = new Summaries(store, values, meter, keeping));
+    const calls = new Calls(
+      linkage,
+      store,
+      space,
+      arithmetic,
+      pointers,
+      heap,
+      summaries,
+      paths,
+      alarms,
+      meter,
+      relations,
+    );
     const operations = new Operations(
       store,
       values,
       arithmetic,
       pointers,
+      statics,
+      addresses,
+      bounds,
+      heap,
       accesses,
       ranges,
       refinement,
@@ -93,8 +126,10 @@ export class Pass {
     const isAdmitted = this.assume() && this.measure();
     // An assumption is run as a `require`, but a run that fails it is no run at all.
     this.alarms.retract(0);
-    this.paths.hasPublicFork = false;
+    this.paths.publicForks = 0;
     this.mayFinish = isAdmitted && this.machine.run(this.calls.codeOf(MAIN)) !== undefined;
+    if (this.mayFinish && this.linkage.program.policy.property !== 'ct')
+      for (const instance of this.linkage.statics.instances.values()) this.tails.settle(instance);
   }
 
   /** The observers for whom the global's last value may depend on a secret. */

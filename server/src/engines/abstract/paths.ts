@@ -1,12 +1,14 @@
 // Takes an unknown branch both ways. The path that is furthest behind runs first, so paths are joined where they meet.
 // What either has written since they parted then takes the taint of the branches that parted them.
+// Two paths that no secret has parted stay apart while a register that is yet to be tested or returned is 0 on just one
+// of them, so that a status keeps its meaning: a form of trace partitioning (Mauborgne and Rival, ESOP 2005).
 import type { Alarms } from './alarms';
 import type { Instruction } from './code/instruction';
 import { deadAt } from './code/liveness';
 import type { Arithmetic } from './domain/arithmetic';
-import { integer } from './domain/integer';
-import type { Handle, Values } from './domain/values';
-import { typeWithId, type WordType } from './domain/word-type';
+import { contains, integer, type Taint } from './domain/integer';
+import { ABSENT, FIRST_INSTANCE, type Handle, type Values } from './domain/values';
+import { TRUTH, typeWithId, type WordType } from './domain/word-type';
 import { controlOf, DEAD, type Frame, type Path } from './frame';
 import { commonAncestor, type Store } from './memory/store';
 import type { Meter } from './meter';
@@ -18,10 +20,12 @@ const FORK_COST = 200;
 export class Paths {
   /** Counts those that have been set aside. */
   serial = 0;
-  /** Whether some branch that no secret decides went both ways. */
-  hasPublicFork = false;
+  /** Goes up when a branch that no secret decides goes both ways. */
+  publicForks = 0;
 
   constructor(
+    /** Absent if the program has no objects. */
+    private readonly placementCell: number | undefined,
     private readonly store: Store,
     private readonly values: Values,
     private readonly arithmetic: Arithmetic,
@@ -36,7 +40,7 @@ export class Paths {
     const taint = this.values.taintOf(this.store.cells[frame.start + a]);
     this.meter.charge(FORK_COST);
     const origin = this.capture(frame, pc);
-    const jump = this.refinement.assumeTruth(frame, pc, a, sense === 1) ? this.capture(frame, n) : undefined;
+    const jump = this.refinement.assumeTruth(frame, pc, a, sense === 1) ? this.captureAtLabel(frame, n) : undefined;
     this.restore(frame, origin);
     let next = pc + 1;
     if (!this.refinement.assumeTruth(frame, pc, a, sense === 0)) {
@@ -44,7 +48,8 @@ export class Paths {
       next = jump ? n : DEAD;
     } else if (jump) {
       this.alarms.observe(taint);
-      this.hasPublicFork ||= taint === 0n;
+      if (taint === 0n) this.publicForks++;
+      else this.displace(taint);
       if ((taint & ~controlOf(frame.regions)) !== 0n) frame.regions = [...frame.regions, { taint }];
       this.setAside(frame, { ...jump, regions: frame.regions });
     }
@@ -58,19 +63,48 @@ export class Paths {
     const first = waiting.at(-1);
     if (first && first.pc < pc) {
       waiting.pop();
-      if (pc !== DEAD) this.setAside(frame, this.capture(frame, pc));
+      if (pc !== DEAD) this.setAside(frame, this.captureAtLabel(frame, pc));
       this.restore(frame, first);
       pc = first.pc;
     }
     while (openLoops.length > 0 && openLoops[openLoops.length - 1].pc < pc) openLoops.pop();
     closeRegions(frame);
-    for (let other = waiting.at(-1); other?.pc === pc; other = waiting.at(-1)) {
-      this.join(frame, other);
-      waiting.pop();
-      closeRegions(frame);
+    this.joinAt(frame, pc, true);
+    if (waiting.at(-2)?.pc === pc) {
+      const [own, other] = [this.captureAtLabel(frame, pc), waiting.pop() as Path];
+      this.restore(frame, other);
+      // What is joined must not leave the regions that the path which waits is in.
+      waiting.unshift({ ...own, pc: DEAD });
+      this.joinAt(frame, pc, false);
+      waiting.shift();
+      waiting.push(own);
     }
+    const twin = waiting.at(-1);
+    if (twin?.pc === pc) waiting[waiting.length - 1] = { ...twin, barrier: labelAfter(frame, pc) };
     this.settle(frame);
     return pc;
+  }
+
+  /** Joins the paths that wait at the label with the current one, or only those that no decider tells from it. */
+  joinAt(frame: Frame, pc: number, keepsApart: boolean): void {
+    const { waiting } = frame;
+    for (let index = waiting.length - 1; index >= 0 && waiting[index].pc === pc; index--) {
+      if (keepsApart && this.staysApart(frame, waiting[index])) continue;
+      this.join(frame, waiting[index]);
+      waiting.splice(index, 1);
+      closeRegions(frame);
+    }
+  }
+
+  /** Parts the current path, which is at a label, by which of two cases holds. Each narrows the state to its own. */
+  split(frame: Frame, first: () => void, second: () => void): void {
+    this.meter.charge(FORK_COST);
+    const origin = this.capture(frame, frame.pc);
+    first();
+    this.setAside(frame, this.captureAtLabel(frame, frame.pc));
+    this.restore(frame, origin);
+    second();
+    this.settle(frame);
   }
 
   /** From here on, until `settle`, changes to the frame's cells are recorded. */
@@ -91,11 +125,40 @@ export class Paths {
   settle(frame: Frame): void {
     const { store } = this;
     const { isForked, waiting, openLoops } = frame;
-    frame.barrier = Math.min(waiting.at(-1)?.pc ?? DEAD, (openLoops.at(-1)?.pc ?? DEAD) + 1);
+    const first = waiting.at(-1);
+    frame.barrier = Math.min(first?.barrier ?? first?.pc ?? DEAD, (openLoops.at(-1)?.pc ?? DEAD) + 1);
     store.sharedEnd = isForked ? frame.end : frame.outerSharedEnd;
     store.footprints.isForked = isForked;
     if (store.sharedEnd === 0) store.forgetVersions();
     this.alarms.control = controlOf(frame.regions);
+  }
+
+  /** Where an object lies may depend on how many came before it, and so on a branch whose paths have met again. */
+  private displace(taint: Taint): void {
+    const { store, placementCell: cell } = this;
+    if (cell !== undefined) store.write(cell, this.arithmetic.tainted(TRUTH, store.read(cell), taint));
+  }
+
+  private captureAtLabel(frame: Frame, pc: number): Path {
+    return { ...this.capture(frame, pc), ...this.signsAt(frame, pc) };
+  }
+
+  private signsAt({ code, start }: Frame, pc: number): { zeros: number; nonZeros: number } {
+    let [zeros, nonZeros] = [0, 0];
+    code.instructions[pc].deciders.forEach((register, index) => {
+      const handle = this.store.cells[start + register];
+      const value = handle < 0 ? this.values.integerAt(handle) : undefined;
+      if (handle === 0) zeros |= 1 << index;
+      else if (!value || (value.targets ? value.targets[0] >= FIRST_INSTANCE : !contains(value, 0n)))
+        nonZeros |= 1 << index;
+    });
+    return { zeros, nonZeros };
+  }
+
+  private staysApart(frame: Frame, { pc, regions, zeros = 0, nonZeros = 0 }: Path): boolean {
+    if ((zeros | nonZeros) === 0 || regions.length > 0 || frame.regions.length > 0) return false;
+    const own = this.signsAt(frame, pc);
+    return ((own.zeros & nonZeros) | (own.nonZeros & zeros)) !== 0 && !this.meter.isHalfSpent;
   }
 
   private setAside({ waiting }: Frame, path: Path): void {
@@ -130,7 +193,12 @@ export class Paths {
       const [one, another] = [ours[index], theirs[index]];
       if (!changes.get(cell)) return store.narrow(cell, this.narrowed(type, store.cells[cell], one, another));
       const joined = arithmetic.join(type, one, another, control);
-      store.write(cell, merger && one !== another ? merger.relate(type, joined, one, another) : joined);
+      store.write(
+        cell,
+        merger && one !== another && Math.min(one, another) > ABSENT
+          ? merger.relate(type, joined, one, another)
+          : joined,
+      );
     });
     merger?.finish();
   }
@@ -138,13 +206,19 @@ export class Paths {
   /** A value that neither path has changed is as secret as it was, however well each has come to know it. */
   private narrowed(type: WordType, old: Handle, first: Handle, second: Handle): Handle {
     const { values } = this;
-    if (first === old || second === old) return old;
+    if (first === old || second === old || Math.min(old, first, second) <= ABSENT) return old;
     const { secret, taint, form } = values.at(old, type);
     const joined = values.at(this.arithmetic.join(type, first, second), type);
     const value = integer(joined.min, joined.max, joined.ones, joined.unknown, secret, taint);
     const same = form ?? joined.form;
     return joined.targets ? values.pointer(joined.targets, value, taint, same) : values.integer(value, same);
   }
+}
+
+function labelAfter({ code: { instructions } }: Frame, pc: number): number {
+  do pc++;
+  while (pc < instructions.length && !instructions[pc].isLabel);
+  return pc;
 }
 
 /** Leaves the regions that no other path is in. */

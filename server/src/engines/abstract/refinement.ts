@@ -6,7 +6,7 @@ import type { Pointers } from './domain/pointers';
 import { add, subtract } from './domain/transfer';
 import type { Handle, Value, Values } from './domain/values';
 import type { Frame } from './frame';
-import { NO_CELL, type Accesses } from './memory/accesses';
+import type { Accesses } from './memory/accesses';
 import type { Store } from './memory/store';
 import type { Relations } from './relations/relations';
 
@@ -43,6 +43,10 @@ export class Refinement {
     for (let at = pc; at > 0 && pc - at < MAX_DISTANCE && narrowed.size > 0 && !instructions[at].isLabel;) {
       const instruction = instructions[--at];
       const { op, target, a, b } = instruction;
+      if (op === Op.Store && isMemoryUnchanged && narrowed.has(b) && !overwritten.has(a) && !overwritten.has(b))
+        this.accesses.narrow(this.handleIn(a), instruction.type, this.handleIn(b));
+      if (op === Op.Move && narrowed.has(a) && !narrowed.has(target) && !overwritten.has(target) && !overwritten.has(a))
+        this.store.narrow(this.start + target, this.handleIn(a));
       if (target !== NONE) overwritten.add(target);
       isMemoryUnchanged &&= !hasEffects(op);
       if (!narrowed.delete(target) || overwritten.has(a) || overwritten.has(b)) continue;
@@ -60,8 +64,7 @@ export class Refinement {
       if (cells[start + b] >= 0) this.store.narrow(cells[start + a] + cells[start + b], value);
       return;
     }
-    const cell = this.accesses.cellAt(cells[start + a], type, false);
-    if (cell !== NO_CELL) this.store.narrow(cell, value);
+    this.accesses.narrow(cells[start + a], type, value);
   }
 
   private revise(instruction: Instruction): boolean {
@@ -70,7 +73,9 @@ export class Refinement {
     const result = this.integerIn(target);
     if (op === Op.Move) return this.narrow(a, result);
     if (op === Op.SameObject)
-      return this.reviseNull(a, b, result.min === 1n) && this.reviseNull(b, a, result.min === 1n);
+      return (
+        !isKnown(result) || (this.reviseObject(a, b, result.min === 1n) && this.reviseObject(b, a, result.min === 1n))
+      );
     if (op === Op.Offset) {
       const pointer = this.values.pointerAt(this.handleIn(a));
       const offset = meet(pointer, result);
@@ -94,6 +99,11 @@ export class Refinement {
         return this.narrow(a, add(result, right)) && this.narrow(b, subtract(left, result));
       case Op.And:
       case Op.Or:
+        if (isTruth(left) && isTruth(right)) {
+          const neutral = op === Op.And ? 1 : 0;
+          if (this.handleIn(b) === neutral) return this.narrow(a, result);
+          if (this.handleIn(a) === neutral) return this.narrow(b, result);
+        }
         if (!isKnown(result) || (op === Op.Or ? result.min !== 0n : !holds || !isTruth(left) || !isTruth(right)))
           return true;
         return this.narrow(a, result) && this.narrow(b, result);
@@ -120,9 +130,8 @@ export class Refinement {
     );
   }
 
-  private reviseNull(pointer: Register, other: Register, isSame: boolean): boolean {
-    if (this.handleIn(other) !== 0) return true;
-    const refined = this.pointers.givenNull(this.handleIn(pointer), isSame);
+  private reviseObject(pointer: Register, other: Register, isSame: boolean): boolean {
+    const refined = this.pointers.given(this.handleIn(pointer), this.handleIn(other), isSame);
     return refined !== undefined && this.replace(pointer, refined);
   }
 

@@ -1,9 +1,12 @@
 // Memoised calls: the functional approach of Sharir and Pnueli (1981), tabulated by what a call reads.
 // A summary holds no level of control, since it is the caller's join that taints what a call has written.
 import type { Code } from './code/instruction';
-import type { Handle } from './domain/values';
+import { ABSENT, type Handle, type Values } from './domain/values';
+import type { KeptSummaries } from './kept/kept-summaries';
+import type { Porter } from './kept/portable';
 import type { Store } from './memory/store';
 import type { Meter } from './meter';
+import type { Facts } from './relations/facts';
 
 const MAX_NUMBERS = 1 << 22;
 /** For the same arguments. */
@@ -11,16 +14,40 @@ const MAX_RIVALS = 12;
 /** A procedure may have this many summaries, and more for each time that one was used. */
 const FREE_SUMMARIES = 200;
 const SUMMARIES_PER_HIT = 4;
+/** A call that costs less is not worth keeping for the next check. */
+const MIN_KEPT_STEPS = 300;
+const STEPS_PER_KEPT_CELL = 4;
 
-export interface Summary {
+/** One of two ways in which a call may end. No secret decides which. */
+export interface Case {
+  readonly result: Handle;
+  /** Each cell that the other case leaves differently, followed by its value in this one. */
+  readonly values: readonly number[];
+  readonly facts?: Facts;
+}
+
+/** What a call gives its caller. */
+export interface Return {
+  readonly result: Handle;
+  /** Present if the result tells two cases apart. The state is their join. */
+  readonly cases?: readonly [Case, Case];
+}
+
+/** What a call does besides its writes. */
+export interface Conduct extends Return {
+  readonly mayStop: boolean;
+  readonly raisesAlarms: boolean;
+  readonly forksInPublic: boolean;
+  readonly changesHeap: boolean;
+}
+
+export interface Summary extends Conduct {
   /** A pointer names its instance and offset, so these also say what aliases what. */
   readonly parameters: readonly Handle[];
   /** Each cell that the call reads before writing it, or only perhaps writes, followed by its value. */
   readonly needs: readonly number[];
   /** Each cell that the call writes, followed by its last value. */
   readonly writes: readonly number[];
-  readonly result: Handle;
-  readonly mayStop: boolean;
 }
 
 /** The summaries of one procedure. */
@@ -29,56 +56,101 @@ class Table {
   allowance = FREE_SUMMARIES;
 }
 
+/** The summaries from earlier checks, and the means to use them in this pass. */
+export interface Keeping {
+  readonly kept: KeptSummaries;
+  readonly porter: Porter;
+}
+
 export class Summaries {
   hits = 0;
+  /** Whether a summary from an earlier check may not return. Since it raises no alarm, it has a loop with no bound. */
+  hasRecalledStop = false;
   private readonly tables = new Map<Code, Table>();
   private numbers = 0;
 
   constructor(
     private readonly store: Store,
+    private readonly values: Values,
     private readonly meter: Meter,
+    private readonly keeping?: Keeping,
   ) {}
 
   /** If a summary fits the call whose arguments are in the cells from `start`, this has its effects. */
   apply(code: Code, start: number): Summary | undefined {
     const { store } = this;
-    const table = this.tables.get(code);
-    const rivals = table?.byParameters.get(hashOf(store.cells, start, code.parameterCells));
-    if (!table || !rivals) return undefined;
-    for (let index = rivals.length - 1; index >= 0; index--) {
-      const summary = rivals[index];
-      if (!this.fits(summary, start)) continue;
-      const { needs, writes } = summary;
-      for (let at = 0; at < needs.length; at += 2) store.read(needs[at]);
-      for (let at = 0; at < writes.length; at += 2) store.write(writes[at], writes[at + 1]);
-      this.meter.charge(10 + ((needs.length + writes.length) >> 1));
-      table.allowance += SUMMARIES_PER_HIT;
-      this.hits++;
+    const table = this.tableOf(code);
+    const summary = this.find(table, code, start) ?? this.recall(table, code, start);
+    if (!summary) return undefined;
+    const { needs, writes } = summary;
+    for (let at = 0; at < needs.length; at += 2) store.read(needs[at]);
+    for (let at = 0; at < writes.length; at += 2) store.write(writes[at], writes[at + 1]);
+    this.meter.charge(10 + ((needs.length + writes.length) >> 1));
+    table.allowance += SUMMARIES_PER_HIT;
+    this.hits++;
+    return summary;
+  }
+
+  /** For the call that is ending, which has taken so many steps. */
+  record(code: Code, parameters: readonly Handle[], conduct: Conduct, steps: number): void {
+    const { keeping } = this;
+    const { cells, footprints } = this.store;
+    const table = this.tableOf(code);
+    if (table.allowance === 0 || this.numbers + 2 * footprints.size > MAX_NUMBERS) return;
+    table.allowance--;
+    const writes: number[] = [];
+    for (const cell of footprints.written()) writes.push(cell, cells[cell]);
+    const summary = { parameters, needs: footprints.needed(), writes, ...conduct };
+    this.add(table, summary);
+    // An alarm would have to be raised again, and a pass that is short of steps is less precise than a fresh one.
+    const isLasting = !conduct.raisesAlarms && !conduct.changesHeap && !conduct.cases && !this.meter.isHalfSpent;
+    if (!keeping || !isLasting || steps < MIN_KEPT_STEPS + STEPS_PER_KEPT_CELL * footprints.size) return;
+    const { kept, porter } = keeping;
+    kept.keep(code.procedure.name, porter.hashOf(code, parameters, 0), () => porter.export(code, summary));
+  }
+
+  private tableOf(code: Code): Table {
+    let table = this.tables.get(code);
+    if (!table) this.tables.set(code, (table = new Table()));
+    return table;
+  }
+
+  private add(table: Table, summary: Summary): void {
+    const { parameters, needs, writes } = summary;
+    this.numbers += parameters.length + needs.length + writes.length;
+    const hash = hashOf(parameters, 0, parameters.length);
+    table.byParameters.set(hash, [...(table.byParameters.get(hash)?.slice(1 - MAX_RIVALS) ?? []), summary]);
+  }
+
+  private find(table: Table, code: Code, start: number): Summary | undefined {
+    const rivals = table.byParameters.get(hashOf(this.store.cells, start, code.parameterCells));
+    for (let index = (rivals?.length ?? 0) - 1; rivals && index >= 0; index--)
+      if (this.fits(rivals[index], start)) return rivals[index];
+    return undefined;
+  }
+
+  private recall(table: Table, code: Code, start: number): Summary | undefined {
+    const kept = this.keeping?.kept.of(code.procedure.name);
+    if (!kept || !this.keeping) return undefined;
+    const { porter } = this.keeping;
+    for (const portable of kept.get(porter.hashOf(code, this.store.cells, start))?.toReversed() ?? []) {
+      const summary = porter.import(code, start, portable);
+      if (!summary || !this.fits(summary, start)) continue;
+      if (this.numbers < MAX_NUMBERS) this.add(table, summary);
+      this.hasRecalledStop ||= summary.mayStop;
       return summary;
     }
     return undefined;
   }
 
-  /** For the call that is ending. */
-  record(code: Code, parameters: readonly Handle[], result: Handle, mayStop: boolean): void {
-    const { cells, footprints } = this.store;
-    let table = this.tables.get(code);
-    if (!table) this.tables.set(code, (table = new Table()));
-    if (table.allowance === 0 || this.numbers > MAX_NUMBERS) return;
-    table.allowance--;
-    const needs = footprints.needed();
-    const writes: number[] = [];
-    for (const cell of footprints.written()) writes.push(cell, cells[cell]);
-    this.numbers += parameters.length + needs.length + writes.length;
-    const hash = hashOf(parameters, 0, parameters.length);
-    const rivals = table.byParameters.get(hash)?.slice(1 - MAX_RIVALS) ?? [];
-    table.byParameters.set(hash, [...rivals, { parameters, needs, writes, result, mayStop }]);
-  }
-
-  private fits({ parameters, needs }: Summary, start: number): boolean {
+  private fits({ parameters, needs, writes }: Summary, start: number): boolean {
     const { cells } = this.store;
     for (let at = 0; at < parameters.length; at++) if (cells[start + at] !== parameters[at]) return false;
     for (let at = 0; at < needs.length; at += 2) if (cells[needs[at]] !== needs[at + 1]) return false;
+    // To overwrite a fragment of a pointer may change the cells beside it, so it must have been there before.
+    for (let at = 0; this.values.hasFragments && at < writes.length; at += 2)
+      if (cells[writes[at]] < ABSENT && !needs.some((cell, index) => index % 2 === 0 && cell === writes[at]))
+        return false;
     return true;
   }
 }

@@ -7,13 +7,13 @@ import type { Procedure, Program, Statement } from '../../../ir/program';
 import { usesMemory } from '../../../ir/statements';
 import { unsignedType } from '../../../ir/types';
 import { lookup, memoize } from '../../../support/lookup';
-import type { Values } from '../domain/values';
+import { between } from '../domain/integer';
+import { INVALID, type Values } from '../domain/values';
 import { ADDRESS, DISTANCE, TRUTH, wordType, type WordType } from '../domain/word-type';
 import type { Statics } from '../memory/statics';
-import { GaveUp } from '../meter';
 import { FrameLayout } from './frame-layout';
 import { Instruction, LoopRecord, NONE, Op, OPERATORS, type Code, type Register } from './instruction';
-import { markLabels, markSteering, markTransients } from './usage';
+import { markDeciders, markLabels, markSteering, markTransients } from './usage';
 
 export interface Linkage {
   readonly program: Program;
@@ -44,6 +44,8 @@ class Compiler {
   private readonly frame: FrameLayout;
   private readonly exit: Label = [];
   private readonly labels = new Map<number, Label>();
+  /** By object, the register that points to an array of variable length. */
+  private readonly arrays = new Map<number, Register>();
   private readonly result: Register;
   private readonly decisive: ReadonlySet<Expression>;
   private loop?: Loop;
@@ -62,15 +64,28 @@ class Compiler {
     this.statements(procedure.body);
     if (this.labels.size > 0) throw new Error('a goto has no label after it');
     this.land(this.exit);
+    for (const array of this.arrays.values()) this.emit(Op.Release, procedure.site, TRUTH, NONE, array);
     this.emit(Op.Exit, procedure.site, procedure.result ? wordType(procedure.result) : TRUTH, NONE, this.result);
     markLabels(instructions);
     const types = Uint8Array.from(frame.types);
+    markDeciders(instructions, types);
     markTransients(instructions, types);
     const steering = this.linkage.hasRelations ? markSteering(instructions) : [];
-    const { parameterCells, automatics, pointerCells } = frame;
+    const { parameterCells, automatics, pointerCells, pointerRegisters } = frame;
     const steeringParameters = [...steering].filter((register) => register < parameterCells);
     const cells = Int32Array.from(frame.cells);
-    return { procedure, instructions, cells, types, parameterCells, automatics, pointerCells, steeringParameters };
+    return {
+      procedure,
+      instructions,
+      cells,
+      types,
+      parameterCells,
+      parameterTypes: frame.types.slice(0, parameterCells),
+      automatics,
+      pointerCells,
+      pointerRegisters,
+      steeringParameters,
+    };
   }
 
   private statements(statements: readonly Statement[]): void {
@@ -95,8 +110,12 @@ class Compiler {
       case 'presume':
         return void this.emit(Op.Presume, site, TRUTH, NONE, this.value(statement.condition));
       case 'draw':
+        return this.draw(statement);
       case 'opaque':
-        throw new GaveUp('memory');
+        return this.mix(
+          statement,
+          statement.operands.map((operand) => this.value(operand)),
+        );
       case 'observe':
         return void this.emit(Op.Observe, site, TRUTH, NONE, this.value(statement.value));
       case 'declare':
@@ -118,11 +137,32 @@ class Compiler {
     }
   }
 
+  /** Which value comes next is as secret as how many were drawn. To write that cell lets a join taint it. */
+  private draw(statement: Extract<Statement, { kind: 'draw' }>): void {
+    const { frame } = this;
+    const { cell, values } = this.linkage.statics.stream(statement.stream);
+    const [place, element, position] = [frame.constant(cell), frame.constant(0), frame.add(TRUTH)];
+    this.emit(Op.Get, statement.site, TRUTH, position, place, element);
+    this.emit(Op.Set, statement.site, TRUTH, NONE, place, element, position);
+    this.mix(statement, [position, frame.constant(values)]);
+  }
+
+  private mix(statement: Extract<Statement, { kind: 'draw' | 'opaque' }>, operands: readonly Register[]): void {
+    const { frame } = this;
+    const type = wordType(statement.target.type);
+    const [first = frame.constant(0), last = first, ...others] = operands;
+    const emit = (target: Register, a: Register, b: Register): Register =>
+      this.emit(Op.Mix, statement.site, type, target, a, b).target;
+    const mixed = others.reduce((sum, operand) => emit(frame.add(type), sum, operand), first);
+    this.assign(statement, statement.target, undefined, (into) => emit(into ?? frame.add(type), mixed, last));
+  }
+
   private memoryStatement(statement: MemoryStatement): void {
     const emit = (op: Op, type: WordType, target: Register, ...operands: Expression[]): Register => {
       const registers = operands.map((operand) => this.value(operand));
       const instruction = this.emit(op, statement.site, type, target, ...registers.slice(0, 3));
       instruction.statement = statement;
+      if (statement.kind === 'create') instruction.n = statement.object;
       if (op === Op.Copy) instruction.n = registers[3] ?? this.frame.constant(1);
       return target;
     };
@@ -132,22 +172,36 @@ class Compiler {
     };
     switch (statement.kind) {
       case 'create':
+        return read(Op.Create, statement.target, statement.size);
       case 'destroy':
+        return void emit(Op.Destroy, TRUTH, NONE, statement.pointer);
       case 'locate':
-        throw new GaveUp('memory');
+        return read(Op.Locate, statement.target, statement.pointer);
       case 'allocate':
-      case 'free':
-        if (statement.size) throw new GaveUp('memory');
-        this.emit(statement.kind === 'free' ? Op.Free : Op.Allocate, statement.site).n = this.automatic(
-          statement.object,
-        );
+      case 'free': {
+        const { kind, object, size, site } = statement;
+        const array = this.array(object);
+        if (array === undefined) this.emit(kind === 'free' ? Op.Free : Op.Allocate, site).n = this.automatic(object);
+        else {
+          const bytes = size && this.value(size);
+          this.emit(Op.Release, site, TRUTH, NONE, array);
+          if (bytes === undefined) return;
+          Object.assign(this.emit(Op.Create, site, ADDRESS, array, bytes), { n: object, statement });
+        }
         return;
+      }
       case 'load':
         return read(Op.Load, statement.target, statement.from.address);
       case 'compare':
         return read(Op.Compare, statement.target, statement.left.address, statement.right.address, statement.length);
       case 'store':
-        return void emit(Op.Store, wordType(statement.value.type), NONE, statement.to.address, statement.value);
+        return void emit(
+          Op.Store,
+          wordType(statement.type ?? statement.value.type),
+          NONE,
+          statement.to.address,
+          statement.value,
+        );
       case 'fill':
         return void emit(Op.Fill, TRUTH, NONE, statement.to.address, statement.value, statement.length);
       case 'copy': {
@@ -163,6 +217,14 @@ class Compiler {
         );
       }
     }
+  }
+
+  /** Undefined unless the object is an array of variable length. */
+  private array(object: number): Register | undefined {
+    const { statics, values } = this.linkage;
+    if (!statics.object(object).isDynamic) return undefined;
+    const dangling = values.pointer([INVALID], between(DISTANCE.min, DISTANCE.max), 0n);
+    return memoize(this.arrays, object, () => this.frame.add(ADDRESS, 1, dangling));
   }
 
   private automatic(object: number): number {
@@ -204,7 +266,7 @@ class Compiler {
   }
 
   private locateCell(cell: Register, site: Site): Register {
-    const instruction = this.emit(Op.Locate, site, DISTANCE, this.frame.add(DISTANCE));
+    const instruction = this.emit(Op.Cell, site, DISTANCE, this.frame.add(DISTANCE));
     instruction.n = cell;
     return instruction.target;
   }
@@ -366,6 +428,8 @@ class Compiler {
       case 'address': {
         const address = this.linkage.statics.addressOf(expression.object);
         if (address !== undefined) return existing(frame.constant(address));
+        const array = this.array(expression.object);
+        if (array !== undefined) return existing(array);
         return emit(Op.Address, NONE, NONE, this.automatic(expression.object));
       }
       case 'advance':

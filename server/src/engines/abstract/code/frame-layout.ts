@@ -3,7 +3,7 @@ import type { Procedure } from '../../../ir/program';
 import { expressionsOf, forEachStatement } from '../../../ir/statements';
 import { memoize } from '../../../support/lookup';
 import type { Handle } from '../domain/values';
-import { ADDRESS, DISTANCE, NO_TYPE, TRUTH, wordType, type WordType } from '../domain/word-type';
+import { DISTANCE, isPointerId, NO_TYPE, TRUTH, wordType, type WordType } from '../domain/word-type';
 import type { Layout } from '../memory/layout';
 import type { Automatic, Register } from './instruction';
 
@@ -13,6 +13,7 @@ export class FrameLayout {
   readonly types: number[] = [];
   readonly automatics: Automatic[] = [];
   readonly pointerCells: Register[] = [];
+  readonly pointerRegisters: Register[] = [];
   readonly parameterCells: number;
   private readonly cellsBySlot: Register[] = [];
   private readonly constants = new Map<Handle, Register>();
@@ -29,7 +30,6 @@ export class FrameLayout {
       const cell = isReference ? this.add(DISTANCE) : this.add(type, sizeOf(variable));
       this.cellsBySlot.push(cell);
       if (isReference) this.shared.add(slot);
-      else if (type.isPointer) for (let next = cell; next < this.cells.length; next++) this.pointerCells.push(next);
     });
     this.parameterCells = this.cellsBySlot[parameters.length] ?? this.cells.length;
   }
@@ -43,8 +43,10 @@ export class FrameLayout {
     return slot === undefined || length !== undefined || this.shared.has(slot) ? undefined : this.cellsBySlot[slot];
   }
 
-  add(type: WordType, count = 1): Register {
-    return this.append(type.id, count, 0);
+  add(type: WordType, count = 1, initial: Handle = 0): Register {
+    const first = this.append(type.id, count, initial);
+    if (type.isPointer) for (let next = first; next < first + count; next++) this.pointerRegisters.push(next);
+    return first;
   }
 
   addRecord(size: number): Register {
@@ -61,7 +63,7 @@ export class FrameLayout {
       const liveness = this.add(TRUTH);
       for (const type of layout.types) {
         const cell = this.append(type, 1, 0);
-        if (type === ADDRESS.id) this.pointerCells.push(cell);
+        if (isPointerId(type)) this.pointerCells.push(cell);
       }
       return this.automatics.push({ layout, liveness }) - 1;
     });

@@ -20,6 +20,8 @@ export enum Op {
   NotEqual,
   Less,
   LessOrEqual,
+  /** target = some function of a and b */
+  Mix,
   Convert,
   Move,
   Advance,
@@ -29,6 +31,8 @@ export enum Op {
   /** target = the address of the frame's automatic object n */
   Address,
   /** target = the number of the frame's cell n */
+  Cell,
+  /** target = the pointer a as an integer */
   Locate,
   /** target = element b of the n cells at a */
   Get,
@@ -50,6 +54,11 @@ export enum Op {
   Fill,
   /** The c bytes at a = those at b, and the padding too if register n holds */
   Copy,
+  /** target = a pointer to a new instance, of a bytes, of the dynamic object n */
+  Create,
+  Destroy,
+  /** Ends the array of variable length at a, if there is one. */
+  Release,
   Allocate,
   Free,
   /** Stops unless a < n. */
@@ -115,12 +124,14 @@ export enum LoopRecord {
   Size,
 }
 
+const NO_REGISTERS: readonly Register[] = [];
+
 export class Instruction {
   n = 0;
   sense = 0;
   /** Also set for a branch that is a loop's first test. */
   loop: Register = NONE;
-  /** Whether some jump leads here. */
+  /** Whether paths may meet here. */
   isLabel = false;
   /** Whether the target is always read before the next label, so that no other path can see it. */
   isTransient = false;
@@ -128,6 +139,8 @@ export class Instruction {
   steers = false;
   /** Whether it raises an alarm if the result may not fit its type. */
   isPresumedToFit = false;
+  /** At a label: the registers that are yet to be tested or returned as they are. */
+  deciders: readonly Register[] = NO_REGISTERS;
   statement: Statement | undefined = undefined;
   call: CallSite | undefined = undefined;
 
@@ -169,8 +182,11 @@ export interface Code {
   readonly cells: Int32Array;
   readonly types: Uint8Array;
   readonly parameterCells: number;
+  /** Unlike `types`, it has those of parameters that no join looks at. */
+  readonly parameterTypes: readonly number[];
   readonly automatics: readonly Automatic[];
-  /** The variables and the cells of objects that hold pointers. */
+  /** What holds pointers: among the cells of objects, and among variables and temporaries. */
   readonly pointerCells: readonly Register[];
+  readonly pointerRegisters: readonly Register[];
   readonly steeringParameters: readonly Register[];
 }

@@ -6,8 +6,8 @@ import type { Meter } from '../meter';
 import type { Relations } from '../relations/relations';
 import { downwards, integer, isKnown, join, widen, wrapTo, type Integer, type Taint } from './integer';
 import { transfer } from './transfer';
-import type { Handle, Value, Values } from './values';
-import type { WordType } from './word-type';
+import { ABSENT, LOOSE, type Fragment, type Handle, type Values } from './values';
+import { ADDRESS, BYTE, type WordType } from './word-type';
 
 const TABLE_BITS = 15;
 /** The steps that an operation costs if it is not in the table. */
@@ -56,21 +56,38 @@ export class Arithmetic {
     const { values } = this;
     const plain = values.withoutForm(last);
     const joined = this.join(type, plain, values.withoutForm(next));
-    if (joined === plain) return plain;
+    if (joined === plain || plain === ABSENT) return joined;
     this.meter.charge(MISS_COST);
+    if (joined < ABSENT) {
+      const fragment = values.fragmentAt(joined);
+      if (plain > ABSENT || values.fragmentAt(plain).start !== fragment.start) return joined;
+      const { pointer, bits } = values.fragmentAt(plain);
+      return values.fragment({
+        ...fragment,
+        pointer: this.widen(ADDRESS, pointer, fragment.pointer, []),
+        bits: this.widen(type, bits, fragment.bits, []),
+      });
+    }
     const value = values.at(joined, type);
     return values.like(value, widen(values.at(plain, type), value, type, thresholds));
+  }
+
+  /** The integer whose bytes are all the given one. */
+  repeated(byte: Handle, word: WordType): Handle {
+    let value = byte;
+    for (let filled = BYTE.bytes; filled < word.bytes && byte !== 0; filled++)
+      value = this.apply(Op.Or, word, this.apply(Op.ShiftLeft, word, value, 8), byte);
+    return value;
   }
 
   private compute(op: Op, type: WordType, left: Handle, right: Handle): Handle {
     const { values, table } = this;
     this.meter.charge(MISS_COST);
-    const first = values.at(left, type);
     let result: Handle;
-    if (op === Op.Join) result = this.joined(first, values.at(right, type));
-    else if (op === Op.Taint) result = this.hidden(first, values.integerAt(right).min);
+    if (op === Op.Join) result = this.joined(type, left, right);
+    else if (op === Op.Taint) result = this.hidden(type, left, values.integerAt(right).min);
     else {
-      const second = values.integerAt(right);
+      const [first, second] = [values.at(left, type), values.integerAt(right)];
       // What the relations find holds only on the current path, so it stays out of the table.
       const related = this.relations?.apply(op, type, first, second);
       if (related) return values.integer(related.value, related.form);
@@ -86,7 +103,7 @@ export class Arithmetic {
 
   private operate(op: Op, type: WordType, left: Integer, right: Integer): Handle {
     const { values } = this;
-    if (isKnown(left) && isKnown(right)) {
+    if (isKnown(left) && isKnown(right) && op !== Op.Mix) {
       const operator = OPERATORS.get(op);
       const result = operator ? applyBinary(operator, left.min, right.min, type, COUNT) : wrap(left.min, type);
       const isForgotten = values.size > MAX_VALUES_WITH_CONSTANTS && BigInt.asUintN(31, result) !== result;
@@ -96,7 +113,10 @@ export class Arithmetic {
     return values.integer(wrapTo(op === Op.Add || op === Op.Subtract ? rounded(result) : result, type));
   }
 
-  private joined(first: Value, second: Value): Handle {
+  private joined(type: WordType, left: Handle, right: Handle): Handle {
+    if (left === ABSENT || right === ABSENT) return left === ABSENT ? right : left;
+    if (left < ABSENT || right < ABSENT) return this.joinedFragment(type, Math.min(left, right), Math.max(left, right));
+    const [first, second] = [this.values.at(left, type), this.values.at(right, type)];
     const value = join(first, second);
     const form = first.form?.key === second.form?.key ? first.form : undefined;
     if (!first.targets || !second.targets) return this.values.integer(value, form);
@@ -104,7 +124,24 @@ export class Arithmetic {
     return this.values.pointer(targets, value, first.taint | second.taint, form);
   }
 
-  private hidden(value: Value, taint: Taint): Handle {
+  private joinedFragment(type: WordType, fragment: Handle, other: Handle): Handle {
+    const { values } = this;
+    const first = values.fragmentAt(fragment);
+    const second: Fragment = other < ABSENT ? values.fragmentAt(other) : { ...first, pointer: ABSENT, bits: other };
+    const taint = first.taint | values.taintOf(other);
+    const pointer = this.join(ADDRESS, first.pointer, second.pointer);
+    if (first.start === second.start && first.width === second.width)
+      return values.fragment({ ...first, pointer, bits: this.join(type, first.bits, second.bits), taint });
+    return values.fragment({ pointer, start: LOOSE, width: 0, bits: values.anything(type, taint), taint });
+  }
+
+  private hidden(type: WordType, handle: Handle, taint: Taint): Handle {
+    if (handle === ABSENT) return handle;
+    if (handle < ABSENT) {
+      const fragment = this.values.fragmentAt(handle);
+      return this.values.fragment({ ...fragment, taint: fragment.taint | taint });
+    }
+    const value = this.values.at(handle, type);
     if (value.targets) return this.values.pointer(value.targets, value, value.taint | taint, value.form);
     return this.values.integer(join(value, value, taint), value.form);
   }

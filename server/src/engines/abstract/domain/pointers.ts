@@ -1,10 +1,31 @@
 // The operators on abstract pointers.
 import { Op } from '../code/instruction';
-import type { AddressSpace } from '../memory/address-space';
+import type { AddressSpace, Instance } from '../memory/address-space';
 import type { Arithmetic } from './arithmetic';
-import { between, contains, integer } from './integer';
-import { FIRST_INSTANCE, INVALID, NULL, type Handle, type Pointer, type Values } from './values';
-import { DISTANCE } from './word-type';
+import { between, contains, integer, wrapTo, type Taint } from './integer';
+import {
+  ABSENT,
+  FIRST_INSTANCE,
+  INVALID,
+  NULL,
+  OFF_NULL,
+  UNTAGGED,
+  type Handle,
+  type Pointer,
+  type Values,
+} from './values';
+import { DISTANCE, wordType, type WordType } from './word-type';
+
+const NARROW_OFFSET = wordType({ name: 'i32', bits: 32, signed: true });
+
+/** What becomes of the pointers into some instances. */
+export interface Fate {
+  readonly concerns: (instance: Instance) => boolean;
+  /** The target that they get. */
+  readonly target: number;
+  /** Set if they may also stay as they are, to the taint of whether they do. */
+  readonly doubt?: Taint;
+}
 
 export class Pointers {
   constructor(
@@ -23,12 +44,7 @@ export class Pointers {
     }
     const { targets, taint } = values.pointerAt(pointer);
     const offset = values.integerAt(sum);
-    return values.pointer(
-      replaced(targets, (target) => target === NULL),
-      offset,
-      taint | offset.taint,
-      offset.form,
-    );
+    return values.pointer(replaced(targets, NULL, OFF_NULL), offset, taint | offset.taint, offset.form);
   }
 
   offset(pointer: Handle): Handle {
@@ -39,9 +55,14 @@ export class Pointers {
 
   extent(pointer: Handle): Handle {
     const { targets, taint } = this.values.pointerAt(pointer);
-    return targets
-      .map((target) => (target < FIRST_INSTANCE ? 0 : this.space.instance(target).extent))
-      .reduce((first, second) => this.arithmetic.join(DISTANCE, first, second, taint));
+    const extents = targets.map((target) => (target < FIRST_INSTANCE ? 0 : this.extentOf(this.space.instance(target))));
+    const extent = extents.reduce((first, second) => this.arithmetic.join(DISTANCE, first, second));
+    return extents.length > 1 || this.isMany(targets[0]) ? this.arithmetic.tainted(DISTANCE, extent, taint) : extent;
+  }
+
+  extentOf(instance: Instance): Handle {
+    const extent = this.space.extentOf(instance);
+    return instance.isMany ? this.values.withoutForm(extent) : extent;
   }
 
   sameObject(left: Handle, right: Handle): Handle {
@@ -49,46 +70,84 @@ export class Pointers {
     if (right === 0 && left > 0) return 0;
     if (left > 0 && right > 0) return Number(this.space.instanceAt(left) === this.space.instanceAt(right));
     const [first, second] = [this.values.pointerAt(left), this.values.pointerAt(right)];
-    const isSure = isDefinite(first) && isDefinite(second) && first.targets[0] === second.targets[0];
+    const isSure = this.isDefinite(first) && this.isDefinite(second) && first.targets[0] === second.targets[0];
     const isPossible =
       (mayBeNull(first) && mayBeNull(second)) || first.targets.some((target) => second.targets.includes(target));
     return this.values.integer(between(isSure ? 1n : 0n, isPossible ? 1n : 0n, first.taint | second.taint));
   }
 
-  /** The pointer, given whether it has the null pointer's object. Undefined if that cannot be. */
-  givenNull(pointer: Handle, isNull: boolean): Handle | undefined {
+  /** The pointer, given whether it has the object of the other. Undefined if that cannot be. */
+  given(pointer: Handle, other: Handle, isSame: boolean): Handle | undefined {
+    if (other < 0) return pointer;
     const value = this.values.pointerAt(pointer);
-    const targets = value.targets.filter((target) => (isNull ? target < FIRST_INSTANCE : target !== NULL));
+    const [object] = this.values.pointerAt(other).targets;
+    const targets = value.targets.filter((target) =>
+      isSame ? target === object || (object === NULL && target < FIRST_INSTANCE) : target !== object,
+    );
     if (targets.length === 0 || (targets.length === 1 && targets[0] === NULL && !contains(value, 0n))) return undefined;
     return this.values.pointer(targets, value, value.taint, value.form);
   }
 
-  /** The pointer after the instances whose cells start in this range have ended. */
-  outliving(pointer: Handle, start: number, end: number): Handle {
-    const hasEnded = (target: number): boolean => {
-      const firstCell = target < FIRST_INSTANCE ? -1 : this.space.instance(target).firstCell;
-      return start <= firstCell && firstCell < end;
-    };
-    if (pointer === 0 || (pointer > 0 && !hasEnded(this.space.instanceAt(pointer).number))) return pointer;
+  /** What a load finds where the pointer was stored as this type. */
+  stored(pointer: Handle, type: WordType): Handle {
+    if (pointer >= 0 || pointer === ABSENT) return pointer;
     const value = this.values.pointerAt(pointer);
-    if (!value.targets.some(hasEnded)) return pointer;
+    const targets = replaced(value.targets, OFF_NULL, UNTAGGED);
+    const offset = type.bytes < DISTANCE.bytes ? wrapTo(value, NARROW_OFFSET) : value;
+    if (targets === value.targets && offset === value) return pointer;
+    return this.values.pointer(targets, offset, value.taint, offset === value ? value.form : undefined);
+  }
+
+  /** The instances that a pointer, or a fragment of one, may be in. */
+  instancesOf(value: Handle): Instance[] {
+    if (value === 0 || value === ABSENT) return [];
+    if (value > 0) return [this.space.instanceAt(value)];
+    if (value < ABSENT) return this.instancesOf(this.values.fragmentAt(value).pointer);
+    const { targets } = this.values.pointerAt(value);
+    return targets.filter((target) => target >= FIRST_INSTANCE).map((target) => this.space.instance(target));
+  }
+
+  /** What is left of a pointer, or of a fragment of one. */
+  after(handle: Handle, fate: Fate): Handle {
+    const { values, space } = this;
+    if (handle === 0 || handle === ABSENT || (handle > 0 && !fate.concerns(space.instanceAt(handle)))) return handle;
+    if (handle < ABSENT) {
+      const fragment = values.fragmentAt(handle);
+      const pointer = this.after(fragment.pointer, fate);
+      return pointer === fragment.pointer ? handle : values.fragment({ ...fragment, pointer });
+    }
+    const value = values.pointerAt(handle);
+    const isSpared = (target: number): boolean => target < FIRST_INSTANCE || !fate.concerns(space.instance(target));
+    if (value.targets.every(isSpared)) return handle;
+    const kept = fate.doubt === undefined ? value.targets.filter(isSpared) : value.targets;
+    const [targets, taint] = [inOrder([...kept, fate.target]), value.taint | (fate.doubt ?? 0n)];
     // A dangling pointer need not keep its offset.
-    const offset = between(DISTANCE.min, DISTANCE.max);
-    return this.values.pointer(replaced(value.targets, hasEnded), offset, value.taint);
+    if (fate.target === INVALID) return values.pointer(targets, between(DISTANCE.min, DISTANCE.max), taint);
+    return values.pointer(targets, value, taint, value.form);
+  }
+
+  private isMany(target: number): boolean {
+    return target >= FIRST_INSTANCE && this.space.instance(target).isMany;
+  }
+
+  private isDefinite({ targets }: Pointer): boolean {
+    return targets.length === 1 && (targets[0] === NULL || (targets[0] >= FIRST_INSTANCE && !this.isMany(targets[0])));
   }
 }
 
-function isDefinite({ targets }: Pointer): boolean {
-  return targets.length === 1 && (targets[0] === NULL || targets[0] >= FIRST_INSTANCE);
+/** The end of the instances whose cells start in this range. */
+export function endOf(start: number, end: number): Fate {
+  return { concerns: ({ firstCell }) => start <= firstCell && firstCell < end, target: INVALID };
+}
+
+export function inOrder(targets: readonly number[]): number[] {
+  return [...new Set(targets)].sort((one, other) => one - other);
 }
 
 function mayBeNull({ targets }: Pointer): boolean {
   return targets[0] < FIRST_INSTANCE;
 }
 
-function replaced(targets: readonly number[], isInvalid: (target: number) => boolean): readonly number[] {
-  if (!targets.some(isInvalid)) return targets;
-  return [...new Set(targets.map((target) => (isInvalid(target) ? INVALID : target)))].sort(
-    (one, other) => one - other,
-  );
+function replaced(targets: readonly number[], old: number, target: number): readonly number[] {
+  return targets.includes(old) ? inOrder(targets.map((each) => (each === old ? target : each))) : targets;
 }

@@ -48,6 +48,8 @@ export function transfer(op: Op, left: Integer, right: Integer, type: WordType):
       return truth(left.max < right.min, left.min >= right.max, left, right);
     case Op.LessOrEqual:
       return truth(left.max <= right.min, left.min > right.max, left, right);
+    case Op.Mix:
+      return between(type.min, type.max, left.taint | right.taint);
     default:
       throw new Error(`instruction ${op} is no operator`);
   }

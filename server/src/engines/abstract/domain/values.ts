@@ -1,4 +1,5 @@
 // Abstract values are hash-consed, so that a cell holds one 32-bit handle and equal values compare equal.
+import { memoize } from '../../../support/lookup';
 import type { AddressSpace } from '../memory/address-space';
 import { GaveUp } from '../meter';
 import type { Linear } from '../relations/linear';
@@ -7,7 +8,7 @@ import { MAX_IMMEDIATE, type WordType } from './word-type';
 
 /**
  * One that is not negative is immediate: a known integer, or a known address of the `AddressSpace`, by the type of its
- * cell. Any other is the complement of an index into the table.
+ * cell. Any other above `ABSENT` is the complement of an index into the table.
  */
 export type Handle = number;
 
@@ -25,11 +26,36 @@ export interface Pointer extends Value {
 
 /** The target of the null pointer, with the offset 0. */
 export const NULL = 0;
-/** The target of a pointer that is null or dangling, with any offset. */
-export const INVALID = 1;
-/** The target of a pointer's cell that was written as integers. Its bytes that are not known may have tags. */
-export const TORN = 2;
-export const FIRST_INSTANCE = 3;
+/** The target of a null pointer that has been advanced. */
+export const OFF_NULL = 1;
+/** The target of a pointer made of bytes without tags, which are its offset. It is null or dangling. */
+export const UNTAGGED = 2;
+/** The target of a pointer whose object has ended. It is taken to be null or dangling, with any offset. */
+export const INVALID = 3;
+/** The target of a pointer that was written in parts. Its bytes that are not known may have tags. */
+export const TORN = 4;
+export const FIRST_INSTANCE = 5;
+
+/** What a cell of the heap holds while no object is there. No pointer leads to it, so a join passes over it. */
+export const ABSENT: Handle = -(1 << 24);
+
+/** What a cell for an integer holds if bytes of a pointer may be in it. Its handle is below `ABSENT`. */
+export interface Fragment {
+  readonly pointer: Handle;
+  /**
+   * Which byte of the pointer the cell starts with. In each run, either all the cells that the pointer covers hold their
+   * parts of it, or none does. If it is `LOOSE`, each byte that is not known may have the tag of any of the targets.
+   */
+  readonly start: number;
+  /** How many bytes the pointer has. */
+  readonly width: number;
+  /** What the cell holds in the runs in which it has no tags, or `ABSENT`. If it is `LOOSE`, in all runs. */
+  readonly bits: Handle;
+  /** Includes those of `pointer` and `bits`. */
+  readonly taint: Taint;
+}
+
+export const LOOSE = -1;
 
 const MAX_VALUES = 400_000;
 const MAX_IMMEDIATE_VALUE = BigInt(MAX_IMMEDIATE);
@@ -42,11 +68,17 @@ interface Entry extends Value {
 export class Values {
   private readonly entries: Entry[] = [];
   private readonly latestByHash = new Map<number, Handle>();
+  private readonly fragments: Fragment[] = [];
+  private readonly fragmentsByKey = new Map<string, Handle>();
 
   constructor(private readonly space: AddressSpace) {}
 
   get size(): number {
     return this.entries.length;
+  }
+
+  get hasFragments(): boolean {
+    return this.fragments.length > 0;
   }
 
   integerAt(handle: Handle): Value {
@@ -65,7 +97,24 @@ export class Values {
   }
 
   taintOf(handle: Handle): Taint {
+    if (handle <= ABSENT) return handle === ABSENT ? 0n : this.fragmentAt(handle).taint;
     return handle < 0 ? this.entries[~handle].taint : 0n;
+  }
+
+  fragmentAt(handle: Handle): Fragment {
+    return this.fragments[ABSENT - 1 - handle];
+  }
+
+  fragment(given: Fragment): Handle {
+    const { start } = given;
+    const [pointer, bits] = [this.withoutForm(given.pointer), this.withoutForm(given.bits)];
+    if (start === LOOSE && isKnown(this.integerAt(bits))) return bits;
+    const width = start === LOOSE ? 0 : given.width;
+    const taint = given.taint | this.taintOf(pointer) | this.taintOf(bits);
+    return memoize(this.fragmentsByKey, `${pointer} ${start} ${width} ${bits} ${taint}`, () => {
+      if (this.fragments.length === MAX_VALUES) throw new GaveUp('memory');
+      return ABSENT - this.fragments.push({ pointer, start, width, bits, taint });
+    });
   }
 
   constant(value: bigint): Handle {
@@ -80,7 +129,8 @@ export class Values {
   pointer(targets: readonly number[], offset: Integer, taint: Taint, form?: Linear): Handle {
     if (targets.length === 1 && targets[0] === NULL) return 0;
     if (targets.length === 1 && targets[0] >= FIRST_INSTANCE && isKnown(offset)) {
-      const { address, size } = this.space.instance(targets[0]);
+      const { address, size, isMany } = this.space.instance(targets[0]);
+      if (isMany) return this.intern(offset, taint, targets);
       return offset.min >= 0n && offset.min <= size ? address + Number(offset.min) : this.intern(offset, 0n, targets);
     }
     const { min, max, ones, unknown } = offset;
@@ -95,14 +145,14 @@ export class Values {
   }
 
   withoutForm(handle: Handle): Handle {
-    const entry = handle < 0 ? this.entries[~handle] : undefined;
+    const entry = handle < 0 && handle > ABSENT ? this.entries[~handle] : undefined;
     return entry?.form ? this.like(entry, entry) : handle;
   }
 
   /** Any bytes without tags, read as the type. */
   anything(type: WordType, taint: Taint): Handle {
     const value = between(type.min, type.max, taint);
-    return type.isPointer ? this.pointer([INVALID], value, taint) : this.integer(value);
+    return type.isPointer ? this.pointer([UNTAGGED], value, taint) : this.integer(value);
   }
 
   private intern(value: Integer, taint: Taint, targets?: readonly number[], form?: Linear): Handle {

@@ -1,4 +1,14 @@
-import { BOOL, bytesOf, isBool, isPointer, OFFSET, POINTER, unsignedType, type ScalarType } from '../../../ir/types';
+import {
+  BOOL,
+  bytesOf,
+  isBool,
+  isPointer,
+  NARROW_POINTER,
+  OFFSET,
+  POINTER,
+  unsignedType,
+  type ScalarType,
+} from '../../../ir/types';
 
 /** The largest integer that is its own handle. */
 export const MAX_IMMEDIATE = 0x7fffffff;
@@ -24,12 +34,12 @@ const byShape = new Map<number, WordType>();
 const unsignedByBytes: WordType[] = [];
 
 export function wordType(type: ScalarType): WordType {
-  const shape = isPointer(type) ? -1 : isBool(type) ? 0 : 2 * type.bits + Number(type.signed);
+  const shape = isPointer(type) ? -type.bits : isBool(type) ? 0 : 2 * type.bits + Number(type.signed);
   let found = byShape.get(shape);
   if (found) return found;
   const { name, bits } = type;
   const signed = type.signed || isPointer(type);
-  const max = (1n << BigInt(signed ? bits - 1 : bits)) - 1n;
+  const max = (1n << BigInt(isPointer(type) ? OFFSET.bits - 1 : signed ? bits - 1 : bits)) - 1n;
   found = {
     name,
     bits,
@@ -58,3 +68,8 @@ export const TRUTH = wordType(BOOL);
 export const BYTE = unsignedOf(1);
 export const DISTANCE = wordType(OFFSET);
 export const ADDRESS = wordType(POINTER);
+export const NARROW_ADDRESS = wordType(NARROW_POINTER);
+
+export function isPointerId(id: number): boolean {
+  return id === ADDRESS.id || id === NARROW_ADDRESS.id;
+}

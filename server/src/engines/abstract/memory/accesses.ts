@@ -2,14 +2,15 @@
 import type { Alarms } from '../alarms';
 import type { Arithmetic } from '../domain/arithmetic';
 import { exactly, type Taint } from '../domain/integer';
-import type { Handle, Values } from '../domain/values';
-import { BYTE, type WordType } from '../domain/word-type';
+import { ABSENT, type Handle, type Values } from '../domain/values';
+import { BYTE, unsignedOf, type WordType } from '../domain/word-type';
 import type { Meter } from '../meter';
 import type { AddressSpace } from './address-space';
 import type { Bounds, Intent, Reach } from './bounds';
 import type { Contents } from './contents';
+import { NO_CELL } from './layout';
+import type { Tails } from './tails';
 
-export const NO_CELL = -1;
 /** The steps that it costs to find where an unknown address lands. */
 const REACH_COST = 40;
 
@@ -20,6 +21,7 @@ export class Accesses {
     private readonly arithmetic: Arithmetic,
     private readonly bounds: Bounds,
     private readonly contents: Contents,
+    private readonly tails: Tails,
     private readonly alarms: Alarms,
     private readonly meter: Meter,
   ) {}
@@ -32,6 +34,12 @@ export class Accesses {
     const offset = address - instance.address;
     if (layout.typeAt[offset] !== type.id || !(isWrite ? instance.isWritable : instance.isReadable)) return NO_CELL;
     return instance.firstCell + layout.cellAt[offset];
+  }
+
+  /** Says more about the value that a load has just found, or that a store has just left. */
+  narrow(address: Handle, type: WordType, value: Handle): void {
+    const instance = address > 0 ? this.space.instanceAt(address) : undefined;
+    if (instance) this.contents.narrow(instance, address - instance.address, type, value);
   }
 
   /** Undefined if no run gets past it. */
@@ -60,7 +68,12 @@ export class Accesses {
     }
     this.meter.charge(REACH_COST);
     const reach = this.bounds.reach(address, exactly(BigInt(type.bytes)), intent);
-    this.write(reach, 0, type, value);
+    const tail = this.tails.around(address);
+    if (!tail) this.write(reach, 0, type, value);
+    else {
+      const byte = this.contents.anyByteOf(value, type);
+      this.tails.write(tail, address, type.bytes, byte, () => this.write(reach, 0, type, value));
+    }
     return reach.landings.length > 0;
   }
 
@@ -70,10 +83,13 @@ export class Accesses {
     // Joined in pairs, as a binary counter carries: a pointer's targets grow with each join, so a chain is quadratic.
     const joins = overrun.length > 0 ? [this.values.anything(type, this.alarms.everyone)] : [];
     let count = 0;
-    for (const { instance, first, last, step, end } of landings) {
+    for (const { instance, first, last, step, end, filler = ABSENT } of landings) {
       this.meter.charge(1 + Math.floor((last - first) / step) * type.bytes);
       for (let at = first + skipped; at <= last + skipped && at + type.bytes <= end; at += step) {
-        let value = contents.read(instance, at, type, isCopy);
+        let value =
+          filler === ABSENT
+            ? contents.read(instance, at, type, isCopy)
+            : contents.as(type, arithmetic.repeated(filler, unsignedOf(type.bytes)));
         for (let carry = count++; carry & 1; carry >>= 1) value = arithmetic.join(type, joins.pop() as Handle, value);
         joins.push(value);
       }

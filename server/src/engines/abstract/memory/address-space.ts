@@ -1,6 +1,7 @@
 import { FIRST_INSTANCE, type Handle } from '../domain/values';
 import { GaveUp } from '../meter';
 import type { Layout } from './layout';
+import type { Store } from './store';
 
 const PAGE_BITS = 8;
 const MAX_PAGES = 1 << 20;
@@ -16,8 +17,11 @@ export interface Instance {
   /** The handle of a pointer to its start. Those up to `size` further are the pointers into it. */
   readonly address: number;
   readonly size: number;
-  /** Its size as a value, which for one with a tail is set once the inputs are. */
+  /** Its size as a value, which for a static one with a tail is set once the inputs are. */
   extent: Handle;
+  /** Set if it stands for any number of objects of the heap. No pointer to it is then immediate. */
+  readonly isMany: boolean;
+  /** Whether a read that stays within `size` needs no further look. */
   readonly isReadable: boolean;
   readonly isWritable: boolean;
   /** Whether a pointer to it cannot be loaded. */
@@ -31,6 +35,12 @@ export class AddressSpace {
   private readonly instances: Instance[] = [];
   private readonly byFirstCell = new Map<number, Instance[]>();
 
+  constructor(private readonly store: Store) {}
+
+  extentOf({ layout, firstCell, extent }: Instance): Handle {
+    return layout.isOpen ? this.store.read(firstCell + layout.headerCell) : extent;
+  }
+
   instanceAt(address: number): Instance {
     return this.pages[(address >> PAGE_BITS) - 1];
   }
@@ -39,11 +49,11 @@ export class AddressSpace {
     return this.instances[number - FIRST_INSTANCE];
   }
 
-  place(layout: Layout, firstCell: number): Instance {
+  place(layout: Layout, firstCell: number, isMany = false): Instance {
     const rivals = this.byFirstCell.get(firstCell) ?? [];
     for (const rival of rivals) if (rival.layout === layout) return rival;
     const { size, object } = layout;
-    const isReadable = object.refusal === undefined;
+    const isReadable = object.refusal === undefined && !isMany && !layout.isOpen;
     const instance: Instance = {
       number: FIRST_INSTANCE + this.instances.length,
       layout,
@@ -51,6 +61,7 @@ export class AddressSpace {
       address: (this.pages.length + 1) << PAGE_BITS,
       size,
       extent: size,
+      isMany,
       isReadable,
       isWritable: isReadable && !object.isReadOnly,
       isStandIn: object.unknownBecause !== undefined,

@@ -1,5 +1,5 @@
-import type { Handle } from '../domain/values';
-import { ADDRESS } from '../domain/word-type';
+import { ABSENT, type Handle } from '../domain/values';
+import { isPointerId } from '../domain/word-type';
 
 /** The call's outcome may depend on what the cell held at its start. */
 const NEEDED = 1;
@@ -47,11 +47,17 @@ export class Footprints {
     if (this.entries[cell] < this.start) this.append(cell, value, NEEDED);
   }
 
-  noteWrite(cell: number, old: Handle, type: number): void {
+  noteWrite(cell: number, old: Handle, value: Handle, type: number): void {
     const entry = this.entries[cell];
     if (entry < this.start) this.append(cell, old, this.isForked ? NEEDED | WRITTEN : WRITTEN);
     else this.log[entry + Entry.Flags] |= WRITTEN;
-    if (type === ADDRESS.id) this.pointerWrites++;
+    if (value < ABSENT || isPointerId(type)) this.pointerWrites++;
+  }
+
+  /** What the cell held when the current call began, if the call has written it. */
+  overwritten(cell: number): Handle | undefined {
+    const entry = this.entries[cell];
+    return entry >= this.start && this.log[entry + Entry.Flags] & WRITTEN ? this.log[entry + Entry.Initial] : undefined;
   }
 
   enter(frameStart: number): void {

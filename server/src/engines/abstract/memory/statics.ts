@@ -4,12 +4,12 @@ import { isInExtent } from '../../../ir/extent';
 import { offsetsOf, residencesIn, type Residence } from '../../../ir/fields';
 import type { MemoryObject } from '../../../ir/memory';
 import type { Observer } from '../../../ir/policy';
-import type { Global, Program } from '../../../ir/program';
+import type { Global, Program, Stream } from '../../../ir/program';
 import { readBytes } from '../../../ir/types';
 import { lookup, memoize } from '../../../support/lookup';
 import { exactly, type Taint } from '../domain/integer';
-import { INVALID, NULL, type Handle, type Values } from '../domain/values';
-import { BYTE, typeWithId, wordType } from '../domain/word-type';
+import { ABSENT, INVALID, NULL, UNTAGGED, type Handle, type Values } from '../domain/values';
+import { BYTE, TRUTH, typeWithId, wordType } from '../domain/word-type';
 import { GaveUp, type Meter } from '../meter';
 import type { AddressSpace, Instance } from './address-space';
 import { Layout } from './layout';
@@ -19,6 +19,10 @@ export class Statics {
   /** The first cell that is free. Cell 0 is never used, so that every frame has a cell before it. */
   end = 1;
   readonly instances = new Map<number, Instance>();
+  /** Holds a value with the taint of the addresses of objects that are not static. */
+  readonly placementCell: number;
+  /** By stream: the cell that holds a value with the taint of how many were drawn. */
+  readonly streamCells = new Map<string, number>();
   private readonly layouts = new Map<number, Layout>();
   private readonly firstCells = new Map<string, number>();
   private readonly residences: ReadonlyMap<string, Residence>;
@@ -32,12 +36,17 @@ export class Statics {
     meter: Meter,
   ) {
     this.residences = residencesIn(program);
-    for (const { number, owner } of program.objects?.values() ?? []) {
-      if (owner !== undefined) continue;
+    this.placementCell = this.claimPosition();
+    for (const name of program.streams?.keys() ?? []) this.streamCells.set(name, this.claimPosition());
+    for (const { number, owner, isDynamic } of program.objects?.values() ?? []) {
+      if (owner !== undefined || isDynamic) continue;
       const layout = this.layoutOf(number);
       const instance = space.place(layout, this.claim(layout.types.length));
       store.types.set(layout.types, instance.firstCell);
       this.instances.set(number, instance);
+      if (layout.stride === 0) continue;
+      store.cells[instance.firstCell + layout.filledCell] = layout.size;
+      store.cells[instance.firstCell + layout.fillerCell] = ABSENT;
     }
     for (const instance of this.instances.values()) this.startObject(instance);
     for (const global of program.globals) {
@@ -47,8 +56,21 @@ export class Statics {
   }
 
   layoutOf(object: number): Layout {
-    const objects = this.program.objects ?? new Map<number, MemoryObject>();
-    return memoize(this.layouts, object, () => new Layout(lookup(objects, object)));
+    return memoize(this.layouts, object, () => new Layout(this.object(object)));
+  }
+
+  object(number: number): MemoryObject {
+    return lookup(this.program.objects ?? new Map<number, MemoryObject>(), number);
+  }
+
+  /** The stream's cell, and its values. */
+  stream(name: string): { readonly cell: number; readonly values: Handle } {
+    const stream = lookup(this.program.streams ?? new Map<string, Stream>(), name);
+    const { atOrBelow } = this.program.policy.lattice;
+    const taint = this.hiddenFrom(
+      ({ level }) => stream.leftOpen === 'choice' || lookup(atOrBelow, level).has(stream.level),
+    );
+    return { cell: lookup(this.streamCells, name), values: this.values.anything(wordType(stream.type), taint) };
   }
 
   /** Undefined for an automatic object. */
@@ -83,9 +105,16 @@ export class Statics {
     return Array.from({ length }, (_, element) => firstCell + layout.cellAt[Math.min(offsetAt(element), layout.size)]);
   }
 
-  private claim(count: number): number {
+  claim(count: number): number {
     this.store.reserve((this.end += count));
     return this.end - count;
+  }
+
+  private claimPosition(): number {
+    const cell = this.claim(1);
+    this.store.types[cell] = TRUTH.id;
+    this.store.cells[cell] = this.values.anything(TRUTH, 0n);
+    return cell;
   }
 
   private startObject({ layout, firstCell }: Instance): void {
@@ -93,11 +122,12 @@ export class Statics {
     const { initial, pointers } = layout.object;
     if (!initial && !pointers) return;
     layout.offsets.forEach((offset, cell) => {
+      if (offset >= layout.size) return;
       const type = typeWithId(layout.types[cell]);
       if (type === BYTE) return void (store.cells[firstCell + cell] = initial?.[offset] ?? 0);
       const value = initial ? readBytes(initial, offset, type) : 0n;
       const target = this.instances.get(pointers?.get(offset) ?? NULL)?.number;
-      const untagged = value === 0n && !pointers?.has(offset) ? NULL : INVALID;
+      const untagged = pointers?.has(offset) ? INVALID : value === 0n ? NULL : UNTAGGED;
       store.cells[firstCell + cell] = type.isPointer
         ? values.pointer([target ?? untagged], exactly(value), 0n)
         : values.constant(value);
@@ -120,7 +150,11 @@ export class Statics {
     const cells = this.cellsOf(global);
     const taint = this.taintOf(global);
     const instance = residence && lookup(this.instances, residence.object.number);
-    if (instance && cells[0] === instance.firstCell + instance.layout.cellAt[instance.size]) {
+    if (
+      instance &&
+      instance.layout.stride > 0 &&
+      cells[0] === instance.firstCell + instance.layout.cellAt[instance.size]
+    ) {
       const taints = values.taintOf(store.cells[cells[0]]) | (global.initial ? 0n : taint);
       store.cells[cells[0]] = values.anything(typeWithId(store.types[cells[0]]), taints);
       return;
@@ -138,12 +172,12 @@ export class Statics {
       expression.variable.name === global.name &&
       global.length === undefined &&
       !isInExtent(this.program, global.name);
-    return this.observers.reduce(
-      (taint, { sees, releases }, index) =>
-        sees.has(global) || releases.some(({ expression }) => isWhole(expression))
-          ? taint
-          : taint | (1n << BigInt(index)),
-      0n,
+    return this.hiddenFrom(
+      ({ sees, releases }) => sees.has(global) || releases.some(({ expression }) => isWhole(expression)),
     );
+  }
+
+  private hiddenFrom(knows: (observer: Observer) => boolean): Taint {
+    return this.observers.reduce((taint, each, index) => (knows(each) ? taint : taint | (1n << BigInt(index))), 0n);
   }
 }

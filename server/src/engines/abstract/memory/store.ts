@@ -29,6 +29,8 @@ export class Store {
   readonly footprints = new Footprints(INITIAL_CELLS);
   /** Changes to the cells from here on are not recorded: no waiting path has them. */
   sharedEnd = 0;
+  /** Each cell that has ever held a fragment of a pointer. */
+  readonly fragmented = new Set<number>();
   private version = ROOT;
   /** Those since `version`. */
   private changes: number[] = [];
@@ -57,7 +59,7 @@ export class Store {
   }
 
   write(cell: number, value: Handle): void {
-    if (cell < this.footprints.frameStart) this.footprints.noteWrite(cell, this.cells[cell], this.types[cell]);
+    if (cell < this.footprints.frameStart) this.footprints.noteWrite(cell, this.cells[cell], value, this.types[cell]);
     if (cell < this.sharedEnd && this.stamps[cell] !== this.epoch) {
       this.stamps[cell] = this.epoch;
       this.changes.push(cell, this.cells[cell], 0);

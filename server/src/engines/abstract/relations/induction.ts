@@ -2,7 +2,7 @@
 // multiple of it. Bounds on the counters are guessed from the loop's own tests, and those that an iteration does not
 // keep are dropped, as in Houdini (Flanagan and Leino, FME 2001).
 import { memoize } from '../../../support/lookup';
-import type { Handle, Values } from '../domain/values';
+import { ABSENT, type Handle, type Values } from '../domain/values';
 import { typeWithId } from '../domain/word-type';
 import type { Store } from '../memory/store';
 import { factsSince, nonNegative, rootsOf, unknownsOf, type Facts } from './facts';
@@ -65,6 +65,12 @@ export class Induction {
     let isKept = true;
     for (const cell of [...latest.keys()].sort((first, second) => second - first)) {
       if (this.excluded.has(cell)) continue;
+      if (Math.min(store.cells[cell], latest.get(cell) ?? 0) <= ABSENT) {
+        this.excluded.add(cell);
+        this.members.delete(cell);
+        isKept = false;
+        continue;
+      }
       const type = typeWithId(store.types[cell]);
       const value = this.values.at(latest.get(cell) ?? 0, type);
       let member = this.members.get(cell);

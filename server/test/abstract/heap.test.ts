@@ -1,0 +1,196 @@
+import assert from 'node:assert/strict';
+import { interpret, programIn, SPEND, table, ti, under } from './tables';
+
+const NODE = 'struct node { int value; struct node *next; };';
+const PUSH = `${NODE} struct node *push(struct node *list, int value) {
+  struct node *first = malloc(sizeof *first);
+  if (!first) return list;
+  first->value = value, first->next = list;
+  return first;
+}`;
+const sized = (body: string) =>
+  `// twinrun: high h; low n, i, return\nint f(uint8_t h, size_t n, size_t i) {
+    uint8_t *a = malloc(n);
+    if (!a) return 0;
+    ${body}
+  }`;
+
+describe('the abstract interpreter', () => {
+  describe('on the heap', () =>
+    table({
+      'replaces a cell of a block': ['', ti('int *p = malloc(8); if (!p) return 0; *p = h; *p = l; return *p;')],
+      'takes a fresh block for secret': ['return', ti('int *p = malloc(8); if (!p) return 0; *p = l; return p[1];')],
+      'finds a missing test for null': ['fault', ti('int *p = calloc(2, 4); return p[1];')],
+      'follows a test of where the pointer was stored': [
+        '',
+        ti(
+          'struct { int *a, *b; } s; if (!(s.a = calloc(1, 4))) return 0; s.b = calloc(1, 4); return s.b ? *s.a + *s.b : 0;',
+        ),
+      ],
+      'finds a use after free': ['fault undefined', ti('int *p = calloc(1, 4); if (!p) return 0; free(p); return *p;')],
+      'even once another block has its place': [
+        'fault undefined',
+        ti(
+          'int *p = get(); free(p); get(); return *p;',
+          'int *get(void) { int *p = calloc(1, 4); while (!p); return p; }',
+        ),
+      ],
+      'and after a callee has freed it for the second time': [
+        'fault undefined',
+        ti(
+          'int *p = get(); drop(p); p = get(); kept = p; drop(p); return *kept;',
+          `int *kept; int *get(void) { int *p = calloc(1, 4); while (!p); return p; } void drop(int *p) { ${SPEND} free(p); }`,
+        ),
+      ],
+      'finds a double free': ['undefined', ti('int *p = malloc(4); free(p); free(p); return 0;')],
+      'and a free inside a block': ['undefined', ti('char *p = malloc(4); if (p) free(p + (l & 1)); return 0;')],
+      'does not take one of two blocks to be freed for sure': [
+        'return fault undefined',
+        ti('int *p = malloc(4), *q = malloc(4); if (!p || !q) return 0; *p = h; free(l ? p : q); return *p;'),
+      ],
+      'sees a secret size': ['timing', under('ct', 'free(malloc(h)); return 0;')],
+      'keeps the old block where realloc fails': [
+        '',
+        ti('int *p = calloc(1, 4), *q; if (!p) return 0; if (!(q = realloc(p, 8))) return free(p), 0; return *q;'),
+      ],
+      'taints a failure after a secret number of allocations': [
+        'return',
+        ti('if (h) get(); return !get();', 'void *get(void) { return malloc(1); }'),
+      ],
+      'but not one of another call': ['', ti('if (h) free(malloc(1)); return !malloc(1);')],
+      'allocates in a loop with no bound': [
+        '',
+        ti('int x = 0; while (l--) { int *p = malloc(4); if (!p) break; *p = l; x += *p; free(p); } return x;'),
+      ],
+      'walks a list of any length': [
+        '',
+        ti(
+          'struct node *n = 0; int x = 0; while (l--) n = push(n, l); for (; n; n = n->next) x ^= n->value; return x;',
+          PUSH,
+        ),
+      ],
+      'and keeps the secret of one of its old nodes': [
+        'return',
+        ti(
+          `struct node *n = 0; for (int i = 0; i < l; i++) n = push(n, i == 9 ? h : 0);
+           struct node *m = n ? n->next : 0, *o = m ? m->next : 0;
+           if (!n || !m || !o) return 0;
+           n->value = m->value = 0; return o->value;`,
+          PUSH,
+        ),
+      ],
+      'frees a list whose length is known': [
+        '',
+        ti(
+          `struct node *n = 0, *m;
+           for (int i = 0; i < 50; i++, n = m) { if (!(m = malloc(sizeof *m))) return 0; m->next = n; }
+           while (n) m = n->next, free(n), n = m;
+           return 0;`,
+          NODE,
+        ),
+      ],
+    }));
+
+  describe('on a block of any size', () =>
+    table({
+      'keeps within its size': ['', sized('if (i < n) a[i] = h; return 0;')],
+      'but not one past it': ['undefined', sized('if (i <= n) a[i] = h; return 0;')],
+      'clears it with memset': ['', sized('memset(a, 0, n); return i < n ? a[i] : 0;')],
+      'and with a loop': ['', sized('for (size_t k = 0; k < n; k++) a[k] = k; return i < n ? a[i] : 0;')],
+      'and with a pointer that moves': [
+        '',
+        sized('uint8_t *p = a; for (size_t k = n; k--;) *p++ = 0; return i < n ? a[i] : 0;'),
+      ],
+      'and a first part of it': ['', sized('memset(a, 0, n / 2); return i < n / 2 ? a[i] : 0;')],
+      'but not what lies past that part': ['return', sized('memset(a, 0, n / 2); return i < n ? a[i] : 0;')],
+      'nor what a loop steps over': [
+        'return',
+        sized('for (size_t k = 0; k < n; k += 2) a[k] = 0; return i < n ? a[i] : 0;'),
+      ],
+      'nor what is written later': [
+        'return',
+        sized('for (size_t k = 0; k < n; k++) a[k] = 0; if (n > 9) a[9] = h; return i < n ? a[i] : 0;'),
+      ],
+      'nor under secret control': [
+        'return',
+        sized('memset(a, 1, n); if (h) memset(a, 0, n); return i < n ? a[i] : 0;'),
+      ],
+      'wipes an input of any length': [
+        '',
+        '// twinrun: high a[n]; low n, i, return\nint f(uint8_t *a, size_t n, size_t i) { for (size_t k = 0; k < n; k++) a[k] = 0; return i < n ? a[i] : 0; }',
+      ],
+      'keeps the fields of its elements apart': [
+        '',
+        sized(`struct { int key, tag, *at; } *b = calloc(n, sizeof *b); int x = 1;
+          if (!b || i >= n) return 0;
+          b[i].key = h, b[i].at = &x; return b[0].tag + (b[0].at != 0);`),
+      ],
+    }));
+
+  describe('on pointers among bytes', () =>
+    table({
+      'gets one back': [
+        '',
+        ti('int x = l, *p = &x, *q; char b[9]; memcpy(b + 1, &p, 8); memcpy(&q, b + 1, 8); return *q;'),
+      ],
+      'and one that may be null': [
+        '',
+        ti('int x = l; char b[8] = { 0 }; if (l) *(int **)b = &x; return *(int **)b ? **(int **)b : 0;'),
+      ],
+      'but not one whose byte was overwritten': [
+        'return fault undefined unsupported',
+        ti('int x = h, *p = &x; char b[8]; memcpy(b, &p, 8); b[3] = 0; memcpy(&p, b, 8); return *p;'),
+      ],
+      'ends one with its object': [
+        'fault undefined',
+        ti('long b; { int x = 1, *p = &x; memcpy(&b, &p, 8); } return **(int **)&b;'),
+      ],
+      'keeps a secret choice between one and null': [
+        'return',
+        ti('int x; char b[8] = { 0 }; if (h) *(int **)b = &x; return !*(int **)b;'),
+      ],
+      'reads an address as public': ['', ti('int x; union { int *p; long n; } u = { &x }; return u.n;')],
+      'unless a secret has moved it': [
+        'return',
+        ti('char x[4]; union { char *p; long n; } u = { x + (h & 1) }; return u.n;'),
+      ],
+      'keeps an integer in a union': ['', ti('union { int *p; long n; } u; u.n = l; return u.n;')],
+    }));
+
+  describe('on a status', () => {
+    const parse = `int parse(int *to, int bad) { int status = 1; ${SPEND} if (bad) goto end; *to = 1, status = 0; end: return status; }`;
+    table({
+      'knows what was set where it is 0': ['', ti('int x; if (parse(&x, l)) return 0; return x;', parse)],
+      'through a caller, and from a summary': [
+        '',
+        ti(
+          'int x; outer(&x, l); x = h; return outer(&x, l) ? 0 : 1;',
+          `${parse} int outer(int *to, int bad) { return parse(to, bad); }`,
+        ),
+      ],
+      'but not where it is 1': ['return', ti('int x; if (parse(&x, l)) return x; return 0;', parse)],
+      'nor once it has been replaced': [
+        'return',
+        ti('int x, s = parse(&x, l); if (l & 4) s = 0; return s ? 0 : x;', parse),
+      ],
+      'nor one that is secret': ['return', ti('int x = 0; parse(&x, h); return x;', parse)],
+      'follows each target of a call': [
+        '',
+        ti('int (*g)(int) = l ? one : two; return g(h);', 'int one(int x) { return 1; } int two(int x) { return 2; }'),
+      ],
+    });
+  });
+
+  it('pays little for a call whose blocks do not outlive it', () => {
+    const steps = (rounds: number) =>
+      interpret(
+        programIn(
+          ti(
+            `for (int i = 0; i < ${rounds}; i++) use(h); return 0;`,
+            'void use(int v) { char *p = malloc(2); for (int i = 0; p && i < 999; i++) *p = v; free(p); }',
+          ),
+        ),
+      ).steps;
+    assert.ok(steps(1010) - steps(10) < 100 * 1000);
+  });
+});
