@@ -13,6 +13,7 @@ import {
   unsupported,
   type AccessProblem,
 } from '../ir/access';
+import { pointerTypeIn } from '../ir/addresses';
 import { isOnHeap } from '../ir/dynamic';
 import { positionAt } from '../ir/fields';
 import { DANGLING_OBJECT, NULL_OBJECT, type ByteRange, type MemoryObject } from '../ir/memory';
@@ -140,8 +141,15 @@ export class Accesses {
 
   /** A byte as an integer sees it. */
   private plainByte(block: Block, at: number): number {
-    if (block.tags?.[at]) throw new AccessError(POINTER_AS_BYTES);
-    return block.bytes[at];
+    const { tags, bytes, object } = block;
+    if (!tags?.[at]) return bytes[at];
+    this.memory.supply.readsPointerBytes = true;
+    const type = pointerTypeIn(object);
+    const start = at - (at % bytesOf(type));
+    for (let each = start; each < start + bytesOf(type); each++)
+      if (tags[each] !== tags[at]) throw new AccessError(POINTER_AS_BYTES);
+    const address = this.locate(pointerOf(tags[at], block.read(start, offsetType(type))));
+    return Number((address >> BigInt(8 * (at - start))) & 0xffn);
   }
 
   /** Once a run knows an address, bytes with no tag may spell a pointer that a real machine would follow. */

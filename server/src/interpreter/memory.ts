@@ -23,6 +23,8 @@ export class Memory {
   stackBytes = 0;
   readonly supply: Supply;
   private heapBytes = 0;
+  /** By automatic object, how many instances it has. */
+  private readonly alive: number[] = [];
   private readonly byTag = new Map<number, Block>();
   private readonly byKey = new Map<number, Block>();
   /** By object on the heap: how many keys its instances have had, and those that are free again. */
@@ -91,6 +93,8 @@ export class Memory {
     if (!block) {
       this.stack.push((block = this.newInstance(object, key, size)));
       this.stackBytes += size;
+      const alive = (this.alive[object.number] = (this.alive[object.number] ?? 0) + 1);
+      if (alive > 1) this.supply.noteInstances(object, alive);
     }
     this.makeIndeterminate(block);
   }
@@ -191,6 +195,7 @@ export class Memory {
   private remove(position: number): void {
     const [block] = this.stack.splice(position, 1);
     this.stackBytes -= block.bytes.length;
+    this.alive[block.object.number]--;
     this.end(block);
   }
 

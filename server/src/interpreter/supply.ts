@@ -51,7 +51,7 @@ export class Supply {
     if (this.bases.has(number)) this.taken++;
     if (object.isDynamic) {
       this.sizes.set(number, Math.max(bytes.length, this.sizes.get(number) ?? 0));
-      if (isOnHeap(object)) this.instances.set(number, ordinal + 1);
+      if (isOnHeap(object)) this.noteInstances(object, ordinal + 1);
       const values = this.inputs.get(unsetBytesName(object, ordinal));
       if (values) this.taken++;
       return void (values && bytes.set(values.slice(0, bytes.length).map(Number)));
@@ -62,6 +62,10 @@ export class Supply {
       this.taken++;
       block.writeField(field, values.slice(ordinal * length, (ordinal + 1) * length));
     }
+  }
+
+  noteInstances({ number }: MemoryObject, count: number): void {
+    this.instances.set(number, Math.max(count, this.instances.get(number) ?? 0));
   }
 
   baseOf(block: Block): bigint {

@@ -7,7 +7,7 @@ export interface Coverage {
   readonly allocations: ReadonlyMap<number, number>;
   /** By object: how many of its instances have inputs for their bases. */
   readonly bases: ReadonlyMap<number, number>;
-  /** By object on the heap: how many instances a run makes. */
+  /** By object: how many instances a run makes on the heap, or has alive at once in recursion. */
   readonly instances: ReadonlyMap<number, number>;
   /** By dynamic object: the bytes of its largest instance. */
   readonly sizes: ReadonlyMap<number, number>;
@@ -31,3 +31,5 @@ export const NO_COVERAGE: Coverage = {
 
 /** No more instances of one dynamic object are covered. */
 export const MAX_INSTANCES = 64;
+/** Nor a larger one. */
+export const MAX_INSTANCE_BYTES = 2 ** 16;

@@ -11,6 +11,16 @@ export function isStatic({ isDynamic, owner }: MemoryObject): boolean {
   return !isDynamic && owner === undefined;
 }
 
+/** Whether its parts are those of one element of many. */
+export function isUnbounded({ isDynamic, instance }: MemoryObject): boolean {
+  return isDynamic === true && !instance;
+}
+
+/** No instance has fewer bytes. */
+export function leastSize({ isDynamic, instance, size }: MemoryObject): number {
+  return !isDynamic || instance?.hasExactSize ? size : 0;
+}
+
 /** The layout of an instance of so many bytes: whole elements, then plain bytes. Its bools are plain bytes too. */
 export function withSize(object: MemoryObject, size: number): MemoryObject {
   const stride = object.size;

@@ -92,6 +92,8 @@ export interface MemoryObject {
    * `owner` it is on the heap, and has an instance for each `create`.
    */
   readonly isDynamic?: boolean;
+  /** Set only while a program is encoded, for an object that stands for one instance of another, with room for its bytes. */
+  readonly instance?: { readonly of: MemoryObject; readonly ordinal: number; readonly hasExactSize: boolean };
   /** A power of two that divides its address. Absent, it is 1. */
   readonly alignment?: number;
   /** How a pointer lies in it, and so how wide its address is. Absent, it is `POINTER`. */

@@ -38,5 +38,7 @@ export function decideCheaply(
 function secretsBehind(goal: Goal, summary: Summary): Global[] {
   const sources = goal.kind === 'value' ? (summary.outputs.get(goal.sink.name) ?? 0n) : summary[goal.kind];
   const names = new Set(inputsIn(summary, sources));
-  return names.size === 0 ? [] : goal.observer.secrets.filter(({ name }) => names.has(name));
+  const secrets = names.size === 0 ? [] : goal.observer.secrets.filter(({ name }) => names.has(name));
+  // The encoding does not say which secrets an opaque result hangs on.
+  return secrets.some(({ role }) => role === 'results') ? [...goal.observer.secrets] : secrets;
 }

@@ -9,20 +9,17 @@ import { hazardsOf, simplified } from '../engines/testing/hazardous-runs';
 import { sampleRuns } from '../engines/testing/samples';
 import type { Interruption } from '../interpreter/machine';
 import { run, type Outcome } from '../interpreter/run';
-import { NO_COVERAGE, type Coverage } from '../ir/coverage';
+import type { Coverage } from '../ir/coverage';
+import { hasOpaque, withResultsDrawn } from '../ir/opaque';
 import { spanOf, type Obstacle, type Program } from '../ir/program';
 import type { State } from '../ir/state';
 import type { Diagnostic } from '../support/diagnostic';
 import { keyOfSpan, type Span } from '../support/source';
+import { Growth } from './growth';
 import { hazardError } from './hazard-text';
 import { describeInputs } from './inputs-text';
 
 const REASONS: readonly Obstacle[] = ['undefined', 'unsupported', 'bound'];
-
-/** Inputs for indeterminate bytes grow by this factor at least, up to so many bytes for an object. */
-const GROWTH = 4;
-const MAX_COVERED_BYTES = 2 ** 16;
-const MAX_COVERED_ALLOCATIONS = 1024;
 
 interface Hazard {
   readonly error: Diagnostic;
@@ -30,8 +27,7 @@ interface Hazard {
 }
 
 export class Hazards {
-  /** What the runs so far have shown that the program needs inputs for. */
-  coverage: Coverage = NO_COVERAGE;
+  readonly growth = new Growth();
   /** Set once a search of the present encoding has ended. */
   isSearched = false;
   /** Why the encoding cannot be made exact, if it cannot. */
@@ -43,6 +39,11 @@ export class Hazards {
   private readonly found = new Map<string, Hazard>();
   /** Those that are still to be looked for. */
   private reasons = REASONS;
+
+  /** What the runs so far have shown that the program needs. */
+  get coverage(): Coverage {
+    return this.growth.coverage;
+  }
 
   /** Whether "secure" is out of the question, whatever else is found. */
   get hasAny(): boolean {
@@ -85,8 +86,14 @@ export class Hazards {
     for (const sample of this.isSearched ? [] : sampleRuns(subject, poll)) {
       const isNew = hazardsOf(sample.outcome).some((each) => !this.found.has(keyOf(each)));
       const { inputs, outcome } = isNew ? simplified(subject.program, sample, poll) : sample;
-      this.note(subject.program, inputs, outcome);
+      this.note(subject.program, inputs, outcome, true);
     }
+  }
+
+  /** For an encoding whose runs do what no run with the stand-in for `opaque` statements is known to do. */
+  doubtStandIn(program: Program, finding: string, span: Span): void {
+    const message = `${finding} for some results of trusted code, but no run with the stand-in for that code shows it`;
+    this.doubt ??= { severity: 'warning', code: 'undecided', message, location: program.source.locate(span) };
   }
 
   /** Finds every place, unless it runs out of work. Once it has one, the others get only `listingWork`. */
@@ -132,8 +139,15 @@ export class Hazards {
   ): void {
     const outcome = run(program, inputs, { poll });
     const before = this.coverage;
-    const isShown = this.note(program, inputs, outcome, safeRange);
+    const isShown = this.note(program, inputs, outcome, false, safeRange);
+    const drawn = hasOpaque(program) ? run(withResultsDrawn(program), inputs, { poll }) : undefined;
+    if (drawn) this.growth.cover(program, drawn.needs, false);
     if (this.coverage !== before || (isShown && reason !== 'bound')) return;
+    const [possible] = drawn && reason !== 'bound' ? hazardsOf(drawn) : [];
+    if (possible) return this.doubtStandIn(program, possible.message, possible.span);
+    // An address of something that has ended is a bound to the encoding, which cannot tell what it is.
+    if (outcome.kind === 'unsupported' && keyOfSpan(outcome.span) === keyOfSpan(spanOf(routine.procedure, site)))
+      return;
     const stop = reason === 'bound' || outcome.kind === 'step-limit' ? run(finite, inputs, { poll }) : undefined;
     if (!stop || stop.kind === 'finished') throw new Error('a run that the checker saw stop does not');
     const span = spanOf(routine.procedure, site);
@@ -148,12 +162,10 @@ export class Hazards {
   }
 
   /** Returns whether the run does something undefined or unsupported. */
-  private note(program: Program, inputs: State, outcome: Outcome, safeRange?: SafeRange): boolean {
+  private note(program: Program, inputs: State, outcome: Outcome, isSampled: boolean, safeRange?: SafeRange): boolean {
     const shown = hazardsOf(outcome);
     shown.forEach((each, position) => this.add(program, each, inputs, position === 0 ? safeRange : undefined));
-    const before = this.coverage;
-    this.cover(program, outcome.needs);
-    if (this.coverage !== before) this.examples.push(inputs);
+    if (this.growth.cover(program, outcome.needs, isSampled)) this.examples.push(inputs);
     return shown.length > 0;
   }
 
@@ -162,22 +174,6 @@ export class Hazards {
     const key = keyOf(hazard);
     if (!this.found.has(key) || safeRange)
       this.found.set(key, { error, lacksSize: hazard.problem?.lacksSize === true });
-  }
-
-  private cover({ objects }: Program, needs: Coverage): void {
-    const allocations = new Map(this.coverage.allocations);
-    let grew = needs.outside && !this.coverage.outside;
-    for (const [number, needed] of needs.allocations) {
-      const covered = allocations.get(number) ?? 0;
-      const most = Math.min(
-        MAX_COVERED_ALLOCATIONS,
-        Math.max(1, Math.floor(MAX_COVERED_BYTES / (objects?.get(number)?.size ?? 1))),
-      );
-      if (needed <= covered || covered >= most) continue;
-      allocations.set(number, Math.min(most, Math.max(needed, GROWTH * covered)));
-      grew = true;
-    }
-    if (grew) this.coverage = { ...this.coverage, allocations, outside: needs.outside || this.coverage.outside };
   }
 }
 

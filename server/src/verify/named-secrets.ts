@@ -3,7 +3,9 @@ import type { Goal, Report, Witness } from '../engines/goal';
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
+import { confirmed } from '../engines/testing/candidates';
 import { isNamed } from '../ir/policy';
+import type { Global } from '../ir/program';
 import { explain } from '../witness/explain';
 import type { Leak } from '../witness/leak';
 import { decideCheaply } from './auto';
@@ -24,11 +26,13 @@ export function preferNamedSecrets(
   const sources = observer.secrets.filter(({ name }) => leak.sources.includes(name));
   if (sources.every(isNamed)) return leak;
 
-  const secrets = observer.secrets.filter(isNamed);
-  const sees = new Set([...observer.sees, ...observer.secrets.filter((secret) => !isNamed(secret))]);
+  const mayDiffer = (secret: Global): boolean => isNamed(secret) || secret.role === 'results';
+  const secrets = observer.secrets.filter(mayDiffer);
+  const sees = new Set([...observer.sees, ...observer.secrets.filter((secret) => !mayDiffer(secret))]);
   const narrowed = { ...goal, observer: { ...observer, sees, secrets } };
   let answer: Witness | 'holds' | undefined;
-  const report: Report = (_, witness) => (answer = witness ?? 'holds');
+  const report: Report = (_, witness) =>
+    (answer = witness ? confirmed(subject, narrowed, witness, resources.poll) : 'holds');
   const limited = resources.limitedTo(SEARCH_WORK);
   attempt(() => {
     const left = decideCheaply(subject, [narrowed], limited, report, FULL_TUNING);

@@ -1,15 +1,20 @@
 // The search for leaks and hazards. Abstract interpretation comes first, and only what it leaves needs an encoding.
-// The first encoding has no inputs for indeterminate bytes, and stops the runs that use any. If one does, it gets those
-// inputs, and the search starts again on the finer encoding.
+// An encoding stops the runs that go past its coverage. If one does, the coverage grows, and the search starts again on
+// the finer encoding.
 import { interpretAbstractly, type AbstractResult } from '../engines/abstract/interpret';
-import { goalsOf, type Goal, type Report } from '../engines/goal';
+import { withPublicResults } from '../engines/dependence/public-results';
+import { describeGoal, goalsOf, type Goal, type Report } from '../engines/goal';
 import type { Resources } from '../engines/resources';
 import { Subject } from '../engines/subject';
 import { decideByComposition, productOf } from '../engines/symbolic/self-composition';
+import { confirmed } from '../engines/testing/candidates';
+import { run } from '../interpreter/run';
 import { sizeOf } from '../ir/expression';
 import { NO_COVERAGE } from '../ir/coverage';
 import { withIndeterminates } from '../ir/indeterminate';
+import { resultStreams, withResultsDrawn } from '../ir/opaque';
 import type { Program } from '../ir/program';
+import type { State } from '../ir/state';
 import { ruleCount } from '../pushdown/system';
 import { LimitError, MAX_REPORTED_ELEMENTS } from '../support/budget';
 import { memoize } from '../support/lookup';
@@ -19,6 +24,7 @@ import { ExactCheck } from './exact';
 import { Findings } from './findings';
 import { Hazards } from './hazards';
 import type { VerifyOptions } from './options';
+import { hasEndlessInputs, probe } from './probe';
 import { FULL_TUNING } from './strategy';
 import { TimingPlaces } from './timing';
 
@@ -40,34 +46,33 @@ export class Search {
   /** For the timing goals whose places have been looked at. */
   readonly places = new Map<Goal, TimingPlaces>();
   rules = 0;
+  /** Those of the program itself, in the same order as those of its encodings. */
+  private readonly goals: readonly Goal[];
+  private isProbed = false;
 
   constructor(
     readonly program: Program,
     private readonly options: VerifyOptions,
     private readonly resources: Resources,
   ) {
-    this.findings = new Findings(this.goalsIn(program), this.hazards);
+    this.goals = this.goalsIn(program);
+    this.findings = new Findings(this.goals, this.hazards);
   }
 
   run(): void {
     const { hazards, options, resources } = this;
-    const { goals } = this.findings;
     if (options.mode === 'auto' && (options.tuning?.abstract ?? FULL_TUNING.abstract)) {
       this.interpret();
       if (this.findings.verdict === 'secure') return;
       if (this.program.objects && (options.tuning?.testing ?? FULL_TUNING.testing)) this.testTiming();
       if (this.findings.open.length === 0 && hazards.isRuledOut) return;
     }
+    this.probe();
     for (;;) {
       const { coverage } = hazards;
       hazards.isSearched = false;
-      if (coverage !== NO_COVERAGE) {
-        const program = withIndeterminates(this.program, coverage);
-        this.subject = new Subject(program, undefined, resources.poll);
-        this.findings = this.findings.carriedOver(this.goalsIn(program));
-        this.places.clear();
-        this.addCleared(goals);
-      }
+      if (coverage !== NO_COVERAGE)
+        this.moveTo(withPublicResults(withIndeterminates(this.program, coverage), resources.poll));
       this.examine(this.encoded(), () => hazards.coverage !== coverage);
       if (hazards.coverage === coverage) return;
     }
@@ -75,19 +80,37 @@ export class Search {
 
   /** The first step of `run`, by itself. */
   interpret(): AbstractResult {
-    const { goals } = this.findings;
-    const cleared = (this.cleared = interpretAbstractly(this.program, goals, {
+    const cleared = (this.cleared = interpretAbstractly(this.program, this.goals, {
       poll: this.resources.poll,
       kept: this.options.cache?.calls,
     }));
     this.hazards.ruleOut(cleared.ruledOut);
-    this.addCleared(goals);
+    this.addCleared();
     return cleared;
   }
 
   /** The encoding that the search has ended on, or else a first one. */
   encoded(): Subject {
-    return (this.subject ??= new Subject(this.program, this.options.cache, this.resources.poll));
+    if (this.subject) return this.subject;
+    this.probe();
+    const program = withIndeterminates(this.program, this.hazards.coverage);
+    return (this.subject = new Subject(
+      program,
+      program === this.program ? this.options.cache : undefined,
+      this.resources.poll,
+    ));
+  }
+
+  /** For a side question once the verdict is made: widens `encoded` to this run, if it can. Returns whether it did. */
+  widenTo(inputs: State): boolean {
+    const {
+      hazards,
+      resources: { poll },
+    } = this;
+    const { program } = this.encoded();
+    if (!hazards.growth.cover(program, run(withResultsDrawn(program), inputs, { poll }).needs, false)) return false;
+    this.subject = new Subject(withIndeterminates(this.program, hazards.coverage), undefined, poll);
+    return true;
   }
 
   placesOf(goal: Goal): TimingPlaces {
@@ -99,21 +122,38 @@ export class Search {
     );
   }
 
+  private probe(): void {
+    const { cleared, program, hazards, resources } = this;
+    if (!this.isProbed)
+      probe(program, hazards.growth, cleared?.hasFixpoint === false && !cleared.gaveUp, resources.poll);
+    this.isProbed = true;
+  }
+
+  /** To the program with more inputs. */
+  private moveTo(program: Program): void {
+    this.subject = new Subject(program, undefined, this.resources.poll);
+    this.findings = this.findings.carriedOver(this.goalsIn(program));
+    this.places.clear();
+    this.addCleared();
+  }
+
   private goalsIn(program: Program): Goal[] {
     return this.options.isForHazards ? [] : goalsOf(program);
   }
 
   /** Whole runs need no encoding, and find most leaks in code that is too long for one. */
   private testTiming(): void {
+    if (!this.findings.open.some(({ kind }) => kind === 'timing')) return;
+    const { program } = this.encoded();
+    if (program !== this.program) this.moveTo(program);
     for (const goal of this.findings.open.filter(({ kind }) => kind === 'timing')) {
       const leak = this.placesOf(goal).findFirst();
       if (leak) this.findings.add(goal, 'testing', leak);
     }
   }
 
-  /** `goals` are those of the program itself, in the same order as those of its encodings. */
-  private addCleared(goals: readonly Goal[]): void {
-    const { findings, cleared } = this;
+  private addCleared(): void {
+    const { findings, cleared, goals } = this;
     goals.forEach((goal, index) => cleared?.proved.has(goal) && findings.add(findings.goals[index], 'dependency'));
   }
 
@@ -134,7 +174,13 @@ export class Search {
     const isTermination = ({ kind }: Goal): boolean => kind === 'termination';
     const needsHazards = findings.open.length === 0 || findings.open.some(isTermination);
     searchHazards(needsHazards ? Infinity : listingWork + EARLY_HAZARD_WORK);
-    if (isOutdated()) return;
+    if (isOutdated()) {
+      // A finer heap or stream may be too much for the exact engines, and there may be no end to them.
+      const refutable = hasEndlessInputs(this.program) ? findings.open.filter((goal) => !isTermination(goal)) : [];
+      const onlyLeaks: Report = (goal, witness, step) => witness && report(goal, witness, step);
+      if (refutable.length > 0) resources.within(listingWork, () => this.decideExactly(subject, refutable, onlyLeaks));
+      return;
+    }
     const goals = findings.open.filter((goal) => hazards.stopsAreReal || !isTermination(goal));
     const lateWork = listingWork + (findings.leaks.size > 0 ? 0 : LATE_LEAK_WORK);
     if (hazards.hasAny) resources.within(lateWork, () => this.decideExactly(subject, goals, report));
@@ -159,7 +205,12 @@ export class Search {
   private reporter(subject: Subject): Report {
     const { findings, resources, options } = this;
     const elements = subject.program.globals.reduce((sum, global) => sum + sizeOf(global), 0);
-    return (goal, witness, step) => {
+    return (goal, candidate, step) => {
+      const witness = candidate && confirmed(subject, goal, candidate, resources.poll);
+      if (candidate && !witness) {
+        const [{ span }] = resultStreams(subject.program).values();
+        return this.hazards.doubtStandIn(subject.program, `${describeGoal(goal)} may leak`, span);
+      }
       if (witness && findings.leaks.size * elements > MAX_REPORTED_ELEMENTS) throw new LimitError('report');
       findings.add(
         goal,

@@ -5,6 +5,7 @@ import { attempt, limitOf } from '../engines/limits';
 import { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
 import { extentsOf } from '../ir/extent';
+import { hasOpaque } from '../ir/opaque';
 import type { Program } from '../ir/program';
 import { pollFor, type Limit } from '../support/budget';
 import type { Diagnostic } from '../support/diagnostic';
@@ -110,7 +111,7 @@ function elaborate(search: Search, resources: Resources): Diagnostic[] {
     });
   }
   if (!hazards.isRuledOut) return hazards.hasAny ? [] : [hazardsLeftOpen(search.program)];
-  if (leaks.size > 0) measureLeaks(search.encoded(), findings, resources);
+  if (leaks.size > 0 && !hasOpaque(search.program)) measureLeaks(search.encoded(), findings, resources);
   return warningsFor(search, verdict === 'secure', resources);
 }
 

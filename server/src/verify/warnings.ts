@@ -1,5 +1,7 @@
+import { keyOfStop } from '../engines/symbolic/stops';
+import { withResultsDrawn } from '../ir/opaque';
 import type { Diagnostic } from '../support/diagnostic';
-import { lookup } from '../support/lookup';
+import { lookup, memoize } from '../support/lookup';
 import { isAdmitted, observedAtEnd, observersOf } from '../ir/policy';
 import { MAIN, type Program } from '../ir/program';
 import { run } from '../interpreter/run';
@@ -14,12 +16,15 @@ import { admitsAnyInput, canStop, findStops, someRunFinishes } from '../engines/
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import { Subject } from '../engines/subject';
+import { hasEndlessInputs } from './probe';
 import type { Search } from './search';
 
 const QUERY_WORK = 400_000;
 /** In C, a verdict says little until faults are ruled out. */
 const FAULT_WORK = 16_000_000;
 const WORK_PER_RULE = 100;
+/** How often the search for faults goes on to a larger heap or longer streams. */
+const WIDENINGS = 2;
 const TRIAL_STEPS = 20_000;
 const FAULT_REPLAY_STEPS = 1_000_000;
 
@@ -65,16 +70,24 @@ export function warningsFor(search: Search, isSecure: boolean, resources: Resour
     warnings.push(warning(program, 'no-run-finishes', "no run finishes, and 'ti' compares only runs that do"));
   if (cleared?.ruledOut.has('fault') || !canStop(search.encoded().system, ['fault'])) return warnings;
 
-  const faults: Diagnostic[] = [];
+  const faults = new Map<string, Diagnostic>();
+  let beyond: State | undefined;
   const findFaults = (subject: Subject, limited: Resources): boolean => {
-    findStops(subject, ['fault'], limited, ({ inputs }) => faults.push(faultWarning(program, inputs, limited)));
-    return true;
+    beyond = undefined;
+    findStops(subject, hasEndlessInputs(program) ? ['fault', 'bound'] : ['fault'], limited, (stop) => {
+      if (stop.reason === 'bound') beyond = stop.inputs;
+      else memoize(faults, keyOfStop(stop), () => faultWarning(subject.program, stop.inputs, limited));
+    });
+    return beyond === undefined;
   };
-  const isComplete = query(findFaults, isSecure && program.warnsOfFaults ? FAULT_WORK : QUERY_WORK);
+  const work = isSecure && program.warnsOfFaults ? FAULT_WORK : QUERY_WORK;
+  let isComplete = query(findFaults, work);
+  for (let left = WIDENINGS; left > 0 && isComplete === false && beyond && search.widenTo(beyond); left--)
+    isComplete = query(findFaults, work / WIDENINGS);
   const effect = program.warnsOfFaults ? 'nothing past a fault was checked' : undefined;
   return [
     ...warnings,
-    ...faults.sort(byPosition),
+    ...[...faults.values()].sort(byPosition),
     ...(isComplete ? [] : [undecided(program, 'whether a run can fault', undefined, effect)]),
   ];
 }
@@ -111,7 +124,13 @@ export function policyWarnings(program: Program): Diagnostic[] {
     const message = `no global is below the top level, so nothing is observed; declare an output as '${observers[0].level}'`;
     warnings.push(warning(program, 'nothing-observed', message));
   }
-  if (observers.every(({ secrets }) => secrets.every(({ leftOpen, isHidden }) => leftOpen || isHidden))) {
+  const drawsSecrets = [...(program.streams?.values() ?? [])].some(
+    ({ level, leftOpen }) => !leftOpen && level !== program.policy.lattice.levels[0],
+  );
+  if (
+    !drawsSecrets &&
+    observers.every(({ secrets }) => secrets.every(({ leftOpen, isHidden }) => leftOpen || isHidden))
+  ) {
     const top = program.policy.lattice.levels.at(-1);
     const remedy = program.objects
       ? `make an input '${top}', and do not fix its value`
@@ -130,7 +149,7 @@ function writesAnyOutput(program: Program): boolean {
 }
 
 function faultWarning(program: Program, inputs: State, { poll }: Resources): Diagnostic {
-  const outcome = run(program, inputs, { maxSteps: FAULT_REPLAY_STEPS, poll });
+  const outcome = run(withResultsDrawn(program), inputs, { maxSteps: FAULT_REPLAY_STEPS, poll });
   if (outcome.kind === 'step-limit') return undecided(program, 'where a very long run faults');
   if (outcome.kind !== 'fault') throw new Error('a run that should fault does not');
   const effect = program.policy.property === 'ti' ? "'ti' leaves such runs out" : 'such runs are checked only this far';

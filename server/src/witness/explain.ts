@@ -1,3 +1,4 @@
+import { hasOpaque } from '../ir/opaque';
 import { lookup, memoize } from '../support/lookup';
 import { areAlike } from '../ir/policy';
 import { MAIN, spanOf, type Program } from '../ir/program';
@@ -6,6 +7,7 @@ import { initialState, sameValues, type State } from '../ir/state';
 import type { Goal, Witness } from '../engines/goal';
 import { OneRun } from '../engines/symbolic/one-run';
 import type { Resources } from '../engines/resources';
+import { conditionsOf } from './conditions';
 import type { Leak, PathStep, Run } from './leak';
 import type { Subject } from '../engines/subject';
 import { stepsOf, type CauseStep, type RunIndex } from './cause';
@@ -48,7 +50,7 @@ export function explain(
   const finalStateOf = (run: RunIndex): State | undefined => {
     const machine = twins.machines[run];
     twins.finish(run);
-    if (machine.stop?.kind === 'step-limit')
+    if (machine.stop?.kind === 'step-limit' && !hasOpaque(program))
       return new OneRun(subject, resources.limitedTo(Infinity)).finalState(witness[run]);
     return machine.stop?.kind === 'finished' ? machine.globals() : undefined;
   };
@@ -77,7 +79,10 @@ export function explain(
     observer: observer.level,
     ...(goal.kind === 'value' && { sink: goal.sink.name }),
     sources: sources.map(({ name }) => name),
-    message: leakMessage(program, goal, sources, twins.difference, transition.written),
+    message: [
+      leakMessage(program, goal, sources, twins.difference, transition.written),
+      ...conditionsOf(program, twins, witness[0]),
+    ].join('; '),
     location: program.source.locate(transition.span),
     path: shorten(steps, transition).map(({ span, message }): PathStep => ({
       location: program.source.locate(span),

@@ -8,8 +8,8 @@ import type { Leak, ShownState } from './leak';
 /** The globals that a witness lists. A hidden input is among them if either run needs it, and so is the sink. */
 export function shownGlobals({ globals }: Program, inputs: readonly State[], sink?: Global): Global[] {
   return globals.filter((global) => {
-    const { name, isInternal, isHidden, leftOpen, initial } = global;
-    if (!isInternal && !isHidden && !leftOpen) return true;
+    const { name, isInternal, isHidden, leftOpen, initial, role } = global;
+    if (!isInternal && !isHidden && !leftOpen && !role) return true;
     return global === sink || (!initial && inputs.some((state) => state.get(name)?.some((value) => value !== 0n)));
   });
 }

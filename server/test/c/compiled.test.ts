@@ -119,7 +119,7 @@ describe('compiled runs', () => {
     ['undefined', 'int a[8]; for (int i = 0;; i++) a[i] = i;'],
     ['undefined', 'int *p; for (int i = 0; i < 3; i++) { int a[1] = { i }; p = a; } return *p;'],
     ['unsupported', 'bool b[4]; for (int i = 0; i < 4; i++) ((char *)b)[i] = i; return b[3];'],
-    ['unsupported', 'int x, *p[1] = { &x }; return *(char *)p;'],
+    ['finished', 'int x, *p[1] = { &x }; return *(char *)p;'],
   ])
     it(`end as the machine does: ${body}`, () => {
       assert.equal(assertSameRun(programOf(body, declarations), new Map()).kind, kind);

@@ -10,7 +10,6 @@ const CASES: [message: RegExp, line: string, declarations?: string][] = [
   [/'g' has no body/, 'return g(h);', 'int g(int);'],
   [/pointer into an integer/, 'return (uintptr_t)&h & 8;'],
   [/integer into a pointer/, 'return *(int *)(long)l;'],
-  [/pointer as bytes/, 'int *p = &h; return *(char *)&p;'],
   [/outside its object equals/, 'int a[1], b[1]; return a + 1 == b;'],
   [/order of two different objects/, 'return &h < &l;'],
   [/neither 0 nor 1/, 'bool b; memcpy(&b, &h, 1); return b & 0;'],

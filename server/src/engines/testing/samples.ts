@@ -11,6 +11,8 @@ import { childrenOf, type Term } from '../../pushdown/term';
 import type { Subject } from '../subject';
 
 const MAX_LANDMARKS = 64;
+/** Allocations may fail in one of so many rounds. */
+const FAILING_ROUNDS = 4;
 const SAMPLE_RUNS = 4;
 const SAMPLE_STEPS = 20_000;
 
@@ -36,30 +38,38 @@ export class Samples {
   /** Arrays are evenly random, so that their elements can be known again. Scalars are often lengths, and stay mixed. */
   distinctive(): State {
     const random = (input: Global): bigint[] =>
-      Array.from({ length: sizeOf(input) }, () => wrap(this.word(), input.type));
+      Array.from({ length: sizeOf(input) }, () => wrap(this.word(input.type), input.type));
     return new Map(
-      inputsOf(this.program).map((input) => [input.name, input.length ? random(input) : this.values(input, 2)]),
+      inputsOf(this.program).map((input) => [
+        input.name,
+        input.length && !input.isFailure && input.role !== 'results' ? random(input) : this.values(input, 2),
+      ]),
     );
   }
 
   values(input: Global, round: number): bigint[] {
+    // No run reads opaque results from an input, and most runs should get past their allocations.
+    if (input.role === 'results' || (input.isFailure && round % FAILING_ROUNDS !== FAILING_ROUNDS - 1)) round = 0;
     const uniform = round < 2 ? wrap(BigInt(round), input.type) : undefined;
     return Array.from({ length: sizeOf(input) }, () => {
       this.pace();
+      if (input.isFailure && round > 0) return BigInt(this.next() % 3 === 0);
       return uniform ?? wrap(this.value(input.type), input.type);
     });
   }
 
-  private value({ bits }: ScalarType): bigint {
+  private value(type: ScalarType): bigint {
     const choice = this.next() % 8;
-    if (choice < 3 || bits === 1) return BigInt(this.next() % 6);
+    if (choice < 3 || type.bits === 1) return BigInt(this.next() % 6);
     if (choice < 5)
       return this.landmarks[this.next() % this.landmarks.length] + (choice === 3 ? 0n : BigInt((this.next() % 3) - 1));
-    return this.word();
+    return this.word(type);
   }
 
-  private word(): bigint {
-    return (BigInt(this.next()) << 32n) | BigInt(this.next());
+  private word({ bits }: ScalarType): bigint {
+    let word = 0n;
+    for (let made = 0; made < Math.max(64, bits); made += 32) word = (word << 32n) | BigInt(this.next());
+    return word;
   }
 
   /** Marsaglia's xorshift. */

@@ -31,7 +31,7 @@ export function findByTesting(
   const trials = new Trials(program, maxSteps, poll);
   const samples = new Samples(program, poll, landmarksOf(system));
   const found = new Map<Goal, Witness>();
-  const secrets = [...new Set([...suspects.values()].flat())];
+  const secrets = [...new Set([...suspects.values()].flat())].filter(({ role }) => role !== 'results');
   for (let round = -seeds.length; round < ROUNDS && found.size < suspects.size && trials.cost < allowance; round++) {
     const first = round < 0 ? completed(program, seeds[seeds.length + round]) : samples.inputs(round);
     for (const secret of secrets) {

@@ -1,12 +1,14 @@
 // The finite variables that stand for memory. Each field has up to three, its planes, with an element for each of its own.
 import { lookup, memoize } from '../../support/lookup';
+import { pointerTypeIn } from '../addresses';
 import type { Builder } from '../builder';
+import { isStatic } from '../dynamic';
 import type { Variable } from '../expression';
 import { globalName, offsetsOf, residencesOf } from '../fields';
 import type { Field, MemoryObject } from '../memory';
 import type { PointsTo } from '../points-to/analysis';
 import type { Global, Program } from '../program';
-import { bytesOf, isPointer, OFFSET, readBytes, unsignedType, type ScalarType } from '../types';
+import { bytesOf, isPointer, offsetType, readBytes, unsignedType, type ScalarType } from '../types';
 
 /** A byte has its `data`, the object of the pointer that it is part of among the `tags`, and a flag if it is `unset`. */
 export const BITS_PER_BYTE = { data: 8, tags: 16, unset: 1 } as const;
@@ -53,7 +55,7 @@ export class Cells {
 
   /** The value of an element that never changes, and is no input. */
   constantAt(object: MemoryObject, field: Field, plane: Plane, element: number): bigint | undefined {
-    if (object.owner !== undefined || this.pointsTo.contentsOf(object, field).isWritten) return undefined;
+    if (!isStatic(object) || this.pointsTo.contentsOf(object, field).isWritten) return undefined;
     if (field.isGlobal && plane === 'data') return this.residentOf(object, field).initial?.[element];
     return initialValue(object, field, plane, offsetsOf(object, field)(element));
   }
@@ -102,15 +104,17 @@ function reference({ name, type, length, isInternal }: Variable): Variable {
 }
 
 function typeOf({ type }: Field, plane: Plane): ScalarType {
-  return plane !== 'data' ? planeType(plane, bytesOf(type)) : isPointer(type) ? OFFSET : type;
+  return plane !== 'data' ? planeType(plane, bytesOf(type)) : isPointer(type) ? offsetType(type) : type;
 }
 
-function initialValue({ initial, pointers }: MemoryObject, field: Field, plane: Plane, offset: number): bigint {
+function initialValue(object: MemoryObject, field: Field, plane: Plane, offset: number): bigint {
+  const { initial, pointers } = object;
   if (plane === 'data') return initial ? readBytes(initial, offset, typeOf(field, plane)) : 0n;
   let tags = 0n;
   for (let byte = bytesOf(field.type) - 1; plane === 'tags' && pointers && byte >= 0; byte--) {
     let tag: number | undefined;
-    for (let back = 0; back < 8 && tag === undefined; back++) tag = pointers.get(offset + byte - back);
+    for (let back = 0; back < bytesOf(pointerTypeIn(object)) && tag === undefined; back++)
+      tag = pointers.get(offset + byte - back);
     tags = (tags << 16n) | BigInt(tag ?? 0);
   }
   return tags;

@@ -7,18 +7,48 @@ import {
   POINTER_AS_BYTES,
   type AccessProblem,
 } from '../access';
-import { binary, constant, convert, FALSE, known, read, TRUE } from '../build';
+import { balanced, binary, constant, convert, FALSE, known, read, TRUE } from '../build';
+import { leastSize } from '../dynamic';
 import type { Expression } from '../expression';
 import { OUTSIDE, OUTSIDE_BYTES } from '../indeterminate';
 import { NULL_OBJECT, type MemoryObject } from '../memory';
 import { liesWithin, within, type StridedInterval } from '../points-to/strided-interval';
+import type { Program } from '../program';
 import { U64, U8 } from '../types';
 import type { Span } from '../../support/source';
+import { planeType } from './cells';
 import type { Encoder, Reference } from './encoder';
+import { counterType, sizeOfInstance } from './liveness';
 import { concatenate, search } from './locate';
 import type { Bits } from './pieces';
 
-export const USES_UNSET: AccessProblem = { reason: 'bound', message: 'bytes that were never set are used' };
+export const USES_UNSET = beyond('bytes that were never set are used');
+
+/** For a run that needs more than the encoding has. */
+export function beyond(message: string): AccessProblem {
+  return { reason: 'bound', message };
+}
+
+/** The encoding cannot tell a pointer that has ended from one that is forged, and only the first may pass for a fault. */
+export function danglingProblem({ policy, coverage }: Program): AccessProblem {
+  return policy.ignoresUndefined && coverage?.bases.size
+    ? beyond('a pointer that may be made from an integer is used')
+    : danglingAccess(policy);
+}
+
+/** The tags of a pointer of so many bytes to this object. */
+export function tagsOf(object: number, bytes: number): Expression {
+  return constant(BigInt(object) * ((2n ** BigInt(16 * bytes) - 1n) / 0xffffn), planeType('tags', bytes));
+}
+
+/** Case by case, since a BDD that compares one byte's tag with another's is huge. */
+export function isWholePointer(tags: Expression, objects: readonly number[], bytes: number): Expression {
+  return balanced(
+    objects.map((object) => binary(tags, '==', tagsOf(object, bytes))),
+    '|',
+    FALSE,
+  );
+}
 
 export function observe({ code }: Encoder, value: Expression, at: Span): void {
   if (value.kind !== 'constant') code.emit({ kind: 'observe', value, site: code.site(at) });
@@ -36,7 +66,7 @@ export function forEachObject(
     .sort(([first], [second]) => first - second)
     .map(([from, offsets]) => {
       const object = program.objects?.get(from);
-      const lack = from === NULL_OBJECT ? NULL_ACCESS : danglingAccess(program.policy);
+      const lack = from === NULL_OBJECT ? NULL_ACCESS : danglingProblem(program);
       const problem = object ? accessProblem(program.policy, object, isWrite && !isInitialisation) : lack;
       return { from, run: () => (problem ? code.require(FALSE, problem, at) : object && run(object, offsets)) };
     });
@@ -45,11 +75,20 @@ export function forEachObject(
 
 /** `length` is a `U64`. */
 export function isInside(
+  encoder: Encoder,
   offset: Expression,
   offsets: StridedInterval,
-  { size }: MemoryObject,
+  object: MemoryObject,
   length: Expression,
 ): Expression {
+  const fits = hasRoom(offset, offsets, object, length);
+  if (known(fits) === 0n || leastSize(object) === object.size) return fits;
+  const type = counterType(object.size);
+  const end = binary(convert(offset, type), '+', convert(length, type));
+  return binary(fits, '&', binary(end, '<=', sizeOfInstance(encoder, object, type)));
+}
+
+function hasRoom(offset: Expression, offsets: StridedInterval, { size }: MemoryObject, length: Expression): Expression {
   const start = convert(offset, U64);
   const exact = known(length);
   if (exact === undefined) {

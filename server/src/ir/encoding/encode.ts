@@ -18,7 +18,9 @@ import { calleesOf } from '../statements';
 import { Cells } from './cells';
 import { USES_UNSET } from './checks';
 import type { Encoder } from './encoder';
+import { withInstances } from './instances';
 import { forEachElement } from './lifetimes';
+import { originalNumber } from './liveness';
 import { ProcedureEncoding } from './procedure';
 
 const encodings = new WeakMap<Program, Program>();
@@ -26,7 +28,9 @@ const originals = new WeakMap<Variable, Variable>();
 
 /** It has the same inputs and outputs, and the same sites. A program with no memory is its own encoding. */
 export function encode(program: Program, poll?: Poll): Program {
-  return program.objects ? memoize(encodings, program, () => encodeMemory(program, poll)) : program;
+  return program.objects
+    ? memoize(encodings, program, () => encodeMemory(withInstances(program, poll), poll))
+    : program;
 }
 
 /** The local that one of an encoding's stands for whole, if there is one. */
@@ -43,8 +47,9 @@ function encodeMemory(program: Program, poll?: Poll): Program {
   const pace = paced(poll, 256);
   const procedures = new Map<string, Procedure>();
   for (const [name, procedure] of program.procedures) {
-    const encoder: Encoder = { program, pointsTo, cells, procedure, code: new Builder(procedure.sites), pace };
-    const encoding = new ProcedureEncoding(encoder, owned.get(name) ?? [], recursive.has(name));
+    const [code, isRecursive] = [new Builder(procedure.sites), recursive.has(name)];
+    const encoder: Encoder = { program, pointsTo, cells, procedure, isRecursive, code, pace };
+    const encoding = new ProcedureEncoding(encoder, owned.get(name) ?? []);
     procedures.set(name, encoding.encode(name === MAIN ? () => finishOutputs(encoder) : undefined));
     for (const [local, original] of encoding.rewriter.originals) originals.set(local, original);
   }
@@ -64,8 +69,9 @@ function finishOutputs(encoder: Encoder): void {
     const variable = cells.variableOf(code, object, field, plane);
     forEachElement(encoder, variable, at, (index) => {
       const bits = read(variable, procedure.site, index);
-      if (plane === 'unset') code.require(binary(bits, '==', 0), USES_UNSET, at);
-      else code.assign(cells.input(name) as Variable, convert(bits, OBJECT_NUMBER), at, index);
+      if (plane === 'unset') return code.require(binary(bits, '==', 0), USES_UNSET, at);
+      const pointer = { object: convert(bits, OBJECT_NUMBER), targets: pointsTo.contentsOf(object, field).targets };
+      code.assign(cells.input(name) as Variable, originalNumber(encoder, pointer), at, index);
     });
   }
 }

@@ -14,6 +14,7 @@ export interface Encoder {
   readonly cells: Cells;
   /** As it was before the encoding. */
   readonly procedure: Procedure;
+  readonly isRecursive: boolean;
   readonly code: Builder;
   readonly pace: Poll;
 }

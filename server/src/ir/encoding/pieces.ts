@@ -4,7 +4,7 @@ import { NOT_A_BOOL } from '../access';
 import { balanced, binary, constant, convert, known, read, unary } from '../build';
 import type { Expression } from '../expression';
 import type { Field, MemoryObject } from '../memory';
-import { bytesOf, isBool, U8 } from '../types';
+import { bytesOf, isBool, isPointer, offsetType, U8 } from '../types';
 import { BITS_PER_BYTE, PLANES, planeType, type Plane } from './cells';
 import type { Encoder } from './encoder';
 
@@ -69,6 +69,8 @@ function writePiece(
     const kept = binary(read(variable, code.site(targetAt), index), '&', unary('~', binary(ones, '<<', shift)));
     element = binary(kept, '|', binary(binary(element, '&', ones), '<<', shift));
   }
+  // The global for a narrow pointer may be wider than its bytes.
+  if (plane === 'data' && isPointer(field.type)) element = convert(convert(element, offsetType(field.type)), type);
   code.assign(variable, element, at, index, targetAt);
 }
 

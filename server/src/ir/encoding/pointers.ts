@@ -2,11 +2,13 @@
 import { lookup, memoize } from '../../support/lookup';
 import { balanced, binary, constant, convert, holdsBranch, keptIf, known, read, unary } from '../build';
 import type { Call, Expression, Variable } from '../expression';
-import { DANGLING_OBJECT, OBJECT_NUMBER } from '../memory';
+import { DANGLING_OBJECT, NULL_OBJECT, OBJECT_NUMBER, type MemoryObject } from '../memory';
 import { onlyValue } from '../points-to/strided-interval';
 import type { Targets } from '../points-to/targets';
 import { isPointer, OFFSET } from '../types';
+import { Automatics } from './automatics';
 import type { Encoder, SplitPointer } from './encoder';
+import { current, sizeOfInstance } from './liveness';
 
 /** Rewrites the expressions of one procedure over its new locals. */
 export class Rewriter {
@@ -14,19 +16,25 @@ export class Rewriter {
   private readonly locals = new Map<Variable, Variable>();
   private readonly objects = new Map<Variable, Variable>();
   readonly parameters: Variable[] = [];
+  readonly automatics: Automatics;
 
-  constructor(private readonly encoder: Encoder) {
+  /** `own` are the procedure's automatic objects. */
+  constructor(
+    private readonly encoder: Encoder,
+    own: readonly MemoryObject[],
+  ) {
     const { procedure, code } = encoder;
     procedure.locals.forEach((variable, slot) => {
       const { name, type, length, isInternal } = variable;
-      const own = [code.newLocal({ name, type: isPointer(type) ? OFFSET : type, length, isInternal })];
-      this.locals.set(variable, own[0]);
+      const halves = [code.newLocal({ name, type: isPointer(type) ? OFFSET : type, length, isInternal })];
+      this.locals.set(variable, halves[0]);
       if (isPointer(type) && this.targetsIn(variable).size > 1) {
-        own.push(code.newLocal({ name: `${name}(object)`, type: OBJECT_NUMBER, isInternal: true }));
-        this.objects.set(variable, own[1]);
+        halves.push(code.newLocal({ name: `${name}(object)`, type: OBJECT_NUMBER, isInternal: true }));
+        this.objects.set(variable, halves[1]);
       }
-      if (slot < procedure.parameters.length) this.parameters.push(...own);
+      if (slot < procedure.parameters.length) this.parameters.push(...halves);
     });
+    this.automatics = new Automatics(encoder, own);
   }
 
   /** Each new local that is no half of a pointer, with the one that it stands for. */
@@ -91,14 +99,16 @@ export class Rewriter {
       case 'offset':
         return this.halves(expression.pointer).offset;
       case 'extent': {
-        const { object, targets } = this.pointer(expression.pointer);
+        const { object, targets } = current(this.encoder, this.pointer(expression.pointer));
         const sizes = this.encoder.pointsTo
           .objectsIn(targets)
-          .map(([{ number, size }]) => keptIf(binary(object, '==', number), constant(size, OFFSET)));
+          .map(([each]) => keptIf(binary(object, '==', each.number), sizeOfInstance(this.encoder, each, OFFSET)));
         return balanced(sizes, '|', constant(0, OFFSET));
       }
       case 'sameObject': {
-        const [left, right] = [this.pointer(expression.left), this.pointer(expression.right)];
+        const [left, right] = [expression.left, expression.right].map((each) =>
+          current(this.encoder, this.pointer(each)),
+        );
         const isSame = binary(left.object, '==', right.object, expression.site);
         const mayDangle = left.targets.has(DANGLING_OBJECT) && right.targets.has(DANGLING_OBJECT);
         return mayDangle ? binary(isSame, '&', binary(left.object, '!=', DANGLING_OBJECT)) : isSame;
@@ -126,7 +136,7 @@ export class Rewriter {
       case 'constant':
       case 'address':
         return {
-          object: constant(expression.kind === 'address' ? expression.object : 0, OBJECT_NUMBER),
+          object: this.automatics.numberOf(expression.kind === 'address' ? expression.object : NULL_OBJECT),
           offset: constant(0, OFFSET),
         };
       case 'advance': {

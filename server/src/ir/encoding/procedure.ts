@@ -1,48 +1,50 @@
 // Encodes one procedure, statement by statement.
 import { lookup } from '../../support/lookup';
 import type { Span } from '../../support/source';
-import { constant, FALSE, read, TRUE, unary } from '../build';
+import { constant, read } from '../build';
 import type { Expression, Variable } from '../expression';
-import { accessesOf, accessSite, OBJECT_NUMBER, type MemoryObject, type MemoryStatement } from '../memory';
+import {
+  accessesOf,
+  accessSite,
+  OBJECT_NUMBER,
+  storedType,
+  type Access,
+  type MemoryObject,
+  type MemoryStatement,
+} from '../memory';
+import { resultsName } from '../opaque';
 import { outlivesFree } from '../points-to/analysis';
 import type { Procedure, Statement } from '../program';
-import { BOOL, isPointer, OFFSET } from '../types';
+import { isPointer, OFFSET } from '../types';
+import { addressIn } from './addresses';
+import type { Holder } from './automatics';
 import { observe } from './checks';
 import type { Encoder, Reference } from './encoder';
-import { afterEnd, allocate, endObjects } from './lifetimes';
+import { create, destroy } from './heap';
+import { current } from './liveness';
 import { Rewriter } from './pointers';
 import { bitsOfPointer, loadInteger, loadPointer, store } from './scalars';
+import { draw } from './streams';
 import { compare, copy, fill } from './transfers';
 
 export class ProcedureEncoding {
   readonly rewriter: Rewriter;
-  /** Set while a recursive procedure is open whose objects have only one set of variables. */
-  private readonly activeFlag?: Variable;
 
+  /** `own` are its automatic objects. */
   constructor(
     private readonly encoder: Encoder,
-    /** Its automatic objects. */
-    private readonly own: readonly MemoryObject[],
-    isRecursive: boolean,
+    own: readonly MemoryObject[],
   ) {
-    const { cells, procedure } = encoder;
-    this.rewriter = new Rewriter(encoder);
-    if (isRecursive && own.some((object) => !cells.isLocal(object)))
-      this.activeFlag = cells.internal(`${procedure.name}::(active)`, BOOL, { span: this.spanAt(procedure.site) });
+    this.rewriter = new Rewriter(encoder, own);
   }
 
   /** `finish` adds to the end of the body. */
   encode(finish?: () => void): Procedure {
     const { procedure, code } = this.encoder;
-    const { name, site, result, body } = procedure;
+    const { site, result, body } = procedure;
     const at = this.spanAt(site);
-    if (this.activeFlag) {
-      const message = `'${name}' is called again while the address of one of its variables is in use`;
-      code.require(unary('!', read(this.activeFlag, site)), { reason: 'bound', message }, at);
-      code.assign(this.activeFlag, TRUE, at);
-    }
     this.statements(body);
-    if (body.at(-1)?.kind !== 'return') this.leave(at);
+    if (body.at(-1)?.kind !== 'return') this.rewriter.automatics.leave([], at);
     finish?.();
     const parameterSites = procedure.parameters.flatMap(({ variable, site: own }) =>
       this.rewriter.objectOf(variable) ? [own, own] : [own],
@@ -120,8 +122,12 @@ export class ProcedureEncoding {
       case 'return':
         return this.giveBack(statement);
       case 'draw':
-      case 'opaque':
-        throw new Error(`'${statement.kind}' is not supported yet`);
+      case 'opaque': {
+        const stream = statement.kind === 'draw' ? statement.stream : resultsName(encoder.procedure, statement);
+        // An operand may still stop the run.
+        if (statement.kind === 'opaque') for (const operand of statement.operands) code.simple(integer(operand));
+        return draw(encoder, rewriter.variable(statement.target), stream, this.spanAt(statement.site));
+      }
       default:
         return this.useMemory(statement);
     }
@@ -151,20 +157,19 @@ export class ProcedureEncoding {
     const { value: given } = statement;
     const at = this.spanAt(statement.site);
     let value = given && !isPointer(given.type) ? this.rewriter.integer(given) : undefined;
+    const holders: Holder[] = [];
     if (given && !value) {
       const { object, offset, targets } = this.rewriter.pointer(given);
-      const ended = this.own.map(({ number }) => number).filter((number) => targets.has(number));
-      if (pointsTo.targetsIn(procedure, procedure).size > 1)
-        code.assign(this.resultObject(procedure), afterEnd(object, ended), at);
+      if (pointsTo.targetsIn(procedure, procedure).size > 1) {
+        holders.push({ half: this.resultObject(procedure), targets });
+        code.assign(holders[0].half, object, at);
+      }
       value = offset;
     }
-    this.leave(at);
+    // The value may ask about an object that is about to end.
+    if (value && this.encoder.isRecursive && value.kind !== 'call') value = code.simple(value);
+    this.rewriter.automatics.leave(holders, at);
     code.emit({ ...statement, value });
-  }
-
-  private leave(at: Span): void {
-    endObjects(this.encoder, this.own, true, at);
-    if (this.activeFlag) this.encoder.code.assign(this.activeFlag, FALSE, at);
   }
 
   /** A procedure returns a pointer's offset, and leaves its object here. */
@@ -176,7 +181,9 @@ export class ProcedureEncoding {
     const { encoder, rewriter } = this;
     const { code } = encoder;
     const at = this.spanAt(statement.site);
-    const references = this.referencesOf(statement);
+    const references = accessesOf(statement).map((access) =>
+      this.referenceTo(access, this.spanAt(accessSite(statement))),
+    );
     const [first, second] = references;
     const operand = (expression: Expression): Expression => code.simple(rewriter.integer(expression));
     const length = (expression: Expression): Expression => {
@@ -185,27 +192,38 @@ export class ProcedureEncoding {
       return value;
     };
     switch (statement.kind) {
-      case 'allocate':
-        return allocate(encoder, this.objectWith(statement.object), at);
+      case 'allocate': {
+        const size = statement.size && length(statement.size);
+        if (size) this.free(statement.object, at);
+        return rewriter.automatics.allocate(statement.object, size, at);
+      }
       case 'free':
-        return this.free(this.objectWith(statement.object), at);
+        return this.free(statement.object, at);
+      case 'create': {
+        const halves = { object: rewriter.objectOf(statement.target), offset: rewriter.variable(statement.target) };
+        return create(encoder, statement.object, length(statement.size), halves, at);
+      }
+      case 'destroy':
+        return destroy(encoder, this.referenceTo({ address: statement.pointer }, at));
+      case 'locate':
+        return code.assign(
+          rewriter.variable(statement.target),
+          addressIn(encoder, rewriter.pointer(statement.pointer), at),
+          at,
+        );
       case 'load': {
         const { target } = statement;
         if (!isPointer(target.type)) return loadInteger(encoder, rewriter.variable(target), first);
-        return loadPointer(
-          encoder,
-          rewriter.variable(target),
-          rewriter.objectOf(target),
-          first,
-          statement.allowsUnknown,
-        );
+        return loadPointer(encoder, rewriter.variable(target), rewriter.objectOf(target), first, statement);
       }
       case 'store': {
         const { value } = statement;
         return store(
           encoder,
           first,
-          isPointer(value.type) ? bitsOfPointer(encoder, rewriter.pointer(value)) : { data: operand(value) },
+          isPointer(value.type)
+            ? bitsOfPointer(encoder, rewriter.pointer(value), storedType(statement))
+            : { data: operand(value) },
           at,
         );
       }
@@ -222,48 +240,39 @@ export class ProcedureEncoding {
         );
       }
       case 'compare':
-        return compare(encoder, rewriter.variable(statement.target), references, length(statement.length));
-    }
-  }
-
-  private referencesOf(statement: MemoryStatement): Reference[] {
-    const { encoder, rewriter } = this;
-    const { code, pointsTo } = encoder;
-    const at = this.spanAt(accessSite(statement));
-    return accessesOf(statement).map(({ address, isSizeKnown, isInitialisation }) => {
-      const pointer = rewriter.pointer(address);
-      const [object, offset] = [code.simple(pointer.object), code.simple(pointer.offset)];
-      for (const half of [object, offset]) observe(encoder, half, at);
-      const matters = isSizeKnown && pointsTo.objectsIn(pointer.targets).some(([{ hasGuessedSize }]) => hasGuessedSize);
-      return {
-        ...pointer,
-        object,
-        offset,
-        isSizeKnown: matters ? rewriter.integer(isSizeKnown) : undefined,
-        isInitialisation,
-        at,
-      };
-    });
-  }
-
-  private free(object: MemoryObject, at: Span): void {
-    const { code, procedure } = this.encoder;
-    for (const local of procedure.locals) {
-      const half =
-        outlivesFree(local) && this.rewriter.targetsIn(local).has(object.number) && this.rewriter.objectOf(local);
-      if (half)
-        code.assign(
-          half,
-          afterEnd(read(half, procedure.site), [object.number]),
-          at,
-          undefined,
-          this.spanAt(procedure.site),
+        return compare(
+          encoder,
+          rewriter.variable(statement.target),
+          references,
+          length(statement.length),
+          statement.refusesPointers,
         );
     }
-    endObjects(this.encoder, [object], false, at);
   }
 
-  private objectWith(number: number): MemoryObject {
-    return lookup(this.encoder.program.objects ?? new Map<number, MemoryObject>(), number);
+  private referenceTo({ address, isSizeKnown, isInitialisation }: Access, at: Span): Reference {
+    const { encoder, rewriter } = this;
+    const { code, pointsTo } = encoder;
+    const pointer = current(encoder, rewriter.pointer(address));
+    const [object, offset] = [code.simple(pointer.object), code.simple(pointer.offset)];
+    for (const half of [object, offset]) observe(encoder, half, at);
+    const matters = isSizeKnown && pointsTo.objectsIn(pointer.targets).some(([{ hasGuessedSize }]) => hasGuessedSize);
+    return {
+      ...pointer,
+      object,
+      offset,
+      isSizeKnown: matters ? rewriter.integer(isSizeKnown) : undefined,
+      isInitialisation,
+      at,
+    };
+  }
+
+  private free(object: number, at: Span): void {
+    const { rewriter } = this;
+    const holders = this.encoder.procedure.locals.flatMap((local) => {
+      const half = outlivesFree(local) && rewriter.objectOf(local);
+      return half ? [{ half, targets: rewriter.targetsIn(local) }] : [];
+    });
+    rewriter.automatics.free(object, holders, at);
   }
 }

@@ -9,6 +9,7 @@ import { fieldsTouched, partsBetween } from '../points-to/footprint';
 import { between, exactly, onlyValue, within, type StridedInterval } from '../points-to/strided-interval';
 import { outsidePadding } from '../ranges';
 import { bytesOf, isBool, U64, U8, unsignedType } from '../types';
+import { readAsInteger } from './addresses';
 import { PLANES } from './cells';
 import { forEachObject, isInside, outsideBits, requireInside, requirePlain } from './checks';
 import type { Encoder, Reference } from './encoder';
@@ -82,7 +83,13 @@ export function copy(
   });
 }
 
-export function compare(encoder: Encoder, target: Variable, given: readonly Reference[], length: Expression): void {
+export function compare(
+  encoder: Encoder,
+  target: Variable,
+  given: readonly Reference[],
+  length: Expression,
+  refusesPointers = false,
+): void {
   const { code, program } = encoder;
   const [{ at }] = given;
   code.assign(target, constant(0, target.type), at);
@@ -98,7 +105,7 @@ export function compare(encoder: Encoder, target: Variable, given: readonly Refe
       inside.length > 0 ? boundOf(encoder, inside) : Math.max(...sides.map((side) => boundOf(encoder, [side])));
     repeat(code, { times: length, bound, mayBreak: true }, at, (count, counts) => {
       const [left, right] = sides.map((side) => {
-        const bits = readUnit(encoder, advanced(side, count, counts), 1);
+        const bits = readUnit(encoder, advanced(side, count, counts), 1, refusesPointers ? readSpot : readAsInteger);
         requirePlain(encoder, bits, at);
         return convert(bits.data, target.type);
       });
@@ -119,7 +126,7 @@ function checkRange(encoder: Encoder, reference: Reference, length: Expression, 
   const { program, pointsTo } = encoder;
   let mayBeOutside = false;
   forEachObject(encoder, reference, isWrite, (object, offsets) => {
-    const inside = isInside(reference.offset, offsets, object, length);
+    const inside = isInside(encoder, reference.offset, offsets, object, length);
     if (requireInside(encoder, reference, object, inside, isWrite)) mayBeOutside = true;
   });
   const targets = pointsTo.objectsIn(reference.targets).flatMap(([object, offsets]): [number, StridedInterval][] => {
@@ -131,14 +138,12 @@ function checkRange(encoder: Encoder, reference: Reference, length: Expression, 
   return { ...reference, targets: new Map(targets), mayBeOutside };
 }
 
-function isInsideAny(
-  { pointsTo }: Encoder,
-  { object: number, offset, targets }: Reference,
-  length: Expression,
-): Expression {
-  const cases = pointsTo
+function isInsideAny(encoder: Encoder, { object: number, offset, targets }: Reference, length: Expression): Expression {
+  const cases = encoder.pointsTo
     .objectsIn(targets)
-    .map(([object, offsets]) => keptIf(binary(number, '==', object.number), isInside(offset, offsets, object, length)));
+    .map(([object, offsets]) =>
+      keptIf(binary(number, '==', object.number), isInside(encoder, offset, offsets, object, length)),
+    );
   return balanced(cases, '|', FALSE);
 }
 
@@ -182,17 +187,18 @@ function moveForward(encoder: Encoder, to: Checked, from: Checked, length: Expre
   );
 }
 
-function readUnit(encoder: Encoder, from: Checked, size: number): Bits {
+function readUnit(encoder: Encoder, from: Checked, size: number, reading = readSpot): Bits {
   const { offset, at } = from;
   const planes = encoder.pointsTo
     .objectsIn(from.targets)
-    .flatMap(([object, offsets]) => planesAt(encoder, { object, offsets, size }));
+    .flatMap(([object, offsets]) => planesAt(encoder, { object, offsets, size }))
+    .filter((plane) => plane !== 'tags' || reading === readSpot);
   return gather(encoder, planes, size, at, (keep) =>
     inEachObject(encoder, from, (object, offsets) =>
       encoder.code.branch(
-        from.mayBeOutside ? isInside(offset, offsets, object, constant(size, U64)) : TRUE,
+        from.mayBeOutside ? isInside(encoder, offset, offsets, object, constant(size, U64)) : TRUE,
         at,
-        () => readSpot(encoder, { object, offset, offsets, size, at }, keep),
+        () => reading(encoder, { object, offset, offsets, size, at }, keep),
         () => keep(outsideBits(encoder, offset, size, at)),
       ),
     ),

@@ -2,17 +2,26 @@
 // apart, but not statements or calling contexts. It also finds which fields may hold plain data or unset bytes.
 import { paced, type Poll } from '../../support/budget';
 import { lookup, memoize } from '../../support/lookup';
+import { pointerTypeIn } from '../addresses';
 import { known } from '../build';
+import { isStatic, isUnbounded, leastSize } from '../dynamic';
 import type { Call, Expression, Variable } from '../expression';
 import { fieldsOf, positionAt } from '../fields';
-import { DANGLING_OBJECT, NULL_OBJECT, type Field, type MemoryObject, type MemoryStatement } from '../memory';
+import {
+  DANGLING_OBJECT,
+  NULL_OBJECT,
+  storedType,
+  type Field,
+  type MemoryObject,
+  type MemoryStatement,
+} from '../memory';
 import type { Procedure, Program, Statement } from '../program';
 import { blocksOf } from '../statements';
-import { bytesOf, isPointer } from '../types';
+import { bytesOf, isPointer, offsetType, readBytes } from '../types';
 import { fieldsReached, runsOf } from './footprint';
 import { fieldsLeftUnset } from './initialisation';
 import { Ranges } from './ranges';
-import { ANY, exactly, onlyValue, scaled, sum, type StridedInterval } from './strided-interval';
+import { ANY, exactly, liesWithin, onlyValue, scaled, sum, widened, type StridedInterval } from './strided-interval';
 import { GrowingTargets, moved, NO_TARGETS, type Targets } from './targets';
 
 /** A set of targets, and the procedures to look at again when it grows. */
@@ -36,6 +45,7 @@ interface Held {
 
 type Load = Extract<MemoryStatement, { kind: 'load' }>;
 
+const LARGEST_OBJECT = 2 ** 47;
 const GAINS_BEFORE_WALK = 64;
 const NULL_TARGET: Targets = new Map([[NULL_OBJECT, exactly(0)]]);
 const DANGLING_TARGET: Targets = new Map([[DANGLING_OBJECT, ANY]]);
@@ -43,10 +53,13 @@ const DANGLING_TARGET: Targets = new Map([[DANGLING_OBJECT, ANY]]);
 const analyses = new WeakMap<Program['procedures'], PointsTo>();
 
 export class PointsTo {
-  /** The automatic objects whose address leaves their call's own variables. */
+  /** The automatic objects that cannot be locals of their call, chiefly because their address leaves its variables. */
   readonly escaping = new Set<number>();
   /** For each automatic object, the fields that may hold a pointer to it. */
   readonly holders = new Map<number, Map<Field, MemoryObject>>();
+  /** The objects that a `destroy` may be given. */
+  readonly destroyed = new Set<number>();
+  private readonly instances = new Map<number, MemoryObject[]>();
   private readonly objects: ReadonlyMap<number, MemoryObject>;
   private readonly nodes = new Map<Variable | Procedure, Node>();
   private readonly contents = new Map<Field, Contents>();
@@ -66,6 +79,10 @@ export class PointsTo {
     poll?: Poll,
   ) {
     this.objects = program.objects ?? new Map();
+    for (const object of this.objects.values()) {
+      memoize(this.instances, (object.instance?.of ?? object).number, () => []).push(object);
+      if (object.isDynamic || object.instance) this.escaping.add(object.number);
+    }
     this.pace = paced(poll, 256);
     this.pending = new Set(program.procedures.values());
     for (const procedure of this.pending) {
@@ -80,7 +97,7 @@ export class PointsTo {
       case 'constant':
         return NULL_TARGET;
       case 'address':
-        return new Map([[pointer.object, exactly(0)]]);
+        return this.startsOf(pointer.object);
       case 'advance':
         return moved(this.targetsOf(procedure, pointer.pointer), this.rangeOf(procedure, pointer.bytes));
       case 'read':
@@ -90,6 +107,11 @@ export class PointsTo {
       default:
         throw new Error(`a pointer cannot come from an expression of the kind '${pointer.kind}'`);
     }
+  }
+
+  /** The objects that stand for one of the program's, in order. Outside an encoding, it is the only one. */
+  instancesOf(object: number): readonly MemoryObject[] {
+    return this.instances.get(object) ?? [];
   }
 
   /** Of a variable, or of a procedure's result. */
@@ -104,7 +126,8 @@ export class PointsTo {
   }
 
   /** The most bytes that a range of this length can take up in an object. */
-  longest(procedure: Procedure, length: Expression, { size }: MemoryObject): number {
+  longest(procedure: Procedure, length: Expression, object: MemoryObject): number {
+    const size = isUnbounded(object) ? LARGEST_OBJECT : object.size;
     const { low, high } = this.rangeOf(procedure, length);
     return low < 0 ? size : Math.min(high, size);
   }
@@ -122,15 +145,20 @@ export class PointsTo {
     });
   }
 
+  private startsOf(object: number): Targets {
+    const instances = this.instances.get(object) ?? [{ number: object }];
+    return new Map(instances.map(({ number }) => [number, exactly(0)]));
+  }
+
   private start(object: MemoryObject): void {
     for (const field of fieldsOf(object)) {
       const contents = new Contents();
-      if (object.owner === undefined) contents.data = isPointer(field.type) ? 1 : 2;
+      if (isStatic(object)) contents.data = isPointer(field.type) ? 1 : 2;
       this.contents.set(field, contents);
     }
     object.pointers?.forEach((target, place) => {
       const { initial = new Uint8Array(object.size) } = object;
-      const offset = Number(new DataView(initial.buffer, initial.byteOffset).getBigInt64(place, true));
+      const offset = Number(readBytes(initial, place, offsetType(pointerTypeIn(object))));
       const { field } = positionAt(object, place);
       lookup(this.contents, field).add(new Map([[target, exactly(offset)]]));
     });
@@ -139,11 +167,12 @@ export class PointsTo {
   private follow(procedure: Procedure, block: readonly Statement[]): void {
     block.forEach((statement, position) => {
       this.pace();
-      if (statement.kind === 'allocate') {
-        const object = lookup(this.objects, statement.object);
-        for (const field of fieldsLeftUnset(object, block, position))
-          this.put(object, field, { data: 2, mayBeUnset: true });
-      } else this.step(procedure, statement);
+      if (statement.kind === 'allocate' || statement.kind === 'create') {
+        for (const object of this.instancesOf(statement.object))
+          for (const field of fieldsLeftUnset(object, block, position))
+            this.put(object, field, { data: 2, mayBeUnset: true });
+      }
+      this.step(procedure, statement);
       for (const inner of blocksOf(statement)) this.follow(procedure, inner);
     });
   }
@@ -160,8 +189,16 @@ export class PointsTo {
       case 'return':
         if (statement.value && isPointer(statement.value.type)) this.giveBack(procedure, statement.value);
         return;
+      case 'create':
+        return this.include(statement.target, this.startsOf(statement.object));
+      case 'destroy':
+      case 'locate':
+        for (const object of this.targetsOf(procedure, statement.pointer).keys())
+          (statement.kind === 'destroy' ? this.destroyed : this.escaping).add(object);
+        return;
+      case 'allocate':
       case 'free':
-        for (const local of procedure.locals)
+        for (const local of statement.kind === 'free' || statement.size ? procedure.locals : [])
           if (outlivesFree(local) && this.targetsIn(procedure, local).has(statement.object))
             this.include(local, DANGLING_TARGET);
         return;
@@ -213,8 +250,8 @@ export class PointsTo {
     const held = memoize(this.nodes, target, () => new Node()).targets;
     const gained = new Map<number, StridedInterval>();
     for (const [object, offsets] of this.objectsIn(addresses)) {
-      if (offsets.low < 0 || offsets.high + 8 > object.size) this.includeData(target, 2);
-      for (const field of fieldsReached(object, offsets, 8)) {
+      if (offsets.low < 0 || offsets.high + bytesOf(target.type) > leastSize(object)) this.includeData(target, 2);
+      for (const field of fieldsReached(object, offsets, bytesOf(target.type))) {
         const { targets, data, readers } = this.contentsOf(object, field);
         readers.add(procedure);
         const loaded = [...targets].filter(
@@ -235,15 +272,20 @@ export class PointsTo {
 
   private store(procedure: Procedure, statement: Extract<MemoryStatement, { kind: 'store' | 'fill' }>): void {
     const { to, value } = statement;
+    const type = statement.kind === 'store' ? storedType(statement) : value.type;
     let held: Held = { data: known(value) === 0n ? 1 : 2 };
     if (isPointer(value.type)) {
       const targets = new Map(this.targetsOf(procedure, value));
+      // A narrow pointer keeps only the low bits of its offset.
+      for (const [object, offsets] of type.bits < 64 ? targets : [])
+        if (!liesWithin(offsets, -(2 ** (type.bits - 1)), 2 ** (type.bits - 1) - 1))
+          targets.set(object, widened(offsets));
       const fromNull = targets.get(NULL_OBJECT);
       targets.delete(NULL_OBJECT);
       held = { targets, data: !fromNull ? 0 : onlyValue(fromNull) === 0 ? 1 : 2 };
     }
     for (const [object, offsets] of this.objectsIn(this.targetsOf(procedure, to.address))) {
-      const size = statement.kind === 'fill' ? this.longest(procedure, statement.length, object) : bytesOf(value.type);
+      const size = statement.kind === 'fill' ? this.longest(procedure, statement.length, object) : bytesOf(type);
       for (const field of object.isReadOnly && !to.isInitialisation ? [] : fieldsReached(object, offsets, size))
         this.write(object, field, held);
     }
@@ -251,16 +293,16 @@ export class PointsTo {
 
   private copy(procedure: Procedure, { to, from, length }: Extract<MemoryStatement, { kind: 'copy' }>): void {
     const sources = this.objectsIn(this.targetsOf(procedure, from.address));
-    // A copy of a few bytes at a time may put a pointer's offset together in any way.
-    const keepsOffsets = (known(length) ?? 0n) >= 8n;
     for (const [target, targetOffsets] of this.objectsIn(this.targetsOf(procedure, to.address))) {
+      // A copy of a few bytes at a time may put a pointer's offset together in any way.
+      const keepsOffsets = (known(length) ?? 0n) >= bytesOf(pointerTypeIn(target));
       const longest = this.longest(procedure, length, target);
       const written = new Set(
         target.isReadOnly && !to.isInitialisation ? [] : fieldsReached(target, targetOffsets, longest),
       );
       for (const [source, sourceOffsets] of written.size > 0 ? sources : []) {
         this.pace();
-        const isInside = sourceOffsets.low >= 0 && sourceOffsets.high + longest <= source.size;
+        const isInside = sourceOffsets.low >= 0 && sourceOffsets.high + longest <= leastSize(source);
         for (const field of written) this.write(target, field, { data: isInside ? 0 : 2 });
         const distances = sum(targetOffsets, scaled(sourceOffsets, -1));
         for (const field of new Set(fieldsReached(source, sourceOffsets, longest))) {

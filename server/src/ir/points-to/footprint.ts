@@ -1,7 +1,8 @@
 // Which fields of an object an access may touch.
-import { endOf, offsetsOf, partIndexAt, repeatsAround } from '../fields';
+import { isUnbounded } from '../dynamic';
+import { endOf, fieldsOf, offsetsOf, partIndexAt, repeatsAround } from '../fields';
 import type { Field, MemoryObject, Part } from '../memory';
-import { between, exactly, gcd, remainders, sum, within, type StridedInterval } from './strided-interval';
+import { ANY, between, exactly, gcd, remainders, sum, within, type StridedInterval } from './strided-interval';
 
 /** For `size` bytes at any of the offsets. A field may come more than once. */
 export function fieldsTouched(parts: readonly Part[], offsets: StridedInterval, size: number): Field[] {
@@ -23,6 +24,10 @@ export function fieldsTouched(parts: readonly Part[], offsets: StridedInterval, 
 /** As `fieldsTouched`, but the few elements that stand for an array of any length stand for every one of it. */
 export function fieldsReached(object: MemoryObject, offsets: StridedInterval, size: number): Field[] {
   const { parts, extent } = object;
+  if (isUnbounded(object)) {
+    const two: Part = { kind: 'repeat', offset: 0, count: 2, stride: object.size, parts };
+    return size >= object.size ? fieldsOf(object) : fieldsTouched([two], remainders(offsets, object.size), size);
+  }
   const touched = fieldsTouched(parts, offsets, size);
   if (!extent || offsets.high + size <= extent.offset) return touched;
   return [...touched, ...fieldsTouched(parts, exactly(extent.offset), object.size - extent.offset)];
@@ -36,11 +41,7 @@ export function partsBetween(parts: readonly Part[], first: number, last: number
 /** Where the runs of a field's adjacent elements start. */
 export function runsOf(object: MemoryObject, field: Field): StridedInterval {
   const offsetAt = offsetsOf(object, field);
-  return between(
-    offsetAt(0),
-    offsetAt((field.length ?? 1) - field.count),
-    repeatsAround(object, field)
-      .map(({ stride }) => stride)
-      .reduce(gcd, 0),
-  );
+  const stride = repeatsAround(object, field).reduce((common, each) => gcd(common, each.stride), 0);
+  if (isUnbounded(object)) return { ...ANY, base: offsetAt(0), stride: gcd(stride, object.size) };
+  return between(offsetAt(0), offsetAt((field.length ?? 1) - field.count), stride);
 }

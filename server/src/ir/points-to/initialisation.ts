@@ -1,6 +1,7 @@
 // Finds the fields that the statements right after an `allocate` leave unset. The others need no watching.
 import { known, knownObject, offsetOf } from '../build';
-import { accessesOf, isWrite, type ByteRange, type Field, type MemoryObject } from '../memory';
+import { fieldsOf } from '../fields';
+import { accessesOf, isWrite, storedType, type ByteRange, type Field, type MemoryObject } from '../memory';
 import type { Statement } from '../program';
 import { complement } from '../ranges';
 import { usesMemory } from '../statements';
@@ -10,6 +11,8 @@ import { exactly } from './strided-interval';
 
 /** The object is allocated by the statement at `position` of the block. */
 export function fieldsLeftUnset(object: MemoryObject, block: readonly Statement[], position: number): Field[] {
+  if (object.isDynamic) return fieldsOf(object);
+  const { number } = object.instance?.of ?? object;
   const set: ByteRange[] = [];
   let mayBeRead = false;
   for (let next = position + 1; next < block.length && !mayBeRead; next++) {
@@ -18,12 +21,12 @@ export function fieldsLeftUnset(object: MemoryObject, block: readonly Statement[
     if (!usesMemory(statement)) break;
     const accesses = accessesOf(statement);
     mayBeRead = accesses.some(
-      ({ address }, at) => !isWrite(statement, at) && (knownObject(address) ?? object.number) === object.number,
+      ({ address }, at) => !isWrite(statement, at) && (knownObject(address) ?? number) === number,
     );
-    if (mayBeRead || !isWrite(statement, 0) || knownObject(accesses[0].address) !== object.number) continue;
+    if (mayBeRead || !isWrite(statement, 0) || knownObject(accesses[0].address) !== number) continue;
     const start = known(offsetOf(accesses[0].address));
     const length =
-      'length' in statement ? known(statement.length) : statement.kind === 'store' && bytesOf(statement.value.type);
+      'length' in statement ? known(statement.length) : statement.kind === 'store' && bytesOf(storedType(statement));
     if (start !== undefined && length && !(statement.kind === 'copy' && statement.padding))
       set.push({ start: Number(start), end: Number(start) + Number(length) });
   }

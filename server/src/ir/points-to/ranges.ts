@@ -35,7 +35,7 @@ export class Ranges {
 
   /** A 64-bit value is taken as signed, whatever its type, which is how an offset uses it. */
   of(expression: Expression): StridedInterval {
-    return fitted(this.unwrapped(expression), expression.type);
+    return expression.type.bits > 64 ? ANY : fitted(this.unwrapped(expression), expression.type);
   }
 
   private unwrapped(expression: Expression): StridedInterval {
