@@ -50,7 +50,11 @@ export function withOperandsFlowing(program: Program): Program {
   const variant = replacing(program, (name, { target, operands, site }) => {
     const { type } = target;
     const sum = memoize(sums, name, () => ({ ...lookup(resultStreams(program), name), initial: [0n], isHidden: true }));
-    const value = balanced([unary('~', read(sum, site)), ...operands.map((each) => convert(each, type))], '^', read(sum, site));
+    const value = balanced(
+      [unary('~', read(sum, site)), ...operands.map((each) => convert(each, type))],
+      '^',
+      read(sum, site),
+    );
     return [
       { kind: 'assign', target: sum, value, site, targetSite: site },
       { kind: 'assign', target, value: read(sum, site), site, targetSite: site },

@@ -17,7 +17,7 @@ interface Limits {
 const GROWTH = 4;
 const MAX_COVERED_BYTES = 2 ** 16;
 const MAX_COVERED_ALLOCATIONS = 1024;
-const SIZES: Limits = { sampled: 32, usual: 128, most: MAX_INSTANCE_BYTES };
+const SIZES: Limits = { sampled: 8, usual: 128, most: MAX_INSTANCE_BYTES };
 const DRAWS: Limits = { sampled: 64, usual: 256, most: 2 ** 14 };
 const INSTANCES: Limits = { sampled: 4, usual: 16, most: MAX_INSTANCES };
 const REPEATS: Limits = { ...INSTANCES, most: MAX_COVERED_ALLOCATIONS };
@@ -87,6 +87,8 @@ export class Growth {
     const ample = Math.min(most, Math.max(need, Math.min(GROWTH * covered, usual)));
     if (isSampled) return Math.min(ample, sampled);
     if (covered < usual) return ample;
-    return this.stretched.has(key) || !this.stretched.add(key) ? covered : ample;
+    if (this.stretched.has(key)) return covered;
+    this.stretched.add(key);
+    return Math.min(most, Math.max(need, 2 * covered));
   }
 }

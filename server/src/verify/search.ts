@@ -2,7 +2,6 @@
 // An encoding stops the runs that go past its coverage. If one does, the coverage grows, and the search starts again on
 // the finer encoding.
 import { interpretAbstractly, type AbstractResult } from '../engines/abstract/interpret';
-import { withPublicResults } from '../engines/dependence/public-results';
 import { describeGoal, goalsOf, type Goal, type Report } from '../engines/goal';
 import type { Resources } from '../engines/resources';
 import { Subject } from '../engines/subject';
@@ -25,6 +24,7 @@ import { Findings } from './findings';
 import { Hazards } from './hazards';
 import type { VerifyOptions } from './options';
 import { hasEndlessInputs, probe } from './probe';
+import { withPublicResults } from './public-results';
 import { FULL_TUNING } from './strategy';
 import { TimingPlaces } from './timing';
 
@@ -33,6 +33,8 @@ const LISTING_WORK = 1_000_000;
 const WORK_PER_RULE = 100;
 /** For hazards, before the exact engines get the goals. */
 const EARLY_HAZARD_WORK = 8_000_000;
+/** For leaks, in an encoding that is about to be replaced. */
+const COARSE_LEAK_WORK = 4_000_000;
 /** For leaks, once a hazard has ruled out "secure". */
 const LATE_LEAK_WORK = 10_000_000;
 
@@ -178,7 +180,8 @@ export class Search {
       // A finer heap or stream may be too much for the exact engines, and there may be no end to them.
       const refutable = hasEndlessInputs(this.program) ? findings.open.filter((goal) => !isTermination(goal)) : [];
       const onlyLeaks: Report = (goal, witness, step) => witness && report(goal, witness, step);
-      if (refutable.length > 0) resources.within(listingWork, () => this.decideExactly(subject, refutable, onlyLeaks));
+      if (refutable.length > 0)
+        resources.within(listingWork + COARSE_LEAK_WORK, () => this.decideExactly(subject, refutable, onlyLeaks));
       return;
     }
     const goals = findings.open.filter((goal) => hazards.stopsAreReal || !isTermination(goal));

@@ -132,9 +132,13 @@ describe('undefined behaviour', () => {
 describe('a recursion that keeps the address of its own variable', () => {
   const g = 'int g(int *p, int n) { int x = *p; return n ? g(&x, 0) : x; } // here';
   const code = (value: string) => withLine(`int v = ${value}; return g(&v, 1);`, g);
-  it('has its leaks found', () => void assertAnswer('insecure return warn=encoding-limit', code('h')));
-  it('is not proved by an encoding with one instance', () => {
-    assertAnswer('unknown warn=encoding-limit', code('l'), { mode: 'compact' });
+  it('has its leaks found', () => void assertAnswer('insecure return', code('h')));
+  it('is proved if its depth is bounded', () => void assertAnswer('secure', code('l'), { mode: 'compact' }));
+  it('is not proved by an encoding with too few instances', () => {
+    const deep = 'int g(char *p, int n) { char x = 0; return n ? g(&x, n - 1) : 0; } // here';
+    assertAnswer('unknown warn=encoding-limit', withLine('char v; return g(&v, 100);', deep), {
+      tuning: { abstract: false },
+    });
   });
 });
 

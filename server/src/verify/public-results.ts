@@ -1,12 +1,12 @@
 // Finds the `opaque` statements that two alike runs reach equally often, with equal operands. Whatever the function,
 // their results are equal too, so an encoding may take them from a public stream.
-import { withOperandsFlowing } from '../../ir/opaque';
-import { observersOf } from '../../ir/policy';
-import type { Global, Program } from '../../ir/program';
-import type { Poll } from '../../support/budget';
-import { Subject } from '../subject';
-import { DependenceAnalysis } from './analysis';
-import { inputsIn } from './summary';
+import { withOperandsFlowing } from '../ir/opaque';
+import { observersOf } from '../ir/policy';
+import type { Global, Program } from '../ir/program';
+import type { Poll } from '../support/budget';
+import { Subject } from '../engines/subject';
+import { DependenceAnalysis } from '../engines/dependence/analysis';
+import { inputsIn } from '../engines/dependence/summary';
 
 export function withPublicResults(program: Program, poll: Poll): Program {
   if (!program.globals.some(({ role }) => role === 'results')) return program;
