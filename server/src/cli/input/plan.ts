@@ -1,6 +1,6 @@
 // What a `check` command has to do: the files that it names or that its project holds, in parts that threads can share.
 import { existsSync } from 'node:fs';
-import { dirname, normalize } from 'node:path';
+import { dirname } from 'node:path';
 import { realPathOf } from '../../driver/files/identity';
 import { isCFile } from '../../driver/files/read';
 import { readDisk } from '../../driver/files/reads';
@@ -59,7 +59,7 @@ function wholeProject(c: Omit<COptions, 'path'>, projects: Projects): Group {
   });
   const found = findTargets(dirname(path))
     .filter(({ isFound, file }) => isFound || file !== dirname(path))
-    .map((target) => ({ ...target, file: normalize(target.file) }));
+    .map((target) => ({ ...target, file: project.paths.name(target.file) }));
   const seen = new Set<string>();
   const isFirst = ({ file }: Target): boolean => !seen.has(realPathOf(file)) && Boolean(seen.add(realPathOf(file)));
   const targets = [...named, ...found].filter(isFirst);

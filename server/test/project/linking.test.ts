@@ -1,0 +1,125 @@
+import assert from 'node:assert/strict';
+import { Candidates } from '../../src/driver/link/candidates';
+import { IncludeGraph } from '../../src/driver/link/include-graph';
+import { outlineOf } from '../../src/driver/link/outline';
+import { CALLER, checkProject, HIDES, KEEPS, POLICY } from './project';
+
+const linked = (files: Record<string, string | Uint8Array>, options = {}) =>
+  checkProject({ 'main.c': CALLER, ...files }, { link: ['.'], ...options });
+
+function isCandidate(text: string, header = '') {
+  const files = { 'a.c': text, 'a.h': header };
+  const members = [{ path: 'a.c', builds: [{ path: 'a.c', flags: {} }] }];
+  const graph = new IncludeGraph(members, (path) => files[path], (_, each) => outlineOf(each));
+  return new Candidates(graph).of('g').size > 0;
+}
+
+describe('the search for a definition', () => {
+  const BODY = '(int x) { return x; }';
+  const spellings: Record<string, [text: string, header?: string]> = {
+    'an alias in a header': [`#include "a.h"\nint mine${BODY}`, '#define mine other\n#define other g'],
+    'a paste': [`#define N(a, b) a ## b\nint N(, g)${BODY}`],
+    'a paste that gives a macro': [`#define my_g g\n#define N(a) my_ ## a\n#define M N(g)\nint M${BODY}`],
+    'a macro that looks like a prototype': [`#include "a.h"\nMAKE(int);`, `#define MAKE(t) t g${BODY} struct s`],
+    "a macro's argument": [`#define MAKE(name) int name${BODY} struct s\nMAKE(g);`],
+    'a header': ['#include "a.h"', `int g${BODY}`],
+    'a header that a macro names': ['#define H2 "a.h"\n#define H H2\n#include H', `int g${BODY}`],
+    'a header whose name is computed': ['#define S(x) #x\n#include S(a.h)', `int g${BODY}`],
+    'a macro that closes a brace': [`#define END }\nvoid a(void) { END\nint g${BODY}\nvoid b(void) {}`],
+    'a macro that closes a parenthesis': [`#define REST int x) { return x; } int b(void\nint g(REST);`],
+    'braces in the groups of an #if': [`#if 1\nvoid a(void) {\n#else\nvoid b(void) {\n#endif\n}\nint g${BODY}`],
+    'a brace that an #if leaves out': [`#ifdef __cplusplus\nextern "C" {\n#endif\nint g${BODY}`],
+    'a brace that a macro drops': [`#define DROP(x)\nDROP({)\nint g${BODY}`],
+    'braces in comments and quotes': [`/* { */ // {\nchar a = '{', b[] = "\\"{";\nint g${BODY}`],
+    'a separator in a number': [`int a(void) { return 1'0; }\nint g${BODY}`],
+    'a body that a header ends': [`void a(void) {\n#include "a.h"\nint g${BODY}`, '}'],
+    'a line splice': [`#define mine \\\n g\nint mi\\\r\nne${BODY}`],
+    digraphs: [`void a(void) { %>\nint g${BODY}`],
+    'an old heading': ['int g(x) int x; { return x; }'],
+    'a heading before a directive': [`int g(int x)\n#if 0\n;\n#else\n{ return x; }\n#endif`],
+  };
+  for (const [name, [text, header = '']] of Object.entries(spellings)) {
+    it(`sees through ${name}`, async () => {
+      const { verdict, codes } = await linked({ 'lib/a.c': text, 'lib/a.h': header });
+      assert.deepEqual([verdict, codes], ['insecure', []]);
+    });
+  }
+
+  it('finds a variable, however a header hides its definition', async () => {
+    const main = `extern const int mask;\n${POLICY}int f(int h) { return h & mask; }`;
+    for (const text of [
+      'const int mask = 0;',
+      '#define INIT(x) = x\nextern const int mask INIT(0);',
+      '#define EXTERN\nEXTERN const int mask;',
+      '#define extern\nextern const int mask;',
+    ])
+      assert.equal((await linked({ 'main.c': main, 'a.c': text })).verdict, 'secure', text);
+  });
+
+  it('finds a name that an option gives', async () => {
+    assert.equal((await linked({ 'a.c': `int NAME${BODY}` }, { defines: ['NAME=g'] })).verdict, 'insecure');
+  });
+
+  it('rules out a file that only declares or calls the name', () => {
+    const header = `#ifndef A\n#define A\n#ifdef __cplusplus\n#define END }\n#endif\n#define CALL(x) g(x)\n#define P(x) my_ ## x
+      int g(int) __attribute__((pure));\nextern int g[2];\nstatic int h(void) { return g(1); }\nint P(a);\nEND\n#endif`;
+    assert.equal(isCandidate('#include "a.h"\n/* int g; */ int a(void) { if (g(1)) { CALL(2); } }', header), false);
+    assert.equal(isCandidate('#include "a.h"\nint g;', header), true);
+  });
+});
+
+describe('linking', () => {
+  it("locates a leak in the linked file, and lists what that file's reading trusts", async () => {
+    const main = `int g(int);\n// twinrun: property ct; high h\nint f(int h) { return g(h); }`;
+    const text = '#include <far.h>\n#if __far\n#endif\nint g(int x) {\n  if (x) return 1;\n  return 0;\n}';
+    const { leaks, scope, codes, place, isQuotable } = await linked({ 'main.c': main, 'g.c': text });
+    assert.match(`${leaks[0].location.file}:${leaks[0].location.line}`, /g\.c:5$/);
+    assert.ok(scope.trusted.includes('<far.h> skipped'));
+    assert.deepEqual([codes, place, isQuotable], [['unknown-macro'], 'g.c:2:5', true]);
+  });
+
+  it('refuses two definitions of a needed name, and no others', async () => {
+    const { verdict, message } = await linked({ 'a.c': KEEPS, 'b.c': HIDES });
+    assert.equal(verdict, 'error');
+    assert.match(message, /'g'/);
+    const others = { 'b.c': 'int main(void) {}', 'c.c': 'int main(void) {}', 'd.c': `static ${KEEPS}`, 'e.c': `#if 0\n${KEEPS}#endif` };
+    assert.equal((await linked({ 'a.c': HIDES, ...others })).verdict, 'secure');
+  });
+
+  it('counts a file once, however often it is named', async () => {
+    assert.equal((await linked({ 'lib/a.c': HIDES }, { link: ['.', 'lib', 'lib/../lib/a.c'] })).verdict, 'secure');
+  });
+
+  it('says nothing of a broken file that cannot define a needed name', async () => {
+    const broken = { 'b.c': '#include "gone.h"\nint b(void) { return g(1); }', 'c.c': '#error no', 'd.c': '} ) "' };
+    const { verdict, codes } = await linked({ 'a.c': HIDES, ...broken });
+    assert.deepEqual([verdict, codes], ['secure', []]);
+  });
+
+  it('refuses a broken file that defines one, at its mistake', async () => {
+    for (const other of [{}, { 'b.c': HIDES }]) {
+      const { codes, place, isQuotable } = await linked({ 'a.c': `\n#include "gone.h"\n${KEEPS}`, ...other });
+      assert.deepEqual([codes, place, isQuotable], [['link-failed'], 'a.c:2:10', true]);
+    }
+  });
+
+  it('warns of a file that it cannot rule out and cannot read', async () => {
+    for (const text of [Buffer.from([0, 1, 2]), `#include "gone.h"\n#if FROM_GONE\n${KEEPS}#endif`]) {
+      const { verdict, codes, message } = await linked({ 'a.c': HIDES, 'b.c': text });
+      assert.deepEqual([verdict, codes], ['secure', ['file-passed-over']]);
+      assert.match(message, /'g' may be defined in \/b.c/);
+    }
+  });
+
+  it('names a missing header that may hide the only definition', async () => {
+    const { verdict, codes } = await linked({ 'a.c': '#include "names.h"\nint NAME(int x) { return x; }' });
+    assert.deepEqual([verdict, codes.includes('file-passed-over')], ['error', true]);
+  });
+
+  it("prefers the program's own definition of a standard function", async () => {
+    const main = `#include <string.h>\n${POLICY}int f(int h) { memset(&h, 0, sizeof h); return h; }`;
+    assert.equal((await linked({ 'main.c': main })).verdict, 'secure');
+    const own = 'void *memset(void *p, int c, unsigned long n) { return p; }';
+    assert.equal((await linked({ 'main.c': main, 'a.c': own })).verdict, 'insecure');
+  });
+});
