@@ -13,11 +13,13 @@ export class Candidates {
     const { macros } = graph;
     const { unbalancing } = macros;
     const isMacro = (name: string): boolean => macros.definitionsOf(name).length > 0;
-    const mayDeclarationsDefine = isMacro('extern') || isMacro('__attribute__');
+    const mayDeclarationsDefine = isMacro('extern') || macros.definitionsOf('__attribute__').some(({ words }) => words.length > 0);
+    const pattern = [...unbalancing].map((name) => name.replaceAll('$', '\\$')).join('|');
+    const unbalancer = unbalancing.size > 0 ? new RegExp(pattern) : undefined;
     for (const text of graph.texts.values()) {
       const { words, declared } = text.outline;
       const add = (word: string): unknown => memoize(this.mentions, word, () => []).push(text);
-      const all = new Set(unbalancing.size > 0 ? text.outline.text.match(WORD) : []);
+      const all = new Set(unbalancer?.test(text.outline.text) ? text.outline.text.match(WORD) : []);
       ([...all].some((word) => unbalancing.has(word)) ? all : words).forEach(add);
       for (const name of declared) if (mayDeclarationsDefine || isMacro(name)) add(name);
     }

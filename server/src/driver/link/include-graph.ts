@@ -39,7 +39,7 @@ export class IncludeGraph {
   readonly texts = new Map<string, Text>();
   /** What these hold or include cannot be told without preprocessing. */
   readonly opaque = new Set<Use>();
-  /** These include a header that cannot be found or read. */
+  /** Outside any #if, these include a header that cannot be found or read. */
   readonly incomplete = new Set<Use>();
   private readonly searches = new Map<string, Search>();
   private readonly defined = new Set<string>();
@@ -59,7 +59,7 @@ export class IncludeGraph {
     while (this.pending.length > 0) {
       for (let use; (use = this.pending.pop());) for (const each of use.text.outline.inclusions) this.follow(use, each);
       for (const { use, macro, isNext } of this.computed)
-        for (const header of this.headersOf(macro, use)) this.follow(use, { ...header, isNext });
+        for (const header of this.headersOf(macro, use)) this.follow(use, { ...header, isNext, isConditional: true });
     }
   }
 
@@ -126,7 +126,7 @@ export class IncludeGraph {
     const key = `${isQuoted ? dirname(from) : ''}\0${isNext}\0${name}`;
     const found = memoize(search.found, key, () => this.find(search.order, inclusion, from));
     for (const text of found) this.useOf(text, search).includers.add(use);
-    if (found.length === 0 && isQuoted && !isBuiltInHeader(name)) this.incomplete.add(use);
+    if (found.length === 0 && isQuoted && !inclusion.isConditional && !isBuiltInHeader(name)) this.incomplete.add(use);
   }
 
   /** `#include_next` may find any header of that name. */

@@ -16,7 +16,7 @@ import { IncludeGraph } from './include-graph';
 import { LinkedFile, type Tools } from './linked-file';
 
 /** Of the files that were read and have not been needed yet, so many stay in memory. */
-const MAX_IDLE_FILES = 32;
+const MAX_IDLE_FILES = 24;
 
 const LINK_FAILED = 'link-failed';
 const PASSED_OVER = 'file-passed-over';
@@ -117,7 +117,7 @@ export class Links {
   }
 
   private needsBody(name: string): boolean {
-    return !libraryFunction(name) && !this.project.contracts.has(name);
+    return !name.startsWith('__builtin_') && !libraryFunction(name) && !this.project.contracts.has(name);
   }
 
   private indexed(poll?: Poll): NonNullable<Links['index']> {

@@ -3,13 +3,17 @@
 import type { HeaderName } from '../../frontend/c/preprocess/search';
 import { type MacroOutline, macroOutline, NAME_START, writtenHeader } from './macro-outline';
 
-export type Inclusion = (HeaderName | { readonly computed: string }) & { readonly isNext: boolean };
+export type Inclusion = (HeaderName | { readonly computed: string }) & {
+  readonly isNext: boolean;
+  /** It stands under an #if other than an include guard. */
+  readonly isConditional?: boolean;
+};
 
 export interface Outline {
   /** Without line splices. */
   readonly text: string;
   readonly words: ReadonlySet<string>;
-  /** The names that a prototype or an `extern` declares. Unless they are macros, that defines nothing. */
+  /** What a prototype or an `extern` declares, or is a whole initialiser. Unless they are macros, that defines nothing. */
   readonly declared: ReadonlySet<string>;
   readonly macros: readonly MacroOutline[];
   readonly inclusions: readonly Inclusion[];
@@ -26,6 +30,7 @@ interface Section {
   readonly start: Nesting;
   end?: Nesting;
   hasElse: boolean;
+  readonly mayBeGuard: boolean;
   isForCpp: boolean;
 }
 
@@ -96,8 +101,9 @@ class Skimmer implements Outline {
 
   private endStatement(declared?: number): void {
     if (this.statement.length === 0) return;
-    this.statement.forEach((token, index) => {
-      if (NAME_START.test(token)) (index === declared ? this.declared : this.words).add(token);
+    this.statement.forEach((token, index, tokens) => {
+      const isValue = index === tokens.length - 1 && tokens[index - 1] === '=' && this.text[this.at - 1] === ';';
+      if (NAME_START.test(token)) (index === declared || isValue ? this.declared : this.words).add(token);
     });
     this.statement = [];
   }
@@ -115,7 +121,8 @@ class Skimmer implements Outline {
       const macro = this.sections.at(-1)?.isForCpp ? undefined : macroOutline(rest);
       if (macro) this.macros.push(macro);
     } else if (kind === 'include' || kind === 'include_next') {
-      this.inclusions.push({ ...(writtenHeader(rest) ?? { computed: rest }), isNext: kind !== 'include' });
+      const isConditional = this.sections.some(({ mayBeGuard }, depth) => depth > 0 || !mayBeGuard);
+      this.inclusions.push({ ...(writtenHeader(rest) ?? { computed: rest }), isNext: kind !== 'include', isConditional });
       // The header may close what is open here.
       this.braces = 0;
     } else if (kind === 'pragma') for (const word of rest.split(/\W+/)) this.words.add(word);
@@ -136,7 +143,7 @@ class Skimmer implements Outline {
 
   private conditional(kind: string, isForCpp: boolean): void {
     const here: Nesting = { braces: this.braces, parentheses: this.parentheses };
-    if (kind.startsWith('if')) return void this.sections.push({ start: here, hasElse: false, isForCpp });
+    if (kind.startsWith('if')) return void this.sections.push({ start: here, hasElse: false, mayBeGuard: kind === 'ifndef', isForCpp });
     const section = this.sections.at(-1);
     if (!section) return;
     section.end = outermost(section.end ?? here, here);

@@ -147,8 +147,8 @@ export class Project {
   private plainBuild(path: string): Build {
     const { database } = this.load();
     const first = database && this.nearestEntry(database, database.path);
-    const { model, compiler } = (first && database.buildsOf([first])[0].flags) ?? {};
-    return { path, flags: this.overlaid({ model, compiler }) };
+    const { model, compiler, impliedDefines } = (first && database.buildsOf([first])[0].flags) ?? {};
+    return { path, flags: this.overlaid({ model, compiler, impliedDefines }) };
   }
 
   private overlaid(flags: Flags): Flags {

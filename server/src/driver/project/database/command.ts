@@ -72,15 +72,16 @@ class CommandReader {
     const driver = known ?? {};
     if (!known) this.doubts.push({ option: words[index] });
     if (driver.isMicrosoft)
-      this.doubts.push({ option: words[index].replace(/^.*[\\/]/, ''), macros: /^_MSC_|^_M_|^_WIN/ });
+      this.doubts.push({ option: words[index].replace(/^.*[\\/]/, ''), macros: /^_MSC_|^_M_/ });
     for (const word of words.slice(0, index)) if (/^(?:C|C_INCLUDE_)PATH=/.test(word)) this.refuseOption(word);
     for (const option of optionsOf(words.slice(index + 1), driver.isMicrosoft ?? false)) this.take(option);
     // CMake names the header beside what was made of it.
     if (this.hasPrecompiledHeader && this.forcedIncludes.length === 0) this.refuseOption('-include-pch');
     const folders = (...names: string[]): string[] => names.flatMap((name) => this.folders.get(name) ?? []);
     const isC90 = this.standard !== undefined && STANDARDS[1][0].test(this.standard);
+    const model = this.takeTarget(driver, words[index]);
     const flags = {
-      model: this.model(driver, words[index]),
+      model,
       compiler: driver.compiler,
       wrapsOnOverflow: this.wrapsOnOverflow,
       quoteDirectories: folders('-iquote'),
@@ -148,13 +149,14 @@ class CommandReader {
     else if (DOUBTFUL.test(option) || !HARMLESS.test(option)) this.doubts.push({ option });
   }
 
-  private model({ compiler, isMicrosoft, triple: prefix }: Driver, word: string): DataModel | undefined {
+  private takeTarget({ compiler, isMicrosoft, triple: prefix }: Driver, word: string): DataModel | undefined {
     const named = this.triple ?? prefix;
     // Each of Microsoft's compilers lies in a folder with the name of its target.
     const processor = /[\\/](x86|arm|arm64)[\\/][^\\/]*$/i.exec(word)?.[1].toLowerCase() ?? 'x64';
     const isWindows = isMicrosoft || /\.exe$/i.test(word);
     const triple = named ?? (isWindows ? `${processor}-windows` : HOST_TRIPLE);
     const target = targetOf(triple, this.bits, compiler?.name === 'gcc');
+    if (target) this.implied.push(...target.defines);
     if (target && named) this.doubts.push({ option: named, macros: target.macros });
     if (target) return { ...target.model, ...this.variations };
     if (this.context.isModelGiven) return { ...dataModel('lp64'), ...this.variations };

@@ -31,6 +31,14 @@ const PROCESSORS: readonly Processor[] = [
 const WINDOWS = /-(?:windows|win32|mingw|msvc|uefi)/;
 const APPLE = /-(?:apple|darwin|macos|ios)/;
 
+const SYSTEMS: readonly (readonly [RegExp, readonly string[]])[] = [
+  [/-(?:linux|\w+bsd)/, ['__unix__', '__unix', '__ELF__']],
+  [/-linux/, ['__linux__', '__linux']],
+  [/-android/, ['__ANDROID__']],
+  [/-mingw/, ['__MINGW32__']],
+  [APPLE, ['__APPLE__', '__MACH__']],
+];
+
 export const HOST_TRIPLE = `${process.arch}-${process.platform}`;
 
 /** Those that `-march` and its kin turn on. */
@@ -39,8 +47,10 @@ export const FEATURE_MACROS =
 
 export interface Target {
   readonly model: DataModel;
-  /** Those that name its processor or Windows. */
+  /** Those that name its processor, which are not defined. */
   readonly macros: RegExp;
+  /** The macros that name its operating system. */
+  readonly defines: readonly string[];
 }
 
 /** `bits` is what `-m32` or its like asks of pointers. Undefined for a target that no data model here describes. */
@@ -54,8 +64,6 @@ export function targetOf(triple: string, bits?: 32 | 64 | 'x32', isGcc = true): 
     int64Alignment: processor.macros === X86 && width === 32 && !isWindows ? 4 : 8,
     hasShortEnums: isGcc && processor.macros === ARM && /-eabi(?:hf)?$/.test(triple),
   });
-  return {
-    model,
-    macros: isWindows ? new RegExp(`${processor.macros.source}|^_WIN(?:32|64)$|^__MINGW`) : processor.macros,
-  };
+  const system = isWindows ? ['_WIN32', ...(width === 64 ? ['_WIN64'] : [])] : [];
+  return { model, macros: processor.macros, defines: [...system, ...SYSTEMS.flatMap(([names, own]) => (names.test(triple) ? own : []))] };
 }

@@ -14,7 +14,7 @@ export const ATTRIBUTES: Support = {
     mode no_instrument_function no_sanitize no_sanitize_address no_sanitize_thread no_stack_protector nocommon noinline
     nonnull noreturn nothrow packed pure returns_nonnull returns_twice section sentinel target transparent_union
     unavailable unused used vector_size visibility warn_unused_result warning weak weakref`,
-  gcc: 'access designated_init externally_visible no_icf no_sanitize_undefined noclone noipa optimize',
+  gcc: 'access designated_init externally_visible no_icf no_sanitize_undefined noclone noipa nonstring optimize',
   clang: `annotate availability diagnose_if enable_if enum_extensibility ext_vector_type minsize no_builtin
     no_sanitize_memory nodebug noescape optnone overloadable`,
 };
