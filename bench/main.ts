@@ -7,6 +7,7 @@ import { benchmarkGrowth } from './growth';
 import { benchmarkKernel, formatKernelReport } from './kernel';
 import { benchmarkLimits } from './limits';
 import { benchmarkPrimitives } from './primitives';
+import { benchmarkProjects } from './projects';
 import { Run } from './run';
 import { benchmarkZ3 } from './z3';
 
@@ -16,12 +17,13 @@ const SUITES = new Map<string, (run: Run) => string | Promise<string>>([
   ['z3', benchmarkZ3],
   ['limits', benchmarkLimits],
   ['primitives', benchmarkPrimitives],
+  ['projects', benchmarkProjects],
   ['editor', benchmarkEditor],
   ['kernel', () => formatKernelReport(benchmarkKernel())],
 ]);
 
 const USAGE = `Usage: npm run bench -- [SUITE...] [--only PATTERN] [--limit SECONDS]
-The suites are ${[...SUITES.keys()].join(', ')}. The options apply to the first five:
+The suites are ${[...SUITES.keys()].join(', ')}. The options apply to the first six:
   --only   a regular expression for the cases, which have names such as 'paper/hu2 compact' and 'statements secure'
   --limit  shortens every longer time limit to this
 The exit code is 1 if an answer is wrong or a check crashes. A missed target is only reported.`;

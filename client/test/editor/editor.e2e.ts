@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { INTRACTABLE, twinrun } from '../../../server/test/support/product';
 import { ROOT, startCodeServer } from './code-server';
@@ -362,6 +362,34 @@ describe('the packaged extension in VS Code', () => {
     await editor.statusItem('1 leak').waitFor();
     writeFileSync(join(server.folder, 'mask.h'), '#define MASK 0\n');
     await editor.statusItem('secure · ct').waitFor();
+  });
+
+  it('follows twinrun.json into a linked file, and shows a mistake in it', async () => {
+    const folder = join(server.folder, 'token');
+    cpSync(join(ROOT, 'examples/c/token'), folder, { recursive: true });
+    await editor.closeEditors();
+    await editor.repeatUntil(editor.statusItem('1 leak · ct'), () => editor.openFile('token.c'));
+    await editor.page.locator('.squiggly-error').first().waitFor();
+    await editor.statusItem('1 leak · ct').click();
+    await selected('a[i] != b[i]');
+    await editor.screenshot('c-project');
+
+    await editor.closeEditors();
+    await editor.openFile('token.c');
+    await editor.statusItem('1 leak').waitFor();
+    const compare = join(folder, 'src/compare.c');
+    writeFileSync(compare, readFileSync(compare, 'utf8').replace('if (a[i] != b[i]) return 0;', ';'));
+    await editor.statusItem('secure · ct').waitFor();
+
+    const project = join(folder, 'twinrun.json');
+    writeFileSync(project, readFileSync(project, 'utf8').replace('"link"', '"links"'));
+    await editor.openFile('twinrun.json');
+    await editor.run('Problems: Focus on Problems View');
+    await editor.page.getByText("unknown key 'links': did you mean 'link'?").waitFor();
+    // This one is from VS Code's own JSON support, by the schema.
+    await editor.page.getByText('Property links is not allowed.').waitFor();
+    await editor.screenshot('c-project-file');
+    await editor.run('View: Toggle Panel Visibility');
   });
 
   it('underlines each timing leak, and one that is in doubt', async () => {

@@ -89,3 +89,41 @@ export const POLICIES = {
     (char) 1  sizeof(int)  (int[]){1}  UINT8_MAX  INT8_C(  __LINE__`,
   ),
 };
+
+export const JSON_WORDS = String.raw`{ } [ ] , : " \ \u \" // /* */ null true false 1e9 "" "." ".." "C:\\x" "\u0000" "__proto__"
+  "file": "check": "command": "arguments": "directory": "model":"llp64", "link":["."], "forceInclude":["lib.h"], {} []`.split(/\s+/);
+
+export const OPTION_WORDS = String.raw`" ' \ @ @main.c @. - -- -D -U -I -I= -x c++ -include -imacros -iquote -isystem -Xclang -Wp,
+  -m32 -std= -std=c89 --target= -target arm-none-eabi -arch -fpack-struct -funsigned-char cl.exe /D /FI /link g++ env A=b
+  -D( -D# -U1 -D= -include. -Os -march=x -cc1 -include-pch -DX=\ -D/*`.split(/\s+/).map((word) => ` ${word} `);
+
+/** Definitions that macros spell, among mentions that define nothing. */
+export const LINKED = {
+  texts: [
+    String.raw`#define NAME(x) lib_ ## x
+#define ALIAS lib_alias
+#define TABLE(x) const int x[2] = {1, 2}
+#define BEGIN {
+int lib_declared(int), lib_tentative;
+extern int lib_external[2];
+int lib_prototype(int) __attribute__((pure));
+int (*lib_pointer)(int) = lib_declared;
+static int helper(int x) BEGIN return lib_prototype(x) + '}' + sizeof "{"; }
+#if 1
+int NAME(pasted)(int x) {
+#else
+int lib_other(void) {
+#endif
+  if (x) { int lib_local = 1; return lib_local; } /* { */
+  return 0; // {
+}
+TABLE(lib_table);
+int ALIAS(void) { return (int){lib_external[0]}; }
+int lib_last = 1;
+`,
+  ],
+  words: words(
+    `{ } ( ) ; , = " ' /* */ // extern static BEGIN END NAME( ALIAS DROP( lib_new <% %> \\`,
+    `#define END }  #define DROP(x)  #define extern  #define lib_declared lib_new  #if 0  #else  #endif  #ifdef __cplusplus`,
+  ).map((word) => (/^#[ a-z]/.test(word) ? `\n${word}\n` : word)),
+};

@@ -10,6 +10,7 @@ import { type Mode, MODES } from '../../src/verify/result';
 import { syntax } from '../support/compile';
 import { C, DIRECTIVES, MACROS, POLICIES, POLICY_LINE, SIF } from './material';
 import { mutators } from './mutate';
+import { projectTargets } from './project-targets';
 import { cParses, parses, policyParses } from './oracles';
 
 export interface Input {
@@ -28,7 +29,7 @@ export interface Target {
 }
 
 const SMALL_LIMITS = { timeoutSeconds: 0.08, memoryMb: 64 };
-const UNLOCATED = /^(?:nothing-to-check|time-limit|memory-limit|undecided|no-|nothing-|side-check|assume-)/;
+const UNLOCATED = /^(?:nothing-to-check|time-limit|memory-limit|undecided|no-|nothing-|side-check|assume-|not-in-build|build-ignored)/;
 
 function assertInside({ source }: Compiled, { line, column, endLine, endColumn, file }: Location) {
   const lines = (file === undefined ? source : source.included.get(file)).text.split(/\r\n?|\n/);
@@ -97,6 +98,7 @@ export async function loadTargets(): Promise<Record<string, Target>> {
   const withMacros = (text: string) =>
     `#include "macros.h"\n${text.replaceAll('uint8_t', 'BYTE').replace(/^ {2}return/gm, 'GIVE')}`;
   return {
+    ...projectTargets(grammar, checked),
     'the SIF front end': {
       run: runSif,
       inputs: fc.tuple(sif, mutators(SIF), modes).map(([text, mutate, mode]) => ({ text: mutate(text), mode })),

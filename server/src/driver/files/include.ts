@@ -8,13 +8,12 @@ import { MAX_FILE_MB, readSource } from './read';
 export function readIncluded(path: string, maxMb = MAX_FILE_MB): ReturnType<ReadFile> {
   let size: number;
   try {
-    const stats = statSync(path);
-    if (stats.isDirectory()) return undefined;
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats || stats.isDirectory()) return undefined;
     if (!stats.isFile()) return { problem: 'not a regular file' };
     ({ size } = stats);
   } catch (thrown) {
-    const isMissing = errorCode(thrown) === 'ENOENT' || errorCode(thrown) === 'ENOTDIR';
-    return isMissing ? undefined : { problem: fileSystemProblem(thrown).message };
+    return errorCode(thrown) === 'ENOTDIR' ? undefined : { problem: fileSystemProblem(thrown).message };
   }
   const { text, diagnostic } = readSource(path === '-' ? './-' : path, maxMb, size);
   return text === undefined ? { problem: diagnostic.message } : text;

@@ -42,6 +42,7 @@ export class IncludeGraph {
   /** Outside any #if, these include a header that cannot be found or read. */
   readonly incomplete = new Set<Use>();
   private readonly searches = new Map<string, Search>();
+  private readonly searchesByFlags = new Map<Flags, Search>();
   private readonly defined = new Set<string>();
   private readonly pending: Use[] = [];
   private readonly computed: { readonly use: Use; readonly macro: string; readonly isNext: boolean }[] = [];
@@ -77,24 +78,22 @@ export class IncludeGraph {
   private addMember(member: Member, flags: Flags, areFlagsInDoubt: boolean): void {
     const text = this.textAt(member.path);
     if (!text) return;
-    const key = [flags.quoteDirectories, flags.includeDirectories, flags.systemDirectories].map((list) =>
-      list?.join('\0'),
-    );
-    const search = memoize(this.searches, key.join('\n'), () => ({
-      order: new HeaderSearch(flags),
-      uses: new Map(),
-      found: new Map(),
-    }));
-    const use = this.useOf(text, search);
+    const use = this.useOf(text, memoize(this.searchesByFlags, flags, () => this.takeFlags(flags)));
     use.members.push(member);
     if (areFlagsInDoubt) this.incomplete.add(use);
+    for (const { name, directory } of flags.forcedIncludes ?? [])
+      this.follow(use, { name, isQuoted: true, isNext: false }, join(directory, 'forced'));
+  }
+
+  /** Notes their macros, and gives their search path. */
+  private takeFlags(flags: Flags): Search {
     for (const option of flags.defines ?? []) {
       const macro = !this.defined.has(option) && macroOutline(option.replace('=', ' '));
       this.defined.add(option);
       if (macro) this.macros.add(macro);
     }
-    for (const { name, directory } of flags.forcedIncludes ?? [])
-      this.follow(use, { name, isQuoted: true, isNext: false }, join(directory, 'forced'));
+    const key = JSON.stringify([flags.quoteDirectories, flags.includeDirectories, flags.systemDirectories]);
+    return memoize(this.searches, key, () => ({ order: new HeaderSearch(flags), uses: new Map(), found: new Map() }));
   }
 
   private textAt(path: string): Text | undefined {
@@ -147,7 +146,8 @@ export class IncludeGraph {
     const headers: HeaderName[] = [];
     const names = new Set([macro]);
     for (const name of names) {
-      if (!/^\w+$/.test(name)) this.opaque.add(use);
+      const [, call] = /^(\w+)\s*\(/.exec(name) ?? [];
+      if (call ? this.macros.definitionsOf(call).length > 0 : !/^\w+$/.test(name)) this.opaque.add(use);
       for (const { replacement = '' } of this.macros.definitionsOf(name)) {
         const header = writtenHeader(replacement);
         if (header) headers.push(header);

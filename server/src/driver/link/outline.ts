@@ -39,6 +39,9 @@ const OBSCURE = String.raw`%[:>]|\\[uU]|\?\?[=/>]`;
 const PASSED = String.raw`\/\/.*|\/\*|"(?:\\.|[^"\\\r\n])*"?|(?<!\b\d\w{0,64})'(?:\\.|[^'\\\r\n])*'?`;
 const AT_FILE_SCOPE = new RegExp(String.raw`${PASSED}|${OBSCURE}|(?:[\w$]|[^\s\0-\x7f])+|[{}()[\]#;=,]`, 'g');
 const IN_BODY = new RegExp(`${PASSED}|${OBSCURE}|[{}()#]`, 'g');
+const PLAIN = String.raw`[^{}()#"'/%\\?]`;
+/** Most of a body is passed over in a few matches of this. */
+const PLAIN_CODE = new RegExp(String.raw`${PLAIN}*(?:(?:\(${PLAIN}*\)|% )${PLAIN}*){0,64}`, 'y');
 const IN_DIRECTIVE = new RegExp(String.raw`${PASSED}|${OBSCURE}|[\r\n]`, 'g');
 const CPP_TEST = /^if(?:def\s+|\s+defined[\s(]*)__cplusplus[\s)]*$/;
 
@@ -64,7 +67,7 @@ class Skimmer implements Outline {
   constructor(readonly text: string) {}
 
   run(): this {
-    for (let token; (token = this.next(this.braces > 0 ? IN_BODY : AT_FILE_SCOPE)) !== undefined;) {
+    for (let token; (token = this.braces > 0 ? this.nextInBody() : this.next(AT_FILE_SCOPE)) !== undefined;) {
       if (token === '#') this.directive();
       else if (token === '{' || token === '}') this.brace(token);
       else if (token === ';' && this.parentheses === 0) this.endStatement(declaredAt(this.statement));
@@ -76,6 +79,16 @@ class Skimmer implements Outline {
     }
     this.endStatement();
     return this;
+  }
+
+  private nextInBody(): string | undefined {
+    PLAIN_CODE.lastIndex = this.at;
+    PLAIN_CODE.test(this.text);
+    this.at = PLAIN_CODE.lastIndex;
+    const next = this.text[this.at];
+    if (next !== '{' && next !== '}' && next !== '(' && next !== ')') return this.next(IN_BODY);
+    this.at++;
+    return next;
   }
 
   /** Of a block comment it gives only the opening. */

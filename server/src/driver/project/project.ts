@@ -1,6 +1,5 @@
 // How each C file is compiled, and which files are linked, by a database, a twinrun.json and the options together.
 import { basename, join, resolve } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import type { Flags } from '../../frontend/c/preprocess/preprocessed';
 import { memoize } from '../../support/lookup';
 import { Identities, realPathOf } from '../files/identity';
@@ -26,6 +25,7 @@ export class Project {
   readonly contracts: Map<string, Clauses>;
   private readonly identities = new Identities();
   private readonly checks = new Map<string, ProjectCheck[]>();
+  private readonly flags = new WeakMap<Flags, Flags>();
   private readonly unused = new Map<string, Database | ProjectError>();
   private loaded?: { readonly database?: Database; readonly linked: ReadonlyMap<string, string> } | ProjectError;
   private all?: readonly Member[];
@@ -132,15 +132,12 @@ export class Project {
 
   private buildsOf(database: Database, entries: readonly Entry[]): Build[] {
     const builds = database.buildsOf(entries).map((build) => ({ ...build, flags: this.overlaid(build.flags) }));
-    const meaning = ({ flags, refusal, otherLanguage, doubts }: Build): unknown => [
-      flags,
-      refusal,
-      otherLanguage,
-      doubts,
-    ];
-    return builds.filter(
-      (build, index) => !builds.slice(0, index).some((earlier) => isDeepStrictEqual(meaning(earlier), meaning(build))),
-    );
+    if (builds.length === 1) return builds;
+    const meanings = new Set<string>();
+    return builds.filter(({ flags, refusal, otherLanguage, doubts = [] }) => {
+      const meaning = JSON.stringify([flags, refusal?.message, otherLanguage, doubts.map(({ option }) => option)]);
+      return !meanings.has(meaning) && meanings.add(meaning);
+    });
   }
 
   /** A file that no command compiles is for the same machine as those that one does. */
@@ -152,7 +149,8 @@ export class Project {
   }
 
   private overlaid(flags: Flags): Flags {
-    return overlaid(this.file ? overlaid(flags, this.file.options) : flags, this.options);
+    const { file, options } = this;
+    return memoize(this.flags, flags, () => overlaid(file ? overlaid(flags, file.options) : flags, options));
   }
 
   /** Of the C files, the one with the same stem, or else with the most folders in common. */

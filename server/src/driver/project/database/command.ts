@@ -127,6 +127,7 @@ class CommandReader {
     if (name === '-fsigned-char') vary({ isCharSigned: !isNegated });
     else if (name === '-funsigned-char') vary({ isCharSigned: isNegated });
     else if (name === '-fshort-enums') vary({ hasShortEnums: !isNegated });
+    else if (option === '-mabi=aapcs-linux') vary({ hasShortEnums: false });
     else if (option === '-malign-double') vary({ int64Alignment: 8 });
     else if (name === '-fwrapv') this.wrapsOnOverflow = !isNegated;
     else if (name === '-fstrict-overflow') this.wrapsOnOverflow = isNegated;

@@ -1,5 +1,5 @@
 // Reads a compile_commands.json, as https://clang.llvm.org/docs/JSONCompilationDatabase.html describes it.
-import { dirname } from 'node:path';
+import { dirname, extname } from 'node:path';
 import { memoize } from '../../../support/lookup';
 import { quote } from '../../../support/wording';
 import type { Identities } from '../../files/identity';
@@ -8,11 +8,12 @@ import type { Build } from '../build';
 import { type Json, type JsonString, parseJson } from '../json';
 import { isWindowsPath, type Paths } from '../paths';
 import { INVALID_DATABASE, orProjectError, type Place, ProjectError, startOf } from '../problem';
-import { buildOf, type CommandContext } from './command';
+import { buildOf, type Command, type CommandContext } from './command';
 import { Drivers } from './driver-name';
 import { type Quoting, splitWords } from './words';
 
 export const DATABASE_FILE = 'compile_commands.json';
+const BEFORE_OPERAND = new Set(['-c', '-o', '-MF', '-MT', '-MQ']);
 const MAX_RESPONSE_FILES = 64;
 
 export interface Entry {
@@ -40,6 +41,7 @@ export class Database {
   /** By the identity of their file, in order. */
   readonly entries = new Map<string, Entry[]>();
   private readonly context: CommandContext;
+  private readonly builds = new Map<string, Build>();
   private readonly resolved = new Map<string, string>();
 
   /** Throws a `ProjectError`. */
@@ -68,8 +70,18 @@ export class Database {
     return (outer.length > 0 ? outer : commands).map(({ path, directory, place, words }) =>
       words instanceof ProjectError
         ? { path, place, flags: {}, refusal: words }
-        : buildOf({ path, directory, place, words }, this.context),
+        : this.buildOf({ path, directory, place, words }),
     );
+  }
+
+  /** Most commands differ only in the files that they read and write, and so share their flags. */
+  private buildOf(command: Command): Build {
+    const { path, directory, place, words } = command;
+    const isOperand = (word: string, index: number): boolean =>
+      !word.startsWith('-') && BEFORE_OPERAND.has(words[index - 1]);
+    const key = [directory, extname(path), ...words.filter((word, index) => !isOperand(word, index))].join('\0');
+    const build = memoize(this.builds, key, () => buildOf(command, this.context));
+    return build.refusal ? buildOf(command, this.context) : { ...build, path, place };
   }
 
   private pathFrom(directory: string, written: string): string {
