@@ -19,7 +19,14 @@ const functions = Array.from({ length: FUNCTIONS }, (_, index) => index);
 
 function header(file: number): string {
   const prototypes = functions.map((index) => `void module${file}_step${index}(uint32_t *state);`);
-  return [`#ifndef MODULE${file}_H`, `#define MODULE${file}_H`, '#include "common.h"', ...prototypes, '#endif', ''].join('\n');
+  return [
+    `#ifndef MODULE${file}_H`,
+    `#define MODULE${file}_H`,
+    '#include "common.h"',
+    ...prototypes,
+    '#endif',
+    '',
+  ].join('\n');
 }
 
 function source(file: number, count: number): string {
@@ -49,7 +56,9 @@ export function projectOf(count: number, checks: number): string {
     command: `/usr/bin/cc -DROUNDS=8 -I../include -O2 -g -fPIC -Wall -Wextra -o module${file}.o -c ../${pathOf(file)}`,
     file: `../${pathOf(file)}`,
   }));
-  const check = numbers.slice(0, checks).map((file) => ({ file: pathOf(file), entry: `module${file}_step0`, policy: POLICY }));
+  const check = numbers
+    .slice(0, checks)
+    .map((file) => ({ file: pathOf(file), entry: `module${file}_step0`, policy: POLICY }));
   return folderWith({
     'twinrun.json': JSON.stringify({ compileCommands: 'build', check }),
     'build/compile_commands.json': JSON.stringify(commands, null, 2),

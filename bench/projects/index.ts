@@ -20,7 +20,10 @@ interface Command {
 
 export function benchmarkProjects(run: Run): string {
   const folders = SIZES.map((size) => projectOf(size, CHECKS));
-  return [...(run.includes('size') ? sizeReport(run, folders) : []), ...(run.includes('cores') ? coresReport(run, folders[0]) : [])].join('\n\n');
+  return [
+    ...(run.includes('size') ? sizeReport(run, folders) : []),
+    ...(run.includes('cores') ? coresReport(run, folders[0]) : []),
+  ].join('\n\n');
 }
 
 function sizeReport(run: Run, folders: readonly string[]): string[] {
@@ -44,8 +47,15 @@ function sizeReport(run: Run, folders: readonly string[]): string[] {
 }
 
 function coresReport(run: Run, folder: string): string[] {
-  const commands = [...new Set([1, availableParallelism()])].map((jobs) => ({ title: String(jobs), args: [folder, '--jobs', String(jobs)] }));
-  const rows = medians(run, commands, 3).map(({ time, megabytes }, index) => [commands[index].title, milliseconds(time), megabytes.toFixed(0)]);
+  const commands = [...new Set([1, availableParallelism()])].map((jobs) => ({
+    title: String(jobs),
+    args: [folder, '--jobs', String(jobs)],
+  }));
+  const rows = medians(run, commands, 3).map(({ time, megabytes }, index) => [
+    commands[index].title,
+    milliseconds(time),
+    megabytes.toFixed(0),
+  ]);
   return [`### ${CHECKS} checks of one project`, markdownTable(['threads', 'ms', 'MB'], rows)];
 }
 
@@ -55,12 +65,21 @@ function medians(run: Run, commands: readonly Command[], rounds: number): { time
     commands.map(({ title, args }) => {
       run.progress(`projects ${title}`);
       const measured = measureCheck(['--strict', ...args], run.limit(LIMIT_SECONDS));
-      if (measured.status !== 0) run.fail(`projects ${title}`, `exit code ${measured.status} ${measured.errors}`.trim());
+      if (measured.status !== 0)
+        run.fail(`projects ${title}`, `exit code ${measured.status} ${measured.errors}`.trim());
       return measured;
     }),
   );
   return commands.map((_, index) => ({
-    time: 1000 * percentile(samples.map((round) => round[index].seconds), 50),
-    megabytes: percentile(samples.map((round) => round[index].megabytes), 50),
+    time:
+      1000 *
+      percentile(
+        samples.map((round) => round[index].seconds),
+        50,
+      ),
+    megabytes: percentile(
+      samples.map((round) => round[index].megabytes),
+      50,
+    ),
   }));
 }

@@ -7,7 +7,16 @@ const SECONDS = Number(process.env.TWINRUN_FUZZ_SECONDS ?? 0);
 const SEED = Number(process.env.TWINRUN_SEED ?? 1);
 const ROUND = 30;
 const HANG_MS = 20_000;
-const NAMES = ['the SIF front end', 'the C front end', 'the preprocessor', 'the policy parser', 'the reader of twinrun.json', 'the reader of databases', "the reader of a compiler's options", 'the search for definitions'];
+const NAMES = [
+  'the SIF front end',
+  'the C front end',
+  'the preprocessor',
+  'the policy parser',
+  'the reader of twinrun.json',
+  'the reader of databases',
+  "the reader of a compiler's options",
+  'the search for definitions',
+];
 
 const sandbox = createContext({});
 

@@ -90,12 +90,18 @@ export const POLICIES = {
   ),
 };
 
-export const JSON_WORDS = String.raw`{ } [ ] , : " \ \u \" // /* */ null true false 1e9 "" "." ".." "C:\\x" "\u0000" "__proto__"
-  "file": "check": "command": "arguments": "directory": "model":"llp64", "link":["."], "forceInclude":["lib.h"], {} []`.split(/\s+/);
+export const JSON_WORDS =
+  String.raw`{ } [ ] , : " \ \u \" // /* */ null true false 1e9 "" "." ".." "C:\\x" "\u0000" "__proto__"
+  "file": "check": "command": "arguments": "directory": "model":"llp64", "link":["."], "forceInclude":["lib.h"], {} []`.split(
+    /\s+/,
+  );
 
-export const OPTION_WORDS = String.raw`" ' \ @ @main.c @. - -- -D -U -I -I= -x c++ -include -imacros -iquote -isystem -Xclang -Wp,
+export const OPTION_WORDS =
+  String.raw`" ' \ @ @main.c @. - -- -D -U -I -I= -x c++ -include -imacros -iquote -isystem -Xclang -Wp,
   -m32 -std= -std=c89 --target= -target arm-none-eabi -arch -fpack-struct -funsigned-char cl.exe /D /FI /link g++ env A=b
-  -D( -D# -U1 -D= -include. -Os -march=x -cc1 -include-pch -DX=\ -D/*`.split(/\s+/).map((word) => ` ${word} `);
+  -D( -D# -U1 -D= -include. -Os -march=x -cc1 -include-pch -DX=\ -D/*`
+    .split(/\s+/)
+    .map((word) => ` ${word} `);
 
 /** Definitions that macros spell, among mentions that define nothing. */
 export const LINKED = {

@@ -17,7 +17,8 @@ import { mutators } from './mutate';
 import type { Input, Target } from './targets';
 
 const FOLDER = resolve('/project');
-const MAIN = '#include "lib.h"\n// twinrun: high h; low return\nint f(int h) { return g(h); }\nint other(int h) { return g(h); }\n';
+const MAIN =
+  '#include "lib.h"\n// twinrun: high h; low return\nint f(int h) { return g(h); }\nint other(int h) { return g(h); }\n';
 const COMMAND = String.raw`ccache gcc-12 -I. -isystem . '-DTEXT="a b"' -DN=\"1\" -UM -Wp,-DW -include lib.h @more.rsp -O2 -c`;
 const DATABASE = JSON.stringify(
   [
@@ -59,20 +60,29 @@ export function projectTargets(grammar: Grammar, checked: (compiled: Compiled) =
   /** Whatever the preprocessor finds defined, the skimming must not have ruled out. */
   const runSkimming = ({ text }: Input) => {
     const members = [{ path: 'a.c', builds: [{ path: 'a.c', flags: {} }] }];
-    const graph = new IncludeGraph(members, (path) => (path === 'a.c' ? text : undefined), (_, each) => outlineOf(each));
+    const graph = new IncludeGraph(
+      members,
+      (path) => (path === 'a.c' ? text : undefined),
+      (_, each) => outlineOf(each),
+    );
     const candidates = new Candidates(graph);
     const preprocessed = preprocess(text, { path: 'a.c' });
     if (preprocessed.diagnostics.length + preprocessed.outlineErrors().length > 0) return 'error';
     const unit = new CUnit(grammar);
     unit.update(preprocessed);
-    const missed = [...unit.externalDefinitions()].filter((name) => name.startsWith('lib_') && candidates.of(name).size === 0);
+    const missed = [...unit.externalDefinitions()].filter(
+      (name) => name.startsWith('lib_') && candidates.of(name).size === 0,
+    );
     unit.dispose();
     assert.deepEqual(missed, [], 'a definition is ruled out');
     return 'secure';
   };
 
   return {
-    'the reader of twinrun.json': { run: runWith('twinrun.json', (text) => text), inputs: mutated(PROJECT, JSON_WORDS) },
+    'the reader of twinrun.json': {
+      run: runWith('twinrun.json', (text) => text),
+      inputs: mutated(PROJECT, JSON_WORDS),
+    },
     'the reader of databases': {
       run: runWith('compile_commands.json', (text) => text),
       inputs: mutated(DATABASE, JSON_WORDS),

@@ -29,7 +29,8 @@ export interface Target {
 }
 
 const SMALL_LIMITS = { timeoutSeconds: 0.08, memoryMb: 64 };
-const UNLOCATED = /^(?:nothing-to-check|time-limit|memory-limit|undecided|no-|nothing-|side-check|assume-|not-in-build|build-ignored)/;
+const UNLOCATED =
+  /^(?:nothing-to-check|time-limit|memory-limit|undecided|no-|nothing-|side-check|assume-|not-in-build|build-ignored)/;
 
 function assertInside({ source }: Compiled, { line, column, endLine, endColumn, file }: Location) {
   const lines = (file === undefined ? source : source.included.get(file)).text.split(/\r\n?|\n/);

@@ -3,7 +3,13 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Hover } from 'vscode-languageserver';
-import { LEAKS_REQUEST, type ListedLeak, SAVE_WITNESS_COMMAND, WITNESS_REQUEST, type WitnessView } from '../../src/lsp/protocol';
+import {
+  LEAKS_REQUEST,
+  type ListedLeak,
+  SAVE_WITNESS_COMMAND,
+  WITNESS_REQUEST,
+  type WitnessView,
+} from '../../src/lsp/protocol';
 import { databaseOf } from '../project/project';
 import { TestClient } from '../support/lsp-client';
 import { folderWith } from '../support/product';
@@ -60,7 +66,10 @@ describe('language server: projects', () => {
     const [{ reference }] = await leaks();
     const witness = await client.connection.sendRequest<WitnessView>(WITNESS_REQUEST, reference);
     assert.match(witness.text, /return 1/);
-    const saved = await client.connection.sendRequest<string>('workspace/executeCommand', { command: SAVE_WITNESS_COMMAND, arguments: [reference] });
+    const saved = await client.connection.sendRequest<string>('workspace/executeCommand', {
+      command: SAVE_WITNESS_COMMAND,
+      arguments: [reference],
+    });
     assert.match(readFileSync(fileURLToPath(saved), 'utf8'), /-DMASK=1 .*lib.g\.c[^]*run 1: return/);
   });
 
@@ -76,8 +85,14 @@ describe('language server: projects', () => {
     assert.equal((await change('twinrun.json', project({ define: ['MASK=0'] }))).state, 'secure');
     assert.equal((await change('twinrun.json', project({ check: [] }))).state, 'no-policy');
     assert.equal((await change('twinrun.json', project({ define: [], compileCommands: '.' }))).state, 'errors');
-    assert.equal((await change('compile_commands.json', databaseOf('cc main.c', 'cc -DMASK=0 lib/g.c'))).state, 'secure');
-    assert.equal((await change('compile_commands.json', databaseOf('cc main.c', 'cc -DMASK=2 lib/g.c'))).state, 'leaks');
+    assert.equal(
+      (await change('compile_commands.json', databaseOf('cc main.c', 'cc -DMASK=0 lib/g.c'))).state,
+      'secure',
+    );
+    assert.equal(
+      (await change('compile_commands.json', databaseOf('cc main.c', 'cc -DMASK=2 lib/g.c'))).state,
+      'leaks',
+    );
   });
 
   it('finds a new twinrun.json that no client reports', async () => {
@@ -96,7 +111,10 @@ describe('language server: projects', () => {
     assert.deepEqual([diagnostics[0].range.start, diagnostics.length], [{ line: 1, character: 4 }, 1]);
     writeFileSync(join(folder, 'compile_commands.json'), '[\n\n{');
     await change('twinrun.json', project({ compileCommands: '.' }));
-    assert.deepEqual([await problemsIn('twinrun.json'), await problemsIn('compile_commands.json')], [[], ['invalid-database 3']]);
+    assert.deepEqual(
+      [await problemsIn('twinrun.json'), await problemsIn('compile_commands.json')],
+      [[], ['invalid-database 3']],
+    );
     client.close(uri);
     assert.deepEqual(await problemsIn('compile_commands.json'), []);
   });

@@ -14,7 +14,7 @@ const programsOf = (page: string) => read(page).match(/(?<=```sif\n)[^]*?(?=```)
 const filesOf = (page: string) =>
   Object.fromEntries(programsOf(page).map((text) => [text.slice('// '.length, text.indexOf('\n')), text]));
 
-for (const page of ['command-line.md', 'tutorial.md', 'c.md', '../README.md']) {
+for (const page of ['command-line.md', 'tutorial.md', 'c.md', 'projects.md', '../README.md']) {
   describe(`docs/${page}`, () => {
     it('has transcripts that are what the commands print, and that check each of its programs', () => {
       const files = filesOf(page);

@@ -24,8 +24,14 @@ describe('check, of a project', () => {
       'p/src/g.c': HIDES,
       'vendor/v.c': 'int keeps(int h) { return h; }\nint hides(int h) { return h - h; }',
     });
-    const expected = ['../vendor/v.c keeps insecure', '../vendor/v.c hides secure', 'gone.c error invalid-project', 'src/main.c f secure'];
-    for (const jobs of ['1', '3']) assert.deepEqual(check(join(folder, 'p'), '-j', jobs), { status: 2, results: expected });
+    const expected = [
+      '../vendor/v.c keeps insecure',
+      '../vendor/v.c hides secure',
+      'gone.c error invalid-project',
+      'src/main.c f secure',
+    ];
+    for (const jobs of ['1', '3'])
+      assert.deepEqual(check(join(folder, 'p'), '-j', jobs), { status: 2, results: expected });
     assert.equal(check(join(folder, 'p/src')).results.at(-1), 'main.c f secure');
   });
 
@@ -37,7 +43,9 @@ describe('check, of a project', () => {
   });
 
   it('does not pass a project with nothing to check', () => {
-    assert.deepEqual(check(folderWith({ 'twinrun.json': '{}', 'a.c': HIDES })).results, ['twinrun.json error empty-folder']);
+    assert.deepEqual(check(folderWith({ 'twinrun.json': '{}', 'a.c': HIDES })).results, [
+      'twinrun.json error empty-folder',
+    ]);
   });
 
   it('shows a broken twinrun.json once, with its line', () => {
@@ -45,7 +53,10 @@ describe('check, of a project', () => {
     for (const args of [[], ['.'], ['a.c']]) {
       const { status, stdout } = twinrun(['check', ...args], { cwd });
       assert.equal(status, 2);
-      assert.match(stdout, /^twinrun.json:2:3: error\[invalid-project\]: unknown key.*\n +2 \| +"links": \[\]\n.*\n\n$/);
+      assert.match(
+        stdout,
+        /^twinrun.json:2:3: error\[invalid-project\]: unknown key.*\n +2 \| +"links": \[\]\n.*\n\n$/,
+      );
     }
   });
 
@@ -61,10 +72,16 @@ describe('check, of a project', () => {
   });
 
   it('runs no command of a database, and fails under --strict if one is left out', () => {
-    const cwd = folderWith({ 'main.c': MASKED, 'compile_commands.json': databaseOf('touch $(touch a) -DMASK=0 main.c') });
+    const cwd = folderWith({
+      'main.c': MASKED,
+      'compile_commands.json': databaseOf('touch $(touch a) -DMASK=0 main.c'),
+    });
     assert.deepEqual(check(cwd, '-p', '.').results, ['main.c f secure build-flag']);
     assert.deepEqual(readdirSync(cwd).sort(), ['compile_commands.json', 'main.c']);
-    assert.deepEqual(check(cwd, 'main.c', '-DMASK=0', '--strict'), { status: 2, results: ['main.c f error build-ignored'] });
+    assert.deepEqual(check(cwd, 'main.c', '-DMASK=0', '--strict'), {
+      status: 2,
+      results: ['main.c f error build-ignored'],
+    });
   });
 
   it('saves a witness that builds, with each linked file and its flags, as it says', function () {
@@ -76,12 +93,19 @@ describe('check, of a project', () => {
         extern int offset;\nstatic int calls;\nint g(int x) { return (x & MASK) + offset + (calls++ & 0); }`,
       'lib/offset.c': 'int offset = 100;',
       'inc/mask.h': '#define MASK BITS',
-      'compile_commands.json': databaseOf('gcc -DBASE=10 -include first.h main.c', 'gcc -Iinc -DBITS=1 lib/g.c', 'gcc lib/offset.c'),
+      'compile_commands.json': databaseOf(
+        'gcc -DBASE=10 -include first.h main.c',
+        'gcc -Iinc -DBITS=1 lib/g.c',
+        'gcc lib/offset.c',
+      ),
     });
     const { stdout } = twinrun(['check', '-p', '.', '--save-witness', 'out'], { cwd });
     const printed = stdout.match(/(?<=^ {4})gcc .*/gm);
     const written = readFileSync(join(cwd, 'out/witness-f.c'), 'utf8').match(/(?<=^\/\/ {3})gcc .*/gm);
-    for (const [commands, folder] of [[printed, cwd], [written, join(cwd, 'out')]] as const) {
+    for (const [commands, folder] of [
+      [printed, cwd],
+      [written, join(cwd, 'out')],
+    ] as const) {
       const run = spawnSync('sh', ['-ec', commands.join('\n')], { cwd: folder, encoding: 'utf8' });
       assert.deepEqual([run.stderr, run.stdout], ['', 'run 1: return = 10\nrun 2: return = 11\n']);
     }

@@ -127,7 +127,12 @@ describe('a command of a database', () => {
 describe('a database', () => {
   it('is read as tools write it', async () => {
     const entries = [
-      { directory: 'build', arguments: ['cc', '-I', '../my include', '-c', '../main.c'], file: '../main.c', output: 'a.o' },
+      {
+        directory: 'build',
+        arguments: ['cc', '-I', '../my include', '-c', '../main.c'],
+        file: '../main.c',
+        output: 'a.o',
+      },
       { directory: '.\\build', command: 'gcc.exe "-I..\\my include" -c ..\\main.c', file: '..\\main.c' },
       { directory: '.', command: 'cc -DMASK=1 main.c', arguments: ['cc', '-Imy include', 'main.c'], file: './main.c' },
     ];
@@ -207,7 +212,10 @@ describe('a database', () => {
   });
 
   it('says that a function may be in assembly', async () => {
-    const { verdict, diagnostics } = await withDatabase(databaseOf('cc main.c', 'cc g.S'), { 'main.c': CALLER, 'g.S': 'g: ret' });
+    const { verdict, diagnostics } = await withDatabase(databaseOf('cc main.c', 'cc g.S'), {
+      'main.c': CALLER,
+      'g.S': 'g: ret',
+    });
     assert.equal(verdict, 'error');
     assert.match(diagnostics.find(({ code }) => code === 'file-passed-over').message, /g\.S, .* in assembly/);
   });

@@ -10,7 +10,11 @@ const linked = (files: Record<string, string | Uint8Array>, options = {}) =>
 function isCandidate(text: string, header = '') {
   const files = { 'a.c': text, 'a.h': header };
   const members = [{ path: 'a.c', builds: [{ path: 'a.c', flags: {} }] }];
-  const graph = new IncludeGraph(members, (path) => files[path], (_, each) => outlineOf(each));
+  const graph = new IncludeGraph(
+    members,
+    (path) => files[path],
+    (_, each) => outlineOf(each),
+  );
   return new Candidates(graph).of('g').size > 0;
 }
 
@@ -82,7 +86,12 @@ describe('linking', () => {
     const { verdict, message } = await linked({ 'a.c': KEEPS, 'b.c': HIDES });
     assert.equal(verdict, 'error');
     assert.match(message, /'g'/);
-    const others = { 'b.c': 'int main(void) {}', 'c.c': 'int main(void) {}', 'd.c': `static ${KEEPS}`, 'e.c': `#if 0\n${KEEPS}#endif` };
+    const others = {
+      'b.c': 'int main(void) {}',
+      'c.c': 'int main(void) {}',
+      'd.c': `static ${KEEPS}`,
+      'e.c': `#if 0\n${KEEPS}#endif`,
+    };
     assert.equal((await linked({ 'a.c': HIDES, ...others })).verdict, 'secure');
   });
 

@@ -48,7 +48,10 @@ describe('twinrun.json', () => {
       ['['.repeat(100_000), 66, /nest over/],
     ];
     for (const [text, column, expected] of cases) {
-      const { results, codes, place, message, isQuotable } = await checkProject({ 'main.c': MASKED, 'twinrun.json': text });
+      const { results, codes, place, message, isQuotable } = await checkProject({
+        'main.c': MASKED,
+        'twinrun.json': text,
+      });
       const wanted = [1, ['invalid-project'], `twinrun.json:1:${column}`, true];
       assert.deepEqual([results.length, codes, place, isQuotable], wanted, text.slice(0, 50));
       assert.match(message, expected);
@@ -79,7 +82,11 @@ describe('twinrun.json', () => {
   });
 
   it('adds to the policies in comments, and gives way to --policy', async () => {
-    const check = [{ file: 'main.c' }, { file: 'main.c', entry: 'f' }, { file: './main.c', entry: 'f', policy: 'property ct' }];
+    const check = [
+      { file: 'main.c' },
+      { file: 'main.c', entry: 'f' },
+      { file: './main.c', entry: 'f', policy: 'property ct' },
+    ];
     const files = { 'main.c': MASKED, 'twinrun.json': JSON.stringify({ define: ['MASK=1'], check }) };
     const verdicts = async (options = {}) => (await checkProject(files, options)).results.map(({ verdict }) => verdict);
     assert.deepEqual(await verdicts(), ['insecure', 'secure']);

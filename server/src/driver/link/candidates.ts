@@ -13,7 +13,8 @@ export class Candidates {
     const { macros } = graph;
     const { unbalancing } = macros;
     const isMacro = (name: string): boolean => macros.definitionsOf(name).length > 0;
-    const mayDeclarationsDefine = isMacro('extern') || macros.definitionsOf('__attribute__').some(({ words }) => words.length > 0);
+    const mayDeclarationsDefine =
+      isMacro('extern') || macros.definitionsOf('__attribute__').some(({ words }) => words.length > 0);
     const pattern = [...unbalancing].map((name) => name.replaceAll('$', '\\$')).join('|');
     const unbalancer = unbalancing.size > 0 ? new RegExp(pattern) : undefined;
     for (const text of graph.texts.values()) {

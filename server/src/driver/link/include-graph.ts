@@ -78,7 +78,10 @@ export class IncludeGraph {
   private addMember(member: Member, flags: Flags, areFlagsInDoubt: boolean): void {
     const text = this.textAt(member.path);
     if (!text) return;
-    const use = this.useOf(text, memoize(this.searchesByFlags, flags, () => this.takeFlags(flags)));
+    const use = this.useOf(
+      text,
+      memoize(this.searchesByFlags, flags, () => this.takeFlags(flags)),
+    );
     use.members.push(member);
     if (areFlagsInDoubt) this.incomplete.add(use);
     for (const { name, directory } of flags.forcedIncludes ?? [])

@@ -135,7 +135,11 @@ class Skimmer implements Outline {
       if (macro) this.macros.push(macro);
     } else if (kind === 'include' || kind === 'include_next') {
       const isConditional = this.sections.some(({ mayBeGuard }, depth) => depth > 0 || !mayBeGuard);
-      this.inclusions.push({ ...(writtenHeader(rest) ?? { computed: rest }), isNext: kind !== 'include', isConditional });
+      this.inclusions.push({
+        ...(writtenHeader(rest) ?? { computed: rest }),
+        isNext: kind !== 'include',
+        isConditional,
+      });
       // The header may close what is open here.
       this.braces = 0;
     } else if (kind === 'pragma') for (const word of rest.split(/\W+/)) this.words.add(word);
@@ -156,7 +160,8 @@ class Skimmer implements Outline {
 
   private conditional(kind: string, isForCpp: boolean): void {
     const here: Nesting = { braces: this.braces, parentheses: this.parentheses };
-    if (kind.startsWith('if')) return void this.sections.push({ start: here, hasElse: false, mayBeGuard: kind === 'ifndef', isForCpp });
+    if (kind.startsWith('if'))
+      return void this.sections.push({ start: here, hasElse: false, mayBeGuard: kind === 'ifndef', isForCpp });
     const section = this.sections.at(-1);
     if (!section) return;
     section.end = outermost(section.end ?? here, here);

@@ -32,21 +32,37 @@ describe("the preprocessor, in a compiler's place", () => {
 
   it('has the macros that clang has for each data model', function () {
     if (real('clang', '').error) this.skip();
-    for (const [model, target] of [['ilp32', 'i686-linux-gnu'], ['llp64', 'x86_64-w64-mingw32']] as const) {
+    for (const [model, target] of [
+      ['ilp32', 'i686-linux-gnu'],
+      ['llp64', 'x86_64-w64-mingw32'],
+    ] as const) {
       // C libraries and clang differ on the fast types.
-      const input = [...machineMacros(dataModel(model)).join('\n').matchAll(/^#define (?!.*FAST)(\w+_(?:TYPE|MAX)__|__SIZEOF\w+) (.*)/gm)]
-        .map(([, name, value]) => (name.endsWith('_TYPE__') ? `__builtin_types_compatible_p(${name}, ${value})` : `${name} == ${value}`))
+      const input = [
+        ...machineMacros(dataModel(model))
+          .join('\n')
+          .matchAll(/^#define (?!.*FAST)(\w+_(?:TYPE|MAX)__|__SIZEOF\w+) (.*)/gm),
+      ]
+        .map(([, name, value]) =>
+          name.endsWith('_TYPE__') ? `__builtin_types_compatible_p(${name}, ${value})` : `${name} == ${value}`,
+        )
         .map((condition) => `_Static_assert(${condition}, "");`);
       assert.ok(input.length > 50);
-      const { stderr } = spawnSync('clang', [`--target=${target}`, '-fsyntax-only', '-xc', '-'], { input: input.join('\n') });
+      const { stderr } = spawnSync('clang', [`--target=${target}`, '-fsyntax-only', '-xc', '-'], {
+        input: input.join('\n'),
+      });
       assert.equal(String(stderr), '');
     }
   });
 
   it('warns of an answer that it does not know, and lists each that it takes for 0', () => {
-    const text = '#if __has_builtin(__builtin_new) || __has_include(<far.h>) || __has_include("near.h") || _MSC_VER\n#endif';
+    const text =
+      '#if __has_builtin(__builtin_new) || __has_include(<far.h>) || __has_include("near.h") || _MSC_VER\n#endif';
     const { warnings, deniedFeatures, undefinedMacros } = preprocess(text, { path: 'a.c', compiler: gcc });
-    assert.deepEqual(deniedFeatures, ['__has_builtin(__builtin_new)', '__has_include(<far.h>)', '__has_include("near.h")']);
+    assert.deepEqual(deniedFeatures, [
+      '__has_builtin(__builtin_new)',
+      '__has_include(<far.h>)',
+      '__has_include("near.h")',
+    ]);
     assert.deepEqual([warnings.length, undefinedMacros], [2, []]);
   });
 
@@ -58,8 +74,18 @@ describe("the preprocessor, in a compiler's place", () => {
   });
 
   it('refuses a malformed test', () => {
-    for (const condition of ['__has_include', '__has_include(', '__has_include()', '__has_include(a.h)', '__has_include(<a.h)'])
-      assert.equal(preprocess(`#if ${condition}\n#endif`, { path: 'a.c' }).diagnostics[0]?.code, 'invalid-directive', condition);
+    for (const condition of [
+      '__has_include',
+      '__has_include(',
+      '__has_include()',
+      '__has_include(a.h)',
+      '__has_include(<a.h)',
+    ])
+      assert.equal(
+        preprocess(`#if ${condition}\n#endif`, { path: 'a.c' }).diagnostics[0]?.code,
+        'invalid-directive',
+        condition,
+      );
   });
 
   it('searches for headers as gcc does', function () {
@@ -71,17 +97,35 @@ describe("the preprocessor, in a compiler's place", () => {
       'macros.h': '#define x gone\n#define HEADER "x.h"\ndropped\n',
     });
     const [q, i, j, s] = ['q', 'i', 'j', 's'].map((name) => join(folder, name));
-    const text = '#include <x.h>\n-\n#if __has_include(HEADER) && __has_include(<x.h>)\n#include HEADER\n#endif\n#include <stdbool.h>\ntrue\n';
+    const text =
+      '#include <x.h>\n-\n#if __has_include(HEADER) && __has_include(<x.h>)\n#include HEADER\n#endif\n#include <stdbool.h>\ntrue\n';
     const ours = preprocess(text, {
       path: 'a.c',
       readFile: (path) => readIncluded(path),
       ...{ quoteDirectories: [q], includeDirectories: [s, i, j, i], systemDirectories: [s] },
-      forcedIncludes: ['first.h', 'first.h', 'macros.h'].map((name) => ({ name, directory: folder, isForMacros: name === 'macros.h' })),
+      forcedIncludes: ['first.h', 'first.h', 'macros.h'].map((name) => ({
+        name,
+        directory: folder,
+        isForMacros: name === 'macros.h',
+      })),
     });
     const expected = words('first i j s - q i j s wrapped 1');
     assert.deepEqual([words(ours.text), ours.diagnostics], [expected, []]);
     const forced = ['-include', join(folder, 'first.h'), '-imacros', join(folder, 'macros.h')];
-    const { stdout, error } = real('gcc', text, '-std=c11', '-iquote', q, `-I${s}`, `-I${i}`, `-I${j}`, `-I${i}`, '-isystem', s, ...forced);
+    const { stdout, error } = real(
+      'gcc',
+      text,
+      '-std=c11',
+      '-iquote',
+      q,
+      `-I${s}`,
+      `-I${i}`,
+      `-I${j}`,
+      `-I${i}`,
+      '-isystem',
+      s,
+      ...forced,
+    );
     if (!error) assert.deepEqual(words(stdout), expected);
   });
 });

@@ -71,8 +71,7 @@ class CommandReader {
     const known = this.context.drivers.named(words[index]);
     const driver = known ?? {};
     if (!known) this.doubts.push({ option: words[index] });
-    if (driver.isMicrosoft)
-      this.doubts.push({ option: words[index].replace(/^.*[\\/]/, ''), macros: /^_MSC_|^_M_/ });
+    if (driver.isMicrosoft) this.doubts.push({ option: words[index].replace(/^.*[\\/]/, ''), macros: /^_MSC_|^_M_/ });
     for (const word of words.slice(0, index)) if (/^(?:C|C_INCLUDE_)PATH=/.test(word)) this.refuseOption(word);
     for (const option of optionsOf(words.slice(index + 1), driver.isMicrosoft ?? false)) this.take(option);
     // CMake names the header beside what was made of it.

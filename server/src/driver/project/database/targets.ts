@@ -65,5 +65,9 @@ export function targetOf(triple: string, bits?: 32 | 64 | 'x32', isGcc = true): 
     hasShortEnums: isGcc && processor.macros === ARM && /-eabi(?:hf)?$/.test(triple),
   });
   const system = isWindows ? ['_WIN32', ...(width === 64 ? ['_WIN64'] : [])] : [];
-  return { model, macros: processor.macros, defines: [...system, ...SYSTEMS.flatMap(([names, own]) => (names.test(triple) ? own : []))] };
+  return {
+    model,
+    macros: processor.macros,
+    defines: [...system, ...SYSTEMS.flatMap(([names, own]) => (names.test(triple) ? own : []))],
+  };
 }
