@@ -90,8 +90,8 @@ describe('check, of a project', () => {
       'main.c': `int g(int);\n${POLICY}int f(int h) { return g(h) + FIRST; }`,
       'first.h': '#define FIRST BASE',
       'lib/g.c': `#include <mask.h>\nint absent(void);\nint main(void) { return absent(); }
-        extern int offset;\nstatic int calls;\nint g(int x) { return (x & MASK) + offset + (calls++ & 0); }`,
-      'lib/offset.c': 'int offset = 100;',
+        extern const int offset;\nstatic int calls;\nint g(int x) { return (x & MASK) + offset + (calls++ & 0); }`,
+      'lib/offset.c': 'const int offset = 100;',
       'inc/mask.h': '#define MASK BITS',
       'compile_commands.json': databaseOf(
         'gcc -DBASE=10 -include first.h main.c',
@@ -107,7 +107,7 @@ describe('check, of a project', () => {
       [written, join(cwd, 'out')],
     ] as const) {
       const run = spawnSync('sh', ['-ec', commands.join('\n')], { cwd: folder, encoding: 'utf8' });
-      assert.deepEqual([run.stderr, run.stdout], ['', 'run 1: return = 10\nrun 2: return = 11\n']);
+      assert.deepEqual([run.stderr, run.stdout], ['', 'run 1: return = 110\nrun 2: return = 111\n']);
     }
   });
 });

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { Candidates } from '../../src/driver/link/candidates';
 import { IncludeGraph } from '../../src/driver/link/include-graph';
 import { outlineOf } from '../../src/driver/link/outline';
+import { WITNESS_HEADING } from '../../src/witness/reproducer';
 import { CALLER, checkProject, HIDES, KEEPS, POLICY } from './project';
 
 const linked = (files: Record<string, string | Uint8Array>, options = {}) =>
@@ -95,6 +96,19 @@ describe('linking', () => {
     assert.equal((await linked({ 'a.c': HIDES, ...others })).verdict, 'secure');
   });
 
+  it('leaves out a saved witness, which includes its file', async () => {
+    const witness = `${WITNESS_HEADING}\n#include "a.c"`;
+    assert.equal((await linked({ 'a.c': HIDES, 'witness-g.c': witness })).verdict, 'secure');
+  });
+
+  it('reads again the files that it has had to let go of', async () => {
+    const numbers = [...Array(30).keys()];
+    const files = numbers.map((n) => [`${n}.c`, `int g${n + 1}(int);\nint g${n}(int x) { return g${n + 1}(x); }`]);
+    const main = `int g0(int);\n${POLICY}int a(int h) { return g0(h); }\n${POLICY}int b(int h) { return g0(0); }`;
+    const { results } = await linked({ ...Object.fromEntries(files), 'main.c': main, 'z.c': 'int g30(int x) { return x; }' });
+    assert.deepEqual(results.map(({ verdict }) => verdict), ['insecure', 'secure']);
+  });
+
   it('counts a file once, however often it is named', async () => {
     assert.equal((await linked({ 'lib/a.c': HIDES }, { link: ['.', 'lib', 'lib/../lib/a.c'] })).verdict, 'secure');
   });
@@ -113,8 +127,8 @@ describe('linking', () => {
   });
 
   it('warns of a file that it cannot rule out and cannot read', async () => {
-    for (const text of [Buffer.from([0, 1, 2]), `#include "gone.h"\n#if FROM_GONE\n${KEEPS}#endif`]) {
-      const { verdict, codes, message } = await linked({ 'a.c': HIDES, 'b.c': text });
+    for (const text of [Buffer.from([0, 1, 2]), '#include "b.h"', `#include "gone.h"\n#if FROM_GONE\n${KEEPS}#endif`]) {
+      const { verdict, codes, message } = await linked({ 'a.c': HIDES, 'b.c': text, 'b.h': Buffer.from([0, 1]) });
       assert.deepEqual([verdict, codes], ['secure', ['file-passed-over']]);
       assert.match(message, /'g' may be defined in \/b.c/);
     }

@@ -39,7 +39,7 @@ export class IncludeGraph {
   readonly texts = new Map<string, Text>();
   /** What these hold or include cannot be told without preprocessing. */
   readonly opaque = new Set<Use>();
-  /** Outside any #if, these include a header that cannot be found or read. */
+  /** Outside any #if, these include a header that cannot be found. */
   readonly incomplete = new Set<Use>();
   private readonly searches = new Map<string, Search>();
   private readonly searchesByFlags = new Map<Flags, Search>();
@@ -99,6 +99,12 @@ export class IncludeGraph {
     return memoize(this.searches, key, () => ({ order: new HeaderSearch(flags), uses: new Map(), found: new Map() }));
   }
 
+  /** One that cannot be read may hold anything. */
+  private headerAt(path: string): Text | undefined {
+    if (typeof this.read(path, 'source') !== 'object') return this.textAt(path);
+    return memoize(this.texts, path, () => ({ path, outline: { ...this.outlineOf(path, ''), isOpaque: true }, uses: [] }));
+  }
+
   private textAt(path: string): Text | undefined {
     const content = this.read(path, 'source');
     if (typeof content !== 'string') return undefined;
@@ -134,11 +140,11 @@ export class IncludeGraph {
   /** `#include_next` may find any header of that name. */
   private find(order: HeaderSearch, header: HeaderName & Inclusion, from: string): Text[] {
     const { name, isNext } = header;
-    if (isAbsolute(name)) return [this.textAt(name)].filter((text) => text !== undefined);
+    if (isAbsolute(name)) return [this.headerAt(name)].filter((text) => text !== undefined);
     const found: Text[] = [];
     for (const { directory } of order.stepsFor({ name, isQuoted: header.isQuoted || isNext }, from)) {
       if (directory === BUILT_IN && isBuiltInHeader(name)) break;
-      const text = directory === BUILT_IN ? undefined : this.textAt(join(directory, name));
+      const text = directory === BUILT_IN ? undefined : this.headerAt(join(directory, name));
       if (text) found.push(text);
       if (text && !isNext) break;
     }

@@ -15,8 +15,8 @@ import { Candidates } from './candidates';
 import { IncludeGraph } from './include-graph';
 import { LinkedFile, type Tools } from './linked-file';
 
-/** Of the files that were read and have not been needed yet, so many stay in memory. */
-const MAX_IDLE_FILES = 24;
+/** So many preprocessed files stay in memory, beyond those that the current check needs. */
+const MAX_LOADED_FILES = 24;
 
 const LINK_FAILED = 'link-failed';
 const PASSED_OVER = 'file-passed-over';
@@ -38,7 +38,8 @@ export interface CheckLinker extends Linker {
 export class Links {
   private readonly files = new Map<Member, LinkedFile>();
   private readonly builds = new WeakMap<Preprocessed, Build>();
-  private idleCount = 0;
+  /** The one that was needed longest ago comes first. */
+  private readonly loaded = new Set<LinkedFile>();
   private index?: { readonly candidates: Candidates; readonly unreadable: Obstacle[]; readonly foreign: Member[] };
 
   constructor(
@@ -48,12 +49,16 @@ export class Links {
 
   /** For a check of the file at `path`. */
   linkerFor(path: string, model: DataModel): CheckLinker {
+    for (const file of [...this.loaded].slice(0, -MAX_LOADED_FILES)) {
+      file.release();
+      this.loaded.delete(file);
+    }
     const own = realPathOf(path);
     const notes: Note[] = [];
     const passedOver = new Set<Member>();
-    const answers = new Map<string, readonly CUnit[]>();
+    const answers = new Map<string, readonly LinkedFile[]>();
     const isOther = (member: Member): boolean => realPathOf(member.path) !== own;
-    const definersOf = (name: string, poll?: Poll): CUnit[] => {
+    const filesDefining = (name: string, poll?: Poll): LinkedFile[] => {
       const { definers, obstacles } = this.search(name, model, isOther, poll);
       const isLacking = definers.length === 0 && this.needsBody(name);
       const fatal =
@@ -68,9 +73,9 @@ export class Links {
         if (!passedOver.has(obstacle.member)) notes.push(explained(obstacle, name, 'warning'));
         passedOver.add(obstacle.member);
       }
-      return definers.map((file) => this.unitOf(file, poll));
+      return definers;
     };
-    return { notes, definersOf: (name, poll) => memoize(answers, name, () => definersOf(name, poll)) };
+    return { notes, definersOf: (name, poll) => memoize(answers, name, () => filesDefining(name, poll)).map((file) => this.unitOf(file, poll)) };
   }
 
   /** How a file that a check has linked is compiled. */
@@ -93,7 +98,7 @@ export class Links {
     const obstacles: Obstacle[] = [];
     const examine = (members: Iterable<Member>, evidence: Obstacle['evidence']): void => {
       for (const member of [...members].filter(isOther).sort((first, second) => (first.path < second.path ? -1 : 1))) {
-        const file = this.fileOf(member, poll);
+        const file = this.fileOf(member, name, poll);
         const defines = file.definitions.has(name);
         const why = defines ? (file.error ?? file.refusal ?? otherModel(file.build, model)) : file.error;
         if (why) obstacles.push({ member, why, evidence: defines ? 'defines' : evidence });
@@ -154,16 +159,19 @@ export class Links {
     return isSuspected ? noteAt('error', 'unsupported-build', why, build.place) : undefined;
   }
 
-  private fileOf(member: Member, poll?: Poll): LinkedFile {
+  private fileOf(member: Member, wanted: string, poll?: Poll): LinkedFile {
     return memoize(this.files, member, () => {
       const file = new LinkedFile(member, this.project.reads.read, this.tools, poll);
-      if (++this.idleCount > MAX_IDLE_FILES) file.release();
+      if (this.loaded.size < MAX_LOADED_FILES || file.definitions.has(wanted)) this.loaded.add(file);
+      else file.release();
       return file;
     });
   }
 
   private unitOf(file: LinkedFile, poll?: Poll): CUnit {
     const { unit, preprocessed } = file.load(poll);
+    this.loaded.delete(file);
+    this.loaded.add(file);
     this.builds.set(preprocessed, file.build);
     return unit;
   }

@@ -1,4 +1,5 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
+import { WITNESS_HEADING } from '../../witness/reproducer';
 import { realPathOf } from '../files/identity';
 import { namesIn, type Read } from '../files/reads';
 import { INVALID_PROJECT, ProjectError } from './problem';
@@ -27,5 +28,12 @@ export function filesToLink({ path, place }: PlacedPath, read: Read): string[] {
       for (const name of namesIn(listing))
         (name.endsWith('/') ? folders : files).push(join(folder, name.replace(/\/$/, '')));
   }
-  return files.length > 0 ? files.sort() : fail(`cannot link ${path}: it holds no .c file`);
+  const sources = files.filter((file) => !isWitness(file, read)).sort();
+  return sources.length > 0 ? sources : fail(`cannot link ${path}: it holds no .c file`);
+}
+
+/** A saved witness includes its checked file, and so would define all its names a second time. */
+function isWitness(file: string, read: Read): boolean {
+  const text = basename(file).startsWith('witness-') && read(file, 'source');
+  return typeof text === 'string' && text.startsWith(WITNESS_HEADING);
 }

@@ -29,6 +29,7 @@ export async function completionsInC(
   const [first, last = ''] = [typed.at(0), typed.at(-1)];
 
   if (first === 'property') return typed.length === 1 ? items(PROPERTIES, EnumMember, 'property') : [];
+  if (first === 'trust') return typed.length === 1 ? items(['wrapping', 'asm'], Keyword) : [];
   if (first === 'lattice' || last === '->' || last === '.') return [];
   if (first === 'declassify' && last === 'to') return levels;
   if (typed.length > 1 && /[\w)\]]$/.test(last)) return first === 'declassify' ? items(['to'], Keyword) : [];

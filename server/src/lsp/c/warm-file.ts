@@ -1,7 +1,7 @@
 import type { FunctionDescription } from '../../frontend/c/entry-description';
 import { policyAttempts } from '../../frontend/c/policy/lookalikes';
 import { type CEntry, CFile, failed } from '../../driver/c-file';
-import { type Content, keyOfSought } from '../../driver/files/reads';
+import { keyOfSought } from '../../driver/files/reads';
 import { limitsOf } from '../../driver/check';
 import { IncrementalChecker, type IncrementalHooks, type IncrementalResult } from '../../driver/incremental-check';
 import type { CheckOptions, COptions } from '../../driver/options';
@@ -13,7 +13,7 @@ import type { Grammar } from '../../frontend/syntax/grammar';
 import { ProgramCache } from '../../engines/cache';
 import { exactIdentity } from '../paths';
 import { Flows } from '../secrets/flows';
-import { readHeader, type SeenHeader } from './headers';
+import { isSurelySame, readHeader, type SeenHeader } from './headers';
 import { type EntryResult, merge } from './merge';
 
 export interface CResult extends IncrementalResult {
@@ -21,6 +21,8 @@ export interface CResult extends IncrementalResult {
   /** The files whose change calls for a new check. */
   readonly headers: readonly SeenHeader[];
 }
+
+type Seen = ReturnType<typeof readHeader>;
 
 /** What is kept of one function between versions. */
 class WarmEntry {
@@ -36,13 +38,19 @@ export class WarmCFile {
   private warm = new Map<string, WarmEntry>();
   private readonly flows = new WeakMap<Program, Flows>();
   /** What the front end has asked for since this task began. */
-  private readonly seen = new Map<string, { readonly content: Content; readonly seen: SeenHeader }>();
+  private seen = new Map<string, Seen>();
+  /** The same, of the task before. */
+  private seenBefore = new Map<string, Seen>();
 
   constructor(grammar: Grammar) {
-    this.file = new CFile(
-      grammar,
-      (path, access) => memoize(this.seen, keyOfSought({ path, access }), () => readHeader(path, access)).content,
-    );
+    this.file = new CFile(grammar, (path, access) => {
+      const key = keyOfSought({ path, access });
+      const look = (): Seen => {
+        const before = this.seenBefore.get(key);
+        return before && isSurelySame(before.seen) ? before : readHeader(path, access);
+      };
+      return memoize(this.seen, key, look).content;
+    });
   }
 
   /** All its functions share one time limit. */
@@ -74,7 +82,7 @@ export class WarmCFile {
   }
 
   entries(text: string, c: COptions, poll?: Poll): CEntry[] {
-    this.seen.clear();
+    this.beginTask();
     const entries = this.file.entries(text, c, poll);
     // A file that is broken for a moment names no function, and should not cost their caches.
     const keys = new Set(entries.map(keyOf));
@@ -84,12 +92,16 @@ export class WarmCFile {
   }
 
   functions(text: string, c: COptions, poll?: Poll): FunctionDescription[] {
-    this.seen.clear();
+    this.beginTask();
     return this.file.functions(text, c, poll);
   }
 
   flowsOf(entry: CEntry, program: Program): Flows {
     return memoize(this.flows, program, () => new Flows(program, this.warmed(entry).flowCache));
+  }
+
+  private beginTask(): void {
+    [this.seenBefore, this.seen] = [this.seen, new Map()];
   }
 
   private warmed(entry: CEntry): WarmEntry {

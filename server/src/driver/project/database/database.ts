@@ -36,6 +36,11 @@ function fail(message: string, place: Place): never {
   throw new ProjectError(INVALID_DATABASE, message, { ...place, end: 'value' in place ? place.end : place.start + 1 });
 }
 
+/** Bear also records how clang calls itself, even under the name of a file that does not exist. */
+function isInnerCall(command: Entry['command']): boolean {
+  return typeof command === 'string' ? /^\S+ -cc1(?:as)? /.test(command) : /^-cc1(?:as)?$/.test(command[1]);
+}
+
 /** A command is taken apart only when its file is asked for, so that a bad one harms no other. */
 export class Database {
   /** By the identity of their file, in order. */
@@ -56,22 +61,21 @@ export class Database {
     const root = parseJson(path, text, INVALID_DATABASE);
     if (root.type !== 'array') fail('a compilation database is a list of commands in [ ]', root);
     if (root.items.length === 0) fail('this database lists no file: write it again from a clean build', root);
-    for (const item of root.items) {
-      const entry = this.entryOf(item);
+    const all = root.items.map((item) => this.entryOf(item));
+    const outer = all.filter(({ command }) => !isInnerCall(command));
+    for (const entry of outer.length > 0 ? outer : all)
       memoize(this.entries, identities.of(entry.path), () => []).push(entry);
-    }
   }
 
   /** One for each command that compiles the file. */
   buildsOf(entries: readonly Entry[]): Build[] {
-    const commands = entries.map((entry) => ({ ...entry, words: orProjectError(() => this.wordsOf(entry)) }));
-    // Bear also records how clang calls itself.
-    const outer = commands.filter(({ words }) => words instanceof ProjectError || words[1] !== '-cc1');
-    return (outer.length > 0 ? outer : commands).map(({ path, directory, place, words }) =>
-      words instanceof ProjectError
+    return entries.map((entry) => {
+      const { path, directory, place } = entry;
+      const words = orProjectError(() => this.wordsOf(entry));
+      return words instanceof ProjectError
         ? { path, place, flags: {}, refusal: words }
-        : this.buildOf({ path, directory, place, words }),
-    );
+        : this.buildOf({ path, directory, place, words });
+    });
   }
 
   /** Most commands differ only in the files that they read and write, and so share their flags. */
