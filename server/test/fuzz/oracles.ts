@@ -4,7 +4,7 @@ import { type Language, Parser } from 'web-tree-sitter';
 const COMMENT_OR_QUOTATION = /\/\/[^\r\n]*|\/\*[^]*?\*\/|"(?:[^"\\\r\n]|\\[^\r\n])*"|'(?:[^'\\\r\n]|\\[^\r\n])*'/g;
 /** docs/c.md says that these are passed over wherever they stand. */
 const NO_EFFECT =
-  /\b(?:inline|volatile|_Alignas\(.*?\)|_Static_assert\([^;{}]*\)\s*;|_Static_assert\(.*?\)|__attribute__\(\(.*?\)\))|\[\[(?:[^[\]]|\[[^[\]]*\])*\]\]/g;
+  /\b(?:inline|volatile|_Alignas\(.*?\)|_Static_assert\([^;{}]*\)\s*;|_Static_assert\(.*?\)|__attribute__\(\((?:[^()]|\([^()]*\))*\)\))|\[\[(?:[^[\]]|\[[^[\]]*\])*\]\]/g;
 let parser: Parser;
 
 export function parses(language: Language, text: string) {
@@ -26,6 +26,8 @@ export function cParses(c: Language, text: string, entry: string) {
   const asName = (name: string) => (new RegExp(`typedef[^;]*\\b${name}\\b`).test(text) ? name : `${name}_`);
   const code = withoutComments(text)
     .replace(NO_EFFECT, ' ')
+    // The grammar lacks this keyword.
+    .replace(/\b__int128\b/g, 'int')
     .replace(/\b\w+_t\b/g, asName);
   const open: string[] = [];
   let [start, outermost, isSound] = [-1, 0, false];
@@ -49,6 +51,7 @@ const CHAIN = `${NAME}(?: ?< ?${NAME})+`;
 /** A group holds what must parse as C. */
 const CLAUSES = [
   '',
+  'startup',
   'property (?:ti|ts|ct)',
   `lattice ${CHAIN}(?: ?, ?${CHAIN})*`,
   `(?:assume|declassify)\\b(.+?)(?:\\bto ${NAME})?`,

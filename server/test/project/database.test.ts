@@ -144,7 +144,12 @@ describe('a database', () => {
   });
 
   it("leaves out clang's calls of itself, which Bear records", async () => {
-    const text = databaseOf('clang main.c', 'clang -cc1 -triple x -main-file-name main.c', 'clang lib/g.c', 'clang -cc1 g.c');
+    const text = databaseOf(
+      'clang main.c',
+      'clang -cc1 -triple x -main-file-name main.c',
+      'clang lib/g.c',
+      'clang -cc1 g.c',
+    );
     const { verdict, codes } = await withDatabase(text, { 'main.c': CALLER, 'lib/g.c': HIDES });
     assert.deepEqual([verdict, codes], ['secure', []]);
   });

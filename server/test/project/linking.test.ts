@@ -105,8 +105,15 @@ describe('linking', () => {
     const numbers = [...Array(30).keys()];
     const files = numbers.map((n) => [`${n}.c`, `int g${n + 1}(int);\nint g${n}(int x) { return g${n + 1}(x); }`]);
     const main = `int g0(int);\n${POLICY}int a(int h) { return g0(h); }\n${POLICY}int b(int h) { return g0(0); }`;
-    const { results } = await linked({ ...Object.fromEntries(files), 'main.c': main, 'z.c': 'int g30(int x) { return x; }' });
-    assert.deepEqual(results.map(({ verdict }) => verdict), ['insecure', 'secure']);
+    const { results } = await linked({
+      ...Object.fromEntries(files),
+      'main.c': main,
+      'z.c': 'int g30(int x) { return x; }',
+    });
+    assert.deepEqual(
+      results.map(({ verdict }) => verdict),
+      ['insecure', 'secure'],
+    );
   });
 
   it('counts a file once, however often it is named', async () => {

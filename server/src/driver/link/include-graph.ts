@@ -102,7 +102,11 @@ export class IncludeGraph {
   /** One that cannot be read may hold anything. */
   private headerAt(path: string): Text | undefined {
     if (typeof this.read(path, 'source') !== 'object') return this.textAt(path);
-    return memoize(this.texts, path, () => ({ path, outline: { ...this.outlineOf(path, ''), isOpaque: true }, uses: [] }));
+    return memoize(this.texts, path, () => ({
+      path,
+      outline: { ...this.outlineOf(path, ''), isOpaque: true },
+      uses: [],
+    }));
   }
 
   private textAt(path: string): Text | undefined {

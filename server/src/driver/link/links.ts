@@ -75,7 +75,11 @@ export class Links {
       }
       return definers;
     };
-    return { notes, definersOf: (name, poll) => memoize(answers, name, () => filesDefining(name, poll)).map((file) => this.unitOf(file, poll)) };
+    return {
+      notes,
+      definersOf: (name, poll) =>
+        memoize(answers, name, () => filesDefining(name, poll)).map((file) => this.unitOf(file, poll)),
+    };
   }
 
   /** How a file that a check has linked is compiled. */
