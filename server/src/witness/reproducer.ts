@@ -152,7 +152,9 @@ function report(objects: readonly ObjectDescription[], { sink }: Leak, label: st
     return [
       `fputs(${JSON.stringify(`${label}: ${sink} =`)}, stdout);`,
       `for (int twinrun_i = 0; twinrun_i < ${length}; twinrun_i++)`,
-      `  printf(" ${format}", (${type})${element});`,
+      field.typeText.endsWith('__int128')
+        ? `  printf(" 0x%016llx%016llx", (unsigned long long)(${element} >> 64), (unsigned long long)${element});`
+        : `  printf(" ${format}", (${type})${element});`,
       `puts("");`,
     ];
   }
@@ -165,6 +167,9 @@ function addressOf({ name }: ObjectDescription, { access, byteOffset }: FieldDes
 
 function literal(value: string | boolean): string {
   const number = BigInt(value);
+  // C has no constants of 128 bits.
+  if (number < -(2n ** 63n) || number >= 2n ** 64n)
+    return `(unsigned __int128)${BigInt.asUintN(64, number >> 64n)}u << 64 | ${BigInt.asUintN(64, number)}u`;
   if (number === -(2n ** 63n)) return `(${number + 1n} - 1)`;
   return number >= 2n ** 63n ? `${number}u` : String(number);
 }

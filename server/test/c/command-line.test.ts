@@ -112,4 +112,20 @@ describe('twinrun check on C', () => {
       assert.equal(spawnSync(join(cwd, 'witness'), { encoding: 'utf8' }).stdout, expected.join(''));
     }
   });
+
+  it('saves a witness with bit-fields and 128-bit integers', function () {
+    if (spawnSync('gcc', ['--version']).error || process.arch !== 'x64') this.skip();
+    const cwd = folderWith({
+      'a.c': `struct flags { unsigned mode : 3, secret : 9; };
+        // twinrun: high f; low wide, return
+        __int128 mix(struct flags f, __int128 wide) { return wide == -((__int128)5 << 70) && f.secret == 300 ? wide : 0; }`,
+    });
+    const [{ leaks }] = check(cwd, 'a.c', '--save-witness', 'out').results;
+    assert.equal(spawnSync('gcc', [leaks[0].witnessFile, '-o', 'witness'], { cwd, encoding: 'utf8' }).stderr, '');
+    const printed = spawnSync(join(cwd, 'witness'), { encoding: 'utf8' }).stdout.match(/0x\w+/g);
+    assert.deepEqual(
+      printed.map((value) => String(BigInt.asIntN(128, BigInt(value)))),
+      leaks[0].runs.map(({ final }) => final.return),
+    );
+  });
 });

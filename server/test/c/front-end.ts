@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { CUnit } from '../../src/frontend/c/compile';
 import { findPolicies } from '../../src/frontend/c/policy/find';
 import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
+import type { PreprocessOptions } from '../../src/frontend/c/preprocess/preprocessed';
 import { run } from '../../src/interpreter/run';
 import { verify } from '../../src/verify/verify';
 import type { VerifyOptions } from '../../src/verify/options';
@@ -20,8 +21,8 @@ export async function loadC() {
 if (typeof before === 'function') before(loadC);
 
 /** One compilation for each function with a policy. */
-export function compileAll(text: string) {
-  const preprocessed = preprocess(text, { path: 'test.c' });
+export function compileAll(text: string, options: Partial<PreprocessOptions> = {}) {
+  const preprocessed = preprocess(text, { path: 'test.c', ...options });
   assert.deepEqual(preprocessed.diagnostics, []);
   unit.update(preprocessed);
   return findPolicies(preprocessed, unit.functions()).map(({ policy, diagnostics }) => {

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const GCC = process.env.TWINRUN_GCC ?? 'gcc';
+export const GCC = process.env.TWINRUN_GCC ?? 'gcc';
 
 export function skipWithoutGcc(test: Mocha.Context) {
   if (spawnSync(GCC, ['--version']).status === 0) return;

@@ -21,6 +21,8 @@ const FAMILIES: readonly (readonly [RegExp, string])[] = [
   [/^__PRETTY_FUNCTION__$/, 'compilers differ on what it holds'],
 ];
 
+const STREAMS = /^(FILE|fpos_t|std(in|out|err)|v?(f|s|sn)?(printf|scanf))$/;
+
 /** Why a name that has no definition cannot be used, if it is known. */
 export function outsideSubset(name: string): string | undefined {
   const family = FAMILIES.find(([pattern]) => pattern.test(name));
@@ -32,6 +34,7 @@ export function unknownName(name: string, what: string, skippedHeaders: readonly
   const headers = skippedHeaders.slice(0, 3).map((header) => `<${header}>`);
   return (
     outsideSubset(name) ??
+    (STREAMS.test(name) ? `${what} cannot be used: the streams of <stdio.h> are not supported` : undefined) ??
     (headers.length === 0
       ? notDeclared(what)
       : `${what} may come from a header that was skipped, such as ${headers.join(' or ')}: give its folder with -I`)

@@ -3,7 +3,7 @@ import { globalName, offsetsOf, residencesOf } from '../../../ir/fields';
 import { NULL_OBJECT, OBJECT_NUMBER, type Field, type MemoryObject } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import { MAIN, type Global, type Policy, type Procedure, type Program } from '../../../ir/program';
-import { BOOL, isPointer, OFFSET, readBytes } from '../../../ir/types';
+import { BOOL, isPointer, OFFSET, offsetType, readBytes } from '../../../ir/types';
 import { lookup } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { FunctionBuilder } from '../lower/builder';
@@ -98,7 +98,7 @@ function globalsIn(
         residence.half === 'object'
           ? BigInt(pointers?.get(offset) ?? NULL_OBJECT)
           : initial
-            ? readBytes(initial, offset, type)
+            ? readBytes(initial, offset, residence.half ? offsetType(field.type) : type)
             : 0n;
       return {
         name: globalName(residence),

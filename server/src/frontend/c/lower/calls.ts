@@ -78,6 +78,7 @@ function callByName(context: Context, { name, at }: Callee, given: Arguments, no
   const { parameters, isVariadic } = defined;
   checkCount(parameters.length, isVariadic ? Infinity : 0);
   const all = given.values(context).map((value) => (isVariadic ? frozen(context, value) : value));
+  defined.checkArguments(all, at);
   const values = parameters.map(({ type }, position) => converted(all[position], type, nodes[position]));
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
   if (isVariadic) values.push(packed(context, all.slice(parameters.length), node, nodes.slice(parameters.length)));

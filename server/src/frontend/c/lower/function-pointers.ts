@@ -8,7 +8,7 @@ import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { orRefusal, Refusal, refuse } from '../refusal';
-import { BYTE, sizeOfType, spell, type CType } from '../types/ctype';
+import { BYTE, sizeOfType, spell, type CType, type Signature } from '../types/ctype';
 import type { Context } from './context';
 import { libraryFunction } from './library';
 import { assignTo, begin } from './memory';
@@ -41,8 +41,9 @@ export function functionPlace({ world, code }: Context, node: SyntaxNode): Place
     object.refusal = new Refusal(node, `the code of '${name}' cannot be read or written`);
     return object.number;
   });
+  const signature = (): Signature | undefined => (defined instanceof Refusal ? undefined : defined);
   if (code.purpose !== 'type' && !world.addressed.has(number)) world.addressed.set(number, { name, at: node });
-  return { type: { kind: 'function', result }, address: { pointer: addressOf(number) } };
+  return { type: { kind: 'function', result, signature }, address: { pointer: addressOf(number) } };
 }
 
 /** The pointer and the values are such that no statement changes them. */

@@ -14,7 +14,9 @@ import {
   isReadOnly,
   isVariablyModified,
   pointerTo,
+  promoted,
   qualified,
+  sizeOfType,
   unsignedOfSize,
   type CType,
   type IntegerType,
@@ -157,6 +159,18 @@ export class CFunction {
     if (objects.length === this.objectsIn(block).length) return;
     this.blockObjects.set(block, objects);
     this.hasLearned = true;
+  }
+
+  /** With no prototype in sight, an argument is only promoted, and so must have the size that is expected. */
+  checkArguments(values: readonly Value[], at: Span): void {
+    const sizeOf = (type: CType): number => sizeOfType(type.kind === 'integer' ? promoted(type) : type, at);
+    const position = this.parameters.findIndex(({ type }, each) => sizeOf(type) !== sizeOf(values[each].type));
+    const { unit } = this.world.files.at(at);
+    if (position >= 0 && unit.declaresFunction(this.name) && !unit.hasPrototype(this.name))
+      refuse(
+        at,
+        `'${this.name}' has no prototype, so argument ${position + 1} is not converted to the type that it takes`,
+      );
   }
 
   /** Undefined for a scalar that needs memory. */

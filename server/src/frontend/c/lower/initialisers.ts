@@ -3,7 +3,7 @@ import type { Span } from '../../../support/source';
 import { childrenIn, type SyntaxNode } from '../../syntax/node';
 import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { innermostElement, isUnsized, memberOf, sizeOfType, type CType } from '../types/ctype';
+import { innermostElement, isOneRecord, isUnsized, memberOf, sizeOfType, type CType } from '../types/ctype';
 import { isString, stringBytes } from '../types/literals';
 import type { ByteRange } from '../../../ir/memory';
 import { complement, shifted } from '../../../ir/ranges';
@@ -113,6 +113,10 @@ function fill(context: Context, slot: Slot, node: SyntaxNode): void {
       given.members.set(index, { entry: { offset: offset + index, type: type.of, node, byte }, members: new Map() }),
     );
   }
+  // GNU C lets a compound literal stand for its braces in the initialiser of a static object.
+  const literal = withoutParentheses(node);
+  if (!context.owner && literal.kind === 'compound_literal_expression' && isWholeValue(context, type, literal))
+    return fill(context, slot, field(literal, 'value'));
   if (node.kind !== 'initializer_list') return void (given.entry = { offset, type, firstBit, node });
   const [first] = node.children;
   if (first && (!isAggregate(type) || takesString(type, first))) {
@@ -229,5 +233,5 @@ function takesString(type: CType, node: SyntaxNode): boolean {
 function isWholeValue(context: Context, type: CType, node: SyntaxNode): boolean {
   if (node.kind === 'initializer_list' || takesString(type, node)) return true;
   const given = type.kind === 'record' ? typeOf(context, node) : undefined;
-  return type.kind === 'record' && given?.kind === 'record' && given.layout === type.layout;
+  return type.kind === 'record' && given?.kind === 'record' && isOneRecord(given, type, node);
 }

@@ -61,7 +61,9 @@ function declare(context: BodyContext, node: SyntaxNode, base: CType, declarator
     return (
       owner.file.scope.find(name) ??
       linkedVariable(context, name, declared, declarator) ??
-      refuse(declarator, `'${name}' is not defined in this file`)
+      (declared.kind === 'opaque'
+        ? refuse(declarator, declared.why)
+        : declareStatic(context, { name, type: declared, declarator, isShared: true, isExtern: true }))
     );
   if (declared.kind === 'opaque') refuse(declarator, declared.why);
   const initialiser = child(declarator, 'value');

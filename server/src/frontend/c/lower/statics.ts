@@ -40,7 +40,8 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
     object,
     type: isUnsized(variable.type) ? undefined : variable.type,
   });
-  const object = memoize(world.statics, declarator, () => {
+  const first = isExtern ? memoize(world.externs, name, () => declarator) : declarator;
+  const object = memoize(world.statics, first, () => {
     const isSized = !isUnsized(variable.type);
     const isNameless = owner !== undefined || (isLinked && !isShared);
     const path = world.inputs.pathOfStatic(name, isNameless);

@@ -49,6 +49,8 @@ export class World {
   readonly inputs: Inputs;
   readonly objects = new Map<number, CObject>();
   readonly statics = new Map<SyntaxNode, CObject>();
+  /** For each variable that no file defines, the first declarator that was met. All stand for one object. */
+  readonly externs = new Map<string, SyntaxNode>();
   readonly strings = new Map<string, CObject>();
   readonly records = new Map<SyntaxNode, RecordType>();
   readonly choices: Choice[] = [];

@@ -1,7 +1,7 @@
 import type { Poll } from '../../../support/budget';
 import { memoize } from '../../../support/lookup';
 import { innerNames, splitItems, type Item } from './items';
-import { closing, depthChange, indexAt, isName, type Token } from './tokens';
+import { closing, depthChange, indexAt, isName, opening, type Token } from './tokens';
 
 /** `extern` is a variable that is defined elsewhere, and `no-body` such a function, declared or only called. */
 export type NameKind = 'function' | 'variable' | 'extern' | 'no-body' | 'other';
@@ -40,6 +40,13 @@ export class Declarations {
     return this.declarators(name).some(({ item, index }) => item.kind === 'function' || isPrototype(item, index));
   }
 
+  /** Whether a declaration of a function gives the types of its parameters. */
+  hasPrototype(name: string): boolean {
+    return this.declarators(name).some(({ item, index }) =>
+      item.kind === 'function' ? !isOldStyle(item) : item.tokens[index + 2]?.text !== ')',
+    );
+  }
+
   /** As the items other than `without` have it. */
   kindOf(name: string, without?: Item): NameKind {
     const all = this.declarators(name, without);
@@ -76,6 +83,10 @@ const nameTokens = new WeakMap<Item, ReadonlyMap<string, Token>>();
 
 function namesOf(item: Item): ReadonlyMap<string, Token> {
   return memoize(nameTokens, item, () => new Map(item.names.map((token) => [token.text, token])));
+}
+
+function isOldStyle({ tokens }: Item): boolean {
+  return tokens[opening(tokens, tokens.length - 1) - 1]?.text === ';';
 }
 
 function isPrototype({ kind, tokens }: Item, index: number): boolean {

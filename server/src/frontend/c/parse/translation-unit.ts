@@ -70,6 +70,10 @@ export class TranslationUnit {
     return this.declarations.declaresFunction(name);
   }
 
+  hasPrototype(name: string): boolean {
+    return this.declarations.hasPrototype(name);
+  }
+
   /** Whether it gives the name a body or storage. */
   defines(name: string): boolean {
     return ['function', 'variable'].includes(this.declarations.kindOf(name));

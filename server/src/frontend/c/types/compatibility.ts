@@ -1,6 +1,6 @@
 import type { Span } from '../../../support/source';
 import { refuse } from '../refusal';
-import type { CType } from './ctype';
+import { isOneRecord, unqualified, type CType, type FunctionType } from './ctype';
 
 /** As C has it, with qualifiers. It refuses where the answer hangs on what types here do not record. */
 export function areCompatible(first: CType, second: CType, at: Span): boolean {
@@ -30,15 +30,28 @@ export function areCompatible(first: CType, second: CType, at: Span): boolean {
         areCompatible(first.of, second.of, at)
       );
     case 'record':
-      return second.kind === 'record' && first.layout === second.layout;
+      return second.kind === 'record' && isOneRecord(first, second, at);
     case 'function':
-      if (second.kind !== 'function' || !areCompatible(first.result, second.result, at)) return false;
-      return first === second || refuse(at, 'telling function types apart by their parameters is not supported');
+      return (
+        second.kind === 'function' && areCompatible(first.result, second.result, at) && takeTheSame(first, second, at)
+      );
     case 'opaque':
       return second.kind === 'opaque' && wordsOf(first.name) === wordsOf(second.name);
     case 'void':
       return second.kind === 'void';
   }
+}
+
+function takeTheSame(first: FunctionType, second: FunctionType, at: Span): boolean {
+  const [one, other] = [first.signature?.(), second.signature?.()];
+  if (!one || !other) refuse(at, 'to compare function types is supported only if both have prototypes');
+  return (
+    one.isVariadic === other.isVariadic &&
+    one.parameters.length === other.parameters.length &&
+    one.parameters.every(({ type }, position) =>
+      areCompatible(unqualified(type), unqualified(other.parameters[position].type), at),
+    )
+  );
 }
 
 function wordsOf(name: string): string {

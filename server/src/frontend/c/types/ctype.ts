@@ -71,9 +71,17 @@ export interface RecordType extends Qualified {
   readonly layout: (at: Span) => Layout;
 }
 
+/** The parameters of a function with a prototype. */
+export interface Signature {
+  readonly parameters: readonly { readonly type: CType }[];
+  readonly isVariadic: boolean;
+}
+
 export interface FunctionType extends Qualified {
   readonly kind: 'function';
   readonly result: CType;
+  /** Worked out on demand. Absent where they are not known. */
+  readonly signature?: () => Signature | undefined;
 }
 
 /** A type that may be pointed to, or take up room in a struct, but whose values are outside the subset. */
@@ -218,6 +226,11 @@ export function alignmentOf(type: CType, at: Span): number {
   if (type.alignment) return type.alignment;
   if (type.kind === 'array') return alignmentOf(type.of, at);
   return type.kind === 'record' ? type.layout(at).alignment : sizeOfType(type, at);
+}
+
+/** One of them may have been named before the struct was defined. */
+export function isOneRecord(first: RecordType, second: RecordType, at: Span): boolean {
+  return first.layout === second.layout || (first.name === second.name && first.layout(at) === second.layout(at));
 }
 
 /** Each file has a type of its own for a struct that they share. */

@@ -31,6 +31,7 @@ import {
   VOID,
   type ArrayType,
   type CType,
+  type Signature,
 } from './ctype';
 import type { DeclaredField } from './layout';
 import { enumType, recordType, tagOf } from './tags';
@@ -71,12 +72,18 @@ export function declaredType(context: Context, base: CType, declarator?: SyntaxN
   for (let node: SyntaxNode | undefined = declarator; node; node = innerDeclarator(node)) {
     const kind = node.kind.replace('abstract_', '');
     if (kind === 'pointer_declarator') type = qualified(pointerTo(type, context.world.model), qualifiersOf(node));
-    if (kind === 'function_declarator') type = { kind: 'function', result: type };
+    if (kind === 'function_declarator') type = functionOf(context, type, field(node, 'parameters'));
     if (kind === 'array_declarator')
       type = arrayOf(context, type, node === unsized ? undefined : child(node, 'size'), node);
   }
   if (declaratorsIn(type) > MAX_TYPE_DEPTH) refuseAsTooDeep(declarator);
   return withMode(context, type, attributesOfDeclarator(context, declarator), declarator);
+}
+
+function functionOf(context: Context, result: CType, list: SyntaxNode): CType {
+  const signature = (): Signature | undefined =>
+    list.children.length > 0 ? { parameters: parametersIn(context, list), isVariadic: hasEllipsis(list) } : undefined;
+  return { kind: 'function', result, signature };
 }
 
 function arrayOf(context: Context, of: CType, size: SyntaxNode | undefined, at: SyntaxNode): ArrayType {
@@ -109,7 +116,11 @@ function checkedLength(length: bigint, at: SyntaxNode): number {
 }
 
 export function isVariadic(definition: SyntaxNode): boolean {
-  return parameterListOf(definition).children.at(-1)?.kind === 'variadic_parameter';
+  return hasEllipsis(parameterListOf(definition));
+}
+
+function hasEllipsis(list: SyntaxNode): boolean {
+  return list.children.at(-1)?.kind === 'variadic_parameter';
 }
 
 function parameterListOf(definition: SyntaxNode): SyntaxNode {
@@ -117,9 +128,13 @@ function parameterListOf(definition: SyntaxNode): SyntaxNode {
 }
 
 /** The length of a variable-length array in their types is only a stand-in: `parameterType` gives it in a call. */
-export function parametersOf(outer: Context, definition: SyntaxNode): Parameter[] {
-  const context = inBlock(forTypeOnly(outer, definition));
-  const named = parameterListOf(definition).children.filter(({ kind }) => kind !== 'variadic_parameter');
+export function parametersOf(context: Context, definition: SyntaxNode): Parameter[] {
+  return parametersIn(context, parameterListOf(definition));
+}
+
+function parametersIn(outer: Context, list: SyntaxNode): Parameter[] {
+  const context = inBlock(forTypeOnly(outer, list));
+  const named = list.children.filter(({ kind }) => kind !== 'variadic_parameter');
   const parameters = named.map((node): Parameter => {
     if (node.kind === 'identifier') refuse(node, `the parameter '${node.text}' has no type`);
     const declarator = child(node, 'declarator');

@@ -5,6 +5,7 @@ import { refuse } from '../refusal';
 import {
   alignmentOf,
   depthOf,
+  innermostElement,
   isUnsized,
   MAX_TYPE_DEPTH,
   refuseAsTooDeep,
@@ -87,6 +88,9 @@ class Placer {
     const alignment = Math.min(rules.limit, Math.max(isPacked ? 1 : alignmentOf(type, at), own.alignment ?? 1));
     if (rules.model.name === 'llp64' && alignment < Math.max(own.alignment ?? 1, askedAlignmentOf(type, at)))
       refuse(at, 'under llp64, compilers differ on whether an aligned member is packed');
+    const element = innermostElement(type);
+    if (rules.model.name === 'llp64' && alignmentOf(type, at) < alignmentOf({ ...element, alignment: undefined }, at))
+      refuse(at, 'under llp64, compilers differ on whether a typedef lowers the alignment of a member');
     const start = this.take(8 * alignment, isUnsized(type) ? 0 : 8 * sizeOfType(type, at));
     this.alignment = Math.max(this.alignment, alignment);
     this.unit = undefined;

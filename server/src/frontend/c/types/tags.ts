@@ -4,7 +4,7 @@ import { fits } from '../../../ir/types';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { FunctionBuilder } from '../lower/builder';
 import { typeNamed, integerConstantOf } from '../lower/constants';
-import type { Context } from '../lower/context';
+import type { Context, Scope } from '../lower/context';
 import { integerConstant } from '../lower/value';
 import { field, hasEffects } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
@@ -93,9 +93,20 @@ function leastHolding(
 
 /** `struct point;` in a block hides an outer `struct point`. */
 export function hideTag({ scope }: Context, node: SyntaxNode): void {
+  if (!scope.own(tagOf(node) ?? '')) declareIncomplete(scope, node);
+}
+
+/** A later definition in the same block completes it. */
+function declareIncomplete(scope: Scope, node: SyntaxNode): CType {
   const name = tagOf(node) ?? '';
-  if (!scope.own(name))
-    scope.declare(name, { kind: 'refused', refusal: new Refusal(node, `'${name}' is not defined`) });
+  const layout = (at: Span): Layout => {
+    const binding = scope.own(name);
+    const defined = binding?.kind === 'type' && binding.type.kind === 'record' && binding.type.layout;
+    return defined && defined !== layout ? defined(at) : refuse(at, `'${name}' is not defined`);
+  };
+  const type: RecordType = { kind: 'record', name, isUnion: node.kind === 'union_specifier', layout };
+  scope.declare(name, { kind: 'type', type });
+  return type;
 }
 
 /** `fieldsOf` reads the declarations in its body. */
@@ -132,10 +143,11 @@ function declareTag({ scope }: Context, node: SyntaxNode, type: CType): CType {
   return type;
 }
 
-function taggedType({ scope }: Context, node: SyntaxNode): CType {
+function taggedType({ scope, owner }: Context, node: SyntaxNode): CType {
   const name = tagOf(node) ?? '';
   const binding = scope.find(name);
   if (binding?.kind === 'type') return binding.type;
+  if (!binding && owner && node.kind !== 'enum_specifier') return declareIncomplete(scope, node);
   return {
     kind: 'opaque',
     name,
