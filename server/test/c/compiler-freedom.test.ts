@@ -113,7 +113,7 @@ describe('a definition that a compiler need not use', () => {
     [['g'], `int g(int); extern __inline__ __attribute__((gnu_inline)) ${G}`],
     [[], `static inline ${G}`],
     [[], `inline ${G} extern int g(int);`],
-    [['abs'], 'int abs(int x) { return 0; } int g(int x) { return abs(x); }'],
+    [['index'], 'char *index(char *s, int x) { return s; } int g(int x) { return !index(0, x); }'],
   ] as const)
     it(`is ${replaceable.length > 0 ? '' : 'not '}taken on trust in ${declarations}`, () =>
       assert.deepEqual(compileC(code('return g(h);', declarations)).entry.replaceable, replaceable));

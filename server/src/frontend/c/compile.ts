@@ -15,6 +15,7 @@ import { conflictsIn, type Conflict } from './entry/conflicts';
 import { promisesIn } from './entry/promises';
 import { Uses } from './entry/uses';
 import type { Definers, ParsedFile } from './lower/files';
+import { LibraryState, type GivenContracts } from './lower/library/state';
 import type { Contested } from './lower/order';
 import { isExported } from './lower/replaceable';
 import { World } from './lower/world';
@@ -51,8 +52,7 @@ export interface CompileOptions {
   readonly property?: Property;
   readonly poll?: Poll;
   readonly linker?: Linker;
-  /** By the name of a function. Each `text` is the clauses, and its `span` is where they stand in an attachment. */
-  readonly contracts?: ReadonlyMap<string, { readonly text: string; readonly span: Span }>;
+  readonly contracts?: GivenContracts;
 }
 
 /** A file is split into tokens when it is first needed, apart for each of its two roles. */
@@ -126,11 +126,15 @@ export class CUnit {
 
   /** What the entry reaches but the subset lacks is no error here: the checker refuses it if a run can get there. */
   compile(policy: CPolicy, options: CompileOptions = {}): CCompilation {
-    const { poll, property, linker } = options;
+    const { poll, property, linker, contracts = new Map() } = options;
     const file = this.asEntry(poll);
     const definers: Definers = (name) =>
       (linker?.definersOf(name, poll) ?? []).flatMap((other) => (other === this ? [] : other.asLinked(poll)));
-    const worldOf = (contested?: Contested): World => new World(file, policy, poll, contested, definers);
+    const worldOf = (contested?: Contested): World => {
+      const made = new World(file, policy, poll, contested, definers);
+      LibraryState.of(made).contracts = contracts;
+      return made;
+    };
     let world = worldOf();
     const linked = (): Preprocessed[] => world.files.all.slice(1).map(({ preprocessed }) => preprocessed);
     const failure = (code: string, message: string, span: Span, isMistake = false): CCompilation => {

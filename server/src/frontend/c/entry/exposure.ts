@@ -1,10 +1,11 @@
 // Whoever is handed a pointer can follow it, but only the pointer itself is compared. So `main` ends with a refusal of
 // the runs that leave an observed pointer aimed at memory that its observer may not see.
 import { addressOf, advance, binary, constant, offsetOf, read, sameObject, unary } from '../../../ir/build';
-import { offsetsOf } from '../../../ir/fields';
+import type { Expression } from '../../../ir/expression';
+import { elementName, offsetsOf } from '../../../ir/fields';
 import type { Field, MemoryObject } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
-import type { Program } from '../../../ir/program';
+import type { Global, Program } from '../../../ir/program';
 import { bytesOf, POINTER, U64 } from '../../../ir/types';
 import { lookup } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
@@ -12,7 +13,8 @@ import type { FunctionBuilder } from '../lower/builder';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 import { orRefusal, Refusal } from '../refusal';
-import { innermostElement, INT, sizeOfType, type PointerType } from '../types/ctype';
+import { BYTE, innermostElement, INT, sizeOfType, type CType } from '../types/ctype';
+import { HeapOutputs, isOnHeap } from './heap-output';
 
 /** A pointer with an offset from `first` to `last` hands on `field`, which its observer may not see. */
 interface Exposure {
@@ -30,51 +32,52 @@ interface Run {
 
 type Code = Pick<Program, 'procedures' | 'objects'>;
 
-/** `program` is all but these checks. Returns whether there are any. */
-export function requireNothingExposed(world: World, program: Code, code: FunctionBuilder, at: Span): boolean {
-  const { levels, atOrBelow } = world.policy.lattice;
+/** `program` is all but these checks. Gives the globals that they need, or undefined if there are no checks. */
+export function requireNothingExposed(
+  world: World,
+  program: Code,
+  code: FunctionBuilder,
+  at: Span,
+): Global[] | undefined {
+  const { levels } = world.policy.lattice;
   const isObserved = (level: string | undefined): level is string => level !== undefined && level !== levels.at(-1);
   const before = code.statements.length;
+  const heap = new HeapOutputs(world, code, at);
   for (const { object: holder } of world.inputs.all) {
     for (const [field, { type }] of holder.layout.origins) {
       const { level, pointeeLevel } = lookup(holder.standings, field);
       if (!isObserved(level)) continue;
-      const finder = new Exposures(world, program);
+      const finder = new Exposures(world, program, code, at);
       const { isWritten, targets } = finder.pointsTo.contentsOf(finder.memoryOf(holder), field);
       if (type.kind !== 'pointer') {
         if (targets.size > 0) requireNoPointerIn(holder, field, code, at);
         continue;
       }
       const offsetAt = offsetsOf(holder.layout, field);
+      const objects = finder.objectsAmong(targets.keys());
       for (let element = 0; isWritten && element < (field.length ?? 1); element++) {
         // The load also refuses a pointer that was overwritten in part.
         const [target, site] = [code.temporary(field.type), code.site(at)];
         const from = { address: advance(addressOf(holder.number), offsetAt(element)) };
         code.emit({ kind: 'load', target, from, allowsUnknown: true, site });
         const pointer = { ...read(target, site), type: POINTER };
-        const objects = [...targets.keys()].flatMap((number) => world.objects.get(number) ?? []);
-        const local = objects.find(({ owner }) => owner !== undefined);
-        if (local) {
-          // Only a dangling pointer is not in the same object as itself.
-          const message = `'${holder.shortName}${field.suffix}' is ${level}, but is left pointing to a variable that has ended, such as '${local.shortName}': set it to NULL`;
-          code.requireSupport(sameObject(pointer, pointer), message, at);
-        }
-        for (const object of objects) {
-          if (object.owner !== undefined || !isObserved(pointeeLevel)) continue;
-          for (const { field: hidden, first, last } of finder.in(object, type, lookup(atOrBelow, pointeeLevel), at)) {
-            const message = `'${holder.shortName}${field.suffix}' is ${pointeeLevel}, but is left pointing to '${object.shortName}${hidden.suffix}', which is not: give the two one level`;
-            const isBeside = binary(binary(offsetOf(pointer), '<', first), '|', binary(offsetOf(pointer), '>', last));
-            code.requireSupport(
-              binary(unary('!', sameObject(pointer, addressOf(object.number))), '|', isBeside),
-              message,
-              at,
-            );
-          }
-        }
+        const name = holder.shortName + field.suffix;
+        finder.requireAlive(pointer, objects, `'${name}' is ${level}`);
+        if (!isObserved(pointeeLevel)) continue;
+        finder.requireSeen(pointer, objects, type.to, name, pointeeLevel);
+        heap.show(pointer, objects, {
+          name: elementName(holder.name, field, element),
+          level: pointeeLevel,
+          targetsIn: (blocks) => finder.targetsIn(blocks),
+          check: (found, among) => {
+            // Its type is not known, so it may hand on all of its object.
+            finder.requireSeen(found, among, undefined, `*${name}`, pointeeLevel);
+          },
+        });
       }
     }
   }
-  return code.statements.length > before;
+  return code.statements.length > before ? heap.globals : undefined;
 }
 
 /** An observer would compare only a pointer's offset there. */
@@ -100,6 +103,8 @@ class Exposures {
   constructor(
     private readonly world: World,
     private readonly program: Code,
+    private readonly code: FunctionBuilder,
+    private readonly at: Span,
   ) {
     this.pointsTo = PointsTo.of(program, world.poll);
   }
@@ -108,10 +113,53 @@ class Exposures {
     return lookup(this.program.objects ?? new Map<number, MemoryObject>(), number);
   }
 
+  objectsAmong(numbers: Iterable<number>): CObject[] {
+    return [...numbers].flatMap((number) => this.world.objects.get(number) ?? []);
+  }
+
+  targetsIn(holders: readonly CObject[]): CObject[] {
+    const numbers = holders.flatMap((holder) =>
+      [...holder.layout.origins.keys()].flatMap((field) => [
+        ...this.pointsTo.contentsOf(this.memoryOf(holder), field).targets.keys(),
+      ]),
+    );
+    return this.objectsAmong(new Set(numbers));
+  }
+
+  /** Only a dangling pointer is not in the same object as itself. */
+  requireAlive(pointer: Expression, objects: readonly CObject[], subject: string): void {
+    const local = objects.find(({ owner }) => owner !== undefined);
+    if (!local) return;
+    const message = `${subject}, but is left pointing to a variable that has ended, such as '${local.shortName}': set it to NULL`;
+    this.code.requireSupport(sameObject(pointer, pointer), message, this.at);
+  }
+
+  requireSeen(
+    pointer: Expression,
+    objects: readonly CObject[],
+    to: CType | undefined,
+    name: string,
+    level: string,
+  ): void {
+    const seen = lookup(this.world.policy.lattice.atOrBelow, level);
+    for (const object of objects.filter((each) => each.owner === undefined && !isOnHeap(each))) {
+      for (const { field, first, last } of this.in(
+        object,
+        to ?? { kind: 'array', of: BYTE, length: object.size },
+        seen,
+      )) {
+        const message = `'${name}' is ${level}, but is left pointing to '${object.shortName}${field.suffix}', which is not: give the two one level`;
+        const isBeside = binary(binary(offsetOf(pointer), '<', first), '|', binary(offsetOf(pointer), '>', last));
+        const isElsewhere = unary('!', sameObject(pointer, addressOf(object.number)));
+        this.code.requireSupport(binary(isElsewhere, '|', isBeside), message, this.at);
+      }
+    }
+  }
+
   /** A struct with a field that is seen may be handed on whole: the policy has said who sees which. */
-  in(target: CObject, { to }: PointerType, seen: ReadonlySet<string>, at: Span): Exposure[] {
+  private in(target: CObject, to: CType, seen: ReadonlySet<string>): Exposure[] {
     const isRecord = innermostElement(to).kind === 'record';
-    const measured = orRefusal(() => sizeOfType(to, at));
+    const measured = orRefusal(() => sizeOfType(to, this.at));
     const size = Math.max(1, measured instanceof Refusal ? (isRecord ? target.size : 1) : measured);
     const isSeen = (level: string | undefined): boolean => level !== undefined && seen.has(level);
     const isExcuse = (field: Field): boolean =>
@@ -139,8 +187,8 @@ class Exposures {
     const reached = new Map([[first, start]]);
     for (const [field, object] of reached) {
       const { isWritten, targets } = this.pointsTo.contentsOf(this.memoryOf(object), field);
-      if (isWritten || object.standings.get(field)?.isInput) return true;
-      for (const target of [...targets.keys()].flatMap((number) => this.world.objects.get(number) ?? []))
+      if (isWritten || isOnHeap(object) || object.standings.get(field)?.isInput) return true;
+      for (const target of this.objectsAmong(targets.keys()))
         for (const each of target.layout.origins.keys()) reached.set(each, target);
     }
     return false;

@@ -40,14 +40,16 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
   }
   const objects = new Map([...world.objects].map(([number, object]) => [number, object.toMemoryObject(originOf)]));
   // `ct` ignores what a run leaves behind.
-  if (policy.property !== 'ct' && requireNothingExposed(world, { procedures, objects }, main, main.sites[0]))
-    procedures = new Map(procedures).set(MAIN, mainProcedure());
+  const shown =
+    policy.property === 'ct' ? undefined : requireNothingExposed(world, { procedures, objects }, main, main.sites[0]);
+  if (shown) procedures = new Map(procedures).set(MAIN, mainProcedure());
 
   const top = policy.lattice.levels[policy.lattice.levels.length - 1];
   const isWritten = (object: MemoryObject, field: Field): boolean =>
     PointsTo.of({ procedures, objects }, world.poll).contentsOf(object, field).isWritten;
   const globals = [
     ...ordered(world).flatMap((object) => globalsIn(world, object, lookup(objects, object.number), top, isWritten)),
+    ...(shown ?? []),
     ...world.choices.map(({ name, at }): Global => ({
       name,
       type: BOOL,

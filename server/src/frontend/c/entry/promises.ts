@@ -34,6 +34,7 @@ export function promisesIn(world: World, uses: Uses): string[] {
       if (touched.length > 0 && touched.every((use) => isPunned(world, access, use))) punned.add(owner.name);
     }
   }
+  checkCallbacks(world, uses);
   return [
     ...LibraryState.of(world).trusted,
     ...[...makers].map(([promise, names]) => `${promise} holds in ${names.join(', ')}`),
@@ -43,6 +44,18 @@ export function promisesIn(world: World, uses: Uses): string[] {
       : []),
     ...(punned.size > 0 ? [`-fno-strict-aliasing for ${[...punned].join(', ')}`] : []),
   ];
+}
+
+/** How often `qsort` compares, and in which order, is the library's own affair. */
+function checkCallbacks(world: World, uses: Uses): void {
+  for (const [at, { name, owner, effects }] of LibraryState.of(world).callbacks) {
+    const written = effects.flatMap((effect) => uses.of(owner, effect, true)).find(({ isWrite }) => isWrite);
+    if (written)
+      refuse(
+        at,
+        `the comparison writes '${nameOfUse(written)}', which then hangs on the algorithm that '${name}' uses`,
+      );
+  }
 }
 
 function promisesOf({ name, file: { unit } }: CFunction): Set<string> {

@@ -1,27 +1,53 @@
-import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
+// Inline assembly. With no instructions it only hides values from the optimiser; with any, the policy must trust it.
+import type { Expression } from '../../../ir/expression';
+import { U64 } from '../../../ir/types';
+import { child, childrenIn, walk, type SyntaxNode } from '../../syntax/node';
 import { field, hasEffects } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { stringBytes } from '../types/literals';
+import { isString, stringBytes } from '../types/literals';
 import type { Context } from './context';
 import { discard, frozen, valueOf } from './evaluate';
-import { assignTo } from './memory';
+import { Digest } from './library/digest';
+import { Expansion } from './library/expansion';
+import { forEachScalar, regionAt } from './library/regions';
+import { LibraryState } from './library/state';
+import { assignTo, valueIn } from './memory';
 import { placeAt } from './places';
-import { NOTHING, type Value } from './value';
+import { integer, NOTHING, type Place, type Value } from './value';
 
-/** An empty `asm` only hides values from the optimiser: each output keeps its value, or takes the input tied to it. */
+interface Operand {
+  readonly constraint: string;
+  readonly value: SyntaxNode;
+}
+
+const textOf = (string: SyntaxNode): string => Buffer.from(stringBytes(string)).toString().trim();
+
 export function lowerAssembly(context: Context, node: SyntaxNode): Value {
-  const textOf = (string: SyntaxNode): string => Buffer.from(stringBytes(string)).toString().trim();
-  if (textOf(field(node, 'assembly_code')) !== '' || child(node, 'goto_labels'))
-    refuse(node, 'assembly is not supported');
+  const instructions = textOf(field(node, 'assembly_code'));
+  if (child(node, 'goto_labels')) refuse(node, 'assembly that jumps to a label is not supported');
+  if (instructions !== '' && !context.world.policy.trustsAssembly)
+    refuse(node, "assembly is not supported; if it is constant-time and uses only its operands, say 'trust asm'");
   const [outputs, inputs] = ['output_operands', 'input_operands'].map((name) =>
-    childrenIn(child(node, name) ?? node, 'operand').map((operand) => ({
-      constraint: textOf(field(operand, 'constraint')),
-      value: field(operand, 'value'),
-    })),
+    childrenIn(child(node, name) ?? node, 'operand').map((operand): Operand => {
+      const value = field(operand, 'value');
+      if (hasEffects(value)) refuse(value, 'an operand of assembly with a side effect is not supported');
+      return { constraint: textOf(field(operand, 'constraint')), value };
+    }),
   );
+  if (instructions === '') lowerBarrier(context, node, outputs, inputs);
+  else lowerTrusted(new Expansion(context, 'asm', node), instructions, outputs, inputs);
+  return NOTHING;
+}
+
+/** Each output keeps its value, or takes the input tied to it. */
+function lowerBarrier(
+  context: Context,
+  node: SyntaxNode,
+  outputs: readonly Operand[],
+  inputs: readonly Operand[],
+): void {
   const tied = new Map<string, Value>();
   for (const { constraint, value } of [...outputs, ...inputs]) {
-    if (hasEffects(value)) refuse(value, 'an operand of assembly with a side effect is not supported');
     if (/^\d+$/.test(constraint)) tied.set(constraint, frozen(context, valueOf(context, value)));
     else if (/^[+=]?m$/.test(constraint)) placeAt(context, value);
     else if (!constraint.startsWith('=')) discard(context, value);
@@ -34,7 +60,69 @@ export function lowerAssembly(context: Context, node: SyntaxNode): Value {
     const input = tied.get(String(position)) ?? refuse(value, 'this output of assembly is given no value');
     assignTo(context, placeAt(context, value), input, node, value);
   });
-  return NOTHING;
+}
+
+/** Each output is some function of all the inputs: the same one wherever the text and the constraints are the same. */
+function lowerTrusted(
+  call: Expansion,
+  instructions: string,
+  outputs: readonly Operand[],
+  inputs: readonly Operand[],
+): void {
+  const { context, world, at } = call;
+  if (clobbersOf(at).includes('memory'))
+    refuse(at, "assembly with a 'memory' clobber may touch anything, so it is not supported even under 'trust asm'");
+  const constraints = [...outputs, ...inputs].map(({ constraint }) => constraint);
+  const digest = new Digest(
+    call,
+    `asm(${[instructions, ...constraints].map((text) => JSON.stringify(text)).join(' ')})`,
+  );
+  const places = outputs.map(({ value }) => settled(call, placeAt(context, value)));
+  const absorb = (value: Value): void => {
+    if (value.kind === 'record') digest.read(regionAt(value, 'an operand'));
+    else if (value.kind !== 'void')
+      digest.absorb(value.kind === 'integer' ? value.value : addressIn(call, value.address.pointer));
+  };
+  const absorbPlace = (place: Place): void =>
+    'address' in place && place.type.kind === 'array'
+      ? digest.read(regionAt(place, 'an operand'))
+      : absorb(valueIn(context, place, at));
+  outputs.forEach(({ constraint }, position) => constraint.includes('+') && absorbPlace(places[position]));
+  for (const { constraint, value } of inputs) {
+    const place = /[moQ]/.test(constraint) ? world.evaluator.placeOf(context, value) : undefined;
+    if (place) absorbPlace(place);
+    else absorb(valueOf(context, value));
+  }
+  places.forEach((place, position) => {
+    const { value } = outputs[position];
+    const write = (each: Place): void => {
+      if (each.type.kind !== 'integer') refuse(value, 'a pointer as an output of assembly is not supported');
+      assignTo(context, each, integer(digest.squeeze(each.type.scalar), each.type), at, value);
+    };
+    if ('variable' in place || place.type.kind === 'integer') write(place);
+    else forEachScalar(call, regionAt(place, 'an operand'), (address, type) => write({ type, address }));
+  });
+  LibraryState.of(world).trusted.add('trust asm');
+}
+
+function clobbersOf(node: SyntaxNode): string[] {
+  const clobbers: string[] = [];
+  for (const list of childrenIn(node, 'clobbers'))
+    walk(list, (each) => !isString(each) || !clobbers.push(textOf(each)));
+  return clobbers;
+}
+
+/** One output may be what another's address is made from. */
+function settled({ code }: Expansion, place: Place): Place {
+  return 'address' in place
+    ? { ...place, address: { ...place.address, pointer: code.frozen(place.address.pointer) } }
+    : place;
+}
+
+/** The instructions may follow it, to memory that another operand names. */
+function addressIn(call: Expansion, pointer: Expression): Expression {
+  call.observePointer({ pointer });
+  return call.result(U64, (target, site) => ({ kind: 'locate', target, pointer, site }));
 }
 
 function isSameCode({ kind, text, children }: SyntaxNode, other: SyntaxNode): boolean {

@@ -11,15 +11,16 @@ import { forTypeOnly } from './constants';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
 import type { CFunction } from './function';
-import { callThrough, resultHolder } from './function-pointers';
+import { callThrough, resultHolder, type Target } from './function-pointers';
 import { libraryFunction } from './library';
+import { callByContract } from './library/contract-call';
+import { contractFor, whyNoCall } from './library/contracts';
 import { Expansion } from './library/expansion';
-import type { LibraryFunction } from './library/signature';
+import { typeNamed, type LibraryFunction } from './library/signature';
 import { handOver, snapshot, valueIn } from './memory';
 import { hasBuiltinRival } from './replaceable';
 import { converted, expressionOf, isScalar, NOTHING, placeOf, scalar, scalarTypeOf, type Value } from './value';
 import { packed } from './variadic';
-import type { Callee } from './world';
 
 /** The arguments are worked out only once there is something to call, so that a refusal names the function. */
 interface Arguments {
@@ -58,17 +59,28 @@ function expansionOf(context: Context, name: string, node: SyntaxNode): Expansio
   return new Expansion(context, name, node, (pointer, values) => callByPointer(context, pointer, values, node));
 }
 
-function callByName(context: Context, { name, at }: Callee, given: Arguments, node: SyntaxNode): Value {
+function callByName(
+  context: Context,
+  { name, at, isInput, result: declared }: Target,
+  given: Arguments,
+  node: SyntaxNode,
+): Value {
   const { world, code } = context;
   const { nodes } = given;
   const checkCount = (count: number, optional = 0): void => {
     if (nodes.length < count || nodes.length > count + optional)
       refuse(node, `'${name}' takes ${plural(count, 'argument')}`);
   };
-  const defined = world.functionNamed(name, at);
   const library = libraryFunction(name);
+  const contract = isInput || !world.files.at(at).unit.defines(name) ? contractFor(world, name, at) : undefined;
+  if (contract) {
+    const known =
+      declared ?? (library && library.result !== 'any' ? typeNamed(library.result, world, node) : undefined);
+    return callByContract(expansionOf(context, name, node), contract, given.values(context), known);
+  }
+  const defined = world.functionNamed(name, at);
   if (!defined) {
-    if (!library) refuse(node, outsideSubset(name) ?? `'${name}' has no body here`);
+    if (!library) refuse(node, outsideSubset(name) ?? whyNoCall(world, name, at));
     checkCount(library.parameters, library.optional);
     if (nodes.slice(library.firstHint ?? nodes.length).some(hasEffects))
       refuse(node, `a side effect in the hint of '${name}' is not supported, since a compiler may drop it`);

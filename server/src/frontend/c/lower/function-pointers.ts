@@ -11,6 +11,8 @@ import { orRefusal, Refusal, refuse } from '../refusal';
 import { BYTE, sizeOfType, spell, type CType, type Signature } from '../types/ctype';
 import type { Context } from './context';
 import { libraryFunction } from './library';
+import { contractFor } from './library/contracts';
+import { isHiddenInput } from './library/regions';
 import { assignTo, begin } from './memory';
 import {
   asPointer,
@@ -26,6 +28,13 @@ import {
 } from './value';
 import type { Place, Value } from './value';
 import type { Callee, World } from './world';
+
+export interface Target extends Callee {
+  /** Set for a pointer among the inputs, which goes by the name of its parameter or field, and has a contract. */
+  readonly isInput?: boolean;
+  /** As the type of the pointer has it. */
+  readonly result?: CType;
+}
 
 export function functionPlace({ world, code }: Context, node: SyntaxNode): Place {
   const name = node.text;
@@ -52,7 +61,7 @@ export function callThrough(
   given: Value,
   values: readonly Value[],
   at: Span,
-  callOne: (callee: Callee) => Value,
+  callOne: (target: Target) => Value,
 ): Value {
   const { world, code, owner } = context;
   const { type, address } = asPointer(given, at);
@@ -71,18 +80,21 @@ export function callThrough(
   const unknown = code.capture(() =>
     code.requireSupport(
       FALSE,
-      'this pointer leads to no function of its type that the checked code defines or names',
+      'this pointer leads to no function of its type that the checked code defines or names; if it is an input, give a contract by its name',
       at,
     ),
   );
   const isTo = (object: number): Expression =>
     binary(sameObject(pointer, addressOf(object)), '&', binary(offsetOf(pointer), '==', 0));
-  const arms = [...world.addressed].filter(
+  const arms = [...world.addressed, ...inputsWithContracts(world, at)].filter(
     ([object, callee]) =>
       known(sameObject(pointer, addressOf(object))) !== 0n && mayTake(world, callee, values, result, at),
   );
   const chain = arms
-    .map(([object, callee]) => ({ object, whenTrue: code.capture(() => code.attempt(() => keep(callOne(callee)))) }))
+    .map(([object, callee]) => ({
+      object,
+      whenTrue: code.capture(() => code.attempt(() => keep(callOne({ ...callee, result })))),
+    }))
     .reduceRight(
       (whenFalse, { object, whenTrue }): Statement[] =>
         known(isTo(object)) === 1n
@@ -92,6 +104,13 @@ export function callThrough(
     );
   code.emitAll(chain);
   return value;
+}
+
+function inputsWithContracts(world: World, at: Span): [object: number, target: Target][] {
+  return [...world.objects.values()].filter(isHiddenInput).flatMap(({ number, shortName }): [number, Target][] => {
+    const name = shortName.replace(/^.*[*.>]/, '');
+    return contractFor(world, name, at) ? [[number, { name, at, isInput: true }]] : [];
+  });
 }
 
 /** Where each of several calls puts its result. */
@@ -118,11 +137,12 @@ export function resultHolder(context: Context, type: CType, at: Span): { value: 
 /** One whose heading is refused may, so that a call of it says why. */
 function mayTake(
   world: World,
-  { name, at: place }: Callee,
+  { name, at: place, isInput }: Target,
   values: readonly Value[],
   result: CType,
   at: Span,
 ): boolean {
+  if (isInput) return true;
   const defined = orRefusal(() => world.functionNamed(name, place));
   if (defined instanceof Refusal) return true;
   if (!defined) return (libraryFunction(name)?.parameters ?? values.length) === values.length;

@@ -1,13 +1,35 @@
 // The functions that need no body. They are expanded where they are called, so that a leak lands in the user's code.
+import { ARITHMETIC } from './library/arithmetic';
+import { BITS } from './library/bits';
 import { BYTES } from './library/bytes';
 import { CHARACTERS } from './library/characters';
+import { FORTIFIED } from './library/fortified';
 import { HEAP } from './library/heap';
 import { HINTS } from './library/hints';
+import { NUMBERS } from './library/numbers';
 import { PROCESS } from './library/process';
+import { RANDOM } from './library/random';
 import type { LibraryFunction } from './library/signature';
+import { SORTING } from './library/sorting';
 import { STRINGS } from './library/strings';
+import { TOKENS } from './library/tokens';
 
-const LIBRARY = new Map([BYTES, CHARACTERS, HEAP, HINTS, PROCESS, STRINGS].flatMap((part) => Object.entries(part)));
+const PARTS = [
+  ARITHMETIC,
+  BITS,
+  BYTES,
+  CHARACTERS,
+  FORTIFIED,
+  HEAP,
+  HINTS,
+  NUMBERS,
+  PROCESS,
+  RANDOM,
+  SORTING,
+  STRINGS,
+  TOKENS,
+];
+const LIBRARY = new Map(PARTS.flatMap((part) => Object.entries(part)));
 
 export function libraryFunction(name: string): LibraryFunction | undefined {
   return LIBRARY.get(name) ?? LIBRARY.get(name.replace(/^__builtin_/, ''));

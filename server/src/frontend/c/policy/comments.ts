@@ -20,16 +20,32 @@ const ONE_LINE_END = new RegExp(`^${SPACE}*(?:\\r\\n?|\\n)${SPACE}*$`, 'u');
 const SLASHES = new RegExp(`^${SPACE}*//[/!]*`, 'gmu');
 const STARS = new RegExp(String.raw`^${SPACE}*\*+(?=\s|$|twinrun)|(?<!\*)\*+(?![^])`, 'gmu');
 const PLAIN_MARKER = new RegExp(`^${SPACE}*twinrun${SPACE}*:`, 'gimu');
+const STARTS_CONTRACT = /^[\s;]*extern(?![\p{L}\d_])/u;
+const LEVEL_NAMED_EXTERN = /\bextern ?<|< ?extern\b/;
 const blank = (text: string): string => ' '.repeat(text.length);
 
 /** Several steps of a check ask about the same text. */
 export const commentsOf = memoizeLatest(lexComments);
 
-/**
- * The policies in a text, whatever its `#if`s say. One runs from `twinrun:`, at the start of a comment's line, to the
- * end of the comment. `//` comments on consecutive lines are one comment.
- */
+/** The policies in a text, whatever its `#if`s say. */
 export function policyTexts(text: string, file?: string): PolicyText[] {
+  return markedTexts(text, file).filter((each) => !isContract(each, text));
+}
+
+export function contractTexts(text: string, file?: string): PolicyText[] {
+  return markedTexts(text, file).filter((each) => isContract(each, text));
+}
+
+/** In a file that has a level by the name `extern`, the word keeps that meaning. */
+function isContract({ clauses }: PolicyText, text: string): boolean {
+  return STARTS_CONTRACT.test(clauses) && !LEVEL_NAMED_EXTERN.test(text);
+}
+
+/**
+ * Each runs from `twinrun:`, at the start of a comment's line, to the end of the comment. `//` comments on consecutive
+ * lines are one comment.
+ */
+export function markedTexts(text: string, file?: string): PolicyText[] {
   if (!/twinrun/i.test(text)) return [];
   const { comments, openComment } = commentsOf(text);
   const spans = [...comments.values()].flat();

@@ -4,12 +4,16 @@ import { memoize } from '../../../support/lookup';
 import type { SourceText, Span } from '../../../support/source';
 import { countWhile } from '../parse/tokens';
 import { isBuiltIn } from '../preprocess/files';
-import type { Preprocessed } from '../preprocess/preprocessed';
-import { policyTexts, type PolicyText } from './comments';
+import type { Comment, Preprocessed } from '../preprocess/preprocessed';
+import { Problem } from '../preprocess/problem';
+import { contractTexts, policyTexts, type PolicyText } from './comments';
+import { parseContract } from './contract';
 import { parsePolicy, type ParsedPolicy } from './parse';
 
 /** The name that the text of `--policy` has among a source's files. */
 export const POLICY_OPTION = '<--policy>';
+
+const PROTOTYPE = /[^;{}=(]+\([^;{}]*;/y;
 
 /** A function with a body. Its spans are in the user's own text. */
 export interface Definition {
@@ -24,36 +28,83 @@ export interface FoundPolicy extends ParsedPolicy {
   readonly span: Span;
 }
 
-/** The policies in comments, each file's in order, the main file's first. Those that `#if` leaves out are not among them. */
+/**
+ * The policies in comments, each file's in order, the main file's first. Those that `#if` leaves out are not among them.
+ * After them come the contracts that have a flaw.
+ */
 export function findPolicies(preprocessed: Preprocessed, functions: readonly Definition[], poll?: Poll): FoundPolicy[] {
-  const { source, comments } = preprocessed;
-  const active = new Map(comments.map((comment) => [`${comment.span.start} ${comment.span.file}`, comment]));
+  const { source } = preprocessed;
   const groups = new Map<Definition | PolicyText, { entry?: string; offset: number; texts: PolicyText[] }>();
   const byStart = [...functions].sort((first, second) => first.span.start - second.span.start);
   const byFile = new Map<string | undefined, Definition[]>();
   for (const definition of byStart) memoize(byFile, definition.span.file, () => []).push(definition);
 
-  for (const [file, own] of [[undefined, source] as const, ...source.included]) {
-    if (file !== undefined && isBuiltIn(file)) continue;
-    for (const text of policyTexts(own.text, file)) {
-      const comment = active.get(`${text.commentStart} ${file}`);
-      if (!comment) continue;
-      poll?.();
-      const { offset = preprocessed.text.length } = comment;
-      const isFollowed = offset < preprocessed.text.length && !trailsCode(text, own);
-      const next = preprocessed.originOf(offset, offset + 1);
-      const owners = isFollowed ? headedBy(next, byFile.get(next.file) ?? []) : [];
-      if (owners.length === 0) groups.set(text, { offset, texts: [text] });
-      for (const owner of owners) {
-        groups.set(owner, { entry: owner.name, offset, texts: [...(groups.get(owner)?.texts ?? []), text] });
-      }
+  const ownersOf = ({ offset, isAboveCode }: Placed): Definition[] => {
+    const next = preprocessed.originOf(offset, offset + 1);
+    return isAboveCode ? headedBy(next, byFile.get(next.file) ?? []) : [];
+  };
+
+  for (const placed of activeTexts(preprocessed, policyTexts)) {
+    poll?.();
+    const { text, offset } = placed;
+    const owners = ownersOf(placed);
+    if (owners.length === 0) groups.set(text, { offset, texts: [text] });
+    for (const owner of owners) {
+      groups.set(owner, { entry: owner.name, offset, texts: [...(groups.get(owner)?.texts ?? []), text] });
     }
   }
-  return [...groups.values()].map(({ entry, offset, texts }) => {
+  const policies = [...groups.values()].map(({ entry, offset, texts }): FoundPolicy => {
     const { span } = texts[0];
     if (entry === undefined) return { span, diagnostics: [misplaced(span, source)] };
     return { entry, span, ...parsePolicy(texts, { entry, preprocessed, offset, poll }) };
   });
+  const flawed = activeTexts(preprocessed, contractTexts).flatMap((placed): FoundPolicy[] => {
+    poll?.();
+    const flaw = flawOfContract(preprocessed, placed, ownersOf(placed).length > 0);
+    return flaw ? [{ span: placed.text.span, diagnostics: [flaw.toDiagnostic(source)] }] : [];
+  });
+  return [...policies, ...flawed];
+}
+
+/** A comment that `#if` did not leave out. */
+interface Placed {
+  readonly text: PolicyText;
+  /** Where the code after it starts in the preprocessed text. */
+  readonly offset: number;
+  readonly isAboveCode: boolean;
+}
+
+export function activeContracts(preprocessed: Preprocessed): Placed[] {
+  return activeTexts(preprocessed, contractTexts).filter(({ isAboveCode }) => isAboveCode);
+}
+
+function activeTexts({ source, comments, text: code }: Preprocessed, textsIn: typeof policyTexts): Placed[] {
+  let active: Map<string, Comment> | undefined;
+  return [[undefined, source] as const, ...source.included].flatMap(([file, own]) =>
+    (file !== undefined && isBuiltIn(file) ? [] : textsIn(own.text, file)).flatMap((text) => {
+      active ??= new Map(comments.map((comment) => [`${comment.span.start} ${comment.span.file}`, comment]));
+      const comment = active.get(`${text.commentStart} ${file}`);
+      const offset = comment?.offset ?? code.length;
+      return comment ? [{ text, offset, isAboveCode: offset < code.length && !trailsCode(text, own) }] : [];
+    }),
+  );
+}
+
+/** What is wrong with it whatever calls it. The rest shows only at a call. */
+function flawOfContract(preprocessed: Preprocessed, placed: Placed, isAboveBody: boolean): Problem | undefined {
+  const { text, offset, isAboveCode } = placed;
+  PROTOTYPE.lastIndex = offset;
+  if (!isAboveCode || isAboveBody || !PROTOTYPE.test(preprocessed.text)) {
+    const message = 'this contract is not directly above a prototype: move it above one, which has no body';
+    return new Problem('misplaced-policy', text.span, message);
+  }
+  try {
+    parseContract([text], { preprocessed, offset });
+    return undefined;
+  } catch (error) {
+    if (error instanceof Problem) return error;
+    throw error;
+  }
 }
 
 /** The policy that was attached as `POLICY_OPTION`, with the macros in force at its function. */

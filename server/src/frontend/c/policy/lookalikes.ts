@@ -2,7 +2,7 @@
 // the more what follows must look like clauses, so that prose which mentions twinrun is left alone.
 import type { Span } from '../../../support/source';
 import { nearestName } from '../../../support/spelling';
-import { commentsOf, policyTexts, type PolicyText } from './comments';
+import { commentsOf, contractTexts, policyTexts, type PolicyText } from './comments';
 
 export interface Lookalike extends PolicyText {
   /** `parted` is for clauses that follow a policy, but in another comment. */
@@ -46,6 +46,9 @@ export function lookalikesIn(text: string, policies: readonly PolicyText[]): Loo
   const found: Lookalike[] = [];
   let [next, lastEnd, isReported] = [0, 0, false];
   let above: PolicyText | undefined;
+  const contracts = contractTexts(text);
+  const isInContract = ({ start, end }: Span): boolean =>
+    contracts.some(({ span, commentEnd }) => end > span.start && start <= commentEnd);
   const lines = commentLines(text);
   for (const [index, { comment, span, words }] of lines.entries()) {
     // Code lies between this comment and the last.
@@ -59,7 +62,7 @@ export function lookalikesIn(text: string, policies: readonly PolicyText[]): Loo
     }
     if (isReported || !(above || mayBeAttempt(words, lines[index + 1]?.words ?? ''))) continue;
     const flaw = markerFlaw(words, lines[index + 1]?.words ?? '') ?? clauseFlaw(words, above, policies.length > 0);
-    if (!flaw) continue;
+    if (!flaw || isInContract(span)) continue;
     isReported = true;
     found.push({
       flaw,
@@ -98,7 +101,7 @@ function markerFlaw(line: string, nextLine: string): Lookalike['flaw'] | undefin
     const isTagged = isName && (signs.includes(':') || line.startsWith('@'));
     if (likeness(rest || nextLine) >= (isTagged ? Likeness.Possible : Likeness.Likely)) return 'marker';
     if (likeness(rest.replace(BEFORE_CLAUSE, ';')) === Likeness.Certain) return 'marker';
-    if (isTagged && /^(?:high|low|property|lattice|assume|declassify) /.test(rest)) return 'marker';
+    if (isTagged && /^(?:high|low|property|lattice|assume|declassify|extern) /.test(rest)) return 'marker';
   }
   const inside = MID_LINE.exec(line);
   if (inside && likeness(line.slice(inside.index + inside[0].length) || nextLine) >= Likeness.Likely) return 'mid-line';

@@ -4,14 +4,13 @@ import { PROPERTIES, type Lattice, type Property } from '../../../ir/program';
 import type { Span } from '../../../support/source';
 import { buildLattice, DEFAULT_LATTICE } from '../../../ir/lattice';
 import { quote } from '../../../support/wording';
-import { nearestName } from '../../../support/spelling';
-import type { Preprocessed } from '../preprocess/preprocessed';
 import { Problem } from '../preprocess/problem';
 import { pastedSymbol } from '../preprocess/strays';
-import { lex, spell, type Token } from '../preprocess/tokens';
-import { Clause, clausesOf, splitAtDots, spanOfAll } from './clause';
+import type { Token } from '../preprocess/tokens';
+import { Clause, clausesOf, splitAtDots } from './clause';
 import type { PolicyText } from './comments';
-import type { CPolicy, ExpressionClause, FixedClause, InputPath, LevelClause } from './policy';
+import type { CPolicy, ExpressionClause, FixedClause, LevelClause } from './policy';
+import { expressionAt, levelIn, readPath, type MacroSite } from './terms';
 
 export const POLICY_KEYWORDS = [
   'property',
@@ -30,11 +29,8 @@ export interface ParsedPolicy {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export interface PolicySite {
+export interface PolicySite extends MacroSite {
   readonly entry: string;
-  readonly preprocessed: Preprocessed;
-  /** The macros in force at this offset of the preprocessed text apply. */
-  readonly offset: number;
   readonly poll?: Poll;
 }
 
@@ -77,7 +73,7 @@ class PolicyReader {
   readonly releases: ExpressionClause[] = [];
   property?: Property;
   lattice?: Lattice;
-  settings: Pick<CPolicy, 'defaultLevel' | 'isStartup' | 'ignoresUndefined' | 'trustsWrapping'> = {};
+  settings: Pick<CPolicy, 'defaultLevel' | 'isStartup' | 'ignoresUndefined' | 'trustsWrapping' | 'trustsAssembly'> = {};
   private readonly said = new Set<string>();
 
   constructor(private readonly site: PolicySite) {}
@@ -145,15 +141,16 @@ class PolicyReader {
       if (!clause.skip().accept('undefined')) clause.refuse(`'undefined'`);
       this.settings = { ...this.settings, ignoresUndefined: true };
     } else if (keyword === 'trust') {
-      if (!clause.skip().accept('wrapping')) clause.refuse(`'wrapping'`);
-      this.settings = { ...this.settings, trustsWrapping: true };
+      if (clause.skip().accept('wrapping')) this.settings = { ...this.settings, trustsWrapping: true };
+      else if (clause.accept('asm')) this.settings = { ...this.settings, trustsAssembly: true };
+      else clause.refuse(`'wrapping' or 'asm'`);
     } else return false;
     return true;
   }
 
   private readFixed(clause: Clause): void {
     const isPointee = clause.accept('*');
-    const path = this.path(clause);
+    const path = readPath(clause);
     const index = isPointee
       ? '0'
       : clause.accept('[')
@@ -173,7 +170,7 @@ class PolicyReader {
     const level = this.level(clause.name('a level'), POLICY_KEYWORDS);
     clause.list(',', () => {
       const start = clause.position;
-      const path = this.path(clause);
+      const path = readPath(clause);
       const [size, end] = clause.accept('[')
         ? splitAtDots(clause.untilBracket()).map((part) => this.expression(part, clause).text)
         : [];
@@ -184,46 +181,16 @@ class PolicyReader {
     });
   }
 
-  private path(clause: Clause): InputPath {
-    const path = [clause.name(`a parameter, a global or 'return'`).text];
-    while (clause.accept('->') || clause.accept('.')) path.push(clause.name('a field').text);
-    return path;
-  }
-
-  private level({ text, span }: Token, alternatives: readonly string[] = []): string {
-    const { levels, atOrBelow } = this.lattice ?? DEFAULT_LATTICE;
-    if (atOrBelow.has(text)) return text;
-    const nearest = nearestName(text, [...levels, ...alternatives]);
-    const known = `${levels.slice(0, 8).map(quote).join(', ')}${levels.length > 8 ? ', …' : ''}`;
-    const advice = nearest ? `did you mean '${nearest}'?` : `use one of ${known}, or declare it in a 'lattice' clause`;
-    throw new Problem('unknown-level', span, `${quote(text)} is not a level: ${advice}`);
+  private level(token: Token, alternatives?: readonly string[]): string {
+    return levelIn(this.lattice ?? DEFAULT_LATTICE, token, alternatives);
   }
 
   private expression(tokens: readonly Token[], clause: Clause): ExpressionClause {
-    if (tokens.length === 0) clause.refuse('an expression');
-    const span = spanOfAll(tokens);
-    const expansion = this.site.preprocessed.expand(spell(tokens), span, this.site.offset);
-    if ('error' in expansion) throw new Problem(expansion.error.code, span, expansion.error.message);
-    const expanded = lex(expansion.text).tokens.map((token) => ({ ...token, span }));
-    if (isEnclosed(expanded)) return { text: expansion.text, span };
-    throw (
-      pastedSymbol(expanded) ?? new Problem('invalid-policy', span, `${quote(expansion.text)} is not an expression`)
-    );
+    return expressionAt(this.site, tokens, clause);
   }
 
   private once(what: string, span: Span): void {
     if (this.said.has(what)) throw new Problem('invalid-policy', span, `${what} is given twice`);
     this.said.add(what);
   }
-}
-
-/** Whether tokens stay inside any parentheses that are put around them. */
-function isEnclosed(tokens: readonly Token[]): boolean {
-  const closers: string[] = [];
-  for (const { kind, text } of tokens) {
-    if (kind === 'other' || ['{', '}', ';', '#', '##'].includes(text)) return false;
-    if (text === '(' || text === '[') closers.push(text === '(' ? ')' : ']');
-    if ((text === ')' || text === ']') && closers.pop() !== text) return false;
-  }
-  return tokens.length > 0 && closers.length === 0;
 }

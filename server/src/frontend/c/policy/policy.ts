@@ -48,6 +48,8 @@ export interface CPolicy {
   readonly ignoresUndefined?: boolean;
   /** Whether the build makes signed arithmetic wrap. */
   readonly trustsWrapping?: boolean;
+  /** Whether inline assembly is taken for a constant-time function from its inputs to its outputs. */
+  readonly trustsAssembly?: boolean;
   readonly levels: readonly LevelClause[];
   readonly fixed: readonly FixedClause[];
   readonly assumptions: readonly ExpressionClause[];

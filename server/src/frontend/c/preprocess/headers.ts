@@ -1,5 +1,7 @@
-// The standard headers that are built in. Where C leaves a macro's value to the library, it is that of glibc.
+// The standard headers that are built in. Where C leaves a macro's value to the library, it is that of glibc. A function
+// that the front end knows needs no prototype. Those that are here give their parameters names for a contract to use.
 import { DEFAULT_MODEL, type DataModel } from '../data-model';
+import { ERROR_NUMBERS } from './error-numbers';
 import {
   CHAR,
   define,
@@ -46,6 +48,7 @@ const stdint = (model: DataModel): string[] => [
 
 const inttypes = (model: DataModel): string[] => [
   '#include <stdint.h>',
+  'typedef struct { intmax_t quot, rem; } imaxdiv_t;',
   ...standardIntegers(model).flatMap(([part, { bits, length }]) => {
     const name = part.replace('_', '').toUpperCase();
     return [
@@ -64,9 +67,72 @@ const stddef = (model: DataModel): string[] => [
 
 const stdio = (): string[] => [
   '#include <stddef.h>',
+  'typedef struct _IO_FILE FILE;',
+  'size_t fread(void *ptr, size_t size, size_t nmemb, FILE *stream);',
+  'size_t fwrite(const void *ptr, size_t size, size_t nmemb, FILE *stream);',
+  'FILE *fopen(const char *path, const char *mode);',
+  'int fclose(FILE *stream);',
   ...define({ EOF: '(-1)', BUFSIZ: 8192, FILENAME_MAX: 4096, FOPEN_MAX: 16, L_tmpnam: 20, TMP_MAX: 238328 }),
   ...define({ SEEK_SET: 0, SEEK_CUR: 1, SEEK_END: 2, _IOFBF: 0, _IOLBF: 1, _IONBF: 2 }),
   ...define({ stdin: 'stdin', stdout: 'stdout', stderr: 'stderr' }),
+];
+
+const stdlib = (): string[] => [
+  '#include <stddef.h>',
+  'typedef struct { int quot, rem; } div_t;',
+  'typedef struct { long quot, rem; } ldiv_t;',
+  'typedef struct { long long quot, rem; } lldiv_t;',
+  'int rand(void);',
+  ...define({ EXIT_SUCCESS: 0, EXIT_FAILURE: 1, RAND_MAX: INT.signedMax }),
+];
+
+const timeTypes = (model: DataModel): string[] => [`typedef ${sizeOf(model).signed} time_t;`, 'typedef long clock_t;'];
+
+const time = (model: DataModel): string[] => [
+  '#include <stddef.h>',
+  ...timeTypes(model),
+  'struct timespec { time_t tv_sec; long tv_nsec; };',
+  'struct tm { int tm_sec, tm_min, tm_hour, tm_mday, tm_mon, tm_year, tm_wday, tm_yday, tm_isdst; long tm_gmtoff; const char *tm_zone; };',
+  'time_t time(time_t *timer);',
+  'clock_t clock(void);',
+  ...define({ CLOCKS_PER_SEC: '1000000L' }),
+];
+
+const posixTypes = (model: DataModel): string[] => [
+  '#include <stddef.h>',
+  `typedef ${sizeOf(model).signed} ssize_t, intptr_t;`,
+  'typedef long off_t;',
+  'typedef int pid_t;',
+  'typedef unsigned int uid_t, gid_t;',
+];
+
+const systemTypes = (model: DataModel): string[] => [
+  '#include <endian.h>',
+  ...posixTypes(model),
+  ...timeTypes(model),
+  'typedef unsigned int mode_t, u_int;',
+  'typedef unsigned char u_char;',
+  'typedef unsigned short u_short;',
+  'typedef unsigned long u_long;',
+  ...[8, 16, 32, 64].flatMap((bits) => [
+    `typedef ${integerOf(bits, model).signed} int${bits}_t;`,
+    `typedef ${integerOf(bits, model).unsigned} u_int${bits}_t;`,
+  ]),
+];
+
+const unistd = (model: DataModel): string[] => [
+  ...posixTypes(model),
+  'ssize_t read(int fd, void *buf, size_t count);',
+  'ssize_t write(int fd, const void *buf, size_t count);',
+  'int close(int fd);',
+  'pid_t getpid(void);',
+  ...define({ _POSIX_VERSION: '200809L', STDIN_FILENO: 0, STDOUT_FILENO: 1, STDERR_FILENO: 2 }),
+];
+
+const RANDOM = [
+  'ssize_t getrandom(void *buf, size_t buflen, unsigned int flags);',
+  'int getentropy(void *buffer, size_t length);',
+  ...define({ GRND_NONBLOCK: 1, GRND_RANDOM: 2, GRND_INSECURE: 4 }),
 ];
 
 const standardLimits = (model: DataModel): string[] => [
@@ -80,10 +146,8 @@ const standardLimits = (model: DataModel): string[] => [
 ];
 
 function byteOrderConversions(bits: number, model: DataModel): string[] {
-  const [type, swap] = [integerOf(bits, model).unsigned, `__swap_bytes${bits}`];
-  const bytes = Array.from({ length: bits / 8 }, (_, at) => `(x >> ${8 * at} & 255) << ${bits - 8 - 8 * at}`);
+  const [type, swap] = [integerOf(bits, model).unsigned, `__builtin_bswap${bits}`];
   return [
-    `static ${type} ${swap}(${type} x) { return ${bytes.join(' | ')}; }`,
     ...[`htole${bits}`, `le${bits}toh`].map((name) => `#define ${name}(x) ((${type})(x))`),
     ...[`htobe${bits}`, `be${bits}toh`].map((name) => `#define ${name}(x) ${swap}(x)`),
   ];
@@ -108,7 +172,12 @@ const HEADERS = new Map<string, (model: DataModel) => string[]>([
   ['inttypes.h', inttypes],
   ['stddef.h', stddef],
   ['string.h', () => ['#include <stddef.h>']],
-  ['stdlib.h', () => ['#include <stddef.h>', ...define({ EXIT_SUCCESS: 0, EXIT_FAILURE: 1, RAND_MAX: INT.signedMax })]],
+  ['strings.h', () => ['#include <stddef.h>']],
+  ['ctype.h', () => []],
+  ['errno.h', () => define({ errno: '(*__errno_location())', ...ERROR_NUMBERS })],
+  ['stdlib.h', stdlib],
+  ['alloca.h', () => ['#include <stddef.h>']],
+  ['time.h', time],
   ['stdio.h', stdio],
   ['stdbool.h', () => define({ bool: '_Bool', true: 1, false: 0, __bool_true_false_are_defined: 1 })],
   [
@@ -139,6 +208,11 @@ const HEADERS = new Map<string, (model: DataModel) => string[]>([
   ],
   ['sys/endian.h', () => ['#include <endian.h>', ...byteOrders('_')]],
   ['machine/endian.h', () => ['#include <sys/endian.h>']],
+  ['byteswap.h', () => [16, 32, 64].map((bits) => `#define bswap_${bits}(x) __builtin_bswap${bits}(x)`)],
+  ['sys/types.h', systemTypes],
+  ['unistd.h', unistd],
+  ['sys/random.h', () => ['#include <sys/types.h>', ...RANDOM]],
+  ['arpa/inet.h', () => ['#include <stdint.h>', 'typedef uint16_t in_port_t;', 'typedef uint32_t in_addr_t;']],
 ]);
 
 /** The front end knows `assert` as a function. It is a macro too, for `#ifdef`. */

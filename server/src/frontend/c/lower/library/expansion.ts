@@ -6,11 +6,12 @@ import type { Access } from '../../../../ir/memory';
 import type { Statement } from '../../../../ir/program';
 import { BOOL, U64, type ScalarType } from '../../../../ir/types';
 import type { SyntaxNode } from '../../../syntax/node';
-import { BYTE, INT, type IntegerType } from '../../types/ctype';
+import { refuse } from '../../refusal';
+import { BYTE, INT, pointerTo, VOID, type IntegerType, type PointerType } from '../../types/ctype';
 import type { FunctionBuilder } from '../builder';
 import type { Context } from '../context';
 import { accessTo, advanced, assignTo, load } from '../memory';
-import { expressionOf, integer, type Address, type Value } from '../value';
+import { expressionOf, integer, scalar, type Address, type Value } from '../value';
 import type { World } from '../world';
 
 export const ZERO = constant(0, U64);
@@ -32,7 +33,7 @@ export class Expansion {
     readonly context: Context,
     readonly name: string,
     readonly at: SyntaxNode,
-    readonly invoke?: Invoke,
+    readonly invoke: Invoke = () => refuse(at, 'a call is not allowed here'),
   ) {
     ({ code: this.code, world: this.world } = context);
   }
@@ -115,6 +116,18 @@ export class Expansion {
     assignTo(this.context, { type, address }, integer(value, type), this.at);
   }
 
+  get pointerType(): PointerType {
+    return pointerTo(VOID, this.world.model);
+  }
+
+  loadPointer(from: Address): Address {
+    return { pointer: expressionOf(load(this.context, from, this.pointerType, this.at)) };
+  }
+
+  storePointer(address: Address, { pointer }: Address): void {
+    assignTo(this.context, { type: this.pointerType, address }, scalar(pointer, this.pointerType), this.at);
+  }
+
   range(address: Address, length: Expression, isWrite: boolean): Access {
     return accessTo(this.context, address, length.kind === 'constant' ? Number(length.value) : Infinity, isWrite);
   }
@@ -160,10 +173,10 @@ export class Expansion {
     return this.world.choice(this.context, this.at, what);
   }
 
-  /** The next value of a stream of this call site. With no level, every observer knows it. */
+  /** The next value of the stream `what` of this call site. With no level, every observer knows it. */
   draw(what: string, type: ScalarType, level?: string): Expression {
     const kind = level === undefined ? { level: this.topLevel, leftOpen: 'choice' as const } : { level };
-    return this.drawFrom(this.world.stream(this.context, this.at, `${this.title} ${what}`, { type, ...kind }), type);
+    return this.drawFrom(this.world.stream(this.context, this.at, what, { type, ...kind }), type);
   }
 
   /** Whether this call fails. */

@@ -17,9 +17,9 @@ import { BOOL, POINTER, U64, U8, unsignedType } from '../../../../ir/types';
 import type { CObject } from '../../objects/object';
 import { ERROR_NUMBERS } from '../../preprocess/error-numbers';
 import { refuse } from '../../refusal';
-import { BYTE, INT, pointerTo, VOID, type CType } from '../../types/ctype';
-import { accessTo, advanced, assignTo } from '../memory';
-import { scalar, type Address } from '../value';
+import { BYTE, INT, type CType } from '../../types/ctype';
+import { accessTo, advanced } from '../memory';
+import type { Address } from '../value';
 import { setErrno } from './errno';
 import { ZERO, type Expansion } from './expansion';
 import { routine, type Library } from './signature';
@@ -93,7 +93,8 @@ function objectFor(
   alignment?: Expression,
 ): CObject {
   const object = world.dynamicObject(owner ?? refuse(at, 'a call is not allowed here'), at, title, element);
-  void alignment;
+  const asked = Number(known(alignment ?? ZERO) ?? 0);
+  object.askedAlignment = Math.max(2 * world.model.pointerSize, asked & -asked);
   return object;
 }
 
@@ -127,13 +128,12 @@ function reallocate(call: Expansion, old: Address, request: Request): Address {
 function allocateInto(call: Expansion, address: Address, alignment: Expression, size: Expression): Expression {
   const isPowerOfTwo = binary(binary(alignment, '&', binary(alignment, '-', 1)), '==', 0);
   const error = call.register(constant(ERROR_NUMBERS.EINVAL, INT.scalar));
-  const type = pointerTo(VOID, call.world.model);
   call.when(binary(isPowerOfTwo, '&', binary(alignment, '>=', call.world.model.pointerSize)), () =>
     allocate(call, {
       size,
       alignment,
-      onSuccess: ({ pointer }) => {
-        assignTo(call.context, { type, address }, scalar(pointer, type), call.at);
+      onSuccess: (block) => {
+        call.storePointer(address, block);
         error.set(0);
       },
       onFailure: () => error.set(ERROR_NUMBERS.ENOMEM),

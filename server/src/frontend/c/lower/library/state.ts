@@ -12,6 +12,9 @@ export interface Callbacks {
   readonly effects: readonly Effect[];
 }
 
+/** By the name of a function. Each `text` is the clauses, and its `span` is where they stand in an attachment. */
+export type GivenContracts = ReadonlyMap<string, { readonly text: string; readonly span: Span }>;
+
 /** What the library keeps for one entry. */
 export class LibraryState {
   private static readonly all = new WeakMap<World, LibraryState>();
@@ -20,6 +23,8 @@ export class LibraryState {
   /** Its own variables, such as `errno`. */
   readonly objects = new Map<string, CObject>();
   readonly callbacks = new Map<Span, Callbacks>();
+  /** Those that options give. */
+  contracts: GivenContracts = new Map();
 
   static of(world: World): LibraryState {
     return memoize(LibraryState.all, world, () => new LibraryState());

@@ -1,0 +1,151 @@
+// Contracts for functions with no body.
+import assert from 'node:assert/strict';
+import { policyAttempts } from '../../src/frontend/c/policy/lookalikes';
+import { findPolicies } from '../../src/frontend/c/policy/find';
+import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
+import { assertAnswer, compileC } from './front-end';
+
+const CT = 'property ct';
+const above = (clauses: string, prototype: string) => `// twinrun: extern ${clauses}\n${prototype}\n`;
+const checked = (declarations: string, line: string, clauses = '', parameters = '') =>
+  `${declarations}\n// twinrun: high h; low l, return; ${clauses}\nint f(uint8_t h, uint8_t l${parameters}) { ${line} } // here`;
+
+function answers(declarations: string, cases: [answer: string, line: string, clauses?: string][], parameters = '') {
+  for (const [answer, line, clauses = ''] of cases)
+    it(`gives ${answer} for ${line} ${clauses}`, () =>
+      void assertAnswer(answer, checked(declarations, line, clauses, parameters)));
+}
+
+describe('a contract', () => {
+  describe('that reads and writes', () =>
+    answers(
+      `#define OUT 2\n${above('reads in[n]; writes out[OUT], return', 'int hash(uint8_t *out, const void *in, int n);')}`,
+      [
+        ['secure', 'uint8_t a[] = {l, h}, o[2]; int r = hash(o, a, 1); return r + o[1];'],
+        ['insecure return', 'uint8_t a[] = {l, h}, o[2]; hash(o, a, 2); return o[1];'],
+        ['insecure return', 'uint8_t o[2]; return hash(o, &h, 1);'],
+        ['insecure return', 'uint8_t o[2]; return hash(o, "abcd", h & 3);'],
+        ['secure', 'uint8_t o[] = {h, h}; hash(o, &h, -1); return o[0];'],
+        ['secure', 'return hash(NULL, &l, 1);'],
+        ['secure', 'uint8_t o[2]; return hash(o, &h, 1);', CT],
+        ['insecure', 'uint8_t o[2]; return hash(o, "abcd", h & 3);', CT],
+        ['insecure', 'uint8_t o[2]; return hash(o, "abcd" + (h & 3), 0);', CT],
+        ['error', 'uint8_t o[1]; return hash(o, &l, 1);'],
+        ['secure', 'uint8_t o[2]; int (*p)(uint8_t *, const void *, int) = hash; return p(o, &l, 1);'],
+      ],
+    ));
+
+  describe('that gives fresh values', () =>
+    answers(
+      above('high key[n]; low nonce[0..1], return', 'int draw(uint16_t *key, size_t n, uint8_t *nonce);') +
+        above('', 'int clock(void);'),
+      [
+        ['secure', 'uint16_t k[2]; int r = draw(k, 2, &h); return r + h;'],
+        ['insecure return', 'uint16_t k[2] = {0}; draw(k, 2, &h); return k[1];'],
+        ['insecure return', 'return clock();'],
+        ['secure', 'clock(); return 0;'],
+      ],
+    ));
+
+  describe('on structs and strings', () =>
+    answers(
+      `struct s { char tag; int n; uint8_t *at; };\n${above('reads p, p->at[p->n]; writes p->tag', 'void sum(struct s *p);')}${above('reads name[strlen(name) + 1]; writes return', 'struct s find(const char *name);')}`,
+      [
+        ['secure', 'uint8_t a[] = {l, h}; struct s v = {0, 1, a}; sum(&v); return v.tag;'],
+        ['insecure return', 'uint8_t a[] = {l, h}; struct s v = {0, 2, a}; sum(&v); return v.tag;'],
+        ['secure', 'char a[] = {l, 0, h}; return find(a).n;'],
+        ['insecure return', 'char a[] = {1, h | 1, 0}; return find(a).n;'],
+      ],
+    ));
+
+  describe('on an incomplete type', () =>
+    answers(
+      `struct ctx;\n${above('low return', 'struct ctx *make(void);')}${above('reads c; writes c', 'void add(struct ctx *c, int x);')}${above('reads c; writes return', 'int get(struct ctx *c);')}`,
+      [
+        ['secure', 'struct ctx *c = make(), *d = make(); add(c, l); add(d, h); return get(c);'],
+        ['insecure return', 'struct ctx *c = make(); add(c, h); add(c, l); return get(c);'],
+        ['insecure return', 'return get(given);'],
+        ['secure', 'add(given, l); return get(given);', 'low given'],
+        ['insecure *given', 'add(given, h); return 0;', 'low given'],
+      ],
+      ', struct ctx *given',
+    ));
+
+  describe('on a pointer among the inputs', () =>
+    answers(
+      `struct r { int (*rng)(uint8_t *, size_t); };\n${above('high out[n]; low return', 'int rng(uint8_t *out, size_t n);')}`,
+      [
+        ['secure', 'uint8_t k; return rng(&k, 1);'],
+        ['insecure return', 'uint8_t k = 0; rng(&k, 1); return k;'],
+        ['insecure return', 'uint8_t k = 0; r->rng(&k, 1); return k;'],
+        ['error', 'uint8_t k; return other(&k, 1);'],
+      ],
+      ', int (*rng)(uint8_t *, size_t), struct r *r, int (*other)(uint8_t *, size_t)',
+    ));
+
+  it('wins over a built-in function, but not over a definition in its own file', () => {
+    assertAnswer('secure', checked(above('writes return', 'int isdigit(int c);'), 'return isdigit(h);', CT));
+    assertAnswer(
+      'insecure return',
+      checked(`${above('low return', 'int g(int);')}int g(int x) { return x; }`, 'return g(h);'),
+    );
+  });
+
+  it('is listed as trusted where it is used', () => {
+    const declarations =
+      above('reads p[2];\n//   writes return', 'int g(int *p);') + above('low return', 'int unused(void);');
+    const { entry } = compileC(checked(declarations, 'int a[2] = {0}; return g(a);'));
+    assert.deepEqual(entry.promises, ['extern g: reads p[2]; writes return']);
+  });
+
+  for (const [clauses, pattern] of [
+    ['reads a[n]', /says nothing of the pointer 'b'/],
+    ['reads a, b[1]', /give the size of 'a'/],
+    ['reads a[1], b[1], c', /'c' is no parameter of 'g', which has 'a', 'b', 'n'/],
+    ['reads a[m], b[1]', /'m' is not declared/],
+    ['reads a[n++], b[1]', /no side effect/],
+    ['reads a[1], b[1]; writes n', /passed by value/],
+    ['reads a[1], b[1]; writes return', /returns nothing/],
+    ['reads a[1]; write b[1]', /did you mean 'writes'/],
+  ] as const)
+    it(`is refused as '${clauses}'`, () => {
+      const { diagnostics } = compileC(
+        checked(above(clauses, 'void g(char *a, char *b, int n);'), 'g(0, 0, 0); return 0;'),
+      );
+      assert.deepEqual([diagnostics[0].code, diagnostics[0].location.line], ['invalid-policy', 6]);
+      assert.match(diagnostics[0].message, pattern);
+    });
+
+  it("is refused for now if it has an 'output'", () =>
+    assert.match(
+      assertAnswer('error', checked(above('output p[1]', 'void g(void *p);'), 'g(&h); return 0;')).message,
+      /'output' clause/,
+    ));
+
+  it('is proposed from the prototype', () => {
+    const prototype =
+      'struct s; int g(uint8_t *out, const char *label, const void *in, size_t in_len, struct s *c, size_t outlen);';
+    const { message } = assertAnswer('error', checked(prototype, 'return g(0, 0, 0, 0, 0, 0);'));
+    assert.match(
+      message,
+      /'extern reads label\[strlen\(label\) \+ 1\], in\[in_len\], c; writes out\[outlen\], c, return'/,
+    );
+  });
+
+  it('is an error if it is misplaced or does not parse, though nothing calls it', () => {
+    const codes = (text: string) =>
+      findPolicies(preprocess(text, { path: 'a.c' }), []).map(({ diagnostics }) => diagnostics[0].code);
+    assert.deepEqual(codes(above('reads p[1]', 'void g(int *p);')), []);
+    assert.deepEqual(codes(above('reads p[1', 'void g(int *p);')), ['invalid-policy']);
+    for (const code of ['int g;', 'void g(int *p) { p++; }', ''])
+      assert.deepEqual(codes(above('reads p', code)), ['misplaced-policy']);
+  });
+
+  it('is no policy, and does not look like one', () => {
+    assert.deepEqual(policyAttempts(above('reads p[1];\n// high q; low return', 'int g(int *p, int *q);')), []);
+    assertAnswer(
+      'insecure return',
+      '// twinrun: extern l, return; lattice extern < top\nint f(int h, int l) { return h; } // here',
+    );
+  });
+});

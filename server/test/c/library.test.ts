@@ -1,0 +1,183 @@
+// Verdicts on code that uses the heap, the standard library, the compilers' builtins, and trusted assembly.
+import assert from 'node:assert/strict';
+import { assertAnswer, compileC, resultOf } from './front-end';
+
+const HEADERS = ['ctype', 'errno', 'sys/random'].map((name) => `#include <${name}.h>\n`).join('');
+const CT = 'property ct';
+
+type Case = [answer: string, line: string, clauses?: string, message?: RegExp];
+
+function answers(cases: Case[], declarations = '', result = 'int') {
+  for (const [answer, line, clauses = '', pattern] of cases)
+    it(`gives ${answer} for ${line} ${clauses}`, () => {
+      const policy = `// twinrun: high h; low l, return; ${clauses}`;
+      const code = `${HEADERS}${declarations} // here\n${policy}\n${result} f(uint8_t h, uint8_t l) { ${line} } // here`;
+      const { message } = assertAnswer(answer, code);
+      if (pattern) assert.match(message, pattern);
+    });
+}
+
+describe('the heap', () => {
+  const NEW = 'int *p = malloc(2 * sizeof *p); if (!p) return 0;';
+  answers([
+    ['secure', `${NEW} p[0] = h; p[1] = l; int r = p[1]; free(p); return r;`],
+    ['insecure return', `${NEW} p[0] = l; return p[1];`],
+    ['insecure return', 'return malloc(1) ? 0 : h;'],
+    ['secure warn=possible-fault', 'int *p = malloc(4); *p = l; return *p;'],
+    ['secure', 'int *p = calloc(2, 4); if (!p) return 0; p[0] = h; return p[1];'],
+    ['secure', 'return calloc(-1, 2 + l) ? h : 0;'],
+    ['error', `${NEW} free(p); *p = 1; return 0;`],
+    ['error', `${NEW} free(p); free(p); return 0;`],
+    ['error', `${NEW} p[2] = 1; return 0;`],
+    ['error', 'free(&l); return 0;'],
+    ['secure', 'free(NULL); return 0;'],
+    ['insecure', 'free(malloc(h)); return 0;', CT],
+    ['secure', 'free(malloc(l)); return 0;', CT],
+    ['secure', `${NEW} *p = l; int *q = realloc(p, 16); return q ? *q : *p;`],
+    ['insecure return', `${NEW} p[0] = p[1] = 0; int *q = realloc(p, 16); return q ? q[2] : 0;`],
+    ['error', `${NEW} if (realloc(p, 16)) *p = 0; return 0;`],
+    ['error', `${NEW} if (!realloc(p, 0)) free(p); return 0;`],
+    ['insecure return', 'return malloc(1) ? 0 : errno == ENOMEM ? h : 0;'],
+    ['secure', 'char *p = alloca(2); p[0] = h; p[1] = l; return p[1];'],
+    ['error', 'for (int i = 0; i < 2; i++) alloca(2); return 0;', '', /'alloca' in a loop/],
+  ]);
+
+  it('names a block after its call, and its parts after the type that it is for', () => {
+    for (const line of [
+      'void *p = malloc(sizeof(struct s));',
+      'struct s *p = malloc(8);',
+      'void *p = (struct s *)(malloc(8));',
+      'struct s *p; p = malloc(8);',
+    ]) {
+      const { program } = compileC(
+        `struct s { int a, b; };\n// twinrun: low return\nint f(void) { ${line} return 0; }`,
+      );
+      const block = [...program.objects.values()].find(({ isDynamic }) => isDynamic);
+      assert.equal(block.shortName, 'malloc at line 8');
+      assert.deepEqual(
+        block.parts.map((part) => part.kind === 'field' && part.suffix),
+        ['.a', '.b'],
+      );
+    }
+  });
+
+  describe('behind an observed pointer', () => {
+    const NODE = 'struct node *p = calloc(1, sizeof *p), *q = calloc(1, sizeof *q); if (!p || !q) return 0;';
+    answers(
+      [
+        ['secure', 'char *p = malloc(2); if (p) p[0] = p[1] = l; return p;'],
+        ['insecure *return', 'char *p = malloc(2); if (p) p[0] = l, p[1] = h; return p;'],
+        ['insecure *return', 'char *p = malloc(2); if (p) p[0] = h, *++p = l; return p;'],
+        ['insecure *return', 'char *p = malloc(2); if (p) p[0] = l; return p;'],
+        ['secure', 'return strdup("public");'],
+        ['secure', `${NODE} q->value = h; return p;`],
+        ['secure', `${NODE} p->next = q; q->value = l; return p;`],
+        ['insecure *return', `${NODE} p->next = q; q->value = h; return p;`],
+        ['error', `${NODE} kept = h; p->next = &kept; return p;`, '', /left pointing to 'kept'/],
+        ['secure', `${NODE} p->next = "text"; return p;`],
+      ],
+      'struct node { void *next; long value; }; int kept;',
+      'void *',
+    );
+  });
+});
+
+describe('the standard library', () => {
+  const TEXT = "char s[] = {h, 'b', 0}, t[] = {l, 'b', 0}, b[8];";
+  answers([
+    ...[
+      'strlen(s)',
+      'strcmp(s, t)',
+      'strncmp(t, s, 1)',
+      "!strchr(s, 'a')",
+      "!memchr(s, 'a', 2)",
+      '*strcpy(b, s)',
+      'strspn(t, s)',
+      '!strstr(t, s)',
+      'atoi(s)',
+    ].flatMap((call): Case[] => [
+      ['insecure', `${TEXT} return ${call};`, CT],
+      ['secure', `${TEXT} s[0] = 'a'; return ${call} + h;`, CT],
+    ]),
+    ['secure', `${TEXT} return strncmp(s + 1, t + 1, 2) + timingsafe_bcmp(s, t, 2);`, CT],
+    ['insecure return', 'return strcmp(l ? "a" : "b", "z") == -1 ? h : 0;'],
+    ['insecure return', 'return strcmp(l ? "a" : "b", "z") < -1 ? h : 0;'],
+    ['secure', 'return strcmp(l ? "a" : "b", "z") < 0 ? 0 : h;'],
+    ['insecure return warn=undefined-behaviour', 'char s[] = {1, l}; return strlen(s);'],
+    ['error', 'char b[2]; strcpy(b, l ? "ab" : "a"); return 0;'],
+    ['error', 'char b[8] = "abc"; strcpy(b + 1, b); return 0;', '', /overlap/],
+    ['secure', 'char b[] = {h, h}; explicit_bzero(b, 1); memset_s(b + 1, 1, 0, 2); return b[0] + b[1];'],
+    ['insecure', 'return isdigit(h);', CT],
+    ['insecure', 'return tolower(h);', CT],
+    ['insecure return', 'return isdigit(l) == 1 ? h : 0;'],
+    ['insecure return', 'return isdigit(l) > 1 ? h : 0;'],
+    ['error', 'return isalpha(l * 2);', '', /no character/],
+    ['secure', 'return abs(h - l) + htons(h) + __builtin_popcount(h) + __builtin_clz(h | 1);', CT],
+    ['insecure', 'return div(h, 3).rem;', CT],
+    ['error', 'return __builtin_ctz(l);', '', /is given 0/],
+    ['error', 'if (l == 7) __builtin_unreachable(); return 0;', '', /unreachable/],
+    ['insecure', 'static char table[256]; __builtin_prefetch(table + h, 0, 3); return 0;', CT],
+    ['secure', 'int x = l; return __builtin_constant_p(x = h) + x;'],
+    ['secure warn=possible-fault', 'char b[4]; __builtin___memset_chk(b, 0, l, 4); return 0;'],
+    ['secure warn=possible-fault', 'if (h) exit(1); return 0;'],
+    ['insecure', 'if (h) exit(0); return 0;', 'property ts'],
+    ['insecure', '_Exit(h);', CT],
+    ['insecure return', 'return errno;'],
+    ['secure', 'errno = 0; strtol("1", NULL, 10); return errno;'],
+    ['error', 'return strlen(strtok(NULL, ","));', '', /before the checked call/],
+  ]);
+
+  it('has the functions that glibc 2.36 and gcc 12 lack', () => {
+    assert.equal(resultOf('char b[4]; long n = strlcpy(b, "abcdef", 4); return n * 10 + strlen(b);'), 63);
+    assert.equal(resultOf('char b[5] = "ab"; long n = strlcat(b, "cdef", 5); return n * 10 + strlen(b);'), 64);
+    assert.equal(resultOf('return __builtin_rotateleft8(0x81, 9) * 256 + __builtin_rotateright8(0x81, 0);'), 0x381);
+    assert.equal(resultOf('return __builtin_rotateright32(1, 1) + __builtin_bitreverse16(3);'), 0x8000c000);
+    assert.equal(resultOf('unsigned c; unsigned r = __builtin_addc(-1, 2, 1, &c); return r * 10 + c;'), 21);
+    assert.equal(resultOf('unsigned long c; long r = __builtin_subcl(0, 0, 1, &c); return r * 10 + c;'), -9);
+  });
+
+  describe('in sorting', () =>
+    answers(
+      [
+        ['insecure', 'int a[] = {h, 5}; qsort(a, 2, 4, order); return 0;', CT],
+        ['secure', 'int a[] = {l, h, 5, h, 3, 0}; qsort(a, 3, 8, order); return 0;', CT],
+        ['secure', 'int a[] = {2, h, 1, l}; qsort(a, 2, 8, order); return a[1];'],
+        // A stable sort would hide this.
+        ['insecure return', 'int a[] = {1, l, 1, h}; qsort(a, 2, 8, order); return a[1];'],
+        ['insecure return', 'int a[] = {0, 7, 0, 8, 1 + (h & 3), 0, 2, 0}; qsort(a, 4, 8, order); return a[1];'],
+        ['error', 'int a[] = {h, 5}; qsort(a, 2, 4, counting); return 0;', '', /writes 'calls'/],
+        ['insecure', 'int a[] = {1, 2}, k = h; return !bsearch(&k, a, 2, 4, order);', CT],
+        ['secure', 'int a[] = {1, h, 2, h}, k = l; return !bsearch(&k, a, 2, 8, order);', CT],
+      ],
+      'int calls; int order(const void *a, const void *b) { return *(int *)a - *(int *)b; } int counting(const void *a, const void *b) { return calls++; }',
+    ));
+
+  describe('in random generators', () =>
+    answers(
+      [
+        ['insecure return', 'uint8_t r = 0; randombytes(&r, 1); return r;'],
+        ['insecure', 'uint8_t r; arc4random_buf(&r, 1); if (r) l++; return l;', CT],
+        ['secure', 'uint8_t r[4]; if (getrandom(r, 4, 0) != 4) return errno; return r[0] ^ h;', CT],
+        ['insecure return', 'uint8_t r; return getentropy(&r, 1) ? h : 0;'],
+        ['secure', 'uint8_t r[4]; return getrandom(r, 4, 0) == 3 ? h : 0;'],
+        ['insecure return', 'uint8_t r[4]; return getrandom(r, 4, GRND_RANDOM) == 3 ? h : 0;'],
+      ],
+      'void randombytes(uint8_t *, size_t);',
+    ));
+});
+
+describe('trusted assembly', () => {
+  const TRUST = 'trust asm';
+  answers([
+    ['error', 'asm("inc %0" : "+r"(l)); return l;', '', /say 'trust asm'/],
+    ['secure', 'asm("inc %0" : "+r"(l)); return l;', TRUST],
+    ['insecure return', 'asm("add %1, %0" : "+r"(l) : "r"(h) : "cc"); return l;', TRUST],
+    ['secure', 'asm("mov %1, %0" : "=r"(h) : "r"(l)); return h;', TRUST],
+    ['insecure return', 'asm("inc %0" : "=r"(l) : "0"(h)); return l;', TRUST],
+    ['insecure return', 'uint8_t a[] = {l, h}; asm("x" : "=r"(l) : "m"(a)); return l;', TRUST],
+    ['insecure return', 'uint8_t a[2] = {0}; asm("x" : "=m"(a) : "r"(h)); return a[1];', TRUST],
+    ['secure', 'asm("add %1, %0" : "+r"(l) : "r"(h)); return l;', `${TRUST}; ${CT}`],
+    ['insecure', 'static char t[256]; asm("x" : "=r"(l) : "m"(t[h])); return l;', `${TRUST}; ${CT}`],
+    ['error', 'asm("nop" ::: "cc", "memory"); return 0;', TRUST, /'memory' clobber/],
+  ]);
+});
