@@ -15,6 +15,7 @@ const DOUBTS: ReadonlySet<string> = new Set([
   'policy-left-out',
   'unknown-macro',
   'unspecified-order',
+  'signed-overflow',
   'endless-loop',
   'latin-1',
   'build-ignored',

@@ -79,9 +79,9 @@ function unwrapped(expression: Expression, isAdded: boolean): Expression {
       return constant(isAdded ? BigInt.asIntN(type.bits, expression.value) : expression.value, EXACT);
     case 'convert': {
       const { operand } = expression;
-      const isWidening = type.bits > operand.type.bits && (type.signed || !operand.type.signed);
-      if (isWidening) return unwrapped(operand, false);
-      // In `2 * n * sizeof(int)`, an `int` is made a `size_t` only once it has been doubled.
+      // A negative `n` in `n * sizeof(int)` must not become so huge that its runs are left out.
+      if (type.bits >= operand.type.bits + (operand.type.signed ? 0 : 1))
+        return unwrapped(operand, isAdded && !type.signed);
       const isOperand = isAdded || (operand.kind === 'binary' && type.bits >= OFFSET.bits);
       return isOperand && type.bits >= operand.type.bits ? unwrapped(operand, isAdded) : convert(expression, EXACT);
     }

@@ -1,5 +1,6 @@
 // A proof is of the code as a machine runs it. An optimiser presumes more: that signed arithmetic fits, that an index
 // stays in its array, and that a loop ends. Where a run may break that, the proof is not yet a verdict.
+import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import { extentsOf } from '../ir/extent';
 import { idleLoopsIn } from '../ir/presumptions/idle-loops';
@@ -7,19 +8,24 @@ import { OverflowFlow } from '../ir/presumptions/overflow-flow';
 import {
   stoppingAtOverflow,
   stoppingAtPresumes,
+  suspectOperations,
+  withOverflowOpaque,
   withIdleLoopsOptional,
   withTestsFolded,
   type IsSuspect,
 } from '../ir/presumptions/variants';
 import { spanOf, type Program } from '../ir/program';
-import { expressionsOf, forEachStatement } from '../ir/statements';
-import { operandsOf, type Site } from '../ir/expression';
+import { forEachStatement } from '../ir/statements';
 import type { Diagnostic } from '../support/diagnostic';
 import { keyOfSpan, type Span } from '../support/source';
 import { AnyLength, placed } from './any-length';
 import type { VerifyOptions } from './options';
 import type { Verdict } from './result';
 import { Search } from './search';
+
+/** For the search behind a warning. */
+const OVERFLOW_WORK = 2_000_000;
+const ONLY_IF_WRAPPING = "this is secure only if overflow wraps: say 'trust wrapping' if you build with -fwrapv";
 
 interface Outcome {
   readonly verdict: Verdict;
@@ -48,37 +54,57 @@ export class Presumptions {
 
   /** Adds to the proof's hazards, and gives the warnings. */
   check(): Diagnostic[] {
-    const { program, isSuspect } = this;
-    if (!program.objects) return [];
-    const { presume, overflow } = this.firstSuspects();
-    const warnings: Diagnostic[] = [];
-    if (presume)
-      warnings.push(
-        ...this.settle(presume, 'this index stays inside its array', () =>
-          this.decide(stoppingAtPresumes(program, isSuspect), true),
-        ),
-      );
-    if (overflow)
-      warnings.push(
-        ...this.settle(overflow, 'a test that hangs on this can be folded after an overflow', () =>
-          this.decideOverflow(),
-        ),
-      );
-    return this.proof.findings.verdict === 'secure' ? [...warnings, ...this.idleLoopWarnings()] : warnings;
+    if (!this.program.objects) return [];
+    const { cleared, findings } = this.proof;
+    const mayBreak = !cleared || cleared.gaveUp !== undefined || cleared.suspects.length > 0;
+    const steps = [
+      ...(mayBreak ? [() => this.checkPresumes(), () => this.checkOverflow()] : []),
+      () => this.idleLoopWarnings(),
+    ];
+    return steps.flatMap((step) => (findings.verdict === 'secure' ? step() : []));
   }
 
-  /** An overflow does no harm if the program is secure however the tests on it go. */
-  private decideOverflow(): Outcome {
+  private checkPresumes(): Diagnostic[] {
     const { program, isSuspect } = this;
-    const folded = withTestsFolded(program, isSuspect);
-    const quick = this.searchOf(folded, false);
-    quick.interpret();
-    if (quick.findings.verdict === 'secure') return { verdict: 'secure', errors: [] };
-    const strict = this.decide(stoppingAtOverflow(program, isSuspect), true);
-    if (strict.verdict === 'secure' || this.decide(folded, false).verdict === 'secure')
+    const places: Span[] = [];
+    for (const procedure of program.procedures.values())
+      forEachStatement(procedure.body, ({ kind, site }) => kind === 'presume' && places.push(spanOf(procedure, site)));
+    const first = places.find(isSuspect);
+    const work = (): Outcome => this.decide(stoppingAtPresumes(program, isSuspect), true);
+    return first ? this.settle(first, 'this stays inside its array', work) : [];
+  }
+
+  /** An overflow is an error if a leak may follow from a folded test, and a warning unless it is shown to do no harm. */
+  private checkOverflow(): Diagnostic[] {
+    const { program, isSuspect, resources } = this;
+    const suspects = suspectOperations(program, isSuspect);
+    if (suspects.length === 0) return [];
+    const opaque = this.searchOf(withOverflowOpaque(program, isSuspect), false);
+    opaque.interpret();
+    if (opaque.findings.verdict === 'secure') return [];
+
+    const tested = suspects.find(({ operation }) => OverflowFlow.of(program).decisive.has(operation));
+    const question = 'a test that hangs on this can be folded after an overflow';
+    const warnings = tested ? this.settle(tested.place, question, () => this.decideFolding()) : [];
+    if (warnings.length > 0 || this.proof.findings.verdict !== 'secure') return warnings;
+
+    const limited = resources.limitedTo(OVERFLOW_WORK);
+    const outcome = attempt(() => this.decide(stoppingAtOverflow(program, 'watched', isSuspect), true, limited));
+    if (outcome?.verdict === 'secure') return [];
+    const possible = { message: 'this may overflow', location: program.source.locate(suspects[0].place) };
+    return (outcome?.verdict === 'error' ? outcome.errors : [possible]).map(({ location, ...each }) => {
+      const message = `${each.message}. A compiler may then change the code around it, so ${ONLY_IF_WRAPPING}`;
+      return { severity: 'warning', code: 'signed-overflow', message, location };
+    });
+  }
+
+  private decideFolding(): Outcome {
+    const { program, isSuspect } = this;
+    const strict = this.decide(stoppingAtOverflow(program, 'decisive', isSuspect), true);
+    if (strict.verdict === 'secure' || this.decide(withTestsFolded(program, isSuspect), false).verdict === 'secure')
       return { verdict: 'secure', errors: [] };
-    const remedy = `. It is secure only if overflow wraps: say 'trust wrapping' if you build with -fwrapv`;
-    return { ...strict, errors: strict.errors.map((each) => ({ ...each, message: each.message + remedy })) };
+    const effect = `. A compiler may fold a test that hangs on it, so ${ONLY_IF_WRAPPING}`;
+    return { ...strict, errors: strict.errors.map((each) => ({ ...each, message: each.message + effect })) };
   }
 
   /** The doubt comes first, so that it stays if a limit ends the work. */
@@ -99,7 +125,7 @@ export class Presumptions {
     const { program, proof } = this;
     if (proof.cleared?.hasFixpoint === false) return [];
     const [first] = [...program.procedures.values()].flatMap((procedure) =>
-      idleLoopsIn(procedure).map(({ site }) => spanOf(procedure, site)),
+      idleLoopsIn(program, procedure).map(({ site }) => spanOf(procedure, site)),
     );
     if (!first || this.decide(withIdleLoopsOptional(program), false).verdict === 'secure') return [];
     const message =
@@ -107,31 +133,13 @@ export class Presumptions {
     return [{ severity: 'warning', code: 'endless-loop', message, location: program.source.locate(first) }];
   }
 
-  private firstSuspects(): { presume?: Span; overflow?: Span } {
-    const { decisive } = OverflowFlow.of(this.program, this.resources.poll);
-    const found: { presume?: Span; overflow?: Span } = {};
-    if (this.proof.cleared?.suspects.length === 0 && !this.proof.cleared.gaveUp) return found;
-    for (const procedure of this.program.procedures.values()) {
-      const suspect = (site: Site): Span | undefined => [spanOf(procedure, site)].find(this.isSuspect);
-      forEachStatement(procedure.body, (statement) => {
-        if (statement.kind === 'presume') found.presume ??= suspect(statement.site);
-        const pending = decisive.size > 0 ? expressionsOf(statement) : [];
-        for (let next = pending.pop(); next; next = pending.pop()) {
-          if (decisive.has(next)) found.overflow ??= suspect(next.site);
-          pending.push(...operandsOf(next));
-        }
-      });
-    }
-    return found;
-  }
-
-  private decide(variant: Program, isForHazards: boolean): Outcome {
-    const search = this.searchOf(variant, isForHazards);
+  private decide(variant: Program, isForHazards: boolean, resources = this.resources): Outcome {
+    const search = this.searchOf(variant, isForHazards, resources);
     if (extentsOf(variant).length === 0) search.run();
     else search.interpret();
     if (search.findings.verdict !== 'unknown' || extentsOf(variant).length === 0)
       return { verdict: search.findings.verdict, errors: search.hazards.diagnostics(false) };
-    const lengths = new AnyLength(variant, this.optionsFor(isForHazards), this.resources);
+    const lengths = new AnyLength(variant, this.optionsFor(isForHazards), resources);
     lengths.refute();
     if (!lengths.flaw) return { verdict: 'unknown', errors: [] };
     const { instance, search: small } = lengths.flaw;
@@ -139,8 +147,8 @@ export class Presumptions {
     return { verdict: small.findings.verdict, errors };
   }
 
-  private searchOf(variant: Program, isForHazards: boolean): Search {
-    return new Search(variant, this.optionsFor(isForHazards), this.resources);
+  private searchOf(variant: Program, isForHazards: boolean, resources = this.resources): Search {
+    return new Search(variant, this.optionsFor(isForHazards), resources);
   }
 
   private optionsFor(isForHazards: boolean): VerifyOptions {

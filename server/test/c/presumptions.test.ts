@@ -68,6 +68,26 @@ describe('a test that hangs on an overflow', () => {
     ));
 });
 
+describe('an overflow that no test hangs on', () => {
+  const WARNED = 'secure warn=signed-overflow';
+  answers([
+    [WARNED, 'int b[64] = {}, at = l, n = 0x7fffffc0; if (at + n == 5 || at >= 64) return 0; return b[at];'],
+    [WARNED, 'uint32_t b[8]; b[6] = h; for (int i = 0; i < 8; i++) b[i] = i * 0x61c88647; return b[6];'],
+    [WARNED, 'char b[64] = {}; int end = l + 0x7fffffc0; return b[l & ~(end >> 31)];'],
+    [WARNED, 'return (h << 16) * 65536 / 65536;'],
+    ['secure', 'return (h << 16) * 65536;'],
+    ['secure', 'int n = l << 23; return n > 0 ? n * 4 : 0;'],
+    ['secure', 'int b[8] = {}, sum = 0x7fffffff; for (int i = 0; i < 8; i++) sum += b[i] + l; return sum;'],
+  ]);
+});
+
+describe('a comparison of a pointer that has left its object', () => {
+  answers([
+    ['error', 'char b[8] = {}, *p = b - ((uint32_t)l << 24); return p < b ? 0 : *p;'],
+    ['secure', 'char b[8] = {}, *p = b - (l << 8); return p < b ? 0 : *p;'],
+  ]);
+});
+
 describe('an index that leaves its field or row', () => {
   answers(
     [
@@ -79,7 +99,11 @@ describe('an index that leaves its field or row', () => {
       ['secure', 'struct s s = {}; return s.b[l & 3] + (&s.b[4] - s.b) + sizeof s.b[9];'],
       ['secure', 'struct s s = {}; return ((char *)&s)[l & 7] + ((unsigned char *)s.b)[7];'],
       ['secure', 'struct t t = {}; return t.rows[2] - t.rows[0];'],
-      ['secure', 'struct s s[2] = {}; return s->k[7];'],
+      ['error', 'struct s s[2] = {}; return s->k[7];'],
+      ['error', 'struct s s = {}; return *&s.b[4];'],
+      ['error', 'struct s s = {}; return 4[s.b];'],
+      ['error', 'struct { char one[1], next; } s = {}; return s.one[1];'],
+      ['secure', 'char b[8] = {}; struct hack { char n, body[1]; } *p = (void *)b; return p->body[6];'],
     ],
     'struct s { char b[4], k[4]; }; struct t { char rows[2][2], rest[4]; };',
   );
@@ -93,6 +117,13 @@ describe('a loop that a compiler may delete', () => {
     ['secure', 'while (h) h--; return h;'],
     ['secure', 'while (h) h--; return l;'],
   ]);
+  answers(
+    [
+      ['secure warn=endless-loop', 'if (l & 1) { while (!ok(l)) l += 2; return h; }'],
+      ['secure warn=endless-loop', 'if (l & 1) { find(l); return h; }'],
+    ],
+    'int ok(int n) { return n == 0; } int find(uint8_t n) { while (n) n += 2; return n; }',
+  );
 });
 
 describe('an operand that may abort', () => {
@@ -100,11 +131,22 @@ describe('an operand that may abort', () => {
     [
       ['error', 'char b[8]; both(check(l), b[l] = 0);'],
       ['error', 'return both(check(l), 1 << l);'],
+      ['error', 'char b[8]; both(panic(l), b[l] = 0);'],
       ['secure warn=possible-fault', 'char b[8]; check(l); b[l] = 0;'],
       ['secure warn=possible-fault', 'return both(check(l), check(l / 2));'],
     ],
-    'int check(int n) { if (n >= 8) abort(); return 0; } int both(int a, int b) { return a | b; }',
+    'int panic(int n) { if (n >= 8) for (;;); return 0; } int check(int n) { if (n >= 8) abort(); return 0; } int both(int a, int b) { return a | b; }',
   );
+});
+
+describe('a size that is negative', () => {
+  for (const size of ['n * sizeof(int)', 'n * 4u', 'sizeof(int) * n', '(size_t)n * 4'])
+    it(`is an empty object in ${size}`, () =>
+      void assertAnswer(
+        'error',
+        `// twinrun: high h; low a[${size}], n
+        void f(char *a, int n, int h) { char t[64]; if (n <= 16) memcpy(t, a, n * sizeof(int)); } // here`,
+      ));
 });
 
 describe('a cast in a size', () => {

@@ -1,61 +1,76 @@
 // The loops that an optimiser may delete: it presumes that they end, and nothing needs what they do.
+import { lookup } from '../../support/lookup';
 import { operandsOf, type Variable } from '../expression';
-import type { Procedure, Statement } from '../program';
-import { blocksOf, expressionsOf, forEachStatement } from '../statements';
+import type { Procedure, Program, Statement } from '../program';
+import { blocksOf, calleesOf, expressionsOf, forEachStatement } from '../statements';
 
 const WITHOUT_EFFECT = new Set<Statement['kind']>([
   'skip',
   'assign',
+  'call',
   'if',
   'loop',
   'break',
   'continue',
+  'goto',
+  'label',
+  'return',
   'load',
+  'compare',
   'require',
   'presume',
 ]);
 
-export function idleLoopsIn({ body }: Procedure): Statement[] {
+export function idleLoopsIn(program: Program, procedure: Procedure): Statement[] {
   const loops: Statement[] = [];
   /** `later` holds all that may run after the statements. */
   const visit = (statements: readonly Statement[], later: () => Statement[]): void =>
     statements.forEach((each, position) => {
       const following = (): Statement[] => [...statements.slice(position + 1), ...later()];
-      const assigned = each.kind === 'loop' && each.isPresumedToEnd ? assignedBy(each) : undefined;
-      if (assigned && readsIn(following(), assigned) === readsIn([each], assigned) * timesIn(following(), each))
-        loops.push(each);
+      if (each.kind === 'loop' && each.isPresumedToEnd && isIdle(program, procedure, each, following)) loops.push(each);
       for (const block of blocksOf(each)) visit(block, each.kind === 'loop' ? () => [each, ...following()] : following);
     });
-  visit(body, () => []);
+  visit(procedure.body, () => []);
   return loops;
 }
 
-function timesIn(statements: readonly Statement[], wanted: Statement): number {
-  let count = 0;
-  forEachStatement(statements, (each) => (count += Number(each === wanted)));
-  return count;
+function isIdle(program: Program, procedure: Procedure, loop: Statement, following: () => Statement[]): boolean {
+  const inside = new Set(allOf([loop]));
+  if ([...inside].some(({ kind }) => !WITHOUT_EFFECT.has(kind) || kind === 'goto' || kind === 'return')) return false;
+  const called = calleesOf([loop]);
+  for (const name of called) for (const each of calleesOf(lookup(program.procedures, name).body)) called.add(each);
+  const run = [...inside, ...[...called].flatMap((name) => allOf(lookup(program.procedures, name).body))];
+  if (run.some((each) => !WITHOUT_EFFECT.has(each.kind) || (each.kind === 'require' && each.reason === 'fault')))
+    return false;
+  const assigned = new Set([...inside].flatMap((each) => ('target' in each ? each.target : [])));
+  const needs = allOf(following()).filter((each) => !inside.has(each) && readsAny(each, assigned));
+  return needs.every(({ kind }) => kind === 'return') && (needs.length === 0 || hasResultDropped(program, procedure));
 }
 
-/** Undefined if the loop does more than assign variables. */
-function assignedBy(loop: Statement): Set<Variable> | undefined {
-  const assigned = new Set<Variable>();
-  let hasEffect = false;
-  forEachStatement([loop], (each) => {
-    hasEffect ||= !WITHOUT_EFFECT.has(each.kind) || (each.kind === 'assign' && each.value.kind === 'call');
-    hasEffect ||= each.kind === 'require' && each.reason === 'fault';
-    if ('target' in each) assigned.add(each.target);
+function hasResultDropped({ procedures }: Program, { name }: Procedure): boolean {
+  return [...procedures.values()].some(({ body }) => {
+    const all = allOf(body);
+    return all.some(
+      (call) =>
+        call.kind === 'assign' &&
+        call.value.kind === 'call' &&
+        call.value.callee === name &&
+        !all.some((each) => readsAny(each, new Set([call.target]))),
+    );
   });
-  return hasEffect ? undefined : assigned;
 }
 
-function readsIn(statements: readonly Statement[], variables: ReadonlySet<Variable>): number {
-  let count = 0;
-  forEachStatement(statements, (statement) => {
-    const pending = expressionsOf(statement);
-    for (let next = pending.pop(); next; next = pending.pop()) {
-      if (next.kind === 'read' && variables.has(next.variable)) count++;
-      pending.push(...operandsOf(next));
-    }
-  });
-  return count;
+function allOf(statements: readonly Statement[]): Statement[] {
+  const all: Statement[] = [];
+  forEachStatement(statements, (each) => all.push(each));
+  return all;
+}
+
+function readsAny(statement: Statement, variables: ReadonlySet<Variable>): boolean {
+  const pending = expressionsOf(statement);
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (next.kind === 'read' && variables.has(next.variable)) return true;
+    pending.push(...operandsOf(next));
+  }
+  return false;
 }

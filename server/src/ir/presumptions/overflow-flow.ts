@@ -1,14 +1,15 @@
-// Which tests may hang on a result that overflowed: a backward slice, blind to the order of statements and to calling
-// contexts. An optimiser may fold such a test. Any other use of the result gets the bits that the machine gives.
+// Where an overflow can matter, by backward slices that are blind to the order of statements and to calling contexts.
+// An optimiser may work the result out in another way, and may fold a test of it, or of the operands.
 import type { Poll } from '../../support/budget';
 import { lookup, memoize } from '../../support/lookup';
 import { known } from '../build';
 import { isComparison, operandsOf, type Call, type Expression, type Variable } from '../expression';
 import type { Access, Field } from '../memory';
+import { isDivision } from '../operators';
 import { PointsTo } from '../points-to/analysis';
 import { fieldsReached } from '../points-to/footprint';
 import type { Procedure, Program, Statement } from '../program';
-import { expressionsOf, forEachStatement } from '../statements';
+import { expressionsOf, forEachStatement, usesMemory } from '../statements';
 import { bytesOf, isBool } from '../types';
 
 /** A procedure holds its result. */
@@ -18,14 +19,20 @@ type Source = Expression | Holder;
 /** The low bits of their results need only the low bits of their operands, and no overflow changes those. */
 const RING = new Set(['+', '-', '*', '~', '&', '|', '^']);
 
+const LINEAR = new Set(['+', '-', '*']);
+
 const flows = new WeakMap<Program['procedures'], OverflowFlow>();
 
 export class OverflowFlow {
   /** The operations that are presumed to fit, and that some test may hang on. */
   readonly decisive: ReadonlySet<Expression>;
+  /** Those, and all others whose overflow may change more than the high bits of data. */
+  readonly watched: ReadonlySet<Expression>;
+  private readonly presumed: Expression[] = [];
   private readonly tests: Expression[] = [];
+  /** What is used as more than data that wraps: addresses, lengths, and values that are divided, shifted or widened. */
+  private readonly otherUses: Expression[] = [];
   private readonly sources = new Map<Holder, Source[]>();
-  private hasPresumption = false;
 
   static of(program: Program, poll?: Poll): OverflowFlow {
     return memoize(flows, program.procedures, () => new OverflowFlow(program, poll));
@@ -36,29 +43,68 @@ export class OverflowFlow {
     private readonly poll?: Poll,
   ) {
     const procedures = program.objects ? [...program.procedures.values()] : [];
-    for (const { body } of procedures) forEachStatement(body, (statement) => this.findTests(statement));
-    for (const procedure of this.hasPresumption ? procedures : [])
+    for (const { body } of procedures) forEachStatement(body, (statement) => this.findUses(statement));
+    for (const procedure of this.presumed.length > 0 ? procedures : [])
       forEachStatement(procedure.body, (statement) => this.connect(procedure, statement));
-    this.decisive = this.behind(this.hasPresumption ? this.tests : []);
+    const tested = this.behind(this.presumed.length > 0 ? this.tests.flatMap(operandsOf) : []);
+    const used = this.behind(this.presumed.length > 0 ? this.otherUses : []);
+    const related = this.builtOn(tested);
+    this.decisive = new Set(this.presumed.filter((each) => tested.has(each)));
+    // An unsigned step that stands for a negative one reaches the same address either way.
+    const matters = (each: Expression): boolean => each.kind !== 'convert' && (used.has(each) || related(each));
+    this.watched = new Set(this.presumed.filter((each) => tested.has(each) || matters(each)));
   }
 
   /** For each test, those of the operations that it may hang on. */
   testsOn(operations: ReadonlySet<Expression>): Map<Expression, Expression[]> {
-    const all = this.tests.map(
-      (test) => [test, [...this.behind([test])].filter((each) => operations.has(each))] as const,
-    );
+    const all = this.tests.map((test) => {
+      const slice = this.behind(operandsOf(test));
+      return [test, [...operations].filter((each) => slice.has(each))] as const;
+    });
     return new Map(all.filter(([, causes]) => causes.length > 0));
   }
 
+  /** The tests of the operations' results, and of what their operands are built on. */
+  testsAround(operations: readonly Expression[]): Set<Expression> {
+    const around = new Set<Source>(operations);
+    for (const source of around) for (const each of this.termsOf(source)) around.add(each);
+    return new Set(this.tests.filter((test) => [...this.behind(operandsOf(test))].some((each) => around.has(each))));
+  }
+
   /** The checks that a front end adds for undefined behaviour are not the program's own tests. */
-  private findTests(statement: Statement): void {
-    const isCheck = statement.kind === 'presume' || (statement.kind === 'require' && statement.reason !== 'fault');
-    const pending = isCheck ? [] : expressionsOf(statement);
+  private findUses(statement: Statement): void {
+    if (statement.kind === 'presume' || (statement.kind === 'require' && statement.reason !== 'fault')) return;
+    const pending = expressionsOf(statement);
+    const data = 'value' in statement ? statement.value : undefined;
+    if (usesMemory(statement)) this.otherUses.push(...pending.filter((each) => each !== data));
+    const showsValues = this.program.policy.property !== 'ct';
     for (let next = pending.pop(); next; next = pending.pop()) {
       if (isTest(next)) this.tests.push(next);
-      this.hasPresumption ||= 'isPresumedToFit' in next;
+      if (showsValues && readsHighBits(next)) this.otherUses.push(...operandsOf(next));
+      if ('isPresumedToFit' in next) this.presumed.push(next);
       pending.push(...operandsOf(next));
     }
+  }
+
+  /** One step back along the sums and copies through which an optimiser carries what it knows of a range. */
+  private termsOf(source: Source): readonly Source[] {
+    if (!isExpression(source)) return 'suffix' in source ? [] : (this.sources.get(source) ?? []);
+    if (source.kind === 'read') return [source.variable];
+    const isLinear = source.kind === 'convert' || ('operator' in source && LINEAR.has(source.operator));
+    return isLinear ? operandsOf(source).filter(({ kind }) => kind !== 'constant') : [];
+  }
+
+  /** Tells whether an expression has a term in the slice. */
+  private builtOn(slice: ReadonlySet<Source>): (source: Source) => boolean {
+    const built = new Set(slice);
+    const isBuilt = (source: Source): boolean =>
+      built.has(source) || (isExpression(source) && this.termsOf(source).some(isBuilt));
+    for (let size = -1; size < built.size;) {
+      size = built.size;
+      for (const holder of this.sources.keys())
+        if (!built.has(holder) && this.termsOf(holder).some(isBuilt)) built.add(holder);
+    }
+    return isBuilt;
   }
 
   private connect(procedure: Procedure, statement: Statement): void {
@@ -92,21 +138,22 @@ export class OverflowFlow {
     }
   }
 
-  private behind(tests: readonly Expression[]): Set<Expression> {
+  /** All whose high bits the uses may hang on. */
+  private behind(uses: readonly Expression[]): Set<Source> {
     this.poll?.();
-    const found = new Set<Expression>();
-    const [whole, low] = [new Set<Source>(tests.flatMap(operandsOf)), new Set<Source>()];
+    const [whole, low] = [new Set<Source>(uses), new Set<Source>()];
     const pending = [...whole].map((source) => ({ source, isLow: false }));
     for (let next = pending.pop(); next; next = pending.pop()) {
       const { source } = next;
       let inner: readonly Source[];
       let { isLow } = next;
-      if (!('site' in source) || 'body' in source) inner = this.sources.get(source) ?? [];
+      if (!isExpression(source)) inner = this.sources.get(source) ?? [];
       else if (source.kind === 'read') inner = [source.variable];
       else {
-        if ('isPresumedToFit' in source && !isLow) found.add(source);
         inner = isTest(source) ? [] : operandsOf(source);
-        isLow = dropsHighBits(source) || (isLow && 'operator' in source && RING.has(source.operator));
+        isLow =
+          dropsHighBits(source) ||
+          (isLow && ('operator' in source ? RING.has(source.operator) : source.kind === 'convert'));
       }
       for (const each of inner) {
         const seen = isLow ? low : whole;
@@ -114,8 +161,17 @@ export class OverflowFlow {
         seen.add(each);
       }
     }
-    return found;
+    return whole;
   }
+}
+
+function isExpression(source: Source): source is Expression {
+  return 'site' in source && !('body' in source);
+}
+
+function readsHighBits(expression: Expression): boolean {
+  if (expression.kind === 'convert') return expression.type.bits > expression.operand.type.bits;
+  return expression.kind === 'binary' && (expression.operator === '>>' || isDivision(expression.operator));
 }
 
 function isTest(expression: Expression): boolean {

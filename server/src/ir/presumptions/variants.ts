@@ -4,7 +4,7 @@ import type { Span } from '../../support/source';
 import { balanced, binary, convert, FALSE, read, selected, TRUE, unary } from '../build';
 import { mapOperands, operandsOf, type Expression, type Site, type Variable } from '../expression';
 import { MAIN, spanOf, type Global, type Procedure, type Program, type Statement } from '../program';
-import { expressionsOf, mapExpressions, rewritten } from '../statements';
+import { expressionsOf, forEachStatement, mapExpressions, rewritten } from '../statements';
 import { BOOL, signedType } from '../types';
 import { idleLoopsIn } from './idle-loops';
 import { OverflowFlow } from './overflow-flow';
@@ -14,7 +14,7 @@ export type IsSuspect = (place: Span) => boolean;
 
 type Rewriter = (procedure: Procedure) => (statement: Statement) => readonly Statement[];
 
-const OVERFLOW = 'this overflows, so a compiler may fold a test that hangs on it';
+const OVERFLOW = 'this overflows';
 
 /** A run stops where it breaks a `presume`, as at undefined behaviour. */
 export function stoppingAtPresumes(program: Program, isSuspect: IsSuspect): Program {
@@ -24,14 +24,14 @@ export function stoppingAtPresumes(program: Program, isSuspect: IsSuspect): Prog
   });
 }
 
-/** A run stops at an overflow that a test may hang on, as at undefined behaviour. */
-export function stoppingAtOverflow(program: Program, isSuspect: IsSuspect): Program {
+/** A run stops at an overflow of these operations, as at undefined behaviour. */
+export function stoppingAtOverflow(program: Program, which: 'decisive' | 'watched', isSuspect: IsSuspect): Program {
   return variantOf(program, (sized) => {
-    const { decisive } = OverflowFlow.of(sized);
+    const operations = OverflowFlow.of(sized)[which];
     return (procedure) => (statement) => {
       const checks = overflowsIn(
         statement,
-        (each) => decisive.has(each) && isSuspect(spanOf(procedure, each.site)),
+        (each) => operations.has(each) && isSuspect(spanOf(procedure, each.site)),
       ).map(({ operation: { site }, overflows }): Statement => ({
         kind: 'require',
         condition: unary('!', overflows),
@@ -72,10 +72,52 @@ export function withTestsFolded(program: Program, isSuspect: IsSuspect): Program
   });
 }
 
+/** Whether or not it overflows, nothing is known of an operation's result, nor of the tests around it. */
+export function withOverflowOpaque(program: Program, isSuspect: IsSuspect): Program {
+  const flow = OverflowFlow.of(program);
+  const operations = suspectOperations(program, isSuspect).map(({ operation }) => operation);
+  const hidden = new Set([...operations, ...flow.testsAround(operations)]);
+  const procedures = [...program.procedures].map(([name, procedure]) => {
+    const locals = [...procedure.locals];
+    const body = rewritten(procedure.body, (statement) => {
+      const before: Statement[] = [];
+      const hide = (expression: Expression): Expression => {
+        const inner = mapOperands(expression, hide);
+        if (!hidden.has(expression)) return inner;
+        const { type, site } = expression;
+        const target: Variable = { name: `$o${locals.length}`, type, slot: locals.length, isInternal: true };
+        locals.push(target);
+        before.push({ kind: 'opaque', target, name: target.name, operands: operandsOf(inner).map(straightened), site });
+        return read(target, site);
+      };
+      return preceded(mapExpressions(statement, hide), before);
+    });
+    return [name, { ...procedure, locals, body }] as const;
+  });
+  return { ...program, procedures: new Map(procedures), withSizes: undefined };
+}
+
+/** The watched operations that may overflow. */
+export function suspectOperations(program: Program, isSuspect: IsSuspect): { operation: Expression; place: Span }[] {
+  const { watched } = OverflowFlow.of(program);
+  const found: { operation: Expression; place: Span }[] = [];
+  for (const procedure of watched.size > 0 ? program.procedures.values() : []) {
+    forEachStatement(procedure.body, (statement) => {
+      const pending = expressionsOf(statement);
+      for (let next = pending.pop(); next; next = pending.pop()) {
+        const place = watched.has(next) && spanOf(procedure, next.site);
+        if (place && isSuspect(place)) found.push({ operation: next, place });
+        pending.push(...operandsOf(next));
+      }
+    });
+  }
+  return found;
+}
+
 /** Each loop that an optimiser may delete is run or not, by a choice. */
 export function withIdleLoopsOptional(program: Program): Program {
-  return variantOf(program, (_, newBool) => (procedure) => {
-    const sites = new Set<Site>(idleLoopsIn(procedure).map(({ site }) => site));
+  return variantOf(program, (sized, newBool) => (procedure) => {
+    const sites = new Set<Site>(idleLoopsIn(sized, procedure).map(({ site }) => site));
     return (loop) => {
       if (loop.kind !== 'loop' || !sites.has(loop.site)) return [loop];
       const condition = read(newBool({ leftOpen: 'choice' }), loop.site);

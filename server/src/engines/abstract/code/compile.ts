@@ -47,7 +47,7 @@ class Compiler {
   /** By object, the register that points to an array of variable length. */
   private readonly arrays = new Map<number, Register>();
   private readonly result: Register;
-  private readonly decisive: ReadonlySet<Expression>;
+  private readonly watched: ReadonlySet<Expression>;
   private loop?: Loop;
 
   constructor(
@@ -55,7 +55,7 @@ class Compiler {
     private readonly linkage: Linkage,
   ) {
     this.frame = new FrameLayout(procedure);
-    this.decisive = OverflowFlow.of(linkage.program).decisive;
+    this.watched = OverflowFlow.of(linkage.program).watched;
     this.result = procedure.result ? this.frame.add(wordType(procedure.result)) : NONE;
   }
 
@@ -373,7 +373,7 @@ class Compiler {
     const emit = (op: Op, a = NONE, b = NONE, n = 0): Register => {
       const instruction = this.emit(op, site, type, into ?? frame.add(type), a, b);
       instruction.n = n;
-      instruction.isPresumedToFit = op <= Op.Convert && this.decisive.has(expression);
+      instruction.isPresumedToFit = op <= Op.Convert && this.watched.has(expression);
       return instruction.target;
     };
     const existing = (register: Register): Register => (into === undefined ? register : emit(Op.Move, register));

@@ -37,6 +37,8 @@ export function lowerLoop(context: StatementContext, node: SyntaxNode): void {
     lowerBody(leaving('break'), testsLast ? toNext : leaving('continue'));
     if (testsLast) checkTest();
   });
+  // To hang, as a panic may, stops a run as well as to abort.
+  if (known(condition) === 1n) code.order.note({ stop: 'fault' });
   const advance = code.capture(() => update && code.attempt(() => perform(inHead, update)));
   // C11 6.8.5: a loop whose condition is no constant may be assumed to end.
   code.emitLoop(TRUE, head, body, advance, known(condition) === undefined);

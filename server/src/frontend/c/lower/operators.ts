@@ -9,6 +9,7 @@ import {
   offsetOf,
   presumedToFit,
   sameObject,
+  TRUE,
   unary,
 } from '../../../ir/build';
 import { isComparison, operandsOf, type BinaryOperator, type Expression } from '../../../ir/expression';
@@ -40,6 +41,8 @@ import {
   type Value,
 } from './value';
 import { bytesIn } from './variable-length';
+
+const SLACK_BITS = 16;
 
 /** Every binary operator but `&&`, `||` and the comma. */
 export function operate(context: Context, left: Value, operator: BinaryOperator, right: Value, at: Span): Value {
@@ -168,13 +171,8 @@ function step(context: Context, pointer: PointerValue, operator: '+' | '-', inde
   return { kind: 'pointer', type: pointer.type, address: advanced(pointer.address, bytes) };
 }
 
-function relate(
-  { code, world }: Context,
-  left: PointerValue,
-  operator: BinaryOperator,
-  right: PointerValue,
-  at: Span,
-): Value {
+function relate(context: Context, left: PointerValue, operator: BinaryOperator, right: PointerValue, at: Span): Value {
+  const { code, world } = context;
   const [first, second] = [left, right].map(({ address }) => address.pointer);
   const isSameObject = sameObject(first, second);
   const result = differenceType(world.model);
@@ -197,6 +195,7 @@ function relate(
   }
   if (operator !== '-' && !isComparison(operator)) refuse(at, `'${operator}' does not take pointers`);
   code.requireSupport(isSameObject, 'the order of two different objects in memory is not known', at);
+  if (operator !== '-') for (const pointer of [first, second]) presumeNoWrap(context, pointer, at);
   const difference = binary(here, '-', there, code.site(at));
   if (operator !== '-') return integer(binary(here, operator, there, code.site(at)), INT);
   if (hasVariableSize(left.type.to))
@@ -208,6 +207,19 @@ function relate(
   // The division is exact, so it is a shift and a product, and shows nothing to an observer.
   const twos = size & -size;
   return integer(binary(binary(difference, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), result);
+}
+
+/** Offsets are in the order of their addresses only while those do not wrap. No object is near either end of memory. */
+function presumeNoWrap({ code, world }: Context, pointer: Expression, at: Span): void {
+  const pages = (bytes: Expression): Expression => binary(bytes, '>>', SLACK_BITS);
+  const offset = offsetOf(pointer);
+  const isAboveZero = binary(binary(pages(offset), '+', 1), '>=', 0);
+  const isBelowTop =
+    world.model.pointerSize === 8 ? TRUE : binary(pages(offset), '<=', binary(pages(extentOf(pointer)), '+', 1));
+  const condition = binary(isAboveZero, '&', isBelowTop);
+  const message = 'a pointer in this comparison is so far outside its object that its address may wrap';
+  if (known(condition) !== 1n && code.purpose === 'run')
+    code.emit({ kind: 'presume', condition, message, site: code.site(at) });
 }
 
 function isInside(pointer: Expression): Expression {

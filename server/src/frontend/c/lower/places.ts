@@ -70,9 +70,7 @@ export function placeIfAny(context: Context, wrapped: SyntaxNode): Place | undef
       return { ...placeOf(binding.object), type: binding.type ?? binding.object.type };
     }
     case 'pointer_expression':
-      return field(node, 'operator').text === '*'
-        ? pointee(valueOf(context, field(node, 'argument')), node)
-        : undefined;
+      return field(node, 'operator').text === '*' ? pointedPlace(context, node) : undefined;
     case 'subscript_expression':
       return elementPlace(context, node);
     case 'field_expression':
@@ -93,11 +91,21 @@ function pointee(value: Value, at: Span): Place {
   return { type: type.to, address };
 }
 
+function pointedPlace(context: Context, node: SyntaxNode): Place {
+  const pointer = withoutParentheses(field(node, 'argument'));
+  const isAddress = pointer.kind === 'pointer_expression' && field(pointer, 'operator').text === '&';
+  const isAccessed = context.use?.node !== node;
+  return isAddress && isAccessed
+    ? placeAt(context, field(pointer, 'argument'))
+    : pointee(valueOf(context, pointer), node);
+}
+
 /** A run goes on past the end of a row or a field, but a compiler presumes that none does. */
 function elementPlace(context: Context, node: SyntaxNode): Place {
   const { code, use } = context;
   const argument = field(node, 'argument');
-  const [array, given] = valuesOf(usedAs(context, argument, 'array'), [argument, field(node, 'index')], node);
+  const operands = valuesOf(usedAs(context, argument, 'array'), [argument, field(node, 'index')], node);
+  const [array, given] = operands[1].kind === 'pointer' ? operands.toReversed() : operands;
   const as = use?.node === node ? use.as : undefined;
   const isAccessed = array.kind === 'pointer' && (array.type.to.kind === 'array' ? as === 'array' : as !== 'address');
   const length = isAccessed && code.purpose === 'run' ? array.length : undefined;
@@ -134,11 +142,10 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
     isSizeKnown: start.isSizeKnown ?? isFirstElement(context, start.pointer, record, node),
   };
   const size = sizeOfMember(member, node);
-  // Compilers let an array that ends what a pointer points to run on.
-  const mayRunOn = isArrow && (record.isUnion || offset >= (record.layout(node).members.at(-1)?.offset ?? 0));
+  const isLast = record.isUnion || offset >= (record.layout(node).members.at(-1)?.offset ?? 0);
   return {
     type,
-    isPart: type.kind === 'array' && (type.length ?? 0) > 1 && !mayRunOn,
+    isPart: type.kind === 'array' && (type.length ?? 0) > (isLast ? 1 : 0),
     address: type.kind === 'array' && size > 0 ? { ...address, array: { start: address.pointer, size } } : address,
   };
 }
