@@ -4,10 +4,13 @@ import type { SuspectKind } from '../engines/abstract/alarms';
 import { interpretAbstractly, type AbstractResult } from '../engines/abstract/interpret';
 import { goalsOf } from '../engines/goal';
 import type { Resources } from '../engines/resources';
+import { hazardsOf } from '../engines/testing/hazardous-runs';
+import { run } from '../interpreter/run';
 import { extentsOf } from '../ir/extent';
 import { spanOf, type Program } from '../ir/program';
 import type { Diagnostic } from '../support/diagnostic';
-import { instancesOf, type Instance } from './instances';
+import { describeInputs } from './inputs-text';
+import { hugeInputsOf, instancesOf, type Instance } from './instances';
 import type { VerifyOptions } from './options';
 import { Search } from './search';
 import { policyWarnings, undecided, warningsFor } from './warnings';
@@ -15,6 +18,7 @@ import { policyWarnings, undecided, warningsFor } from './warnings';
 /** Of abstract interpretation, for all the lengths together. */
 const MAX_STEPS = 40_000_000;
 const MAX_SEARCHES = 8;
+const HUGE_TRIAL_STEPS = 8_000;
 
 const DOUBTS: Partial<Record<SuspectKind, string>> = {
   timing: 'no secret shows in the timing here',
@@ -57,7 +61,7 @@ export class AnyLength {
   /** For a verdict of `secure`. */
   warnings({ ruledOut, alwaysFinishes }: AbstractResult): Diagnostic[] {
     const { program } = this;
-    const warnings = policyWarnings(program);
+    const warnings = [...policyWarnings(program), ...this.hugeLengthWarnings()];
     const [first] = instancesOf(program);
     if (!first) return [...warnings, undecided(program, 'whether any length meets the assumptions')];
     const mayFault = !ruledOut.has('fault');
@@ -74,6 +78,19 @@ export class AnyLength {
     if (found.some(({ code }) => code === 'no-run-finishes'))
       warnings.push(undecided(program, 'whether any run finishes'));
     return [...warnings, ...faults];
+  }
+
+  /** A run may leave the arrays of any length, which are short here. One that leaves another object is a real flaw. */
+  private hugeLengthWarnings(): Diagnostic[] {
+    const { program, resources } = this;
+    for (const inputs of hugeInputsOf(program)) {
+      const outcome = run(program, inputs, { maxSteps: HUGE_TRIAL_STEPS, poll: resources.poll });
+      const stray = hazardsOf(outcome).find(({ problem }) => problem?.reach && !problem.reach.object.extent);
+      if (!stray) continue;
+      const message = `${stray.message} ${describeInputs(program, inputs)}; the verdict leaves such runs out, since an input would have 2^32 bytes or more`;
+      return [{ severity: 'warning', code: 'huge-length', message, location: program.source.locate(stray.span) }];
+    }
+    return [];
   }
 
   /** For a verdict of `unknown`. */

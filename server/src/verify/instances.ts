@@ -2,7 +2,7 @@
 import { balanced, binary, constant, convert, TRUE } from '../ir/build';
 import { conjunctsOf, isComparison, operandsOf, type Expression } from '../ir/expression';
 import { bytesIn, conditionOn, countIn, extentsOf, isInExtent, type Sizes } from '../ir/extent';
-import { evaluate, observersOf } from '../ir/policy';
+import { evaluate, isAdmitted, observersOf } from '../ir/policy';
 import type { PolicyClause, Program } from '../ir/program';
 import { initialState, type State } from '../ir/state';
 import { expressionsOf, forEachStatement } from '../ir/statements';
@@ -29,11 +29,7 @@ type Named = Extract<Expression, { kind: 'read' | 'element' }>;
 /** Those that the policy admits, the likeliest to show a flaw first. */
 export function* instancesOf(program: Program): Iterable<Instance> {
   const extents = extentsOf(program);
-  const inputs = new Set(program.globals.flatMap(({ name, initial }) => (initial ? [] : [name])));
-  const all = extents.flatMap(({ elements }) => namedIn(elements.expression));
-  const named = [...new Map(all.map((each) => [textOf(each), each])).values()].filter(({ variable }) =>
-    inputs.has(variable.name),
-  );
+  const named = sizingInputsOf(program);
   // Such an input does not exist at every length.
   if (named.some(({ variable }) => isInExtent(program, variable.name))) return;
   const texts = new Set(named.map(textOf));
@@ -54,6 +50,28 @@ export function* instancesOf(program: Program): Iterable<Instance> {
     yield instanceAt(program, named, values, state);
     if (++count === MAX_INSTANCES) return;
   }
+}
+
+/** Inputs that the verdict leaves out, since an object would be too large. At these a count of bytes may wrap. */
+export function* hugeInputsOf(program: Program): Iterable<State> {
+  for (const each of sizingInputsOf(program)) {
+    const { bits, signed } = each.type;
+    const powers = [28n, 29n, 30n, 31n, 32n, 61n, 62n, 63n].map((exponent) => 2n ** exponent);
+    for (const value of [...powers, 2n ** BigInt(bits - Number(signed)) - 1n].filter((one) => fits(one, each.type))) {
+      const state = initialState(program, new Map());
+      state.set(each.variable.name, lookup(state, each.variable.name).with(indexOf(each), value));
+      const isHuge = extentsOf(program).some((extent) => evaluate(conditionOn(extent), state) === 0n);
+      if (isHuge && isAdmitted(program, state)) yield state;
+    }
+  }
+}
+
+function sizingInputsOf(program: Program): Named[] {
+  const inputs = new Set(program.globals.flatMap(({ name, initial }) => (initial ? [] : [name])));
+  const all = extentsOf(program).flatMap(({ elements }) => namedIn(elements.expression));
+  return [...new Map(all.map((each) => [textOf(each), each])).values()].filter(({ variable }) =>
+    inputs.has(variable.name),
+  );
 }
 
 function instanceAt(program: Program, named: readonly Named[], values: readonly bigint[], state: State): Instance {

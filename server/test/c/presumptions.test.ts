@@ -149,6 +149,25 @@ describe('a size that is negative', () => {
       ));
 });
 
+describe('a length past what the verdict covers', () => {
+  for (const [answer, type, test] of [
+    ['secure warn=huge-length', 'uint32_t', 'n * 4 > sizeof t'],
+    ['secure warn=huge-length', 'size_t', 'n + 4 > 20'],
+    ['secure', 'size_t', 'n > 16'],
+  ])
+    it(`gives ${answer} behind ${test}`, () =>
+      void assertAnswer(
+        answer,
+        `// twinrun: high h; low in[n], n, return
+        int f(const uint32_t *in, ${type} n, int h) {
+          uint32_t t[16] = {0};
+          if (${test}) return -1;
+          for (${type} i = 0; i < n; i++) t[i] = in[i]; // here
+          return t[0];
+        }`,
+      ));
+});
+
 describe('a cast in a size', () => {
   it('wraps what stands under it, as the code that allocates would', () =>
     void assertAnswer(

@@ -2,6 +2,7 @@
 import { binary, convert, unary } from '../../../ir/build';
 import type { BinaryOperator } from '../../../ir/expression';
 import { isDivision } from '../../../ir/operators';
+import { isBool } from '../../../ir/types';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { linksOf, logicalSignOf, MAX_NESTED_LINKS } from '../parse/chains';
 import { describeKind, field, hasEffects } from '../parse/nodes';
@@ -10,6 +11,7 @@ import { INT, pointerTo, promoted, type CType } from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { integerLiteral } from '../types/literals';
 import { NO_COMPUTED_GOTO } from '../unsupported-names';
+import { addressIn, pointerAt } from './addresses';
 import { lowerAssembly } from './assembly';
 import { narrowTypeAmong } from './bit-fields';
 import { lowerCall } from './calls';
@@ -30,6 +32,7 @@ import {
   integerConstant,
   mapValue,
   NOTHING,
+  scalar,
   truthOf,
   type Place,
   type Value,
@@ -113,7 +116,11 @@ function valueOf(context: Context, wrapped: SyntaxNode): Value {
 }
 
 /** The size in a policy is worked out over the integers, but what stands under a cast there wraps as it does in C. */
-function cast({ code }: Context, value: Value, type: CType, at: SyntaxNode): Value {
+function cast(context: Context, value: Value, type: CType, at: SyntaxNode): Value {
+  const { code } = context;
+  if (value.kind === 'pointer' && type.kind === 'integer' && !isBool(type.scalar))
+    return integer(addressIn(context, value.address.pointer, at), type);
+  if (value.kind === 'integer' && type.kind === 'pointer') return scalar(pointerAt(context, value.value, at), type);
   const isOperation = code.purpose === 'start' && value.kind === 'integer' && value.value.kind === 'binary';
   return converted(isOperation ? mapValue(value, (each) => binary(each, '&', -1)) : value, type, at);
 }

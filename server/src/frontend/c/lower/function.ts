@@ -23,6 +23,7 @@ import {
   type PointerType,
 } from '../types/ctype';
 import { baseType, declaredType, isVariadic, parametersOf, parameterType, type Parameter } from '../types/declarators';
+import { withPointersRecovered } from './addresses';
 import { fillBlock, type StatementContext } from './blocks';
 import { FunctionBuilder } from './builder';
 import { Scope, type Context } from './context';
@@ -239,7 +240,7 @@ export class CFunction {
     }
     fillBlock(context, block, () => block.children.forEach((item) => lowerStatement(context, item)));
     if (code.statements.at(-1)?.kind !== 'return') this.leave(context, undefined, this.endAt);
-    return { code, parameters, body: code.finish() };
+    return { code, parameters, body: withPointersRecovered(context, code.finish()) };
   }
 
   /** Declares the parameters, and gives those of the procedure. */

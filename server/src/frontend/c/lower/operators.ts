@@ -2,19 +2,21 @@
 import { undefinedBehaviour } from '../../../ir/access';
 import {
   binary,
+  constant,
   convert,
   extentOf,
   holdsBranch,
   known,
   offsetOf,
   presumedToFit,
+  read,
   sameObject,
   TRUE,
   unary,
 } from '../../../ir/build';
 import { isComparison, operandsOf, type BinaryOperator, type Expression } from '../../../ir/expression';
 import { isDivision, isShift } from '../../../ir/operators';
-import { U64 } from '../../../ir/types';
+import { OFFSET, U64 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import { refuse } from '../refusal';
 import {
@@ -27,6 +29,7 @@ import {
   unsignedOfSize,
   type IntegerType,
 } from '../types/ctype';
+import { addressIn } from './addresses';
 import { fitsNarrowly, narrowTypeAmong } from './bit-fields';
 import type { Context } from './context';
 import { advanced } from './memory';
@@ -194,10 +197,10 @@ function relate(context: Context, left: PointerValue, operator: BinaryOperator, 
     return integer(operator === '==' ? isEqual : unary('!', isEqual), INT);
   }
   if (operator !== '-' && !isComparison(operator)) refuse(at, `'${operator}' does not take pointers`);
-  code.requireSupport(isSameObject, 'the order of two different objects in memory is not known', at);
+  const ahead = binary(here, '+', convert(gapBetween(context, first, second, at), result.scalar));
   if (operator !== '-') for (const pointer of [first, second]) presumeNoWrap(context, pointer, at);
-  const difference = binary(here, '-', there, code.site(at));
-  if (operator !== '-') return integer(binary(here, operator, there, code.site(at)), INT);
+  const difference = binary(ahead, '-', there, code.site(at));
+  if (operator !== '-') return integer(binary(ahead, operator, there, code.site(at)), INT);
   if (hasVariableSize(left.type.to))
     return integer(
       code.frozen(binary(difference, '/', convert(bytesIn(left.type.to, at), result.scalar), code.site(at))),
@@ -207,6 +210,23 @@ function relate(context: Context, left: PointerValue, operator: BinaryOperator, 
   // The division is exact, so it is a shift and a product, and shows nothing to an observer.
   const twos = size & -size;
   return integer(binary(binary(difference, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), result);
+}
+
+/** How far the start of one pointer's object is past the other's. */
+function gapBetween(context: Context, first: Expression, second: Expression, at: Span): Expression {
+  const { code } = context;
+  const isApart = unary('!', sameObject(first, second));
+  if (known(isApart) === 0n) return constant(0, OFFSET);
+  const gap = code.temporary(OFFSET);
+  const startOf = (pointer: Expression): Expression =>
+    binary(convert(addressIn(context, pointer, at), OFFSET), '-', offsetOf(pointer));
+  code.branch(
+    isApart,
+    at,
+    () => code.assign(gap, binary(startOf(first), '-', startOf(second)), at),
+    () => code.assign(gap, constant(0, OFFSET), at),
+  );
+  return read(gap, code.site(at));
 }
 
 /** Offsets are in the order of their addresses only while those do not wrap. No object is near either end of memory. */

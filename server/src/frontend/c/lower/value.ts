@@ -135,13 +135,12 @@ export function converted(value: Value, type: CType, at: Span): Value {
   if (type.kind === 'integer' && value.kind === 'integer') return integer(truncated(value.value, type), type);
   if (type.kind === 'integer' && value.kind === 'pointer') {
     if (type.scalar === BOOL) return integer(truthOf(value, at), type);
-    // The usual way to write `offsetof`.
     if (knownObject(value.address.pointer) === NULL_OBJECT) return integer(offsetOf(value.address.pointer), type);
-    refuse(at, 'turning a pointer into an integer is not supported');
+    refuse(at, 'it takes a cast to turn a pointer into an integer');
   }
   if (type.kind === 'pointer' && value.kind === 'pointer') return { kind: 'pointer', type, address: value.address };
   if (type.kind === 'pointer' && value.kind === 'integer') {
-    if (known(value.value) !== 0n) refuse(at, 'turning an integer into a pointer is not supported');
+    if (known(value.value) !== 0n) refuse(at, 'it takes a cast to turn an integer into a pointer');
     return scalar(NULL, type);
   }
   if (type.kind === 'record' && value.kind === 'record' && isSameRecord(type, value.type, at))
