@@ -61,6 +61,28 @@ describe('the heap', () => {
     }
   });
 
+  describe('among the inputs', () => {
+    const code = (line: string, clauses = '') =>
+      `struct s { int n; char *at; }; void drop(void *p) { free(p); } // here
+      // twinrun: default low; high h, s->at[4]; low return; ${clauses}
+      int f(struct s *s, struct hidden *o, uint8_t h) { ${line} } // here`;
+    for (const [answer, line, clauses, pattern] of [
+      ['secure', 'int n = s->n; drop(s->at); drop(s); drop(o); return n;'],
+      ['secure', 'drop(s->at); s->at = NULL; return 0;', CT],
+      ['secure', 'char *p = realloc(s->at, 8); return p ? 0 : s->at[0] & 0;'],
+      ['insecure return', 'char *p = realloc(s->at, 8); return p ? p[3] : 0;'],
+      ['insecure', 'drop(h ? s->at : NULL); return 0;', CT],
+      ['error', 'drop(s); return s->n;', '', /'s' is used after it is freed/],
+      ['error', 'drop(s->at); if (s->n == 5) memset(s->at, 0, 4); return 0;', '', /used after it is freed/],
+      ['error', 'drop(s); drop(s); return 0;', '', /freed twice/],
+      ['error', 'drop(s->at + 1); return 0;', '', /middle of 's->at'/],
+    ] as Case[])
+      it(`gives ${answer} for ${line}`, () => {
+        for (const mode of ['auto', 'compact'] as const)
+          assert.match(assertAnswer(answer, code(line, clauses), { mode }).message ?? '', pattern ?? /^/);
+      });
+  });
+
   describe('behind an observed pointer', () => {
     const NODE = 'struct node *p = calloc(1, sizeof *p), *q = calloc(1, sizeof *q); if (!p || !q) return 0;';
     answers(

@@ -13,6 +13,7 @@ import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 import { INT } from '../types/ctype';
 import { requireNothingExposed } from './exposure';
+import { withFreedInputs } from './freed-inputs';
 import type { Input } from './inputs';
 import { withPinnedInputs } from './pinned';
 
@@ -30,10 +31,10 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
   });
   const mainProcedure = (): Procedure => procedureOf(MAIN, { code: main, parameters: [], body: main.finish() });
 
-  let procedures = new Map([[MAIN, mainProcedure()]]);
+  let plain = new Map([[MAIN, mainProcedure()]]);
   for (const { procedureName, lowered, result, resultCarrier } of world.reached) {
     if (!lowered) throw new Error(`'${procedureName}' was never lowered`);
-    procedures.set(
+    plain.set(
       procedureName,
       procedureOf(procedureName, lowered, isScalar(result) && !resultCarrier ? scalarTypeOf(result) : undefined),
     );
@@ -41,8 +42,11 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
   const objects = new Map([...world.objects].map(([number, object]) => [number, object.toMemoryObject(originOf)]));
   // `ct` ignores what a run leaves behind.
   const shown =
-    policy.property === 'ct' ? undefined : requireNothingExposed(world, { procedures, objects }, main, main.sites[0]);
-  if (shown) procedures = new Map(procedures).set(MAIN, mainProcedure());
+    policy.property === 'ct'
+      ? undefined
+      : requireNothingExposed(world, { procedures: plain, objects }, main, main.sites[0]);
+  if (shown) plain = new Map(plain).set(MAIN, mainProcedure());
+  const { procedures, flags } = withFreedInputs(world, { procedures: plain, objects });
 
   const top = policy.lattice.levels[policy.lattice.levels.length - 1];
   const isWritten = (object: MemoryObject, field: Field): boolean =>
@@ -50,6 +54,7 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
   const globals = [
     ...ordered(world).flatMap((object) => globalsIn(world, object, lookup(objects, object.number), top, isWritten)),
     ...(shown ?? []),
+    ...flags,
     ...world.choices.map(({ name, at }): Global => ({
       name,
       type: BOOL,

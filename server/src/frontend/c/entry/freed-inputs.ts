@@ -1,0 +1,101 @@
+// What an input points to may be on the heap, and the checked code may free it. In the IR it is static, so a flag says
+// that it has been freed, and each access that may reach it tests the flag first.
+import { undefinedBehaviour } from '../../../ir/access';
+import { addressOf, binary, offsetOf, read, sameObject, TRUE, unary } from '../../../ir/build';
+import type { Expression, Site } from '../../../ir/expression';
+import { accessesOf } from '../../../ir/memory';
+import { PointsTo } from '../../../ir/points-to/analysis';
+import type { Global, Procedure, Program, Statement } from '../../../ir/program';
+import { forEachStatement, rewritten, usesMemory } from '../../../ir/statements';
+import { BOOL } from '../../../ir/types';
+import { isHiddenInput } from '../lower/library/regions';
+import { LibraryState } from '../lower/library/state';
+import type { World } from '../lower/world';
+import type { CObject } from '../objects/object';
+
+type Code = Pick<Program, 'procedures' | 'objects'>;
+
+interface Freeable {
+  readonly object: CObject;
+  readonly flag: Global;
+}
+
+/** Gives the same procedures, and no flags, if no input may be freed. */
+export function withFreedInputs(world: World, program: Code): { procedures: Code['procedures']; flags: Global[] } {
+  const freeable = freeableInputs(world, program);
+  if (freeable.length === 0) return { procedures: program.procedures, flags: [] };
+  for (const { object } of freeable) LibraryState.of(world).trusted.add(`${object.shortName} is on the heap`);
+  const pointsTo = PointsTo.of(program, world.poll);
+  const requirement = (condition: Expression, message: string, site: Site): Statement => ({
+    kind: 'require',
+    condition,
+    ...undefinedBehaviour(world.policy, message),
+    site,
+  });
+
+  const guarded = (procedure: Procedure, statement: Statement): Statement[] => {
+    if (!usesMemory(statement)) return [statement];
+    const { site } = statement;
+    const reached = (pointer: Expression): Freeable[] => {
+      const targets = pointsTo.targetsOf(procedure, pointer);
+      return freeable.filter(({ object }) => targets.has(object.number));
+    };
+    if (statement.kind === 'destroy') {
+      const { pointer } = statement;
+      return reached(pointer).reduce<Statement[]>(
+        (whenFalse, { object: { number, shortName }, flag }) => {
+          const whenTrue: Statement[] = [
+            requirement(
+              binary(offsetOf(pointer), '==', 0),
+              `this frees a pointer into the middle of '${shortName}'`,
+              site,
+            ),
+            requirement(unary('!', read(flag, site)), `'${shortName}' is freed twice`, site),
+            { kind: 'assign', target: flag, value: TRUE, site, targetSite: site },
+          ];
+          return [{ kind: 'if', condition: sameObject(pointer, addressOf(number)), whenTrue, whenFalse, site }];
+        },
+        [statement],
+      );
+    }
+    const touchesAny = 'length' in statement ? binary(statement.length, '!=', 0) : TRUE;
+    const checks = accessesOf(statement).flatMap(({ address }) =>
+      reached(address).map(({ object: { number, shortName }, flag }) => {
+        const isStale = binary(binary(read(flag, site), '&', sameObject(address, addressOf(number))), '&', touchesAny);
+        return requirement(unary('!', isStale), `'${shortName}' is used after it is freed`, site);
+      }),
+    );
+    return [...checks, statement];
+  };
+  const procedures = [...program.procedures].map(([name, procedure]): [string, Procedure] => [
+    name,
+    { ...procedure, body: rewritten(procedure.body, (each) => guarded(procedure, each)) },
+  ]);
+  return { procedures: new Map(procedures), flags: freeable.map(({ flag }) => flag) };
+}
+
+function freeableInputs(world: World, program: Code): Freeable[] {
+  const freed = new Set<number>();
+  for (const procedure of program.procedures.values())
+    forEachStatement(procedure.body, (statement) => {
+      if (statement.kind !== 'destroy') return;
+      for (const number of PointsTo.of(program, world.poll).targetsOf(procedure, statement.pointer).keys())
+        freed.add(number);
+    });
+  const pointees = new Set(world.inputs.all.flatMap(({ object, role }) => (role === 'pointee' ? object : [])));
+  const { levels } = world.policy.lattice;
+  return [...world.objects.values()]
+    .filter((object) => freed.has(object.number) && (pointees.has(object) || isHiddenInput(object)))
+    .map((object) => ({
+      object,
+      flag: {
+        name: `(${object.name} is freed)`,
+        type: BOOL,
+        level: levels[levels.length - 1],
+        initial: [0n],
+        isHidden: true,
+        isInternal: true,
+        span: world.files.originOf(object.declaredAt),
+      },
+    }));
+}
