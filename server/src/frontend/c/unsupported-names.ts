@@ -9,9 +9,15 @@ export const NO_COMPUTED_GOTO = "a computed 'goto', or the address of a label, i
 export const NO_WIDE_STRINGS = 'wide strings are not supported';
 
 const FAMILIES: readonly (readonly [RegExp, string])[] = [
-  [/^(_Float\d+x?|_Decimal\d+|__float\d+|__fp16|__bf16|(float|double)_t|(L?DBL|FLT)_\w+|INFINITY|NAN)$/, NO_FLOATS],
+  [
+    /^(_Float\d+x?|_Decimal\d+|__float\d+|__fp16|_Imaginary|__(real|imag)__|__bf16|(float|double)_t|(L?DBL|FLT)_\w+|INFINITY|NAN)$/,
+    NO_FLOATS,
+  ],
   [/^(__builtin_)?(sqrt|pow|exp2?|log(2|10)?|sin|cos|tan|floor|ceil|round|fabs|fmod|ldexp)[fl]?$/, NO_FLOATS],
-  [/^(__m(64|128|256|512|mask)|_mm(256|512)?_|__builtin_(ia32|neon)_|(u?int|float|poly)\d+x\d+(x\d)?_t$)/, NO_VECTORS],
+  [
+    /^(__vector$|__m(64|128|256|512|mask)|_mm(256|512)?_|__builtin_(ia32|neon)_|(u?int|float|poly)\d+x\d+(x\d)?_t$)/,
+    NO_VECTORS,
+  ],
   [/^v[a-z\d]+q?(_n|_lane)?_[usp](8|16|32|64)$/, NO_VECTORS],
   [/^(__builtin_|_|sig)?(setjmp|longjmp|jmp_buf)$/, "'setjmp' is not supported"],
   [/^((thrd|mtx|cnd|tss|pthread)_|(call_once|once_flag)$)/, 'threads are not supported'],

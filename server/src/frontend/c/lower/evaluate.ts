@@ -1,7 +1,8 @@
 // The ways into the lowering of an expression. Expressions, places, types and initialisers all hold one another, so
 // they meet through the world, and their files need not import each other.
-import { FALSE } from '../../../ir/build';
+import { FALSE, read } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
+import { POINTER } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { hasEffects } from '../parse/nodes';
@@ -77,8 +78,19 @@ export function frozen<V extends Value>({ code }: Context, value: V): V {
 }
 
 /** Like `frozen`, but a struct is copied too. */
-export function detached(context: Context, value: Value, at: Span): Value {
+export function detached(context: Context, value: Value, at: SyntaxNode): Value {
   return value.kind === 'record' ? snapshot(context, value, '(operand)', at) : frozen(context, value);
+}
+
+/** Like `detached`, for a value that objects may end after. */
+export function outlasting(context: Context, value: Value, at: Span): Value {
+  const { code } = context;
+  if (value.kind === 'record') return snapshot(context, value, '(value)', at);
+  if (value.kind !== 'pointer') return frozen(context, value);
+  // It may point to one of them, and an internal variable is never marked as dangling.
+  const variable = code.newLocal({ name: '(value)', type: POINTER });
+  code.assign(variable, value.address.pointer, at);
+  return { kind: 'pointer', type: value.type, address: { pointer: read(variable, code.site(at)) } };
 }
 
 /** Evaluated here, unless it is cheap to repeat. A branch in it is then taken even if the value is dropped. */

@@ -27,7 +27,7 @@ import { withPointersRecovered } from './addresses';
 import { fillBlock, type StatementContext } from './blocks';
 import { FunctionBuilder } from './builder';
 import { Scope, type Context } from './context';
-import { detached, simple } from './evaluate';
+import { outlasting, simple } from './evaluate';
 import type { SourceFile } from './files';
 import { Jumps } from './jumps';
 import { assignTo, begin, handOver, valueIn } from './memory';
@@ -195,7 +195,7 @@ export class CFunction {
     let value = given ? converted(given, result, at) : this.missingResult(context, at);
     if (code.cleanups.size > 0) {
       const alive = scope.objectsInside();
-      value &&= detached(context, value, at);
+      value &&= outlasting(context, value, at);
       code.cleanUp(alive);
     }
     if (value?.kind === 'record' && resultCarrier) handOver(context, resultCarrier, value, at);

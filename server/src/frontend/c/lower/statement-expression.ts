@@ -1,13 +1,11 @@
 // GNU's `({ … })`, whose value is that of its last statement.
-import { read } from '../../../ir/build';
 import type { SyntaxNode } from '../../syntax/node';
 import { refuse } from '../refusal';
 import { isVariablyModified } from '../types/ctype';
 import { withBlock, type StatementContext } from './blocks';
 import type { Context } from './context';
-import { frozen, valueOf } from './evaluate';
-import { snapshot } from './memory';
-import { mapValue, NOTHING, type Value } from './value';
+import { outlasting, valueOf } from './evaluate';
+import { NOTHING, type Value } from './value';
 
 function isInBody(context: Context): context is StatementContext {
   return 'jumps' in context && context.owner !== undefined;
@@ -28,21 +26,8 @@ export function statementExpression(context: Context, block: SyntaxNode): Value 
     if (!result) return;
     if (purpose === 'run') for (const label of labels) inner.jumps.arrive(inner, label);
     value = outlasting(context, valueOf(inner, result), result);
+    if (isVariablyModified(value.type)) refuse(result, "a pointer to a variable-length array cannot leave '({ … })'");
   };
   withBlock({ ...context, use: undefined }, work, purpose === 'run' ? block : undefined);
   return value;
-}
-
-/** The value in a form that lasts past the end of the block. */
-function outlasting(outer: Context, value: Value, at: SyntaxNode): Value {
-  const { code } = outer;
-  if (value.kind === 'record') return snapshot(outer, value, '(value)', at);
-  if (value.kind !== 'pointer') return frozen(outer, value);
-  if (isVariablyModified(value.type)) refuse(at, "a pointer to a variable-length array cannot leave '({ … })'");
-  // It may point into the block, so it is not internal: those are never marked as dangling.
-  return mapValue({ ...value, address: { pointer: value.address.pointer }, length: undefined }, (pointer) => {
-    const variable = code.newLocal({ name: '(value)', type: pointer.type });
-    code.assign(variable, pointer, at);
-    return read(variable, code.site(at));
-  });
 }

@@ -11,6 +11,7 @@ import type { Binding, Context } from './context';
 import type { CFunction } from './function';
 import { setInitialValues } from './initialisation';
 import { flatten, withFlexibleArray } from './initialisers';
+import { libraryFunction } from './library';
 
 /** A variable that lasts from call to call. */
 export interface StaticVariable {
@@ -91,6 +92,7 @@ function isWritten({ world }: Context, variable: StaticVariable, type: CType): b
       name,
       declaredAt: new Set(declarators.map((each) => (nameIn(each) ?? each).start)),
       isFunction: (callee) => unit.declaresFunction(callee),
+      isBuiltIn: (callee) => libraryFunction(callee) !== undefined,
       isDeclared: (other) => unit.itemsDeclaring(other).length > 0,
       reach: (steps) => {
         let reached: CType | undefined = type;

@@ -34,7 +34,7 @@ export function mask(tokens: readonly Token[], isFileType: (name: string) => boo
     if (TYPE_WORDS.has(text)) {
       const run = masked.findLast(({ shown }) => !MODIFIERS.has(shown));
       if (run?.shown !== 'int') return show(token, 'int');
-      run.token = { ...run.token, text: `${run.token.text} ${text}` };
+      run.token = { ...run.token, text: `${run.token.text} ${text}`, end: token.end };
       return;
     }
     if (!isName(token)) return show(token, text);
@@ -46,8 +46,7 @@ export function mask(tokens: readonly Token[], isFileType: (name: string) => boo
     }
     // `true` can be neither a label nor assigned to.
     if (after && (ASSIGNMENTS.has(after.text) || (after.text === ':' && !isType(text)))) return show(token, 'x');
-    const isUnknownType = isName(after) || (after?.text === '*' && /^[*)]$/.test(tokens[index + 2]?.text ?? ''));
-    show(token, isType(text) || (isUnknownType && !isOperand(tokens, index)) ? 'int' : 'true');
+    show(token, isType(text) || canOnlyBeType(tokens, index) ? 'int' : 'true');
   });
   return masked;
 }
@@ -58,9 +57,24 @@ function followsType(masked: readonly Masked[]): boolean {
   return masked[last]?.shown === 'int' || (masked[last]?.shown === 'x' && TAG_WORDS.has(masked[last - 1]?.shown));
 }
 
-/** In `a * *p`, the stars are operators. */
-function isOperand(tokens: readonly Token[], index: number): boolean {
+/** For a name that nothing here declares as a type, as when its header was skipped. */
+function canOnlyBeType(tokens: readonly Token[], index: number): boolean {
+  const textAt = (at: number): string => tokens[at]?.text ?? '';
+  if (isName(tokens[index + 1])) return true;
+  if (/^(const|volatile)$/.test(textAt(index + 1))) return !TYPE_WORDS.has(textAt(index + 2));
   let next = index + 1;
-  while (tokens[next]?.text === '*') next++;
-  return next > index + 1 && tokens[next]?.text !== ')';
+  while (textAt(next) === '*') next++;
+  if (next > index + 1) {
+    const isInitialised = /^[;{}]$/.test(textAt(index - 1)) && isName(tokens[next]) && textAt(next + 1) === '=';
+    return isInitialised || /^(\)|const)$/.test(textAt(next));
+  }
+  // A cast.
+  if (textAt(index - 1) !== '(' || textAt(next) !== ')') return false;
+  const operand: Token | undefined = tokens[next + 1];
+  const opensGroup = tokens[index - 2]?.kind === 'sign' || textAt(index - 2) === 'return';
+  return (
+    opensGroup &&
+    operand !== undefined &&
+    (operand.kind === 'number' || isName(operand) || /^([~!{]|sizeof)$/.test(operand.text))
+  );
 }

@@ -83,7 +83,10 @@ class Paraphrase {
       this.replace(this.firstComma(index + 1), ') , sizeof (');
       this.append(close(), ')');
     } else if (text === '__builtin_choose_expr') this.replace(index, 'x', 'choose');
-    else if (text === '_Generic') {
+    else if (text === 'asm' && this.textAt(close() + 1) === '=') {
+      // The linkage has read the label.
+      for (let at = close(); at >= index; at--) this.replacements.set(at, []);
+    } else if (text === '_Generic') {
       // The grammar lets nothing else be assigned to.
       this.replace(index, '( _Generic');
       this.append(close(), ')');

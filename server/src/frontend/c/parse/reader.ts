@@ -3,12 +3,15 @@ import type { Grammar } from '../../syntax/grammar';
 import type { SyntaxNode } from '../../syntax/node';
 import { ParsedText } from '../../syntax/parsed-text';
 import { notParsed, refuse } from '../refusal';
+import { outsideSubset } from '../unsupported-names';
 import { mask } from './mask';
 import { paraphrased } from './paraphrase';
 import type { Token } from './tokens';
 import { unmask } from './unmask';
 
 const MAX_CACHED_TREES = 4096;
+/** A word of what the subset leaves out explains a syntax error that is so many tokens from it. */
+const NEAR = 3;
 
 /** Parses one item at a time. Its trees have the tokens' own text and offsets, and no punctuation. */
 export class ItemParser {
@@ -34,8 +37,12 @@ export class ItemParser {
       // The semicolon after a lone struct or enum is an item of its own.
       const items = parse.items?.filter((item, index) => index === 0 || item.text !== ';');
       if (items?.length !== 1) {
-        const { token } = masked[indexAt[parse.items ? (items?.[1]?.origin ?? 0) : (parse.soundUpTo ?? 0)]];
-        return refuse(token, notParsed(`the code at or after '${token.text}'`));
+        const index = indexAt[parse.items ? (items?.[1]?.origin ?? 0) : (parse.soundUpTo ?? 0)];
+        const { token } = masked[index];
+        const near = masked
+          .slice(Math.max(0, index - NEAR), index + NEAR)
+          .flatMap((each) => outsideSubset(each.token.text) ?? []);
+        return refuse(token, near.at(0) ?? notParsed(`the code at or after '${token.text}'`));
       }
       if (this.trees.size >= MAX_CACHED_TREES) this.trees.clear();
       this.trees.set(text, (tree = items[0].node));

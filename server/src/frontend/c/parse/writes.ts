@@ -12,14 +12,15 @@ export interface Watched {
   readonly reach: (steps: readonly Step[]) => 'array' | 'value' | 'elsewhere';
   /** Whether the file declares a function. Any other that is called may be a macro from a header that was skipped. */
   readonly isFunction: (name: string) => boolean;
+  /** Whether twinrun knows it as a function of the library. None of those assigns to an argument. */
+  readonly isBuiltIn: (name: string) => boolean;
   /** Whether the file declares a name at its top level. */
   readonly isDeclared: (name: string) => boolean;
 }
 
-/** Of the standard library. None of them assigns to an argument, even as a macro. */
+/** Nor does any of these assign to an argument, even as a macro. */
 const BY_VALUE = words(
-  'assert printf fprintf sprintf snprintf puts fputs putchar fputc fwrite fread exit abs labs malloc calloc realloc free ' +
-    'memcpy memmove memset memcmp memchr strlen strcpy strncpy strcmp strncmp strchr __builtin_expect typeof __typeof __typeof__',
+  'printf fprintf sprintf snprintf puts fputs putchar fputc fwrite fread typeof __typeof __typeof__',
 );
 /** These give one of their operands, as a place. */
 const CHOICES = words('_Generic __builtin_choose_expr');
@@ -35,7 +36,11 @@ export function mayWrite(items: readonly Item[], watched: Watched): boolean {
   );
 }
 
-function isWrite(tokens: readonly Token[], index: number, { reach, isFunction, isDeclared }: Watched): boolean {
+function isWrite(
+  tokens: readonly Token[],
+  index: number,
+  { reach, isFunction, isBuiltIn, isDeclared }: Watched,
+): boolean {
   const textAt = (at: number): string => tokens[at]?.text ?? '';
   let [before, after] = [index - 1, index + 1];
   if (textAt(before) === '.' || textAt(before) === '->') return false;
@@ -66,7 +71,7 @@ function isWrite(tokens: readonly Token[], index: number, { reach, isFunction, i
   if (isAsmOutput || !/^[(,:]$/.test(textAt(before)) || !/^[),]$/.test(textAt(after))) return isAsmOutput;
   const open = opening(tokens, before + 1);
   const callee = textAt(open - 1);
-  const mayBeMacro = isName(tokens[open - 1]) && !isFunction(callee) && !BY_VALUE.has(callee);
+  const mayBeMacro = isName(tokens[open - 1]) && !isFunction(callee) && !isBuiltIn(callee) && !BY_VALUE.has(callee);
   return textAt(open) === '(' && (mayBeMacro || CHOICES.has(callee));
 }
 

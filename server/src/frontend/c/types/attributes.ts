@@ -12,6 +12,7 @@ import { NO_FLOATS, NO_VECTORS } from '../unsupported-names';
 import { alignmentOf, BOOLEAN, integerOfSize, qualified, type CType } from './ctype';
 
 const ALIGNMENTS = words('aligned alignas align');
+const EARLY_ALIGN = "compilers differ on a '__declspec(align)' before the keyword of a struct";
 const MAX_ALIGNMENT = 2n ** 28n;
 const MODE_SIZES = new Map(Object.entries({ QI: 1, byte: 1, HI: 2, SI: 4, DI: 8, TI: 16 }));
 
@@ -19,8 +20,7 @@ const MODE_SIZES = new Map(Object.entries({ QI: 1, byte: 1, HI: 2, SI: 4, DI: 8,
 export function attributesOfTag({ world }: Context, specifier: SyntaxNode): Attribute[] {
   const body = field(specifier, 'body');
   return world.files.attributesIn(specifier).filter(({ name, at, leads }) => {
-    if (name === 'align' && leads && at === specifier.start)
-      refuse(specifier, "compilers differ on a '__declspec(align)' before the keyword of a struct");
+    if (name === 'align' && leads && at === specifier.start) refuse(specifier, EARLY_ALIGN);
     return at < body.start ? !leads : at === body.end - 1 && name !== 'alignas' && (!leads || name === 'pack');
   });
 }
@@ -30,6 +30,7 @@ export function attributesOfSpecifiers({ world }: Context, declaration: SyntaxNo
   const specifier = field(declaration, 'type');
   const end = child(declaration, 'declarator')?.start ?? declaration.end;
   return world.files.attributesIn({ start: declaration.start, end }).filter(({ name, at, leads }) => {
+    if (name === 'align' && at < specifier.start && child(specifier, 'body')) refuse(specifier, EARLY_ALIGN);
     if (at < specifier.start || at >= specifier.end || specifier.children.length === 0) return true;
     if (at === specifier.start) return leads;
     if (child(specifier, 'body')) return at === specifier.end - 1 && name === 'alignas';
