@@ -55,8 +55,10 @@ function readNumber(
   given: Expression,
   result: Register,
 ): Expression {
-  const [base, length, digits] = [given, ZERO, ZERO].map((initial) => call.register(initial));
-  const [hasStarted, isNegative, hasPrefix, overflows] = [FALSE, FALSE, FALSE, FALSE].map((no) => call.register(no));
+  const [base, length] = [given, ZERO].map((initial) => call.register(initial));
+  const [hasStarted, hasDigit, followsZero, isNegative, overflows] = Array.from({ length: 5 }, () =>
+    call.register(FALSE),
+  );
   const mayHavePrefix = call.kept(binary(binary(given, '==', 0), '|', binary(given, '==', 16)));
 
   const takeDigit = (byte: Expression, index: Expression): void => {
@@ -68,18 +70,18 @@ function readNumber(
     const high = binary(binary(binary(result.value, '>>', 32), '*', base.value), '+', binary(low, '>>', 32));
     overflows.set(binary(overflows.value, '|', binary(high, '>', 0xffffffff)));
     result.set(binary(binary(result.value, '*', base.value), '+', digit));
-    digits.set(binary(digits.value, '+', 1));
+    followsZero.set(binary(unary('!', hasDigit.value), '&', binary(digit, '==', 0)));
+    hasDigit.set(1);
     length.set(binary(index, '+', 1));
     hasStarted.set(1);
   };
   const takePrefixOrDigit = (byte: Expression, index: Expression): void => {
-    const followsZero = binary(binary(digits.value, '==', 1), '&', binary(result.value, '==', 0));
-    const isFirstX = binary(binary(binary(byte, '|', 32), '==', code('x')), '&', unary('!', hasPrefix.value));
+    const isX = binary(binary(byte, '|', 32), '==', code('x'));
     const takePrefix = (): void => {
-      hasPrefix.set(1);
+      followsZero.set(0);
       base.set(16);
     };
-    call.when(binary(mayHavePrefix, '&', binary(followsZero, '&', isFirstX)), takePrefix, () => takeDigit(byte, index));
+    call.when(keptIf(mayHavePrefix, binary(followsZero.value, '&', isX)), takePrefix, () => takeDigit(byte, index));
   };
   call.scan(text, undefined, (index) => {
     const byte = lookUp(call, call.byteAt(text, index));
