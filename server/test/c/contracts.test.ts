@@ -91,6 +91,11 @@ describe('a contract', () => {
     );
   });
 
+  it('cannot be sized by itself', () => {
+    const code = checked(above('reads s[strlen(s)]', 'size_t strlen(const char *s);'), 'return strlen("");');
+    assert.match(compileC(code).diagnostics[0].message, /may call only/);
+  });
+
   it('is listed as trusted where it is used', () => {
     const declarations =
       above('reads p[2];\n//   writes return', 'int g(int *p);') + above('low return', 'int unused(void);');
@@ -104,6 +109,7 @@ describe('a contract', () => {
     ['reads a[1], b[1], c', /'c' is no parameter of 'g', which has 'a', 'b', 'n'/],
     ['reads a[m], b[1]', /'m' is not declared/],
     ['reads a[n++], b[1]', /no side effect/],
+    ['reads a[g(0, 0, 0)], b[1]', /may call only/],
     ['reads a[1], b[1]; writes n', /passed by value/],
     ['reads a[1], b[1]; writes return', /returns nothing/],
     ['reads a[1]; write b[1]', /did you mean 'writes'/],

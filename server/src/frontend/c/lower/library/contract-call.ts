@@ -6,7 +6,7 @@ import type { Span } from '../../../../support/source';
 import { plural } from '../../../../support/wording';
 import { mapTree, type SyntaxNode } from '../../../syntax/node';
 import { inClause, PolicyError } from '../../entry/policy-error';
-import { findNode } from '../../parse/nodes';
+import { field, findNode } from '../../parse/nodes';
 import type { ContractClause, ContractOperand } from '../../policy/contract';
 import { refuse } from '../../refusal';
 import { BYTE, INT, sizeOfType, spell, unsignedOfSize, type CType, type IntegerType } from '../../types/ctype';
@@ -25,7 +25,7 @@ import {
   type Address,
   type Value,
 } from '../value';
-import type { FoundContract } from './contracts';
+import { contractFor, type FoundContract } from './contracts';
 import { Digest } from './digest';
 import { errnoAddress } from './errno';
 import { ZERO, type Expansion } from './expansion';
@@ -187,7 +187,14 @@ class ContractCall {
     const isParameter = (name: string): boolean => this.parameters.some((each) => each.name === name);
     const tree = mapTree(this.contract.file.unit.expressionOf(text, isParameter), (node) => ({ ...node, start, end }));
     const change = findNode(tree, ({ kind }) => kind === 'assignment_expression' || kind === 'update_expression');
-    return change ? refuse(change, 'a size can have no side effect') : tree;
+    if (change) refuse(change, 'a size can have no side effect');
+    const call = findNode(tree, (node) => node.kind === 'call_expression' && !this.isMeasure(field(node, 'function')));
+    return call ? refuse(call, "a size may call only the built-in 'strlen' and 'strnlen'") : tree;
+  }
+
+  private isMeasure({ text }: SyntaxNode): boolean {
+    const { world, at } = this.call;
+    return /^strn?len$/.test(text) && !this.inside.scope.own(text) && !contractFor(world, text, at);
   }
 
   private absorbArguments(): void {
