@@ -370,17 +370,17 @@ describe('the packaged extension in VS Code', () => {
     await editor.closeEditors();
     await editor.repeatUntil(editor.statusItem('1 leak · ct'), () => editor.openFile('token.c'));
     await editor.page.locator('.squiggly-error').first().waitFor();
+    const compare = join(folder, 'src/compare.c');
+    const leaky = readFileSync(compare, 'utf8');
+    writeFileSync(compare, leaky.replace('if (a[i] != b[i]) return 0;', ';'));
+    await editor.statusItem('secure · ct').waitFor();
+    writeFileSync(compare, leaky);
     await editor.statusItem('1 leak · ct').click();
     await selected('a[i] != b[i]');
     await editor.screenshot('c-project');
 
     await editor.closeEditors();
     await editor.openFile('token.c');
-    await editor.statusItem('1 leak').waitFor();
-    const compare = join(folder, 'src/compare.c');
-    writeFileSync(compare, readFileSync(compare, 'utf8').replace('if (a[i] != b[i]) return 0;', ';'));
-    await editor.statusItem('secure · ct').waitFor();
-
     const project = join(folder, 'twinrun.json');
     writeFileSync(project, readFileSync(project, 'utf8').replace('"link"', '"links"'));
     await editor.openFile('twinrun.json');

@@ -63,7 +63,7 @@ function abridged(diagnostics: readonly Diagnostic[]): readonly Diagnostic[] {
 function unsavedHeader(file: string): PlacedDiagnostic {
   const message = `${basename(file)} has unsaved changes, which were not checked: the result is of the saved file`;
   const location = { file, line: 1, column: 1, endLine: 1, endColumn: 1 };
-  return { severity: 'warning', code: 'unsaved-header', message, origin: { location, message: 'save this header' } };
+  return { severity: 'warning', code: 'unsaved-header', message, origin: { location, message: 'save this file' } };
 }
 
 function fromLeak({ uri }: OpenDocument, leak: Leak): LspDiagnostic {
