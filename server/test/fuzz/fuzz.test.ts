@@ -12,6 +12,7 @@ const NAMES = [
   'the C front end',
   'the preprocessor',
   'the policy parser',
+  'the parser of contracts',
   'the reader of twinrun.json',
   'the reader of databases',
   "the reader of a compiler's options",

@@ -133,3 +133,15 @@ int lib_last = 1;
     `#define END }  #define DROP(x)  #define extern  #define lib_declared lib_new  #if 0  #else  #endif  #ifdef __cplusplus`,
   ).map((word) => (/^#[ a-z]/.test(word) ? `\n${word}\n` : word)),
 };
+
+export const CONTRACTS = {
+  texts: [
+    'reads in[n], box->bytes[box->n]; writes out[1..n], return',
+    'high out[n]; low return, errno; reads in[0], box',
+    'writes out[n - 1], box->n; reads in[sizeof(int)]',
+  ],
+  words: words(
+    'reads writes output high low extern return errno out in n box , ; [ ] .. -> . * [0] [-1] [] [n..0] argument1 h g',
+    'reads in[n];  return[n]  in[strlen(in) + 1]  out[n / 0]  out[1 << 40]  out[g(0, 0, 0, 0)]  out[n++]  low out[2];',
+  ),
+};

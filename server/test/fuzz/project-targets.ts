@@ -12,7 +12,7 @@ import { CUnit } from '../../src/frontend/c/compile';
 import { preprocess } from '../../src/frontend/c/preprocess/preprocess';
 import type { Grammar } from '../../src/frontend/syntax/grammar';
 import type { CheckResult } from '../../src/verify/result';
-import { DIRECTIVES, JSON_WORDS, LINKED, OPTION_WORDS } from './material';
+import { CONTRACTS, DIRECTIVES, JSON_WORDS, LINKED, OPTION_WORDS } from './material';
 import { mutators } from './mutate';
 import type { Input, Target } from './targets';
 
@@ -32,6 +32,13 @@ const PROJECT = String.raw`// A project.
 { "compileCommands": ".", "link": ["lib.c"], "include": ["."], "define": ["A=1"], "undefine": ["B"], "compiler": "gcc",
   "extern": { "fill": "high out[n]" }, /* checks */
   "check": [{ "file": "main.c", "entry": "other", "policy": "high h;\nlow return; assume h \u003e 0" },], }`;
+const CONTRACTED = `struct box { unsigned n; char *bytes; };
+COMMENT
+
+int g(char *out, const char *in, unsigned n, struct box *box);
+// twinrun: high h; low return
+int f(int h) { char a[4] = {0}, b[4] = {1}; struct box box = {4, b}; g(a, b, 4, &box); return h; }
+`;
 const FILES = {
   'main.c': MAIN,
   'lib.h': 'int g(int);',
@@ -78,7 +85,28 @@ export function projectTargets(grammar: Grammar, checked: (compiled: Compiled) =
     return 'secure';
   };
 
+  /** A contract may hide any leak, but not one that its call has no part in. */
+  const runContract = ({ text, isOption }: Input) => {
+    files = {};
+    const comment = isOption ? '' : `// twinrun: extern ${text.replace(/\r\n?|\n/g, '\n// ')}`;
+    const options = { path: resolve(FOLDER, 'main.c'), entry: 'f', contracts: isOption ? [`g:${text}`] : [] };
+    const [{ verdict }] = file
+      .entries(
+        CONTRACTED.replace('COMMENT', () => comment),
+        options,
+      )
+      .map((entry) => checked(entry.compile({})));
+    assert.notEqual(verdict, 'secure', 'the leak is hidden');
+    return verdict;
+  };
+
   return {
+    'the parser of contracts': {
+      run: runContract,
+      inputs: fc
+        .tuple(fc.constantFrom(...CONTRACTS.texts), mutators(CONTRACTS), fc.boolean())
+        .map(([text, mutate, isOption]) => ({ text: mutate(text), isOption })),
+    },
     'the reader of twinrun.json': {
       run: runWith('twinrun.json', (text) => text),
       inputs: mutated(PROJECT, JSON_WORDS),

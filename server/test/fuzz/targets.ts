@@ -29,6 +29,8 @@ export interface Target {
 }
 
 const SMALL_LIMITS = { timeoutSeconds: 0.08, memoryMb: 64 };
+/** For programs that are always small. */
+const AMPLE_LIMITS = { timeoutSeconds: 5, memoryMb: 256 };
 const UNLOCATED =
   /^(?:nothing-to-check|time-limit|memory-limit|undecided|no-|nothing-|side-check|assume-|not-in-build|build-ignored)/;
 
@@ -39,8 +41,8 @@ function assertInside({ source }: Compiled, { line, column, endLine, endColumn, 
   assert.ok(isInside(line, column) && isInside(endLine, endColumn) && isOrdered, 'a location is outside the text');
 }
 
-function checked(compiled: Compiled, mode: Mode = 'auto') {
-  const result = check(compiled, { ...SMALL_LIMITS, mode });
+function checked(compiled: Compiled, mode: Mode = 'auto', limits = SMALL_LIMITS) {
+  const result = check(compiled, { ...limits, mode });
   for (const { code, message, location, fix } of result.diagnostics) {
     assert.notEqual(code, 'internal-error', message);
     assert.ok(location || UNLOCATED.test(code), `${code} has no location`);
@@ -99,7 +101,7 @@ export async function loadTargets(): Promise<Record<string, Target>> {
   const withMacros = (text: string) =>
     `#include "macros.h"\n${text.replaceAll('uint8_t', 'BYTE').replace(/^ {2}return/gm, 'GIVE')}`;
   return {
-    ...projectTargets(grammar, checked),
+    ...projectTargets(grammar, (compiled) => checked(compiled, 'auto', AMPLE_LIMITS)),
     'the SIF front end': {
       run: runSif,
       inputs: fc.tuple(sif, mutators(SIF), modes).map(([text, mutate, mode]) => ({ text: mutate(text), mode })),

@@ -116,6 +116,13 @@ describe('C files in the editor', () => {
     assert.equal((await labels(1, 31)) + (await labels(1, 42)), '');
   });
 
+  it('completes what can be trusted, and the clauses of a contract', async () => {
+    await open('// twinrun: trust \nint f(int a) { return a; }\n// twinrun: extern \nvoid g(int *p);\n');
+    const labels = async (line: number, character: number) =>
+      (await ask<CompletionItem[]>('completion', line, character)).map(({ label }) => label).join(' ');
+    assert.deepEqual([await labels(0, 18), await labels(2, 19)], ['wrapping asm', 'reads writes output low high']);
+  });
+
   it('says at the policy why a function is not checked', async () => {
     const { state, diagnostics } = await open(`\n#include "gone.h"\n${TWO}`);
     assert.deepEqual([state, shown()], ['errors', ['include-not-found 3']]);

@@ -30,6 +30,11 @@ describe('the search for a definition', () => {
     'a header': ['#include "a.h"', `int g${BODY}`],
     'a header that a macro names': ['#define H2 "a.h"\n#define H H2\n#include H', `int g${BODY}`],
     'a header whose name is computed': ['#define S(x) #x\n#include S(a.h)', `int g${BODY}`],
+    'such a header under an #if': [
+      '#define A\n#define S(x) #x\n#if defined(A) && 1\n#include S(a.h)\n#endif',
+      `int g${BODY}`,
+    ],
+    'such a header under an #else': ['#define S(x) #x\n#ifdef A\n#else\n#include S(a.h)\n#endif', `int g${BODY}`],
     'a macro that closes a brace': [`#define END }\nvoid a(void) { END\nint g${BODY}\nvoid b(void) {}`],
     'a macro that closes a parenthesis': [`#define REST int x) { return x; } int b(void\nint g(REST);`],
     'braces in the groups of an #if': [`#if 1\nvoid a(void) {\n#else\nvoid b(void) {\n#endif\n}\nint g${BODY}`],
@@ -69,6 +74,7 @@ describe('the search for a definition', () => {
     const header = `#ifndef A\n#define A\n#ifdef __cplusplus\n#define END }\n#endif\n#define CALL(x) g(x)\n#define P(x) my_ ## x
       int g(int) __attribute__((pure));\nextern int g[2];\nstatic int h(void) { return g(1); }\nint P(a);\nEND\n#endif`;
     assert.equal(isCandidate('#include "a.h"\n/* int g; */ int a(void) { if (g(1)) { CALL(2); } }', header), false);
+    assert.equal(isCandidate('#define S(x) #x\n#ifdef NEVER\n#include S(b.h)\n#endif'), false);
     assert.equal(isCandidate('#include "a.h"\nint g;', header), true);
   });
 });

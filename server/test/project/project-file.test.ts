@@ -81,6 +81,26 @@ describe('twinrun.json', () => {
     }
   });
 
+  it('gives contracts, over which --extern wins, and has their mistakes located', async () => {
+    const withContract = (g: string, contracts?: string[]) =>
+      checkProject({ 'main.c': CALLER, 'twinrun.json': JSON.stringify({ extern: { g } }) }, { contracts });
+    const secure = await withContract('low return');
+    assert.deepEqual(
+      [secure.verdict, secure.scope.trusted.some((each) => each.includes('low return'))],
+      ['secure', true],
+    );
+    assert.equal((await withContract('low return', ['g: high return'])).verdict, 'insecure');
+    const [inFile, inOption] = [await withContract('lo return'), await withContract('', ['g: lo return'])];
+    assert.deepEqual([inFile.codes, inFile.place], [['invalid-policy'], 'twinrun.json:1:17']);
+    assert.deepEqual(inOption.diagnostics[0].location, {
+      file: '<--extern 1>',
+      line: 1,
+      column: 4,
+      endLine: 1,
+      endColumn: 6,
+    });
+  });
+
   it('adds to the policies in comments, and gives way to --policy', async () => {
     const check = [
       { file: 'main.c' },

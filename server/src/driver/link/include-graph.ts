@@ -1,6 +1,6 @@
 // Which files each member of a program may include, under any outcome of its #if directives.
 import { dirname, isAbsolute, join } from 'node:path';
-import { builtInHeader } from '../../frontend/c/preprocess/headers';
+import { builtInHeader, headerDefining } from '../../frontend/c/preprocess/headers';
 import { DEFAULT_MODEL } from '../../frontend/c/data-model';
 import type { Flags } from '../../frontend/c/preprocess/preprocessed';
 import { BUILT_IN, type HeaderName, HeaderSearch } from '../../frontend/c/preprocess/search';
@@ -45,7 +45,8 @@ export class IncludeGraph {
   private readonly searchesByFlags = new Map<Flags, Search>();
   private readonly defined = new Set<string>();
   private readonly pending: Use[] = [];
-  private readonly computed: { readonly use: Use; readonly macro: string; readonly isNext: boolean }[] = [];
+  private readonly computed: { readonly use: Use; readonly inclusion: Inclusion & { readonly computed: string } }[] =
+    [];
 
   constructor(
     members: readonly Member[],
@@ -59,8 +60,12 @@ export class IncludeGraph {
     // A header that a macro names may define further such macros.
     while (this.pending.length > 0) {
       for (let use; (use = this.pending.pop());) for (const each of use.text.outline.inclusions) this.follow(use, each);
-      for (const { use, macro, isNext } of this.computed)
-        for (const header of this.headersOf(macro, use)) this.follow(use, { ...header, isNext, isConditional: true });
+      for (const { use, inclusion } of this.computed) {
+        const { computed, isNext, needs = [] } = inclusion;
+        if (!needs.every((name) => this.mayBeDefined(name))) continue;
+        for (const header of this.headersOf(computed, use))
+          this.follow(use, { ...header, isNext, isConditional: true });
+      }
     }
   }
 
@@ -132,7 +137,7 @@ export class IncludeGraph {
 
   private follow(use: Use, inclusion: Inclusion, from = use.text.path): void {
     const { isNext } = inclusion;
-    if ('computed' in inclusion) return void this.computed.push({ use, macro: inclusion.computed, isNext });
+    if ('computed' in inclusion) return void this.computed.push({ use, inclusion });
     const { name, isQuoted } = inclusion;
     const { search } = use;
     const key = `${isQuoted ? dirname(from) : ''}\0${isNext}\0${name}`;
@@ -153,6 +158,10 @@ export class IncludeGraph {
       if (text && !isNext) break;
     }
     return found;
+  }
+
+  private mayBeDefined(name: string): boolean {
+    return name.startsWith('_') || this.macros.definitionsOf(name).length > 0 || headerDefining(name) !== undefined;
   }
 
   private headersOf(macro: string, use: Use): HeaderName[] {

@@ -118,7 +118,7 @@ export class Links {
         'none',
       );
     obstacles.push(...unreadable.filter(({ member }) => isOther(member)));
-    for (const member of this.project.contracts.has(name) ? [] : foreign) {
+    for (const member of foreign) {
       const why = this.foreignDefinition(member, name, isLacking);
       if (why) obstacles.push({ member, why, evidence: 'none' });
     }
@@ -126,7 +126,7 @@ export class Links {
   }
 
   private needsBody(name: string): boolean {
-    return !name.startsWith('__builtin_') && !libraryFunction(name) && !this.project.contracts.has(name);
+    return !name.startsWith('__builtin_') && !libraryFunction(name);
   }
 
   private indexed(poll?: Poll): NonNullable<Links['index']> {

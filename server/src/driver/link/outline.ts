@@ -7,6 +7,8 @@ export type Inclusion = (HeaderName | { readonly computed: string }) & {
   readonly isNext: boolean;
   /** It stands under an #if other than an include guard. */
   readonly isConditional?: boolean;
+  /** It is read only if these macros are defined. */
+  readonly needs?: readonly string[];
 };
 
 export interface Outline {
@@ -31,7 +33,8 @@ interface Section {
   end?: Nesting;
   hasElse: boolean;
   readonly mayBeGuard: boolean;
-  isForCpp: boolean;
+  /** A macro without which its current group is left out. */
+  needs?: string;
 }
 
 const SPLICE = /\\[ \t]*(?:\r\n?|\n)/g;
@@ -43,7 +46,7 @@ const PLAIN = String.raw`[^{}()#"'/%\\?]`;
 /** Most of a body is passed over in a few matches of this. */
 const PLAIN_CODE = new RegExp(String.raw`${PLAIN}*(?:(?:\(${PLAIN}*\)|% )${PLAIN}*){0,64}`, 'y');
 const IN_DIRECTIVE = new RegExp(String.raw`${PASSED}|${OBSCURE}|[\r\n]`, 'g');
-const CPP_TEST = /^if(?:def\s+|\s+defined[\s(]*)__cplusplus[\s)]*$/;
+const NEEDS_MACRO = /^if(?:def\s+|\s+defined\b[\s(]*)(\w+)[\s)]*(?:&&[^|?,]*)?$/;
 
 export function outlineOf(written: string): Outline {
   const { text, words, declared, macros, inclusions, isOpaque } = new Skimmer(written.replace(SPLICE, '')).run();
@@ -131,7 +134,7 @@ class Skimmer implements Outline {
     const [kind] = /^\w*/.exec(line) ?? [''];
     const rest = line.slice(kind.length).trim();
     if (kind === 'define') {
-      const macro = this.sections.at(-1)?.isForCpp ? undefined : macroOutline(rest);
+      const macro = this.sections.at(-1)?.needs === '__cplusplus' ? undefined : macroOutline(rest);
       if (macro) this.macros.push(macro);
     } else if (kind === 'include' || kind === 'include_next') {
       const isConditional = this.sections.some(({ mayBeGuard }, depth) => depth > 0 || !mayBeGuard);
@@ -139,11 +142,12 @@ class Skimmer implements Outline {
         ...(writtenHeader(rest) ?? { computed: rest }),
         isNext: kind !== 'include',
         isConditional,
+        needs: this.sections.flatMap(({ needs }) => needs ?? []),
       });
       // The header may close what is open here.
       this.braces = 0;
     } else if (kind === 'pragma') for (const word of rest.split(/\W+/)) this.words.add(word);
-    else if (/^(?:el)?if(?:n?def)?$|^else$|^endif$/.test(kind)) this.conditional(kind, CPP_TEST.test(line));
+    else if (/^(?:el)?if(?:n?def)?$|^else$|^endif$/.test(kind)) this.conditional(kind, NEEDS_MACRO.exec(line)?.[1]);
   }
 
   private restOfLine(): string {
@@ -158,15 +162,15 @@ class Skimmer implements Outline {
     }
   }
 
-  private conditional(kind: string, isForCpp: boolean): void {
+  private conditional(kind: string, needs?: string): void {
     const here: Nesting = { braces: this.braces, parentheses: this.parentheses };
     if (kind.startsWith('if'))
-      return void this.sections.push({ start: here, hasElse: false, mayBeGuard: kind === 'ifndef', isForCpp });
+      return void this.sections.push({ start: here, hasElse: false, mayBeGuard: kind === 'ifndef', needs });
     const section = this.sections.at(-1);
     if (!section) return;
     section.end = outermost(section.end ?? here, here);
     section.hasElse ||= kind === 'else';
-    section.isForCpp = false;
+    section.needs = undefined;
     if (kind === 'endif') this.sections.pop();
     const { start, end, hasElse } = section;
     const next = kind !== 'endif' ? start : hasElse ? end : outermost(start, end);

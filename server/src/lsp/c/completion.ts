@@ -1,4 +1,6 @@
 import { type CancellationToken, type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
+import { contractTexts, type PolicyText } from '../../frontend/c/policy/comments';
+import { CONTRACT_KEYWORDS } from '../../frontend/c/policy/contract';
 import { POLICY_KEYWORDS } from '../../frontend/c/policy/parse';
 import { lex } from '../../frontend/c/preprocess/tokens';
 import { PROPERTIES } from '../../ir/program';
@@ -11,14 +13,16 @@ import { askAt } from './ask';
 
 const { EnumMember, Keyword, Variable } = CompletionItemKind;
 
-/** Only inside a policy comment. */
+/** Only inside a policy or a contract. */
 export async function completionsInC(
   context: Context,
   { document, offset }: Cursor,
   token: CancellationToken,
 ): Promise<CompletionItem[]> {
   const { start } = wordAt(document.text.getText(), offset);
-  const policy = document.c?.policies.find(({ span, commentEnd }) => span.start < start && offset <= commentEnd);
+  const isAround = ({ span, commentEnd }: PolicyText): boolean => span.start < start && offset <= commentEnd;
+  const contract = contractTexts(document.text.getText()).find(isAround);
+  const policy = contract ?? document.c?.policies.find(isAround);
   if (!policy) return [];
   const range = rangeOf(document, { start, end: offset });
   const items = (labels: readonly string[], kind: CompletionItemKind, detail?: string): CompletionItem[] =>
@@ -28,6 +32,8 @@ export async function completionsInC(
   const levels = items(levelsIn(policy.clauses), EnumMember, 'level');
   const [first, last = ''] = [typed.at(0), typed.at(-1)];
 
+  const startsClause = typed.length === Number(first === 'extern');
+  if (contract) return startsClause ? [...items(CONTRACT_KEYWORDS, Keyword), ...levels] : [];
   if (first === 'property') return typed.length === 1 ? items(PROPERTIES, EnumMember, 'property') : [];
   if (first === 'trust') return typed.length === 1 ? items(['wrapping', 'asm'], Keyword) : [];
   if (first === 'lattice' || last === '->' || last === '.') return [];
