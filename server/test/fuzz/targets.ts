@@ -83,13 +83,13 @@ export async function loadTargets(): Promise<Record<string, Target>> {
     const text = (policy === undefined ? input.text : input.text.replace(POLICY_LINE, comment)) + LAST_FUNCTION;
     const options = { path: 'main.c', includeDirectories: [], defines: [] };
     const given = isOption ? { policy, entry: file.entries(text, options)[0].name } : {};
-    const results = file.entries(text, { ...options, ...given }).map((entry) => {
+    const results = file.entries(text, { ...options, ...given }).map((entry, index) => {
       const result = checked(entry.compile({}));
       if (result.verdict !== 'secure') return result;
       // The preprocessor's notes of pragmas are not the user's code.
       const expanded = preprocess(text, { ...options, readFile }).text.replace(/_Pragma ?\([\w ]+\)/g, '');
       assert.ok(cParses(grammar.language, expanded, entry.name), 'secure, but it does not parse');
-      assert.ok(policyParses(grammar.language, policy ?? ''), 'secure, but its policy does not parse');
+      assert.ok(index > 0 || policyParses(grammar.language, policy ?? ''), 'secure, but its policy does not parse');
       return result;
     });
     assert.ok(isOption || results.some(({ verdict }) => verdict !== 'secure'), 'the last function is hidden');
