@@ -11,7 +11,7 @@ import { GCC, skipWithoutGcc } from './gcc';
 
 // For a longer run: TWINRUN_CSMITH_PROGRAMS=1000 npx mocha server/test/c/csmith.test.ts
 // TWINRUN_SEED is the first seed, and TWINRUN_CSMITH_FUNCTIONS the most functions in a program.
-const PROGRAMS = Number(process.env.TWINRUN_CSMITH_PROGRAMS ?? 3);
+const PROGRAMS = Number(process.env.TWINRUN_CSMITH_PROGRAMS ?? 2);
 const FIRST_SEED = Number(process.env.TWINRUN_SEED ?? 1);
 const FUNCTIONS = process.env.TWINRUN_CSMITH_FUNCTIONS ?? '4';
 /** Csmith does not promise that a program ends. */

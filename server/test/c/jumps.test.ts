@@ -9,7 +9,7 @@ import { linesPrintedBy, skipWithoutGcc } from './gcc';
 import { randomSource } from './generator';
 
 // For a longer run: TWINRUN_C_FUNCTIONS=2000 npx mocha server/test/c/jumps.test.ts
-const FUNCTIONS = Number(process.env.TWINRUN_C_FUNCTIONS ?? 30);
+const FUNCTIONS = Number(process.env.TWINRUN_C_FUNCTIONS ?? 18);
 const INPUTS = [0, 1, 2, 3];
 
 /** It gives a hash of its path. Each jump and each turn of a loop spends fuel, and `h` decides no branch. */

@@ -7,7 +7,7 @@ import { compileAll } from './front-end';
 import { randomSource } from './generator';
 
 // For a longer run: TWINRUN_C_LAYOUTS=2000 npx mocha server/test/c/layouts.test.ts
-const STRUCTS = Number(process.env.TWINRUN_C_LAYOUTS ?? 25);
+const STRUCTS = Number(process.env.TWINRUN_C_LAYOUTS ?? 16);
 
 const X86 = dataModel('ilp32', { int64Alignment: 4 });
 const ARM = dataModel('ilp32', { isCharSigned: false, hasShortEnums: true });

@@ -93,6 +93,10 @@ describe('the other forms', () => {
       ['secure', '{ uint8_t *__attribute__((cleanup(wipe))) p = &h; if (l) goto out; } out: return h;'],
       ['insecure return', 'uint8_t *p __attribute__((cleanup(wipe))) = &h; return h;'],
       ['error', 'return *({ int x = 0; &x; }) & 0;'],
+      // Either operand may be the first to leave.
+      ['insecure return', 'return ({ return l; 0; }) + ({ return h; 0; });'],
+      ['insecure return', 'l = ({ goto a; 0; }) + ({ int x[1] = {0}; goto b; 0; }); a: return 0; b: return h;'],
+      ['secure', 'l = ({ if (l) goto a; 0; }) + ({ if (!l) goto a; 0; }); return h; a: return 0;'],
       ['insecure', 'return h ?: 1;', 'property ct'],
       ['secure', 'switch (h) { case 0 ... 100: case 101 ... 255: return 1; } return 0;', 'property ct'],
       ['secure', 'return _Generic(l, uint8_t: l, default: h);'],

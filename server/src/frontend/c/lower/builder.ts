@@ -103,6 +103,10 @@ export class FunctionBuilder extends Builder {
     return whenTrue;
   }
 
+  isGap(statement: Statement): boolean {
+    return this.gaps.has(statement);
+  }
+
   /** The statements, with the gaps closed, and with only the jumps that the IR has. */
   finish(): Statement[] {
     const closed = this.closed(this.statements);

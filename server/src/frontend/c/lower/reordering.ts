@@ -1,6 +1,6 @@
 // Lowers operands that change what each other uses in every order, and lets choices pick one.
 import type { Statement } from '../../../ir/program';
-import { forEachStatement, rewritten } from '../../../ir/statements';
+import { forEachStatement } from '../../../ir/statements';
 import type { SyntaxNode } from '../../syntax/node';
 import type { FunctionBuilder } from './builder';
 import type { Context } from './context';
@@ -34,16 +34,13 @@ export function inEveryOrder<T extends unknown[]>(
   const contested = world.contested.get(whole) ?? [];
   let size = 0;
   for (const position of contested) forEachStatement(blocks[position], () => size++);
-  // What a jump has to do on its way is not known yet, and a copy would miss it.
-  if (contested.some((position) => jumpsOutOf(blocks[position]))) size = Infinity;
   const isPermuted = contested.length <= MAX_PERMUTED;
   const isSmall = size <= MAX_REPEATED_STATEMENTS;
   const orders = !isSmall ? [contested] : isPermuted ? permutationsOf(contested) : [contested, contested.toReversed()];
   code.order.leaveOpen(whole, effects, isSmall && isPermuted ? contested : []);
 
   const emitOneOf = ([order, ...others]: readonly (readonly number[])[]): void => {
-    const emit = (): void =>
-      order.forEach((position) => code.emitAll(isSmall ? copyOf(code, blocks[position]) : blocks[position]));
+    const emit = (): void => order.forEach((position) => code.emitAll(copyOf(code, blocks[position])));
     if (others.length === 0) return emit();
     const what = `operand ${order.map((position) => position + 1).join(' comes before ')}`;
     code.branch(world.choice(context, whole, what), whole, emit, () => emitOneOf(others));
@@ -55,12 +52,6 @@ export function inEveryOrder<T extends unknown[]>(
   return results as T;
 }
 
-function jumpsOutOf(block: readonly Statement[]): boolean {
-  const [targets, labels] = [new Set<number>(), new Set<number>()];
-  forEachStatement(block, (each) => 'label' in each && (each.kind === 'goto' ? targets : labels).add(each.label));
-  return [...targets].some((target) => !labels.has(target));
-}
-
 function permutationsOf(items: readonly number[]): number[][] {
   if (items.length === 0) return [[]];
   return items.flatMap((first, at) => permutationsOf(items.toSpliced(at, 1)).map((rest) => [first, ...rest]));
@@ -70,8 +61,19 @@ function permutationsOf(items: readonly number[]): number[][] {
 function copyOf(code: FunctionBuilder, block: readonly Statement[]): Statement[] {
   const labels = new Map<number, number>();
   forEachStatement(block, (each) => each.kind === 'label' && labels.set(each.label, code.newLabel()));
-  return rewritten(block, (each) => {
-    if (each.kind === 'loop') return [{ ...each, site: code.site({ ...code.sites[each.site] }) }];
-    return ['label' in each ? { ...each, label: labels.get(each.label) ?? each.label } : { ...each }];
-  });
+  const copy = (statements: readonly Statement[]): Statement[] =>
+    statements.map((each): Statement => {
+      // It is still to be filled.
+      if (code.isGap(each)) return each;
+      if (each.kind === 'if') return { ...each, whenTrue: copy(each.whenTrue), whenFalse: copy(each.whenFalse) };
+      if (each.kind === 'loop')
+        return {
+          ...each,
+          body: copy(each.body),
+          advance: copy(each.advance),
+          site: code.site({ ...code.sites[each.site] }),
+        };
+      return 'label' in each ? { ...each, label: labels.get(each.label) ?? each.label } : { ...each };
+    });
+  return copy(block);
 }

@@ -1,4 +1,6 @@
 // GNU's `({ … })`, whose value is that of its last statement.
+import type { Statement } from '../../../ir/program';
+import { blocksOf, forEachStatement } from '../../../ir/statements';
 import type { SyntaxNode } from '../../syntax/node';
 import { refuse } from '../refusal';
 import { isVariablyModified } from '../types/ctype';
@@ -28,6 +30,28 @@ export function statementExpression(context: Context, block: SyntaxNode): Value 
     value = outlasting(context, valueOf(inner, result), result);
     if (isVariablyModified(value.type)) refuse(result, "a pointer to a variable-length array cannot leave '({ … })'");
   };
-  withBlock({ ...context, use: undefined }, work, purpose === 'run' ? block : undefined);
+  const { code } = context;
+  const statements = code.capture(() =>
+    withBlock({ ...context, use: undefined }, work, purpose === 'run' ? block : undefined),
+  );
+  code.emitAll(statements);
+  // As with an operand that may abort, the others may or may not have been evaluated.
+  if (mayLeave(statements)) code.order.note({ stop: 'fault' });
   return value;
+}
+
+function mayLeave(statements: readonly Statement[]): boolean {
+  const labels = new Set<number>();
+  forEachStatement(statements, (each) => each.kind === 'label' && labels.add(each.label));
+  const leaves = (each: Statement, isInLoop: boolean): boolean => {
+    if (each.kind === 'goto') return !labels.has(each.label);
+    if (each.kind === 'break' || each.kind === 'continue') return !isInLoop;
+    return (
+      each.kind === 'return' ||
+      blocksOf(each)
+        .flat()
+        .some((inner) => leaves(inner, isInLoop || each.kind === 'loop'))
+    );
+  };
+  return statements.some((each) => leaves(each, false));
 }
