@@ -2,7 +2,10 @@
 // stays in its array, and that a loop ends. Where a run may break that, the proof is not yet a verdict.
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
+import { Samples } from '../engines/testing/samples';
+import { run } from '../interpreter/run';
 import { extentsOf } from '../ir/extent';
+import { isAdmitted } from '../ir/policy';
 import { idleLoopsIn } from '../ir/presumptions/idle-loops';
 import { OverflowFlow } from '../ir/presumptions/overflow-flow';
 import {
@@ -15,21 +18,27 @@ import {
   type IsSuspect,
 } from '../ir/presumptions/variants';
 import { spanOf, type Program } from '../ir/program';
+import type { State } from '../ir/state';
 import { forEachStatement } from '../ir/statements';
 import type { Diagnostic } from '../support/diagnostic';
 import { keyOfSpan, type Span } from '../support/source';
+import { parseState } from '../witness/shown-state';
 import { AnyLength, placed } from './any-length';
 import type { VerifyOptions } from './options';
 import type { Verdict } from './result';
 import { Search } from './search';
 
 /** For the search behind a warning. */
-const OVERFLOW_WORK = 2_000_000;
+const WARNING_WORK = 2_000_000;
+const HANGING_TRIALS = 8;
+const HANGING_STEPS = 100_000;
 const ONLY_IF_WRAPPING = "this is secure only if overflow wraps: say 'trust wrapping' if you build with -fwrapv";
 
 interface Outcome {
   readonly verdict: Verdict;
   readonly errors: readonly Diagnostic[];
+  /** The inputs of the runs that leak. */
+  readonly witnesses?: readonly State[];
 }
 
 export class Presumptions {
@@ -71,7 +80,7 @@ export class Presumptions {
       forEachStatement(procedure.body, ({ kind, site }) => kind === 'presume' && places.push(spanOf(procedure, site)));
     const first = places.find(isSuspect);
     const work = (): Outcome => this.decide(stoppingAtPresumes(program, isSuspect), true);
-    return first ? this.settle(first, 'this stays inside its array', work) : [];
+    return first ? this.settle(first, 'this stays in bounds', work) : [];
   }
 
   /** An overflow is an error if a leak may follow from a folded test, and a warning unless it is shown to do no harm. */
@@ -88,7 +97,7 @@ export class Presumptions {
     const warnings = tested ? this.settle(tested.place, question, () => this.decideFolding()) : [];
     if (warnings.length > 0 || this.proof.findings.verdict !== 'secure') return warnings;
 
-    const limited = resources.limitedTo(OVERFLOW_WORK);
+    const limited = resources.limitedTo(WARNING_WORK);
     const outcome = attempt(() => this.decide(stoppingAtOverflow(program, 'watched', isSuspect), true, limited));
     if (outcome?.verdict === 'secure') return [];
     const possible = { message: 'this may overflow', location: program.source.locate(suspects[0].place) };
@@ -127,7 +136,17 @@ export class Presumptions {
     const [first] = [...program.procedures.values()].flatMap((procedure) =>
       idleLoopsIn(program, procedure).map(({ site }) => spanOf(procedure, site)),
     );
-    if (!first || this.decide(withIdleLoopsOptional(program), false).verdict === 'secure') return [];
+    if (!first) return [];
+    const limited = this.resources.limitedTo(WARNING_WORK);
+    const outcome = attempt(() => this.decide(withIdleLoopsOptional(program), false, limited));
+    if (outcome?.verdict === 'secure') return [];
+    // To skip a loop that always ends is no optimisation.
+    const samples = new Samples(program, limited.poll);
+    const hangs = (inputs: State): boolean =>
+      isAdmitted(program, inputs) &&
+      ['endless', 'step-limit'].includes(run(program, inputs, { maxSteps: HANGING_STEPS, poll: limited.poll }).kind);
+    const trials = Array.from({ length: HANGING_TRIALS }, (_, round) => samples.inputs(round));
+    if (![...(outcome?.witnesses ?? []), ...trials].some(hangs)) return [];
     const message =
       'a compiler may delete a loop that has no effect, even if it never ends, and then this is not secure';
     return [{ severity: 'warning', code: 'endless-loop', message, location: program.source.locate(first) }];
@@ -137,8 +156,10 @@ export class Presumptions {
     const search = this.searchOf(variant, isForHazards, resources);
     if (extentsOf(variant).length === 0) search.run();
     else search.interpret();
-    if (search.findings.verdict !== 'unknown' || extentsOf(variant).length === 0)
-      return { verdict: search.findings.verdict, errors: search.hazards.diagnostics(false) };
+    const { verdict, allLeaks } = search.findings;
+    const witnesses = allLeaks.flatMap(({ runs }) => runs.map(({ initial }) => parseState(initial)));
+    if (verdict !== 'unknown' || extentsOf(variant).length === 0)
+      return { verdict, errors: search.hazards.diagnostics(false), witnesses };
     const lengths = new AnyLength(variant, this.optionsFor(isForHazards), resources);
     lengths.refute();
     if (!lengths.flaw) return { verdict: 'unknown', errors: [] };

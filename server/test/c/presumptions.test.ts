@@ -84,6 +84,7 @@ describe('an overflow that no test hangs on', () => {
 describe('a comparison of a pointer that has left its object', () => {
   answers([
     ['error', 'char b[8] = {}, *p = b - ((uint32_t)l << 24); return p < b ? 0 : *p;'],
+    ['error', 'char b[8], *p = l ? b : NULL, *q = p + 4; return q - 4 && !l ? h : 0;'],
     ['secure', 'char b[8] = {}, *p = b - (l << 8); return p < b ? 0 : *p;'],
   ]);
 });
@@ -116,6 +117,10 @@ describe('a loop that a compiler may delete', () => {
     ['secure', 'if (!l) for (;;) {} return l ? 0 : h;'],
     ['secure', 'while (h) h--; return h;'],
     ['secure', 'while (h) h--; return l;'],
+    ['secure', 'while (h) h >>= 1; return h;'],
+    ['secure', 'unsigned n = h * 0x1000000u; while (n--) {} return n;'],
+    ['secure warn=endless-loop', 'struct { uint8_t at; } c = {0}; while (c.at != l) c.at += 2; return l & 1 ? h : 0;'],
+    ['secure warn=endless-loop', 'uint8_t i = 0; while (i != l) i += 2; return l & 1 ? h : i;'],
   ]);
   answers(
     [

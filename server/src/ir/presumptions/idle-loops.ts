@@ -1,76 +1,64 @@
-// The loops that an optimiser may delete: it presumes that they end, and nothing needs what they do.
+// The loops that an optimiser may delete though they may never end: it presumes that they do, and they change nothing
+// but their own call's variables. It can often tell what those would hold at the end.
 import { lookup } from '../../support/lookup';
-import { operandsOf, type Variable } from '../expression';
+import { known, knownObject } from '../build';
+import { operandsOf, type Expression, type Variable } from '../expression';
+import { accessesOf, isWrite } from '../memory';
 import type { Procedure, Program, Statement } from '../program';
-import { blocksOf, calleesOf, expressionsOf, forEachStatement } from '../statements';
+import { calleesOf, expressionsOf, forEachStatement, usesMemory } from '../statements';
 
-const WITHOUT_EFFECT = new Set<Statement['kind']>([
-  'skip',
-  'assign',
-  'call',
-  'if',
-  'loop',
-  'break',
-  'continue',
-  'goto',
-  'label',
-  'return',
-  'load',
-  'compare',
-  'require',
-  'presume',
-]);
+type Loop = Extract<Statement, { kind: 'loop' }>;
 
-export function idleLoopsIn(program: Program, procedure: Procedure): Statement[] {
-  const loops: Statement[] = [];
-  /** `later` holds all that may run after the statements. */
-  const visit = (statements: readonly Statement[], later: () => Statement[]): void =>
-    statements.forEach((each, position) => {
-      const following = (): Statement[] => [...statements.slice(position + 1), ...later()];
-      if (each.kind === 'loop' && each.isPresumedToEnd && isIdle(program, procedure, each, following)) loops.push(each);
-      for (const block of blocksOf(each)) visit(block, each.kind === 'loop' ? () => [each, ...following()] : following);
-    });
-  visit(procedure.body, () => []);
-  return loops;
-}
+const EFFECTS = new Set<Statement['kind']>(['create', 'destroy', 'draw', 'opaque']);
 
-function isIdle(program: Program, procedure: Procedure, loop: Statement, following: () => Statement[]): boolean {
-  const inside = new Set(allOf([loop]));
-  if ([...inside].some(({ kind }) => !WITHOUT_EFFECT.has(kind) || kind === 'goto' || kind === 'return')) return false;
-  const called = calleesOf([loop]);
-  for (const name of called) for (const each of calleesOf(lookup(program.procedures, name).body)) called.add(each);
-  const run = [...inside, ...[...called].flatMap((name) => allOf(lookup(program.procedures, name).body))];
-  if (run.some((each) => !WITHOUT_EFFECT.has(each.kind) || (each.kind === 'require' && each.reason === 'fault')))
-    return false;
-  const assigned = new Set([...inside].flatMap((each) => ('target' in each ? each.target : [])));
-  const needs = allOf(following()).filter((each) => !inside.has(each) && readsAny(each, assigned));
-  return needs.every(({ kind }) => kind === 'return') && (needs.length === 0 || hasResultDropped(program, procedure));
-}
-
-function hasResultDropped({ procedures }: Program, { name }: Procedure): boolean {
-  return [...procedures.values()].some(({ body }) => {
-    const all = allOf(body);
-    return all.some(
-      (call) =>
-        call.kind === 'assign' &&
-        call.value.kind === 'call' &&
-        call.value.callee === name &&
-        !all.some((each) => readsAny(each, new Set([call.target]))),
+export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
+  const hasEffect = (owner: Procedure, statement: Statement): boolean => {
+    if (EFFECTS.has(statement.kind) || (statement.kind === 'require' && statement.reason === 'fault')) return true;
+    if (!usesMemory(statement) || !isWrite(statement, 0)) return false;
+    return program.objects?.get(knownObject(accessesOf(statement)[0].address) ?? -1)?.owner !== owner.name;
+  };
+  return allOf(procedure.body).filter((loop): loop is Loop => {
+    if (loop.kind !== 'loop' || !loop.isPresumedToEnd || countsByOne(loop)) return false;
+    const called = calleesOf([loop]);
+    for (const name of called) for (const each of calleesOf(lookup(program.procedures, name).body)) called.add(each);
+    const callees = [...called].map((name) => lookup(program.procedures, name));
+    return (
+      !allOf([loop]).some((each) => hasEffect(procedure, each)) &&
+      !callees.some((callee) => allOf(callee.body).some((each) => hasEffect(callee, each)))
     );
   });
+}
+
+/** Whether each round steps something that the loop tests to its next value, so that it meets every bound. */
+function countsByOne({ condition, body, advance }: Loop): boolean {
+  const statements = [...body, ...advance];
+  const exits = statements.flatMap((each) =>
+    each.kind === 'if' && each.whenFalse[0]?.kind === 'break' ? each.condition : [],
+  );
+  const tested = new Set([condition, ...exits].flatMap(variablesIn));
+  for (const each of statements.toReversed())
+    if ('target' in each && tested.has(each.target))
+      for (const read of expressionsOf(each).flatMap(variablesIn)) tested.add(read);
+  return statements.some(
+    (each) => each.kind === 'assign' && tested.has(each.target) && isStep(each.value, each.target),
+  );
+}
+
+function isStep(value: Expression, target: Variable): boolean {
+  if (value.kind === 'convert') return isStep(value.operand, target);
+  if (value.kind === 'advance') return known(value.bytes) !== undefined;
+  const isSum = value.kind === 'binary' && (value.operator === '+' || value.operator === '-');
+  return (
+    isSum && known(value.right) === 1n && variablesIn(value.left).every((each) => each === target || each.isInternal)
+  );
+}
+
+function variablesIn(expression: Expression): Variable[] {
+  return expression.kind === 'read' ? [expression.variable] : operandsOf(expression).flatMap(variablesIn);
 }
 
 function allOf(statements: readonly Statement[]): Statement[] {
   const all: Statement[] = [];
   forEachStatement(statements, (each) => all.push(each));
   return all;
-}
-
-function readsAny(statement: Statement, variables: ReadonlySet<Variable>): boolean {
-  const pending = expressionsOf(statement);
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    if (next.kind === 'read' && variables.has(next.variable)) return true;
-    pending.push(...operandsOf(next));
-  }
-  return false;
 }

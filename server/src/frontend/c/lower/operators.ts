@@ -7,6 +7,7 @@ import {
   extentOf,
   holdsBranch,
   known,
+  NULL,
   offsetOf,
   presumedToFit,
   read,
@@ -170,6 +171,7 @@ function step(context: Context, pointer: PointerValue, operator: '+' | '-', inde
   // A test for null may drop the offset.
   if (holdsBranch(count)) count = code.simple(count);
   if (operator === '-') count = unary('-', count);
+  if ((known(count) ?? 0n) < 0n) presumeNotNull(context, pointer.address.pointer, at);
   const bytes = presumed(binary(count, '*', convert(bytesIn(pointer.type.to, at), word)), count);
   return { kind: 'pointer', type: pointer.type, address: advanced(pointer.address, bytes) };
 }
@@ -210,6 +212,14 @@ function relate(context: Context, left: PointerValue, operator: BinaryOperator, 
   // The division is exact, so it is a shift and a product, and shows nothing to an observer.
   const twos = size & -size;
   return integer(binary(binary(difference, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), result);
+}
+
+/** A compiler may take a pointer that has been stepped for one that is not null, even once it is stepped back. */
+function presumeNotNull({ code }: Context, pointer: Expression, at: Span): void {
+  const condition = unary('!', sameObject(pointer, NULL));
+  const message = 'this steps back a pointer that was made from a null one';
+  if (known(condition) === undefined && code.purpose === 'run')
+    code.emit({ kind: 'presume', condition, message, site: code.site(at) });
 }
 
 /** How far the start of one pointer's object is past the other's. */
