@@ -6,7 +6,7 @@ import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
 import type { FoundStop, SafeRange } from '../engines/symbolic/stops';
 import { hazardsOf, simplified } from '../engines/testing/hazardous-runs';
-import { sampleRuns } from '../engines/testing/samples';
+import { runsNearZero, sampleRuns } from '../engines/testing/samples';
 import type { Interruption } from '../interpreter/machine';
 import { run, type Outcome } from '../interpreter/run';
 import type { Coverage } from '../ir/coverage';
@@ -111,6 +111,18 @@ export class Hazards {
         throw error;
       this.replayAll(subject, stops, resources);
     }
+  }
+
+  /** After a search that was cut short. A leak wins over a hazard, and may need more than the encoding has. */
+  searchBounds(subject: Subject, resources: Resources, work: number): void {
+    const { coverage } = this;
+    if (!canStop(subject.system, ['bound'])) return;
+    for (const { inputs, outcome } of runsNearZero(subject, resources.poll))
+      if (this.growth.cover(subject.program, outcome.needs, true)) this.examples.push(inputs);
+    if (this.coverage !== coverage) return;
+    const stops: FoundStop[] = [];
+    resources.within(work, () => findStops(subject, ['bound'], resources, (stop) => stops.push(stop)));
+    this.replayAll(subject, stops, resources);
   }
 
   private replayAll(subject: Subject, stops: readonly FoundStop[], resources: Resources): void {

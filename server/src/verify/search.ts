@@ -176,6 +176,8 @@ export class Search {
     const isTermination = ({ kind }: Goal): boolean => kind === 'termination';
     const needsHazards = findings.open.length === 0 || findings.open.some(isTermination);
     searchHazards(needsHazards ? Infinity : listingWork + EARLY_HAZARD_WORK);
+    if (!isOutdated() && !hazards.isSearched && hazards.hasErrors && findings.leaks.size === 0 && !options.isForHazards)
+      hazards.searchBounds(subject, resources, EARLY_HAZARD_WORK);
     if (isOutdated()) {
       // A finer heap or stream may be too much for the exact engines, and there may be no end to them.
       const refutable = hasEndlessInputs(this.program) ? findings.open.filter((goal) => !isTermination(goal)) : [];
@@ -188,6 +190,19 @@ export class Search {
     const lateWork = listingWork + (findings.leaks.size > 0 ? 0 : LATE_LEAK_WORK);
     if (hazards.hasAny) resources.within(lateWork, () => this.decideExactly(subject, goals, report));
     else this.decideExactly(subject, goals, report);
+    // The budget of a late search must not make the verdict hang on the mode.
+    if (hazards.hasAny && options.mode !== 'auto' && findings.leaks.size === 0) {
+      const left = decideCheaply(
+        subject,
+        goals.filter((goal) => findings.open.includes(goal)),
+        resources,
+        report,
+        FULL_TUNING,
+        hazards.examples,
+      );
+      if (left.length > 0)
+        resources.within(lateWork, () => new ExactCheck(subject, left, resources, report).run(FULL_TUNING));
+    }
     if (!hazards.hasAny && findings.leaks.size === 0) searchHazards(Infinity);
   }
 

@@ -17,6 +17,7 @@ import { shownGlobals, showState } from './shown-state';
 import type { Pair } from './trace-data';
 import { effectsOf } from './trace-steps';
 import type { TwinRun } from './twin-run';
+import { unsetBehind } from './unset-bytes';
 
 /** Without a `time`, it is where a run stopped. */
 type Step = Pick<CauseStep, 'span' | 'message'> & Partial<CauseStep>;
@@ -66,6 +67,10 @@ export function explain(
   const sources = observer.secrets.filter(
     ({ name }) => !sameValues(lookup(initials[0], name), lookup(initials[1], name)),
   );
+  const mayHideUnset =
+    !sources.some(({ words }) => words) && twins.machines.some(({ memory }) => memory.supply.usedUnset.size > 0);
+  const unset =
+    goal.kind === 'value' && mayHideUnset ? unsetBehind(program, goal.sink, witness, resources.poll)?.words : undefined;
   const { steps, transition } = storyOf(program, goal, twins);
   const shown = shownGlobals(program, witness, goal.kind === 'value' ? goal.sink : undefined);
   const runOf = (run: number): Run => {
@@ -81,6 +86,7 @@ export function explain(
     sources: sources.map(({ name }) => name),
     message: [
       leakMessage(program, goal, sources, twins.difference, transition.written),
+      ...(unset ? [`so does ${unset.subject}`, unset.advice] : []),
       ...conditionsOf(program, twins, witness[0]),
     ].join('; '),
     location: program.source.locate(transition.span),

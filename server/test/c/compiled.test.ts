@@ -30,6 +30,9 @@ const EDGES = [
   -1n,
   -7n,
   0x9e3779b97f4a7c15n,
+  2n ** 64n,
+  2n ** 127n,
+  0xf39cc0605cedc8341082276bf3a27251n,
 ];
 
 function inputsFor(program, random, isSmall: boolean) {
@@ -37,7 +40,10 @@ function inputsFor(program, random, isSmall: boolean) {
     isSmall ? BigInt(random(4)) : random(2) ? EDGES[random(EDGES.length)] : BigInt(random(2 ** 32)) ** 2n;
   const inputs = program.globals.filter(({ initial }) => !initial);
   return new Map<string, bigint[]>(
-    inputs.map(({ name, type, length = 1 }) => [name, Array.from({ length }, () => wrap(value(), type))]),
+    inputs.map(({ name, type, length = 1, isFailure }) => [
+      name,
+      Array.from({ length }, () => (isFailure && random(8) ? 0n : wrap(value(), type))),
+    ]),
   );
 }
 
@@ -67,6 +73,7 @@ describe('compiled runs', () => {
   const generators = {
     arithmetic: [functions.PRELUDE, functions.generateFunction],
     memory: [flows.PRELUDE, (seed: number) => flows.generateFlow(seed).text],
+    'uses of the heap': [flows.PRELUDE, (seed: number) => flows.generateFlow(seed, true).text],
     calls: [calls.PRELUDE, calls.generateCalls],
   } as const;
   for (const [name, [prelude, generate]] of Object.entries(generators)) {
@@ -89,18 +96,21 @@ describe('compiled runs', () => {
     });
   }
 
-  for (const type of ['int32_t', 'uint32_t', 'int64_t', 'uint64_t']) {
+  for (const type of ['int32_t', 'uint32_t', 'int64_t', 'uint64_t', '__int128', 'unsigned __int128']) {
     it(`compute each operator on the edges of ${type}`, () => {
       const terms = [
         ...['+', '-', '*', '&', '|', '^', '<', '<=', '>', '>=', '==', '!='].map((operator) => `a ${operator} b`),
         ...['<<', '>>'].flatMap((operator) =>
-          ['(b & (8 * sizeof a - 1))', 0, 1, 31, '(4 * sizeof a)'].map((count) => `a ${operator} ${count}`),
+          ['(b & (8 * sizeof a - 1))', 0, 1, 31, '(4 * sizeof a)', '(6 * sizeof a + 3)'].map(
+            (count) => `a ${operator} ${count}`,
+          ),
         ),
         ...['int8_t', 'uint8_t', 'int16_t', 'uint16_t', 'int32_t', 'uint32_t', 'bool'].map((to) => `(${to})a`),
         ...['-a', '~a', '!a', 'a * 8', 'a * 0x100000000', 'b ? a / b : 0', 'b ? a % b : 0'],
+        ...['(unsigned __int128)(uint64_t)a * (uint64_t)b', '(__int128)(int64_t)a * (int32_t)b', '5 << (b & 7)'],
       ];
       const { program } = compileC(`// twinrun: low a, b, out[${terms.length}]
-        void f(${type} a, ${type} b, int64_t *out) { ${terms.map((term, at) => `out[${at}] = ${term};`).join('\n')} }`);
+        void f(${type} a, ${type} b, __int128 *out) { ${terms.map((term, at) => `out[${at}] = ${term};`).join('\n')} }`);
       const values = EDGES.map((value) => wrap(value, program.globals.find(({ name }) => name === 'a').type));
       for (const a of values)
         for (const b of values) assertSameRun(program, new Map(Object.entries({ a: [a], b: [b] })));

@@ -1,6 +1,7 @@
 // Writes C functions over a few input bits, of which about half are secure. Compiled with observer.h, they record what
 // an observer of each property sees, so running them on every input gives the verdict.
 import { randomSource } from './generator';
+import { HEAP_PRELUDE, heapStatement } from './heap-generator';
 import { MEMORY_PRELUDE, memoryStatements } from './memory-generator';
 
 const TYPES = ['uint8_t', 'int8_t', 'uint16_t', 'short', 'int', 'unsigned', 'long', 'uint64_t'];
@@ -9,6 +10,7 @@ const OPERATORS = ['+', '-', '*', '&', '&', '|', '^', '<', '>=', '==', '!='];
 export const OUTPUTS = ['return', 'out', 'io->code', 'io->inner.list', 'status', 'reply'];
 
 export const PRELUDE = `#include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 #ifndef WATCHED
 #define BRANCH(condition) (condition)
@@ -28,12 +30,12 @@ static uint8_t *either(int first, uint8_t *one, uint8_t *other) { return BRANCH(
 static void swap(uint8_t *one, uint8_t *other) { uint8_t kept = AT(*one); AT(*one) = AT(*other); AT(*other) = kept; }
 static struct cell turned(struct cell given) { given.tag = given.last; given.list[0] = 1; return given; }
 static int sum(const uint8_t *from, int count) { return BRANCH(count) ? AT(*from) + sum(from + 1, count - 1) : 0; }
-${MEMORY_PRELUDE}`;
+${MEMORY_PRELUDE}${HEAP_PRELUDE}`;
 
 export type Flow = ReturnType<typeof generateFlow>;
 
 /** `int fSEED(h, l, io, out, reply)`, for `h` below 8, and `l` and `io->key` below 4. */
-export function generateFlow(seed: number) {
+export function generateFlow(seed: number, usesHeap = false) {
   const random = randomSource(seed);
   const pick = <T>(options: readonly T[]) => options[random(options.length)];
   const some = (count: number, make: () => string) => Array.from({ length: count }, make).join(' ');
@@ -116,17 +118,16 @@ export function generateFlow(seed: number) {
       },
     ];
     if (depth > 0 && random(5) === 0) return pick(compound)();
+    if (usesHeap && random(2)) return heapStatement(words, hazards);
     return random(4) < (hazards.indeterminate || hazards.undefined ? 3 : 2) ? memory.statement() : pick(simple)();
   };
 
   const first = () => (random(6) ? pick(['l', '1', '0', 'l + 1']) : pick(['h', 'io->key', 'h & 4']));
-  const memory = memoryStatements(
-    {
-      ...{ random, pick, first, name: () => `n${names++}`, type: () => pick(TYPES) },
-      ...{ value: () => value(random(2)), place: () => place(1), pair: () => pair(1) },
-    },
-    hazards,
-  );
+  const words = {
+    ...{ random, pick, first, name: () => `n${names++}`, type: () => pick(TYPES) },
+    ...{ value: () => value(random(2)), place: () => place(1), pair: () => pair(1) },
+  };
+  const memory = memoryStatements(words, hazards);
   const text = `// twinrun: property ${property}; high h, io->key; low l, io, out[4], status, reply, return;
 //   assume h < 8 && l < 4 && io->key < 4; declassify ${release}
 int f${seed}(uint8_t h, uint8_t l, struct io *io, uint8_t *out, ${memory.replyType} *reply) {

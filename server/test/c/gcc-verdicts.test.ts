@@ -35,6 +35,11 @@ function restsOnIndeterminateBytes(program: Program, leak: Leak) {
   });
 }
 
+/** The oracle's allocations all succeed. */
+function restsOnFailure({ streams }: Program, { runs }: Leak) {
+  return [...(streams?.keys() ?? [])].some((name) => [runs[0].initial[name]].flat().includes(true));
+}
+
 function answerTo(flow: Flow, { program, diagnostics: refusals }: ReturnType<typeof compileAll>[number]) {
   const refused = { verdict: 'error', leaks: [], diagnostics: refusals, undecided: undefined };
   const { verdict, leaks, diagnostics, undecided } = program ? verify(program, LIMITS) : refused;
@@ -45,7 +50,7 @@ function answerTo(flow: Flow, { program, diagnostics: refusals }: ReturnType<typ
     verdict,
     complete: verdict !== 'unknown' && undecided === undefined,
     leaks: [...new Set<string>(leaks.map(nameOf))],
-    determinateLeaks: determinate.map(nameOf),
+    determinateLeaks: determinate.filter((leak) => !restsOnFailure(program, leak)).map(nameOf),
     indeterminate: determinate.length < leaks.length,
     undefined: diagnostics.some(({ code }) => code === 'undefined-behaviour'),
     said: [...leaks, ...diagnostics].map(({ message }) => message),
@@ -76,7 +81,9 @@ describe('the verdicts on generated C functions', () => {
       // The oracle forks, and replaces functions of the sanitizers' shared libraries.
       if (process.platform !== 'linux') this.skip();
       const length = Math.min(PER_FILE, FUNCTIONS - done);
-      const flows = Array.from({ length }, (_, index) => generateFlow(FIRST_SEED + done + index));
+      const flows = Array.from({ length }, (_, index) => FIRST_SEED + done + index).map((seed) =>
+        generateFlow(seed, seed % 3 !== 1),
+      );
       const observations = observe(flows);
       const compilations = compileAll(PRELUDE + flows.map(({ text }) => text).join(''));
       const failures = flows.flatMap((flow, index) => {

@@ -62,11 +62,45 @@ APART static void copy_members(void *to, const void *from, const char *copied) {
   } while (0)
 #endif
 
+// A heap whose addresses follow from the order of the calls, and whose fresh bytes depend on the secret. It never fails.
+#include <sanitizer/asan_interface.h>
+enum { BLOCKS = 256, BLOCK_BYTES = 64 };
+static _Alignas(BLOCK_BYTES) uint8_t heap[BLOCKS][BLOCK_BYTES];
+static struct { size_t size; int is_live; } blocks[BLOCKS];
+static int block_count, heap_secret;
+
+APART static int is_freed(uintptr_t address) {
+  size_t at = (address - (uintptr_t)heap + BLOCK_BYTES / 4) / BLOCK_BYTES;
+  return at < BLOCKS && !blocks[at].is_live;
+}
+
+APART static void *take_block(size_t size, int is_cleared) {
+  int at = ++block_count;
+  blocks[at].size = see(size), blocks[at].is_live = 1;
+  ASAN_POISON_MEMORY_REGION(heap[at] - BLOCK_BYTES / 4, BLOCK_BYTES);
+  ASAN_UNPOISON_MEMORY_REGION(heap[at], size);
+  for (size_t byte = 0; byte < size; byte++) ((volatile uint8_t *)heap[at])[byte] = is_cleared ? 0 : heap_secret * 37;
+  return heap[at];
+}
+
+APART static void give_block(void *block) {
+  size_t offset = see((uintptr_t)block) - (uintptr_t)heap;
+  if (!block) return;
+  if (offset >= sizeof heap || offset % BLOCK_BYTES || is_freed((uintptr_t)block)) stop(__builtin_return_address(0));
+  blocks[offset / BLOCK_BYTES].is_live = 0;
+  ASAN_POISON_MEMORY_REGION(block, BLOCK_BYTES / 2);
+}
+
+APART static void *move_block(uint8_t *old, size_t size) {
+  volatile uint8_t *block = take_block(size, 0);
+  for (size_t at = 0; at < size && at < blocks[(old - *heap) / BLOCK_BYTES].size; at++) block[at] = old[at];
+  give_block(old);
+  return (void *)block;
+}
+
 // These take the place of the sanitizers' reports, which are slow and end the process. A run goes on past a read
 // outside its object, and stops at anything else.
 #ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/asan_interface.h>
-
 APART const char *__asan_default_options(void) { return "detect_leaks=0:detect_stack_use_after_return=0"; }
 
 APART static void bad_read(uintptr_t address, void *place) {
@@ -74,7 +108,7 @@ APART static void bad_read(uintptr_t address, void *place) {
   size_t scale, offset;
   __asan_get_shadow_mapping(&scale, &offset);
   undefined = 1;
-  if (*(uint8_t *)((address >> scale) + offset) == out_of_scope) stop(place);
+  if (*(uint8_t *)((address >> scale) + offset) == out_of_scope || is_freed(address)) stop(place);
 }
 
 #define REPORTS(size) \
@@ -118,7 +152,8 @@ APART static void run_once(const struct subject *subject, int number, struct run
   int h = number & 7, l = number >> 5;
   io[1] = number >> 3 & 3;
   *run = (struct run){ l, subject->release(h, l, io) };
-  trace = 0;
+  trace = block_count = 0;
+  heap_secret = number & 31;
   if (!sigsetjmp(stopped, 0)) {
     fill_stack(number & 31);
     int result = subject->function(h, l, io, out, reply);
@@ -164,3 +199,8 @@ APART static void observe(const struct subject *subject) {
   dprintf(1, "%s\n", found);
   _exit(0);
 }
+
+#define malloc(size) take_block(size, 0)
+#define calloc(count, each) take_block((count) * (each), 1)
+#define realloc move_block
+#define free give_block

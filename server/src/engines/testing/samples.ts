@@ -14,6 +14,8 @@ const MAX_LANDMARKS = 64;
 /** Allocations may fail in one of so many rounds. */
 const FAILING_ROUNDS = 4;
 const SAMPLE_RUNS = 4;
+const MAX_VARIED_INPUTS = 12;
+const SMALL_VALUES = [1n, 2n, 3n];
 const SAMPLE_STEPS = 20_000;
 
 /** Seeded inputs, so that the same program always gets the same tests. */
@@ -100,5 +102,18 @@ export function* sampleRuns(subject: Subject, poll: Poll): Iterable<Sample> {
   for (let round = 0; round < SAMPLE_RUNS; round++) {
     const inputs = samples.inputs(round);
     if (isAdmitted(program, inputs)) yield { inputs, outcome: run(program, inputs, { maxSteps, poll }) };
+  }
+}
+
+/** The runs of admitted inputs that are all 0 but for one small value. Assumptions rule out few of those. */
+export function* runsNearZero({ program, system }: Subject, poll: Poll): Iterable<Sample> {
+  const zeros = new Samples(program, poll).inputs(0);
+  const maxSteps = SAMPLE_STEPS + 2 * ruleCount(system);
+  const varied = inputsOf(program).filter(({ leftOpen, isHidden }) => !leftOpen && !isHidden);
+  for (const { name, type, length = 1 } of varied.slice(0, MAX_VARIED_INPUTS)) {
+    for (const value of SMALL_VALUES) {
+      const inputs = new Map(zeros).set(name, new Array<bigint>(length).fill(wrap(value, type)));
+      if (isAdmitted(program, inputs)) yield { inputs, outcome: run(program, inputs, { maxSteps, poll }) };
+    }
   }
 }
