@@ -188,22 +188,19 @@ export class Search {
     }
     const goals = findings.open.filter((goal) => hazards.stopsAreReal || !isTermination(goal));
     const lateWork = listingWork + (findings.leaks.size > 0 ? 0 : LATE_LEAK_WORK);
-    if (hazards.hasAny) resources.within(lateWork, () => this.decideExactly(subject, goals, report));
+    if (hazards.hasAny) this.refuteLate(subject, goals, report, lateWork);
     else this.decideExactly(subject, goals, report);
-    // The budget of a late search must not make the verdict hang on the mode.
-    if (hazards.hasAny && options.mode !== 'auto' && findings.leaks.size === 0) {
-      const left = decideCheaply(
-        subject,
-        goals.filter((goal) => findings.open.includes(goal)),
-        resources,
-        report,
-        FULL_TUNING,
-        hazards.examples,
-      );
-      if (left.length > 0)
-        resources.within(lateWork, () => new ExactCheck(subject, left, resources, report).run(FULL_TUNING));
-    }
     if (!hazards.hasAny && findings.leaks.size === 0) searchHazards(Infinity);
+  }
+
+  /** This has a budget, which must not make the verdict hang on the mode. So those of the paper get what `auto` has. */
+  private refuteLate(subject: Subject, goals: readonly Goal[], report: Report, work: number): void {
+    const { resources, findings, hazards, options } = this;
+    const left = (): Goal[] => goals.filter((goal) => findings.open.includes(goal));
+    const needsHelp = (): boolean => options.mode !== 'auto' && findings.leaks.size === 0 && left().length > 0;
+    resources.within(work, () => this.decideExactly(subject, goals, report));
+    if (needsHelp()) decideCheaply(subject, left(), resources, report, FULL_TUNING, hazards.examples);
+    if (needsHelp()) resources.within(work, () => new ExactCheck(subject, left(), resources, report).run(FULL_TUNING));
   }
 
   private decideExactly(subject: Subject, goals: readonly Goal[], report: Report): void {

@@ -11,6 +11,8 @@ import type { Subject } from '../engines/subject';
 import { waysPast } from '../engines/testing/guards';
 import { Samples } from '../engines/testing/samples';
 import { TimingTests, type TimingLeak } from '../engines/testing/timing';
+import { sizeOf } from '../ir/expression';
+import { resultStreams } from '../ir/opaque';
 import { spanOf } from '../ir/program';
 import type { Diagnostic } from '../support/diagnostic';
 import { memoize } from '../support/lookup';
@@ -26,6 +28,8 @@ const GUARD_TRIES = 2;
 /** How many guards one behind the other are passed. */
 const GUARD_DEPTH = 3;
 const PLACE_WORK = 800_000;
+/** With more, the exact check of a place only uses up its budget. */
+const MAX_OPAQUE_RESULTS = 256;
 const FEW_BITS = 2;
 const STEPS_AT_EACH_END = 4;
 const MAX_POSSIBLE_LEAKS = 100;
@@ -100,7 +104,8 @@ export class TimingPlaces {
       if (shown.has(keyOfLocation(location)) || warnings.length === MAX_POSSIBLE_LEAKS) continue;
       shown.add(keyOfLocation(location));
       const path = paths ? attempt(() => paths.get(key)?.()) : undefined;
-      const secret = path?.secret ? `'${path.secret}'` : 'a secret';
+      const isOpaque = resultStreams(subject.program).has(path?.secret ?? '');
+      const secret = path?.secret && !isOpaque ? `'${path.secret}'` : 'a secret';
       const steps = [...(path?.spans ?? []), span].map((each) => source.locate(each));
       const lines = new Map(steps.map((each) => [`${each.file} ${each.line}`, each]));
       const ends = [...lines.values()].filter(
@@ -138,6 +143,8 @@ export class TimingPlaces {
 
   private decideRest(): void {
     const { subject, goal, open, tests, suspects } = this;
+    const results = subject.program.globals.filter(({ role }) => role === 'results');
+    if (results.reduce((count, each) => count + sizeOf(each), 0) > MAX_OPAQUE_RESULTS) return;
     const limited = this.resources.limitedTo(Infinity);
     const isOpen = (place: string): boolean => (suspects ? open.has(place) : !tests.found.has(place));
     const confirm = (witness: Witness, place: string): void => tests.add(witness, open.add(place));

@@ -1,6 +1,7 @@
 // Finds the places at which timing leaks, with pairs of runs that go on for as long as the program does. A pair that
 // differs in every secret shows the most places. Delta debugging (Zeller) then narrows it for each of them.
 import { compareTiming, type Sighting } from '../../interpreter/observations';
+import { hasOpaque } from '../../ir/opaque';
 import { areAlike, inputsOf, isNamed, type Observer } from '../../ir/policy';
 import type { Program } from '../../ir/program';
 import type { State } from '../../ir/state';
@@ -15,6 +16,7 @@ const ROUNDS = 12;
 const STEPS = 150_000;
 /** A branch on one bit shows in half of all pairs. */
 const LEAST_PAIRS = 10;
+const STAND_IN_SEARCHES = 2;
 const PAIRS_FROM_ONE_RUN = 2;
 /** For making the values of a witness small, once it differs in little. */
 const POLISHING_STEPS = 20_000;
@@ -47,6 +49,9 @@ export class TimingTests {
   search(wanted: Set<string>): void {
     // Zeros make the plainest witness, but hide whatever they multiply.
     this.vary(ROUNDS, (round) => this.samples.inputs(round % 3 === 1 ? 0 : round + 2), wanted);
+    // Nothing but tests can refute through a stand-in, whose results are often 0.
+    for (let left = hasOpaque(this.program) ? STAND_IN_SEARCHES : 0; left > 0 && this.found.size === 0; left--)
+      this.vary(ROUNDS, () => this.samples.inputs(0), wanted);
   }
 
   /** The same, with one run given. */

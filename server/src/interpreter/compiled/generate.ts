@@ -213,13 +213,18 @@ class Generator {
         });
       }
       case 'opaque': {
-        const { name, operands, target } = instruction.statement;
+        const { operands, target } = instruction.statement;
         const given = stack.splice(stack.length - operands.length);
         return make(target.type, (run) => {
           writer.emit(`memory${run}.supply.count(instructions[${pc}].results);`);
           const words = given.flatMap(({ runs, type }) => wordsOf(runs[run], type).slice(0, wordsIn(type)));
-          const step = (state: string, word: string): string => writer.bind(`mix(${state},${word})`);
-          return arithmetic.fromWords(hashed(String(seedOf(name)), words, wordsIn(target.type), step), target.type);
+          const [mix, gated] = ['mix', 'gated'].map(
+            (step) => (first: string, second: string) => writer.bind(`${step}(${first},${second})`),
+          );
+          return arithmetic.fromWords(
+            hashed(String(seedOf(instruction.statement)), words, wordsIn(target.type), { mix, gated }),
+            target.type,
+          );
         });
       }
       default:

@@ -30,7 +30,7 @@ export const NULL_BLOCK = nowhere(NULL_OBJECT);
 export const DANGLING_BLOCK = nowhere(DANGLING_OBJECT);
 
 export const { imul } = Math;
-export { mix } from '../stand-in';
+export { gated, mix } from '../stand-in';
 
 export function blockOf(memory: Memory, tag: number): Block {
   return tag === NULL_OBJECT ? NULL_BLOCK : (memory.blockOf(tag) ?? nowhere(tag));

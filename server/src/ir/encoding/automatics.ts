@@ -36,6 +36,11 @@ export class Automatics {
     }
   }
 
+  /** They must be 0 when the call starts. */
+  get locals(): Iterable<Variable> {
+    return this.own.values();
+  }
+
   /** The number of this call's instance of any object. */
   numberOf(object: number): Expression {
     const { pointsTo, procedure } = this.encoder;

@@ -2,6 +2,7 @@
 import { lookup } from '../../support/lookup';
 import type { Span } from '../../support/source';
 import { constant, read } from '../build';
+import { readBeforeAssignment } from '../definite-assignment';
 import type { Expression, Variable } from '../expression';
 import {
   accessesOf,
@@ -43,6 +44,7 @@ export class ProcedureEncoding {
     const { procedure, code } = this.encoder;
     const { site, result, body } = procedure;
     const at = this.spanAt(site);
+    this.clearLocals(at);
     this.statements(body);
     if (body.at(-1)?.kind !== 'return') this.rewriter.automatics.leave([], at);
     finish?.();
@@ -61,6 +63,14 @@ export class ProcedureEncoding {
       locals: code.locals,
       body: code.statements,
     };
+  }
+
+  /** A local is 0 when its call starts, but the pushdown system makes sure of that only where there is a `goto`. */
+  private clearLocals(at: Span): void {
+    const { procedure: { locals, parameters, body }, code } = this.encoder;
+    const watched = locals.slice(parameters.length).filter(({ type, isInternal }) => isInternal && !isPointer(type));
+    const unassigned = [...readBeforeAssignment(body, watched)].map((local) => this.rewriter.variable(local));
+    for (const local of [...unassigned, ...this.rewriter.automatics.locals]) code.fill(local, constant(0, local.type), at);
   }
 
   private spanAt(site: number): Span {
