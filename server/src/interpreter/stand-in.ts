@@ -47,7 +47,10 @@ export function hashed<W>(
 }
 
 export function standIn(statement: Opaque, values: readonly bigint[]): bigint {
-  const { operands, target: { type } } = statement;
+  const {
+    operands,
+    target: { type },
+  } = statement;
   const words: number[] = [];
   values.forEach((value, position) => {
     for (let left = wordsIn(operands[position].type); left > 0; left--, value >>= 32n)

@@ -64,7 +64,9 @@ describe('an opaque function', () => {
   ]);
 
   it('is the same function in compiled code', () => {
-    const { program } = compileC(code('for (int i = 0; i < 20; i++) l += hash(&l, 1) + coin() + hash(&h, 1); return l;'));
+    const { program } = compileC(
+      code('for (int i = 0; i < 20; i++) l += hash(&l, 1) + coin() + hash(&h, 1); return l;'),
+    );
     const [stream] = program.streams.keys();
     const [first, second] = [3n, 4n].map((h) => new Map(Object.entries({ h: [h], [stream]: [5n, 6n] })));
     const [compiled, plain] = [0, Infinity].map((compileAfter) => [

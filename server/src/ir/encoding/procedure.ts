@@ -67,10 +67,14 @@ export class ProcedureEncoding {
 
   /** A local is 0 when its call starts, but the pushdown system makes sure of that only where there is a `goto`. */
   private clearLocals(at: Span): void {
-    const { procedure: { locals, parameters, body }, code } = this.encoder;
+    const {
+      procedure: { locals, parameters, body },
+      code,
+    } = this.encoder;
     const watched = locals.slice(parameters.length).filter(({ type, isInternal }) => isInternal && !isPointer(type));
     const unassigned = [...readBeforeAssignment(body, watched)].map((local) => this.rewriter.variable(local));
-    for (const local of [...unassigned, ...this.rewriter.automatics.locals]) code.fill(local, constant(0, local.type), at);
+    for (const local of [...unassigned, ...this.rewriter.automatics.locals])
+      code.fill(local, constant(0, local.type), at);
   }
 
   private spanAt(site: number): Span {
