@@ -46,6 +46,7 @@ export function withResultsDrawn(program: Program): Program {
  * results so far. That global is also what keeps a result from being folded to a constant.
  */
 export function withOperandsFlowing(program: Program): Program {
+  if (!hasOpaque(program)) return program;
   const sums = new Map<string, Global>();
   const variant = replacing(program, (name, { target, operands, site }) => {
     const { type } = target;

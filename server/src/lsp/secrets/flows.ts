@@ -5,6 +5,8 @@ import { DependenceAnalysis } from '../../engines/dependence/analysis';
 import { RoutineFlow } from '../../engines/dependence/routine-flow';
 import { forEachSource, inputsIn, keyOf, sourceAt, substitute, type Sources } from '../../engines/dependence/summary';
 import type { Site } from '../../ir/expression';
+import { withIndeterminates } from '../../ir/indeterminate';
+import { withOperandsFlowing } from '../../ir/opaque';
 import { lookup, memoize } from '../../support/lookup';
 import { spanOf, type Global, type Procedure, type Program } from '../../ir/program';
 import type { Span } from '../../support/source';
@@ -47,7 +49,8 @@ export class Flows {
     given: Program,
     private readonly cache = new ProgramCache(),
   ) {
-    const program = encode(given);
+    const draws = new Map([...(given.streams?.keys() ?? [])].map((stream) => [stream, 1]));
+    const program = encode(withOperandsFlowing(withIndeterminates(given, { draws })));
     this.system = link(program, cache.update(program), { everyProcedure: true });
     this.routines = new Map(this.system.routines.map((routine) => [nameOf(routine), routine]));
     this.analysis = new DependenceAnalysis(this.system, cache.summaries);
