@@ -8,6 +8,7 @@ import { between } from './domain/integer';
 import { endOf, type Fate, type Pointers } from './domain/pointers';
 import { ABSENT, INVALID, type Handle } from './domain/values';
 import { ADDRESS, isPointerId, NO_TYPE, typeWithId } from './domain/word-type';
+import type { Focus } from './focus';
 import { Frame } from './frame';
 import type { AddressSpace } from './memory/address-space';
 import type { Heap } from './memory/heap';
@@ -37,6 +38,7 @@ export class Activation extends Frame {
   pointerWrites = 0;
   publicForks = 0;
   heapChanges = 0;
+  wasIdle = false;
   declare readonly caller: Activation | undefined;
 }
 
@@ -56,6 +58,7 @@ export class Calls {
     private readonly paths: Paths,
     private readonly alarms: Alarms,
     private readonly meter: Meter,
+    private readonly focus: Focus,
     private readonly relations?: Relations,
   ) {}
 
@@ -79,6 +82,7 @@ export class Calls {
     if (!summary) return undefined;
     if (summary.mayStop) this.alarms.mayNotPass(0n);
     if (summary.raisesAlarms) this.alarms.raised++;
+    if (!this.relations) this.focus.note(caller, summary.steps, summary.raisesAlarms);
     if (summary.forksInPublic) this.paths.publicForks++;
     if (summary.changesHeap) this.heap.changes++;
     return summary;
@@ -110,6 +114,9 @@ export class Calls {
     meter.charge(CALL_COST + code.instructions.length + (code.cells.length >> 3));
     if (!relations) return frame;
     frame.relationUses = relations.uses;
+    frame.wasIdle = relations.isIdle;
+    const hasForm = (value: Handle): boolean => this.linkage.values.withoutForm(value) !== value;
+    relations.isIdle ||= caller !== undefined && !parameters.some(hasForm) && this.focus.spares(caller);
     for (const register of code.steeringParameters) {
       const type = code.types[register];
       if (type !== NO_TYPE) cells[start + register] = relations.named(cells[start + register], typeWithId(type));
@@ -135,9 +142,19 @@ export class Calls {
     if (isWorthRecording && !(changesHeap && heap.hasChangedOld())) {
       const forksInPublic = this.paths.publicForks !== frame.publicForks;
       const general = cases && ([withoutFacts(cases[0]), withoutFacts(cases[1])] as const);
-      const conduct = { result: result.result, cases: general, mayStop, raisesAlarms, forksInPublic, changesHeap };
-      this.summaries.record(code, frame.parameters, conduct, steps);
+      const conduct = {
+        result: result.result,
+        cases: general,
+        mayStop,
+        raisesAlarms,
+        forksInPublic,
+        changesHeap,
+        steps,
+      };
+      this.summaries.record(code, frame.parameters, conduct);
     }
+    if (relations) relations.isIdle = frame.wasIdle;
+    else if (caller) this.focus.note(caller, steps, raisesAlarms);
     footprints.leave(caller?.start ?? 0, frame.outerFootprint, caller?.isForked ?? false);
     if (!caller) return result;
     if (caller.regions.length > 0) this.paths.settle(caller);

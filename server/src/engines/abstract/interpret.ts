@@ -10,6 +10,7 @@ import { lookup } from '../../support/lookup';
 import type { Goal } from '../goal';
 import type { Alarm, SuspectKind } from './alarms';
 import type { Taint } from './domain/integer';
+import { Focus } from './focus';
 import type { KeptSummaries } from './kept/kept-summaries';
 import { GaveUp, Meter, type Obstruction } from './meter';
 import type { Listener } from './operations';
@@ -23,6 +24,9 @@ const EFFORT = {
 
 /** A pass that runs out of the usual room for the heap starts again with the most. */
 const HEAP_CELLS = { usual: 1 << 17, most: 3 << 20 };
+
+/** If the pass with relations has spared some calls and still leaves a doubt, a third one spares none. */
+const MAX_STEPS_BEFORE_THIRD_PASS = 1_000_000;
 
 /** A long input takes as much longer to run through. */
 const STEPS_PER_BYTE = 150;
@@ -65,6 +69,12 @@ export interface AbstractResult {
   readonly summarised: number;
 }
 
+interface Attempt {
+  readonly result: AbstractResult;
+  /** Whether another kind of pass may clear more. */
+  readonly mayGain: boolean;
+}
+
 const OBSTACLES: readonly Obstacle[] = ['fault', 'undefined', 'unsupported', 'bound'];
 
 /** Tries intervals and bits alone, and then relations too if they may clear what is left. */
@@ -73,11 +83,18 @@ export function interpretAbstractly(
   goals: readonly Goal[],
   options: AbstractOptions = {},
 ): AbstractResult {
-  if (options.relations !== undefined) return attempt(program, goals, options, options.relations).result;
+  const run = (hasRelations: boolean, focus = new Focus()): Attempt =>
+    attempt(program, goals, options, hasRelations, focus);
+  if (options.relations !== undefined) return run(options.relations).result;
   // Without relations, no access to an object of any length can be cleared.
   const startsWithRelations = extentsOf(program).length > 0;
-  const { result: first, mayGain } = attempt(program, goals, options, startsWithRelations);
-  return mayGain ? combine(first, attempt(program, goals, options, !startsWithRelations).result) : first;
+  const focus = new Focus();
+  const first = run(startsWithRelations, focus);
+  if (!first.mayGain) return first.result;
+  const second = run(!startsWithRelations, focus);
+  const result = combine(first.result, second.result);
+  const isWorthThird = focus.isUsed && second.mayGain && second.result.steps < MAX_STEPS_BEFORE_THIRD_PASS;
+  return isWorthThird ? combine(result, run(true).result) : result;
 }
 
 function attempt(
@@ -85,8 +102,9 @@ function attempt(
   goals: readonly Goal[],
   options: AbstractOptions,
   hasRelations: boolean,
+  focus: Focus,
   heapCells = HEAP_CELLS.usual,
-): { result: AbstractResult; mayGain: boolean } {
+): Attempt {
   const { poll, listener, maxIterations } = options;
   const effort = program.objects ? EFFORT.withMemory : EFFORT.withoutMemory;
   const bytes = [...(program.objects?.values() ?? [])].reduce((sum, { size }) => sum + size, 0);
@@ -101,13 +119,14 @@ function attempt(
       listener,
       heapCells,
       kept,
+      focus,
       maxIterations: maxIterations ?? effort.maxIterations,
     });
     pass.run();
   } catch (error) {
     if (!(error instanceof GaveUp)) throw error;
     if (error.obstruction === 'heap' && heapCells < HEAP_CELLS.most)
-      return attempt(program, goals, options, hasRelations, HEAP_CELLS.most);
+      return attempt(program, goals, options, hasRelations, focus, HEAP_CELLS.most);
     const result: AbstractResult = {
       proved: new Set(),
       ruledOut: new Set(),

@@ -71,7 +71,10 @@ export class Loops {
       limit = Math.min(limit, isBounded ? MAX_ITERATIONS_WITH_EXITS : 0);
     }
     // Each unknown branch adds to the facts, so with relations a loop that has one is not unrolled far.
-    if (this.relations && this.paths.serial - cells[record + LoopRecord.EnteredAt] > MAX_RELATIONAL_PATHS)
+    if (
+      this.relations?.isIdle === false &&
+      this.paths.serial - cells[record + LoopRecord.EnteredAt] > MAX_RELATIONAL_PATHS
+    )
       limit = Math.min(limit, FEW_ITERATIONS);
     if (++cells[record + LoopRecord.Iterations] > limit) this.open(frame, pc, instruction);
     return instruction.n;
@@ -81,7 +84,7 @@ export class Loops {
     const { paths, alarms, relations } = this;
     const entry = paths.capture(frame, instruction.n);
     const thresholds = this.thresholdsOf(frame, frame.code.instructions.slice(instruction.n, pc));
-    const induction = relations && new Induction(relations, this.values, thresholds);
+    const induction = relations?.isIdle === false ? new Induction(relations, this.values, thresholds) : undefined;
     frame.openLoops.push(new Fixpoint(pc, entry, [...frame.waiting], alarms.list.length, thresholds, induction));
     paths.settle(frame);
     this.hasFixpoint = true;

@@ -12,6 +12,7 @@ import { within, type Taint } from './domain/integer';
 import { Pointers } from './domain/pointers';
 import { Values, type Handle } from './domain/values';
 import { DISTANCE, wordType } from './domain/word-type';
+import type { Focus } from './focus';
 import type { KeptSummaries } from './kept/kept-summaries';
 import { Porter } from './kept/portable';
 import { Loops } from './loops';
@@ -41,6 +42,8 @@ export interface PassOptions {
   readonly heapCells: number;
   /** They must have adopted the program. */
   readonly kept?: KeptSummaries;
+  /** A pass without relations fills it, and one with them follows it. */
+  readonly focus: Focus;
   readonly listener?: Listener;
 }
 
@@ -96,6 +99,7 @@ export class Pass {
       paths,
       alarms,
       meter,
+      options.focus,
       relations,
     );
     const operations = new Operations(

@@ -39,6 +39,8 @@ export interface Conduct extends Return {
   readonly raisesAlarms: boolean;
   readonly forksInPublic: boolean;
   readonly changesHeap: boolean;
+  /** What it cost to follow. */
+  readonly steps: number;
 }
 
 export interface Summary extends Conduct {
@@ -91,8 +93,8 @@ export class Summaries {
     return summary;
   }
 
-  /** For the call that is ending, which has taken so many steps. */
-  record(code: Code, parameters: readonly Handle[], conduct: Conduct, steps: number): void {
+  /** For the call that is ending. */
+  record(code: Code, parameters: readonly Handle[], conduct: Conduct): void {
     const { keeping } = this;
     const { cells, footprints } = this.store;
     const table = this.tableOf(code);
@@ -104,7 +106,7 @@ export class Summaries {
     this.add(table, summary);
     // An alarm would have to be raised again, and a pass that is short of steps is less precise than a fresh one.
     const isLasting = !conduct.raisesAlarms && !conduct.changesHeap && !conduct.cases && !this.meter.isHalfSpent;
-    if (!keeping || !isLasting || steps < MIN_KEPT_STEPS + STEPS_PER_KEPT_CELL * footprints.size) return;
+    if (!keeping || !isLasting || conduct.steps < MIN_KEPT_STEPS + STEPS_PER_KEPT_CELL * footprints.size) return;
     const { kept, porter } = keeping;
     kept.keep(code.procedure.name, porter.hashOf(code, parameters, 0), () => porter.export(code, summary));
   }

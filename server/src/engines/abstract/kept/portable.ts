@@ -28,7 +28,7 @@ interface Cells {
   readonly values: readonly PortableValue[];
 }
 
-export interface PortableSummary extends Pick<Conduct, 'mayStop' | 'forksInPublic'> {
+export interface PortableSummary extends Pick<Conduct, 'mayStop' | 'forksInPublic' | 'steps'> {
   readonly holders: readonly Holder[];
   readonly parameters: readonly PortableValue[];
   /** In the order in which they were read, so a pointer comes before what it leads to. */
@@ -123,7 +123,7 @@ export class Porter {
       }
       return found;
     };
-    const { parameters, result, mayStop, forksInPublic } = summary;
+    const { parameters, result, mayStop, forksInPublic, steps } = summary;
     if (code.procedure.parameters.some(({ byReference }) => byReference)) return undefined;
     try {
       const inputs = {
@@ -137,6 +137,7 @@ export class Porter {
         holders: seats.map(({ name, shape }) => ({ name, shape })),
         mayStop,
         forksInPublic,
+        steps,
       };
     } catch (error) {
       if (error !== UNPORTABLE) throw error;
@@ -147,7 +148,7 @@ export class Porter {
   /** Undefined unless it fits the call whose arguments are in the cells from `start`. */
   import(code: Code, start: number, portable: PortableSummary): Summary | undefined {
     const { cells } = this.store;
-    const { holders, mayStop, forksInPublic } = portable;
+    const { holders, mayStop, forksInPublic, steps } = portable;
     const seats = holders.map((holder) => (holder.name === undefined ? undefined : this.byName.get(keyOf(holder))));
     if (holders.some(({ name, shape }, at) => name !== undefined && (!seats[at] || seats[at].shape !== shape)))
       return undefined;
@@ -166,7 +167,17 @@ export class Porter {
       writes.push(cellAt(portable.writes, at), this.handleOf(value, seats)),
     );
     const result = this.handleOf(portable.result, seats);
-    return { parameters, needs, writes, result, mayStop, forksInPublic, raisesAlarms: false, changesHeap: false };
+    return {
+      parameters,
+      needs,
+      writes,
+      result,
+      mayStop,
+      forksInPublic,
+      steps,
+      raisesAlarms: false,
+      changesHeap: false,
+    };
   }
 
   private seatOf(instance: Instance): Seat {

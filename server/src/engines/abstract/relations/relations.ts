@@ -33,6 +33,8 @@ export class Relations {
   facts = NO_FACTS;
   /** Goes up whenever a result depends on the path, or has a new unknown in it. */
   uses = 0;
+  /** Set during a call that is not worth new unknowns. The forms that values have already still hold. */
+  isIdle = false;
   readonly unknowns = new Unknowns();
   private readonly prover: Prover;
 
@@ -45,7 +47,7 @@ export class Relations {
 
   /** Gives a value that has no form a new unknown for one. */
   named(handle: Handle, type: WordType): Handle {
-    if (handle >= 0) return handle;
+    if (handle >= 0 || this.isIdle) return handle;
     const value = this.values.at(handle, type);
     if (formOf(value)) return handle;
     this.uses++;
