@@ -19,11 +19,10 @@ export interface Path {
   readonly regions: readonly Region[];
   /** How many paths were set aside before it. */
   readonly serial: number;
-  /** A bit for each of the deciders at `pc` that is surely 0, and one for each that is surely not. */
-  readonly zeros?: number;
-  readonly nonZeros?: number;
-  /** Set while another path runs on from `pc`: the next label, where that one must wait. */
-  readonly barrier?: number;
+  /** Two bits for each of the deciders at `pc`: 1 if it is surely 0, and 2 if it is surely not. */
+  readonly signs: number;
+  /** Where another path must wait for it. That is `pc`, or the next label for one that has gone on from there. */
+  readonly barrier: number;
 }
 
 /** What other parts need to know of a loop that is being taken to a fixpoint. */

@@ -29,7 +29,7 @@ const HEAP_CELLS = { usual: 1 << 17, most: 3 << 20 };
 const MAX_STEPS_BEFORE_THIRD_PASS = 1_000_000;
 
 /** A long input takes as much longer to run through. */
-const STEPS_PER_BYTE = 150;
+const STEPS_PER_BYTE = 400;
 
 /** For the pass without relations, and for the one with them. */
 export type KeptCalls = readonly [KeptSummaries, KeptSummaries];

@@ -95,11 +95,9 @@ export class Loops {
     const { invariant, widenings, induction, entry } = fixpoint;
     const { regions } = frame;
     const control = controlOf(regions);
-    const changes = store.changesBetween(fixpoint.head, store.snapshot(), frame.end);
+    const changes = store.changesSince(fixpoint.head, [store.snapshot()], frame.end);
     const isDead = deadAt(frame.code, instruction.n);
-    const written = [...changes.keys()].filter(
-      (cell) => changes.get(cell) && !invariant.has(cell) && !isDead(cell - frame.start),
-    );
+    const written = changes.written.filter((cell) => !invariant.has(cell) && !isDead(cell - frame.start));
     const latest = new Map([...invariant.keys(), ...written].map((cell) => [cell, store.cells[cell]]));
     this.meter.charge(10 * latest.size);
     store.restore(entry.version);

@@ -153,10 +153,14 @@ export class Operations {
 
   /** For the call that the frame has just made. */
   receive(frame: Frame, { result, cases }: Return): void {
-    const { store, relations } = this;
-    const [call, next] = [frame.code.instructions[frame.pc - 1], frame.code.instructions[frame.pc]];
+    const call = frame.code.instructions[frame.pc - 1];
     this.deliver(frame, call, result);
-    if (!cases || !next.deciders.includes(call.target) || frame.regions.length > 0) return;
+    if (cases) this.split(frame, call, cases);
+  }
+
+  private split(frame: Frame, call: Instruction, cases: readonly [Case, Case]): void {
+    const { store, relations } = this;
+    if (!frame.code.instructions[frame.pc].deciders.includes(call.target) || frame.regions.length > 0) return;
     const narrow = ({ result: own, values, facts }: Case): void => {
       for (let at = 0; at < values.length; at += 2) store.narrow(values[at], values[at + 1]);
       if (relations && facts) relations.facts = facts;

@@ -1,5 +1,5 @@
 // One abstract run of the whole program, and the parts that make it.
-import { conjunctsOf, operandsOf, type Expression } from '../../ir/expression';
+import { conjunctsOf, operandsOf, sizeOf, type Expression } from '../../ir/expression';
 import { bytesIn, conditionOn, extentsOf, MAX_BYTES } from '../../ir/extent';
 import type { Observer } from '../../ir/policy';
 import { MAIN, type Global, type Procedure, type Program, type Sited, type Statement } from '../../ir/program';
@@ -140,12 +140,11 @@ export class Pass {
   taintOf(global: Global): Taint {
     const { statics, values } = this.linkage;
     if (!this.mayFinish) return 0n;
-    return statics
-      .cellsOf(global)
-      .reduce(
-        (taint, cell) => taint | values.taintOf(this.store.cells[cell]),
-        values.taintOf(statics.extentAround(global)),
-      );
+    const cellAt = statics.cellsOf(global);
+    let taint = values.taintOf(statics.extentAround(global));
+    for (let element = 0; element < sizeOf(global); element++)
+      taint |= values.taintOf(this.store.cells[cellAt(element)]);
+    return taint;
   }
 
   private nameScalarInputs(): void {

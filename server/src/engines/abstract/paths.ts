@@ -16,6 +16,7 @@ import type { Refinement } from './refinement';
 import type { Relations } from './relations/relations';
 
 const FORK_COST = 200;
+const LOW_SIGN_BITS = 0x15555555;
 
 export class Paths {
   /** Counts those that have been set aside. */
@@ -74,7 +75,7 @@ export class Paths {
       const [own, other] = [this.captureAtLabel(frame, pc), waiting.pop() as Path];
       this.restore(frame, other);
       // What is joined must not leave the regions that the path which waits is in.
-      waiting.unshift({ ...own, pc: DEAD });
+      waiting.unshift({ ...own, pc: DEAD, barrier: DEAD });
       this.joinAt(frame, pc, false);
       waiting.shift();
       waiting.push(own);
@@ -108,11 +109,19 @@ export class Paths {
   }
 
   /** From here on, until `settle`, changes to the frame's cells are recorded. */
-  capture(frame: Frame, pc: number): Path {
+  capture(frame: Frame, pc: number, signs = 0): Path {
     const { store } = this;
     store.sharedEnd = frame.end;
     store.footprints.isForked = true;
-    return { pc, version: store.snapshot(), facts: this.relations?.facts, regions: frame.regions, serial: this.serial };
+    return {
+      pc,
+      version: store.snapshot(),
+      facts: this.relations?.facts,
+      regions: frame.regions,
+      serial: this.serial,
+      signs,
+      barrier: pc,
+    };
   }
 
   restore(frame: Frame, { version, facts, regions }: Path): void {
@@ -125,8 +134,7 @@ export class Paths {
   settle(frame: Frame): void {
     const { store } = this;
     const { isForked, waiting, openLoops } = frame;
-    const first = waiting.at(-1);
-    frame.barrier = Math.min(first?.barrier ?? first?.pc ?? DEAD, (openLoops.at(-1)?.pc ?? DEAD) + 1);
+    frame.barrier = Math.min(waiting.at(-1)?.barrier ?? DEAD, (openLoops.at(-1)?.pc ?? DEAD) + 1);
     store.sharedEnd = isForked ? frame.end : frame.outerSharedEnd;
     store.footprints.isForked = isForked;
     if (store.sharedEnd === 0) store.forgetVersions();
@@ -140,25 +148,28 @@ export class Paths {
   }
 
   private captureAtLabel(frame: Frame, pc: number): Path {
-    return { ...this.capture(frame, pc), ...this.signsAt(frame, pc) };
+    return this.capture(frame, pc, this.signsAt(frame, pc));
   }
 
-  private signsAt({ code, start }: Frame, pc: number): { zeros: number; nonZeros: number } {
-    let [zeros, nonZeros] = [0, 0];
-    code.instructions[pc].deciders.forEach((register, index) => {
+  private signsAt({ code, start }: Frame, pc: number): number {
+    let signs = 0;
+    for (const register of code.instructions[pc].deciders) {
       const handle = this.store.cells[start + register];
       const value = handle < 0 ? this.values.integerAt(handle) : undefined;
-      if (handle === 0) zeros |= 1 << index;
-      else if (!value || (value.targets ? value.targets[0] >= FIRST_INSTANCE : !contains(value, 0n)))
-        nonZeros |= 1 << index;
-    });
-    return { zeros, nonZeros };
+      const isNonZero = value
+        ? value.targets
+          ? value.targets[0] >= FIRST_INSTANCE
+          : !contains(value, 0n)
+        : handle > 0;
+      signs = (signs << 2) | (handle === 0 ? 1 : isNonZero ? 2 : 0);
+    }
+    return signs;
   }
 
-  private staysApart(frame: Frame, { pc, regions, zeros = 0, nonZeros = 0 }: Path): boolean {
-    if ((zeros | nonZeros) === 0 || regions.length > 0 || frame.regions.length > 0) return false;
-    const own = this.signsAt(frame, pc);
-    return ((own.zeros & nonZeros) | (own.nonZeros & zeros)) !== 0 && !this.meter.isHalfSpent;
+  private staysApart(frame: Frame, { pc, regions, signs }: Path): boolean {
+    if (signs === 0 || regions.length > 0 || frame.regions.length > 0) return false;
+    const differences = signs ^ this.signsAt(frame, pc);
+    return (differences & (differences >> 1) & LOW_SIGN_BITS) !== 0 && !this.meter.isHalfSpent;
   }
 
   private setAside({ waiting }: Frame, path: Path): void {
@@ -170,36 +181,33 @@ export class Paths {
     const { store, arithmetic } = this;
     const version = store.snapshot();
     const origin = commonAncestor(version, other.version);
-    const changes = store.changesBetween(
-      origin,
-      other.version,
-      frame.end,
-      store.changesBetween(origin, version, frame.end),
-    );
     const isDead = deadAt(frame.code, other.pc);
+    const isLive = (cell: number): boolean => cell < frame.start || !isDead(cell - frame.start);
+    const changes = store.changesSince(origin, [version, other.version], frame.end);
+    const cells = changes.written.filter(isLive);
     // Variables come last among the cells, and have the first claim on a relation.
-    const cells = [...changes.keys()]
-      .filter((cell) => !isDead(cell - frame.start))
-      .sort((first, second) => second - first);
-    const ours = cells.map((cell) => store.cells[cell]);
+    if (this.relations) cells.sort((first, second) => second - first);
+    const written = cells.length;
+    for (const cell of changes.narrowed) if (isLive(cell)) cells.push(cell);
+    const ours = store.valuesIn(cells);
     store.restore(other.version);
-    const theirs = cells.map((cell) => store.cells[cell]);
+    const theirs = store.valuesIn(cells);
     store.restore(origin);
-    frame.regions = [...new Set([...frame.regions, ...other.regions])];
+    if (other.regions.length > 0) frame.regions = [...new Set([...frame.regions, ...other.regions])];
     const control = controlOf(frame.regions);
     const merger = other.facts && this.relations?.merger(other.facts);
-    cells.forEach((cell, index) => {
+    for (let index = 0; index < cells.length; index++) {
+      const cell = cells[index];
+      const one = ours[index];
+      const another = theirs[index];
       const type = typeWithId(store.types[cell]);
-      const [one, another] = [ours[index], theirs[index]];
-      if (!changes.get(cell)) return store.narrow(cell, this.narrowed(type, store.cells[cell], one, another));
-      const joined = arithmetic.join(type, one, another, control);
-      store.write(
-        cell,
-        merger && one !== another && Math.min(one, another) > ABSENT
-          ? merger.relate(type, joined, one, another)
-          : joined,
-      );
-    });
+      if (index >= written) store.narrow(cell, this.narrowed(type, store.cells[cell], one, another));
+      else {
+        const joined = arithmetic.join(type, one, another, control);
+        const isRelated = merger && one !== another && Math.min(one, another) > ABSENT;
+        store.write(cell, isRelated ? merger.relate(type, joined, one, another) : joined);
+      }
+    }
     merger?.finish();
   }
 

@@ -9,6 +9,8 @@ import type { Meter } from './meter';
 import type { Facts } from './relations/facts';
 
 const MAX_NUMBERS = 1 << 22;
+/** A call that touches more cells is seldom repeated, and its summary would double the memory. */
+const MAX_FOOTPRINT = 1 << 17;
 /** For the same arguments. */
 const MAX_RIVALS = 12;
 /** A procedure may have this many summaries, and more for each time that one was used. */
@@ -98,7 +100,7 @@ export class Summaries {
     const { keeping } = this;
     const { cells, footprints } = this.store;
     const table = this.tableOf(code);
-    if (table.allowance === 0 || this.numbers + 2 * footprints.size > MAX_NUMBERS) return;
+    if (table.allowance === 0 || this.numbers > MAX_NUMBERS || footprints.size > MAX_FOOTPRINT) return;
     table.allowance--;
     const writes: number[] = [];
     for (const cell of footprints.written()) writes.push(cell, cells[cell]);

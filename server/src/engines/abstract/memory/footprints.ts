@@ -4,12 +4,15 @@ import { isPointerId } from '../domain/word-type';
 /** The call's outcome may depend on what the cell held at its start. */
 const NEEDED = 1;
 const WRITTEN = 2;
+const FLAG_BITS = 2;
+/** Past this length, the log takes all that it is likely to need at once. What it leaves untouched costs no memory. */
+const MAX_DOUBLED = 1 << 18;
 
 /** The numbers of one entry in the log. */
 enum Entry {
-  Cell,
-  Initial,
+  /** The cell, above its flags. */
   Flags,
+  Initial,
   /** Where the cell's entry for an outer call is, or 0. */
   Outer,
   Size,
@@ -26,7 +29,7 @@ export class Footprints {
   /** Goes up whenever a call first writes a pointer outside its frame. */
   pointerWrites = 0;
   private end: number = Entry.Size;
-  private log = new Int32Array(1 << 10);
+  private log = new Int32Array(Entry.Size << 8);
   /** By cell, where its innermost entry is. */
   private entries: Int32Array;
 
@@ -71,13 +74,12 @@ export class Footprints {
     const { log, entries, end } = this;
     let kept = this.start;
     for (let at = kept; at < end; at += Entry.Size) {
-      const cell = log[at + Entry.Cell];
       const flags = log[at + Entry.Flags];
+      const cell = flags >> FLAG_BITS;
       const outer = log[at + Entry.Outer];
       entries[cell] = outer;
       if (outer >= start) log[outer + Entry.Flags] |= flags & WRITTEN;
       else if (cell < frameStart) {
-        log[kept + Entry.Cell] = cell;
         log[kept + Entry.Initial] = log[at + Entry.Initial];
         log[kept + Entry.Flags] = isForked ? flags | NEEDED : flags;
         log[kept + Entry.Outer] = outer;
@@ -96,7 +98,7 @@ export class Footprints {
     const { log } = this;
     const found: number[] = [];
     for (let at = this.start; at < this.end; at += Entry.Size)
-      if (log[at + Entry.Flags] & NEEDED) found.push(log[at + Entry.Cell], log[at + Entry.Initial]);
+      if (log[at + Entry.Flags] & NEEDED) found.push(log[at + Entry.Flags] >> FLAG_BITS, log[at + Entry.Initial]);
     return found;
   }
 
@@ -104,7 +106,7 @@ export class Footprints {
     const { log } = this;
     const found: number[] = [];
     for (let at = this.start; at < this.end; at += Entry.Size)
-      if (log[at + Entry.Flags] & WRITTEN) found.push(log[at + Entry.Cell]);
+      if (log[at + Entry.Flags] & WRITTEN) found.push(log[at + Entry.Flags] >> FLAG_BITS);
     return found;
   }
 
@@ -112,12 +114,13 @@ export class Footprints {
     const at = this.end;
     if (at === this.log.length) {
       const { log } = this;
-      (this.log = new Int32Array(2 * at)).set(log);
+      (this.log = new Int32Array(at < MAX_DOUBLED ? 2 * at : Math.max(2 * at, Entry.Size * this.entries.length))).set(
+        log,
+      );
     }
     const { log } = this;
-    log[at + Entry.Cell] = cell;
     log[at + Entry.Initial] = initial;
-    log[at + Entry.Flags] = flags;
+    log[at + Entry.Flags] = (cell << FLAG_BITS) | flags;
     log[at + Entry.Outer] = this.entries[cell];
     this.entries[cell] = at;
     this.end = at + Entry.Size;

@@ -93,16 +93,16 @@ export class Statics {
     return residence ? lookup(this.instances, residence.object.number).extent : 0;
   }
 
-  cellsOf(global: Global): number[] {
+  /** Gives the cell of each of the global's elements. */
+  cellsOf(global: Global): (element: number) => number {
     const residence = this.residences.get(global.name);
-    const length = sizeOf(global);
     if (!residence) {
       const first = this.cellOf(global.name);
-      return Array.from({ length }, (_, element) => first + element);
+      return (element) => first + element;
     }
     const { firstCell, layout } = lookup(this.instances, residence.object.number);
     const offsetAt = offsetsOf(residence.object, residence.field);
-    return Array.from({ length }, (_, element) => firstCell + layout.cellAt[Math.min(offsetAt(element), layout.size)]);
+    return (element) => firstCell + layout.cellAt[Math.min(offsetAt(element), layout.size)];
   }
 
   claim(count: number): number {
@@ -147,22 +147,23 @@ export class Statics {
       this.firstCells.set(global.name, first);
       store.types.fill(type.id, first, this.end);
     }
-    const cells = this.cellsOf(global);
+    const cellAt = this.cellsOf(global);
+    const [first, length] = [cellAt(0), sizeOf(global)];
     const taint = this.taintOf(global);
     const instance = residence && lookup(this.instances, residence.object.number);
-    if (
-      instance &&
-      instance.layout.stride > 0 &&
-      cells[0] === instance.firstCell + instance.layout.cellAt[instance.size]
-    ) {
-      const taints = values.taintOf(store.cells[cells[0]]) | (global.initial ? 0n : taint);
-      store.cells[cells[0]] = values.anything(typeWithId(store.types[cells[0]]), taints);
+    if (instance?.layout.stride && first === instance.firstCell + instance.layout.cellAt[instance.size]) {
+      const taints = values.taintOf(store.cells[first]) | (global.initial ? 0n : taint);
+      store.cells[first] = values.anything(typeWithId(store.types[first]), taints);
       return;
     }
-    if (cells.every((cell, element) => cell === cells[0] + element)) this.firstCells.set(global.name, cells[0]);
+    // The cells of a field's elements come in order.
+    const isAdjacent = cellAt(length - 1) === first + length - 1;
+    if (isAdjacent) this.firstCells.set(global.name, first);
     const input = values.anything(type, taint);
     const { initial } = global;
-    cells.forEach((cell, element) => (store.cells[cell] = initial ? values.constant(initial[element]) : input));
+    if (isAdjacent && !initial) return void store.cells.fill(input, first, first + length);
+    for (let element = 0; element < length; element++)
+      store.cells[cellAt(element)] = initial ? values.constant(initial[element]) : input;
   }
 
   /** The observers that neither see the global nor have it released to them as it is. */

@@ -9,6 +9,7 @@ const MAX_CELLS = 1 << 22;
 /** Between two paths. Each costs some hundred bytes while they are joined. */
 const MAX_CHANGES = 1 << 18;
 const INITIAL_CELLS = 1 << 12;
+const MAX_GROWTH = 1 << 18;
 const VERSION_COST = 20;
 
 export interface Version {
@@ -18,8 +19,12 @@ export interface Version {
   readonly changes: readonly number[];
 }
 
-/** By cell: whether it was written, and not just narrowed. */
-export type Changes = Map<number, boolean>;
+/** The cells that some paths have changed. */
+export interface Changes {
+  readonly written: number[];
+  /** Those that none has written. */
+  readonly narrowed: number[];
+}
 
 const ROOT: Version = { depth: 0, changes: [] };
 
@@ -44,7 +49,10 @@ export class Store {
   reserve(end: number): void {
     if (end <= this.cells.length) return;
     if (end > MAX_CELLS) throw new GaveUp('memory');
-    const length = Math.min(MAX_CELLS, Math.max(end + INITIAL_CELLS, 2 * this.cells.length));
+    const length = Math.min(
+      MAX_CELLS,
+      Math.max(end + INITIAL_CELLS + (end >> 4), this.cells.length + Math.min(this.cells.length, MAX_GROWTH)),
+    );
     const { cells, types, stamps } = this;
     (this.cells = new Int32Array(length)).set(cells);
     (this.types = new Uint8Array(length)).set(types);
@@ -74,6 +82,12 @@ export class Store {
     this.cells[cell] = value;
   }
 
+  valuesIn(list: readonly number[]): Handle[] {
+    const found: Handle[] = [];
+    for (const cell of list) found.push(this.cells[cell]);
+    return found;
+  }
+
   snapshot(): Version {
     const { changes, cells } = this;
     this.epoch++;
@@ -95,14 +109,24 @@ export class Store {
     this.version = version;
   }
 
-  /** Adds to `found` the live cells before `end` that changed on the way from `ancestor` to `version`. */
-  changesBetween(ancestor: Version, version: Version, end: number, found: Changes = new Map()): Changes {
-    for (const { changes } of this.lineage(version, ancestor)) {
-      for (let at = 0; at < changes.length; at += 3) {
-        const cell = cellOf(changes[at]);
-        if (cell < end && this.types[cell] !== NO_TYPE && !found.get(cell)) found.set(cell, changes[at] >= 0);
-        if (found.size > MAX_CHANGES) throw new GaveUp('memory');
+  /** The live cells before `end` that changed on the way from `ancestor` to any of the versions. Follows a `snapshot`. */
+  changesSince(ancestor: Version, versions: readonly Version[], end: number): Changes {
+    const { stamps, types } = this;
+    const found: Changes = { written: [], narrowed: [] };
+    const lineage = versions.flatMap((version) => this.lineage(version, ancestor));
+    // No write is recorded in this epoch, so its stamp can mark the cells that have been listed.
+    const listed = this.epoch++;
+    for (const isWritten of [true, false]) {
+      const list = isWritten ? found.written : found.narrowed;
+      for (const { changes } of lineage) {
+        for (let at = 0; at < changes.length; at += 3) {
+          const cell = isWritten ? changes[at] : ~changes[at];
+          if (cell < 0 || cell >= end || stamps[cell] === listed || types[cell] === NO_TYPE) continue;
+          stamps[cell] = listed;
+          list.push(cell);
+        }
       }
+      if (list.length > MAX_CHANGES) throw new GaveUp('memory');
     }
     return found;
   }
