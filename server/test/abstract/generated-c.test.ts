@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { ProgramCache } from '../../src/engines/cache';
+import { dataModel } from '../../src/frontend/c/data-model';
 import { compareTiming } from '../../src/interpreter/observations';
 import { run } from '../../src/interpreter/run';
 import { isStatic } from '../../src/ir/dynamic';
@@ -16,6 +18,7 @@ import { observe } from '../c/observer';
 import { generateCalls, PRELUDE } from './call-generator';
 import { generateHeap, PRELUDE as HEAP_PRELUDE } from './heap-generator';
 import { assertSound } from './soundness';
+import { answerOf, interpret } from './tables';
 
 // For a longer run: TWINRUN_C_FUNCTIONS=5000 npx mocha server/test/abstract/generated-c.test.ts
 const FUNCTIONS = Number(process.env.TWINRUN_C_FUNCTIONS ?? 40);
@@ -46,9 +49,10 @@ function alikeRuns(general: Program, l: number) {
   return upTo(4).map((h) => {
     const [random, shared] = [randomSource(h + 4 * l), randomSource(l + 100)];
     const given = { h, l };
-    const valueOf = ({ name, leftOpen, isFailure, role }) => {
+    const valueOf = ({ name, leftOpen, isFailure, role, level }) => {
       if (isFailure) return Number(shared(2 + l) === 0);
-      if (leftOpen === 'indeterminate' || (role && !leftOpen)) return random(4) * 85;
+      if (leftOpen === 'indeterminate' || (role && !leftOpen && level === 'high')) return random(4) * 85;
+      if (role) return shared(256);
       return given[name] ?? (name.endsWith('(address)') ? shared(4096) : (l >> 1) % 3);
     };
     const inputs = new Map(
@@ -91,7 +95,8 @@ describe('abstract interpretation of generated C', function () {
     const leaking = new Set<string>();
     for (const seeds of files(FUNCTIONS)) {
       const texts = seeds.map(generate);
-      compileAll(prelude + texts.join('')).forEach(({ program, diagnostics }, index) => {
+      const model = dataModel(Math.floor(seeds[0] / PER_FILE) % 3 === 1 ? 'ilp32' : 'lp64');
+      compileAll(prelude + texts.join(''), { model }).forEach(({ program, diagnostics }, index) => {
         assert.ok(program, `${diagnostics[0]?.message} in\n${texts[index]}`);
         const classes = upTo(8).map((l) => alikeRuns(program, l));
         const leaks = leaksIn(classes);
@@ -114,6 +119,22 @@ describe('abstract interpretation of generated C', function () {
     assertSoundOn(PRELUDE, generateCalls, 1 / 2),
   );
   it('and so with the heap, statuses and pointers among bytes', assertSoundOn(HEAP_PRELUDE, generateHeap, 1 / 4));
+
+  it("gives the same answers with the summaries of other functions' checks", () => {
+    const { calls: kept } = new ProgramCache();
+    const steps = { fresh: 0, kept: 0 };
+    for (const seeds of files(FUNCTIONS)) {
+      // A change of property would drop them all.
+      const texts = seeds.map((seed) => generateCalls(3 * seed + (seeds[0] % 3)));
+      compileAll(PRELUDE.replace('i < 8', 'i < 99') + texts.join('')).forEach(({ program }, index) => {
+        const [fresh, again] = [interpret(program), interpret(program, { kept })];
+        assert.deepEqual(answerOf(again), answerOf(fresh), texts[index]);
+        steps.fresh += fresh.steps;
+        steps.kept += again.steps;
+      });
+    }
+    assert.ok(steps.kept < steps.fresh, JSON.stringify(steps));
+  });
 
   it("clears nothing that leaks in gcc's code", function () {
     skipWithoutGcc(this);

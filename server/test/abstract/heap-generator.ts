@@ -1,14 +1,22 @@
-// Writes C functions that allocate, link, copy and free, that keep pointers among bytes, and that pass on statuses. Some
+// Writes C functions that allocate, link, copy and free, keep pointers among bytes, pass on statuses and draw values. Some
 // leave out a test for null, use what they have freed, or read what was never set.
 import { randomSource } from '../c/generator';
 
-export const PRELUDE = `#include <stddef.h>
+export const PRELUDE = `#include <stdarg.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 struct node { uint8_t value; struct node *next; };
 struct vector { uint8_t *data; size_t size; };
 union word { uint8_t *pointer; uint64_t number; uint8_t bytes[8]; };
+struct flags { unsigned low : 3, middle : 7; int high : 4; };
+// twinrun: extern reads in[n]; writes to[2]
+void digest(uint8_t *to, const uint8_t *in, size_t n);
+// twinrun: extern low to[n]
+void nonce(uint8_t *to, size_t n);
+// twinrun: extern high to[n]
+void entropy(uint8_t *to, size_t n);
 static uint8_t *kept;
 static void spend(void) { for (int i = 0; i < 8; i++) {} }
 static void *get(size_t n) { spend(); return malloc(n); }
@@ -53,6 +61,17 @@ static void save(void *to, uint8_t *p) { spend(); memcpy(to, &p, sizeof p); }
 static uint8_t *fetch(const void *from) { uint8_t *p; spend(); memcpy(&p, from, sizeof p); return p; }
 static void poke(uint8_t *to, int value) { spend(); *to = value; }
 static void lend(void *to) { uint8_t own[4] = { 0 }; save(to, own); }
+static uint8_t fresh(void) { uint8_t drawn; spend(); nonce(&drawn, 1); return drawn; }
+static uint8_t place(void) { uint8_t own[2] = { 0 }; spend(); return (uintptr_t)own >> 2; }
+static uint8_t *stack(int n, int value, uint8_t *to) { uint8_t own[n]; spend(); own[n - 1] = value; *to = own[n - 1]; return own; }
+static int pull(int skipped, ...) {
+  va_list rest;
+  va_start(rest, skipped);
+  int value = va_arg(rest, int);
+  uint8_t *at = va_arg(rest, uint8_t *);
+  va_end(rest);
+  return skipped && at ? *at : value;
+}
 static int first(int value) { return value; }
 static int second(int value) { return 3; }
 `;
@@ -142,7 +161,21 @@ export function generateHeap(seed: number) {
     ]),
     `${sink()} = ${pick(['u.number', 'u.bytes[1]', 'words[0] >> 4', 'raw[0]', '(uintptr_t)p >> 4', '(uintptr_t)(a + 1)', '(uintptr_t)words & 7'])};`,
   ];
-  const themes = [blocks, blocks, tails, lists, statuses, bytes];
+  const streams = () => [
+    `${sink()} = ${pick(['fresh()', 'fresh()', 'place()'])};`,
+    `if (${condition()}) ${pick(['fresh', 'place'])}();`,
+    `${pick(['nonce', 'entropy'])}(${pick(['a', 'out'])}, ${atom()} & 3);`,
+    `digest(${pick(['a', 'out', 'a + 2'])}, a, ${pick(['2', '4', `${atom()} & 3`])});`,
+    `${sink()} = a[${index()}];`,
+  ];
+  const forms = (length = `(${atom()} & 3) + 1`) => [
+    `{ uint8_t v[${length}]; ${rarely([''], [`memset(v, ${atom()}, sizeof v);`])} ${sink()} = v[${rarely(['2'], ['0'])}]; ${rarely(['q = v;'], [''])} }`,
+    `{ uint8_t *r = stack(${length}, ${atom()}, a); ${sink()} = ${rarely(['*r'], ['*a'])}; }`,
+    `{ struct flags b; b.low = ${atom()}; b.${rarely(['low'], ['middle'])} = ${atom()}; ${sink()} = b.${pick(['low', 'middle'])}; }`,
+    `${sink()} = pull(${condition()}, ${atom()}, (uint8_t *)(${target()}));`,
+    `{ uint8_t b[24] = { 0 }, *r = b + (-(uintptr_t)b & ${rarely([31], [15])}); r[8] = ${atom()}; ${sink()} = b[10]; }`,
+  ];
+  const themes = [blocks, blocks, tails, lists, statuses, bytes, streams, forms];
   const own = [pick(themes), pick(themes)];
   const statement = (depth: number): string => {
     const block = () => `{ ${some(1 + random(2), () => statement(depth - 1))} }`;

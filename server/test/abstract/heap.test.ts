@@ -157,6 +157,46 @@ describe('the abstract interpreter', () => {
       'keeps an integer in a union': ['', ti('union { int *p; long n; } u; u.n = l; return u.n;')],
     }));
 
+  describe('on streams, functions with no body and addresses', () => {
+    const contracts = `// twinrun: extern low return\nint nonce(void);
+      // twinrun: extern high return\nint entropy(void);
+      // twinrun: extern writes return\nint digest(int a, int b, int c);`;
+    table({
+      'draws a public value': ['', ti('return nonce();', contracts)],
+      'and a secret one': ['return', ti('return entropy();', contracts)],
+      'taints the value after a secret number of them': [
+        'return',
+        ti('next(); if (h) next(); return next();', `${contracts} int next(void) { ${SPEND} return nonce(); }`),
+      ],
+      'passes public operands through': ['', ti('return digest(l, 1, l);', contracts)],
+      'and a secret operand': ['return', ti('return digest(l, 1, h);', contracts)],
+      'knows no result, even for known operands': ['fault', ti('return 1 / digest(1, 1, 1);', contracts)],
+      'aligns a pointer by hand': ['', ti('char b[64], *p = b + (-(size_t)b & 63); *p = 0; return 0;')],
+      'but not past its object': ['undefined', ti('char b[63], *p = b + (-(size_t)b & 63); *p = 0; return 0;')],
+      'knows the low bits of an aligned one': ['', ti('_Alignas(16) char b[1] = { 0 }; return b[(size_t)b & 15];')],
+      'taints an address after a secret number of instances': [
+        'return',
+        ti('if (h) at(); return at();', 'int at(void) { char own[1]; return (size_t)own; }'),
+      ],
+    });
+  });
+
+  describe('on arrays of variable length and bit-fields', () =>
+    table({
+      'fills one': [
+        '',
+        ti('int n = l + 1, a[n], x = 0; for (int i = 0; i < n; i++) a[i] = i; while (n--) x ^= a[n]; return x;'),
+      ],
+      'ends one with its call': [
+        'fault undefined',
+        ti('return *own(l + 1);', 'char *own(int n) { char a[n]; a[0] = 0; return a; }'),
+      ],
+      'reads a field back from unset storage': [
+        '',
+        ti('struct { unsigned a : 3, b : 9; } s; s.b = l; s.a = h; return s.b;'),
+      ],
+    }));
+
   describe('on a status', () => {
     const parse = `int parse(int *to, int bad) { int status = 1; ${SPEND} if (bad) goto end; *to = 1, status = 0; end: return status; }`;
     table({

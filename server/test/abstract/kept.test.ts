@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { ProgramCache } from '../../src/engines/cache';
 import { verify } from '../../src/verify/verify';
 import { LIMITS } from '../support/check';
-import { interpret, programIn } from './tables';
+import { answerOf, interpret, programIn } from './tables';
 
 const TEXT = `struct box { uint8_t in[4], out[4]; };
 static const uint8_t masks[2] = { 0, 0 };
@@ -20,12 +20,6 @@ int f(uint8_t h, uint8_t l) {
   work(&box, spare);
   return box.out[3];
 }`;
-
-const answerOf = ({ proved, ruledOut, alwaysFinishes, hasFixpoint, suspects }) => [
-  [...proved].map(({ sink, kind }) => sink?.name ?? kind),
-  [...ruledOut],
-  [alwaysFinishes, hasFixpoint, suspects.length],
-];
 
 /** Checks each text in turn with one cache. Gives the last result, which must be what a fresh check gives. */
 function afterEdits(...texts: string[]) {
@@ -84,6 +78,14 @@ describe('summaries that are kept across checks', () => {
       const changed = edited('*other = box->in[3];', text, timed);
       assert.ok(afterEdits(changed, changed).isSame);
     }
+  });
+
+  it('are dropped once a test elsewhere hangs on an overflow in them', () => {
+    const text = `int total;
+      static void sum(int by) { for (int i = 0; i < 999; i++) total = by + i; }
+      // twinrun: startup; high h; low l, return
+      int f(int h, int l) { sum(l); return 0; }`;
+    assert.equal(afterEdits(text, edited('return 0', 'return total < l', text)).isSame, false);
   });
 
   it('serve a whole check', () => {

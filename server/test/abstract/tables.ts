@@ -33,3 +33,10 @@ export const ti = (body: string, before = '') =>
   `${before}\n// twinrun: startup; high h; low l, return\nint f(uint8_t h, uint8_t l) { ${body} }`;
 export const under = (property: string, body: string, before = '') =>
   ti(body, before).replace('startup', `property ${property}; startup`);
+
+/** What must not depend on the summaries at hand. */
+export const answerOf = ({ proved, ruledOut, alwaysFinishes, hasFixpoint, suspects }) => [
+  [...proved].map(({ sink, kind }) => sink?.name ?? kind),
+  [...ruledOut],
+  [alwaysFinishes, hasFixpoint, suspects.length],
+];

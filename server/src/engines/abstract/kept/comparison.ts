@@ -42,13 +42,13 @@ export function unchangedAmong(names: Iterable<string>, old: Program, latest: Pr
 
 class Comparison {
   readonly callees = new Set<string>();
-  private readonly decisive: readonly ReadonlySet<Expression>[];
+  private readonly watched: readonly ReadonlySet<Expression>[];
 
   constructor(
     private readonly old: Program,
     private readonly latest: Program,
   ) {
-    this.decisive = [old, latest].map((program) => OverflowFlow.of(program).decisive);
+    this.watched = [old, latest].map((program) => OverflowFlow.of(program).watched);
   }
 
   /** For parts of procedures, which are plain data. */
@@ -61,7 +61,7 @@ class Comparison {
         first.every((part, at) => this.isSame(part, second[at]))
       );
     const [one, other] = [first, second] as Record<string, unknown>[];
-    if (this.decisive[0].has(first as Expression) !== this.decisive[1].has(second as Expression)) return false;
+    if (this.watched[0].has(first as Expression) !== this.watched[1].has(second as Expression)) return false;
     for (const key in one) if (!IMMATERIAL.has(key) && !this.isSameAt(key, one[key], other[key])) return false;
     for (const key in other) if (!(key in one) && other[key] !== undefined) return false;
     return true;
