@@ -81,10 +81,9 @@ describe('summaries that are kept across checks', () => {
   });
 
   it('are dropped once a test elsewhere hangs on an overflow in them', () => {
-    const text = `int total;
-      static void sum(int by) { for (int i = 0; i < 999; i++) total = by + i; }
+    const text = `static void sum(int *total, int by) { for (unsigned i = 0; i < 999; i++) *total = by + 1; }
       // twinrun: startup; high h; low l, return
-      int f(int h, int l) { sum(l); return 0; }`;
+      int f(int h, int l) { int total; sum(&total, l); return 0; }`;
     assert.equal(afterEdits(text, edited('return 0', 'return total < l', text)).isSame, false);
   });
 

@@ -14,7 +14,7 @@ import { Focus } from './focus';
 import type { KeptSummaries } from './kept/kept-summaries';
 import { GaveUp, Meter, type Obstruction } from './meter';
 import type { Listener } from './operations';
-import { Pass } from './pass';
+import { Pass, type PassOptions } from './pass';
 
 /** Programs with no memory are left to the dependency analysis sooner, since it is cheap for them. */
 const EFFORT = {
@@ -27,6 +27,7 @@ const HEAP_CELLS = { usual: 1 << 17, most: 3 << 20 };
 
 /** If the pass with relations has spared some calls and still leaves a doubt, a third one spares none. */
 const MAX_STEPS_BEFORE_THIRD_PASS = 1_000_000;
+const SHARE_AFTER_LEAK = 1 / 8;
 
 /** A long input takes as much longer to run through. */
 const STEPS_PER_BYTE = 400;
@@ -69,6 +70,11 @@ export interface AbstractResult {
   readonly summarised: number;
 }
 
+interface Plan extends Pick<PassOptions, 'hasRelations' | 'focus' | 'heapCells'> {
+  /** Of the usual number of steps. */
+  readonly share: number;
+}
+
 interface Attempt {
   readonly result: AbstractResult;
   /** Whether another kind of pass may clear more. */
@@ -83,32 +89,32 @@ export function interpretAbstractly(
   goals: readonly Goal[],
   options: AbstractOptions = {},
 ): AbstractResult {
-  const run = (hasRelations: boolean, focus = new Focus()): Attempt =>
-    attempt(program, goals, options, hasRelations, focus);
+  const run = (hasRelations: boolean, focus = new Focus(), share = 1): Attempt =>
+    attempt(program, goals, options, { hasRelations, focus, share, heapCells: HEAP_CELLS.usual });
   if (options.relations !== undefined) return run(options.relations).result;
   // Without relations, no access to an object of any length can be cleared.
   const startsWithRelations = extentsOf(program).length > 0;
   const focus = new Focus();
   const first = run(startsWithRelations, focus);
   if (!first.mayGain) return first.result;
-  const second = run(!startsWithRelations, focus);
+  // A leak that comes before any doubt about bounds is most likely real, and then the hazards are only warnings.
+  const seemsToLeak =
+    !startsWithRelations && first.result.suspects.find(({ kind }) => kind !== 'presumption')?.kind === 'timing';
+  const second = run(!startsWithRelations, focus, seemsToLeak ? SHARE_AFTER_LEAK : 1);
   const result = combine(first.result, second.result);
   const isWorthThird = focus.isUsed && second.mayGain && second.result.steps < MAX_STEPS_BEFORE_THIRD_PASS;
   return isWorthThird ? combine(result, run(true).result) : result;
 }
 
-function attempt(
-  program: Program,
-  goals: readonly Goal[],
-  options: AbstractOptions,
-  hasRelations: boolean,
-  focus: Focus,
-  heapCells = HEAP_CELLS.usual,
-): Attempt {
+function attempt(program: Program, goals: readonly Goal[], options: AbstractOptions, plan: Plan): Attempt {
+  const { hasRelations, focus, share, heapCells } = plan;
   const { poll, listener, maxIterations } = options;
   const effort = program.objects ? EFFORT.withMemory : EFFORT.withoutMemory;
   const bytes = [...(program.objects?.values() ?? [])].reduce((sum, { size }) => sum + size, 0);
-  const meter = new Meter((hasRelations ? effort.relationalSteps : effort.steps) + STEPS_PER_BYTE * bytes, poll);
+  const meter = new Meter(
+    share * (hasRelations ? effort.relationalSteps : effort.steps) + STEPS_PER_BYTE * bytes,
+    poll,
+  );
   const observers = [...new Set(goals.map(({ observer }) => observer))];
   const kept = program.objects && options.kept?.[Number(hasRelations)];
   kept?.adopt(program, observers);
@@ -126,7 +132,7 @@ function attempt(
   } catch (error) {
     if (!(error instanceof GaveUp)) throw error;
     if (error.obstruction === 'heap' && heapCells < HEAP_CELLS.most)
-      return attempt(program, goals, options, hasRelations, focus, HEAP_CELLS.most);
+      return attempt(program, goals, options, { ...plan, heapCells: HEAP_CELLS.most });
     const result: AbstractResult = {
       proved: new Set(),
       ruledOut: new Set(),
