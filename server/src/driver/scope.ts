@@ -72,7 +72,9 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
     ...(policy.defaultLevel === undefined ? [] : [`default ${policy.defaultLevel}`]),
     ...(policy.isStartup ? ['startup'] : []),
     ...(policy.ignoresUndefined ? ['ignore undefined'] : []),
-    ...weakDefinitions.filter((name) => name !== policy.entry).map((name) => `weak ${name} is not replaced`),
+    ...weakDefinitions
+      .filter((name) => name !== policy.entry && !entry?.overridden.includes(name))
+      .map((name) => `weak ${name} is not replaced`),
     ...(entry?.replaceable ?? []).map((name) => `${name} is not replaced by another definition`),
     ...(entry?.promises ?? []),
     ...ofAllFiles(({ compiler }) => (compiler ? [`compiler ${compiler.name} ${compiler.version}`] : [])),

@@ -19,10 +19,12 @@ async function linked(declarations: string, body: string, ...others: string[]) {
   });
   const linker = { definersOf: (name: string) => units.filter((unit) => unit.externalDefinitions().has(name)) };
   const [{ policy }] = findPolicies(files[0], units[0].functions());
-  const { program, linked: used } = units[0].compile(policy, { linker });
+  const { program, linked: used, entry, diagnostics: errors } = units[0].compile(policy, { linker });
   for (const unit of units) unit.dispose();
-  const { verdict, leaks, diagnostics } = verify(program, LIMITS);
-  return { verdict, leaks, diagnostics, used: used.map(({ path }) => path) };
+  const { verdict, leaks, diagnostics } = program
+    ? verify(program, LIMITS)
+    : { verdict: 'error', leaks: [], diagnostics: errors };
+  return { verdict, leaks, diagnostics, entry, used: used.map(({ path }) => path) };
 }
 
 const verdictOf = async (...given: Parameters<typeof linked>) => (await linked(...given)).verdict;
@@ -70,6 +72,44 @@ describe('a program of several files', () => {
     const own = `${type} pair swap(pair); int same(int x) { return x; }`;
     assert.equal(await verdictOf(own, 'return swap((pair){h, l}).a;', other), 'secure');
     assert.equal(await verdictOf(own, 'return swap((pair){h, l}).b;', other), 'insecure');
+  });
+
+  it('refuses a call whose declaration does not fit the definition', async () => {
+    const other = 'long g(long x) { return x; }';
+    for (const [declarations, body] of [
+      ['int g(long);', 'return g(l);'],
+      ['long g(int);', 'return g(l);'],
+      ['long g(long, ...);', 'return g(l);'],
+      ['', 'return g((long)l);'],
+      ['', 'int g(long); return g(l);'],
+    ])
+      assert.match(
+        (await linked(declarations, body, other)).diagnostics[0].message,
+        /not declared here as it is defined in 1.c/,
+      );
+    assert.equal(await verdictOf('long g();', 'return g((long)l);', other), 'secure');
+    assert.equal(await verdictOf('', 'long g(long); return g(l);', other), 'secure');
+  });
+
+  it("holds a definition to what its caller's file promises", async () => {
+    const other = 'int g(int *p) { return *p = 0; }';
+    const { diagnostics } = await linked('__attribute__((pure)) int g(int *);', 'g(&h); return h;', other);
+    assert.match(diagnostics[0].message, /'g' is declared 'pure', but writes 'h'/);
+  });
+
+  it('takes a contract from the calling file or the checked one, before a definition', async () => {
+    const [contract, leaky] = ['// twinrun: extern low return\nint k(int);\n', 'int k(int x) { return x; }'];
+    const g = 'int g(int x) { return k(x); }';
+    assert.equal(await verdictOf('', 'return g(h);', contract + g, leaky), 'secure');
+    assert.equal(await verdictOf(contract, 'return g(h);', g, leaky), 'secure');
+    const { diagnostics } = await linked('', 'return g(h);', contract.replace('low', 'lo') + g);
+    assert.deepEqual([diagnostics[0].location.file, diagnostics[0].location.line], ['1.c', 1]);
+  });
+
+  it('says which weak definitions it has used', async () => {
+    const weak = '__attribute__((weak)) int g(void) { return 0; }';
+    assert.deepEqual((await linked(weak, 'return g();', 'int g(void) { return 1; }')).entry.overridden, ['g']);
+    assert.deepEqual((await linked('', 'return g();', weak)).entry.promises, ['weak g is not replaced']);
   });
 
   it('prefers a strong definition to a weak one', async () => {

@@ -37,8 +37,16 @@ const HARMLESS = new Set(
 
 /** Harmless only if the code keeps them: an optimiser relies on them. */
 export const PROMISES: ReadonlySet<string> = new Set(
-  'assume const malloc nonnull pure reproducible restrict returns_nonnull unsequenced'.split(' '),
+  [
+    'align_value alloc_align alloc_size assume assume_aligned const malloc nonnull noreturn Noreturn pure reproducible',
+    'restrict returns_nonnull unsequenced',
+  ].flatMap((line) => line.split(' ')),
 );
+
+/** The one promise that is checked. */
+export function isNoReturn(attribute: string): boolean {
+  return attribute.toLowerCase() === 'noreturn';
+}
 
 /** `__packed__` is `packed`. */
 export function plainName(attribute: string): string {

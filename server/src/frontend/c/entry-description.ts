@@ -58,6 +58,8 @@ export interface EntryDescription {
   readonly arguments: readonly string[];
   /** The functions that it calls for which a compiler may take another definition, of which nothing is known. */
   readonly replaceable: readonly string[];
+  /** The weak definitions of its file that a linked file has replaced. */
+  readonly overridden: readonly string[];
   /** What it promises an optimiser, and is trusted to keep. */
   readonly promises: readonly string[];
   /** The result, if there is one, has the role `result`. */

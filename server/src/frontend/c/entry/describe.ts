@@ -115,6 +115,7 @@ export function describeEntry(world: World, main: Main, promises: readonly strin
     name: world.policy.entry,
     arguments: main.arguments.map((object) => (!object ? '0' : inputs.has(object) ? nameOf(object) : OPAQUE)),
     replaceable: [...world.reached].filter(isReplaceable).map(({ name }) => name),
+    overridden: world.files.overriddenNames,
     promises,
     objects: all.map(describe),
   };

@@ -1,9 +1,10 @@
 // What C code promises an optimiser. Code is checked as it is written, which is how it runs only if it keeps them.
 import { knownObject } from '../../../ir/build';
-import { PROMISES } from '../attribute-names';
+import { isNoReturn, PROMISES } from '../attribute-names';
 import type { CFunction } from '../lower/function';
 import { LibraryState } from '../lower/library/state';
 import type { MemoryEffect } from '../lower/order';
+import { isStatic } from '../lower/replaceable';
 import type { World } from '../lower/world';
 import { refuse } from '../refusal';
 import { BYTE } from '../types/ctype';
@@ -19,7 +20,7 @@ export function promisesIn(world: World, uses: Uses): string[] {
   for (const owner of world.reached) {
     world.poll?.();
     const accesses = (owner.lowered?.code.order.effects ?? []).filter((effect) => 'address' in effect);
-    const promises = promisesOf(owner);
+    const promises = promisesOf(world, owner);
     for (const promise of promises) makers.set(promise, [...(makers.get(promise) ?? []), owner.name]);
     const purity = WITHOUT_EFFECTS.find((promise) => promises.has(promise));
     for (const access of accesses) {
@@ -37,6 +38,7 @@ export function promisesIn(world: World, uses: Uses): string[] {
   checkCallbacks(world, uses);
   return [
     ...LibraryState.of(world).trusted,
+    ...world.files.linkedWeakNames.map((name) => `weak ${name} is not replaced`),
     ...[...makers].map(([promise, names]) => `${promise} holds in ${names.join(', ')}`),
     ...(world.policy.trustsWrapping ||
     [...world.reached].some(({ lowered, file }) => lowered?.code.mayOverflow && !file.preprocessed.wrapsOnOverflow)
@@ -58,9 +60,13 @@ function checkCallbacks(world: World, uses: Uses): void {
   }
 }
 
-function promisesOf({ name, file: { unit } }: CFunction): Set<string> {
-  const attributes = unit.itemsDeclaring(name).flatMap((item) => unit.attributesIn(item));
-  return new Set(attributes.map((each) => each.name).filter((each) => PROMISES.has(each)));
+/** A caller's file may promise what the definition's does not. */
+function promisesOf({ files }: World, { name, file }: CFunction): Set<string> {
+  const sharing = isStatic(file.unit, name) ? [file] : files.all.filter(({ unit }) => !isStatic(unit, name));
+  const attributes = sharing.flatMap(({ unit }) =>
+    unit.itemsDeclaring(name).flatMap((item) => unit.attributesIn(item)),
+  );
+  return new Set(attributes.map((each) => each.name).filter((each) => PROMISES.has(each) && !isNoReturn(each)));
 }
 
 /** Whether a scalar of another size lies there. A union, padding and what a `void *` points to have no one type. */

@@ -26,6 +26,7 @@ import { Refusal, refuse } from '../refusal';
 import { BYTE } from '../types/ctype';
 import type { FunctionBuilder } from './builder';
 import type { Context } from './context';
+import { LibraryState } from './library/state';
 
 interface Provenance {
   readonly pointer: Expression;
@@ -43,6 +44,15 @@ const MAX_MASKED = 2n ** 24n;
 
 /** For each function, the temporaries that stand for casts to a pointer until its whole body is known. */
 const pending = new WeakMap<FunctionBuilder, Map<Variable, Cast>>();
+
+/** For a cast. Where a variable lies can show how deep the calls are, or how long an earlier array is. */
+export function shownAddressIn(context: Context, pointer: Expression, at: Span): Expression {
+  const { world, code } = context;
+  const object = knownObject(pointer);
+  if (code.purpose === 'run' && (object === undefined || world.objects.get(object)?.owner !== undefined))
+    LibraryState.of(world).trusted.add('addresses of variables are public');
+  return addressIn(context, pointer, at);
+}
 
 /** A `U64`. */
 export function addressIn({ code, world, owner }: Context, given: Expression, at: Span): Expression {

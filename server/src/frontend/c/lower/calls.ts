@@ -1,5 +1,6 @@
 // Lowers calls. A struct is handed over, and back, in a static object of its function's own: its carrier.
-import { read } from '../../../ir/build';
+import { undefinedBehaviour } from '../../../ir/access';
+import { FALSE, read } from '../../../ir/build';
 import type { Argument, Expression } from '../../../ir/expression';
 import type { Span } from '../../../support/source';
 import { plural } from '../../../support/wording';
@@ -7,6 +8,7 @@ import type { SyntaxNode } from '../../syntax/node';
 import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import { outsideSubset } from '../unsupported-names';
+import { checkLinkedCall } from './compatibility';
 import { forTypeOnly } from './constants';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
@@ -18,7 +20,7 @@ import { contractFor, whyNoCall } from './library/contracts';
 import { Expansion } from './library/expansion';
 import { typeNamed, type LibraryFunction } from './library/signature';
 import { handOver, snapshot, valueIn } from './memory';
-import { hasBuiltinRival } from './replaceable';
+import { hasBuiltinRival, isDeclaredNoReturn } from './replaceable';
 import { converted, expressionOf, isScalar, NOTHING, placeOf, scalar, scalarTypeOf, type Value } from './value';
 import { packed } from './variadic';
 
@@ -50,8 +52,8 @@ function callByPointer(
   nodes: readonly SyntaxNode[] = given.map(() => node),
 ): Value {
   const [callee, ...values] = [pointer, ...given].map((value) => frozen(context, value));
-  return callThrough(context, callee, values, node, (target) =>
-    callByName(context, target, { nodes, values: () => values }, node),
+  return callThrough(context, callee, values, node, (target, passed) =>
+    callByName(context, target, { nodes, values: () => passed }, node),
   );
 }
 
@@ -76,7 +78,10 @@ function callByName(
   if (contract) {
     const known =
       declared ?? (library && library.result !== 'any' ? typeNamed(library.result, world, node) : undefined);
-    return callByContract(expansionOf(context, name, node), contract, given.values(context), known);
+    const expansion = expansionOf(context, name, node);
+    const value = callByContract(expansion, contract, given.values(context), known);
+    if (isDeclaredNoReturn(contract.file.unit, name)) expansion.faultUnless(FALSE, `'${name}' does not return`);
+    return value;
   }
   const defined = world.functionNamed(name, at);
   if (!defined) {
@@ -91,6 +96,7 @@ function callByName(
   checkCount(parameters.length, isVariadic ? Infinity : 0);
   const all = given.values(context).map((value) => (isVariadic ? frozen(context, value) : value));
   defined.checkArguments(all, at);
+  checkLinkedCall(context, defined, all, at);
   const values = parameters.map(({ type }, position) => converted(all[position], type, nodes[position]));
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
   if (isVariadic) values.push(packed(context, all.slice(parameters.length), node, nodes.slice(parameters.length)));
@@ -160,11 +166,11 @@ export function call(
     site,
   };
   const { result, resultCarrier } = callee;
-  if (!isScalar(result) || resultCarrier) {
-    code.emit({ kind: 'call', call: request, site });
-    return NOTHING;
-  }
-  const target = code.temporary(scalarTypeOf(result));
-  code.assign(target, { kind: 'call', type: target.type, ...request }, at);
-  return scalar(read(target, site), result);
+  const target = isScalar(result) && !resultCarrier ? code.temporary(scalarTypeOf(result)) : undefined;
+  if (target) code.assign(target, { kind: 'call', type: target.type, ...request }, at);
+  else code.emit({ kind: 'call', call: request, site });
+  const { name, file } = callee;
+  if ([file, world.files.at(at)].some(({ unit }) => isDeclaredNoReturn(unit, name)))
+    code.require(FALSE, undefinedBehaviour(world.policy, `'${name}' returns, though it is declared not to`), at);
+  return target && isScalar(result) ? scalar(read(target, site), result) : NOTHING;
 }

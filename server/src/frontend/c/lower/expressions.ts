@@ -11,7 +11,7 @@ import { INT, pointerTo, promoted, type CType } from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { integerLiteral } from '../types/literals';
 import { NO_COMPUTED_GOTO } from '../unsupported-names';
-import { addressIn, pointerAt } from './addresses';
+import { shownAddressIn, pointerAt } from './addresses';
 import { lowerAssembly } from './assembly';
 import { narrowTypeAmong } from './bit-fields';
 import { lowerCall } from './calls';
@@ -119,7 +119,7 @@ function valueOf(context: Context, wrapped: SyntaxNode): Value {
 function cast(context: Context, value: Value, type: CType, at: SyntaxNode): Value {
   const { code } = context;
   if (value.kind === 'pointer' && type.kind === 'integer' && !isBool(type.scalar))
-    return integer(addressIn(context, value.address.pointer, at), type);
+    return integer(shownAddressIn(context, value.address.pointer, at), type);
   if (value.kind === 'integer' && type.kind === 'pointer') return scalar(pointerAt(context, value.value, at), type);
   const isOperation = code.purpose === 'start' && value.kind === 'integer' && value.value.kind === 'binary';
   return converted(isOperation ? mapValue(value, (each) => binary(each, '&', -1)) : value, type, at);

@@ -49,6 +49,18 @@ export class Files {
     return new SourceText(own.source.text, new Map([...texts, ...own.source.included]));
   }
 
+  /** The names whose weak definitions in the entry's file have given way to another file's. */
+  get overriddenNames(): string[] {
+    return this.entry.unit.weakDefinitions.filter((name) => (this.chosen.get(name) ?? this.entry) !== this.entry);
+  }
+
+  /** The names that stand for a weak definition in another file. */
+  get linkedWeakNames(): string[] {
+    return [...this.chosen].flatMap(([name, file]) =>
+      file !== this.entry && file.unit.weakDefinitions.includes(name) ? name : [],
+    );
+  }
+
   at({ start }: Span): SourceFile {
     let found = this.entry;
     if (this.byUnit.size === 1) return found;

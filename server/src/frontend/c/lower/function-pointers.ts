@@ -8,7 +8,8 @@ import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { orRefusal, Refusal, refuse } from '../refusal';
-import { BYTE, sizeOfType, spell, type CType, type Signature } from '../types/ctype';
+import { BYTE, spell, type CType, type FunctionType, type Signature } from '../types/ctype';
+import { agrees, signatureFor } from './compatibility';
 import type { Context } from './context';
 import { libraryFunction } from './library';
 import { contractFor } from './library/contracts';
@@ -61,21 +62,24 @@ export function callThrough(
   given: Value,
   values: readonly Value[],
   at: Span,
-  callOne: (target: Target) => Value,
+  callOne: (target: Target, passed: readonly Value[]) => Value,
 ): Value {
   const { world, code, owner } = context;
   const { type, address } = asPointer(given, at);
   const { pointer } = address;
   if (type.to.kind !== 'function') refuse(at, `'${spell(type)}' is not a function, and cannot be called`);
-  const { result } = type.to;
+  const called = type.to;
+  const { result } = called;
   const only = world.addressed.get(knownObject(pointer) ?? -1);
-  if (only && known(offsetOf(pointer)) === 0n && result.kind === 'opaque') return callOne(only);
+  if (only && known(offsetOf(pointer)) === 0n && result.kind === 'opaque') return callOne(only, values);
   if (result.kind === 'opaque') refuse(at, result.why);
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(at, 'a call is not allowed here');
 
   const { value, keep } = resultHolder(context, result, at);
   if (code.purpose === 'type') return value;
   owner?.noteKnowledge();
+  const { parameters } = signatureFor(called, values);
+  const passed = values.map((each, position) => converted(each, parameters.at(position)?.type ?? each.type, at));
   code.require(unary('!', isNull(pointer)), NULL_ACCESS, at);
   const unknown = code.capture(() =>
     code.requireSupport(
@@ -88,12 +92,12 @@ export function callThrough(
     binary(sameObject(pointer, addressOf(object)), '&', binary(offsetOf(pointer), '==', 0));
   const arms = [...world.addressed, ...inputsWithContracts(world, at)].filter(
     ([object, callee]) =>
-      known(sameObject(pointer, addressOf(object))) !== 0n && mayTake(world, callee, values, result, at),
+      known(sameObject(pointer, addressOf(object))) !== 0n && mayTake(world, callee, values, called, at),
   );
   const chain = arms
     .map(([object, callee]) => ({
       object,
-      whenTrue: code.capture(() => code.attempt(() => keep(callOne({ ...callee, result })))),
+      whenTrue: code.capture(() => code.attempt(() => keep(callOne({ ...callee, result }, passed)))),
     }))
     .reduceRight(
       (whenFalse, { object, whenTrue }): Statement[] =>
@@ -139,20 +143,12 @@ function mayTake(
   world: World,
   { name, at: place, isInput }: Target,
   values: readonly Value[],
-  result: CType,
+  called: FunctionType,
   at: Span,
 ): boolean {
   if (isInput) return true;
   const defined = orRefusal(() => world.functionNamed(name, place));
   if (defined instanceof Refusal) return true;
   if (!defined) return (libraryFunction(name)?.parameters ?? values.length) === values.length;
-  const { parameters, isVariadic } = defined;
-  const isLike = (type: CType, value: Value): boolean =>
-    type.kind === value.kind || (type.kind === 'pointer' && value.kind === 'integer' && known(value.value) === 0n);
-  return (
-    (isVariadic ? parameters.length <= values.length : parameters.length === values.length) &&
-    parameters.every(({ type }, position) => isLike(type, values[position])) &&
-    (result.kind === 'void' ||
-      (defined.result.kind === result.kind && sizeOfType(defined.result, at) === sizeOfType(result, at)))
-  );
+  return agrees(defined, called, values, at);
 }

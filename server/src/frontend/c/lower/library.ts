@@ -1,4 +1,5 @@
 // The functions that need no body. They are expanded where they are called, so that a leak lands in the user's code.
+import { ARGUMENTS } from './library/arguments';
 import { ARITHMETIC } from './library/arithmetic';
 import { BITS } from './library/bits';
 import { BYTES } from './library/bytes';
@@ -15,6 +16,7 @@ import { STRINGS } from './library/strings';
 import { TOKENS } from './library/tokens';
 
 const PARTS = [
+  ARGUMENTS,
   ARITHMETIC,
   BITS,
   BYTES,

@@ -1,6 +1,7 @@
 // The definitions that a compiler need not use for a call.
+import { isNoReturn } from '../attribute-names';
 import type { Item } from '../parse/items';
-import { words } from '../parse/tokens';
+import { closing, words } from '../parse/tokens';
 import type { TranslationUnit } from '../parse/translation-unit';
 
 /** The functions over integers and bytes that gcc or clang may expand in line, whatever the program defines. */
@@ -28,6 +29,18 @@ export function isInlineOnly(unit: TranslationUnit, name: string, definition: It
 export function isExported(unit: TranslationUnit, name: string): boolean {
   const body = unit.itemsDeclaring(name).find(({ kind }) => kind === 'function');
   return unit.defines(name) && !isStatic(unit, name) && !(body && isInlineOnly(unit, name, body));
+}
+
+/** Whether a declaration says so of the function itself, and not of a parameter or a local. */
+export function isDeclaredNoReturn(unit: TranslationUnit, name: string): boolean {
+  return unit.itemsDeclaring(name).some((item) => {
+    const marks = unit.attributesIn(item).filter((each) => isNoReturn(each.name));
+    const { tokens, names } = item;
+    const own = marks.length > 0 && names.find(({ text }) => text === name);
+    if (!own) return false;
+    const headingEnd = tokens[closing(tokens, tokens.indexOf(own) + 1)];
+    return marks.some(({ at }) => at <= names[0].start || at === headingEnd?.start);
+  });
 }
 
 export function isStatic(unit: TranslationUnit, name: string): boolean {

@@ -1,25 +1,37 @@
-// The arguments for a `...` lie in an object of the caller's, each in a slot of whole words. `stdarg.h` walks along it.
+// The arguments for a `...` lie in an object of the caller's, each in a slot of whole words, the first of which is its size.
 import type { Span } from '../../../support/source';
 import { refuse } from '../refusal';
-import { BYTE, depthOf, pointerTo, promoted, sizeOfType, type Member, type RecordType } from '../types/ctype';
+import {
+  BYTE,
+  depthOf,
+  pointerTo,
+  promoted,
+  sizeOfType,
+  unsignedOfSize,
+  type Member,
+  type RecordType,
+} from '../types/ctype';
 import type { Context } from './context';
 import { advanced, assignTo, begin } from './memory';
-import { converted, startOf, type Value } from './value';
+import { converted, integerConstant, startOf, type Value } from './value';
 
 /** Inside a function with a `...`, the pointer to the first slot. */
 export const VARIADIC_ARGUMENTS = '__twinrun_arguments';
 const WORD = 8;
+export const SLOT_WORD = unsignedOfSize(WORD);
 
 /** Gives the pointer to hand over. The object ends with the full expression. */
 export function packed(context: Context, given: readonly Value[], at: Span, places: readonly Span[]): Value {
   const { world, owner } = context;
   if (!owner) refuse(at, 'a call is not allowed here');
-  const values = given.map((value) => (value.kind === 'integer' ? converted(value, promoted(value.type), at) : value));
+  const values = given
+    .map((value) => (value.kind === 'integer' ? converted(value, promoted(value.type), at) : value))
+    .flatMap((value) => [integerConstant(sizeOfType(value.type, at), SLOT_WORD), value]);
   let size = 0;
   const members = values.map(({ type }, position): Member => {
     const offset = size;
     size += Math.ceil(sizeOfType(type, at) / WORD) * WORD;
-    return { name: `argument${position + 1}`, type, offset };
+    return { name: `${position % 2 ? 'argument' : 'size'}${(position >> 1) + 1}`, type, offset };
   });
   const layout = {
     members,
@@ -28,7 +40,7 @@ export function packed(context: Context, given: readonly Value[], at: Span, plac
     depth: 1 + Math.max(0, ...values.map(({ type }) => depthOf(type, at))),
   };
   const type: RecordType = { kind: 'record', name: 'struct {…}', isUnion: false, layout: () => layout };
-  const object = world.automatic(owner, at, `(${values.length} for ...)`, type);
+  const object = world.automatic(owner, at, `(${given.length} for ...)`, type);
   object.isInternal = true;
   object.advice = "the call gives fewer arguments for its '...'";
   begin(context, object, at);
@@ -37,7 +49,7 @@ export function packed(context: Context, given: readonly Value[], at: Span, plac
       context,
       { type: member.type, address: advanced(startOf(object), member.offset) },
       values[position],
-      places[position] ?? at,
+      places[position >> 1] ?? at,
     ),
   );
   return { kind: 'pointer', type: pointerTo(BYTE, world.model), address: startOf(object) };

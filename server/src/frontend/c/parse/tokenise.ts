@@ -15,9 +15,7 @@ export interface Tokenised {
   readonly weakPragmas: { readonly name: Token; readonly target?: Token }[];
 }
 
-const WITHOUT_MEANING = words(
-  'register auto __extension__ _Noreturn _Thread_local __thread _Nonnull _Nullable __cdecl',
-);
+const WITHOUT_MEANING = words('register auto __extension__ _Thread_local __thread _Nonnull _Nullable __cdecl');
 const RESTRICT = words('restrict __restrict __restrict__');
 const INLINE = /^(?:inline|__inline|__inline__|__forceinline)$/;
 const ATTRIBUTE_LISTS = words('__attribute__ __attribute __declspec');
@@ -77,6 +75,7 @@ export function tokenise(text: string, poll?: Poll, base = 0): Tokenised {
     else if (word === 'volatile' && kept.tokens.slice(-2).some(({ text }) => text === 'asm')) continue;
     else if (word === PACKED) kept.decorate({ name: 'packed' });
     else if (INLINE.test(word)) kept.noteKeyword('inline');
+    else if (word === '_Noreturn') kept.noteKeyword('noreturn');
     else if (RESTRICT.has(word)) kept.noteKeyword('restrict');
     else if (kept.endsWithTagBody && next === ';' && !kept.isInTypedef && isLayoutMacro(word))
       kept.decorate({ name: word, refusal: `'${word}' may be a macro that changes this type's layout: define it` });

@@ -187,12 +187,11 @@ const HEADERS = new Map<string, (model: DataModel) => string[]>([
   [
     'stdarg.h',
     () => [
-      '#define __twinrun_slot(type) ((sizeof(type) + 7) / 8 * 8)',
-      '#define va_start(list, ...) ((void)((list) = __twinrun_arguments))',
-      '#define va_arg(list, type) (*(type *)(((list) += __twinrun_slot(type)) - __twinrun_slot(type)))',
-      '#define va_copy(to, from) ((void)((to) = (from)))',
+      '#define va_start(list, ...) __twinrun_va_start(&(list), __twinrun_arguments)',
+      '#define va_arg(list, type) (*(type *)__twinrun_va_arg(&(list), sizeof(type)))',
+      '#define va_copy(to, from) __twinrun_va_copy(&(to), &(from))',
       '#define va_end(list) ((void)(list))',
-      'typedef unsigned char *va_list;',
+      'typedef struct { unsigned long long __position, __furthest; void *__slots, *__shared; } va_list;',
     ],
   ],
   ['stdnoreturn.h', () => define({ noreturn: '_Noreturn' })],

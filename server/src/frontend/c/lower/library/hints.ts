@@ -28,10 +28,18 @@ export const HINTS: Library = {
     (call, value) => call.requireDefined(truthOf(value, call.at), 'what this tells the compiler to assume is false'),
     { firstHint: 0 },
   ),
-  __builtin_assume_aligned: routine('void *', ['void *', 'any'], (_, pointer) => pointer, {
-    optional: 1,
-    firstHint: 1,
-  }),
+  __builtin_assume_aligned: routine(
+    'void *',
+    ['void *', 'any'],
+    (call, pointer) => {
+      LibraryState.of(call.world).trusted.add(`${call.name} holds`);
+      return pointer;
+    },
+    {
+      optional: 1,
+      firstHint: 1,
+    },
+  ),
   __builtin_prefetch: routine('void', ['void *'], (call, address) => call.observePointer(address), { optional: 2 }),
   __builtin_constant_p: routine(
     'int',
