@@ -16,13 +16,15 @@ export interface Difference {
     'branch' | 'fault' | 'value' | 'index' | 'divisor' | 'dividend' | 'address' | 'length' | 'size' | 'exit';
   /** Of the operand that differs, below the top of the stack. None does at the early `exit` of a comparison. */
   readonly depth: number;
+  /** In code that the user never wrote: words for what is decided. */
+  readonly builtIn?: string;
 }
 
 /** Undefined if the next instruction looks the same in both runs. */
 export function observedDifference(first: Machine, second: Machine): Difference | undefined {
   const { instruction } = first;
   const at = (kind: Difference['kind'], depth = 0): Difference | undefined =>
-    first.peek(depth) === second.peek(depth) ? undefined : { kind, depth };
+    first.peek(depth) === second.peek(depth) ? undefined : { kind, depth, builtIn: builtInAt(first) };
   switch (instruction.op) {
     case 'branch':
       return at('branch');
@@ -50,6 +52,10 @@ export function observedDifference(first: Machine, second: Machine): Difference 
     default:
       return undefined;
   }
+}
+
+export function builtInAt({ frame, instruction }: Machine): string | undefined {
+  return frame.code.procedure.builtInSites?.get(instruction.site);
 }
 
 /** How many bytes the comparison that is next finds equal. Undefined if it stops the run. */

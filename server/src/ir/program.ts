@@ -117,6 +117,8 @@ export interface Procedure extends Sited {
   /** By slot, parameters first. Each declaration has a slot of its own, so names may repeat. */
   readonly locals: readonly Variable[];
   readonly body: readonly Statement[];
+  /** The sites of branches and observations that the user never wrote, each with words for what is decided there. */
+  readonly builtInSites?: ReadonlyMap<Site, string>;
 }
 
 export interface Global extends Variable {

@@ -19,7 +19,8 @@ export const DECIDED: Readonly<Record<Difference['kind'], string>> = {
 };
 
 /** As the step at which it happens says it. */
-export function describeUse({ instruction }: Machine, { kind }: Difference): string {
+export function describeUse({ instruction }: Machine, { kind, builtIn }: Difference): string {
+  if (builtIn) return `decides ${builtIn}`;
   if (kind === 'branch') return 'decides this branch';
   if (kind === 'fault') return 'decides whether the run gets past this';
   if (kind === 'divisor' || kind === 'dividend') return `decides the ${kind}`;

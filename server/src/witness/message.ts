@@ -18,7 +18,11 @@ export function leakMessage(
   const advice = new Set(sources.flatMap(({ words }) => words?.advice ?? []));
   if (goal.kind !== 'value') {
     const decided =
-      goal.kind === 'termination' ? 'whether the run finishes' : difference ? DECIDED[difference.kind] : 'the timing';
+      goal.kind === 'termination'
+        ? 'whether the run finishes'
+        : difference
+          ? (difference.builtIn ?? DECIDED[difference.kind])
+          : 'the timing';
     return [`${subject} ${verb('decide')} ${decided}, which ${goal.observer.level} can observe`, ...advice].join('; ');
   }
   const { sink } = goal;

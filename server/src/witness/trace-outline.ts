@@ -19,6 +19,7 @@ export class Outline {
   private constructor(private readonly procedure: Procedure) {
     this.declared = new Set(procedure.parameters.map(({ variable }) => variable));
     this.visit(procedure.body);
+    for (const site of procedure.builtInSites?.keys() ?? []) this.heads.delete(site);
   }
 
   /** The parameters and locals that have a value just after the step at `site`; with no site, on entry. */

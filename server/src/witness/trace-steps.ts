@@ -1,5 +1,5 @@
 import type { Machine } from '../interpreter/machine';
-import { observedDifference } from '../interpreter/observations';
+import { builtInAt, observedDifference } from '../interpreter/observations';
 import { operandsFor } from '../interpreter/operands';
 import { formatValue } from '../ir/types';
 import type { RunIndex } from './cause';
@@ -71,7 +71,9 @@ function effectOf(machine: Machine): string {
     const target = address && targetOf(machine, address.pointer);
     return target ? `reads ${nameOfTarget(machine, target)}` : 'not set';
   }
-  return instruction.op === 'branch' && !headAt(machine) ? `first operand ${effect}` : (effect ?? '');
+  return instruction.op === 'branch' && !headAt(machine) && !builtInAt(machine)
+    ? `first operand ${effect}`
+    : (effect ?? '');
 }
 
 function operandCount({ instruction, executable, frame, stack }: Machine): number {

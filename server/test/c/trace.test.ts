@@ -18,6 +18,14 @@ function stepsOf(policy: string, code: string) {
 
 const brief = ({ effects, marks }: TraceStep) => `${effects.map((each) => each ?? '-').join(' | ')} ${marks}`.trim();
 
+describe('the trace of a library function', () => {
+  it('has no row for a turn of its loop', () => {
+    const rows = (start: number) =>
+      stepsOf('high h; low return', `int f(bool h) { char s[8] = "abcdefg"; return strlen(s + ${start}) + h; }`).length;
+    assert.equal(rows(0), rows(7));
+  });
+});
+
 describe('the path of a leak in C', () => {
   function lastStepsOf(code: string) {
     const { program } = compileC(`${TABLES}// twinrun: high h; low return\n${code}`);

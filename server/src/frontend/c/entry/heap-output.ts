@@ -18,6 +18,7 @@ import type { Global } from '../../../ir/program';
 import { bytesOf, OFFSET, POINTER, U8, unsignedType, type ScalarType } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import type { FunctionBuilder } from '../lower/builder';
+import { builtInPlace } from '../lower/library/sites';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 
@@ -75,20 +76,20 @@ export class HeapOutputs {
       return code.requireSupport(unary('!', isBlock), message, at);
     }
     const block = depth > 1 ? `block ${depth} behind ${name}` : `*${name}`;
-    const site = code.site(at);
+    const [site, inside] = [code.site(at), builtInPlace(at, `what can be read through '${name}'`)];
     /** Where there is room for a value at the place that the observer picks, loads it. */
     const pick = (what: string, type: ScalarType, use: (value: Expression) => void): void => {
       const size = bytesOf(type);
       const chosen = convert(read(this.choice(`(${what} in ${block})`), site), OFFSET);
       const offset = code.frozen(binary(chosen, '*', size));
-      code.branch(binary(binary(offset, '+', size), '<=', extentOf(pointer)), at, () => {
+      code.branch(binary(binary(offset, '+', size), '<=', extentOf(pointer)), inside, () => {
         const start = code.frozen(advance(pointer, unary('-', offsetOf(pointer))));
         const target = code.temporary(type);
         code.emit({ kind: 'load', target, from: { address: advance(start, offset) }, allowsUnknown: true, site });
         use(read(target, site));
       });
     };
-    code.branch(isBlock, at, () => {
+    code.branch(isBlock, inside, () => {
       pick('the byte that is read', U8, (byte) => code.assign(output, byte, at));
       const inner = handed.targetsIn(blocks);
       if (inner.length === 0) return;

@@ -8,6 +8,7 @@ import { lookup } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { FunctionBuilder } from '../lower/builder';
 import type { Lowered } from '../lower/function';
+import { builtInSitesIn } from '../lower/library/sites';
 import { isScalar, scalarTypeOf } from '../lower/value';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
@@ -24,6 +25,7 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
     site: 0,
     origin: 0,
     sites: code.sites.map(originOf),
+    builtInSites: builtInSitesIn(code.sites),
     parameters: parameters.map((variable) => ({ variable, byReference: false, site: 0 })),
     result,
     locals: code.locals,

@@ -48,7 +48,7 @@ export function lowerCase(character: Expression): Expression {
 /** As a library does to classify a character. */
 export function lookUp(call: Expansion, character: Expression): Expression {
   LibraryState.of(call.world).trusted.add('the locale is "C"');
-  call.observe(character);
+  call.observeIndex(character);
   return character;
 }
 

@@ -166,7 +166,7 @@ class ContractCall {
     const count = inClause(this.contract.placed(span), () =>
       this.evaluate(first === undefined ? size : `(${size}) > (${first}) ? (${size}) - (${first}) : 0`),
     );
-    this.call.observe(count);
+    this.call.observe(count, `a size that '${this.call.name}' is given`);
     return count;
   }
 

@@ -5,6 +5,7 @@ import type { Expression, Site, Variable } from '../../../../ir/expression';
 import type { Access } from '../../../../ir/memory';
 import type { Statement } from '../../../../ir/program';
 import { BOOL, U64, type ScalarType } from '../../../../ir/types';
+import type { Span } from '../../../../support/source';
 import type { SyntaxNode } from '../../../syntax/node';
 import { refuse } from '../../refusal';
 import { BYTE, INT, pointerTo, VOID, type IntegerType, type PointerType } from '../../types/ctype';
@@ -13,6 +14,7 @@ import type { Context } from '../context';
 import { accessTo, advanced, assignTo, load } from '../memory';
 import { expressionOf, integer, scalar, type Address, type Value } from '../value';
 import type { World } from '../world';
+import { builtInPlace } from './sites';
 
 export const ZERO = constant(0, U64);
 
@@ -28,6 +30,7 @@ export interface Register {
 export class Expansion {
   readonly code: FunctionBuilder;
   readonly world: World;
+  private readonly inside: Span;
 
   constructor(
     readonly context: Context,
@@ -36,6 +39,7 @@ export class Expansion {
     readonly invoke: Invoke = () => refuse(at, 'a call is not allowed here'),
   ) {
     ({ code: this.code, world: this.world } = context);
+    this.inside = builtInPlace(at, `a branch inside '${name}'`);
   }
 
   get site(): Site {
@@ -65,14 +69,14 @@ export class Expansion {
   }
 
   when(condition: Expression, whenTrue: () => void, whenFalse?: () => void): void {
-    this.code.branch(condition, this.at, whenTrue, whenFalse);
+    this.code.branch(condition, this.inside, whenTrue, whenFalse);
   }
 
   /** Adds one to the counter after each turn. */
   loop(counter: Register, condition: Expression, body: () => void): void {
     const { code } = this;
     const step = code.capture(() => counter.set(binary(counter.value, '+', 1)));
-    code.emitLoop(condition, this.at, code.capture(body), step);
+    code.emitLoop(condition, this.inside, code.capture(body), step);
   }
 
   repeat(count: Expression, body: (index: Expression) => void, first = constant(0, count.type)): void {
@@ -142,9 +146,15 @@ export class Expansion {
     this.code.emit({ kind: 'fill', to: this.range(target, length, true), value, length, site: this.site });
   }
 
-  /** Shows a value to a constant-time observer. */
-  observe(value: Expression): void {
-    if (value.kind !== 'constant') this.code.emit({ kind: 'observe', value, site: this.site });
+  /** Shows a value to a constant-time observer. A message says that a secret decides `what`. */
+  observe(value: Expression, what: string): void {
+    const { code, at } = this;
+    if (value.kind !== 'constant') code.emit({ kind: 'observe', value, site: code.site(builtInPlace(at, what)) });
+  }
+
+  /** Of a character that a library indexes a table with. */
+  observeIndex(character: Expression): void {
+    this.observe(character, `the address of a table lookup inside '${this.name}'`);
   }
 
   /** Shows a pointer to a constant-time observer, by an access of no bytes. */

@@ -62,7 +62,7 @@ export const HEAP: Library = {
 export function allocate(call: Expansion, request: Request): Address {
   const { size, isImpossible = FALSE, element = guessedElement(call), alignment } = request;
   const object = objectFor(call, element, alignment);
-  for (const each of [size, isImpossible, alignment ?? ZERO]) call.observe(each);
+  for (const each of [size, isImpossible, alignment ?? ZERO]) call.observe(each, 'the size of an allocation');
   // No object has more bytes than a `ptrdiff_t` can count.
   const isTooLarge = binary(size, '>=', 2n ** BigInt(call.world.model.pointerSize * 8 - 1));
   const result = call.register(NULL);

@@ -6,7 +6,7 @@ import { routine, type Library } from './signature';
 
 const abort = routine('void', [], (call) => call.faultUnless(FALSE, 'the program aborts'));
 const exit = routine('void', ['int'], (call, status) => {
-  call.observe(status);
+  call.observe(status, 'the status of the exit');
   call.faultUnless(FALSE, 'the program exits');
 });
 

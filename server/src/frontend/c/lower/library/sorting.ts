@@ -68,7 +68,7 @@ function sort(call: Expansion, elements: Elements, count: Expression): void {
     call.repeat(count, (second) =>
       call.when(binary(first, '!=', second), () => {
         const sign = elements.compare(elements.at(first), elements.at(second));
-        call.observe(sign);
+        call.observe(sign, `a comparison that '${call.name}' branches on`);
         signs.set(call.opaque('the comparisons of qsort', [signs.value, sign]));
       }),
     ),
@@ -110,7 +110,7 @@ function search(call: Expansion, elements: Elements, count: Expression, key: Add
   const [last, matches, found] = [ZERO, ZERO, NULL].map((initial) => call.register(initial));
   call.repeat(count, (index) => {
     const sign = elements.compare(key, elements.at(index));
-    call.observe(sign);
+    call.observe(sign, `a comparison that '${call.name}' branches on`);
     call.when(binary(sign, '==', 0), () => {
       last.set(index);
       matches.set(binary(matches.value, '+', 1));

@@ -82,10 +82,10 @@ function constantLength(call: Expansion, string: Address): Expression | undefine
 /** How many bytes at the start of a string are in the set, or are not. Libraries make a table of the set. */
 export function spanOf(call: Expansion, string: Address, set: Address, isInside: boolean): Expression {
   const size = lengthOf(call, set);
-  call.repeat(size, (index) => call.observe(call.byteAt(set, index)));
+  call.repeat(size, (index) => call.observeIndex(call.byteAt(set, index)));
   return call.scan(string, undefined, (position) => {
     const byte = call.byteAt(string, position);
-    call.observe(byte);
+    call.observeIndex(byte);
     const isMember = call.register(FALSE);
     call.repeat(size, (index) => isMember.set(binary(isMember.value, '|', isByte(call.byteAt(set, index), byte))));
     call.leaveIf(isInside ? unary('!', isMember.value) : binary(isMember.value, '|', binary(byte, '==', 0)));
@@ -118,7 +118,7 @@ function firstOrEnd(call: Expansion, string: Address, wanted: Expression): Addre
 /** Libraries skip ahead by a table that they index with bytes of both. */
 function search(call: Expansion, bytes: Address, size: Expression, wanted: Address, length: Expression): Address {
   for (const [range, count] of [[wanted, length] as const, [bytes, size] as const])
-    call.scan(range, count, (index) => call.observe(call.byteAt(range, index)));
+    call.scan(range, count, (index) => call.observeIndex(call.byteAt(range, index)));
   const found = call.register(NULL);
   call.when(binary(length, '<=', size), () =>
     call.scan(bytes, undefined, (start) => {
