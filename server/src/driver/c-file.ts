@@ -19,13 +19,15 @@ import { Links } from './link/links';
 import { type Outline, outlineOf } from './link/outline';
 import type { COptions, Overrides } from './options';
 import { doubtsAbout } from './project/build';
-import { type Note, ProjectError, withTextsOf } from './project/problem';
+import { type Note, noteAt, ProjectError, withTextsOf } from './project/problem';
 import type { Project } from './project/project';
 import { Projects } from './project/projects';
 import { NO_SCOPE, scopeOf } from './scope';
 
 /** The bits of C's `int`. */
 export const C_WIDTH = 32;
+
+const INVALID_POLICY = 'invalid-policy';
 
 /** One thing to report on: a function with a policy, or else what keeps one from being found. */
 export interface CEntry {
@@ -149,6 +151,13 @@ export class CFile {
     poll?: Poll,
   ): Compiled {
     const links = project.hasMembers ? this.linksOf(project) : undefined;
+    const constructing = policy.isStartup ? links?.fileWithConstructor(path, poll) : undefined;
+    if (constructing !== undefined) {
+      const message = `'startup' does not hold here: a constructor in ${constructing} may change the globals before any call`;
+      const { diagnostic } = noteAt('error', INVALID_POLICY, message);
+      const location = preprocessed.source.locate(policy.span);
+      return failed(preprocessed.source, [{ ...diagnostic, location }]).compile({ property });
+    }
     const linker = links?.linkerFor(path, preprocessed.model);
     const options = { property, poll, linker, contracts: project.contracts };
     const { program, diagnostics, entry, source, linked = [] } = this.unit.compile(policy, options);

@@ -110,6 +110,9 @@ export const LINKED = {
 #define ALIAS lib_alias
 #define TABLE(x) const int x[2] = {1, 2}
 #define BEGIN {
+#define CAT(a, b) a ## b
+#define MAKE(x) int CAT(lib_, x)(void) { return lib_declared(1); } int lib_made
+MAKE(joined);
 int lib_declared(int), lib_tentative;
 extern int lib_external[2];
 int lib_prototype(int) __attribute__((pure));

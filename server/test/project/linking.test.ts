@@ -26,6 +26,12 @@ describe('the search for a definition', () => {
     'a paste': [`#define N(a, b) a ## b\nint N(, g)${BODY}`],
     'a paste that gives a macro': [`#define my_g g\n#define N(a) my_ ## a\n#define M N(g)\nint M${BODY}`],
     'a macro that looks like a prototype': [`#include "a.h"\nMAKE(int);`, `#define MAKE(t) t g${BODY} struct s`],
+    'a macro that closes its own block': [`#define END }\n#define MAKE void a(void) { END int g${BODY}\nMAKE`],
+    'a block that a macro drops': [`#define MID(a, b, c) b\n#define MAKE MID({, int g${BODY}, })\nMAKE`],
+    'pieces from everywhere': [
+      `#include "a.h"\nint CAT(CAT(P, _), 2x)${BODY}`,
+      '#define C(a, b) a ## b\n#define CAT(a, b) C(a, b)\n#define P my\n#define my_2x g',
+    ],
     "a macro's argument": [`#define MAKE(name) int name${BODY} struct s\nMAKE(g);`],
     'a header': ['#include "a.h"', `int g${BODY}`],
     'a header that a macro names': ['#define H2 "a.h"\n#define H H2\n#include H', `int g${BODY}`],
@@ -74,6 +80,9 @@ describe('the search for a definition', () => {
     const header = `#ifndef A\n#define A\n#ifdef __cplusplus\n#define END }\n#endif\n#define CALL(x) g(x)\n#define P(x) my_ ## x
       int g(int) __attribute__((pure));\nextern int g[2];\nstatic int h(void) { return g(1); }\nint P(a);\nEND\n#endif`;
     assert.equal(isCandidate('#include "a.h"\n/* int g; */ int a(void) { if (g(1)) { CALL(2); } }', header), false);
+    const pastes = '#define C(a, b) a ## b\n#define CHECK(x) typedef char C(check, __LINE__)[x];\nCHECK(1)';
+    const wraps = '#define ALIAS g\nint ALIAS(int);\n#define MAKE(name) int name(void) { return g(1); }\nMAKE(a)';
+    for (const text of [pastes, wraps]) assert.equal(isCandidate(text), false, text);
     assert.equal(isCandidate('#define S(x) #x\n#ifdef NEVER\n#include S(b.h)\n#endif'), false);
     assert.equal(isCandidate('#include "a.h"\nint g;', header), true);
   });
@@ -119,6 +128,18 @@ describe('linking', () => {
     assert.deepEqual(
       results.map(({ verdict }) => verdict),
       ['insecure', 'secure'],
+    );
+  });
+
+  it("refuses 'startup' if any linked file has a constructor", async () => {
+    const main = 'int debug;\n// twinrun: startup; high h; low return\nint f(int h) { return debug ? h : 0; }';
+    const init =
+      '#define EARLY __attribute__((__constructor__))\nextern int debug;\nEARLY static void init(void) { debug = 1; }';
+    const { codes, message } = await linked({ 'main.c': main, 'a.c': init });
+    assert.deepEqual([codes, /constructor in \/a.c/.test(message)], [['invalid-policy'], true]);
+    assert.equal(
+      (await linked({ 'main.c': main, 'a.c': `#if 0\n${init}\n#endif\nint constructor;` })).verdict,
+      'secure',
     );
   });
 

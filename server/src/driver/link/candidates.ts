@@ -1,40 +1,62 @@
 // Rules out the files that cannot define a name. A definition needs the name at file scope, so a file or a header of
-// its must have there the name itself, or a macro that may expand or be pasted to it.
+// its must have there the name itself, a macro that may expand to it, or a macro that pastes and the name's pieces.
 import { memoize } from '../../support/lookup';
 import type { Member } from '../project/project';
 import type { IncludeGraph, Text } from './include-graph';
+import type { Uses } from './macro-graph';
 
 const WORD = /(?:[\w$]|[^\s\0-\x7f])+/g;
 
 export class Candidates {
-  private readonly mentions = new Map<string, Text[]>();
+  private readonly uses: Uses;
+  private readonly mentions = new Map<string, Set<Text>>();
 
   constructor(private readonly graph: IncludeGraph) {
     const { macros } = graph;
-    const { unbalancing } = macros;
-    const isMacro = (name: string): boolean => macros.definitionsOf(name).length > 0;
+    const { uses, unbalancing } = macros.atFileScope();
+    this.uses = uses;
     const mayDeclarationsDefine =
-      isMacro('extern') || macros.definitionsOf('__attribute__').some(({ words }) => words.length > 0);
+      macros.definitionsOf('extern').length > 0 ||
+      macros.definitionsOf('__attribute__').some(({ whole }) => whole.words.length > 0);
     const pattern = [...unbalancing].map((name) => name.replaceAll('$', '\\$')).join('|');
     const unbalancer = unbalancing.size > 0 ? new RegExp(pattern) : undefined;
     for (const text of graph.texts.values()) {
       const { words, declared } = text.outline;
-      const add = (word: string): unknown => memoize(this.mentions, word, () => []).push(text);
+      const add = (word: string): unknown => memoize(this.mentions, word, () => new Set()).add(text);
       const all = new Set(unbalancer?.test(text.outline.text) ? text.outline.text.match(WORD) : []);
       ([...all].some((word) => unbalancing.has(word)) ? all : words).forEach(add);
-      for (const name of declared) if (mayDeclarationsDefine || isMacro(name)) add(name);
+      for (const name of declared)
+        if (mayDeclarationsDefine || (macros.definitionsOf(name).length > 0 && !macros.staysOneName(name))) add(name);
     }
   }
 
-  /** Those that may define it, as far as their headers can be found. */
+  /** Those that may have it at file scope, as far as their headers can be found. */
   of(name: string): Set<Member> {
-    const { graph } = this;
-    const texts = new Set([...graph.macros.spellingsOf([name])].flatMap((word) => this.mentions.get(word) ?? []));
-    return graph.membersAbove([...graph.opaque, ...[...texts].flatMap(({ uses }) => uses)]);
+    const { graph, uses } = this;
+    const plain = [...uses.spellingsOf([name], false)];
+    const texts = this.textsWith(plain);
+    for (const text of this.textsWith(uses.spellingsOf([name], true)))
+      if (!texts.has(text) && plain.some((word) => this.canBePasted(word, text))) texts.add(text);
+    return graph.membersAbove([...graph.opaque, ...[...texts].flatMap((text) => text.uses)]);
   }
 
   /** Those that may lack a header, which may hold anything. */
   get incomplete(): Set<Member> {
     return this.graph.membersAbove(this.graph.incomplete);
+  }
+
+  private textsWith(words: Iterable<string>): Set<Text> {
+    return new Set([...words].flatMap((word) => [...(this.mentions.get(word) ?? [])]));
+  }
+
+  /** Whether it splits into words of the text or of macros, and numbers such as `__LINE__` gives. */
+  private canBePasted(word: string, text: Text): boolean {
+    const isPiece = (piece: string): boolean =>
+      this.uses.has(piece) || this.mentions.get(piece)?.has(text) || /^\d+$/.test(piece);
+    const cuts = new Set([0]);
+    for (const start of cuts)
+      for (let end = start + 1; end <= word.length - Number(start === 0); end++)
+        if (!cuts.has(end) && isPiece(word.slice(start, end))) cuts.add(end);
+    return cuts.has(word.length);
   }
 }

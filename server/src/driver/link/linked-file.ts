@@ -1,4 +1,4 @@
-import { CUnit } from '../../frontend/c/compile';
+import { CONSTRUCTOR, CUnit } from '../../frontend/c/compile';
 import { preprocess } from '../../frontend/c/preprocess/preprocess';
 import type { FileCache, Preprocessed } from '../../frontend/c/preprocess/preprocessed';
 import type { Grammar } from '../../frontend/syntax/grammar';
@@ -31,6 +31,7 @@ export class LinkedFile {
   readonly error?: Note;
   /** Why its definitions cannot be used. */
   readonly refusal?: Note;
+  readonly hasConstructor: boolean;
   private loaded?: Loaded;
 
   constructor(
@@ -43,6 +44,7 @@ export class LinkedFile {
     [this.build] = builds;
     const all = builds.map((build) => this.compiled(build, poll));
     for (const { unit } of all) for (const name of unit.externalDefinitions(poll)) this.definitions.add(name);
+    this.hasConstructor = all.some(({ preprocessed }) => CONSTRUCTOR.test(preprocessed.text));
     const refused = builds.find(({ refusal }) => refusal)?.refusal?.note;
     const error = all.map(({ preprocessed }) => firstError(preprocessed)).find((note) => note);
     this.error = error && (refused ?? error);

@@ -82,6 +82,17 @@ export class Links {
     };
   }
 
+  /** A file other than the one at `path` with a constructor, which runs though no name leads to it. */
+  fileWithConstructor(path: string, poll?: Poll): string | undefined {
+    const { candidates } = this.indexed(poll);
+    const members = new Set(['constructor', '__constructor__'].flatMap((word) => [...candidates.of(word)]));
+    return [...members]
+      .filter((member) => realPathOf(member.path) !== realPathOf(path) && this.fileOf(member, '', poll).hasConstructor)
+      .map((member) => member.path)
+      .sort()
+      .at(0);
+  }
+
   /** How a file that a check has linked is compiled. */
   buildOf(linked: Preprocessed): Build | undefined {
     return this.builds.get(linked);

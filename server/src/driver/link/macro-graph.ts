@@ -1,32 +1,25 @@
 import { memoize } from '../../support/lookup';
-import type { MacroOutline } from './macro-outline';
+import type { MacroOutline, MacroPart, Paste } from './macro-outline';
 
-type Paste = MacroOutline['pastes'][number];
-
-/** Every definition of a macro in a program, whichever file has it and whatever #if it stands under. */
-export class MacroGraph {
-  private readonly definitions = new Map<string, MacroOutline[]>();
+/** From what a macro's expansion may hold, back to the macro. */
+export class Uses {
   private readonly users = new Map<string, string[]>();
   private readonly pasters = new Map<string, { readonly paste: Paste; readonly names: string[] }>();
-  private readonly unbalanced: string[] = [];
 
-  add(macro: MacroOutline): void {
-    const { name } = macro;
-    memoize(this.definitions, name, () => []).push(macro);
-    for (const word of macro.words) memoize(this.users, word, () => []).push(name);
-    for (const paste of macro.pastes)
+  add(name: string, { words, pastes }: MacroPart): void {
+    for (const word of words) memoize(this.users, word, () => []).push(name);
+    for (const paste of pastes)
       memoize(this.pasters, JSON.stringify(paste), () => ({ paste, names: [] as string[] })).names.push(name);
-    if (macro.isUnbalanced) this.unbalanced.push(name);
   }
 
-  definitionsOf(name: string): readonly MacroOutline[] {
-    return this.definitions.get(name) ?? [];
+  has(word: string): boolean {
+    return this.users.has(word);
   }
 
   /** The names, and each macro whose expansion may hold one of them. */
-  spellingsOf(names: readonly string[]): Set<string> {
+  spellingsOf(names: readonly string[], mayPaste: boolean): Set<string> {
     const reached = new Set(names);
-    const pasters = new Set(this.pasters.values());
+    const pasters = new Set(mayPaste ? this.pasters.values() : []);
     for (const name of reached) {
       for (const user of this.users.get(name) ?? []) reached.add(user);
       for (const paster of pasters) {
@@ -37,14 +30,45 @@ export class MacroGraph {
     }
     return reached;
   }
-
-  /** After one of these, what seems to be within a function may not be. */
-  get unbalancing(): Set<string> {
-    return this.spellingsOf(this.unbalanced);
-  }
 }
 
 function mayGive(paste: Paste, name: string): boolean {
   const [first = '', last = ''] = [paste[0], paste.at(-1)];
   return name.startsWith(first) && name.endsWith(last) && paste.every((piece = '') => name.includes(piece));
+}
+
+/** Every definition of a macro in a program, whichever file has it and whatever #if it stands under. */
+export class MacroGraph {
+  private readonly definitions = new Map<string, MacroOutline[]>();
+
+  add(macro: MacroOutline): void {
+    memoize(this.definitions, macro.name, () => []).push(macro);
+  }
+
+  definitionsOf(name: string): readonly MacroOutline[] {
+    return this.definitions.get(name) ?? [];
+  }
+
+  /** Whether the word stays one name, whatever macros make of it. */
+  staysOneName(word: string): boolean {
+    const names = new Set([word]);
+    for (const name of names) {
+      for (const { replacement = '' } of this.definitionsOf(name)) {
+        if (!/^[A-Za-z_]\w*$/.test(replacement)) return false;
+        names.add(replacement);
+      }
+    }
+    return true;
+  }
+
+  /** `unbalancing` are the macros after which what seems to be within a function may not be. */
+  atFileScope(): { readonly uses: Uses; readonly unbalancing: ReadonlySet<string> } {
+    const all = [...this.definitions.values()].flat();
+    const unbalanced = all.filter(({ isUnbalanced }) => isUnbalanced).map(({ name }) => name);
+    const [anywhere, uses] = [new Uses(), new Uses()];
+    if (unbalanced.length > 0) for (const { name, whole } of all) anywhere.add(name, whole);
+    const unbalancing = anywhere.spellingsOf(unbalanced, false);
+    for (const { name, whole, outer } of all) uses.add(name, unbalancing.has(name) ? whole : outer);
+    return { uses, unbalancing };
+  }
 }

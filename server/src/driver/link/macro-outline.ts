@@ -1,12 +1,20 @@
 import type { HeaderName } from '../../frontend/c/preprocess/search';
 
+/** What a run of `##` joins. A parameter, which may be anything, is undefined. */
+export type Paste = readonly (string | undefined)[];
+
+export interface MacroPart {
+  /** Its names and numbers, other than parameters. */
+  readonly words: string[];
+  readonly pastes: Paste[];
+}
+
 /** What a macro may expand to, whatever its arguments. */
 export interface MacroOutline {
   readonly name: string;
-  /** The names in its body, other than its parameters. */
-  readonly words: readonly string[];
-  /** For each run of `##`, what it joins. A parameter, which may be anything, is undefined. */
-  readonly pastes: readonly (readonly (string | undefined)[])[];
+  readonly whole: MacroPart;
+  /** What lies outside the blocks of its body. */
+  readonly outer: MacroPart;
   /** It closes a brace that it did not open, or leaves parentheses unbalanced. */
   readonly isUnbalanced: boolean;
   /** Its body, if it has no parameters. */
@@ -15,7 +23,7 @@ export interface MacroOutline {
 
 const HEADING = /^\s*([\w$\x80-\uffff]+)(?:\(([^)]*)\))?/;
 const TOKEN = /[\w$\x80-\uffff]+|##|"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|\S/g;
-export const NAME_START = /^[A-Za-z_$\x80-\uffff]/;
+export const WORD_START = /^[\w$\x80-\uffff]/;
 
 export function writtenHeader(text: string): HeaderName | undefined {
   const [, quoted, angled] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(text) ?? [];
@@ -29,21 +37,28 @@ export function macroOutline(definition: string): MacroOutline | undefined {
   const body = definition.slice(heading.length).trim();
   const parameters = new Set(list === undefined ? [] : ['__VA_ARGS__', '__VA_OPT__', ...list.split(/[\s,.]+/)]);
   const tokens: string[] = body.match(TOKEN) ?? [];
-  const words: string[] = [];
-  const pastes: (string | undefined)[][] = [];
-  let [braces, parentheses, isUnbalanced] = [0, 0, false];
+  const whole: MacroPart = { words: [], pastes: [] };
+  const outer: MacroPart = { words: [], pastes: [] };
+  let [braces, blocks, parentheses, isUnbalanced] = [0, 0, 0, false];
+  let paste: (string | undefined)[] = [];
   const operand = (token = ''): string | undefined => (parameters.has(token) || token === ')' ? undefined : token);
   tokens.forEach((token, index) => {
+    const parts = blocks > 0 ? [whole] : [whole, outer];
     if (token === '##') {
-      if (tokens[index - 2] !== '##') pastes.push([operand(tokens[index - 1])]);
-      pastes.at(-1)?.push(operand(tokens[index + 1]));
-    } else if (NAME_START.test(token) && !parameters.has(token)) words.push(token);
+      if (tokens[index - 2] !== '##') {
+        // What `__VA_OPT__` holds may be joined to either side.
+        paste = tokens.includes('__VA_OPT__') ? [] : [operand(tokens[index - 1])];
+        for (const { pastes } of parts) pastes.push(paste);
+      }
+      if (paste.length > 0) paste.push(operand(tokens[index + 1]));
+    } else if (WORD_START.test(token) && !parameters.has(token)) for (const { words } of parts) words.push(token);
     braces += Number(token === '{') - Number(token === '}');
+    // A brace within parentheses may be in a macro's argument, and be dropped.
+    if (token === '{' && parentheses === 0) blocks++;
+    blocks = Math.min(blocks, braces);
     parentheses += Number(token === '(') - Number(token === ')');
     isUnbalanced ||= braces < 0 || parentheses < 0;
   });
-  // What `__VA_OPT__` holds may be joined to either side.
-  if (pastes.length > 0 && tokens.includes('__VA_OPT__')) pastes.push([undefined]);
   isUnbalanced ||= parentheses > 0;
-  return { name, words, pastes, isUnbalanced, replacement: list === undefined ? body : undefined };
+  return { name, whole, outer, isUnbalanced, replacement: list === undefined ? body : undefined };
 }

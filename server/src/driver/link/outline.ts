@@ -1,7 +1,7 @@
 // Skims a C file without preprocessing it, for the words that may stand outside every function body. Each group of an
 // #if is taken as possible, and the depth of braces that it keeps is a lower bound of the real one.
 import type { HeaderName } from '../../frontend/c/preprocess/search';
-import { type MacroOutline, macroOutline, NAME_START, writtenHeader } from './macro-outline';
+import { type MacroOutline, macroOutline, WORD_START, writtenHeader } from './macro-outline';
 
 export type Inclusion = (HeaderName | { readonly computed: string }) & {
   readonly isNext: boolean;
@@ -119,7 +119,7 @@ class Skimmer implements Outline {
     if (this.statement.length === 0) return;
     this.statement.forEach((token, index, tokens) => {
       const isValue = index === tokens.length - 1 && tokens[index - 1] === '=' && this.text[this.at - 1] === ';';
-      if (NAME_START.test(token)) (index === declared || isValue ? this.declared : this.words).add(token);
+      if (WORD_START.test(token)) (index === declared || isValue ? this.declared : this.words).add(token);
     });
     this.statement = [];
   }

@@ -82,7 +82,7 @@ const NO_POLICY: CPolicy = {
   releases: [],
 };
 
-const CONSTRUCTOR = /(?:__attribute(?:__)?\s*\(\s*\(|\[\[)[^;{}]*\b_*constructor_*\b/;
+export const CONSTRUCTOR = /(?:__attribute(?:__)?\s*\(\s*\(|\[\[)[^;{}]*\b_*constructor_*\b/;
 
 /** One C file, as it changes. */
 export class CUnit {
