@@ -115,7 +115,9 @@ export const LINKED = {
 MAKE(joined);
 int lib_declared(int), lib_tentative;
 extern int lib_external[2];
-int lib_prototype(int) __attribute__((pure));
+extern struct tag { int a; } lib_typed;
+#define PURE __attribute__((pure))
+int lib_prototype(int) PURE __attribute__((cold));
 int (*lib_pointer)(int) = lib_declared;
 static int helper(int x) BEGIN return lib_prototype(x) + '}' + sizeof "{"; }
 #if 1

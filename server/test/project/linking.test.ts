@@ -51,6 +51,7 @@ describe('the search for a definition', () => {
     'a body that a header ends': [`void a(void) {\n#include "a.h"\nint g${BODY}`, '}'],
     'a line splice': [`#define mine \\\n g\nint mi\\\r\nne${BODY}`],
     digraphs: [`void a(void) { %>\nint g${BODY}`],
+    'a body that a macro gives': ['#define ID(x) x\n#define BODY ID({ return x; } struct s)\nint g(int x) BODY;'],
     'an old heading': ['int g(x) int x; { return x; }'],
     'a heading before a directive': [`int g(int x)\n#if 0\n;\n#else\n{ return x; }\n#endif`],
   };
@@ -65,6 +66,7 @@ describe('the search for a definition', () => {
     const main = `extern const int mask;\n${POLICY}int f(int h) { return h & mask; }`;
     for (const text of [
       'const int mask = 0;',
+      'extern struct s { int a; } b; const int mask;',
       '#define INIT(x) = x\nextern const int mask INIT(0);',
       '#define EXTERN\nEXTERN const int mask;',
       '#define extern\nextern const int mask;',
@@ -78,11 +80,13 @@ describe('the search for a definition', () => {
 
   it('rules out a file that only declares or calls the name', () => {
     const header = `#ifndef A\n#define A\n#ifdef __cplusplus\n#define END }\n#endif\n#define CALL(x) g(x)\n#define P(x) my_ ## x
-      int g(int) __attribute__((pure));\nextern int g[2];\nstatic int h(void) { return g(1); }\nint P(a);\nEND\n#endif`;
+      int g(int) __attribute__((pure));\nextern int g[2];\nextern struct s {\n#if A\nint a;\n#endif\n} g[];\nstatic int h(void) { return g(1); }\nint P(a);\nEND\n#endif`;
     assert.equal(isCandidate('#include "a.h"\n/* int g; */ int a(void) { if (g(1)) { CALL(2); } }', header), false);
     const pastes = '#define C(a, b) a ## b\n#define CHECK(x) typedef char C(check, __LINE__)[x];\nCHECK(1)';
     const wraps = '#define ALIAS g\nint ALIAS(int);\n#define MAKE(name) int name(void) { return g(1); }\nMAKE(a)';
-    for (const text of [pastes, wraps]) assert.equal(isCandidate(text), false, text);
+    const attributes =
+      '#define A(n) __attribute__((nonnull(n)))\n#define B A(1)\nint g(int *) B A(2);\nextern int a, g[2], b;';
+    for (const text of [pastes, wraps, attributes]) assert.equal(isCandidate(text), false, text);
     assert.equal(isCandidate('#define S(x) #x\n#ifdef NEVER\n#include S(b.h)\n#endif'), false);
     assert.equal(isCandidate('#include "a.h"\nint g;', header), true);
   });

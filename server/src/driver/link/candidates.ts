@@ -15,9 +15,9 @@ export class Candidates {
     const { macros } = graph;
     const { uses, unbalancing } = macros.atFileScope();
     this.uses = uses;
-    const mayDeclarationsDefine =
-      macros.definitionsOf('extern').length > 0 ||
-      macros.definitionsOf('__attribute__').some(({ whole }) => whole.words.length > 0);
+    const mayDeclarationsDefine = macros.definitionsOf('extern').length > 0;
+    const attributes = new Map<string, boolean>();
+    const isAttribute = (word: string): boolean => memoize(attributes, word, () => macros.isAttribute(word));
     const pattern = [...unbalancing].map((name) => name.replaceAll('$', '\\$')).join('|');
     const unbalancer = unbalancing.size > 0 ? new RegExp(pattern) : undefined;
     for (const text of graph.texts.values()) {
@@ -25,8 +25,10 @@ export class Candidates {
       const add = (word: string): unknown => memoize(this.mentions, word, () => new Set()).add(text);
       const all = new Set(unbalancer?.test(text.outline.text) ? text.outline.text.match(WORD) : []);
       ([...all].some((word) => unbalancing.has(word)) ? all : words).forEach(add);
-      for (const name of declared)
-        if (mayDeclarationsDefine || (macros.definitionsOf(name).length > 0 && !macros.staysOneName(name))) add(name);
+      for (const [name, following] of declared) {
+        const isOneName = macros.definitionsOf(name).length === 0 || macros.staysOneName(name);
+        if (mayDeclarationsDefine || !isOneName || !following.every(isAttribute)) add(name);
+      }
     }
   }
 

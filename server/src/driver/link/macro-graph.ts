@@ -61,6 +61,20 @@ export class MacroGraph {
     return true;
   }
 
+  /** Whether the word gives attributes, or nothing. */
+  isAttribute(word: string): boolean {
+    const names = new Set([word]);
+    for (const name of names) {
+      const definitions = this.definitionsOf(name);
+      if (definitions.length === 0 && !/^__attribute(?:__)?$/.test(name)) return false;
+      for (const { surface } of definitions) {
+        if (!surface) return false;
+        for (const each of surface) names.add(each);
+      }
+    }
+    return true;
+  }
+
   /** `unbalancing` are the macros after which what seems to be within a function may not be. */
   atFileScope(): { readonly uses: Uses; readonly unbalancing: ReadonlySet<string> } {
     const all = [...this.definitions.values()].flat();

@@ -15,6 +15,8 @@ export interface MacroOutline {
   readonly whole: MacroPart;
   /** What lies outside the blocks of its body. */
   readonly outer: MacroPart;
+  /** The words outside parentheses, if its body has nothing else there. */
+  readonly surface?: readonly string[];
   /** It closes a brace that it did not open, or leaves parentheses unbalanced. */
   readonly isUnbalanced: boolean;
   /** Its body, if it has no parameters. */
@@ -40,6 +42,7 @@ export function macroOutline(definition: string): MacroOutline | undefined {
   const whole: MacroPart = { words: [], pastes: [] };
   const outer: MacroPart = { words: [], pastes: [] };
   let [braces, blocks, parentheses, isUnbalanced] = [0, 0, 0, false];
+  const surface: string[] = [];
   let paste: (string | undefined)[] = [];
   const operand = (token = ''): string | undefined => (parameters.has(token) || token === ')' ? undefined : token);
   tokens.forEach((token, index) => {
@@ -52,6 +55,7 @@ export function macroOutline(definition: string): MacroOutline | undefined {
       }
       if (paste.length > 0) paste.push(operand(tokens[index + 1]));
     } else if (WORD_START.test(token) && !parameters.has(token)) for (const { words } of parts) words.push(token);
+    if (parentheses === 0 && token !== '(') surface.push(token);
     braces += Number(token === '{') - Number(token === '}');
     // A brace within parentheses may be in a macro's argument, and be dropped.
     if (token === '{' && parentheses === 0) blocks++;
@@ -60,5 +64,13 @@ export function macroOutline(definition: string): MacroOutline | undefined {
     isUnbalanced ||= braces < 0 || parentheses < 0;
   });
   isUnbalanced ||= parentheses > 0;
-  return { name, whole, outer, isUnbalanced, replacement: list === undefined ? body : undefined };
+  const isPlain = !isUnbalanced && surface.every((token) => WORD_START.test(token) && !parameters.has(token));
+  return {
+    name,
+    whole,
+    outer,
+    surface: isPlain ? surface : undefined,
+    isUnbalanced,
+    replacement: list === undefined ? body : undefined,
+  };
 }

@@ -1,6 +1,7 @@
 // Skims a C file without preprocessing it, for the words that may stand outside every function body. Each group of an
 // #if is taken as possible, and the depth of braces that it keeps is a lower bound of the real one.
 import type { HeaderName } from '../../frontend/c/preprocess/search';
+import { memoize } from '../../support/lookup';
 import { type MacroOutline, macroOutline, WORD_START, writtenHeader } from './macro-outline';
 
 export type Inclusion = (HeaderName | { readonly computed: string }) & {
@@ -15,8 +16,11 @@ export interface Outline {
   /** Without line splices. */
   readonly text: string;
   readonly words: ReadonlySet<string>;
-  /** What a prototype or an `extern` declares, or is a whole initialiser. Unless they are macros, that defines nothing. */
-  readonly declared: ReadonlySet<string>;
+  /**
+   * What a prototype or an `extern` declares, or is a whole initialiser, each with the words that follow it. That
+   * defines nothing, if those are attributes and macros leave it a name.
+   */
+  readonly declared: ReadonlyMap<string, readonly string[]>;
   readonly macros: readonly MacroOutline[];
   readonly inclusions: readonly Inclusion[];
   /** It has spellings that only the preprocessor can make out. */
@@ -37,6 +41,10 @@ interface Section {
   needs?: string;
 }
 
+/** By the index of each name in its statement, the words that follow it. */
+type Declared = ReadonlyMap<number, readonly string[]>;
+
+const MAX_ATTRIBUTES = 16;
 const SPLICE = /\\[ \t]*(?:\r\n?|\n)/g;
 const OBSCURE = String.raw`%[:>]|\\[uU]|\?\?[=/>]`;
 const PASSED = String.raw`\/\/.*|\/\*|"(?:\\.|[^"\\\r\n])*"?|(?<!\b\d\w{0,64})'(?:\\.|[^'\\\r\n])*'?`;
@@ -46,6 +54,7 @@ const PLAIN = String.raw`[^{}()#"'/%\\?]`;
 /** Most of a body is passed over in a few matches of this. */
 const PLAIN_CODE = new RegExp(String.raw`${PLAIN}*(?:(?:\(${PLAIN}*\)|% )${PLAIN}*){0,64}`, 'y');
 const IN_DIRECTIVE = new RegExp(String.raw`${PASSED}|${OBSCURE}|[\r\n]`, 'g');
+const TAG_WORD = /^(?:struct|union|enum)$/;
 const NEEDS_MACRO = /^if(?:def\s+|\s+defined\b[\s(]*)(\w+)[\s)]*(?:&&[^|?,]*)?$/;
 
 export function outlineOf(written: string): Outline {
@@ -55,7 +64,7 @@ export function outlineOf(written: string): Outline {
 
 class Skimmer implements Outline {
   readonly words = new Set<string>();
-  readonly declared = new Set<string>();
+  readonly declared = new Map<string, string[]>();
   readonly macros: MacroOutline[] = [];
   readonly inclusions: Inclusion[] = [];
   isOpaque = false;
@@ -64,6 +73,8 @@ class Skimmer implements Outline {
   private parentheses = 0;
   /** A brace within parentheses may be in a macro's argument, and be dropped. */
   private enclosedBraces = 0;
+  /** The outermost braces are those of `extern struct tag { … } name;`. */
+  private isInExternType = false;
   private statement: string[] = [];
   private readonly sections: Section[] = [];
 
@@ -73,7 +84,7 @@ class Skimmer implements Outline {
     for (let token; (token = this.braces > 0 ? this.nextInBody() : this.next(AT_FILE_SCOPE)) !== undefined;) {
       if (token === '#') this.directive();
       else if (token === '{' || token === '}') this.brace(token);
-      else if (token === ';' && this.parentheses === 0) this.endStatement(declaredAt(this.statement));
+      else if (token === ';' && this.parentheses === 0) this.endStatement(declaredIn(this.statement));
       else if (token[0] !== '/') {
         if (token === '(') this.parentheses++;
         else if (token === ')' && this.parentheses > 0 && --this.parentheses === 0) this.enclosedBraces = 0;
@@ -108,18 +119,23 @@ class Skimmer implements Outline {
   }
 
   private brace(token: '{' | '}'): void {
+    const { statement } = this;
+    if (token === '{' && this.braces === 0)
+      this.isInExternType = statement[0] === 'extern' && statement.slice(-2).some((word) => TAG_WORD.test(word));
     this.endStatement();
     if (token === '{' && this.parentheses > 0) this.enclosedBraces++;
     else if (token === '{') this.braces++;
     else if (this.enclosedBraces > 0) this.enclosedBraces--;
-    else if (this.braces > 0) this.braces--;
+    else if (this.braces > 0 && --this.braces === 0 && this.isInExternType) this.statement.push('extern');
   }
 
-  private endStatement(declared?: number): void {
+  private endStatement(declared?: Declared): void {
     if (this.statement.length === 0) return;
-    this.statement.forEach((token, index, tokens) => {
-      const isValue = index === tokens.length - 1 && tokens[index - 1] === '=' && this.text[this.at - 1] === ';';
-      if (WORD_START.test(token)) (index === declared || isValue ? this.declared : this.words).add(token);
+    this.statement.forEach((token, index) => {
+      if (!WORD_START.test(token)) return;
+      const following = declared?.get(index);
+      if (following) memoize(this.declared, token, () => []).push(...following);
+      else this.words.add(token);
     });
     this.statement = [];
   }
@@ -174,6 +190,7 @@ class Skimmer implements Outline {
     if (kind === 'endif') this.sections.pop();
     const { start, end, hasElse } = section;
     const next = kind !== 'endif' ? start : hasElse ? end : outermost(start, end);
+    this.isInExternType &&= next.braces === here.braces && start.braces > 0;
     [this.braces, this.parentheses, this.enclosedBraces] = [next.braces, next.parentheses, 0];
   }
 }
@@ -185,17 +202,28 @@ function outermost(first: Nesting, second: Nesting): Nesting {
   };
 }
 
-/** Where the name is in `… NAME(…);` or `extern … NAME[…];`. */
-function declaredAt(tokens: readonly string[]): number | undefined {
-  if (tokens.includes('=') || tokens.some((token) => /^_*(?:alias|ifunc)_*$/.test(token))) return undefined;
-  let last = tokens.length - 1;
-  while (tokens[last] === ')') {
-    last = opening(tokens, last) - 1;
-    if (tokens[last] !== '__attribute__') return last;
-    last--;
+/** The names in `… NAME(…) WORD WORD(…);`, `extern … NAME[…], NAME;` and `… = NAME;`. */
+function declaredIn(tokens: readonly string[]): Declared {
+  const declared = new Map<number, string[]>();
+  if (tokens.at(-2) === '=') return declared.set(tokens.length - 1, []);
+  if (tokens.includes('=') || tokens.some((token) => /^_*(?:alias|ifunc)_*$/.test(token))) return declared;
+  if (tokens[0] === 'extern' && !tokens.includes('(')) {
+    for (let last = tokens.length - 1; last > 0; last -= 2) {
+      while (tokens[last] === ']') last = opening(tokens, last) - 1;
+      declared.set(last, []);
+      if (tokens[last - 1] !== ',') break;
+    }
+    return declared;
   }
-  while (tokens[last] === ']') last = opening(tokens, last) - 1;
-  return tokens[0] === 'extern' ? last : undefined;
+  const following: string[] = [];
+  for (let last = tokens.length - 1; last >= 0 && following.length < MAX_ATTRIBUTES; last--) {
+    const isCalled = tokens[last] === ')';
+    if (isCalled) last = opening(tokens, last) - 1;
+    if (!WORD_START.test(tokens[last] ?? '')) break;
+    if (isCalled) declared.set(last, [...following]);
+    following.push(tokens[last]);
+  }
+  return declared;
 }
 
 function opening(tokens: readonly string[], close: number): number {
