@@ -138,6 +138,12 @@ describe('a contract', () => {
     );
   });
 
+  it('is proposed with secrets for a function that reads nothing', () =>
+    assert.match(
+      assertAnswer('error', checked('#include <unistd.h>', 'return read(0, &l, 1);')).message,
+      /'extern high buf\[count\], return'/,
+    ));
+
   it('is an error if it is misplaced or does not parse, though nothing calls it', () => {
     const codes = (text: string) =>
       findPolicies(preprocess(text, { path: 'a.c' }), []).map(({ diagnostics }) => diagnostics[0].code);

@@ -66,8 +66,10 @@ export function proposedContract({ parameters, result }: Prototype): string {
     if (isReadOnly(type.to) || isState(type.to)) reads.push(operand);
     if (!isReadOnly(type.to)) writes.push(operand);
   });
-  if (result.kind !== 'void') writes.push('return');
-  const clauses = Object.entries({ reads, writes }).filter(([, operands]) => operands.length > 0);
+  // What fills a buffer from nothing, as `read` does, must not pass for a function of public arguments.
+  const high = reads.length === 0 ? writes.splice(0) : [];
+  if (result.kind !== 'void') (parameters.length > 0 && high.length === 0 ? writes : high).push('return');
+  const clauses = Object.entries({ reads, writes, high }).filter(([, operands]) => operands.length > 0);
   return clauses.map(([word, operands]) => `${word} ${operands.join(', ')}`).join('; ');
 }
 
