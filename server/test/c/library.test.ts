@@ -146,6 +146,7 @@ describe('the standard library', () => {
     ['insecure', 'if (h) exit(0); return 0;', 'property ts'],
     ['insecure', '_Exit(h);', CT],
     ['insecure return', 'return errno;'],
+    ['insecure return', `${TEXT} return strlen(t) + !memset(t, h, 1);`],
     ['secure', 'errno = 0; strtol("1", NULL, 10); return errno;'],
     ['error', 'return strlen(strtok(NULL, ","));', '', /before the checked call/],
   ]);
