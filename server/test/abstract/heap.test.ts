@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { dataModel } from '../../src/frontend/c/data-model';
+import { compileAll } from '../c/front-end';
 import { interpret, programIn, SPEND, table, ti, under } from './tables';
 
 const NODE = 'struct node { int value; struct node *next; };';
@@ -8,6 +10,15 @@ const PUSH = `${NODE} struct node *push(struct node *list, int value) {
   first->value = value, first->next = list;
   return first;
 }`;
+const GET = 'int *get(int value) { int *p = malloc(4); while (!p); *p = value; return p; }';
+/** In a loop that goes to a fixpoint, `c` is the latest block, `b` the one before, and `a` the one before that. */
+const aging = (value: string, body: string) =>
+  ti(
+    `int *a = 0, *b = 0, *c = 0, *kept = 0, x = 0;
+     for (int i = 0; i < l; i++) { if (i == 0) continue; a = b, b = c, c = get(${value}); if (a && b) { ${body} } }
+     return x;`,
+    GET,
+  );
 const sized = (body: string) =>
   `// twinrun: high h; low n, i, return\nint f(uint8_t h, size_t n, size_t i) {
     uint8_t *a = malloc(n);
@@ -38,8 +49,9 @@ describe('the abstract interpreter', () => {
       'and after a callee has freed it for the second time': [
         'fault undefined',
         ti(
-          'int *p = get(); drop(p); p = get(); kept = p; drop(p); return *kept;',
-          `int *kept; int *get(void) { int *p = calloc(1, 4); while (!p); return p; } void drop(int *p) { ${SPEND} free(p); }`,
+          'set(); drop(); set(); keep(); drop(); return *kept;',
+          `${GET} int *held, *kept;
+           void set(void) { held = get(1); } void keep(void) { kept = held; } void drop(void) { ${SPEND} free(held); }`,
         ),
       ],
       'finds a double free': ['undefined', ti('int *p = malloc(4); free(p); free(p); return 0;')],
@@ -79,6 +91,19 @@ describe('the abstract interpreter', () => {
           PUSH,
         ),
       ],
+      'tells the latest block of a loop from the earlier ones': ['', aging('h', '*c = l; x = *c;')],
+      'which keep what they held': ['return', aging('h', '*c = 0; x = *b;')],
+      'and what was written to them since': ['return', aging('0', 'if (kept) x = *kept; kept = b; *b = h;')],
+      'and are never replaced': ['return', aging('h', '*b = 0; x = *a;')],
+      'and among which a secret may choose': ['return', aging('i', 'x = *(h ? a : b);')],
+      'taints whether a block is there after a secret has chosen which to free': [
+        'return termination fault undefined',
+        under('ts', 'int *p = get(1), *q = get(1); free(h ? p : q); return *p;', GET),
+      ],
+      'ends a pointer among bytes with its block': [
+        'fault undefined',
+        ti('int *p = get(1); long b; memcpy(&b, &p, 8); free(p); get(2); return **(int **)&b;', GET),
+      ],
       'frees a list whose length is known': [
         '',
         ti(
@@ -106,6 +131,10 @@ describe('the abstract interpreter', () => {
       'nor what a loop steps over': [
         'return',
         sized('for (size_t k = 0; k < n; k += 2) a[k] = 0; return i < n ? a[i] : 0;'),
+      ],
+      'nor a byte between two that were written': [
+        'return',
+        sized('if (n < 9) return 0; a[0] = 0, a[2] = 0; return a[1];'),
       ],
       'nor what is written later': [
         'return',
@@ -140,6 +169,10 @@ describe('the abstract interpreter', () => {
       'but not one whose byte was overwritten': [
         'return fault undefined unsupported',
         ti('int x = h, *p = &x; char b[8]; memcpy(b, &p, 8); b[3] = 0; memcpy(&p, b, 8); return *p;'),
+      ],
+      'even where the bytes may hold no pointer at all': [
+        'unsupported',
+        ti('int x; char b[8] = { 0 }; if (l & 1) { *(int **)b = &x; if (l & 2) b[3] = 0; } return *(int **)b, 0;'),
       ],
       'ends one with its object': [
         'fault undefined',
@@ -198,6 +231,18 @@ describe('the abstract interpreter', () => {
     }));
 
   describe('on a status', () => {
+    const retrying = (policy: string) => `#include <errno.h>
+      #include <sys/random.h>
+      // twinrun: property ct; high ${policy}
+      int f(uint8_t *out, size_t n) {
+        while (n) {
+          ssize_t got = getrandom(out, n, 0);
+          if (got < 0 && errno == EINTR) continue;
+          if (got < 0) return -1;
+          out += got, n -= got;
+        }
+        return 0;
+      }`;
     const parse = `int parse(int *to, int bad) { int status = 1; ${SPEND} if (bad) goto end; *to = 1, status = 0; end: return status; }`;
     table({
       'knows what was set where it is 0': ['', ti('int x; if (parse(&x, l)) return 0; return x;', parse)],
@@ -214,11 +259,21 @@ describe('the abstract interpreter', () => {
         ti('int x, s = parse(&x, l); if (l & 4) s = 0; return s ? 0 : x;', parse),
       ],
       'nor one that is secret': ['return', ti('int x = 0; parse(&x, h); return x;', parse)],
+      'tells a negative one from a count, in a loop that tries again': ['', retrying('out[n]; low n')],
+      'and so for a fixed length': ['', retrying('out[32]; n = 32')],
       'follows each target of a call': [
         '',
         ti('int (*g)(int) = l ? one : two; return g(h);', 'int one(int x) { return 1; } int two(int x) { return 2; }'),
       ],
     });
+  });
+
+  it('keeps only the low bytes of a narrow pointer that is stored', () => {
+    const text = `// twinrun: high h; low return
+      int f(char h) { char x[1] = { h }, *p[1] = { x + 0x7fffffff + 0x7fffffff + 2 }; return *p[0]; }`;
+    const [{ program }] = compileAll(text, { model: dataModel('ilp32') });
+    const { proved, ruledOut } = interpret(program);
+    assert.deepEqual([proved.size, ruledOut.has('undefined')], [0, true]);
   });
 
   it('pays little for a call whose blocks do not outlive it', () => {

@@ -69,6 +69,13 @@ describe('summaries that are kept across checks', () => {
   ])
     it(`are dropped by a change to ${name}`, () => assert.equal(afterEdits(TEXT, edited(old, text)).isSame, false));
 
+  it('do not take one object for two of its shape', () => {
+    const text = `static int put(int *to, int *from, int v) { for (int i = 0; i < 999; i++) *to = v; return *from; }
+      // twinrun: high h; low return
+      int f(int h) { int a[1] = { 0 }, b[1] = { 0 }; return put(a, b, h); }`;
+    assert.equal(afterEdits(text, edited('put(a, b', 'put(a, a', text)).isSame, false);
+  });
+
   it('are dropped by a change of the property', () =>
     assert.equal(afterEdits(TEXT, edited('high h;', 'property ct; high h;')).isReused, false));
 

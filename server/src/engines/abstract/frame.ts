@@ -19,7 +19,7 @@ export interface Path {
   readonly regions: readonly Region[];
   /** How many paths were set aside before it. */
   readonly serial: number;
-  /** Two bits for each of the deciders at `pc`: 1 if it is surely 0, and 2 if it is surely not. */
+  /** For each of the deciders at `pc`, a bit for each sign that it may have. */
   readonly signs: number;
   /** Where another path must wait for it. That is `pc`, or the next label for one that has gone on from there. */
   readonly barrier: number;

@@ -1,7 +1,7 @@
 // Takes an unknown branch both ways. The path that is furthest behind runs first, so paths are joined where they meet.
 // What either has written since they parted then takes the taint of the branches that parted them.
-// Two paths that no secret has parted stay apart while a register that is yet to be tested or returned is 0 on just one
-// of them, so that a status keeps its meaning: a form of trace partitioning (Mauborgne and Rival, ESOP 2005).
+// Two paths that no secret has parted stay apart while a register that is yet to be tested or returned has another sign
+// on each, so that a status keeps its meaning: a form of trace partitioning (Mauborgne and Rival, ESOP 2005).
 import type { Alarms } from './alarms';
 import type { Instruction } from './code/instruction';
 import { deadAt } from './code/liveness';
@@ -16,7 +16,14 @@ import type { Refinement } from './refinement';
 import type { Relations } from './relations/relations';
 
 const FORK_COST = 200;
-const LOW_SIGN_BITS = 0x15555555;
+const SIGN_BITS = 3;
+
+enum Sign {
+  Negative = 1,
+  Zero = 2,
+  Positive = 4,
+  Any = 7,
+}
 
 export class Paths {
   /** Counts those that have been set aside. */
@@ -153,23 +160,26 @@ export class Paths {
 
   private signsAt({ code, start }: Frame, pc: number): number {
     let signs = 0;
-    for (const register of code.instructions[pc].deciders) {
-      const handle = this.store.cells[start + register];
-      const value = handle < 0 ? this.values.integerAt(handle) : undefined;
-      const isNonZero = value
-        ? value.targets
-          ? value.targets[0] >= FIRST_INSTANCE
-          : !contains(value, 0n)
-        : handle > 0;
-      signs = (signs << 2) | (handle === 0 ? 1 : isNonZero ? 2 : 0);
-    }
+    for (const register of code.instructions[pc].deciders)
+      signs = (signs << SIGN_BITS) | this.signsOf(this.store.cells[start + register]);
     return signs;
   }
 
+  private signsOf(handle: Handle): number {
+    if (handle >= 0) return handle === 0 ? Sign.Zero : Sign.Positive;
+    const value = this.values.integerAt(handle);
+    if (value.targets) return Sign.Positive | (value.targets[0] < FIRST_INSTANCE ? Sign.Zero : 0);
+    return (
+      (value.min < 0n ? Sign.Negative : 0) |
+      (contains(value, 0n) ? Sign.Zero : 0) |
+      (value.max > 0n ? Sign.Positive : 0)
+    );
+  }
+
   private staysApart(frame: Frame, { pc, regions, signs }: Path): boolean {
-    if (signs === 0 || regions.length > 0 || frame.regions.length > 0) return false;
-    const differences = signs ^ this.signsAt(frame, pc);
-    return (differences & (differences >> 1) & LOW_SIGN_BITS) !== 0 && !this.meter.isHalfSpent;
+    if (signs === 0 || regions.length > 0 || frame.regions.length > 0 || this.meter.isHalfSpent) return false;
+    const shared = signs & this.signsAt(frame, pc);
+    return frame.code.instructions[pc].deciders.some((_, index) => ((shared >> (SIGN_BITS * index)) & Sign.Any) === 0);
   }
 
   private setAside({ waiting }: Frame, path: Path): void {

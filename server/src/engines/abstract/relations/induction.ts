@@ -96,7 +96,7 @@ export class Induction {
         isKept = false;
         if (!initial) continue;
       }
-      const change = this.relations.withoutWraps(form.minus(formAtHead(member)));
+      const change = this.relations.withoutWraps(this.withEqualities(form.minus(formAtHead(member))));
       member.isSteady = change.isConstant;
       member.isCumulative = member.counter !== undefined && rootsOf([nonNegative(form)]).includes(member.counter);
       changes.set(member, change);
@@ -129,6 +129,16 @@ export class Induction {
     for (const guess of this.guesses) relations.assume(nonNegative(guess));
     this.headFacts = relations.facts;
     return head;
+  }
+
+  /** A value that a test makes known loses its form, so the changes are compared under the iteration's equalities. */
+  private withEqualities(change: Linear): Linear {
+    return factsSince(this.relations.facts, this.headFacts).reduce((rest, fact) => {
+      const last = fact.kind === 'zero' ? fact.form.terms.at(-1) : undefined;
+      const term = rest.terms.find(({ unknown }) => unknown === last?.unknown);
+      if (fact.kind !== 'zero' || !last || !term || term.coefficient % last.coefficient !== 0n) return rest;
+      return rest.plus(fact.form, -term.coefficient / last.coefficient);
+    }, change);
   }
 
   private name(min: bigint, max: bigint): Linear {

@@ -29,6 +29,12 @@ export interface Merger {
   finish(): void;
 }
 
+/** A value that differs between two paths by `gap`. Its `share` is 0 on the first path, and `gap` on the second. */
+interface Choice {
+  readonly gap: Linear;
+  readonly share: Linear;
+}
+
 export class Relations {
   facts = NO_FACTS;
   /** Goes up whenever a result depends on the path, or has a new unknown in it. */
@@ -131,18 +137,22 @@ export class Relations {
     const selector = Linear.of(unknowns.fresh(0n, 1n));
     // Paths that have learnt nothing apart give no way to tell which value was chosen.
     const areAlike = sides.every((side) => side.length === 0);
-    let choices = 0;
+    const chosen: Choice[] = [];
     return {
       relate: (type, joined, ours, theirs) => {
         const [first, second] = [formOf(values.at(ours, type)), formOf(values.at(theirs, type))];
-        if (!first || !second || first.key === second.key || choices === MAX_CHOICES_PER_JOIN) return joined;
+        if (!first || !second || first.key === second.key || chosen.length === MAX_CHOICES_PER_JOIN) return joined;
         if (areAlike || Math.max(depthOf(first), depthOf(second)) >= MAX_DEPTH) return this.named(joined, type);
-        choices++;
         const value = values.at(joined, type);
-        return values.like(value, value, unknowns.choice(selector, first, second));
+        const gap = second.minus(first);
+        const derived = inProportion(first, gap, chosen);
+        if (derived) return values.like(value, value, derived);
+        const form = unknowns.choice(selector, first, second);
+        chosen.push({ gap, share: form.minus(first) });
+        return values.like(value, value, form);
       },
       finish: () => {
-        const isInformative = choices > 0 || (sides.every((side) => side.length > 0) && sides.flat().length > 2);
+        const isInformative = chosen.length > 0 || (sides.every((side) => side.length > 0) && sides.flat().length > 2);
         const fact = either([zero(selector), ...sides[0]], [zero(selector.shifted(-1n)), ...sides[1]]);
         this.facts = isInformative ? extend(origin, fact) : origin;
       },
@@ -202,6 +212,17 @@ export class Relations {
     const isWhole = high === 0n || (value.min >= 0n && value.max < high);
     return (isWhole ? form : this.unknowns.residue(form, high)).minus(this.unknowns.residue(form, low));
   }
+}
+
+/** Values that the paths move in proportion, such as a pointer and what is left to do, must stay so for `Induction`. */
+function inProportion(first: Linear, gap: Linear, chosen: readonly Choice[]): Linear | undefined {
+  const leading = ({ terms, constant }: Linear): bigint => terms[0]?.coefficient ?? constant;
+  for (const choice of chosen) {
+    const factor = leading(gap) / leading(choice.gap);
+    const form = choice.gap.times(factor).key === gap.key ? first.plus(choice.share, factor) : undefined;
+    if (form && form.terms.length <= MAX_TERMS) return form;
+  }
+  return undefined;
 }
 
 export function formOf(value: Value): Linear | undefined {
