@@ -5,6 +5,7 @@ import type { Preprocessed } from '../frontend/c/preprocess/preprocessed';
 import { extentsOf } from '../ir/extent';
 import { observersOf } from '../ir/policy';
 import type { Global, Program, Property } from '../ir/program';
+import { lookup } from '../support/lookup';
 import type { Span } from '../support/source';
 import type { Scope } from '../verify/result';
 import { shortNames } from './short-names';
@@ -47,10 +48,20 @@ export function scopeOf(sources: ScopeSources): Scope {
   const outputs =
     property === 'ct' ? [] : observers.flatMap(({ sees }) => [...sees].filter(({ name }) => !byValue.has(name)));
   return {
-    secret: listed(observers.flatMap(({ secrets }) => secrets)),
+    secret: [...listed(observers.flatMap(({ secrets }) => secrets)), ...secretStreams(program)],
     observed: [...listed(outputs), ...CHANNELS[property]],
     trusted: trustedBy(sources),
   };
+}
+
+/** The fresh secrets of `getrandom`, of a contract and the like. */
+function secretStreams(program: Program): string[] {
+  const { atOrBelow, levels } = program.policy.lattice;
+  const isSecret = (level: string): boolean =>
+    observersOf(program).some((observer) => !lookup(atOrBelow, observer.level).has(level));
+  return [...(program.streams?.values() ?? [])]
+    .filter(({ level, leftOpen }) => !leftOpen && isSecret(level))
+    .map(({ name, level }) => (levels.length > 2 ? `${name} (${level})` : name));
 }
 
 function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitions }: ScopeSources): string[] {

@@ -89,7 +89,9 @@ describe('twinrun.json', () => {
       [secure.verdict, secure.scope.trusted.some((each) => each.includes('low return'))],
       ['secure', true],
     );
-    assert.equal((await withContract('low return', ['g: high return'])).verdict, 'insecure');
+    const { verdict, scope } = await withContract('low return', ['g: high return']);
+    assert.deepEqual([verdict, secure.scope.secret, scope.secret.length], ['insecure', ['h'], 2]);
+    assert.match(scope.secret[1], /\bg\b/);
     const [inFile, inOption] = [await withContract('lo return'), await withContract('', ['g: lo return'])];
     assert.deepEqual([inFile.codes, inFile.place], [['invalid-policy'], 'twinrun.json:1:17']);
     assert.deepEqual(inOption.diagnostics[0].location, {

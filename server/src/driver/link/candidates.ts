@@ -9,7 +9,9 @@ const WORD = /(?:[\w$]|[^\s\0-\x7f])+/g;
 
 export class Candidates {
   private readonly uses: Uses;
-  private readonly mentions = new Map<string, Set<Text>>();
+  private readonly mentions = new Map<string, Text[]>();
+  /** What each text may have at file scope. */
+  private readonly words = new Map<Text, ReadonlySet<string>>();
 
   constructor(private readonly graph: IncludeGraph) {
     const { macros } = graph;
@@ -22,9 +24,11 @@ export class Candidates {
     const unbalancer = unbalancing.size > 0 ? new RegExp(pattern) : undefined;
     for (const text of graph.texts.values()) {
       const { words, declared } = text.outline;
-      const add = (word: string): unknown => memoize(this.mentions, word, () => new Set()).add(text);
+      const add = (word: string): unknown => memoize(this.mentions, word, () => []).push(text);
       const all = new Set(unbalancer?.test(text.outline.text) ? text.outline.text.match(WORD) : []);
-      ([...all].some((word) => unbalancing.has(word)) ? all : words).forEach(add);
+      const own = [...all].some((word) => unbalancing.has(word)) ? all : words;
+      this.words.set(text, own);
+      own.forEach(add);
       for (const [name, following] of declared) {
         const isOneName = macros.definitionsOf(name).length === 0 || macros.staysOneName(name);
         if (mayDeclarationsDefine || !isOneName || !following.every(isAttribute)) add(name);
@@ -48,13 +52,13 @@ export class Candidates {
   }
 
   private textsWith(words: Iterable<string>): Set<Text> {
-    return new Set([...words].flatMap((word) => [...(this.mentions.get(word) ?? [])]));
+    return new Set([...words].flatMap((word) => this.mentions.get(word) ?? []));
   }
 
   /** Whether it splits into words of the text or of macros, and numbers such as `__LINE__` gives. */
   private canBePasted(word: string, text: Text): boolean {
     const isPiece = (piece: string): boolean =>
-      this.uses.has(piece) || this.mentions.get(piece)?.has(text) || /^\d+$/.test(piece);
+      this.uses.has(piece) || this.words.get(text)?.has(piece) || /^\d+$/.test(piece);
     const cuts = new Set([0]);
     for (const start of cuts)
       for (let end = start + 1; end <= word.length - Number(start === 0); end++)
