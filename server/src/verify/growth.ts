@@ -19,7 +19,7 @@ const MAX_COVERED_BYTES = 2 ** 16;
 const MAX_COVERED_ALLOCATIONS = 1024;
 const SIZES: Limits = { sampled: 8, usual: 128, most: MAX_INSTANCE_BYTES };
 const DRAWS: Limits = { sampled: 64, usual: 256, most: 2 ** 14 };
-const INSTANCES: Limits = { sampled: 4, usual: 16, most: MAX_INSTANCES };
+const INSTANCES: Limits = { sampled: 4, usual: 8, most: MAX_INSTANCES };
 const REPEATS: Limits = { ...INSTANCES, most: MAX_COVERED_ALLOCATIONS };
 
 type Quantity = 'allocations' | 'bases' | 'instances' | 'sizes' | 'draws';

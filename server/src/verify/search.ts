@@ -7,6 +7,7 @@ import type { Resources } from '../engines/resources';
 import { Subject } from '../engines/subject';
 import { decideByComposition, productOf } from '../engines/symbolic/self-composition';
 import { confirmed } from '../engines/testing/candidates';
+import { findAtSmallCounts } from '../engines/testing/testing';
 import { run } from '../interpreter/run';
 import { sizeOf } from '../ir/expression';
 import { NO_COVERAGE } from '../ir/coverage';
@@ -177,20 +178,23 @@ export class Search {
     const needsHazards = findings.open.length === 0 || findings.open.some(isTermination);
     searchHazards(needsHazards ? Infinity : listingWork + EARLY_HAZARD_WORK);
     if (!isOutdated() && !hazards.isSearched && hazards.hasErrors && findings.leaks.size === 0 && !options.isForHazards)
-      hazards.searchBounds(subject, resources, EARLY_HAZARD_WORK);
-    if (isOutdated()) {
-      // A finer heap or stream may be too much for the exact engines, and there may be no end to them.
-      const refutable = hasEndlessInputs(this.program) ? findings.open.filter((goal) => !isTermination(goal)) : [];
-      const onlyLeaks: Report = (goal, witness, step) => witness && report(goal, witness, step);
-      if (refutable.length > 0)
-        resources.within(listingWork + COARSE_LEAK_WORK, () => this.decideExactly(subject, refutable, onlyLeaks));
-      return;
-    }
+      hazards.searchBounds(subject, resources, COARSE_LEAK_WORK);
+    if (isOutdated()) return this.refuteCoarsely(subject, report, listingWork + COARSE_LEAK_WORK);
     const goals = findings.open.filter((goal) => hazards.stopsAreReal || !isTermination(goal));
     const lateWork = listingWork + (findings.leaks.size > 0 ? 0 : LATE_LEAK_WORK);
     if (hazards.hasAny) this.refuteLate(subject, goals, report, lateWork);
     else this.decideExactly(subject, goals, report);
     if (!hazards.hasAny && findings.leaks.size === 0) searchHazards(Infinity);
+  }
+
+  /** A finer heap or stream may be too much for the exact engines, and there may be no end to them. */
+  private refuteCoarsely(subject: Subject, report: Report, work: number): void {
+    const { findings, resources } = this;
+    const left = (): Goal[] => findings.open.filter(({ kind }) => kind !== 'termination');
+    if (!hasEndlessInputs(this.program) || left().length === 0) return;
+    for (const [goal, witness] of findAtSmallCounts(subject, left(), resources.poll)) report(goal, witness, 'testing');
+    const onlyLeaks: Report = (goal, witness, step) => witness && report(goal, witness, step);
+    if (left().length > 0) resources.within(work, () => this.decideExactly(subject, left(), onlyLeaks));
   }
 
   /** This has a budget, which must not make the verdict hang on the mode. So those of the paper get what `auto` has. */

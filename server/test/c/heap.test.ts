@@ -73,6 +73,20 @@ describe('the heap', () => {
     }
   }
 
+  it('finds a leak in a list of any length', () => {
+    const body =
+      'struct node *a = 0; for (int i = 0; i < l; i++) a = push(a, i == 5 ? h : 0); return a ? a->value : 0;';
+    assertAnswer('insecure return warn=encoding-limit', marked(code(body)));
+  });
+
+  it('finds an overrun that only assumed sizes have', () => {
+    const body = 'short m[l][l + 1]; m[2][3] = 7; return sizeof m;';
+    assert.match(
+      assertAnswer('error', marked(code(body, 'assume l == 3 || l == 2'))).message,
+      /outside the 12 bytes of 'm'/,
+    );
+  });
+
   it('proves nothing past its bound', () => {
     const text = `// twinrun: high h; low n, return
       int f(int h, unsigned n) { char *p = malloc(n); if (!p || n < 1000000) return 0; p[n - 1] = h; return n == 987654321 ? p[n - 1] : 0; } // here`;

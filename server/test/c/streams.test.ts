@@ -45,7 +45,7 @@ describe('a stream', () => {
   ]);
 
   it('proves nothing of a run that takes more than the encoding has', () => {
-    const body = 'uint8_t x = 0; for (int i = 0; i < 100000; i++) x = coin() & -(i == 99999); return x;';
+    const body = 'uint8_t x = 0; for (int i = 0; i < 20000; i++) x = coin() & -(i == 19999); return x;';
     assertAnswer('unknown warn=encoding-limit', code(body), { tuning: { strategies: [{ work: Infinity }] } });
   });
 });
@@ -58,6 +58,8 @@ describe('an opaque function', () => {
     ['secure', 'uint8_t x = hash(&h, 1); return (x ^ l) ^ x;'],
     ['secure', 'if (hash(&l, 1) == 201) return hash(&l, 1) ^ h ^ h; return 0;'],
     ['insecure', 'if (hash(&h, 1)) l++; return 0;', 'property ct'],
+    ['insecure', 'if (!hash(&h, 1)) l++; for (;;);', 'property ct'],
+    ['insecure', 'if (!hash(&h, 1)) l++; abort();', 'property ct'],
     // The stand-in gives neither of these, and some function does.
     ['unknown warn=undecided', 'uint8_t a = 1, b = 2; return hash(&a, 1) == 201 && hash(&b, 1) == 77 ? h : 0;'],
     ['unknown warn=undecided', 'uint8_t a[1] = { 1 }; a[hash(a, 1) == 201] = 0; return 0;'],

@@ -99,10 +99,14 @@ export function* sampleRuns(subject: Subject, poll: Poll): Iterable<Sample> {
   const { program, system } = subject;
   const samples = new Samples(program, poll, landmarksOf(system));
   const maxSteps = SAMPLE_STEPS + 2 * ruleCount(system);
+  let isAnyAdmitted = false;
   for (let round = 0; round < SAMPLE_RUNS; round++) {
     const inputs = samples.inputs(round);
-    if (isAdmitted(program, inputs)) yield { inputs, outcome: run(program, inputs, { maxSteps, poll }) };
+    if (!isAdmitted(program, inputs)) continue;
+    isAnyAdmitted = true;
+    yield { inputs, outcome: run(program, inputs, { maxSteps, poll }) };
   }
+  if (!isAnyAdmitted) yield* runsNearZero(subject, poll);
 }
 
 /** The runs of admitted inputs that are all 0 but for one small value. Assumptions rule out few of those. */

@@ -1,6 +1,7 @@
+import { wrap } from '../../ir/types';
 import type { Poll } from '../../support/budget';
 import { lookup } from '../../support/lookup';
-import { inputsOf } from '../../ir/policy';
+import { inputsOf, isNamed } from '../../ir/policy';
 import type { Global, Program } from '../../ir/program';
 import { sameValues, type State } from '../../ir/state';
 import { ruleCount } from '../../pushdown/system';
@@ -13,6 +14,8 @@ import { Trials } from './trial';
 const ROUNDS = 48;
 const STEPS_PER_RUN = 1_500;
 const STEPS_IN_ALL = 12_000;
+const SMALL_COUNTS = [2n, 3n, 4n, 5n, 6n, 7n, 8n, 9n, 16n, 17n, 32n, 33n];
+const COUNTS_EFFORT = 8;
 
 /**
  * Looks for leaks with a few seeded pairs of runs. Each pair differs in one secret that the goal may depend on,
@@ -24,10 +27,12 @@ export function findByTesting(
   poll: Poll,
   /** Inputs that are worth trying first. */
   seeds: readonly State[] = [],
+  /** How many times the usual steps it may take. */
+  effort = 1,
 ): Map<Goal, Witness> {
   const { program, system } = subject;
   const maxSteps = STEPS_PER_RUN + 2 * ruleCount(system);
-  const allowance = STEPS_IN_ALL + 2 * ruleCount(system);
+  const allowance = effort * (STEPS_IN_ALL + 2 * ruleCount(system));
   const trials = new Trials(program, maxSteps, poll);
   const samples = new Samples(program, poll, landmarksOf(system));
   const found = new Map<Goal, Witness>();
@@ -56,6 +61,20 @@ export function findByTesting(
     );
   }
   return found;
+}
+
+/** For a program whose inputs decide how much memory it takes: pairs whose public inputs are small counts come first. */
+export function findAtSmallCounts(subject: Subject, goals: readonly Goal[], poll: Poll): Map<Goal, Witness> {
+  const secrets = new Set(goals.flatMap(({ observer }) => observer.secrets));
+  const counts = inputsOf(subject.program).filter((input) => isNamed(input) && !input.length && !secrets.has(input));
+  const seeds = SMALL_COUNTS.map((count) => new Map(counts.map(({ name, type }) => [name, [wrap(count, type)]])));
+  return findByTesting(
+    subject,
+    new Map(goals.map((goal) => [goal, goal.observer.secrets])),
+    poll,
+    seeds,
+    COUNTS_EFFORT,
+  );
 }
 
 /** With zeros for all that it does not give, since it may be from a program with fewer inputs. */
