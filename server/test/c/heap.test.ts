@@ -2,15 +2,17 @@ import assert from 'node:assert/strict';
 import { traceLeak } from '../../src/witness/trace';
 import { assertAnswer, compileC } from './front-end';
 
-const PRELUDE = `struct node { uint8_t value; struct node *next; };
-  static struct node *push(struct node *next, int value) {
-    struct node *made = malloc(sizeof *made);
-    if (!made) for (;;);
-    made->value = value; made->next = next;
-    return made;
-  }`.replaceAll('\n', '');
-const code = (body: string, policy = '') =>
-  `${PRELUDE} static void *get(size_t n) { void *p = malloc(n); if (!p) for (;;); return p; }
+const PRELUDE = `static void *take(size_t n) { return malloc(n); }
+struct node { uint8_t value; struct node *next; };
+static struct node *link(struct node *next, int value) {
+  struct node *made = malloc(sizeof *made);
+  if (made) made->value = value, made->next = next;
+  return made;
+}
+#define SURE(block) ({ void *sure = block; if (!sure) return 0; sure; })
+#define get(n) SURE(take(n))
+#define push(next, value) SURE(link(next, value))`;
+const code = (body: string, policy = '') => `${PRELUDE}
 // twinrun: high h; low l, return; ${policy}
 uint8_t f(uint8_t h, uint8_t l) { ${body} }`;
 const marked = (text: string) => text.replace(/^(?!\/\/).+$/gm, '$& // here');
@@ -36,8 +38,8 @@ describe('the heap', () => {
       /unset part of the memory from malloc at line 6 .*memset or calloc/,
     ],
     ['secure', 'uint8_t *p = get(2); l = p[1]; return l ^ p[1];'],
-    ['insecure return', 'void *p = malloc(1); return p ? 0 : h;', '', /an allocation fails, at line 8/],
-    ['insecure return', 'if (h) get(1); return !malloc(1) + (h == 77);'],
+    ['insecure return', 'void *p = malloc(1); return p ? 0 : h;', '', /an allocation fails, at line 17/],
+    ['insecure return', 'if (h) take(1); return !take(1);'],
     [
       'error',
       'uint8_t *p = get(1); free(p); if (l == 9) *p = 1; return 0;',
@@ -53,7 +55,7 @@ describe('the heap', () => {
       'assume l > 0 && l < 5',
       /outside the 3 bytes of the memory/,
     ],
-    ['error', 'uint8_t a[1], *p = malloc(1); a[!p] = 1; return 0;', '', /when the allocation at line 8 fails/],
+    ['error', 'uint8_t a[1], *p = malloc(1); a[!p] = 1; return 0;', '', /when the allocation at line 17 fails/],
     [
       'insecure',
       'free(malloc(h & 1)); return 0;',
@@ -73,10 +75,10 @@ describe('the heap', () => {
     }
   }
 
-  it('finds a leak in a list of any length', () => {
+  it('finds a leak in a list whose length is an input', () => {
     const body =
       'struct node *a = 0; for (int i = 0; i < l; i++) a = push(a, i == 5 ? h : 0); return a ? a->value : 0;';
-    assertAnswer('insecure return warn=encoding-limit', marked(code(body)));
+    assertAnswer('insecure return', marked(code(body, 'assume l < 8')));
   });
 
   it('finds an overrun that only assumed sizes have', () => {

@@ -8,6 +8,7 @@ import { findByTesting } from './testing';
 import { Trials } from './trial';
 
 const MAX_STEPS = 2_000_000;
+const EFFORT = 8;
 
 /** The witness, or one that tests find from its inputs. Undefined if the stand-in shows no leak. */
 export function confirmed(subject: Subject, goal: Goal, witness: Witness, poll: Poll): Witness | undefined {
@@ -18,5 +19,5 @@ export function confirmed(subject: Subject, goal: Goal, witness: Witness, poll: 
   );
   const [first, second] = witness.map((inputs): State => new Map([...inputs, ...zeros]));
   if (new Trials(program, MAX_STEPS, poll).exposes(goal, [first, second])) return [first, second];
-  return findByTesting(subject, new Map([[goal, goal.observer.secrets]]), poll, [first, second]).get(goal);
+  return findByTesting(subject, new Map([[goal, goal.observer.secrets]]), poll, [first, second], EFFORT).get(goal);
 }
