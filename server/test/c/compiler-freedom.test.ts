@@ -82,7 +82,7 @@ describe('a side effect in a type or a hint', () => {
     ['error', '__builtin_expect(1, h = 0); return h;'],
     ['error', 'struct q { int a[l = h]; }; return l;'],
     ['error', 'struct q { int a[l = h]; } *p; return l;'],
-    ['error', 'static int (*p)[l = h]; return l;'],
+    ['insecure return', 'static int (*p)[l = h]; return l;'],
   ]);
 });
 

@@ -30,6 +30,14 @@ async function linked(declarations: string, body: string, ...others: string[]) {
 const verdictOf = async (...given: Parameters<typeof linked>) => (await linked(...given)).verdict;
 
 describe('a program of several files', () => {
+  it('refuses a variable that an asm label joins to one of another file', async () => {
+    for (const declared of ['extern int other asm("pub");', 'int other asm("pub");']) {
+      const other = `${declared} void put(int x) { other = x; }`;
+      const { diagnostics } = await linked('int pub; void put(int);', 'pub = 0; put(h); return pub;', other);
+      assert.match(diagnostics[0].message, /asm label/);
+    }
+  });
+
   it('follows a call, and uses only the files that it needs', async () => {
     const others = ['int g(int x) { return k(x); }', 'int unused(void) { return @; }', '\nint k(int x) { return x; }'];
     const { verdict, leaks, used } = await linked('int g(int);', 'return g(h);', ...others);

@@ -108,7 +108,41 @@ describe('the other forms', () => {
   );
 });
 
+describe('the forms on which compilers differ', () => {
+  const WIPE =
+    'static void wipe(uint8_t **p) { **p = 0; } struct p { long w; }; static void clear(struct p *p) { p->w = 0; }';
+  const MASK = 'static struct p mask(void) { struct p m __attribute__((cleanup(clear))) = {-1}; return m; }';
+  answers(`enum { A = 1, B = 2, TOP = 0x80000000 }; struct b { unsigned n : 3; long wide : 40; }; ${WIPE} ${MASK}`, [
+    ['error', 'return ((uint64_t)h << 32 | ~A) >> 32;'],
+    ['error', 'return l - B < 0;'],
+    ['error', 'long x = -A; return x < 0 ? 0 : h;'],
+    ['error', 'return (l ? A : -1) < 0 ? 0 : h;'],
+    ['error', 'return _Generic(A, int: 0, default: h);'],
+    ['secure', 'unsigned f = l | A | B; f &= ~A; f = f & ~(A | B); return (f & A) || f == B ? h : (int)~B;'],
+    ['secure', 'int a[B] = {0}; switch (l) { case A: return a[A]; case A | B: return l ? A : B; } return 0;'],
+    ['error', 'struct b s = {0}; return s.n-- - 1 < 0 ? 0 : h;'],
+    ['error', 'struct b s = {0}; return ({ s.n; }) - 1 < 0 ? 0 : h;'],
+    ['secure', 'struct b s = {l}; int x = s.n++; return x + (s.n-- > 2) + (--s.n - 9 < 0 ? 0 : h);'],
+    ['error', 'struct b s = {0, 0x7fffffffff}; s.wide++; return 0;'],
+    ['error', 'uint8_t *g __attribute__((cleanup(wipe))); uint8_t key[2]; g = key; return 0;'],
+    ['secure', 'uint8_t key[2]; uint8_t *g __attribute__((cleanup(wipe))) = key; return 0;'],
+    ['insecure return', 'return h | mask().w;'],
+    ['error', 'uint8_t m[2][1 + (l & 1)]; m[1][0] = h; m[0][1 + (l & 1)] = 0; return m[1][0];'],
+    ['error', 'const int n = 2; char a[2][n]; int i = 0; (void)sizeof a[i++]; return i ? h : 0;'],
+    ['insecure return', 'const long n = 0; return sizeof *(1 ? (void *)n : (int *)0) == 1 ? h : 0;'],
+  ]);
+});
+
 describe('a data model', () => {
+  it('is listed as trusted where x86 would lay a struct out otherwise', () => {
+    const promises = (members: string) =>
+      compileAll(`// twinrun: low return\nint f(void) { return sizeof(struct { ${members} }); }`, {
+        model: dataModel('ilp32'),
+      })[0].entry.promises;
+    assert.match(promises('int a; long long b;').join(), /aligned to 8/);
+    assert.deepEqual(promises('long long b; int a, c;'), []);
+  });
+
   const compiled = (model, body: string, policy = 'low return', parameters = 'void') =>
     compileAll(`#include <stddef.h>\n// twinrun: ${policy}\nlong long f(${parameters}) { ${body} }`, { model })[0]
       .program;

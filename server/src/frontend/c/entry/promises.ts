@@ -38,6 +38,7 @@ export function promisesIn(world: World, uses: Uses): string[] {
   checkCallbacks(world, uses);
   return [
     ...LibraryState.of(world).trusted,
+    ...world.assumed,
     ...world.files.linkedWeakNames.map((name) => `weak ${name} is not replaced`),
     ...[...makers].map(([promise, names]) => `${promise} holds in ${names.join(', ')}`),
     ...(world.policy.trustsWrapping ||

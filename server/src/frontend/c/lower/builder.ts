@@ -83,15 +83,14 @@ export class FunctionBuilder extends Builder {
       this.emit({ kind: 'allocate', object: number, site: this.site(at ?? declaredAt) });
   }
 
-  /** Ends the lives of objects, which are in the order of their declarations. */
-  end(objects: readonly CObject[], cleanups: Cleanups = this.cleanups): void {
-    this.cleanUp(objects, cleanups);
-    for (const { number, declaredAt } of objects)
-      this.emit({ kind: 'free', object: number, site: this.site(declaredAt) });
-  }
-
-  cleanUp(objects: readonly CObject[], cleanups: Cleanups = this.cleanups): void {
-    if (cleanups.size > 0) for (const object of objects.toReversed()) cleanups.get(object)?.();
+  /** Ends the lives of objects, each after its own cleanup and before those of earlier ones. `kept` only has its cleanup. */
+  end(objects: readonly CObject[], cleanups: Cleanups = this.cleanups, kept?: CObject): void {
+    const ordered =
+      cleanups.size === 0 ? objects : objects.toSorted((one, other) => other.declaredAt.start - one.declaredAt.start);
+    for (const object of ordered) {
+      cleanups.get(object)?.();
+      if (object !== kept) this.emit({ kind: 'free', object: object.number, site: this.site(object.declaredAt) });
+    }
   }
 
   /** Leaves room here for statements that are known only later. */

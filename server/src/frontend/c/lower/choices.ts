@@ -10,10 +10,11 @@ import { field } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import { BOOLEAN, commonType, INT, isVariablyModified, qualified, VOID, type CType } from '../types/ctype';
 import { narrowTypeAmong } from './bit-fields';
-import { forTypeOnly } from './constants';
+import { forTypeOnly, readsVariable } from './constants';
 import type { Context } from './context';
 import { conditionOf, frozen, simple, valueOf } from './evaluate';
-import { converted, expressionOf, integer, mapValue, NOTHING, truthOf, type Value } from './value';
+import { converted, expressionOf, integer, mapValue, NOTHING, truthOf, type IntegerValue, type Value } from './value';
+import { perhapsUnpromoted, withRival } from './rivals';
 
 interface Arm {
   readonly statements: Statement[];
@@ -65,7 +66,9 @@ export function conditional(outer: Context, whole: SyntaxNode): Value {
     const [test, consequence] = [field(node, 'condition'), child(node, 'consequence')];
     // GNU's `a ?: b` evaluates `a` once.
     const before = sideOf(context, () =>
-      consequence ? integer(conditionOf(context, test), BOOLEAN) : frozen(context, valueOf(context, test)),
+      consequence
+        ? integer(conditionOf(context, test), BOOLEAN)
+        : frozen(context, perhapsUnpromoted(valueOf(context, test))),
     );
     if (before.value instanceof Refusal) {
       rest = before;
@@ -73,11 +76,11 @@ export function conditional(outer: Context, whole: SyntaxNode): Value {
     }
     const condition = truthOf(before.value, node);
     const inner = known(condition) === 0n ? forTypeOnly(context, node) : context;
-    const first = sideOf(inner, () => (consequence ? valueOf(inner, consequence) : accepted(before.value)));
+    const first = sideOf(inner, () => (consequence ? armValue(inner, consequence) : accepted(before.value)));
     links.push({ context, node, before: before.statements, condition, first });
     if (known(condition) === 1n) context = forTypeOnly(context, node);
   }
-  rest ??= sideOf(context, () => valueOf(context, field(nodes[nodes.length - 1], 'alternative')));
+  rest ??= sideOf(context, () => armValue(context, field(nodes[nodes.length - 1], 'alternative')));
   const { statements, value } = links.reduceRight(
     (second, link, depth) =>
       sideOf(link.context, () => {
@@ -91,6 +94,12 @@ export function conditional(outer: Context, whole: SyntaxNode): Value {
   );
   outer.code.emitAll(statements);
   return accepted(value);
+}
+
+function armValue(context: Context, node: SyntaxNode): Value {
+  const value = valueOf(context, node);
+  const isNull = value.kind === 'pointer' && knownObject(value.address.pointer) === NULL_OBJECT;
+  return isNull && readsVariable(context, node) ? { ...value, isComputed: true } : value;
 }
 
 function sideOf({ code }: Context, work: () => Value): Side {
@@ -182,7 +191,13 @@ function resultType([first, second = first]: readonly Value[], at: SyntaxNode): 
   if (first.kind === 'void' || second.kind === 'void') return VOID;
   if (first.kind === 'integer' && second.kind === 'integer') {
     const [type, narrow] = [commonType(first.type, second.type), narrowTypeAmong(first.type, second.type)];
-    if (!narrow) return type;
+    const [one, other] = [first, second].map((each) => each.type.rival ?? each.type);
+    const either = withRival(type, commonType(one, other));
+    const isNegative = ({ type: own, value }: IntegerValue): boolean =>
+      own.scalar.signed && own.rival?.scalar.signed !== false && (known(value) ?? -1n) < 0n;
+    if (either.rival && (narrow || [first, second].some(isNegative)))
+      refuse(at, 'compilers differ on the type of an enumerator or a bit-field in this: cast that first');
+    if (!narrow) return either;
     const mayBeNegative = [first, second].some((each) => each.type.scalar.signed && (known(each.value) ?? -1n) < 0n);
     if (mayBeNegative && !(narrow.scalar.signed && type.scalar.signed))
       refuse(at, 'compilers differ on the type of this, since it has a wide bit-field: cast that first');
@@ -197,5 +212,9 @@ function resultType([first, second = first]: readonly Value[], at: SyntaxNode): 
 /** `0` and `NULL` take the other side's type, and any other `void *` gives it its own. */
 function strength(value: Value): number {
   if (value.kind !== 'pointer') return 0;
-  return value.type.to.kind !== 'void' ? 2 : knownObject(value.address.pointer) === NULL_OBJECT ? 1 : 3;
+  return value.type.to.kind !== 'void'
+    ? 2
+    : knownObject(value.address.pointer) === NULL_OBJECT && !value.isComputed
+      ? 1
+      : 3;
 }

@@ -1,5 +1,5 @@
 import { known } from '../../../ir/build';
-import type { SyntaxNode } from '../../syntax/node';
+import { walk, type SyntaxNode } from '../../syntax/node';
 import { refuse } from '../refusal';
 import { unqualified, type CType, type IntegerType } from '../types/ctype';
 import { FunctionBuilder, type Purpose } from './builder';
@@ -32,6 +32,17 @@ export function integerConstantOf(
   const value = found && known(asInteger(found, node).value);
   if (found?.kind !== 'integer' || value === undefined) refuse(node, `${what} must be a constant`);
   return { value, type: found.type };
+}
+
+/** Then it is no constant expression to C, even if its value is known. */
+export function readsVariable({ scope }: Context, node: SyntaxNode): boolean {
+  let found = false;
+  walk(node, ({ kind, text }) => {
+    const bound = kind === 'identifier' ? scope.find(text)?.kind : undefined;
+    found ||= bound === 'object' || bound === 'variable' || kind === 'comma_expression' || kind === 'call_expression';
+    return !found && !/^(sizeof_expression|alignof_expression|offsetof_expression|type_descriptor)$/.test(kind);
+  });
+  return found;
 }
 
 export function typeNamed(context: Context, descriptor: SyntaxNode): CType {

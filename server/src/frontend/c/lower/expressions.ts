@@ -23,6 +23,7 @@ import { assignTo, valueIn } from './memory';
 import { inBothWidths, isFullWidthSigned, operate, signedResult } from './operators';
 import { bindingOf, placeAt, placeIfAny, usedAs } from './places';
 import { inEveryOrder, isContested } from './reordering';
+import { agreed, inEachReading, perhapsUnpromoted } from './rivals';
 import { selected } from './selection';
 import { statementExpression } from './statement-expression';
 import {
@@ -34,6 +35,7 @@ import {
   NOTHING,
   scalar,
   truthOf,
+  type IntegerValue,
   type Place,
   type Value,
 } from './value';
@@ -53,7 +55,12 @@ interface Sides {
   readonly value: Value;
 }
 
-export const EVALUATOR: Evaluator = { valueOf, placeOf: placeIfAny, discard, describedType };
+export const EVALUATOR: Evaluator = {
+  valueOf: (context, node) => agreed(valueOf(context, node), node),
+  placeOf: placeIfAny,
+  discard,
+  describedType,
+};
 
 function valueOf(context: Context, wrapped: SyntaxNode): Value {
   const node = selected(context, wrapped);
@@ -116,13 +123,21 @@ function valueOf(context: Context, wrapped: SyntaxNode): Value {
 }
 
 /** The size in a policy is worked out over the integers, but what stands under a cast there wraps as it does in C. */
-function cast(context: Context, value: Value, type: CType, at: SyntaxNode): Value {
+function cast(context: Context, given: Value, type: CType, at: SyntaxNode): Value {
   const { code } = context;
+  const value = convertedAlike(context, given, type, at);
   if (value.kind === 'pointer' && type.kind === 'integer' && !isBool(type.scalar))
     return integer(shownAddressIn(context, value.address.pointer, at), type);
   if (value.kind === 'integer' && type.kind === 'pointer') return scalar(pointerAt(context, value.value, at), type);
   const isOperation = code.purpose === 'start' && value.kind === 'integer' && value.value.kind === 'binary';
   return converted(isOperation ? mapValue(value, (each) => binary(each, '&', -1)) : value, type, at);
+}
+
+/** In each type that compilers give the value. */
+function convertedAlike(context: Context, value: Value, type: CType, at: SyntaxNode): Value {
+  if (value.kind !== 'integer' || type.kind !== 'integer') return agreed(value, at);
+  if (value.rivalConstant === undefined) return value;
+  return inEachReading(context, [value], ([each]) => asInteger(converted(each, type, at), at), at);
 }
 
 function discard(context: Context, wrapped: SyntaxNode): void {
@@ -164,8 +179,18 @@ function binaryChain(context: Context, whole: SyntaxNode): Value {
 function unaryValue(context: Context, node: SyntaxNode): Value {
   const operator = field(node, 'operator').text;
   const operand = valueOf(context, field(node, 'argument'));
-  if (operator === '!') return integer(unary('!', truthOf(operand, node)), INT);
-  const { type, value } = asInteger(operand, node);
+  if (operator === '!') return integer(unary('!', truthOf(agreed(operand, node), node)), INT);
+  return inEachReading(
+    context,
+    [asInteger(operand, node)],
+    ([each]) => signOf(context, node, operator as '+' | '-' | '~', each),
+    node,
+  );
+}
+
+/** `+`, `-` or `~`. */
+function signOf(context: Context, node: SyntaxNode, operator: '+' | '-' | '~', operand: IntegerValue): IntegerValue {
+  const { type, value } = operand;
   const narrow = narrowTypeAmong(type);
   const wide = convert(value, promoted(type).scalar);
   if (operator !== '-')
@@ -176,8 +201,7 @@ function unaryValue(context: Context, node: SyntaxNode): Value {
       node,
     );
   const negated = { ...unary(operator, wide), site: context.code.site(node) };
-  if (!isFullWidthSigned(asInteger(operand, node)))
-    return inBothWidths(context, integer(negated, promoted(type)), narrow, node);
+  if (!isFullWidthSigned(operand)) return inBothWidths(context, integer(negated, promoted(type)), narrow, node);
   context.code.mayOverflow = true;
   return inBothWidths(context, integer(signedResult(context, negated, wide), promoted(type)), narrow, node);
 }
@@ -194,19 +218,20 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
     if (isUsed) old = frozen(context, old);
     const { mayOverflow } = context.code;
     const operator = sign.text.slice(0, -1) as BinaryOperator;
-    // Only the low bits of a wide bit-field's result are kept, and compilers agree on those.
-    const isCutAnyway = old.kind === 'integer' && narrowTypeAmong(old.type) && !isDivision(operator);
+    // Only the low bits of a wide unsigned bit-field's result are kept, and compilers agree on those.
+    const isCutAnyway =
+      old.kind === 'integer' && narrowTypeAmong(old.type)?.scalar.signed === false && !isDivision(operator);
     const left = isCutAnyway && old.kind === 'integer' ? { ...old, type: { ...old.type, bitWidth: undefined } } : old;
     value = operate(context, left, operator, value, node);
     // `++` and `--` do not count, or every loop would.
     if (!source) context.code.mayOverflow = mayOverflow;
   }
-  value = converted(value, place.type, node);
+  value = converted(convertedAlike(context, value, place.type, node), place.type, node);
   const isPostfix = !source && sign.start > target.start;
   if (isUsed && !isPostfix) value = frozen(context, value);
   assignTo(context, place, value, node, target);
   if (value.kind === 'record' && 'address' in place) return { ...value, address: place.address };
-  return isPostfix && old ? old : value;
+  return isPostfix && old ? perhapsUnpromoted(old) : value;
 }
 
 function sidesAsWritten(context: Context, { node, target, source, readsTarget }: Change): Sides {

@@ -1,4 +1,4 @@
-import { read } from '../../../ir/build';
+import { knownObject, read } from '../../../ir/build';
 import { readBeforeAssignment } from '../../../ir/definite-assignment';
 import type { Variable } from '../../../ir/expression';
 import type { Statement } from '../../../ir/program';
@@ -190,14 +190,29 @@ export class CFunction {
   /** Returns from the function. */
   leave(context: Context, given: Value | undefined, at: Span): void {
     const { code, scope } = context;
-    const { result, resultCarrier } = this;
+    const { result } = this;
     if (given && result.kind === 'void') simple(context, given);
-    let value = given ? converted(given, result, at) : this.missingResult(context, at);
-    if (code.cleanups.size > 0) {
-      const alive = scope.objectsInside();
-      value &&= outlasting(context, value, at);
-      code.cleanUp(alive);
-    }
+    const value = given ? converted(given, result, at) : this.missingResult(context, at);
+    if (code.cleanups.size === 0) return this.give(context, value, at);
+    const alive = scope.objectsInside();
+    const copyFirst = (): void => {
+      const copy = value && outlasting(context, value, at);
+      code.end(alive);
+      this.give(context, copy, at);
+    };
+    // clang may build a struct in the place of the result, where the cleanups then change it.
+    const built = value?.kind === 'record' && alive.find(({ number }) => number === knownObject(value.address.pointer));
+    if (!built) return copyFirst();
+    const copyLast = (): void => {
+      code.end(alive, code.cleanups, built);
+      this.give(context, value, at);
+    };
+    code.branch(this.world.choice(context, at, 'the result is built in place'), at, copyLast, copyFirst);
+  }
+
+  private give(context: Context, value: Value | undefined, at: Span): void {
+    const { code } = context;
+    const { resultCarrier } = this;
     if (value?.kind === 'record' && resultCarrier) handOver(context, resultCarrier, value, at);
     else if (value && resultCarrier) assignTo(context, placeOf(resultCarrier), value, at);
     const returned = value && value.kind !== 'void' && !resultCarrier ? expressionOf(value) : undefined;

@@ -52,7 +52,8 @@ function operandType(context: Context, node: SyntaxNode, user: string): CType {
   const operand = field(node, 'value');
   // The result of an operation has one size in every compiler.
   const isOperation = /^(binary|unary|conditional)_expression$/.test(withoutParentheses(operand).kind);
-  return isOperation ? typeOf(context, operand) : plainTypeOf(context, operand, user);
+  const type = isOperation ? typeOf(context, operand) : undefined;
+  return type && !('rival' in type && type.rival) ? type : plainTypeOf(context, operand, user);
 }
 
 /** Of a member, or of a variable that asks for one. */

@@ -61,7 +61,7 @@ export function valueIn(context: Context, place: Place, at: Span): Value {
       kind: 'pointer',
       type: pointerTo(type.of, model),
       address,
-      length: place.isPart ? type.length : undefined,
+      length: place.isPart ? (type.length ?? type.count) : undefined,
     };
   if (type.kind === 'void') return NOTHING;
   if (type.kind === 'opaque') refuse(at, type.why);

@@ -17,7 +17,7 @@ import {
 } from '../../../ir/build';
 import { isComparison, operandsOf, type BinaryOperator, type Expression } from '../../../ir/expression';
 import { isDivision, isShift } from '../../../ir/operators';
-import { OFFSET, U64 } from '../../../ir/types';
+import { fits, OFFSET, U64 } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import { refuse } from '../refusal';
 import {
@@ -45,13 +45,21 @@ import {
   type Value,
 } from './value';
 import { bytesIn } from './variable-length';
+import { agreed, inEachReading } from './rivals';
 
 const SLACK_BITS = 16;
 
 /** Every binary operator but `&&`, `||` and the comma. */
 export function operate(context: Context, left: Value, operator: BinaryOperator, right: Value, at: Span): Value {
   if (left.kind !== 'pointer' && right.kind !== 'pointer')
-    return onIntegers(context, asInteger(left, at), operator, asInteger(right, at), at);
+    return inEachReading(
+      context,
+      [asInteger(left, at), asInteger(right, at)],
+      ([first, second]) => onIntegers(context, first, operator, second, at),
+      at,
+      (operands) => keyOf(operator, operands),
+    );
+  for (const operand of [left, right]) agreed(operand, at);
   if (operator === '+' && left.kind !== 'pointer') return operate(context, right, operator, left, at);
   if (left.kind === 'pointer' && right.kind === 'integer' && (operator === '+' || operator === '-'))
     return step(context, left, operator, right, at);
@@ -60,13 +68,24 @@ export function operate(context: Context, left: Value, operator: BinaryOperator,
   return relate(context, first, operator, second, at);
 }
 
+/** Two readings of the operands that have the same key give the same number. */
+function keyOf(operator: BinaryOperator, operands: readonly IntegerValue[]): string {
+  const [left, right] = operands;
+  const { scalar } = isShift(operator) ? promoted(left.type) : commonType(left.type, right.type);
+  const constants = operands.map(({ value }) => known(value));
+  const isSmall = (value?: bigint): boolean => value !== undefined && value >= 0n && fits(value, INT.scalar);
+  if (['&', '==', '!='].includes(operator) && constants.some(isSmall) && constants.includes(undefined))
+    return constants.join();
+  return [scalar.name, ...operands.map(({ value }) => known(convert(value, scalar)))].join();
+}
+
 function onIntegers(
   context: Context,
   left: IntegerValue,
   operator: BinaryOperator,
   right: IntegerValue,
   at: Span,
-): Value {
+): IntegerValue {
   const narrow = isShift(operator) ? narrowTypeAmong(left.type) : narrowTypeAmong(left.type, right.type);
   if (!narrow) return arithmetic(context, left, operator, right, at);
   // A mask drops the bits on which compilers differ.
@@ -137,8 +156,8 @@ function arithmetic(
     (known(operands[1]) ?? -1n) === -1n;
   const [dividend, divisor] = mayTrap ? operands.map((operand) => code.simple(operand)) : operands;
   if (mayTrap) {
-    const fits = binary(binary(dividend, '!=', least), '|', binary(divisor, '!=', -1));
-    code.require(fits, { reason: 'fault', message: 'the quotient does not fit in its type' }, at);
+    const isInRange = binary(binary(dividend, '!=', least), '|', binary(divisor, '!=', -1));
+    code.require(isInRange, { reason: 'fault', message: 'the quotient does not fit in its type' }, at);
   }
   if (code.purpose !== 'run')
     code.require(binary(divisor, '!=', 0), { reason: 'fault', message: 'division by zero' }, at);

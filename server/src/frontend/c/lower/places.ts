@@ -112,7 +112,7 @@ function elementPlace(context: Context, node: SyntaxNode): Place {
   const index = length !== undefined && holdsBranch(asInteger(given, node).value) ? simple(context, given) : given;
   if (length !== undefined) {
     const condition = binary(convert(asInteger(index, node).value, U64), '<', length);
-    const message = `this index is outside its array of ${length}, which a compiler takes never to happen`;
+    const message = `this index is outside its array${typeof length === 'number' ? ` of ${length}` : ''}, which a compiler takes never to happen`;
     if (known(condition) !== 1n) code.emit({ kind: 'presume', condition, message, site: code.site(node) });
   }
   const place = pointee(operate(context, array, '+', index, node), node);

@@ -7,6 +7,7 @@ import { isVariablyModified } from '../types/ctype';
 import { withBlock, type StatementContext } from './blocks';
 import type { Context } from './context';
 import { outlasting, valueOf } from './evaluate';
+import { perhapsUnpromoted } from './rivals';
 import { NOTHING, type Value } from './value';
 
 function isInBody(context: Context): context is StatementContext {
@@ -27,7 +28,7 @@ export function statementExpression(context: Context, block: SyntaxNode): Value 
       if (purpose === 'run' || !item.kind.endsWith('_statement')) inner.lower(inner, item);
     if (!result) return;
     if (purpose === 'run') for (const label of labels) inner.jumps.arrive(inner, label);
-    value = outlasting(context, valueOf(inner, result), result);
+    value = outlasting(context, perhapsUnpromoted(valueOf(inner, result)), result);
     if (isVariablyModified(value.type)) refuse(result, "a pointer to a variable-length array cannot leave '({ … })'");
   };
   const { code } = context;

@@ -46,6 +46,8 @@ export interface IntegerValue {
   readonly kind: 'integer';
   readonly type: IntegerType;
   readonly value: Expression;
+  /** What a constant is in its type's `rival`. */
+  readonly rivalConstant?: bigint;
 }
 
 export interface PointerValue {
@@ -53,7 +55,9 @@ export interface PointerValue {
   readonly type: PointerType;
   readonly address: Address;
   /** For the value of an array that `isPart`, and for nothing made from that value. */
-  readonly length?: number;
+  readonly length?: number | Expression;
+  /** Set for an operand of `?:` that is null, but no null pointer constant. */
+  readonly isComputed?: boolean;
 }
 
 export type ScalarValue = IntegerValue | PointerValue;

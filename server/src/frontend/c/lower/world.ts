@@ -51,6 +51,8 @@ export class World {
   readonly statics = new Map<SyntaxNode, CObject>();
   /** For each variable that no file defines, the first declarator that was met. All stand for one object. */
   readonly externs = new Map<string, SyntaxNode>();
+  /** What the verdict takes on trust of the machine. */
+  readonly assumed = new Set<string>();
   readonly strings = new Map<string, CObject>();
   readonly records = new Map<SyntaxNode, RecordType>();
   readonly choices: Choice[] = [];

@@ -33,6 +33,8 @@ export class Linkage {
   constructor(
     private readonly file: Tokenised,
     private readonly declarations: Declarations,
+    /** Whether it is not the entry's own file. */
+    private readonly isLinked: boolean,
   ) {
     const assembly = assemblyTexts(file.tokens, declarations.typeNames);
     for (const { text } of assembly) this.link(text);
@@ -102,10 +104,19 @@ export class Linkage {
       for (const other of others)
         if (this.declarations.kindOf(other) === 'no-body')
           this.refuse(other, keyword, `it is the asm label of '${name}'`);
-      if (!isLocal && (isShared || equated.has(text) || this.declarations.kindOf(name) === 'no-body'))
-        this.refuse(name, keyword, why);
+      if (!isLocal && (isShared || equated.has(text) || this.mayLinkElsewhere(name))) this.refuse(name, keyword, why);
       if (isLocal && isShared) this.refusedItems.set(item, new Refusal(keyword, `'${name}' is not supported: ${why}`));
     }
+  }
+
+  /** Whether its symbol may be one that another file knows by another name. */
+  private mayLinkElsewhere(name: string): boolean {
+    const { declarations } = this;
+    const kind = declarations.kindOf(name);
+    const isStatic = declarations
+      .itemsDeclaring(name)
+      .some(({ tokens }) => tokens.slice(0, 3).some(({ text }) => text === 'static'));
+    return kind === 'no-body' || kind === 'extern' || kind === 'other' || (this.isLinked && !isStatic);
   }
 
   private readAttribute({ name: kind, at, refusal, argument = '' }: Attribute): void {

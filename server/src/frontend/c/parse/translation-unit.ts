@@ -46,7 +46,7 @@ export class TranslationUnit {
     this.declarations = new Declarations(file.tokens, poll);
     if (hasC23Names && this.declarations.itemsDeclaring('bool').length === 0) this.declarations.typeNames.add('bool');
     ({ items: this.items, typeNames: this.typeNames } = this.declarations);
-    const { linked, refusedNames, refusedItems, weakDefinitions } = new Linkage(file, this.declarations);
+    const { linked, refusedNames, refusedItems, weakDefinitions } = new Linkage(file, this.declarations, base > 0);
     this.weakDefinitions = [...weakDefinitions];
     [this.linked, this.refusedNames, this.refusedItems] = [linked, refusedNames, refusedItems];
     for (const [name, refusal] of refusedNames) {

@@ -26,6 +26,8 @@ export interface IntegerType extends Qualified {
   readonly size: number;
   /** Of a bit-field, and of what gcc works out in the width of one. */
   readonly bitWidth?: number;
+  /** Of a value: the type that another compiler gives it. */
+  readonly rival?: IntegerType;
   /** Of an enum: its definition. */
   readonly enumeration?: Span;
 }
@@ -40,6 +42,8 @@ export interface ArrayType extends Qualified {
   readonly kind: 'array';
   readonly of: CType;
   readonly length?: number;
+  /** Set if its `length` is known, but comes from a variable, so that C may count it as of variable length. */
+  readonly isFolded?: boolean;
   /** In place of a `length`, for a variable-length array. No statement changes it. */
   readonly count?: Expression;
 }
@@ -275,6 +279,11 @@ export function isUnsized(type: CType): boolean {
 export function isVariablyModified(type: CType): boolean {
   if (type.kind === 'array') return type.count !== undefined || isVariablyModified(type.of);
   return type.kind === 'pointer' && isVariablyModified(type.to);
+}
+
+export function hasFoldedLength(type: CType): boolean {
+  if (type.kind === 'array') return type.isFolded === true || hasFoldedLength(type.of);
+  return type.kind === 'pointer' && hasFoldedLength(type.to);
 }
 
 export function hasVariableSize(type: CType): boolean {

@@ -1,10 +1,10 @@
 import { NULL } from '../../../ir/build';
 import { child, childrenIn, type SyntaxNode } from '../../syntax/node';
-import { constantOf, forTypeOnly, typeOf } from '../lower/constants';
+import { constantOf, forTypeOnly, readsVariable, typeOf } from '../lower/constants';
 import { inBlock, type Context } from '../lower/context';
 import { isScalar, scalarTypeOf } from '../lower/value';
 import { evaluatedType, variableCount } from '../lower/variable-length';
-import { field, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
+import { field, hasEffects, hasModifier, innerDeclarator, nameIn } from '../parse/nodes';
 import { UNNAMED } from '../parse/paraphrase';
 import { TYPE_WORDS } from '../parse/tokens';
 import { orRefusal, Refusal, refuse } from '../refusal';
@@ -20,6 +20,7 @@ import {
   alignmentOf,
   BOOLEAN,
   BYTE,
+  hasFoldedLength,
   isVariablyModified,
   MAX_TYPE_DEPTH,
   pointerTo,
@@ -93,7 +94,8 @@ function arrayOf(context: Context, of: CType, size: SyntaxNode | undefined, at: 
   const length = orRefusal(() =>
     constantOf(context, size, 'a variable-length array is not supported here, so this length'),
   );
-  if (!(length instanceof Refusal)) return { kind: 'array', of, length: checkedLength(length, size) };
+  if (!(length instanceof Refusal))
+    return { kind: 'array', of, length: checkedLength(length, size), isFolded: readsVariable(context, size) };
   if (context.code.purpose === 'constant' || context.code.purpose === 'start') throw length;
   return { kind: 'array', of, count: variableCount(context, size) };
 }
@@ -220,6 +222,13 @@ export function baseTypeFor(context: Context, declaration: SyntaxNode, declarato
 /** gcc gives a bit-field a type of its own width, and clang the one that it is declared with. */
 export function plainTypeOf(context: Context, node: SyntaxNode, user: string): CType {
   const type = typeOf(context, node);
+  if (hasFoldedLength(type) && hasEffects(node) && (user === 'typeof' || (user === 'sizeof' && type.kind === 'array')))
+    refuse(
+      node,
+      `a side effect in '${user}' is not supported if the length of an array in its type comes from a constant variable`,
+    );
+  if (type.kind === 'integer' && type.rival && (user !== 'sizeof' || type.rival.size !== type.size))
+    refuse(node, `'${user}' is not supported here, since compilers differ on the type of an enumerator or a bit-field`);
   const isBitField = type.kind === 'integer' && type.bitWidth !== undefined;
   return isBitField
     ? refuse(node, `'${user}' is not supported for a bit-field, since compilers differ on its type`)

@@ -5,6 +5,7 @@ import { child, type SyntaxNode } from '../../syntax/node';
 import { FunctionBuilder } from '../lower/builder';
 import { typeNamed, integerConstantOf } from '../lower/constants';
 import type { Context, Scope } from '../lower/context';
+import { withRival } from '../lower/rivals';
 import { integerConstant } from '../lower/value';
 import { field, hasEffects } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
@@ -23,6 +24,7 @@ import {
   type RecordType,
 } from './ctype';
 import { arrange, type DeclaredField } from './layout';
+import { holds } from './padding';
 
 type FieldReader = (context: Context, declaration: SyntaxNode) => DeclaredField[];
 
@@ -52,8 +54,8 @@ function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode
   if (fixed && fixed.kind !== 'integer') refuse(node, 'the type of an enum must be an integer type');
   if (alignmentFrom(context, attributes)) refuse(node, 'an enum with an alignment of its own is not supported');
   const values: [name: string, value: bigint][] = [];
-  const declare = (name: string, value: bigint, wide: IntegerType): void => {
-    const type = fixed ? wide : fits(value, INT.scalar) ? INT : wide;
+  const declare = (name: string, value: bigint, wide: IntegerType, small = INT): void => {
+    const type = fixed ? wide : fits(value, INT.scalar) ? small : wide;
     if (!fits(value, type.scalar)) refuse(node, `the value of '${name}' does not fit in '${type.name}'`);
     scope.declare(name, { kind: 'value', value: integerConstant(value, type) });
   };
@@ -70,7 +72,9 @@ function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode
   const isPacked = context.world.model.hasShortEnums || attributes.some(({ name }) => name === 'packed');
   const holder = fixed ? unqualified(fixed) : leastHolding(context, values, isPacked, node);
   const type = { ...withMode(context, holder, attributes, node), alias: undefined, enumeration: node };
-  for (const [name, value] of values) declare(name, value, type);
+  // Since C23, one value that is no `int` gives all the others the enum's type too.
+  const small = values.every(([, value]) => fits(value, INT.scalar)) ? INT : withRival(INT, type);
+  for (const [name, value] of values) declare(name, value, type, small);
   return type;
 }
 
@@ -174,6 +178,13 @@ function layOut(outer: Context, node: SyntaxNode, body: SyntaxNode, fieldsOf: Fi
   // gcc takes `#pragma pack` as it stands at the closing brace, and clang as at the opening one.
   if (other && shapeOf(other) !== shapeOf(layout))
     refuse(node, "'#pragma pack' changes inside this struct, and compilers lay it out differently");
+  const { model } = rules;
+  const isWide = (type: CType): boolean => 'size' in type && type.size === 8;
+  if (model.name === 'ilp32' && model.int64Alignment === 8 && fields.some(({ type }) => holds(type, isWide, node))) {
+    const onX86 = orRefusal(() => arrange(fields, { ...rules, limit: Math.min([...limits][0] || 4, 4) }, node));
+    if (onX86 instanceof Refusal || shapeOf({ ...onX86, alignment: layout.alignment }) !== shapeOf(layout))
+      context.world.assumed.add('64-bit members are aligned to 8 bytes, not to 4 as on x86');
+  }
   const names = new Set<string>();
   const repeated = namesIn(layout.members, node).find((name) => names.size === names.add(name).size);
   if (repeated !== undefined) refuse(node, `there are two fields '${repeated}'`);
