@@ -78,7 +78,9 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
   return [
     ...policy.fixed.map(({ span }) => written(span)),
     ...policy.assumptions.map(({ span }) => `assume ${written(span)}`),
-    ...extentsOf(program).map(({ elements }) => `${written(elements.span)} has under 2^32 bytes`),
+    ...extentsOf(program).map(
+      ({ elements, limit }) => `${written(elements.span)} has under 2^${Math.log2(Number(limit))} bytes`,
+    ),
     ...policy.releases.map(({ span, to }) => `declassify ${written(span)}${to === undefined ? '' : ` to ${to}`}`),
     ...(policy.defaultLevel === undefined ? [] : [`default ${policy.defaultLevel}`]),
     ...(policy.isStartup ? ['startup'] : []),

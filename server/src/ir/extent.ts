@@ -56,7 +56,7 @@ function isNeverNegative(expression: Expression): boolean {
 /** A bool that holds in every run that counts: there is an object of this size. */
 export function conditionOn(extent: Extent): Expression {
   const count = unwrapped(extent.elements.expression, false);
-  const most = (MAX_BYTES - 1n - BigInt(extent.offset)) / BigInt(extent.stride);
+  const most = (extent.limit - 1n - BigInt(extent.offset)) / BigInt(extent.stride);
   return binary(count, '<=', most);
 }
 

@@ -69,6 +69,8 @@ export interface Extent {
   readonly stride: number;
   /** What the object has even when the array is empty. */
   readonly leastBytes: number;
+  /** Runs in which it would have as many are left out. At most `MAX_BYTES`. */
+  readonly limit: bigint;
 }
 
 export interface MemoryObject {

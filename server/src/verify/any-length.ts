@@ -87,7 +87,7 @@ export class AnyLength {
       const outcome = run(program, inputs, { maxSteps: HUGE_TRIAL_STEPS, poll: resources.poll });
       const stray = hazardsOf(outcome).find(({ problem }) => problem?.reach && !problem.reach.object.extent);
       if (!stray) continue;
-      const message = `${stray.message} ${describeInputs(program, inputs)}; the verdict leaves such runs out, since an input would have 2^32 bytes or more`;
+      const message = `${stray.message} ${describeInputs(program, inputs)}; the verdict leaves such runs out, since an input would be too large`;
       return [{ severity: 'warning', code: 'huge-length', message, location: program.source.locate(stray.span) }];
     }
     return [];

@@ -18,6 +18,7 @@ const COMPARING = new Set(['^', '-', '==', '!=']);
 /** The most steps between two reads of one burst. */
 const MAX_GAP = 100;
 const MAX_ELEMENTS = 128;
+const MAX_FOLLOWED_BYTES = 2 ** 16;
 const WORD_BITS = [64, 32, 16, 8, 1];
 
 /** Elements of one input that a run reads for the first time, close together. A tag is read in a burst of its own. */
@@ -29,6 +30,8 @@ interface Burst {
   /** What each of the others was compared with. */
   readonly patches: Map<number, bigint>;
 }
+
+type Origin = readonly [input: Global, element: number];
 
 /** States that differ from `base` in one burst, and make its comparisons come out equal. The last burst comes first. */
 export function waysPast(program: Program, base: State, most: number, maxSteps: number, poll: Poll): State[] {
@@ -52,6 +55,8 @@ class Comparisons {
   private readonly read = new Map<Global, Set<number>>();
   private readonly inputs: ReadonlyMap<string, Global>;
   private readonly objects = new Map<number, MemoryObject>();
+  /** By object and offset, the bytes that have been copied from inputs. */
+  private readonly copies = new Map<number, Map<number, Origin>>();
   private readonly fields = new Map<Field, Global>();
 
   constructor(
@@ -76,17 +81,32 @@ class Comparisons {
     } else if (instruction.op === 'load' && instruction.place.storage === 'global') {
       this.note(this.inputs.get(instruction.place.variable.name), 0, steps);
     } else if (instruction.op === 'memory') {
-      const { addresses, length } = operandsFor(instruction.statement, stack);
+      const { statement } = instruction;
+      const { addresses, length } = operandsFor(statement, stack);
       addresses.forEach(({ pointer }, position) => {
-        const object = this.objects.get(tagOf(pointer));
-        if (!object || isWrite(instruction.statement, position)) return;
-        const start = Number(offsetIn(pointer));
-        for (let offset = Math.max(0, start); offset < Math.min(object.size, start + length); offset++) {
-          const { field, element } = positionAt(object, offset);
-          this.note(this.fields.get(field), element, steps);
+        if (isWrite(statement, position) || !(this.objects.has(tagOf(pointer)) || this.copies.has(tagOf(pointer))))
+          return;
+        for (let byte = 0; byte < Math.min(length, MAX_FOLLOWED_BYTES); byte++) {
+          const origin = this.originOf(pointer, byte);
+          if (origin && statement.kind === 'copy') this.noteCopy(addresses[0].pointer, byte, origin);
+          else if (origin) this.note(...origin, steps);
         }
       });
     }
+  }
+
+  private originOf(pointer: bigint, byte: number): Origin | undefined {
+    const [object, offset] = [this.objects.get(tagOf(pointer)), Number(offsetIn(pointer)) + byte];
+    const copied = this.copies.get(tagOf(pointer))?.get(offset);
+    if (copied || !object || offset < 0 || offset >= object.size) return copied;
+    const { field, element } = positionAt(object, offset);
+    const input = this.fields.get(field);
+    return input && [input, element];
+  }
+
+  /** To copy a tag is not yet to read it. */
+  private noteCopy(to: bigint, byte: number, origin: Origin): void {
+    memoize(this.copies, tagOf(to), () => new Map<number, Origin>()).set(Number(offsetIn(to)) + byte, origin);
   }
 
   private note(input: Global | undefined, element: number, step: number): void {

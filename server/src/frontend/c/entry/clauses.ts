@@ -1,3 +1,4 @@
+import { MAX_BYTES } from '../../../ir/extent';
 import type { PolicyClause } from '../../../ir/program';
 import type { Span } from '../../../support/source';
 import { pureValueOf } from '../lower/constants';
@@ -38,8 +39,10 @@ export function lowerClause({ inputs }: World, { text, span }: ExpressionClause,
 /** Lowers the sizes that the inputs decide, once all of those exist. */
 export function lowerExtents(world: World): void {
   const { openSizes } = world.inputs;
+  // No object is larger than a `ptrdiff_t` can say.
+  const limit = world.model.pointerSize === 4 ? MAX_BYTES / 2n : MAX_BYTES;
   for (const [object, { text, span, ...rest }] of openSizes)
-    object.extent = { ...rest, elements: lowerClause(world, { text, span }, false) };
+    object.extent = { ...rest, limit, elements: lowerClause(world, { text, span }, false) };
 }
 
 /** Brings in the globals that the policy names, whether the code uses them or not. */

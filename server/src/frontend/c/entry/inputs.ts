@@ -49,7 +49,7 @@ export class Inputs implements Evaluation {
   /** The fields that are secret only because the policy does not name them. */
   readonly unnamed = new Set<Field>();
   /** For each object whose size the inputs decide, all of its extent but the lowered expression. */
-  readonly openSizes = new Map<CObject, OpenSize & Omit<Extent, 'elements'>>();
+  readonly openSizes = new Map<CObject, OpenSize & Omit<Extent, 'elements' | 'limit'>>();
   result?: CObject;
 
   constructor(readonly world: World) {
