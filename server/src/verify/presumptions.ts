@@ -58,7 +58,12 @@ export class Presumptions {
       ),
     );
     this.program = program;
-    this.isSuspect = (place) => !cleared || cleared.gaveUp !== undefined || suspects.has(keyOfSpan(place));
+    // Under `ct`, abstract interpretation passes over the overflow of a secret. Only its own proof allows for that.
+    const restsOnSecrets =
+      program.policy.property === 'ct' &&
+      cleared?.suspects.some(({ kind }) => kind !== 'presumption' && kind !== 'fault');
+    const isAll = !cleared || cleared.gaveUp !== undefined || restsOnSecrets === true;
+    this.isSuspect = (place) => isAll || suspects.has(keyOfSpan(place));
   }
 
   /** Adds to the proof's hazards, and gives the warnings. */
@@ -88,9 +93,12 @@ export class Presumptions {
     const { program, isSuspect, resources } = this;
     const suspects = suspectOperations(program, isSuspect);
     if (suspects.length === 0) return [];
-    const opaque = this.searchOf(withOverflowOpaque(program, isSuspect), false);
-    opaque.interpret();
-    if (opaque.findings.verdict === 'secure') return [];
+    const isHarmless = this.inDoubt(suspects[0].place, 'an overflow here does harm', () => {
+      const opaque = this.searchOf(withOverflowOpaque(program, isSuspect), false);
+      opaque.interpret();
+      return opaque.findings.verdict === 'secure';
+    });
+    if (isHarmless) return [];
 
     const tested = suspects.find(({ operation }) => OverflowFlow.of(program).decisive.has(operation));
     const question = 'a test that hangs on this can be folded after an overflow';
@@ -98,7 +106,9 @@ export class Presumptions {
     if (warnings.length > 0 || this.proof.findings.verdict !== 'secure') return warnings;
 
     const limited = resources.limitedTo(WARNING_WORK);
-    const outcome = attempt(() => this.decide(stoppingAtOverflow(program, 'watched', isSuspect), true, limited));
+    const outcome = this.inDoubt(suspects[0].place, 'this overflows', () =>
+      attempt(() => this.decide(stoppingAtOverflow(program, 'watched', isSuspect), true, limited)),
+    );
     if (outcome?.verdict === 'secure') return [];
     const possible = { message: 'this may overflow', location: program.source.locate(suspects[0].place) };
     return (outcome?.verdict === 'error' ? outcome.errors : [possible]).map(({ location, ...each }) => {
@@ -116,18 +126,26 @@ export class Presumptions {
     return { ...strict, errors: strict.errors.map((each) => ({ ...each, message: each.message + effect })) };
   }
 
-  /** The doubt comes first, so that it stays if a limit ends the work. */
   private settle(place: Span, question: string, work: () => Outcome): Diagnostic[] {
-    const { source, policy } = this.program;
-    const { hazards } = this.proof;
-    const message = `no secret leaks as the code is written, but it could not be decided whether ${question}`;
-    const doubt: Diagnostic = { severity: 'warning', code: 'undecided', message, location: source.locate(place) };
-    if (policy.ignoresUndefined)
-      return work().errors.map((each): Diagnostic => ({ ...each, severity: 'warning', code: 'possible-fault' }));
-    hazards.presumed.push(doubt);
-    const { verdict, errors } = work();
-    if (verdict !== 'unknown') hazards.presumed.splice(-1, 1, ...errors);
+    const { verdict, errors } = this.inDoubt(place, question, work);
+    if (this.program.policy.ignoresUndefined)
+      return errors.map((each): Diagnostic => ({ ...each, severity: 'warning', code: 'possible-fault' }));
+    this.proof.hazards.presumed.push(...(verdict === 'unknown' ? [this.doubtAt(place, question)] : errors));
     return [];
+  }
+
+  /** If a limit ends the work, the doubt stays, and the verdict is `unknown`. */
+  private inDoubt<T>(place: Span, question: string, work: () => T): T {
+    const { presumed } = this.proof.hazards;
+    presumed.push(this.doubtAt(place, question));
+    const result = work();
+    presumed.pop();
+    return result;
+  }
+
+  private doubtAt(place: Span, question: string): Diagnostic {
+    const message = `no secret leaks as the code is written, but it could not be decided whether ${question}`;
+    return { severity: 'warning', code: 'undecided', message, location: this.program.source.locate(place) };
   }
 
   private idleLoopWarnings(): Diagnostic[] {

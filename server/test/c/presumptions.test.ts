@@ -57,6 +57,13 @@ describe('a test that hangs on an overflow', () => {
   it('is as written if the policy trusts the build to wrap', () =>
     void assertAnswer('secure', code(folded, '', 'trust wrapping')));
 
+  it('counts under ct if it is public, or if a secret in it cancels', () => {
+    const timed = (line: string) => code(`${BIG} char b[2] = {}; ${line}`, '', 'property ct');
+    assertAnswer('error', timed('if (a + l < a) return 0; return b[l > 127 && h];'));
+    assertAnswer('error', timed('return b[(a + h < a) ^ (h > 127)];'));
+    assertAnswer('secure', timed('return a + h < a;'));
+  });
+
   it('is a warning if the policy ignores undefined behaviour', () =>
     void assertAnswer('secure warn=possible-fault', code(folded, '', 'ignore undefined')));
 

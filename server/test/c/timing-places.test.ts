@@ -43,6 +43,19 @@ int f(uint8_t h, const uint8_t *table) {
     assert.equal(leaks.length, 1);
   });
 
+  it('include the comparison of a MAC that was copied aside, with the nonce before it', () =>
+    void assertAnswer(
+      'insecure',
+      `// twinrun: property ct; high key; low packet[16]
+int f(uint64_t key, const uint8_t *packet) {
+  uint64_t given, mac = key;
+  memcpy(&given, packet + 8, 8);
+  for (int i = 0; i < 8; i++) mac = (mac ^ packet[i]) * 0x9e3779b97f4a7c15 + key;
+  for (int i = 0; i < 60; i++) mac = (mac ^ mac >> 29) * 0x9e3779b97f4a7c15;
+  return mac ^ given ? -1 : 0; // here
+}`,
+    ));
+
   it('include the comparison of a MAC that lies in the same buffer as its message', () => {
     const { leaks } = assertAnswer(
       'insecure',

@@ -4,7 +4,7 @@ import type { Alarms } from './alarms';
 import type { Activation, Calls } from './calls';
 import { LoopRecord, NONE, Op, type Instruction } from './code/instruction';
 import type { Arithmetic } from './domain/arithmetic';
-import { between, contains, exactly, within, without, type Integer } from './domain/integer';
+import { between, contains, exactly, isKnown, within, without, type Integer } from './domain/integer';
 import type { Pointers } from './domain/pointers';
 import { transfer } from './domain/transfer';
 import type { Handle, Values } from './domain/values';
@@ -183,8 +183,13 @@ export class Operations {
   }
 
   checkFit(instruction: Instruction, left: Handle, right: Handle): void {
-    const { op, type } = instruction;
-    const { min, max } = transfer(op, this.values.integerAt(left), this.values.integerAt(right), type);
+    const { op, type, watchesSecrets } = instruction;
+    const { values } = this;
+    const isSecret = (operand: Handle): boolean => values.taintOf(operand) !== 0n;
+    const isData = (operand: Handle): boolean =>
+      operand >= 0 || isSecret(operand) || isKnown(values.integerAt(operand));
+    if (!watchesSecrets && (isSecret(left) || isSecret(right)) && isData(left) && isData(right)) return;
+    const { min, max } = transfer(op, values.integerAt(left), values.integerAt(right), type);
     this.alarms.at = instruction;
     if (min < type.min || max > type.max) this.alarms.raise('presumption', 0n);
   }

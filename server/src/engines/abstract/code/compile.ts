@@ -374,6 +374,7 @@ class Compiler {
       const instruction = this.emit(op, site, type, into ?? frame.add(type), a, b);
       instruction.n = n;
       instruction.isPresumedToFit = op <= Op.Convert && this.watched.has(expression);
+      instruction.watchesSecrets = this.linkage.program.policy.property !== 'ct';
       return instruction.target;
     };
     const existing = (register: Register): Register => (into === undefined ? register : emit(Op.Move, register));

@@ -139,6 +139,8 @@ export class Instruction {
   steers = false;
   /** Whether it raises an alarm if the result may not fit its type. */
   isPresumedToFit = false;
+  /** Whether that goes for a secret result too. Under `ct` it does not, since a proof lets no secret steer. */
+  watchesSecrets = true;
   /** At a label: the registers that are yet to be tested or returned as they are. */
   deciders: readonly Register[] = NO_REGISTERS;
   statement: Statement | undefined = undefined;
