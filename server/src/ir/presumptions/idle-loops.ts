@@ -18,7 +18,7 @@ export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
     return program.objects?.get(knownObject(accessesOf(statement)[0].address) ?? -1)?.owner !== owner.name;
   };
   return allOf(procedure.body).filter((loop): loop is Loop => {
-    if (loop.kind !== 'loop' || !loop.isPresumedToEnd || countsByOne(loop)) return false;
+    if (loop.kind !== 'loop' || !loop.isPresumedToEnd || isCounted(loop)) return false;
     const called = calleesOf([loop]);
     for (const name of called) for (const each of calleesOf(lookup(program.procedures, name).body)) called.add(each);
     const callees = [...called].map((name) => lookup(program.procedures, name));
@@ -29,28 +29,33 @@ export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
   });
 }
 
-/** Whether each round steps something that the loop tests to its next value, so that it meets every bound. */
-function countsByOne({ condition, body, advance }: Loop): boolean {
+/** Whether each round steps something that the loop tests towards its bound, and cannot pass over that. */
+function isCounted({ condition, body, advance }: Loop): boolean {
   const statements = [...body, ...advance];
   const exits = statements.flatMap((each) =>
     each.kind === 'if' && each.whenFalse[0]?.kind === 'break' ? each.condition : [],
   );
-  const tested = new Set([condition, ...exits].flatMap(variablesIn));
+  const tests = [condition, ...exits];
+  const tested = new Set(tests.flatMap(variablesIn));
   for (const each of statements.toReversed())
     if ('target' in each && tested.has(each.target))
       for (const read of expressionsOf(each).flatMap(variablesIn)) tested.add(read);
-  return statements.some(
-    (each) => each.kind === 'assign' && tested.has(each.target) && isStep(each.value, each.target),
-  );
+  return statements.some((each) => {
+    const step = each.kind === 'assign' && tested.has(each.target) ? stepOf(each.value, each.target) : undefined;
+    return step === 1n || (step !== undefined && step > 1n && tests.some(isOrdering));
+  });
 }
 
-function isStep(value: Expression, target: Variable): boolean {
-  if (value.kind === 'convert') return isStep(value.operand, target);
-  if (value.kind === 'advance') return known(value.bytes) !== undefined;
-  const isSum = value.kind === 'binary' && (value.operator === '+' || value.operator === '-');
-  return (
-    isSum && known(value.right) === 1n && variablesIn(value.left).every((each) => each === target || each.isInternal)
-  );
+/** A pointer's counts as 1, since it may not pass its object's end. */
+function stepOf(value: Expression, target: Variable): bigint | undefined {
+  if (value.kind === 'convert') return stepOf(value.operand, target);
+  if (value.kind === 'advance') return known(value.bytes) === undefined ? undefined : 1n;
+  if (value.kind !== 'binary' || (value.operator !== '+' && value.operator !== '-')) return undefined;
+  return variablesIn(value.left).every((each) => each === target || each.isInternal) ? known(value.right) : undefined;
+}
+
+function isOrdering(test: Expression): boolean {
+  return test.kind === 'binary' ? ['<', '<=', '>', '>='].includes(test.operator) : operandsOf(test).some(isOrdering);
 }
 
 function variablesIn(expression: Expression): Variable[] {

@@ -9,6 +9,7 @@ import { baseType, declaredType } from '../types/declarators';
 import { FunctionBuilder } from './builder';
 import type { Context } from './context';
 import type { CFunction } from './function';
+import { libraryFunction } from './library';
 import { LibraryState } from './library/state';
 import type { Value } from './value';
 
@@ -51,6 +52,8 @@ export function checkLinkedCall(context: Context, defined: CFunction, values: re
     const declared = declarationsOf(context, name, at);
     const withPrototypes = declared.filter((type) => type.signature?.() !== undefined);
     const implicit: FunctionType = { kind: 'function', result: INT, signature: () => undefined };
+    // The built-in headers have no prototypes.
+    if (declared.length === 0 && libraryFunction(name)) return true;
     // The result of an undeclared function that has none is never used.
     if (declared.length === 0)
       return agrees(
