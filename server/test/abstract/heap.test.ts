@@ -15,9 +15,14 @@ const GET = 'int *get(int value) { int *p = malloc(4); while (!p); *p = value; r
 const aging = (value: string, body: string) =>
   ti(
     `int *a = 0, *b = 0, *c = 0, *kept = 0, x = 0;
-     for (int i = 0; i < l; i++) { if (i == 0) continue; a = b, b = c, c = get(${value}); if (a && b) { ${body} } }
+     for (int i = 0; i < l; i++) {
+       if (i == 0) continue;
+       a = b, b = c, c = malloc(4);
+       if (!c) return 0;
+       *c = ${value};
+       if (a && b) { ${body} }
+     }
      return x;`,
-    GET,
   );
 const sized = (body: string) =>
   `// twinrun: high h; low n, i, return\nint f(uint8_t h, size_t n, size_t i) {
@@ -92,6 +97,7 @@ describe('the abstract interpreter', () => {
         ),
       ],
       'tells the latest block of a loop from the earlier ones': ['', aging('h', '*c = l; x = *c;')],
+      'which are as public as what was put in them': ['', aging('i', 'if (kept) x = *kept; kept = b;')],
       'which keep what they held': ['return', aging('h', '*c = 0; x = *b;')],
       'and what was written to them since': ['return', aging('0', 'if (kept) x = *kept; kept = b; *b = h;')],
       'and are never replaced': ['return', aging('h', '*b = 0; x = *a;')],
