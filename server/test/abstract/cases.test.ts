@@ -191,6 +191,17 @@ describe('the abstract interpreter', () => {
     );
   });
 
+  it('says which loops have no known bound', () => {
+    const program = programIn(ti('for (int i = 0; i < 9; i++) {} while (l == 3) {} return 0;'));
+    const procedure = program.procedures.get('f');
+    const loops = procedure.body.filter(({ kind }) => kind === 'loop');
+    const { mayBeUnbounded } = interpret(program);
+    assert.deepEqual(
+      loops.map(({ site }) => mayBeUnbounded(procedure, site)),
+      [false, true],
+    );
+  });
+
   it('lists the places that it cannot clear', () => {
     const program = programIn(under('ct', 'int a[2] = { 0 };\nif (h) a[0] = 1;\nreturn a[h & 1];'));
     const { suspects } = interpret(program);

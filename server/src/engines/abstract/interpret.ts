@@ -9,6 +9,7 @@ import type { Poll } from '../../support/budget';
 import { lookup } from '../../support/lookup';
 import type { Goal } from '../goal';
 import type { Alarm, SuspectKind } from './alarms';
+import type { Instruction } from './code/instruction';
 import type { Taint } from './domain/integer';
 import { Focus } from './focus';
 import type { KeptSummaries } from './kept/kept-summaries';
@@ -62,6 +63,8 @@ export interface AbstractResult {
   readonly alwaysFinishes: boolean;
   /** Whether some loop or recursion has no bound that is known. */
   readonly hasFixpoint: boolean;
+  /** False if every run that enters the loop at the site is known to go round it a bounded number of times. */
+  readonly mayBeUnbounded: (procedure: Procedure, site: Site) => boolean;
   /** In the order of a run. A leak is listed only if it bears on a goal. Incomplete if the analysis `gaveUp`. */
   readonly suspects: readonly Suspect[];
   readonly gaveUp?: Obstruction;
@@ -138,6 +141,7 @@ function attempt(program: Program, goals: readonly Goal[], options: AbstractOpti
       ruledOut: new Set(),
       alwaysFinishes: false,
       hasFixpoint: true,
+      mayBeUnbounded: () => true,
       suspects: suspectsOf(pass?.alarms.list ?? [], goals),
       gaveUp: error.obstruction,
       steps: meter.steps,
@@ -162,16 +166,22 @@ function conclude(pass: Pass, observers: readonly Observer[], goals: readonly Go
     return ((taint >> lookup(positions, goal.observer)) & 1n) === 0n;
   };
   const ruledOut = ruledOutBy(alarms);
-  const hasFixpoint = pass.loops.hasFixpoint || pass.summaries.hasRecalledStop;
+  const hasFixpoint = pass.loops.unbounded.size > 0 || pass.summaries.hasRecalledStop;
   return {
     proved: new Set(goals.filter(holds)),
     ruledOut,
     alwaysFinishes: pass.mayFinish && !hasFixpoint && ruledOut.size === OBSTACLES.length,
     hasFixpoint,
+    mayBeUnbounded: among([...pass.loops.unbounded], pass.summaries.hasRecalledStop),
     suspects: suspectsOf(alarms, goals),
     steps,
     summarised: pass.summaries.hits,
   };
+}
+
+/** A function of its own, so that the result does not keep the pass alive. */
+function among(loops: readonly Instruction[], isIncomplete: boolean): AbstractResult['mayBeUnbounded'] {
+  return (procedure, site) => isIncomplete || loops.some((loop) => loop.procedure === procedure && loop.site === site);
 }
 
 function ruledOutBy(places: readonly { readonly kind: SuspectKind }[]): Set<Obstacle> {
@@ -205,6 +215,8 @@ function combine(first: AbstractResult, second: AbstractResult): AbstractResult 
     ruledOut: ruledOutBy(suspects),
     alwaysFinishes: first.alwaysFinishes || second.alwaysFinishes,
     hasFixpoint: first.hasFixpoint && second.hasFixpoint,
+    mayBeUnbounded: (procedure, site) =>
+      first.mayBeUnbounded(procedure, site) && second.mayBeUnbounded(procedure, site),
     suspects,
     ...cost,
   };

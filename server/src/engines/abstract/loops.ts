@@ -41,7 +41,8 @@ class Fixpoint implements OpenLoop {
 }
 
 export class Loops {
-  hasFixpoint = false;
+  /** The `Repeat` of each loop that has been taken to a fixpoint. */
+  readonly unbounded = new Set<Instruction>();
 
   constructor(
     private readonly maxIterations: number,
@@ -87,7 +88,7 @@ export class Loops {
     const induction = relations?.isIdle === false ? new Induction(relations, this.values, thresholds) : undefined;
     frame.openLoops.push(new Fixpoint(pc, entry, [...frame.waiting], alarms.list.length, thresholds, induction));
     paths.settle(frame);
-    this.hasFixpoint = true;
+    this.unbounded.add(instruction);
   }
 
   private iterate(frame: Frame, fixpoint: Fixpoint, instruction: Instruction): number {
