@@ -5,13 +5,14 @@ import { formatValue } from './types';
 /** The values of globals by name; a scalar has one. */
 export type State = ReadonlyMap<string, readonly bigint[]>;
 
-/** Every global at the start of a run. An input that is not given is 0. */
+/** Every global at the start of a run. What is not given is 0, such as the end of an input that has grown since. */
 export function initialState(program: Program, inputs: State): Map<string, readonly bigint[]> {
   return new Map(
-    program.globals.map((global) => [
-      global.name,
-      global.initial ?? inputs.get(global.name) ?? new Array<bigint>(sizeOf(global)).fill(0n),
-    ]),
+    program.globals.map((global) => {
+      const values = global.initial ?? inputs.get(global.name) ?? [];
+      const missing = sizeOf(global) - values.length;
+      return [global.name, missing > 0 ? values.concat(new Array<bigint>(missing).fill(0n)) : values];
+    }),
   );
 }
 

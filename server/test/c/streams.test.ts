@@ -41,6 +41,10 @@ describe('a stream', () => {
     ['secure', 'return tick() + (h - h);'],
     ['insecure return', 'return tick() == 200 ? h : 0;'],
     ['insecure return', 'uint8_t x = 0; for (int i = 0; i <= (h & 1); i++) x = tick(); return x;'],
+    [
+      'insecure return',
+      'uint8_t x = 0; for (int i = 0; i <= (l == 201) * 2 * (h != 7); i++) x += tick(); return x ? h : 0;',
+    ],
     ['insecure', 'if (coin() == 3) l++; return 0;', 'property ct'],
   ]);
 
