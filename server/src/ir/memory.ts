@@ -188,6 +188,8 @@ export type MemoryStatement = { readonly site: Site } & (
       readonly length: Expression;
       /** Set if the bytes of a pointer are unsupported here. */
       readonly refusesPointers?: boolean;
+      /** Set if nothing is asked of the result but whether it is 0. */
+      readonly isOnlyTested?: boolean;
     }
 );
 

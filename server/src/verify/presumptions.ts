@@ -152,7 +152,9 @@ export class Presumptions {
     const { program, proof } = this;
     if (proof.cleared?.hasFixpoint === false) return [];
     const [first] = [...program.procedures.values()].flatMap((procedure) =>
-      idleLoopsIn(program, procedure).map(({ site }) => spanOf(procedure, site)),
+      idleLoopsIn(program, procedure).flatMap(({ site }) =>
+        (proof.cleared?.mayBeUnbounded(procedure, site) ?? true) ? spanOf(procedure, site) : [],
+      ),
     );
     if (!first) return [];
     const limited = this.resources.limitedTo(WARNING_WORK);

@@ -1,4 +1,5 @@
 // An address is a public value of which only the alignment is known.
+import assert from 'node:assert/strict';
 import { assertAnswer } from './front-end';
 
 function answers(cases: [answer: string, line: string, clauses?: string][], declarations = '') {
@@ -33,10 +34,23 @@ describe('an integer as a pointer', () => {
       ['insecure return', 'uintptr_t a = (uintptr_t)c; if (l) a = (uintptr_t)b | 3; *(char *)a = h; return b[2];'],
       ['secure', 'return (uintptr_t)same((void *)(uintptr_t)l) == l ? 0 : h;'],
       ['insecure return', 'return same((void *)(uintptr_t)h) != NULL;'],
+      ['secure', '*aligned(b) = h; return l;', 'property ct'],
       ['error', 'return *(char *)0x4000;'],
       ['error', 'return *(char *)number(b);'],
       ['error', 'return (char *)((uintptr_t)b & -(uintptr_t)(l & 1)) ? 0 : h;'],
     ],
-    'void *same(void *p) { return p; } uintptr_t number(void *p) { return (uintptr_t)p; }',
+    'char *aligned(char *p) { return (char *)((uintptr_t)&p[15] & ~15ul); } void *same(void *p) { return p; } uintptr_t number(void *p) { return (uintptr_t)p; }',
   );
+});
+
+describe('a comparison of structs that hold pointers', () => {
+  it('is known not to be 0 by abstract interpretation, if their integers differ', () => {
+    const { decidedBy } = assertAnswer(
+      'secure',
+      `struct d { const char *name; long size; }; static const struct d one = {"one", 1}, none;
+      // twinrun: high h; low return
+      int f(int h) { return memcmp(&one, &none, sizeof one) == 0 || !memcmp(&none, &one, sizeof one) ? h : 0; }`,
+    );
+    assert.equal(decidedBy, 'dependency');
+  });
 });

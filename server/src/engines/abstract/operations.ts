@@ -86,7 +86,7 @@ export class Operations {
       case Op.Load:
         return accesses.load(a, type, statement?.kind === 'load' && statement.allowsUnknown === true);
       case Op.Compare:
-        return ranges.compare(a, b, c, type, statement?.kind === 'compare' && statement.refusesPointers === true);
+        return ranges.compare(a, b, c, type, statement?.kind === 'compare' ? statement : {});
       case Op.Set:
         if (b >= 0) store.write(a + b, c);
         else this.setAny(instruction, a, b, c);

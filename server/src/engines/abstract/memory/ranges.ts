@@ -1,5 +1,5 @@
 // Fills, copies and comparisons, as loads and stores of pieces that match the destination's cells.
-import type { ByteRange } from '../../../ir/memory';
+import type { ByteRange, MemoryStatement } from '../../../ir/memory';
 import type { Alarms } from '../alarms';
 import { Op } from '../code/instruction';
 import type { Arithmetic } from '../domain/arithmetic';
@@ -20,6 +20,8 @@ export interface Padding {
   readonly ranges: readonly ByteRange[];
   readonly isCopied: Handle;
 }
+
+type Comparison = Pick<Extract<MemoryStatement, { kind: 'compare' }>, 'refusesPointers' | 'isOnlyTested'>;
 
 interface Piece {
   readonly skipped: number;
@@ -94,7 +96,13 @@ export class Ranges {
   }
 
   /** Undefined if no run gets past it. */
-  compare(left: Handle, right: Handle, count: Handle, type: WordType, refusesPointers: boolean): Handle | undefined {
+  compare(
+    left: Handle,
+    right: Handle,
+    count: Handle,
+    type: WordType,
+    { refusesPointers, isOnlyTested }: Comparison,
+  ): Handle | undefined {
     const { accesses, alarms, arithmetic, values } = this;
     if (count === 0) return this.observe(left, right) ? 0 : undefined;
     const length = values.integerAt(count);
@@ -118,6 +126,8 @@ export class Ranges {
       mayBeEqual = skipped >= length.min || contains(values.integerAt(difference), 0n);
     }
     alarms.observe(taint);
+    // An interval cannot say of a difference that it has either sign, but is not 0.
+    if (isOnlyTested && !mayBeEqual) return 1;
     return arithmetic.join(type, result ?? 0, mayBeEqual ? 0 : (result ?? 0), taint);
   }
 

@@ -12,7 +12,6 @@ import {
   offsetOf,
   read,
   sameObject,
-  selected,
   unary,
 } from '../../../ir/build';
 import { operandsOf, type Expression, type Variable } from '../../../ir/expression';
@@ -66,7 +65,10 @@ export function addressIn({ code, world, owner }: Context, given: Expression, at
   if (object === undefined) owner?.noteKnowledge();
   if (object !== undefined || !world.integerPointee) return read(target, site);
   const wasInteger = sameObject(pointer, addressOf(world.integerPointee.number));
-  return code.frozen(selected(wasInteger, convert(offsetOf(pointer), U64), read(target, site)));
+  const result = code.temporary(U64);
+  const assign = (value: Expression) => (): void => code.assign(result, value, at);
+  code.branch(wasInteger, at, assign(convert(offsetOf(pointer), U64)), assign(read(target, site)));
+  return read(result, site);
 }
 
 export function pointerAt(context: Context, given: Expression, at: Span): Expression {

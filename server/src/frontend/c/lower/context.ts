@@ -1,6 +1,7 @@
 import type { Variable } from '../../../ir/expression';
 import type { SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
+import { withoutParentheses } from '../parse/nodes';
 import type { Refusal } from '../refusal';
 import type { CType, IntegerType, PointerType } from '../types/ctype';
 import type { FunctionBuilder } from './builder';
@@ -62,14 +63,23 @@ export class Scope {
   }
 }
 
+/** What the expression around a node does with it: takes only its `address`, picks from it as an `array`, or tests its `truth`. */
+export interface Use {
+  readonly node: SyntaxNode;
+  readonly as: 'address' | 'array' | 'truth';
+}
+
 export interface Context {
   readonly world: World;
   readonly scope: Scope;
   readonly code: FunctionBuilder;
   /** Present inside a function. */
   readonly owner?: CFunction;
-  /** What the expression around an lvalue does with it: takes only its `address`, or picks from it as an `array`. */
-  readonly use?: { readonly node: SyntaxNode; readonly as: 'address' | 'array' };
+  readonly use?: Use;
+}
+
+export function usedAs(context: Context, operand: SyntaxNode, as: Use['as']): Context {
+  return { ...context, use: { node: withoutParentheses(operand), as } };
 }
 
 export function inBlock<C extends Context>(context: C): C {

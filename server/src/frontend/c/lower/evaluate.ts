@@ -7,7 +7,7 @@ import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import { hasEffects } from '../parse/nodes';
 import type { CType } from '../types/ctype';
-import type { Context } from './context';
+import { usedAs, type Context } from './context';
 import { snapshot, withTemporaries } from './memory';
 import { inEveryOrder, isContested } from './reordering';
 import { mapValue, truthOf, type Place, type Value } from './value';
@@ -55,7 +55,7 @@ export function valuesOf(context: Context, nodes: readonly SyntaxNode[], whole: 
 
 /** False, after a refusal, if it is outside the subset. */
 export function conditionOf(context: Context, node: SyntaxNode): Expression {
-  return context.code.attempt(() => truthOf(valueOf(context, node), node)) ?? FALSE;
+  return context.code.attempt(() => truthOf(valueOf(usedAs(context, node, 'truth'), node), node)) ?? FALSE;
 }
 
 /** The condition of an `if` or a loop. */

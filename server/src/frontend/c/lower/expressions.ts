@@ -16,12 +16,12 @@ import { lowerAssembly } from './assembly';
 import { narrowTypeAmong } from './bit-fields';
 import { lowerCall } from './calls';
 import { conditional, logical } from './choices';
-import type { Context } from './context';
+import { usedAs, type Context } from './context';
 import { detached, frozen, simple, valuesOf, type Evaluator } from './evaluate';
 import { alignmentValue, compatibilityValue, offsetValue, sizeValue } from './measures';
 import { assignTo, valueIn } from './memory';
 import { inBothWidths, isFullWidthSigned, operate, signedResult } from './operators';
-import { bindingOf, placeAt, placeIfAny, usedAs } from './places';
+import { bindingOf, placeAt, placeIfAny } from './places';
 import { inEveryOrder, isContested } from './reordering';
 import { agreed, inEachReading, perhapsUnpromoted } from './rivals';
 import { selected } from './selection';
@@ -154,7 +154,8 @@ function binaryChain(context: Context, whole: SyntaxNode): Value {
   const operands = [field(links[0], 'left'), ...links.map((link) => field(link, 'right'))];
   const reordered = isContested(context, whole) ? valuesOf(context, operands, whole) : undefined;
   const starts = [code.order.position];
-  let value = reordered?.[0] ?? valueOf(context, operands[0]);
+  const isZeroTest = ['==', '!='].includes(field(links[0], 'operator').text) && operands[1].text === '0';
+  let value = reordered?.[0] ?? valueOf(isZeroTest ? usedAs(context, operands[0], 'truth') : context, operands[0]);
   let isOrderOpen = false;
   links.forEach((link, position) => {
     const right = operands[position + 1];
@@ -178,7 +179,8 @@ function binaryChain(context: Context, whole: SyntaxNode): Value {
 
 function unaryValue(context: Context, node: SyntaxNode): Value {
   const operator = field(node, 'operator').text;
-  const operand = valueOf(context, field(node, 'argument'));
+  const argument = field(node, 'argument');
+  const operand = valueOf(operator === '!' ? usedAs(context, argument, 'truth') : context, argument);
   if (operator === '!') return integer(unary('!', truthOf(agreed(operand, node), node)), INT);
   return inEachReading(
     context,

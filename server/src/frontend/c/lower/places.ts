@@ -23,7 +23,7 @@ import { describedType } from '../types/declarators';
 import { isString, stringBytes } from '../types/literals';
 import { sizeOfMember, trailingArrayOf } from '../types/padding';
 import { unknownName } from '../unsupported-names';
-import type { Binding, Context } from './context';
+import { usedAs, type Binding, type Context } from './context';
 import { simple, valueOf, valuesOf } from './evaluate';
 import { functionPlace } from './function-pointers';
 import { libraryFunction } from './library';
@@ -82,10 +82,6 @@ export function placeIfAny(context: Context, wrapped: SyntaxNode): Place | undef
   }
 }
 
-export function usedAs(context: Context, operand: SyntaxNode, as: 'address' | 'array'): Context {
-  return { ...context, use: { node: withoutParentheses(operand), as } };
-}
-
 function pointee(value: Value, at: Span): Place {
   const { type, address } = asPointer(value, at);
   return { type: type.to, address };
@@ -94,7 +90,7 @@ function pointee(value: Value, at: Span): Place {
 function pointedPlace(context: Context, node: SyntaxNode): Place {
   const pointer = withoutParentheses(field(node, 'argument'));
   const isAddress = pointer.kind === 'pointer_expression' && field(pointer, 'operator').text === '&';
-  const isAccessed = context.use?.node !== node;
+  const isAccessed = context.use?.node !== node || context.use.as === 'truth';
   return isAddress && isAccessed
     ? placeAt(context, field(pointer, 'argument'))
     : pointee(valueOf(context, pointer), node);

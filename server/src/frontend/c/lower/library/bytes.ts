@@ -76,7 +76,7 @@ export function isByte(found: Expression, wanted: Expression): Expression {
 
 /** C promises only the sign. Libraries give the difference of the bytes, and compilers that work it out give 1 or -1. */
 export function differenceOrSign(call: Expansion, difference: Expression): Expression {
-  if (call.code.purpose !== 'run') return difference;
+  if (call.code.purpose !== 'run' || call.isOnlyTested) return difference;
   const toSign = binary(difference, '^', signOf(difference));
   return call.code.frozen(binary(difference, '^', keptIf(call.choice(`${call.name} gives 1 or -1`), toSign)));
 }
@@ -121,10 +121,17 @@ function differ(call: Expansion, left: Address, right: Address, length: Expressi
 function compare(call: Expansion, first: Address, second: Address, length: Expression): Expression {
   if (call.code.purpose === 'start') return comparisonAtStart(call, [first, second], length);
   const [left, right] = [first, second].map((address) => call.range(address, length, false));
-  return differenceOrSign(
-    call,
-    call.result(INT.scalar, (target, site) => ({ kind: 'compare', target, left, right, length, site })),
-  );
+  const { isOnlyTested } = call;
+  const difference = call.result(INT.scalar, (target, site) => ({
+    kind: 'compare',
+    target,
+    left,
+    right,
+    length,
+    isOnlyTested,
+    site,
+  }));
+  return differenceOrSign(call, difference);
 }
 
 /** The difference of the first bytes that differ, as one expression. */

@@ -46,6 +46,11 @@ export class Expansion {
     return this.code.site(this.at);
   }
 
+  /** Whether the code asks nothing of the result but whether it is 0. */
+  get isOnlyTested(): boolean {
+    return this.context.use?.node === this.at && this.context.use.as === 'truth';
+  }
+
   /** As in `malloc at line 12`. */
   get title(): string {
     const { unit, preprocessed } = this.world.files.at(this.at);
