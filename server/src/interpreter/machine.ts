@@ -293,8 +293,10 @@ export class Machine {
         return void accesses.fill(first, value, length);
       case 'copy':
         return void accesses.copy(first, second, length, copiesPadding ? undefined : statement.padding?.ranges);
-      case 'compare':
-        return BigInt(accesses.compare(first, second, length, statement.refusesPointers).difference);
+      case 'compare': {
+        const { difference } = accesses.compare(first, second, length, statement.refusesPointers);
+        return BigInt(statement.isOnlyTested ? difference !== 0 : difference);
+      }
     }
   }
 

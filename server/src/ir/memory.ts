@@ -188,7 +188,7 @@ export type MemoryStatement = { readonly site: Site } & (
       readonly length: Expression;
       /** Set if the bytes of a pointer are unsupported here. */
       readonly refusesPointers?: boolean;
-      /** Set if nothing is asked of the result but whether it is 0. */
+      /** Set to give 1 in place of any difference. */
       readonly isOnlyTested?: boolean;
     }
 );

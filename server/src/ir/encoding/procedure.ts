@@ -254,13 +254,7 @@ export class ProcedureEncoding {
         );
       }
       case 'compare':
-        return compare(
-          encoder,
-          rewriter.variable(statement.target),
-          references,
-          length(statement.length),
-          statement.refusesPointers,
-        );
+        return compare(encoder, rewriter.variable(statement.target), references, length(statement.length), statement);
     }
   }
 

@@ -4,7 +4,7 @@ import { accessProblem, outsideAccess } from '../access';
 import { balanced, binary, constant, convert, FALSE, keptIf, known, TRUE } from '../build';
 import type { Expression, Variable } from '../expression';
 import { endOf } from '../fields';
-import type { ByteRange, MemoryObject } from '../memory';
+import type { ByteRange, MemoryObject, MemoryStatement } from '../memory';
 import { fieldsTouched, partsBetween } from '../points-to/footprint';
 import { between, exactly, onlyValue, within, type StridedInterval } from '../points-to/strided-interval';
 import { outsidePadding } from '../ranges';
@@ -88,7 +88,7 @@ export function compare(
   target: Variable,
   given: readonly Reference[],
   length: Expression,
-  refusesPointers = false,
+  { refusesPointers, isOnlyTested }: Extract<MemoryStatement, { kind: 'compare' }>,
 ): void {
   const { code, program } = encoder;
   const [{ at }] = given;
@@ -110,7 +110,7 @@ export function compare(
         return convert(bits.data, target.type);
       });
       code.branch(binary(left, '!=', right), at, () => {
-        code.assign(target, binary(left, '-', right), at);
+        code.assign(target, isOnlyTested ? constant(1, target.type) : binary(left, '-', right), at);
         code.emit({ kind: 'break', site: code.site(at) });
       });
     });

@@ -240,8 +240,7 @@ class Compiler {
     const [type, register] = [wordType(target.type), this.frame.registerOf(target)];
     const value = compute(register);
     if (register === undefined) this.set(target, element ?? this.frame.constant(0), value, statement.site);
-    if (this.linkage.isTraced && !(statement.kind === 'compare' && statement.isOnlyTested))
-      this.emit(Op.Trace, statement.site, type, NONE, value).statement = statement;
+    if (this.linkage.isTraced) this.emit(Op.Trace, statement.site, type, NONE, value).statement = statement;
   }
 
   private set(target: Variable, element: Register, value: Register, site: Site): void {

@@ -5,7 +5,7 @@ import { Op } from '../code/instruction';
 import type { Arithmetic } from '../domain/arithmetic';
 import { contains, least, type Taint } from '../domain/integer';
 import { ABSENT, type Handle, type Value, type Values } from '../domain/values';
-import { BYTE, typeWithId, unsignedOf, type WordType } from '../domain/word-type';
+import { BYTE, TRUTH, typeWithId, unsignedOf, type WordType } from '../domain/word-type';
 import { GaveUp } from '../meter';
 import type { Accesses } from './accesses';
 import type { Bounds, Intent, Reach } from './bounds';
@@ -128,7 +128,8 @@ export class Ranges {
     alarms.observe(taint);
     // An interval cannot say of a difference that it has either sign, but is not 0.
     if (isOnlyTested && !mayBeEqual) return 1;
-    return arithmetic.join(type, result ?? 0, mayBeEqual ? 0 : (result ?? 0), taint);
+    const difference = arithmetic.join(type, result ?? 0, mayBeEqual ? 0 : (result ?? 0), taint);
+    return isOnlyTested ? arithmetic.apply(Op.NotEqual, TRUTH, difference, 0) : difference;
   }
 
   private overrunsTags({ overrun }: Reach): boolean {
