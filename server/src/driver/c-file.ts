@@ -14,11 +14,10 @@ import type { Compiled } from './compiled';
 import { internalError } from './failure';
 import { type Read, Reads, type Sought } from './files/reads';
 import { asErrors, leftOutOf } from './left-out';
-import { type Tools, warningsOf } from './link/linked-file';
+import type { Tools } from './link/linked-file';
 import { Links } from './link/links';
 import { type Outline, outlineOf } from './link/outline';
 import type { COptions, Overrides } from './options';
-import { doubtsAbout } from './project/build';
 import { type Note, noteAt, ProjectError, withTextsOf } from './project/problem';
 import type { Project } from './project/project';
 import { Projects } from './project/projects';
@@ -161,11 +160,8 @@ export class CFile {
     const linker = links?.linkerFor(path, preprocessed.model);
     const options = { property, poll, linker, contracts: project.contracts };
     const { program, diagnostics, entry, source, linked = [] } = this.unit.compile(policy, options);
-    const others = linked.flatMap((read) => {
-      const own = links?.buildOf(read);
-      return own ? { build: own, read } : [];
-    });
-    const doubts = others.flatMap((other) => [...doubtsAbout(other.build, other.read), ...warningsOf(other.read)]);
+    const others = linked.flatMap((read) => links?.originOf(read) ?? []);
+    const doubts = others.flatMap((other) => other.doubts);
     const passedOver = linker?.notes.filter(({ diagnostic }) => diagnostic.severity === 'warning') ?? [];
     const { weakDefinitions } = this.unit;
     return {

@@ -83,6 +83,26 @@ describe('a command of a database', () => {
     });
   }
 
+  it("reads a system folder's namesake of a built-in header, unless it is a C library's", async () => {
+    const text = `#include <string.h>\n${provided('defined NULL && !defined OWN')}`;
+    const compat = { 's/string.h': '#include_next <string.h>\n#define OWN' };
+    const library = { ...compat, 's/stdio.h': '', 's/setjmp.h': '' };
+    assert.equal((await checkBuilt('gcc -isystem s', text, compat)).verdict, 'insecure');
+    assert.equal((await checkBuilt('gcc -idirafter s', text, compat)).verdict, 'secure');
+    assert.equal((await checkBuilt('gcc -isystem s', text, library)).verdict, 'secure');
+  });
+
+  it('takes wrapping on trust unless both gcc and clang would wrap', async () => {
+    const text = '// twinrun: high h; low n, return\nint f(int n, int h) { return n + 1 < n; }';
+    for (const [flags, isTrusted] of [
+      ['-fno-strict-overflow', false],
+      ['-fno-wrapv -fwrapv', false],
+      ['-fno-wrapv -fno-strict-overflow', true],
+      ['-fwrapv -fstrict-overflow', true],
+    ])
+      assert.equal((await checkBuilt(`clang ${flags}`, text)).scope.trusted.includes('-fwrapv'), isTrusted, `${flags}`);
+  });
+
   it('gives the lowering its data model', async () => {
     const text = `${POLICY}int f(int h) { return (char)h < 0; }`;
     assert.equal((await checkBuilt('gcc -fsigned-char', text)).verdict, 'insecure');
@@ -106,6 +126,7 @@ describe('a command of a database', () => {
       ['clang --target=aarch64-linux-gnu', '!defined __aarch64__'],
       ['clang -fsanitize=memory', '!__has_feature(memory_sanitizer)'],
       ['cl', '!defined _MSC_VER'],
+      ['gcc', '!defined __x86_64__ && !defined __aarch64__'],
       ...['gcc -ftrapv', 'gcc --strange', 'iccarm', 'gcc -specs=mine'].map((command) => [command, '1']),
     ];
     for (const [command, condition] of doubtful) {
@@ -195,6 +216,10 @@ describe('a database', () => {
     const twice = databaseOf('cc main.c', 'cc -DMASK=0 g.c', 'cc -DMASK=1 g.c');
     const linked = await withDatabase(twice, { 'main.c': CALLER, 'g.c': 'int g(int x) { return x & MASK; }' });
     assert.deepEqual(linked.codes, ['link-failed']);
+    const wrapping = await withDatabase(databaseOf('cc -DMASK=0 -fwrapv main.c', 'cc -DMASK=0 main.c'));
+    assert.match(wrapping.message, /with other flags \(-fwrapv\)/);
+    const second = databaseOf('cc main.c', 'cc g.c', 'cc -ftrapv g.c');
+    assert.deepEqual((await withDatabase(second, { 'main.c': CALLER, 'g.c': HIDES })).codes, ['build-flag']);
   });
 
   it('gives each file its own flags', async () => {

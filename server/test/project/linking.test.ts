@@ -3,7 +3,7 @@ import { Candidates } from '../../src/driver/link/candidates';
 import { IncludeGraph } from '../../src/driver/link/include-graph';
 import { outlineOf } from '../../src/driver/link/outline';
 import { WITNESS_HEADING } from '../../src/witness/reproducer';
-import { CALLER, checkProject, HIDES, KEEPS, POLICY } from './project';
+import { CALLER, checkProject, databaseOf, HIDES, KEEPS, POLICY } from './project';
 
 const linked = (files: Record<string, string | Uint8Array>, options = {}) =>
   checkProject({ 'main.c': CALLER, ...files }, { link: ['.'], ...options });
@@ -182,5 +182,89 @@ describe('linking', () => {
     assert.equal((await linked({ 'main.c': main })).verdict, 'secure');
     const own = 'void *memset(void *p, int c, unsigned long n) { return p; }';
     assert.equal((await linked({ 'main.c': main, 'a.c': own })).verdict, 'insecure');
+  });
+});
+
+describe('a definition in place of a built-in or weak one', () => {
+  const WEAK = `__attribute__((weak)) ${HIDES}${CALLER}`;
+  const REAL = 'int real(int x) { return x; }\n';
+
+  it('is refused where it lies if an alias or assembly gives it', async () => {
+    for (const text of [
+      'int g(int) __attribute__((alias("real")));',
+      'int g(int) __attribute__((weak, alias("real")));',
+      'int g(int) __attribute__((ifunc("real")));',
+      '#define AS(x) __attribute__((alias(#x)))\nAS(real) int g(int);',
+      '#pragma weak g = real',
+      '_Pragma("weak g = real")',
+      'int mine(int) __asm__("g"); int mine(int x) { return x; }',
+      '#define LABEL __asm__("_g")\nint mine(int) LABEL; int mine(int x) { return x; }',
+      '__asm__(".globl g\\n.set g, real");',
+      '__attribute__((symver("g@@V1"))) int mine(int x) { return x; }',
+    ]) {
+      const { verdict, codes, place, isQuotable } = await linked({ 'main.c': WEAK, 'a.c': REAL + text });
+      assert.deepEqual(
+        [verdict, codes, place.split(':')[0], isQuotable],
+        ['error', ['unsupported'], 'a.c', true],
+        text,
+      );
+    }
+  });
+
+  it('is not an alias that is static, or weak beside a strong definition', async () => {
+    for (const text of ['static int g(int) __attribute__((alias("real")));', '#pragma weak g = real']) {
+      const { verdict, codes } = await linked({ 'a.c': REAL + text, 'b.c': HIDES });
+      assert.deepEqual([verdict, codes], ['secure', []], text);
+    }
+  });
+
+  it("may be inline, by the rules of the file's dialect", async () => {
+    for (const [flags, prefix, expected] of [
+      ['', 'extern inline', 'insecure'],
+      ['', 'inline', 'secure'],
+      ['', '__attribute__((gnu_inline)) inline', 'insecure'],
+      ['', '__attribute__((gnu_inline)) extern inline', 'secure'],
+      ['-std=gnu89', 'inline', 'insecure'],
+      ['-std=gnu89', 'extern inline', 'secure'],
+    ]) {
+      const database = databaseOf('gcc main.c', `gcc ${flags} a.c`);
+      const files = { 'main.c': WEAK, 'a.c': `${prefix} ${KEEPS}`, 'compile_commands.json': database };
+      assert.equal((await checkProject(files, { compileCommands: '.' })).verdict, expected, `${flags} ${prefix}`);
+    }
+  });
+
+  it('earns a warning if a condition that is not settled leaves it out', async () => {
+    const builtIn = `#include <stdlib.h>\n${POLICY}int f(int h) { return abs(0); }`;
+    const definitions = `${KEEPS}int abs(int x) { return x; }\n#endif`;
+    for (const main of [WEAK, builtIn])
+      for (const [condition, undefines, expected] of [
+        ['#ifdef __x86_64__', [], ['file-passed-over']],
+        ['#include <config.h>\n#ifdef OWN', [], ['file-passed-over']],
+        ['#ifdef __x86_64__', ['__x86_64__'], []],
+        ['#ifdef OWN', [], []],
+      ]) {
+        const { codes, isQuotable } = await linked(
+          { 'main.c': main, 'a.c': `${condition}\n${definitions}` },
+          { undefines },
+        );
+        assert.deepEqual([codes, isQuotable], [expected, true], `${condition}`);
+      }
+  });
+
+  it('is not suspected in a function, though a macro there has unbalanced brackets', async () => {
+    const text = '#define OPEN (\n#ifdef __x86_64__\nint a(void) { return OPEN g(1)); }\n#endif';
+    assert.deepEqual((await linked({ 'main.c': WEAK, 'a.c': text })).codes, []);
+  });
+
+  it('may give a first value to a variable that has none', async () => {
+    const body = 'int f(int h) { return debug ? h : 0; }';
+    for (const main of [
+      `int debug;\n// twinrun: startup; high h; low return\n${body}`,
+      `const int debug;\n${POLICY}${body}`,
+    ]) {
+      const { verdict, message } = await linked({ 'main.c': main, 'a.c': 'int debug = 1;' });
+      assert.deepEqual([verdict, /'debug' is defined in both/.test(message)], ['error', true]);
+      assert.equal((await linked({ 'main.c': main, 'a.c': 'int debug;' })).verdict, 'secure');
+    }
   });
 });

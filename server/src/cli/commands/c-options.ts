@@ -41,7 +41,7 @@ export function addCOptions(command: Command): (flags: CFlags) => ProjectOptions
     .option('--extern <contract>', "C: trust a function with no body, as in 'get_random: high out[n]'", contract)
     .option('-I, --include-directory <folder>', 'C: look for headers here too', collect)
     .option('--iquote <folder>', 'C: look here for headers in quotes', collect)
-    .option('--isystem <folder>', 'C: look here for headers that are not built in', collect)
+    .option('--isystem <folder>', 'C: look here for headers, after the folders of -I', collect)
     .option('--include <file>', 'C: read this header before each file', collect)
     .option('-D, --define <name[=value]>', 'C: define a macro', (option) => macros.define(option))
     .option('-U, --undefine <name>', 'C: undefine a macro', (name) => macros.undefine(name))

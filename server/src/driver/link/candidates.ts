@@ -6,6 +6,7 @@ import type { IncludeGraph, Text } from './include-graph';
 import type { Uses } from './macro-graph';
 
 const WORD = /(?:[\w$]|[^\s\0-\x7f])+/g;
+const ALIASING = ['alias', '__alias__', 'ifunc', '__ifunc__'];
 
 export class Candidates {
   private readonly uses: Uses;
@@ -18,6 +19,7 @@ export class Candidates {
     const { uses, unbalancing } = macros.atFileScope();
     this.uses = uses;
     const mayDeclarationsDefine = macros.definitionsOf('extern').length > 0;
+    const aliasing = [...uses.spellingsOf(ALIASING, false)].filter((word) => !ALIASING.includes(word));
     const attributes = new Map<string, boolean>();
     const isAttribute = (word: string): boolean => memoize(attributes, word, () => macros.isAttribute(word));
     const pattern = [...unbalancing].map((name) => name.replaceAll('$', '\\$')).join('|');
@@ -29,19 +31,24 @@ export class Candidates {
       const own = [...all].some((word) => unbalancing.has(word)) ? all : words;
       this.words.set(text, own);
       own.forEach(add);
+      const mayAlias = aliasing.some((macro) => own.has(macro) || declared.has(macro));
       for (const [name, following] of declared) {
         const isOneName = macros.definitionsOf(name).length === 0 || macros.staysOneName(name);
-        if (mayDeclarationsDefine || !isOneName || !following.every(isAttribute)) add(name);
+        if (mayDeclarationsDefine || mayAlias || !isOneName || !following.every(isAttribute)) add(name);
       }
     }
   }
 
-  /** Those that may have it at file scope, as far as their headers can be found. */
-  of(name: string): Set<Member> {
+  /**
+   * Those that may have it at file scope, as far as their headers can be found. With `trustsBraces`, a macro with
+   * unbalanced brackets is not taken to bring out what seems to be in a function's body.
+   */
+  of(name: string, trustsBraces = false): Set<Member> {
     const { graph, uses } = this;
     const plain = [...uses.spellingsOf([name], false)];
-    const texts = this.textsWith(plain);
-    for (const text of this.textsWith(uses.spellingsOf([name], true)))
+    const textsWith = (words: Iterable<string>): Set<Text> => this.textsWith(words, trustsBraces);
+    const texts = textsWith(plain);
+    for (const text of textsWith(uses.spellingsOf([name], true)))
       if (!texts.has(text) && plain.some((word) => this.canBePasted(word, text))) texts.add(text);
     return graph.membersAbove([...graph.opaque, ...[...texts].flatMap((text) => text.uses)]);
   }
@@ -51,8 +58,10 @@ export class Candidates {
     return this.graph.membersAbove(this.graph.incomplete);
   }
 
-  private textsWith(words: Iterable<string>): Set<Text> {
-    return new Set([...words].flatMap((word) => this.mentions.get(word) ?? []));
+  private textsWith(words: Iterable<string>, trustsBraces: boolean): Set<Text> {
+    const counts = ({ outline }: Text, word: string): boolean =>
+      !trustsBraces || outline.words.has(word) || outline.declared.has(word);
+    return new Set([...words].flatMap((word) => (this.mentions.get(word) ?? []).filter((text) => counts(text, word))));
   }
 
   /** Whether it splits into words of the text or of macros, and numbers such as `__LINE__` gives. */

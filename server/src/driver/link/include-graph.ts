@@ -1,7 +1,6 @@
 // Which files each member of a program may include, under any outcome of its #if directives.
 import { dirname, isAbsolute, join } from 'node:path';
-import { builtInHeader, headerDefining } from '../../frontend/c/preprocess/headers';
-import { DEFAULT_MODEL } from '../../frontend/c/data-model';
+import { headerDefining, isBuiltInHeader } from '../../frontend/c/preprocess/headers';
 import type { Flags } from '../../frontend/c/preprocess/preprocessed';
 import { BUILT_IN, type HeaderName, HeaderSearch } from '../../frontend/c/preprocess/search';
 import type { Poll } from '../../support/budget';
@@ -100,7 +99,12 @@ export class IncludeGraph {
       this.defined.add(option);
       if (macro) this.macros.add(macro);
     }
-    const key = JSON.stringify([flags.quoteDirectories, flags.includeDirectories, flags.systemDirectories]);
+    const key = JSON.stringify([
+      flags.quoteDirectories,
+      flags.includeDirectories,
+      flags.systemDirectories,
+      flags.lateDirectories,
+    ]);
     return memoize(this.searches, key, () => ({ order: new HeaderSearch(flags), uses: new Map(), found: new Map() }));
   }
 
@@ -151,8 +155,9 @@ export class IncludeGraph {
     const { name, isNext } = header;
     if (isAbsolute(name)) return [this.headerAt(name)].filter((text) => text !== undefined);
     const found: Text[] = [];
+    const exists = (path: string): boolean => this.read(path, 'source') !== undefined;
     for (const { directory } of order.stepsFor({ name, isQuoted: header.isQuoted || isNext }, from)) {
-      if (directory === BUILT_IN && isBuiltInHeader(name)) break;
+      if (isBuiltInHeader(name) && (directory === BUILT_IN || order.isOfLibrary(directory, name, exists))) break;
       const text = directory === BUILT_IN ? undefined : this.headerAt(join(directory, name));
       if (text) found.push(text);
       if (text && !isNext) break;
@@ -178,10 +183,4 @@ export class IncludeGraph {
     }
     return headers;
   }
-}
-
-const builtInNames = new Map<string, boolean>();
-
-function isBuiltInHeader(name: string): boolean {
-  return memoize(builtInNames, name, () => builtInHeader(name, DEFAULT_MODEL) !== undefined);
 }

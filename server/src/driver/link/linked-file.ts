@@ -1,12 +1,15 @@
-import { CONSTRUCTOR, CUnit } from '../../frontend/c/compile';
+import { CONSTRUCTOR, CUnit, type Strength } from '../../frontend/c/compile';
 import { preprocess } from '../../frontend/c/preprocess/preprocess';
 import type { FileCache, Preprocessed } from '../../frontend/c/preprocess/preprocessed';
+import { RESERVED } from '../../frontend/c/preprocess/unknowns';
 import type { Grammar } from '../../frontend/syntax/grammar';
 import type { Poll } from '../../support/budget';
 import type { Diagnostic } from '../../support/diagnostic';
+import { quote } from '../../support/wording';
 import type { Read } from '../files/reads';
-import { type Build, conflictAmong } from '../project/build';
-import type { Note } from '../project/problem';
+import { type Build, conflictAmong, doubtsAbout } from '../project/build';
+import { SYSTEM_MACROS } from '../project/database/targets';
+import { type Note, noteAt, startOf } from '../project/problem';
 import type { Member } from '../project/project';
 import type { Outline } from './outline';
 
@@ -26,11 +29,15 @@ interface Loaded {
 export class LinkedFile {
   readonly build: Build;
   /** In any of its builds, as far as an error lets them be seen. */
-  readonly definitions = new Set<string>();
+  readonly definitions = new Map<string, Strength>();
   /** Why `definitions` may lack some. */
   readonly error?: Note;
   /** Why its definitions cannot be used. */
   readonly refusal?: Note;
+  /** The warnings that it may not have been read as its compiler reads it, in any of its builds. */
+  readonly doubts: readonly Note[];
+  /** Why its compiler may see definitions that an `#if` left out here. */
+  readonly openCondition?: Note;
   readonly hasConstructor: boolean;
   private loaded?: Loaded;
 
@@ -43,7 +50,15 @@ export class LinkedFile {
     const builds = member.builds.filter(({ otherLanguage }) => !otherLanguage);
     [this.build] = builds;
     const all = builds.map((build) => this.compiled(build, poll));
-    for (const { unit } of all) for (const name of unit.externalDefinitions(poll)) this.definitions.add(name);
+    for (const { unit } of all)
+      for (const [name, strength] of unit.externalDefinitions(poll)) this.definitions.set(name, strength);
+    this.doubts = all.flatMap(({ preprocessed }, index) => [
+      ...doubtsAbout(builds[index], preprocessed),
+      ...warningsOf(preprocessed),
+    ]);
+    this.openCondition =
+      all.map(({ preprocessed }, index) => openConditionIn(preprocessed, builds[index])).find((note) => note) ??
+      this.doubts.at(0);
     this.hasConstructor = all.some(({ preprocessed }) => CONSTRUCTOR.test(preprocessed.text));
     const refused = builds.find(({ refusal }) => refusal)?.refusal?.note;
     const error = all.map(({ preprocessed }) => firstError(preprocessed)).find((note) => note);
@@ -79,7 +94,20 @@ export class LinkedFile {
   }
 }
 
-export function warningsOf(linked: Preprocessed): Note[] {
+function openConditionIn(
+  { path, source, undefinedMacros, skippedHeaders }: Preprocessed,
+  { place }: Build,
+): Note | undefined {
+  const isOfCompiler = (name: string): boolean => RESERVED.test(name) && !(place && SYSTEM_MACROS.has(name));
+  const header = skippedHeaders.at(0);
+  const macro = undefinedMacros.find((name) => (RESERVED.test(name) ? isOfCompiler(name) : header !== undefined));
+  if (macro === undefined) return undefined;
+  const origin = isOfCompiler(macro) ? 'a compiler or its library' : `a skipped header such as <${header}>`;
+  const message = `it tests ${quote(macro)}, which ${origin} may define: choose with -D or -U`;
+  return noteAt('warning', 'unknown-macro', message, startOf(path, source));
+}
+
+function warningsOf(linked: Preprocessed): Note[] {
   return linked.warnings.map((warning) => noteOf(warning, linked));
 }
 

@@ -37,7 +37,7 @@ export interface CheckLinker extends Linker {
 
 export class Links {
   private readonly files = new Map<Member, LinkedFile>();
-  private readonly builds = new WeakMap<Preprocessed, Build>();
+  private readonly origins = new WeakMap<Preprocessed, LinkedFile>();
   /** The one that was needed longest ago comes first. */
   private readonly loaded = new Set<LinkedFile>();
   private index?: { readonly candidates: Candidates; readonly unreadable: Obstacle[]; readonly foreign: Member[] };
@@ -58,9 +58,9 @@ export class Links {
     const passedOver = new Set<Member>();
     const answers = new Map<string, readonly LinkedFile[]>();
     const isOther = (member: Member): boolean => realPathOf(member.path) !== own;
-    const filesDefining = (name: string, poll?: Poll): LinkedFile[] => {
-      const { definers, obstacles } = this.search(name, model, isOther, poll);
-      const isLacking = definers.length === 0 && this.needsBody(name);
+    const filesDefining = (name: string, isNeeded: boolean, poll?: Poll): LinkedFile[] => {
+      const { definers, obstacles } = this.search(name, isNeeded, model, isOther, poll);
+      const isLacking = definers.length === 0 && isNeeded;
       const fatal =
         obstacles.find(({ evidence }) => evidence === 'defines') ??
         obstacles.find(({ evidence }) => isLacking && evidence === 'suspected');
@@ -77,8 +77,11 @@ export class Links {
     };
     return {
       notes,
-      definersOf: (name, poll) =>
-        memoize(answers, name, () => filesDefining(name, poll)).map((file) => this.unitOf(file, poll)),
+      definersOf: (name, poll, isOptional = false) => {
+        const isNeeded = !isOptional && this.needsBody(name);
+        const files = memoize(answers, `${name} ${isNeeded}`, () => filesDefining(name, isNeeded, poll));
+        return files.map((file) => this.unitOf(file, poll));
+      },
     };
   }
 
@@ -93,9 +96,9 @@ export class Links {
       .at(0);
   }
 
-  /** How a file that a check has linked is compiled. */
-  buildOf(linked: Preprocessed): Build | undefined {
-    return this.builds.get(linked);
+  /** The file that a check has linked. */
+  originOf(linked: Preprocessed): LinkedFile | undefined {
+    return this.origins.get(linked);
   }
 
   dispose(): void {
@@ -104,6 +107,7 @@ export class Links {
 
   private search(
     name: string,
+    isNeeded: boolean,
     model: DataModel,
     isOther: (member: Member) => boolean,
     poll?: Poll,
@@ -111,6 +115,7 @@ export class Links {
     const { candidates, unreadable, foreign } = this.indexed(poll);
     const definers = new Map<string, LinkedFile>();
     const obstacles: Obstacle[] = [];
+    const undecided: Obstacle[] = [];
     const examine = (members: Iterable<Member>, evidence: Obstacle['evidence']): void => {
       for (const member of [...members].filter(isOther).sort((first, second) => (first.path < second.path ? -1 : 1))) {
         const file = this.fileOf(member, name, poll);
@@ -118,16 +123,24 @@ export class Links {
         const why = defines ? (file.error ?? file.refusal ?? otherModel(file.build, model)) : file.error;
         if (why) obstacles.push({ member, why, evidence: defines ? 'defines' : evidence });
         else if (defines) definers.set(realPathOf(member.path), file);
+        else if (file.openCondition && evidence === 'suspected')
+          undecided.push({ member, why: file.openCondition, evidence: 'none' });
       }
     };
     const likely = candidates.of(name);
     examine(likely, 'suspected');
-    const isLacking = definers.size === 0 && this.needsBody(name);
+    const isLacking = definers.size === 0 && isNeeded;
     if (isLacking && obstacles.length === 0)
       examine(
         [...candidates.incomplete].filter((member) => !likely.has(member)),
         'none',
       );
+    // Beside a strong definition, a second one would not link.
+    const isSettled = [...definers.values()].some(({ definitions }) => definitions.get(name) === 'strong');
+    if (undecided.length > 0 && !isSettled && !name.startsWith('__builtin_')) {
+      const plain = candidates.of(name, true);
+      obstacles.push(...undecided.filter(({ member }) => plain.has(member)));
+    }
     obstacles.push(...unreadable.filter(({ member }) => isOther(member)));
     for (const member of foreign) {
       const why = this.foreignDefinition(member, name, isLacking);
@@ -187,7 +200,7 @@ export class Links {
     const { unit, preprocessed } = file.load(poll);
     this.loaded.delete(file);
     this.loaded.add(file);
-    this.builds.set(preprocessed, file.build);
+    this.origins.set(preprocessed, file);
     return unit;
   }
 }

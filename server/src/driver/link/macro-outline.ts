@@ -27,6 +27,14 @@ const HEADING = /^\s*([\w$\x80-\uffff]+)(?:\(([^)]*)\))?/;
 const TOKEN = /[\w$\x80-\uffff]+|##|"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|\S/g;
 export const WORD_START = /^[\w$\x80-\uffff]/;
 
+const NAMES_SYMBOLS = /^"[\w$]+(?:["@:,]|\\n)|\.(?:globa?l|weak|comm|symver)\b|^"\s*(?:weak|redefine_extname)\s/;
+
+/** The words of a string that may be an asm label, assembly or a pragma, with and without a symbol's leading `_`. */
+export function symbolsInString(token: string): string[] {
+  if (token[0] !== '"' || !NAMES_SYMBOLS.test(token)) return [];
+  return (token.replace(/\\./g, ' ').match(/[\w$]+/g) ?? []).flatMap((word) => [word, word.replace(/^_/, '')]);
+}
+
 export function writtenHeader(text: string): HeaderName | undefined {
   const [, quoted, angled] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(text) ?? [];
   return quoted || angled ? { name: quoted ?? angled, isQuoted: quoted !== undefined } : undefined;
@@ -55,6 +63,7 @@ export function macroOutline(definition: string): MacroOutline | undefined {
       }
       if (paste.length > 0) paste.push(operand(tokens[index + 1]));
     } else if (WORD_START.test(token) && !parameters.has(token)) for (const { words } of parts) words.push(token);
+    else for (const symbol of symbolsInString(token)) for (const { words } of parts) words.push(symbol);
     if (parentheses === 0 && token !== '(') surface.push(token);
     braces += Number(token === '{') - Number(token === '}');
     // A brace within parentheses may be in a macro's argument, and be dropped.

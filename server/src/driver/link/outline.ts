@@ -2,7 +2,7 @@
 // #if is taken as possible, and the depth of braces that it keeps is a lower bound of the real one.
 import type { HeaderName } from '../../frontend/c/preprocess/search';
 import { memoize } from '../../support/lookup';
-import { type MacroOutline, macroOutline, WORD_START, writtenHeader } from './macro-outline';
+import { type MacroOutline, macroOutline, symbolsInString, WORD_START, writtenHeader } from './macro-outline';
 
 export type Inclusion = (HeaderName | { readonly computed: string }) & {
   readonly isNext: boolean;
@@ -89,6 +89,9 @@ class Skimmer implements Outline {
         if (token === '(') this.parentheses++;
         else if (token === ')' && this.parentheses > 0 && --this.parentheses === 0) this.enclosedBraces = 0;
         if (this.braces === 0) this.statement.push(token);
+        // In a body, only a directive of the assembler can define a symbol.
+        if (token[0] === '"' && (this.braces === 0 || token.includes('.')))
+          for (const symbol of symbolsInString(token)) this.words.add(symbol);
       }
     }
     this.endStatement();

@@ -45,9 +45,7 @@ export function doubtsAbout({ doubts = [], place }: Build, read: Preprocessed): 
 /** A file may be listed twice, as for a static and a shared library, if that gives the same code each time. */
 export function conflictAmong(builds: readonly Build[], read: readonly Preprocessed[]): Note | undefined {
   const [first] = builds;
-  const other = builds.find(
-    (_, index) => read[index].text !== read[0].text || !isDeepStrictEqual(read[index].model, read[0].model),
-  );
+  const other = builds.find((_, index) => !isDeepStrictEqual(meaningOf(read[index]), meaningOf(read[0])));
   if (!other) return undefined;
   const [own, others] = [first, other].map(({ flags }) => optionsOf(flags));
   const differences = [
@@ -60,6 +58,16 @@ export function conflictAmong(builds: readonly Build[], read: readonly Preproces
   return noteAt('error', INVALID_DATABASE, message, other.place);
 }
 
-function optionsOf({ defines = [], includeDirectories = [] }: Flags): string[] {
-  return [...defines.map((option) => `-D${option}`), ...includeDirectories.map((folder) => `-I${folder}`)];
+/** All that the rest of the front end learns of a file's flags. */
+function meaningOf({ text, model, wrapsOnOverflow, hasGnuInline }: Preprocessed): unknown[] {
+  return [text, model, wrapsOnOverflow, hasGnuInline && text.includes('inline')];
+}
+
+function optionsOf({ defines = [], includeDirectories = [], wrapsOnOverflow, hasGnuInline }: Flags): string[] {
+  return [
+    ...(wrapsOnOverflow ? ['-fwrapv'] : []),
+    ...(hasGnuInline ? ['-fgnu89-inline'] : []),
+    ...defines.map((option) => `-D${option}`),
+    ...includeDirectories.map((folder) => `-I${folder}`),
+  ];
 }

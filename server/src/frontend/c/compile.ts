@@ -37,9 +37,14 @@ export interface CCompilation {
   readonly linked?: readonly Preprocessed[];
 }
 
+export type Strength = 'weak' | 'strong';
+
 export interface Linker {
-  /** The other files that define an external function or variable. It may throw a `LinkError`. */
-  definersOf(name: string, poll?: Poll): readonly CUnit[];
+  /**
+   * The other files that define an external function or variable. It may throw a `LinkError`.
+   * With `isOptional`, the caller has a definition to fall back on.
+   */
+  definersOf(name: string, poll?: Poll, isOptional?: boolean): readonly CUnit[];
 }
 
 export class LinkError extends Error {
@@ -61,7 +66,7 @@ interface Version {
   readonly poll?: Poll;
   entry?: ParsedFile;
   linked?: ParsedFile;
-  exported?: ReadonlySet<string>;
+  exported?: ReadonlyMap<string, Strength>;
 }
 
 /** Where the offsets of the next linked file start. No text is as long as the first. */
@@ -102,11 +107,13 @@ export class CUnit {
   }
 
   /** The functions and variables that it defines for other files. */
-  externalDefinitions(poll?: Poll): ReadonlySet<string> {
-    if (!this.current) return new Set();
-    const { unit } = this.asLinked(poll);
-    return (this.current.exported ??= new Set(
-      unit.items.flatMap(({ names }) => names.map(({ text }) => text)).filter((name) => isExported(unit, name)),
+  externalDefinitions(poll?: Poll): ReadonlyMap<string, Strength> {
+    if (!this.current) return new Map();
+    const { unit, preprocessed } = this.asLinked(poll);
+    return (this.current.exported ??= new Map(
+      [...unit.items.flatMap(({ names }) => names.map(({ text }) => text)), ...unit.indirectDefinitions.keys()]
+        .filter((name) => isExported(unit, name, preprocessed.hasGnuInline))
+        .map((name) => [name, unit.isWeak(name) ? 'weak' : 'strong']),
     ));
   }
 
@@ -128,8 +135,10 @@ export class CUnit {
   compile(policy: CPolicy, options: CompileOptions = {}): CCompilation {
     const { poll, property, linker, contracts = new Map() } = options;
     const file = this.asEntry(poll);
-    const definers: Definers = (name) =>
-      (linker?.definersOf(name, poll) ?? []).flatMap((other) => (other === this ? [] : other.asLinked(poll)));
+    const definers: Definers = (name, isOptional) =>
+      (linker?.definersOf(name, poll, isOptional) ?? []).flatMap((other) =>
+        other === this ? [] : other.asLinked(poll),
+      );
     const worldOf = (contested?: Contested): World => {
       const made = new World(file, policy, poll, contested, definers);
       LibraryState.of(made).contracts = contracts;

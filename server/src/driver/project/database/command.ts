@@ -42,6 +42,10 @@ export function buildOf(command: Command, context: CommandContext): Build {
   return new CommandReader(command, context).read();
 }
 
+function withoutFolder(program: string): string {
+  return program.replace(/^.*[\\/]/, '');
+}
+
 class CommandReader {
   private readonly macros = new MacroOptions();
   private readonly folders = new Map<string, string[]>(
@@ -58,6 +62,9 @@ class CommandReader {
   private standard?: string;
   private level = '0';
   private wrapsOnOverflow = false;
+  /** clang lets `-fno-wrapv` win over a later `-fno-strict-overflow`. */
+  private forbidsWrapping = false;
+  private hasGnuInline?: boolean;
   private hasPrecompiledHeader = false;
 
   constructor(
@@ -71,7 +78,7 @@ class CommandReader {
     const known = this.context.drivers.named(words[index]);
     const driver = known ?? {};
     if (!known) this.doubts.push({ option: words[index] });
-    if (driver.isMicrosoft) this.doubts.push({ option: words[index].replace(/^.*[\\/]/, ''), macros: /^_MSC_|^_M_/ });
+    if (driver.isMicrosoft) this.doubts.push({ option: withoutFolder(words[index]), macros: /^_MSC_|^_M_/ });
     for (const word of words.slice(0, index)) if (/^(?:C|C_INCLUDE_)PATH=/.test(word)) this.refuseOption(word);
     for (const option of optionsOf(words.slice(index + 1), driver.isMicrosoft ?? false)) this.take(option);
     // CMake names the header beside what was made of it.
@@ -82,10 +89,12 @@ class CommandReader {
     const flags = {
       model,
       compiler: driver.compiler,
-      wrapsOnOverflow: this.wrapsOnOverflow,
+      wrapsOnOverflow: this.wrapsOnOverflow && !this.forbidsWrapping,
+      hasGnuInline: isC90 || this.hasGnuInline,
       quoteDirectories: folders('-iquote'),
       includeDirectories: folders('-I'),
       systemDirectories: folders('-isystem', '-idirafter'),
+      lateDirectories: folders('-idirafter').filter((folder) => !folders('-isystem').includes(folder)),
       forcedIncludes: this.forcedIncludes,
       impliedDefines: [...this.implied, ...this.standardMacros(), ...this.levelMacros()],
       undefines: [...(isC90 ? ['__STDC_VERSION__'] : []), ...this.macros.undefines],
@@ -128,7 +137,7 @@ class CommandReader {
     else if (name === '-fshort-enums') vary({ hasShortEnums: !isNegated });
     else if (option === '-mabi=aapcs-linux') vary({ hasShortEnums: false });
     else if (option === '-malign-double') vary({ int64Alignment: 8 });
-    else if (name === '-fwrapv') this.wrapsOnOverflow = !isNegated;
+    else if (name === '-fwrapv') [this.wrapsOnOverflow, this.forbidsWrapping] = [!isNegated, isNegated];
     else if (name === '-fstrict-overflow') this.wrapsOnOverflow = isNegated;
     else if (name === '-m32') this.bits = 32;
     else if (/^-m(?:64|abi=(?:lp)?64[dfes]?)$/.test(name)) this.bits = 64;
@@ -144,6 +153,7 @@ class CommandReader {
 
   private classify(option: string): void {
     const macros = DEFINING.find(([pattern]) => pattern.test(option))?.[1];
+    if (option.endsWith('gnu89-inline')) this.hasGnuInline = option === '-fgnu89-inline';
     if (REFUSED.test(option)) this.refuseOption(option);
     else if (macros) this.doubts.push({ option, macros });
     else if (DOUBTFUL.test(option) || !HARMLESS.test(option)) this.doubts.push({ option });
@@ -157,7 +167,7 @@ class CommandReader {
     const triple = named ?? (isWindows ? `${processor}-windows` : HOST_TRIPLE);
     const target = targetOf(triple, this.bits, compiler?.name === 'gcc');
     if (target) this.implied.push(...target.defines);
-    if (target && named) this.doubts.push({ option: named, macros: target.macros });
+    if (target) this.doubts.push({ option: named ?? withoutFolder(word), macros: target.macros });
     if (target) return { ...target.model, ...this.variations };
     if (this.context.isModelGiven) return { ...dataModel('lp64'), ...this.variations };
     const advice = 'if it is little-endian with a 32-bit int, give its data model with --model';

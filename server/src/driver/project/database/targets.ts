@@ -39,6 +39,9 @@ const SYSTEMS: readonly (readonly [RegExp, readonly string[]])[] = [
   [APPLE, ['__APPLE__', '__MACH__']],
 ];
 
+/** A target says of each of these whether it is defined. */
+export const SYSTEM_MACROS: ReadonlySet<string> = new Set(['_WIN32', '_WIN64', ...SYSTEMS.flatMap(([, own]) => own)]);
+
 export const HOST_TRIPLE = `${process.arch}-${process.platform}`;
 
 /** Those that `-march` and its kin turn on. */

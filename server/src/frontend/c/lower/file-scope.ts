@@ -4,7 +4,7 @@ import { initialises, mentionsOf, type Item } from '../parse/items';
 import { findNode, hasModifier, nameIn } from '../parse/nodes';
 import { notParsed, orRefusal, Refusal, refuse } from '../refusal';
 import { alignmentFrom, attributesOfDeclarator, attributesOfSpecifiers } from '../types/attributes';
-import { isUnsized, sizeOfType, type CType } from '../types/ctype';
+import { isReadOnly, isUnsized, sizeOfType, type CType } from '../types/ctype';
 import { baseTypeFor, declaredType, specifiedType, typedefType } from '../types/declarators';
 import { tagOf } from '../types/tags';
 import type { TranslationUnit } from '../parse/translation-unit';
@@ -101,6 +101,9 @@ function resolve(context: Context, unit: TranslationUnit, name: string, items: r
   if (type.kind === 'opaque') refuse(declarator, type.why);
   const isShared = !declarations.some((each) => hasModifier(each.node, 'static'));
   const isExtern = hasModifier(node, 'extern') && !initialiser;
+  const { files, policy } = context.world;
+  if (isShared && !isExtern && !initialiser && (policy.isStartup || isReadOnly(type)))
+    files.checkStartsAtZero(name, declarator);
   const declarators = declarations.map((each) => each.declarator);
   const attributes = declarations.flatMap((each) => [
     ...attributesOfSpecifiers(context, each.node),

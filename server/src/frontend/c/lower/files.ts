@@ -7,7 +7,7 @@ import type { TranslationUnit } from '../parse/translation-unit';
 import type { Preprocessed } from '../preprocess/preprocessed';
 import { refuse } from '../refusal';
 import type { Scope } from './context';
-import { isExported, isStatic } from './replaceable';
+import { isExported, isForOwnUse } from './replaceable';
 
 export interface ParsedFile {
   readonly unit: TranslationUnit;
@@ -18,8 +18,8 @@ export interface SourceFile extends ParsedFile {
   readonly scope: Scope;
 }
 
-/** Gives the files, other than the entry's, that define an external name. */
-export type Definers = (name: string) => readonly ParsedFile[];
+/** Gives the files, other than the entry's, that define an external name. With `isOptional`, none need do so. */
+export type Definers = (name: string, isOptional?: boolean) => readonly ParsedFile[];
 
 export class Files {
   readonly entry: SourceFile;
@@ -84,25 +84,44 @@ export class Files {
   /** Undefined if nothing defines what the name means at that place. */
   definerOf(name: string, at: Span): SourceFile | undefined {
     const user = this.at(at);
-    const isOwn = user.unit.defines(name);
-    if (isStatic(user.unit, name) || (isOwn && !isExported(user.unit, name))) return isOwn ? user : undefined;
-    const isStrong = ({ unit }: ParsedFile): boolean => !unit.weakDefinitions.includes(name);
-    const near = [this.entry, user].filter(({ unit }) => isExported(unit, name));
+    if (isForOwnUse(user.unit, name)) return user.unit.defines(name) ? user : undefined;
+    const isStrong = ({ unit }: ParsedFile): boolean => !unit.isWeak(name);
+    const near = [this.entry, user].filter(({ unit, preprocessed }) =>
+      isExported(unit, name, preprocessed.hasGnuInline),
+    );
     const far = near.some(isStrong) ? [] : memoize(this.others, name, () => this.definers(name));
     const all = [...near, ...far, ...[this.chosen.get(name) ?? []].flat()];
     const [first = all.at(0), ...rest] = all.filter(isStrong);
     if (!first) return undefined;
     const rival = rest.find(({ unit }) => unit !== first.unit);
-    if (rival) {
-      const message = `${quote(name)} is defined in both ${first.preprocessed.path} and ${rival.preprocessed.path}; link only one of them`;
-      refuse(at, { message, isMistake: true });
+    if (rival) refuseBoth(name, at, first, rival);
+    for (const possible of isStrong(first) ? [first] : all) {
+      const indirect = possible.unit.indirectDefinitions.get(name);
+      if (!indirect) continue;
+      // The refusal is located there.
+      this.join(possible);
+      throw indirect.refusal;
     }
     const file = isStrong(first) ? this.join(first) : (this.chosen.get(name) ?? this.join(first));
     this.chosen.set(name, file);
     return file;
   }
 
+  /** With `-fcommon`, a definition with no initialiser takes its first value from another file's that has one. */
+  checkStartsAtZero(name: string, at: Span): void {
+    const own = this.at(at);
+    const rival = this.definers(name, true).find(
+      ({ unit }) => !unit.isWeak(name) && (unit.hasInitialiser(name) || unit.indirectDefinitions.has(name)),
+    );
+    if (rival) refuseBoth(name, at, own, rival);
+  }
+
   private join(parsed: ParsedFile): SourceFile {
     return memoize(this.byUnit, parsed.unit, () => ({ ...parsed, scope: this.scopeOf(parsed.unit) }));
   }
+}
+
+function refuseBoth(name: string, at: Span, first: ParsedFile, second: ParsedFile): never {
+  const message = `${quote(name)} is defined in both ${first.preprocessed.path} and ${second.preprocessed.path}; link only one of them`;
+  return refuse(at, { message, isMistake: true });
 }

@@ -18,7 +18,7 @@ export function hasBuiltinRival(unit: TranslationUnit, name: string): boolean {
 
 /** Whether a call may go to another file's definition: by C99's rules for `inline`, or by GNU's for `extern inline`. */
 export function isInlineOnly(unit: TranslationUnit, name: string, definition: Item): boolean {
-  const isInline = (item: Item): boolean => unit.attributesIn(item).some((each) => each.name === 'inline');
+  const isInline = (item: Item): boolean => isMarked(unit, item, 'inline');
   if (!isInline(definition) || isStatic(unit, name)) return false;
   return (
     says(definition, 'extern') || unit.itemsDeclaring(name).every((item) => isInline(item) && !says(item, 'extern'))
@@ -26,9 +26,22 @@ export function isInlineOnly(unit: TranslationUnit, name: string, definition: It
 }
 
 /** Whether other files can use this one's definition of the name. */
-export function isExported(unit: TranslationUnit, name: string): boolean {
+export function isExported(unit: TranslationUnit, name: string, hasGnuInline: boolean): boolean {
+  if (unit.indirectDefinitions.has(name)) return true;
+  if (!unit.defines(name) || isStatic(unit, name)) return false;
+  const items = unit.itemsDeclaring(name);
+  const body = items.find(({ kind }) => kind === 'function');
+  const isInline = (item: Item): boolean => isMarked(unit, item, 'inline');
+  const isPlainInline = (item: Item): boolean => isInline(item) && !says(item, 'extern');
+  if (!body || !isInline(body)) return true;
+  const followsGnu = hasGnuInline || items.some((item) => isMarked(unit, item, 'gnu_inline'));
+  return followsGnu ? items.some(isPlainInline) : !items.every(isPlainInline);
+}
+
+/** Whether the file's own calls go by its definition, whatever other files define. */
+export function isForOwnUse(unit: TranslationUnit, name: string): boolean {
   const body = unit.itemsDeclaring(name).find(({ kind }) => kind === 'function');
-  return unit.defines(name) && !isStatic(unit, name) && !(body && isInlineOnly(unit, name, body));
+  return isStatic(unit, name) || (body !== undefined && isInlineOnly(unit, name, body));
 }
 
 /** Whether a declaration says so of the function itself, and not of a parameter or a local. */
@@ -45,6 +58,10 @@ export function isDeclaredNoReturn(unit: TranslationUnit, name: string): boolean
 
 export function isStatic(unit: TranslationUnit, name: string): boolean {
   return unit.itemsDeclaring(name).some((item) => says(item, 'static'));
+}
+
+function isMarked(unit: TranslationUnit, item: Item, attribute: string): boolean {
+  return unit.attributesIn(item).some(({ name }) => name === attribute);
 }
 
 function says({ tokens, names }: Item, word: string): boolean {

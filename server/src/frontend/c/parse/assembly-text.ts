@@ -41,6 +41,11 @@ function declaredBefore(tokens: readonly Token[], end: number, typeNames: Readon
   return isName(tokens[index]) ? tokens[index] : undefined;
 }
 
+/** The symbols that assembly may offer to other files. */
+export function exportsOf(text: string): string[] {
+  return symbolsIn((text.match(/\.(?:globa?l|weak|comm|symver)\b[^\n;]*/gi) ?? []).join(' '));
+}
+
 export function symbolsIn(text: string): string[] {
   return text.match(/[\p{XID_Continue}]+/gu) ?? [];
 }

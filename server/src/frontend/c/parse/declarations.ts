@@ -57,6 +57,14 @@ export class Declarations {
     return all.some(({ item, index }) => isInitialised(item, index) || !has(item, 'extern')) ? 'variable' : 'extern';
   }
 
+  hasInitialiser(name: string): boolean {
+    return this.declarators(name).some(({ item, index }) => isInitialised(item, index));
+  }
+
+  isStatic(name: string): boolean {
+    return this.declarators(name).some(({ item }) => has(item, 'static'));
+  }
+
   /** Whether the items other than `without` make it a constant, and give it no value. */
   isZeroConstant(name: string, without: Item): boolean {
     const all = this.declarators(name, without);

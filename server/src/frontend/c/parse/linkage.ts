@@ -4,7 +4,7 @@ import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import { quote } from '../../../support/wording';
 import { notParsed, Refusal } from '../refusal';
-import { assemblyTexts, symbolsIn, type AssemblyText } from './assembly-text';
+import { assemblyTexts, exportsOf, symbolsIn, type AssemblyText } from './assembly-text';
 import type { Attribute } from './attributes';
 import type { Declarations } from './declarations';
 import { declaredNames, type Item } from './items';
@@ -20,6 +20,12 @@ const HIDES_NAMES = /\.(?:include|macro|irpc?|altmacro)\b/i;
 const SECTION_EDGE = /^(?:__(?:start|stop)_\w+|_*(?:bss|data)_start_*|_?edata|_s(?:bss|data))$/;
 const STATEMENT_WORD = /^(?:return|else|do|case|goto|if|for|while|switch|sizeof)$/;
 
+/** One that an alias or assembly gives, and that cannot be followed. */
+export interface IndirectDefinition {
+  readonly refusal: Refusal;
+  readonly isWeak: boolean;
+}
+
 export class Linkage {
   /** The names that assembly, an alias or a section may reach. */
   readonly linked = new Set<string>();
@@ -27,6 +33,9 @@ export class Linkage {
   readonly refusedItems = new Map<Item, Refusal>();
   /** Another file may define these in place of this one. */
   readonly weakDefinitions = new Set<string>();
+  /** By the names that other files may know them by. */
+  readonly indirectDefinitions = new Map<string, IndirectDefinition>();
+  private readonly weakNames = new Set<string>();
   private readonly read = new Set<string>();
   private words?: ReadonlySet<string>;
 
@@ -49,6 +58,44 @@ export class Linkage {
       if (target) this.link(target.text);
     }
     for (const item of declarations.items) this.readItem(item);
+    this.findIndirectDefinitions(assembly, hiding !== undefined);
+  }
+
+  private findIndirectDefinitions(assembly: readonly AssemblyText[], hidesNames: boolean): void {
+    const { file, declarations, weakNames, indirectDefinitions } = this;
+    const add = (name: string, at: Span, how: string, isWeak = false): void => {
+      if (indirectDefinitions.get(name)?.isWeak === false) return;
+      const refusal = new Refusal(at, `${quote(name)} is not supported: ${how} defines it`);
+      indirectDefinitions.set(name, { refusal, isWeak });
+    };
+    // Some systems put `_` before each symbol, and a version may follow it.
+    const spellings = (symbol: string): string[] =>
+      [symbol, symbol.replace(/^_/, '')].map((each) => each.split('@')[0]);
+    const aliasing = new Set<Item | undefined>();
+    for (const { name: kind, at, argument = '' } of file.attributes) {
+      const span = { start: at, end: at + 1 };
+      if (kind === 'symver') add(argument.split('@')[0], span, "the attribute 'symver'");
+      if ((kind !== 'alias' && kind !== 'ifunc') || aliasing.has(declarations.itemAt(at))) continue;
+      aliasing.add(declarations.itemAt(at));
+      for (const name of this.declaredAround(at))
+        if (!declarations.isStatic(name)) add(name, span, `the attribute '${kind}'`, weakNames.has(name));
+    }
+    for (const { name, target } of file.weakPragmas) if (target) add(name.text, name, "'#pragma weak'", true);
+    for (const { keyword, text, labelled } of assembly) {
+      if (!labelled) {
+        for (const name of (hidesNames ? symbolsIn(text) : exportsOf(text)).flatMap(spellings))
+          if (!this.isDefined(name) || declarations.isStatic(name)) add(name, keyword, 'assembly');
+        continue;
+      }
+      const own = labelled.text;
+      if (declarations.isStatic(own) || !(this.isDefined(own) || indirectDefinitions.has(own))) continue;
+      for (const name of spellings(text))
+        if (name !== own) add(name, keyword, `the asm label of ${quote(own)}`, weakNames.has(own));
+    }
+  }
+
+  private isDefined(name: string): boolean {
+    return ['function', 'variable'].includes(this.declarations.kindOf(name));
   }
 
   private link(text: string): void {
@@ -140,6 +187,7 @@ export class Linkage {
 
   private weaken(name: string, at: Span): void {
     const kind = this.declarations.kindOf(name);
+    this.weakNames.add(name);
     if (kind === 'function' || kind === 'variable') this.weakDefinitions.add(name);
     else if (kind === 'extern') this.refuse(name, at, 'it is weak and has no definition here, so it may not exist');
   }

@@ -6,7 +6,7 @@ import { refuse, type Refusal } from '../refusal';
 import type { Attribute } from './attributes';
 import { Declarations } from './declarations';
 import type { Item } from './items';
-import { Linkage } from './linkage';
+import { type IndirectDefinition, Linkage } from './linkage';
 import { field, findNode, nameIn } from './nodes';
 import type { ItemParser } from './reader';
 import { tokenise } from './tokenise';
@@ -19,6 +19,7 @@ export class TranslationUnit {
   readonly linked: ReadonlySet<string>;
   /** The functions and variables that it defines, and that another file may define in their place. */
   readonly weakDefinitions: readonly string[];
+  readonly indirectDefinitions: ReadonlyMap<string, IndirectDefinition>;
   poll?: Poll;
   private readonly attributes: readonly Attribute[];
   private readonly prefixes: ReadonlyMap<number, number>;
@@ -46,7 +47,9 @@ export class TranslationUnit {
     this.declarations = new Declarations(file.tokens, poll);
     if (hasC23Names && this.declarations.itemsDeclaring('bool').length === 0) this.declarations.typeNames.add('bool');
     ({ items: this.items, typeNames: this.typeNames } = this.declarations);
-    const { linked, refusedNames, refusedItems, weakDefinitions } = new Linkage(file, this.declarations, base > 0);
+    const linkage = new Linkage(file, this.declarations, base > 0);
+    const { linked, refusedNames, refusedItems, weakDefinitions } = linkage;
+    this.indirectDefinitions = linkage.indirectDefinitions;
     this.weakDefinitions = [...weakDefinitions];
     [this.linked, this.refusedNames, this.refusedItems] = [linked, refusedNames, refusedItems];
     for (const [name, refusal] of refusedNames) {
@@ -77,6 +80,15 @@ export class TranslationUnit {
   /** Whether it gives the name a body or storage. */
   defines(name: string): boolean {
     return ['function', 'variable'].includes(this.declarations.kindOf(name));
+  }
+
+  hasInitialiser(name: string): boolean {
+    return this.declarations.hasInitialiser(name);
+  }
+
+  /** Whether another file's definition wins over this one's. */
+  isWeak(name: string): boolean {
+    return this.indirectDefinitions.get(name)?.isWeak ?? this.weakDefinitions.includes(name);
   }
 
   treeOf(item: Item): SyntaxNode {

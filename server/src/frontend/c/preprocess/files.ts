@@ -1,7 +1,7 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import { SourceText, type Span } from '../../../support/source';
 import { DEFAULT_MODEL } from '../data-model';
-import { builtInHeader } from './headers';
+import { builtInHeader, isBuiltInHeader } from './headers';
 import type { PreprocessOptions } from './preprocessed';
 import { Problem } from './problem';
 import { BUILT_IN, type HeaderName, HeaderSearch } from './search';
@@ -67,8 +67,11 @@ export class Files {
       return file && { file };
     }
     const steps = this.search.stepsFor(header, includer?.file.name, isNext ? includer?.next : undefined);
+    const exists = (path: string): boolean => this.options.readFile?.(path) !== undefined;
     for (const { directory, next } of steps) {
-      const file = directory === BUILT_IN ? this.builtIn(name) : this.read(join(directory, name), at);
+      const isOurs =
+        directory === BUILT_IN || (isBuiltInHeader(name) && this.search.isOfLibrary(directory, name, exists));
+      const file = isOurs ? this.builtIn(name) : this.read(join(directory, name), at);
       if (file) return { file, next };
     }
     // A system folder's header may stand in front of the C library's.

@@ -236,6 +236,10 @@ export function builtInHeader(name: string, model: DataModel): string | undefine
   return lines ? ['#pragma once', ...lines, ''].join('\n') : REPEATABLE.get(name);
 }
 
+export function isBuiltInHeader(name: string): boolean {
+  return HEADERS.has(name) || REPEATABLE.has(name);
+}
+
 let headersByMacro: Map<string, string> | undefined;
 
 /** The built-in header that defines a macro. */

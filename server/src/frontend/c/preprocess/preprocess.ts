@@ -67,7 +67,7 @@ class Preprocessor {
 
   run(): Preprocessed {
     const { files, output, unknowns, options } = this;
-    const { path, model = DEFAULT_MODEL, compiler, wrapsOnOverflow = false } = options;
+    const { path, model = DEFAULT_MODEL, compiler, wrapsOnOverflow = false, hasGnuInline = false } = options;
     const { undefines = [], defines = [], forcedIncludes = [] } = options;
     try {
       this.readAll(files.add('<predefined>', this.predefined()));
@@ -87,6 +87,7 @@ class Preprocessor {
       model,
       compiler,
       wrapsOnOverflow,
+      hasGnuInline,
       text: output.text,
       source: files.source,
       diagnostics: this.diagnostics,

@@ -26,6 +26,8 @@ export interface Flags extends SearchPath {
   readonly compiler?: Compiler;
   /** The build has `-fwrapv`. */
   readonly wrapsOnOverflow?: boolean;
+  /** `inline` has the meaning that it had in GNU C before C99. */
+  readonly hasGnuInline?: boolean;
   /** What options such as `-O2` define, in the form of `defines`. */
   readonly impliedDefines?: readonly string[];
   /** These apply after all that is predefined or implied, and before `defines`. */
@@ -60,6 +62,7 @@ export interface Preprocessed {
   readonly compiler?: Compiler;
   /** The build makes signed arithmetic wrap, so that this is not taken on trust. */
   readonly wrapsOnOverflow: boolean;
+  readonly hasGnuInline: boolean;
   /** With macros expanded, and without directives or comments. A pragma that matters is left as `_Pragma(WORDS)`. */
   readonly text: string;
   /** The user's own text, and every other text that a span can name. */

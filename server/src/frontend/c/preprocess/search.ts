@@ -1,12 +1,14 @@
-import { dirname, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 
 /** Where headers are looked for, in this order. */
 export interface SearchPath {
   /** `-iquote`: only for `#include "..."`. */
   readonly quoteDirectories?: readonly string[];
   readonly includeDirectories?: readonly string[];
-  /** `-isystem`. The built-in headers come before these, since a real C library is written for its compiler alone. */
+  /** `-isystem`, and then `-idirafter`. */
   readonly systemDirectories?: readonly string[];
+  /** Those of `systemDirectories` that come after the built-in headers, as with `-idirafter`. */
+  readonly lateDirectories?: readonly string[];
 }
 
 export interface HeaderName {
@@ -22,18 +24,31 @@ export interface SearchStep {
   readonly next: number;
 }
 
+/** The folder of a C library, or a compiler's own, has all the headers of one of these lists. */
+const LIBRARY_MARKS = [['stdio.h', 'setjmp.h'], ['stdarg.h', 'iso646.h'], ['bits/types.h']];
+
 /** The search of gcc and clang. */
 export class HeaderSearch {
   private readonly steps: readonly SearchStep[];
   private readonly firstForAngles: number;
+  private readonly system: readonly string[];
 
-  constructor({ quoteDirectories = [], includeDirectories = [], systemDirectories = [] }: SearchPath) {
+  constructor(path: SearchPath) {
+    const { quoteDirectories = [], includeDirectories = [], systemDirectories = [], lateDirectories = [] } = path;
     const system = distinct(systemDirectories);
+    const late = distinct(lateDirectories);
+    this.system = distinct(system, late);
     const quoted = distinct(quoteDirectories);
     const plain = distinct(includeDirectories, system);
-    const directories: SearchStep['directory'][] = [...quoted, ...plain, BUILT_IN, ...system];
+    const directories: SearchStep['directory'][] = [...quoted, ...plain, ...this.system, BUILT_IN, ...late];
     this.steps = directories.map((directory, index) => ({ directory, next: index + 1 }));
     this.firstForAngles = quoted.length;
+  }
+
+  /** Whether a built-in header stands for its namesake here, since a real C library is written for its compiler alone. */
+  isOfLibrary(directory: string, name: string, exists: (path: string) => boolean): boolean {
+    const has = (header: string): boolean => exists(join(directory, header));
+    return this.system.includes(directory) && has(name) && LIBRARY_MARKS.some((marks) => marks.every(has));
   }
 
   /** `from` is given for `#include_next`. */

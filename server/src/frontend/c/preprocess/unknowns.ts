@@ -8,7 +8,7 @@ import { DECIDED_BY_MODEL } from './machine';
 import type { Token } from './tokens';
 
 const MAX_WARNINGS = 20;
-const RESERVED = /^_[_A-Z]/;
+export const RESERVED = /^_[_A-Z]/;
 /** Macros that the real `limits.h` and `stdint.h` have in POSIX or C23, and those that come with `stdlib.h` in glibc. */
 const OF_THE_LIBRARY =
   /^(?:U?INT\w*_(?:MIN|MAX|WIDTH)|(?:[SU]?CHAR|U?SHRT|U?L?LONG|SIZE|PTRDIFF|WCHAR|WINT|BOOL)_WIDTH|(?:SSIZE|PATH|NAME|IOV|LINE|HOST_NAME|U?LONG_LONG|MB_CUR)_MAX|(?:LONG|WORD)_BIT|PIPE_BUF|FD_SETSIZE)$/;
