@@ -66,6 +66,7 @@ describe('a contract', () => {
         ['insecure return', 'struct ctx *c = make(); add(c, h); add(c, l); return get(c);'],
         ['insecure return', 'return get(given);'],
         ['secure', 'add(given, l); return get(given);', 'low given'],
+        ['error', 'free(given); return get(given);', 'low given'],
         ['insecure *given', 'add(given, h); return 0;', 'low given'],
       ],
       ', struct ctx *given',
@@ -81,6 +82,70 @@ describe('a contract', () => {
         ['error', 'uint8_t k; return other(&k, 1);'],
       ],
       ', int (*rng)(uint8_t *, size_t), struct r *r, int (*other)(uint8_t *, size_t)',
+    ));
+
+  describe('whose result may be dropped', () =>
+    answers(above('writes return', 'int mix(int x);') + above('', 'char *name(void);'), [
+      ['insecure return', 'return ({ int x = h; mix(x); });'],
+      ['secure', '({ name(); }); (void)name(); char *(*p)(void) = name; p(); return 0;'],
+    ]));
+
+  describe('on arrays', () =>
+    answers(
+      above('reads in; writes return', 'int fold(int n, const int in[n]);') +
+        above('reads a; writes return', 'int one(const int *a);') +
+        above('reads p[n]', 'void send(const int *p, int n);') +
+        above('reads p[(n * 16 + 1) / 2]; writes return', 'int blocks(const void *p, uint32_t n);') +
+        above('reads p[n - 1]; writes return', 'int most(const void *p, size_t n);'),
+      [
+        ['insecure return', 'int a[] = {l, h}; return fold(2, a);'],
+        ['secure', 'int a[] = {l, h}; return fold(1, a);'],
+        ['error', 'int a[] = {l, h}; return one(a);'],
+        ['secure', 'struct { int a, b; } s = {l, h}; return one(&s.a);'],
+        ['error', '_Alignas(int) char a[5] = {0}; send((int *)a, 2); return 0;'],
+        ['error', 'char a[8] = {0}; blocks(a, 1u << 28); return 0;'],
+        ['secure', 'char a[9] = {[8] = h}; return blocks(a, l & 1);'],
+        ['secure', 'return most(&h, l & 1);'],
+      ],
+    ));
+
+  describe('on fields and addresses', () =>
+    answers(
+      'struct s { const char *p; }; struct m { int n; char body[]; }; struct b { int low : 3, top : 3; };\n' +
+        above('reads s, s->p[0]; writes return', 'int which(const struct s *s);') +
+        above('reads s.p[1]; writes return', 'int first(struct s s);') +
+        above('reads p[0]; writes return', 'int place(const char *p);') +
+        above('reads b->low; writes b->low', 'void bits(struct b *b);'),
+      [
+        ['insecure return', 'struct s v = {h ? "a" : "b"}; return which(&v);'],
+        ['secure', 'struct s v = {(char *)&h}; return which(&v) + which(NULL);'],
+        ['insecure return', 'return first((struct s){(char *)&h});'],
+        ['insecure return', 'return place("ab" + (h & 1));'],
+        ['insecure return', 'return h ? place("a") : place("b");'],
+        ['secure', 'struct b v = {l, l}; bits(&v); return v.low + v.top;'],
+        ['insecure return', 'struct b v = {l, h}; bits(&v); return v.top;'],
+      ],
+    ));
+
+  for (const [clauses, parameter, argument, pattern] of [
+    ['reads s', 'struct s *s', '0', /nothing of the pointer 's->in.p'/],
+    ['', 'struct s s', '(struct s){0}', /nothing of the pointer 's.in.p'/],
+    ['writes m', 'struct m *m', '0', /nothing of the array 'm->body'/],
+    ['reads a', 'int a[]', '0', /give the size of 'a'/],
+  ] as const)
+    it(`must say how far '${parameter}' leads`, () => {
+      const types = 'struct s { struct { char *p; } in; }; struct m { int n; char body[]; };\n';
+      const code = checked(types + above(clauses, `void g(${parameter});`), `g(${argument}); return 0;`);
+      assert.match(compileC(code).diagnostics[0].message, pattern);
+    });
+
+  it('is proposed with a size for integers and for fields', () =>
+    assert.match(
+      assertAnswer(
+        'error',
+        checked('struct s { const char *p; }; int g(const long *a, const struct s *s);', 'return g(0, 0);'),
+      ).message,
+      /'extern reads a\[SIZE\], s, s->p\[SIZE\]; writes return'/,
     ));
 
   it('wins over a built-in function, but not over a definition in its own file', () => {

@@ -190,6 +190,34 @@ describe('the standard library', () => {
     ));
 });
 
+describe('what an allocation shows', () => {
+  answers([
+    ['insecure return warn=encoding-limit', 'char *p = malloc((size_t)h << 40); int r = !p; free(p); return r;'],
+    ['secure', 'char *p = malloc(h); int r = !p; free(p); return r;'],
+  ]);
+
+  it('includes errno, if only the policy names it', () =>
+    void assertAnswer(
+      'insecure errno',
+      '// twinrun: high h; low errno\nvoid f(int h) { if (h) free(malloc(1)); } // here',
+    ));
+
+  it('includes the size of a block that is returned', () =>
+    void assertAnswer(
+      'insecure size(*return)',
+      '// twinrun: high h; low return\nchar *f(int h) { return calloc(1 + (h & 1), 1); } // here',
+    ));
+
+  it('may include the address of an input that was freed', () =>
+    assert.match(
+      assertAnswer(
+        'error',
+        '// twinrun: high h; low return, p[4]\nint f(char *p, int h) { char *q = realloc(p, 2); return q == p ? h : 0; } // here',
+      ).message,
+      /which has been freed/,
+    ));
+});
+
 describe('trusted assembly', () => {
   const TRUST = 'trust asm';
   answers([
@@ -202,6 +230,13 @@ describe('trusted assembly', () => {
     ['insecure return', 'uint8_t a[2] = {0}; asm("x" : "=m"(a) : "r"(h)); return a[1];', TRUST],
     ['secure', 'asm("add %1, %0" : "+r"(l) : "r"(h)); return l;', `${TRUST}; ${CT}`],
     ['insecure', 'static char t[256]; asm("x" : "=r"(l) : "m"(t[h])); return l;', `${TRUST}; ${CT}`],
+    ['insecure return', 'uint8_t a[] = {l, h}; asm("movb 1(%1), %0" : "=r"(l) : "r"(a)); return l;', TRUST],
+    ['insecure return', 'uint8_t a[] = {l, h}; asm("ldrb %w0, [%1, 1]" : "=r"(l) : "r"(a)); return l;', TRUST],
+    ['secure', 'uint8_t a[] = {l, l}; asm("x" : "=r"(l) : "m"(*(uint8_t (*)[])a)); return l;', TRUST],
+    ['error', 'asm("movb %1, (%0)" :: "r"(&l), "r"(h)); return l;', TRUST, /writes memory that no operand names/],
+    ['error', 'asm("movb key(%%rip), %0" : "=r"(l)); return l;', TRUST, /no operand points to/],
+    ['error', 'asm("inc %0; adc $0, %0" : "+r"(l)); return l;', TRUST, /reads flags/],
+    ['secure', 'asm("add %0, %0; adc $0, %0" : "+r"(l)); return l;', TRUST],
     ['error', 'asm("nop" ::: "cc", "memory"); return 0;', TRUST, /'memory' clobber/],
   ]);
 });

@@ -1,17 +1,18 @@
 // What an input points to may be on the heap, and the checked code may free it. In the IR it is static, so a flag says
 // that it has been freed, and each access that may reach it tests the flag first.
 import { undefinedBehaviour } from '../../../ir/access';
-import { addressOf, binary, offsetOf, read, sameObject, TRUE, unary } from '../../../ir/build';
-import type { Expression, Site } from '../../../ir/expression';
+import { addressOf, binary, NULL, offsetOf, read, sameObject, TRUE, unary } from '../../../ir/build';
+import { operandsOf, type Expression, type Site } from '../../../ir/expression';
 import { accessesOf } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import type { Global, Procedure, Program, Statement } from '../../../ir/program';
 import { forEachStatement, rewritten, usesMemory } from '../../../ir/statements';
-import { BOOL } from '../../../ir/types';
-import { isHiddenInput } from '../lower/library/regions';
+import { BOOL, isPointer } from '../../../ir/types';
+import { existingShadowOf, isHiddenInput } from '../lower/library/regions';
 import { LibraryState } from '../lower/library/state';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
+import { isOnHeap } from './heap-output';
 
 type Code = Pick<Program, 'procedures' | 'objects'>;
 
@@ -34,12 +35,29 @@ export function withFreedInputs(world: World, program: Code): { procedures: Code
   });
 
   const guarded = (procedure: Procedure, statement: Statement): Statement[] => {
-    if (!usesMemory(statement)) return [statement];
     const { site } = statement;
     const reached = (pointer: Expression): Freeable[] => {
       const targets = pointsTo.targetsOf(procedure, pointer);
       return freeable.filter(({ object }) => targets.has(object.number));
     };
+    const mayBeBlock = (pointer: Expression): boolean =>
+      [...pointsTo.targetsOf(procedure, pointer).keys()].some((number) => {
+        const object = world.objects.get(number);
+        return object !== undefined && isOnHeap(object);
+      });
+    // A comparison of pointers first requires that it can be decided. A new block may lie where a freed input did.
+    if (statement.kind === 'require' && statement.reason === 'unsupported') {
+      const checks = comparedIn(statement.condition).flatMap(([pointer, other]) =>
+        (mayBeBlock(other) ? reached(pointer) : []).map(({ object: { number, shortName }, flag }): Statement => {
+          const isStale = binary(read(flag, site), '&', sameObject(pointer, addressOf(number)));
+          const isDecided = binary(sameObject(other, NULL), '|', sameObject(other, pointer));
+          const message = `whether a pointer to '${shortName}', which has been freed, equals one to another object is not known`;
+          return { ...statement, condition: binary(unary('!', isStale), '|', isDecided), message };
+        }),
+      );
+      return [...checks, statement];
+    }
+    if (!usesMemory(statement)) return [statement];
     if (statement.kind === 'destroy') {
       const { pointer } = statement;
       return reached(pointer).reduce<Statement[]>(
@@ -60,7 +78,10 @@ export function withFreedInputs(world: World, program: Code): { procedures: Code
     }
     const touchesAny = 'length' in statement ? binary(statement.length, '!=', 0) : TRUE;
     const checks = accessesOf(statement).flatMap(({ address }) =>
-      reached(address).map(({ object: { number, shortName }, flag }) => {
+      freeable.flatMap(({ object, flag }) => {
+        const { shortName } = object;
+        const { number } = (isHiddenInput(object) ? existingShadowOf(world, object) : undefined) ?? object;
+        if (!pointsTo.targetsOf(procedure, address).has(number)) return [];
         const isStale = binary(binary(read(flag, site), '&', sameObject(address, addressOf(number))), '&', touchesAny);
         return requirement(unary('!', isStale), `'${shortName}' is used after it is freed`, site);
       }),
@@ -72,6 +93,13 @@ export function withFreedInputs(world: World, program: Code): { procedures: Code
     { ...procedure, body: rewritten(procedure.body, (each) => guarded(procedure, each)) },
   ]);
   return { procedures: new Map(procedures), flags: freeable.map(({ flag }) => flag) };
+}
+
+/** The pairs of pointers of which it asks whether they are in one object, both ways round. */
+function comparedIn(condition: Expression): Expression[][] {
+  const operands = [...operandsOf(condition)];
+  const isPair = operands.length === 2 && operands.every(({ type }) => isPointer(type));
+  return isPair ? [operands, operands.toReversed()] : operands.flatMap(comparedIn);
 }
 
 function freeableInputs(world: World, program: Code): Freeable[] {

@@ -1,5 +1,5 @@
 // Whoever is handed a block of the heap can read all of it, and follow the pointers in it. So `main` ends by showing the
-// observer one byte, which public choices pick. Two runs differ in some such byte just when the blocks differ.
+// observer one byte, which public choices pick, and its block's size. Two runs differ in those just when the blocks differ.
 import {
   addressOf,
   advance,
@@ -53,14 +53,15 @@ export class HeapOutputs {
   show(pointer: Expression, targets: readonly CObject[], handed: Handed): void {
     if (!targets.some(isOnHeap)) return;
     const output = this.global({ name: `*${handed.name}`, type: U8, level: handed.level, initial: [0n] });
-    this.follow(pointer, targets, handed, output, 1);
+    const size = this.global({ name: `size(*${handed.name})`, type: OFFSET, level: handed.level, initial: [0n] });
+    this.follow(pointer, targets, handed, { byte: output, size }, 1);
   }
 
   private follow(
     pointer: Expression,
     targets: readonly CObject[],
     handed: Handed,
-    output: Global,
+    output: { readonly byte: Global; readonly size: Global },
     depth: number,
   ): void {
     const { code, at } = this;
@@ -90,7 +91,8 @@ export class HeapOutputs {
       });
     };
     code.branch(isBlock, inside, () => {
-      pick('the byte that is read', U8, (byte) => code.assign(output, byte, at));
+      code.assign(output.size, extentOf(pointer), at);
+      pick('the byte that is read', U8, (byte) => code.assign(output.byte, byte, at));
       const inner = handed.targetsIn(blocks);
       if (inner.length === 0) return;
       pick('the word that is followed', blocks[0].pointerType, (stored) => {

@@ -4,12 +4,22 @@ import { U64 } from '../../../ir/types';
 import { child, childrenIn, walk, type SyntaxNode } from '../../syntax/node';
 import { field, hasEffects } from '../parse/nodes';
 import { refuse } from '../refusal';
+import { isUnsized } from '../types/ctype';
 import { isString, stringBytes } from '../types/literals';
+import { typeOf } from './constants';
 import type { Context } from './context';
 import { discard, frozen, valueOf } from './evaluate';
+import {
+  followsAddress,
+  followsFixedAddress,
+  instructionsIn,
+  readerOfEarlierFlags,
+  storesAtAddress,
+} from './instructions';
 import { Digest } from './library/digest';
 import { Expansion } from './library/expansion';
-import { forEachScalar, regionAt } from './library/regions';
+import { outlets } from './library/outlets';
+import { forEachScalar, regionAround, regionAt } from './library/regions';
 import { LibraryState } from './library/state';
 import { assignTo, valueIn } from './memory';
 import { placeAt } from './places';
@@ -72,6 +82,7 @@ function lowerTrusted(
   const { context, world, at } = call;
   if (clobbersOf(at).includes('memory'))
     refuse(at, "assembly with a 'memory' clobber may touch anything, so it is not supported even under 'trust asm'");
+  const followsPointers = checkInstructions(call, instructions, outputs, inputs);
   const constraints = [...outputs, ...inputs].map(({ constraint }) => constraint);
   const digest = new Digest(
     call,
@@ -82,10 +93,13 @@ function lowerTrusted(
     if (value.kind === 'record') digest.read(regionAt(value, 'an operand'));
     else if (value.kind !== 'void')
       digest.absorb(value.kind === 'integer' ? value.value : addressIn(call, value.address.pointer));
+    if (value.kind === 'pointer' && followsPointers) digest.read(regionAround(call, value.address, 'an operand'));
   };
   const absorbPlace = (place: Place): void =>
     'address' in place && place.type.kind === 'array'
-      ? digest.read(regionAt(place, 'an operand'))
+      ? digest.read(
+          isUnsized(place.type) ? regionAround(call, place.address, 'an operand') : regionAt(place, 'an operand'),
+        )
       : absorb(valueIn(context, place, at));
   outputs.forEach(({ constraint }, position) => constraint.includes('+') && absorbPlace(places[position]));
   for (const { constraint, value } of inputs) {
@@ -103,6 +117,35 @@ function lowerTrusted(
     else forEachScalar(call, regionAt(place, 'an operand'), (address, type) => write({ type, address }));
   });
   LibraryState.of(world).trusted.add('trust asm');
+}
+
+/** Refuses what the operands do not account for. Gives whether the instructions may read through a pointer among them. */
+function checkInstructions(
+  { context, at }: Expansion,
+  text: string,
+  outputs: readonly Operand[],
+  inputs: readonly Operand[],
+): boolean {
+  const instructions = instructionsIn(text);
+  const reader = readerOfEarlierFlags(instructions);
+  if (reader)
+    refuse(at, `'${reader.mnemonic}' reads flags from before this assembly: set them in the same 'asm' statement`);
+  const follower = instructions.find(followsAddress);
+  if (!follower) return false;
+  const store = instructions.find(storesAtAddress);
+  if (store && !outputs.some(({ constraint }) => /^[=+]&?[moQ]$/.test(constraint)))
+    refuse(at, `'${store.mnemonic}' writes memory that no operand names: add an output such as "+m"(*(char (*)[16])p)`);
+  const pointees = inputs.flatMap(({ value }) => {
+    const type = typeOf(context, value);
+    return type.kind === 'pointer' ? [type.to] : type.kind === 'array' ? [type.of] : [];
+  });
+  const stray = instructions.find(followsFixedAddress);
+  if (stray || pointees.length === 0 || pointees.some((type) => outlets(type, at).some(({ isTail }) => !isTail)))
+    refuse(
+      at,
+      `'${(stray ?? follower).mnemonic}' may reach memory that no operand points to: pass a pointer to the data itself`,
+    );
+  return true;
 }
 
 function clobbersOf(node: SyntaxNode): string[] {

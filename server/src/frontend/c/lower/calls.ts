@@ -58,7 +58,9 @@ function callByPointer(
 }
 
 function expansionOf(context: Context, name: string, node: SyntaxNode): Expansion {
-  return new Expansion(context, name, node, (pointer, values) => callByPointer(context, pointer, values, node));
+  return new Expansion(context, name, node, (pointer, values) =>
+    callByPointer({ ...context, use: undefined }, pointer, values, node),
+  );
 }
 
 function callByName(

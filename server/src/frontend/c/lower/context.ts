@@ -1,4 +1,5 @@
 import type { Variable } from '../../../ir/expression';
+import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
 import { withoutParentheses } from '../parse/nodes';
@@ -63,10 +64,10 @@ export class Scope {
   }
 }
 
-/** What the expression around a node does with it: takes only its `address`, picks from it as an `array`, or tests its `truth`. */
+/** What the expression around a node does with it: takes only its `address`, picks from it as an `array`, tests its `truth`, or does `nothing`. */
 export interface Use {
   readonly node: SyntaxNode;
-  readonly as: 'address' | 'array' | 'truth';
+  readonly as: 'address' | 'array' | 'truth' | 'nothing';
 }
 
 export interface Context {
@@ -80,6 +81,10 @@ export interface Context {
 
 export function usedAs(context: Context, operand: SyntaxNode, as: Use['as']): Context {
   return { ...context, use: { node: withoutParentheses(operand), as } };
+}
+
+export function isDiscarded({ use }: Context, node: Span): boolean {
+  return use?.node === node && use.as === 'nothing';
 }
 
 export function inBlock<C extends Context>(context: C): C {

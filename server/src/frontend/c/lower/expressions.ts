@@ -144,7 +144,8 @@ function discard(context: Context, wrapped: SyntaxNode): void {
   const node = selected(context, wrapped);
   if (node.kind === 'assignment_expression' || node.kind === 'update_expression') change(context, node, false);
   // `(void)x;` only quiets a warning.
-  else if (node.kind !== 'identifier' || !context.scope.find(node.text)) simple(context, valueOf(context, node));
+  else if (node.kind !== 'identifier' || !context.scope.find(node.text))
+    simple(context, valueOf(usedAs(context, node, 'nothing'), node));
 }
 
 /** C leaves all the operands of the chain in no order. */

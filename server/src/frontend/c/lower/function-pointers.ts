@@ -10,7 +10,7 @@ import type { SyntaxNode } from '../../syntax/node';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import { BYTE, spell, type CType, type FunctionType, type Signature } from '../types/ctype';
 import { agrees, signatureFor } from './compatibility';
-import type { Context } from './context';
+import { isDiscarded, type Context } from './context';
 import { libraryFunction } from './library';
 import { contractFor } from './library/contracts';
 import { isHiddenInput } from './library/regions';
@@ -75,7 +75,7 @@ export function callThrough(
   if (result.kind === 'opaque') refuse(at, result.why);
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(at, 'a call is not allowed here');
 
-  const { value, keep } = resultHolder(context, result, at);
+  const { value, keep } = resultHolder(context, isDiscarded(context, at) ? NOTHING.type : result, at);
   if (code.purpose === 'type') return value;
   owner?.noteKnowledge();
   const { parameters } = signatureFor(called, values);

@@ -90,7 +90,7 @@ function pointee(value: Value, at: Span): Place {
 function pointedPlace(context: Context, node: SyntaxNode): Place {
   const pointer = withoutParentheses(field(node, 'argument'));
   const isAddress = pointer.kind === 'pointer_expression' && field(pointer, 'operator').text === '&';
-  const isAccessed = context.use?.node !== node || context.use.as === 'truth';
+  const isAccessed = context.use?.node !== node || context.use.as === 'truth' || context.use.as === 'nothing';
   return isAddress && isAccessed
     ? placeAt(context, field(pointer, 'argument'))
     : pointee(valueOf(context, pointer), node);

@@ -5,7 +5,7 @@ import type { SyntaxNode } from '../../syntax/node';
 import { refuse } from '../refusal';
 import { isVariablyModified } from '../types/ctype';
 import { withBlock, type StatementContext } from './blocks';
-import type { Context } from './context';
+import { isDiscarded, usedAs, type Context } from './context';
 import { outlasting, valueOf } from './evaluate';
 import { perhapsUnpromoted } from './rivals';
 import { NOTHING, type Value } from './value';
@@ -28,7 +28,8 @@ export function statementExpression(context: Context, block: SyntaxNode): Value 
       if (purpose === 'run' || !item.kind.endsWith('_statement')) inner.lower(inner, item);
     if (!result) return;
     if (purpose === 'run') for (const label of labels) inner.jumps.arrive(inner, label);
-    value = outlasting(context, perhapsUnpromoted(valueOf(inner, result)), result);
+    const user = isDiscarded(context, block) ? usedAs(inner, result, 'nothing') : inner;
+    value = outlasting(context, perhapsUnpromoted(valueOf(user, result)), result);
     if (isVariablyModified(value.type)) refuse(result, "a pointer to a variable-length array cannot leave '({ … })'");
   };
   const { code } = context;

@@ -1,39 +1,30 @@
 // Lowers a call by its contract.
-import { binary, constant, convert, keptIf, known } from '../../../../ir/build';
+import { binary, constant, known } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
 import { BOOL, U64 } from '../../../../ir/types';
 import type { Span } from '../../../../support/source';
 import { plural } from '../../../../support/wording';
-import { mapTree, type SyntaxNode } from '../../../syntax/node';
+import { child, mapTree, type SyntaxNode } from '../../../syntax/node';
 import { inClause, PolicyError } from '../../entry/policy-error';
-import { field, findNode } from '../../parse/nodes';
+import { field, findNode, withoutParentheses } from '../../parse/nodes';
 import type { ContractClause, ContractOperand } from '../../policy/contract';
 import { refuse } from '../../refusal';
 import { BYTE, INT, sizeOfType, spell, unsignedOfSize, type CType, type IntegerType } from '../../types/ctype';
-import { Scope, type Context } from '../context';
+import { typeOf } from '../constants';
+import { isDiscarded, Scope, type Context } from '../context';
 import { frozen, valueOf } from '../evaluate';
-import { advanced, begin, valueIn } from '../memory';
-import {
-  asInteger,
-  converted,
-  integer,
-  integerConstant,
-  isNull,
-  isScalar,
-  NOTHING,
-  startOf,
-  type Address,
-  type Value,
-} from '../value';
+import { advanced, assignTo, begin, load, valueIn } from '../memory';
+import { asInteger, converted, integer, NOTHING, startOf, type Address, type Value } from '../value';
 import { contractFor, type FoundContract } from './contracts';
 import { Digest } from './digest';
 import { errnoAddress } from './errno';
-import { ZERO, type Expansion } from './expansion';
-import { allocate } from './heap';
+import { type Expansion } from './expansion';
+import { allocate, product } from './heap';
+import { outlets } from './outlets';
 import { isByteLike, nameOfArgument, type PrototypeParameter } from './prototype';
-import { forEachScalar, HIDDEN_VALUE, isIncomplete, regionAt, type Region } from './regions';
+import { forEachScalar, HIDDEN_VALUE, isIncomplete, regionAt, requireNoLongerArray, type Region } from './regions';
 import { LibraryState } from './state';
-import { isResultDropped } from './surroundings';
+import { sizeOf } from './sizes';
 
 const ONE = constant(1, U64);
 
@@ -90,15 +81,17 @@ class ContractCall {
     const regions = named.flatMap(({ clause, operand }) =>
       operand.root === 'return' ? [] : this.regionsOf(clause, operand).map((region) => ({ clause, region })),
     );
+    for (const { clause, region } of regions)
+      this.checkFieldsAreNamed(region, region.isWhole ? '.' : '->', clause.kind === 'reads');
+    for (const { name, type } of this.parameters)
+      if (type.kind === 'record') this.checkFieldsAreNamed({ name, element: type, count: ONE }, '.', true);
     const resultCount = ofResult?.operand.size === undefined ? undefined : this.count(ofResult.operand);
     if (named.some(({ clause }) => clause.kind === 'writes')) this.absorbArguments();
     for (const { clause, region } of regions) if (clause.kind === 'reads') this.read(region);
     for (const { clause, region } of regions) if (clause.kind !== 'reads') this.write(clause, region);
 
     if (ofResult && result?.kind === 'void') this.fail(ofResult.operand.span, `'${call.name}' returns nothing`);
-    const isDropped = isResultDropped(call);
-    if (result?.kind === 'void' || (isDropped && !result)) return NOTHING;
-    if (isDropped && result && isScalar(result)) return converted(integerConstant(0), result, call.at);
+    if (result?.kind === 'void' || isDiscarded(call.context, call.at)) return NOTHING;
     if (!result) refuse(call.at, `'${call.name}' has no prototype, so the type of its result is not known`);
     // Like an input, a result that no clause names is secret.
     const clause = ofResult?.clause ?? { kind: 'fresh', level: call.topLevel, operands: [] };
@@ -140,21 +133,82 @@ class ContractCall {
       const { type } = place ?? valueOf(inside, node);
       if (type.kind !== 'pointer' && type.kind !== 'array') {
         if (operand.size !== undefined) refuse(span, `'${name}' is no pointer, so it takes no size`);
-        if (place && 'address' in place) return [regionAt({ type, address: frozenAddress(call, place.address) }, name)];
+        if (place && 'address' in place)
+          return [
+            { ...regionAt({ type, address: frozenAddress(call, place.address) }, name), firstBit: place.firstBit },
+          ];
         return kind === 'reads' ? [] : refuse(span, `'${name}' is passed by value, so it cannot be written`);
       }
+      if (isEmpty(operand)) return [];
       const value = place ? valueIn(inside, place, call.at) : valueOf(inside, node);
       if (value.kind !== 'pointer') return [];
       const element = value.type.to;
-      const declared = type.kind === 'array' ? type.length : parameter?.length;
-      if (operand.size === undefined && declared === undefined && isByteLike(element))
+      const declared = type.kind === 'array' ? (type.length === 0 ? undefined : type.length) : parameter?.length;
+      const isUnsized = operand.size === undefined && declared === undefined;
+      if (isUnsized && (isByteLike(element) || type.kind === 'array' || parameter?.isArray))
         refuse(span, `give the size of '${name}', as in '${name}[16]'`);
-      const count = operand.size === undefined ? constant(declared ?? 1, U64) : this.count(operand);
+      const count =
+        operand.size !== undefined
+          ? this.count(operand)
+          : typeof declared === 'object'
+            ? this.observedSize(this.atCall(declared))
+            : constant(declared ?? 1, U64);
       if (isIncomplete(call, element) && (known(count) ?? 2n) > 1n)
         refuse(span, `'${spell(element)}' has no size, so '${name}' stands for one hidden value`);
-      const skipped = operand.first && binary(this.evaluate(operand.first), '*', sizeOfType(element, call.at));
-      return [{ name, start: frozenAddress(call, advanced(value.address, skipped || 0)), element, count }];
+      const skipped = operand.first === undefined ? 0 : this.bytesBefore(operand.first, element);
+      const region = { name, start: frozenAddress(call, advanced(value.address, skipped)), element, count };
+      if (isUnsized && !(parameter && this.isGivenOneObject(parameter))) requireNoLongerArray(call, region);
+      return [region];
     });
+  }
+
+  /** Whether the argument is written as `&x` or `&x->field`. */
+  private isGivenOneObject(parameter: PrototypeParameter): boolean {
+    const nodes = child(this.call.at, 'arguments')?.children ?? [];
+    if (nodes.length !== this.parameters.length) return false;
+    const node = withoutParentheses(nodes[this.parameters.indexOf(parameter)]);
+    if (node.kind !== 'pointer_expression' || field(node, 'operator').text !== '&') return false;
+    const { type } = this.values[this.parameters.indexOf(parameter)];
+    const target = withoutParentheses(field(node, 'argument'));
+    return (
+      ['identifier', 'field_expression'].includes(target.kind) &&
+      type.kind === 'pointer' &&
+      sizeOfType(typeOf(this.call.context, target), target) <=
+        (isIncomplete(this.call, type.to) ? 0 : sizeOfType(type.to, target))
+    );
+  }
+
+  /** A struct does not cover what its fields lead to, so the contract must name that. */
+  private checkFieldsAreNamed(
+    { name, element, count }: Pick<Region, 'name' | 'element' | 'count'>,
+    joint: string,
+    isRead: boolean,
+  ): void {
+    const { call, contract } = this;
+    if (known(count) === 0n) return;
+    const plain = (text: string): string => text.replaceAll('->', '.');
+    const operands = contract.clauses.flatMap((clause) => clause.operands);
+    for (const { path, isTail } of outlets(element, call.at)) {
+      if (!isRead && !isTail) continue;
+      if (!path) {
+        if (call.code.purpose === 'run')
+          LibraryState.of(call.world).trusted.add(`${call.name} follows no pointer in an array of ${name}`);
+        continue;
+      }
+      const text = name + joint + path.join('.');
+      const naming = operands.filter((each) => plain(each.text) === plain(text));
+      if (naming.length === 0)
+        this.fail(
+          contract.span,
+          `this contract says nothing of the ${isTail ? 'array' : 'pointer'} '${text}': name it, as in 'reads ${text}[16]', or 'reads ${text}[0]' if it is not followed`,
+        );
+      if (!naming.every(isEmpty))
+        call.code.requireSupport(
+          binary(count, '<=', 1),
+          `the contract of '${call.name}' can cover '${text}' only in the first element of '${name}': link the file that defines it`,
+          call.at,
+        );
+    }
   }
 
   private listOfParameters(): string {
@@ -163,29 +217,35 @@ class ContractCall {
   }
 
   private count({ first, size = '1', span }: ContractOperand): Expression {
-    const count = inClause(this.contract.placed(span), () =>
-      this.evaluate(first === undefined ? size : `(${size}) > (${first}) ? (${size}) - (${first}) : 0`),
+    return inClause(this.contract.placed(span), () =>
+      this.observedSize(this.parse(first === undefined ? size : `(${size}) - (${first})`)),
     );
+  }
+
+  private observedSize(node: SyntaxNode): Expression {
+    const count = sizeOf(this.call, this.inside, node);
     this.call.observe(count, `a size that '${this.call.name}' is given`);
     return count;
   }
 
-  /** As a `U64`, which is 0 for a negative value. */
-  private evaluate(text: string): Expression {
+  /** The bytes before the element `first`. */
+  private bytesBefore(first: string, element: CType): Expression {
     const { call } = this;
-    const value = call.kept(asInteger(valueOf(this.inside, this.parse(text)), call.at).value);
-    if (!value.type.signed) return call.kept(convert(value, U64));
-    if (known(value) !== undefined) return convert(keptIf(binary(value, '>', 0), value), U64);
-    const count = call.register(ZERO);
-    call.when(binary(value, '>', 0), () => count.set(value));
-    return count.value;
+    const [index, size] = [sizeOf(call, this.inside, this.parse(first)), sizeOfType(element, call.at)];
+    const isInReach = binary(index, '<', 2n ** 63n / BigInt(size || 1));
+    call.requireDefined(isInReach, `'${call.name}' is given a range that starts outside its object`);
+    return binary(index, '*', size);
   }
 
-  /** Each of its nodes is placed at the call. */
   private parse(text: string): SyntaxNode {
-    const { start, end } = this.call.at;
     const isParameter = (name: string): boolean => this.parameters.some((each) => each.name === name);
-    const tree = mapTree(this.contract.file.unit.expressionOf(text, isParameter), (node) => ({ ...node, start, end }));
+    return this.atCall(this.contract.file.unit.expressionOf(text, isParameter));
+  }
+
+  /** Places each node of a size at the call. */
+  private atCall(size: SyntaxNode): SyntaxNode {
+    const { start, end } = this.call.at;
+    const tree = mapTree(size, (node) => ({ ...node, start, end }));
     const change = findNode(tree, ({ kind }) => kind === 'assignment_expression' || kind === 'update_expression');
     if (change) refuse(change, 'a size can have no side effect');
     const call = findNode(tree, (node) => node.kind === 'call_expression' && !this.isMeasure(field(node, 'function')));
@@ -202,20 +262,29 @@ class ContractCall {
     for (const value of this.values) {
       if (value.kind === 'record') digest.read(regionAt(value, 'an argument'));
       else if (value.kind === 'integer') digest.absorb(value.value);
-      else if (value.kind === 'pointer') digest.absorb(isNull(value.address.pointer));
+      else if (value.kind === 'pointer') digest.absorbAddress(value.address);
     }
   }
 
   /** Even where nothing hangs on it, the memory must be there. */
   private read(region: Region): void {
     const { call, digest } = this;
-    if (digest) digest.read(region);
-    else forEachScalar(call, region, (address) => call.byteAt(address, 0));
+    const { element: type, start: address, firstBit } = region;
+    if (firstBit !== undefined) {
+      const { value } = asInteger(valueIn(call.context, { type, address, firstBit }, call.at), call.at);
+      digest?.absorb(value);
+    } else if (digest) digest.read(region);
+    else forEachScalar(call, region, (address, type) => load(call.context, address, type, call.at));
   }
 
   /** A pointer that it writes leads nowhere. */
   private write(clause: ContractClause, region: Region): void {
     const { call } = this;
+    const { element, start, firstBit } = region;
+    if (firstBit !== undefined && element.kind === 'integer') {
+      const value = integer(this.next(clause, element, region.name), element);
+      return assignTo(call.context, { type: element, address: start, firstBit }, value, call.at);
+    }
     forEachScalar(call, region, (address, type, name) => {
       const stored = type.kind === 'integer' ? type : unsignedOfSize(sizeOfType(type, call.at));
       call.store(address, this.next(clause, stored, name), stored);
@@ -239,9 +308,11 @@ class ContractCall {
       );
     const element = isIncomplete(call, to) ? HIDDEN_VALUE : to.kind === 'void' ? BYTE : to;
     const count = given ?? ONE;
+    const { size, isImpossible } = product(call, count, constant(sizeOfType(element, call.at), U64));
+    const isRefused = clause.kind === 'writes' ? this.digest?.squeeze(BOOL) : undefined;
     return allocate(call, {
-      size: call.kept(binary(count, '*', sizeOfType(element, call.at))),
-      isImpossible: clause.kind === 'writes' ? this.digest?.squeeze(BOOL) : undefined,
+      size,
+      isImpossible: isRefused ? binary(isImpossible, '|', isRefused) : isImpossible,
       element,
       onSuccess: (start) => this.write(clause, { name: '*return', start, element, count }),
     });
@@ -261,6 +332,10 @@ class ContractCall {
   private fail(span: Span, message: string): never {
     throw new PolicyError(this.contract.placed(span), message);
   }
+}
+
+function isEmpty({ size, first }: ContractOperand): boolean {
+  return size?.trim() === '0' && first === undefined;
 }
 
 function frozenAddress(call: Expansion, address: Address): Address {

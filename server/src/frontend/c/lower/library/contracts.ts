@@ -52,7 +52,7 @@ export function contractFor(world: World, name: string, at: Span): FoundContract
 export function whyNoCall(world: World, name: string, at: Span): string {
   const prototype = orRefusal(() => prototypeOf(world, world.files.at(at), name));
   if (!prototype || prototype instanceof Refusal || prototype.isVariadic) return `'${name}' has no body here`;
-  const proposal = `extern ${proposedContract(prototype)}`.trim();
+  const proposal = `extern ${proposedContract(prototype, at)}`.trim();
   return `'${name}' has no body here; link the file that defines it, or give it a contract, such as '${proposal}'`;
 }
 

@@ -1,9 +1,10 @@
 // Stands for any function from many values to many values, as a sponge does: one opaque function absorbs each input
 // into a word, and another squeezes each output out of that word.
-import { binary, convert, offsetOf } from '../../../../ir/build';
+import { binary, constant, convert, knownObject, offsetOf, sameObject } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
-import { isBool, type ScalarType } from '../../../../ir/types';
-import { isNull } from '../value';
+import { isBool, U64, type ScalarType } from '../../../../ir/types';
+import { addressIn } from '../addresses';
+import type { Address } from '../value';
 import { ZERO, type Expansion, type Register } from './expansion';
 import { forEachScalar, type Region } from './regions';
 
@@ -23,15 +24,24 @@ export class Digest {
     this.state.set(this.call.opaque(`what ${this.name} reads`, [this.state.value, value]));
   }
 
-  /** Of a pointer that it finds, it takes in only the offset, and whether it is null. */
+  /** An object that is known here goes by its number, which saves a choice of where it lies. */
+  absorbAddress({ pointer }: Address): void {
+    const { call } = this;
+    const object = knownObject(pointer);
+    this.absorb(offsetOf(pointer));
+    if (object !== undefined) return this.absorb(constant(object, U64));
+    // Only a dangling pointer is not in the same object as itself, and it has no address.
+    const address = call.register(ZERO);
+    call.when(sameObject(pointer, pointer), () => address.set(addressIn(call.context, pointer, call.at)));
+    this.absorb(address.value);
+  }
+
+  /** It does not follow the pointers that it finds. */
   read(region: Region): void {
     const { call } = this;
-    forEachScalar(call, region, (address, type) => {
-      if (type.kind === 'integer') return this.absorb(call.load(address, type));
-      const { pointer } = call.loadPointer(address);
-      this.absorb(isNull(pointer));
-      this.absorb(offsetOf(pointer));
-    });
+    forEachScalar(call, region, (address, type) =>
+      type.kind === 'integer' ? this.absorb(call.load(address, type)) : this.absorbAddress(call.loadPointer(address)),
+    );
   }
 
   squeeze(type: ScalarType): Expression {

@@ -16,7 +16,7 @@ function errnoObject({ world, at }: Expansion): CObject {
   });
 }
 
-/** Once the program names it, it is an input like any other global. */
+/** Once the program or the policy names it, it is an input like any other global. */
 export function errnoAddress(call: Expansion): Address {
   const object = errnoObject(call);
   if (object.isInternal) call.world.inputs.add(object, { path: ['errno'], role: 'global', start: 'any' });
@@ -26,5 +26,7 @@ export function errnoAddress(call: Expansion): Address {
 
 export function setErrno(call: Expansion, error: keyof typeof ERROR_NUMBERS | Expression): void {
   const value = typeof error === 'string' ? constant(ERROR_NUMBERS[error], INT.scalar) : error;
-  call.store(startOf(errnoObject(call)), value, INT);
+  const { policy, inputs } = call.world;
+  const isInPolicy = policy.levels.some(({ path }) => path[0] === 'errno') && !inputs.roots.has('errno');
+  call.store(isInPolicy ? errnoAddress(call) : startOf(errnoObject(call)), value, INT);
 }

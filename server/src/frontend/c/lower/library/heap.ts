@@ -36,6 +36,9 @@ interface Request {
   onFailure?(): void;
 }
 
+/** In bytes. Up to this size, whether an allocation fails does not hang on its size. */
+const LARGE_BLOCK = 2 ** 20;
+
 export const HEAP: Library = {
   malloc: routine('void *', ['size_t'], (call, size) => allocate(call, { size })),
   calloc: routine('void *', ['size_t', 'size_t'], (call, count, each) => {
@@ -67,7 +70,7 @@ export function allocate(call: Expansion, request: Request): Address {
   const isTooLarge = binary(size, '>=', 2n ** BigInt(call.world.model.pointerSize * 8 - 1));
   const result = call.register(NULL);
   call.when(
-    binary(call.fails(), '|', binary(isImpossible, '|', isTooLarge)),
+    binary(binary(call.fails(), '|', exceedsMemory(call, size)), '|', binary(isImpossible, '|', isTooLarge)),
     () => {
       setErrno(call, 'ENOMEM');
       request.onFailure?.();
@@ -87,6 +90,16 @@ export function allocate(call: Expansion, request: Request): Address {
   return { pointer: result.value };
 }
 
+/** Whether a large block is over a public limit, so that a secret size may decide a failure. `ct` sees the size itself. */
+function exceedsMemory(call: Expansion, size: Expression): Expression {
+  if (known(size) !== undefined || call.world.policy.property === 'ct') return FALSE;
+  const exceeds = call.register(FALSE);
+  call.when(binary(size, '>', LARGE_BLOCK), () =>
+    exceeds.set(binary(size, '>', call.draw(`the most that ${call.title} can give`, U64))),
+  );
+  return exceeds.value;
+}
+
 function objectFor(
   { world, context: { owner }, at, title }: Expansion,
   element: CType,
@@ -98,7 +111,11 @@ function objectFor(
   return object;
 }
 
-function product(call: Expansion, count: Expression, each: Expression): Request {
+export function product(
+  call: Expansion,
+  count: Expression,
+  each: Expression,
+): Required<Pick<Request, 'size' | 'isImpossible'>> {
   const largest = 2n ** BigInt(call.world.model.pointerSize * 8) - 1n;
   const [factor, other] = known(each) === undefined ? [known(count), each] : [known(each), count];
   const wide = unsignedType(128);

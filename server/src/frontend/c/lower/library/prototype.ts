@@ -1,19 +1,23 @@
 // What a file declares of a function that it does not define.
-import { childrenIn } from '../../../syntax/node';
+import type { Span } from '../../../../support/source';
+import { child, childrenIn, type SyntaxNode } from '../../../syntax/node';
 import type { Item } from '../../parse/items';
-import { nameIn } from '../../parse/nodes';
+import { findNode, nameIn } from '../../parse/nodes';
 import { isReadOnly, type CType } from '../../types/ctype';
 import { baseType, declaredLength, declaredType, isVariadic, parametersOf } from '../../types/declarators';
 import { FunctionBuilder } from '../builder';
 import type { SourceFile } from '../files';
 import type { World } from '../world';
+import { outlets } from './outlets';
 
 export interface PrototypeParameter {
   /** `argument1` and so on, where the prototype gives none. */
   readonly name: string;
   readonly type: CType;
   /** Of one that is written as an array. */
-  readonly length?: number;
+  readonly length?: number | SyntaxNode;
+  /** Set if it is written as an array with no length. */
+  readonly isArray?: boolean;
 }
 
 export interface Prototype {
@@ -42,7 +46,10 @@ export function prototypeOf(
     const parameters = parametersOf(context, heading).map((parameter, position) => ({
       name: parameter.name?.text ?? nameOfArgument(position),
       type: parameter.type,
-      length: declaredLength(context, parameter),
+      length: declaredLength(context, parameter) ?? parameter.length,
+      isArray:
+        findNode(parameter.node, (node) => node.kind.endsWith('array_declarator') && !child(node, 'size')) !==
+        undefined,
     }));
     return [{ parameters, isVariadic: isVariadic(heading), result: type.result }];
   });
@@ -57,14 +64,24 @@ export function isByteLike(type: CType): boolean {
 }
 
 /** A first guess at the clauses of a contract. */
-export function proposedContract({ parameters, result }: Prototype): string {
+export function proposedContract({ parameters, result }: Prototype, at: Span): string {
   const [reads, writes]: string[][] = [[], []];
   parameters.forEach(({ name, type }, position) => {
+    const addFields = (record: CType, joint: string): void => {
+      for (const { path, type: element, isTail } of outlets(record, at)) {
+        if (!path) continue;
+        const operand = `${name}${joint}${path.join('.')}[SIZE]`;
+        reads.push(operand);
+        if (!isReadOnly(element) && !(isTail && isReadOnly(record))) writes.push(operand);
+      }
+    };
+    if (type.kind === 'record') addFields(type, '.');
     if (type.kind !== 'pointer') return;
     const size = guessedSize(parameters, position, type.to);
     const operand = size === undefined ? name : `${name}[${size}]`;
     if (isReadOnly(type.to) || isState(type.to)) reads.push(operand);
     if (!isReadOnly(type.to)) writes.push(operand);
+    addFields(type.to, '->');
   });
   // What fills a buffer from nothing, as `read` does, must not pass for a function of public arguments.
   const high = reads.length === 0 ? writes.splice(0) : [];
@@ -76,8 +93,8 @@ export function proposedContract({ parameters, result }: Prototype): string {
 const COUNT = /^(?:n|argument\d+)$|len|size|count|bytes|num/i;
 
 function guessedSize(parameters: readonly PrototypeParameter[], position: number, element: CType): string | undefined {
-  const { name, length } = parameters[position];
-  if (length !== undefined || isState(element)) return undefined;
+  const { name, length, isArray } = parameters[position];
+  if (length !== undefined || (isState(element) && !isArray)) return undefined;
   const isText = element.kind === 'integer' && element.name === 'char' && isReadOnly(element);
   const counts = (some: readonly PrototypeParameter[]): PrototypeParameter[] =>
     some.filter((each) => each.type.kind === 'integer' && COUNT.test(each.name));
@@ -85,7 +102,7 @@ function guessedSize(parameters: readonly PrototypeParameter[], position: number
     ...counts(parameters).filter((each) => each.name.replace(/_?(?:len|length|size)$/i, '') === name),
     ...counts(parameters.slice(position + 1, isByteLike(element) && !isText ? undefined : position + 2)),
   ] as (PrototypeParameter | undefined)[];
-  if (count || !isByteLike(element)) return count?.name;
+  if (count || !(isArray || element.kind === 'integer' || element.kind === 'void')) return count?.name;
   return isText ? `strlen(${name}) + 1` : 'SIZE';
 }
 

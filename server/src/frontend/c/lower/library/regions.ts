@@ -18,8 +18,10 @@ import type { CObject } from '../../objects/object';
 import { partsOf } from '../../objects/parts';
 import { orRefusal, Refusal } from '../../refusal';
 import { BYTE, sizeOfType, unsignedOfSize, type CType, type IntegerType, type PointerType } from '../../types/ctype';
+import { trailingArrayOf } from '../../types/padding';
 import { advanced } from '../memory';
 import { isNull, startOf, type Address } from '../value';
+import type { World } from '../world';
 import type { Expansion } from './expansion';
 import { LibraryState } from './state';
 
@@ -33,6 +35,10 @@ export interface Region {
   readonly element: CType;
   /** A `U64`. */
   readonly count: Expression;
+  /** Set if `name` is the object itself, and no pointer to it. */
+  readonly isWhole?: boolean;
+  /** Of a bit-field. */
+  readonly firstBit?: number;
 }
 
 /** `name` is that of the region and the scalar's field in it. */
@@ -40,7 +46,26 @@ export type Visit = (address: Address, type: IntegerType | PointerType, name: st
 
 /** Of one object of any type. */
 export function regionAt({ type, address }: { readonly type: CType; readonly address: Address }, name: string): Region {
-  return { name, start: address, element: type, count: constant(1, U64) };
+  return { name, start: address, element: type, count: constant(1, U64), isWhole: true };
+}
+
+/** All the bytes of the object that a pointer points into. */
+export function regionAround(call: Expansion, { pointer }: Address, name: string): Region {
+  const start = { pointer: call.code.frozen(advanced({ pointer }, unary('-', offsetOf(pointer))).pointer) };
+  return { name, start, element: BYTE, count: call.kept(convert(extentOf(pointer), U64)) };
+}
+
+/** An operand with no size covers one element, which is likely a mistake if there is room for more. */
+export function requireNoLongerArray(call: Expansion, { name, start: { pointer }, element }: Region): void {
+  if (isIncomplete(call, element)) return;
+  const [size, tail] = [sizeOfType(element, call.at), trailingArrayOf(element, call.at)];
+  // The contract names such a tail.
+  if (size === 0 || (tail && !tail.type.length)) return;
+  call.code.requireSupport(
+    binary(binary(extentOf(pointer), '-', offsetOf(pointer)), '<', tail ? size + 1 : 2 * size),
+    `'${name}' may be an array here, but the contract of '${call.name}' covers one element: give its size, as in '${name}[16]' or '${name}[1]'`,
+    call.at,
+  );
 }
 
 export function isIncomplete(call: Expansion, type: CType): boolean {
@@ -106,6 +131,11 @@ function hiddenValueOf(call: Expansion, { pointer }: Address, name: string): Add
 /** Whether it stands for what an input points to, whose type has no size. */
 export function isHiddenInput({ isInternal, refusal, standings }: CObject): boolean {
   return isInternal && refusal !== undefined && standings.size > 0;
+}
+
+/** The object that holds the value of such an input, if a contract has used it. */
+export function existingShadowOf(world: World, { name }: CObject): CObject | undefined {
+  return LibraryState.of(world).objects.get(`*${name}`);
 }
 
 function shadowOf({ world }: Expansion, { name, standings, declaredAt }: CObject): CObject {

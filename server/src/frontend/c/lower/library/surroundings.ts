@@ -15,12 +15,6 @@ function parentOf({ context: { owner }, at }: Expansion): SyntaxNode | undefined
   return path.slice(0, Math.max(0, path.indexOf(at))).findLast(({ kind }) => kind !== 'parenthesized_expression');
 }
 
-export function isResultDropped(call: Expansion): boolean {
-  const parent = parentOf(call);
-  if (parent?.kind !== 'cast_expression') return parent?.kind === 'expression_statement';
-  return describedType(call.context, field(parent, 'type')).kind === 'void';
-}
-
 /** What an allocation is for. It gives the memory's names and cells, and never limits an access. */
 export function guessedElement(call: Expansion): CType {
   for (const guess of [measuredType, pointedToType]) {

@@ -1,0 +1,70 @@
+// What the text of inline assembly shows it to use besides its operands. It knows the usual forms of x86, Arm and RISC-V.
+
+export interface Instruction {
+  readonly mnemonic: string;
+  readonly operands: readonly string[];
+}
+
+const CONDITION = '(?:n?(?:[abgl]e?|[ceopsz])|p[eo])';
+const READS_FLAGS = new RegExp(
+  `^(?:(?:adc|sbb|rc[lr]|ad[co]x|pushf|cmov${CONDITION}|set${CONDITION})[bwlq]?|j${CONDITION}|lahf|cmc|` +
+    '(?:adc|sbc|rsc|ngc|rrx)s?|cs(?:el|etm?|inc|inv|neg)|c(?:inc|inv|neg)|ccm[pn]|b\\.\\w+|it[te]*|' +
+    '(?:mov|add|sub)(?:eq|ne|cs|cc|hs|lo|mi|pl|hi|ls|ge|lt|gt|le))$',
+);
+const READS_ZERO_OR_SIGN = /^(?:cmov|set|j)n?[ezs][bwlq]?$/;
+/** On Arm these names have three operands, and leave the flags alone. */
+const SETS_FLAGS_ON_X86 =
+  /^(?:add|sub|and|x?or|neg|i?mul|bt[crs]?|s[ah][lr]|bs[fr]|[lt]zcnt|popcnt|xadd|cmpxchg)[bwlq]?$/;
+const SETS_FLAGS = /^(?:(?:cmp|test|sh[lr]d)[bwlq]?|clc|stc|cmn|tst|teq|(?:add|sub|rsb|and|neg|ls[lr])s)$/;
+const COUNTS = /^(?:inc|dec)[bwlq]?$/;
+
+const ADDRESS = /\(\s*[%,]|\w\(\s*[a-z]|(?<!%[a-z]?)\[\s*[%a-z]/;
+const IMPLICIT_READ = /^(?:(?:lods|cmps|scas)[bwlqd]?|xlatb?)$/;
+const IMPLICIT_WRITE = /^(?:movs|stos)[bwlqd]?$/;
+const STORE = /^(?:v?st[rpm1-4ulx]\w*|s[bhwd]|xchg[bwlq]?)$/;
+const ONLY_READS = /^(?:(?:cmp|test|bt|i?mul|i?div|push)[bwlq]?|v?ld\w*|l[bhwd]u?)$/;
+const TAKES_ADDRESS = /^(?:lea[wlq]?|prefetch\w*|prfm|pld|nop[wl]?)$/;
+
+export function instructionsIn(text: string): Instruction[] {
+  return text
+    .toLowerCase()
+    .replace(/\/\*.*?\*\//gs, ' ')
+    .split(/[\n;]/)
+    .flatMap((line) => {
+      const [, mnemonic, rest] = /^\s*(?:[\w.%=]+:\s*)*(?:(?:lock|rep\w*)\s+)?(\S*)(.*)/s.exec(line) ?? [];
+      const operands = rest.match(/(?:\([^)]*\)|\[[^\]]*\]|[^,])+/g) ?? [];
+      return mnemonic ? { mnemonic, operands: operands.filter((each) => each.trim() !== '') } : [];
+    });
+}
+
+/** The first that reads flags which no earlier one has set. */
+export function readerOfEarlierFlags(instructions: readonly Instruction[]): Instruction | undefined {
+  let hasCounted = false;
+  for (const instruction of instructions) {
+    const { mnemonic, operands } = instruction;
+    if (READS_FLAGS.test(mnemonic) && !(hasCounted && READS_ZERO_OR_SIGN.test(mnemonic))) return instruction;
+    if (SETS_FLAGS.test(mnemonic) || (SETS_FLAGS_ON_X86.test(mnemonic) && operands.length < 3)) return undefined;
+    hasCounted ||= COUNTS.test(mnemonic);
+  }
+  return undefined;
+}
+
+/** Whether it reaches memory by an address that it spells out, or that is in a fixed register. */
+export function followsAddress({ mnemonic, operands }: Instruction): boolean {
+  if (IMPLICIT_READ.test(mnemonic) || (IMPLICIT_WRITE.test(mnemonic) && operands.length === 0)) return true;
+  return !TAKES_ADDRESS.test(mnemonic) && operands.some((each) => ADDRESS.test(each));
+}
+
+export function storesAtAddress(instruction: Instruction): boolean {
+  const { mnemonic, operands } = instruction;
+  if (!followsAddress(instruction) || ONLY_READS.test(mnemonic) || IMPLICIT_READ.test(mnemonic)) return false;
+  if (IMPLICIT_WRITE.test(mnemonic) && operands.length === 0) return true;
+  // The destination is last in AT&T's syntax, and first in Intel's.
+  const isIntel = operands.some((each) => /(?<!%[a-z]?)\[/.test(each));
+  return STORE.test(mnemonic) || ADDRESS.test(operands.at(isIntel ? 0 : -1) ?? '');
+}
+
+/** Whether it reaches a global or the stack, which no operand leads to. */
+export function followsFixedAddress(instruction: Instruction): boolean {
+  return followsAddress(instruction) && instruction.operands.some((each) => /[([]\s*%*(?:rip|[re]?sp)\b/.test(each));
+}
