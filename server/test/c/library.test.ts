@@ -235,6 +235,8 @@ describe('trusted assembly', () => {
     ['secure', 'uint8_t a[] = {l, l}; asm("x" : "=r"(l) : "m"(*(uint8_t (*)[])a)); return l;', TRUST],
     ['error', 'asm("movb %1, (%0)" :: "r"(&l), "r"(h)); return l;', TRUST, /writes memory that no operand names/],
     ['error', 'asm("movb key(%%rip), %0" : "=r"(l)); return l;', TRUST, /no operand points to/],
+    ['insecure return', 'asm("movb %a1, %0" : "=r"(l) : "p"(&h)); return l;', TRUST],
+    ['error', 'asm("movb (%[a]), %0" : "=r"(l) : [a] "r"((size_t)&h), "r"(&l)); return l;', TRUST, /no operand points/],
     ['error', 'asm("inc %0; adc $0, %0" : "+r"(l)); return l;', TRUST, /reads flags/],
     ['secure', 'asm("add %0, %0; adc $0, %0" : "+r"(l)); return l;', TRUST],
     ['error', 'asm("nop" ::: "cc", "memory"); return 0;', TRUST, /'memory' clobber/],

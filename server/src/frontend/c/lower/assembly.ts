@@ -10,6 +10,7 @@ import { typeOf } from './constants';
 import type { Context } from './context';
 import { discard, frozen, valueOf } from './evaluate';
 import {
+  basesOf,
   followsAddress,
   followsFixedAddress,
   instructionsIn,
@@ -26,6 +27,7 @@ import { placeAt } from './places';
 import { integer, NOTHING, type Place, type Value } from './value';
 
 interface Operand {
+  readonly name?: string;
   readonly constraint: string;
   readonly value: SyntaxNode;
 }
@@ -41,7 +43,7 @@ export function lowerAssembly(context: Context, node: SyntaxNode): Value {
     childrenIn(child(node, name) ?? node, 'operand').map((operand): Operand => {
       const value = field(operand, 'value');
       if (hasEffects(value)) refuse(value, 'an operand of assembly with a side effect is not supported');
-      return { constraint: textOf(field(operand, 'constraint')), value };
+      return { name: child(operand, 'symbol')?.text, constraint: textOf(field(operand, 'constraint')), value };
     }),
   );
   if (instructions === '') lowerBarrier(context, node, outputs, inputs);
@@ -139,7 +141,12 @@ function checkInstructions(
     const type = typeOf(context, value);
     return type.kind === 'pointer' ? [type.to] : type.kind === 'array' ? [type.of] : [];
   });
-  const stray = instructions.find(followsFixedAddress);
+  const isInteger = (base: string): boolean =>
+    [...outputs, ...inputs].some(
+      ({ name, value }, position) =>
+        [name?.toLowerCase(), String(position)].includes(base) && typeOf(context, value).kind === 'integer',
+    );
+  const stray = instructions.find((each) => followsFixedAddress(each) || basesOf(each).some(isInteger));
   if (stray || pointees.length === 0 || pointees.some((type) => outlets(type, at).some(({ isTail }) => !isTail)))
     refuse(
       at,

@@ -18,7 +18,7 @@ const SETS_FLAGS_ON_X86 =
 const SETS_FLAGS = /^(?:(?:cmp|test|sh[lr]d)[bwlq]?|clc|stc|cmn|tst|teq|(?:add|sub|rsb|and|neg|ls[lr])s)$/;
 const COUNTS = /^(?:inc|dec)[bwlq]?$/;
 
-const ADDRESS = /\(\s*[%,]|\w\(\s*[a-z]|(?<!%[a-z]?)\[\s*[%a-z]/;
+const ADDRESS = /%a[\d[]|\(\s*[%,]|\w\(\s*[a-z]|(?<!%[a-z]?)\[\s*[%a-z]/;
 const IMPLICIT_READ = /^(?:(?:lods|cmps|scas)[bwlqd]?|xlatb?)$/;
 const IMPLICIT_WRITE = /^(?:movs|stos)[bwlqd]?$/;
 const STORE = /^(?:v?st[rpm1-4ulx]\w*|s[bhwd]|xchg[bwlq]?)$/;
@@ -53,6 +53,13 @@ export function readerOfEarlierFlags(instructions: readonly Instruction[]): Inst
 export function followsAddress({ mnemonic, operands }: Instruction): boolean {
   if (IMPLICIT_READ.test(mnemonic) || (IMPLICIT_WRITE.test(mnemonic) && operands.length === 0)) return true;
   return !TAKES_ADDRESS.test(mnemonic) && operands.some((each) => ADDRESS.test(each));
+}
+
+/** The operands, by number or by name, that it takes as the base of an address. */
+export function basesOf(instruction: Instruction): string[] {
+  if (!followsAddress(instruction)) return [];
+  const bases = instruction.operands.join().matchAll(/(?:[([]\s*%[a-z]?|%a)(?:(\d+)|\[(\w+)\])/g);
+  return [...bases].map((match) => match.at(1) ?? match[2]);
 }
 
 export function storesAtAddress(instruction: Instruction): boolean {
