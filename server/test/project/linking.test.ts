@@ -256,6 +256,17 @@ describe('a definition in place of a built-in or weak one', () => {
     assert.deepEqual((await linked({ 'main.c': WEAK, 'a.c': text })).codes, []);
   });
 
+  it('earns a warning if it is in C++', async () => {
+    const main = `#include <stdlib.h>\n${POLICY}int f(int h) { return abs(0); }`;
+    for (const [text, expected] of [
+      ['extern "C" int abs(int x) noexcept { return x; }', ['file-passed-over']],
+      ['int a(int x) { if (abs(x)) { return abs(1); } }', []],
+    ] as const) {
+      const files = { 'main.c': main, 'a.cc': text, 'compile_commands.json': databaseOf('cc main.c', 'c++ a.cc') };
+      assert.deepEqual((await checkProject(files, { compileCommands: '.' })).codes, expected, text);
+    }
+  });
+
   it('may give a first value to a variable that has none', async () => {
     const body = 'int f(int h) { return debug ? h : 0; }';
     for (const main of [

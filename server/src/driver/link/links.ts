@@ -21,6 +21,8 @@ const MAX_LOADED_FILES = 24;
 const LINK_FAILED = 'link-failed';
 const PASSED_OVER = 'file-passed-over';
 
+const PARAMETERS_AND_BODY = String.raw`\s*\((?:[^(){};]|\([^(){};]{0,200}\)){0,1000}\)[\w\s]{0,100}(?:\(\w*\)\s*)?\{`;
+
 /** A file that may define a name, and why it cannot be used. */
 interface Obstacle {
   readonly member: Member;
@@ -143,7 +145,7 @@ export class Links {
     }
     obstacles.push(...unreadable.filter(({ member }) => isOther(member)));
     for (const member of foreign) {
-      const why = this.foreignDefinition(member, name, isLacking);
+      const why = this.foreignDefinition(member, name, isLacking, isSettled);
       if (why) obstacles.push({ member, why, evidence: 'none' });
     }
     return { definers: [...definers.values()], obstacles };
@@ -174,15 +176,22 @@ export class Links {
     return (this.index = { candidates: new Candidates(graph), unreadable, foreign });
   }
 
-  /** Where C has a definition, only a label in assembly is taken for a second one. */
-  private foreignDefinition({ path, builds: [build] }: Member, name: string, isLacking: boolean): Note | undefined {
+  /** Where C has a definition, a label in assembly is taken for a second one. So is a body, unless C's is strong. */
+  private foreignDefinition(
+    { path, builds: [build] }: Member,
+    name: string,
+    isLacking: boolean,
+    isSettled: boolean,
+  ): Note | undefined {
     const text = this.project.reads.read(path);
     if (typeof text !== 'string' || !text.includes(name)) return undefined;
     const symbol = `(?<![\\w$])_?${name.replaceAll('$', '\\$')}(?![\\w$])`;
-    const isSuspected = isLacking
-      ? new RegExp(symbol).test(text)
-      : build.otherLanguage === ASSEMBLY &&
-        new RegExp(`${symbol}\\)?[ \\t]*(?::|PROC)|\\.globa?l\\s+${symbol}`).test(text);
+    const definition =
+      build.otherLanguage === ASSEMBLY
+        ? `${symbol}\\)?[ \\t]*(?::|PROC)|\\.globa?l\\s+${symbol}`
+        : !isSettled && symbol + PARAMETERS_AND_BODY;
+    const pattern = isLacking ? symbol : definition;
+    const isSuspected = pattern && new RegExp(pattern).test(text);
     const why = `it is in ${build.otherLanguage}; a contract can stand for a function there`;
     return isSuspected ? noteAt('error', 'unsupported-build', why, build.place) : undefined;
   }
