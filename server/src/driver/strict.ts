@@ -17,6 +17,7 @@ const DOUBTS: ReadonlySet<string> = new Set([
   'unspecified-order',
   'signed-overflow',
   'endless-loop',
+  'unset-bytes',
   'huge-length',
   'latin-1',
   'build-ignored',

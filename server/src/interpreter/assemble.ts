@@ -51,6 +51,7 @@ class Assembler {
     const { site } = statement;
     switch (statement.kind) {
       case 'presume':
+      case 'spoil':
         return;
       case 'skip':
         return this.emit({ op: 'skip', site });

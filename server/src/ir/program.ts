@@ -77,6 +77,8 @@ export type Statement =
     }
   /** An optimiser takes the condition, which holds no branch, to be true. A run goes on whether or not it is. */
   | { readonly kind: 'presume'; readonly condition: Expression; readonly message: string; readonly site: Site }
+  /** Runs pass over it. A compiler may add these statements, which only make bytes indeterminate. */
+  | { readonly kind: 'spoil'; readonly statements: readonly Statement[]; readonly site: Site }
   /** Takes the next value of one of the program's `streams`. */
   | { readonly kind: 'draw'; readonly target: Variable; readonly stream: string; readonly site: Site }
   /**

@@ -71,6 +71,7 @@ class Derivation {
     const { site } = statement;
     switch (statement.kind) {
       case 'presume':
+      case 'spoil':
       case 'skip':
         return writer.step([], site);
       case 'goto':

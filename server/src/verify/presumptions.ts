@@ -13,11 +13,12 @@ import {
   stoppingAtPresumes,
   suspectOperations,
   withOverflowOpaque,
+  withPaddingSpoiled,
   withIdleLoopsOptional,
   withTestsFolded,
   type IsSuspect,
 } from '../ir/presumptions/variants';
-import { spanOf, type Program } from '../ir/program';
+import { spanOf, type Program, type Statement } from '../ir/program';
 import type { State } from '../ir/state';
 import { forEachStatement } from '../ir/statements';
 import type { Diagnostic } from '../support/diagnostic';
@@ -74,16 +75,15 @@ export class Presumptions {
     const steps = [
       ...(mayBreak ? [() => this.checkPresumes(), () => this.checkOverflow()] : []),
       () => this.idleLoopWarnings(),
+      () => this.paddingWarnings(),
+      () => this.unsetValueWarnings(),
     ];
     return steps.flatMap((step) => (findings.verdict === 'secure' ? step() : []));
   }
 
   private checkPresumes(): Diagnostic[] {
     const { program, isSuspect } = this;
-    const places: Span[] = [];
-    for (const procedure of program.procedures.values())
-      forEachStatement(procedure.body, ({ kind, site }) => kind === 'presume' && places.push(spanOf(procedure, site)));
-    const first = places.find(isSuspect);
+    const first = placesOf(program, 'presume').find(isSuspect);
     const work = (): Outcome => this.decide(stoppingAtPresumes(program, isSuspect), true);
     return first ? this.settle(first, 'this stays in bounds', work) : [];
   }
@@ -148,6 +148,33 @@ export class Presumptions {
     return { severity: 'warning', code: 'undecided', message, location: this.program.source.locate(place) };
   }
 
+  private paddingWarnings(): Diagnostic[] {
+    const { program, resources } = this;
+    const [first] = placesOf(program, 'spoil');
+    if (!first) return [];
+    const limited = resources.limitedTo(WARNING_WORK);
+    const outcome = this.inDoubt(first, 'padding that a compiler may leave unset gets out', () =>
+      attempt(() => this.decide(withPaddingSpoiled(program), false, limited)),
+    );
+    if (outcome?.verdict === 'secure') return [];
+    const message =
+      "gcc or clang may fill this struct's padding from the stack, and that may get out; clear the variable with memset, and set its members one by one";
+    return [{ severity: 'warning', code: 'unset-bytes', message, location: program.source.locate(first) }];
+  }
+
+  /** The exact engines take an unset value to be the same at each use. Abstract interpretation does not. */
+  private unsetValueWarnings(): Diagnostic[] {
+    const { program, proof } = this;
+    const [used] = [...proof.hazards.coverage.allocations.keys()].flatMap(
+      (number) => program.objects?.get(number) ?? [],
+    );
+    if (!used) return [];
+    const cleared = proof.cleared ?? this.searchOf(program, false).interpret();
+    if (cleared.proved.size === proof.findings.goals.length) return [];
+    const message = `'${used.shortName}' is used before all of it is set. The proof may need its bytes to be the same at each use, which a compiler does not promise; set it first`;
+    return [{ severity: 'warning', code: 'unset-bytes', message, location: program.source.locate(used.span) }];
+  }
+
   private idleLoopWarnings(): Diagnostic[] {
     const { program, proof } = this;
     if (proof.cleared?.hasFixpoint === false) return [];
@@ -195,4 +222,11 @@ export class Presumptions {
   private optionsFor(isForHazards: boolean): VerifyOptions {
     return { ...this.options, mode: 'auto', cache: undefined, tuning: undefined, isForHazards };
   }
+}
+
+function placesOf({ procedures }: Program, kind: Statement['kind']): Span[] {
+  const places: Span[] = [];
+  for (const procedure of procedures.values())
+    forEachStatement(procedure.body, (each) => each.kind === kind && places.push(spanOf(procedure, each.site)));
+  return places;
 }

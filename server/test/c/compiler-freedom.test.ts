@@ -145,6 +145,15 @@ describe('a promise to the optimiser', () => {
     [['-fwrapv'], 'int g(int *p) { int next = *p + 1; return next <= 0; }'],
     [['-fwrapv'], 'int g(int *p) { *p -= 1; return *p >= 0; }'],
     [[], 'int g(int *p) { return ++*p + 4u; }'],
+    [['-fno-strict-aliasing for g'], 'int g(int *p) { long n = 0; return *(long long *)&n; }'],
+    [
+      ['-fno-strict-aliasing for g'],
+      'struct a { int n; }; struct b { int n; }; int g(int *p) { struct a a = {}; return ((struct b *)&a)->n; }',
+    ],
+    [
+      [],
+      'struct a { int n; }; struct b { struct a a; }; int g(int *p) { struct b b = {}; return ((struct a *)&b)->n; }',
+    ],
     [['-fno-strict-aliasing for g'], 'int g(void *p) { short *s = p; return *s; }'],
     [[], 'int g(void *p) { union { int i; short s; } u = {*(unsigned *)p}; return u.s + *(char *)p; }'],
     [[], 'int unused(int *restrict p) { return *p; } int g(const int *p) { return *p; }'],

@@ -45,7 +45,6 @@ describe('indeterminate bytes', () => {
   for (const line of [
     'int x = x + 1;',
     'char a[2], b[2] = {0}; memcpy(b, a, 2);',
-    'char x; return x ^ x;',
     'uint8_t x, m = 255; x = (m & l) | (~m & x); return x;',
     peek('struct s x = {};', 1),
     peek('struct s x[2] = {{1, 2}};', 9),
@@ -55,6 +54,10 @@ describe('indeterminate bytes', () => {
   ])
     for (const mode of MODES)
       it(`do no harm in ${line} (${mode})`, () => void assertAnswer('secure', withLine(line, PADDED), { mode }));
+
+  for (const mode of MODES)
+    it(`earn a warning if they cancel (${mode})`, () =>
+      void assertAnswer('secure warn=unset-bytes', withLine('char x; return x ^ x;', PADDED), { mode }));
 
   for (const mode of MODES)
     it(`leak in ${mode} mode`, () =>

@@ -138,6 +138,24 @@ describe('a loop that a compiler may delete', () => {
   );
 });
 
+describe('bytes that a compiler may leave unset', () => {
+  const [WARNED, BYTE] = ['secure warn=unset-bytes', 'return ((char *)&s)[1];'];
+  answers(
+    [
+      [WARNED, `struct s s = {}; s = make(); ${BYTE}`],
+      [WARNED, `struct s s = {}; s = (struct s){}; ${BYTE}`],
+      [WARNED, `struct { struct s in; int n; } s = { {}, 1 }; ${BYTE}`],
+      [WARNED, 'union { char c; short n; } s; s.n = (typeof(s)){}.n; return s.n;'],
+      [WARNED, 'int r; r ^= r ^ l; return r;'],
+      ['secure', `struct s s = {}; ${BYTE}`],
+      ['secure', `struct { struct s in; int n; } s = { .n = 1 }; ${BYTE}`],
+      ['secure', 'return make().n + (struct s){}.c;'],
+      ['secure', 'int r; r = (r & 0) | l; return r;'],
+    ],
+    'struct s { char c; int n; }; struct s make(void) { struct s s = {}; return s; }',
+  );
+});
+
 describe('an operand that may abort', () => {
   answers(
     [

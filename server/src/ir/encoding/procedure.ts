@@ -96,6 +96,7 @@ export class ProcedureEncoding {
     encoder.pace();
     switch (statement.kind) {
       case 'presume':
+      case 'spoil':
         return;
       case 'skip':
       case 'break':

@@ -114,6 +114,10 @@ export function suspectOperations(program: Program, isSuspect: IsSuspect): { ope
   return found;
 }
 
+export function withPaddingSpoiled(program: Program): Program {
+  return variantOf(program, () => () => (each) => (each.kind === 'spoil' ? each.statements : [each]));
+}
+
 /** Each loop that an optimiser may delete is run or not, by a choice. */
 export function withIdleLoopsOptional(program: Program): Program {
   return variantOf(program, (sized, newBool) => (procedure) => {

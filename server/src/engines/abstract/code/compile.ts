@@ -97,6 +97,7 @@ class Compiler {
     const { site } = statement;
     switch (statement.kind) {
       case 'skip':
+      case 'spoil':
         return;
       case 'break':
       case 'continue':

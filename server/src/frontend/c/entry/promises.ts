@@ -6,8 +6,10 @@ import { LibraryState } from '../lower/library/state';
 import type { MemoryEffect } from '../lower/order';
 import { isStatic } from '../lower/replaceable';
 import type { World } from '../lower/world';
+import type { CObject } from '../objects/object';
 import { refuse } from '../refusal';
-import { BYTE } from '../types/ctype';
+import { BYTE, innermostElement, isSameRecord, rankOf, type CType, type RecordType } from '../types/ctype';
+import { holds } from '../types/padding';
 import { nameOfUse, type Use, type Uses } from './uses';
 
 /** A compiler may drop a call of such a function. */
@@ -25,14 +27,22 @@ export function promisesIn(world: World, uses: Uses): string[] {
     const purity = WITHOUT_EFFECTS.find((promise) => promises.has(promise));
     for (const access of accesses) {
       const isChecked = purity && access.isWrite && knownObject(access.address.pointer) === undefined;
-      if (!isChecked && (access.scalarSize ?? 1) === 1) continue;
+      if (!isChecked && (access.scalar?.size ?? 1) === 1) continue;
       const touched = uses.of(owner, access, true);
       if (isChecked && touched.length > 0 && touched.every(({ object }) => object?.owner !== owner.procedureName))
         refuse(
           owner.nameAt,
           `'${owner.name}' is declared '${purity}', but writes '${nameOfUse(touched[0])}', so a compiler may drop its calls`,
         );
-      if (touched.length > 0 && touched.every((use) => isPunned(world, access, use))) punned.add(owner.name);
+      const isPunnedIn = ({ object }: Use): boolean =>
+        touched.every((use) => use.object !== object || isPunned(world, access, use));
+      if (touched.some(isPunnedIn)) punned.add(owner.name);
+    }
+    for (const { address, type } of owner.lowered?.code.order.views ?? []) {
+      const objects = uses
+        .of(owner, { address, size: 1, isWrite: false }, true)
+        .flatMap(({ object }) => world.objects.get(object?.number ?? -1) ?? []);
+      if (objects.some((object) => isOtherRecord(object, type))) punned.add(owner.name);
     }
   }
   checkCallbacks(world, uses);
@@ -70,8 +80,14 @@ function promisesOf({ files }: World, { name, file }: CFunction): Set<string> {
   return new Set(attributes.map((each) => each.name).filter((each) => PROMISES.has(each) && !isNoReturn(each)));
 }
 
-/** Whether a scalar of another size lies there. A union, padding and what a `void *` points to have no one type. */
-function isPunned({ objects }: World, { scalarSize = 1 }: MemoryEffect, { object, place }: Use): boolean {
+/** Whether an integer of another type lies there, but for its sign. A union, padding and what a `void *` points to have no one type. */
+function isPunned({ objects }: World, { scalar }: MemoryEffect, { object, place }: Use): boolean {
   const type = 'suffix' in place && objects.get(object?.number ?? -1)?.layout.origins.get(place)?.type;
-  return scalarSize > 1 && !!type && type !== BYTE && type.kind === 'integer' && type.size !== scalarSize;
+  if (!scalar || scalar.size === 1 || !type || type === BYTE || type.kind !== 'integer') return false;
+  return scalar.kind !== 'integer' || type.size !== scalar.size || rankOf(type.name) !== rankOf(scalar.name);
+}
+
+function isOtherRecord({ type, declaredAt, isDynamic }: CObject, viewed: RecordType): boolean {
+  const isViewed = (part: CType): boolean => part.kind === 'record' && isSameRecord(part, viewed, declaredAt);
+  return !isDynamic && innermostElement(type) !== BYTE && !holds(type, isViewed, declaredAt);
 }

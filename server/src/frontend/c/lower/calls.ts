@@ -1,6 +1,6 @@
 // Lowers calls. A struct is handed over, and back, in a static object of its function's own: its carrier.
 import { undefinedBehaviour } from '../../../ir/access';
-import { FALSE, read } from '../../../ir/build';
+import { knownObject, FALSE, read } from '../../../ir/build';
 import type { Argument, Expression } from '../../../ir/expression';
 import type { Span } from '../../../support/source';
 import { plural } from '../../../support/wording';
@@ -10,6 +10,7 @@ import { refuse } from '../refusal';
 import { outsideSubset } from '../unsupported-names';
 import { checkLinkedCall } from './compatibility';
 import { forTypeOnly } from './constants';
+import { paddingOf } from '../types/padding';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
 import type { CFunction } from './function';
@@ -19,6 +20,7 @@ import { callByContract } from './library/contract-call';
 import { contractFor, whyNoCall } from './library/contracts';
 import { Expansion } from './library/expansion';
 import { typeNamed, type LibraryFunction } from './library/signature';
+import { noteLoosePadding } from './loose-padding';
 import { handOver, snapshot, valueIn } from './memory';
 import { hasBuiltinRival, isDeclaredNoReturn } from './replaceable';
 import { converted, expressionOf, isScalar, NOTHING, placeOf, scalar, scalarTypeOf, type Value } from './value';
@@ -113,7 +115,11 @@ function callByName(
   if (!defined.resultCarrier) return returned;
   // The next call overwrites the carrier.
   const result = valueIn(context, placeOf(defined.resultCarrier), node);
-  return result.kind === 'record' ? snapshot(context, result, `${name}()`, node) : result;
+  if (result.kind !== 'record') return result;
+  const copy = snapshot(context, result, `${name}()`, node);
+  const object = world.objects.get(knownObject(copy.address.pointer) ?? -1);
+  if (object) noteLoosePadding(context, object, paddingOf(result.type, node), node);
+  return copy;
 }
 
 /** The verdict holds for the program's own definition, and for the compiler's. */

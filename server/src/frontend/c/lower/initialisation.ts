@@ -15,6 +15,7 @@ import { pureValueOf } from './constants';
 import type { Context } from './context';
 import { frozen, valueOf } from './evaluate';
 import { flatten, type Entry, type Flattened } from './initialisers';
+import { noteLoosePadding } from './loose-padding';
 import { accessTo, advanced, assignTo, begin, snapshot } from './memory';
 import { inEveryOrder, isContested } from './reordering';
 import { converted, integerConstant, startOf, storedTypeOf, type Value } from './value';
@@ -55,6 +56,7 @@ export function initialise(
     return value;
   });
   code.branch(unary('!', clearsFirst), at, clear);
+  if (initialiser.children.length > 0) noteLoosePadding(context, object, flattened.emptied, initialiser);
   return values.at(-1);
 }
 
@@ -74,6 +76,7 @@ export function compoundLiteral(context: Context, node: SyntaxNode, declared: CT
   clearSharedBytes(context, object, flattened, node);
   entries.forEach((entry, position) => store(context, object, entry, values[position], entry.node));
   clearTheRest(context, object, flattened, node);
+  noteLoosePadding(context, object, flattened.emptied, node);
   return object;
 }
 

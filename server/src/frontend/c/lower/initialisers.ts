@@ -7,7 +7,7 @@ import { innermostElement, isOneRecord, isUnsized, memberOf, sizeOfType, type CT
 import { isString, stringBytes } from '../types/literals';
 import type { ByteRange } from '../../../ir/memory';
 import { complement, shifted } from '../../../ir/ranges';
-import { sizeOfMember, stretched, trailingArrayOf } from '../types/padding';
+import { paddingOf, sizeOfMember, stretched, trailingArrayOf } from '../types/padding';
 import { constantOf, typeOf } from './constants';
 import type { Context } from './context';
 
@@ -30,11 +30,14 @@ export interface Flattened {
   readonly padding: ByteRange[];
   /** Those of them that are in a union, past the member that it names. */
   readonly unionTails: ByteRange[];
+  /** The padding of what is given as `{}`. */
+  readonly emptied: ByteRange[];
 }
 
 /** What the initialiser has said so far of an object or a member: its value, or else those of its members. */
 interface Given {
   entry?: Entry;
+  isEmptyList?: boolean;
   readonly members: Map<number, Given>;
 }
 
@@ -56,7 +59,7 @@ export function flatten(context: Context, declared: CType, node: SyntaxNode): Fl
   fill(context, { type: declared, offset: 0, given }, node);
   const length = [...given.members.keys()].reduce((most, index) => Math.max(most, index + 1), 0);
   const type = declared.kind === 'array' && declared.length === undefined ? { ...declared, length } : declared;
-  const flattened: Flattened = { type, entries: entriesIn(given), padding: [], unionTails: [] };
+  const flattened: Flattened = { type, entries: entriesIn(given), padding: [], unionTails: [], emptied: [] };
   findPadding({ type, offset: 0, given }, node, flattened);
   return flattened;
 }
@@ -75,6 +78,8 @@ export function withFlexibleArray(context: Context, type: CType, node: SyntaxNod
 
 /** A member that is left out, or given as `{}`, is zero throughout. */
 function findPadding({ type, offset, given }: Slot, at: SyntaxNode, found: Flattened): void {
+  if (given.isEmptyList && given.members.size === 0 && !isUnsized(type))
+    found.emptied.push(...shifted(unnamedBytesOf(type, at), offset));
   if (given.members.size === 0 || !isAggregate(innermostElement(type))) return;
   const slots = [...given.members].map(([index, own]) => ({
     ...(memberAt({ type, offset, given, index }, at) as Slot),
@@ -98,6 +103,12 @@ function findPadding({ type, offset, given }: Slot, at: SyntaxNode, found: Flatt
   for (const slot of slots) findPadding(slot, at, found);
 }
 
+/** Those that no value is given, if each member gets one. */
+function unnamedBytesOf(type: CType, at: SyntaxNode): readonly ByteRange[] {
+  const first = type.kind === 'record' && type.isUnion ? type.layout(at).members.at(0) : undefined;
+  return first ? complement([{ start: 0, end: sizeOfMember(first, at) }], sizeOfType(type, at)) : paddingOf(type, at);
+}
+
 function entriesIn({ entry, members }: Given): Entry[] {
   return entry ? [entry] : [...members.values()].flatMap(entriesIn);
 }
@@ -106,6 +117,7 @@ function entriesIn({ entry, members }: Given): Entry[] {
 function fill(context: Context, slot: Slot, node: SyntaxNode): void {
   const { type, offset, firstBit, given } = slot;
   given.entry = undefined;
+  given.isEmptyList = node.kind === 'initializer_list' && node.children.length === 0;
   if (given.members.size > 0) given.members.clear();
   if (takesString(type, node) && type.kind === 'array') {
     const bytes = [...stringBytes(withoutParentheses(node)), 0].slice(0, type.length);

@@ -40,10 +40,10 @@ export function accessTo(
   address: Address,
   size: number,
   isWrite: boolean,
-  isScalar = false,
+  scalar?: IntegerType | PointerType,
 ): Access {
   const { pointer, isSizeKnown, isInitialisation } = address;
-  code.order.note({ address, size, isWrite, scalarSize: isScalar ? size : undefined });
+  code.order.note({ address, size, isWrite, scalar });
   return { address: pointer, ...(isSizeKnown && { isSizeKnown }), ...(isInitialisation && { isInitialisation }) };
 }
 
@@ -76,7 +76,7 @@ export function load(context: Context, from: Address, type: IntegerType | Pointe
   const folded = foldedLoad(context, from.pointer, type, at);
   if (folded) return scalar(folded, type);
   const [target, site] = [code.temporary(storedTypeOf(type)), code.site(at)];
-  code.emit({ kind: 'load', target, from: accessTo(context, from, sizeOfType(type, at), false, true), site });
+  code.emit({ kind: 'load', target, from: accessTo(context, from, sizeOfType(type, at), false, type), site });
   return scalar({ ...read(target, site), type: scalarTypeOf(type) }, type);
 }
 
@@ -130,7 +130,7 @@ export function assignTo(context: Context, place: Place, given: Value, at: Span,
     storeBits(context, place.address, place.firstBit, value, at, targetAt);
   } else {
     const type = value.kind === 'pointer' ? storedTypeOf(value.type) : undefined;
-    const to = accessTo(context, place.address, sizeOfType(value.type, at), true, true);
+    const to = accessTo(context, place.address, sizeOfType(value.type, at), true, value.type);
     code.emit({
       kind: 'store',
       to,

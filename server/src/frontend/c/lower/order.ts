@@ -1,6 +1,7 @@
 import type { Variable } from '../../../ir/expression';
 import type { Obstacle } from '../../../ir/program';
 import type { SyntaxNode } from '../../syntax/node';
+import type { IntegerType, PointerType, RecordType } from '../types/ctype';
 import type { CFunction } from './function';
 import type { Address } from './value';
 
@@ -8,7 +9,7 @@ export interface MemoryEffect {
   readonly address: Address;
   readonly size: number;
   /** Set if it goes through the type of a scalar, and not byte by byte. */
-  readonly scalarSize?: number;
+  readonly scalar?: IntegerType | PointerType;
   readonly isWrite: boolean;
 }
 
@@ -35,6 +36,8 @@ export type Contested = ReadonlyMap<SyntaxNode, readonly number[]>;
 export class Order {
   readonly effects: Effect[] = [];
   readonly unordered: Unordered[] = [];
+  /** The pointers that it picks a member through, each with the struct that it takes to be there. */
+  readonly views: { readonly address: Address; readonly type: RecordType }[] = [];
 
   note(effect: Effect): void {
     this.effects.push(effect);

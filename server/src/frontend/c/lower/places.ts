@@ -125,6 +125,7 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
   if (record.kind === 'opaque') refuse(node, record.why);
   const member = record.kind === 'record' && memberOf(record, name, node);
   if (!member || !('address' in whole)) return refuse(node, `'${spell(record)}' has no field '${name}'`);
+  if (isArrow) context.code.order.views.push({ address: whole.address, type: record });
   const { offset, firstBit } = member;
   const type = qualified(member.type, record);
   if (type.kind !== 'array' && type.kind !== 'record')

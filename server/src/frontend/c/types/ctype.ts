@@ -154,7 +154,7 @@ export const longType = (model: DataModel): IntegerType => integerNamed('long', 
 export const sizeType = (model: DataModel): IntegerType => integerOfSize(model.pointerSize, false, model);
 export const differenceType = (model: DataModel): IntegerType => integerOfSize(model.pointerSize, true, model);
 
-function rankOf(name: string): number {
+export function rankOf(name: string): number {
   return RANKS.indexOf(name.replace(/^(un)?signed /, ''));
 }
 
