@@ -20,7 +20,9 @@ function withoutComments(text: string) {
 }
 
 /** Whether preprocessed C has paired brackets and quotes throughout, and a function that parses. */
-export function cParses(c: Language, text: string, entry: string) {
+export function cParses(c: Language, written: string, entry: string) {
+  // C23 lets a number have separators.
+  const text = written.replace(/(?<![\w'])\d\w*(?:'\w+)+/g, '0');
   if (/["'@`#]|[^\p{ASCII}\p{ID_Continue}]/u.test(text.replace(COMMENT_OR_QUOTATION, ''))) return false;
   // The grammar has `size_t` and its like for keywords, but with no typedef they are names like any other.
   const asName = (name: string) => (new RegExp(`typedef[^;]*\\b${name}\\b`).test(text) ? name : `${name}_`);
@@ -55,7 +57,7 @@ const CLAUSES = [
   'property (?:ti|ts|ct)',
   `lattice ${CHAIN}(?: ?, ?${CHAIN})*`,
   `(?:assume|declassify)\\b(.+?)(?:\\bto ${NAME})?`,
-  `${PATH} ?=(.+)`,
+  `(?:\\* ?)?${INPUT} ?=(.+)`,
   `${NAME} (${INPUT}(?: ?, ?${INPUT})*)`,
 ].map((clause) => new RegExp(`^${clause}$`, 'u'));
 

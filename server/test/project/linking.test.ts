@@ -70,6 +70,7 @@ describe('the search for a definition', () => {
       '#define INIT(x) = x\nextern const int mask INIT(0);',
       '#define EXTERN\nEXTERN const int mask;',
       '#define extern\nextern const int mask;',
+      '#define int int other; const int\nextern int mask;',
     ])
       assert.equal((await linked({ 'main.c': main, 'a.c': text })).verdict, 'secure', text);
   });

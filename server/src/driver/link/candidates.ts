@@ -1,5 +1,6 @@
 // Rules out the files that cannot define a name. A definition needs the name at file scope, so a file or a header of
 // its must have there the name itself, a macro that may expand to it, or a macro that pastes and the name's pieces.
+import { TYPE_WORDS } from '../../frontend/c/parse/tokens';
 import { memoize } from '../../support/lookup';
 import type { Member } from '../project/project';
 import type { IncludeGraph, Text } from './include-graph';
@@ -18,7 +19,7 @@ export class Candidates {
     const { macros } = graph;
     const { uses, unbalancing } = macros.atFileScope();
     this.uses = uses;
-    const mayDeclarationsDefine = macros.definitionsOf('extern').length > 0;
+    const mayDeclarationsDefine = ['extern', ...TYPE_WORDS].some((word) => macros.definitionsOf(word).length > 0);
     const aliasing = [...uses.spellingsOf(ALIASING, false)].filter((word) => !ALIASING.includes(word));
     const attributes = new Map<string, boolean>();
     const isAttribute = (word: string): boolean => memoize(attributes, word, () => macros.isAttribute(word));

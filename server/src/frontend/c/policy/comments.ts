@@ -36,8 +36,9 @@ export function contractTexts(text: string, file?: string): PolicyText[] {
   return markedTexts(text, file).filter((each) => isContract(each, text));
 }
 
-/** In a file that has a level by the name `extern`, the word keeps that meaning. */
-function isContract({ clauses }: PolicyText, text: string): boolean {
+/** In a file that has a level by the name `extern`, the word keeps that meaning. A comment with no end may hide policies. */
+function isContract({ clauses, commentStart }: PolicyText, text: string): boolean {
+  if (commentsOf(text).openComment?.start === commentStart) return false;
   return STARTS_CONTRACT.test(clauses) && !LEVEL_NAMED_EXTERN.test(text);
 }
 
