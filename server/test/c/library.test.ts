@@ -39,6 +39,7 @@ describe('the heap', () => {
     ['error', `${NEW} if (!realloc(p, 0)) free(p); return 0;`],
     ['insecure return', 'return malloc(1) ? 0 : errno == ENOMEM ? h : 0;'],
     ['secure', 'char *p = alloca(2); p[0] = h; p[1] = l; return p[1];'],
+    ['error', 'alloca(l - 1); return 0;', '', /negative/],
     ['error', 'for (int i = 0; i < 2; i++) alloca(2); return 0;', '', /'alloca' in a loop/],
   ]);
 
@@ -140,6 +141,9 @@ describe('the standard library', () => {
     ['error', 'return __builtin_ctz(l);', '', /is given 0/],
     ['error', 'if (l == 7) __builtin_unreachable(); return 0;', '', /unreachable/],
     ['insecure', 'static char table[256]; __builtin_prefetch(table + h, 0, 3); return 0;', CT],
+    ['insecure return', 'return __builtin_constant_p("abc") ? h : 0;'],
+    ['secure', 'return __builtin_constant_p("abc") ? 0 : h;'],
+    ['insecure return', 'return __builtin_constant_p("abc" + 1) ? h : 0;'],
     ['secure', 'int x = l; return __builtin_constant_p(x = h) + x;'],
     ['secure warn=possible-fault', 'char b[4]; __builtin___memset_chk(b, 0, l, 4); return 0;'],
     ['secure warn=possible-fault', 'if (h) exit(1); return 0;'],
@@ -226,19 +230,71 @@ describe('trusted assembly', () => {
     ['insecure return', 'asm("add %1, %0" : "+r"(l) : "r"(h) : "cc"); return l;', TRUST],
     ['secure', 'asm("mov %1, %0" : "=r"(h) : "r"(l)); return h;', TRUST],
     ['insecure return', 'asm("inc %0" : "=r"(l) : "0"(h)); return l;', TRUST],
-    ['insecure return', 'uint8_t a[] = {l, h}; asm("x" : "=r"(l) : "m"(a)); return l;', TRUST],
+    ['insecure return', 'uint8_t a[] = {l, h}; asm("movb %1, %0" : "=r"(l) : "m"(a)); return l;', TRUST],
     ['insecure return', 'uint8_t a[2] = {0}; asm("x" : "=m"(a) : "r"(h)); return a[1];', TRUST],
     ['secure', 'asm("add %1, %0" : "+r"(l) : "r"(h)); return l;', `${TRUST}; ${CT}`],
-    ['insecure', 'static char t[256]; asm("x" : "=r"(l) : "m"(t[h])); return l;', `${TRUST}; ${CT}`],
+    ['insecure', 'static char t[256]; asm("movb %1, %0" : "=r"(l) : "m"(t[h])); return l;', `${TRUST}; ${CT}`],
     ['insecure return', 'uint8_t a[] = {l, h}; asm("movb 1(%1), %0" : "=r"(l) : "r"(a)); return l;', TRUST],
     ['insecure return', 'uint8_t a[] = {l, h}; asm("ldrb %w0, [%1, 1]" : "=r"(l) : "r"(a)); return l;', TRUST],
-    ['secure', 'uint8_t a[] = {l, l}; asm("x" : "=r"(l) : "m"(*(uint8_t (*)[])a)); return l;', TRUST],
+    ['secure', 'uint8_t a[] = {l, l}; asm("movb %1, %0" : "=r"(l) : "m"(*(uint8_t (*)[])a)); return l;', TRUST],
     ['error', 'asm("movb %1, (%0)" :: "r"(&l), "r"(h)); return l;', TRUST, /writes memory that no operand names/],
     ['error', 'asm("movb key(%%rip), %0" : "=r"(l)); return l;', TRUST, /no operand points to/],
     ['insecure return', 'asm("movb %a1, %0" : "=r"(l) : "p"(&h)); return l;', TRUST],
     ['error', 'asm("movb (%[a]), %0" : "=r"(l) : [a] "r"((size_t)&h), "r"(&l)); return l;', TRUST, /no operand points/],
     ['error', 'asm("inc %0; adc $0, %0" : "+r"(l)); return l;', TRUST, /reads flags/],
     ['secure', 'asm("add %0, %0; adc $0, %0" : "+r"(l)); return l;', TRUST],
+    ['insecure return', 'uint8_t a[2] = {0}; asm("movb %2, 1(%1)" : "=m"(*a) : "r"(a), "r"(h)); return a[1];', TRUST],
+    ['error', 'uint8_t a[] = {l, h}; asm("movb 1+%1, %0" : "=r"(l) : "m"(*a)); return l;', TRUST, /past its memory/],
+    [
+      'error',
+      'uint8_t a[4] = {l, h}; int r; asm("movl %1, %0" : "=r"(r) : "m"(*a)); return r;',
+      TRUST,
+      /past its memory/,
+    ],
+    ['secure', 'uint8_t a[] = {l, l}; asm("movb 1+%1, %0" : "=r"(l) : "m"(a)); return l;', TRUST],
+    ['error', 'asm("movb key, %0" : "=r"(l)); return l;', TRUST, /names 'key'/],
+    ['error', 'long r; asm("" : "=r"(r) : "0"((int)l)); return r;', '', /narrower/],
+    ['error', 'int r; asm("test %1, %1; cmovnz %1, %0" : "=r"(r) : "r"(+l)); return r;', TRUST, /may keep bits/],
+    ['error', 'int r; asm("test %1, %1; sete %b0" : "=r"(r) : "r"(l)); return r;', TRUST, /may keep bits/],
+    ['error', 'int r; asm("test %1, %1; sete %%al" : "=a"(r) : "r"(l)); return r;', TRUST, /may keep bits/],
+    ['error', 'int r; asm("add %1, %0" : "=r"(r) : "r"(+l)); return r;', TRUST, /may keep bits/],
+    ['insecure return', 'asm("addb %1, %0" : "=m"(h) : "r"(l)); return h;', TRUST],
+    ['secure', 'asm("movb %1, %0" : "=m"(h) : "r"(l)); return h;', TRUST],
+    ['secure', 'int r; asm("test %1, %1; sete %b0; movzbl %b0, %0" : "=r"(r) : "r"(l)); return r;', TRUST],
+    ['secure', 'int r; asm("xor %0, %0; test %1, %1; sete %b0" : "=&r"(r) : "r"(l)); return r;', TRUST],
+    ['secure', 'int r; asm("cmp %w1, #0; csel %w0, %w1, wzr, eq" : "=r"(r) : "r"(+l)); return r;', TRUST],
+    ['secure', 'int a, d; asm("mull %3; adcl $0, %1" : "=a"(a), "=d"(d) : "a"(+l), "rm"(+l)); return d;', TRUST],
     ['error', 'asm("nop" ::: "cc", "memory"); return 0;', TRUST, /'memory' clobber/],
   ]);
 });
+
+describe('the overlap of strings', () =>
+  answers([
+    ['error', 'char b[16] = "abc"; strcat(b, b); return 0;', '', /overlap/],
+    ['error', 'char b[16] = "abc"; strcpy(b + 3, b); return 0;', '', /overlap/],
+    ['error', 'char b[16] = "abcde"; strncpy(b, b + 4, 8); return 0;', '', /overlap/],
+    ['secure', 'char b[16] = "abc"; strcpy(b + 4, b); strncpy(b + 2, b, 2); return 0;'],
+  ]));
+
+describe('a comparison that wraps', () =>
+  answers(
+    [
+      ['insecure return', 'unsigned a[] = {1, 16 + (h << 23) * 2u, -16}, k = 1; return !bsearch(&k, a, 3, 4, minus);'],
+      ['secure', 'unsigned a[] = {1, 16 + h, 999}, k = 1; return !bsearch(&k, a, 3, 4, minus);'],
+      [
+        'insecure return',
+        'unsigned a[] = {0, 0x60000000, h & 1 ? 0xc0000000 : 0x70000000}; qsort(a, 3, 4, minus); return !a[0];',
+      ],
+      ['secure', 'unsigned a[] = {1 + h, 0, 300}; qsort(a, 3, 4, minus); return a[0];'],
+    ],
+    'int minus(const void *a, const void *b) { return *(const unsigned *)a - *(const unsigned *)b; }',
+  ));
+
+describe('the length of an array parameter', () =>
+  answers(
+    [
+      ['insecure', 'return head(h, "ab");', CT],
+      ['secure', 'return head(l, "ab");', CT],
+    ],
+    'int head(int wide, const char key[wide ? 2 : 1]) { return key[0]; }',
+  ));

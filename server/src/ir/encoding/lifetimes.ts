@@ -100,7 +100,7 @@ function danglingMark(object: Expression, ended: readonly number[]): Expression 
 function resize(encoder: Encoder, object: MemoryObject, size: Expression, at: Span): void {
   const variable = sizeVariable(encoder, object);
   if (!variable) return;
-  const problem = beyond(`more than ${plural(object.size, 'byte')} are allocated here`);
+  const problem = beyond(`more than ${plural(object.size, 'byte')} ${object.size === 1 ? 'is' : 'are'} allocated here`);
   encoder.code.require(binary(size, '<=', object.size), problem, at);
   encoder.code.assign(variable, convert(size, variable.type), at);
 }

@@ -1,12 +1,12 @@
 // Inline assembly. With no instructions it only hides values from the optimiser; with any, the policy must trust it.
 import type { Expression } from '../../../ir/expression';
-import { U64 } from '../../../ir/types';
+import { U64, U8 } from '../../../ir/types';
 import { child, childrenIn, walk, type SyntaxNode } from '../../syntax/node';
 import { field, hasEffects } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { isUnsized } from '../types/ctype';
+import { isReadOnly, isUnsized, sizeOfType } from '../types/ctype';
 import { isString, stringBytes } from '../types/literals';
-import { typeOf } from './constants';
+import { forTypeOnly, typeOf } from './constants';
 import type { Context } from './context';
 import { discard, frozen, valueOf } from './evaluate';
 import {
@@ -16,6 +16,7 @@ import {
   instructionsIn,
   readerOfEarlierFlags,
   storesAtAddress,
+  type Instruction,
 } from './instructions';
 import { Digest } from './library/digest';
 import { Expansion } from './library/expansion';
@@ -23,8 +24,9 @@ import { outlets } from './library/outlets';
 import { forEachScalar, regionAround, regionAt } from './library/regions';
 import { LibraryState } from './library/state';
 import { assignTo, valueIn } from './memory';
+import { isMentioned, isOverwritten, reacherPast, symbolIn, type OperandShape } from './operand-uses';
 import { placeAt } from './places';
-import { integer, NOTHING, type Place, type Value } from './value';
+import { integer, NOTHING, type Address, type Place, type Value } from './value';
 
 interface Operand {
   readonly name?: string;
@@ -46,9 +48,43 @@ export function lowerAssembly(context: Context, node: SyntaxNode): Value {
       return { name: child(operand, 'symbol')?.text, constraint: textOf(field(operand, 'constraint')), value };
     }),
   );
+  checkTies(context, outputs, inputs);
   if (instructions === '') lowerBarrier(context, node, outputs, inputs);
   else lowerTrusted(new Expansion(context, 'asm', node), instructions, outputs, inputs);
   return NOTHING;
+}
+
+const namesOf = ({ name }: Operand, position: number): string[] => [
+  String(position),
+  ...(name ? [`[${name.toLowerCase()}]`] : []),
+];
+
+function inputTiedTo(output: Operand, position: number, inputs: readonly Operand[]): Operand | undefined {
+  return inputs.find(({ constraint }) => namesOf(output, position).includes(constraint.replace('%', '').toLowerCase()));
+}
+
+function shapeOf(context: Context, operand: Operand, position: number): OperandShape {
+  const { constraint, value } = operand;
+  const isMemory = /[moQVg]/.test(constraint) && !constraint.includes('@') && !constraint.startsWith('[');
+  const place = isMemory ? context.world.evaluator.placeOf(forTypeOnly(context, value), value) : undefined;
+  const type = place?.type ?? typeOf(context, value);
+  const isAddress = !place && (type.kind === 'array' || type.kind === 'function');
+  const isOpen = type.kind === 'array' && type.length === undefined;
+  const size = isAddress ? context.world.model.pointerSize : isOpen ? Infinity : sizeOfType(type, value);
+  return { names: namesOf(operand, position), size, isMemory, register: /^[=+]?&?([abcdSD])$/.exec(constraint)?.[1] };
+}
+
+/** The rest of the register holds whatever it did. */
+function checkTies(context: Context, outputs: readonly Operand[], inputs: readonly Operand[]): void {
+  outputs.forEach((output, position) => {
+    const input = inputTiedTo(output, position, inputs);
+    if (!input || input.value.kind === 'number_literal') return;
+    if (shapeOf(context, input, position).size < shapeOf(context, output, position).size)
+      refuse(
+        input.value,
+        "this input of assembly is narrower than the output that it is tied to: cast it to the output's type",
+      );
+  });
 }
 
 /** Each output keeps its value, or takes the input tied to it. */
@@ -85,6 +121,7 @@ function lowerTrusted(
   if (clobbersOf(at).includes('memory'))
     refuse(at, "assembly with a 'memory' clobber may touch anything, so it is not supported even under 'trust asm'");
   const followsPointers = checkInstructions(call, instructions, outputs, inputs);
+  const keepsOld = checkOperands(call, instructions, outputs, inputs);
   const constraints = [...outputs, ...inputs].map(({ constraint }) => constraint);
   const digest = new Digest(
     call,
@@ -103,12 +140,21 @@ function lowerTrusted(
           isUnsized(place.type) ? regionAround(call, place.address, 'an operand') : regionAt(place, 'an operand'),
         )
       : absorb(valueIn(context, place, at));
-  outputs.forEach(({ constraint }, position) => constraint.includes('+') && absorbPlace(places[position]));
-  for (const { constraint, value } of inputs) {
-    const place = /[moQ]/.test(constraint) ? world.evaluator.placeOf(context, value) : undefined;
-    if (place) absorbPlace(place);
-    else absorb(valueOf(context, value));
-  }
+  places.forEach((place, position) => keepsOld[position] && absorbPlace(place));
+  const stores = instructionsIn(instructions).filter(storesAtAddress);
+  const targets: Address[] = [];
+  inputs.forEach((input, position) => {
+    const place = /[moQ]/.test(input.constraint) ? world.evaluator.placeOf(context, input.value) : undefined;
+    if (place) return absorbPlace(place);
+    const value = frozen(context, valueOf(context, input.value));
+    absorb(value);
+    const names = [String(outputs.length + position), input.name?.toLowerCase()];
+    if (value.kind === 'pointer' && stores.some((store) => mayStoreThrough(store, names, isReadOnly(value.type.to))))
+      targets.push(value.address);
+  });
+  // A store through a pointer may land anywhere in its object, whatever the memory outputs say.
+  for (const target of targets)
+    forEachScalar(call, regionAround(call, target, 'an operand'), (address) => call.store(address, digest.squeeze(U8)));
   places.forEach((place, position) => {
     const { value } = outputs[position];
     const write = (each: Place): void => {
@@ -119,6 +165,46 @@ function lowerTrusted(
     else forEachScalar(call, regionAt(place, 'an operand'), (address, type) => write({ type, address }));
   });
   LibraryState.of(world).trusted.add('trust asm');
+}
+
+function mayStoreThrough(store: Instruction, names: readonly (string | undefined)[], isConst: boolean): boolean {
+  const bases = basesOf(store);
+  return bases.length > 0 ? bases.some((base) => names.includes(base)) : !isConst;
+}
+
+/** Refuses a use of more than an operand holds. Gives, for each output, whether its old value is an input. */
+function checkOperands(
+  { context, world, at }: Expansion,
+  text: string,
+  outputs: readonly Operand[],
+  inputs: readonly Operand[],
+): boolean[] {
+  const instructions = instructionsIn(text);
+  const symbol = symbolIn(text, instructions, (name) => world.files.at(at).unit.itemsDeclaring(name).length > 0);
+  if (symbol) refuse(at, `this assembly names '${symbol}', which is no operand: pass it as one, such as "m"(x)`);
+  const shapes = [...outputs, ...inputs].map((operand, position) => shapeOf(context, operand, position));
+  for (const shape of shapes.filter(({ isMemory }) => isMemory)) {
+    const reacher = reacherPast(instructions, shape, shapes);
+    if (reacher)
+      refuse(
+        at,
+        `'${reacher.mnemonic}' may reach past its memory operand: pass a pointer, or all the bytes, as in "m"(*(char (*)[16])p)`,
+      );
+  }
+  return outputs.map((output, position) => {
+    const [{ constraint, value }, shape] = [output, shapes[position]];
+    if (constraint.includes('+')) return true;
+    const sharesRegister =
+      shape.register &&
+      shapes.slice(outputs.length).some(({ register, size }) => register === shape.register && size >= shape.size);
+    if (constraint.includes('@') || sharesRegister || inputTiedTo(output, position, inputs)) return false;
+    if (isOverwritten(instructions, shape, shapes)) return false;
+    if (/^=&?[moQV]$/.test(constraint)) return isMentioned(instructions, shape);
+    return refuse(
+      value,
+      "this output of assembly may keep bits that its register held before: give it a value first, and write '+' for '='",
+    );
+  });
 }
 
 /** Refuses what the operands do not account for. Gives whether the instructions may read through a pointer among them. */

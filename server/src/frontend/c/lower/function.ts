@@ -7,7 +7,7 @@ import type { Span } from '../../../support/source';
 import { child, walk, type SyntaxNode } from '../../syntax/node';
 import type { CObject } from '../objects/object';
 import type { Item } from '../parse/items';
-import { field, hasEffects, withoutParentheses } from '../parse/nodes';
+import { field, findNode, hasEffects, withoutParentheses } from '../parse/nodes';
 import { notParsed, refuse } from '../refusal';
 import {
   BYTE,
@@ -59,6 +59,13 @@ export interface Lowered {
   readonly code: FunctionBuilder;
   readonly parameters: readonly Variable[];
   readonly body: readonly Statement[];
+}
+
+/** Whether a length takes code to work out, which clang runs though nothing needs the result. */
+function isComputed({ scope }: Context, length: SyntaxNode): boolean {
+  const isVariable = ({ kind, text }: SyntaxNode): boolean =>
+    kind === 'identifier' && ['variable', 'object'].includes(scope.find(text)?.kind ?? '');
+  return withoutParentheses(length).kind !== 'identifier' && findNode(length, isVariable) !== undefined;
 }
 
 /** A function with a body. Making one refuses unless it parses and its heading is in the subset. */
@@ -269,10 +276,11 @@ export class CFunction {
       passed.push(variable);
       scope.declare(VARIADIC_ARGUMENTS, { kind: 'variable', variable, type: pointerTo(BYTE, world.model) });
     }
-    this.parameters.forEach(({ node, name, type: declared, carrier }, position) => {
+    this.parameters.forEach(({ node, name, type: declared, length, carrier }, position) => {
       const variable = passed[position];
-      const isEvaluated = isVariablyModified(declared) || hasEffects(node);
-      const type = (isEvaluated && code.attempt(() => parameterType(context, node, hasEffects(node)))) || declared;
+      const needsLength = hasEffects(node) || (typeof length === 'object' && isComputed(context, length));
+      const isEvaluated = isVariablyModified(declared) || needsLength;
+      const type = (isEvaluated && code.attempt(() => parameterType(context, node, needsLength))) || declared;
       if (!name) return;
       if (variable && isScalar(type) && !this.needMemory.has(name.text))
         return scope.declare(name.text, { kind: 'variable', variable, type });

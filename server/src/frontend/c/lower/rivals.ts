@@ -1,4 +1,5 @@
-// Compilers differ on the type of an enumerator whose enum is wider than `int`, and on whether `s.bits++` is promoted.
+// Compilers differ on the type of an enumerator whose enum is wider than `int`, on the sign of an enum on Windows, and on
+// whether `s.bits++` is promoted.
 // Such a value has a rival type. Operators work in both, and the runs in which that changes a value are refused.
 import { binary, constant, convert, known, TRUE } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
@@ -10,7 +11,7 @@ import type { Context } from './context';
 import { integer, type IntegerValue, type Value } from './value';
 
 const REASON =
-  'compilers differ on the type of an enumerator or a bit-field in this, and so on its value: cast that first';
+  'compilers differ on the type of an enum, an enumerator or a bit-field in this, and so on its value: cast that first';
 
 export function withRival(type: IntegerType, rival: IntegerType): IntegerType {
   const isAlike = promoted(type).scalar.name === promoted(rival).scalar.name;

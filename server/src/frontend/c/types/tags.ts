@@ -71,7 +71,11 @@ function declareEnumerators(context: Context, node: SyntaxNode, body: SyntaxNode
   }
   const isPacked = context.world.model.hasShortEnums || attributes.some(({ name }) => name === 'packed');
   const holder = fixed ? unqualified(fixed) : leastHolding(context, values, isPacked, node);
-  const type = { ...withMode(context, holder, attributes, node), alias: undefined, enumeration: node };
+  const own = { ...withMode(context, holder, attributes, node), alias: undefined, enumeration: node };
+  // On Windows, Microsoft's compiler and clang make it an `int`, and MinGW does not.
+  const mayBeInt = !fixed && context.world.model.name === 'llp64' && own.size === INT.size && !own.scalar.signed;
+  if (mayBeInt) context.world.assumed.add('an enum that is widened, or is a bit-field, is unsigned as in MinGW');
+  const type = mayBeInt ? withRival(own, INT) : own;
   // Since C23, one value that is no `int` gives all the others the enum's type too.
   const small = values.every(([, value]) => fits(value, INT.scalar)) ? INT : withRival(INT, type);
   for (const [name, value] of values) declare(name, value, type, small);

@@ -1,15 +1,16 @@
 // `stdarg.h`. A function that is handed a `va_list` moves its caller's on some machines and not on others, so C lets
 // only one of them go on. Each copy of a list therefore points to the original's record of how far any has got.
-import { binary, convert, extentOf } from '../../../../ir/build';
+import { binary, constant, convert, extentOf } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
 import { U64 } from '../../../../ir/types';
 import { refuse } from '../../refusal';
 import { memberOf } from '../../types/ctype';
 import { advanced } from '../memory';
 import { asPointer, type Address, type Value } from '../value';
-import { SLOT_WORD } from '../variadic';
+import { shapeOf, SIZE_BITS, SLOT_WORD } from '../variadic';
 import { ZERO, type Expansion } from './expansion';
 import { routine, type Library } from './signature';
+import { pointedToType } from './surroundings';
 
 export const ARGUMENTS: Library = {
   __twinrun_va_start: routine('void', ['any', 'void *'], (call, list, slots) =>
@@ -53,11 +54,19 @@ class List {
   next(size: Expression): Address {
     const { call } = this;
     const [slots, position] = [this.slots(), this.position()];
-    const given = call.register(size);
-    call.when(binary(position, '<', convert(extentOf(slots.pointer), U64)), () =>
-      given.set(call.load(advanced(slots, position), SLOT_WORD)),
-    );
+    const taken = pointedToType(call) ?? refuse(call.at, "the type in this 'va_arg' is not supported");
+    const shape = shapeOf(call.world, taken, call.at);
+    const [given, givenShape] = [size, constant(shape, U64)].map((initial) => call.register(initial));
+    call.when(binary(position, '<', convert(extentOf(slots.pointer), U64)), () => {
+      const head = call.load(advanced(slots, position), SLOT_WORD);
+      given.set(binary(head, '&', 2 ** SIZE_BITS - 1));
+      givenShape.set(binary(head, '>>', SIZE_BITS));
+    });
     call.requireDefined(binary(size, '<=', given.value), "this 'va_arg' takes a wider type than the call gave");
+    call.requireDefined(
+      binary(givenShape.value, '==', shape),
+      "this 'va_arg' takes another type than the call gave, and machines pass the two differently",
+    );
     const word = SLOT_WORD.size;
     const after = call.kept(binary(position, '+', binary(binary(given.value, '+', 2 * word - 1), '&', -word)));
     for (const address of [this.member('position'), this.shared()]) call.store(address, after, SLOT_WORD);

@@ -39,8 +39,20 @@ export function callByContract(
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(at, 'a call is not allowed here');
   if (contract.clauses.some(({ kind }) => kind === 'output'))
     refuse(at, `the contract of '${name}' has an 'output' clause, which is not supported yet`);
-  if (code.purpose === 'run') LibraryState.of(world).trusted.add(`extern ${name}: ${contract.text || 'no effect'}`);
+  if (code.purpose === 'run') LibraryState.of(world).trusted.add(promiseOf(contract));
   return new ContractCall(call, contract, given).lower(contract.prototype?.result ?? result);
+}
+
+/** For the scope. What is written and not read loses its old bytes, which is easy to promise by mistake. */
+function promiseOf({ name, text, clauses }: FoundContract): string {
+  const [read, written] = ['reads', 'writes'].map((wanted) =>
+    clauses.flatMap(({ kind, operands }) => (kind === wanted ? operands.filter((each) => !isEmpty(each)) : [])),
+  );
+  const wiped = written
+    .map((each) => each.text)
+    .filter((each) => each !== 'return' && !read.some((one) => one.text === each));
+  const note = wiped.length > 0 ? ` (${wiped.join(', ')}: every byte, on every call)` : '';
+  return `extern ${name}: ${text || 'no effect'}${note}`;
 }
 
 class ContractCall {

@@ -10,6 +10,7 @@ import { parseContract, type Contract } from '../../policy/contract';
 import { activeContracts } from '../../policy/find';
 import { Problem } from '../../preprocess/problem';
 import { orRefusal, Refusal } from '../../refusal';
+import { isReadOnly } from '../../types/ctype';
 import type { SourceFile } from '../files';
 import type { World } from '../world';
 import { proposedContract, prototypeOf, type Prototype } from './prototype';
@@ -53,7 +54,9 @@ export function whyNoCall(world: World, name: string, at: Span): string {
   const prototype = orRefusal(() => prototypeOf(world, world.files.at(at), name));
   if (!prototype || prototype instanceof Refusal || prototype.isVariadic) return `'${name}' has no body here`;
   const proposal = `extern ${proposedContract(prototype, at)}`.trim();
-  return `'${name}' has no body here; link the file that defines it, or give it a contract, such as '${proposal}'`;
+  const mayWrite = prototype.parameters.some(({ type }) => type.kind === 'pointer' && !isReadOnly(type.to));
+  const caution = mayWrite ? "; 'writes' means every byte on every call, so add 'reads' where old bytes may stay" : '';
+  return `'${name}' has no body here; link the file that defines it, or give it a contract, such as '${proposal}'${caution}`;
 }
 
 function contractsIn({ unit, preprocessed }: SourceFile): Map<string, Written[]> {

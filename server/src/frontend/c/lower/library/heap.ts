@@ -20,9 +20,10 @@ import { refuse } from '../../refusal';
 import { BYTE, INT, type CType } from '../../types/ctype';
 import { accessTo, advanced } from '../memory';
 import type { Address } from '../value';
+import { requireRoomFor } from '../variable-length';
 import { setErrno } from './errno';
 import { ZERO, type Expansion } from './expansion';
-import { routine, type Library } from './signature';
+import { integerNamed, routine, type Library } from './signature';
 import { lengthOf } from './strings';
 import { guessedElement } from './surroundings';
 
@@ -185,6 +186,8 @@ function allocateOnStack(call: Expansion, size: Expression): Address {
   const hasRun = code.newLocal({ name: `$v${code.locals.length}`, type: BOOL, isInternal: true });
   code.requireSupport(unary('!', read(hasRun, site)), "'alloca' in a loop is not supported", at);
   code.assign(hasRun, TRUE, at);
+  const count = convert(convert(size, integerNamed('ssize_t', call).scalar), U64);
+  requireRoomFor(context, { kind: 'array', of: BYTE, count }, at);
   code.emit({ kind: 'allocate', object: object.number, size, site });
   return { pointer: addressOf(object.number) };
 }

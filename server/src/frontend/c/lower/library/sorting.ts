@@ -1,11 +1,11 @@
 // `qsort` and `bsearch`, for every algorithm at once. Any of them may compare any two elements, and acts on nothing but
 // the signs of the results. So each comparison is made and its sign observed, and what C leaves open among equal
-// elements is some function of those signs.
-import { binary, convert, known, NULL } from '../../../../ir/build';
+// elements, or where the signs fit no order, is some function of those signs.
+import { binary, constant, convert, FALSE, known, NULL, unary } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
 import { BOOL, U8 } from '../../../../ir/types';
 import { refuse } from '../../refusal';
-import { BYTE } from '../../types/ctype';
+import { BYTE, INT } from '../../types/ctype';
 import { advanced, begin } from '../memory';
 import { asInteger, startOf, type Address, type Value } from '../value';
 import { signOf } from './bytes';
@@ -52,7 +52,7 @@ function withCallbacks<T>({ world, context: { owner }, code, name, at }: Expansi
   const result = work();
   const effects = code.order.since(start).filter((effect) => 'callee' in effect);
   if (owner) callbacks.set(at, { name, owner, effects });
-  trusted.add(name.endsWith('qsort') ? 'qsort is given a consistent order' : 'bsearch is given a sorted array');
+  if (name.endsWith('qsort')) trusted.add('qsort only permutes the array, whatever the comparison gives');
   return result;
 }
 
@@ -73,24 +73,52 @@ function sort(call: Expansion, elements: Elements, count: Expression): void {
       }),
     ),
   );
-  withSpareElement(call, elements.size, (spare) =>
-    call.repeat(count, (sorted) =>
-      call.repeat(sorted, (step) => {
-        const position = call.kept(binary(sorted, '-', step));
-        const [left, right] = [binary(position, '-', 1), position].map((index) => elements.at(index));
-        const sign = call.register(elements.compare(left, right));
-        call.when(binary(sign.value, '==', 0), () => {
-          const order = call.opaque('the order that qsort gives to equal elements', [signs.value, sorted, step]);
-          sign.set(binary(order, '&', 1));
-        });
-        call.when(binary(sign.value, '>', 0), () => {
-          call.move(spare, left, elements.size);
-          call.move(left, right, elements.size);
-          call.move(right, spare, elements.size);
-        });
-      }),
-    ),
-  );
+  withSpareElement(call, elements.size, (spare) => {
+    const network = (signAt: (left: Address, right: Address, place: Expression[]) => Expression): void =>
+      call.repeat(count, (sorted) =>
+        call.repeat(sorted, (step) => {
+          const position = call.kept(binary(sorted, '-', step));
+          const [left, right] = [binary(position, '-', 1), position].map((index) => elements.at(index));
+          call.when(binary(signAt(left, right, [sorted, step]), '>', 0), () => {
+            call.move(spare, left, elements.size);
+            call.move(left, right, elements.size);
+            call.move(right, spare, elements.size);
+          });
+        }),
+      );
+    const pick = (what: string, place: Expression[]): Expression =>
+      binary(call.opaque(`the order that qsort gives to ${what}`, [signs.value, ...place]), '&', 1);
+    network((left, right, place) => {
+      const sign = call.register(elements.compare(left, right));
+      call.when(binary(sign.value, '==', 0), () => sign.set(pick('equal elements', place)));
+      return sign.value;
+    });
+    call.when(isDisordered(call, elements, count), () =>
+      network((_left, _right, place) => pick('elements that have none', place)),
+    );
+  });
+}
+
+/** Whether any two elements compare otherwise than their places say, as when a subtraction wraps. */
+function isDisordered(call: Expansion, elements: Elements, count: Expression): Expression {
+  const result = call.register(FALSE);
+  const compare = (...indices: Expression[]): Expression => elements.compare(...indices.map((at) => elements.at(at)));
+  call.repeat(count, (last) => {
+    const hasRisen = call.register(FALSE);
+    call.repeat(last, (step) => {
+      const next = call.kept(binary(last, '-', step));
+      const first = call.kept(binary(next, '-', 1));
+      hasRisen.set(binary(hasRisen.value, '|', binary(compare(first, next), '!=', 0)));
+      const [up, down] = [compare(first, last), compare(last, first)];
+      const isWrong = binary(
+        binary(down, '!=', convert(hasRisen.value, down.type)),
+        '|',
+        binary(up, '!=', unary('-', down)),
+      );
+      result.set(binary(result.value, '|', isWrong));
+    });
+  });
+  return result.value;
 }
 
 function withSpareElement(call: Expansion, size: Expression, work: (spare: Address) => void): void {
@@ -108,9 +136,12 @@ function withSpareElement(call: Expansion, size: Expression, work: (spare: Addre
 
 function search(call: Expansion, elements: Elements, count: Expression, key: Address): Address {
   const [last, matches, found] = [ZERO, ZERO, NULL].map((initial) => call.register(initial));
+  const [previous, isUnsorted] = [constant(1, INT.scalar), FALSE].map((initial) => call.register(initial));
   call.repeat(count, (index) => {
     const sign = elements.compare(key, elements.at(index));
     call.observe(sign, `a comparison that '${call.name}' branches on`);
+    isUnsorted.set(binary(isUnsorted.value, '|', binary(sign, '>', previous.value)));
+    previous.set(sign);
     call.when(binary(sign, '==', 0), () => {
       last.set(index);
       matches.set(binary(matches.value, '+', 1));
@@ -123,6 +154,17 @@ function search(call: Expansion, elements: Elements, count: Expression, key: Add
       const isMatch = binary(binary(last.value, '-', index), '<', matches.value);
       const pick = call.opaque('which of equal elements bsearch finds', [algorithm, last.value, matches.value, index]);
       call.when(binary(isMatch, '&', convert(binary(pick, '&', 1), BOOL)), () => found.set(elements.at(index).pointer));
+    });
+  });
+  // Where the signs are out of order, it may find any match, or none.
+  call.when(binary(isUnsorted.value, '&', binary(matches.value, '>', 0)), () => {
+    const signs = call.register(algorithmOf(call, count));
+    const signAt = (index: Expression): Expression => elements.compare(key, elements.at(index));
+    call.repeat(count, (index) => signs.set(call.opaque('the comparisons of bsearch', [signs.value, signAt(index)])));
+    found.set(NULL);
+    call.repeat(count, (index) => {
+      const pick = convert(binary(call.opaque('what bsearch finds out of order', [signs.value, index]), '&', 1), BOOL);
+      call.when(binary(binary(signAt(index), '==', 0), '&', pick), () => found.set(elements.at(index).pointer));
     });
   });
   return { pointer: found.value };

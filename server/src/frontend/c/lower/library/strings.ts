@@ -1,11 +1,11 @@
 // `str*`. Each stops at the first byte that decides its result, as a plain loop would.
-import { binary, constant, FALSE, known, NULL, TRUE, unary } from '../../../../ir/build';
+import { binary, constant, convert, FALSE, known, NULL, offsetOf, sameObject, TRUE, unary } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
 import { U64 } from '../../../../ir/types';
 import { INT } from '../../types/ctype';
 import { advanced } from '../memory';
 import type { Address } from '../value';
-import { copy, differenceOrSign, isByte, pointerIf } from './bytes';
+import { differenceOrSign, isByte, pointerIf } from './bytes';
 import { lookUp, lowerCase } from './characters';
 import { ZERO, type Expansion } from './expansion';
 import { routine, type Library } from './signature';
@@ -136,20 +136,39 @@ function search(call: Expansion, bytes: Address, size: Expression, wanted: Addre
 
 /** Gives the end of the copy. */
 function copyString(call: Expansion, to: Address, from: Address, limit?: Expression): Address {
-  return copyTerminated(call, to, from, lengthOf(call, from, limit));
+  const length = lengthOf(call, from, limit);
+  return copyTerminated(call, to, from, length, bytesRead(length, limit));
 }
 
-function copyTerminated(call: Expansion, to: Address, from: Address, length: Expression): Address {
-  const end = advanced(copy(call, to, from, length), length);
+/** The terminator is read unless the limit comes first. */
+function bytesRead(length: Expression, limit?: Expression): Expression {
+  return binary(length, '+', limit ? convert(binary(length, '<', limit), U64) : 1);
+}
+
+function copyTerminated(call: Expansion, to: Address, from: Address, length: Expression, read: Expression): Address {
+  const end = advanced(to, length);
+  call.move(to, from, length);
   call.store(end, ZERO);
+  requireApart(call, to, binary(length, '+', 1), from, read);
   return end;
 }
 
 function copyPadded(call: Expansion, to: Address, from: Address, size: Expression): Address {
   const length = lengthOf(call, from, size);
-  const end = advanced(copy(call, to, from, length), length);
+  const end = advanced(to, length);
+  call.move(to, from, length);
   call.fill(end, ZERO, binary(size, '-', length));
+  requireApart(call, to, size, from, bytesRead(length, size));
   return end;
+}
+
+function requireApart(call: Expansion, to: Address, written: Expression, from: Address, read: Expression): void {
+  const isSameObject = sameObject(to.pointer, from.pointer);
+  if (known(isSameObject) === 0n) return;
+  const gap = convert(binary(offsetOf(to.pointer), '-', offsetOf(from.pointer)), U64);
+  const isNear = binary(binary(gap, '<', read), '|', binary(unary('-', gap), '<', written));
+  const overlaps = binary(isSameObject, '&', binary(isNear, '&', binary(read, '!=', 0)));
+  call.requireDefined(unary('!', overlaps), `this '${call.name}' copies between ranges that overlap`);
 }
 
 function append(call: Expansion, to: Address, from: Address, limit?: Expression): Address {
@@ -160,10 +179,11 @@ function append(call: Expansion, to: Address, from: Address, limit?: Expression)
 /** Gives the length of the whole source. */
 function copyWithin(call: Expansion, to: Address, from: Address, size: Expression): Expression {
   const length = lengthOf(call, from);
+  const read = bytesRead(length);
   call.when(
     binary(length, '<', size),
-    () => copyTerminated(call, to, from, length),
-    () => call.when(binary(size, '!=', 0), () => copyTerminated(call, to, from, call.kept(binary(size, '-', 1)))),
+    () => copyTerminated(call, to, from, length, read),
+    () => call.when(binary(size, '!=', 0), () => copyTerminated(call, to, from, call.kept(binary(size, '-', 1)), read)),
   );
   return length;
 }

@@ -37,7 +37,7 @@ function measuredType({ context, at }: Expansion): CType | undefined {
   return descriptor ? describedType(forTypeOnly(context, at), descriptor) : typeOf(context, field(measure, 'value'));
 }
 
-function pointedToType(call: Expansion): CType | undefined {
+export function pointedToType(call: Expansion): CType | undefined {
   const type = receivingType(call);
   return type?.kind === 'pointer' ? type.to : undefined;
 }

@@ -1,0 +1,149 @@
+// How the text of inline assembly uses each operand, and which symbols it names besides.
+import type { Instruction } from './instructions';
+
+export interface OperandShape {
+  /** Its number, and its name in brackets if it has one. */
+  readonly names: readonly string[];
+  /** In bytes. */
+  readonly size: number;
+  readonly isMemory: boolean;
+  /** The letter of an x86 constraint that fixes its register. */
+  readonly register?: string;
+}
+
+const REFERENCE = /(?<!%)%([a-z]?)(\d+|\[\w+\])/g;
+const WIDTHS: Readonly<Record<string, number | undefined>> = { b: 1, h: 1, w: 2, l: 4, k: 4, q: 8 };
+const SIZED = /^(?:mov|add|adc|sub|sbb|and|x?or|cmp|test|xchg|xadd|i?mul|i?div|neg|not|inc|dec|ldr|str)([bwlq]?)$/;
+const MOVES_VECTOR = /^v?mov(?:dq[au]\d*|[au]p[sd])$/;
+
+const CLEARS = /^(?:v?p?xor(?:p[sd])?|sub|sbb|sbcs?|eor)[bwlq]?$/;
+const WRITES_LAST =
+  /^(?:v?mov(?:[bwlqd]|abs\w?|[sz]\w+|dq[au]\d*|[au]p[sd]|be\w?|msk\w+)|lea[wlq]?|(?:pop|[lt]z)cnt[wlq]?|v?pmov\w+|bls\w+)$/;
+const WRITES_LAST_OF_THREE =
+  /^(?:(?:imul|mulx|andn|s[ah][lr]x|rorx|bextr|bzhi|pdep|pext)[wlq]?|v?p(?:shuf|extr)\w+|vp(?!tern)\w+)$/;
+const WRITES_FIRST =
+  /^(?:movs?|movw|mvns?|mv|ld\w+|l[bhwdi]u?|lui|neg[sw]?|not|cl[sz]|rbit|rev\w*|[su]xt[bhw]|csetm?|s(?:eq|ne|lt|gt)z|[sz]ext\.\w|mrs|csrr|[fus]mov|rsbs?|ngcs?)$/;
+const WRITES_ONLY = /^(?:set\w+|pop[wlq]?|rd\w+)$/;
+const WRITES_TWO = /^(?:mulx[lq]?|[us]mull|ldp|ldrd)$/;
+const STORES = /^(?:str[bh]?|s[bhwd])$/;
+const KEEPS_FIRST =
+  /^(?:sh[lr]d\w?|bf\w+|mov[kt]|[us]mlal|umaal|st\w+|cm[pn]|ccm[pn]|tst|teq|\w{3}(?:eq|ne|cs|cc|hs|lo|mi|pl|hi|ls|ge|lt|gt|le))$/;
+const JUMPS = /^(?:j\w*|b|b\.?(?:eq|ne|cs|cc|hs|lo|mi|pl|hi|ls|ge|lt|gt|le)[uz]?|[ct]bn?z|loop\w*)$/;
+/** With at most one operand, these write registers that they do not name. */
+const WRITES_FIXED = /^(?:i?(?:mul|div)[wlq]?|rdtscp?|rdpmc|cpuid|xgetbv|cqt?o|cltd|cdq|lods\w?|\.byte)$/;
+
+const NO_SYMBOL = new RegExp(
+  '^(?:[xwrvqdshbatf]\\d\\d?(?:\\.\\w+)?|[xw]zr|zero|[sfi]p|lr|ra|[re]?(?:[a-d]x|[sd]i|[sb]p)|[a-d][lh]|r\\d+[bwd]|[xyz]mm\\d+|' +
+    'ls[lr]|asr|ror|rrx|[su]xt[bhwx]|eq|ne|cs|cc|hs|lo|mi|pl|vs|vc|hi|ls|ge|lt|gt|le|byte|[dq]?word|ptr|sy|ish\\w*|[rw]+)$',
+);
+
+/** How many bytes of the operand each mention of it in the text covers. */
+function mentionsIn(text: string, { names, size, register }: OperandShape): number[] {
+  const widths = [...text.matchAll(REFERENCE)]
+    .filter(([, , name]) => names.includes(name))
+    .map(([, modifier]) => WIDTHS[modifier] ?? size);
+  if (!register) return widths;
+  const word = 'abcd'.includes(register) ? `${register}x` : `${register.toLowerCase()}i`;
+  const spellings = { [`[re]${word}`]: size, [word]: 2, [word.endsWith('x') ? `${register}[lh]` : `${word}l`]: 1 };
+  const named = Object.entries(spellings).filter(([spelling]) => new RegExp(`%%${spelling}\\b`).test(text));
+  return [...widths, ...named.map(([, width]) => width)];
+}
+
+/** Whether the instruction sets the operand at `position`, whatever that held. */
+function overwrites({ mnemonic, operands }: Instruction, position: number, { isMemory }: OperandShape): boolean {
+  const [isFirst, isLast] = [position === 0, position === operands.length - 1];
+  if (operands.length === 1) return WRITES_ONLY.test(mnemonic);
+  if (isMemory && STORES.test(mnemonic)) return isLast;
+  if (WRITES_TWO.test(mnemonic) && position === 1) return true;
+  if (operands.length > 2) return WRITES_LAST_OF_THREE.test(mnemonic) ? isLast : isFirst && !KEEPS_FIRST.test(mnemonic);
+  const isAtAndT = operands.some((each) => /%%|\$/.test(each));
+  if (isLast) return mnemonic === 'mov' || WRITES_LAST.test(mnemonic);
+  return WRITES_FIRST.test(mnemonic) && !isAtAndT;
+}
+
+/** Whether every run sets all of an output before it reads any part that it has not set. */
+export function isOverwritten(
+  instructions: readonly Instruction[],
+  output: OperandShape,
+  all: readonly OperandShape[],
+): boolean {
+  let bytesSet = 0;
+  for (const instruction of instructions) {
+    const { mnemonic, operands } = instruction;
+    if (JUMPS.test(mnemonic)) return false;
+    const clears =
+      CLEARS.test(mnemonic) && operands.length > 1 && new Set(operands.map((each) => each.trim())).size === 1;
+    let written = output.register && operands.length < 2 && WRITES_FIXED.test(mnemonic) ? output.size : 0;
+    for (const [position, text] of operands.entries())
+      for (const width of mentionsIn(text, output)) {
+        const isAddress = /[([]\s*[%,]/.test(text);
+        if (isAddress || !(clears || overwrites(instruction, position, output))) {
+          if (Math.min(width, output.size) > bytesSet) return false;
+        } else if (output.isMemory) written = accessWidth(instruction, all) ?? output.size;
+        // A write of 32 bits clears the rest, and on Arm `%w0` is one.
+        else written = width >= 4 || (width === 2 && position === 0 && !clears) ? output.size : width;
+      }
+    bytesSet = Math.max(bytesSet, written);
+    if (bytesSet >= output.size) return true;
+  }
+  return false;
+}
+
+export function isMentioned(instructions: readonly Instruction[], operand: OperandShape): boolean {
+  return instructions.some(({ operands }) => mentionsIn(operands.join(), operand).length > 0);
+}
+
+/** How many bytes of memory it touches, where its name or its registers tell. */
+function accessWidth({ mnemonic, operands }: Instruction, all: readonly OperandShape[]): number | undefined {
+  const text = operands.join();
+  if (MOVES_VECTOR.test(mnemonic)) return text.includes('zmm') ? 64 : text.includes('ymm') ? 32 : 16;
+  const suffix = SIZED.exec(mnemonic)?.[1];
+  if (suffix === undefined) return undefined;
+  const registers = all.flatMap((each) => (each.isMemory ? [] : mentionsIn(text, each)));
+  return WIDTHS[suffix] ?? registers.at(0);
+}
+
+/** The first that may touch bytes beside a memory operand: by an offset, by its width, or by taking the address. */
+export function reacherPast(
+  instructions: readonly Instruction[],
+  operand: OperandShape,
+  all: readonly OperandShape[],
+): Instruction | undefined {
+  return instructions.find((instruction) =>
+    instruction.operands.some((text) => {
+      if (mentionsIn(text, operand).length === 0) return false;
+      if (/^lea[wlq]?$/.test(instruction.mnemonic)) return true;
+      const rest = text
+        .replace(REFERENCE, (_, modifier) => (modifier === 'h' ? '+8' : ''))
+        .replace(/[a-z]+ ptr|[\s{}|*]/g, '');
+      const offset = Number(rest.replace(/^\+|\+$/g, ''));
+      const width = accessWidth(instruction, all) ?? (offset === 0 ? 1 : 16);
+      return !(offset >= 0 && offset + width <= operand.size);
+    }),
+  );
+}
+
+/** The first name that is no operand, register or label of the text. A name that `isDeclared` is no register. */
+export function symbolIn(
+  text: string,
+  instructions: readonly Instruction[],
+  isDeclared: (name: string) => boolean,
+): string | undefined {
+  const labels = [
+    ...text
+      .toLowerCase()
+      .replaceAll('%=', '')
+      .matchAll(/([\w.]+):/g),
+  ].map(([, label]) => label);
+  const declared = (text.match(/\w+/g) ?? []).filter(isDeclared).map((name) => name.toLowerCase());
+  return instructions
+    .flatMap(({ mnemonic, operands }) => (mnemonic.startsWith('.') ? [] : operands))
+    .map((each) =>
+      each
+        .replaceAll('%=', '')
+        .replace(REFERENCE, '0')
+        .replace(/%+(?![fg]s:)\w+/g, '0'),
+    )
+    .flatMap((each) => each.match(/(?<![\w.])[a-z_.][\w.]*:?/g) ?? [])
+    .find((name) => !labels.includes(name) && (declared.includes(name) || !NO_SYMBOL.test(name)));
+}
