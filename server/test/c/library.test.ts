@@ -1,6 +1,9 @@
 // Verdicts on code that uses the heap, the standard library, the compilers' builtins, and trusted assembly.
 import assert from 'node:assert/strict';
-import { assertAnswer, compileC, resultOf } from './front-end';
+import { dataModel } from '../../src/frontend/c/data-model';
+import { verify } from '../../src/verify/verify';
+import { LIMITS } from '../support/check';
+import { assertAnswer, compileAll, compileC, resultOf } from './front-end';
 
 const HEADERS = ['ctype', 'errno', 'sys/random'].map((name) => `#include <${name}.h>\n`).join('');
 const CT = 'property ct';
@@ -298,3 +301,31 @@ describe('the length of an array parameter', () =>
     ],
     'int head(int wide, const char key[wide ? 2 : 1]) { return key[0]; }',
   ));
+
+describe('an enum on Windows', () => {
+  for (const [model, verdict, result] of [
+    ['lp64', 'secure', 's < A ? h : 0'],
+    ['llp64', 'error', 's < A ? h : 0'],
+    ['llp64', 'secure', '(unsigned)s < A ? h : s == B'],
+  ])
+    it(`gives ${verdict} for ${result} under ${model}`, () => {
+      const code = `enum e { A, B };\n// twinrun: high h; low s, return\nint f(int h, enum e s) { return ${result}; }`;
+      const [{ program }] = compileAll(code, { model: dataModel(model) });
+      assert.equal(verify(program, LIMITS).verdict, verdict);
+    });
+});
+
+describe('a contract that writes', () => {
+  const G =
+    'int g(char *out, const char *in);\n// twinrun: low return\nint f(void) { char b[2] = {0}; return g(b, "a"); }';
+  const promised = (reads) =>
+    compileC(`// twinrun: extern reads ${reads}; writes out[2], return\n${G}`).entry.promises[0];
+
+  it('says in the scope that no old byte stays, unless it reads them too', () => {
+    assert.match(promised('in[1]'), /\(out: every byte, on every call\)$/);
+    assert.doesNotMatch(promised('in[1], out[2]'), /every byte/);
+  });
+
+  it('is proposed with that caution', () =>
+    assert.match(verify(compileC(G).program, LIMITS).diagnostics[0].message, /every byte on every call/));
+});
