@@ -7,6 +7,7 @@ import { run } from '../interpreter/run';
 import { extentsOf } from '../ir/extent';
 import { isAdmitted } from '../ir/policy';
 import { idleLoopsIn } from '../ir/presumptions/idle-loops';
+import { observingUnsetArguments } from '../ir/presumptions/unset-arguments';
 import { OverflowFlow } from '../ir/presumptions/overflow-flow';
 import {
   stoppingAtOverflow,
@@ -22,7 +23,7 @@ import { spanOf, type Program, type Statement } from '../ir/program';
 import type { State } from '../ir/state';
 import { forEachStatement } from '../ir/statements';
 import type { Diagnostic } from '../support/diagnostic';
-import { keyOfSpan, type Span } from '../support/source';
+import { keyOfSpan, type Location, type Span } from '../support/source';
 import { parseState } from '../witness/shown-state';
 import { AnyLength, placed } from './any-length';
 import type { VerifyOptions } from './options';
@@ -40,6 +41,7 @@ interface Outcome {
   readonly errors: readonly Diagnostic[];
   /** The inputs of the runs that leak. */
   readonly witnesses?: readonly State[];
+  readonly places?: readonly Location[];
 }
 
 export class Presumptions {
@@ -77,6 +79,7 @@ export class Presumptions {
       () => this.idleLoopWarnings(),
       () => this.paddingWarnings(),
       () => this.unsetValueWarnings(),
+      () => this.unsetArgumentWarnings(),
     ];
     return steps.flatMap((step) => (findings.verdict === 'secure' ? step() : []));
   }
@@ -175,6 +178,15 @@ export class Presumptions {
     return [{ severity: 'warning', code: 'unset-bytes', message, location: program.source.locate(used.span) }];
   }
 
+  private unsetArgumentWarnings(): Diagnostic[] {
+    const limited = this.resources.limitedTo(WARNING_WORK);
+    const variant = observingUnsetArguments(this.program, limited.poll);
+    const [location] = (variant && attempt(() => this.decide(variant, false, limited))?.places) ?? [];
+    const message =
+      'a run uses a value here that was never set, so clang may delete the path that leads here; set it first';
+    return location ? [{ severity: 'warning', code: 'unset-bytes', message, location }] : [];
+  }
+
   private idleLoopWarnings(): Diagnostic[] {
     const { program, proof } = this;
     if (proof.cleared?.hasFixpoint === false) return [];
@@ -206,13 +218,18 @@ export class Presumptions {
     const { verdict, allLeaks } = search.findings;
     const witnesses = allLeaks.flatMap(({ runs }) => runs.map(({ initial }) => parseState(initial)));
     if (verdict !== 'unknown' || extentsOf(variant).length === 0)
-      return { verdict, errors: search.hazards.diagnostics(false), witnesses };
+      return {
+        verdict,
+        errors: search.hazards.diagnostics(false),
+        witnesses,
+        places: allLeaks.map(({ location }) => location),
+      };
     const lengths = new AnyLength(variant, this.optionsFor(isForHazards), resources);
     lengths.refute();
     if (!lengths.flaw) return { verdict: 'unknown', errors: [] };
     const { instance, search: small } = lengths.flaw;
     const errors = small.hazards.diagnostics(false).map((each) => placed(each, instance));
-    return { verdict: small.findings.verdict, errors };
+    return { verdict: small.findings.verdict, errors, places: small.findings.allLeaks.map(({ location }) => location) };
   }
 
   private searchOf(variant: Program, isForHazards: boolean, resources = this.resources): Search {

@@ -49,15 +49,15 @@ describe('indeterminate bytes', () => {
     peek('struct s x = {};', 1),
     peek('struct s x[2] = {{1, 2}};', 9),
     peek('struct s x; memset(&x, 0, sizeof x); x.a = h; x.b = h;', 1),
-    peek('struct s x = {}, y = {}; y.a = h; x = y;', 1),
     peek('union u x = {.wide = 1};', 3),
   ])
     for (const mode of MODES)
       it(`do no harm in ${line} (${mode})`, () => void assertAnswer('secure', withLine(line, PADDED), { mode }));
 
-  for (const mode of MODES)
-    it(`earn a warning if they cancel (${mode})`, () =>
-      void assertAnswer('secure warn=unset-bytes', withLine('char x; return x ^ x;', PADDED), { mode }));
+  for (const line of ['char x; return x ^ x;', peek('struct s x = {}, y = {}; y.a = h; x = y;', 1)])
+    for (const mode of MODES)
+      it(`earn a warning in ${line} (${mode})`, () =>
+        void assertAnswer('secure warn=unset-bytes', withLine(line, PADDED), { mode }));
 
   for (const mode of MODES)
     it(`leak in ${mode} mode`, () =>

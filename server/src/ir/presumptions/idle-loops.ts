@@ -1,9 +1,10 @@
 // The loops that an optimiser may delete though they may never end: it presumes that they do, and they change nothing
-// but their own call's variables. It can often tell what those would hold at the end.
+// but automatic variables. It can often tell what those would hold at the end.
 import { lookup } from '../../support/lookup';
-import { known, knownObject } from '../build';
+import { known } from '../build';
 import { operandsOf, type Expression, type Variable } from '../expression';
 import { accessesOf, isWrite } from '../memory';
+import { PointsTo } from '../points-to/analysis';
 import type { Procedure, Program, Statement } from '../program';
 import { calleesOf, expressionsOf, forEachStatement, usesMemory } from '../statements';
 
@@ -15,7 +16,9 @@ export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
   const hasEffect = (owner: Procedure, statement: Statement): boolean => {
     if (EFFECTS.has(statement.kind) || (statement.kind === 'require' && statement.reason === 'fault')) return true;
     if (!usesMemory(statement) || !isWrite(statement, 0)) return false;
-    return program.objects?.get(knownObject(accessesOf(statement)[0].address) ?? -1)?.owner !== owner.name;
+    const pointsTo = PointsTo.of(program);
+    const written = pointsTo.objectsIn(pointsTo.targetsOf(owner, accessesOf(statement)[0].address));
+    return written.some(([object]) => object.owner === undefined);
   };
   return allOf(procedure.body).filter((loop): loop is Loop => {
     if (loop.kind !== 'loop' || !loop.isPresumedToEnd || isCounted(loop)) return false;
@@ -42,6 +45,8 @@ function isCounted({ condition, body, advance }: Loop): boolean {
       for (const read of expressionsOf(each).flatMap(variablesIn)) tested.add(read);
   return statements.some((each) => {
     const step = each.kind === 'assign' && tested.has(each.target) ? stepOf(each.value, each.target) : undefined;
+    const mayWrap = 'target' in each && tests.some((test) => widens(test, each.target));
+    if (mayWrap) return false;
     return step === 1n || (step !== undefined && step > 1n && tests.some(isOrdering));
   });
 }
@@ -52,6 +57,14 @@ function stepOf(value: Expression, target: Variable): bigint | undefined {
   if (value.kind === 'advance') return known(value.bytes) === undefined ? undefined : 1n;
   if (value.kind !== 'binary' || (value.operator !== '+' && value.operator !== '-')) return undefined;
   return variablesIn(value.left).every((each) => each === target || each.isInternal) ? known(value.right) : undefined;
+}
+
+/** Whether the test takes the counter to a wider type, where its bound may lie past all its values. */
+function widens(test: Expression, counter: Variable): boolean {
+  const { bits, signed } = counter.type;
+  if (test.kind === 'convert' && test.operand.kind === 'read' && test.operand.variable === counter)
+    return test.type.bits > bits && (!signed || bits < 32);
+  return operandsOf(test).some((operand) => widens(operand, counter));
 }
 
 function isOrdering(test: Expression): boolean {

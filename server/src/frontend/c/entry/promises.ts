@@ -1,5 +1,6 @@
 // What C code promises an optimiser. Code is checked as it is written, which is how it runs only if it keeps them.
 import { knownObject } from '../../../ir/build';
+import { memoize } from '../../../support/lookup';
 import { isNoReturn, PROMISES } from '../attribute-names';
 import type { CFunction } from '../lower/function';
 import { LibraryState } from '../lower/library/state';
@@ -19,6 +20,7 @@ const WITHOUT_EFFECTS = ['pure', 'const'];
 export function promisesIn(world: World, uses: Uses): string[] {
   const makers = new Map<string, string[]>();
   const punned = new Set<string>();
+  const firstTypes = new Map<Use['place'], string>();
   for (const owner of world.reached) {
     world.poll?.();
     const accesses = (owner.lowered?.code.order.effects ?? []).filter((effect) => 'address' in effect);
@@ -36,7 +38,21 @@ export function promisesIn(world: World, uses: Uses): string[] {
         );
       const isPunnedIn = ({ object }: Use): boolean =>
         touched.every((use) => use.object !== object || isPunned(world, access, use));
-      if (touched.some(isPunnedIn)) punned.add(owner.name);
+      // A compiler sees for itself that accesses to one named variable overlap.
+      const isIndirect = knownObject(access.address.pointer) === undefined;
+      const isAsAnother = ({ place, object }: Use): boolean => {
+        const declared = 'suffix' in place && world.objects.get(object?.number ?? -1)?.layout.origins.get(place)?.type;
+        if (
+          !access.scalar ||
+          access.scalar.size === 1 ||
+          touched.some((use) => use.object === object && use.place !== place)
+        )
+          return false;
+        const own = aliasClassOf(access.scalar);
+        if (declared && declared.kind === 'pointer') return aliasClassOf(declared) !== own;
+        return isIndirect && memoize(firstTypes, place, () => own) !== own;
+      };
+      if (touched.some((use) => isPunnedIn(use) || isAsAnother(use))) punned.add(owner.name);
     }
     for (const { address, type } of owner.lowered?.code.order.views ?? []) {
       const objects = uses
@@ -85,6 +101,13 @@ function isPunned({ objects }: World, { scalar }: MemoryEffect, { object, place 
   const type = 'suffix' in place && objects.get(object?.number ?? -1)?.layout.origins.get(place)?.type;
   if (!scalar || scalar.size === 1 || !type || type === BYTE || type.kind !== 'integer') return false;
   return scalar.kind !== 'integer' || type.size !== scalar.size || rankOf(type.name) !== rankOf(scalar.name);
+}
+
+/** The same for types that may stand for each other. */
+function aliasClassOf(type: CType): string {
+  if (type.kind === 'pointer' || type.kind === 'array')
+    return `${type.kind} ${aliasClassOf('to' in type ? type.to : type.of)}`;
+  return type.kind === 'integer' ? `integer ${rankOf(type.name)}` : type.kind === 'record' ? type.name : type.kind;
 }
 
 function isOtherRecord({ type, declaredAt, isDynamic }: CObject, viewed: RecordType): boolean {

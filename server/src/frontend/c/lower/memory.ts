@@ -25,6 +25,7 @@ import { BYTE, pointerTo, sizeOfType, type CType, type IntegerType, type Pointer
 import { holds, masksOf, paddingOf, spareBitsOf } from '../types/padding';
 import { extracted, merged, shareOf } from './bit-fields';
 import type { Context } from './context';
+import { noteAssigned } from './loose-padding';
 import { converted, expressionOf, NOTHING, scalar, scalarTypeOf, startOf, storedTypeOf } from './value';
 import type { Address, IntegerValue, Place, RecordValue, ScalarValue, Value } from './value';
 
@@ -126,6 +127,7 @@ export function assignTo(context: Context, place: Place, given: Value, at: Span,
     const pointers = [place.address.pointer, value.address.pointer];
     requireEqualOrApart(context, pointers, constant(sizeOfType(value.type, at), U64), 'this assignment', at);
     assignRecord(context, place.address, value, at);
+    noteAssigned(context, place.address, value.type, at);
   } else if (place.firstBit !== undefined && value.kind === 'integer') {
     storeBits(context, place.address, place.firstBit, value, at, targetAt);
   } else {

@@ -91,9 +91,9 @@ function pointedPlace(context: Context, node: SyntaxNode): Place {
   const pointer = withoutParentheses(field(node, 'argument'));
   const isAddress = pointer.kind === 'pointer_expression' && field(pointer, 'operator').text === '&';
   const isAccessed = context.use?.node !== node || context.use.as === 'truth' || context.use.as === 'nothing';
-  return isAddress && isAccessed
-    ? placeAt(context, field(pointer, 'argument'))
-    : pointee(valueOf(context, pointer), node);
+  if (isAddress && isAccessed) return placeAt(context, field(pointer, 'argument'));
+  const place = pointee(valueOf(context, pointer), node);
+  return place.type.kind === 'array' && (place.type.length ?? 0) > 1 ? { ...place, isPart: true } : place;
 }
 
 /** A run goes on past the end of a row or a field, but a compiler presumes that none does. */
@@ -104,10 +104,10 @@ function elementPlace(context: Context, node: SyntaxNode): Place {
   const [array, given] = operands[1].kind === 'pointer' ? operands.toReversed() : operands;
   const as = use?.node === node ? use.as : undefined;
   const isAccessed = array.kind === 'pointer' && (array.type.to.kind === 'array' ? as === 'array' : as !== 'address');
-  const length = isAccessed && code.purpose === 'run' ? array.length : undefined;
+  const length = array.kind === 'pointer' && code.purpose === 'run' ? array.length : undefined;
   const index = length !== undefined && holdsBranch(asInteger(given, node).value) ? simple(context, given) : given;
   if (length !== undefined) {
-    const condition = binary(convert(asInteger(index, node).value, U64), '<', length);
+    const condition = binary(convert(asInteger(index, node).value, U64), isAccessed ? '<' : '<=', length);
     const message = `this index is outside its array${typeof length === 'number' ? ` of ${length}` : ''}, which a compiler takes never to happen`;
     if (known(condition) !== 1n) code.emit({ kind: 'presume', condition, message, site: code.site(node) });
   }
@@ -139,10 +139,11 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
     isSizeKnown: start.isSizeKnown ?? isFirstElement(context, start.pointer, record, node),
   };
   const size = sizeOfMember(member, node);
-  const isLast = record.isUnion || offset >= (record.layout(node).members.at(-1)?.offset ?? 0);
+  const isInside = place !== undefined && 'isPart' in place && place.isPart === true;
+  const isLast = !isInside && (record.isUnion || offset >= (record.layout(node).members.at(-1)?.offset ?? 0));
   return {
     type,
-    isPart: type.kind === 'array' && (type.length ?? 0) > (isLast ? 1 : 0),
+    isPart: type.kind === 'array' ? (type.length ?? 0) > (isLast ? 1 : 0) : !isLast,
     address: type.kind === 'array' && size > 0 ? { ...address, array: { start: address.pointer, size } } : address,
   };
 }

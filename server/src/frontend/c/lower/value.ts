@@ -38,7 +38,7 @@ export interface Address {
 
 /** An lvalue. */
 export type Place =
-  /** `isPart` is set for an array that a compiler knows to end before its object does, and `firstBit` for a bit-field. */
+  /** `isPart` is set for an array or a struct that a compiler knows to end before its object does, and `firstBit` for a bit-field. */
   | { readonly type: CType; readonly address: Address; readonly isPart?: boolean; readonly firstBit?: number }
   | { readonly type: IntegerType | PointerType; readonly variable: Variable };
 
