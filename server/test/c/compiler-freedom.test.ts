@@ -145,7 +145,7 @@ describe('a promise to the optimiser', () => {
     [['-fwrapv'], 'int g(int *p) { int next = *p + 1; return next <= 0; }'],
     [['-fwrapv'], 'int g(int *p) { *p -= 1; return *p >= 0; }'],
     [[], 'int g(int *p) { return ++*p + 4u; }'],
-    [['-fno-strict-aliasing for g'], 'int g(int *p) { return **(char **)&p; }'],
+    [['-fno-strict-aliasing for g'], 'int g(int *p) { return **(unsigned **)&p; }'],
     [
       ['-fno-strict-aliasing for g'],
       'int g(int *p) { union { int i; short s; } u = {}; int *a = &u.i; short *b = &u.s; *a = 1; return *b; }',

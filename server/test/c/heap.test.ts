@@ -37,7 +37,7 @@ describe('the heap', () => {
       '',
       /unset part of the memory from malloc at line 6 .*memset or calloc/,
     ],
-    ['secure', 'uint8_t *p = get(2); l = p[1]; return l ^ p[1];'],
+    ['secure warn=unset-bytes', 'uint8_t *p = get(2); l = p[1]; return l ^ p[1];'],
     ['insecure return', 'void *p = malloc(1); return p ? 0 : h;', '', /an allocation fails, at line 17/],
     ['insecure return', 'if (h) take(1); return !take(1);'],
     [

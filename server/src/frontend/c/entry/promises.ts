@@ -103,11 +103,12 @@ function isPunned({ objects }: World, { scalar }: MemoryEffect, { object, place 
   return scalar.kind !== 'integer' || type.size !== scalar.size || rankOf(type.name) !== rankOf(scalar.name);
 }
 
-/** The same for types that may stand for each other. */
-function aliasClassOf(type: CType): string {
+/** The same for types that may stand for each other. A sign counts only behind a pointer. */
+function aliasClassOf(type: CType, isInner = false): string {
   if (type.kind === 'pointer' || type.kind === 'array')
-    return `${type.kind} ${aliasClassOf('to' in type ? type.to : type.of)}`;
-  return type.kind === 'integer' ? `integer ${rankOf(type.name)}` : type.kind === 'record' ? type.name : type.kind;
+    return `${type.kind} ${aliasClassOf('to' in type ? type.to : type.of, true)}`;
+  if (type.kind === 'integer' && !isInner) return `integer ${rankOf(type.name)}`;
+  return 'name' in type ? type.name : type.kind;
 }
 
 function isOtherRecord({ type, declaredAt, isDynamic }: CObject, viewed: RecordType): boolean {
