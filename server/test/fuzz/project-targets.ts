@@ -77,7 +77,7 @@ export function projectTargets(grammar: Grammar, checked: (compiled: Compiled) =
     if (preprocessed.diagnostics.length + preprocessed.outlineErrors().length > 0) return 'error';
     const unit = new CUnit(grammar);
     unit.update(preprocessed);
-    const missed = [...unit.externalDefinitions()].filter(
+    const missed = [...unit.externalDefinitions().keys()].filter(
       (name) => name.startsWith('lib_') && candidates.of(name).size === 0,
     );
     unit.dispose();
