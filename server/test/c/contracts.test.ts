@@ -226,3 +226,14 @@ describe('a contract', () => {
     );
   });
 });
+
+describe('a size in a contract that divides by zero', () => {
+  it('is undefined, and does not leave the run out', () =>
+    void assertAnswer(
+      'error',
+      `// twinrun: extern writes out[4 / n]
+      void fill(char *out, int n);
+      // twinrun: high h; low return
+      int f(int h) { char b[4]; fill(b, 0); return h; } // here`,
+    ));
+});

@@ -28,6 +28,8 @@ export function cParses(c: Language, written: string, entry: string) {
   const asName = (name: string) => (new RegExp(`typedef[^;]*\\b${name}\\b`).test(text) ? name : `${name}_`);
   const code = withoutComments(text)
     .replace(NO_EFFECT, ' ')
+    // The grammar takes only a block as the body of a `switch`.
+    .replace(/\bswitch\b/g, 'while')
     // The grammar lacks this keyword.
     .replace(/\b__int128\b/g, 'int')
     .replace(/\b\w+_t\b/g, asName);
@@ -62,13 +64,17 @@ const CLAUSES = [
 ].map((clause) => new RegExp(`^${clause}$`, 'u'));
 
 export function policyParses(c: Language, policy: string) {
-  return withoutComments(policy.replace(/\\[ \t]*(?:\r\n?|\n)/g, ''))
-    .replace(/^\s*twinrun\s*:/gm, ';')
-    .split(';')
-    .every((clause) =>
-      CLAUSES.some((pattern) => {
-        const match = pattern.exec(clause.replace(/\s+/g, ' ').trim());
-        return match && parses(c, `int x = (${match[1]?.replace(/\breturn\b/g, 'result') ?? 0});`);
-      }),
-    );
+  return (
+    withoutComments(policy.replace(/\\[ \t]*(?:\r\n?|\n)/g, ''))
+      .replace(/^\s*twinrun\s*:/gm, ';')
+      // The two ends of a slice are expressions.
+      .replace(/\.\.(?=[^[\];]*\])/g, ' , ')
+      .split(';')
+      .every((clause) =>
+        CLAUSES.some((pattern) => {
+          const match = pattern.exec(clause.replace(/\s+/g, ' ').trim());
+          return match && parses(c, `int x = (${match[1]?.replace(/\breturn\b/g, 'result') ?? 0});`);
+        }),
+      )
+  );
 }

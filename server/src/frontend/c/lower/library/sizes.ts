@@ -70,7 +70,7 @@ function combined(call: Expansion, left: Exact, operator: BinaryOperator, right:
       binary(binary(right.value, '>=', 0), '&', binary(right.value, '<', 64)),
       'the count of a shift in this size is not from 0 to 63',
     );
-  if (isDivision(operator)) call.faultUnless(binary(right.value, '!=', 0), 'division by zero');
+  if (isDivision(operator)) call.requireDefined(binary(right.value, '!=', 0), 'this size divides by zero');
   const bound = boundOf(left.bound, operator, right.bound);
   const widest = greater(bound, greater(left.bound, right.bound));
   if (widest >= WIDE_LIMIT) return combined(call, narrowed(call, left), operator, narrowed(call, right));
