@@ -1,5 +1,5 @@
 // The loops that an optimiser may delete though they may never end: it presumes that they do, and they change nothing
-// but automatic variables. It can often tell what those would hold at the end.
+// but the variables of their own call and its callees. It can often tell what those would hold at the end.
 import { lookup } from '../../support/lookup';
 import { known } from '../build';
 import { operandsOf, type Expression, type Variable } from '../expression';
@@ -13,12 +13,12 @@ type Loop = Extract<Statement, { kind: 'loop' }>;
 const EFFECTS = new Set<Statement['kind']>(['create', 'destroy', 'draw', 'opaque']);
 
 export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
-  const hasEffect = (owner: Procedure, statement: Statement): boolean => {
+  const hasEffect = (owner: Procedure, statement: Statement, called: ReadonlySet<string>): boolean => {
     if (EFFECTS.has(statement.kind) || (statement.kind === 'require' && statement.reason === 'fault')) return true;
     if (!usesMemory(statement) || !isWrite(statement, 0)) return false;
     const pointsTo = PointsTo.of(program);
     const written = pointsTo.objectsIn(pointsTo.targetsOf(owner, accessesOf(statement)[0].address));
-    return written.some(([object]) => object.owner === undefined);
+    return written.some(([object]) => object.owner !== procedure.name && !called.has(object.owner ?? ''));
   };
   return allOf(procedure.body).filter((loop): loop is Loop => {
     if (loop.kind !== 'loop' || !loop.isPresumedToEnd || isCounted(loop)) return false;
@@ -26,8 +26,8 @@ export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
     for (const name of called) for (const each of calleesOf(lookup(program.procedures, name).body)) called.add(each);
     const callees = [...called].map((name) => lookup(program.procedures, name));
     return (
-      !allOf([loop]).some((each) => hasEffect(procedure, each)) &&
-      !callees.some((callee) => allOf(callee.body).some((each) => hasEffect(callee, each)))
+      !allOf([loop]).some((each) => hasEffect(procedure, each, called)) &&
+      !callees.some((callee) => allOf(callee.body).some((each) => hasEffect(callee, each, called)))
     );
   });
 }
