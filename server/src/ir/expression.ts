@@ -213,6 +213,11 @@ export function mapArguments<C extends Call>(call: C, change: (operand: Expressi
   return { ...call, arguments: changed };
 }
 
+/** The scalars that it reads, each as often as it does. */
+export function variablesIn(expression: Expression): Variable[] {
+  return expression.kind === 'read' ? [expression.variable] : operandsOf(expression).flatMap(variablesIn);
+}
+
 export function isPointerExpression(expression: Expression): expression is PointerExpression {
   return ['address', 'advance', 'offset', 'extent', 'sameObject'].includes(expression.kind);
 }

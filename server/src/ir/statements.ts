@@ -1,5 +1,5 @@
 import { accessesOf, type Access, type MemoryStatement } from './memory';
-import { mapArguments, type Expression } from './expression';
+import { mapArguments, type Call, type Expression } from './expression';
 import type { Statement } from './program';
 
 const MEMORY_KINDS = new Set<Statement['kind']>([
@@ -25,6 +25,13 @@ export function forEachStatement(statements: readonly Statement[], visit: (state
     visit(statement);
     for (const block of blocksOf(statement)) forEachStatement(block, visit);
   }
+}
+
+/** In the order of `forEachStatement`. */
+export function statementsIn(statements: readonly Statement[]): Statement[] {
+  const all: Statement[] = [];
+  forEachStatement(statements, (each) => all.push(each));
+  return all;
 }
 
 export function blocksOf(statement: Statement): (readonly Statement[])[] {
@@ -139,11 +146,17 @@ export function rewritten(
 }
 
 /** For a program with memory, whose every call is a statement or the whole value of an assignment. */
+export function callIn(statement: Statement): Call | undefined {
+  if (statement.kind === 'call') return statement.call;
+  return statement.kind === 'assign' && statement.value.kind === 'call' ? statement.value : undefined;
+}
+
+/** Likewise only for a program with memory. */
 export function calleesOf(statements: readonly Statement[]): Set<string> {
   const callees = new Set<string>();
   forEachStatement(statements, (statement) => {
-    if (statement.kind === 'call') callees.add(statement.call.callee);
-    if (statement.kind === 'assign' && statement.value.kind === 'call') callees.add(statement.value.callee);
+    const call = callIn(statement);
+    if (call) callees.add(call.callee);
   });
   return callees;
 }

@@ -21,7 +21,7 @@ import {
 } from '../ir/presumptions/variants';
 import { spanOf, type Program, type Statement } from '../ir/program';
 import type { State } from '../ir/state';
-import { forEachStatement } from '../ir/statements';
+import { statementsIn } from '../ir/statements';
 import type { Diagnostic } from '../support/diagnostic';
 import { keyOfSpan, type Location, type Span } from '../support/source';
 import { parseState } from '../witness/shown-state';
@@ -242,8 +242,9 @@ export class Presumptions {
 }
 
 function placesOf({ procedures }: Program, kind: Statement['kind']): Span[] {
-  const places: Span[] = [];
-  for (const procedure of procedures.values())
-    forEachStatement(procedure.body, (each) => each.kind === kind && places.push(spanOf(procedure, each.site)));
-  return places;
+  return [...procedures.values()].flatMap((procedure) =>
+    statementsIn(procedure.body)
+      .filter((each) => each.kind === kind)
+      .map(({ site }) => spanOf(procedure, site)),
+  );
 }

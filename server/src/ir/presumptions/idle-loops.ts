@@ -2,11 +2,11 @@
 // but the variables of their own call and its callees. It can often tell what those would hold at the end.
 import { lookup } from '../../support/lookup';
 import { known } from '../build';
-import { operandsOf, type Expression, type Variable } from '../expression';
+import { operandsOf, variablesIn, type Expression, type Variable } from '../expression';
 import { accessesOf, isWrite } from '../memory';
 import { PointsTo } from '../points-to/analysis';
 import type { Procedure, Program, Statement } from '../program';
-import { calleesOf, expressionsOf, forEachStatement, usesMemory } from '../statements';
+import { calleesOf, expressionsOf, statementsIn, usesMemory } from '../statements';
 
 type Loop = Extract<Statement, { kind: 'loop' }>;
 
@@ -20,14 +20,14 @@ export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
     const written = pointsTo.objectsIn(pointsTo.targetsOf(owner, accessesOf(statement)[0].address));
     return written.some(([object]) => object.owner !== procedure.name && !called.has(object.owner ?? ''));
   };
-  return allOf(procedure.body).filter((loop): loop is Loop => {
+  return statementsIn(procedure.body).filter((loop): loop is Loop => {
     if (loop.kind !== 'loop' || !loop.isPresumedToEnd || isCounted(loop)) return false;
     const called = calleesOf([loop]);
     for (const name of called) for (const each of calleesOf(lookup(program.procedures, name).body)) called.add(each);
     const callees = [...called].map((name) => lookup(program.procedures, name));
     return (
-      !allOf([loop]).some((each) => hasEffect(procedure, each, called)) &&
-      !callees.some((callee) => allOf(callee.body).some((each) => hasEffect(callee, each, called)))
+      !statementsIn([loop]).some((each) => hasEffect(procedure, each, called)) &&
+      !callees.some((callee) => statementsIn(callee.body).some((each) => hasEffect(callee, each, called)))
     );
   });
 }
@@ -69,14 +69,4 @@ function widens(test: Expression, counter: Variable): boolean {
 
 function isOrdering(test: Expression): boolean {
   return test.kind === 'binary' ? ['<', '<=', '>', '>='].includes(test.operator) : operandsOf(test).some(isOrdering);
-}
-
-function variablesIn(expression: Expression): Variable[] {
-  return expression.kind === 'read' ? [expression.variable] : operandsOf(expression).flatMap(variablesIn);
-}
-
-function allOf(statements: readonly Statement[]): Statement[] {
-  const all: Statement[] = [];
-  forEachStatement(statements, (each) => all.push(each));
-  return all;
 }

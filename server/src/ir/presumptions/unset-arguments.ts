@@ -1,11 +1,11 @@
 // clang takes every scalar argument to be set, and may delete a path on which one is not.
 import type { Poll } from '../../support/budget';
 import { offsetOf } from '../build';
-import { operandsOf, type Expression, type Variable } from '../expression';
+import { variablesIn, type Expression, type Variable } from '../expression';
 import { PointsTo } from '../points-to/analysis';
 import { fieldsReached } from '../points-to/footprint';
 import type { Procedure, Program, Statement } from '../program';
-import { forEachStatement, rewritten } from '../statements';
+import { callIn, forEachStatement, rewritten } from '../statements';
 import { bytesOf, isPointer } from '../types';
 
 /**
@@ -18,13 +18,7 @@ export function observingUnsetArguments(program: Program, poll?: Poll): Program 
     const doubtful = doubtfulIn(program, procedure, poll);
     if (doubtful.size === 0) return [name, procedure] as const;
     const body = rewritten(procedure.body, (each): Statement[] => {
-      const call =
-        each.kind === 'call'
-          ? each.call
-          : each.kind === 'assign' && each.value.kind === 'call'
-            ? each.value
-            : undefined;
-      const values = (call?.arguments ?? []).flatMap((given) => (given.kind === 'value' ? given.value : []));
+      const values = (callIn(each)?.arguments ?? []).flatMap((given) => (given.kind === 'value' ? given.value : []));
       const shown = values.filter((value) => readsAny(value, doubtful));
       isObserved ||= shown.length > 0;
       const asInteger = (value: Expression): Expression => (isPointer(value.type) ? offsetOf(value) : value);
@@ -76,7 +70,5 @@ function doubtfulIn(program: Program, procedure: Procedure, poll?: Poll): Set<Va
 }
 
 function readsAny(expression: Expression, variables: ReadonlySet<Variable>): boolean {
-  return expression.kind === 'read'
-    ? variables.has(expression.variable)
-    : operandsOf(expression).some((operand) => readsAny(operand, variables));
+  return variablesIn(expression).some((each) => variables.has(each));
 }

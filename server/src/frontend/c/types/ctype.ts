@@ -150,7 +150,6 @@ export function integerOfSize(size: number, isSigned: boolean, model: DataModel)
 }
 
 export const charType = (model: DataModel): IntegerType => integerNamed('char', model);
-export const longType = (model: DataModel): IntegerType => integerNamed('long', model);
 export const sizeType = (model: DataModel): IntegerType => integerOfSize(model.pointerSize, false, model);
 export const differenceType = (model: DataModel): IntegerType => integerOfSize(model.pointerSize, true, model);
 
