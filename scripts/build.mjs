@@ -66,5 +66,11 @@ await writeFile(
   join(dist, 'THIRD-PARTY-NOTICES.txt'),
   await thirdPartyNotices(root, [...Object.keys(metafile.inputs), cGrammar]),
 );
-await writeFile(bytecode, bytecodeOf(await readFile(join(dist, 'commands.js'), 'utf8')));
+// esbuild leaves regular expressions as they are. One wide character there doubles the text, which then needs decoding.
+const commands = (await readFile(join(dist, 'commands.js'), 'utf8')).replace(
+  /[\u0080-\uffff]/g,
+  (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+);
+await writeFile(join(dist, 'commands.js'), commands);
+await writeFile(bytecode, bytecodeOf(commands));
 await chmod(join(dist, 'cli.js'), 0o755);

@@ -21,7 +21,8 @@ const filename = join(__dirname, 'commands.js');
 const cachedData = ownBytecode();
 
 if (cachedData) {
-  const script = new Script(Module.wrap(readFileSync(filename, 'utf8')), { filename, cachedData });
+  // The build leaves only ASCII in it.
+  const script = new Script(Module.wrap(readFileSync(filename, 'latin1')), { filename, cachedData });
   script.runInThisContext()(exports, require, module, filename, __dirname);
 } else {
   // A package cannot know its user's Node. Node's own cache, from 22.8 on, saves about half as much.

@@ -1,6 +1,7 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../driver/failure';
+import { restoreDefaultTuning } from '../v8-tuning';
 import type { Batch, Queue } from './batch';
 import type { Assignment, News } from './worker';
 
@@ -21,6 +22,7 @@ export class Workers {
   private readonly started = performance.now();
   private readonly workers: Worker[] = [];
   private readonly exits: Promise<unknown>[] = [];
+  private readonly loading = new Int32Array(new SharedArrayBuffer(4));
 
   constructor(
     private readonly script: string,
@@ -32,10 +34,12 @@ export class Workers {
 
   /** Call often: the main thread's own check leaves no room for a timer. */
   grow(): void {
-    const { workers, batch, queue } = this;
+    const { workers, batch, queue, loading } = this;
     if (workers.length >= this.most || queue.isEmpty) return;
     if (performance.now() - this.started < FIRST_START_MS + workers.length * START_INTERVAL_MS) return;
-    const workerData: Assignment = { batch, counter: queue.counter };
+    Atomics.add(loading, 0, 1);
+    restoreDefaultTuning();
+    const workerData: Assignment = { batch, counter: queue.counter, loading };
     const worker = new Worker(this.script, { workerData });
     worker.on('message', this.onNews);
     worker.on('error', (error) => (this.failure = messageOf(error)));
