@@ -29,6 +29,8 @@ interface Burst {
   readonly pending: Set<number>;
   /** What each of the others was compared with. */
   readonly patches: Map<number, bigint>;
+  /** By their values, the elements of each word that starts at the first pending one. Dropped when `pending` changes. */
+  words?: ReadonlyMap<bigint, readonly number[]>;
 }
 
 type Origin = readonly [input: Global, element: number];
@@ -74,7 +76,8 @@ class Comparisons {
 
   watch({ instruction, stack, steps }: Machine): void {
     if (instruction.op === 'binary' && COMPARING.has(instruction.expression.operator)) {
-      const [left, right] = stack.slice(-2);
+      const left = stack[stack.length - 2];
+      const right = stack[stack.length - 1];
       for (const burst of this.latest.values())
         if (steps - burst.lastStep <= MAX_GAP * MAX_ELEMENTS && !this.match(burst, left, right))
           this.match(burst, right, left);
@@ -120,12 +123,26 @@ class Comparisons {
       this.bursts.push(burst);
     }
     burst.pending.add(element);
+    burst.words = undefined;
     burst.lastStep = step;
   }
 
-  /** Looks for a word, in either byte order, that starts at the first pending element and is the `operand`. */
-  private match({ input: { name, type }, pending, patches }: Burst, operand: bigint, other: bigint): boolean {
-    if (pending.size === 0) return false;
+  /** Whether the `operand` is one of the burst's next words. */
+  private match(burst: Burst, operand: bigint, other: bigint): boolean {
+    const { input, pending, patches } = burst;
+    const elements = pending.size > 0 && (burst.words ??= this.nextWords(burst)).get(operand);
+    if (!elements) return false;
+    elements.forEach((element, at) => {
+      patches.set(element, wrap(other >> BigInt(input.type.bits * at), input.type));
+      pending.delete(element);
+    });
+    burst.words = undefined;
+    return true;
+  }
+
+  /** In either byte order, and with either sign. The widest wins. */
+  private nextWords({ input: { name, type }, pending }: Burst): Map<bigint, number[]> {
+    const words = new Map<bigint, number[]>();
     const values = lookup(this.base, name);
     const first = Math.min(...pending);
     const bits = BigInt(type.bits);
@@ -134,14 +151,9 @@ class Comparisons {
       if (!ascending.every((element) => pending.has(element))) continue;
       for (const elements of [ascending, ascending.toReversed()]) {
         const word = elements.reduceRight((high, at) => (high << bits) | BigInt.asUintN(type.bits, values[at]), 0n);
-        if (operand !== word && operand !== BigInt.asIntN(width, word)) continue;
-        elements.forEach((element, at) => {
-          patches.set(element, wrap(other >> (bits * BigInt(at)), type));
-          pending.delete(element);
-        });
-        return true;
+        for (const value of [word, BigInt.asIntN(width, word)]) if (!words.has(value)) words.set(value, elements);
       }
     }
-    return false;
+    return words;
   }
 }

@@ -35,6 +35,16 @@ export class Lexicon<Kind> {
   }
 }
 
+export const SPACE_CODE = 0x20;
+
+const SEPARATORS = new Uint8Array(ASCII);
+for (const sign of '()[]{},;') SEPARATORS[sign.charCodeAt(0)] = 1;
+
+/** Such a character is a token by itself, whatever is beside it. Half of all tokens are, and need no pattern. */
+export function isSeparator(code: number): boolean {
+  return code < ASCII && SEPARATORS[code] === 1;
+}
+
 /** A name of ASCII alone, which nothing else goes on with. */
 export const PLAIN_NAME = /[A-Za-z_$][\w$]*(?![\w$\\\x80-\uffff])/y;
 export const NUMBER = /\.?\d(?:[eEpP][+-]|[\w.]|'\w)*/y;

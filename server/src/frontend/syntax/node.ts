@@ -26,7 +26,10 @@ export const ERROR_KIND = 'ERROR';
 
 /** The child in this field, unless it is absent from the text. */
 export function child(node: SyntaxNode, field: string): SyntaxNode | undefined {
-  for (const candidate of node.children) if (candidate.field === field && !candidate.missing) return candidate;
+  // Indices are several times faster than an iterator until V8 has optimised the caller, and most callers never get hot.
+  const { children } = node;
+  for (let index = 0; index < children.length; index++)
+    if (children[index].field === field && !children[index].missing) return children[index];
   return undefined;
 }
 

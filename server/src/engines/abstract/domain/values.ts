@@ -159,7 +159,7 @@ export class Values {
     const { min, max, ones, unknown, secret } = value;
     let hash = mix(0, min);
     if (min !== max) hash = mix(mix(mix(mix(hash, max), unknown), secret ^ ones), taint);
-    for (const target of targets ?? []) hash = Math.imul(hash, 31) + target + 1;
+    if (targets) for (const target of targets) hash = Math.imul(hash, 31) + target + 1;
     hash = (hash + (form?.hash ?? 0)) & 0x3fffffff;
     const next = this.latestByHash.get(hash);
     for (let handle = next; handle !== undefined; handle = this.entries[~handle].next) {

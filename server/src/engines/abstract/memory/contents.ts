@@ -1,5 +1,6 @@
 // Reads and writes a scalar at a known offset. One that does not match a cell is put together from, or spread over, the
 // cells that it overlaps. A pointer that is spread over cells for integers leaves a `Fragment` in each.
+import { memoize } from '../../../support/lookup';
 import type { Alarms } from '../alarms';
 import { Op } from '../code/instruction';
 import type { Arithmetic } from '../domain/arithmetic';
@@ -12,6 +13,8 @@ import type { Addresses } from './addresses';
 import type { AddressSpace, Instance } from './address-space';
 import type { Store } from './store';
 
+const MAX_SPLIT_WORDS = 4096;
+
 /** A cell that an access overlaps. */
 interface Overlap {
   readonly cell: number;
@@ -22,6 +25,9 @@ interface Overlap {
 
 export class Contents {
   private readonly allOnes: Handle;
+  /** By type, then by handle. Words that are kept among bytes mostly have the same few values. */
+  private readonly splitWords: (Map<Handle, readonly Handle[]> | undefined)[] = [];
+  private readonly repeatedBytes: (Map<Handle, Handle> | undefined)[] = [];
 
   constructor(
     private readonly store: Store,
@@ -48,7 +54,7 @@ export class Contents {
     }
     if (type.isPointer)
       return this.wholePointer(instance, offset, type) ?? this.as(type, this.bytes(instance, offset, type, true));
-    return this.bytes(instance, offset, type, isCopy);
+    return this.repeatedByte(instance, offset, type) ?? this.bytes(instance, offset, type, isCopy);
   }
 
   /** If `doubt` is given, the write may not happen, and that is the taint of whether it does. */
@@ -61,7 +67,11 @@ export class Contents {
     if (held?.bytes === type.bytes && !type.isPointer && value > ABSENT)
       return this.put(firstCell + layout.cellAt[offset], held, this.as(held, value), doubt);
     if (type.isPointer) this.writePointer(instance, offset, type, value, doubt);
-    else this.writeBytes(instance, offset, type, value, doubt);
+    else if (doubt === undefined && value > ABSENT && layout.areBytes(offset, type.bytes)) {
+      const parts = this.bytesOf(value, type);
+      const first = firstCell + layout.cellAt[offset];
+      for (let byte = 0; byte < parts.length; byte++) this.store.write(first + byte, parts[byte]);
+    } else this.writeBytes(instance, offset, type, value, doubt);
     if (offset + type.bytes <= layout.size || instance.isMany) return;
     const filler = firstCell + layout.fillerCell;
     if (this.store.read(filler) === ABSENT) return;
@@ -177,6 +187,30 @@ export class Contents {
       else untagged = arithmetic.apply(Op.Or, word, untagged, this.moved(fragment.bits, held, word, start - offset));
     }
     return arithmetic.join(ADDRESS, pointer, untagged === ABSENT ? untagged : this.as(type, untagged), taint);
+  }
+
+  /** The integer there, if each of its bytes has a cell, and they all hold the same value with no tag. */
+  private repeatedByte(instance: Instance, offset: number, type: WordType): Handle | undefined {
+    const { store } = this;
+    const { layout, firstCell } = instance;
+    if (!layout.areBytes(offset, type.bytes)) return undefined;
+    const first = firstCell + layout.cellAt[offset];
+    const byte = store.cells[first];
+    if (byte <= ABSENT) return undefined;
+    for (let at = 0; at < type.bytes; at++) if (store.read(first + at) !== byte) return undefined;
+    const known = (this.repeatedBytes[type.id] ??= new Map<Handle, Handle>());
+    return memoize(known, byte, () => this.bytes(instance, offset, type, false));
+  }
+
+  private bytesOf(value: Handle, type: WordType): readonly Handle[] {
+    const known = (this.splitWords[type.id] ??= new Map<Handle, readonly Handle[]>());
+    const found = known.get(value);
+    if (found) return found;
+    const [bits, word] = [this.values.withoutForm(value), unsignedOf(type.bytes)];
+    const parts: Handle[] = [];
+    for (let byte = 0; byte < type.bytes; byte++) parts.push(this.moved(bits, word, BYTE, -byte));
+    if (known.size < MAX_SPLIT_WORDS) known.set(value, parts);
+    return parts;
   }
 
   /** Puts an integer of the type's size together. */

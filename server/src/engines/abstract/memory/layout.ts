@@ -87,6 +87,12 @@ export class Layout {
     return this.offsets[this.cellAt[folded]] === folded ? this.types[this.cellAt[folded]] : 0;
   }
 
+  /** Whether each of these bytes, before any tail, is a cell for an unsigned byte. */
+  areBytes(offset: number, count: number): boolean {
+    for (let at = offset; at < offset + count; at++) if (this.typeAt[at] !== BYTE.id) return false;
+    return true;
+  }
+
   /** As many elements as fit, and then bytes. */
   private placeElements(end: number): void {
     const { size, parts } = this.object;

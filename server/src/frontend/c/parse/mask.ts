@@ -19,7 +19,13 @@ export function mask(tokens: readonly Token[], isFileType: (name: string) => boo
   /** The scopes of structs, whose names hide no type. */
   const members = new Set<object>();
   const newTypes = new Set<Token>();
-  const isType = (name: string): boolean => scopes.findLast((scope) => scope.has(name))?.get(name) ?? isFileType(name);
+  const isType = (name: string): boolean => {
+    for (let depth = scopes.length - 1; depth >= 0; depth--) {
+      const known = scopes[depth].get(name);
+      if (known !== undefined) return known;
+    }
+    return isFileType(name);
+  };
   const show = (token: Token, shown: string): void => void masked.push({ token, shown });
   tokens.forEach((token, index) => {
     const { text, kind } = token;

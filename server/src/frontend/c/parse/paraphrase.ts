@@ -38,7 +38,8 @@ class Paraphrase {
 
   private visit(index: number): void {
     const { text } = this.tokens[index];
-    const [before, after] = [this.textAt(index - 1), this.textAt(index + 1)];
+    const before = this.textAt(index - 1);
+    const after = this.textAt(index + 1);
     switch (text) {
       case ',':
         return this.commaInSubscript(index);

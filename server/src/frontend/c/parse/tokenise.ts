@@ -17,10 +17,19 @@ export interface Tokenised {
 
 const WITHOUT_MEANING = words('register auto __extension__ _Thread_local __thread _Nonnull _Nullable __cdecl');
 const RESTRICT = words('restrict __restrict __restrict__');
-const INLINE = /^(?:inline|__inline|__inline__|__forceinline)$/;
+const INLINE = words('inline __inline __inline__ __forceinline');
 const ATTRIBUTE_LISTS = words('__attribute__ __attribute __declspec');
 const ALIGNMENTS = words('_Alignas alignas');
 const STATIC_ASSERTIONS = words('_Static_assert static_assert');
+/** With those that start with `_`, all the words that may be left out or changed. */
+const SPECIAL_WORDS = new Set([
+  ...WITHOUT_MEANING,
+  ...RESTRICT,
+  ...INLINE,
+  ...ALIGNMENTS,
+  ...STATIC_ASSERTIONS,
+  ...words('alignof constexpr thread_local volatile'),
+]);
 /** System headers, which are skipped, define it. It would pass for a tag or a variable. */
 const PACKED = '__packed';
 /** Between a struct's `}` and its `;`, such a name is rather a macro of a skipped header than a variable. */
@@ -45,7 +54,8 @@ export function tokenise(text: string, poll?: Poll, base = 0): Tokenised {
       index = typeEnd - 1;
       continue;
     }
-    if (token.kind !== 'word' && word !== '[' && !kept.endsWithTagBody) {
+    const isPlain = token.kind === 'word' ? word[0] !== '_' && !SPECIAL_WORDS.has(word) : word !== '[';
+    if (isPlain && !kept.endsWithTagBody) {
       kept.add(token);
       continue;
     }
@@ -74,7 +84,7 @@ export function tokenise(text: string, poll?: Poll, base = 0): Tokenised {
     } else if (word === 'thread_local' && all[index + 1]?.kind === 'word') continue;
     else if (word === 'volatile' && kept.tokens.slice(-2).some(({ text }) => text === 'asm')) continue;
     else if (word === PACKED) kept.decorate({ name: 'packed' });
-    else if (INLINE.test(word)) kept.noteKeyword('inline');
+    else if (INLINE.has(word)) kept.noteKeyword('inline');
     else if (word === '_Noreturn') kept.noteKeyword('noreturn');
     else if (RESTRICT.has(word)) kept.noteKeyword('restrict');
     else if (kept.endsWithTagBody && next === ';' && !kept.isInTypedef && isLayoutMacro(word))
@@ -116,8 +126,8 @@ class KeptTokens implements Tokenised {
     const { text, start: at } = token;
     if (this.prefixStart !== undefined && this.prefixStart < at) this.prefixes.set(at, this.prefixStart);
     this.prefixStart = undefined;
-    const second = tokens.at(-2);
-    const last = tokens.at(-1);
+    const second = tokens.length > 1 ? tokens[tokens.length - 2] : undefined;
+    const last = tokens.length > 0 ? tokens[tokens.length - 1] : undefined;
     if (this.waiting.length > 0)
       for (const each of this.waiting.splice(0)) attributes.push({ ...each, at, leads: true });
     const tag =
@@ -127,7 +137,7 @@ class KeptTokens implements Tokenised {
     if (tag) this.noteTag(tag, token, second?.start);
     this.endsWithTagBody = (text === '}' || text === ')') && open.pop() === 'tag';
     if (text === '{') open.push(tag || TAG_WORDS.has(last?.text ?? '') ? 'tag' : 'other');
-    if (text === '(') open.push(/^(_Alignof|__alignof__)$/.test(last?.text ?? '') ? 'alignof' : 'other');
+    if (text === '(') open.push(last?.text === '_Alignof' || last?.text === '__alignof__' ? 'alignof' : 'other');
     if (text === 'typedef') this.typedefDepth = open.length;
     if (text === ';' && this.isInTypedef) this.typedefDepth = undefined;
     tokens.push(token);

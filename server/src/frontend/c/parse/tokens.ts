@@ -1,7 +1,7 @@
 import type { Poll } from '../../../support/budget';
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
-import { Lexicon, NUMBER, PLAIN_NAME } from '../lexicon';
+import { isSeparator, Lexicon, NUMBER, PLAIN_NAME, SPACE_CODE } from '../lexicon';
 
 /** What the grammar lacks, and is shown in other words. */
 export type Form =
@@ -139,8 +139,12 @@ export function stringValue(tokens: readonly Token[]): string {
 export function scan(text: string, poll?: Poll, base = 0): Token[] {
   const tokens: Token[] = [];
   for (let start = 0, end; start < text.length; start = end) {
-    const kind = LEXICON.kindAt(text, start);
-    end = LEXICON.end;
+    const code = text.charCodeAt(start);
+    end = start + 1;
+    if (code === SPACE_CODE) continue;
+    const isSingle = isSeparator(code);
+    const kind = isSingle ? 'sign' : LEXICON.kindAt(text, start);
+    if (!isSingle) end = LEXICON.end;
     if (kind === 'blank') continue;
     const spelling = text.slice(start, end);
     const meaning = spelling[0] === '_' ? (SYNONYMS.get(spelling) ?? spelling) : spelling;

@@ -19,9 +19,22 @@ export interface Scope {
   macro(name: string, at: Span): Macro | undefined;
 }
 
+class TokenList implements TokenSource {
+  private index = 0;
+
+  constructor(private readonly tokens: readonly Token[]) {}
+
+  next(): Token | undefined {
+    return this.tokens[this.index++];
+  }
+
+  peek(): Token | undefined {
+    return this.tokens[this.index];
+  }
+}
+
 export function sourceOf(tokens: readonly Token[]): TokenSource {
-  let index = 0;
-  return { next: () => tokens[index++], peek: () => tokens[index] };
+  return new TokenList(tokens);
 }
 
 /** Replaces macros in a stream of tokens, and scans each replacement again with what follows it. */
@@ -70,10 +83,12 @@ export class Expander {
   }
 
   private current(): TokenSource {
-    for (let top = this.replacements.at(-1); top; top = this.replacements.at(-1)) {
+    const { replacements } = this;
+    while (replacements.length > 0) {
+      const top = replacements[replacements.length - 1];
       if (top.rest.peek()) return top.rest;
       this.open.delete(top.name);
-      this.replacements.pop();
+      replacements.pop();
     }
     return this.source;
   }
@@ -85,8 +100,12 @@ export class Expander {
     const expansions: Token[][] = [];
     const expanded = (index: number): Token[] => {
       if (this.depth >= MAX_NESTING) throw new Problem(TOO_LARGE, use, `macros nest over ${MAX_NESTING} deep here`);
-      expansions[index] ??= new Expander(sourceOf(given[index] ?? []), this.scope, this.open, this.depth + 1).rest();
-      return expansions[index];
+      return (expansions[index] ??= new Expander(
+        sourceOf(given[index] ?? []),
+        this.scope,
+        this.open,
+        this.depth + 1,
+      ).rest());
     };
     this.scope.meter.charge(name, use);
     const tokens = substitute({ macro, span, use, arguments: given, expanded }, this.scope.meter);
@@ -111,7 +130,8 @@ export class Expander {
         const message = `macro ${quote(name.text)} takes ${wanted}, not ${given.length}`;
         throw new Problem('invalid-macro-use', cover(name.span, token.span), message);
       }
-      depth += Number(token.text === '(') - Number(token.text === ')');
+      if (token.text === '(') depth++;
+      else if (token.text === ')') depth--;
       if (token.text === ',' && depth === 0 && !(isVariadic && given.length === parameters.length)) given.push([]);
       else given[given.length - 1].push(token);
     }

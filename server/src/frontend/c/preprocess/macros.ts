@@ -22,7 +22,11 @@ export class MacroTable {
   }
 
   get(name: string, at = Infinity): Macro | undefined {
-    return this.history.get(name)?.findLast(({ from }) => from <= at)?.macro;
+    const definitions = this.history.get(name);
+    if (!definitions) return undefined;
+    let index = definitions.length - 1;
+    while (index >= 0 && definitions[index].from > at) index--;
+    return index < 0 ? undefined : definitions[index].macro;
   }
 }
 

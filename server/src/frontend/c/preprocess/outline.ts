@@ -1,3 +1,4 @@
+import { isSeparator } from '../lexicon';
 import { Problem } from './problem';
 import { stray } from './strays';
 import type { Token } from './tokens';
@@ -30,7 +31,7 @@ function nestingProblem(tokens: readonly Token[]): Problem | undefined {
     new Problem('unclosed-bracket', span, `this '${text}' lacks its '${CLOSERS.get(text)}'`);
   for (let index = 0; index < tokens.length; index++) {
     const token = tokens[index];
-    if (token.kind !== 'punctuator' && open.length > 0) continue;
+    if (open.length > 0 && !isSeparator(token.text.charCodeAt(0))) continue;
     const { text, span } = token;
     if (CLOSERS.has(text)) open.push(token);
     else if (CLOSING.has(text)) {

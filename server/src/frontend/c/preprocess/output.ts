@@ -1,9 +1,9 @@
 import type { Span } from '../../../support/source';
+import { isSeparator } from '../lexicon';
 import { cover, type Token } from './tokens';
 
 /** Within one macro use, a longer range than this is located at the whole use. */
 const LONGEST_SEARCH = 256;
-const NEVER_JOINS = new Set('()[]{},;');
 
 /** The preprocessed text, and where each of its tokens comes from. */
 export class Output {
@@ -11,6 +11,7 @@ export class Output {
   private readonly starts: number[] = [];
   private readonly pieces: string[] = [];
   private length = 0;
+  private previous?: Token;
 
   get text(): string {
     return this.pieces.join('');
@@ -21,7 +22,8 @@ export class Output {
   }
 
   add(token: Token): void {
-    const previous = this.tokens.at(-1);
+    const { previous } = this;
+    this.previous = token;
     const gap = previous ? separator(previous, token) : '';
     if (gap) this.pieces.push(gap);
     this.pieces.push(token.text);
@@ -73,5 +75,5 @@ function separator(previous: Token, token: Token): string {
   if (token.startsLine) return '\n';
   if (token.isSpaced) return ' ';
   if (!previous.use && !token.use && previous.span.end === token.span.start) return '';
-  return NEVER_JOINS.has(previous.text) || NEVER_JOINS.has(token.text) ? '' : ' ';
+  return isSeparator(previous.text.charCodeAt(0)) || isSeparator(token.text.charCodeAt(0)) ? '' : ' ';
 }

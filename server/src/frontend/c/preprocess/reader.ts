@@ -29,7 +29,7 @@ export interface ReaderEvents {
 }
 
 export function isActive({ sections }: OpenFile): boolean {
-  return (sections.at(-1)?.state ?? 'active') === 'active';
+  return sections.length === 0 || sections[sections.length - 1].state === 'active';
 }
 
 /** Gives the tokens of the open files, without directives or the groups that they leave out. */
@@ -51,7 +51,9 @@ export class TokenReader implements TokenSource {
   }
 
   next(inArguments: boolean): Token | undefined {
-    for (let open = this.stack.at(-1); open; open = this.stack.at(-1)) {
+    const { stack } = this;
+    while (stack.length > 0) {
+      const open = stack[stack.length - 1];
       if (inArguments && !this.peek()) return undefined;
       const token = this.take(open, !inArguments);
       if (!token) this.close(open);
@@ -63,8 +65,11 @@ export class TokenReader implements TokenSource {
 
   private take(open: OpenFile, standsAlone: boolean): Token | undefined {
     const { tokens, comments } = open.file;
-    if (isActive(open)) comments.get(open.index)?.forEach((span) => this.events.comment(span, standsAlone));
-    const token = tokens.at(open.index++);
+    const token: Token | undefined = tokens[open.index];
+    // A comment counts as white space.
+    const before = token?.isSpaced === false ? undefined : comments.get(open.index);
+    if (before && isActive(open)) for (const span of before) this.events.comment(span, standsAlone);
+    open.index++;
     if (token) this.meter.charge(token, token.span);
     return token;
   }

@@ -35,7 +35,14 @@ export function substitute(invocation: Invocation, meter: Meter): Token[] {
     const isPasted = body[index].text === '##';
     while (body[index].text === '##' && index + 1 < body.length) index++;
     const written = body[index];
-    const parameter = parameters.indexOf(written.text);
+    const parameter = written.kind === 'name' ? parameters.indexOf(written.text) : -1;
+    // Most tokens stand for themselves.
+    if (parameter < 0 && !isPasted && written.text !== '#' && written.text !== '') {
+      add(written, span, owesSpace || written.isSpaced);
+      owesSpace = false;
+      hasLeft = true;
+      continue;
+    }
     let operand: readonly Token[] = [written];
     if (written.text === '#' && macro.parameters) {
       operand = [stringify(written, invocation.arguments[parameters.indexOf(body[++index].text)] ?? [])];

@@ -1,6 +1,6 @@
 import { paced, type Poll } from '../../../support/budget';
 import type { Span } from '../../../support/source';
-import { Lexicon, NUMBER, PLAIN_NAME } from '../lexicon';
+import { isSeparator, Lexicon, NUMBER, PLAIN_NAME, SPACE_CODE } from '../lexicon';
 import { dialectProblem, mayDependOnDialect, TRIGRAPH } from './dialects';
 
 export type TokenKind = 'name' | 'number' | 'string' | 'character' | 'punctuator' | 'other';
@@ -95,8 +95,10 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
     if (message) ambiguity ??= { span, message };
   };
   for (let start = 0, end; start < text.length; start = end) {
-    const kind = LEXICON.kindAt(text, start);
-    end = LEXICON.end;
+    const code = text.charCodeAt(start);
+    const isSingle = isSeparator(code) || (code === SPACE_CODE && text.charCodeAt(start + 1) !== SPACE_CODE);
+    const kind = isSingle ? (code === SPACE_CODE ? 'blank' : 'punctuator') : LEXICON.kindAt(text, start);
+    end = isSingle ? start + 1 : LEXICON.end;
     if (kind !== 'blank' && kind !== 'line end' && kind !== 'comment') {
       if (!keepsTokens) {
         end = nextQuoteOrSlash(text, end);
@@ -104,7 +106,8 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
       }
       const span = spanOf(start, end);
       if (isDoubtful) lookAt(start, end, span);
-      tokens.push(canonical({ kind, text: text.slice(start, end), span, isSpaced, startsLine }));
+      const token = { kind, text: text.slice(start, end), span, isSpaced, startsLine };
+      tokens.push(end - start > 1 ? canonical(token) : token);
       isSpaced = startsLine = false;
       pace();
       continue;
@@ -128,7 +131,7 @@ function scan(written: string, keepsTokens: boolean, file?: string, poll?: Poll)
 /** Gives one text to the several spellings of a punctuator or a name. */
 function canonical(token: Token): Token {
   const { kind, text } = token;
-  const meaning = kind === 'punctuator' && text.length > 1 ? DIGRAPHS.get(text) : undefined;
+  const meaning = kind === 'punctuator' ? DIGRAPHS.get(text) : undefined;
   if (meaning) return { ...token, text: meaning, digraph: text };
   if (kind !== 'name' || !text.includes('\\')) return token;
   const name = text.replace(UNIVERSAL_NAME, (escape) => String.fromCodePoint(parseInt(escape.slice(2), 16)));
