@@ -1,3 +1,4 @@
+import { eventsIn, isSeenAt } from '../ir/events';
 import { observersOf, type Observer } from '../ir/policy';
 import type { Global, Program } from '../ir/program';
 import { lookup } from '../support/lookup';
@@ -6,10 +7,13 @@ import type { State } from '../ir/state';
 /** One question that the property asks. The program is secure when none has a witness. */
 export type Goal =
   | { readonly kind: 'value'; readonly observer: Observer; readonly sink: Global }
-  | { readonly kind: 'termination'; readonly observer: Observer }
+  /** That the events of two runs differ, where neither has just stopped. Under `ct` they are part of `timing`. */
+  | { readonly kind: 'output'; readonly observer: Observer }
+  /** That one run just stops, where the other finishes or makes an event. With `given`, one that finishes counts only if it leaves that bool true. */
+  | { readonly kind: 'termination'; readonly observer: Observer; readonly given?: Global }
   | { readonly kind: 'timing'; readonly observer: Observer };
 
-/** A goal as plain data: one variable, or the termination or timing that one observer sees. */
+/** A goal as plain data: one variable, or the events, termination or timing that one observer sees. */
 export interface Question {
   readonly kind: Goal['kind'];
   readonly observer: string;
@@ -26,20 +30,31 @@ export type Report = (goal: Goal, witness?: Witness, step?: DecidingStep) => voi
 
 /**
  * Two states that are alike for an observer are alike for those below it. So a variable need only be checked for its
- * own level, and termination and timing for the lowest levels.
+ * own level, and termination and timing for the lowest levels. The order of events is for each who sees them.
  */
 export function goalsOf(program: Program): Goal[] {
   const { property, lattice } = program.policy;
   const observers = observersOf(program);
-  const lowest = observers.filter(({ level }) => lookup(lattice.atOrBelow, level).size === 1);
-  if (property === 'ct') return lowest.map((observer) => ({ kind: 'timing', observer }));
+  const events = eventsIn(program);
+  const lowestAnd = (others: readonly Observer[]): Observer[] =>
+    observers.filter((each) => lookup(lattice.atOrBelow, each.level).size === 1 || others.includes(each));
+  if (property === 'ct') {
+    const levels = new Set(events.flatMap((event) => (event.kind === 'output' && event.level) || []));
+    return lowestAnd(observers.filter(({ level }) => levels.has(level))).map((observer) => ({
+      kind: 'timing',
+      observer,
+    }));
+  }
+  const audience = observers.filter(({ level }) => events.some((event) => isSeenAt(program, event, level)));
   const values = program.globals.flatMap((sink): Goal[] => {
     const observer = observers.find(({ level }) => level === sink.level);
     return observer && !sink.role ? [{ kind: 'value', observer, sink }] : [];
   });
-  return property === 'ti'
-    ? values
-    : [...values, ...lowest.map((observer): Goal => ({ kind: 'termination', observer }))];
+  return [
+    ...audience.map((observer): Goal => ({ kind: 'output', observer })),
+    ...values,
+    ...(property === 'ts' ? lowestAnd(audience) : []).map((observer): Goal => ({ kind: 'termination', observer })),
+  ];
 }
 
 export function questionOf(goal: Goal): Question {

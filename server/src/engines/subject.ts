@@ -1,4 +1,6 @@
 import { encode } from '../ir/encoding/encode';
+import { seenBy } from '../ir/events';
+import type { Observer } from '../ir/policy';
 import { Circuit } from './circuit/circuit';
 import type { Poll } from '../support/budget';
 import { lookup, memoize } from '../support/lookup';
@@ -26,6 +28,7 @@ export class Subject {
   /** Set once `circuit` has been asked for. */
   knownCircuit?: Circuit;
   private knownEncoding?: Encoding;
+  private readonly views = new Map<Program, Subject>();
 
   constructor(
     readonly program: Program,
@@ -35,6 +38,12 @@ export class Subject {
 
   get isEncoded(): boolean {
     return this.knownEncoding !== undefined;
+  }
+
+  /** With only the events that the observer sees. */
+  seenBy({ level }: Observer): Subject {
+    const view = seenBy(this.program, level);
+    return view === this.program ? this : memoize(this.views, view, () => new Subject(view, undefined, this.poll));
   }
 
   /** With its memory encoded. It has the same inputs and outputs, and the system is its. */

@@ -117,6 +117,16 @@ export class Accesses {
     return { equal: length, difference: 0 };
   }
 
+  disclose(from: Address, length: number): Uint8Array {
+    if (length === 0) return new Uint8Array();
+    const landing = this.check(from, length, false);
+    // Nothing else bounds the length.
+    if (landing.problem) throw new AccessError(landing.problem);
+    const { block, start } = landing;
+    this.memory.noteUse(block, start, start + length);
+    return block.bytes.subarray(start, start + length);
+  }
+
   destroy(pointer: bigint): void {
     if (pointer === 0n) return;
     const { policy, objects } = this.program;

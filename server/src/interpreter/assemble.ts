@@ -3,6 +3,7 @@ import { operandsOf, sizeOf, type Call, type Expression, type Site, type Variabl
 import { resultsName } from '../ir/opaque';
 import { lookup, memoize } from '../support/lookup';
 import type { Procedure, Program, Statement } from '../ir/program';
+import { expressionsOf } from '../ir/statements';
 import { BOOL } from '../ir/types';
 import type { Code, Instruction, Place } from './instructions';
 
@@ -71,6 +72,12 @@ class Assembler {
       case 'observe':
         this.expression(statement.value);
         return this.emit({ op: 'observe', site });
+      case 'output':
+      case 'reveal':
+        for (const operand of expressionsOf(statement)) this.expression(operand);
+        return this.emit({ op: 'event', site, statement });
+      case 'halt':
+        return this.emit({ op: 'halt', site });
       case 'declare':
         for (const value of statement.values) this.expression(value);
         return this.emit({ op: 'store', site, place: this.placeOf(statement.target), count: statement.values.length });

@@ -1,7 +1,7 @@
 import type { Binary, Convert, Expression, PointerExpression, Site, Unary, Variable } from '../ir/expression';
 import type { MemoryStatement } from '../ir/memory';
 import type { Opaque } from '../ir/opaque';
-import type { Procedure, Statement } from '../ir/program';
+import type { EventStatement, Procedure, Statement } from '../ir/program';
 import type { ScalarType } from '../ir/types';
 
 /** Where a variable lives: at `offset`, at that offset in the frame, or at the address stored there. */
@@ -33,11 +33,13 @@ export type Instruction = { readonly site: Site } & (
   /** These two leave their result for a `store` too. `results` is the name under which they are counted. */
   | { readonly op: 'draw'; readonly statement: Extract<Statement, { kind: 'draw' }> }
   | { readonly op: 'opaque'; readonly statement: Opaque; readonly results: string }
+  /** Takes the value, and below it the channel if there is one. */
+  | { readonly op: 'event'; readonly statement: EventStatement }
   | { readonly op: 'call'; readonly callee: string }
   /** Jumps to the `exit`, with the result, if any, on the stack. */
   | { readonly op: 'return'; target: number }
   /** `loop` marks the head of a loop. */
-  | { readonly op: 'loop' | 'skip' | 'observe' | 'drop' | 'exit' }
+  | { readonly op: 'loop' | 'skip' | 'observe' | 'drop' | 'exit' | 'halt' }
 );
 
 export interface Code {

@@ -10,6 +10,7 @@ import { sizeOf, type PointerExpression, type Site } from '../ir/expression';
 import { applyBinary, applyUnary, convertValue, isDivision } from '../ir/operators';
 import { MAIN, spanOf, type Obstacle, type Program } from '../ir/program';
 import type { Span } from '../support/source';
+import { expressionsOf } from '../ir/statements';
 import type { State } from '../ir/state';
 import { Executable } from './executable';
 import type { Code, Instruction, Place } from './instructions';
@@ -44,7 +45,7 @@ export interface Interruption {
 
 export type Stop = { readonly kind: 'finished' } | Interruption;
 
-/** One run, an instruction at a time. A step is an assignment, a branch, a call, a `return` or a `skip`. */
+/** One run, an instruction at a time. A step is an assignment, a branch, a call, an event, a `return` or a `skip`. */
 export class Machine {
   readonly executable: Executable;
   /** The globals, then the frames. */
@@ -57,6 +58,10 @@ export class Machine {
   frame: Frame;
   pc = 0;
   steps = 0;
+  /** How many events the run has made. Each byte that it discloses is one. */
+  events = 0;
+  /** Until it has made so many, a run that goes on making events is not stopped as `endless`. */
+  awaitedEvents = 0;
   stop?: Stop;
   /** If present, long loops are skipped. */
   longLoops?: LongLoops;
@@ -221,6 +226,14 @@ export class Machine {
         this.memory.supply.count(instruction.results);
         stack.push(standIn(instruction.statement, stack.splice(stack.length - instruction.statement.operands.length)));
         break;
+      case 'event':
+        if (!this.countStep()) return;
+        stack.length -= expressionsOf(instruction.statement).length;
+        if (!instruction.statement.isUnseen) this.countEvents(1);
+        break;
+      case 'halt':
+        this.stop = { kind: 'finished' };
+        return;
       case 'observe':
       case 'drop':
         stack.pop();
@@ -297,7 +310,14 @@ export class Machine {
         const { difference } = accesses.compare(first, second, length, statement.refusesPointers);
         return BigInt(statement.isOnlyTested ? difference !== 0 : difference);
       }
+      case 'disclose':
+        return void this.countEvents(accesses.disclose(first, length).length);
     }
+  }
+
+  private countEvents(count: number): void {
+    if (count > 0 && this.repetition && this.events < this.awaitedEvents) this.detectRepetition(true);
+    this.events += count;
   }
 
   /** Makes sure of room for an instance of a dynamic object. */

@@ -8,12 +8,25 @@ import type { State } from '../ir/state';
 import { paced, type Poll } from '../support/budget';
 import { AccessError } from './accesses';
 import { Accelerator } from './compiled/accelerator';
+import { nextEvents } from './events';
 import { Machine } from './machine';
 import { depthOfAddress, operandsFor } from './operands';
 
 export interface Difference {
   readonly kind:
-    'branch' | 'fault' | 'value' | 'index' | 'divisor' | 'dividend' | 'address' | 'length' | 'size' | 'exit';
+    | 'branch'
+    | 'fault'
+    | 'value'
+    | 'index'
+    | 'divisor'
+    | 'dividend'
+    | 'address'
+    | 'length'
+    | 'size'
+    | 'exit'
+    | 'output'
+    /** This one is no leak: it excuses the runs from here on. */
+    | 'reveal';
   /** Of the operand that differs, below the top of the stack. None does at the early `exit` of a comparison. */
   readonly depth: number;
   /** In code that the user never wrote: words for what is decided. */
@@ -30,6 +43,11 @@ export function observedDifference(first: Machine, second: Machine): Difference 
       return at('branch');
     case 'observe':
       return at('value');
+    case 'event': {
+      const { statement } = instruction;
+      if (statement.isUnseen) return undefined;
+      return at(statement.kind) ?? (statement.kind === 'output' && statement.channel ? at('output', 1) : undefined);
+    }
     case 'require':
       return isVisible(instruction.statement.reason) ? at('fault') : undefined;
     case 'loadElement':
@@ -45,6 +63,12 @@ export function observedDifference(first: Machine, second: Machine): Difference 
       accessesOf(statement).forEach(
         (_, position) => (difference ??= at('address', depthOfAddress(statement, position))),
       );
+      if (!difference && statement.kind === 'disclose') {
+        const [one, other] = [first, second].map(nextEvents);
+        return one.some(({ value }, byte) => value !== other.at(byte)?.value)
+          ? { kind: 'reveal', depth: 0 }
+          : undefined;
+      }
       if (difference || statement.kind !== 'compare') return difference;
       const [one, other] = [first, second].map((machine) => equalBytes(machine, statement));
       return one === other || one === undefined || other === undefined ? undefined : { kind: 'exit', depth: 0 };
@@ -69,9 +93,9 @@ export function equalBytes({ accesses, stack }: Machine, statement: MemoryStatem
   }
 }
 
-/** Whether the runs take different branches from here on, and so cannot be compared any further. */
+/** Whether the runs take different branches from here on, or are excused, and so cannot be compared any further. */
 export function partsTheRuns({ kind }: Difference): boolean {
-  return kind === 'branch' || kind === 'fault' || kind === 'exit' || kind === 'length';
+  return kind === 'branch' || kind === 'fault' || kind === 'exit' || kind === 'length' || kind === 'reveal';
 }
 
 /** Where what the next instruction shows is blamed. */
@@ -119,7 +143,7 @@ export function compareTiming(
     pace();
     accelerator.advance();
     const difference = observedDifference(first, second);
-    if (difference && !seen.has(first.instruction)) {
+    if (difference && difference.kind !== 'reveal' && !seen.has(first.instruction)) {
       seen.add(first.instruction);
       const place = placeOfObservation(first);
       const key = keyOfSpan(place);

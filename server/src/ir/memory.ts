@@ -191,6 +191,8 @@ export type MemoryStatement = { readonly site: Site } & (
       /** Set to give 1 in place of any difference. */
       readonly isOnlyTested?: boolean;
     }
+  /** Reveals each byte in turn to every observer, as `ir/events.ts` says. Of a pointer, those are the offset's. */
+  | { readonly kind: 'disclose'; readonly from: Access; readonly length: Expression }
 );
 
 /** In the order in which they are checked. */
@@ -203,6 +205,7 @@ export function accessesOf(statement: MemoryStatement): Access[] {
     case 'locate':
       return [];
     case 'load':
+    case 'disclose':
       return [statement.from];
     case 'store':
     case 'fill':

@@ -22,6 +22,29 @@ export function isVisible(obstacle: Obstacle): boolean {
   return obstacle === 'fault' || obstacle === 'undefined';
 }
 
+/** Shows an integer of at most 64 bits to the observers at or above its level. `ir/events.ts` says what follows. */
+export type EventStatement = {
+  readonly value: Expression;
+  /** Absent if every observer sees it. */
+  readonly level?: string;
+  /** Set by `seenBy`: its operands are evaluated, and nothing is shown. */
+  readonly isUnseen?: boolean;
+  readonly site: Site;
+} & (
+  | {
+      readonly kind: 'output';
+      /** A file descriptor, which is seen too. It is an `int`, and is evaluated before the value. */
+      readonly channel?: Expression;
+      /** Set for a byte of text. It changes only how a witness shows it. */
+      readonly isText?: boolean;
+    }
+  | {
+      readonly kind: 'reveal';
+      /** Set in the encoding of a `disclose`: the value is this variable, which is then stored back. */
+      readonly clears?: Variable;
+    }
+);
+
 /** A condition is always a bool. The `site` of an `if` or a loop is its head, without the body. */
 export type Statement =
   | { readonly kind: 'skip' | 'break' | 'continue'; readonly site: Site }
@@ -94,6 +117,9 @@ export type Statement =
     }
   /** Shows a value to a constant-time observer. */
   | { readonly kind: 'observe'; readonly value: Expression; readonly site: Site }
+  | EventStatement
+  /** Finishes the run, from any depth of calls. Its procedure, and each caller, must have `unwinding`. */
+  | { readonly kind: 'halt'; readonly site: Site }
   | { readonly kind: 'return'; readonly value?: Expression; readonly site: Site }
   | MemoryStatement;
 
@@ -121,6 +147,8 @@ export interface Procedure extends Sited {
   readonly body: readonly Statement[];
   /** The sites of branches and observations that the user never wrote, each with words for what is decided there. */
   readonly builtInSites?: ReadonlyMap<Site, string>;
+  /** For pushdown rules: a `halt` sets this global bool, which is tested after each call of these procedures. */
+  readonly unwinding?: { readonly flag: Variable; readonly callees: ReadonlySet<string> };
 }
 
 export interface Global extends Variable {

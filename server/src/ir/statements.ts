@@ -13,6 +13,7 @@ const MEMORY_KINDS = new Set<Statement['kind']>([
   'fill',
   'copy',
   'compare',
+  'disclose',
 ]);
 
 export function usesMemory(statement: Statement): statement is MemoryStatement {
@@ -60,6 +61,10 @@ export function expressionsOf(statement: Statement): Expression[] {
       return [...statement.values];
     case 'opaque':
       return [...statement.operands];
+    case 'output':
+      return statement.channel ? [statement.channel, statement.value] : [statement.value];
+    case 'reveal':
+      return [statement.value];
     case 'call':
       return statement.call.arguments.flatMap((argument) => (argument.kind === 'value' ? [argument.value] : []));
     case 'if':
@@ -93,6 +98,12 @@ export function mapExpressions(statement: Statement, change: (expression: Expres
       return { ...statement, operands: statement.operands.map(change) };
     case 'load':
       return { ...statement, from: moved(statement.from) };
+    case 'disclose':
+      return { ...statement, from: moved(statement.from), length: change(statement.length) };
+    case 'output':
+      return { ...statement, channel: statement.channel && change(statement.channel), value: change(statement.value) };
+    case 'reveal':
+      return { ...statement, value: change(statement.value) };
     case 'store':
       return { ...statement, to: moved(statement.to), value: change(statement.value) };
     case 'fill':

@@ -1,12 +1,13 @@
 // Derives the pushdown rules of one procedure, by the F and Φ of Sun, Tang and Chen, in one pass over its statements.
 // Jumps are resolved by backpatching.
-import type { Site, Variable } from '../ir/expression';
+import type { Call, Site, Variable } from '../ir/expression';
+import { expressionsOf } from '../ir/statements';
 import { memoize } from '../support/lookup';
 import { isVisible, type Procedure, type Statement } from '../ir/program';
 import { ExpressionLowering, hasCall } from './lower-expression';
 import type { Point } from './rule';
 import { RuleWriter, type Exit, type ProcedureRule } from './rule-writer';
-import { constant } from './term';
+import { constant, read } from './term';
 
 /** The paper's F and Φ for one procedure. It holds sites, never positions, and nothing of other procedures. */
 export interface ProcedureRules {
@@ -39,7 +40,7 @@ class Derivation {
       this.result = { name: '$result', type: procedure.result, slot: this.locals.length };
       this.locals.push(this.result);
     }
-    this.expressions = new ExpressionLowering(this.writer, this.locals);
+    this.expressions = new ExpressionLowering(this.writer, this.locals, (call) => this.unwindAfter(call));
   }
 
   finish(): ProcedureRules {
@@ -88,6 +89,14 @@ class Derivation {
       case 'observe':
         writer.observe(expressions.term(statement.value), site);
         return writer.step([], site);
+      case 'output':
+      case 'reveal': {
+        const shown = expressions.terms(expressionsOf(statement));
+        if (statement.isUnseen) return writer.step([], site);
+        return writer.event(statement.kind, 'clears' in statement ? [] : shown, site);
+      }
+      case 'halt':
+        return this.halt(site);
       case 'declare': {
         const values = expressions.terms(statement.values);
         return writer.step([{ variable: statement.target, values, site: statement.targetSite }], site);
@@ -123,6 +132,29 @@ class Derivation {
       default:
         throw new Error('memory must be encoded before rules are derived');
     }
+  }
+
+  private halt(site: Site): void {
+    const { writer, procedure, result } = this;
+    if (!procedure.unwinding) throw new Error('a procedure that halts has no flag');
+    const values = [
+      { variable: procedure.unwinding.flag, value: 1n },
+      ...(result ? [{ variable: result, value: 0n }] : []),
+    ];
+    writer.step(
+      values.map(({ variable, value }) => ({ variable, values: [constant(value, variable.type, site)], site })),
+      site,
+    );
+    this.jumps.return.push(...writer.leave());
+  }
+
+  private unwindAfter({ callee, site }: Call): void {
+    const { writer, procedure } = this;
+    if (!procedure.unwinding?.callees.has(callee)) return;
+    const [halted, goesOn] = writer.branch(read(procedure.unwinding.flag, site), site);
+    writer.join(halted);
+    this.halt(site);
+    writer.join(goesOn);
   }
 
   private loop({ condition, body, advance, site }: Extract<Statement, { kind: 'loop' }>): void {

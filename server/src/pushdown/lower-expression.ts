@@ -11,6 +11,7 @@ export class ExpressionLowering {
     private readonly writer: RuleWriter,
     /** Temporaries are added to it. */
     private readonly locals: Variable[],
+    private readonly afterCall: (call: Call) => void,
   ) {}
 
   term(expression: Expression): Term<Variable> {
@@ -96,6 +97,7 @@ export class ExpressionLowering {
       return { kind: 'value', values: readAll(copy, site) };
     });
     this.writer.call(call.callee, operands, result, call.site);
+    this.afterCall(call);
   }
 
   /** Keeps a value that a later call could change. */

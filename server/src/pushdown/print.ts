@@ -45,6 +45,8 @@ export class RulePrinter {
     const guard = guardOf(rule);
     const parts = guard ? [this.term(guard, section)] : [];
     if (rule.kind === 'stop') return `{${parts[0]}}`;
+    if (rule.kind === 'step' && rule.event)
+      parts.push(`${rule.event}(${rule.observes.map((term) => this.term(term, section)).join(', ')})`);
     const targetSection = rule.kind === 'push' ? rule.callee.sections[0] : section;
     for (const update of updatesOf(rule)) parts.push(this.update(update, targetSection, section));
     const written = new Set(updatesOf(rule).map(({ variable }) => variable));

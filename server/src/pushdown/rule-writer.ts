@@ -68,6 +68,14 @@ export class RuleWriter {
     this.open.push(this.emitStep(this.start(site), undefined, updates));
   }
 
+  event(event: 'output' | 'reveal', shown: readonly Term<Variable>[], site: Site): void {
+    if (this.observed.length > 0) this.step([], site);
+    const start = { ...this.start(site), observes: shown, observedAt: shown.map(() => site) };
+    const rule: StepRule<Variable> = { kind: 'step', ...start, updates: [], event, to: -1 };
+    this.rules.push(rule);
+    this.open.push(rule);
+  }
+
   /** The guard is on these two rules alone: the rules after them may change its variables. */
   branch(condition: Term<Variable>, site: Site, observedAt = site): [whenTrue: Exit[], whenFalse: Exit[]] {
     this.observe(condition, observedAt);

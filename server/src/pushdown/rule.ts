@@ -30,12 +30,14 @@ export interface StepRule<V> extends RuleStart<V> {
   readonly kind: 'step';
   readonly guard?: Term<V>;
   readonly updates: readonly Update<V>[];
+  /** Set if the step is an event. Then `observes` holds just what that shows. */
+  readonly event?: 'output' | 'reveal';
   readonly to: Point;
 }
 
-export type StopReason = Obstacle | 'difference';
+export type StopReason = Obstacle | 'difference' | 'excused';
 
-/** The run goes no further: it faults, meets what cannot be modelled or, in a lockstep product, the two copies are told apart. */
+/** The run goes no further: it faults, meets what cannot be modelled or, in a lockstep product, the two copies are told apart or excused. */
 export interface StopRule<V> extends RuleStart<V> {
   readonly kind: 'stop';
   readonly reason: StopReason;
@@ -75,6 +77,7 @@ export function renamePlainRule<V extends Variable, W>(rule: PlainRule<V>, renam
         observedAt,
         guard: rule.guard && renameTerm(rule.guard, rename),
         updates,
+        event: rule.event,
         to: rule.to,
       };
     }

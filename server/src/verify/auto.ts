@@ -36,7 +36,10 @@ export function decideCheaply(
 }
 
 function secretsBehind(goal: Goal, summary: Summary): Global[] {
-  const sources = goal.kind === 'value' ? (summary.outputs.get(goal.sink.name) ?? 0n) : summary[goal.kind];
+  const sources =
+    goal.kind === 'value'
+      ? (summary.outputs.get(goal.sink.name) ?? 0n)
+      : summary[goal.kind] | (goal.kind === 'termination' ? summary.output : 0n);
   const names = new Set(inputsIn(summary, sources));
   const secrets = names.size === 0 ? [] : goal.observer.secrets.filter(({ name }) => names.has(name));
   // The encoding does not say which secrets an opaque result hangs on.

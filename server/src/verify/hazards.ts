@@ -139,7 +139,7 @@ export class Hazards {
         routine.rules.flatMap((rule) => (rule.kind === 'stop' ? [{ ...rule, routine }] : [])),
       ),
     ];
-    const first = stops.find(({ reason }) => reason !== 'difference' && this.reasons.includes(reason));
+    const first = stops.find(({ reason }) => this.reasons.some((each) => each === reason));
     return first && spanOf(first.routine.procedure, first.site);
   }
 

@@ -9,7 +9,7 @@ import type { Global } from '../ir/program';
 import { explain } from '../witness/explain';
 import type { Leak } from '../witness/leak';
 import { decideCheaply } from './auto';
-import { ExactCheck } from './exact';
+import { decideExactly } from './decide';
 import { FULL_TUNING } from './strategy';
 
 const SEARCH_WORK = 4_000_000;
@@ -37,7 +37,7 @@ export function preferNamedSecrets(
   attempt(() => {
     const left = decideCheaply(subject, [narrowed], limited, report, FULL_TUNING);
     if (left.length > 0 && (isExact || goal.kind !== 'termination'))
-      new ExactCheck(subject, left, limited, report).run(FULL_TUNING);
+      decideExactly(subject, left, limited, { mode: 'auto' }, { report });
   });
   if (answer && answer !== 'holds') return explain(subject, goal, answer, resources);
 

@@ -5,7 +5,6 @@ import { interpretAbstractly, type AbstractResult } from '../engines/abstract/in
 import { describeGoal, goalsOf, type Goal, type Report } from '../engines/goal';
 import type { Resources } from '../engines/resources';
 import { Subject } from '../engines/subject';
-import { decideByComposition, productOf } from '../engines/symbolic/self-composition';
 import { confirmed } from '../engines/testing/candidates';
 import { findAtSmallCounts } from '../engines/testing/testing';
 import { run } from '../interpreter/run';
@@ -17,10 +16,11 @@ import type { Program } from '../ir/program';
 import type { State } from '../ir/state';
 import { ruleCount } from '../pushdown/system';
 import { LimitError, MAX_REPORTED_ELEMENTS } from '../support/budget';
+import type { Diagnostic } from '../support/diagnostic';
 import { memoize } from '../support/lookup';
 import { explain } from '../witness/explain';
 import { decideCheaply } from './auto';
-import { ExactCheck } from './exact';
+import { decideExactly } from './decide';
 import { Findings } from './findings';
 import { Hazards } from './hazards';
 import type { VerifyOptions } from './options';
@@ -48,6 +48,8 @@ export class Search {
   subject?: Subject;
   /** For the timing goals whose places have been looked at. */
   readonly places = new Map<Goal, TimingPlaces>();
+  /** Why events have kept a goal from being decided. */
+  readonly doubts = new Map<Goal, Diagnostic>();
   rules = 0;
   /** Those of the program itself, in the same order as those of its encodings. */
   private readonly goals: readonly Goal[];
@@ -121,7 +123,13 @@ export class Search {
     return memoize(
       this.places,
       goal,
-      () => new TimingPlaces(this.encoded(), goal, this.resources, findings.goals.length === 1 ? cleared : undefined),
+      () =>
+        new TimingPlaces(
+          this.encoded().seenBy(goal.observer),
+          goal,
+          this.resources,
+          findings.goals.length === 1 ? cleared : undefined,
+        ),
     );
   }
 
@@ -204,21 +212,16 @@ export class Search {
     const needsHelp = (): boolean => options.mode !== 'auto' && findings.leaks.size === 0 && left().length > 0;
     resources.within(work, () => this.decideExactly(subject, goals, report));
     if (needsHelp()) decideCheaply(subject, left(), resources, report, FULL_TUNING, hazards.examples);
-    if (needsHelp()) resources.within(work, () => new ExactCheck(subject, left(), resources, report).run(FULL_TUNING));
+    if (needsHelp())
+      resources.within(work, () => decideExactly(subject, left(), resources, { mode: 'auto' }, { report }));
   }
 
   private decideExactly(subject: Subject, goals: readonly Goal[], report: Report): void {
-    const { resources } = this;
-    const { mode, tuning, onProgress } = this.options;
-    if (mode === 'auto') {
-      if (goals.length > 0)
-        new ExactCheck(subject, goals, resources, report).run({ ...FULL_TUNING, ...tuning }, onProgress);
-      return;
-    }
-    const product = productOf(subject, mode);
-    this.rules = ruleCount(product);
-    onProgress?.(`model checking ${this.rules} rules`);
-    decideByComposition(subject, product, goals, resources, report);
+    decideExactly(subject, goals, this.resources, this.options, {
+      report,
+      doubt: (goal, reason) => this.doubts.set(goal, reason),
+      onComposed: (rules) => (this.rules = rules),
+    });
   }
 
   private reporter(subject: Subject): Report {

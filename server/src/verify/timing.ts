@@ -5,6 +5,8 @@ import { interpretAbstractly, type AbstractResult } from '../engines/abstract/in
 import { PlaceCheck } from '../engines/circuit/places';
 import { secretPaths } from '../engines/circuit/secret-path';
 import type { Goal, Witness } from '../engines/goal';
+import { LoggedSubject } from '../engines/logged';
+import { hasReveals } from '../ir/events';
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
@@ -30,6 +32,7 @@ const GUARD_DEPTH = 3;
 const PLACE_WORK = 800_000;
 /** With more, the exact check of a place only uses up its budget. */
 const MAX_OPAQUE_RESULTS = 256;
+const LOG_CAPACITY = { events: 0, reveals: 16 };
 const FEW_BITS = 2;
 const STEPS_AT_EACH_END = 4;
 const MAX_POSSIBLE_LEAKS = 100;
@@ -147,11 +150,27 @@ export class TimingPlaces {
     if (results.reduce((count, each) => count + sizeOf(each), 0) > MAX_OPAQUE_RESULTS) return;
     const limited = this.resources.limitedTo(Infinity);
     const isOpen = (place: string): boolean => (suspects ? open.has(place) : !tests.found.has(place));
-    const confirm = (witness: Witness, place: string): void => tests.add(witness, open.add(place));
+    const plan = { level: goal.observer.level, question: 'timing', capacity: LOG_CAPACITY, clearsOnly: true } as const;
+    const logOf = (): LoggedSubject | undefined =>
+      hasReveals(subject.program) ? new LoggedSubject(subject, plan, limited.poll) : undefined;
+    const unconfirmed = new Set<string>();
+    const confirm = (witness: Witness, place: string, logged?: LoggedSubject): void => {
+      tests.add(logged?.withoutProphecies(witness) ?? witness, open.add(place));
+      if (!tests.found.has(place)) unconfirmed.add(place);
+    };
     const decide = (inputBits?: number): ReadonlyMap<string, Span> | undefined => {
       if (suspects && open.size === 0) return undefined;
       return limited.within(PLACE_WORK, () => {
-        const check = new PlaceCheck(subject, goal.observer, limited, isOpen, confirm, inputBits);
+        const logged = logOf();
+        const { observer } = logged?.goalFor(goal) ?? goal;
+        const check = new PlaceCheck(
+          logged?.subject ?? subject,
+          observer,
+          limited,
+          isOpen,
+          (witness, place) => confirm(witness, place, logged),
+          inputBits,
+        );
         check.run();
         return check.doubtful;
       });
@@ -161,7 +180,7 @@ export class TimingPlaces {
     if (!doubtful) return;
     this.suspects ??= doubtful;
     open.clear();
-    for (const key of doubtful.keys()) if (!tests.found.has(key)) open.add(key);
+    for (const key of [...doubtful.keys(), ...unconfirmed]) if (!tests.found.has(key)) open.add(key);
   }
 
   private inOrder(): TimingLeak[] {

@@ -4,11 +4,14 @@ import { describeGoal, questionOf } from '../engines/goal';
 import { attempt, limitOf } from '../engines/limits';
 import { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
+import { hasReveals } from '../ir/events';
 import { extentsOf } from '../ir/extent';
 import { hasOpaque } from '../ir/opaque';
 import type { Program } from '../ir/program';
 import { pollFor, type Limit } from '../support/budget';
 import type { Diagnostic } from '../support/diagnostic';
+import { memoize } from '../support/lookup';
+import { keyOfLocation } from '../support/source';
 import { parseState } from '../witness/shown-state';
 import { AnyLength, placed } from './any-length';
 import type { Findings } from './findings';
@@ -61,9 +64,11 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
   const leaks = findings.allLeaks;
   const found = hazards.diagnostics(findings.verdict === 'insecure');
   const { verdict, decidedBy, undecided } = findings;
-  const possible = [...search.places].flatMap(([goal, places]) =>
+  const doubts = findings.open.flatMap((goal) => search.doubts.get(goal) ?? []);
+  const suspects = [...search.places].flatMap(([goal, places]) =>
     findings.leaks.has(goal) || findings.open.includes(goal) ? places.warnings(leaks) : [],
   );
+  const possible = oneForEachPlace([...doubts, ...suspects]);
   return {
     verdict,
     property: program.policy.property,
@@ -80,6 +85,13 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
       peakNodes: resources.peakNodes,
     },
   };
+}
+
+function oneForEachPlace(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const first = new Map<string, Diagnostic>();
+  for (const each of diagnostics)
+    memoize(first, `${each.code} ${each.location && keyOfLocation(each.location)}`, () => each);
+  return [...first.values()];
 }
 
 /** Gives the warnings. */
@@ -111,7 +123,8 @@ function elaborate(search: Search, resources: Resources): Diagnostic[] {
     });
   }
   if (!hazards.isRuledOut) return hazards.hasAny ? [] : [hazardsLeftOpen(search.program)];
-  if (leaks.size > 0 && !hasOpaque(search.program)) measureLeaks(search.encoded(), findings, resources);
+  if (leaks.size > 0 && !hasOpaque(search.program) && !hasReveals(search.program))
+    measureLeaks(search.encoded(), findings, resources);
   return warningsFor(search, verdict === 'secure', resources);
 }
 

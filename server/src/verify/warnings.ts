@@ -1,4 +1,5 @@
 import { keyOfStop } from '../engines/symbolic/stops';
+import { eventsIn, isSeenAt } from '../ir/events';
 import { withResultsDrawn } from '../ir/opaque';
 import type { Diagnostic } from '../support/diagnostic';
 import { lookup, memoize } from '../support/lookup';
@@ -62,6 +63,7 @@ export function warningsFor(search: Search, isSecure: boolean, resources: Resour
   const finishes =
     property !== 'ti' ||
     !isSecure ||
+    eventsIn(program).some(({ kind }) => kind === 'output') ||
     cleared?.alwaysFinishes ||
     attempt(() => zerosFinish() || someSampleFinishes(search.encoded(), resources)) ||
     query(someRunFinishes);
@@ -116,11 +118,15 @@ function someSampleFinishes(subject: Subject, { poll }: Resources): boolean {
 export function policyWarnings(program: Program): Diagnostic[] {
   const observers = observersOf(program);
   const warnings: Diagnostic[] = [];
-  if (program.policy.property === 'ti' && program.objects && !writesAnyOutput(program)) {
+  const hasOutputs = observers.some(({ level }) =>
+    eventsIn(program).some((event) => event.kind === 'output' && isSeenAt(program, event, level)),
+  );
+  const seesOnlyValues = program.policy.property === 'ti' && !hasOutputs;
+  if (seesOnlyValues && program.objects && !writesAnyOutput(program)) {
     const [{ level }] = observers;
     const message = `nothing that the function writes or returns is observed; give an output a level, as in '${level} return', or check its timing with 'property ct'`;
     warnings.push(warning(program, 'nothing-observed', message));
-  } else if (program.policy.property === 'ti' && observers.every(({ sees }) => sees.size === 0)) {
+  } else if (seesOnlyValues && observers.every(({ sees }) => sees.size === 0)) {
     const message = `no global is below the top level, so nothing is observed; declare an output as '${observers[0].level}'`;
     warnings.push(warning(program, 'nothing-observed', message));
   }

@@ -64,7 +64,8 @@ export class ByteTracker {
           machines.map(({ memory, frame }) => memory.blockWithKey(keyOf(object, frame.depth))),
           link,
         );
-    } else if (statement.kind === 'free' || statement.kind === 'destroy') this.advance();
+    } else if (statement.kind === 'free' || statement.kind === 'destroy' || statement.kind === 'disclose')
+      this.advance();
     else this.write(statement, sides, given, link);
   }
 

@@ -2,6 +2,8 @@
 import type { Machine } from '../interpreter/machine';
 import { equalBytes, type Difference } from '../interpreter/observations';
 import { BOOL, formatValue, POINTER } from '../ir/types';
+import { nextEvents } from '../interpreter/events';
+import { describeValue } from './shown-events';
 import { formatScalar, nameOfTarget, targetOf } from './memory-text';
 
 /** What a secret decides. */
@@ -16,14 +18,17 @@ export const DECIDED: Readonly<Record<Difference['kind'], string>> = {
   length: 'the length of a block of memory',
   size: 'the size of an allocation',
   exit: 'the branch at which a comparison stops',
+  output: 'an output',
+  reveal: 'what is revealed',
 };
 
 /** As the step at which it happens says it. */
-export function describeUse({ instruction }: Machine, { kind, builtIn }: Difference): string {
+export function describeUse({ instruction }: Machine, { kind, depth, builtIn }: Difference): string {
   if (builtIn) return `decides ${builtIn}`;
   if (kind === 'branch') return 'decides this branch';
   if (kind === 'fault') return 'decides whether the run gets past this';
   if (kind === 'divisor' || kind === 'dividend') return `decides the ${kind}`;
+  if (kind === 'output') return depth > 0 ? 'decides where this output goes' : 'flows to this output';
   if (kind === 'exit') return 'decides where this comparison stops';
   return kind === 'index' && 'place' in instruction
     ? `decides the index into '${instruction.place.variable.name}'`
@@ -35,6 +40,7 @@ export function describeSeen(machine: Machine, { kind, depth }: Difference): str
   const { instruction, stack, executable } = machine;
   const value = machine.peek(depth);
   if (kind === 'branch' || kind === 'fault') return formatValue(value, BOOL);
+  if (kind === 'output') return depth > 0 ? `descriptor ${value}` : describeValue(nextEvents(machine)[0]);
   if (instruction.op === 'binary') return formatValue(value, instruction.expression.type);
   if (instruction.op !== 'memory') return String(value);
   if (kind === 'length') return `length ${value}`;

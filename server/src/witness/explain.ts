@@ -1,3 +1,9 @@
+import { compareEvents, type EventComparison } from '../interpreter/events';
+import { run } from '../interpreter/run';
+import { hasEvents } from '../ir/events';
+import type { Poll } from '../support/budget';
+import { loopSkipperFor } from './loop-skipper';
+import { showEvents } from './shown-events';
 import { hasOpaque } from '../ir/opaque';
 import { lookup, memoize } from '../support/lookup';
 import { areAlike } from '../ir/policy';
@@ -37,29 +43,42 @@ export const knownEffects = new WeakMap<Leak['runs'], Pair<string | null>>();
 
 /** Replays a witness and traces its leak. Throws if the runs do not show the leak: that would be a false alarm. */
 export function explain(
-  subject: Subject,
-  goal: Goal,
+  whole: Subject,
+  asked: Goal,
   witness: Witness,
   resources: Resources,
   options: ReplayOptions = {},
 ): Leak {
+  const { observer } = asked;
+  const subject = whole.seenBy(observer);
   const { program } = subject;
-  const { observer } = goal;
-  const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources, options);
+  const { poll } = resources;
+  const sequences = (maxSteps?: number): EventComparison | undefined =>
+    hasEvents(program)
+      ? compareEvents(program, witness, { poll, maxSteps, skipper: loopSkipperFor(subject, resources, true) })
+      : undefined;
+  let events = asked.kind === 'timing' ? undefined : sequences();
+  const goal: Goal =
+    asked.kind === 'termination' && events && isAtEvent(program, events, witness, poll)
+      ? { kind: 'output', observer }
+      : asked;
+  const position = goal.kind === 'output' ? events?.position : undefined;
+  const { twins, isComplete: replayed } = replay(subject, goal.kind, witness, resources, { ...options, position });
+  if (goal.kind === 'timing') events = sequences(twins.leakSteps);
   const isAtLeak = goal.kind === 'timing' && twins.machines.every(({ stop }) => !stop);
   const effects = isAtLeak ? effectsOf([0, 1], twins.machines, true) : undefined;
-  const finalStateOf = (run: RunIndex): State | undefined => {
-    const machine = twins.machines[run];
-    twins.finish(run);
+  const finalStateOf = (index: RunIndex): State | undefined => {
+    const machine = twins.machines[index];
+    twins.finish(index);
     if (machine.stop?.kind === 'step-limit' && !hasOpaque(program))
-      return new OneRun(subject, resources.limitedTo(Infinity)).finalState(witness[run]);
+      return new OneRun(subject, resources.limitedTo(Infinity)).finalState(witness[index]);
     return machine.stop?.kind === 'finished' ? machine.globals() : undefined;
   };
   const known = memoize(ends, program, () => new WeakMap());
   const finals = ([0, 1] as const).map(
-    (run) => memoize(known, witness[run], () => ({ state: finalStateOf(run) })).state,
+    (index) => memoize(known, witness[index], () => ({ state: finalStateOf(index) })).state,
   );
-  if (!areAlike(program, observer, witness) || !confirms(goal, twins, finals)) {
+  if (!areAlike(program, observer, witness) || !confirms(goal, twins, finals) || events?.kind === 'excused') {
     throw new Error('the two runs that the checker found do not show a leak when replayed');
   }
 
@@ -73,14 +92,19 @@ export function explain(
     goal.kind === 'value' && mayHideUnset ? unsetBehind(program, goal.sink, witness, resources.poll)?.words : undefined;
   const { steps, transition } = storyOf(program, goal, twins);
   const shown = shownGlobals(program, witness, goal.kind === 'value' ? goal.sink : undefined);
-  const runOf = (run: number): Run => {
-    const final = finals[run];
-    return { initial: showState(shown, initials[run]), final: final ? showState(shown, final) : null };
+  const listed = events && showEvents(program, events);
+  const runOf = (index: number): Run => {
+    const final = finals[index];
+    return {
+      initial: showState(shown, initials[index]),
+      final: final ? showState(shown, final) : null,
+      ...(listed && { events: listed.runs[index] }),
+    };
   };
   const runs = [runOf(0), runOf(1)] as const;
   if (effects) knownEffects.set(runs, effects);
   return {
-    kind: goal.kind,
+    kind: twins.difference?.kind === 'output' ? 'output' : goal.kind,
     observer: observer.level,
     ...(goal.kind === 'value' && { sink: goal.sink.name }),
     sources: sources.map(({ name }) => name),
@@ -95,11 +119,22 @@ export function explain(
       message,
     })),
     runs,
+    ...(listed && listed.earlier > 0 && { earlierEvents: listed.earlier }),
     replayed,
   };
 }
 
+/** A run that just stops is blamed itself, if the other finishes. */
+function isAtEvent(program: Program, { kind, next }: EventComparison, witness: Witness, poll: Poll): boolean {
+  const going = next.findIndex((event) => event !== undefined);
+  return (
+    kind === 'differ' || (kind === 'stops' && going >= 0 && run(program, witness[going], { poll }).kind !== 'finished')
+  );
+}
+
 function confirms(goal: Goal, twins: TwinRun, [first, second]: readonly (State | undefined)[]): boolean {
+  if (goal.kind === 'output') return twins.event !== undefined;
+  if (twins.difference?.kind === 'reveal') return false;
   if (goal.kind === 'timing') return twins.parting !== undefined || twins.machines[0].stop?.kind === 'step-limit';
   if (goal.kind === 'termination') return (first === undefined) !== (second === undefined);
   const { name } = goal.sink;
@@ -118,14 +153,15 @@ export function storyOf(program: Program, goal: Goal, twins: TwinRun): Story {
       return { steps, transition };
   }
   const steps: Step[] = stepsOf(twins.parting);
-  if (goal.kind === 'timing' && steps.length > 0) return { steps, transition: steps[steps.length - 1] };
-  const run = twins.machines.findIndex(({ stop }) => stop?.kind !== 'finished');
-  const stop = twins.machines[run]?.stop;
+  if ((goal.kind === 'timing' || goal.kind === 'output') && steps.length > 0)
+    return { steps, transition: steps[steps.length - 1] };
+  const stopped = twins.machines.findIndex(({ stop }) => stop?.kind !== 'finished');
+  const stop = twins.machines[stopped]?.stop;
   const main = lookup(program.procedures, MAIN);
   const span: Span = stop && stop.kind !== 'finished' ? stop.span : spanOf(main, main.site);
   const reason =
     stop && stop.kind !== 'finished' && stop.kind !== 'step-limit' ? stop.message : 'too long to replay from here';
-  const transition = { span, message: `run ${run + 1}: ${reason}` };
+  const transition = { span, message: `run ${stopped + 1}: ${reason}` };
   return { steps: [...steps, transition], transition };
 }
 

@@ -6,17 +6,33 @@ import type { Location } from '../support/source';
 export type ShownValue = string | boolean | (string | boolean)[];
 export type ShownState = Record<string, ShownValue>;
 
+/** What an observer sees during a run. Adjacent bytes of one text, or of one reveal of memory, are one entry. */
+export interface ShownEvent {
+  readonly kind: 'output' | 'reveal';
+  readonly level: string;
+  /** In C, the file descriptor of an output that has one. */
+  readonly channel?: string;
+  readonly value: ShownValue;
+  /** Set if the value is a list of the bytes of a text. */
+  readonly isText?: true;
+  /** Set on the first event in which the runs differ. */
+  readonly differs?: true;
+  readonly location: Location;
+}
+
 export interface Run {
   /** Every global. */
   readonly initial: ShownState;
   /** Null for a run that does not finish. */
   readonly final: ShownState | null;
+  /** Present if the observer sees events: the last of them, up to the first that differs. */
+  readonly events?: readonly ShownEvent[];
 }
 
 export type { PathStep };
 
 export interface Leak {
-  readonly kind: 'value' | 'termination' | 'timing';
+  readonly kind: 'value' | 'termination' | 'timing' | 'output';
   readonly observer: string;
   /** Only in a `value` leak. */
   readonly sink?: string;
@@ -27,6 +43,8 @@ export interface Leak {
   readonly location: Location;
   readonly path: readonly PathStep[];
   readonly runs: readonly [Run, Run];
+  /** How many events both runs make before those that they list, if any. */
+  readonly earlierEvents?: number;
   /** In these runs, the length of each array whose size the policy gives as an expression over the inputs. */
   readonly sizes?: Sizes;
   /** For a `value` leak: log2 of how many values the sink can end with, for the witness's public inputs. Absent if too costly. */

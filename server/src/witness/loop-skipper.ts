@@ -3,6 +3,8 @@ import { beforeEncoding } from '../ir/encoding/encode';
 import type { Bdd } from '../engines/bdd/manager';
 import type { LoopSkip, LoopSkipper } from '../interpreter/long-loops';
 import type { Frame, Machine } from '../interpreter/machine';
+import { mayMakeEvents } from '../ir/event-count';
+import { statementsIn } from '../ir/statements';
 import { sizeOf } from '../ir/expression';
 import { lookup } from '../support/lookup';
 import { analyseLiveness } from '../pushdown/liveness';
@@ -18,9 +20,16 @@ import type { Subject } from '../engines/subject';
 
 const SKIP_WORK = 5_000_000;
 
-/** Takes a loop that is too long to replay in one step, from its summary. */
-export function loopSkipperFor(subject: Subject, resources: Resources): LoopSkipper {
-  return (machine) => attempt(() => skip(subject, machine, resources.limitedTo(SKIP_WORK)));
+/** Takes a loop that is too long to replay in one step, from its summary. If it `keepsEvents`, not one that may make any. */
+export function loopSkipperFor(subject: Subject, resources: Resources, keepsEvents: boolean): LoopSkipper {
+  const makesEvents = ({ frame, instruction }: Machine): boolean =>
+    statementsIn(frame.code.procedure.body).some(
+      (each) => each.kind === 'loop' && each.site === instruction.site && mayMakeEvents(subject.program, each),
+    );
+  return (machine) =>
+    keepsEvents && makesEvents(machine)
+      ? undefined
+      : attempt(() => skip(subject, machine, resources.limitedTo(SKIP_WORK)));
 }
 
 function skip({ system, constants, program }: Subject, machine: Machine, hooks: Resources): LoopSkip | undefined {

@@ -16,6 +16,13 @@ export function leakMessage(
   const subject = named.length > 1 ? `${named.slice(0, -1).join(', ')} and ${named.at(-1)}` : named[0];
   const verb = (stem: string): string => (named.length > 1 ? stem : `${stem}s`);
   const advice = new Set(sources.flatMap(({ words }) => words?.advice ?? []));
+  if (difference?.kind === 'output' || goal.kind === 'output') {
+    const flows = difference?.kind === 'output' && difference.depth === 0;
+    const what = flows
+      ? `${verb('flow')} to an output`
+      : `${verb('decide')} ${difference ? 'where an output goes' : 'which events happen'}`;
+    return [`${subject} ${what}, which ${goal.observer.level} can observe`, ...advice].join('; ');
+  }
   if (goal.kind !== 'value') {
     const decided =
       goal.kind === 'termination'

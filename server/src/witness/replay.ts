@@ -18,6 +18,8 @@ export interface ReplayOptions {
   readonly place?: Span;
   /** No more steps come before that place first tells the runs apart. If just so many do, this saves a run. */
   readonly stepsAtMost?: number;
+  /** Of a leak at an event: how many come before it. */
+  readonly position?: number;
 }
 
 export interface Replay {
@@ -35,7 +37,7 @@ export function replay(
   kind: Leak['kind'],
   witness: Witness,
   resources: Resources,
-  { maxSteps, place, stepsAtMost }: ReplayOptions,
+  { maxSteps, place, stepsAtMost, position }: ReplayOptions,
 ): Replay {
   const { program } = subject;
   const { poll } = resources;
@@ -57,10 +59,11 @@ export function replay(
     const twins = leakSteps === undefined ? undefined : replayTo(leakSteps);
     if (twins?.parting) return { twins, isComplete: true };
   }
-  const summarise = loopSkipperFor(subject, resources);
+  const summarise = loopSkipperFor(subject, resources, kind === 'output');
   const replayOnce = (maySkip: boolean): Replay => {
     const twins = new TwinRun(program, witness, kind, poll, undefined, maxSteps);
     twins.isTarget = isTarget;
+    if (position !== undefined) twins.stopAtEvent(position);
     // A loop that reads what differs could hide the first difference in timing.
     const skipper: LoopSkipper = (machine) => {
       const skip = summarise(machine);
@@ -72,11 +75,12 @@ export function replay(
       twins.machines.forEach((machine) => (machine.longLoops ??= new LongLoops(skipper)));
     if (maySkip) allowSkipping();
     twins.replay();
-    const showsTiming = twins.parting !== undefined && twins.machines.every(tookEveryStep);
-    if (kind === 'timing') allowSkipping();
+    const showsLeak = twins.parting !== undefined && twins.machines.every(tookEveryStep);
+    const endsAtLeak = kind === 'timing' || kind === 'output';
+    if (endsAtLeak) allowSkipping();
     twins.finish(0);
     twins.finish(1);
-    return { twins, isComplete: kind === 'timing' ? showsTiming : twins.machines.every(tookEveryStep) };
+    return { twins, isComplete: endsAtLeak ? showsLeak : twins.machines.every(tookEveryStep) };
   };
   const quick = replayOnce(true);
   if (quick.isComplete || quick.twins.machines.some(({ stop }) => stop?.kind === 'step-limit')) return quick;

@@ -1,3 +1,4 @@
+import { seenBy } from '../ir/events';
 import { coverageOf, withIndeterminates } from '../ir/indeterminate';
 import type { Global, Program } from '../ir/program';
 import type { State } from '../ir/state';
@@ -27,9 +28,12 @@ export function parseState(shown: ShownState): State {
   return new Map(Object.entries(shown).map(([name, values]) => [name, [values].flat().map((value) => BigInt(value))]));
 }
 
-/** The program, with the inputs for indeterminate bytes, streams and addresses that the leak's runs are given. */
+/** The program as the leak's observer sees it, with the inputs for indeterminate bytes, streams and addresses that the leak's runs are given. */
 export function programOfLeak(given: Program, leak: Leak): Program {
   const program = (leak.sizes && given.withSizes?.(leak.sizes)) ?? given;
-  if (!program.objects || program.coverage) return program;
-  return withIndeterminates(program, coverageOf(program, parseState(leak.runs[0].initial)));
+  const isCovered = !program.objects || program.coverage;
+  return seenBy(
+    isCovered ? program : withIndeterminates(program, coverageOf(program, parseState(leak.runs[0].initial))),
+    leak.observer,
+  );
 }

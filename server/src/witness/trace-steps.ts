@@ -1,6 +1,9 @@
 import type { Machine } from '../interpreter/machine';
 import { builtInAt, observedDifference } from '../interpreter/observations';
 import { operandsFor } from '../interpreter/operands';
+import { isOutput, nextEvents } from '../interpreter/events';
+import { expressionsOf } from '../ir/statements';
+import { describeValue } from './shown-events';
 import { formatValue } from '../ir/types';
 import type { RunIndex } from './cause';
 import { describeSeen } from './differences';
@@ -17,10 +20,15 @@ export function isStep(runs: readonly RunIndex[], machines: Pair<Machine>): bool
     case 'storeElement':
       return !lead.instruction.place.variable.isInternal;
     case 'memory':
-      return lead.instruction.statement.kind === 'destroy' || writesShownMemory(lead, lead.instruction.statement);
+      return (
+        lead.instruction.statement.kind === 'destroy' ||
+        lead.instruction.statement.kind === 'disclose' ||
+        writesShownMemory(lead, lead.instruction.statement)
+      );
     case 'call':
     case 'return':
     case 'skip':
+    case 'event':
       return true;
     case 'branch':
       return headAt(lead) !== undefined || (runs.length === 2 && differs(runs, machines));
@@ -63,6 +71,9 @@ function effectOf(machine: Machine): string {
     const { operator, left, right } = instruction.expression;
     return `${formatValue(machine.peek(1), left.type)} ${operator} ${formatValue(machine.peek(), right.type)}`;
   }
+  const events = nextEvents(machine);
+  if (events.length > 0)
+    return `${isOutput(events[0]) ? 'outputs' : 'reveals'} ${events.length > 1 ? `${events.length} bytes` : describeValue(events[0])}`;
   if (instruction.op === 'require') return machine.peek() === 0n ? 'stops' : 'goes on';
   const effect = describeEffect(machine);
   if (effect === undefined && instruction.op === 'memory') {
@@ -89,6 +100,8 @@ function operandCount({ instruction, executable, frame, stack }: Machine): numbe
       return executable.code(instruction.callee).parameterSize;
     case 'return':
       return frame.code.procedure.result ? 1 : 0;
+    case 'event':
+      return expressionsOf(instruction.statement).length;
     case 'opaque':
       return instruction.statement.operands.length;
     case 'draw':

@@ -8,10 +8,9 @@ type Account = Pick<Trace, 'summary' | 'outcomes'>;
 
 /** Says what the two runs show, in the terms of the leak's kind. */
 export function summarize(leak: Leak, steps: readonly TraceStep[]): Omit<Trace, 'rows'> {
-  const { summary, outcomes } = { value: ofValue, termination: ofTermination, timing: ofTiming }[leak.kind](
-    leak,
-    steps,
-  );
+  const { summary, outcomes } = { value: ofValue, termination: ofTermination, timing: ofTiming, output: ofTiming }[
+    leak.kind
+  ](leak, steps);
   const sources = new Intl.ListFormat('en').format(leak.sources.map((name) => `'${name}'`));
   return {
     summary: `The runs start the same but for ${sources}. ${summary}`,

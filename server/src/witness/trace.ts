@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { formatCount, type Poll } from '../support/budget';
 import type { Span } from '../support/source';
 import type { Program } from '../ir/program';
+import { compareEvents } from '../interpreter/events';
 import { goalsOf } from '../engines/goal';
 import type { Leak } from './leak';
 import { shorten, storyOf } from './explain';
@@ -42,23 +43,28 @@ export function traceLeak(given: Program, leak: Leak, poll?: Poll): Trace {
   return { ...summarize(leak, steps), rows };
 }
 
-function replayerFor(
-  program: Program,
-  { runs, kind, replayed, location }: Leak,
-  poll?: Poll,
-): (listener: TwinListener) => TwinRun {
+function replayerFor(program: Program, leak: Leak, poll?: Poll): (listener: TwinListener) => TwinRun {
+  const { runs, replayed, location } = leak;
+  const kind = replayedAs(program, leak);
   const inputs = [parseState(runs[0].initial), parseState(runs[1].initial)] as const;
   const isTarget = (place: Span): boolean => isDeepStrictEqual(program.source.locate(place), location);
   const leakSteps = kind === 'timing' && replayed ? stepsToLeak(program, inputs, isTarget, poll) : undefined;
   const maxSteps = leakSteps !== undefined ? MAX_COMPILED_STEPS : replayed ? undefined : STEPS_OF_AN_OVERLONG_RUN;
+  const position = kind === 'output' ? compareEvents(program, inputs, { poll, maxSteps }).position : undefined;
   return (listener) => {
     const twins = new TwinRun(program, inputs, kind, poll, listener, maxSteps);
     twins.isTarget = isTarget;
     if (leakSteps !== undefined) twins.approach(leakSteps);
+    if (position !== undefined) twins.stopAtEvent(position);
     twins.replay();
-    if (kind !== 'timing') for (const run of [0, 1] as const) twins.finish(run);
+    if (kind === 'value' || kind === 'termination') for (const run of [0, 1] as const) twins.finish(run);
     return twins;
   };
+}
+
+/** Under `ct`, an output is one more thing that two runs in lockstep show. */
+function replayedAs({ policy }: Program, { kind }: Leak): Leak['kind'] {
+  return policy.property === 'ct' ? 'timing' : kind;
 }
 
 function leapRows({ leaptSteps: steps }: TwinRun): TraceFold[] {
@@ -69,7 +75,7 @@ function leapRows({ leaptSteps: steps }: TwinRun): TraceFold[] {
 function landmarksOf(program: Program, leak: Leak, twins: TwinRun): Map<number, Landmark> {
   const goal = goalsOf(program).find(
     (each) =>
-      each.kind === leak.kind &&
+      each.kind === replayedAs(program, leak) &&
       each.observer.level === leak.observer &&
       (each.kind !== 'value' || each.sink.name === leak.sink),
   );

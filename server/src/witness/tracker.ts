@@ -1,4 +1,6 @@
 import { placeOfObservation } from '../interpreter/observations';
+import { isOutput, type RunEvent } from '../interpreter/events';
+import { describeValue } from './shown-events';
 import { ByteTracker } from './byte-tracker';
 import { formatScalar } from './memory-text';
 import { operandsOf, sizeOf, type Variable } from '../ir/expression';
@@ -7,8 +9,18 @@ import type { Instruction, Place } from '../interpreter/instructions';
 import type { Frame, Machine } from '../interpreter/machine';
 import type { Opaque } from '../ir/opaque';
 import type { Global } from '../ir/program';
+import { expressionsOf } from '../ir/statements';
 import { OFFSET, type ScalarType } from '../ir/types';
-import { describeFlow, inEachRun, linkerAt, subjectOf, type Cause, type Detour, type Linker } from './cause';
+import {
+  describeFlow,
+  inEachRun,
+  linkerAt,
+  subjectOf,
+  type Cause,
+  type Detour,
+  type Linker,
+  type RunIndex,
+} from './cause';
 import { CauseTable } from './cause-table';
 import { UNNAMED, type Summariser } from './leap';
 
@@ -81,6 +93,9 @@ export class Tracker {
       case 'return':
         this.giveBack();
         break;
+      case 'event':
+        stack.splice(-expressionsOf(instruction.statement).length);
+        break;
       case 'branch':
       case 'require':
       case 'observe':
@@ -130,6 +145,17 @@ export class Tracker {
       BRANCH,
       () => `${subject} ${use} ${inEachRun(shown)}`,
     );
+  }
+
+  /** The event that is next, which this run alone makes at this position. `branch` is what parted the runs. */
+  explainEvent(run: RunIndex, event: RunEvent, branch: Cause | undefined): Cause {
+    const own = this.detour && isOutput(event) ? this.causeOfOperand(0) : undefined;
+    const what = isOutput(event) ? `outputs ${describeValue(event)}` : 'makes this reveal';
+    const message = (): string =>
+      this.detour
+        ? `only run ${run + 1} gets here, and ${what}${own ? `, from ${subjectOf(own)}` : ''}`
+        : `the runs have made different numbers of events, so only run ${run + 1} ${what} at this point`;
+    return linkerAt(this.machines[this.detour ? 0 : run], this.clock.time)(own ?? branch, 'the event', message);
   }
 
   /** Of the operand `depth` places below the top. */

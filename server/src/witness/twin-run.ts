@@ -1,5 +1,6 @@
 import type { Span } from '../support/source';
 import { observedDifference, partsTheRuns, placeOfObservation, type Difference } from '../interpreter/observations';
+import { nextEvents, type RunEvent } from '../interpreter/events';
 import { residencesIn } from '../ir/fields';
 import { inputsOf } from '../ir/policy';
 import { lookup } from '../support/lookup';
@@ -31,10 +32,18 @@ export class TwinRun {
   parting?: Cause;
   /** Of a timing leak. */
   difference?: Difference;
+  /** Of a timing leak: how many steps the runs take, with the one that shows it. */
+  leakSteps?: number;
   /** For a timing leak: whether this is its place. The runs go on past other differences, for as long as they can. */
   isTarget: (place: Span) => boolean = () => true;
   /** How many steps the runs took before causes were followed. */
   leaptSteps = 0;
+  /** For a leak at an event: the one at which the replay has stopped. */
+  event?: RunEvent;
+  /** How many events come before that one. */
+  private position?: number;
+  /** The last branch after which the runs had made different numbers of events. */
+  private shift?: Cause;
   private readonly together: Tracker;
   /** The causes that the inputs start with, by the name of each that differs. */
   private readonly origins = new Map<string, Cause>();
@@ -65,13 +74,20 @@ export class TwinRun {
     if (!this.hasStopped()) this.together.catchUp(starts, summariserAt(lead, origin, this.time + 1));
   }
 
+  /** Before `replay`, for runs that differ first in the event after so many. */
+  stopAtEvent(position: number): void {
+    this.position = position;
+    for (const machine of this.machines) machine.awaitedEvents = position + 1;
+  }
+
   /** Until either run stops or, for a timing leak, they are told apart. */
   replay(): void {
     const [first, second] = this.machines;
     // While the runs are together, one that repeats must wait for the other to leave it.
     for (const machine of this.machines) machine.detectRepetition(false);
-    while (!this.hasStopped()) {
+    while (!this.hasStopped() && !this.event) {
       this.tick(BOTH);
+      if (this.meetsEvent(BOTH, this.together, this.shift)) return;
       const seen =
         this.kind !== 'value' || first.instruction.op === 'branch' ? observedDifference(first, second) : undefined;
       const isPassed =
@@ -79,6 +95,7 @@ export class TwinRun {
       const difference = seen && !isPassed ? this.explain(seen) : undefined;
       if (difference && this.kind === 'timing') {
         [this.parting, this.difference] = [difference, seen];
+        this.leakSteps = first.steps + Number(seen?.kind === 'output');
         return;
       }
       if (difference && first.instruction.op === 'branch') this.separate(difference);
@@ -87,6 +104,35 @@ export class TwinRun {
         if (first.stop?.kind !== second.stop?.kind) this.parting = difference;
       }
     }
+    for (const run of this.position === undefined ? [] : BOTH) this.goOnToEvent(run);
+  }
+
+  /** For a run that is left alone, since the other has stopped. */
+  private goOnToEvent(run: RunIndex): void {
+    const machine = this.machines[run];
+    const branch = this.parting ?? this.shift ?? { subject: 'a secret' };
+    const tracker = new Tracker([machine], this, { run, branch, shared: this.together });
+    machine.detectRepetition(true);
+    while (!machine.stop && !this.event) {
+      this.tick([run]);
+      if (!this.meetsEvent([run], tracker, branch)) machine.execute();
+    }
+  }
+
+  /** Returns whether the next instruction makes the event at which the replay stops. */
+  private meetsEvent(runs: readonly RunIndex[], tracker: Tracker, branch: Cause | undefined): boolean {
+    const { position, machines } = this;
+    if (position === undefined) return false;
+    for (const run of runs) {
+      const ahead = position - machines[run].events;
+      this.event = ahead < 0 ? undefined : nextEvents(machines[run]).at(ahead);
+      if (!this.event) continue;
+      const areInStep = runs.length === 2 && machines[0].events === machines[1].events;
+      this.difference = areInStep ? observedDifference(...machines) : undefined;
+      this.parting = this.difference ? this.explain(this.difference) : tracker.explainEvent(run, this.event, branch);
+      return true;
+    }
+    return false;
   }
 
   /** Lets a run that `replay` left in the middle reach its end. */
@@ -145,19 +191,22 @@ export class TwinRun {
     const { machines, together } = this;
     const [first, second] = machines;
     const { frame } = first;
+    const gap = first.events - second.events;
     const join = first.executable.joinOf(frame.code, first.pc);
     together.execute();
     const detours = BOTH.map((run) => {
       const machine = machines[run];
       const tracker = new Tracker([machine], this, { run, branch, shared: together });
       machine.detectRepetition(true);
-      while (!machine.stop && (machine.pc !== join || machine.frame.depth !== frame.depth)) {
+      while (!machine.stop && !this.event && (machine.pc !== join || machine.frame.depth !== frame.depth)) {
         this.tick([run]);
-        tracker.execute();
+        if (!this.meetsEvent([run], tracker, branch)) tracker.execute();
       }
       machine.detectRepetition(false);
       return tracker;
     });
+    if (this.event) return;
+    if (first.events - second.events !== gap) this.shift = branch;
     if (this.hasStopped()) {
       this.parting = branch;
       return;

@@ -1,5 +1,6 @@
 // Abstract interpretation of the IR. It can prove goals, and that no run meets an obstacle, but refutes nothing.
 import type { Site } from '../../ir/expression';
+import { hasEvents } from '../../ir/events';
 import { extentsOf } from '../../ir/extent';
 import { accessSite } from '../../ir/memory';
 import type { Observer } from '../../ir/policy';
@@ -123,6 +124,7 @@ function attempt(program: Program, goals: readonly Goal[], options: AbstractOpti
   kept?.adopt(program, observers);
   let pass: Pass | undefined;
   try {
+    if (hasEvents(program)) throw new GaveUp('events');
     pass = new Pass(program, observers, meter, {
       hasRelations,
       listener,
@@ -159,7 +161,7 @@ function conclude(pass: Pass, observers: readonly Observer[], goals: readonly Go
   const taintAt = (kind: SuspectKind): Taint =>
     alarms.reduce((sum, alarm) => (alarm.kind === kind ? sum | alarm.taint : sum), 0n);
   const termination = taintAt('termination');
-  const taints = { termination, timing: termination | taintAt('timing') };
+  const taints = { termination, output: 0n, timing: termination | taintAt('timing') };
   const positions = new Map(observers.map((observer, position) => [observer, BigInt(position)]));
   const holds = (goal: Goal): boolean => {
     const taint = goal.kind === 'value' ? pass.taintOf(goal.sink) : taints[goal.kind];

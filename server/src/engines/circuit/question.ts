@@ -21,8 +21,13 @@ export function questionFor(goal: Goal, subject: Subject, circuit: Circuit, secr
   switch (goal.kind) {
     case 'value':
       return { goal, shown: circuit.finalValue(subject.cellOf(goal.sink)).filter(isSecret), conditions: requirements };
-    case 'termination':
-      return { goal, shown: requirements.filter(isSecret), conditions: requirements.filter((gate) => !isSecret(gate)) };
+    case 'output':
+      throw new Error('events must be logged before they reach a circuit');
+    case 'termination': {
+      const given = goal.given ? circuit.finalValue(subject.cellOf(goal.given)) : [];
+      const conditions = [...requirements.filter((gate) => !isSecret(gate)), ...given];
+      return { goal, shown: requirements.filter(isSecret), conditions };
+    }
     case 'timing': {
       const exposed = events.filter((event) => observedIn(event).some(isSecret));
       return {

@@ -132,7 +132,8 @@ class SymbolicExecution {
     if (loop && !this.passHead(activation, loop, flow, turn !== order.turnOf(point))) return undefined;
 
     const [rule, alternative]: readonly (Rule | undefined)[] = order.rules[point];
-    (this.options.recordsObservations ? rule?.observes : undefined)?.forEach((term, position) => {
+    const isReveal = rule?.kind === 'step' && rule.event === 'reveal';
+    (this.options.recordsObservations && !isReveal ? rule?.observes : undefined)?.forEach((term, position) => {
       const value = flow.store.evaluate(term);
       if (constantOf(value) !== undefined) return;
       const place = { routine, site: rule?.observedAt?.[position] ?? term.site };

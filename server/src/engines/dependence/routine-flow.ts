@@ -46,6 +46,7 @@ export class RoutineFlow {
   private readonly worklist = new Worklist();
   private termination = 0n;
   private timing = 0n;
+  private output = 0n;
 
   constructor(
     private readonly routine: Routine,
@@ -100,12 +101,15 @@ export class RoutineFlow {
       else this.apply(rules[point], environment, control);
     }
     const outputs = new Map(this.outputs.map((key) => [key, final[this.positionOf(key)] ?? 0n]));
-    return { inputs: this.inputs, outputs, termination: this.termination, timing: this.timing };
+    return { inputs: this.inputs, outputs, termination: this.termination, timing: this.timing, output: this.output };
   }
 
   private apply(rules: readonly Rule[], environment: SourcesByVariable, control: Sources): void {
     const [first, second] = rules;
-    this.timing |= this.sourcesOf(first.observes, environment);
+    const observed = this.sourcesOf(first.observes, environment);
+    const event = first.kind === 'step' && first.event;
+    if (event !== 'reveal') this.timing |= observed;
+    if (event) this.output |= event === 'output' ? control | observed : control;
     const guard = guardOf(first);
     const decision = guard ? control | this.sourcesOf([guard], environment) : control;
     if (second?.kind === 'stop') this.termination |= decision;
@@ -140,6 +144,7 @@ export class RoutineFlow {
     this.termination |= substitute(summary.termination, control, inputs);
     if (this.callees.isRecursive(this.routine, rule.callee)) this.termination |= control;
     this.timing |= substitute(summary.timing, 0n, inputs);
+    this.output |= substitute(summary.output, control, inputs);
     this.listener?.onCall(rule, control, inputs);
   }
 

@@ -13,10 +13,12 @@ export interface Summary {
   readonly termination: Sources;
   /** What its branches, indices and divisions may depend on. */
   readonly timing: Sources;
+  /** What may decide which events it makes, and the values of its outputs. */
+  readonly output: Sources;
 }
 
 /** Where the analysis of a recursive routine starts. */
-export const NO_EFFECT: Summary = { inputs: [], outputs: new Map(), termination: 0n, timing: 0n };
+export const NO_EFFECT: Summary = { inputs: [], outputs: new Map(), termination: 0n, timing: 0n, output: 0n };
 
 export function keyOf(cell: Cell): string {
   return cell.scope === 'local' ? `#${cell.slot}` : cell.name;
@@ -50,6 +52,7 @@ export function sameSummary(first: Summary, second: Summary): boolean {
   return (
     first.termination === second.termination &&
     first.timing === second.timing &&
+    first.output === second.output &&
     first.inputs.join() === second.inputs.join() &&
     first.outputs.size === second.outputs.size &&
     [...first.outputs].every(([key, sources]) => second.outputs.get(key) === sources)
@@ -64,5 +67,6 @@ export function joinSummaries(earlier: Summary, later: Summary): Summary {
     outputs: new Map([...later.outputs].map(([key, sources]) => [key, sources | (earlier.outputs.get(key) ?? 0n)])),
     termination: earlier.termination | later.termination,
     timing: earlier.timing | later.timing,
+    output: earlier.output | later.output,
   };
 }

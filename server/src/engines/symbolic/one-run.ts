@@ -1,4 +1,4 @@
-import type { Bdd } from '../bdd/manager';
+import { not, type Bdd } from '../bdd/manager';
 import type { StopReason } from '../../pushdown/rule';
 import { memoize } from '../../support/lookup';
 import { initialState, type State } from '../../ir/state';
@@ -33,7 +33,9 @@ export class OneRun {
     const { space, subject } = this;
     const { bdd } = space;
     const admitted = this.start.admitted();
-    const sinks = goals.flatMap((goal) => (goal.kind === 'value' ? [subject.cellOf(goal.sink)] : []));
+    const sinks = goals
+      .flatMap((goal) => (goal.kind === 'value' ? goal.sink : (goal.kind === 'termination' && goal.given) || []))
+      .map((global) => subject.cellOf(global));
     const { summary, outputs } = this.explore(admitted, sinks);
     const finalValues = space.set(space.variables(outputs, Copy.next));
     const finishes = bdd.andExists(summary, admitted, finalValues);
@@ -41,8 +43,11 @@ export class OneRun {
     for (const goal of goals) {
       bdd.safePoint();
       const contrast = new Contrast(subject, space, goal.observer, this.start);
-      if (goal.kind !== 'value') report(goal, contrast.witness(admitted, [finishes]));
-      else {
+      if (goal.kind !== 'value') {
+        const given = goal.kind === 'termination' && goal.given && space.word(subject.cellOf(goal.given), 0, Copy.next);
+        const counts = given ? bdd.and(admitted, not(bdd.andExists(summary, not(given[0]), finalValues))) : admitted;
+        report(goal, contrast.witness(counts, [finishes]));
+      } else {
         const bits = space.words(subject.cellOf(goal.sink), Copy.next).flat();
         report(
           goal,

@@ -1,7 +1,9 @@
 import type { Poll } from '../../support/budget';
 import { lookup, memoize } from '../../support/lookup';
+import { compareEvents, type EventComparison } from '../../interpreter/events';
+import { hasEvents, hasReveals, seenBy } from '../../ir/events';
 import { areAlike } from '../../ir/policy';
-import type { Program } from '../../ir/program';
+import type { Global, Program } from '../../ir/program';
 import { run, type Outcome } from '../../interpreter/run';
 import { sameValues, type State } from '../../ir/state';
 import { sizeOf } from '../../ir/expression';
@@ -38,18 +40,31 @@ export class Trials {
   }
 
   private differs(goal: Goal, witness: Witness): boolean {
+    const { maxSteps, poll } = this;
+    const view = seenBy(this.program, goal.observer.level);
     if (goal.kind === 'timing') {
-      const { sightings, machines } = compareTiming(this.program, witness, {
-        maxSteps: this.maxSteps,
-        poll: this.poll,
-      });
+      const { sightings, machines } = compareTiming(view, witness, { maxSteps, poll });
       this.cost += 2 * (machines[0].steps + this.setUpCost);
       return sightings.size > 0;
     }
+    const sequences = (): EventComparison['kind'] => {
+      const { kind, machines } = compareEvents(view, witness, { maxSteps, poll });
+      this.cost += machines[0].steps + machines[1].steps + 2 * this.setUpCost;
+      return kind;
+    };
+    if (goal.kind === 'output') return sequences() === 'differ';
+    if (goal.kind === 'termination' && hasEvents(view)) return sequences() === 'stops';
+    if (goal.kind === 'value')
+      return this.endsApart(goal.sink, witness) && (!hasReveals(view) || sequences() === 'same');
+    const outcomes = witness.map((inputs) => this.outcome(inputs));
+    const finished = outcomes.filter(({ kind }) => kind === 'finished');
+    if (outcomes.some(isCutShort) || finished.length !== 1) return false;
+    return !goal.given || lookup(finished[0].globals, goal.given.name)[0] !== 0n;
+  }
+
+  /** Whether both runs finish, with different values in the global. */
+  endsApart({ name }: Global, witness: Witness): boolean {
     const [first, second] = witness.map((inputs) => this.outcome(inputs));
-    if (isCutShort(first) || isCutShort(second)) return false;
-    if (goal.kind === 'termination') return (first.kind === 'finished') !== (second.kind === 'finished');
-    const { name } = goal.sink;
     return (
       first.kind === 'finished' &&
       second.kind === 'finished' &&

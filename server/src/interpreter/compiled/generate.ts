@@ -1,5 +1,6 @@
 // Translates basic blocks of the stack machine into one JavaScript function, for one run or for two side by side.
 // The function does only what is routine. For anything else it returns, and the machine takes that statement itself.
+import { expressionsOf } from '../../ir/statements';
 import { operandsOf, sizeOf } from '../../ir/expression';
 import { convertValue, isDivision } from '../../ir/operators';
 import { isPointer, type ScalarType } from '../../ir/types';
@@ -131,6 +132,10 @@ class Generator {
         return true;
       case 'observe':
         writer.requireAlike(this.pop(), pc);
+        return true;
+      case 'event':
+        this.stack.length -= expressionsOf(instruction.statement).length;
+        writer.emit(writer.bailOut);
         return true;
       case 'drop':
         this.pop();

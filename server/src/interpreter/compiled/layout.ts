@@ -1,4 +1,5 @@
 // Where compiled code keeps values, and the places at which it takes a run over and hands it back.
+import { expressionsOf } from '../../ir/statements';
 import type { ScalarType } from '../../ir/types';
 import { isPointer } from '../../ir/types';
 import type { Executable } from '../executable';
@@ -87,6 +88,8 @@ function applyTo(stack: ScalarType[], instruction: Instruction, executable: Exec
       return replace(0, instruction.statement.target.type);
     case 'opaque':
       return replace(instruction.statement.operands.length, instruction.statement.target.type);
+    case 'event':
+      return replace(expressionsOf(instruction.statement).length);
     case 'call': {
       const { parameters, result } = executable.code(instruction.callee).procedure;
       if (parameters.some(({ variable }) => variable.length !== undefined)) return false;

@@ -68,7 +68,11 @@ export class MemoryCode {
       const { type } = statement.target;
       return { type, runs: first.runs.map((from, run) => this.load(from, type, run)) };
     }
-    if (statement.kind === 'compare' || (statement.kind === 'copy' && statement.padding)) {
+    if (
+      statement.kind === 'compare' ||
+      statement.kind === 'disclose' ||
+      (statement.kind === 'copy' && statement.padding)
+    ) {
       writer.emit(writer.bailOut);
       return statement.kind === 'compare' ? { type: statement.target.type, runs: length.runs } : undefined;
     }

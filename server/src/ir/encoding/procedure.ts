@@ -16,6 +16,7 @@ import {
 import { resultsName } from '../opaque';
 import { outlivesFree } from '../points-to/analysis';
 import type { Procedure, Statement } from '../program';
+import { mapExpressions } from '../statements';
 import { isPointer, OFFSET } from '../types';
 import { addressIn } from './addresses';
 import type { Holder } from './automatics';
@@ -26,7 +27,7 @@ import { current } from './liveness';
 import { Rewriter } from './pointers';
 import { bitsOfPointer, loadInteger, loadPointer, store } from './scalars';
 import { draw } from './streams';
-import { compare, copy, fill } from './transfers';
+import { compare, copy, disclose, fill } from './transfers';
 
 export class ProcedureEncoding {
   readonly rewriter: Rewriter;
@@ -103,6 +104,7 @@ export class ProcedureEncoding {
       case 'continue':
       case 'goto':
       case 'label':
+      case 'halt':
         return code.emit(statement);
       case 'assign': {
         const { target, index, value } = statement;
@@ -132,6 +134,9 @@ export class ProcedureEncoding {
       }
       case 'require':
         return code.require(integer(statement.condition), statement, this.spanAt(statement.site));
+      case 'output':
+      case 'reveal':
+        return code.emit(mapExpressions(statement, integer));
       case 'observe':
         return code.emit({ ...statement, value: integer(statement.value) });
       case 'return':
@@ -254,6 +259,8 @@ export class ProcedureEncoding {
           padding && { ...padding, isCopied: operand(padding.isCopied) },
         );
       }
+      case 'disclose':
+        return disclose(encoder, first, length(statement.length));
       case 'compare':
         return compare(encoder, rewriter.variable(statement.target), references, length(statement.length), statement);
     }

@@ -1,7 +1,7 @@
-// Encodes copies, fills and comparisons: first the checks of the whole range, then loops that need none.
+// Encodes copies, fills, comparisons and disclosures: first the checks of the whole range, then loops that need none.
 import type { Span } from '../../support/source';
 import { accessProblem, outsideAccess } from '../access';
-import { balanced, binary, constant, convert, FALSE, keptIf, known, TRUE } from '../build';
+import { balanced, binary, constant, convert, FALSE, keptIf, known, read, TRUE } from '../build';
 import type { Expression, Variable } from '../expression';
 import { endOf } from '../fields';
 import type { ByteRange, MemoryObject, MemoryStatement } from '../memory';
@@ -11,7 +11,7 @@ import { outsidePadding } from '../ranges';
 import { bytesOf, isBool, U64, U8, unsignedType } from '../types';
 import { readAsInteger } from './addresses';
 import { PLANES } from './cells';
-import { forEachObject, isInside, outsideBits, requireInside, requirePlain } from './checks';
+import { forEachObject, isInside, outsideBits, requireInside, requirePlain, requireSet } from './checks';
 import type { Encoder, Reference } from './encoder';
 import { gather, planesAt, readSpot, search, writeSpot } from './locate';
 import type { Bits } from './pieces';
@@ -113,6 +113,29 @@ export function compare(
         code.assign(target, isOnlyTested ? constant(1, target.type) : binary(left, '-', right), at);
         code.emit({ kind: 'break', site: code.site(at) });
       });
+    });
+  });
+}
+
+/** Each byte is stored back as it is, so that a proof can put a public value in its place. */
+export function disclose(encoder: Encoder, given: Reference, length: Expression): void {
+  const { code, program, pointsTo } = encoder;
+  const { at } = given;
+  unlessEmpty(encoder, length, at, () => {
+    const checked = checkRange(encoder, given, length, false);
+    const objects = pointsTo.objectsIn(checked.targets).map(([object]) => object);
+    if (checked.mayBeOutside)
+      code.require(isInsideAny(encoder, checked, length), outsideAccess(program.policy, objects[0], true), at);
+    const isWritable = objects.every((object) => !accessProblem(program.policy, object, true));
+    const byte = code.newLocal({ name: `$b${code.locals.length}`, type: U8, isInternal: true });
+    const value = read(byte, code.site(at));
+    repeat(code, { times: length, bound: boundOf(encoder, [checked]) }, at, (count, counts) => {
+      const place = advanced(checked, count, counts);
+      const bits = readUnit(encoder, place, 1);
+      requireSet(encoder, bits, at);
+      code.assign(byte, convert(bits.data, U8), at);
+      code.emit({ kind: 'reveal', value, clears: byte, site: code.site(at) });
+      if (isWritable) writeUnit(encoder, place, 1, { ...bits, data: value });
     });
   });
 }

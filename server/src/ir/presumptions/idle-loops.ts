@@ -10,7 +10,7 @@ import { calleesOf, expressionsOf, statementsIn, usesMemory } from '../statement
 
 type Loop = Extract<Statement, { kind: 'loop' }>;
 
-const EFFECTS = new Set<Statement['kind']>(['create', 'destroy', 'draw', 'opaque']);
+const EFFECTS = new Set<Statement['kind']>(['create', 'destroy', 'draw', 'opaque', 'output']);
 
 export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
   const hasEffect = (owner: Procedure, statement: Statement, called: ReadonlySet<string>): boolean => {

@@ -1,0 +1,30 @@
+import { withEventLog, type LogPlan } from '../ir/event-log';
+import type { State } from '../ir/state';
+import type { Poll } from '../support/budget';
+import type { Goal, Witness } from './goal';
+import { Subject } from './subject';
+
+/** A subject with its events turned into final state for one observer, and the ways from the one to the other. */
+export class LoggedSubject {
+  readonly subject: Subject;
+  private readonly logged: ReturnType<typeof withEventLog>;
+
+  /** `original` must be as that observer sees it. */
+  constructor(original: Subject, plan: LogPlan, poll: Poll) {
+    this.logged = withEventLog(original.finite, plan);
+    this.subject = new Subject(this.logged.program, undefined, poll);
+  }
+
+  goalFor(goal: Goal): Goal {
+    const { prophecies, seen, counts } = this.logged;
+    const observer = { ...goal.observer, sees: new Set([...goal.observer.sees, ...prophecies]) };
+    if (goal.kind === 'output') return { kind: 'value', observer, sink: seen };
+    return goal.kind === 'termination' ? { ...goal, observer, given: counts } : { ...goal, observer };
+  }
+
+  withoutProphecies([first, second]: Witness): Witness {
+    const names = new Set(this.logged.prophecies.map(({ name }) => name));
+    const trimmed = (inputs: State): State => new Map([...inputs].filter(([name]) => !names.has(name)));
+    return [trimmed(first), trimmed(second)];
+  }
+}
