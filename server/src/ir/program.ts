@@ -99,7 +99,14 @@ export type Statement =
       readonly site: Site;
     }
   /** An optimiser takes the condition, which holds no branch, to be true. A run goes on whether or not it is. */
-  | { readonly kind: 'presume'; readonly condition: Expression; readonly message: string; readonly site: Site }
+  | {
+      readonly kind: 'presume';
+      readonly condition: Expression;
+      readonly message: string;
+      /** Set if it does so only where an access goes through the pointer that this has just been given. */
+      readonly pointer?: Variable;
+      readonly site: Site;
+    }
   /** Runs pass over it. A compiler may add these statements, which only make bytes indeterminate. */
   | { readonly kind: 'spoil'; readonly statements: readonly Statement[]; readonly site: Site }
   /** Takes the next value of one of the program's `streams`. */

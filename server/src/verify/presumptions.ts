@@ -6,8 +6,9 @@ import { Samples } from '../engines/testing/samples';
 import { run } from '../interpreter/run';
 import { extentsOf } from '../ir/extent';
 import { isAdmitted } from '../ir/policy';
+import { firstEndAccess, stoppingAtEndAccesses } from '../ir/presumptions/end-pointers';
 import { idleLoopsIn } from '../ir/presumptions/idle-loops';
-import { observingUnsetArguments } from '../ir/presumptions/unset-arguments';
+import { firstUnsetArgument, observingUnsetArguments } from '../ir/presumptions/unset-arguments';
 import { OverflowFlow } from '../ir/presumptions/overflow-flow';
 import {
   stoppingAtOverflow,
@@ -15,14 +16,15 @@ import {
   suspectOperations,
   withOverflowOpaque,
   withPaddingSpoiled,
-  withIdleLoopsOptional,
+  withLoopsOptional,
   withTestsFolded,
   type IsSuspect,
 } from '../ir/presumptions/variants';
-import { spanOf, type Program, type Statement } from '../ir/program';
+import { MAIN, spanOf, type Program, type Statement } from '../ir/program';
 import type { State } from '../ir/state';
 import { statementsIn } from '../ir/statements';
 import type { Diagnostic } from '../support/diagnostic';
+import { lookup } from '../support/lookup';
 import { keyOfSpan, type Location, type Span } from '../support/source';
 import { parseState } from '../witness/shown-state';
 import { AnyLength, placed } from './any-length';
@@ -72,23 +74,41 @@ export class Presumptions {
   /** Adds to the proof's hazards, and gives the warnings. */
   check(): Diagnostic[] {
     if (!this.program.objects) return [];
-    const { cleared, findings } = this.proof;
+    const { cleared, findings, hazards } = this.proof;
     const mayBreak = !cleared || cleared.gaveUp !== undefined || cleared.suspects.length > 0;
     const steps = [
-      ...(mayBreak ? [() => this.checkPresumes(), () => this.checkOverflow()] : []),
+      ...(mayBreak ? [() => this.checkPresumes(), () => this.checkEndPointers(), () => this.checkOverflow()] : []),
       () => this.idleLoopWarnings(),
       () => this.paddingWarnings(),
       () => this.unsetValueWarnings(),
       () => this.unsetArgumentWarnings(),
     ];
-    return steps.flatMap((step) => (findings.verdict === 'secure' ? step() : []));
+    try {
+      return steps.flatMap((step) => (findings.verdict === 'secure' ? step() : []));
+    } catch (error) {
+      // A limit must not leave the proof standing as a verdict.
+      const main = lookup(this.program.procedures, MAIN);
+      if (findings.verdict === 'secure')
+        hazards.presumed.push(this.doubtAt(spanOf(main, main.site), 'a compiler may change the code so that one does'));
+      throw error;
+    }
   }
 
   private checkPresumes(): Diagnostic[] {
     const { program, isSuspect } = this;
-    const first = placesOf(program, 'presume').find(isSuspect);
+    const first = placesOf(program, (each) => each.kind === 'presume' && !each.pointer).find(isSuspect);
     const work = (): Outcome => this.decide(stoppingAtPresumes(program, isSuspect), true);
     return first ? this.settle(first, 'this stays in bounds', work) : [];
+  }
+
+  private checkEndPointers(): Diagnostic[] {
+    const { program, isSuspect } = this;
+    const first = firstEndAccess(program, isSuspect);
+    if (!first) return [];
+    const question = 'this goes through a pointer that an index took past the end of its array';
+    const outcome = this.briefly((limited) => this.decide(stoppingAtEndAccesses(program, isSuspect), true, limited));
+    if (!outcome || outcome.verdict === 'unknown') return [this.leftOpenAt(first, question)];
+    return this.settle(first, question, () => outcome);
   }
 
   /** An overflow is an error if a leak may follow from a folded test, and a warning unless it is shown to do no harm. */
@@ -97,7 +117,7 @@ export class Presumptions {
     const suspects = suspectOperations(program, isSuspect);
     if (suspects.length === 0) return [];
     const isHarmless = this.inDoubt(suspects[0].place, 'an overflow here does harm', () => {
-      const opaque = this.searchOf(withOverflowOpaque(program, isSuspect), false);
+      const opaque = this.searchOf(withOverflowOpaque(program, suspects), false);
       opaque.interpret();
       return opaque.findings.verdict === 'secure';
     });
@@ -151,9 +171,20 @@ export class Presumptions {
     return { severity: 'warning', code: 'undecided', message, location: this.program.source.locate(place) };
   }
 
+  private leftOpenAt(place: Span, question: string): Diagnostic {
+    return { ...this.doubtAt(place, question), code: 'side-check-undecided' };
+  }
+
+  /** Undefined if the work is over its own budget. The check's time limit ends the check. */
+  private briefly<T>(work: (limited: Resources) => T): T | undefined {
+    const result = attempt(() => work(this.resources.limitedTo(WARNING_WORK)));
+    if (result === undefined) this.resources.poll();
+    return result;
+  }
+
   private paddingWarnings(): Diagnostic[] {
     const { program, resources } = this;
-    const [first] = placesOf(program, 'spoil');
+    const [first] = placesOf(program, ({ kind }) => kind === 'spoil');
     if (!first) return [];
     const limited = resources.limitedTo(WARNING_WORK);
     const outcome = this.inDoubt(first, 'padding that a compiler may leave unset gets out', () =>
@@ -179,36 +210,44 @@ export class Presumptions {
   }
 
   private unsetArgumentWarnings(): Diagnostic[] {
-    const limited = this.resources.limitedTo(WARNING_WORK);
-    const variant = observingUnsetArguments(this.program, limited.poll);
-    const [location] = (variant && attempt(() => this.decide(variant, false, limited))?.places) ?? [];
+    const { program, resources } = this;
+    const first = firstUnsetArgument(program, resources.poll);
+    if (!first) return [];
+    const outcome = this.briefly((limited) =>
+      this.decide(observingUnsetArguments(program, limited.poll), false, limited),
+    );
+    const [location] = outcome?.places ?? [];
     const message =
       'a run uses a value here that was never set, so clang may delete the path that leads here; set it first';
-    return location ? [{ severity: 'warning', code: 'unset-bytes', message, location }] : [];
+    if (location) return [{ severity: 'warning', code: 'unset-bytes', message, location }];
+    return outcome?.verdict === 'secure' ? [] : [this.leftOpenAt(first, 'each argument of this call is set')];
   }
 
   private idleLoopWarnings(): Diagnostic[] {
     const { program, proof } = this;
     if (proof.cleared?.hasFixpoint === false) return [];
-    const [first] = [...program.procedures.values()].flatMap((procedure) =>
-      idleLoopsIn(program, procedure).flatMap(({ site }) =>
-        (proof.cleared?.mayBeUnbounded(procedure, site) ?? true) ? spanOf(procedure, site) : [],
+    const loops = [...program.procedures.values()].flatMap((procedure) =>
+      idleLoopsIn(program, procedure, (site) => proof.cleared?.mayBeUnbounded(procedure, site) ?? true).map(
+        ({ site }) => spanOf(procedure, site),
       ),
     );
-    if (!first) return [];
-    const limited = this.resources.limitedTo(WARNING_WORK);
-    const outcome = attempt(() => this.decide(withIdleLoopsOptional(program), false, limited));
+    if (loops.length === 0) return [];
+    const outcome = this.briefly((limited) => this.decide(withLoopsOptional(program, loops), false, limited));
     if (outcome?.verdict === 'secure') return [];
     // To skip a loop that always ends is no optimisation.
-    const samples = new Samples(program, limited.poll);
-    const hangs = (inputs: State): boolean =>
-      isAdmitted(program, inputs) &&
-      ['endless', 'step-limit'].includes(run(program, inputs, { maxSteps: HANGING_STEPS, poll: limited.poll }).kind);
-    const trials = Array.from({ length: HANGING_TRIALS }, (_, round) => samples.inputs(round));
-    if (![...(outcome?.witnesses ?? []), ...trials].some(hangs)) return [];
+    const isSeenToHang = this.briefly(({ poll }) => {
+      const samples = new Samples(program, poll);
+      const hangs = (inputs: State): boolean =>
+        isAdmitted(program, inputs) &&
+        ['endless', 'step-limit'].includes(run(program, inputs, { maxSteps: HANGING_STEPS, poll }).kind);
+      const trials = Array.from({ length: HANGING_TRIALS }, (_, round) => samples.inputs(round));
+      return [...(outcome?.witnesses ?? []), ...trials].some(hangs);
+    });
+    if (isSeenToHang === undefined) return [this.leftOpenAt(loops[0], 'this loop ends, as a compiler presumes')];
+    if (!isSeenToHang) return [];
     const message =
       'a compiler may delete a loop that has no effect, even if it never ends, and then this is not secure';
-    return [{ severity: 'warning', code: 'endless-loop', message, location: program.source.locate(first) }];
+    return [{ severity: 'warning', code: 'endless-loop', message, location: program.source.locate(loops[0]) }];
   }
 
   private decide(variant: Program, isForHazards: boolean, resources = this.resources): Outcome {
@@ -241,10 +280,10 @@ export class Presumptions {
   }
 }
 
-function placesOf({ procedures }: Program, kind: Statement['kind']): Span[] {
+function placesOf({ procedures }: Program, matches: (statement: Statement) => boolean): Span[] {
   return [...procedures.values()].flatMap((procedure) =>
     statementsIn(procedure.body)
-      .filter((each) => each.kind === kind)
+      .filter(matches)
       .map(({ site }) => spanOf(procedure, site)),
   );
 }

@@ -186,6 +186,31 @@ describe('a size that is negative', () => {
       ));
 });
 
+describe('a pointer that an index takes to the end of its field or row', () => {
+  const S = 'struct s s = {}; int i = l & 4;';
+  answers(
+    [
+      ['error', `${S} s.k = h; char *p = &s.b[i]; *p = 0; return i ? s.k : 0;`],
+      ['error', `${S} char *p = s.b + i, *q = p; return q[0];`],
+      ['error', `${S} return *(i + s.b);`],
+      ['error', `${S} char *p = &s.b[4]; return p[0];`],
+      ['error', `${S} put(&s.b[i]);`],
+      ['error', `${S} return *at(&s, i);`],
+      ['error', `${S} char *p = &s.b[i], **q = &p; return **q;`],
+      ['error', `${S} memset(&s.b[i], 0, 1);`],
+      ['error', 'struct { struct s all[2], next; } o = {}; struct s *p = &o.all[l & 2]; return p->k;'],
+      ['error', 'char m[2][4] = {}, *p = &m[0][l & 4]; return *p;'],
+      ['secure', `${S} for (char *p = &s.b[i]; p < s.b + 4; p++) put(p);`],
+      ['secure', `${S} for (char *p = s.b + 4; p > s.b;) *--p = 0;`],
+      ['secure', `${S} char *p = &s.b[i]; if (i) p = &s.k; return *p;`],
+      ['secure', `${S} memset(s.b + i, 0, 4 - i); return (s.b + i + 1)[-1 - i / 4];`],
+      ['secure', `${S} if (!i) put(at(&s, i)); put(&s.k);`],
+      ['secure', 'char m[2][4] = {}, *p = &m[0][l & 3]; return p[4];'],
+    ],
+    'struct s { char b[4], k; }; void put(char *p) { *p = 0; } char *at(struct s *s, int i) { return &s->b[i]; }',
+  );
+});
+
 describe('a length past what the verdict covers', () => {
   for (const [answer, type, test] of [
     ['secure warn=huge-length', 'uint32_t', 'n * 4 > sizeof t'],

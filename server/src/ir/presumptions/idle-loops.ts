@@ -2,7 +2,7 @@
 // but the variables of their own call and its callees. It can often tell what those would hold at the end.
 import { lookup } from '../../support/lookup';
 import { known } from '../build';
-import { operandsOf, variablesIn, type Expression, type Variable } from '../expression';
+import { operandsOf, variablesIn, type Expression, type Site, type Variable } from '../expression';
 import { accessesOf, isWrite } from '../memory';
 import { PointsTo } from '../points-to/analysis';
 import type { Procedure, Program, Statement } from '../program';
@@ -12,7 +12,7 @@ type Loop = Extract<Statement, { kind: 'loop' }>;
 
 const EFFECTS = new Set<Statement['kind']>(['create', 'destroy', 'draw', 'opaque', 'output']);
 
-export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
+export function idleLoopsIn(program: Program, procedure: Procedure, mayBeUnbounded: (site: Site) => boolean): Loop[] {
   const hasEffect = (owner: Procedure, statement: Statement, called: ReadonlySet<string>): boolean => {
     if (EFFECTS.has(statement.kind) || (statement.kind === 'require' && statement.reason === 'fault')) return true;
     if (!usesMemory(statement) || !isWrite(statement, 0)) return false;
@@ -21,7 +21,7 @@ export function idleLoopsIn(program: Program, procedure: Procedure): Loop[] {
     return written.some(([object]) => object.owner !== procedure.name && !called.has(object.owner ?? ''));
   };
   return statementsIn(procedure.body).filter((loop): loop is Loop => {
-    if (loop.kind !== 'loop' || !loop.isPresumedToEnd || isCounted(loop)) return false;
+    if (loop.kind !== 'loop' || !loop.isPresumedToEnd || !mayBeUnbounded(loop.site) || isCounted(loop)) return false;
     const called = calleesOf([loop]);
     for (const name of called) for (const each of calleesOf(lookup(program.procedures, name).body)) called.add(each);
     const callees = [...called].map((name) => lookup(program.procedures, name));

@@ -18,6 +18,7 @@ import { lowerCall } from './calls';
 import { conditional, logical } from './choices';
 import { usedAs, type Context } from './context';
 import { detached, frozen, simple, valuesOf, type Evaluator } from './evaluate';
+import { indexed } from './indices';
 import { alignmentValue, compatibilityValue, offsetValue, sizeValue } from './measures';
 import { assignTo, valueIn } from './memory';
 import { inBothWidths, isFullWidthSigned, operate, signedResult } from './operators';
@@ -166,7 +167,9 @@ function binaryChain(context: Context, whole: SyntaxNode): Value {
     }
     starts.push(code.order.position);
     const operator = field(link, 'operator').text as BinaryOperator;
-    value = operate(context, value, operator, reordered?.[position + 1] ?? valueOf(context, right), link);
+    const other = reordered?.[position + 1] ?? valueOf(context, right);
+    value =
+      operator === '+' ? indexed(context, [value, other], 'sum', link) : operate(context, value, operator, other, link);
     const depth = links.length - 1 - position;
     if (depth > 0 && depth % MAX_NESTED_LINKS === 0) value = mapValue(value, (part) => code.shallow(part, link));
   });

@@ -1,7 +1,6 @@
 // Lowers lvalues.
-import { binary, convert, extentOf, holdsBranch, known, knownObject, NULL, offsetOf } from '../../../ir/build';
+import { binary, extentOf, knownObject, NULL, offsetOf } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
-import { U64 } from '../../../ir/types';
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
@@ -24,14 +23,14 @@ import { isString, stringBytes } from '../types/literals';
 import { sizeOfMember, trailingArrayOf } from '../types/padding';
 import { unknownName } from '../unsupported-names';
 import { usedAs, type Binding, type Context } from './context';
-import { simple, valueOf, valuesOf } from './evaluate';
+import { valueOf, valuesOf } from './evaluate';
 import { functionPlace } from './function-pointers';
+import { indexed } from './indices';
 import { libraryFunction } from './library';
 import { compoundLiteral } from './initialisation';
 import { advanced, materialised } from './memory';
-import { operate } from './operators';
 import { selected } from './selection';
-import { asInteger, asPointer, integerConstant, placeOf, scalar, type Address, type Place, type Value } from './value';
+import { asPointer, integerConstant, placeOf, scalar, type Address, type Place, type Value } from './value';
 import type { World } from './world';
 
 const MAX_STRING_NAME = 24;
@@ -96,22 +95,14 @@ function pointedPlace(context: Context, node: SyntaxNode): Place {
   return place.type.kind === 'array' && (place.type.length ?? 0) > 1 ? { ...place, isPart: true } : place;
 }
 
-/** A run goes on past the end of a row or a field, but a compiler presumes that none does. */
 function elementPlace(context: Context, node: SyntaxNode): Place {
-  const { code, use } = context;
+  const { use } = context;
   const argument = field(node, 'argument');
   const operands = valuesOf(usedAs(context, argument, 'array'), [argument, field(node, 'index')], node);
   const [array, given] = operands[1].kind === 'pointer' ? operands.toReversed() : operands;
   const as = use?.node === node ? use.as : undefined;
   const isAccessed = array.kind === 'pointer' && (array.type.to.kind === 'array' ? as === 'array' : as !== 'address');
-  const length = array.kind === 'pointer' && code.purpose === 'run' ? array.length : undefined;
-  const index = length !== undefined && holdsBranch(asInteger(given, node).value) ? simple(context, given) : given;
-  if (length !== undefined) {
-    const condition = binary(convert(asInteger(index, node).value, U64), isAccessed ? '<' : '<=', length);
-    const message = `this index is outside its array${typeof length === 'number' ? ` of ${length}` : ''}, which a compiler takes never to happen`;
-    if (known(condition) !== 1n) code.emit({ kind: 'presume', condition, message, site: code.site(node) });
-  }
-  const place = pointee(operate(context, array, '+', index, node), node);
+  const place = pointee(indexed(context, [array, given], isAccessed ? 'accessed' : 'address', node), node);
   return place.type.kind === 'array' ? { ...place, isPart: true } : place;
 }
 
