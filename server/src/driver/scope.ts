@@ -90,6 +90,7 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
       .map((name) => `weak ${name} is not replaced`),
     ...(entry?.replaceable ?? []).map((name) => `${name} is not replaced by another definition`),
     ...(entry?.promises ?? []),
+    ...(program.policy.property === 'ct' ? ['the compiler adds no branch'] : []),
     ...ofAllFiles(({ compiler }) => (compiler ? [`compiler ${compiler.name} ${compiler.version}`] : [])),
     ...ofAllFiles(({ skippedHeaders }) => skippedHeaders.map((header) => `<${header}> skipped`)),
     ...ofAllFiles(({ undefinedMacros }) => undefinedMacros.map((name) => `${name} undefined`)),

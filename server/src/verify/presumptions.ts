@@ -1,5 +1,6 @@
 // A proof is of the code as a machine runs it. An optimiser presumes more: that signed arithmetic fits, that an index
 // stays in its array, and that a loop ends. Where a run may break that, the proof is not yet a verdict.
+import { ProgramCache } from '../engines/cache';
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import { Samples } from '../engines/testing/samples';
@@ -24,7 +25,7 @@ import { MAIN, spanOf, type Program, type Statement } from '../ir/program';
 import type { State } from '../ir/state';
 import { statementsIn } from '../ir/statements';
 import type { Diagnostic } from '../support/diagnostic';
-import { lookup } from '../support/lookup';
+import { lookup, memoize } from '../support/lookup';
 import { keyOfSpan, type Location, type Span } from '../support/source';
 import { parseState } from '../witness/shown-state';
 import { AnyLength, placed } from './any-length';
@@ -37,6 +38,15 @@ const WARNING_WORK = 2_000_000;
 const HANGING_TRIALS = 8;
 const HANGING_STEPS = 100_000;
 const ONLY_IF_WRAPPING = "this is secure only if overflow wraps: say 'trust wrapping' if you build with -fwrapv";
+
+type VariantKind =
+  'bounds' | 'ends' | 'watched' | 'decisive' | 'opaque' | 'folded' | 'padding' | 'unchanged' | 'arguments' | 'loops';
+
+/** These are asked only whether a run stops. */
+const STOPPING: ReadonlySet<VariantKind> = new Set(['bounds', 'ends', 'watched', 'decisive']);
+
+/** A cache holds one program, so each variant has its own, which lasts as long as the document's. */
+const variantCaches = new WeakMap<ProgramCache, Map<VariantKind, ProgramCache>>();
 
 interface Outcome {
   readonly verdict: Verdict;
@@ -97,7 +107,7 @@ export class Presumptions {
   private checkPresumes(): Diagnostic[] {
     const { program, isSuspect } = this;
     const first = placesOf(program, (each) => each.kind === 'presume' && !each.pointer).find(isSuspect);
-    const work = (): Outcome => this.decide(stoppingAtPresumes(program, isSuspect), true);
+    const work = (): Outcome => this.decide('bounds', stoppingAtPresumes(program, isSuspect));
     return first ? this.settle(first, 'this stays in bounds', work) : [];
   }
 
@@ -106,7 +116,7 @@ export class Presumptions {
     const first = firstEndAccess(program, isSuspect);
     if (!first) return [];
     const question = 'this goes through a pointer that an index took past the end of its array';
-    const outcome = this.briefly((limited) => this.decide(stoppingAtEndAccesses(program, isSuspect), true, limited));
+    const outcome = this.briefly((limited) => this.decide('ends', stoppingAtEndAccesses(program, isSuspect), limited));
     if (!outcome || outcome.verdict === 'unknown') return [this.leftOpenAt(first, question)];
     return this.settle(first, question, () => outcome);
   }
@@ -117,7 +127,7 @@ export class Presumptions {
     const suspects = suspectOperations(program, isSuspect);
     if (suspects.length === 0) return [];
     const isHarmless = this.inDoubt(suspects[0].place, 'an overflow here does harm', () => {
-      const opaque = this.searchOf(withOverflowOpaque(program, suspects), false);
+      const opaque = this.searchOf('opaque', withOverflowOpaque(program, suspects));
       opaque.interpret();
       return opaque.findings.verdict === 'secure';
     });
@@ -130,7 +140,7 @@ export class Presumptions {
 
     const limited = resources.limitedTo(WARNING_WORK);
     const outcome = this.inDoubt(suspects[0].place, 'this overflows', () =>
-      attempt(() => this.decide(stoppingAtOverflow(program, 'watched', isSuspect), true, limited)),
+      attempt(() => this.decide('watched', stoppingAtOverflow(program, 'watched', isSuspect), limited)),
     );
     if (outcome?.verdict === 'secure') return [];
     const possible = { message: 'this may overflow', location: program.source.locate(suspects[0].place) };
@@ -142,8 +152,8 @@ export class Presumptions {
 
   private decideFolding(): Outcome {
     const { program, isSuspect } = this;
-    const strict = this.decide(stoppingAtOverflow(program, 'decisive', isSuspect), true);
-    if (strict.verdict === 'secure' || this.decide(withTestsFolded(program, isSuspect), false).verdict === 'secure')
+    const strict = this.decide('decisive', stoppingAtOverflow(program, 'decisive', isSuspect));
+    if (strict.verdict === 'secure' || this.decide('folded', withTestsFolded(program, isSuspect)).verdict === 'secure')
       return { verdict: 'secure', errors: [] };
     const effect = `. A compiler may fold a test that hangs on it, so ${ONLY_IF_WRAPPING}`;
     return { ...strict, errors: strict.errors.map((each) => ({ ...each, message: each.message + effect })) };
@@ -188,7 +198,7 @@ export class Presumptions {
     if (!first) return [];
     const limited = resources.limitedTo(WARNING_WORK);
     const outcome = this.inDoubt(first, 'padding that a compiler may leave unset gets out', () =>
-      attempt(() => this.decide(withPaddingSpoiled(program), false, limited)),
+      attempt(() => this.decide('padding', withPaddingSpoiled(program), limited)),
     );
     if (outcome?.verdict === 'secure') return [];
     const message =
@@ -203,7 +213,7 @@ export class Presumptions {
       (number) => program.objects?.get(number) ?? [],
     );
     if (!used) return [];
-    const cleared = proof.cleared ?? this.searchOf(program, false).interpret();
+    const cleared = proof.cleared ?? this.searchOf('unchanged', program).interpret();
     if (cleared.proved.size === proof.findings.goals.length) return [];
     const message = `'${used.shortName}' is used before all of it is set. The proof may need its bytes to be the same at each use, which a compiler does not promise; set it first`;
     return [{ severity: 'warning', code: 'unset-bytes', message, location: program.source.locate(used.span) }];
@@ -214,7 +224,7 @@ export class Presumptions {
     const first = firstUnsetArgument(program, resources.poll);
     if (!first) return [];
     const outcome = this.briefly((limited) =>
-      this.decide(observingUnsetArguments(program, limited.poll), false, limited),
+      this.decide('arguments', observingUnsetArguments(program, limited.poll), limited),
     );
     const [location] = outcome?.places ?? [];
     const message =
@@ -232,7 +242,7 @@ export class Presumptions {
       ),
     );
     if (loops.length === 0) return [];
-    const outcome = this.briefly((limited) => this.decide(withLoopsOptional(program, loops), false, limited));
+    const outcome = this.briefly((limited) => this.decide('loops', withLoopsOptional(program, loops), limited));
     if (outcome?.verdict === 'secure') return [];
     // To skip a loop that always ends is no optimisation.
     const isSeenToHang = this.briefly(({ poll }) => {
@@ -250,8 +260,8 @@ export class Presumptions {
     return [{ severity: 'warning', code: 'endless-loop', message, location: program.source.locate(loops[0]) }];
   }
 
-  private decide(variant: Program, isForHazards: boolean, resources = this.resources): Outcome {
-    const search = this.searchOf(variant, isForHazards, resources);
+  private decide(kind: VariantKind, variant: Program, resources = this.resources): Outcome {
+    const search = this.searchOf(kind, variant, resources);
     if (extentsOf(variant).length === 0) search.run();
     else search.interpret();
     const { verdict, allLeaks } = search.findings;
@@ -263,7 +273,7 @@ export class Presumptions {
         witnesses,
         places: allLeaks.map(({ location }) => location),
       };
-    const lengths = new AnyLength(variant, this.optionsFor(isForHazards), resources);
+    const lengths = new AnyLength(variant, this.optionsFor(kind), resources);
     lengths.refute();
     if (!lengths.flaw) return { verdict: 'unknown', errors: [] };
     const { instance, search: small } = lengths.flaw;
@@ -271,12 +281,20 @@ export class Presumptions {
     return { verdict: small.findings.verdict, errors, places: small.findings.allLeaks.map(({ location }) => location) };
   }
 
-  private searchOf(variant: Program, isForHazards: boolean, resources = this.resources): Search {
-    return new Search(variant, this.optionsFor(isForHazards), resources);
+  private searchOf(kind: VariantKind, variant: Program, resources = this.resources): Search {
+    const own = this.options.cache;
+    const cache =
+      own &&
+      memoize(
+        memoize(variantCaches, own, () => new Map<VariantKind, ProgramCache>()),
+        kind,
+        () => new ProgramCache(),
+      );
+    return new Search(variant, { ...this.optionsFor(kind), cache }, resources);
   }
 
-  private optionsFor(isForHazards: boolean): VerifyOptions {
-    return { ...this.options, mode: 'auto', cache: undefined, tuning: undefined, isForHazards };
+  private optionsFor(kind: VariantKind): VerifyOptions {
+    return { ...this.options, mode: 'auto', cache: undefined, tuning: undefined, isForHazards: STOPPING.has(kind) };
   }
 }
 

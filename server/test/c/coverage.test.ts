@@ -44,7 +44,11 @@ describe('the scope of a verdict on C', () => {
           observed: ['seen', 's->count', 'out', 'return'],
           trusted: ['n = 2', 'assume s->count < 9', 'declassify s->pin == 0', ...OF_FILE],
         },
-        { secret: ['s'], observed: ['branches', 'addresses', 'lengths', 'divisions', 'faults'], trusted: OF_FILE },
+        {
+          secret: ['s'],
+          observed: ['branches', 'addresses', 'lengths', 'divisions', 'faults'],
+          trusted: OF_FILE.toSpliced(1, 0, 'the compiler adds no branch'),
+        },
         { secret: ['y (b)', 'z (c)'], observed: ['return (b)', 'termination'], trusted: OF_FILE },
         { secret: [], observed: [], trusted: [] },
         undefined,

@@ -240,7 +240,7 @@ function lowerEntry(world: World, override?: Property): Lowering {
     program,
     conflicts: conflictsIn(world, uses),
     diagnostics: property === 'ct' ? [] : resultWarnings(world, program),
-    entry: describeEntry(world, main, promisesIn(world, uses)),
+    entry: describeEntry(world, main, promisesIn(world, uses, program)),
   };
 }
 

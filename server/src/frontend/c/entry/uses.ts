@@ -1,11 +1,11 @@
 // Which variables and bytes the effects of C code may touch.
 import { knownObject } from '../../../ir/build';
-import type { Variable } from '../../../ir/expression';
+import type { Expression, Variable } from '../../../ir/expression';
 import { MAX_BYTES } from '../../../ir/extent';
 import type { Field, MemoryObject } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import { fieldsReached } from '../../../ir/points-to/footprint';
-import { onlyValue } from '../../../ir/points-to/strided-interval';
+import { onlyValue, type StridedInterval } from '../../../ir/points-to/strided-interval';
 import type { Program } from '../../../ir/program';
 import { lookup, memoize } from '../../../support/lookup';
 import type { CFunction } from '../lower/function';
@@ -49,22 +49,25 @@ export class Uses {
     return memoize(this.ofCalls, effect.callee, () => this.ofCall(effect.callee));
   }
 
+  /** Structs that are handed over, and results, are in memory of their own, which is left out. */
+  targetsOf({ procedureName }: CFunction, pointer: Expression): [MemoryObject, StridedInterval][] {
+    const pointsTo = PointsTo.of(this.program, this.world.poll);
+    return pointsTo
+      .objectsIn(pointsTo.targetsOf(lookup(this.program.procedures, procedureName), pointer))
+      .filter(([{ isInternal, number }]) => !isInternal && number !== this.world.inputs.result?.number);
+  }
+
   /** An index is taken to stay inside the array of a struct that it picks from. One that does not breaks a `presume`. */
   private ofAccess(owner: CFunction, { address: { pointer, array }, size, isWrite }: MemoryEffect): Use[] {
     const pointsTo = PointsTo.of(this.program, this.world.poll);
     const procedure = lookup(this.program.procedures, owner.procedureName);
     const starts = array && pointsTo.targetsOf(procedure, array.start);
-    // Structs that are handed over, and results, are in memory of their own.
-    const isOwn = ({ isInternal, number }: MemoryObject): boolean =>
-      isInternal || number === this.world.inputs.result?.number;
-    return pointsTo.objectsIn(pointsTo.targetsOf(procedure, pointer)).flatMap(([object, exact]) => {
+    return this.targetsOf(owner, pointer).flatMap(([object, exact]) => {
       const start = onlyValue(exact) === undefined || size === Infinity ? starts?.get(object.number) : undefined;
       const longest = Math.min(size, object.extent ? Number(MAX_BYTES) : object.size);
       const [offsets, length] = start && array && !object.extent ? [start, array.size] : [exact, longest];
       const [first, last] = [offsets.low, offsets.high + length - 1];
-      return isOwn(object)
-        ? []
-        : fieldsReached(object, offsets, length).map((place) => ({ place, object, first, last, isWrite }));
+      return fieldsReached(object, offsets, length).map((place) => ({ place, object, first, last, isWrite }));
     });
   }
 

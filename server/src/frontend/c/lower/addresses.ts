@@ -50,6 +50,8 @@ export function shownAddressIn(context: Context, pointer: Expression, at: Span):
   const object = knownObject(pointer);
   if (code.purpose === 'run' && (object === undefined || world.objects.get(object)?.owner !== undefined))
     LibraryState.of(world).trusted.add('addresses of variables are public');
+  // The integer may be compared with any other.
+  code.order.compared.push([pointer, pointer]);
   return addressIn(context, pointer, at);
 }
 

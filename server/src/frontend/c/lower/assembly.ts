@@ -2,8 +2,8 @@
 import type { Expression } from '../../../ir/expression';
 import { U64, U8 } from '../../../ir/types';
 import { child, childrenIn, walk, type SyntaxNode } from '../../syntax/node';
-import { field, hasEffects } from '../parse/nodes';
-import { refuse } from '../refusal';
+import { field, hasEffects, isSameCode } from '../parse/nodes';
+import { orRefusal, Refusal, refuse } from '../refusal';
 import { isReadOnly, isUnsized, sizeOfType } from '../types/ctype';
 import { isString, stringBytes } from '../types/literals';
 import { forTypeOnly, typeOf } from './constants';
@@ -37,6 +37,15 @@ interface Operand {
 const textOf = (string: SyntaxNode): string => Buffer.from(stringBytes(string)).toString().trim();
 
 export function lowerAssembly(context: Context, node: SyntaxNode): Value {
+  const result = orRefusal(() => lowerStatement(context, node));
+  if (!(result instanceof Refusal)) return result;
+  const { unit, preprocessed } = context.world.files.at(node);
+  const macro = preprocessed.switchAround(preprocessed.originOf(node.start - unit.base, node.end - unit.base));
+  if (macro === undefined || result.isMistake) throw result;
+  return refuse(result.at, `${result.message}. To check the code that is built without it, add -U ${macro}`);
+}
+
+function lowerStatement(context: Context, node: SyntaxNode): Value {
   const instructions = textOf(field(node, 'assembly_code'));
   if (child(node, 'goto_labels')) refuse(node, 'assembly that jumps to a label is not supported');
   if (instructions !== '' && !context.world.policy.trustsAssembly)
@@ -259,13 +268,4 @@ function settled({ code }: Expansion, place: Place): Place {
 function addressIn(call: Expansion, pointer: Expression): Expression {
   call.observePointer({ pointer });
   return call.result(U64, (target, site) => ({ kind: 'locate', target, pointer, site }));
-}
-
-function isSameCode({ kind, text, children }: SyntaxNode, other: SyntaxNode): boolean {
-  return (
-    kind === other.kind &&
-    text === other.text &&
-    children.length === other.children.length &&
-    children.every((part, position) => isSameCode(part, other.children[position]))
-  );
 }

@@ -64,10 +64,10 @@ export class Scope {
   }
 }
 
-/** What the expression around a node does with it: takes only its `address`, picks from it as an `array`, tests its `truth`, or does `nothing`. */
+/** What the expression around a node does with it: takes only its `address`, picks from it as an `array`, tests its `truth` or its `sign`, or does `nothing`. */
 export interface Use {
   readonly node: SyntaxNode;
-  readonly as: 'address' | 'array' | 'truth' | 'nothing';
+  readonly as: 'address' | 'array' | 'truth' | 'sign' | 'nothing';
 }
 
 export interface Context {

@@ -5,7 +5,7 @@ import { isDivision } from '../../../ir/operators';
 import { isBool } from '../../../ir/types';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { linksOf, logicalSignOf, MAX_NESTED_LINKS } from '../parse/chains';
-import { describeKind, field, hasEffects } from '../parse/nodes';
+import { describeKind, field, hasEffects, isSameCode, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import { INT, pointerTo, promoted, type CType } from '../types/ctype';
 import { describedType } from '../types/declarators';
@@ -16,7 +16,7 @@ import { lowerAssembly } from './assembly';
 import { narrowTypeAmong } from './bit-fields';
 import { lowerCall } from './calls';
 import { conditional, logical } from './choices';
-import { usedAs, type Context } from './context';
+import { usedAs, type Context, type Use } from './context';
 import { detached, frozen, simple, valuesOf, type Evaluator } from './evaluate';
 import { indexed } from './indices';
 import { alignmentValue, compatibilityValue, offsetValue, sizeValue } from './measures';
@@ -55,6 +55,15 @@ interface Sides {
   readonly old?: Value;
   readonly value: Value;
 }
+
+/** What a comparison with 0 asks of its other operand. */
+const ZERO_TESTS = new Map<string, Use['as']>([
+  ...['==', '!='].map((operator) => [operator, 'truth'] as const),
+  ...['<', '<=', '>', '>='].map((operator) => [operator, 'sign'] as const),
+]);
+
+/** Their effects are over before they have a value, if they have any. */
+const SEQUENCED = new Set(['call_expression', 'compound_statement', 'sizeof_expression']);
 
 export const EVALUATOR: Evaluator = {
   valueOf: (context, node) => agreed(valueOf(context, node), node),
@@ -156,8 +165,8 @@ function binaryChain(context: Context, whole: SyntaxNode): Value {
   const operands = [field(links[0], 'left'), ...links.map((link) => field(link, 'right'))];
   const reordered = isContested(context, whole) ? valuesOf(context, operands, whole) : undefined;
   const starts = [code.order.position];
-  const isZeroTest = ['==', '!='].includes(field(links[0], 'operator').text) && operands[1].text === '0';
-  let value = reordered?.[0] ?? valueOf(isZeroTest ? usedAs(context, operands[0], 'truth') : context, operands[0]);
+  const test = operands[1].text === '0' ? ZERO_TESTS.get(field(links[0], 'operator').text) : undefined;
+  let value = reordered?.[0] ?? valueOf(test ? usedAs(context, operands[0], test) : context, operands[0]);
   let isOrderOpen = false;
   links.forEach((link, position) => {
     const right = operands[position + 1];
@@ -235,9 +244,30 @@ function change(context: Context, node: SyntaxNode, isUsed: boolean): Value {
   value = converted(convertedAlike(context, value, place.type, node), place.type, node);
   const isPostfix = !source && sign.start > target.start;
   if (isUsed && !isPostfix) value = frozen(context, value);
+  const { order } = context.code;
+  const start = order.position;
   assignTo(context, place, value, node, target);
+  if (source && changesUnsequenced(source, target)) {
+    const writes = order.since(start).filter((effect) => 'isWrite' in effect && effect.isWrite);
+    order.leaveOpen(node, [writes, writes]);
+  }
   if (value.kind === 'record' && 'address' in place) return { ...value, address: place.address };
   return isPostfix && old ? perhapsUnpromoted(old) : value;
+}
+
+/** Whether the source changes the target with no sequence point before its own value, as in `i = i++`. */
+function changesUnsequenced(source: SyntaxNode, target: SyntaxNode): boolean {
+  const pending = hasEffects(source) ? [source] : [];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    const isChange = node.kind === 'update_expression' || node.kind === 'assignment_expression';
+    const changed = isChange && (child(node, 'left') ?? field(node, 'argument'));
+    if (changed && isSameCode(withoutParentheses(changed), withoutParentheses(target))) return true;
+    if (node.kind === 'comma_expression') pending.push(field(node, 'right'));
+    else if (node.kind === 'conditional_expression')
+      pending.push(...node.children.filter((each) => each.field !== 'condition'));
+    else if (!SEQUENCED.has(node.kind) && !logicalSignOf(node)) for (const each of node.children) pending.push(each);
+  }
+  return false;
 }
 
 function sidesAsWritten(context: Context, { node, target, source, readsTarget }: Change): Sides {

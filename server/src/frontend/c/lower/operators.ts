@@ -198,6 +198,7 @@ function step(context: Context, pointer: PointerValue, operator: '+' | '-', inde
 function relate(context: Context, left: PointerValue, operator: BinaryOperator, right: PointerValue, at: Span): Value {
   const { code, world } = context;
   const [first, second] = [left, right].map(({ address }) => address.pointer);
+  code.order.compared.push([first, second]);
   const isSameObject = sameObject(first, second);
   const result = differenceType(world.model);
   // They wrap as addresses do.

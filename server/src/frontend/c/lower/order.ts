@@ -1,4 +1,4 @@
-import type { Variable } from '../../../ir/expression';
+import type { Expression, Variable } from '../../../ir/expression';
 import type { Obstacle } from '../../../ir/program';
 import type { SyntaxNode } from '../../syntax/node';
 import type { IntegerType, PointerType, RecordType } from '../types/ctype';
@@ -38,6 +38,8 @@ export class Order {
   readonly unordered: Unordered[] = [];
   /** The pointers that it picks a member through, each with the struct that it takes to be there. */
   readonly views: { readonly address: Address; readonly type: RecordType }[] = [];
+  /** The pairs of pointers that it compares or subtracts. */
+  readonly compared: (readonly Expression[])[] = [];
 
   note(effect: Effect): void {
     this.effects.push(effect);

@@ -8,6 +8,7 @@ import type { CObject } from '../objects/object';
 import { field, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import {
+  alignmentOf,
   BOOLEAN,
   charType,
   memberOf,
@@ -89,7 +90,7 @@ function pointee(value: Value, at: Span): Place {
 function pointedPlace(context: Context, node: SyntaxNode): Place {
   const pointer = withoutParentheses(field(node, 'argument'));
   const isAddress = pointer.kind === 'pointer_expression' && field(pointer, 'operator').text === '&';
-  const isAccessed = context.use?.node !== node || context.use.as === 'truth' || context.use.as === 'nothing';
+  const isAccessed = context.use?.node !== node || (context.use.as !== 'address' && context.use.as !== 'array');
   if (isAddress && isAccessed) return placeAt(context, field(pointer, 'argument'));
   const place = pointee(valueOf(context, pointer), node);
   return place.type.kind === 'array' && (place.type.length ?? 0) > 1 ? { ...place, isPart: true } : place;
@@ -119,14 +120,17 @@ function memberPlace(context: Context, node: SyntaxNode): Place {
   if (isArrow) context.code.order.views.push({ address: whole.address, type: record });
   const { offset, firstBit } = member;
   const type = qualified(member.type, record);
+  const alignment = type.kind === 'opaque' ? 1 : alignmentOf(type, node);
+  const packing = (offset % alignment !== 0 || alignmentOf(record, node) < alignment) && { isPacked: true };
   if (type.kind !== 'array' && type.kind !== 'record')
-    return { type, address: advanced(whole.address, offset), firstBit };
+    return { type, address: { ...advanced(whole.address, offset), ...packing }, firstBit };
   const { address: home } = place
     ? whole
     : materialised(context, { kind: 'record', type: record, address: whole.address }, node);
   const start: Address = { ...home, pointer: context.code.simple(home.pointer) };
   const address = {
     ...advanced(start, offset),
+    ...packing,
     isSizeKnown: start.isSizeKnown ?? isFirstElement(context, start.pointer, record, node),
   };
   const size = sizeOfMember(member, node);
@@ -152,11 +156,13 @@ function isFirstElement({ world }: Context, pointer: Expression, record: RecordT
 
 export function stringObject({ world }: Context, text: Iterable<number>, node: Span): CObject {
   const bytes = Uint8Array.from([...text, 0]);
-  return memoize(world.strings, bytes.join(), () => {
+  const literal = memoize(world.strings, bytes.join(), () => {
     const name = JSON.stringify(Buffer.from(bytes.subarray(0, Math.min(bytes.length - 1, MAX_STRING_NAME))).toString());
     const object = world.newObject(name, { kind: 'array', of: charType(world.model), length: bytes.length }, node);
     object.isReadOnly = true;
     object.initial = bytes;
     return object;
   });
+  if (literal.declaredAt.start !== node.start) literal.isRepeated = true;
+  return literal;
 }

@@ -33,6 +33,9 @@ export interface Address {
   readonly isSizeKnown?: Expression;
   /** The array in a struct that it was made from. */
   readonly array?: { readonly start: Expression; readonly size: number };
+  /** Set inside a struct that is aligned less than its members ask for. */
+  readonly isPacked?: boolean;
+  /** Present for a write that initialises a variable: whether that is a constant. */
   readonly isInitialisation?: boolean;
 }
 

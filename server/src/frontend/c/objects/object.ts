@@ -24,6 +24,8 @@ export class CObject {
   isInternal = false;
   /** Set if nothing says how many elements it has, so that their number is a guess. */
   hasGuessedSize = false;
+  /** Set for a string literal that is written in several places. */
+  isRepeated = false;
   extent?: Extent;
   /** Set if each instance has a size of its own, and `type` is that of one element. */
   isDynamic = false;

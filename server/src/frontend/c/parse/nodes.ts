@@ -46,3 +46,12 @@ export function nameIn(declarator: SyntaxNode | undefined): SyntaxNode | undefin
 export function innerDeclarator(node: SyntaxNode): SyntaxNode | undefined {
   return node.kind.endsWith('parenthesized_declarator') ? node.children[0] : child(node, 'declarator');
 }
+
+export function isSameCode({ kind, text, children }: SyntaxNode, other: SyntaxNode): boolean {
+  return (
+    kind === other.kind &&
+    text === other.text &&
+    children.length === other.children.length &&
+    children.every((part, position) => isSameCode(part, other.children[position]))
+  );
+}

@@ -10,6 +10,7 @@ import type { Pragmas } from './pragmas';
 import { Problem } from './problem';
 import { isActive, type OpenFile, type TokenReader } from './reader';
 import { CONDITIONALS, obeyConditional } from './sections';
+import type { Switches } from './switches';
 import { cover, spell, type Token } from './tokens';
 import type { Unknowns } from './unknowns';
 
@@ -27,6 +28,7 @@ export class Directives {
     private readonly output: Output,
     private readonly pragmas: Pragmas,
     private readonly unknowns: Unknowns,
+    private readonly switches: Switches,
   ) {}
 
   obey(tokens: readonly Token[], open: OpenFile): void {
@@ -34,7 +36,7 @@ export class Directives {
     const [directive, ...rest] = tokens;
     const { text } = directive;
     const span = cover(directive.span, tokens[tokens.length - 1].span);
-    if (CONDITIONALS.has(text)) obeyConditional(directive, rest, open, this.scope, this.unknowns);
+    if (CONDITIONALS.has(text)) this.conditional(tokens, open);
     else if (!isActive(open) || HARMLESS.has(text)) return;
     else if (text === 'define') this.set(macroName(directive, rest), parseMacro(directive, rest));
     else if (text === 'undef') this.undefine(macroName(directive, rest));
@@ -60,6 +62,15 @@ export class Directives {
   /** It has `#pragma once`, and has been read. */
   isSpent(file: SourceFile): boolean {
     return this.includedOnce.has(file);
+  }
+
+  private conditional(tokens: readonly Token[], open: OpenFile): void {
+    const [directive, ...rest] = tokens;
+    const ended = directive.text.startsWith('if') ? undefined : open.sections.at(-1);
+    if (ended?.selector && ended.state === 'active') this.switches.close(ended.selector, directive);
+    obeyConditional(directive, rest, open, this.scope, this.unknowns);
+    const begun = directive.text === 'endif' ? undefined : open.sections.at(-1);
+    if (begun) begun.selector = tokens;
   }
 
   private undefine(name: string): void {

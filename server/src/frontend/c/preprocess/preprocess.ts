@@ -7,7 +7,7 @@ import { Directives } from './directives';
 import { Expander, sourceOf, type Scope } from './expander';
 import { Files, type SourceFile } from './files';
 import { machineMacros } from './machine';
-import { defineDirective, undefineDirective } from './macro-options';
+import { defineDirective, definedName, undefineDirective } from './macro-options';
 import { MacroTable, type Macro } from './macros';
 import { Meter, TOO_LARGE } from './meter';
 import { outlineProblems } from './outline';
@@ -19,6 +19,7 @@ import { Problem } from './problem';
 import { TokenReader, type OpenFile } from './reader';
 import { pastedSymbol } from './strays';
 import { cover, lex, type Token } from './tokens';
+import { Switches } from './switches';
 import { Unknowns } from './unknowns';
 
 export type { Preprocessed, PreprocessOptions } from './preprocessed';
@@ -42,6 +43,7 @@ class Preprocessor {
   private readonly reader: TokenReader;
   private readonly directives: Directives;
   private readonly probes: Probes;
+  private readonly switches: Switches;
   private counter = 0;
 
   constructor(
@@ -62,7 +64,8 @@ class Preprocessor {
     const { files, reader, macros, scope, output, pragmas, unknowns } = this;
     this.probes = new Probes(files, reader, unknowns, options.compiler);
     const conditions = { ...scope, probes: this.probes, isCharSigned: options.model?.isCharSigned ?? true };
-    this.directives = new Directives(files, reader, macros, conditions, output, pragmas, unknowns);
+    this.switches = new Switches(new Set(options.defines?.map(definedName)));
+    this.directives = new Directives(files, reader, macros, conditions, output, pragmas, unknowns, this.switches);
   }
 
   run(): Preprocessed {
@@ -103,6 +106,7 @@ class Preprocessor {
       paths: files.paths,
       originOf: (start, end) => output.originOf(start, end),
       offsetOf: (span) => output.offsetOf(output.firstWithin(span)),
+      switchAround: (span) => this.switches.around(span),
       expand: (piece, span, offset) => this.expand(piece, span, offset),
     };
   }

@@ -86,6 +86,8 @@ export interface Preprocessed {
   originOf(start: number, end: number): Span;
   /** Where the first token that comes from within a span is in `text`, or the end of `text` if none does. */
   offsetOf(span: Span): number;
+  /** A macro that the options define, and that an `#if` around this piece of the source asks for. */
+  switchAround(span: Span): string | undefined;
   /** Expands `piece` with the macros in force at an offset of `text`. Its errors are located at `span`. */
   expand(piece: string, span: Span, offset: number): Expansion;
 }

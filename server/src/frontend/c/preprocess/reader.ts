@@ -11,6 +11,8 @@ export interface Section {
   /** `waiting` is before the group that is taken, and `done` after it. */
   state: 'waiting' | 'active' | 'done';
   hasElse: boolean;
+  /** The line that has selected the group that is being read. */
+  selector?: readonly Token[];
 }
 
 export interface OpenFile extends FoundFile {

@@ -9,6 +9,7 @@ import { advanced, requireEqualOrApart } from '../memory';
 import { isNull, type Address } from '../value';
 import { ZERO, type Expansion } from './expansion';
 import { routine, type Library } from './signature';
+import { LibraryState } from './state';
 
 const MAX_POLICY_COMPARISON = 256;
 
@@ -131,6 +132,9 @@ function compare(call: Expansion, first: Address, second: Address, length: Expre
     isOnlyTested,
     site,
   }));
+  // glibc subtracts whole words in some cases.
+  if (call.code.purpose === 'run' && call.isSizeUsed && (known(length) ?? 2n) > 1n)
+    LibraryState.of(call.world).trusted.add(`${call.name} tells only of the first bytes that differ`);
   return differenceOrSign(call, difference);
 }
 

@@ -318,6 +318,9 @@ class ContractCall {
         call.at,
         `the contract of '${call.name}' does not say what its result points to: say 'writes return[16]' for a new block`,
       );
+    const mayPointIntoArgument = this.values.some(({ kind }) => kind === 'pointer' || kind === 'record');
+    if (call.code.purpose === 'run' && mayPointIntoArgument)
+      LibraryState.of(call.world).trusted.add(`${call.name} returns no pointer into an argument`);
     const element = isIncomplete(call, to) ? HIDDEN_VALUE : to.kind === 'void' ? BYTE : to;
     const count = given ?? ONE;
     const { size, isImpossible } = product(call, count, constant(sizeOfType(element, call.at), U64));

@@ -51,6 +51,11 @@ export class Expansion {
     return this.context.use?.node === this.at && this.context.use.as === 'truth';
   }
 
+  /** Whether the code may ask more of the result than its sign. */
+  get isSizeUsed(): boolean {
+    return this.context.use?.node !== this.at;
+  }
+
   /** As in `malloc at line 12`. */
   get title(): string {
     const { unit, preprocessed } = this.world.files.at(this.at);

@@ -1,0 +1,69 @@
+// What the model takes for granted of callers, devices, the linker and the stack, where the code may rely on it.
+import { PointsTo } from '../../../ir/points-to/analysis';
+import type { Expression } from '../../../ir/expression';
+import type { Program } from '../../../ir/program';
+import { lookup } from '../../../support/lookup';
+import type { CFunction } from '../lower/function';
+import type { World } from '../lower/world';
+import type { CObject } from '../objects/object';
+import { innermostElement } from '../types/ctype';
+import type { Uses } from './uses';
+
+export function surroundingsOf(world: World, uses: Uses, program: Program): string[] {
+  const volatile = world.inputs.all.flatMap(({ object, role }) =>
+    role !== 'parameter' && role !== 'result' && isVolatile(object) ? object.shortName : [],
+  );
+  return [
+    ...(volatile.length > 0 ? [`nothing else reads or writes volatile ${volatile.join(', ')}`] : []),
+    ...(comparesLiterals(world, uses) ? ['equal string literals are one object, and others are apart'] : []),
+    ...(hasUnboundedStack(world) ? ['the stack does not overflow'] : []),
+    ...(mayOverlap(world, program) ? ['inputs do not overlap'] : []),
+  ];
+}
+
+function isVolatile({ type, layout }: CObject): boolean {
+  return [innermostElement(type), ...[...layout.origins.values()].map((origin) => origin.type)].some(
+    (each) => each.isVolatile,
+  );
+}
+
+/** Pointers into a literal that is written once compare alike wherever a linker puts it. */
+function comparesLiterals({ strings, reached }: World, uses: Uses): boolean {
+  if (strings.size === 0) return false;
+  const literals = new Map([...strings.values()].map((object) => [object.number, object]));
+  const literalsAt = (owner: CFunction, pointer: Expression): CObject[] =>
+    uses.targetsOf(owner, pointer).flatMap(([{ number }]) => literals.get(number) ?? []);
+  return [...reached].some((owner) =>
+    owner.lowered?.code.order.compared.some((pointers) => {
+      const [left, right] = pointers.map((pointer) => literalsAt(owner, pointer));
+      return left.some((one) => right.some((other) => one !== other || one.isRepeated));
+    }),
+  );
+}
+
+function hasUnboundedStack({ objects, reached }: World): boolean {
+  if ([...objects.values()].some(({ isDynamic, owner }) => isDynamic && owner !== undefined)) return true;
+  // Kahn's algorithm leaves over the functions that recursion leads to.
+  const callers = new Map([...reached].map((each) => [each, 0]));
+  for (const { callees } of reached) for (const each of callees) callers.set(each, (callers.get(each) ?? 0) + 1);
+  const ordered = [...reached].filter((each) => callers.get(each) === 0);
+  for (const { callees } of ordered)
+    for (const each of callees) {
+      callers.set(each, lookup(callers, each) - 1);
+      if (callers.get(each) === 0) ordered.push(each);
+    }
+  return ordered.length < callers.size;
+}
+
+/** Whether a write to one input could change another, if a caller passed pointers that overlap. */
+function mayOverlap({ inputs, poll }: World, program: Program): boolean {
+  const shared = inputs.all.filter(
+    ({ role, object }) => role === 'pointee' || (role === 'global' && !object.isReadOnly),
+  );
+  if (shared.length < 2 || !shared.some(({ role }) => role === 'pointee')) return false;
+  const pointsTo = PointsTo.of(program, poll);
+  return shared.some(({ object: { number, layout } }) => {
+    const object = program.objects?.get(number);
+    return object && [...layout.origins.keys()].some((field) => pointsTo.contentsOf(object, field).isWritten);
+  });
+}

@@ -1,0 +1,143 @@
+// The scope names each standing assumption that the code may rely on, and no other.
+import assert from 'node:assert/strict';
+import { verify } from '../../src/verify/verify';
+import { LIMITS } from '../support/check';
+import { compileAll, compileC } from './front-end';
+
+const code = (line: string, declarations = '', parameters = '') =>
+  `${declarations}\n// twinrun: high h; low l, return\nint f(uint8_t h, uint8_t l${parameters}) { ${line} return 0; }`;
+
+type Case = [line: string, declarations?: string, parameters?: string];
+
+function listed(entry: string, relying: Case[], others: Case[]) {
+  describe(`the scope's '${entry}'`, () => {
+    for (const each of [...relying, ...others])
+      it(`is ${relying.includes(each) ? 'there' : 'left out'} for ${each.join(' ')}`, () =>
+        assert.equal(compileC(code(...each)).entry.promises.includes(entry), relying.includes(each)));
+  });
+}
+
+const PAIR = 'char a[2] = {1, h}, b[2] = {};';
+listed(
+  'memcmp tells only of the first bytes that differ',
+  [[`${PAIR} return memcmp(a, b, 2);`], [`${PAIR} return memcmp(a, b, 2) < -1;`]],
+  [[`${PAIR} return memcmp(a, b, 2) < 0;`], [`${PAIR} return !memcmp(a, b, 2);`], [`${PAIR} return memcmp(a, b, 1);`]],
+);
+
+listed(
+  'equal string literals are one object, and others are apart',
+  [['char *p = "ab"; return p == "ab" ? 0 : h;'], ['char *p = "ab"; return p + 1 == "b" ? h : 0;']],
+  [['char *p = "ab", *end = p + 2; while (p < end) p++;'], ['char *p = "ab"; return p == NULL || *p == *"ab";']],
+);
+
+const KEYED = 'struct s { const int k; int n; };';
+listed(
+  'a write to const s.k takes effect',
+  [
+    ['struct s s = {h}; *(int *)&s.k = 0;', KEYED],
+    ['struct s s = {h}; memset(&s, 0, sizeof s);', KEYED],
+  ],
+  [['struct s s = {h}; s.n = 1;', KEYED]],
+);
+
+listed(
+  'misaligned access works in f',
+  [['return *(int *)p;', '', ', char p[4]'], ['int a[2] = {}; return *(int *)((char *)a + 1);']],
+  [
+    ['int a[4] = {}, *p = a; while (p < a + 4) *p++ = 1; return a[l & 3];'],
+    ['return p->n + p->a[l & 1];', 'struct __attribute__((packed)) s { char c; int n, a[2]; };', ', struct s *p'],
+    ['long *p = malloc(16); if (p) p[1] = 0;'],
+  ],
+);
+
+listed(
+  '-fno-delete-null-pointer-checks',
+  [['char b[2], *p = l ? b : NULL; memset(p, 0, l & 1); return p ? h : 0;']],
+  [
+    ['char *p = malloc(l); if (!p) return 1; memset(p, 0, l); free(p);'],
+    ['char b[2], *p = b; memset(p, 0, l & 1); return !p;'],
+  ],
+);
+
+listed(
+  'nothing else reads or writes volatile port',
+  [
+    ['port = h; port = 0;', 'volatile int port;'],
+    ['port->data = h;', 'struct s { volatile int data; };', ', struct s *port'],
+  ],
+  [['volatile int port = h;'], ['*(volatile int *)port = 0;', '', ', int *port']],
+);
+
+listed(
+  'inputs do not overlap',
+  [
+    ['*a = h; return *b;', '', ', int *a, int *b'],
+    ['g = h; return *a;', 'int g;', ', int *a'],
+  ],
+  [
+    ['return *a + *b;', '', ', int *a, int *b'],
+    ['*a = h;', '', ', int *a'],
+  ],
+);
+
+listed(
+  'the stack does not overflow',
+  [['char b[l + 1]; b[0] = 0;'], ['g(h);', 'void g(int n) { if (n) g(n - 1); }']],
+  [['g(h); g(l);', 'void g(int n) {}']],
+);
+
+listed(
+  'g returns no pointer into an argument',
+  [['char b[4] = {}; return !g(b);', '// twinrun: extern reads s[4]; writes return[1]\nchar *g(char *s);']],
+  [['return !g(l);', '// twinrun: extern writes return[1]\nchar *g(int n);']],
+);
+
+describe('an assignment whose source changes its target', () => {
+  for (const [line, isOpen] of [
+    ['l = l++;', true],
+    ['int a[2] = {}; a[l & 1] = 1 + ++a[l & 1];', true],
+    ['l = h ? l++ : 0;', true],
+    ['l = (l++, 1);', false],
+    ['l = l++ ? 1 : 2;', false],
+    ['l = abs(l++);', false],
+    ['l = h++;', false],
+  ] as const)
+    it(`is ${isOpen ? '' : 'not '}warned of in ${line}`, () =>
+      assert.deepEqual(
+        compileC(code(line)).diagnostics.map(({ code }) => code),
+        isOpen ? ['unspecified-order'] : [],
+      ));
+});
+
+describe('refused assembly', () => {
+  for (const [test, isAdvised] of [
+    ['#if defined(FAST) && !defined(SLOW)', true],
+    ['#ifdef SLOW\n#elif FAST', true],
+    ['#if !defined(FAST) || 1', false],
+    ['#ifdef FAST\n#endif\n#if 1', false],
+  ] as const)
+    it(`${isAdvised ? 'names' : 'does not name'} the option under ${JSON.stringify(test)}`, () => {
+      const text = `// twinrun: high h\nvoid f(int h) {\n${test}\n__asm__("nop");\n#endif\n}`;
+      const [{ program }] = compileAll(text, { defines: ['FAST=1'] });
+      assert.equal(verify(program, LIMITS).diagnostics[0].message.includes('add -U FAST'), isAdvised);
+    });
+});
+
+describe('a check that is stopped after its proof', () => {
+  for (const line of ['int x; if (l) x = 1; g(x);', 'while (l & 1) l += 2; if (l & 1) return h;'])
+    it(`is never a "secure" that hides the warning on ${line}`, () => {
+      const { program } = compileC(code(line, 'void g(int n) {}'));
+      let polls = 0;
+      const { diagnostics } = verify(program, { ...LIMITS, isCancelled: () => ++polls < 0 });
+      const [warning] = diagnostics.filter(({ code }) => code === 'unset-bytes' || code === 'endless-loop');
+      assert.ok(warning);
+      for (let last = 0; last < polls; last += 1 + (polls >> 5)) {
+        let count = 0;
+        const stopped = verify(program, { ...LIMITS, isCancelled: () => ++count > last });
+        assert.ok(
+          stopped.verdict === 'unknown' || stopped.diagnostics.some(({ code }) => code === warning.code),
+          `${last}`,
+        );
+      }
+    });
+});
