@@ -1,8 +1,9 @@
 import type { Argument, Call, Expression, Variable } from '../../ir/expression';
-import { MAIN } from '../../ir/program';
+import { MAIN, type EventStatement } from '../../ir/program';
 import type { ScalarType } from '../../ir/types';
 import { child, type SyntaxNode } from '../syntax/node';
 import type { Signature } from './environment';
+import { EVENT_NAMES } from './keywords';
 import { asVariable, writableVariable } from './names';
 import { isExpression } from './node-kinds';
 import { INVALID } from './operands';
@@ -19,6 +20,12 @@ export interface ArgumentChecker {
 }
 
 const INVALID_ARGUMENT: Argument = { kind: 'value', value: INVALID };
+
+/** Which built-in procedure a call names, if any. */
+export function eventKind(unit: Unit, call: SyntaxNode): EventStatement['kind'] | undefined {
+  const name = child(call, 'name')?.text;
+  return EVENT_NAMES.find((each) => each === name && !unit.lookUp(each));
+}
 
 export function checkCall(
   unit: Unit,

@@ -5,7 +5,7 @@ import { child, type SyntaxItem } from '../syntax/node';
 import { checkDeclarations, type Declaration } from './declarations';
 import { Environment } from './environment';
 import { checkOperand } from './expressions';
-import { Levels } from './lattice';
+import { checkLevel, Levels } from './lattice';
 import { MAX_ELEMENTS } from './limits';
 import { isStatement } from './node-kinds';
 import { asCondition, settle } from './operands';
@@ -35,6 +35,7 @@ export function checkFile(
   const environment = new Environment(settings.width, poll);
   const file = new Unit(environment, 'initialiser');
   const levels = new Levels(file, items);
+  environment.lattice = levels.lattice;
   const { all: declarations, globals, headings } = checkDeclarations(file, items, levels);
 
   const pieces: PlacedFindings[] = [{ origin: 0, findings: settings.findings }];
@@ -62,7 +63,7 @@ export function checkFile(
     refuseSecondMain(file, headings, statements[0]);
   }
 
-  const policy = { property: settings.property, lattice: levels.lattice, ...checkClauses(file, items, levels, pieces) };
+  const policy = { property: settings.property, lattice: levels.lattice, ...checkClauses(file, items, pieces) };
   const program = { source, width: settings.width, globals, procedures, policy };
   limitElements(file, program, pieces);
   pieces.push({ origin: 0, findings: file.findings });
@@ -82,7 +83,6 @@ function refuseSecondMain(file: Unit, headings: readonly ProcedureHeading[], sta
 function checkClauses(
   file: Unit,
   items: readonly SyntaxItem[],
-  levels: Levels,
   pieces: PlacedFindings[],
 ): Pick<Policy, 'assumptions' | 'releases'> {
   const assumptions: PolicyClause[] = [];
@@ -97,7 +97,7 @@ function checkClauses(
     const level = child(node, 'level');
     file.base = origin;
     if (assumes) assumptions.push(clause);
-    else releases.push(level ? { ...clause, to: levels.resolve(file, level) } : clause);
+    else releases.push(level ? { ...clause, to: checkLevel(file, level) } : clause);
     pieces.push({ origin, findings: unit.findings });
   }
   return { assumptions, releases };

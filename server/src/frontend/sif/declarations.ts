@@ -5,7 +5,7 @@ import { child, childrenIn, type SyntaxItem, type SyntaxNode } from '../syntax/n
 import { constantValue } from './constant-value';
 import { checkInitialiser, declaredVariable, reportDuplicate } from './declarators';
 import type { TopLevelBinding } from './environment';
-import type { Levels } from './lattice';
+import { checkLevel, type Levels } from './lattice';
 import { MAX_ELEMENTS } from './limits';
 import { isNumeral, numeralValue } from './literals';
 import { shift } from './problem';
@@ -65,7 +65,7 @@ export function checkDeclarations(unit: Unit, items: readonly SyntaxItem[], leve
       headings.push({ item, name, signature });
     } else if (node.kind === 'global_declaration') {
       const levelNode = child(node, 'level');
-      const level = levelNode ? levels.resolve(unit, levelNode) : levels.top;
+      const level = levelNode ? checkLevel(unit, levelNode) : levels.top;
       const type = unit.type(child(node, 'type'));
       for (const declarator of childrenIn(node, 'declarator')) {
         const name = child(declarator, 'name');

@@ -1,5 +1,7 @@
 import type { Poll } from '../../support/budget';
 import type { Variable } from '../../ir/expression';
+import { DEFAULT_LATTICE } from '../../ir/lattice';
+import type { Lattice } from '../../ir/program';
 import type { ScalarType } from '../../ir/types';
 import { typeText } from './scalar-types';
 import { nearestName } from '../../support/spelling';
@@ -22,9 +24,10 @@ export type TopLevelBinding =
 const MAX_SUGGESTIONS = 25;
 const STEPS_PER_POLL = 256;
 
-/** The file's top-level names: all that a procedure can depend on outside its own text. */
+/** The file's top-level names and levels: all that a procedure can depend on outside its own text. */
 export class Environment {
   readonly bindings = new Map<string, TopLevelBinding>();
+  lattice: Lattice = DEFAULT_LATTICE;
   private readonly keys = new Map<string, string>();
   private suggestionsLeft = MAX_SUGGESTIONS;
   private steps = 0;

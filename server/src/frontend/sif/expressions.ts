@@ -4,10 +4,11 @@ import { isDivision, isShift } from '../../ir/operators';
 import { BOOL, isBool, type ScalarType } from '../../ir/types';
 import { child, type SyntaxNode } from '../syntax/node';
 import { quote } from '../../support/wording';
-import { checkCall, type ArgumentChecker } from './calls';
+import { checkCall, eventKind, type ArgumentChecker } from './calls';
 import { MAX_NESTING } from './limits';
 import { isNumeral, numeralValue } from './literals';
 import { asVariable, checkName, expectArray, numeral, policyConstant } from './names';
+import { isExpression } from './node-kinds';
 import {
   asCondition,
   expectInteger,
@@ -96,6 +97,14 @@ export function checkIndex(unit: Unit, element: SyntaxNode): Expression {
 }
 
 function checkCallExpression(unit: Unit, node: SyntaxNode): Expression {
+  const event = eventKind(unit, node);
+  if (event) {
+    const value = child(node, 'arguments')?.children.find(isExpression);
+    unit.useBuiltIn(event, child(node, 'name') ?? node);
+    unit.error('no-result', node, `'${event}' has no result: call it as a statement of its own`);
+    if (value) checkLoosely(unit, value);
+    return INVALID;
+  }
   const checked = checkCall(unit, node, ARGUMENTS);
   if (!checked) return INVALID;
   const { call, signature } = checked;

@@ -20,6 +20,9 @@ export const STATEMENT_KEYWORDS: readonly string[] = [
   'return',
 ];
 
+/** Built-in procedures, and not reserved. */
+export const EVENT_NAMES = ['output', 'reveal'] as const;
+
 export const RESERVED_WORDS: ReadonlySet<string> = new Set([
   ...ITEM_KEYWORDS,
   ...STATEMENT_KEYWORDS,

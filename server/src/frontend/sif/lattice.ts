@@ -5,11 +5,11 @@ import { quote } from '../../support/wording';
 import { soleItem } from './settings';
 import type { Reference, Unit } from './unit';
 
-/** The file's levels, and every place that names one. */
+/** The file's levels. */
 export class Levels {
   readonly lattice: Lattice;
   readonly item: SyntaxItem | undefined;
-  /** Those in the `lattice` item come first. */
+  /** In the `lattice` item. */
   readonly mentions: Reference[] = [];
 
   constructor(unit: Unit, items: readonly SyntaxItem[]) {
@@ -29,18 +29,18 @@ export class Levels {
   get top(): string {
     return this.lattice.levels[this.lattice.levels.length - 1];
   }
+}
 
-  /** The level that a node names. The unit must have its origin at the start of the file. */
-  resolve(unit: Unit, node: SyntaxNode): string {
-    const name = node.text;
-    const { levels, atOrBelow } = this.lattice;
-    this.mentions.push({ name, span: unit.span(node) });
-    if (atOrBelow.has(name)) return name;
-    const nearest = unit.environment.suggest(name, () => levels);
-    const known = `${levels.slice(0, 8).map(quote).join(', ')}${levels.length > 8 ? ', …' : ''}`;
-    const advice = nearest ? `did you mean '${nearest}'?` : `use one of ${known}, or declare it in a 'lattice' item`;
-    const fix = nearest ? { title: `Change to '${nearest}'`, span: node, newText: nearest } : undefined;
-    unit.error('unknown-level', node, `${quote(name)} is not a level: ${advice}`, fix);
-    return name;
-  }
+/** The level that a node names. */
+export function checkLevel(unit: Unit, node: SyntaxNode): string {
+  const name = node.text;
+  const { levels, atOrBelow } = unit.environment.lattice;
+  unit.useLevel(node);
+  if (atOrBelow.has(name)) return name;
+  const nearest = unit.environment.suggest(name, () => levels);
+  const known = `${levels.slice(0, 8).map(quote).join(', ')}${levels.length > 8 ? ', …' : ''}`;
+  const advice = nearest ? `did you mean '${nearest}'?` : `use one of ${known}, or declare it in a 'lattice' item`;
+  const fix = nearest ? { title: `Change to '${nearest}'`, span: node, newText: nearest } : undefined;
+  unit.error('unknown-level', node, `${quote(name)} is not a level: ${advice}`, fix);
+  return name;
 }

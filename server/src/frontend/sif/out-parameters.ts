@@ -48,6 +48,9 @@ class EarlyReadSearch {
         return NONE;
       case 'assign':
         return this.write(statement.target, this.expression(statement.value, this.expression(statement.index, before)));
+      case 'output':
+      case 'reveal':
+        return this.expression(statement.value, before);
       case 'declare':
         return statement.values.reduce((state, value) => this.expression(value, state), before);
       case 'call':

@@ -49,6 +49,9 @@ function ifCurrent(
 ): CachedProcedure | undefined {
   if (entry?.text !== text || entry.width !== environment.width) return undefined;
   const { procedure, findings } = entry.checked;
-  const same = findings.references.every(({ name }, index) => environment.key(name) === entry.referenceKeys[index]);
+  const same =
+    findings.references.every(({ name }, index) => environment.key(name) === entry.referenceKeys[index]) &&
+    findings.builtIns.every(({ name }) => !environment.bindings.has(name)) &&
+    findings.levels.every(({ name }) => environment.lattice.atOrBelow.has(name));
   return same && environment.key(procedure.name) === entry.key ? entry : undefined;
 }

@@ -2,8 +2,9 @@
 import type { Expression } from '../../ir/expression';
 import type { Statement } from '../../ir/program';
 import { child, childrenIn, ERROR_KIND, type SyntaxNode } from '../syntax/node';
-import { checkCall } from './calls';
+import { checkCall, eventKind } from './calls';
 import { checkInitialiser, declaredVariable, reportDuplicate } from './declarators';
+import { checkEvent } from './events';
 import { ARGUMENTS, checkAs, checkCondition, checkIndex, checkLoosely, checkOperand } from './expressions';
 import { MAX_NESTING } from './limits';
 import { checkFor, checkJump, checkWhile } from './loops';
@@ -43,13 +44,9 @@ export function checkStatement(context: StatementSurroundings, node: SyntaxNode,
     case 'assignment':
       checkAssignment(unit, node, out);
       return true;
-    case 'call_statement': {
-      const site = unit.site(node);
-      const call = child(node, 'call');
-      const checked = call && checkCall(unit, call, ARGUMENTS);
-      if (checked) out.push({ kind: 'call', call: checked.call, site });
+    case 'call_statement':
+      checkCallStatement(unit, node, out);
       return true;
-    }
     default:
       out.push({ kind: 'skip', site: unit.site(node) });
       return true;
@@ -75,6 +72,19 @@ export function checkBody(context: StatementSurroundings, node: SyntaxNode | und
   }
   unit.closeScope(scope);
   return completes;
+}
+
+function checkCallStatement(unit: Unit, node: SyntaxNode, out: Statement[]): void {
+  const call = child(node, 'call');
+  const kind = call && eventKind(unit, call);
+  if (kind) {
+    const event = checkEvent(unit, kind, node, call);
+    if (event) out.push(event);
+    return;
+  }
+  const site = unit.site(node);
+  const checked = call && checkCall(unit, call, ARGUMENTS);
+  if (checked) out.push({ kind: 'call', call: checked.call, site });
 }
 
 function checkLocals(unit: Unit, node: SyntaxNode, block: SyntaxNode, declared: Set<string>, out: Statement[]): void {

@@ -115,9 +115,11 @@ function localSymbol(local: Local, origin: number, procedure: string | undefined
   return { kind: 'local', ...symbol, readOnly: role === 'counter' };
 }
 
-function levelSymbols({ levels: { lattice, item, mentions } }: TypeCheckedFile, scope: Span): SifSymbol[] {
+function levelSymbols({ levels: { lattice, item, mentions }, pieces }: TypeCheckedFile, scope: Span): SifSymbol[] {
   const spansByName = new Map(lattice.levels.map((name): [string, Span[]] => [name, []]));
   for (const { name, span } of mentions) spansByName.get(name)?.push(span);
+  for (const { origin, findings } of pieces)
+    for (const { name, span } of findings.levels) spansByName.get(name)?.push(shift(span, origin));
   return [...spansByName].map(([name, spans]) => {
     const declaration = item && spans.length > 0 && { nameSpan: spans.shift(), span: shift(item.node, item.origin) };
     return { kind: 'level', name, typeText: '', ...declaration, scope, references: spans.sort(byStart) };

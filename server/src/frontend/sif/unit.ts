@@ -3,6 +3,7 @@ import type { Span } from '../../support/source';
 import type { ScalarType } from '../../ir/types';
 import type { SyntaxNode } from '../syntax/node';
 import type { Environment, ParameterMode, TopLevelBinding } from './environment';
+import { EVENT_NAMES } from './keywords';
 import { MAX_NESTING } from './limits';
 import { moveProblem, shift, type SifProblem, type Replacement } from './problem';
 import { quote } from '../../support/wording';
@@ -34,6 +35,10 @@ export interface UnitFindings {
   readonly locals: readonly Local[];
   /** The uses of top-level names. */
   readonly references: readonly Reference[];
+  /** The uses of built-in procedures, which a new top-level name would hide. */
+  readonly builtIns: readonly Reference[];
+  /** The uses of levels. */
+  readonly levels: readonly Reference[];
 }
 
 export interface PlacedFindings {
@@ -56,6 +61,8 @@ export class Unit {
   expressionDepth = 0;
   private readonly problems: SifProblem[] = [];
   private readonly references: Reference[] = [];
+  private readonly builtIns: Reference[] = [];
+  private readonly levels: Reference[] = [];
   private widthsNeeded?: Map<SifProblem, number>;
   private reported?: Set<string>;
   private readonly visible = new Map<string, Local>();
@@ -67,8 +74,8 @@ export class Unit {
   ) {}
 
   get findings(): UnitFindings {
-    const { problems, locals, references, widthsNeeded = NO_WIDTHS } = this;
-    return { problems, locals, references, widthsNeeded };
+    const { problems, locals, references, builtIns, levels, widthsNeeded = NO_WIDTHS } = this;
+    return { problems, locals, references, builtIns, levels, widthsNeeded };
   }
 
   span(span: Span): Span {
@@ -98,6 +105,19 @@ export class Unit {
   tooDeep(span: Span, what: 'statements' | 'expressions', advice: string): void {
     const message = `${what} nest more than ${MAX_NESTING} deep here, which is the limit: ${advice}`;
     if (this.isFirst(`deep ${what}`)) this.error('nesting-too-deep', span, message);
+  }
+
+  /** What a name stands for here. It notes no reference. */
+  lookUp(name: string): NameBinding | undefined {
+    return this.visible.get(name) ?? this.environment.bindings.get(name);
+  }
+
+  useBuiltIn(name: string, span: Span): void {
+    this.builtIns.push({ name, span: this.span(span) });
+  }
+
+  useLevel(node: SyntaxNode): void {
+    this.levels.push({ name: node.text, span: this.span(node) });
   }
 
   /** Looks a name up and notes the reference. An unknown name is reported once. */
@@ -161,6 +181,7 @@ export class Unit {
     const nearest = this.environment.suggest(node.text, () => [
       ...[...this.visible, ...this.environment.bindings].filter(([, binding]) => suits(binding)).map(([name]) => name),
       ...(wanted === 'value' ? ['true', 'false'] : []),
+      ...(wanted === 'procedure' ? EVENT_NAMES : []),
     ]);
     const example = {
       value: `int ${node.text};`,
