@@ -126,7 +126,7 @@ export class TimingPlaces {
   }
 
   private test(): void {
-    if (!this.done.has('tests')) this.tests.search(this.open);
+    if (!this.done.has('tests')) this.tests.search(this.open, () => this.passGuards());
     this.done.add('tests');
   }
 

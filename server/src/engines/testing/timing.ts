@@ -16,6 +16,7 @@ const ROUNDS = 12;
 const STEPS = 150_000;
 /** A branch on one bit shows in half of all pairs. */
 const LEAST_PAIRS = 10;
+const FIRST_PAIRS = 3;
 const STAND_IN_SEARCHES = 2;
 const PAIRS_FROM_ONE_RUN = 2;
 /** For making the values of a witness small, once it differs in little. */
@@ -45,10 +46,13 @@ export class TimingTests {
     this.setUpCost = inputsOf(program).reduce((size, { length = 1 }) => size + length / 4, 20);
   }
 
-  /** Looks for the `wanted` places, which it takes out as it finds them. Each other place that it meets counts too. */
-  search(wanted: Set<string>): void {
+  /**
+   * Looks for the `wanted` places, which it takes out as it finds them. Each other place that it meets counts too.
+   * `tryOtherwise` is called once if the first pairs are long and show nothing, since the rest seldom do better.
+   */
+  search(wanted: Set<string>, tryOtherwise?: () => void): void {
     // Zeros make the plainest witness, but hide whatever they multiply.
-    this.vary(ROUNDS, (round) => this.samples.inputs(round % 3 === 1 ? 0 : round + 2), wanted);
+    this.vary(ROUNDS, (round) => this.samples.inputs(round % 3 === 1 ? 0 : round + 2), wanted, tryOtherwise);
     // Nothing but tests can refute through a stand-in, whose results are often 0.
     for (let left = hasOpaque(this.program) ? STAND_IN_SEARCHES : 0; left > 0 && this.found.size === 0; left--)
       this.vary(ROUNDS, () => this.samples.inputs(0), wanted);
@@ -59,10 +63,16 @@ export class TimingTests {
     this.vary(PAIRS_FROM_ONE_RUN, () => first, wanted);
   }
 
-  private vary(rounds: number, firstOf: (round: number) => State, wanted: Set<string>): void {
+  private vary(
+    rounds: number,
+    firstOf: (round: number) => State,
+    wanted: Set<string>,
+    tryOtherwise?: () => void,
+  ): void {
     const { samples, observer } = this;
     const named = observer.secrets.filter(isNamed);
-    const limit = this.cost + STEPS;
+    const start = this.cost;
+    let limit = start + STEPS;
     const wide = new Map<string, TimingLeak>();
     for (let round = 0; round < rounds && wanted.size > 0 && (this.cost < limit || round < LEAST_PAIRS); round++) {
       const first = firstOf(round);
@@ -75,6 +85,11 @@ export class TimingTests {
       for (const [key, sighting] of this.compareUntilSeen([first, second], wanted)) {
         if (!wide.has(key) && !this.found.has(key)) wide.set(key, { ...sighting, witness: [first, second] });
         wanted.delete(key);
+      }
+      if (round + 1 === FIRST_PAIRS && wide.size === 0 && this.cost - start > STEPS / 4) {
+        const before = this.cost;
+        tryOtherwise?.();
+        limit += this.cost - before;
       }
     }
     this.narrowAll(wide);

@@ -79,7 +79,9 @@ export class Arithmetic {
     const { low, high } = value;
     if (isBool(to)) return this.truth(`(${(isLong(from) ? wordsOf(value, from) : [low, high]).join('|')})!==0`);
     if (isLong(to)) return longWords(wordsOf(value, from));
-    return isWide(to) ? { low, high } : this.narrow(low, to);
+    if (isWide(to)) return { low, high };
+    const fits = to.bits === 32 || (from.bits < to.bits && (to.signed || !from.signed));
+    return fits ? extended(low, to) : this.narrow(low, to);
   }
 
   unary(operator: UnaryOperator, value: Words, type: ScalarType): Words {
@@ -145,6 +147,8 @@ export class Arithmetic {
     const { constant } = count;
     if (constant !== undefined && constant > 0n && constant < 32n) {
       const rest = 32n - constant;
+      if (!isWide(type) && operator === '>>')
+        return extended(this.bind(`${low}${type.signed ? '>>' : '>>>'}${constant}`), type);
       return operator === '<<'
         ? result(`${low}<<${constant}`, `${high}<<${constant}|${low}>>>${rest}`)
         : result(`${low}>>>${constant}|${high}<<${rest}`, `${high}>>>${constant}|${fill}<<${rest}`);

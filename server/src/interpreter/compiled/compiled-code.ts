@@ -23,7 +23,9 @@ export interface RunState {
 }
 
 interface Part {
-  readonly run: (state: RunState, pc: number, base: number, depth: number) => number;
+  readonly run: (state: RunState, label: number, base: number, depth: number) => number;
+  /** Of one block in the function. */
+  readonly label: number;
   readonly exits: readonly Exit[];
 }
 
@@ -81,19 +83,19 @@ export class CompiledCode {
 
   /** From the start of a block. */
   run(state: RunState, pc: number, base: number, depth: number): Exit {
-    const { run, exits } = this.parts[pc] ?? this.compileAround(pc);
-    return exits[run(state, pc, base, depth)];
+    const { run, label, exits } = this.parts[pc] ?? this.compileAround(pc);
+    return exits[run(state, label, base, depth)];
   }
 
   private compileAround(pc: number): Part {
     const { executable, code, blocks } = this;
     const partOf = (start: number): number => Math.floor(start / PART_INSTRUCTIONS);
-    const starts = [...blocks.keys()].filter((start) => partOf(start) === partOf(pc));
+    const starts = [...blocks.keys()].filter((start) => partOf(start) === partOf(pc)).sort((one, other) => one - other);
     const { body, exits } = generate(executable, code, blocks, starts, this.runs);
     const scope = { ...runtime, instructions: code.instructions, objects: executable.program.objects };
-    const source = `'use strict';const {${Object.keys(scope).join()}}=scope;return (function compiled(state,pc,base,depth){${body}});`;
-    const part = { run: functionOf(['scope'], source)(scope) as Part['run'], exits };
-    for (const start of starts) this.parts[start] = part;
-    return part;
+    const source = `'use strict';const {${Object.keys(scope).join()}}=scope;return (function compiled(state,label,base,depth){${body}});`;
+    const run = functionOf(['scope'], source)(scope) as Part['run'];
+    starts.forEach((start, label) => (this.parts[start] = { run, label, exits }));
+    return this.parts[pc] as Part;
   }
 }

@@ -24,14 +24,14 @@ export interface Exit {
 }
 
 export interface Generated {
-  /** Of a function of `state`, `pc`, `base` and `depth`, which returns an index into `exits`. */
+  /** Of a function of `state`, an index into `starts`, `base` and `depth`, which returns an index into `exits`. */
   readonly body: string;
   readonly exits: readonly Exit[];
 }
 
 const STEPS = new Set<Instruction['op']>(['store', 'branch', 'return', 'memory', 'skip']);
 
-/** `starts` are consecutive blocks. */
+/** `starts` are consecutive blocks, in order. */
 export function generate(
   executable: Executable,
   code: Code,
@@ -39,7 +39,13 @@ export function generate(
   starts: readonly number[],
   runs: number,
 ): Generated {
-  return new Generator(executable, code, blocks, new Set(starts), new Writer(runs)).generate();
+  return new Generator(
+    executable,
+    code,
+    blocks,
+    new Map(starts.map((start, label) => [start, label])),
+    new Writer(runs),
+  ).generate();
 }
 
 class Generator {
@@ -47,15 +53,17 @@ class Generator {
   private readonly arithmetic: Arithmetic;
   private readonly memory: MemoryCode;
   private stack: Operand[] = [];
+  private label = 0;
 
   constructor(
     executable: Executable,
     private readonly code: Code,
     private readonly blocks: Blocks,
-    private readonly starts: ReadonlySet<number>,
+    /** By the start of each block. They have no gaps, so that V8 makes the `switch` a table. */
+    private readonly labels: ReadonlyMap<number, number>,
     private readonly writer: Writer,
   ) {
-    this.arithmetic = new Arithmetic(writer.bind);
+    this.arithmetic = new Arithmetic(writer.bindOnce);
     this.memory = new MemoryCode(writer, this.arithmetic, executable.program.objects ?? new Map());
   }
 
@@ -65,8 +73,8 @@ class Generator {
       `const {words,uppers,blocks}=state.registers,{pause}=state,blockBase=(base+${STACK_SLOTS})*${writer.runs},wordBase=2*blockBase;`,
     );
     writer.each((run) => writer.emit(`const memory${run}=state.machines[${run}].memory;`));
-    writer.emit('let steps=state.steps,exit=0;run:for(;;)switch(pc){');
-    for (const start of this.starts) this.block(start);
+    writer.emit('let steps=state.steps,exit=0;run:for(;;)switch(label){');
+    for (const start of this.labels.keys()) this.block(start);
     writer.emit('}state.steps=steps;return exit;');
     return { body: writer.lines.join('\n'), exits };
   }
@@ -74,7 +82,7 @@ class Generator {
   private block(start: number): void {
     const { writer, blocks } = this;
     const types = lookup(blocks, start);
-    writer.emit(`case ${start}:{`);
+    writer.openBlock((this.label = lookup(this.labels, start)));
     const heading = writer.lines.push('') - 1;
     this.stack = types.map((type, offset) => ({
       type,
@@ -88,7 +96,7 @@ class Generator {
         restarts.push({ exit: this.exits[this.exits.length - 1], taken: steps });
       }
       if (pc > start && blocks.has(pc)) {
-        writer.emit(this.goTo(pc));
+        writer.emit(this.endWith(pc));
         break;
       }
       const instruction = this.code.instructions[pc];
@@ -110,12 +118,12 @@ class Generator {
         writer.requireAlike(condition);
         writer.emit(`if(${condition.runs[0].low}===0){`);
         writer.emit(`${this.goTo(instruction.target)}}`);
-        writer.emit(this.goTo(pc + 1));
+        writer.emit(this.endWith(pc + 1));
         return false;
       }
       case 'jump':
       case 'return':
-        writer.emit(this.goTo(instruction.target));
+        writer.emit(this.endWith(instruction.target));
         return false;
       case 'call':
       case 'exit':
@@ -238,7 +246,7 @@ class Generator {
   }
 
   /** The types differ only where a function would end without its result. */
-  private goTo(pc: number): string {
+  private goTo(pc: number, mayFallThrough = false): string {
     const types = lookup(this.blocks, pc);
     if (
       !areSameTypes(
@@ -248,7 +256,13 @@ class Generator {
     )
       return this.writer.bailOut;
     this.spill();
-    return this.starts.has(pc) ? `pc=${pc};continue run;` : this.leave('onward', pc, types);
+    const label = this.labels.get(pc);
+    if (label === undefined) return this.leave('onward', pc, types);
+    return mayFallThrough && label === this.label + 1 ? '' : `label=${label};continue run;`;
+  }
+
+  private endWith(pc: number): string {
+    return this.goTo(pc, true);
   }
 
   private spill(): ScalarType[] {

@@ -6,7 +6,7 @@ import { lookup } from '../../support/lookup';
 import { BYTES_PER_STEP } from '../machine';
 import { INSTANCE } from '../pointer';
 import { wordsIn } from '../stand-in';
-import { wordsOf, type Arithmetic, type Words } from './arithmetic';
+import { wordsOf, Arithmetic, type Words } from './arithmetic';
 import type { Operand, Writer } from './writer';
 
 /** The arguments by which the runtime takes a pointer. */
@@ -20,11 +20,16 @@ function isPlain({ block, low, high }: Words, size: number): string {
 }
 
 export class MemoryCode {
+  /** For what is read of a block, which may have changed since it was last read. */
+  private readonly reading: Arithmetic;
+
   constructor(
     private readonly writer: Writer,
     private readonly arithmetic: Arithmetic,
     private readonly objects: ReadonlyMap<number, MemoryObject>,
-  ) {}
+  ) {
+    this.reading = new Arithmetic(writer.bind);
+  }
 
   pointer(expression: PointerExpression, [first, second]: readonly Words[], run: number): Words {
     const { writer, arithmetic } = this;
@@ -46,9 +51,9 @@ export class MemoryCode {
       case 'offset':
         return { low: first.low, high: first.high };
       case 'extent':
-        return arithmetic.wide(`${first.block}.hasEnded?0:${first.block}.bytes.length`, '0');
+        return this.reading.wide(`${first.block}.hasEnded?0:${first.block}.bytes.length`, '0');
       case 'sameObject':
-        return arithmetic.truth(
+        return this.reading.truth(
           `keyIn(${first.block})===keyIn(${second.block})&&keyIn(${first.block})!==${DANGLING_OBJECT}`,
         );
     }
@@ -154,7 +159,7 @@ export class MemoryCode {
   }
 
   private load(from: Words, type: ScalarType, run: number): Words {
-    const { writer, arithmetic } = this;
+    const { writer } = this;
     const size = bytesOf(type);
     const block = isPointer(type) ? writer.bind(`pointee(memory${run},${at(from)},${size})`) : undefined;
     writer.bailOutIf(
@@ -163,6 +168,6 @@ export class MemoryCode {
     const read = `${from.block}.view.getInt${8 * Math.min(size, 4)}(${from.low}`;
     if (isBool(type)) writer.bailOutIf(`${read})>>>0>1`);
     const words = [0, 4, 8, 12].map((offset) => `${read}+${offset},true)`);
-    return { ...arithmetic.fromWords(words, block ? offsetType(type) : type), block };
+    return { ...this.reading.fromWords(words, block ? offsetType(type) : type), block };
   }
 }

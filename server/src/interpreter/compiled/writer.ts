@@ -1,6 +1,8 @@
 // Collects the JavaScript of one function. Only numbers and our own names go into it, never the program's text.
+// It numbers values within each block, since most of this code is never run often enough for V8 to optimise it.
 import type { ScalarType } from '../../ir/types';
 import { isPointer } from '../../ir/types';
+import { memoize } from '../../support/lookup';
 import { extended, isLong, isWide, longWords, wordsOf, type Words } from './arithmetic';
 
 /** A value in each of the runs that the code takes side by side. */
@@ -20,6 +22,8 @@ export class Writer {
   /** Hands the run back to the machine, at the last point since which nothing has changed. */
   bailOut = '';
   private names = 0;
+  /** Names for the slots and the computations whose values the current block has at hand. */
+  private readonly known = new Map<string, string>();
 
   constructor(readonly runs: number) {}
 
@@ -28,6 +32,14 @@ export class Writer {
     this.lines.push(`const ${name}=${expression};`);
     return name;
   };
+
+  /** Like `bind`, for an expression whose value cannot change, or a slot. */
+  readonly bindOnce = (expression: string): string => memoize(this.known, expression, () => this.bind(expression));
+
+  openBlock(label: number): void {
+    this.known.clear();
+    this.emit(`case ${label}:{`);
+  }
 
   each<T>(make: (run: number) => T): T[] {
     return Array.from({ length: this.runs }, (_, run) => make(run));
@@ -53,19 +65,28 @@ export class Writer {
 
   read(slot: Slot, type: ScalarType, run: number): Words {
     const { low, high, upper, block } = this.cellsOf(slot, run);
-    if (isLong(type)) return longWords([low, high, ...upper].map(this.bind));
-    if (!isWide(type)) return extended(this.bind(low), type);
-    return { low: this.bind(low), high: this.bind(high), block: isPointer(type) ? this.bind(block) : undefined };
+    if (isLong(type)) return longWords([low, high, ...upper].map(this.bindOnce));
+    if (!isWide(type)) return extended(this.bindOnce(low), type);
+    return {
+      low: this.bindOnce(low),
+      high: this.bindOnce(high),
+      block: isPointer(type) ? this.bindOnce(block) : undefined,
+    };
   }
 
   write(slot: Slot, { type, runs }: Operand): void {
     runs.forEach((value, run) => {
       const { low, high, upper, block } = this.cellsOf(slot, run);
-      this.emit(`${low}=${value.low};`);
-      if (isWide(type)) this.emit(`${high}=${value.high};`);
-      if (isLong(type)) upper.forEach((word, at) => this.emit(`${word}=${wordsOf(value, type)[2 + at]};`));
-      if (isPointer(type)) this.emit(`${block}=${value.block};`);
+      this.assign(low, value.low);
+      if (isWide(type)) this.assign(high, value.high);
+      if (isLong(type)) upper.forEach((word, at) => this.assign(word, wordsOf(value, type)[2 + at]));
+      if (isPointer(type)) this.assign(block, `${value.block}`);
     });
+  }
+
+  private assign(cell: string, value: string): void {
+    this.emit(`${cell}=${value};`);
+    this.known.set(cell, value);
   }
 
   private cellsOf({ offset, isInFrame }: Slot, run: number): Required<Omit<Words, 'constant'>> {
