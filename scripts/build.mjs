@@ -33,7 +33,8 @@ const { metafile } = await build({
   alias: {
     // Its ES module needs import.meta.url, which a CommonJS bundle lacks.
     'web-tree-sitter': resolve('web-tree-sitter'),
-    net: join(root, 'scripts/no-sockets.mjs'),
+    net: join(root, 'scripts/unused-module.mjs'),
+    'node:child_process': join(root, 'scripts/unused-module.mjs'),
   },
   // Tree-sitter would use these to load a grammar from an address. We always hand it the bytes.
   define: { fetch: 'undefined', XMLHttpRequest: 'undefined' },

@@ -7,6 +7,8 @@ const IS_V8_11 = process.versions.v8.startsWith('11.');
 
 /** Has the wasm parser optimised only for a large input, and a function only once it has run for some milliseconds. */
 export function tuneForShortRun(): void {
+  // Node loads this on first use, and from here on would have to compile it.
+  performance.now();
   setFlagsFromString('--wasm-tiering-budget=2000000000');
   if (IS_V8_11) setFlagsFromString('--interrupt-budget=1000000');
 }

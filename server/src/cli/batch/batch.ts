@@ -30,8 +30,12 @@ export class Queue {
     readonly counter: Int32Array = new Int32Array(new SharedArrayBuffer(4)),
   ) {}
 
-  get isEmpty(): boolean {
-    return Atomics.load(this.counter, 0) >= this.length;
+  get taken(): number {
+    return Math.min(Atomics.load(this.counter, 0), this.length);
+  }
+
+  get left(): number {
+    return this.length - this.taken;
   }
 
   take(): number | undefined {

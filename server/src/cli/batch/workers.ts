@@ -8,6 +8,8 @@ import type { Assignment, News } from './worker';
 /** A worker takes about this long to start, so a shorter batch is done without any. */
 const FIRST_START_MS = 100;
 const START_INTERVAL_MS = 25;
+/** Its code is cold for longer, so it pays only if each thread so far has about this much work before it. */
+const WARM_UP_MS = 400;
 
 /** One for each core, as far as the machine has each one's memory. */
 export function defaultThreadCount(memoryMb: number): number {
@@ -35,8 +37,10 @@ export class Workers {
   /** Call often: the main thread's own check leaves no room for a timer. */
   grow(): void {
     const { workers, batch, queue, loading } = this;
-    if (workers.length >= this.most || queue.isEmpty) return;
-    if (performance.now() - this.started < FIRST_START_MS + workers.length * START_INTERVAL_MS) return;
+    if (workers.length >= this.most || queue.left === 0) return;
+    const elapsed = performance.now() - this.started;
+    if (elapsed < FIRST_START_MS + workers.length * START_INTERVAL_MS) return;
+    if ((elapsed / queue.taken) * queue.left < WARM_UP_MS) return;
     Atomics.add(loading, 0, 1);
     restoreDefaultTuning();
     const workerData: Assignment = { batch, counter: queue.counter, loading };
