@@ -5,8 +5,9 @@ import type { Taint } from './domain/integer';
 /**
  * What may happen at a place: a run meets an obstacle, a constant-time observer sees a secret (`timing`), or a secret
  * decides whether a run gets past it (`termination`). At a `presumption`, a run may break what an optimiser presumes.
+ * Short of `ct`, a secret may decide whether an `event` is made, or what an `output` shows.
  */
-export type SuspectKind = Obstacle | 'timing' | 'termination' | 'presumption';
+export type SuspectKind = Obstacle | 'timing' | 'termination' | 'presumption' | 'event' | 'output';
 
 export interface Alarm {
   readonly instruction: Instruction;
@@ -26,12 +27,29 @@ export class Alarms {
   raised = 0;
   /** Goes up at each place that a run may not get past. */
   stops = 0;
+  /** The observers who see an event of the current call. */
+  audience: Taint = 0n;
   private readonly byInstruction = new Map<Instruction, Alarm[]>();
 
-  constructor(readonly everyone: Taint) {}
+  constructor(
+    readonly everyone: Taint,
+    private readonly seesTiming: boolean,
+  ) {}
 
   observe(taint: Taint): void {
     if (taint !== 0n) this.raise('timing', taint);
+  }
+
+  /** Events are made here. `count` is the taint of how many. Under `ct`, whatever decides that has its own alarm. */
+  show(audience: Taint, count: Taint = 0n): void {
+    const taint = audience & (this.control | count);
+    this.audience |= audience;
+    if (taint !== 0n && !this.seesTiming) this.raise('event', taint);
+  }
+
+  output(audience: Taint, taint: Taint): void {
+    this.show(audience);
+    if ((audience & taint) !== 0n) this.raise(this.seesTiming ? 'timing' : 'output', audience & taint);
   }
 
   /** A run may stop here. `taint` is that of what decides it. */

@@ -1,10 +1,11 @@
 // Starts and ends calls and automatic objects. The stack is explicit, so no depth of calls can overflow the native one.
 import { lookup, memoize } from '../../support/lookup';
 import type { Alarms } from './alarms';
-import { compile, type Linkage } from './code/compile';
+import { compile } from './code/compile';
+import type { Linkage } from './code/emitter';
 import { NONE, type Automatic, type CallSite, type Code, type Instruction } from './code/instruction';
 import type { Arithmetic } from './domain/arithmetic';
-import { between } from './domain/integer';
+import { between, type Taint } from './domain/integer';
 import { endOf, type Fate, type Pointers } from './domain/pointers';
 import { ABSENT, INVALID, type Handle } from './domain/values';
 import { ADDRESS, isPointerId, NO_TYPE, typeWithId } from './domain/word-type';
@@ -38,6 +39,7 @@ export class Activation extends Frame {
   pointerWrites = 0;
   publicForks = 0;
   heapChanges = 0;
+  outerAudience: Taint = 0n;
   wasIdle = false;
   declare readonly caller: Activation | undefined;
 }
@@ -81,6 +83,7 @@ export class Calls {
     const summary = this.summaries.apply(code, caller.end);
     if (!summary) return undefined;
     if (summary.mayStop) this.alarms.mayNotPass(0n);
+    if (summary.audience !== 0n) this.alarms.show(summary.audience);
     if (summary.raisesAlarms) this.alarms.raised++;
     if (!this.relations) this.focus.note(caller, summary.steps, summary.raisesAlarms);
     if (summary.forksInPublic) this.paths.publicForks++;
@@ -110,7 +113,8 @@ export class Calls {
     frame.publicForks = this.paths.publicForks;
     frame.heapChanges = this.heap.changes;
     footprints.enter(start);
-    alarms.control = 0n;
+    frame.outerAudience = alarms.audience;
+    alarms.control = alarms.audience = 0n;
     meter.charge(CALL_COST + code.instructions.length + (code.cells.length >> 3));
     if (!relations) return frame;
     frame.relationUses = relations.uses;
@@ -129,6 +133,7 @@ export class Calls {
     const { store, alarms, heap, relations } = this;
     const { footprints } = store;
     const { code, caller } = frame;
+    const { audience } = alarms;
     const mayStop = alarms.stops !== frame.stops;
     const cases = exit && this.finish(frame, exit);
     const result = exit && { result: this.resultOf(frame, exit), cases };
@@ -146,6 +151,7 @@ export class Calls {
         result: result.result,
         cases: general,
         mayStop,
+        audience,
         raisesAlarms,
         forksInPublic,
         changesHeap,
@@ -159,6 +165,8 @@ export class Calls {
     if (!caller) return result;
     if (caller.regions.length > 0) this.paths.settle(caller);
     alarms.at = caller.code.instructions[caller.pc - 1];
+    alarms.audience = frame.outerAudience;
+    if (audience !== 0n) alarms.show(audience);
     if (mayStop) alarms.mayNotPass(0n);
     return result;
   }

@@ -1,6 +1,6 @@
 // Abstract interpretation of the IR. It can prove goals, and that no run meets an obstacle, but refutes nothing.
 import type { Site } from '../../ir/expression';
-import { hasEvents } from '../../ir/events';
+import { eventsIn, isSeenAt } from '../../ir/events';
 import { extentsOf } from '../../ir/extent';
 import { accessSite } from '../../ir/memory';
 import type { Observer } from '../../ir/policy';
@@ -124,7 +124,6 @@ function attempt(program: Program, goals: readonly Goal[], options: AbstractOpti
   kept?.adopt(program, observers);
   let pass: Pass | undefined;
   try {
-    if (hasEvents(program)) throw new GaveUp('events');
     pass = new Pass(program, observers, meter, {
       hasRelations,
       listener,
@@ -151,20 +150,30 @@ function attempt(program: Program, goals: readonly Goal[], options: AbstractOpti
     };
     return { result, mayGain: error.obstruction === 'pointer-as-bytes' };
   }
-  const result = conclude(pass, observers, goals, meter.steps);
+  const result = conclude(program, pass, observers, goals, meter.steps);
   const hasHazard = result.ruledOut.size < OBSTACLES.length;
   return { result, mayGain: hasHazard || (result.proved.size < goals.length && pass.paths.publicForks > 0) };
 }
 
-function conclude(pass: Pass, observers: readonly Observer[], goals: readonly Goal[], steps: number): AbstractResult {
+function conclude(
+  program: Program,
+  pass: Pass,
+  observers: readonly Observer[],
+  goals: readonly Goal[],
+  steps: number,
+): AbstractResult {
   const alarms = pass.alarms.list;
   const taintAt = (kind: SuspectKind): Taint =>
     alarms.reduce((sum, alarm) => (alarm.kind === kind ? sum | alarm.taint : sum), 0n);
-  const termination = taintAt('termination');
-  const taints = { termination, output: 0n, timing: termination | taintAt('timing') };
+  const termination = taintAt('termination') | taintAt('event');
+  const taints = { termination, output: taintAt('event') | taintAt('output'), timing: termination | taintAt('timing') };
+  const seesReveals = ({ level }: Observer): boolean =>
+    eventsIn(program).some((event) => event.kind !== 'output' && isSeenAt(program, event, level));
   const positions = new Map(observers.map((observer, position) => [observer, BigInt(position)]));
   const holds = (goal: Goal): boolean => {
-    const taint = goal.kind === 'value' ? pass.taintOf(goal.sink) : taints[goal.kind];
+    let taint = goal.kind === 'value' ? pass.taintOf(goal.sink) : taints[goal.kind];
+    // A reveal makes its value public only if two runs make it at the same place in sequences that agree so far.
+    if (taints.output !== 0n && seesReveals(goal.observer)) taint |= taints.output;
     return ((taint >> lookup(positions, goal.observer)) & 1n) === 0n;
   };
   const ruledOut = ruledOutBy(alarms);

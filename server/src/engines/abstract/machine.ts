@@ -125,7 +125,8 @@ export class Machine {
         result = outcome;
       }
       const cell = start + instruction.target;
-      if (result < 0 && instruction.steers) operations.deliver(frame, instruction, result);
+      if (result < 0 && (instruction.steers || instruction.audience !== undefined))
+        operations.deliver(frame, instruction, result);
       else if (instruction.isTransient || cell >= store.sharedEnd) cells[cell] = result;
       else store.write(cell, result);
     }

@@ -3,7 +3,7 @@ import type { Poll } from '../../support/budget';
 const STEPS_PER_POLL = 50_000;
 
 /** Why the abstract interpreter stopped short. */
-export type Obstruction = 'steps' | 'memory' | 'heap' | 'recursion' | 'pointer-as-bytes' | 'open-size' | 'events';
+export type Obstruction = 'steps' | 'memory' | 'heap' | 'recursion' | 'pointer-as-bytes' | 'open-size' | 'halt';
 
 export class GaveUp extends Error {
   constructor(readonly obstruction: Obstruction) {

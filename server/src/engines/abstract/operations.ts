@@ -14,9 +14,10 @@ import type { Addresses } from './memory/addresses';
 import type { Bounds, Intent } from './memory/bounds';
 import type { Heap } from './memory/heap';
 import type { Ranges } from './memory/ranges';
+import type { Reveals } from './memory/reveals';
 import type { Statics } from './memory/statics';
 import type { Store } from './memory/store';
-import type { Meter } from './meter';
+import { GaveUp, type Meter } from './meter';
 import type { Paths } from './paths';
 import type { Refinement } from './refinement';
 import type { Relations } from './relations/relations';
@@ -40,6 +41,7 @@ export class Operations {
     private readonly heap: Heap,
     private readonly accesses: Accesses,
     private readonly ranges: Ranges,
+    private readonly reveals: Reveals,
     private readonly refinement: Refinement,
     private readonly paths: Paths,
     private readonly calls: Calls,
@@ -133,6 +135,16 @@ export class Operations {
       case Op.Observe:
         alarms.observe(values.taintOf(a));
         return PASSED;
+      case Op.Output:
+        alarms.output(instruction.audience ?? 0n, values.taintOf(a) | values.taintOf(b));
+        return PASSED;
+      case Op.Reveal:
+        this.reveals.reveal(start, instruction);
+        return PASSED;
+      case Op.Disclose:
+        return passedIf(this.reveals.disclose(a, b));
+      case Op.Halt:
+        throw new GaveUp('halt');
       case Op.Trace:
         if (statement) this.listener?.(instruction.procedure, statement, values.at(a, type));
         return PASSED;
@@ -175,8 +187,9 @@ export class Operations {
 
   /** Puts a result in its register. One that steers gets a name, so that relations can speak of it. */
   deliver(frame: Frame, instruction: Instruction, result: Handle): void {
-    const { op, type, target, steers } = instruction;
+    const { op, type, target, steers, audience } = instruction;
     if (target === NONE) return;
+    if (audience !== undefined) result = this.reveals.cleared(result, audience);
     const value = steers && this.relations ? this.relations.named(result, type) : result;
     if (value !== result && (op === Op.Load || op === Op.Get)) this.refinement.narrowOrigin(frame, instruction, value);
     this.store.write(frame.start + target, value);

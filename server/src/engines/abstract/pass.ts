@@ -6,7 +6,8 @@ import { MAIN, type Global, type Procedure, type Program, type Sited, type State
 import { OFFSET, type ScalarType } from '../../ir/types';
 import { Alarms } from './alarms';
 import { Calls } from './calls';
-import { compile, type Linkage } from './code/compile';
+import { compile } from './code/compile';
+import type { Linkage } from './code/emitter';
 import { Arithmetic } from './domain/arithmetic';
 import { within, type Taint } from './domain/integer';
 import { Pointers } from './domain/pointers';
@@ -24,6 +25,7 @@ import { Bounds } from './memory/bounds';
 import { Contents } from './memory/contents';
 import { Heap } from './memory/heap';
 import { Ranges } from './memory/ranges';
+import { Reveals } from './memory/reveals';
 import { Statics } from './memory/statics';
 import { Store } from './memory/store';
 import { Tails } from './memory/tails';
@@ -64,7 +66,7 @@ export class Pass {
   /** An observer's bit in a taint is its position in `observers`. */
   constructor(program: Program, observers: readonly Observer[], meter: Meter, options: PassOptions) {
     const { hasRelations, maxIterations, listener } = options;
-    const alarms = (this.alarms = new Alarms((1n << BigInt(observers.length)) - 1n));
+    const alarms = (this.alarms = new Alarms((1n << BigInt(observers.length)) - 1n, program.policy.property === 'ct'));
     const store = (this.store = new Store(meter));
     const space = new AddressSpace(store);
     const values = new Values(space);
@@ -79,6 +81,7 @@ export class Pass {
     const bounds = new Bounds(program.policy, values, space, pointers, tails, alarms, relations);
     const accesses = new Accesses(values, space, arithmetic, bounds, contents, tails, alarms, meter);
     const ranges = new Ranges(values, arithmetic, bounds, contents, accesses, tails, alarms);
+    const reveals = new Reveals(store, values, space, bounds, tails, alarms, meter);
     const hasHeap = [...(program.objects?.values() ?? [])].some(({ isDynamic }) => isDynamic);
     const heapStart = statics.claim(hasHeap ? options.heapCells : 0);
     const heap = new Heap(heapStart, statics.end, store, values, space, arithmetic, pointers, tails, alarms, meter);
@@ -113,6 +116,7 @@ export class Pass {
       heap,
       accesses,
       ranges,
+      reveals,
       refinement,
       paths,
       calls,

@@ -1,6 +1,7 @@
 // Memoised calls: the functional approach of Sharir and Pnueli (1981), tabulated by what a call reads.
 // A summary holds no level of control, since it is the caller's join that taints what a call has written.
 import type { Code } from './code/instruction';
+import type { Taint } from './domain/integer';
 import { ABSENT, type Handle, type Values } from './domain/values';
 import type { KeptSummaries } from './kept/kept-summaries';
 import type { Porter } from './kept/portable';
@@ -38,6 +39,8 @@ export interface Return {
 /** What a call does besides its writes. */
 export interface Conduct extends Return {
   readonly mayStop: boolean;
+  /** The observers who see one of its events. */
+  readonly audience: Taint;
   readonly raisesAlarms: boolean;
   readonly forksInPublic: boolean;
   readonly changesHeap: boolean;

@@ -57,6 +57,10 @@ export class FrameLayout {
     return this.constants.get(handle) ?? memoize(this.constants, handle, () => this.append(NO_TYPE, 1, handle));
   }
 
+  isConstant(register: Register): boolean {
+    return this.constants.get(this.cells[register]) === register;
+  }
+
   /** Gives the object's index in `automatics`. */
   automatic(layout: Layout): number {
     return memoize(this.automaticsByLayout, layout, () => {

@@ -1,5 +1,6 @@
 import type { BinaryOperator, Site } from '../../../ir/expression';
 import type { Procedure, Statement } from '../../../ir/program';
+import type { Taint } from '../domain/integer';
 import type { WordType } from '../domain/word-type';
 import type { Layout } from '../memory/layout';
 
@@ -67,6 +68,13 @@ export enum Op {
   /** Raises an alarm unless a holds, and goes on. */
   Presume,
   Observe,
+  /** Shows a and b to the `audience`. */
+  Output,
+  /** Shows a to the `audience`, and makes its `copies` public for them. */
+  Reveal,
+  /** Reveals the b bytes at a. */
+  Disclose,
+  Halt,
   /** Shows a to the listener. */
   Trace,
   /** Goes to n. */
@@ -139,10 +147,13 @@ export class Instruction {
   steers = false;
   /** Whether it raises an alarm if the result may not fit its type. */
   isPresumedToFit = false;
-  /** Whether that goes for a secret result too. Under `ct` it does not, since a proof lets no secret steer. */
+  /** Whether that goes for a secret result too. It does not if a proof lets no secret steer. */
   watchesSecrets = true;
   /** At a label: the registers that are yet to be tested or returned as they are. */
   deciders: readonly Register[] = NO_REGISTERS;
+  /** The observers who see an event, or to whom the result has been revealed already. */
+  audience: Taint | undefined = undefined;
+  copies: Copies | undefined = undefined;
   statement: Statement | undefined = undefined;
   call: CallSite | undefined = undefined;
 
@@ -162,6 +173,13 @@ export class Instruction {
 /** Some may be `NONE`. */
 export function operandRegisters({ op, a, b, c, n, call }: Instruction): readonly Register[] {
   return call?.arguments ?? (op === Op.Copy ? [a, b, c, n] : [a, b, c]);
+}
+
+/** Where a revealed value is held. */
+export interface Copies {
+  readonly registers: readonly Register[];
+  /** Each `Load` or `Get` that has read it, and would read it again from the operands that it has now. */
+  readonly origins: readonly Instruction[];
 }
 
 export interface CallSite {

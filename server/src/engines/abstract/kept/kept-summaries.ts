@@ -3,6 +3,7 @@
 import type { Observer } from '../../../ir/policy';
 import type { Program } from '../../../ir/program';
 import { memoize } from '../../../support/lookup';
+import { maySecretsSteer } from '../code/expressions';
 import { unchangedAmong } from './comparison';
 import type { PortableSummary } from './portable';
 
@@ -21,8 +22,9 @@ export class KeptSummaries {
   adopt(program: Program, observers: readonly Observer[]): void {
     const { tables, program: old } = this;
     const { property, lattice, ignoresUndefined } = program.policy;
+    const levels = observers.map(({ level }) => level);
     const order = lattice.levels.map((level) => [level, ...(lattice.atOrBelow.get(level) ?? [])]);
-    const setting = JSON.stringify([property, ignoresUndefined, order, observers.map(({ level }) => level)]);
+    const setting = JSON.stringify([property, ignoresUndefined, order, levels, maySecretsSteer(program)]);
     if (setting !== this.setting || this.cells > MAX_CELLS) tables.clear();
     if (old && old !== program && tables.size > 0) {
       const unchanged = unchangedAmong(tables.keys(), old, program);

@@ -28,7 +28,7 @@ interface Cells {
   readonly values: readonly PortableValue[];
 }
 
-export interface PortableSummary extends Pick<Conduct, 'mayStop' | 'forksInPublic' | 'steps'> {
+export interface PortableSummary extends Pick<Conduct, 'mayStop' | 'audience' | 'forksInPublic' | 'steps'> {
   readonly holders: readonly Holder[];
   readonly parameters: readonly PortableValue[];
   /** In the order in which they were read, so a pointer comes before what it leads to. */
@@ -123,7 +123,7 @@ export class Porter {
       }
       return found;
     };
-    const { parameters, result, mayStop, forksInPublic, steps } = summary;
+    const { parameters, result, mayStop, audience, forksInPublic, steps } = summary;
     if (code.procedure.parameters.some(({ byReference }) => byReference)) return undefined;
     try {
       const inputs = {
@@ -136,6 +136,7 @@ export class Porter {
         ...outputs,
         holders: seats.map(({ name, shape }) => ({ name, shape })),
         mayStop,
+        audience,
         forksInPublic,
         steps,
       };
@@ -148,7 +149,7 @@ export class Porter {
   /** Undefined unless it fits the call whose arguments are in the cells from `start`. */
   import(code: Code, start: number, portable: PortableSummary): Summary | undefined {
     const { cells } = this.store;
-    const { holders, mayStop, forksInPublic, steps } = portable;
+    const { holders, mayStop, audience, forksInPublic, steps } = portable;
     const seats = holders.map((holder) => (holder.name === undefined ? undefined : this.byName.get(keyOf(holder))));
     if (holders.some(({ name, shape }, at) => name !== undefined && (!seats[at] || seats[at].shape !== shape)))
       return undefined;
@@ -173,6 +174,7 @@ export class Porter {
       writes,
       result,
       mayStop,
+      audience,
       forksInPublic,
       steps,
       raisesAlarms: false,

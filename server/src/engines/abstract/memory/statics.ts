@@ -1,10 +1,11 @@
 // The cells below the first frame: globals and static objects, with the values that they start with.
+import { isSeenAt } from '../../../ir/events';
 import { sizeOf, type Expression } from '../../../ir/expression';
 import { isInExtent } from '../../../ir/extent';
 import { offsetsOf, residencesIn, type Residence } from '../../../ir/fields';
 import type { MemoryObject } from '../../../ir/memory';
 import type { Observer } from '../../../ir/policy';
-import type { Global, Program, Stream } from '../../../ir/program';
+import type { EventStatement, Global, Program, Stream } from '../../../ir/program';
 import { readBytes } from '../../../ir/types';
 import { lookup, memoize } from '../../../support/lookup';
 import { exactly, type Taint } from '../domain/integer';
@@ -71,6 +72,11 @@ export class Statics {
       ({ level }) => stream.leftOpen === 'choice' || lookup(atOrBelow, level).has(stream.level),
     );
     return { cell: lookup(this.streamCells, name), values: this.values.anything(wordType(stream.type), taint) };
+  }
+
+  /** The observers who see the event. */
+  audienceOf(event: EventStatement): Taint {
+    return this.hiddenFrom(({ level }) => event.isUnseen === true || !isSeenAt(this.program, event, level));
   }
 
   /** Undefined for an automatic object. */

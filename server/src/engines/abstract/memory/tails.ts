@@ -92,7 +92,8 @@ export class Tails {
     return gap.isConstant ? gap.constant === 0n : (this.relations?.proves(zero(gap)) ?? false);
   }
 
-  private covers(instance: Instance, { min: start }: Pointer, length: Value): boolean {
+  /** Whether so many bytes from a known offset reach the end of the object. */
+  covers(instance: Instance, { min: start }: Pointer, length: Value): boolean {
     const extent = this.values.integerAt(this.pointers.extentOf(instance));
     return this.isAtMost([extent, exactly(-start)], length);
   }
