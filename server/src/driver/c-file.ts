@@ -71,7 +71,7 @@ export class CFile {
         return leftOut.length > 0 ? [failed(source, asErrors(leftOut))] : [];
       }
       const reading = this.readText(text, options, project, poll);
-      const key = JSON.stringify([entry, part]);
+      const key = JSON.stringify([entry, part, options.isHarness]);
       const entries = reading.entries.get(key) ?? this.findEntries(reading, options, poll);
       reading.entries.set(key, entries);
       return entries;

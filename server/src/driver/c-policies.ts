@@ -2,6 +2,7 @@
 import type { FunctionDescription } from '../frontend/c/entry-description';
 import { policyTexts } from '../frontend/c/policy/comments';
 import { findPolicies, type FoundPolicy, givenPolicy } from '../frontend/c/policy/find';
+import { asHarness, HARNESS_ENTRY } from '../frontend/c/policy/harness';
 import { parsePolicy } from '../frontend/c/policy/parse';
 import type { Poll } from '../support/budget';
 import type { Diagnostic } from '../support/diagnostic';
@@ -12,7 +13,7 @@ import { asErrors, byNextFunction, type LeftOut, leftOutOf } from './left-out';
 import { functionNamed } from './named-function';
 import type { COptions } from './options';
 import { noteAt } from './project/problem';
-import type { ProjectCheck } from './project/project-file';
+import type { Clauses, ProjectCheck } from './project/project-file';
 
 /** A policy, or what keeps one from being found. */
 export interface Chosen extends Partial<FoundPolicy> {
@@ -37,7 +38,8 @@ export class PolicyChoice {
     this.leftOutAbove = byNextFunction(this.leftOut, functions);
   }
 
-  choose({ entry, part }: COptions): Chosen[] {
+  choose({ entry, part, isHarness }: COptions): Chosen[] {
+    if (isHarness) return [this.harness()];
     const checks = this.reading.project.checksOf(this.reading.path);
     if (entry !== undefined) return this.named(entry, checks);
     if (typeof part === 'number') return this.ofProject(checks[part]);
@@ -90,6 +92,23 @@ export class PolicyChoice {
         ...parsePolicy([{ span, clauses }], site),
       },
     ];
+  }
+
+  /** `clauses` are those of twinrun.json. */
+  private harness(clauses?: Clauses): Chosen {
+    const { preprocessed, policy } = this.reading;
+    const main = this.functions.find(({ name }) => name === HARNESS_ENTRY);
+    if (!main) {
+      const message = "a harness needs a 'main', and this file has none: if an #if leaves it out, use -D";
+      return { entry: HARNESS_ENTRY, diagnostics: [{ severity: 'error', code: 'unknown-entry', message }] };
+    }
+    const { name: entry, nameSpan: span } = main;
+    const site = { entry, preprocessed, offset: preprocessed.offsetOf(span), poll: this.poll };
+    const added =
+      policy === undefined
+        ? parsePolicy([clauses ? { span: clauses.span, clauses: clauses.text } : { span, clauses: 'startup' }], site)
+        : givenPolicy(preprocessed, main, this.poll);
+    return { entry, span, ...added, policy: added.policy && asHarness(added.policy) };
   }
 
   private named(given: string, checks: readonly ProjectCheck[]): Chosen[] {

@@ -44,6 +44,8 @@ export interface COptions extends ProjectOptions {
   readonly entry?: string;
   /** For `entry`, in place of its comment. */
   readonly policy?: string;
+  /** Checks `entry`, which is `main`, as a harness. `policy` then adds to what that implies. */
+  readonly isHarness?: boolean;
   /** Only the policies in comments, or only this one of the checks that twinrun.json gives the file. */
   readonly part?: 'comments' | number;
 }

@@ -184,7 +184,10 @@ export interface Global extends Variable {
 }
 
 /** An input with no end, such as a random generator. Alike runs agree on all its values if their observer sees it. */
-export type Stream = Pick<Global, 'name' | 'type' | 'level' | 'leftOpen' | 'isFailure' | 'span'>;
+export type Stream = Pick<Global, 'name' | 'type' | 'level' | 'leftOpen' | 'isFailure' | 'span'> & {
+  /** Set if the program itself marks bytes as secret with it. */
+  readonly isMark?: boolean;
+};
 
 export const PROPERTIES = ['ti', 'ts', 'ct'] as const;
 export type Property = (typeof PROPERTIES)[number];

@@ -46,7 +46,7 @@ const CASES: [message: RegExp, line: string, declarations?: string][] = [
   [/in the 40 bits/, 'struct { uint64_t a : 40; } s = {1}; return s.a << 39 << 1 ? h : 0;'],
   [/no prototype, so argument 1/, 'return g(l);', 'int g(a) long a; { return a < 0; }'],
   [/both have prototypes/, 'return _Generic(f, int (*)(): 0, default: h);'],
-  [/streams of <stdio.h>/, 'FILE *log = 0;'],
+  [/streams of <stdio.h>/, 'fpos_t place = 0;'],
   [/side effect in the value for a range/, 'int a[2] = {[0 ... 1] = l++};'],
   [/cannot be parsed/, 'return h +;'],
   [/'char char' cannot be parsed/, 'char char c = h;'],

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { type CheckOptions, DEFAULT_OPTIONS, type Overrides, type ProjectOptions } from '../../driver/options';
 import { isCFile, STANDARD_INPUT } from '../../driver/files/read';
+import { HARNESS_ENTRY } from '../../frontend/c/policy/harness';
 import { PROPERTIES } from '../../ir/program';
 import { type Mode, MODES } from '../../verify/result';
 import { type Batch, FORMAT_NAMES } from '../batch/batch';
@@ -19,6 +20,7 @@ interface Flags extends Overrides, CFlags {
   readonly strict?: boolean;
   readonly entry?: string;
   readonly policy?: string;
+  readonly harness?: boolean;
   readonly saveWitness?: string;
 }
 
@@ -36,7 +38,8 @@ export function register(cli: Command, bundleDirectory: string): void {
     .addOption(new Option('--format <format>', 'form of the report').choices(FORMAT_NAMES).default('text'))
     .option('--strict', 'make errors of the warnings that a verdict may be empty, or about other code')
     .option('--entry <function>', 'C: check only this function, named before or after macros')
-    .option('--policy <clauses>', "C: the policy of --entry, as in 'high key[16]; low return'");
+    .option('--policy <clauses>', "C: the policy of --entry, as in 'high key[16]; low return'")
+    .option('--harness', "C: prove a valgrind or MemorySanitizer harness: 'main', under 'startup; property ct'");
   const projectOptionsOf = addCOptions(command);
   command
     .option('--save-witness <folder>', 'C: save each leak there as a program that makes both calls')
@@ -48,12 +51,16 @@ export function register(cli: Command, bundleDirectory: string): void {
     });
 }
 
-function refuseBadUsage(paths: readonly string[], { entry, policy }: Flags): void {
+function refuseBadUsage(paths: readonly string[], { entry, policy, harness }: Flags): void {
   if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
     throw new UserError("standard input can be read only once, so give '-' once");
   }
-  if (policy !== undefined && entry === undefined) throw new UserError('--policy needs --entry to name its function');
+  if (harness && entry !== undefined) throw new UserError("--harness checks 'main', so it takes no --entry");
+  if (policy !== undefined && entry === undefined && !harness)
+    throw new UserError('--policy needs --entry to name its function');
   const other = paths.find((path) => !isCFile(path));
+  if (harness && other !== undefined) throw new UserError(`--harness is for a .c file, not '${other}'`);
+  if (harness && paths.length === 0) throw new UserError("--harness needs the file that defines 'main'");
   if (entry !== undefined && other !== undefined) throw new UserError(`--entry is for .c and .h files, not '${other}'`);
   if (entry !== undefined && paths.length === 0) throw new UserError('--entry needs the file that defines it');
 }
@@ -61,7 +68,7 @@ function refuseBadUsage(paths: readonly string[], { entry, policy }: Flags): voi
 function settingsOf(flags: Flags, project: ProjectOptions): Omit<Batch, 'targets'> {
   const { format, mode, width, property, timeout, memory, entry, policy, saveWitness } = flags;
   const options: CheckOptions = { mode, width, property, timeoutSeconds: timeout, memoryMb: memory };
-  const c = { ...project, entry, policy };
+  const c = { ...project, entry, policy, ...(flags.harness && { entry: HARNESS_ENTRY, isHarness: true }) };
   return { options, c, format, isStrict: flags.strict, witnessFolder: saveWitness };
 }
 

@@ -23,11 +23,12 @@ const FAMILIES: readonly (readonly [RegExp, string])[] = [
   [/^((thrd|mtx|cnd|tss|pthread)_|(call_once|once_flag)$)/, 'threads are not supported'],
   [/^(atomic_|__atomic_|__c11_atomic_|__sync_|memory_order|ATOMIC_|__ATOMIC_)/, NO_ATOMICS],
   [/^(wcs|wmem|mbs?r?towc)/, NO_WIDE_STRINGS],
+  [/^(VALGRIND_[A-Z]|__msan_)/, 'of the requests to valgrind and MemorySanitizer, it is not one that is supported'],
   [/^__label__$/, 'local labels are not supported'],
   [/^__PRETTY_FUNCTION__$/, 'compilers differ on what it holds'],
 ];
 
-const STREAMS = /^(FILE|fpos_t|std(in|out|err)|v?(f|s|sn)?(printf|scanf))$/;
+const STREAMS = /^(fpos_t|v?(f|s)?scanf)$/;
 
 /** Why a name that has no definition cannot be used, if it is known. */
 export function outsideSubset(name: string): string | undefined {
@@ -40,7 +41,9 @@ export function unknownName(name: string, what: string, skippedHeaders: readonly
   const headers = skippedHeaders.slice(0, 3).map((header) => `<${header}>`);
   return (
     outsideSubset(name) ??
-    (STREAMS.test(name) ? `${what} cannot be used: the streams of <stdio.h> are not supported` : undefined) ??
+    (STREAMS.test(name)
+      ? `${what} cannot be used: reading from the streams of <stdio.h> is not supported`
+      : undefined) ??
     (headers.length === 0
       ? notDeclared(what)
       : `${what} may come from a header that was skipped, such as ${headers.join(' or ')}: give its folder with -I`)

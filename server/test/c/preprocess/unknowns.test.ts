@@ -19,7 +19,7 @@ describe('the macros of the machine model and the built-in headers', () => {
       ...[...run(includes).source.included.values()].map(({ text }) => text),
     ].join('\n');
     const checks = [...built.matchAll(/^#define (\w+) (.*)/gm)].flatMap(([, name, value]) => {
-      if (/^__(TWINRUN|STDC_VERSION|DATE|TIME)__$|^NULL$/.test(name)) return [];
+      if (/^__(TWINRUN|STDC_VERSION|DATE|TIME)__$|^(NULL|std(in|out|err))$/.test(name)) return [];
       if (name.endsWith('_TYPE__')) return `__builtin_types_compatible_p(${name}, ${value})`;
       if (value.startsWith('"')) return `!__builtin_strcmp(${name}, ${value})`;
       return /^[(\d]|^__ORDER/.test(value) ? `${name} == ${value} && _Generic(${name}, typeof(${value}): 1)` : [];

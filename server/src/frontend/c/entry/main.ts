@@ -12,6 +12,7 @@ import type { CObject } from '../objects/object';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import { isVariablyModified, type CType } from '../types/ctype';
 import { declaredLength, parameterType } from '../types/declarators';
+import { callHarness } from './harness';
 import { pointeeOf } from './pointees';
 
 export interface Main {
@@ -27,6 +28,10 @@ export function lowerMain(world: World, entry: CFunction): Main {
     refuse(entry.nameAt, "a function with '...' cannot be checked by itself: check one that calls it");
   const code = new FunctionBuilder('run', entry.nameAt);
   const context = { world, scope: world.fileScope, code };
+  if (world.policy.isHarness) {
+    callHarness(context, entry);
+    return { code, arguments: entry.parameters.map(() => undefined) };
+  }
   const named = entry.parameters.map((parameter, position) => ({
     ...parameter,
     name: parameter.name?.text ?? `argument${position + 1}`,

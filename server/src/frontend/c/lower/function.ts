@@ -151,6 +151,12 @@ export class CFunction {
     } while (this.hasLearned);
   }
 
+  /** Says that its code rests on something that has turned out to be false. */
+  invalidate(): void {
+    this.lowered = undefined;
+    this.hasLearned = true;
+  }
+
   /** Says that a variable may be read while it has no value. */
   noteUnset(variable: Variable): void {
     const declarator = this.declarators.get(variable);

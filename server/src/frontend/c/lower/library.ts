@@ -7,7 +7,9 @@ import { CHARACTERS } from './library/characters';
 import { FORTIFIED } from './library/fortified';
 import { HEAP } from './library/heap';
 import { HINTS } from './library/hints';
+import { MARKS } from './library/marks';
 import { NUMBERS } from './library/numbers';
+import { PRINTING } from './library/printing';
 import { PROCESS } from './library/process';
 import { RANDOM } from './library/random';
 import type { LibraryFunction } from './library/signature';
@@ -24,7 +26,9 @@ const PARTS = [
   FORTIFIED,
   HEAP,
   HINTS,
+  MARKS,
   NUMBERS,
+  PRINTING,
   PROCESS,
   RANDOM,
   SORTING,

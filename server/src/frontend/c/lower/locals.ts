@@ -141,8 +141,9 @@ function declareAutomatic(
   const binding = { kind: 'object', object, type } as const;
   scope.declare(name, binding);
   begin(context, object, declarator);
-  return withValue(
-    binding,
-    initialiser && initialise(context, object, flatten(context, type, initialiser), declarator, initialiser),
-  );
+  const value =
+    initialiser && initialise(context, object, flatten(context, type, initialiser), declarator, initialiser);
+  return value && object.isReadOnly && world.markedConstants.mayFold(object, owner)
+    ? withValue(binding, value)
+    : binding;
 }

@@ -261,7 +261,7 @@ function copyOf(
 
 /** The value of a constant or, in a policy, of an input. */
 function foldedLoad(
-  { code, world }: Context,
+  { code, world, owner }: Context,
   pointer: Expression,
   type: IntegerType | PointerType,
   at: Span,
@@ -270,6 +270,7 @@ function foldedLoad(
   const isAtStart = code.purpose === 'start';
   const offset = object && (object.isReadOnly || isAtStart) ? known(offsetOf(pointer)) : undefined;
   if (!object || offset === undefined) return undefined;
+  if (code.purpose === 'run' && owner && !world.markedConstants.mayFold(object, owner)) return undefined;
   const value = initialValue(object, Number(offset), storedTypeOf(type), isAtStart ? code.site(at) : undefined);
   const unknownBecause =
     value && type.kind === 'pointer' && world.objects.get(knownObject(value) ?? -1)?.unknownBecause;

@@ -159,7 +159,7 @@ export function stringObject({ world }: Context, text: Iterable<number>, node: S
   const literal = memoize(world.strings, bytes.join(), () => {
     const name = JSON.stringify(Buffer.from(bytes.subarray(0, Math.min(bytes.length - 1, MAX_STRING_NAME))).toString());
     const object = world.newObject(name, { kind: 'array', of: charType(world.model), length: bytes.length }, node);
-    object.isReadOnly = true;
+    object.isReadOnly = object.isLiteral = true;
     object.initial = bytes;
     return object;
   });

@@ -20,6 +20,7 @@ import { EVALUATOR } from './expressions';
 import { FileScope } from './file-scope';
 import { Files, type Definers, type ParsedFile } from './files';
 import { CFunction } from './function';
+import { MarkedConstants } from './marked-constants';
 import type { Contested } from './order';
 
 const OBJECT_NUMBERS = DANGLING_OBJECT - 1;
@@ -55,6 +56,7 @@ export class World {
   readonly assumed = new Set<string>();
   readonly strings = new Map<string, CObject>();
   readonly records = new Map<SyntaxNode, RecordType>();
+  readonly markedConstants = new MarkedConstants();
   readonly choices: Choice[] = [];
   readonly streams = new Map<string, CStream>();
   readonly functionObjects = new Map<string, number>();

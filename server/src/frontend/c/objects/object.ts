@@ -20,6 +20,8 @@ export class CObject {
   /** For an automatic one, its function's procedure. */
   owner?: string;
   isReadOnly = false;
+  /** Set for a string literal. */
+  isLiteral = false;
   /** Set for one that the user never wrote, such as the copy of a call's result. */
   isInternal = false;
   /** Set if nothing says how many elements it has, so that their number is a guess. */

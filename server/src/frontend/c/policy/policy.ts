@@ -45,6 +45,8 @@ export interface CPolicy {
   readonly defaultLevel?: string;
   /** Whether the globals that no clause names start at their initialisers. */
   readonly isStartup?: boolean;
+  /** Whether the entry is `main`, called with no arguments, and its result is the exit status. */
+  readonly isHarness?: boolean;
   readonly ignoresUndefined?: boolean;
   /** Whether the build makes signed arithmetic wrap. */
   readonly trustsWrapping?: boolean;

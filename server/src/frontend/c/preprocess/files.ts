@@ -1,6 +1,7 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import { SourceText, type Span } from '../../../support/source';
 import { DEFAULT_MODEL } from '../data-model';
+import { CHECKER_HEADERS } from './checker-headers';
 import { builtInHeader, isBuiltInHeader } from './headers';
 import type { PreprocessOptions } from './preprocessed';
 import { Problem } from './problem';
@@ -66,6 +67,9 @@ export class Files {
       const file = this.read(name, at);
       return file && { file };
     }
+    // The real ones are assembly that speaks to valgrind.
+    const own = CHECKER_HEADERS.has(name) ? this.builtIn(name) : undefined;
+    if (own) return { file: own };
     const steps = this.search.stepsFor(header, includer?.file.name, isNext ? includer?.next : undefined);
     const exists = (path: string): boolean => this.options.readFile?.(path) !== undefined;
     for (const { directory, next } of steps) {

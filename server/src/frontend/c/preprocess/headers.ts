@@ -1,6 +1,7 @@
 // The standard headers that are built in. Where C leaves a macro's value to the library, it is that of glibc. A function
 // that the front end knows needs no prototype. Those that are here give their parameters names for a contract to use.
 import { DEFAULT_MODEL, type DataModel } from '../data-model';
+import { CHECKER_HEADERS } from './checker-headers';
 import { ERROR_NUMBERS } from './error-numbers';
 import {
   CHAR,
@@ -74,7 +75,7 @@ const stdio = (): string[] => [
   'int fclose(FILE *stream);',
   ...define({ EOF: '(-1)', BUFSIZ: 8192, FILENAME_MAX: 4096, FOPEN_MAX: 16, L_tmpnam: 20, TMP_MAX: 238328 }),
   ...define({ SEEK_SET: 0, SEEK_CUR: 1, SEEK_END: 2, _IOFBF: 0, _IOLBF: 1, _IONBF: 2 }),
-  ...define({ stdin: 'stdin', stdout: 'stdout', stderr: 'stderr' }),
+  ...['stdin', 'stdout', 'stderr'].map((name) => `#define ${name} ((FILE *)__twinrun_${name}())`),
 ];
 
 const stdlib = (): string[] => [
@@ -127,6 +128,15 @@ const unistd = (model: DataModel): string[] => [
   'int close(int fd);',
   'pid_t getpid(void);',
   ...define({ _POSIX_VERSION: '200809L', STDIN_FILENO: 0, STDOUT_FILENO: 1, STDERR_FILENO: 2 }),
+];
+
+const SEVERITIES = ['EMERG', 'ALERT', 'CRIT', 'ERR', 'WARNING', 'NOTICE', 'INFO', 'DEBUG'];
+
+const syslog = (): string[] => [
+  ...SEVERITIES.map((name, value) => `#define LOG_${name} ${value}`),
+  ...define({ LOG_KERN: 0, LOG_USER: 8, LOG_MAIL: 16, LOG_DAEMON: 24, LOG_AUTH: 32, LOG_AUTHPRIV: 80 }),
+  ...[0, 1, 2, 3, 4, 5, 6, 7].map((number) => `#define LOG_LOCAL${number} ${128 + 8 * number}`),
+  ...define({ LOG_PID: 1, LOG_CONS: 2, LOG_ODELAY: 4, LOG_NDELAY: 8, LOG_NOWAIT: 16, LOG_PERROR: 32 }),
 ];
 
 const RANDOM = [
@@ -212,6 +222,8 @@ const HEADERS = new Map<string, (model: DataModel) => string[]>([
   ['unistd.h', unistd],
   ['sys/random.h', () => ['#include <sys/types.h>', ...RANDOM]],
   ['arpa/inet.h', () => ['#include <stdint.h>', 'typedef uint16_t in_port_t;', 'typedef uint32_t in_addr_t;']],
+  ['syslog.h', syslog],
+  ...CHECKER_HEADERS,
 ]);
 
 /** The front end knows `assert` as a function. It is a macro too, for `#ifdef`. */

@@ -4,7 +4,7 @@ import { binary, constant, convert, extentOf } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
 import { U64 } from '../../../../ir/types';
 import { refuse } from '../../refusal';
-import { memberOf } from '../../types/ctype';
+import { memberOf, pointerTo } from '../../types/ctype';
 import { advanced } from '../memory';
 import { asPointer, type Address, type Value } from '../value';
 import { shapeOf, SIZE_BITS, SLOT_WORD } from '../variadic';
@@ -23,11 +23,30 @@ export const ARGUMENTS: Library = {
   __twinrun_va_arg: routine('void *', ['any', 'size_t'], (call, list, size) => new List(call, list).next(size)),
 };
 
+/** For a library function that is handed a `va_list`. `take` gives the position that it has got to. */
+export function withRestOfList(
+  call: Expansion,
+  given: Value | undefined,
+  take: (slots: Address, position: Expression) => Expression,
+): void {
+  if (given?.kind !== 'record') refuse(call.at, `'${call.name}' takes a 'va_list' last`);
+  const list = new List(call, {
+    kind: 'pointer',
+    type: pointerTo(given.type, call.world.model),
+    address: given.address,
+  });
+  list.noteReached(take(list.slots(), list.position()));
+}
+
 class List {
   constructor(
     private readonly call: Expansion,
     private readonly pointer: Value,
   ) {}
+
+  noteReached(position: Expression): void {
+    this.call.store(this.shared(), position, SLOT_WORD);
+  }
 
   start(slots: Address, position: Expression): void {
     const { call } = this;

@@ -1,5 +1,6 @@
-import { constant } from '../../../../ir/build';
+import { binary, constant, convert } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
+import { OFFSET, U8 } from '../../../../ir/types';
 import { memoize } from '../../../../support/lookup';
 import type { CObject } from '../../objects/object';
 import { ERROR_NUMBERS } from '../../preprocess/error-numbers';
@@ -29,4 +30,15 @@ export function setErrno(call: Expansion, error: keyof typeof ERROR_NUMBERS | Ex
   const { policy, inputs } = call.world;
   const isInPolicy = policy.levels.some(({ path }) => path[0] === 'errno') && !inputs.roots.has('errno');
   call.store(isInPolicy ? errnoAddress(call) : startOf(errnoObject(call)), value, INT);
+}
+
+/** Gives -1, and any `errno`, where it fails. */
+export function unlessFailing(call: Expansion, fails: Expression, work: () => Expression): Expression {
+  const result = call.register(constant(-1, OFFSET));
+  call.when(
+    fails,
+    () => setErrno(call, binary(convert(call.draw(`errno of ${call.title}, less 1`, U8), INT.scalar), '+', 1)),
+    () => result.set(work()),
+  );
+  return result.value;
 }

@@ -30,7 +30,8 @@ export interface Register {
 export class Expansion {
   readonly code: FunctionBuilder;
   readonly world: World;
-  private readonly inside: Span;
+  /** The place of its branches. */
+  readonly inside: Span;
 
   constructor(
     readonly context: Context,
@@ -58,9 +59,13 @@ export class Expansion {
 
   /** As in `malloc at line 12`. */
   get title(): string {
+    return `${this.name} at line ${this.line}`;
+  }
+
+  get line(): number {
     const { unit, preprocessed } = this.world.files.at(this.at);
     const origin = preprocessed.originOf(this.at.start - unit.base, this.at.end - unit.base);
-    return `${this.name} at line ${preprocessed.source.locate(origin).line}`;
+    return preprocessed.source.locate(origin).line;
   }
 
   register(initial: Expression): Register {
@@ -225,7 +230,7 @@ export class Expansion {
     return read(target, this.site);
   }
 
-  private drawFrom(stream: string, type: ScalarType): Expression {
+  drawFrom(stream: string, type: ScalarType): Expression {
     return this.result(type, (target, site) => ({ kind: 'draw', target, stream, site }));
   }
 }

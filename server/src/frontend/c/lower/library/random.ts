@@ -1,11 +1,11 @@
 // The system's random generators. What they give is a fresh secret; whether they fail is public.
-import { binary, constant, convert } from '../../../../ir/build';
+import { binary, constant } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
 import { OFFSET, U64, U8 } from '../../../../ir/types';
 import { INT, UNSIGNED } from '../../types/ctype';
 import { advanced } from '../memory';
 import { integer, NOTHING, type Address, type Value } from '../value';
-import { setErrno } from './errno';
+import { unlessFailing } from './errno';
 import type { Expansion } from './expansion';
 import { prototypeOf } from './prototype';
 import { routine, type Library } from './signature';
@@ -48,17 +48,6 @@ function randomBytes(call: Expansion, buffer: Address, length: Expression): Valu
   if (type.kind === 'integer') return integer(unlessFailing(call, call.fails(), fill), type);
   fill();
   return NOTHING;
-}
-
-/** Gives -1, and any `errno`, where it fails. */
-function unlessFailing(call: Expansion, fails: Expression, work: () => Expression): Expression {
-  const result = call.register(constant(-1, OFFSET));
-  call.when(
-    fails,
-    () => setErrno(call, binary(convert(call.draw(`errno of ${call.title}, less 1`, U8), INT.scalar), '+', 1)),
-    () => result.set(work()),
-  );
-  return result.value;
 }
 
 /** Gives 0. */

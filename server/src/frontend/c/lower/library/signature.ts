@@ -66,6 +66,25 @@ export function routine<const Result extends TypeName, const Parameters extends 
   return { ...traits, parameters: parameters.length, result, lower };
 }
 
+/** The body is given the arguments past `parameters` first, as they are. There may be up to `optional` of them. */
+export function routineWithRest<const Result extends TypeName, const Parameters extends readonly TypeName[]>(
+  result: Result,
+  parameters: Parameters,
+  body: (
+    call: Expansion,
+    rest: readonly Value[],
+    ...operands: { [K in keyof Parameters]: Operand<Parameters[K]> }
+  ) => Operand<Result>,
+  optional: number,
+): LibraryFunction {
+  const lower = (call: Expansion, values: readonly Value[]): Value => {
+    const rest = values.slice(parameters.length).map((value) => simple(call.context, value));
+    const fixed = routine(result, parameters, (inner, ...operands) => body(inner, rest, ...operands));
+    return fixed.lower(call, values.slice(0, parameters.length));
+  };
+  return { parameters: parameters.length, optional, result, lower };
+}
+
 function operandOf(context: Context, given: Value, name: TypeName, at: Span): Address | Expression | Value {
   if (name === 'any') return simple(context, given);
   const type = typeNamed(name, context.world, at);
