@@ -78,9 +78,11 @@ export class Jumps {
   private readonly labels = new Map<SyntaxNode, Label>();
 
   constructor(body: SyntaxNode) {
-    const pending: [node: SyntaxNode, loop?: SyntaxNode, choice?: SyntaxNode, expression?: SyntaxNode][] = [[body]];
+    const pending: ({ node: SyntaxNode } & Partial<Record<'loop' | 'choice' | 'expression', SyntaxNode>>)[] = [
+      { node: body },
+    ];
     for (let next = pending.pop(); next; next = pending.pop()) {
-      const [node, loop, choice, expression] = next;
+      const { node, loop, choice, expression } = next;
       const { kind, children } = node;
       if (kind === 'labeled_statement') memoize(this.named, field(node, 'label').text, () => []).push(node);
       if (kind === 'case_statement' && choice) memoize(this.cases, choice, () => []).push(node);
@@ -90,12 +92,12 @@ export class Jumps {
       for (let position = kind === 'function_definition' ? -1 : children.length - 1; position >= 0; position--) {
         const part = children[position];
         if (part.children.length === 0 && part.kind !== 'case_statement') continue;
-        pending.push([
-          part,
-          LOOPS.has(kind) ? node : loop,
-          kind === 'switch_statement' && part.field === 'body' ? node : choice,
-          kind === 'parenthesized_expression' ? node : expression,
-        ]);
+        pending.push({
+          node: part,
+          loop: LOOPS.has(kind) ? node : loop,
+          choice: kind === 'switch_statement' && part.field === 'body' ? node : choice,
+          expression: kind === 'parenthesized_expression' ? node : expression,
+        });
       }
     }
   }

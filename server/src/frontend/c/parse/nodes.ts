@@ -22,8 +22,15 @@ export function withoutParentheses(node: SyntaxNode): SyntaxNode {
   return node;
 }
 
-export function hasEffects(node: SyntaxNode): boolean {
-  return findNode(node, ({ kind }) => EFFECTS.has(kind)) !== undefined;
+/** Asked of nearly every operand, so it does without the callbacks of `findNode`. */
+export function hasEffects(root: SyntaxNode): boolean {
+  const pending = [root];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (EFFECTS.has(node.kind)) return true;
+    const { children } = node;
+    for (let index = 0; index < children.length; index++) pending.push(children[index]);
+  }
+  return false;
 }
 
 export function findNode(root: SyntaxNode, matches: (node: SyntaxNode) => boolean): SyntaxNode | undefined {

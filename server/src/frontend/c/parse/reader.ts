@@ -28,9 +28,8 @@ export class ItemParser {
     const text = masked.map(({ shown }) => shown).join(' ');
     const indexAt = new Int32Array(text.length + 1);
     let offset = 0;
-    masked.forEach(({ shown }, index) => {
-      for (const end = offset + shown.length; offset <= end; offset++) indexAt[offset] = index;
-    });
+    for (let index = 0; index < masked.length; index++)
+      for (const end = offset + masked[index].shown.length; offset <= end; offset++) indexAt[offset] = index;
     let tree = this.trees.get(text);
     if (!tree) {
       const parse = this.parsed.update(text, poll);
