@@ -49,7 +49,7 @@ export function scopeOf(sources: ScopeSources): Scope {
     property === 'ct' ? [] : observers.flatMap(({ sees }) => [...sees].filter(({ name }) => !byValue.has(name)));
   return {
     secret: [...listed(observers.flatMap(({ secrets }) => secrets)), ...secretStreams(program)],
-    observed: [...listed(outputs), ...CHANNELS[property]],
+    observed: [...listed(outputs), ...CHANNELS[property], ...(sources.policy.observed?.keys() ?? [])],
     trusted: trustedBy(sources),
   };
 }

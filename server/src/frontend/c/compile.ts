@@ -225,6 +225,8 @@ function lowerEntry(world: World, override?: Property): Lowering {
     );
   checkPaths(world);
   const property = override ?? policy.property ?? 'ti';
+  for (const [operation, span] of property === 'ct' ? [] : (policy.observed ?? []))
+    throw new PolicyError(span, `'observe ${operation}' is about timing, so it needs 'property ct', not ${property}`);
   const lowered = {
     property,
     lattice: policy.lattice,

@@ -2,6 +2,7 @@ import { type CancellationToken, type CompletionItem, CompletionItemKind } from 
 import { contractTexts, type PolicyText } from '../../frontend/c/policy/comments';
 import { CONTRACT_KEYWORDS } from '../../frontend/c/policy/contract';
 import { POLICY_KEYWORDS } from '../../frontend/c/policy/parse';
+import { OPERATIONS } from '../../frontend/c/policy/policy';
 import { lex } from '../../frontend/c/preprocess/tokens';
 import { PROPERTIES } from '../../ir/program';
 import { DEFAULT_LATTICE } from '../../ir/lattice';
@@ -36,6 +37,8 @@ export async function completionsInC(
   if (contract) return startsClause ? [...items(CONTRACT_KEYWORDS, Keyword), ...levels] : [];
   if (first === 'property') return typed.length === 1 ? items(PROPERTIES, EnumMember, 'property') : [];
   if (first === 'trust') return typed.length === 1 ? items(['wrapping', 'asm'], Keyword) : [];
+  if (first === 'observe' && !levels.some(({ label }) => label === first))
+    return typed.length === 1 || last === ',' ? items(OPERATIONS, Keyword) : [];
   if (first === 'lattice' || last === '->' || last === '.') return [];
   if (first === 'declassify' && last === 'to') return levels;
   if (typed.length > 1 && /[\w)\]]$/.test(last)) return first === 'declassify' ? items(['to'], Keyword) : [];

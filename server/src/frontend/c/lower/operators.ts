@@ -34,6 +34,7 @@ import { addressIn } from './addresses';
 import { fitsNarrowly, narrowTypeAmong } from './bit-fields';
 import type { Context } from './context';
 import { advanced } from './memory';
+import { observedOperands } from './observed-operands';
 import {
   asInteger,
   asPointer,
@@ -126,13 +127,15 @@ function arithmetic(
     const type = promoted(left.type);
     const countType = promoted(right.type);
     const count = code.simple(convert(convert(right.value, countType.scalar), unsignedOfSize(countType.size).scalar));
+    observedOperands(context, 'shifts', [count], at);
     const { bits } = type.scalar;
     const problem = undefinedBehaviour(world.policy, `the count of this shift is not from 0 to ${bits - 1}`);
     code.require(binary(count, '<', bits), problem, at);
     return integer(binary(convert(left.value, type.scalar), operator, count, site), type);
   }
   const type = commonType(left.type, right.type);
-  const operands = [left, right].map(({ value }) => convert(value, type.scalar));
+  const given = [left, right].map(({ value }) => convert(value, type.scalar));
+  const operands = operator === '*' ? observedOperands(context, 'multiplication', given, at) : given;
   const isSum = operator === '+' || operator === '-';
   if (type.scalar.signed && (isSum || operator === '*') && [left, right].some(isFullWidthSigned))
     code.mayOverflow = true;

@@ -9,7 +9,7 @@ import { pastedSymbol } from '../preprocess/strays';
 import type { Token } from '../preprocess/tokens';
 import { Clause, clausesOf, splitAtDots } from './clause';
 import type { PolicyText } from './comments';
-import type { CPolicy, ExpressionClause, FixedClause, LevelClause } from './policy';
+import { OPERATIONS, type CPolicy, type ExpressionClause, type FixedClause, type LevelClause } from './policy';
 import { expressionAt, levelIn, readPath, type MacroSite } from './terms';
 
 export const POLICY_KEYWORDS = [
@@ -21,6 +21,7 @@ export const POLICY_KEYWORDS = [
   'startup',
   'ignore',
   'trust',
+  'observe',
 ] as const;
 
 export interface ParsedPolicy {
@@ -73,7 +74,10 @@ class PolicyReader {
   readonly releases: ExpressionClause[] = [];
   property?: Property;
   lattice?: Lattice;
-  settings: Pick<CPolicy, 'defaultLevel' | 'isStartup' | 'ignoresUndefined' | 'trustsWrapping' | 'trustsAssembly'> = {};
+  settings: Pick<
+    CPolicy,
+    'defaultLevel' | 'isStartup' | 'ignoresUndefined' | 'trustsWrapping' | 'trustsAssembly' | 'observed'
+  > = {};
   private readonly said = new Set<string>();
 
   constructor(private readonly site: PolicySite) {}
@@ -144,8 +148,18 @@ class PolicyReader {
       if (clause.skip().accept('wrapping')) this.settings = { ...this.settings, trustsWrapping: true };
       else if (clause.accept('asm')) this.settings = { ...this.settings, trustsAssembly: true };
       else clause.refuse(`'wrapping' or 'asm'`);
-    } else return false;
+    } else if (keyword === 'observe') this.readObserved(clause);
+    else return false;
     return true;
+  }
+
+  private readObserved(clause: Clause): void {
+    const observed = new Map(this.settings.observed);
+    clause.skip().list(',', () => {
+      const operation = OPERATIONS.find((word) => clause.accept(word));
+      observed.set(operation ?? clause.refuse(`'multiplication' or 'shifts'`), clause.span);
+    });
+    this.settings = { ...this.settings, observed };
   }
 
   private readFixed(clause: Clause): void {

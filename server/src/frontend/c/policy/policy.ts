@@ -34,6 +34,10 @@ export interface ExpressionClause {
   readonly span: Span;
 }
 
+/** What `observe` can add to the sight of a constant-time observer. */
+export const OPERATIONS = ['multiplication', 'shifts'] as const;
+export type Operation = (typeof OPERATIONS)[number];
+
 /** What a function is checked against. Its levels exist, and its expressions have their macros expanded. */
 export interface CPolicy {
   /** The name of the function. */
@@ -52,6 +56,8 @@ export interface CPolicy {
   readonly trustsWrapping?: boolean;
   /** Whether inline assembly is taken for a constant-time function from its inputs to its outputs. */
   readonly trustsAssembly?: boolean;
+  /** Each with the clause that names it. */
+  readonly observed?: ReadonlyMap<Operation, Span>;
   readonly levels: readonly LevelClause[];
   readonly fixed: readonly FixedClause[];
   readonly assumptions: readonly ExpressionClause[];

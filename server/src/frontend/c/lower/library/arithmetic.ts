@@ -5,6 +5,7 @@ import { isBool, signedType, unsignedType } from '../../../../ir/types';
 import { refuse } from '../../refusal';
 import { memberOf, spell, type IntegerType } from '../../types/ctype';
 import { advanced, assignTo, begin } from '../memory';
+import { observedOperands } from '../observed-operands';
 import { operate, signedResult } from '../operators';
 import { asInteger, asPointer, integer, startOf, type Value } from '../value';
 import type { Expansion } from './expansion';
@@ -76,7 +77,9 @@ function exactly(
   if (widest > 64 || isBool(scalar)) refuse(call.at, `'${call.name}' is not supported for this type`);
   const mayBeNegative = operator === '-' || types.some(({ signed }) => signed);
   const wide = (mayBeNegative ? signedType : unsignedType)(widest > 32 ? 128 : 64);
-  const exact = call.kept(binary(convert(operands[0], wide), operator, convert(operands[1], wide)));
+  const [left, right] =
+    operator === '*' ? observedOperands(call.context, 'multiplication', operands, call.at) : operands;
+  const exact = call.kept(binary(convert(left, wide), operator, convert(right, wide)));
   const result = call.kept(convert(exact, scalar));
   return { result, overflows: call.kept(binary(convert(result, wide), '!=', exact)) };
 }

@@ -2,6 +2,7 @@
 import { balanced, binary, constant, convert, keptIf, unary } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
 import { unsignedType } from '../../../../ir/types';
+import { observedOperands } from '../observed-operands';
 import type { Expansion } from './expansion';
 import { routine, type IntegerName, type Library, type LibraryFunction } from './signature';
 
@@ -27,8 +28,11 @@ export const BITS: Library = {
     Object.entries(BY_WIDTH).flatMap(([bits, type]): [string, LibraryFunction][] => [
       [`__builtin_bswap${bits}`, swap(type)],
       [`__builtin_bitreverse${bits}`, routine(type, [type], (call, x) => reversed(call, x, 1), PURE)],
-      [`__builtin_rotateleft${bits}`, routine(type, [type, type], (_, x, by) => rotated(x, by), PURE)],
-      [`__builtin_rotateright${bits}`, routine(type, [type, type], (_, x, by) => rotated(x, unary('-', by)), PURE)],
+      [`__builtin_rotateleft${bits}`, routine(type, [type, type], (call, x, by) => rotated(call, x, by), PURE)],
+      [
+        `__builtin_rotateright${bits}`,
+        routine(type, [type, type], (call, x, by) => rotated(call, x, unary('-', by)), PURE),
+      ],
     ]),
   ),
   htons: swap('unsigned short'),
@@ -86,7 +90,8 @@ function reversed(call: Expansion, value: Expression, width: number): Expression
   return call.kept(balanced(groups, '|', value));
 }
 
-function rotated(value: Expression, count: Expression): Expression {
+function rotated({ context, at }: Expansion, value: Expression, count: Expression): Expression {
   const within = (by: Expression): Expression => convert(binary(by, '&', value.type.bits - 1), unsignedType(32));
+  observedOperands(context, 'shifts', [within(count)], at);
   return binary(binary(value, '<<', within(count)), '|', binary(value, '>>', within(unary('-', count))));
 }
