@@ -112,7 +112,10 @@ describe('C files in the editor', () => {
       (await ask<CompletionItem[]>('completion', line, character)).map(({ label }) => label).join(' ');
     assert.equal(await labels(0, 21), 'ti ts ct');
     assert.equal(await labels(0, 28), 'a b return');
-    assert.equal(await labels(0, 30), 'low high property lattice assume declassify default startup ignore trust observe a b');
+    assert.equal(
+      await labels(0, 30),
+      'low high property lattice assume declassify default startup ignore trust observe a b',
+    );
     assert.equal((await labels(1, 31)) + (await labels(1, 42)), '');
   });
 
