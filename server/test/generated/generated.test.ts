@@ -1,34 +1,15 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { MODES } from '../../src/verify/result';
 import { verify } from '../../src/verify/verify';
 import { parseState } from '../../src/witness/shown-state';
 import { LIMITS } from '../support/check';
 import { programOf } from '../support/compile';
+import { CHECKERS } from './checkers';
 import { enumerate } from './enumerate';
 import { programs } from './programs';
 
 const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 200);
 const SEED = Number(process.env.TWINRUN_SEED ?? 1);
-
-const EXACT = { abstract: false, dependency: false, testing: false };
-const firstTry = (strategy) => ({
-  ...EXACT,
-  strategies: [{ work: Infinity, ...strategy }, { work: Infinity }, { work: Infinity, relational: true }],
-});
-
-/** Every mode, then each shortcut of `auto` with the steps before it turned off, so that they cannot mask it. */
-const CHECKERS = [
-  ...MODES.map((mode) => ({ mode })),
-  { tuning: { abstract: false } },
-  { tuning: { abstract: false, dependency: false } },
-  { tuning: EXACT },
-  { tuning: firstTry({ abstraction: 'all' }) },
-  { tuning: firstTry({ inputBits: 1 }) },
-  { tuning: firstTry({ reorder: true }) },
-  { tuning: firstTry({ relational: true }) },
-  { tuning: { ...EXACT, unrolling: false } },
-];
 
 function assertBits({ leaks }, truth) {
   for (const { bits, observer, runs, sink } of leaks.filter(({ bits }) => bits !== undefined)) {

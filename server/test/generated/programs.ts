@@ -44,6 +44,7 @@ class Writer {
   private scope: Name[] = [];
   private signatures: Signature[] = [];
   private current?: Signature;
+  private levels: string[] = [];
   private names = 0;
   private loops = 0;
   /** In a policy clause there are no calls and no faults. */
@@ -52,6 +53,7 @@ class Writer {
   constructor(
     private readonly tape: Tape,
     private readonly withPolicy: boolean,
+    private readonly withEvents: boolean,
   ) {
     this.width = 1 + tape.below(3);
   }
@@ -59,6 +61,7 @@ class Writer {
   program() {
     const { tape, withPolicy } = this;
     const lattice = withPolicy && tape.chance(35) ? tape.pick(LATTICES) : LATTICES[0];
+    this.levels = lattice.levels;
     const lines = [`width ${this.width};`, lattice.text, ...this.globals(lattice.levels)];
     if (withPolicy) lines.push(`property ${tape.pick(['ti', 'ts', 'ct'])};`, ...this.clauses(lattice.levels));
     this.signatures = tape.times(tape.below(4), (index) => this.signature(`p${index}`));
@@ -66,7 +69,9 @@ class Writer {
     this.current = undefined;
     const body = this.block(2, 1 + tape.below(5));
     // Without an output at the end, too few programs leak.
-    const output = tape.chance(70) ? `g1 := ${tape.pick(['', 'g0 & '])}${this.expression('int', 2)};` : '';
+    const output = tape.chance(this.withEvents ? 35 : 70)
+      ? `g1 := ${tape.pick(['', 'g0 & '])}${this.expression('int', 2)};`
+      : '';
     return [...lines, `proc main() {\n${body}\n${output}\n}`].join('\n');
   }
 
@@ -167,6 +172,45 @@ class Writer {
       [nested, () => this.binding('letvar', () => `:= ${this.typed('int', 1)} in`, depth)],
       [1, () => `if ${this.condition(1)} then ${this.returning()}`],
       [this.loops > 0 ? 3 : 0, () => `if ${this.condition(1)} then ${tape.pick(['break', 'continue'])};`],
+      [this.withEvents ? 14 : 0, () => this.event()],
+    );
+  }
+
+  private event(): string {
+    const { tape } = this;
+    const level = () => (tape.chance(this.levels.length > 2 ? 50 : 5) ? `, ${tape.pick(this.levels)}` : '');
+    const output = () => `output(${this.typed(this.type(), tape.below(3))}${level()});`;
+    const stop = () =>
+      tape.pick([
+        `while ${this.condition(1)} do skip;`,
+        `if int(1) / ${this.typed('int', 1)} then skip;`,
+        'while true do skip;',
+      ]);
+    return tape.weighted(
+      [5, output],
+      [3, () => `{ ${output()} ${stop()} }`],
+      [2, () => `reveal(${this.typed(this.type(), tape.below(2))}${level()});`],
+      [
+        3,
+        () => {
+          const condition = this.typed('bool', 1);
+          return `{ reveal(${condition}${level()}); if ${condition} then ${tape.chance(50) ? output() : this.assignment()} }`;
+        },
+      ],
+      [
+        2,
+        () => {
+          const value = this.typed('int', 1);
+          return `{ reveal(${value}${level()}); output(${value}${level()}); }`;
+        },
+      ],
+      [
+        2,
+        () => {
+          const same = output();
+          return `if ${this.condition(1)} then { ${same} } else { ${this.assignment()} ${same} }`;
+        },
+      ],
     );
   }
 
@@ -302,7 +346,7 @@ function declare({ name, type, length }: Name) {
 }
 
 /** Well-typed SIF with few enough input bits to enumerate. */
-export function programs(withPolicy: boolean) {
+export function programs(withPolicy: boolean, withEvents = false) {
   const tapes = fc.noBias(fc.array(fc.nat(65_535), { minLength: 900, maxLength: 900 }));
-  return tapes.map((numbers) => new Writer(new Tape(numbers), withPolicy).program());
+  return tapes.map((numbers) => new Writer(new Tape(numbers), withPolicy, withEvents).program());
 }
