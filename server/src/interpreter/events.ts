@@ -26,18 +26,15 @@ export function nextEvents(machine: Machine): readonly RunEvent[] {
   if (instruction.op !== 'event' && instruction.op !== 'memory') return NO_EVENTS;
   const { statement } = instruction;
   if (statement.kind !== 'output' && statement.kind !== 'reveal' && statement.kind !== 'disclose') return NO_EVENTS;
-  const where = {
-    statement,
-    span: machine.spanAt(statement.site),
-    level: levelOfEvent(machine.executable.program, statement),
-  };
+  const [span, level] = [machine.spanAt(statement.site), levelOfEvent(machine.executable.program, statement)];
+  const eventOf = (value: bigint, channel?: bigint): RunEvent => ({ statement, span, level, channel, value });
   if (statement.kind !== 'disclose') {
     const channel = statement.kind === 'output' && statement.channel ? machine.peek(1) : undefined;
-    return statement.isUnseen ? NO_EVENTS : [{ ...where, channel, value: machine.peek() }];
+    return statement.isUnseen ? NO_EVENTS : [eventOf(machine.peek(), channel)];
   }
   const { addresses, length } = operandsFor(statement, machine.stack);
   try {
-    return [...machine.accesses.disclose(addresses[0], length)].map((byte) => ({ ...where, value: BigInt(byte) }));
+    return [...machine.accesses.disclose(addresses[0], length)].map((byte) => eventOf(BigInt(byte)));
   } catch (thrown) {
     if (thrown instanceof AccessError) return NO_EVENTS;
     throw thrown;

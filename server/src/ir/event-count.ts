@@ -1,25 +1,31 @@
-// An upper bound on the events that code makes, from its text alone.
-import { components, isCyclic } from '../support/graph';
+// Upper bounds on how often a run makes each event, from the program's text alone.
+import { components, isCyclic, transitiveUnion } from '../support/graph';
 import { lookup, memoize } from '../support/lookup';
-import { isEvent } from './events';
+import { keyOfSpan } from '../support/source';
+import { eventsInProcedure, isEvent } from './events';
 import { operandsOf } from './expression';
-import type { Program, Statement } from './program';
+import { MAIN, spanOf, type Procedure, type Program, type Statement } from './program';
 import { blocksOf, expressionsOf, statementsIn } from './statements';
 
-/** Either may be infinite. */
-export interface EventCount {
-  /** Outputs and reveals together. */
-  readonly events: number;
-  readonly reveals: number;
+/** Any count may be infinite. */
+export interface EventCounts {
+  /** Of outputs and reveals together. */
+  readonly total: number;
+  /** By the `placeOf` each reveal. */
+  readonly reveals: ReadonlyMap<string, number>;
+  /** The procedures that may make an event, or call one that does. */
+  readonly makers: ReadonlySet<string>;
 }
 
-const NONE: EventCount = { events: 0, reveals: 0 };
+const known = new WeakMap<Program['procedures'], EventCounts>();
 
-const counts = new WeakMap<Program['procedures'], ReadonlyMap<string, EventCount>>();
+/** Statements with one place are one reveal to an observer. */
+export function placeOf(procedure: Procedure, { site }: Statement): string {
+  return keyOfSpan(spanOf(procedure, site));
+}
 
-/** For one call of each procedure, by name. */
-export function eventCounts({ procedures }: Program): ReadonlyMap<string, EventCount> {
-  return memoize(counts, procedures, () => {
+export function eventCounts({ procedures }: Program): EventCounts {
+  return memoize(known, procedures, () => {
     const all = [...procedures.values()];
     const indices = new Map(all.map(({ name }, index) => [name, index]));
     const calls = all.map(({ body }) =>
@@ -27,36 +33,31 @@ export function eventCounts({ procedures }: Program): ReadonlyMap<string, EventC
         .flatMap(calledBy)
         .map((callee) => lookup(indices, callee)),
     );
-    const found = new Map<string, EventCount>();
-    for (const component of components(calls)) {
-      const total = countIn(
-        component.flatMap((index) => all[index].body),
-        found,
-      );
-      for (const index of component) found.set(all[index].name, isCyclic(calls, component) ? repeated(total) : total);
+    const entries = all.map(({ name }): number => (name === MAIN ? 1 : 0));
+    const reveals = new Map<string, number>();
+    let total = 0;
+    const visit = (procedure: Procedure, statement: Statement, outer: number): void => {
+      const times = statement.kind === 'loop' || statement.kind === 'disclose' ? Infinity : outer;
+      for (const callee of calledBy(statement)) entries[lookup(indices, callee)] += times;
+      for (const inner of blocksOf(statement).flat()) visit(procedure, inner, times);
+      if (!isEvent(statement)) return;
+      total += times;
+      const place = placeOf(procedure, statement);
+      if (statement.kind !== 'output') reveals.set(place, (reveals.get(place) ?? 0) + times);
+    };
+    for (const component of components(calls).reverse()) {
+      if (component.every((index) => entries[index] === 0)) continue;
+      const times = isCyclic(calls, component) ? Infinity : entries[component[0]];
+      for (const index of component) for (const statement of all[index].body) visit(all[index], statement, times);
     }
-    return found;
+    const reached = transitiveUnion(calls, (index) => (eventsInProcedure(all[index]).length > 0 ? [true] : []));
+    return { total, reveals, makers: new Set(all.flatMap(({ name }, index) => (reached[index].size > 0 ? name : []))) };
   });
 }
 
 export function mayMakeEvents(program: Program, statement: Statement): boolean {
-  return countIn([statement], eventCounts(program)).events > 0;
-}
-
-function countIn(statements: readonly Statement[], callees: ReadonlyMap<string, EventCount>): EventCount {
-  return sum(
-    statements.map((statement) => {
-      const own = calledBy(statement).map((callee) => callees.get(callee) ?? NONE);
-      if (isEvent(statement)) own.push({ events: 1, reveals: statement.kind === 'output' ? 0 : 1 });
-      const blocks = blocksOf(statement).map((block) => countIn(block, callees));
-      if (statement.kind !== 'if') {
-        const once = sum([...own, ...blocks]);
-        return statement.kind === 'loop' || statement.kind === 'disclose' ? repeated(once) : once;
-      }
-      const most = (key: keyof EventCount): number => Math.max(blocks[0][key], blocks[1][key]);
-      return sum([...own, { events: most('events'), reveals: most('reveals') }]);
-    }),
-  );
+  const { makers } = eventCounts(program);
+  return statementsIn([statement]).some((each) => isEvent(each) || calledBy(each).some((callee) => makers.has(callee)));
 }
 
 function calledBy(statement: Statement): string[] {
@@ -67,12 +68,4 @@ function calledBy(statement: Statement): string[] {
     for (const operand of operandsOf(next)) pending.push(operand);
   }
   return callees;
-}
-
-function sum(parts: readonly EventCount[]): EventCount {
-  return parts.reduce((all, part) => ({ events: all.events + part.events, reveals: all.reveals + part.reveals }), NONE);
-}
-
-function repeated({ events, reveals }: EventCount): EventCount {
-  return { events: events && Infinity, reveals: reveals && Infinity };
 }

@@ -10,12 +10,13 @@ import { compareEvents } from '../interpreter/events';
 import { Trials } from '../engines/testing/trial';
 import { DEFAULT_MAX_STEPS } from '../interpreter/machine';
 import { compareTiming } from '../interpreter/observations';
-import { eventCounts, type EventCount } from '../ir/event-count';
-import { withEventsCounted } from '../ir/event-log';
+import { eventCounts } from '../ir/event-count';
+import { withEventsCounted, type Capacity } from '../ir/event-log';
 import { eventsIn, eventsInProcedure, hasEvents, hasReveals } from '../ir/events';
 import { hasOpaque } from '../ir/opaque';
-import { MAIN, spanOf } from '../ir/program';
+import { spanOf } from '../ir/program';
 import { lockstep } from '../pushdown/lockstep';
+import type { Poll } from '../support/budget';
 import type { Diagnostic } from '../support/diagnostic';
 import { lookup } from '../support/lookup';
 import { explain } from '../witness/explain';
@@ -23,7 +24,7 @@ import { loopSkipperFor } from '../witness/loop-skipper';
 
 export type Doubt = (goal: Goal, reason: Diagnostic) => void;
 
-const CAPACITIES: readonly EventCount[] = [
+const CAPACITIES: readonly Capacity[] = [
   { events: 7, reveals: 4 },
   { events: 63, reveals: 16 },
   { events: 1023, reveals: 64 },
@@ -32,11 +33,35 @@ const CAPACITIES: readonly EventCount[] = [
 const GAMBLE_WORK = 6_000_000;
 /** For runs that really disclose the same bytes. Those are often a one-way function of the secrets. */
 const DISCLOSURE_WORK = 1_000_000;
+/** Runs that part there may well make the same events for ever. */
+const LOCKSTEP_REPLAY_STEPS = 50_000;
 
 export function needsLog(subject: Subject, goal: Goal): boolean {
   if (!hasEvents(subject.program)) return false;
   const { program } = subject.seenBy(goal.observer);
   return goal.kind === 'timing' || (goal.kind === 'value' ? hasReveals(program) : hasEvents(program));
+}
+
+/** The first that `EventCheck` asks about the goal. */
+export function firstLogFor(subject: Subject, goal: Goal, poll: Poll): LoggedSubject {
+  const view = subject.seenBy(goal.observer);
+  const capacity = capacityFor(needsOf(view, goal), CAPACITIES[0]);
+  return new LoggedSubject(view, { question: goal.kind, capacity, clearsOnly: true }, poll);
+}
+
+/** As far as the text tells. A count is infinite where runs must show what will do. */
+function needsOf({ finite }: Subject, { kind }: Goal): Capacity {
+  const { total, reveals } = eventCounts(finite);
+  const most = [...reveals.values()].reduce((first, second) => Math.max(first, second), 0);
+  return {
+    events: kind === 'output' || kind === 'termination' ? total : 0,
+    reveals: most > CAPACITIES[1].reveals ? Infinity : most,
+  };
+}
+
+function capacityFor(needs: Capacity, limits: Capacity): Capacity {
+  const sized = (key: keyof Capacity): number => (needs[key] < Infinity ? needs[key] : limits[key]);
+  return { events: sized('events'), reveals: sized('reveals') };
 }
 
 export class EventCheck {
@@ -63,11 +88,9 @@ export class EventCheck {
     if (kind === 'timing' && !(this.usesCircuit ? hasReveals(subject.program) : this.discloses))
       return this.decide(subject, goals, this.report);
     this.open = goals;
-    const most = lookup(eventCounts(subject.finite), MAIN);
-    const needs = { ...most, events: kind === 'output' || kind === 'termination' ? most.events : 0 };
+    const needs = needsOf(subject, goals[0]);
     for (const limits of CAPACITIES) {
-      const sized = (key: keyof EventCount): number => (needs[key] < Infinity ? needs[key] : limits[key]);
-      const capacity = { events: sized('events'), reveals: sized('reveals') };
+      const capacity = capacityFor(needs, limits);
       if (this.holdsEveryRun(capacity, needs)) return this.ask(capacity, true);
       resources.within(GAMBLE_WORK, () => this.ask(capacity, false));
       if (limits === CAPACITIES[0]) resources.within(GAMBLE_WORK, () => this.askInLockstep());
@@ -78,10 +101,10 @@ export class EventCheck {
       this.doubt(goal, this.tooMany(goal, 'a run makes more events than can be followed exactly'));
   }
 
-  private holdsEveryRun(capacity: EventCount, needs: EventCount): boolean {
+  private holdsEveryRun(capacity: Capacity, needs: Capacity): boolean {
     const { subject, resources } = this;
     if (needs.events < Infinity && needs.reveals < Infinity) return true;
-    const counted = (key: keyof EventCount): number => (needs[key] < Infinity ? Infinity : capacity[key]);
+    const counted = (key: keyof Capacity): number => (needs[key] < Infinity ? Infinity : capacity[key]);
     const program = withEventsCounted(subject.finite, { events: counted('events'), reveals: counted('reveals') });
     let overflows = false;
     const isDecided = resources.within(GAMBLE_WORK, () => {
@@ -91,7 +114,7 @@ export class EventCheck {
     return isDecided === true && !overflows;
   }
 
-  private ask(capacity: EventCount, isComplete: boolean): void {
+  private ask(capacity: Capacity, isComplete: boolean): void {
     const { resources } = this;
     const unreal = new Map<Goal, () => Diagnostic>();
     this.askOf(this.open, capacity, true, (goal, witness, logged) => {
@@ -116,12 +139,12 @@ export class EventCheck {
 
   private askOf(
     goals: readonly Goal[],
-    capacity: EventCount,
+    capacity: Capacity,
     clearsOnly: boolean,
     answer: (goal: Goal, witness: Witness | undefined, logged: LoggedSubject) => void,
   ): void {
-    const [{ kind: question, observer }] = goals;
-    const plan = { level: observer.level, question, capacity, clearsOnly };
+    const [{ kind: question }] = goals;
+    const plan = { question, capacity, clearsOnly };
     const logged = new LoggedSubject(this.subject, plan, this.resources.poll);
     const originals = new Map(goals.map((goal) => [logged.goalFor(goal), goal]));
     this.decide(logged.subject, [...originals.keys()], (goal, witness) =>
@@ -141,7 +164,7 @@ export class EventCheck {
     );
     for (const goal of open) {
       const witness = witnesses.get(goal) ?? witnesses.get(timing);
-      if (!witness || showsLeak(this.subject, this.resources, goal, witness)) this.settle(goal, witness);
+      if (!witness || showsLeak(subject, resources, goal, witness, LOCKSTEP_REPLAY_STEPS)) this.settle(goal, witness);
     }
   }
 
@@ -188,16 +211,22 @@ export class EventCheck {
 }
 
 /** Undefined if the runs are too long to tell. */
-function showsLeak(subject: Subject, resources: Resources, goal: Goal, witness: Witness): boolean | undefined {
+function showsLeak(
+  subject: Subject,
+  resources: Resources,
+  goal: Goal,
+  witness: Witness,
+  maxSteps = DEFAULT_MAX_STEPS,
+): boolean | undefined {
   const { program } = subject;
   const { poll } = resources;
   if (goal.kind === 'timing') {
-    const { sightings, machines } = compareTiming(program, witness, { poll });
+    const { sightings, machines } = compareTiming(program, witness, { poll, maxSteps });
     return machines[0].stop?.kind === 'step-limit' ? undefined : sightings.size > 0;
   }
   const skipper = loopSkipperFor(subject, resources, true);
-  const { kind } = compareEvents(program, witness, { poll, skipper });
+  const { kind } = compareEvents(program, witness, { poll, skipper, maxSteps });
   if (kind === 'unknown') return undefined;
   if (goal.kind !== 'value') return kind === 'differ' || (kind === 'stops' && goal.kind === 'termination');
-  return kind !== 'excused' && new Trials(program, DEFAULT_MAX_STEPS, poll).endsApart(goal.sink, witness);
+  return kind !== 'excused' && new Trials(program, maxSteps, poll).endsApart(goal.sink, witness);
 }

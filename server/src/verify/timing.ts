@@ -150,7 +150,7 @@ export class TimingPlaces {
     if (results.reduce((count, each) => count + sizeOf(each), 0) > MAX_OPAQUE_RESULTS) return;
     const limited = this.resources.limitedTo(Infinity);
     const isOpen = (place: string): boolean => (suspects ? open.has(place) : !tests.found.has(place));
-    const plan = { level: goal.observer.level, question: 'timing', capacity: LOG_CAPACITY, clearsOnly: true } as const;
+    const plan = { question: 'timing', capacity: LOG_CAPACITY, clearsOnly: true } as const;
     const logOf = (): LoggedSubject | undefined =>
       hasReveals(subject.program) ? new LoggedSubject(subject, plan, limited.poll) : undefined;
     const unconfirmed = new Set<string>();

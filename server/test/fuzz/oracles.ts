@@ -68,7 +68,7 @@ export function policyParses(c: Language, policy: string) {
     withoutComments(policy.replace(/\\[ \t]*(?:\r\n?|\n)/g, ''))
       .replace(/^\s*twinrun\s*:/gm, ';')
       // The two ends of a slice are expressions.
-      .replace(/\.\.(?=[^[\];]*\])/g, ' , ')
+      .replace(/\.\.(?=[^[\];]*\])/g, ' | ')
       .split(';')
       .every((clause) =>
         CLAUSES.some((pattern) => {

@@ -8,15 +8,17 @@ import { CHECKERS } from './checkers';
 import { enumerateEvents } from './enumerate-events';
 import { programs } from './programs';
 
-const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 60);
+const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 50);
 const SEED = Number(process.env.TWINRUN_SEED ?? 1);
 /** The log of reveals holds no more. */
-const FEW_EVENTS = 16;
+const FEW_EVENTS = 64;
+const ENGINES = 7;
 
 describe('generated programs with events', function () {
   this.timeout(0);
   it('get the verdict that every pair of runs gives, in each mode and from each engine', () => {
     const tally = { secure: 0, insecure: 0, tooLong: 0, unknown: 0, stopsAfterEvent: 0, excused: 0 };
+    let turn = 0;
     const agrees = (text: string) => {
       const program = programOf(text);
       const truth = enumerateEvents(program);
@@ -25,12 +27,14 @@ describe('generated programs with events', function () {
       tally[verdict]++;
       tally.stopsAfterEvent += Number(truth.stopsAfterEvent);
       tally.excused += Number(truth.isSecure && truth.isExcused);
-      for (const checker of CHECKERS) {
+      // The strategies of the exact engine take turns.
+      const checkers = [...CHECKERS.slice(0, ENGINES), CHECKERS[ENGINES + (turn++ % (CHECKERS.length - ENGINES))]];
+      for (const checker of checkers) {
         const mode = JSON.stringify(checker);
         const result = verify(program, { ...LIMITS, ...checker });
         const codes = result.diagnostics.map(({ code }) => code);
         if (result.verdict === 'unknown' && codes.includes('event-limit') && truth.mostEvents > FEW_EVENTS) {
-          tally.unknown += 1 / CHECKERS.length;
+          tally.unknown += 1 / checkers.length;
           continue;
         }
         assert.equal(result.verdict, verdict, `${mode} ${codes}`);

@@ -172,7 +172,7 @@ class Writer {
       [nested, () => this.binding('letvar', () => `:= ${this.typed('int', 1)} in`, depth)],
       [1, () => `if ${this.condition(1)} then ${this.returning()}`],
       [this.loops > 0 ? 3 : 0, () => `if ${this.condition(1)} then ${tape.pick(['break', 'continue'])};`],
-      [this.withEvents ? 14 : 0, () => this.event()],
+      [this.withEvents ? 9 : 0, () => this.event()],
     );
   }
 

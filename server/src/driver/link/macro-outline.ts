@@ -62,7 +62,9 @@ export function macroOutline(definition: string): MacroOutline | undefined {
         for (const { pastes } of parts) pastes.push(paste);
       }
       if (paste.length > 0) paste.push(operand(tokens[index + 1]));
-    } else if (WORD_START.test(token) && !parameters.has(token)) for (const { words } of parts) words.push(token);
+    } else if (WORD_START.test(token) && (!parameters.has(token) || token.startsWith('__VA_')))
+      // Where they have no meaning of their own, `__VA_ARGS__` and `__VA_OPT__` are words like any other.
+      for (const { words } of parts) words.push(token);
     else for (const symbol of symbolsInString(token)) for (const { words } of parts) words.push(symbol);
     if (parentheses === 0 && token !== '(') surface.push(token);
     braces += Number(token === '{') - Number(token === '}');
