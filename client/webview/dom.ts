@@ -19,14 +19,16 @@ export function button(label: string, title: string, onClick: () => void): HTMLB
   return made;
 }
 
-/** Sets each 'name' and each `name = value` in a sentence as code. */
+/** Sets each "text", each 'name' and each `name = value` in a sentence as code. */
 export function prose(text: string): Child[] {
   return text
-    .split(/('[^' ]+'|\S+ = (?:\[[^\]]*\]|-?\w+))/)
-    .map((part, index) => (index % 2 === 1 ? element('code', '', part.replaceAll("'", '')) : part));
+    .split(/("(?:[^"\\]|\\.)*"|'[^' ]+'|\S+ = (?:\[[^\]]*\]|-?\w+))/)
+    .map((part, index) =>
+      index % 2 === 1 ? element('code', '', part.startsWith('"') ? part : part.replaceAll("'", '')) : part,
+    );
 }
 
-const VALUE = /(-?\b\d+\b|\btrue\b|\bfalse\b)/;
+const VALUE = /("(?:[^"\\]|\\.)*"|-?\b\d+\b|\btrue\b|\bfalse\b)/;
 
 /** One run's text, with the values that are not the other run's standing out. */
 export function contrasted(text: string, other: string | null): Child[] {

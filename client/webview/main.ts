@@ -1,5 +1,6 @@
 import type { WitnessView } from '../../server/src/lsp/protocol';
 import { element } from './dom';
+import { heading, renderEvents } from './events';
 import { Header } from './header';
 import { onMessage, send } from './host';
 import { StatePane } from './state';
@@ -18,14 +19,16 @@ function show(witness: WitnessView): void {
     },
     onActivate: () => send({ kind: 'edit' }),
   });
-  const heading = element(
-    'div',
-    'heading',
-    element('span', 'title', 'Step'),
-    element('span', 'cell run1', 'Run 1'),
-    element('span', 'cell run2', 'Run 2'),
+  const events = witness.events ? [renderEvents(witness.events)] : [];
+  document.body.replaceChildren(
+    header.root,
+    ...events,
+    element('main', '', heading('Step'), steps.root),
+    state.root,
+    keyHints(),
   );
-  document.body.replaceChildren(header.root, element('main', '', heading, steps.root), state.root, keyHints());
+  // The first difference is the last row.
+  for (const pane of events) pane.scrollTop = pane.scrollHeight;
   steps.start();
 }
 

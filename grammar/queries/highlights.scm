@@ -8,6 +8,12 @@
 (procedure name: (identifier) @function)
 (call name: (identifier) @function.call)
 
+; A declaration may hide these, which a query cannot know.
+(call_statement (call name: (identifier) @function.builtin) (#any-of? @function.builtin "output" "reveal"))
+(call_statement
+  (call name: (identifier) @function.builtin arguments: (argument_list "," (identifier) @attribute))
+  (#any-of? @function.builtin "output" "reveal"))
+
 (level) @attribute
 (type) @type.builtin
 [(true) (false) (property_name)] @constant.builtin

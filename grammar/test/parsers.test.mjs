@@ -54,7 +54,7 @@ test('the corpus holds every kind of node', () => {
 });
 
 test('the highlight query names each word by its role', () => {
-  const source = `const N := 'a'; low u8 g[N]; proc f(out p) { p := f(g[0]); } // end`;
+  const source = `const N := 'a'; low u8 g[N]; proc f(out p) { p := f(g[0]); output(p, low); f(p, p); } // end`;
   const captures = new Query(language, read('queries/highlights.scm')).captures(wasm.parse(source).rootNode);
   captures.sort(
     (first, second) => first.node.startIndex - second.node.startIndex || first.patternIndex - second.patternIndex,
@@ -64,6 +64,7 @@ test('the highlight query names each word by its role', () => {
     [...winners.values()].filter((entry) => !entry.includes('punctuation')).join(' '),
     `const=keyword N=constant :==operator 'a'=string low=attribute u8=type.builtin g=variable N=constant ` +
       'proc=keyword f=function out=keyword p=variable.parameter p=variable :==operator f=function.call ' +
-      'g=variable 0=number // end=comment',
+      'g=variable 0=number output=function.builtin p=variable low=attribute f=function.call p=variable p=variable ' +
+      '// end=comment',
   );
 });

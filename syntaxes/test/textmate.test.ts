@@ -42,6 +42,11 @@ describe('the TextMate grammar', () => {
       'proc f(out int b) -> bool {',
       { proc: 'storage.type.function', f: 'entity.name.function', out: 'storage.modifier' },
     ],
+    [
+      'output(f(a, b), low); if reveal then reveal(c); proc output(x, y) {',
+      { f: 'entity.name.function', b: 'variable.other', low: 'storage.modifier.level', y: 'variable.other' },
+    ],
+    ['reveal(c); outputs(c);', { reveal: 'support.function', outputs: 'entity.name.function' }],
     ['const N := true;', { N: 'variable.other.constant', true: 'constant.language' }],
     ['if (x) g(u8(y));', { if: 'keyword.control', g: 'entity.name.function', u8: 'storage.type.primitive' }],
     [

@@ -6,12 +6,17 @@ import type { State } from '../ir/state';
 import { bytesOf } from '../ir/types';
 import { paced, type Poll } from '../support/budget';
 import { Accelerator } from './compiled/accelerator';
+import { nextEvents, type RunEvent } from './events';
 import { Machine, type Interruption, type Stop } from './machine';
 
 export interface RunOptions {
   readonly maxSteps?: number;
   /** Asked before each instruction. What it gives is called if the instruction turns out to be a step. */
   readonly watch?: (machine: Machine) => (() => void) | undefined;
+  /** Told of each event as it happens. */
+  readonly onEvent?: (event: RunEvent) => void;
+  /** As in `Machine`. */
+  readonly awaitedEvents?: number;
   readonly poll?: Poll;
   /** After how many steps compiled code takes over. It changes only the speed. */
   readonly compileAfter?: number;
@@ -32,9 +37,10 @@ const INSTRUCTIONS_PER_POLL = 4096;
 export function run(
   program: Program,
   inputs: State,
-  { maxSteps, watch, poll, compileAfter }: RunOptions = {},
+  { maxSteps, watch, onEvent, awaitedEvents = 0, poll, compileAfter }: RunOptions = {},
 ): Outcome {
   const machine = new Machine(program, inputs, maxSteps);
+  machine.awaitedEvents = awaitedEvents;
   const pace = paced(poll, INSTRUCTIONS_PER_POLL);
   const accelerator = watch ? undefined : new Accelerator([machine], { poll, compileAfter });
   while (!machine.stop) {
@@ -42,7 +48,10 @@ export function run(
     accelerator?.advance();
     const onStep = watch?.(machine);
     const before = machine.steps;
+    const events = onEvent && nextEvents(machine);
+    const made = machine.events;
     machine.execute();
+    if (machine.events > made) events?.forEach((event) => onEvent?.(event));
     if (machine.steps > before) onStep?.();
   }
   const { stop, steps, outsideRead } = machine;

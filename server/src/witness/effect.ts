@@ -1,15 +1,19 @@
 // What a step of a run does, in words.
+import { isOutput, nextEvents, type RunEvent } from '../interpreter/events';
 import type { Place } from '../interpreter/instructions';
 import type { Machine } from '../interpreter/machine';
 import { operandsFor } from '../interpreter/operands';
 import type { RunOptions } from '../interpreter/run';
 import { sizeOf, type Variable } from '../ir/expression';
 import type { MemoryStatement } from '../ir/memory';
+import type { Program } from '../ir/program';
 import { formatElements } from '../ir/state';
 import { POINTER } from '../ir/types';
 import type { Span } from '../support/source';
 import { plural } from '../support/wording';
+import { nameOfChannel } from './event-text';
 import { formatScalar, isOneElement, nameOfTarget, targetOf } from './memory-text';
+import { describeValue } from './shown-events';
 
 const MAX_SHOWN_BYTES = 8;
 
@@ -35,6 +39,8 @@ export function watchSteps(onStep: (step: Step) => void): RunOptions['watch'] {
 export function describeEffect(machine: Machine): string | undefined {
   const { instruction, executable } = machine;
   if ('place' in instruction && instruction.place?.variable.isInternal) return undefined;
+  const events = nextEvents(machine);
+  if (events.length > 0) return describeEvents(executable.program, events);
   switch (instruction.op) {
     case 'store': {
       const { count, place } = instruction;
@@ -57,6 +63,8 @@ export function describeEffect(machine: Machine): string | undefined {
       const { result } = machine.frame.code.procedure;
       return result ? `return ${formatScalar(executable.program, machine.peek(), result)}` : 'return';
     }
+    case 'event':
+      return 'not seen';
     case 'skip':
       return 'skip';
     default:
@@ -100,6 +108,15 @@ function describeWrite(machine: Machine, statement: MemoryStatement): string | u
     byte.toString(16).padStart(2, '0'),
   );
   return `${range} = ${[...shown, ...(shown.length < length ? ['…'] : [])].join(' ')}`;
+}
+
+function describeEvents({ policy }: Program, events: readonly RunEvent[]): string {
+  const [first] = events;
+  const { level, channel } = first;
+  const what = events.length > 1 ? `${events.length} bytes` : describeValue(first);
+  const where = channel === undefined ? '' : ` on ${nameOfChannel(String(channel))}`;
+  const audience = level === policy.lattice.levels[0] ? '' : ` to ${level}`;
+  return `${isOutput(first) ? 'outputs' : 'reveals'} ${what}${where}${audience}`;
 }
 
 function describeCall(machine: Machine, callee: string): string {

@@ -98,7 +98,7 @@ export function explain(
     return {
       initial: showState(shown, initials[index]),
       final: final ? showState(shown, final) : null,
-      ...(listed && { events: listed.runs[index] }),
+      ...listed?.runs[index],
     };
   };
   const runs = [runOf(0), runOf(1)] as const;

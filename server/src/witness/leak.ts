@@ -15,6 +15,8 @@ export interface ShownEvent {
   readonly value: ShownValue;
   /** Set if the value is a list of the bytes of a text. */
   readonly isText?: true;
+  /** With `isText`: those bytes as a string, with escapes for all but printable ASCII. */
+  readonly text?: string;
   /** Set on the first event in which the runs differ. */
   readonly differs?: true;
   readonly location: Location;
@@ -27,6 +29,8 @@ export interface Run {
   readonly final: ShownState | null;
   /** Present if the observer sees events: the last of them, up to the first that differs. */
   readonly events?: readonly ShownEvent[];
+  /** What the run does after those, if it is known to make no more. */
+  readonly afterEvents?: 'finishes' | 'faults' | 'hangs';
 }
 
 export type { PathStep };

@@ -1,19 +1,27 @@
 // The two sequences of events, as a witness lists them.
 import type { EventComparison, RunEvent } from '../interpreter/events';
+import type { Stop } from '../interpreter/machine';
 import type { Program } from '../ir/program';
 import { formatValue, isBool, U8 } from '../ir/types';
 import { keyOfSpan } from '../support/source';
-import type { ShownEvent } from './leak';
+import { escapedText } from './event-text';
+import type { Run, ShownEvent } from './leak';
 
 const MAX_COMMON_ENTRIES = 12;
+const ENDINGS: Partial<Record<Stop['kind'], Run['afterEvents']>> = {
+  finished: 'finishes',
+  fault: 'faults',
+  undefined: 'faults',
+  endless: 'hangs',
+};
 
 export interface ShownSequences {
-  readonly runs: readonly [ShownEvent[], ShownEvent[]];
+  readonly runs: readonly Pick<Run, 'events' | 'afterEvents'>[];
   /** How many events come before them. */
   readonly earlier: number;
 }
 
-export function showEvents(program: Program, { common, next, position }: EventComparison): ShownSequences {
+export function showEvents(program: Program, { common, next, position, machines }: EventComparison): ShownSequences {
   const groups: (readonly [RunEvent, RunEvent])[][] = [];
   for (const pair of common) {
     const last = groups.at(-1);
@@ -30,10 +38,16 @@ export function showEvents(program: Program, { common, next, position }: EventCo
     ),
     ...[next[run] ?? []].flat().map((event): ShownEvent => ({ ...show(program, [event]), differs: true })),
   ];
-  return { runs: [sequenceOf(0), sequenceOf(1)], earlier: position - kept.flat().length };
+  const runs = machines.map(({ stop }, run) => {
+    const afterEvents = stop && !next[run] ? ENDINGS[stop.kind] : undefined;
+    return { events: sequenceOf(run), ...(afterEvents && { afterEvents }) };
+  });
+  return { runs, earlier: position - kept.flat().length };
 }
 
-export function describeValue({ statement, value }: RunEvent): string {
+export function describeValue(event: RunEvent): string {
+  const { statement, value } = event;
+  if (isText(event)) return `"${escapedText([Number(value)])}"`;
   return formatValue(value, statement.kind === 'disclose' ? U8 : statement.value.type);
 }
 
@@ -62,7 +76,7 @@ function show({ source }: Program, events: readonly RunEvent[]): ShownEvent {
     level,
     ...(channel !== undefined && { channel: String(channel) }),
     value: isByte(first) ? values : values[0],
-    ...(isText(first) && { isText: true }),
+    ...(isText(first) && { isText: true, text: escapedText(values.map(Number)) }),
     location: source.locate(span),
   };
 }

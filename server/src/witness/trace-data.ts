@@ -51,11 +51,28 @@ export interface TraceFold {
 
 export type TraceRow = TraceStep | TraceFold;
 
+/** What the observer sees at one position of the two sequences of events. */
+export interface EventRow {
+  /** Such as `line 4`. Empty if the runs are at different places, which their texts then give. */
+  readonly place: string;
+  /** An event, or else how the run ends. */
+  readonly texts: Pair<string>;
+  /** Set on the first difference, which is the last row. */
+  readonly differs: boolean;
+}
+
+export interface EventTable {
+  /** Stands for the events before the rows. */
+  readonly earlier?: string;
+  readonly rows: readonly EventRow[];
+}
+
 export interface Trace {
   /** What the observer can tell, in the terms of the leak's kind. */
   readonly summary: string;
   /** How each run turns out, in a few words that hold no source text but names. */
   readonly outcomes: Pair<string>;
   readonly remarks: readonly string[];
+  readonly events?: EventTable;
   readonly rows: readonly TraceRow[];
 }

@@ -1,9 +1,7 @@
 import type { Machine } from '../interpreter/machine';
 import { builtInAt, observedDifference } from '../interpreter/observations';
 import { operandsFor } from '../interpreter/operands';
-import { isOutput, nextEvents } from '../interpreter/events';
 import { expressionsOf } from '../ir/statements';
-import { describeValue } from './shown-events';
 import { formatValue } from '../ir/types';
 import type { RunIndex } from './cause';
 import { describeSeen } from './differences';
@@ -71,9 +69,6 @@ function effectOf(machine: Machine): string {
     const { operator, left, right } = instruction.expression;
     return `${formatValue(machine.peek(1), left.type)} ${operator} ${formatValue(machine.peek(), right.type)}`;
   }
-  const events = nextEvents(machine);
-  if (events.length > 0)
-    return `${isOutput(events[0]) ? 'outputs' : 'reveals'} ${events.length > 1 ? `${events.length} bytes` : describeValue(events[0])}`;
   if (instruction.op === 'require') return machine.peek() === 0n ? 'stops' : 'goes on';
   const effect = describeEffect(machine);
   if (effect === undefined && instruction.op === 'memory') {

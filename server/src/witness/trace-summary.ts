@@ -1,4 +1,5 @@
 import { describeBits } from './bits';
+import { eventTable } from './event-rows';
 import type { Leak } from './leak';
 import type { Pair, Trace, TraceStep } from './trace-data';
 
@@ -8,13 +9,15 @@ type Account = Pick<Trace, 'summary' | 'outcomes'>;
 
 /** Says what the two runs show, in the terms of the leak's kind. */
 export function summarize(leak: Leak, steps: readonly TraceStep[]): Omit<Trace, 'rows'> {
-  const { summary, outcomes } = { value: ofValue, termination: ofTermination, timing: ofTiming, output: ofTiming }[
+  const { summary, outcomes } = { value: ofValue, termination: ofTermination, timing: ofTiming, output: ofOutput }[
     leak.kind
   ](leak, steps);
+  const events = eventTable(leak);
   const sources = new Intl.ListFormat('en').format(leak.sources.map((name) => `'${name}'`));
   return {
     summary: `The runs start the same but for ${sources}. ${summary}`,
     outcomes,
+    ...(events && { events }),
     remarks: [
       ...(leak.bits === undefined ? [] : [`It ${describeBits(leak.bits)}.`]),
       ...(leak.replayed
@@ -29,6 +32,21 @@ function ofValue({ observer }: Leak, steps: readonly TraceStep[]): Account {
   return {
     summary: `At the end ${observer} sees ${first} in run 1, and ${second} in run 2.`,
     outcomes: [`ends with ${first}`, `ends with ${second}`],
+  };
+}
+
+function ofOutput(leak: Leak): Account {
+  const texts = eventTable(leak)?.rows.find(({ differs }) => differs)?.texts;
+  if (!texts) {
+    const summary = `Their events differ, which ${leak.observer} can see.`;
+    return { summary, outcomes: ['is too long to replay', 'is too long to replay'] };
+  }
+  const [first, second] = leak.runs.map(({ afterEvents }, run) =>
+    afterEvents ? `${afterEvents} with no further event` : `shows ${texts[run]}`,
+  );
+  return {
+    summary: `Where what ${leak.observer} sees first differs, run 1 ${first}, and run 2 ${second}.`,
+    outcomes: [first, second],
   };
 }
 

@@ -1,3 +1,4 @@
+import { eventTable } from '../../witness/event-rows';
 import { nameOfElement } from '../../witness/memory-text';
 import { observersOf } from '../../ir/policy';
 import type { Global, Program } from '../../ir/program';
@@ -33,8 +34,23 @@ export function renderRuns(
     leak,
     'differs',
   );
-  if (leak.kind === 'timing') return renderTable({ start, then: timingRows(leak, parting) }, style);
-  return renderTable({ start, end: endRows(program, leak, fate) }, style);
+  const events = eventRows(leak);
+  if (leak.kind === 'output') return renderTable({ start, events }, style);
+  if (leak.kind === 'timing') return renderTable({ start, events, then: timingRows(leak, parting) }, style);
+  return renderTable({ start, events, end: endRows(program, leak, fate) }, style);
+}
+
+function eventRows(leak: Leak): Row[] {
+  const { rows = [], earlier } = eventTable(leak) ?? {};
+  const mark = leak.kind === 'output' ? 'leaked' : 'differs';
+  return [
+    ...(earlier === undefined ? [] : [earlier]),
+    ...rows.map(({ place, texts, differs }) => ({
+      label: printable(place),
+      values: texts.map(printable),
+      ...(differs && { mark }),
+    })),
+  ];
 }
 
 function timingRows(leak: Leak, parting?: Pair<string | null>): Row[] {
@@ -110,7 +126,7 @@ function renderTable(sections: Record<string, readonly Row[]>, style: Style): st
   const valueWidth = widest(cells.flatMap((row) => row.values));
   const renderRow = (row: Row): string => {
     if (typeof row === 'string') return style.faint(`(${row})`);
-    const line = [padded(row.label, labelWidth), ...row.values.map((value) => value.padEnd(valueWidth))].join('   ');
+    const line = [padded(row.label, labelWidth), ...row.values.map((value) => padded(value, valueWidth))].join('   ');
     if (!row.mark) return line.trimEnd();
     return (row.mark === 'leaked' ? style.error : style.warning)(`${line}   <- ${row.mark}`);
   };

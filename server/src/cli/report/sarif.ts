@@ -5,6 +5,7 @@ import type * as Sarif from 'sarif';
 import { version } from '../../../../package.json';
 import type { Diagnostic, PathStep } from '../../support/diagnostic';
 import type { Location } from '../../support/source';
+import { eventLines, eventTable } from '../../witness/event-rows';
 import type { Leak } from '../../witness/leak';
 import { remarksOn } from '../../witness/remarks';
 import { recordedSteps } from '../../witness/channel';
@@ -44,10 +45,10 @@ export const SARIF_FORMAT: Format = {
 };
 
 function leakResult(checked: CheckedFile, leak: Leak, fingerprints: Fingerprints): Sarif.Result {
-  const { kind, observer, sink, sources, bits, replayed, location, path, runs } = leak;
+  const { kind, observer, sink, sources, bits, replayed, earlierEvents, location, path, runs } = leak;
   const { file, compilation, poll } = checked;
   const steps = (compilation.program && recordedSteps(compilation.program, leak, poll)) ?? [];
-  const threadFlows = runs.map(({ initial, final }, run): Sarif.ThreadFlow => {
+  const threadFlows = runs.map(({ initial, final, events, afterEvents }, run): Sarif.ThreadFlow => {
     const taken = steps.filter(({ effects }) => effects[run] !== null);
     const shown = taken.length > MAX_FLOW_STEPS ? taken.filter(({ marks }) => marks.length > 0) : taken;
     const locations = shown.map((step): Sarif.ThreadFlowLocation => ({
@@ -62,18 +63,29 @@ function leakResult(checked: CheckedFile, leak: Leak, fingerprints: Fingerprints
         locations.length > 0
           ? locations
           : path.map((step) => ({ location: locationOf(file, step.location, step.message) })),
-      properties: { final },
+      properties: { final, events, afterEvents },
     };
   });
+  const table = eventTable(leak);
   return {
     ruleId: LEAK_RULE,
     level: 'error',
     message: textOf([leak.message, ...remarksOn(leak)].join('; ')),
     locations: [locationOf(file, location)],
     relatedLocations: relatedTo(file, path),
-    codeFlows: [{ threadFlows }],
+    codeFlows: [{ ...(table && { message: textOf(eventLines(table).join('\n')) }), threadFlows }],
     partialFingerprints: fingerprints.of([kind, observer, sink], location),
-    properties: { entry: checked.entry, kind, observer, sink, sources, bits, replayed, scope: checked.result.scope },
+    properties: {
+      entry: checked.entry,
+      kind,
+      observer,
+      sink,
+      sources,
+      bits,
+      replayed,
+      earlierEvents,
+      scope: checked.result.scope,
+    },
   };
 }
 

@@ -20,7 +20,9 @@ export function checkEvent(
   if (actuals.length === 0 || actuals.length > 2) {
     const message = `'${kind}' takes a value and perhaps a level, but this call gives ${actuals.length} arguments`;
     unit.error('argument-count', call, message);
-    for (const actual of actuals) if (!isLevelName(unit, actual)) checkLoosely(unit, actual);
+    for (const actual of actuals)
+      if (isLevelName(unit, actual)) unit.useLevel(actual);
+      else checkLoosely(unit, actual);
     return undefined;
   }
   const array = wholeArray(unit, actuals[0]);

@@ -2,17 +2,19 @@ import type { Span } from '../../support/source';
 import type { TypeCheckedFile } from './check';
 import type { Declaration } from './declarations';
 import type { ParameterMode, Signature } from './environment';
+import { EVENT_NAMES } from './keywords';
 import { shift } from './problem';
 import { typeText } from './scalar-types';
 import type { Local } from './unit';
 
 /** A declaration and its uses. Offsets are from the start of the file. */
 export interface SifSymbol {
-  readonly kind: 'global' | 'const' | 'procedure' | 'parameter' | 'local' | 'level';
+  /** An `event` is a built-in procedure. */
+  readonly kind: 'global' | 'const' | 'procedure' | 'event' | 'parameter' | 'local' | 'level';
   readonly name: string;
   /** Such as `u8[4]`, `(in int a, out int b) -> bool`, or `integer` for a const. `?` after an error; empty for a level. */
   readonly typeText: string;
-  /** Absent only for the built-in levels. A level is declared by its first mention in the `lattice` item. */
+  /** Absent only for what is built in. A level is declared by its first mention in the `lattice` item. */
   readonly nameSpan?: Span;
   /** The whole declaration; for `letvar` and `for`, the head. Absent when `nameSpan` is. */
   readonly span?: Span;
@@ -35,7 +37,7 @@ export interface SifSymbol {
   readonly readOnly?: boolean;
 }
 
-/** In source order, after the built-in levels. */
+/** In source order, after what is built in. */
 export function indexSymbols(file: TypeCheckedFile): SifSymbol[] {
   const scope = { start: 0, end: file.program.source.text.length };
   const references = new Map<string, Span[]>();
@@ -51,7 +53,7 @@ export function indexSymbols(file: TypeCheckedFile): SifSymbol[] {
       if (local.role !== 'hidden') symbols.push(localSymbol(local, origin, procedure));
   }
   for (const spans of references.values()) spans.sort(byStart);
-  return [...levelSymbols(file, scope), ...symbols].sort(
+  return [...levelSymbols(file, scope), ...eventSymbols(file, scope), ...symbols].sort(
     (first, second) => (first.nameSpan?.start ?? -1) - (second.nameSpan?.start ?? -1),
   );
 }
@@ -123,5 +125,22 @@ function levelSymbols({ levels: { lattice, item, mentions }, pieces }: TypeCheck
   return [...spansByName].map(([name, spans]) => {
     const declaration = item && spans.length > 0 && { nameSpan: spans.shift(), span: shift(item.node, item.origin) };
     return { kind: 'level', name, typeText: '', ...declaration, scope, references: spans.sort(byStart) };
+  });
+}
+
+function eventSymbols({ declarations, pieces }: TypeCheckedFile, scope: Span): SifSymbol[] {
+  return EVENT_NAMES.filter((name) => !declarations.some((each) => each.name === name)).map((name) => {
+    const references = pieces.flatMap(({ origin, findings }) =>
+      findings.builtIns.flatMap((use) => (use.name === name ? shift(use.span, origin) : [])),
+    );
+    const signature = { parameters: ['value', 'level'] };
+    return {
+      kind: 'event',
+      name,
+      typeText: '(value[, level])',
+      signature,
+      scope,
+      references: references.sort(byStart),
+    };
   });
 }

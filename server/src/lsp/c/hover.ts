@@ -6,6 +6,7 @@ import type { Context } from '../context';
 import type { Cursor } from '../cursor';
 import { lacksPolicy, type OpenDocument } from '../documents';
 import { isOnPath, rangeOf } from '../spans';
+import { eventsAt } from '../text/event-cards';
 import { render } from '../text/markup';
 import { wordAt } from '../text/plain';
 import { askAt } from './ask';
@@ -22,8 +23,9 @@ export async function hoverInC(context: Context, cursor: Cursor, token: Cancella
   if (covered)
     return { contents: render({ comment: [], paragraphs: covered }, formats), range: rangeOf(document, word) };
   const found = (await askAt(context, { document, offset: word.start }, 'dependence', token)) ?? [];
-  if (found.length === 0) return null;
-  const entries = context.checks.standingOf(document)?.entries ?? [];
+  const { entries = [], result: merged } = context.checks.standingOf(document) ?? {};
+  const events = eventsAt(document, word, merged?.leaks);
+  if (found.length === 0 && events.length === 0) return null;
   const paragraphs = found.slice(0, MAX_ENTRIES_SHOWN).flatMap(({ entry, words, hasSecret }) => {
     const result = entries.find(({ name }) => name === entry)?.result;
     return [
@@ -31,7 +33,10 @@ export async function hoverInC(context: Context, cursor: Cursor, token: Cancella
       ...(hasSecret ? verdictOn(document, word, result) : []),
     ];
   });
-  return { contents: render({ comment: [], paragraphs }, formats), range: rangeOf(document, word) };
+  return {
+    contents: render({ comment: [], paragraphs: [...paragraphs, ...events] }, formats),
+    range: rangeOf(document, word),
+  };
 }
 
 /** For a word of a policy that has a verdict. */

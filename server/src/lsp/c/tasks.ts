@@ -98,7 +98,7 @@ export const C_TASKS: { readonly [Name in TaskName]?: CTaskHandler<Name> } = {
         const { lattice } = program.policy;
         const sources = [...new Set(here.flatMap((occurrence) => occurrence.sources))];
         const hasSecret = secretsAmong(lattice, sources).length > 0;
-        return [{ entry: entry.name, words: dependenceHere(lattice, sources), hasSecret }];
+        return [{ entry: entry.name, words: dependenceHere(program, sources), hasSecret }];
       });
     }),
 };

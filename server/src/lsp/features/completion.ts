@@ -5,7 +5,7 @@ import { completionsInC } from '../c/completion';
 import type { Context } from '../context';
 import { type Cursor, cursorAt, cursorInC } from '../cursor';
 import { rangeOf } from '../spans';
-import { commentOf, declarationOf } from '../text/declaration';
+import { declarationOf, documentationOf } from '../text/declaration';
 import { expectationAfter } from '../text/expectation';
 import { typedSoFar } from '../text/typed-so-far';
 
@@ -16,6 +16,7 @@ const KINDS: Record<SifSymbol['kind'], CompletionItemKind> = {
   global: CompletionItemKind.Variable,
   const: CompletionItemKind.Constant,
   procedure: CompletionItemKind.Function,
+  event: CompletionItemKind.Function,
   level: CompletionItemKind.EnumMember,
 };
 const RANKS = Object.keys(KINDS);
@@ -36,17 +37,22 @@ function completionsAt({ document, offset }: Cursor): CompletionItem[] {
   const last = typed.statement.at(-1);
   const word = last?.end === offset && /^[\p{L}\d_']/u.test(last.text) ? last : undefined;
   if (typed.isInComment || /^[\d']/.test(word?.text ?? '')) return [];
-  const { words, kinds } = expectationAfter(word ? { ...typed, statement: typed.statement.slice(0, -1) } : typed);
-
   const start = word?.start ?? offset;
+  const { symbols = [] } = compilation;
+  const visible = symbolsInScope(symbols, start);
+  const events = visible.flatMap(({ kind, name }) => (kind === 'event' ? name : []));
+  const { words, kinds } = expectationAfter(
+    word ? { ...typed, statement: typed.statement.slice(0, -1) } : typed,
+    events,
+  );
+
   const range = rangeOf(document, { start, end: offset });
   const item = (label: string, rank: number): CompletionItem => ({
     label,
     sortText: `${rank}${label}`,
     textEdit: { range, newText: label },
   });
-  const { symbols = [] } = compilation;
-  const offered = [...symbolsInScope(symbols, start), ...symbols.filter(({ kind }) => kind === 'level')].filter(
+  const offered = [...visible, ...symbols.filter(({ kind }) => kind === 'level')].filter(
     ({ kind, name, nameSpan }) =>
       kinds.includes(kind) && nameSpan?.start !== start && !(kind === 'procedure' && name === MAIN),
   );
@@ -55,7 +61,7 @@ function completionsAt({ document, offset }: Cursor): CompletionItem[] {
       ...item(symbol.name, RANKS.indexOf(symbol.kind)),
       kind: KINDS[symbol.kind],
       detail: symbol.kind === 'level' ? 'level' : declarationOf(symbol),
-      documentation: commentOf(compilation, symbol).join('\n') || undefined,
+      documentation: documentationOf(compilation, symbol),
     })),
     ...words.map((keyword) => ({ ...item(keyword, RANKS.length), kind: CompletionItemKind.Keyword })),
   ];

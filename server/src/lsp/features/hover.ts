@@ -1,3 +1,5 @@
+import { eventCounts } from '../../ir/event-count';
+import { eventsIn, isSeenAt } from '../../ir/events';
 import type { Global, Program } from '../../ir/program';
 import type { Flows } from '../secrets/flows';
 import { hoverInC } from '../c/hover';
@@ -11,6 +13,8 @@ import { globalVerdict, valueVerdict } from '../secrets/verdicts';
 import { dependenceHere, listed } from '../secrets/wording';
 import { isOnPath, rangeOf } from '../spans';
 import { commentOf, declarationOf } from '../text/declaration';
+import { eventsAt } from '../text/event-cards';
+import { helpOnEvent } from '../text/event-help';
 import { type Card, render } from '../text/markup';
 import { type Mention, mentionAt } from '../text/mentions';
 
@@ -26,10 +30,14 @@ export function register(context: Context): void {
     const mention = mentionAt(context, params);
     if (!mention) return null;
     const { document } = mention;
+    const standing = checks.standingOf(document);
     const card: Card = {
       comment: commentOf(document.compilation, mention.symbol),
       code: declarationOf(mention.symbol),
-      paragraphs: describe(document, mention, checks.standingOf(document)),
+      paragraphs: [
+        ...describe(document, mention, standing),
+        ...eventsAt(document, mention.span, standing?.result?.leaks),
+      ],
     };
     const formats = client.capabilities.textDocument?.hover?.contentFormat;
     return { contents: render(card, formats), range: rangeOf(document, mention.span) };
@@ -40,10 +48,11 @@ function describe(document: OpenDocument, { symbol, span }: Mention, standing?: 
   const { program } = document.compilation;
   const { kind, name } = symbol;
   if (kind === 'const') return [];
+  if (kind === 'event') return helpOnEvent(name);
   if (!program) return [kind === 'level' ? 'A security level.' : 'Nothing is known of flows until the file compiles.'];
   if (kind === 'level') return [describeLevel(program, name)];
   const flows = flowsOf(document, program);
-  if (kind === 'procedure') return describeProcedure(flows, name);
+  if (kind === 'procedure') return describeProcedure(program, flows, name);
 
   const { lattice } = program.policy;
   const sources = sourcesAt(flows, span.start);
@@ -52,13 +61,13 @@ function describe(document: OpenDocument, { symbol, span }: Mention, standing?: 
     const isOnlyItself = sources?.length === 1 && sources[0] === global;
     return [
       describeGlobal(program, global),
-      ...(sources && !isOnlyItself ? [dependenceHere(lattice, sources)] : []),
+      ...(sources && !isOnlyItself ? [dependenceHere(program, sources)] : []),
       ...globalVerdict(program, global, flows.finalSources(global), standing),
     ];
   }
   if (!sources) return ["No run from 'main' uses its value here."];
   const dependence = dependenceHere(
-    lattice,
+    program,
     sources,
     kind === 'parameter' && span === symbol.nameSpan ? 'On entry' : 'Here',
   );
@@ -74,19 +83,27 @@ function describeGlobal({ policy }: Program, { level, initial }: Global): string
   return `A global ${initial ? 'with a fixed start' : 'input'}, of level ${level}${seen}.`;
 }
 
-function describeLevel({ policy: { lattice }, globals }: Program, name: string): string {
+function describeLevel(program: Program, name: string): string {
+  const {
+    policy: { lattice },
+    globals,
+  } = program;
   if (name === lattice.levels.at(-1)) return 'The top level. No observer sees its globals.';
   const seen = globals.filter(({ level }) => isAtOrBelow(lattice, level, name)).map((global) => `'${global.name}'`);
-  return `A level whose observer sees ${listed(seen) || 'no global'}.`;
+  const events = eventsIn(program).some((event) => isSeenAt(program, event, name))
+    ? ', and the events at or below it'
+    : '';
+  return `A level whose observer sees ${listed(seen) || 'no global'}${events}.`;
 }
 
-function describeProcedure(flows: Flows, name: string): Card['paragraphs'] {
+function describeProcedure(program: Program, flows: Flows, name: string): Card['paragraphs'] {
   const lines = flows.summaryOf(name).map(({ output, inputs }) => {
     const subject = output === 'return' ? 'The result' : `'${output}'`;
     if (inputs.length === 0) return `${subject} depends on no input`;
     return `${subject} may depend on ${listed(inputs.map((input) => `'${input}'`))}`;
   });
-  if (lines.length === 0) return ['It has no output.'];
+  const makesEvents = (eventCounts(program).get(name)?.events ?? 0) > 0;
+  if (lines.length === 0) return [makesEvents ? 'Its only effects are its events.' : 'It has no output.'];
   const hidden = lines.splice(MAX_OUTPUTS_SHOWN).length;
   return [hidden > 0 ? [...lines, `and ${hidden} more`] : lines];
 }

@@ -25,7 +25,7 @@ export function register({ connection, client, documents, settings, capabilities
       const undeclared = symbol.level === undefined ? secrets : hiddenFrom(lattice, symbol.level, secrets);
       if (undeclared.length === 0) return [];
       const label = `${carriedLevels(lattice, secrets).join('+')}?`;
-      const tooltip = dependenceHere(lattice, secrets);
+      const tooltip = dependenceHere(program, secrets);
       return [{ position: text.positionAt(span.start), label, tooltip, kind: InlayHintKind.Type, paddingRight: true }];
     });
   });

@@ -8,6 +8,7 @@ const KINDS: Record<SifSymbol['kind'], SymbolKind> = {
   global: SymbolKind.Variable,
   const: SymbolKind.Constant,
   procedure: SymbolKind.Function,
+  event: SymbolKind.Function,
   parameter: SymbolKind.Variable,
   local: SymbolKind.Variable,
   level: SymbolKind.EnumMember,

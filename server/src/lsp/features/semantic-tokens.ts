@@ -6,8 +6,8 @@ import { isSecretLevel, secretsAmong } from '../secrets/levels';
 import { isVariable, type Mention, mentionsIn } from '../text/mentions';
 
 const TOKEN_TYPES = ['variable', 'parameter', 'function'];
-const TOKEN_MODIFIERS = ['declaration', 'readonly', 'secret'];
-const [DECLARATION, READONLY, SECRET] = TOKEN_MODIFIERS.map((_, bit) => 1 << bit);
+const TOKEN_MODIFIERS = ['declaration', 'readonly', 'secret', 'defaultLibrary'];
+const [DECLARATION, READONLY, SECRET, BUILT_IN] = TOKEN_MODIFIERS.map((_, bit) => 1 << bit);
 
 /** Tells names apart by what they stand for, and marks the variables that may carry a secret. */
 export function register({ connection, client, documents, settings, capabilities }: Context): void {
@@ -31,10 +31,11 @@ function tokensOf(document: OpenDocument): SemanticTokens {
     const { symbol, span } = mention;
     const { kind, name, nameSpan, readOnly } = symbol;
     if (kind === 'level') continue;
-    const type = kind === 'procedure' ? 'function' : kind === 'parameter' ? kind : 'variable';
+    const type = symbol.signature ? 'function' : kind === 'parameter' ? kind : 'variable';
     const modifiers =
       (span === nameSpan ? DECLARATION : 0) |
       (kind === 'const' || readOnly ? READONLY : 0) |
+      (kind === 'event' ? BUILT_IN : 0) |
       (mayCarrySecret(document, mention) ? SECRET : 0);
     const { line, character } = document.text.positionAt(span.start);
     builder.push(line, character, name.length, TOKEN_TYPES.indexOf(type), modifiers);

@@ -2,7 +2,7 @@ import type { ParameterInformation, SignatureInformation } from 'vscode-language
 import type { SifSymbol } from '../../frontend/sif/symbols';
 import type { Context } from '../context';
 import { cursorAt } from '../cursor';
-import { commentOf } from '../text/declaration';
+import { documentationOf } from '../text/declaration';
 import { openBrackets, typedSoFar } from '../text/typed-so-far';
 
 export function register(context: Context): void {
@@ -18,10 +18,10 @@ export function register(context: Context): void {
     if (isInComment || statement.at(0)?.text === 'proc') return null;
     for (const { index, commas } of openBrackets(statement).reverse()) {
       const callee = index > 0 && statement[index].text === '(' && statement[index - 1].text;
-      const symbol = compilation.symbols?.find(({ kind, name }) => kind === 'procedure' && name === callee);
+      const symbol = compilation.symbols?.find(({ signature, name }) => signature && name === callee);
       if (!symbol) continue;
       const signature = signatureOf(symbol, wishes?.parameterInformation?.labelOffsetSupport ?? false);
-      const documentation = commentOf(compilation, symbol).join('\n') || undefined;
+      const documentation = documentationOf(compilation, symbol);
       return { signatures: [{ ...signature, documentation }], activeSignature: 0, activeParameter: commas };
     }
     return null;

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import type { Program } from '../../ir/program';
+import { eventLines } from '../../witness/event-rows';
 import type { Leak } from '../../witness/leak';
 import type { Mark, Trace, TraceRow } from '../../witness/trace-data';
 import { replayCommands } from '../../witness/replay-commands';
@@ -14,13 +15,13 @@ const MARKS: Record<Mark, string> = { source: 'source', parting: 'runs part', pa
 /** `width` is the setting, which a replay has to repeat. */
 export function witnessCommands(file: string, program: Program, leak: Leak, trace: Trace, width?: number): string {
   const commands = replayCommands(file, program, leak, width);
-  const lines = trace.outcomes.flatMap((outcome, run) => [`# run ${run + 1} ${outcome}`, commands[run]]);
+  const lines = trace.outcomes.flatMap((outcome, run) => [printable(`# run ${run + 1} ${outcome}`), commands[run]]);
   const caveat = leak.replayed ? [] : ['# a run this long needs a larger --max-steps'];
   return [...caveat, ...lines, ''].join('\n');
 }
 
 export function witnessText(witness: Omit<WitnessView, 'text'>): string {
-  const { file, location, message, summary, remarks, property, width, rows, commands, entry } = witness;
+  const { file, location, message, summary, remarks, property, width, rows, events, commands, entry } = witness;
   const subject = entry === undefined ? `width ${width}` : `function ${entry}`;
   return [
     printable(
@@ -29,6 +30,7 @@ export function witnessText(witness: Omit<WitnessView, 'text'>): string {
     '',
     ...[summary, ...remarks].map(printable),
     '',
+    ...(events ? [...eventLines(events), ''] : []),
     ...table([['line', 'step', 'run 1', 'run 2', ''], ...rows.map(cellsOf)]),
     '',
     ...(commands ? ['Replay the runs:', '', commands] : []),

@@ -10,9 +10,11 @@ export function leakFor({ leaks }: CheckResult, question: Question): Leak | unde
 export function isCleared(result: CheckResult, question: Question): boolean {
   if (question.kind === 'value' && result.property === 'ct') return false;
   if (result.verdict !== 'insecure') return result.verdict === 'secure';
-  // Observers that see the same loop or branch leak share one report of it.
-  const mayAnswer = (leak: Leak): boolean => leak.kind === question.kind && leak.sink === question.sink;
-  return !result.leaks.some(mayAnswer) && !result.undecided?.some((open) => isSame(open, question));
+  // Observers that see the same loop or branch leak share one report of it. And a search for a difference in
+  // termination or timing may find one in the events first, so all questions without a sink count as one.
+  const mayAnswer = ({ sink }: Leak): boolean => sink === question.sink;
+  const isOpen = ({ observer, sink }: Question): boolean => observer === question.observer && sink === question.sink;
+  return !result.leaks.some(mayAnswer) && !result.undecided?.some(isOpen);
 }
 
 function isSame(first: Question, second: Question): boolean {

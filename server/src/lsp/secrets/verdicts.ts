@@ -1,3 +1,4 @@
+import { hasEvents, hasReveals } from '../../ir/events';
 import type { Global, Program } from '../../ir/program';
 import type { CheckResult } from '../../verify/result';
 import type { Leak } from '../../witness/leak';
@@ -80,18 +81,24 @@ function leakLine({ message, location }: Leak): string {
 }
 
 function guarantee(program: Program, result: CheckResult): string {
+  const events = hasEvents(program) ? 'event or ' : '';
   const channel = {
-    ti: 'no observed final value reveals',
-    ts: 'neither termination nor an observed final value reveals',
-    ct: 'no branch, index or division reveals',
+    ti: `no ${events}observed final value reveals`,
+    ts: `neither termination nor an ${events}observed final value reveals`,
+    ct: `no ${events && 'event, '}branch, index or division reveals`,
   }[result.property];
   return `${channel} a secret${caveats(program, result)}`;
 }
 
-function caveats({ policy }: Program, { diagnostics }: CheckResult): string {
+function caveats(program: Program, { diagnostics }: CheckResult): string {
+  const { policy } = program;
+  const released = [
+    ...(policy.releases.length > 0 ? ['declassified'] : []),
+    ...(hasReveals(program) ? ['revealed'] : []),
+  ];
   const emptyReason = diagnostics.find(({ code }) => EMPTY_REASONS.includes(code));
   return [
-    policy.releases.length > 0 ? ' beyond what is declassified' : '',
+    released.length > 0 ? ` beyond what is ${released.join(' or ')}` : '',
     policy.assumptions.length > 0 ? ', given the assumptions' : '',
     emptyReason ? `, but only because ${emptyReason.message}` : '',
   ].join('');

@@ -1,4 +1,5 @@
-import type { Global, Lattice } from '../../ir/program';
+import { hasReveals } from '../../ir/events';
+import type { Global, Program } from '../../ir/program';
 import { carriedLevels, secretsAmong } from './levels';
 
 const MAX_LISTED = 6;
@@ -12,9 +13,12 @@ export function namedWithLevels(globals: readonly Global[]): string {
   return listed(globals.map(({ level, name }) => `${level} '${name}'`));
 }
 
-export function dependenceHere(lattice: Lattice, sources: readonly Global[], where = 'Here'): string {
+export function dependenceHere(program: Program, sources: readonly Global[], where = 'Here'): string {
+  const { lattice } = program.policy;
   const secrets = secretsAmong(lattice, sources);
   if (secrets.length === 0) return `${where} it depends on no secret.`;
   const levels = carriedLevels(lattice, secrets);
-  return `${where} it may depend on ${namedWithLevels(secrets)}, so it may carry level${levels.length > 1 ? 's' : ''} ${listed(levels)}.`;
+  // Dependence does not know what a reveal excuses.
+  const unless = hasReveals(program) ? ', unless a reveal has made it public' : '';
+  return `${where} it may depend on ${namedWithLevels(secrets)}, so it may carry level${levels.length > 1 ? 's' : ''} ${listed(levels)}${unless}.`;
 }

@@ -1,6 +1,7 @@
 import type { Compiled } from '../../driver/compiled';
 import type { Span } from '../../support/source';
 import type { SifSymbol } from '../../frontend/sif/symbols';
+import { helpOnEvent } from './event-help';
 import { startsLine } from './plain';
 
 const MAX_COMMENT_LINES = 20;
@@ -9,10 +10,16 @@ const LINE_END = /\r\n|[\r\n\v\f\u0085\u2028\u2029]/;
 /** The symbol as SIF would declare it, with every default written out. */
 export function declarationOf({ kind, name, typeText, level, value, mode }: SifSymbol): string {
   if (kind === 'procedure') return `proc ${name}${typeText}`;
+  if (kind === 'event') return `${name}${typeText}`;
   if (kind === 'const') return value === undefined ? `const ${name}` : `const ${name} := ${value}`;
   if (kind === 'level') return name;
   const [type, size] = typeText.split('[');
   return [level ?? mode, type, size ? `${name}[${size}` : name].filter(Boolean).join(' ');
+}
+
+/** For a list of completions, or a signature. */
+export function documentationOf(compilation: Compiled, symbol: SifSymbol): string | undefined {
+  return (symbol.kind === 'event' ? helpOnEvent(symbol.name) : commentOf(compilation, symbol)).join('\n') || undefined;
 }
 
 /** The lines of the comments directly above a declaration, or else of the one after it on its line. */

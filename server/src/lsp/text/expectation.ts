@@ -12,11 +12,12 @@ export interface Expectation {
 }
 
 const NOTHING: Expectation = { words: [], kinds: [] };
-const TARGETS: Expectation['kinds'] = ['local', 'parameter', 'global', 'procedure'];
+const NAMES: Expectation['kinds'] = ['local', 'parameter', 'global', 'procedure'];
+const TARGETS: Expectation['kinds'] = [...NAMES, 'event'];
 const VALUE_WORDS = ['true', 'false', ...TYPE_NAMES];
 
-/** `typed` ends before the word that is being typed. */
-export function expectationAfter(typed: TypedSoFar): Expectation {
+/** `typed` ends before the word that is being typed. `events` are the built-in procedures that nothing hides there. */
+export function expectationAfter(typed: TypedSoFar, events: readonly string[]): Expectation {
   const { statement, boundary, isInBlock } = typed;
   if (statement.length === 0) {
     const words = [...STATEMENT_KEYWORDS, ...TYPE_NAMES, ...(boundary === ';' || boundary === '}' ? ['else'] : [])];
@@ -34,6 +35,9 @@ export function expectationAfter(typed: TypedSoFar): Expectation {
   if (words[0] === 'assume' || words[0] === 'declassify') return inPolicy(statement);
   if (last === 'letvar' || TYPE_NAMES.includes(last)) return NOTHING;
   if (last === 'for') return only(TYPE_NAMES);
+  const call = openBrackets(statement).at(-1);
+  if (call && call.commas > 0 && events.includes(words[call.index - 1]))
+    return call.commas === 1 && last === ',' ? { words: [], kinds: ['level'] } : NOTHING;
 
   const isDeclaration = TYPE_NAMES.includes(words[0]) || (isName(statement[0]) && TYPE_NAMES.includes(words[1]));
   if (isDeclaration && last === ',' && openBrackets(statement).length === 0) return NOTHING;
@@ -41,7 +45,7 @@ export function expectationAfter(typed: TypedSoFar): Expectation {
   if (last === 'then' || last === 'do' || last === 'else' || (last === 'in' && head === 'letvar'))
     return { words: STATEMENT_KEYWORDS, kinds: TARGETS };
   if (!endsOperand(statement[words.length - 1]))
-    return { words: VALUE_WORDS, kinds: isDeclaration && !isInBlock ? ['const'] : [...TARGETS, 'const'] };
+    return { words: VALUE_WORDS, kinds: isDeclaration && !isInBlock ? ['const'] : [...NAMES, 'const'] };
   if (words.length === 1) return only(isInBlock ? [] : TYPE_NAMES);
   if (head === 'for' && !words.includes('..', words.lastIndexOf(head))) return only(['in']);
   if (head === 'letvar') return only(['in']);

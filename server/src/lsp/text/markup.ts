@@ -7,8 +7,8 @@ export interface Card {
   readonly comment: readonly string[];
   /** One line of SIF. */
   readonly code?: string;
-  /** One line each, or a list of lines. */
-  readonly paragraphs: readonly (string | readonly string[])[];
+  /** One line each, a list of lines, or the lines of a table. */
+  readonly paragraphs: readonly (string | readonly string[] | { readonly columns: readonly string[] })[];
 }
 
 const QUOTED_NAME_OR_SIGN = /'([\p{L}_][\p{L}\p{M}\p{Nd}_]*)'|[\\`*_[\]<>&~|#$@]|:(?=\/\/)|(?<=www)\./gu;
@@ -22,9 +22,12 @@ export function render({ comment, code, paragraphs }: Card, formats: readonly Ma
   const prose = isMarkdown ? escaped : (text: string): string => text;
   const blocks = [
     source && isMarkdown ? `\`\`\`${LANGUAGE_ID}\n${source}\n\`\`\`` : source,
-    ...paragraphs.map((paragraph) =>
-      typeof paragraph === 'string' ? prose(paragraph) : paragraph.map((item) => `- ${prose(item)}`).join('\n'),
-    ),
+    ...paragraphs.map((paragraph) => {
+      if (typeof paragraph === 'string') return prose(paragraph);
+      if (!('columns' in paragraph)) return paragraph.map((item) => `- ${prose(item)}`).join('\n');
+      // Only a line with nothing but backticks closes a fence, and each of these has several cells.
+      return (isMarkdown ? ['```text', ...paragraph.columns, '```'] : paragraph.columns).join('\n');
+    }),
   ];
   return { kind, value: blocks.filter((block) => block !== '').join('\n\n') };
 }

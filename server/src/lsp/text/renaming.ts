@@ -12,6 +12,7 @@ import { spansOf } from './mentions';
 /** Why the symbol cannot be renamed at all, if so. */
 export function whyFixed(compilation: Compiled, symbol: SifSymbol): string | undefined {
   const { kind, name, nameSpan } = symbol;
+  if (kind === 'event') return `${quote(name)} is built in.`;
   if (!nameSpan) return `${quote(name)} is built in: to name levels yourself, write a 'lattice' item.`;
   if (kind === 'procedure' && name === MAIN) return "The program starts at 'main', so it keeps that name.";
   const stray = strayUse(compilation, symbol, name);
@@ -29,7 +30,12 @@ export function whyRefused(compilation: Compiled, symbol: SifSymbol, newName: st
   if (symbol.kind === 'procedure' && newName === MAIN) return "'main' is kept for where the program starts.";
 
   for (const rival of compilation.symbols ?? []) {
-    if (rival.name !== newName || !rival.nameSpan || (rival.kind === 'level') !== (symbol.kind === 'level')) continue;
+    if (rival.name !== newName || (rival.kind === 'level') !== (symbol.kind === 'level')) continue;
+    if (!rival.nameSpan) {
+      const hidden = rival.references.find((span) => encloses(symbol.scope, span));
+      if (hidden) return `It would hide the built-in ${name} that is used at ${lineOf(compilation, hidden)}.`;
+      continue;
+    }
     const declared = lineOf(compilation, rival.nameSpan);
     if (areSiblings(symbol, rival)) return `${name} is already declared at ${declared}.`;
     const [outer, inner] = depthOf(symbol) < depthOf(rival) ? [symbol, rival] : [rival, symbol];
@@ -60,11 +66,13 @@ function strayUse({ tree, symbols = [] }: Compiled, { kind, scope }: SifSymbol, 
   const known = new Set(
     symbols.flatMap((other) => (other.name === name ? spansOf(other) : [])).map(({ start }) => start),
   );
-  const nodeKind = kind === 'level' ? 'level' : 'identifier';
+  // The level of an event is written as any other argument.
+  const nodeKinds = kind === 'level' ? ['level', 'identifier'] : ['identifier'];
   let stray: Span | undefined;
   if (!tree) return undefined;
   walk(tree, (node) => {
-    if (node.kind === nodeKind && node.text === name && !known.has(node.start) && encloses(scope, node)) stray ??= node;
+    if (nodeKinds.includes(node.kind) && node.text === name && !known.has(node.start) && encloses(scope, node))
+      stray ??= node;
     return !stray;
   });
   return stray;

@@ -1,0 +1,45 @@
+// One event in words.
+import type { ShownEvent } from './leak';
+
+/** Of a longer text or list, the end is kept: it is nearest to the difference. */
+const MAX_CHARACTERS = 32;
+const MAX_BYTES = 8;
+const STREAMS = new Map([
+  ['1', 'stdout'],
+  ['2', 'stderr'],
+]);
+const ESCAPES = new Map(Object.entries({ '\n': '\\n', '\r': '\\r', '\t': '\\t', '"': '\\"', '\\': '\\\\' }));
+
+/** In printable ASCII, with any other byte as `\x` and two digits. */
+export function escapedText(bytes: readonly number[]): string {
+  return bytes
+    .map((value) => {
+      const byte = value & 0xff;
+      const character = String.fromCharCode(byte);
+      return ESCAPES.get(character) ?? (byte >= 0x20 && byte < 0x7f ? character : `\\x${hex(byte)}`);
+    })
+    .join('');
+}
+
+export function nameOfChannel(descriptor: string): string {
+  return STREAMS.get(descriptor) ?? `descriptor ${descriptor}`;
+}
+
+/** Such as `output 3 to alice`, `reveal true` or `stdout: "ok\n"`. */
+export function describeEvent(event: ShownEvent, namesLevel: boolean): string {
+  const { kind, channel, level } = event;
+  const lead = channel === undefined ? kind : `${nameOfChannel(channel)}:`;
+  return `${lead} ${valueOf(event)}${namesLevel ? ` to ${level}` : ''}`;
+}
+
+function valueOf({ value, isText }: ShownEvent): string {
+  if (!Array.isArray(value)) return String(value);
+  const kept = value.slice(-(isText ? MAX_CHARACTERS : MAX_BYTES)).map(Number);
+  const cut = kept.length < value.length ? '…' : '';
+  if (isText) return `${cut}"${escapedText(kept)}"`;
+  return `${value.length === 1 ? 'byte' : 'bytes'} ${cut}${kept.map(hex).join(' ')}`;
+}
+
+function hex(byte: number): string {
+  return byte.toString(16).padStart(2, '0');
+}
