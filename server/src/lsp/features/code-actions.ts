@@ -4,6 +4,7 @@ import { declassify } from '../actions/declassify';
 import { ownFixes } from '../actions/own-fix';
 import type { ActionProvider, ActionRequest } from '../actions/provider';
 import { raiseLevel } from '../actions/raise-level';
+import { revealCondition } from '../actions/reveal';
 import { saveWitness, showWitness } from '../actions/show-witness';
 import { addStarterPolicy } from '../actions/starter-policy';
 import { widthSetting } from '../actions/width-setting';
@@ -17,10 +18,11 @@ const PROVIDERS: readonly ActionProvider[] = [
   ownFixes,
   widthSetting,
   // Changes to the policy come last.
+  revealCondition,
   declassify,
   raiseLevel,
 ];
-const C_PROVIDERS: readonly ActionProvider[] = [showWitness, saveWitness, addStarterPolicy];
+const C_PROVIDERS: readonly ActionProvider[] = [showWitness, saveWitness, revealCondition, addStarterPolicy];
 
 export function register(context: Context): void {
   const { connection, client, documents, checks, capabilities } = context;
