@@ -59,6 +59,15 @@ void answer(struct reply *out, int now) {
   *out = made;
 }
 `,
+  'lock.sif': readFileSync(join(ROOT, 'examples/lock-log/leaky.sif'), 'utf8'),
+  'branch.sif': 'property ct;\nhigh u8 key;\nlow u8 tag;\n\nif key == tag then\n  output(1);\n',
+  'log.c': `#include <stdio.h>
+
+// twinrun: high pin
+void log_pin(char pin) {
+  printf("<img src=x> 'pin'\\t%c\\n", pin);
+}
+`,
   'mask.h': '#define MASK 7\n',
   'pair.c': `#include "../vendor/masks.h"\n\n${POLICY}int first(int h) { return h & FIRST; }\n\n${POLICY}int second(int h) { return h & SECOND; }\n`,
   '../vendor/masks.h': masks(0, 0),
@@ -266,6 +275,38 @@ describe('the packaged extension in VS Code', () => {
     await editor.line(/high\sint\slogged/).waitFor();
     await editor.statusItem('secure').waitFor();
     await editor.page.locator('.squiggly-error').waitFor({ state: 'detached' });
+  });
+
+  it('shows the two sequences of events, in the witness and on hover', async () => {
+    await showWitness('lock.sif');
+    await editor.view.getByText('output leak').waitFor();
+    await editor.view.locator('.event.differs', { hasText: /first difference.*reveal false/ }).waitFor();
+    await selected('output(DIGIT_OK)');
+    await editor.screenshot('witness-events');
+    await editor.openAlone('lock.sif');
+    const hover = editor.page.locator('.monaco-hover:visible', { hasText: /first\sdifference/ });
+    await editor.repeatUntil(hover, async () => {
+      await editor.page.mouse.move(0, 0);
+      await editor.line('output(DIGIT_OK)').getByText('output').first().hover();
+    });
+    await editor.screenshot('hover-events');
+    await editor.page.mouse.move(0, 0);
+
+    await editor.closeEditors();
+    await editor.openFile('log.c');
+    await editor.statusItem('1 leak').click();
+    await editor.view.locator('.event.same', { hasText: `stdout: "<img src=x> 'pin'\\t"` }).waitFor();
+    assert.equal(await editor.view.locator('img').count(), 0);
+    await editor.screenshot('c-events');
+  });
+
+  it('reveals the condition of a branch that leaks', async () => {
+    await editor.openAlone('branch.sif');
+    await editor.statusItem('1 leak').waitFor();
+    await editor.codeAction('if key', 'Reveal this condition');
+    await editor.line(/reveal\(key\s==\stag\);/).waitFor();
+    await editor.statusItem('secure · ct').waitFor();
+    await editor.screenshot('revealed');
   });
 
   it('verifies one file in the mode that is picked, and can be cancelled', async () => {

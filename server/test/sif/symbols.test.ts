@@ -17,9 +17,11 @@ describe('the symbol index', () => {
     assert.deepEqual(
       symbols.map(
         ({ kind, name, typeText, nameSpan, references }) =>
-          `${kind} ${name} ${typeText} ${at(nameSpan)} <- ${references.map(at)}`,
+          `${kind} ${name} ${typeText} ${nameSpan ? at(nameSpan) : 'built in'} <- ${references.map(at)}`,
       ),
       [
+        'event output (value[, level]) built in <- ',
+        'event reveal (value[, level]) built in <- ',
         'level pub  1:9 <- 3:1,4:20',
         'level sec  1:15 <- ',
         'const N integer 2:7 <- 3:10,5:17,6:20',
@@ -80,7 +82,11 @@ describe('the symbol index', () => {
       const head = `low int g;\nproc f(a, out b) {\n  int c := a;\n  ${typed}`;
       for (const tail of ['\n  b := c;\n}\nproc m() {}', '\n}\nproc m() {}', '\nproc m() {}', '\n}', '']) {
         const names = symbolsInScope(compile(head + tail).symbols, head.length).map(({ name }) => name);
-        assert.equal(names.join(''), `gf${tail.includes('m()') ? 'm' : ''}abc${extra}`, JSON.stringify(tail));
+        assert.equal(
+          names.join(''),
+          `outputrevealgf${tail.includes('m()') ? 'm' : ''}abc${extra}`,
+          JSON.stringify(tail),
+        );
       }
     });
   }

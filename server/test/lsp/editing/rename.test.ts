@@ -69,7 +69,7 @@ describe('rename', () => {
       assert.ok(program, text);
       return symbols.map(({ references }) => references.map(({ start }) => start));
     };
-    const symbols = compile(snippet.text).symbols.filter(({ kind, name }) => kind !== 'level' && name !== 'main');
+    const symbols = compile(snippet.text).symbols.filter(({ nameSpan, name }) => nameSpan && name !== 'main');
     let agreed = 0;
     for (const { nameSpan } of symbols) {
       for (const newName of new Set(symbols.map(({ name }) => name))) {
