@@ -1,12 +1,16 @@
 // One event in words.
+import { EXIT_STATUS, NO_DESCRIPTOR, OTHER_FILE, STANDARD_ERROR, STANDARD_OUTPUT, SYSTEM_LOG } from '../ir/channels';
 import type { ShownEvent } from './leak';
 
 /** Of a longer text or list, the end is kept: it is nearest to the difference. */
 const MAX_CHARACTERS = 32;
 const MAX_BYTES = 8;
 const STREAMS = new Map([
-  ['1', 'stdout'],
-  ['2', 'stderr'],
+  [STANDARD_OUTPUT, 'stdout'],
+  [STANDARD_ERROR, 'stderr'],
+  [NO_DESCRIPTOR, 'no descriptor'],
+  [EXIT_STATUS, 'exit status'],
+  [SYSTEM_LOG, 'syslog'],
 ]);
 const ESCAPES = new Map(Object.entries({ '\n': '\\n', '\r': '\\r', '\t': '\\t', '"': '\\"', '\\': '\\\\' }));
 
@@ -21,8 +25,9 @@ export function escapedText(bytes: readonly number[]): string {
     .join('');
 }
 
-export function nameOfChannel(descriptor: string): string {
-  return STREAMS.get(descriptor) ?? `descriptor ${descriptor}`;
+export function nameOfChannel(channel: string): string {
+  const number = Number(channel);
+  return STREAMS.get(number) ?? (number < 0 ? `file 0x${(number - OTHER_FILE).toString(16)}` : `descriptor ${number}`);
 }
 
 /** Such as `output 3 to alice`, `reveal true` or `stdout: "ok\n"`. */

@@ -1,7 +1,17 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
+import type { Program } from '../ir/program';
 import { memoize } from '../support/lookup';
 import { buildCommands, type SourceBuild } from './build-commands';
 import type { Leak, Run, ShownValue } from './leak';
+import {
+  CAUGHT_EXIT,
+  EXIT_CATCHER,
+  EXIT_POINT,
+  notesOnEvents,
+  redirections,
+  restsOnMarks,
+  whyUnseen,
+} from './reproduced-events';
 import type { EntryDescription, FieldDescription, ObjectDescription } from '../frontend/c/entry-description';
 import { defineDirective, undefineDirective } from '../frontend/c/preprocess/macro-options';
 
@@ -13,6 +23,7 @@ const VALUES_PER_LINE = 12;
 
 export interface WitnessSubject {
   readonly entry: EntryDescription;
+  readonly program?: Pick<Program, 'streams'>;
   /** Of the checked file, and then of each linked one. */
   readonly builds: readonly SourceBuild[];
   /** Where the program is to be saved. */
@@ -32,9 +43,16 @@ export function witnessMain(given: WitnessSubject, leak: Leak): string {
   const { file = include, line } = leak.location;
   // A run that does not finish would keep the other from starting.
   const order = leak.runs[0].final ? [1, 2] : [2, 1];
+  const heading = [WITNESS_HEADING, `// At ${file}:${line}, ${leak.message}.`, ...notesOnEvents(leak)];
+  if (given.program && restsOnMarks(given.program, subject.entry.name, leak))
+    return textOf([...heading, ...apology(leak)]);
+  const isOutput = leak.kind === 'output';
+  const unseen = whyUnseen(leak);
   const lines = [
-    WITNESS_HEADING,
-    `// At ${file}:${line}, ${leak.message}.`,
+    ...heading,
+    ...(isOutput
+      ? [`// ${unseen ?? "Compare what the two runs print; 'od -c' shows the bytes that a terminal does not."}`]
+      : []),
     ...(leak.kind === 'timing' ? ['// The runs part on that line: a breakpoint there shows it.'] : []),
     ...(isLeftOpen(subject, leak)
       ? ['// It rests on what C leaves open, which this program cannot set: what it prints depends on the compiler.']
@@ -43,12 +61,14 @@ export function witnessMain(given: WitnessSubject, leak: Leak): string {
     ...buildCommands(basename(path), builds, named).map((command) => `//   ${command}`),
     ...undefines.map(undefineDirective),
     ...['__TWINRUN__', ...defines].map(defineDirective),
+    ...(isOutput ? [CAUGHT_EXIT] : []),
     `#define main ${RENAMED_MAIN}`,
     `#include "${include.replaceAll('\\', '/')}"`,
     '#undef main',
     '',
     '#include <stdio.h>',
     '#include <string.h>',
+    ...(isOutput ? EXIT_CATCHER : []),
     ...leak.runs.flatMap((run, index) => [
       '',
       `static void twinrun_run_${index + 1}(void) {`,
@@ -58,10 +78,35 @@ export function witnessMain(given: WitnessSubject, leak: Leak): string {
     '',
     'int main(void) {',
     '  setvbuf(stdout, NULL, _IONBF, 0);',
-    ...order.map((number) => `  twinrun_run_${number}();`),
+    ...(isOutput ? redirections(leak) : []).map((statement) => `  ${statement}`),
+    ...order.map((number) => `  ${isOutput ? `if (!setjmp(${EXIT_POINT})) ` : ''}twinrun_run_${number}();`),
+    ...(unseen ? [`  puts("${unseen}");`] : []),
     '  return 0;',
     '}',
   ];
+  return textOf(lines);
+}
+
+/** In place of the calls, for secrets that the checked code makes itself. */
+function apology({ sources, runs }: Leak): string[] {
+  const reason =
+    "This program cannot reproduce the leak: the code marks its own secrets, by a 'secret' comment or as a harness does, so no call can choose them.";
+  return [
+    `// ${reason}`,
+    '// To see it, give the marked bytes these values:',
+    ...sources.flatMap((name) =>
+      runs.map(({ initial }, run) => `//   '${name}' in run ${run + 1}: {${[initial[name]].flat().join(', ')}}`),
+    ),
+    '#include <stdio.h>',
+    '',
+    'int main(void) {',
+    `  puts("${reason}");`,
+    '  return 1;',
+    '}',
+  ];
+}
+
+function textOf(lines: readonly string[]): string {
   // A line end in a file's name must not let the rest of the name out of its comment.
   return lines.map((text) => `${text.replace(/\p{Cc}/gu, '?')}\n`).join('');
 }
@@ -96,8 +141,11 @@ function runBody({ entry }: WitnessSubject, leak: Leak, run: Run, label: string)
       .flatMap(inputFields)
       .map(({ global }) => `// Out of reach from here: '${global}' should start at ${run.initial[global]}.`),
     ...(run.final || leak.kind === 'timing' ? [] : [`puts("${label} starts, and faults or never ends");`]),
+    ...(run.final && leak.kind === 'output' ? [`puts("${label} starts");`] : []),
     ...(result ? [`${result.declaration} = ${call}`, `(void)${result.name};`] : [call]),
-    ...(report(having('pointee', 'global', 'result'), leak, label) ?? [`puts("${label} finished");`]),
+    ...(report(having('pointee', 'global', 'result'), leak, label) ?? [
+      `puts("${leak.kind === 'output' ? '\\n' : ''}${label} finished");`,
+    ]),
   ];
 }
 

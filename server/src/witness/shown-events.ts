@@ -69,7 +69,9 @@ function show({ source }: Program, events: readonly RunEvent[]): ShownEvent {
   const [first] = events;
   const { statement, level, channel, span } = first;
   const values = events.map(({ value }) =>
-    statement.kind !== 'disclose' && isBool(statement.value.type) ? value !== 0n : String(value),
+    statement.kind !== 'disclose' && isBool(statement.value.type)
+      ? value !== 0n
+      : String(isText(first) ? BigInt.asUintN(8, value) : value),
   );
   return {
     kind: statement.kind === 'output' ? 'output' : 'reveal',

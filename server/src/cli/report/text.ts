@@ -3,6 +3,7 @@ import type { CheckResult, Verdict } from '../../verify/result';
 import { describeScope } from '../../verify/scope-text';
 import type { Leak } from '../../witness/leak';
 import { compileCommands, replayCommands } from '../../witness/replay-commands';
+import { restsOnMarks } from '../../witness/reproduced-events';
 import type { Diagnostic } from '../../support/diagnostic';
 import { counted, printable } from '../../support/text';
 import type { Style } from '../terminal/style';
@@ -31,7 +32,9 @@ export function textFormat(style: Style, { width }: Overrides): Format {
         const replay =
           entry === undefined
             ? replayCommands(file, program, leak, width)
-            : compileCommands(witnessFiles?.get(leak), builds);
+            : restsOnMarks(program, entry, leak)
+              ? []
+              : compileCommands(witnessFiles?.get(leak), builds);
         return renderLeak(view, program, leak, replay, poll);
       };
       const lines = [

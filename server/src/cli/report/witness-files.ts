@@ -12,13 +12,13 @@ export class WitnessFiles {
   constructor(private readonly folder: string) {}
 
   /** The path of the program. Throws if it cannot be written. */
-  save({ entry, builds }: Compiled, leak: Leak): string {
+  save({ entry, builds, program }: Compiled, leak: Leak): string {
     if (!entry || !builds) throw new Error('only a leak in a C function can be saved as a program');
     mkdirSync(this.folder, { recursive: true });
     const stem = join(this.folder, `witness-${entry.name}`);
     let target = `${stem}.c`;
     for (let number = 2; !this.isFree(target); number++) target = `${stem}-${number}.c`;
-    writeFileSync(target, witnessMain({ entry, builds, path: target, realPathOf }, leak));
+    writeFileSync(target, witnessMain({ entry, program, builds, path: target, realPathOf }, leak));
     this.written.add(target);
     return target;
   }

@@ -72,9 +72,9 @@ export const C_TASKS: { readonly [Name in TaskName]?: CTaskHandler<Name> } = {
 
   witnessMain: (warm, input, hooks) =>
     answer(() => {
-      const { entry, builds } = compiledEntry(warm, input, pollOf(input, hooks));
+      const { entry, builds, program } = compiledEntry(warm, input, pollOf(input, hooks));
       if (!entry || !builds || !input.leak) throw new Error('there is no leak to save');
-      return witnessMain({ entry, builds, path: input.savePath ?? input.c.path }, input.leak);
+      return witnessMain({ entry, program, builds, path: input.savePath ?? input.c.path }, input.leak);
     }),
 
   heading: (warm, input, hooks) =>
