@@ -153,7 +153,7 @@ export class Tracker {
     const what = isOutput(event) ? `outputs ${describeValue(event)}` : 'makes this reveal';
     const message = (): string =>
       this.detour
-        ? `only run ${run + 1} gets here, and ${what}${own ? `, from ${subjectOf(own)}` : ''}`
+        ? `only run ${run + 1} gets here, and ${what}${own && own !== branch ? `, from ${subjectOf(own)}` : ''}`
         : `the runs have made different numbers of events, so only run ${run + 1} ${what} at this point`;
     return linkerAt(this.machines[this.detour ? 0 : run], this.clock.time)(own ?? branch, 'the event', message);
   }
