@@ -29,8 +29,8 @@ interface Part {
   readonly exits: readonly Exit[];
 }
 
-/** V8 does not optimise a very long function. */
-const PART_INSTRUCTIONS = 400;
+/** V8's time to optimise a function grows much faster than its length: with 400, one may take 300 ms. */
+const PART_INSTRUCTIONS = 110;
 
 const compiled = [new WeakMap<Code, CompiledCode>(), new WeakMap<Code, CompiledCode>()];
 let isAllowed: boolean | undefined;

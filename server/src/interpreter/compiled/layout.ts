@@ -16,7 +16,7 @@ const WIDTHS = [1, 8, 16, 32, 64, 128];
 export type Blocks = ReadonlyMap<number, readonly ScalarType[]>;
 
 /** A longer block is split, so that a long function can be compiled in parts. */
-const BLOCK_INSTRUCTIONS = 200;
+const BLOCK_INSTRUCTIONS = 55;
 
 export function areSameTypes(first: readonly ScalarType[], second: readonly ScalarType[]): boolean {
   return (
