@@ -102,7 +102,7 @@ function describeProcedure(program: Program, flows: Flows, name: string): Card['
     if (inputs.length === 0) return `${subject} depends on no input`;
     return `${subject} may depend on ${listed(inputs.map((input) => `'${input}'`))}`;
   });
-  const makesEvents = (eventCounts(program).get(name)?.events ?? 0) > 0;
+  const makesEvents = eventCounts(program).makers.has(name);
   if (lines.length === 0) return [makesEvents ? 'Its only effects are its events.' : 'It has no output.'];
   const hidden = lines.splice(MAX_OUTPUTS_SHOWN).length;
   return [hidden > 0 ? [...lines, `and ${hidden} more`] : lines];
