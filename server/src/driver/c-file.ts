@@ -1,5 +1,6 @@
 import { CUnit, type FunctionDescription } from '../frontend/c/compile';
 import { policyTexts } from '../frontend/c/policy/comments';
+import { withoutEvents } from '../frontend/c/policy/event-comment';
 import type { CPolicy } from '../frontend/c/policy/policy';
 import { LimitError, type Poll } from '../support/budget';
 import type { Diagnostic } from '../support/diagnostic';
@@ -65,9 +66,9 @@ export class CFile {
     try {
       const project = this.projectOf(options);
       const isAskedFor = entry !== undefined || (part !== 'comments' && project.checksOf(path).length > 0);
-      if (!isAskedFor && policyTexts(text).length === 0) {
+      if (!isAskedFor && withoutEvents(text, policyTexts(text)).length === 0) {
         const source = new SourceText(text);
-        const leftOut = leftOutOf(source, [], []);
+        const leftOut = leftOutOf(source, policyTexts(text), []);
         return leftOut.length > 0 ? [failed(source, asErrors(leftOut))] : [];
       }
       const reading = this.readText(text, options, project, poll);
@@ -172,7 +173,11 @@ export class CFile {
       entry,
       builds: [build, ...others.map((other) => other.build)],
       scope: program ? scopeOf({ program, entry, policy, preprocessed, linked, weakDefinitions }) : NO_SCOPE,
-      diagnostics: [...diagnostics, ...warnings, ...distinct([...doubts, ...passedOver], warnings)],
+      diagnostics: [
+        ...diagnostics.filter((each) => !isToldBy(warnings, each)),
+        ...warnings,
+        ...distinct([...doubts, ...passedOver], warnings),
+      ],
     };
   }
 
@@ -197,6 +202,13 @@ export class CFile {
     this.unit = new CUnit(this.tools.grammar);
     return { diagnostic: internalError(thrown) };
   }
+}
+
+/** A comment that is left out may look both like a policy and like an event. */
+function isToldBy(warnings: readonly Diagnostic[], { code, location }: Diagnostic): boolean {
+  return warnings.some(
+    (each) => each.code === code && each.location?.line === location?.line && each.location?.file === location?.file,
+  );
 }
 
 /** A header that several files include has the same to say in each. */

@@ -12,7 +12,7 @@ import type { Reading } from './c-reading';
 import { asErrors, byNextFunction, type LeftOut, leftOutOf } from './left-out';
 import { functionNamed } from './named-function';
 import type { COptions } from './options';
-import { noteAt } from './project/problem';
+import { noteAt, type Place } from './project/problem';
 import type { Clauses, ProjectCheck } from './project/project-file';
 
 /** A policy, or what keeps one from being found. */
@@ -65,7 +65,8 @@ export class PolicyChoice {
   }
 
   /** What a check leaves to a comment of the file itself is among the results of the comments. */
-  private ofProject({ file, entry, policy }: ProjectCheck): Chosen[] {
+  private ofProject({ file, entry, policy, harness }: ProjectCheck): Chosen[] {
+    if (harness) return [this.harness(policy, harness)];
     const error = (code: string, message: string): Chosen[] => [
       { entry: entry?.value, diagnostics: [noteAt('error', code, message, entry ?? file.place).diagnostic] },
     ];
@@ -88,19 +89,19 @@ export class PolicyChoice {
       {
         entry: name,
         span,
-        given: { clauses: clauses.replaceAll(/\\ *\n/g, '').replace(/\s+/g, ' '), nameSpan },
+        given: { clauses: oneLine(clauses), nameSpan },
         ...parsePolicy([{ span, clauses }], site),
       },
     ];
   }
 
-  /** `clauses` are those of twinrun.json. */
-  private harness(clauses?: Clauses): Chosen {
+  /** The arguments are those of a check in twinrun.json. */
+  private harness(clauses?: Clauses, place?: Place): Chosen {
     const { preprocessed, policy } = this.reading;
     const main = this.functions.find(({ name }) => name === HARNESS_ENTRY);
     if (!main) {
       const message = "a harness needs a 'main', and this file has none: if an #if leaves it out, use -D";
-      return { entry: HARNESS_ENTRY, diagnostics: [{ severity: 'error', code: 'unknown-entry', message }] };
+      return { entry: HARNESS_ENTRY, diagnostics: [noteAt('error', 'unknown-entry', message, place).diagnostic] };
     }
     const { name: entry, nameSpan: span } = main;
     const site = { entry, preprocessed, offset: preprocessed.offsetOf(span), poll: this.poll };
@@ -108,7 +109,8 @@ export class PolicyChoice {
       policy === undefined
         ? parsePolicy([clauses ? { span: clauses.span, clauses: clauses.text } : { span, clauses: 'startup' }], site)
         : givenPolicy(preprocessed, main, this.poll);
-    return { entry, span, ...added, policy: added.policy && asHarness(added.policy) };
+    const given = place && { clauses: clauses ? `harness; ${oneLine(clauses.text)}` : 'harness', nameSpan: span };
+    return { entry, span, given, ...added, policy: added.policy && asHarness(added.policy) };
   }
 
   private named(given: string, checks: readonly ProjectCheck[]): Chosen[] {
@@ -122,11 +124,17 @@ export class PolicyChoice {
       ...this.commented
         .filter(({ entry }) => entry === name || entry === undefined)
         .map((each) => (each.entry ? { ...each, leftOut } : each)),
-      ...checks.flatMap((check) => (check.policy ? this.ofProject(check) : [])).filter(({ entry }) => entry === name),
+      ...checks
+        .flatMap((check) => (check.policy || check.harness ? this.ofProject(check) : []))
+        .filter(({ entry }) => entry === name),
     ];
     if (found.length > 0) return found;
     const message = `${quote(given)} has no policy: write a 'twinrun:' comment above it, or give --policy`;
     const location = preprocessed.source.locate(nameSpan);
     return [{ entry: name, leftOut, diagnostics: [{ severity: 'error', code: 'no-policy', message, location }] }];
   }
+}
+
+function oneLine(clauses: string): string {
+  return clauses.replaceAll(/\\ *\n/g, '').replace(/\s+/g, ' ');
 }

@@ -1,6 +1,7 @@
 // The warning `policy-left-out`, for each comment that is meant as a policy and is not checked.
 import type { FunctionDescription } from '../frontend/c/entry-description';
 import type { PolicyText } from '../frontend/c/policy/comments';
+import { withoutEvents } from '../frontend/c/policy/event-comment';
 import { type Lookalike, lookalikesIn } from '../frontend/c/policy/lookalikes';
 import type { Preprocessed } from '../frontend/c/preprocess/preprocessed';
 import type { Diagnostic } from '../support/diagnostic';
@@ -34,7 +35,9 @@ export function leftOutOf(
     warning: { severity: 'warning', code: 'policy-left-out', message, location: source.locate(span) },
   });
   return [
-    ...policies.filter(({ commentStart }) => !active.has(commentStart)).map((policy) => leftOut(policy, BY_CONDITION)),
+    ...withoutEvents(source.text, policies)
+      .filter(({ commentStart }) => !active.has(commentStart))
+      .map((policy) => leftOut(policy, BY_CONDITION)),
     ...lookalikesIn(source.text, policies).map((lookalike) => leftOut(lookalike, MESSAGES[lookalike.flaw])),
   ].sort((first, second) => first.start - second.start);
 }

@@ -8,6 +8,7 @@ import type { Global, Program, Property } from '../ir/program';
 import { lookup } from '../support/lookup';
 import type { Span } from '../support/source';
 import type { Scope } from '../verify/result';
+import { outputsIn, revealsIn } from './scope-events';
 import { shortNames } from './short-names';
 
 /** Of a function that could not be compiled. */
@@ -49,7 +50,12 @@ export function scopeOf(sources: ScopeSources): Scope {
     property === 'ct' ? [] : observers.flatMap(({ sees }) => [...sees].filter(({ name }) => !byValue.has(name)));
   return {
     secret: [...listed(observers.flatMap(({ secrets }) => secrets)), ...secretStreams(program)],
-    observed: [...listed(outputs), ...CHANNELS[property], ...(sources.policy.observed?.keys() ?? [])],
+    observed: [
+      ...listed(outputs),
+      ...outputsIn(program),
+      ...CHANNELS[property],
+      ...(sources.policy.observed?.keys() ?? []),
+    ],
     trusted: trustedBy(sources),
   };
 }
@@ -85,6 +91,7 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
     ...(policy.defaultLevel === undefined ? [] : [`default ${policy.defaultLevel}`]),
     ...(policy.isStartup ? ['startup'] : []),
     ...(policy.ignoresUndefined ? ['ignore undefined'] : []),
+    ...revealsIn(program),
     ...weakDefinitions
       .filter((name) => name !== policy.entry && !entry?.overridden.includes(name))
       .map((name) => `weak ${name} is not replaced`),

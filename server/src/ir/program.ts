@@ -10,6 +10,8 @@ import type { ScalarType } from './types';
 export type Obstacle =
   /** A real run stops too. */
   | 'fault'
+  /** The program ends the run itself, and leaves no variables to be seen. */
+  | 'exit'
   /** Undefined behaviour that a real machine runs past. */
   | 'undefined'
   /** Something that cannot be modelled. */
@@ -19,7 +21,11 @@ export type Obstacle =
 
 /** Whether `ts` and `ct` see the stop. The others say nothing of what a real run would do. */
 export function isVisible(obstacle: Obstacle): boolean {
-  return obstacle === 'fault' || obstacle === 'undefined';
+  return isRealStop(obstacle) || obstacle === 'undefined';
+}
+
+export function isRealStop(obstacle: Obstacle): boolean {
+  return obstacle === 'fault' || obstacle === 'exit';
 }
 
 /** Shows an integer of at most 64 bits to the observers at or above its level. `ir/events.ts` says what follows. */
@@ -218,6 +224,8 @@ export interface Policy {
   readonly releases: readonly Release[];
   /** Makes a fault of every access that would be undefined behaviour. */
   readonly ignoresUndefined?: boolean;
+  /** Set if it is an error for no run to draw from a stream that `isMark`. */
+  readonly needsMark?: boolean;
 }
 
 export const MAIN = 'main';

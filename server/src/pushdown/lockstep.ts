@@ -48,7 +48,8 @@ export function lockstep(system: System): Product {
         );
       }
       const isGuardSeen = group.every(
-        (rule) => rule.kind !== 'stop' || rule.reason === 'fault' || rule.reason === 'undefined',
+        (rule) =>
+          rule.kind !== 'stop' || rule.reason === 'fault' || rule.reason === 'exit' || rule.reason === 'undefined',
       );
       for (const rule of group) rules.push(together(rule, from, isGuardSeen));
     }

@@ -76,7 +76,7 @@ export class Presumptions {
     // Under `ct`, abstract interpretation passes over the overflow of a secret. Only its own proof allows for that.
     const restsOnSecrets =
       program.policy.property === 'ct' &&
-      cleared?.suspects.some(({ kind }) => kind !== 'presumption' && kind !== 'fault');
+      cleared?.suspects.some(({ kind }) => kind !== 'presumption' && kind !== 'fault' && kind !== 'exit');
     const isAll = !cleared || cleared.gaveUp !== undefined || restsOnSecrets === true;
     this.isSuspect = (place) => isAll || suspects.has(keyOfSpan(place));
   }

@@ -15,6 +15,7 @@ import { keyOfLocation } from '../support/source';
 import { parseState } from '../witness/shown-state';
 import { AnyLength, placed } from './any-length';
 import type { Findings } from './findings';
+import { requireSecret } from './harness';
 import { stoppedInDoubt, stoppedWhileChecking } from './limit-warning';
 import { preferNamedSecrets } from './named-secrets';
 import type { VerifyOptions } from './options';
@@ -69,7 +70,7 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
     findings.leaks.has(goal) || findings.open.includes(goal) ? places.warnings(leaks) : [],
   );
   const possible = oneForEachPlace([...doubts, ...suspects]);
-  return {
+  const result: CheckResult = {
     verdict,
     property: program.policy.property,
     mode,
@@ -85,6 +86,7 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
       peakNodes: resources.peakNodes,
     },
   };
+  return program.policy.needsMark ? requireSecret(program, result, options, resources) : result;
 }
 
 function oneForEachPlace(diagnostics: readonly Diagnostic[]): Diagnostic[] {

@@ -45,6 +45,7 @@ function replayFate(program: Program, leak: Leak, poll: Poll): Fate {
     machine.execute();
   }
   const { stop, frame, instruction } = machine;
+  if (stop.kind === 'exit') return { words: 'exits' };
   if (stop.kind !== 'endless') return stop.kind === 'fault' ? { words: 'faults' } : UNKNOWN_FATE;
 
   // A call is seen to repeat from just inside it, where only its parameters are in scope.

@@ -187,11 +187,10 @@ describe('a contract', () => {
       assert.match(diagnostics[0].message, pattern);
     });
 
-  it("is refused for now if it has an 'output'", () =>
-    assert.match(
-      assertAnswer('error', checked(above('output p[1]', 'void g(void *p);'), 'g(&h); return 0;')).message,
-      /'output' clause/,
-    ));
+  it('is refused where a size would fault, which no real run does', () => {
+    const declaration = above('writes out[n - out[n / 0]]', 'void g(uint8_t *out, int n);');
+    assert.match(assertAnswer('error', checked(declaration, 'g(&l, 1); return h;')).message, /divides by zero/);
+  });
 
   it('is proposed from the prototype', () => {
     const prototype =

@@ -9,6 +9,8 @@ import { syntax } from '../support/compile';
 const isUnsafe = ({ verdict, diagnostics }) =>
   verdict === 'insecure' || (verdict === 'error' && diagnostics.some(({ code }) => code === 'undefined-behaviour'));
 const isNotSecure = (result) => isUnsafe(result) || result.diagnostics.some(({ code }) => code === 'unsupported');
+const isUnproved = ({ verdict, diagnostics }) =>
+  verdict === 'unknown' && diagnostics.some(({ code }) => code === 'possible-leak');
 
 /** The first line gives the answer. Each line that ends in `// here` must have a leak or an error, and others may too. */
 function givesAnswers(path: string) {
@@ -17,10 +19,13 @@ function givesAnswers(path: string) {
     it(`${name} gives its answer`, async () => {
       const text = readFileSync(join(folder, name), 'utf8');
       const [answer, ...words] = /\/\/ expect: (.*)/.exec(text)[1].trim().split(/\s+/);
+      const harness = text.includes('// flags: --harness') && { entry: 'main', isHarness: true };
       const file = new CFile(await syntax().grammar('c'), () => undefined);
-      const results = file.entries(text, { path: name }).map((entry) => check(entry.compile({}), LIMITS));
+      const results = file.entries(text, { path: name, ...harness }).map((entry) => check(entry.compile({}), LIMITS));
       file.dispose();
-      const meets = { unsafe: isUnsafe, 'not-secure': isNotSecure }[answer] ?? (({ verdict }) => verdict === answer);
+      const meets =
+        { unsafe: isUnsafe, 'not-secure': isNotSecure, unproved: isUnproved }[answer] ??
+        (({ verdict }) => verdict === answer);
       assert.ok(results.length > 0 && results.every(meets), JSON.stringify(results.map(({ verdict }) => verdict)));
 
       const said = results.flatMap(({ leaks, diagnostics }) => [...leaks, ...diagnostics]);
@@ -34,5 +39,5 @@ function givesAnswers(path: string) {
   }
 }
 
-for (const path of ['test-fixtures/verdicts', 'test-fixtures/long', 'test-fixtures/projects'])
+for (const path of ['test-fixtures/verdicts', 'test-fixtures/long', 'test-fixtures/projects', 'test-fixtures/events'])
   describe(path, () => givesAnswers(path));

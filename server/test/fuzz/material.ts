@@ -36,7 +36,10 @@ export const C = {
     int a[2][3] = {{1}, [1] = {2}};  char s[] = "ab";  int *p = 0;  static int n;  struct t { int a; struct t *b; } t;
     union { int a; char b[4]; } u = {.b = {1}};  enum { A = -1, B };  typedef int T[2];  (int[]){1, 2}  int g(int);
     sizeof(int[3])  offsetof(struct t, a)  __attribute__((packed))  _Alignas(8)  _Static_assert(1, "");  ({ 0; })
-    asm("");  int (*fp)(void);  int b : 1;  memset(0, 0, 0);  __builtin_expect(1, 1)  [[nodiscard]]`,
+    asm("");  int (*fp)(void);  int b : 1;  memset(0, 0, 0);  __builtin_expect(1, 1)  [[nodiscard]]
+    /* twinrun: reveal i */  /* twinrun: output key[i], (key[1]) */  /* twinrun: secret i; reveal key[1..2] */
+    /* twinrun: output i && 1 / i ? *key : 0 */  /* twinrun: secret key[ */  printf("%*d%.2s", i, i, "text");
+    printf((char *)key, i);  snprintf((char *)key, 4, "%#x%", i);  exit(i);  __msan_poison(&i, 1);`,
   ),
 };
 

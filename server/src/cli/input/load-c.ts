@@ -11,6 +11,17 @@ const NO_POLICY = problem(
   "nothing to check: write a comment such as '// twinrun: high key; low return' above a function, or give --entry and --policy",
 );
 
+/** The marks may lie behind a project's own macros. */
+const MARKS = /valgrind|msan|twinrun:\s*secret\b|\w_(?:SECRET|UNDEFINE|POISON)\s*\(/i;
+const MAY_BE_HARNESS = problem(
+  'no-policy',
+  "nothing to check: this file has no policy, but looks like a harness, so give --harness to prove it from 'main'",
+);
+
+function looksLikeHarness(text: string): boolean {
+  return /\bmain\s*\(/.test(text) && MARKS.test(text);
+}
+
 /** Reads a C file. It has no entries only if it has no policy and was found in a folder. */
 export function loadEntries(file: CFile, target: Target, options: COptions, poll: Poll): CEntry[] {
   const nothing = new SourceText('');
@@ -18,7 +29,8 @@ export function loadEntries(file: CFile, target: Target, options: COptions, poll
   const { text, diagnostic: warning } = readSource(target.file);
   if (text === undefined) return [failed(nothing, [warning])];
   const entries = file.entries(text, options, poll);
-  if (entries.length === 0) return target.isFound ? [] : [failed(nothing, [NO_POLICY])];
+  if (entries.length === 0)
+    return target.isFound ? [] : [failed(nothing, [looksLikeHarness(text) ? MAY_BE_HARNESS : NO_POLICY])];
   if (!warning || typeof target.part === 'number') return entries;
   const [first, ...rest] = entries;
   const compile: CEntry['compile'] = (...given) => {

@@ -32,6 +32,8 @@ export interface ProjectCheck {
   readonly file: PlacedPath;
   readonly entry?: JsonString;
   readonly policy?: Clauses;
+  /** The value of `harness`. */
+  readonly harness?: Place;
 }
 
 /** What a twinrun.json says, with its paths resolved. */
@@ -96,7 +98,9 @@ export function readProjectFile(path: string, read: Read, paths: Paths): Project
     checks: itemsOf(memberOf(root, 'check')).flatMap((check) => {
       const [file, entry, policy] = ['file', 'entry', 'policy'].map((key) => stringOf(check, key));
       if (file && !isCFile(file.value)) throw new ProjectError(INVALID_PROJECT, 'name one .c or .h file here', file);
-      return file ? { file: placed(file), entry, policy: policy && clausesOf(policy) } : [];
+      return file
+        ? { file: placed(file), entry, policy: policy && clausesOf(policy), harness: memberOf(check, 'harness') }
+        : [];
     }),
   };
 }

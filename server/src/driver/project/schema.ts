@@ -7,7 +7,10 @@ import { INVALID_PROJECT, type Place, ProjectError } from './problem';
 export interface Schema {
   readonly type?: string | readonly string[];
   readonly enum?: readonly string[];
-  readonly not?: { readonly const: boolean };
+  readonly not?: { readonly const?: boolean; readonly required?: readonly string[] };
+  readonly if?: { readonly required: readonly string[] };
+  readonly then?: Schema;
+  readonly else?: Schema;
   readonly minLength?: number;
   readonly items?: Schema;
   readonly properties?: Readonly<Record<string, Schema>>;
@@ -55,6 +58,11 @@ function validateMembers(json: JsonObject, schema: Schema): void {
   }
   const lacking = required.find((name) => !json.members.has(name));
   if (lacking) fail(`this lacks the key '${lacking}'`, { ...json, end: json.start + 1 });
+  const keys = schema.if?.required;
+  const branch = keys && (keys.every((name) => json.members.has(name)) ? schema.then : schema.else);
+  const barred = branch?.not?.required?.map((name) => json.members.get(name)).find((member) => member !== undefined);
+  if (barred) fail(`'${barred.key.value}' cannot stand beside '${keys?.join()}'`, barred.key);
+  if (branch) validateMembers(json, branch);
   for (const [name, needed] of Object.entries(dependencies)) {
     const [given, other] = [json.members.get(name), needed.find((each) => !json.members.has(each))];
     if (given && other) fail(`'${name}' needs '${other}' beside it`, given.key);

@@ -7,6 +7,7 @@ import type { SourceText, Span } from '../../support/source';
 import type { Grammar } from '../syntax/grammar';
 import type { EntryDescription, FunctionDescription } from './entry-description';
 import { checkPaths, declareNamedGlobals, lowerClause, lowerExtents } from './entry/clauses';
+import { commentFlaws } from './entry/comment-flaws';
 import { describeEntry, describeFunction } from './entry/describe';
 import { lowerMain } from './entry/main';
 import { PolicyError } from './entry/policy-error';
@@ -160,7 +161,10 @@ export class CUnit {
         lowering = lowerEntry(world, property);
       }
       const { conflicts, ...made } = lowering;
-      const diagnostics = [...made.diagnostics, ...orderWarnings(conflicts, world)];
+      const flaws = commentFlaws(world);
+      if (flaws.some(({ severity }) => severity === 'error'))
+        return { diagnostics: flaws, source: world.files.source, linked: linked() };
+      const diagnostics = [...made.diagnostics, ...flaws, ...orderWarnings(conflicts, world)];
       const compilation = { ...made, diagnostics, source: made.program?.source, linked: linked() };
       if (world.inputs.openSizes.size === 0) return compilation;
       return resizable(compilation, (sizes, poll) => this.compile({ ...policy, sizes }, { ...options, poll }));
@@ -231,6 +235,7 @@ function lowerEntry(world: World, override?: Property): Lowering {
     property,
     lattice: policy.lattice,
     ...(policy.ignoresUndefined && { ignoresUndefined: true }),
+    ...(policy.isHarness && { needsMark: true }),
     assumptions: policy.assumptions.map((clause) => lowerClause(world, clause, true)),
     releases: policy.releases.map((clause) => ({ ...lowerClause(world, clause, false), to: clause.to })),
   };

@@ -5,7 +5,7 @@ import { known } from '../build';
 import { operandsOf, variablesIn, type Expression, type Site, type Variable } from '../expression';
 import { accessesOf, isWrite } from '../memory';
 import { PointsTo } from '../points-to/analysis';
-import type { Procedure, Program, Statement } from '../program';
+import { isRealStop, type Procedure, type Program, type Statement } from '../program';
 import { calleesOf, expressionsOf, statementsIn, usesMemory } from '../statements';
 
 type Loop = Extract<Statement, { kind: 'loop' }>;
@@ -14,7 +14,7 @@ const EFFECTS = new Set<Statement['kind']>(['create', 'destroy', 'draw', 'opaque
 
 export function idleLoopsIn(program: Program, procedure: Procedure, mayBeUnbounded: (site: Site) => boolean): Loop[] {
   const hasEffect = (owner: Procedure, statement: Statement, called: ReadonlySet<string>): boolean => {
-    if (EFFECTS.has(statement.kind) || (statement.kind === 'require' && statement.reason === 'fault')) return true;
+    if (EFFECTS.has(statement.kind) || (statement.kind === 'require' && isRealStop(statement.reason))) return true;
     if (!usesMemory(statement) || !isWrite(statement, 0)) return false;
     const pointsTo = PointsTo.of(program);
     const written = pointsTo.objectsIn(pointsTo.targetsOf(owner, accessesOf(statement)[0].address));

@@ -8,7 +8,7 @@ import type { Access, Field } from '../memory';
 import { isDivision } from '../operators';
 import { PointsTo } from '../points-to/analysis';
 import { fieldsReached } from '../points-to/footprint';
-import type { Procedure, Program, Statement } from '../program';
+import { isRealStop, type Procedure, type Program, type Statement } from '../program';
 import { expressionsOf, forEachStatement, usesMemory } from '../statements';
 import { bytesOf, isBool } from '../types';
 
@@ -73,7 +73,7 @@ export class OverflowFlow {
 
   /** The checks that a front end adds for undefined behaviour are not the program's own tests. */
   private findUses(statement: Statement): void {
-    if (statement.kind === 'presume' || (statement.kind === 'require' && statement.reason !== 'fault')) return;
+    if (statement.kind === 'presume' || (statement.kind === 'require' && !isRealStop(statement.reason))) return;
     const pending = expressionsOf(statement);
     const data = 'value' in statement ? statement.value : undefined;
     if (usesMemory(statement)) this.otherUses.push(...pending.filter((each) => each !== data));

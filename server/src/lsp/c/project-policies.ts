@@ -4,6 +4,7 @@ import { type Read, readDisk } from '../../driver/files/reads';
 import { Paths } from '../../driver/project/paths';
 import { orProjectError, ProjectError } from '../../driver/project/problem';
 import { findProjectFile, type ProjectFile, readProjectFile } from '../../driver/project/project-file';
+import { HARNESS_ENTRY } from '../../frontend/c/policy/harness';
 import type { Diagnostic } from '../../support/diagnostic';
 
 export interface ProjectPolicies {
@@ -31,5 +32,9 @@ export function projectPoliciesOf(path: string): ProjectPolicies {
   if (file instanceof ProjectError) return { ...NONE, projectFile, error: file.note.diagnostic };
   const own = realPathOf(path);
   const checks = file.checks.filter((check) => realPathOf(check.file.path) === own);
-  return { projectFile, checks: checks.length, entries: checks.flatMap(({ entry }) => entry?.value ?? []) };
+  return {
+    projectFile,
+    checks: checks.length,
+    entries: checks.flatMap(({ entry, harness }) => (harness ? HARNESS_ENTRY : (entry?.value ?? []))),
+  };
 }

@@ -5,7 +5,7 @@ import { operandsOf, type Expression } from '../../../ir/expression';
 import { accessesOf, NULL_OBJECT } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import type { Targets } from '../../../ir/points-to/targets';
-import type { Procedure, Program, Statement } from '../../../ir/program';
+import { isRealStop, type Procedure, type Program, type Statement } from '../../../ir/program';
 import { expressionsOf, statementsIn, usesMemory } from '../../../ir/statements';
 import type { Poll } from '../../../support/budget';
 
@@ -56,7 +56,7 @@ function testedIn(statement: Statement): Expression[] {
     expression.kind === 'sameObject' && knownObject(expression.right) === NULL_OBJECT
       ? [expression.left]
       : operandsOf(expression).flatMap(tested);
-  const isAdded = statement.kind === 'presume' || (statement.kind === 'require' && statement.reason !== 'fault');
+  const isAdded = statement.kind === 'presume' || (statement.kind === 'require' && !isRealStop(statement.reason));
   return isAdded ? [] : expressionsOf(statement).flatMap(tested);
 }
 

@@ -6,7 +6,7 @@ import type { Field, MemoryObject } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import { fieldsReached } from '../../../ir/points-to/footprint';
 import { onlyValue, type StridedInterval } from '../../../ir/points-to/strided-interval';
-import type { Program } from '../../../ir/program';
+import { isRealStop, type Program } from '../../../ir/program';
 import { lookup, memoize } from '../../../support/lookup';
 import type { CFunction } from '../lower/function';
 import type { Effect, MemoryEffect } from '../lower/order';
@@ -112,7 +112,7 @@ function effectsOf({ lowered }: CFunction): readonly Effect[] {
 }
 
 function isAbort(effect: Effect): boolean {
-  return 'stop' in effect && effect.stop === 'fault';
+  return 'stop' in effect && isRealStop(effect.stop);
 }
 
 /** At most one read and one write of each place. */

@@ -13,6 +13,7 @@ import { forTypeOnly } from './constants';
 import { paddingOf } from '../types/padding';
 import type { Context } from './context';
 import { frozen, valuesOf } from './evaluate';
+import { lowerEventComment } from './event-comments';
 import type { CFunction } from './function';
 import { callThrough, resultHolder, type Target } from './function-pointers';
 import { libraryFunction } from './library';
@@ -37,6 +38,8 @@ export function lowerCall(context: Context, node: SyntaxNode): Value {
   const callee = withoutParentheses(field(node, 'function'));
   const nodes = field(node, 'arguments').children;
   const binding = callee.kind === 'identifier' ? context.scope.find(callee.text) : undefined;
+  const event = lowerEventComment(context, callee.text, node);
+  if (event) return event;
   if (callee.kind === 'identifier' && (!binding || binding.kind === 'function')) {
     const given: Arguments = { nodes, values: (inner) => valuesOf(inner, nodes, node) };
     return callByName(context, { name: callee.text, at: callee }, given, node);

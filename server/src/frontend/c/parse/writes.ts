@@ -22,6 +22,10 @@ export interface Watched {
 const BY_VALUE = words(
   'printf fprintf sprintf snprintf puts fputs putchar fputc fwrite fread typeof __typeof __typeof__',
 );
+/** These only read through their pointers. */
+const PRINTERS = words(
+  'printf fprintf dprintf puts fputs perror syslog send __twinrun_comment_reveal __twinrun_comment_output',
+);
 /** These give one of their operands, as a place. */
 const CHOICES = words('_Generic __builtin_choose_expr');
 
@@ -62,7 +66,7 @@ function isWrite(
   if (/^(sizeof|_Alignof|__alignof__)$/.test(textAt(before))) return false;
   const reached = reach(steps);
   const first = textAt(before) === '&' ? before : before + 1;
-  if (/^[,+]$/.test(textAt(after)) && startsSource(tokens, first, isFunction)) return false;
+  if (/^[,+)]$/.test(textAt(after)) && startsSource(tokens, first, isFunction)) return false;
   if (reached !== 'value') return reached === 'array';
   if ([before, after].some((at) => textAt(at) === '++' || textAt(at) === '--')) return true;
   if (ASSIGNMENTS.has(textAt(after))) return textAt(before) !== '*';
@@ -75,7 +79,7 @@ function isWrite(
   return textAt(open) === '(' && (mayBeMacro || CHOICES.has(callee));
 }
 
-/** Whether the token starts an argument that `memcpy`, `memmove` or `memcmp` only reads through, and does not return. */
+/** Whether the token starts an argument that `memcpy`, `memmove`, `memcmp` or what prints only reads through, and does not return. */
 function startsSource(tokens: readonly Token[], index: number, isFunction: Watched['isFunction']): boolean {
   const previous = tokens[index - 1]?.text;
   if (previous !== ',' && previous !== '(') return false;
@@ -83,7 +87,9 @@ function startsSource(tokens: readonly Token[], index: number, isFunction: Watch
   const callee = tokens[open - 1]?.text;
   const isField = /^(\.|->)$/.test(tokens[open - 2]?.text ?? '');
   if (tokens[open]?.text !== '(' || isField || isFunction(callee)) return false;
-  return callee === 'memcmp' || (previous === ',' && (callee === 'memcpy' || callee === 'memmove'));
+  return (
+    callee === 'memcmp' || PRINTERS.has(callee) || (previous === ',' && (callee === 'memcpy' || callee === 'memmove'))
+  );
 }
 
 function endsOperand(tokens: readonly Token[], index: number, isDeclared: Watched['isDeclared']): boolean {

@@ -1,7 +1,7 @@
 import type { Poll } from '../../../support/budget';
 import type { Diagnostic } from '../../../support/diagnostic';
 import { memoize } from '../../../support/lookup';
-import type { SourceText, Span } from '../../../support/source';
+import { keyOfSpan, type SourceText, type Span } from '../../../support/source';
 import { countWhile } from '../parse/tokens';
 import { isBuiltIn } from '../preprocess/files';
 import type { Comment, Preprocessed } from '../preprocess/preprocessed';
@@ -47,6 +47,7 @@ export function findPolicies(preprocessed: Preprocessed, functions: readonly Def
   for (const placed of activeTexts(preprocessed, policyTexts)) {
     poll?.();
     const { text, offset } = placed;
+    if (preprocessed.eventComments.some(({ span }) => keyOfSpan(span) === keyOfSpan(text.span))) continue;
     const owners = ownersOf(placed);
     if (owners.length === 0) groups.set(text, { offset, texts: [text] });
     for (const owner of owners) {
@@ -55,7 +56,7 @@ export function findPolicies(preprocessed: Preprocessed, functions: readonly Def
   }
   const policies = [...groups.values()].map(({ entry, offset, texts }): FoundPolicy => {
     const { span } = texts[0];
-    if (entry === undefined) return { span, diagnostics: [misplaced(span, source)] };
+    if (entry === undefined) return { span, diagnostics: [misplaced(texts[0], source)] };
     return { entry, span, ...parsePolicy(texts, { entry, preprocessed, offset, poll }) };
   });
   const flawed = activeTexts(preprocessed, contractTexts).flatMap((placed): FoundPolicy[] => {
@@ -134,7 +135,9 @@ function trailsCode({ commentStart }: PolicyText, source: SourceText): boolean {
   return before !== '' && !before.endsWith('*/');
 }
 
-function misplaced(span: Span, source: SourceText): Diagnostic {
-  const message = 'this policy is not directly above a function: move it above a definition, which has a body';
+function misplaced({ span, clauses }: PolicyText, source: SourceText): Diagnostic {
+  const message = /^[\s;]*(?:reveal|output)\b/.test(clauses)
+    ? "this comment cannot act here: move it among a function's statements, and out of any macro"
+    : 'this policy is not directly above a function: move it above a definition, which has a body';
   return { severity: 'error', code: 'misplaced-policy', message, location: source.locate(span) };
 }

@@ -3,6 +3,7 @@
 import type { Span } from '../../../support/source';
 import { nearestName } from '../../../support/spelling';
 import { commentsOf, contractTexts, policyTexts, type PolicyText } from './comments';
+import { withoutEvents } from './event-comment';
 
 export interface Lookalike extends PolicyText {
   /** `parted` is for clauses that follow a policy, but in another comment. */
@@ -37,7 +38,9 @@ const MID_LINE = /(?<![\p{L}\d_'"`‘“/.-]|['"`‘“]\/[/*] ?)twinrun ?: ?/iu
 /** Every comment that is meant as a policy, read as one or not, in order. */
 export function policyAttempts(text: string): PolicyText[] {
   const policies = policyTexts(text);
-  return [...policies, ...lookalikesIn(text, policies)].sort((first, second) => first.span.start - second.span.start);
+  return [...withoutEvents(text, policies), ...lookalikesIn(text, policies)].sort(
+    (first, second) => first.span.start - second.span.start,
+  );
 }
 
 /** `policies` are those of the text, in order. Of lines with no code between, only the first such is given. */

@@ -44,7 +44,7 @@ export function expressionAt(site: MacroSite, tokens: readonly Token[], clause: 
 }
 
 /** Whether tokens stay inside any parentheses that are put around them. */
-function isEnclosed(tokens: readonly Token[]): boolean {
+export function isEnclosed(tokens: readonly Token[]): boolean {
   const closers: string[] = [];
   for (const { kind, text } of tokens) {
     if (kind === 'other' || ['{', '}', ';', '#', '##'].includes(text)) return false;

@@ -4,6 +4,7 @@ import type { Span } from '../../../support/source';
 import { DEFAULT_MODEL } from '../data-model';
 import { compilerMacros, isDecidedByCompiler } from './compilers';
 import { Directives } from './directives';
+import { EventComments } from './event-comments';
 import { Expander, sourceOf, type Scope } from './expander';
 import { Files, type SourceFile } from './files';
 import { machineMacros } from './machine';
@@ -44,6 +45,7 @@ class Preprocessor {
   private readonly directives: Directives;
   private readonly probes: Probes;
   private readonly switches: Switches;
+  private readonly eventComments: EventComments;
   private counter = 0;
 
   constructor(
@@ -52,11 +54,14 @@ class Preprocessor {
   ) {
     this.files = new Files(text, options);
     this.scope = this.scopeAt(Infinity);
+    this.eventComments = new EventComments(this.files.source, this.output, this.scope);
     this.reader = new TokenReader(
       {
         directive: (tokens, open) => this.attempt(() => this.obey(tokens, open)),
-        comment: (span, standsAlone) =>
-          this.comments.push(standsAlone ? { span, before: this.output.count } : { span }),
+        comment: (span, standsAlone) => {
+          this.comments.push(standsAlone ? { span, before: this.output.count } : { span });
+          this.eventComments.meet(span, standsAlone);
+        },
         problem: (problem) => this.report(problem),
       },
       this.scope.meter,
@@ -103,6 +108,7 @@ class Preprocessor {
       comments: this.comments.map(({ span, before }) =>
         before === undefined ? { span } : { span, offset: output.offsetOf(before) },
       ),
+      eventComments: this.eventComments.all,
       paths: files.paths,
       originOf: (start, end) => output.originOf(start, end),
       offsetOf: (span) => output.offsetOf(output.firstWithin(span)),
@@ -155,6 +161,7 @@ class Preprocessor {
 
   private copy(expander: Expander, output: Output): void {
     for (let token = expander.next(); token; token = expander.next()) {
+      this.eventComments.before(token);
       this.pragmas.before(token);
       if (token.text === '_Pragma') this.pragmaOperator(token, expander);
       else if (token.text === '__pragma') this.microsoftPragma(token, expander);

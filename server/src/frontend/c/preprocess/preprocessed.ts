@@ -2,6 +2,7 @@ import type { Poll } from '../../../support/budget';
 import type { Diagnostic } from '../../../support/diagnostic';
 import type { SourceText, Span } from '../../../support/source';
 import type { DataModel } from '../data-model';
+import type { EventComment } from '../policy/event-comment';
 import type { Compiler } from './compilers';
 import type { SearchPath } from './search';
 import type { Lexed } from './tokens';
@@ -80,6 +81,8 @@ export interface Preprocessed {
   /** Stray characters and brackets in `text`. They are errors if it is meant to be a whole file. */
   outlineErrors(): Diagnostic[];
   readonly comments: readonly Comment[];
+  /** The `reveal`, `output` and `secret` comments in functions. Those with no flaw are statements in `text`. */
+  readonly eventComments: readonly EventComment[];
   /** Every path that `readFile` was asked for, found or not. */
   readonly paths: readonly string[];
   /** Where a range of `text` comes from. A macro's expansion comes from its use. */

@@ -13,6 +13,7 @@ import { BYTE, INT, sizeOfType, spell, unsignedOfSize, type CType, type IntegerT
 import { typeOf } from '../constants';
 import { isDiscarded, Scope, type Context } from '../context';
 import { frozen, valueOf } from '../evaluate';
+import { withoutFaults } from '../ghost';
 import { advanced, assignTo, begin, load, valueIn } from '../memory';
 import { asInteger, converted, integer, NOTHING, startOf, type Address, type Value } from '../value';
 import { contractFor, type FoundContract } from './contracts';
@@ -21,6 +22,7 @@ import { errnoAddress } from './errno';
 import { type Expansion } from './expansion';
 import { allocate, product } from './heap';
 import { outlets } from './outlets';
+import { outputInteger, outputValue } from './outputs';
 import { isByteLike, nameOfArgument, type PrototypeParameter } from './prototype';
 import { forEachScalar, HIDDEN_VALUE, isIncomplete, regionAt, requireNoLongerArray, type Region } from './regions';
 import { LibraryState } from './state';
@@ -35,10 +37,8 @@ export function callByContract(
   given: readonly Value[],
   result?: CType,
 ): Value {
-  const { world, code, name, at } = call;
+  const { world, code, at } = call;
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(at, 'a call is not allowed here');
-  if (contract.clauses.some(({ kind }) => kind === 'output'))
-    refuse(at, `the contract of '${name}' has an 'output' clause, which is not supported yet`);
   if (code.purpose === 'run') LibraryState.of(world).trusted.add(promiseOf(contract));
   return new ContractCall(call, contract, given).lower(contract.prototype?.result ?? result);
 }
@@ -62,6 +62,8 @@ class ContractCall {
   private readonly inside: Context;
   /** What has been read, if anything that is written hangs on that. */
   private digest?: Digest;
+  /** The arguments that an `output` names by value. */
+  private readonly shown: Value[] = [];
 
   constructor(
     private readonly call: Expansion,
@@ -91,16 +93,24 @@ class ContractCall {
     const ofResult = named.find(({ operand }) => operand.root === 'return');
     // Every size and pointer is worked out before anything is written.
     const regions = named.flatMap(({ clause, operand }) =>
-      operand.root === 'return' ? [] : this.regionsOf(clause, operand).map((region) => ({ clause, region })),
+      operand.root === 'return'
+        ? []
+        : this.asGhost(() => this.regionsOf(clause, operand)).map((region) => ({ clause, region })),
     );
     for (const { clause, region } of regions)
-      this.checkFieldsAreNamed(region, region.isWhole ? '.' : '->', clause.kind === 'reads');
+      this.checkFieldsAreNamed(region, region.isWhole ? '.' : '->', isRead(clause));
     for (const { name, type } of this.parameters)
       if (type.kind === 'record') this.checkFieldsAreNamed({ name, element: type, count: ONE }, '.', true);
-    const resultCount = ofResult?.operand.size === undefined ? undefined : this.count(ofResult.operand);
+    const resultCount =
+      ofResult?.operand.size === undefined ? undefined : this.asGhost(() => this.count(ofResult.operand));
     if (named.some(({ clause }) => clause.kind === 'writes')) this.absorbArguments();
-    for (const { clause, region } of regions) if (clause.kind === 'reads') this.read(region);
-    for (const { clause, region } of regions) if (clause.kind !== 'reads') this.write(clause, region);
+    for (const value of this.shown) {
+      if (value.kind === 'record') this.output(regionAt(value, 'an argument'));
+      else outputInteger(call, asInteger(value, call.at).value);
+    }
+    for (const { clause, region } of regions) if (clause.kind === 'output') this.output(region);
+    for (const { clause, region } of regions) if (isRead(clause)) this.read(region);
+    for (const { clause, region } of regions) if (!isRead(clause)) this.write(clause, region);
 
     if (ofResult && result?.kind === 'void') this.fail(ofResult.operand.span, `'${call.name}' returns nothing`);
     if (result?.kind === 'void' || isDiscarded(call.context, call.at)) return NOTHING;
@@ -112,6 +122,23 @@ class ContractCall {
     if (ofResult && resultCount) this.fail(ofResult.operand.span, 'the result is no pointer, so it takes no size');
     if (result.kind === 'integer') return integer(this.next(clause, result, 'return'), result);
     return this.newRecord(clause, result);
+  }
+
+  private asGhost<T>(work: () => T): T {
+    return withoutFaults(this.inside, `the contract of '${this.call.name}'`, work);
+  }
+
+  /** With its padding, since a function that sends a struct sends that too. */
+  private output(region: Region): void {
+    const { call } = this;
+    const { element: type, start: address, count, firstBit } = region;
+    if (firstBit !== undefined)
+      return outputInteger(call, asInteger(valueIn(call.context, { type, address, firstBit }, call.at), call.at).value);
+    const size = type.kind === 'void' || isIncomplete(call, type) ? 1 : sizeOfType(type, call.at);
+    const bytes = size > 1 ? { ...region, element: BYTE, count: call.kept(binary(count, '*', size)) } : region;
+    forEachScalar(call, bytes, (at, scalar) =>
+      outputValue(call, call.load(at, scalar.kind === 'integer' ? scalar : BYTE)),
+    );
   }
 
   private checkPointersAreNamed(): void {
@@ -149,7 +176,10 @@ class ContractCall {
           return [
             { ...regionAt({ type, address: frozenAddress(call, place.address) }, name), firstBit: place.firstBit },
           ];
-        return kind === 'reads' ? [] : refuse(span, `'${name}' is passed by value, so it cannot be written`);
+        if (kind === 'output') this.shown.push(valueOf(inside, node));
+        return kind === 'reads' || kind === 'output'
+          ? []
+          : refuse(span, `'${name}' is passed by value, so it cannot be written`);
       }
       if (isEmpty(operand)) return [];
       const value = place ? valueIn(inside, place, call.at) : valueOf(inside, node);
@@ -194,14 +224,14 @@ class ContractCall {
   private checkFieldsAreNamed(
     { name, element, count }: Pick<Region, 'name' | 'element' | 'count'>,
     joint: string,
-    isRead: boolean,
+    isFollowed: boolean,
   ): void {
     const { call, contract } = this;
     if (known(count) === 0n) return;
     const plain = (text: string): string => text.replaceAll('->', '.');
     const operands = contract.clauses.flatMap((clause) => clause.operands);
     for (const { path, isTail } of outlets(element, call.at)) {
-      if (!isRead && !isTail) continue;
+      if (!isFollowed && !isTail) continue;
       if (!path) {
         if (call.code.purpose === 'run')
           LibraryState.of(call.world).trusted.add(`${call.name} follows no pointer in an array of ${name}`);
@@ -347,6 +377,10 @@ class ContractCall {
   private fail(span: Span, message: string): never {
     throw new PolicyError(this.contract.placed(span), message);
   }
+}
+
+function isRead({ kind }: ContractClause): boolean {
+  return kind === 'reads' || kind === 'output';
 }
 
 function isEmpty({ size, first }: ContractOperand): boolean {

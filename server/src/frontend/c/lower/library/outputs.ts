@@ -2,6 +2,7 @@
 import { binary, constant, convert } from '../../../../ir/build';
 import { CONVERSION_MARK } from '../../../../ir/channels';
 import type { Expression } from '../../../../ir/expression';
+import { isBool, U64 } from '../../../../ir/types';
 import { BYTE, INT } from '../../types/ctype';
 import { advanced } from '../memory';
 import type { Address } from '../value';
@@ -9,6 +10,18 @@ import type { Expansion } from './expansion';
 
 export function outputValue(call: Expansion, value: Expression, channel?: Expression): void {
   call.code.emit({ kind: 'output', value, channel, site: call.site });
+}
+
+export function outputInteger(call: Expansion, value: Expression): void {
+  for (const word of wordsOf(call, value)) outputValue(call, word);
+}
+
+/** The values of the events that show an integer of any width. A comparison is shown as the bool that it is. */
+export function wordsOf(call: Expansion, value: Expression): Expression[] {
+  if (value.kind === 'convert' && isBool(value.operand.type)) return [value.operand];
+  if (value.type.bits <= U64.bits) return [value];
+  const whole = call.kept(value);
+  return [whole, binary(whole, '>>', U64.bits)].map((word) => convert(word, U64));
 }
 
 export function outputText(call: Expansion, character: Expression, channel?: Expression): void {

@@ -1,13 +1,15 @@
-// What stops a run. A stop is a fault: `ts` and `ct` see it, and a "secure" warns that nothing after it was checked.
+// What stops a run. An abort is a fault, of which a "secure" warns. An exit outputs its status.
 import { FALSE } from '../../../../ir/build';
+import { EXIT_STATUS } from '../../../../ir/channels';
 import { truthOf } from '../value';
 import { errnoAddress } from './errno';
+import { fixedChannel, outputValue } from './outputs';
 import { routine, type Library } from './signature';
 
 const abort = routine('void', [], (call) => call.faultUnless(FALSE, 'the program aborts'));
 const exit = routine('void', ['int'], (call, status) => {
-  call.observe(status, 'the status of the exit');
-  call.faultUnless(FALSE, 'the program exits');
+  outputValue(call, status, fixedChannel(EXIT_STATUS));
+  call.code.require(FALSE, { reason: 'exit', message: 'the program exits' }, call.at);
 });
 
 export const PROCESS: Library = {

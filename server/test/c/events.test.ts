@@ -1,0 +1,202 @@
+// Comments among statements, the library's outputs, and harnesses.
+import assert from 'node:assert/strict';
+import { CFile } from '../../src/driver/c-file';
+import { check } from '../../src/driver/check';
+import { policyAttempts } from '../../src/frontend/c/policy/lookalikes';
+import { LIMITS } from '../support/check';
+import { syntax } from '../support/compile';
+import './front-end';
+
+const HEADERS = ['errno', 'stdarg', 'stdint', 'stdio', 'stdlib', 'syslog', 'unistd', 'valgrind/memcheck']
+  .map((name) => `#include <${name}.h>\n`)
+  .join('');
+const CT = 'property ct';
+
+async function checkText(text: string, options = {}, files: Record<string, string> = {}) {
+  const read = (path, access) => (access === 'folder' ? undefined : files[path.split(/[\\/]/).at(-1)]);
+  const file = new CFile(await syntax().grammar('c'), read);
+  const results = file.entries(text, { path: 'test.c', ...options }).map((entry) => check(entry.compile({}), LIMITS));
+  file.dispose();
+  assert.equal(results.length, 1, JSON.stringify(results));
+  const [result] = results;
+  const said = [...result.leaks, ...result.diagnostics];
+  const answer = [result.verdict, ...new Set(result.diagnostics.map(({ code }) => code))].join(' ');
+  return { ...result, answer, messages: said.map(({ message }) => message).join('\n') };
+}
+
+/** `«…»` stands for a block comment with the marker. */
+const spelt = (code: string) => code.replaceAll('«', '/* twinrun: ').replaceAll('»', ' */');
+const inFunction = (body: string, clauses = '', above = '') =>
+  spelt(
+    `${HEADERS}${above}\n// twinrun: high h, k[4]; low l, return; ${clauses}\nint f(int h, int l, uint8_t *k) {\n${body}\nreturn 0;\n}`,
+  );
+
+function answers(cases: [answer: string, body: string, clauses?: string, message?: RegExp][], above = '') {
+  for (const [answer, body, clauses, message = /^/] of cases)
+    it(`gives ${answer} for ${JSON.stringify(body)} ${clauses ?? ''}`, async () => {
+      const result = await checkText(inFunction(body, clauses, above));
+      assert.equal(result.answer, answer, result.messages);
+      assert.match(result.messages, message);
+    });
+}
+
+describe('a comment among statements', () => {
+  describe('acts', () =>
+    answers(
+      [
+        ['secure', '«reveal h > 0» return h > 0;'],
+        ['insecure', '«reveal h > 0» return h > 1;'],
+        ['secure', '«reveal k[TWO]» return k[1];'],
+        ['insecure', '«reveal k[TWO]» return k[2];'],
+        ['secure', '«reveal k[2..4], (k[0])» return k[0] + k[3];'],
+        ['insecure', '«output (k[3]); reveal k[4]»'],
+        ['secure', '«reveal k[4]; output (k[3])»'],
+        ['insecure', 'struct { char c; int n; } s = {0, 0}; «output s»'],
+        ['secure', '«output table; output table[2]» return table[1];'],
+        ['insecure', '«secret l» return l;'],
+        ['insecure', 'int early = fixed[1]; «secret fixed[2]» return fixed[1] - early;'],
+        ['secure', '«secret fixed[1]» return fixed[1];'],
+        ['insecure', 'const int c = 1; hide(&c); return c;'],
+        ['insecure', 'hide(fixed); return first();'],
+        ['insecure', '«secret table[2]» return table[1];'],
+        ['secure', '_Bool b = 0; «secret b» return b > 1;'],
+        ['insecure', 'switch (l) { case 1: «output h» case 2: break; }'],
+        ['insecure', 'goto end; end: «output h» ;'],
+        ['insecure', 'do { l = ({ «output h» 1; }); } while (0);'],
+        ['secure', '// twinrun: reveal h > 0 &&\n//   h < 9\n// The range is public.\nreturn h > 0 && h < 9;'],
+        ['secure', '// twinrun: reveal h & 1;\n// reveal h & 2\n// So is\n// twinrun: reveal h & 4\nreturn h & 7;'],
+        ['secure', '// output the sum, which twinrun can reveal later\n// secret key\nreturn l;'],
+      ],
+      `#define TWO 2\nstatic const int fixed[2] = {1, 2};\nstatic char table[2] = "a";
+static int first(void) { return fixed[0]; }\nstatic void hide(const int *p) { «secret p[1]» }`,
+    ));
+
+  describe('is ghost code', () =>
+    answers([
+      ['secure', '«reveal k[0] == 1 && k[1] == 2 || h» if ((k[0] == 1 & k[1] == 2) | !!h) l++;', CT],
+      ['secure', '«reveal h ? k[0] : l ? 1 : 2»', CT],
+      ['secure', 'int *p = 0; «output p && *p; output l >= 0 && l < 2 && "ab"[l]; output l ? 9 / l : 0»'],
+      ['insecure', '«output l ? 1 : h»'],
+      ['secure', '«output l > 0 ? 1 : l < 1 ? 2 : h»'],
+      ['error unsupported', 'l = 0; «output 1 / l» return h;', '', /divides by zero/],
+      ['error unsupported', 'int *p = 0; «output *p» return h;', '', /null pointer/],
+      ['error unsupported', 'int *p = 0; «output p[1]» return h;', '', /null pointer/],
+      ['error unsupported', '«output (k[9])» return h;', 'ignore undefined', /outside/],
+      ['error unsupported', '«reveal h++»', '', /side effect/],
+      ['error unsupported', '«reveal rand()»', '', /no call/],
+      ['error unsupported', '«reveal k»', '', /how many elements/],
+      ['error unsupported', '«output k[0]»', '', /no element/],
+    ]));
+
+  describe('is never dropped in silence', () =>
+    answers([
+      ['error misplaced-policy', 'if (l) «output h» l++;', '', /braces/],
+      ['error misplaced-policy', 'if (l) l++; «output h» else l--;', '', /'else'/],
+      ['error misplaced-policy', 'do l++; «output h» while (0);', '', /'do'/],
+      ['error misplaced-policy', 'if (l) end: «output h» l++;'],
+      ['error misplaced-policy', 'int a[] = { 1, «output h» 2 };'],
+      ['error misplaced-policy', 'l = l ? 1 : «output h» 2;'],
+      ['error misplaced-policy', 'for (; «output h» l < 0;) l++;'],
+      ['error misplaced-policy', 'switch (l) { «output h» case 1: ; }', '', /no run/],
+      ['error misplaced-policy', 'return l; «output h»', '', /above the 'return'/],
+      ['error misplaced-policy', '#define SHOW(x) «output x» l++\nSHOW(h);'],
+      ['error invalid-policy', '«outptu h»', '', /did you mean 'output'/],
+      ['error invalid-policy', '«output h; high l»'],
+      ['error invalid-policy', '«reveal h to low»'],
+      ['error invalid-policy', '// twinrun: reveal l\n// output h'],
+      ['secure policy-left-out', '#if 0\n«output h»\n#endif'],
+      ['secure policy-left-out', '// twinrun output h'],
+      ['secure policy-left-out', '// twnirun: output h'],
+      ['secure policy-left-out', '// see twinrun: output h'],
+    ]));
+
+  it('acts in a linked file, and is listed in the scope', async () => {
+    const other = spelt('#define SHOW «output x»\nint tell(int x) {\n«reveal x; secret x»\nputchar(1); return 0; }');
+    const text = inFunction('tell(h); return h;', '', 'int tell(int);');
+    const { answer, scope } = await checkText(text, { link: ['other.c'] }, { 'other.c': other });
+    assert.equal(answer, 'secure policy-left-out');
+    assert.deepEqual(scope.trusted.slice(0, 1), ['reveal at other.c:3']);
+    assert.deepEqual(scope.secret, ['h', 'k', '(x at line 3 in tell)']);
+    assert.deepEqual(scope.observed, ['return', 'stdout']);
+  });
+
+  it("leaves a level named 'secret' alone", async () => {
+    const text =
+      '// twinrun: secret h; open return; lattice open < secret\nint f(int h) { int x = 0; «secret x» return x; }';
+    assert.equal((await checkText(spelt(text))).answer, 'insecure');
+  });
+
+  it('is no policy', () => assert.deepEqual(policyAttempts(spelt('void f(int x) { «reveal x» }')), []));
+});
+
+describe('the outputs of the library', () =>
+  answers(
+    [
+      ['secure', 'printf("%hhx %.1s %c", h << 8, (char[]){65, h}, h << 8);'],
+      ['secure', 'say("%hhx %.*s", h << 8, 1, (char[]){65, h});'],
+      ['insecure', 'say("%d %hx", l, h << 8);'],
+      ['secure', 'printf("%*d", h & 1, 5);'],
+      ['insecure', 'printf("%*d", h & 2, 5);'],
+      ['insecure', 'if (h) printf("%d", 5); else printf("%%d\\5");'],
+      ['secure', 'if (h) puts("a"); else printf("%s\\n", "a");'],
+      ['insecure', 'fputs("a", h ? stdout : stderr);'],
+      ['insecure', 'write(h & 1, "a", 1);'],
+      ['insecure', 'if (h) send(l, "ab", 2, 0); else { send(l, "a", 1, 0); send(l, "b", 1, 0); }'],
+      ['insecure', 'fwrite(k, 2, 2, stdout);'],
+      ['insecure', 'syslog(LOG_INFO, "%u", k[0]);'],
+      ['insecure', 'errno = h; perror("f");'],
+      ['insecure', 'if (putchar(1) < 0) return h;'],
+      ['insecure', 'return snprintf(NULL, 0, "%x", h);'],
+      ['secure', 'char b[3]; return snprintf(b, 3, "%02x", k[0]);'],
+      ['insecure', 'char b[3]; snprintf(b, 3, "%c", k[0]);', CT],
+      ['error undefined-behaviour', 'char b[3]; sprintf(b, "%03x", k[0]);'],
+      ['error undefined-behaviour', 'printf("%d %d", l);'],
+      ['error undefined-behaviour', 'say("%ld", l);'],
+      ['error unsupported', 'printf("%n", &l);', '', /'%n'/],
+      ['error unsupported', 'say("%f", l);', '', /floating point/],
+      ['insecure', 'if (h) exit(1);'],
+      ['insecure', '_Exit(h);'],
+      ['secure', 'if (l) exit(2);'],
+      ['secure', 'if (h) exit(2); exit(2);', 'property ts'],
+      ['secure', 'if (l) exit(2);', CT],
+      ['insecure', 'post(k, 1, 0);'],
+      ['insecure', 'post(k, 0, h);'],
+      ['secure', 'post(&l, 4, l); dprintf(l, h);'],
+    ],
+    `static void say(const char *format, ...) { va_list list; va_start(list, format); vfprintf(stderr, format, list); va_end(list); }
+// twinrun: extern output p[n], kind\nvoid post(const void *p, int n, int kind);\n// twinrun: extern\nvoid dprintf(int, int);`,
+  ));
+
+describe('a harness', () => {
+  const harness = (body: string, parameters = 'void') =>
+    spelt(`${HEADERS}int main(${parameters}) {\nint x = 0;\n${body}\n}`);
+  const MARK = 'VALGRIND_MAKE_MEM_UNDEFINED(&x, sizeof x);';
+  for (const [answer, body, parameters] of [
+    ['secure', `if (!RUNNING_ON_VALGRIND || VALGRIND_MAKE_MEM_DEFINED(NULL, 0) != -1UL) return 1; ${MARK}`],
+    ['insecure', `${MARK} return x;`],
+    ['insecure', `${MARK} VALGRIND_CHECK_VALUE_IS_DEFINED(x);`],
+    ['secure', '__msan_poison(&x, 4); __msan_unpoison(&x, 4); __msan_check_mem_is_initialized(&x, 4);'],
+    ['secure', `if (argc != 1 || !*argv[0] || argv[1]) return 1; ${MARK}`, 'int argc, char **argv'],
+    ['secure', `void *p = malloc(1); if (!p) { ${MARK} } free(p);`],
+    ['error no-secret', 'return x;'],
+    ['error no-secret', `if (argc < 2) exit(0); ${MARK}`, 'int argc, char **argv'],
+    ['error no-secret', 'VALGRIND_MAKE_MEM_UNDEFINED(&x, x);'],
+    ['error unsupported', `${MARK} VALGRIND_MAKE_MEM_NOACCESS(&x, 4);`],
+  ])
+    it(`gives ${answer} for ${body}`, async () => {
+      const files = { 'memcheck.h': '#error the copy on the include path' };
+      const options = { entry: 'main', isHarness: true, includeDirectories: ['include'] };
+      const result = await checkText(harness(body, parameters), options, files);
+      assert.equal(result.answer, answer, result.messages);
+    });
+
+  it('is an entry of twinrun.json', async () => {
+    const answerFor = async (entry: object) => {
+      const files = { 'twinrun.json': JSON.stringify({ check: [{ file: 'test.c', harness: true, ...entry }] }) };
+      return (await checkText(harness(`${MARK} if (x) x++;`), {}, files)).answer;
+    };
+    assert.equal(await answerFor({}), 'insecure');
+    assert.equal(await answerFor({ policy: 'property ti' }), 'secure');
+    assert.equal(await answerFor({ entry: 'main' }), 'error invalid-project');
+  });
+});
