@@ -1,10 +1,9 @@
 // It reads the tokens as they are written, so a branch that a macro makes is never found.
 import { lex, type Token } from '../../frontend/c/preprocess/tokens';
 import type { Span } from '../../support/source';
-import { atEndOfBlock, before, type RevealPlan } from './plan';
+import { depthChange, endOfStatement, isBareBody, partnerOf } from './c-statements';
+import { atEndOfBlock, before, braced, type Insertion, type RevealPlan, type Spelling } from './plan';
 
-const OPENERS = new Set(['(', '[', '{']);
-const CLOSERS = new Set([')', ']', '}']);
 const COMPARISONS = new Set(['==', '!=', '<', '<=', '>', '>=']);
 const BELOW_COMPARISONS = new Set(['&', '^', '|', '?', ',']);
 const WRITES = /^(?:\+\+|--|(?:<<|>>|[-+*/%&|^])?=)$/;
@@ -23,35 +22,38 @@ export function planInC(text: string, place: Span): RevealPlan | undefined {
   const clause = `twinrun: reveal ${asTruthValue(condition)}`;
   const reveal = { alone: `// ${clause}`, inline: `/* ${clause} */` };
   const head = { start: tokens[keyword].span.start, end: tokens[close].span.end };
-  const ahead = before(text, head.start, reveal);
-  if (tokens[keyword].text === 'if') return { head, insertions: [ahead] };
+  const isLoop = tokens[keyword].text === 'while';
+  const doBody = isLoop && tokens[keyword - 1].text === '}' ? partnerOf(tokens, keyword - 1) : undefined;
+  const isDo = doBody !== undefined && doBody > 0 && tokens[doBody - 1].text === 'do';
+  // Such a `while` may also end a `do` with no braces.
+  if (isLoop && !isDo && tokens.at(close + 1)?.text === ';') return undefined;
+  const again = isLoop ? afterBody(text, tokens, isDo ? doBody : close + 1, reveal) : [];
+  if (!again) return undefined;
+  if (isDo) return { head, insertions: again };
+  if (!isBareBody(tokens, keyword)) return { head, insertions: [before(text, head.start, reveal), ...again] };
+  const whole = spanOfStatement(tokens, keyword);
+  return whole && { head, insertions: braced(whole, `${reveal.inline} `, again, '') };
+}
 
-  const doBody = tokens[keyword - 1].text === '}' ? partnerOf(tokens, keyword - 1) : undefined;
-  const isDo = doBody !== undefined && tokens[doBody - 1]?.text === 'do';
-  const open = isDo ? doBody : close + 1;
-  const end = tokens.at(open)?.text === '{' ? partnerOf(tokens, open) : undefined;
+function afterBody(text: string, tokens: readonly Token[], start: number, reveal: Spelling): Insertion[] | undefined {
+  if (tokens.at(start)?.text !== '{') {
+    const body = spanOfStatement(tokens, start);
+    return body && braced(body, '', [], ` ${reveal.inline}`);
+  }
+  const end = partnerOf(tokens, start);
   if (end === undefined) return undefined;
-  const first = open + 1 < end ? tokens[open + 1].span.start : undefined;
-  const again = atEndOfBlock(text, tokens[end].span.start, first, reveal);
-  return { head, insertions: isDo ? [again] : [ahead, again] };
+  return [
+    atEndOfBlock(text, tokens[end].span.start, start + 1 < end ? tokens[start + 1].span.start : undefined, reveal),
+  ];
+}
+
+function spanOfStatement(tokens: readonly Token[], start: number): Span | undefined {
+  const end = endOfStatement(tokens, start);
+  return end === undefined ? undefined : { start: tokens[start].span.start, end: tokens[end].span.end };
 }
 
 function isInDirective(tokens: readonly Token[], index: number): boolean {
   return tokens.findLast(({ startsLine }, at) => at <= index && startsLine)?.text === '#';
-}
-
-/** The index of the bracket that matches the one at `index`. */
-function partnerOf(tokens: readonly Token[], index: number): number | undefined {
-  const step = OPENERS.has(tokens[index].text) ? 1 : -1;
-  for (let at = index, depth = 0; at >= 0 && at < tokens.length; at += step) {
-    depth += depthChange(tokens[at]);
-    if (depth === 0) return at;
-  }
-  return undefined;
-}
-
-function depthChange({ text }: Token): number {
-  return Number(OPENERS.has(text)) - Number(CLOSERS.has(text));
 }
 
 /** A macro with arguments looks like a call, and is taken for one. */
@@ -71,9 +73,11 @@ function asTruthValue(tokens: readonly Token[]): string {
   let depth = 0;
   const signs = tokens.flatMap((token) => {
     depth += depthChange(token);
-    const isOuter = depth === 0 && token.kind === 'punctuator' && !CLOSERS.has(token.text);
+    const isOuter = depth === 0 && token.kind === 'punctuator' && depthChange(token) === 0;
     return isOuter && token.text !== '.' && token.text !== '->' ? token.text : [];
   });
+  const isLogical = signs.includes('&&') || signs.includes('||');
+  if (isLogical && !signs.includes('?') && !signs.includes(',')) return written;
   if (signs.some((sign) => BELOW_COMPARISONS.has(sign))) return `(${written}) != 0`;
   if (signs.some((sign) => COMPARISONS.has(sign)) || (signs.length === 1 && tokens[0].text === '!')) return written;
   return signs.length === 0 ? `${written} != 0` : `(${written}) != 0`;

@@ -33,6 +33,16 @@ export function atEndOfBlock(text: string, brace: number, first: number | undefi
   return { offset: brace - outer.length, newText: inner + spelling.alone + lineEndOf(text) };
 }
 
+/** Puts a statement in braces, with more code before and after it. */
+export function braced(
+  { start, end }: Span,
+  opening: string,
+  inner: readonly Insertion[],
+  closing: string,
+): Insertion[] {
+  return [{ offset: start, newText: `{ ${opening}` }, ...inner, { offset: end, newText: `${closing} }` }];
+}
+
 function indentAt(text: string, offset: number): string {
   let start = offset;
   while (/[\t\p{Zs}]/u.test(text.charAt(start - 1))) start--;

@@ -6,7 +6,7 @@ import { type Program, spanOf } from '../../ir/program';
 import { statementsIn } from '../../ir/statements';
 import type { Span } from '../../support/source';
 import { encloses } from '../spans';
-import { atEndOfBlock, before, type Insertion, type RevealPlan, type Spelling } from './plan';
+import { atEndOfBlock, before, braced, type Insertion, type RevealPlan, type Spelling } from './plan';
 
 /** For the `if` or `while` whose head is `place`. Undefined where no reveal would have just the condition's value. */
 export function planInSif({ program, tree, symbols = [] }: Compiled, place: Span, to?: string): RevealPlan | undefined {
@@ -73,10 +73,6 @@ function beforeEachTest(text: string, body: SyntaxNode, reveal: Spelling): Inser
         ),
       ]
     : braced(body, '', jumps, ` ${reveal.inline}`);
-}
-
-function braced({ start, end }: Span, opening: string, inner: readonly Insertion[], closing: string): Insertion[] {
-  return [{ offset: start, newText: `{ ${opening}` }, ...inner, { offset: end, newText: `${closing} }` }];
 }
 
 function holds(root: SyntaxNode, kind: string): boolean {
