@@ -28,12 +28,7 @@ function renderEvent({ place, texts, differs }: EventRow): HTMLElement {
   return element(
     'div',
     `event ${differs ? 'differs' : 'same'}`,
-    element(
-      'span',
-      'name',
-      element('span', '', place),
-      differs && element('span', 'badge observed', 'first difference'),
-    ),
+    element('span', 'name', place, differs && element('span', 'badge observed', 'first difference')),
     ...texts.map((text, run) =>
       element('span', `cell run${run + 1}`, ...contrasted(text, differs ? texts[1 - run] : null)),
     ),

@@ -50,9 +50,7 @@ function rowOf(events: Pair<ShownEvent | undefined>, runs: Pair<Run>, namesLevel
   // Two reveals may differ in their places alone.
   const needsColumn = differs && first === second && new Set(locations.map(keyOfLocation)).size > 1;
   const places = locations.map((location) => placeOf(location, needsColumn));
-  return new Set(places).size === 1
-    ? { place: places[0], texts: [first, second], differs }
-    : { place: '', texts: [`${first} (${places[0]})`, `${second} (${places[1]})`], differs };
+  return { place: [...new Set(places)].join(' | '), texts: [first, second], differs };
 }
 
 function placeOf({ file, line, column }: Location, needsColumn: boolean): string {

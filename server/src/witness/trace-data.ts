@@ -53,7 +53,7 @@ export type TraceRow = TraceStep | TraceFold;
 
 /** What the observer sees at one position of the two sequences of events. */
 export interface EventRow {
-  /** Such as `line 4`. Empty if the runs are at different places, which their texts then give. */
+  /** Such as `line 4`, or `line 4 | line 7` if the runs are at different places. */
   readonly place: string;
   /** An event, or else how the run ends. */
   readonly texts: Pair<string>;

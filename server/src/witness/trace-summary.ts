@@ -45,7 +45,7 @@ function ofOutput(leak: Leak): Account {
     afterEvents ? `${afterEvents} with no further event` : `shows ${texts[run]}`,
   );
   return {
-    summary: `Where what ${leak.observer} sees first differs, run 1 ${first}, and run 2 ${second}.`,
+    summary: `To ${leak.observer} they look the same until run 1 ${first}, and run 2 ${second}${first === second ? ' at another place' : ''}.`,
     outcomes: [first, second],
   };
 }

@@ -27,7 +27,7 @@ describe('events in a report', () => {
   it('tells two reveals apart by their places, and two outputs by their levels', () => {
     assert.match(
       reportOf('high bool h; if h then reveal(0); else reveal(0);'),
-      /0 \(line 1:40\) +reveal 0 \(line 1:24\)/,
+      /line 1:40 \| line 1:24 +reveal 0 +reveal 0/,
     );
     assert.match(
       reportOf('lattice a < b < c; c bool h; output(0, a); output(h, b);'),

@@ -34,7 +34,7 @@ export async function hoverInC(context: Context, cursor: Cursor, token: Cancella
     ];
   });
   return {
-    contents: render({ comment: [], paragraphs: [...paragraphs, ...events] }, formats),
+    contents: render({ comment: [], paragraphs: [...events, ...paragraphs] }, formats),
     range: rangeOf(document, word),
   };
 }

@@ -35,8 +35,8 @@ export function register(context: Context): void {
       comment: commentOf(document.compilation, mention.symbol),
       code: declarationOf(mention.symbol),
       paragraphs: [
-        ...describe(document, mention, standing),
         ...eventsAt(document, mention.span, standing?.result?.leaks),
+        ...describe(document, mention, standing),
       ],
     };
     const formats = client.capabilities.textDocument?.hover?.contentFormat;

@@ -60,7 +60,7 @@ describe('events in the editor', () => {
       'line 2   output 7       output 7',
       'line 3   the run ends   output 1   <- first difference',
     ].join('\n');
-    assert.ok((await hoverAt(marked, false)).endsWith(`\`\`\`text\n${table}\n\`\`\``));
+    assert.ok((await hoverAt(marked, false)).includes(`\`\`\`text\n${table}\n\`\`\``));
     const snippet = await open(marked);
     await snippet.settled();
     const reference = { uri: snippet.uri, version: 1, index: 0 };
