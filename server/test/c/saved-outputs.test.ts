@@ -30,6 +30,11 @@ describe('the saved program of an output leak', () => {
     assert.equal(printed, 'run 1 starts\nno!\nrun 1 finished\nrun 2 starts\nyes\nrun 2 finished\n');
   });
 
+  it("makes the second run after the first one's exit", () => {
+    const printed = printedBy('#include <stdlib.h>\n// twinrun: high h\nvoid f(_Bool h) { exit(h); }');
+    assert.match(printed, /run 1 starts.*exit status 0\nrun 2 starts.*exit status 1\n$/s);
+  });
+
   it('says that it cannot choose a secret that the code marks itself', () => {
     const printed = printedBy(`#include <stdio.h>
       #include <valgrind/memcheck.h>

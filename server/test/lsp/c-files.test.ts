@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { CodeAction, CompletionItem, Hover } from 'vscode-languageserver';
+import { TextDocument } from 'vscode-languageserver-textdocument';
 import {
   MEASURE_REQUEST,
   type Measurement,
@@ -117,6 +119,24 @@ describe('C files in the editor', () => {
       'low high property lattice assume declassify default startup ignore trust observe a b',
     );
     assert.equal((await labels(1, 31)) + (await labels(1, 42)), '');
+  });
+
+  it('completes the comments among statements', async () => {
+    await open(`${POLICY}int f(int h, int l) {\n  // twinrun: \n  return l;\n}\n`);
+    const labels = (await ask<CompletionItem[]>('completion', 2, 14)).map(({ label }) => label);
+    assert.deepEqual(labels, ['reveal', 'output', 'secret']);
+  });
+
+  it('offers to reveal a condition, which mends the leak', async () => {
+    const text =
+      '// twinrun: property ct; high h; low l\nint f(int h, int l) {\n  if (l) return 0;\n  else if (h & 4) return 1;\n  return 2;\n}\n';
+    await open(text);
+    let action: CodeAction | undefined;
+    for (let tries = 0; !action && tries < 200; tries++, await delay(50))
+      action = (await ask<CodeAction[]>('codeAction', 3, 12)).find(({ title }) => title === 'Reveal this condition');
+    const mended = TextDocument.applyEdits(TextDocument.create(uri, 'c', 1, text), action.edit.changes[uri]);
+    assert.match(mended, /else \{ \/\* twinrun: reveal \(h & 4\) != 0 \*\/ if \(h & 4\) return 1; \}/);
+    assert.equal((await edit(mended)).state, 'secure');
   });
 
   it('completes what can be trusted, and the clauses of a contract', async () => {

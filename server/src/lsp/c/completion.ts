@@ -1,6 +1,7 @@
 import { type CancellationToken, type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
 import { contractTexts, type PolicyText } from '../../frontend/c/policy/comments';
 import { CONTRACT_KEYWORDS } from '../../frontend/c/policy/contract';
+import { EVENT_KEYWORDS } from '../../frontend/c/policy/event-comment';
 import { POLICY_KEYWORDS } from '../../frontend/c/policy/parse';
 import { OPERATIONS } from '../../frontend/c/policy/policy';
 import { lex } from '../../frontend/c/preprocess/tokens';
@@ -14,7 +15,7 @@ import { askAt } from './ask';
 
 const { EnumMember, Keyword, Variable } = CompletionItemKind;
 
-/** Only inside a policy or a contract. */
+/** Only inside a policy, a contract, or a comment that makes an event. */
 export async function completionsInC(
   context: Context,
   { document, offset }: Cursor,
@@ -45,6 +46,8 @@ export async function completionsInC(
 
   const heading = await askAt(context, { document, offset }, 'heading', token);
   const parameters = (heading?.parameters ?? []).flatMap(({ name, typeText }) => items([name], Variable, typeText));
+  const isAmongStatements = heading !== undefined && heading.nameSpan.start < policy.commentStart;
+  if (isAmongStatements) return first === undefined ? items(EVENT_KEYWORDS, Keyword) : parameters;
   if (first === undefined) return [...levels, ...items(POLICY_KEYWORDS, Keyword), ...parameters];
   const takesLevel = levels.some(({ label }) => label === first) && (typed.length === 1 || last === ',');
   return takesLevel && heading?.returnsValue ? [...parameters, ...items(['return'], Keyword)] : parameters;
