@@ -9,6 +9,7 @@ import type { EventRow, EventTable, Pair } from './trace-data';
 
 const ENDINGS: Record<NonNullable<Run['afterEvents']>, string> = {
   finishes: 'the run ends',
+  exits: 'nothing: it exits',
   faults: 'nothing: it faults',
   hangs: 'nothing: it hangs',
 };

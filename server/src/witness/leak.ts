@@ -30,7 +30,7 @@ export interface Run {
   /** Present if the observer sees events: the last of them, up to the first that differs. */
   readonly events?: readonly ShownEvent[];
   /** What the run does after those, if it is known to make no more. */
-  readonly afterEvents?: 'finishes' | 'faults' | 'hangs';
+  readonly afterEvents?: 'finishes' | 'exits' | 'faults' | 'hangs';
 }
 
 export type { PathStep };

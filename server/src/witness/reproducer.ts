@@ -41,8 +41,7 @@ export function witnessMain(given: WitnessSubject, leak: Leak): string {
   const include = named(builds[0].path);
   const { defines = [], undefines = [], model } = builds[0].flags;
   const { file = include, line } = leak.location;
-  // A run that does not finish would keep the other from starting.
-  const order = leak.runs[0].final ? [1, 2] : [2, 1];
+  const order = startsFirst(leak) ? [1, 2] : [2, 1];
   const heading = [WITNESS_HEADING, `// At ${file}:${line}, ${leak.message}.`, ...notesOnEvents(leak)];
   if (given.program && restsOnMarks(given.program, subject.entry.name, leak))
     return textOf([...heading, ...apology(leak)]);
@@ -85,6 +84,12 @@ export function witnessMain(given: WitnessSubject, leak: Leak): string {
     '}',
   ];
   return textOf(lines);
+}
+
+/** Whether run 1 does. A run that does not finish would keep the other from starting, unless its `exit` is caught. */
+function startsFirst({ kind, runs: [first, second] }: Leak): boolean {
+  const mayExit = kind === 'output' && first.afterEvents !== 'hangs' && first.afterEvents !== 'faults';
+  return first.final !== null || (mayExit && second.final === null);
 }
 
 /** In place of the calls, for secrets that the checked code makes itself. */
@@ -140,8 +145,10 @@ function runBody({ entry }: WitnessSubject, leak: Leak, run: Run, label: string)
       .filter((object) => !isSettable(object))
       .flatMap(inputFields)
       .map(({ global }) => `// Out of reach from here: '${global}' should start at ${run.initial[global]}.`),
-    ...(run.final || leak.kind === 'timing' ? [] : [`puts("${label} starts, and faults or never ends");`]),
-    ...(run.final && leak.kind === 'output' ? [`puts("${label} starts");`] : []),
+    ...(run.final || leak.kind === 'timing' || leak.kind === 'output'
+      ? []
+      : [`puts("${label} starts, and faults or never ends");`]),
+    ...(leak.kind === 'output' ? [`puts("${label} starts");`] : []),
     ...(result ? [`${result.declaration} = ${call}`, `(void)${result.name};`] : [call]),
     ...(report(having('pointee', 'global', 'result'), leak, label) ?? [
       `puts("${leak.kind === 'output' ? '\\n' : ''}${label} finished");`,

@@ -10,6 +10,7 @@ import type { Run, ShownEvent } from './leak';
 const MAX_COMMON_ENTRIES = 12;
 const ENDINGS: Partial<Record<Stop['kind'], Run['afterEvents']>> = {
   finished: 'finishes',
+  exit: 'exits',
   fault: 'faults',
   undefined: 'faults',
   endless: 'hangs',

@@ -23,7 +23,7 @@ export interface TraceStep {
   /** `start` gives a secret input, `stop` where a run fails to go on, and `end` what the observer sees at last. */
   readonly kind: 'start' | 'step' | 'stop' | 'end';
   /** Of a `stop`: what the run never leaves, or that the replay gave up. */
-  readonly stop?: 'loop' | 'call' | 'fault' | 'step-limit';
+  readonly stop?: 'loop' | 'call' | 'fault' | 'exit' | 'step-limit';
   readonly location: Location;
   readonly code: string;
   readonly procedure: string;

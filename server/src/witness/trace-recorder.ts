@@ -101,11 +101,18 @@ export class Recorder {
     const place = this.placeOf(isOnEntry && frame.caller ? { frame: frame.caller } : machine, stop.span);
     const locals = Outline.of(frame.code.procedure).localsAfter(isOnEntry ? undefined : instruction.site);
     const reason =
-      stop.kind === 'endless' ? (isOnEntry ? 'call' : 'loop') : stop.kind === 'step-limit' ? stop.kind : 'fault';
+      stop.kind === 'endless'
+        ? isOnEntry
+          ? 'call'
+          : 'loop'
+        : stop.kind === 'step-limit' || stop.kind === 'exit'
+          ? stop.kind
+          : 'fault';
     const effect = {
       loop: 'loops forever',
       call: 'never returns',
       fault: stop.message,
+      exit: 'exits',
       'step-limit': 'too long to replay',
     }[reason];
     const isLeak = this.leak.kind === 'termination' && reason !== 'step-limit';

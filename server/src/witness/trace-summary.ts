@@ -71,6 +71,7 @@ function ofTermination({ runs, location }: Leak, steps: readonly TraceStep[]): A
 function fateOf({ stop, location: { line } }: TraceStep): string {
   if (stop === 'loop') return `never leaves the loop at line ${line}`;
   if (stop === 'call') return `never returns from the call at line ${line}`;
+  if (stop === 'exit') return `exits at line ${line}`;
   return stop === 'fault' ? `faults at line ${line}` : 'does not finish';
 }
 
