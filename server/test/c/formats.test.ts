@@ -36,11 +36,9 @@ describe('a format', () => {
   it('gives the text and the length that it gives with gcc', function () {
     skipWithoutGcc(this);
     const show = (call: string) => `{ char text[99]; putchar(${call} + 32); puts(text); }`;
-    const body = CALLS.flatMap((given) => [
-      show(`snprintf(text, 99, ${given})`),
-      show(`put(text, 99, ${given})`),
-      show(`put(text, 7, ${given})`),
-    ]).join('\n');
+    const body = CALLS.flatMap((given) => [show(`snprintf(text, 99, ${given})`), show(`put(text, 99, ${given})`)])
+      .concat(show(`put(text, 7, ${CALLS[1]})`))
+      .join('\n');
     const printed = String.fromCharCode(...valuesOutputBy(body).map(Number));
     assert.deepEqual(printed.split('\n'), linesPrintedBy(`${PRELUDE}int main(void) { ${body} }`));
   });

@@ -207,6 +207,18 @@ describe('a database', () => {
     }
   });
 
+  it('gives way to a path to link, where two of its files define a name', async () => {
+    const database = databaseOf('cc main.c', 'cc g.c', 'cc test.c');
+    const files = { 'main.c': CALLER, 'g.c': HIDES, 'test.c': 'int g(int x) { return x; }' };
+    assert.equal((await withDatabase(database, files)).verdict, 'error');
+    const named = (link: string) => ({
+      ...files,
+      'twinrun.json': JSON.stringify({ compileCommands: '.', link: [link] }),
+    });
+    assert.equal((await withDatabase(database, named('g.c'))).verdict, 'secure');
+    assert.equal((await withDatabase(database, named('test.c'))).verdict, 'insecure');
+  });
+
   it('may list a file twice only if that gives the same code', async () => {
     const same = await withDatabase(databaseOf('cc -DMASK=0 main.c', 'cc -DMASK=0 -Dlib_EXPORTS -fPIC main.c'));
     assert.deepEqual([same.verdict, same.codes], ['secure', []]);

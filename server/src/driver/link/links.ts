@@ -60,8 +60,13 @@ export class Links {
     const passedOver = new Set<Member>();
     const answers = new Map<string, readonly LinkedFile[]>();
     const isOther = (member: Member): boolean => realPathOf(member.path) !== own;
+    const { preferred } = this.project;
+    const isPreferred = (member: Member): boolean => preferred.has(member) && isOther(member);
     const filesDefining = (name: string, isNeeded: boolean, poll?: Poll): LinkedFile[] => {
-      const { definers, obstacles } = this.search(name, isNeeded, model, isOther, poll);
+      // A database may hold several programs, and a path to link says which one is meant.
+      const first = preferred.size > 0 ? this.search(name, false, model, isPreferred, poll) : undefined;
+      const isSettled = first?.definers.some(({ definitions }) => definitions.get(name) === 'strong');
+      const { definers, obstacles } = first && isSettled ? first : this.search(name, isNeeded, model, isOther, poll);
       const isLacking = definers.length === 0 && isNeeded;
       const fatal =
         obstacles.find(({ evidence }) => evidence === 'defines') ??

@@ -89,6 +89,13 @@ export class Project {
     return (this.all = [...listed, ...others.map(([, path]) => ({ path, builds: [{ path, flags }] }))]);
   }
 
+  /** The members that a path to link names, if there is a database too. */
+  get preferred(): ReadonlySet<Member> {
+    const { database, linked } = this.load();
+    const isLinked = ({ path }: Member): boolean => linked.has(this.identities.of(path));
+    return new Set(database && linked.size > 0 ? this.members.filter(isLinked) : []);
+  }
+
   get hasMembers(): boolean {
     const { database, linked } = this.load();
     return database !== undefined || linked.size > 0;

@@ -25,6 +25,11 @@ export function mayBeExpression(text: string): boolean {
   return /\w/.test(text) && !/[\p{L}\d] +[\p{L}\d]|[.:!?]\s*$/u.test(plain);
 }
 
+/** Whether its first line is a word and an expression. */
+export function mayBeClause(clauses: string): boolean {
+  return FIRST_WORD.test(clauses) && mayBeExpression(clauses.replace(FIRST_WORD, '').split(/[\r\n]/)[0]);
+}
+
 /** The keyword that a text starts with, or that its first word is a slip for. */
 export function keywordMeantBy(clauses: string): string | undefined {
   const word = FIRST_WORD.exec(clauses)?.[1];
@@ -84,7 +89,7 @@ function withoutProse({ clauses, span }: PolicyText): string {
     const isMarked = /^\s*;/.test(line);
     const depth = kept.replace(/[^([]/g, '').length - kept.replace(/[^)\]]/g, '').length;
     const isOpen: boolean = !isAfterProse && (depth > 0 || UNFINISHED.test(kept.slice(kept.lastIndexOf(';') + 1)));
-    const isClause = keywordMeantBy(line) !== undefined && mayBeExpression(line.replace(FIRST_WORD, ''));
+    const isClause = keywordMeantBy(line) !== undefined && mayBeClause(line);
     const goesOn: boolean =
       !isAfterProse && (/;\s*$/.test(kept) ? isClause : CONTINUING.test(line) && mayBeExpression(line));
     const isRead: boolean = isMarked || isOpen || goesOn;

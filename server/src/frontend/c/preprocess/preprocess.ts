@@ -109,6 +109,7 @@ class Preprocessor {
         before === undefined ? { span } : { span, offset: output.offsetOf(before) },
       ),
       eventComments: this.eventComments.all,
+      policiesInBodies: this.eventComments.policies,
       paths: files.paths,
       originOf: (start, end) => output.originOf(start, end),
       offsetOf: (span) => output.offsetOf(output.firstWithin(span)),

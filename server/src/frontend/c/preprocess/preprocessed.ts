@@ -83,6 +83,8 @@ export interface Preprocessed {
   readonly comments: readonly Comment[];
   /** The `reveal`, `output` and `secret` comments in functions. Those with no flaw are statements in `text`. */
   readonly eventComments: readonly EventComment[];
+  /** The comments in functions that hold any other clause, which means nothing there. */
+  readonly policiesInBodies: readonly Span[];
   /** Every path that `readFile` was asked for, found or not. */
   readonly paths: readonly string[];
   /** Where a range of `text` comes from. A macro's expansion comes from its use. */

@@ -202,7 +202,7 @@ function bytesSent(call: Expansion, length: Expression): Expression {
   return resultOf(call, () => {
     const sent = call.register(length);
     const short = call.draw(`bytes after which ${call.title} stops`, U64);
-    call.when(binary(short, '>', 0), () => sent.set(pick(binary(short, '<', length), short, length)));
+    call.when(binary(short, '>', 0), () => call.when(binary(short, '<', length), () => sent.set(short)));
     return sent.value;
   });
 }
