@@ -20,6 +20,9 @@ const CHANNELS: Readonly<Record<Property, readonly string[]>> = {
   ct: ['branches', 'addresses', 'lengths', 'divisions', 'faults'],
 };
 
+const ERASED = 'what arrays and structs and freed blocks leave';
+const ERASURE_RESTS_ON = ['no secret stays in a scalar, a register or a spill', 'a write that is read later is made'];
+
 export interface ScopeSources {
   readonly program: Program;
   readonly entry?: EntryDescription;
@@ -55,6 +58,7 @@ export function scopeOf(sources: ScopeSources): Scope {
       ...outputsIn(program),
       ...CHANNELS[property],
       ...(sources.policy.observed?.keys() ?? []),
+      ...(program.erased ? [ERASED] : []),
     ],
     trusted: trustedBy(sources),
   };
@@ -89,6 +93,7 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
     ),
     ...policy.releases.map(({ span, to }) => `declassify ${written(span)}${to === undefined ? '' : ` to ${to}`}`),
     ...(policy.defaultLevel === undefined ? [] : [`default ${policy.defaultLevel}`]),
+    ...(policy.erases ? ERASURE_RESTS_ON : []),
     ...(policy.isStartup ? ['startup'] : []),
     ...(policy.ignoresUndefined ? ['ignore undefined'] : []),
     ...revealsIn(program),

@@ -15,7 +15,7 @@ export type Goal =
 
 /** A goal as plain data: one variable, or the events, termination or timing that one observer sees. */
 export interface Question {
-  readonly kind: Goal['kind'];
+  readonly kind: Goal['kind'] | 'erasure';
   readonly observer: string;
   readonly sink?: string;
 }
@@ -35,6 +35,8 @@ export type Report = (goal: Goal, witness?: Witness, step?: DecidingStep) => voi
 export function goalsOf(program: Program): Goal[] {
   const { property, lattice } = program.policy;
   const observers = observersOf(program);
+  const residue = program.globals.find(({ name }) => name === program.policy.residue);
+  if (residue) return [{ kind: 'value', observer: observers[0], sink: residue }];
   const events = eventsIn(program);
   const lowestAnd = (others: readonly Observer[]): Observer[] =>
     observers.filter((each) => lookup(lattice.atOrBelow, each.level).size === 1 || others.includes(each));

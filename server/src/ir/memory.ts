@@ -131,6 +131,8 @@ export interface Access {
   readonly isSizeKnown?: Expression;
   /** Set for a write that gives an automatic constant its value. */
   readonly isInitialisation?: boolean;
+  /** Set for a write that a compiler must make even if nothing reads it. Only erasure asks. */
+  readonly isKept?: boolean;
 }
 
 /**

@@ -22,11 +22,14 @@ export function observersOf(program: Program): readonly Observer[] {
 }
 
 function findObservers(program: Program): Observer[] {
-  const { lattice, releases } = program.policy;
+  const { lattice, releases, residue } = program.policy;
   const inputs = inputsOf(program);
   return lattice.levels.slice(0, -1).map((level) => {
     const below = lookup(lattice.atOrBelow, level);
-    const isSeen = (global: Global): boolean => below.has(global.level) || global.leftOpen === 'choice';
+    const isSeen = (global: Global): boolean =>
+      below.has(global.level) ||
+      global.leftOpen === 'choice' ||
+      (global.leftOpen !== undefined && residue !== undefined);
     return {
       level,
       sees: new Set(program.globals.filter(isSeen)),

@@ -51,9 +51,16 @@ export type EventStatement = {
     }
 );
 
+/** A compiler takes these bytes to be read here: with no `length`, all of the pointer's object. Only erasure asks. */
+export interface Barrier {
+  readonly pointer: Expression;
+  readonly length?: Expression;
+}
+
 /** A condition is always a bool. The `site` of an `if` or a loop is its head, without the body. */
 export type Statement =
-  | { readonly kind: 'skip' | 'break' | 'continue'; readonly site: Site }
+  | { readonly kind: 'break' | 'continue'; readonly site: Site }
+  | { readonly kind: 'skip'; readonly barrier?: Barrier; readonly site: Site }
   | {
       readonly kind: 'assign';
       readonly target: Variable;
@@ -226,6 +233,16 @@ export interface Policy {
   readonly ignoresUndefined?: boolean;
   /** Set if it is an error for no run to draw from a stream that `isMark`. */
   readonly needsMark?: boolean;
+  /** Set in a variant for erasure: the only global that is observed. Every observer then knows indeterminate bytes. */
+  readonly residue?: string;
+}
+
+/** An object in which no secret may be left when an instance ends. */
+export interface Erasable {
+  /** As in "'key' when it ends". */
+  readonly words: string;
+  /** For a static one: the global bool that is set when it is freed. */
+  readonly freedFlag?: string;
 }
 
 export const MAIN = 'main';
@@ -243,6 +260,8 @@ export interface Program {
   /** By number. Present for a program that may use memory, which must be encoded before it is linked. */
   readonly objects?: ReadonlyMap<number, MemoryObject>;
   readonly streams?: ReadonlyMap<string, Stream>;
+  /** By number. Present if the policy asks for erasure. */
+  readonly erased?: ReadonlyMap<number, Erasable>;
   /** What `withIndeterminates` has given it inputs for, and an encoding has room for. */
   readonly coverage?: Coverage;
   /** Present if an object has an `extent`: gives the program in which it has none. Undefined if there is no such program. */

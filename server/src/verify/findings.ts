@@ -1,12 +1,30 @@
 import type { DecidingStep, Goal } from '../engines/goal';
 import { keyOfLocation } from '../support/source';
 import type { Leak } from '../witness/leak';
+import type { Erasure } from './erasure';
 import type { Hazards } from './hazards';
 import type { Verdict } from './result';
 
 const CHEAPEST_FIRST: readonly DecidingStep[] = ['dependency', 'testing', 'bdd'];
 
-/** The one place where a verdict is made. It is `secure` only once every goal was shown to hold, with no hazard. */
+/** The one place where a verdict is made: that on the property, together with that on erasure. */
+export function verdictOf({ verdict }: Findings, { leaks, open }: Pick<Erasure, 'leaks' | 'open'>): Verdict {
+  if (leaks.length > 0) return 'insecure';
+  return verdict === 'secure' && open.size > 0 ? 'unknown' : verdict;
+}
+
+/** The costliest step that `verdictOf` rests on. */
+export function decidingStepOf(
+  findings: Findings,
+  erasure: Pick<Erasure, 'leaks' | 'open' | 'steps'>,
+): DecidingStep | undefined {
+  const verdict = verdictOf(findings, erasure);
+  if (verdict === 'unknown' || verdict === 'error') return undefined;
+  const own = findings.verdict === verdict ? findings.decidedBy : undefined;
+  return CHEAPEST_FIRST.findLast((step) => step === own || erasure.steps[verdict].has(step)) ?? CHEAPEST_FIRST[0];
+}
+
+/** The verdict on the property. It is `secure` only once every goal was shown to hold, with no hazard. */
 export class Findings {
   readonly leaks = new Map<Goal, Leak>();
   /** Of a timing goal: those at its other places. */

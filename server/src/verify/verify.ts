@@ -14,7 +14,8 @@ import { memoize } from '../support/lookup';
 import { keyOfLocation } from '../support/source';
 import { parseState } from '../witness/shown-state';
 import { AnyLength, placed } from './any-length';
-import type { Findings } from './findings';
+import { Erasure } from './erasure';
+import { decidingStepOf, verdictOf, type Findings } from './findings';
 import { requireSecret } from './harness';
 import { stoppedInDoubt, stoppedWhileChecking } from './limit-warning';
 import { preferNamedSecrets } from './named-secrets';
@@ -40,9 +41,10 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
   );
   const general = new Search(program, options, resources);
   const lengths = extentsOf(program).length > 0 ? new AnyLength(program, options, resources) : undefined;
+  const erasure = new Erasure(program, options, resources);
   let warnings: Diagnostic[];
   try {
-    const work = (): Diagnostic[] => {
+    const decideProperty = (): Diagnostic[] => {
       const cleared = lengths && general.interpret();
       if (!lengths) general.run();
       const isProved = general.findings.verdict === 'secure';
@@ -55,6 +57,11 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
           : elaborate(general, resources)),
       ];
     };
+    const work = (): Diagnostic[] => {
+      const found = decideProperty();
+      erasure.run(general.findings.verdict === 'secure');
+      return found;
+    };
     warnings = options.backstop ? options.backstop(work) : work();
   } catch (error) {
     warnings = afterLimit(limitOf(error), lengths?.flaw?.search ?? general, program, options, resources);
@@ -63,20 +70,22 @@ export function verify(program: Program, options: VerifyOptions): CheckResult {
   const { instance, search = general } = lengths?.flaw ?? {};
   const { findings, hazards, rules } = search;
   const leaks = findings.allLeaks;
-  const found = hazards.diagnostics(findings.verdict === 'insecure');
-  const { verdict, decidedBy, undecided } = findings;
+  const verdict = verdictOf(findings, erasure);
+  const found = hazards.diagnostics(verdict === 'insecure');
+  const { undecided } = findings;
+  const decidedBy = decidingStepOf(findings, erasure);
   const doubts = findings.open.flatMap((goal) => search.doubts.get(goal) ?? []);
   const suspects = [...search.places].flatMap(([goal, places]) =>
     findings.leaks.has(goal) || findings.open.includes(goal) ? places.warnings(leaks) : [],
   );
-  const possible = oneForEachPlace([...doubts, ...suspects]);
+  const possible = oneForEachPlace([...doubts, ...suspects, ...(verdict === 'error' ? [] : erasure.warnings())]);
   const result: CheckResult = {
     verdict,
     property: program.policy.property,
     mode,
     width: program.width,
     ...(decidedBy && { decidedBy }),
-    leaks: instance ? leaks.map((leak) => ({ ...leak, sizes: instance.sizes })) : leaks,
+    leaks: [...(instance ? leaks.map((leak) => ({ ...leak, sizes: instance.sizes })) : leaks), ...erasure.leaks],
     ...(verdict === 'insecure' && undecided.length > 0 && { undecided: undecided.map(questionOf) }),
     diagnostics: [...(instance ? found.map((each) => placed(each, instance)) : found), ...warnings, ...possible],
     stats: {

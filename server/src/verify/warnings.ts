@@ -121,7 +121,7 @@ export function policyWarnings(program: Program): Diagnostic[] {
   const hasOutputs = observers.some(({ level }) =>
     eventsIn(program).some((event) => event.kind === 'output' && isSeenAt(program, event, level)),
   );
-  const seesOnlyValues = program.policy.property === 'ti' && !hasOutputs;
+  const seesOnlyValues = program.policy.property === 'ti' && !hasOutputs && !program.erased;
   if (seesOnlyValues && program.objects && !writesAnyOutput(program)) {
     const [{ level }] = observers;
     const message = `nothing that the function writes or returns is observed; give an output a level, as in '${level} return', or check its timing with 'property ct'`;

@@ -1,3 +1,4 @@
+import type { ErasureQuestion } from '../ir/erasure/variant';
 import type { Sizes } from '../ir/extent';
 import type { PathStep } from '../support/diagnostic';
 import type { Location } from '../support/source';
@@ -36,10 +37,12 @@ export interface Run {
 export type { PathStep };
 
 export interface Leak {
-  readonly kind: 'value' | 'termination' | 'timing' | 'output';
+  readonly kind: 'value' | 'termination' | 'timing' | 'output' | 'erasure';
   readonly observer: string;
   /** Only in a `value` leak. */
   readonly sink?: string;
+  /** Only in an `erasure` leak. Its runs stop where the object ends, and their `final` has only the bytes that are left. */
+  readonly erasure?: ErasureQuestion;
   /** The secret inputs on which the two runs differ. */
   readonly sources: readonly string[];
   readonly message: string;

@@ -53,6 +53,7 @@ export function witnessMain(given: WitnessSubject, leak: Leak): string {
       ? [`// ${unseen ?? "Compare what the two runs print; 'od -c' shows the bytes that a terminal does not."}`]
       : []),
     ...(leak.kind === 'timing' ? ['// The runs part on that line: a breakpoint there shows it.'] : []),
+    ...(leak.erasure ? ['// The runs leave different bytes there: a breakpoint on that line shows them.'] : []),
     ...(isLeftOpen(subject, leak)
       ? ['// It rests on what C leaves open, which this program cannot set: what it prints depends on the compiler.']
       : []),

@@ -1,3 +1,4 @@
+import { erasureVariant } from '../ir/erasure/variant';
 import { seenBy } from '../ir/events';
 import { coverageOf, withIndeterminates } from '../ir/indeterminate';
 import type { Global, Program } from '../ir/program';
@@ -30,7 +31,8 @@ export function parseState(shown: ShownState): State {
 
 /** The program as the leak's observer sees it, with the inputs for indeterminate bytes, streams and addresses that the leak's runs are given. */
 export function programOfLeak(given: Program, leak: Leak): Program {
-  const program = (leak.sizes && given.withSizes?.(leak.sizes)) ?? given;
+  const sized = (leak.sizes && given.withSizes?.(leak.sizes)) ?? given;
+  const program = leak.erasure ? erasureVariant(sized, leak.erasure).program : sized;
   const isCovered = !program.objects || program.coverage;
   return seenBy(
     isCovered ? program : withIndeterminates(program, coverageOf(program, parseState(leak.runs[0].initial))),

@@ -9,9 +9,13 @@ type Account = Pick<Trace, 'summary' | 'outcomes'>;
 
 /** Says what the two runs show, in the terms of the leak's kind. */
 export function summarize(leak: Leak, steps: readonly TraceStep[]): Omit<Trace, 'rows'> {
-  const { summary, outcomes } = { value: ofValue, termination: ofTermination, timing: ofTiming, output: ofOutput }[
-    leak.kind
-  ](leak, steps);
+  const { summary, outcomes } = {
+    value: ofValue,
+    termination: ofTermination,
+    timing: ofTiming,
+    output: ofOutput,
+    erasure: ofErasure,
+  }[leak.kind](leak, steps);
   const events = eventTable(leak);
   const sources = new Intl.ListFormat('en').format(leak.sources.map((name) => `'${name}'`));
   return {
@@ -47,6 +51,14 @@ function ofOutput(leak: Leak): Account {
   return {
     summary: `To ${leak.observer} they look the same until run 1 ${first}, and run 2 ${second}${first === second ? ' at another place' : ''}.`,
     outcomes: [first, second],
+  };
+}
+
+function ofErasure({ location }: Leak, steps: readonly TraceStep[]): Account {
+  const [first, second] = steps[steps.length - 1].effects;
+  return {
+    summary: `At line ${location.line}, run 1 leaves ${first} in memory, and run 2 leaves ${second}.`,
+    outcomes: [`leaves ${first}`, `leaves ${second}`],
   };
 }
 

@@ -4,6 +4,7 @@ import type { Span } from '../support/source';
 import type { Program } from '../ir/program';
 import { compareEvents } from '../interpreter/events';
 import { goalsOf } from '../engines/goal';
+import { asReplayed } from './erasure';
 import type { Leak } from './leak';
 import { shorten, storyOf } from './explain';
 import { MAX_COMPILED_STEPS, stepsToLeak } from './leap';
@@ -21,8 +22,9 @@ import { TwinRun, type TwinListener } from './twin-run';
 const STEPS_OF_AN_OVERLONG_RUN = 10_000;
 
 /** The two runs of a leak, aligned step by step. Its size is bounded, however long the runs are. */
-export function traceLeak(given: Program, leak: Leak, poll?: Poll): Trace {
-  const program = programOfLeak(given, leak);
+export function traceLeak(given: Program, found: Leak, poll?: Poll): Trace {
+  const program = programOfLeak(given, found);
+  const leak = asReplayed(program, found);
   const replay = replayerFor(program, leak, poll);
   const census = new Census();
   const counted = replay((runs, { machines }) => {
@@ -40,7 +42,7 @@ export function traceLeak(given: Program, leak: Leak, poll?: Poll): Trace {
   const end = [...unreached, ...endRows(program, leak)];
   const steps = [...start, ...middle, ...end];
   const rows = [...start, ...leapRows(recorded), ...foldEntries(program.source, recorder.entries), ...end];
-  return { ...summarize(leak, steps), rows };
+  return { ...summarize(found, steps), rows };
 }
 
 function replayerFor(program: Program, leak: Leak, poll?: Poll): (listener: TwinListener) => TwinRun {

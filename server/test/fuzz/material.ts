@@ -88,7 +88,7 @@ export const POLICIES = {
   words: words(
     'high low return property ti ts ct lattice assume declassify to twinrun: ; , < = -> . * & [0] [-1] [] NULL "a" sizeof',
     `property ts;  lattice low < mid < high;  lattice a < a;  assume 0;  assume 1 / 0;  declassify return;  n = -1;
-    observe multiplication;  observe shifts, multiplication;  observe;
+    observe multiplication;  observe shifts, multiplication;  observe;  erase;  erase key;
     declassify key[0] to high;  assume n++;  assume *key;  key = 0;  low s->key[2];  high return;  assume f();
     (char) 1  sizeof(int)  (int[]){1}  UINT8_MAX  INT8_C(  __LINE__`,
   ),

@@ -56,6 +56,7 @@ const CHAIN = `${NAME}(?: ?< ?${NAME})+`;
 const CLAUSES = [
   '',
   'startup',
+  'erase',
   'property (?:ti|ts|ct)',
   `lattice ${CHAIN}(?: ?, ?${CHAIN})*`,
   `(?:assume|declassify)\\b(.+?)(?:\\bto ${NAME})?`,

@@ -116,7 +116,7 @@ describe('C files in the editor', () => {
     assert.equal(await labels(0, 28), 'a b return');
     assert.equal(
       await labels(0, 30),
-      'low high property lattice assume declassify default startup ignore trust observe a b',
+      'low high property lattice assume declassify default startup ignore trust observe erase a b',
     );
     assert.equal((await labels(1, 31)) + (await labels(1, 42)), '');
   });

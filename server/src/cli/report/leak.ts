@@ -1,3 +1,4 @@
+import { asReplayed } from '../../witness/erasure';
 import { programOfLeak } from '../../witness/shown-state';
 import type { Poll } from '../../support/budget';
 import type { Program } from '../../ir/program';
@@ -16,10 +17,11 @@ export function renderLeak(view: View, program: Program, leak: Leak, replay: rea
   const fate = fateOf(program, leak, poll);
   const parting = leak.kind === 'timing' ? effectsAtLeak(program, leak, poll) : undefined;
   const { repeats } = fate;
+  const replayed = programOfLeak(program, leak);
   return [
     ...renderDiagnostic(view, { severity: 'error', code: 'leak', message: leak.message, location: leak.location }),
     ...section('path:', renderPath(view, leak.path)),
-    ...section('two runs that show it:', renderRuns(programOfLeak(program, leak), leak, view.style, fate, parting)),
+    ...section('two runs that show it:', renderRuns(replayed, asReplayed(replayed, leak), view.style, fate, parting)),
     ...(repeats ? section(`the state that repeats at line ${repeats.line}:`, repeats.state) : []),
     ...remarksOn(leak).map((remark) => `  ${view.style.strong(remark)}`),
     ...section('replay them:', replay),

@@ -19,20 +19,20 @@ import type { Listener } from './operations';
 import { Pass, type PassOptions } from './pass';
 
 /** Programs with no memory are left to the dependency analysis sooner, since it is cheap for them. */
-const EFFORT = {
+export const EFFORT = {
   withMemory: { steps: 120_000_000, relationalSteps: 40_000_000, maxIterations: 1 << 21 },
   withoutMemory: { steps: 400_000, relationalSteps: 100_000, maxIterations: 1 << 9 },
 };
 
 /** A pass that runs out of the usual room for the heap starts again with the most. */
-const HEAP_CELLS = { usual: 1 << 17, most: 3 << 20 };
+export const HEAP_CELLS = { usual: 1 << 17, most: 3 << 20 };
 
 /** If the pass with relations has spared some calls and still leaves a doubt, a third one spares none. */
 const MAX_STEPS_BEFORE_THIRD_PASS = 1_000_000;
 const SHARE_AFTER_LEAK = 1 / 8;
 
 /** A long input takes as much longer to run through. */
-const STEPS_PER_BYTE = 400;
+export const STEPS_PER_BYTE = 400;
 
 /** For the pass without relations, and for the one with them. */
 export type KeptCalls = readonly [KeptSummaries, KeptSummaries];

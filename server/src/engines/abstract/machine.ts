@@ -8,6 +8,7 @@ import type { Loops } from './loops';
 import type { Accesses } from './memory/accesses';
 import type { AddressSpace } from './memory/address-space';
 import { NO_CELL } from './memory/layout';
+import type { Residues } from './memory/residues';
 import type { Store } from './memory/store';
 import type { Operations } from './operations';
 import type { Paths } from './paths';
@@ -23,6 +24,7 @@ export class Machine {
     private readonly paths: Paths,
     private readonly loops: Loops,
     private readonly calls: Calls,
+    private readonly residues?: Residues,
   ) {}
 
   /** For a procedure with no parameters. Gives its result, or undefined if no run gets to its end. */
@@ -52,7 +54,7 @@ export class Machine {
 
   /** Goes on to just past a call or the exit, or until the frame has no path left. */
   private execute(frame: Activation): void {
-    const { store, arithmetic, accesses, operations } = this;
+    const { store, arithmetic, accesses, operations, residues } = this;
     const { cells } = store;
     const { start } = frame;
     const { instructions } = frame.code;
@@ -92,6 +94,7 @@ export class Machine {
           case Op.Store: {
             const cell = accesses.cellAt(a, type, true);
             if (cell === NO_CELL || cells[cell] < ABSENT || (b < 0 && type.isPointer)) break;
+            if (residues?.mayDrop(this.space.instanceAt(a), instruction) && residues.hides(cell, b)) break;
             store.write(cell, b);
             continue;
           }

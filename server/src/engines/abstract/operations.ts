@@ -49,6 +49,8 @@ export class Operations {
     private readonly meter: Meter,
     private readonly relations?: Relations,
     private readonly listener?: Listener,
+    /** Is shown the address of each fill of no bytes. */
+    private readonly onMark?: (frame: Frame, address: Handle) => void,
   ) {}
 
   blame(instruction: Instruction): void {
@@ -101,6 +103,7 @@ export class Operations {
       case Op.Store:
         return passedIf(accesses.store(a, type, b, intentOf(statement)));
       case Op.Fill:
+        if (c === 0) this.onMark?.(frame, a);
         return passedIf(ranges.fill(a, b, c, intentOf(statement)));
       case Op.Copy: {
         const padding = statement?.kind === 'copy' ? statement.padding : undefined;

@@ -1,4 +1,5 @@
 // One abstract run of the whole program, and the parts that make it.
+import type { Marked } from '../../ir/erasure/marks';
 import { conjunctsOf, operandsOf, sizeOf, type Expression } from '../../ir/expression';
 import { bytesIn, conditionOn, extentsOf, MAX_BYTES } from '../../ir/extent';
 import type { Observer } from '../../ir/policy';
@@ -26,6 +27,7 @@ import { Contents } from './memory/contents';
 import { Heap } from './memory/heap';
 import { Ranges } from './memory/ranges';
 import { Reveals } from './memory/reveals';
+import { Residues } from './memory/residues';
 import { Statics } from './memory/statics';
 import { Store } from './memory/store';
 import { Tails } from './memory/tails';
@@ -47,6 +49,8 @@ export interface PassOptions {
   /** A pass without relations fills it, and one with them follows it. */
   readonly focus: Focus;
   readonly listener?: Listener;
+  /** Given to follow what objects leave behind. Its program is the one that is run. */
+  readonly marked?: Marked;
 }
 
 export class Pass {
@@ -54,6 +58,7 @@ export class Pass {
   readonly paths: Paths;
   readonly loops: Loops;
   readonly summaries: Summaries;
+  readonly residues?: Residues;
   /** Whether the abstract run got to the end. If not, no admitted run does. */
   mayFinish = false;
   private readonly store: Store;
@@ -76,8 +81,9 @@ export class Pass {
     const arithmetic = new Arithmetic(values, meter, relations);
     const pointers = new Pointers(values, space, arithmetic);
     const addresses = new Addresses(statics.placementCell, store, values, space, arithmetic, pointers, alarms);
-    const contents = new Contents(store, values, space, arithmetic, pointers, addresses, alarms);
-    const tails = (this.tails = new Tails(store, values, space, arithmetic, pointers, contents, relations));
+    const residues = (this.residues = options.marked && new Residues(options.marked, store, values, pointers, alarms));
+    const contents = new Contents(store, values, space, arithmetic, pointers, addresses, alarms, residues);
+    const tails = (this.tails = new Tails(store, values, space, arithmetic, pointers, contents, relations, residues));
     const bounds = new Bounds(program.policy, values, space, pointers, tails, alarms, relations);
     const accesses = new Accesses(values, space, arithmetic, bounds, contents, tails, alarms, meter);
     const ranges = new Ranges(values, arithmetic, bounds, contents, accesses, tails, alarms);
@@ -124,9 +130,10 @@ export class Pass {
       meter,
       relations,
       listener,
+      residues && ((frame, address) => residues.visit(frame, address, tails)),
     );
     this.calls = calls;
-    this.machine = new Machine(store, space, arithmetic, accesses, operations, paths, loops, calls);
+    this.machine = new Machine(store, space, arithmetic, accesses, operations, paths, loops, calls, residues);
   }
 
   run(): void {

@@ -11,6 +11,7 @@ import { ADDRESS, BYTE, DISTANCE, typeWithId, unsignedOf, wordType, type WordTyp
 import { GaveUp } from '../meter';
 import type { Addresses } from './addresses';
 import type { AddressSpace, Instance } from './address-space';
+import type { Residues } from './residues';
 import type { Store } from './store';
 
 const MAX_SPLIT_WORDS = 4096;
@@ -37,6 +38,7 @@ export class Contents {
     private readonly pointers: Pointers,
     private readonly addresses: Addresses,
     private readonly alarms: Alarms,
+    private readonly residues?: Residues,
   ) {
     this.allOnes = values.constant(-1n);
   }
@@ -61,6 +63,10 @@ export class Contents {
   write(instance: Instance, offset: number, type: WordType, given: Handle, doubt?: Taint): void {
     const { layout, firstCell } = instance;
     const value = type.isPointer ? this.pointers.stored(given, type) : given;
+    if (this.residues?.mayDrop(instance) && this.holdsResidue(instance, offset, type)) {
+      doubt ??= 0n;
+      if (this.values.taintOf(value) === 0n) this.residues.blurred.add(layout.object.number);
+    }
     if (this.values.hasFragments) this.loosenAround(instance, offset, offset + type.bytes);
     const held = offset < layout.size ? typeWithId(layout.typeAt[offset]) : undefined;
     if (held === type) return this.put(firstCell + layout.cellAt[offset], type, value, doubt);
@@ -98,7 +104,7 @@ export class Contents {
   narrow(instance: Instance, offset: number, type: WordType, given: Handle): void {
     const { store, values } = this;
     const { layout, firstCell } = instance;
-    if (offset + type.bytes > layout.size) return;
+    if (offset + type.bytes > layout.size || this.holdsResidue(instance, offset, type)) return;
     const value = type.isPointer ? this.pointers.stored(given, type) : given;
     if (layout.typeAt[offset] === type.id) {
       const cell = firstCell + layout.cellAt[offset];
@@ -157,6 +163,15 @@ export class Contents {
 
   unsupported(): void {
     this.alarms.stop('unsupported', this.alarms.everyone);
+  }
+
+  /** Whether a cell there may stand for a secret that is left, beside what a run reads. */
+  private holdsResidue(instance: Instance, offset: number, { bytes }: WordType): boolean {
+    const { residues } = this;
+    return (
+      residues?.isErased(instance) === true &&
+      this.overlaps(instance, offset, bytes).some(({ cell }) => residues.holdsSecret(cell))
+    );
   }
 
   private overlaps({ layout, firstCell }: Instance, offset: number, bytes: number): Overlap[] {

@@ -11,6 +11,7 @@ import { zero } from '../relations/facts';
 import { formOf, type Relations } from '../relations/relations';
 import type { AddressSpace, Instance } from './address-space';
 import type { Contents } from './contents';
+import type { Residues } from './residues';
 import type { Store } from './store';
 
 export class Tails {
@@ -22,6 +23,7 @@ export class Tails {
     private readonly pointers: Pointers,
     private readonly contents: Contents,
     private readonly relations?: Relations,
+    private readonly residues?: Residues,
   ) {}
 
   /** The one object that the pointer is in, if that has a tail. */
@@ -29,6 +31,7 @@ export class Tails {
     if (!this.relations || address === 0) return undefined;
     const targets = this.values.pointerAt(address).targets.filter((target) => target >= FIRST_INSTANCE);
     const instance = targets.length === 1 ? this.space.instance(targets[0]) : undefined;
+    if (instance && this.residues?.mayDrop(instance)) return undefined;
     return instance && instance.layout.stride > 0 && !instance.isMany ? instance : undefined;
   }
 

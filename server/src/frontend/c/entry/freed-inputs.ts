@@ -22,9 +22,12 @@ interface Freeable {
 }
 
 /** Gives the same procedures, and no flags, if no input may be freed. */
-export function withFreedInputs(world: World, program: Code): { procedures: Code['procedures']; flags: Global[] } {
+export function withFreedInputs(
+  world: World,
+  program: Code,
+): { procedures: Code['procedures']; flags: Map<CObject, Global> } {
   const freeable = freeableInputs(world, program);
-  if (freeable.length === 0) return { procedures: program.procedures, flags: [] };
+  if (freeable.length === 0) return { procedures: program.procedures, flags: new Map() };
   for (const { object } of freeable) LibraryState.of(world).trusted.add(`${object.shortName} is on the heap`);
   const pointsTo = PointsTo.of(program, world.poll);
   const requirement = (condition: Expression, message: string, site: Site): Statement => ({
@@ -92,7 +95,7 @@ export function withFreedInputs(world: World, program: Code): { procedures: Code
     name,
     { ...procedure, body: rewritten(procedure.body, (each) => guarded(procedure, each)) },
   ]);
-  return { procedures: new Map(procedures), flags: freeable.map(({ flag }) => flag) };
+  return { procedures: new Map(procedures), flags: new Map(freeable.map(({ object, flag }) => [object, flag])) };
 }
 
 /** The pairs of pointers of which it asks whether they are in one object, both ways round. */

@@ -13,6 +13,7 @@ import { isScalar, scalarTypeOf } from '../lower/value';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 import { INT } from '../types/ctype';
+import { erasedObjects } from './erased';
 import { requireNothingExposed } from './exposure';
 import { withFreedInputs } from './freed-inputs';
 import type { Input } from './inputs';
@@ -56,7 +57,7 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
   const globals = [
     ...ordered(world).flatMap((object) => globalsIn(world, object, lookup(objects, object.number), top, isWritten)),
     ...(shown ?? []),
-    ...flags,
+    ...flags.values(),
     ...world.choices.map(({ name, at }): Global => ({
       name,
       type: BOOL,
@@ -73,6 +74,7 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
     procedures,
     policy,
     warnsOfFaults: true,
+    ...(world.policy.erases && { erased: erasedObjects(world, flags) }),
     objects,
     streams: new Map([...world.streams].map(([name, { at, ...stream }]) => [name, { ...stream, span: originOf(at) }])),
   };

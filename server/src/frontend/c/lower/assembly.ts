@@ -6,6 +6,7 @@ import { field, hasEffects, isSameCode } from '../parse/nodes';
 import { orRefusal, Refusal, refuse } from '../refusal';
 import { isReadOnly, isUnsized, sizeOfType } from '../types/ctype';
 import { isString, stringBytes } from '../types/literals';
+import { noteAssembly } from './barriers';
 import { forTypeOnly, typeOf } from './constants';
 import type { Context } from './context';
 import { discard, frozen, valueOf } from './evaluate';
@@ -58,6 +59,7 @@ function lowerStatement(context: Context, node: SyntaxNode): Value {
     }),
   );
   checkTies(context, outputs, inputs);
+  if (instructions === '') noteAssembly(context, node, outputs, inputs, clobbersOf(node).includes('memory'));
   if (instructions === '') lowerBarrier(context, node, outputs, inputs);
   else lowerTrusted(new Expansion(context, 'asm', node), instructions, outputs, inputs);
   return NOTHING;

@@ -8,6 +8,7 @@ import type { SyntaxNode } from '../../syntax/node';
 import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
 import { outsideSubset } from '../unsupported-names';
+import { noteCallThrough, noteUnseenCall } from './barriers';
 import { checkLinkedCall } from './compatibility';
 import { forTypeOnly } from './constants';
 import { paddingOf } from '../types/padding';
@@ -46,7 +47,7 @@ export function lowerCall(context: Context, node: SyntaxNode): Value {
   }
   if (binding?.kind === 'refused') refuse(node, binding.refusal);
   const [pointer, ...values] = valuesOf(context, [callee, ...nodes], node);
-  return callByPointer(context, pointer, values, node, nodes);
+  return callByPointer(context, pointer, values, node, nodes, callee);
 }
 
 function callByPointer(
@@ -55,11 +56,14 @@ function callByPointer(
   given: readonly Value[],
   node: SyntaxNode,
   nodes: readonly SyntaxNode[] = given.map(() => node),
+  source?: SyntaxNode,
 ): Value {
   const [callee, ...values] = [pointer, ...given].map((value) => frozen(context, value));
-  return callThrough(context, callee, values, node, (target, passed) =>
+  const result = callThrough(context, callee, values, node, (target, passed) =>
     callByName(context, target, { nodes, values: () => passed }, node),
   );
+  if (source) noteCallThrough(context, source, values, node);
+  return result;
 }
 
 function expansionOf(context: Context, name: string, node: SyntaxNode): Expansion {
@@ -86,7 +90,9 @@ function callByName(
     const known =
       declared ?? (library && library.result !== 'any' ? typeNamed(library.result, world, node) : undefined);
     const expansion = expansionOf(context, name, node);
-    const value = callByContract(expansion, contract, given.values(context), known);
+    const values = given.values(context);
+    const value = callByContract(expansion, contract, values, known);
+    if (!library) noteUnseenCall(context, values, node);
     if (isDeclaredNoReturn(contract.file.unit, name)) expansion.faultUnless(FALSE, `'${name}' does not return`);
     return value;
   }

@@ -35,6 +35,11 @@ export function advanced(address: Address, bytes: Expression | number): Address 
   return { ...address, pointer: advance(address.pointer, bytes) };
 }
 
+/** For a write that a compiler must make even if nothing reads it. */
+export function kept(address: Address): Address {
+  return { ...address, isKept: true };
+}
+
 /** Notes the access, for the checks on the order of operands and on promises. */
 export function accessTo(
   { code }: Context,
@@ -43,9 +48,14 @@ export function accessTo(
   isWrite: boolean,
   scalar?: IntegerType | PointerType,
 ): Access {
-  const { pointer, isSizeKnown, isInitialisation } = address;
+  const { pointer, isSizeKnown, isInitialisation, isKept } = address;
   code.order.note({ address, size, isWrite, scalar });
-  return { address: pointer, ...(isSizeKnown && { isSizeKnown }), ...(isInitialisation && { isInitialisation }) };
+  return {
+    address: pointer,
+    ...(isSizeKnown && { isSizeKnown }),
+    ...(isInitialisation && { isInitialisation }),
+    ...(isKept && { isKept }),
+  };
 }
 
 export function valueIn(context: Context, place: Place, at: Span): Value {
@@ -116,8 +126,9 @@ function storeBits(
 }
 
 /** Converts the value to the type of the place, and stores it. */
-export function assignTo(context: Context, place: Place, given: Value, at: Span, targetAt = at): void {
+export function assignTo(context: Context, target: Place, given: Value, at: Span, targetAt = at): void {
   const { code } = context;
+  const place = target.type.isVolatile && 'address' in target ? { ...target, address: kept(target.address) } : target;
   const value = converted(given, place.type, at);
   if (value.kind === 'void') refuse(at, 'this has no value to assign');
   if ('variable' in place) {
@@ -212,9 +223,9 @@ export function withTemporaries<T>({ code, scope }: Context, work: () => T, keep
   for (const object of made) if (!object.isInternal) scope.objects.push(object);
   const ended = made.filter(({ isInternal }) => isInternal);
   if (ended.length === 0) return result;
-  const kept = keep(result);
+  const lasting = keep(result);
   code.end(ended);
-  return kept;
+  return lasting;
 }
 
 /** Starts an automatic object's life in the current scope. */

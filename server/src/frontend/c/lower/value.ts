@@ -37,6 +37,8 @@ export interface Address {
   readonly isPacked?: boolean;
   /** Present for a write that initialises a variable: whether that is a constant. */
   readonly isInitialisation?: boolean;
+  /** Set for a write that a compiler must make even if nothing reads it. */
+  readonly isKept?: boolean;
 }
 
 /** An lvalue. */

@@ -22,6 +22,7 @@ export const POLICY_KEYWORDS = [
   'ignore',
   'trust',
   'observe',
+  'erase',
 ] as const;
 
 export interface ParsedPolicy {
@@ -76,7 +77,7 @@ class PolicyReader {
   lattice?: Lattice;
   settings: Pick<
     CPolicy,
-    'defaultLevel' | 'isStartup' | 'ignoresUndefined' | 'trustsWrapping' | 'trustsAssembly' | 'observed'
+    'defaultLevel' | 'isStartup' | 'ignoresUndefined' | 'trustsWrapping' | 'trustsAssembly' | 'observed' | 'erases'
   > = {};
   private readonly said = new Set<string>();
 
@@ -141,6 +142,9 @@ class PolicyReader {
     } else if (keyword === 'startup') {
       clause.skip();
       this.settings = { ...this.settings, isStartup: true };
+    } else if (keyword === 'erase') {
+      clause.skip();
+      this.settings = { ...this.settings, erases: true };
     } else if (keyword === 'ignore') {
       if (!clause.skip().accept('undefined')) clause.refuse(`'undefined'`);
       this.settings = { ...this.settings, ignoresUndefined: true };

@@ -56,6 +56,7 @@ export interface CPolicy {
   readonly trustsWrapping?: boolean;
   /** Whether inline assembly is taken for a constant-time function from its inputs to its outputs. */
   readonly trustsAssembly?: boolean;
+  readonly erases?: boolean;
   /** Each with the clause that names it. */
   readonly observed?: ReadonlyMap<Operation, Span>;
   readonly levels: readonly LevelClause[];

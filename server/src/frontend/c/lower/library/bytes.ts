@@ -5,7 +5,7 @@ import { U8 } from '../../../../ir/types';
 import { ERROR_NUMBERS } from '../../preprocess/error-numbers';
 import { refuse } from '../../refusal';
 import { INT } from '../../types/ctype';
-import { advanced, requireEqualOrApart } from '../memory';
+import { advanced, kept, requireEqualOrApart } from '../memory';
 import { isNull, type Address } from '../value';
 import { ZERO, type Expansion } from './expansion';
 import { routine, type Library } from './signature';
@@ -18,6 +18,11 @@ const memset = routine('void *', ['void *', 'int', 'size_t'], (call, to, byte, l
   return to;
 });
 const bzero = routine('void', ['void *', 'size_t'], (call, to, length) => call.fill(to, ZERO, length));
+const keptMemset = routine('void *', ['void *', 'int', 'size_t'], (call, to, byte, length) => {
+  call.fill(kept(to), byte, length);
+  return to;
+});
+const keptBzero = routine('void', ['void *', 'size_t'], (call, to, length) => call.fill(kept(to), ZERO, length));
 const memcmp = routine('int', ['void *', 'void *', 'size_t'], compare, { isPure: true });
 
 export const BYTES: Library = {
@@ -37,12 +42,12 @@ export const BYTES: Library = {
     return pointerIf(call, isFound, advanced(copy(call, to, from, length), length));
   }),
   memset,
-  memset_explicit: memset,
-  explicit_memset: memset,
+  memset_explicit: keptMemset,
+  explicit_memset: keptMemset,
   memset_s: routine('int', ['void *', 'size_t', 'int', 'size_t'], fillChecked),
   bzero,
-  explicit_bzero: bzero,
-  SecureZeroMemory: bzero,
+  explicit_bzero: keptBzero,
+  SecureZeroMemory: keptBzero,
   memcmp,
   bcmp: memcmp,
   timingsafe_bcmp: routine('int', ['void *', 'void *', 'size_t'], differ),
@@ -98,11 +103,11 @@ function fillChecked(call: Expansion, to: Address, room: Expression, byte: Expre
     call.when(
       binary(length, '<=', room),
       () => {
-        call.fill(to, byte, length);
+        call.fill(kept(to), byte, length);
         error.set(0);
       },
       () => {
-        call.fill(to, byte, room);
+        call.fill(kept(to), byte, room);
         error.set(ERROR_NUMBERS.EOVERFLOW);
       },
     ),

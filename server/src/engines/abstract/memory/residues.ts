@@ -1,0 +1,104 @@
+// Follows what objects leave behind. A write that a compiler may drop is joined with any secret that it would replace,
+// so a cell stands for both what a run reads there and what may be left there.
+import type { Marked } from '../../../ir/erasure/marks';
+import { proceduresBelow } from '../../../ir/erasure/lifetimes';
+import { memoize } from '../../../support/lookup';
+import type { Alarms } from '../alarms';
+import type { Instruction } from '../code/instruction';
+import { isKnown } from '../domain/integer';
+import type { Pointers } from '../domain/pointers';
+import { ABSENT, type Handle, type Values } from '../domain/values';
+import { isPointerId, typeWithId } from '../domain/word-type';
+import type { Frame } from '../frame';
+import type { Instance } from './address-space';
+import type { Store } from './store';
+import type { Tails } from './tails';
+
+const ALL_ZERO = '';
+
+export class Residues {
+  /** The objects in which a public value was joined with a secret one, so that what reads it seems secret too. */
+  readonly blurred = new Set<number>();
+  /** The objects that may end with a secret, in the order in which they do. */
+  private readonly tainted = new Set<number>();
+  /** The known contents that each object has ended with. */
+  private readonly contents = new Map<number, string>();
+  private readonly varying = new Set<number>();
+  /** The objects that start or end, and the procedures that are called, where a secret decides. */
+  private readonly steered = { objects: new Set<number>(), procedures: new Set<string>() };
+  private readonly objectsOf = new Map<string, Set<number>>();
+
+  constructor(
+    private readonly marked: Marked,
+    private readonly store: Store,
+    private readonly values: Values,
+    private readonly pointers: Pointers,
+    private readonly alarms: Alarms,
+  ) {}
+
+  /** Where a secret decides which instance is which, it is not enough that each is public: they must all end alike. */
+  suspects(): Set<number> {
+    const { objects, procedures } = this.steered;
+    const below = [...proceduresBelow(this.marked.program, procedures)];
+    const steered = [...objects, ...below.flatMap((name) => [...(this.objectsOf.get(name) ?? [])])];
+    return new Set([...this.tainted, ...steered.filter((object) => this.varying.has(object))]);
+  }
+
+  /** For the instruction that is being run, which may be a mark. */
+  visit(frame: Frame, address: Handle, tails: Pick<Tails, 'settle'>): void {
+    const { procedure, statement } = this.alarms.at;
+    const mark = statement && this.marked.marks.get(statement);
+    if (!mark) return;
+    const isSteered = frame.regions.length > 0 || this.values.taintOf(address) !== 0n;
+    if (mark.kind === 'call') return void (isSteered && this.steered.procedures.add(mark.callee));
+    for (const instance of this.pointers.instancesOf(address)) {
+      const { number } = instance.layout.object;
+      if (!this.isErased(instance)) continue;
+      if (isSteered) this.steered.objects.add(number);
+      memoize(this.objectsOf, procedure.name, () => new Set()).add(number);
+      if (mark.kind === 'start') this.start(instance);
+      else {
+        tails.settle(instance);
+        this.end(instance);
+      }
+    }
+  }
+
+  isErased({ layout }: Instance): boolean {
+    return this.marked.program.erased?.has(layout.object.number) === true;
+  }
+
+  /** Whether the instruction is a write to the instance that a compiler may drop. */
+  mayDrop(instance: Instance, { statement }: Instruction = this.alarms.at): boolean {
+    return statement !== undefined && 'to' in statement && !statement.to.isKept && this.isErased(instance);
+  }
+
+  holdsSecret(cell: number): boolean {
+    return this.values.taintOf(this.store.read(cell)) !== 0n;
+  }
+
+  /** Whether to write the value to the cell would hide a secret. */
+  hides(cell: number, value: Handle): boolean {
+    return this.store.read(cell) !== value && this.holdsSecret(cell);
+  }
+
+  /** A byte that was never set holds nothing of ours. */
+  private start({ firstCell, layout: { offsets, types } }: Instance): void {
+    const unset: Handle[] = [];
+    for (let cell = 0; cell < offsets.length; cell++)
+      this.store.write(firstCell + cell, (unset[types[cell]] ??= this.values.anything(typeWithId(types[cell]), 0n)));
+  }
+
+  private end({ firstCell, layout }: Instance): void {
+    const { number } = layout.object;
+    if (this.tainted.has(number)) return;
+    const cells = Array.from(layout.offsets, (_, cell) => this.store.read(firstCell + cell));
+    if (cells.some((value) => this.values.taintOf(value) !== 0n)) return void this.tainted.add(number);
+    if (this.varying.has(number)) return;
+    const isConstant = (value: Handle, cell: number): boolean =>
+      value === 0 || (value > ABSENT && !isPointerId(layout.types[cell]) && isKnown(this.values.integerAt(value)));
+    const isFixed = layout.stride === 0 && cells.every(isConstant);
+    const contents = cells.every((value) => value === 0) ? ALL_ZERO : isFixed ? cells.join() : undefined;
+    if (contents === undefined || memoize(this.contents, number, () => contents) !== contents) this.varying.add(number);
+  }
+}

@@ -1,0 +1,94 @@
+import assert from 'node:assert/strict';
+import { MODES } from '../../src/verify/result';
+import { verify } from '../../src/verify/verify';
+import { traceLeak } from '../../src/witness/trace';
+import { LIMITS } from '../support/check';
+import { checked, ERASED, LEFT } from './erase-cases';
+import { assertAnswer, compileC } from './front-end';
+
+/** Set to take the slow cases too, and to decide each case again with no abstract interpretation, and with no tests. */
+const IS_ALL = process.env.TWINRUN_ERASE_ALL !== undefined;
+const TUNINGS = IS_ALL ? [{}, { abstract: false }, { testing: false }] : [{}];
+const SLOW = /a function through|a late instance|realloc|public bytes under|may be skipped|variable length|far end/;
+const isTaken = ([name]: readonly unknown[]) => IS_ALL || !SLOW.test(String(name));
+
+function check(code: string, options = {}) {
+  const { program, diagnostics } = compileC(code);
+  assert.deepEqual(diagnostics, []);
+  return { program, ...verify(program, { ...LIMITS, timeoutSeconds: 10, ...options }) };
+}
+
+describe('erase', () => {
+  for (const tuning of TUNINGS) {
+    for (const [name, body, before] of ERASED.filter(isTaken))
+      it(`holds with ${name} ${Object.keys(tuning)}`, () =>
+        void assertAnswer('secure', checked(body, before), { tuning, timeoutSeconds: 10 }));
+
+    for (const [name, message, body, before] of LEFT.filter(isTaken))
+      it(`fails with ${name} ${Object.keys(tuning)}`, () => {
+        const { program, verdict, leaks, diagnostics } = check(checked(body, before), { tuning });
+        assert.deepEqual([verdict, ...leaks.map(({ kind }) => kind)], ['insecure', 'erasure'], diagnostics[0]?.message);
+        assert.match(leaks[0].message, message);
+        assert.ok(leaks[0].replayed);
+        assert.notDeepEqual(leaks[0].runs[0].final, leaks[0].runs[1].final);
+        assert.match(traceLeak(program, leaks[0]).summary, /run 1 leaves .* in memory/);
+      });
+  }
+
+  for (const mode of MODES)
+    it(`reports each object beside the leaks of the property, in mode ${mode}`, () => {
+      const body = `uint8_t a[1] = { h }, b[1] = { l }, c[1] = { key[0] };
+        if (h) out[0] = a[0] + b[0] + c[0]; // here
+        return; // here`;
+      const { leaks } = assertAnswer('insecure', checked(body, '', '; property ct'), { mode });
+      assert.deepEqual(
+        leaks.map(({ kind, erasure }) => erasure?.object ?? kind),
+        ['timing', 'f::a', 'f::c'],
+      );
+    });
+
+  const anyLength = (ending: string) => `// twinrun: erase; high key[n], return; low n
+int f(const uint8_t *key, size_t n) {
+  uint8_t *p = malloc(n);
+  if (!p) return 0;
+  memcpy(p, key, n);
+  int sum = n ? p[0] : 0;
+  ${ending}
+  free(p); // here
+  return sum;
+}`;
+
+  it('covers every length', () => {
+    assertAnswer('secure', anyLength('explicit_bzero(p, n);'));
+    assertAnswer('secure', anyLength('for (size_t i = 0; i < n; i++) ((volatile uint8_t *)p)[i] = 0;'));
+    assertAnswer('secure', anyLength('memset(p, 0, n); __asm__("" : : "r"(p) : "memory");'));
+    assert.match(assertAnswer('insecure', anyLength('memset(p, 0, n);')).message, /plain memset/);
+    assert.deepEqual(Object.keys(assertAnswer('insecure', anyLength('explicit_bzero(p, n / 2 * 2);')).leaks[0].sizes), [
+      'key',
+    ]);
+  });
+
+  it('is not secure if only a length that was not tried leaves a secret', () => {
+    const { verdict, diagnostics } = check(anyLength('if (n * n != 1522756) explicit_bzero(p, n);'));
+    assert.deepEqual([verdict, diagnostics.map(({ code }) => code)], ['unknown', ['possible-leak']]);
+  });
+
+  it('holds for an input that is wiped and freed', () =>
+    void assertAnswer('secure', checked('wipe(out, 4); free(out);')));
+
+  it('takes a function with no body to read what it is given', () => {
+    const contract = '// twinrun: extern writes p[n]\nvoid cleanse(void *p, size_t n);';
+    assertAnswer('secure', checked('uint8_t b[4]; memcpy(b, key, 4); mix(out, b); cleanse(b, 4);', contract));
+  });
+
+  it('leaves a level or an input of that name alone', () => {
+    assertAnswer(
+      'secure',
+      '// twinrun: lattice erase < b; erase l, return\nint f(int l, int h) { int a[1] = { h }; return l; }',
+    );
+    assertAnswer(
+      'secure',
+      '// twinrun: erase = 1; low return\nint f(int erase, int h) { int a[1] = { h }; return erase; }',
+    );
+  });
+});
