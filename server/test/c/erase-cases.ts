@@ -100,6 +100,17 @@ export const LEFT = [
   ['an implicit flow', /'h' leaves/, 'uint8_t b[1] = { 0 }; if (h) b[0] = 1; out[0] = b[0];'],
   ['an implicit flow by two ways out', /'h' leaves/, 'uint8_t b[1]; if (h) { b[0] = 1; return; } b[0] = 2;'],
   ['an implicit flow by two calls', /in 't'/, 'if (h) hold(out, 1); else hold(out, 2);', HOLD],
+  [
+    'an implicit flow under a plain memset',
+    /plain memset/,
+    'uint8_t b[4]; wipe(b, 4); if (h) { b[0] = 1; mix(out, b); clear(b, 4); }',
+  ],
+  [
+    'an implicit flow by two calls with a plain memset',
+    /plain memset/,
+    'if (h) g(out, 1); else g(out, 2);',
+    'static void g(uint8_t *out, uint8_t x) { uint8_t t[4] = { x }; mix(out, t); memset(t, 0, 4); }',
+  ],
   ['a secret pointer', /'h' leaves/, 'state s; s.next = h ? out : (uint8_t *)key;'],
   ['a late instance', /in 't'/, 'for (int i = 0; i < 12; i++) hold(out, i == 11 ? h : 0);', HOLD],
   ['a rare input', /in 'b'/, `${USE} if (l != 201) wipe(b, 4);`],

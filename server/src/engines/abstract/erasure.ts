@@ -13,23 +13,34 @@ import { Pass, type PassOptions } from './pass';
 /** Past this, relations are tried only for sizes that are not fixed. */
 const MAX_STEPS_BEFORE_RELATIONS = 1_000_000;
 
+interface Plan extends Pick<PassOptions, 'hasRelations' | 'focus' | 'heapCells'> {
+  /** Each pass adds to it. */
+  readonly fragile: Set<number>;
+}
+
 interface Outcome {
   readonly left: readonly number[];
   /** Whether the other kind of pass may clear more. */
   readonly mayGain: boolean;
-  /** Whether following an object that is now cleared has cost precision. */
-  readonly isBlurred?: boolean;
+  /** Whether the same kind of pass may, over what is left. */
+  readonly isWorthRepeating?: boolean;
 }
 
 /** The objects that may not be erased. */
 export function unerasedObjects(program: Program, poll?: Poll): readonly number[] {
   const focus = new Focus();
+  const fragile = new Set<number>();
   const startsWithRelations = extentsOf(program).length > 0;
   let outcome: Outcome = { left: [...(program.erased?.keys() ?? [])], mayGain: true };
   for (const hasRelations of [startsWithRelations, !startsWithRelations]) {
     if (!outcome.mayGain && !outcome.left.some((object) => program.objects?.get(object)?.isDynamic)) break;
-    do outcome = attempt(following(program, outcome.left), { hasRelations, focus, heapCells: HEAP_CELLS.usual }, poll);
-    while (outcome.isBlurred && outcome.left.length > 0);
+    do
+      outcome = attempt(
+        following(program, outcome.left),
+        { hasRelations, focus, heapCells: HEAP_CELLS.usual, fragile },
+        poll,
+      );
+    while (outcome.isWorthRepeating && outcome.left.length > 0);
   }
   return outcome.left;
 }
@@ -38,14 +49,10 @@ function following(program: Program, objects: readonly number[]): Program {
   return { ...program, erased: new Map([...(program.erased ?? [])].filter(([object]) => objects.includes(object))) };
 }
 
-function attempt(
-  given: Program,
-  plan: Pick<PassOptions, 'hasRelations' | 'focus' | 'heapCells'>,
-  poll?: Poll,
-): Outcome {
+function attempt(given: Program, plan: Plan, poll?: Poll): Outcome {
   const all = [...(given.erased?.keys() ?? [])];
   if (all.length === 0) return { left: [], mayGain: false };
-  const marked = withMarks(given);
+  const marked = { ...withMarks(given), fragile: plan.fragile };
   const { program } = marked;
   const { steps, relationalSteps, maxIterations } = EFFORT.withMemory;
   const bytes = [...(program.objects?.values() ?? [])].reduce((sum, { size }) => sum + size, 0);
@@ -58,10 +65,14 @@ function attempt(
     if (!residues || (hasReveals(program) && alarms.list.some(({ kind }) => kind === 'event')))
       return { left: all, mayGain: true };
     const left = residues.suspects();
+    const pending = residues.overwrittenInSecret().filter((object) => !left.has(object) && !plan.fragile.has(object));
+    // To follow an object that is now cleared may have cost the others their precision.
+    const isBlurred = [...residues.blurred].some((object) => !left.has(object));
+    for (const object of pending) for (const objects of [left, plan.fragile]) objects.add(object);
     return {
       left: [...left],
       mayGain: plan.hasRelations || (paths.publicForks > 0 && meter.steps < MAX_STEPS_BEFORE_RELATIONS),
-      isBlurred: [...residues.blurred].some((object) => !left.has(object)),
+      isWorthRepeating: isBlurred || pending.length > 0,
     };
   } catch (error) {
     if (!(error instanceof GaveUp)) throw error;

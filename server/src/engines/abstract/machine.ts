@@ -94,7 +94,10 @@ export class Machine {
           case Op.Store: {
             const cell = accesses.cellAt(a, type, true);
             if (cell === NO_CELL || cells[cell] < ABSENT || (b < 0 && type.isPointer)) break;
-            if (residues?.mayDrop(this.space.instanceAt(a), instruction) && residues.hides(cell, b)) break;
+            if (residues) {
+              const instance = this.space.instanceAt(a);
+              if (residues.mayDrop(instance, instruction) && residues.hides(instance, cell, b)) break;
+            }
             store.write(cell, b);
             continue;
           }

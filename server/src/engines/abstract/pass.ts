@@ -1,5 +1,4 @@
 // One abstract run of the whole program, and the parts that make it.
-import type { Marked } from '../../ir/erasure/marks';
 import { conjunctsOf, operandsOf, sizeOf, type Expression } from '../../ir/expression';
 import { bytesIn, conditionOn, extentsOf, MAX_BYTES } from '../../ir/extent';
 import type { Observer } from '../../ir/policy';
@@ -27,7 +26,7 @@ import { Contents } from './memory/contents';
 import { Heap } from './memory/heap';
 import { Ranges } from './memory/ranges';
 import { Reveals } from './memory/reveals';
-import { Residues } from './memory/residues';
+import { Residues, type Following } from './memory/residues';
 import { Statics } from './memory/statics';
 import { Store } from './memory/store';
 import { Tails } from './memory/tails';
@@ -50,7 +49,7 @@ export interface PassOptions {
   readonly focus: Focus;
   readonly listener?: Listener;
   /** Given to follow what objects leave behind. Its program is the one that is run. */
-  readonly marked?: Marked;
+  readonly marked?: Following;
 }
 
 export class Pass {

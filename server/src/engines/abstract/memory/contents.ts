@@ -170,7 +170,7 @@ export class Contents {
     const { residues } = this;
     return (
       residues?.isErased(instance) === true &&
-      this.overlaps(instance, offset, bytes).some(({ cell }) => residues.holdsSecret(cell))
+      this.overlaps(instance, offset, bytes).some(({ cell }) => residues.lasts(instance, cell))
     );
   }
 

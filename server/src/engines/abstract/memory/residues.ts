@@ -16,6 +16,18 @@ import type { Tails } from './tails';
 
 const ALL_ZERO = '';
 
+/** Objects to which something is done. A summary may stand in for a call, so each procedure has its own list. */
+interface Uses {
+  /** Where a secret decides, within the call. */
+  readonly steered: Set<number>;
+  readonly byProcedure: Map<string, Set<number>>;
+}
+
+export interface Following extends Marked {
+  /** The objects in which a write that may be dropped is joined with a public value too. */
+  readonly fragile: ReadonlySet<number>;
+}
+
 export class Residues {
   /** The objects in which a public value was joined with a secret one, so that what reads it seems secret too. */
   readonly blurred = new Set<number>();
@@ -24,12 +36,14 @@ export class Residues {
   /** The known contents that each object has ended with. */
   private readonly contents = new Map<number, string>();
   private readonly varying = new Set<number>();
-  /** The objects that start or end, and the procedures that are called, where a secret decides. */
-  private readonly steered = { objects: new Set<number>(), procedures: new Set<string>() };
-  private readonly objectsOf = new Map<string, Set<number>>();
+  /** Starts and ends. */
+  private readonly lives: Uses = { steered: new Set(), byProcedure: new Map() };
+  private readonly overwrites: Uses = { steered: new Set(), byProcedure: new Map() };
+  /** The procedures that are called where a secret decides. */
+  private readonly steeredCallees = new Set<string>();
 
   constructor(
-    private readonly marked: Marked,
+    private readonly marked: Following,
     private readonly store: Store,
     private readonly values: Values,
     private readonly pointers: Pointers,
@@ -38,10 +52,15 @@ export class Residues {
 
   /** Where a secret decides which instance is which, it is not enough that each is public: they must all end alike. */
   suspects(): Set<number> {
-    const { objects, procedures } = this.steered;
-    const below = [...proceduresBelow(this.marked.program, procedures)];
-    const steered = [...objects, ...below.flatMap((name) => [...(this.objectsOf.get(name) ?? [])])];
-    return new Set([...this.tainted, ...steered.filter((object) => this.varying.has(object))]);
+    return new Set([...this.tainted, ...this.steered(this.lives).filter((object) => this.varying.has(object))]);
+  }
+
+  /**
+   * The objects with a write that a compiler may drop, and that a secret decides. A public value under it may then tell
+   * of that secret, so they are cleared only by a run in which they are `fragile`.
+   */
+  overwrittenInSecret(): number[] {
+    return this.steered(this.overwrites);
   }
 
   /** For the instruction that is being run, which may be a mark. */
@@ -50,12 +69,11 @@ export class Residues {
     const mark = statement && this.marked.marks.get(statement);
     if (!mark) return;
     const isSteered = frame.regions.length > 0 || this.values.taintOf(address) !== 0n;
-    if (mark.kind === 'call') return void (isSteered && this.steered.procedures.add(mark.callee));
+    if (mark.kind === 'call') return void (isSteered && this.steeredCallees.add(mark.callee));
     for (const instance of this.pointers.instancesOf(address)) {
       const { number } = instance.layout.object;
       if (!this.isErased(instance)) continue;
-      if (isSteered) this.steered.objects.add(number);
-      memoize(this.objectsOf, procedure.name, () => new Set()).add(number);
+      note(this.lives, procedure.name, number, isSteered);
       if (mark.kind === 'start') this.start(instance);
       else {
         tails.settle(instance);
@@ -68,18 +86,27 @@ export class Residues {
     return this.marked.program.erased?.has(layout.object.number) === true;
   }
 
-  /** Whether the instruction is a write to the instance that a compiler may drop. */
-  mayDrop(instance: Instance, { statement }: Instruction = this.alarms.at): boolean {
-    return statement !== undefined && 'to' in statement && !statement.to.isKept && this.isErased(instance);
+  /** Whether the instruction is a write to the instance that a compiler may drop. If so, that is noted. */
+  mayDrop(instance: Instance, { statement, procedure }: Instruction = this.alarms.at): boolean {
+    if (statement === undefined || !('to' in statement) || statement.to.isKept || !this.isErased(instance))
+      return false;
+    note(this.overwrites, procedure.name, instance.layout.object.number, this.alarms.control !== 0n);
+    return true;
   }
 
-  holdsSecret(cell: number): boolean {
-    return this.values.taintOf(this.store.read(cell)) !== 0n;
+  /** Whether what the cell holds must outlast a write that may be dropped. */
+  lasts({ layout }: Instance, cell: number): boolean {
+    return this.values.taintOf(this.store.read(cell)) !== 0n || this.marked.fragile.has(layout.object.number);
   }
 
-  /** Whether to write the value to the cell would hide a secret. */
-  hides(cell: number, value: Handle): boolean {
-    return this.store.read(cell) !== value && this.holdsSecret(cell);
+  /** Whether to write the value to the cell would hide what lasts. */
+  hides(instance: Instance, cell: number, value: Handle): boolean {
+    return this.store.read(cell) !== value && this.lasts(instance, cell);
+  }
+
+  private steered({ steered, byProcedure }: Uses): number[] {
+    const below = [...proceduresBelow(this.marked.program, this.steeredCallees)];
+    return [...steered, ...below.flatMap((name) => [...(byProcedure.get(name) ?? [])])];
   }
 
   /** A byte that was never set holds nothing of ours. */
@@ -101,4 +128,9 @@ export class Residues {
     const contents = cells.every((value) => value === 0) ? ALL_ZERO : isFixed ? cells.join() : undefined;
     if (contents === undefined || memoize(this.contents, number, () => contents) !== contents) this.varying.add(number);
   }
+}
+
+function note({ steered, byProcedure }: Uses, procedure: string, object: number, isSteered: boolean): void {
+  if (isSteered) steered.add(object);
+  memoize(byProcedure, procedure, () => new Set()).add(object);
 }
