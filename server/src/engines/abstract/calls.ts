@@ -33,6 +33,7 @@ export class Activation extends Frame {
   parameters: readonly Handle[] = [];
   outerFootprint = 0;
   steps = 0;
+  saved = 0;
   stops = 0;
   raised = 0;
   relationUses = 0;
@@ -82,6 +83,7 @@ export class Calls {
       cells[caller.end + at] = cells[caller.start + call.arguments[at]];
     const summary = this.summaries.apply(code, caller.end);
     if (!summary) return undefined;
+    this.meter.saved += summary.steps + summary.saved;
     if (summary.mayStop) this.alarms.mayNotPass(0n);
     if (summary.audience !== 0n) this.alarms.show(summary.audience);
     if (summary.raisesAlarms) this.alarms.raised++;
@@ -107,6 +109,7 @@ export class Calls {
     store.types.set(code.types, start);
     frame.outerFootprint = footprints.start;
     frame.steps = meter.steps;
+    frame.saved = meter.saved;
     frame.stops = alarms.stops;
     frame.raised = alarms.raised;
     frame.pointerWrites = footprints.pointerWrites;
@@ -156,6 +159,7 @@ export class Calls {
         forksInPublic,
         changesHeap,
         steps,
+        saved: this.meter.saved - frame.saved,
       };
       this.summaries.record(code, frame.parameters, conduct);
     }

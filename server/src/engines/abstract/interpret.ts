@@ -70,6 +70,8 @@ export interface AbstractResult {
   readonly suspects: readonly Suspect[];
   readonly gaveUp?: Obstruction;
   readonly steps: number;
+  /** How many steps it would have taken with no summary, which says how long a run is. */
+  readonly unfoldedSteps: number;
   /** How many calls a summary stood in for. */
   readonly summarised: number;
 }
@@ -146,11 +148,12 @@ function attempt(program: Program, goals: readonly Goal[], options: AbstractOpti
       suspects: suspectsOf(pass?.alarms.list ?? [], goals),
       gaveUp: error.obstruction,
       steps: meter.steps,
+      unfoldedSteps: meter.steps + meter.saved,
       summarised: pass?.summaries.hits ?? 0,
     };
     return { result, mayGain: error.obstruction === 'pointer-as-bytes' };
   }
-  const result = conclude(program, pass, observers, goals, meter.steps);
+  const result = conclude(program, pass, observers, goals, meter);
   const hasHazard = result.ruledOut.size < OBSTACLES.length;
   return { result, mayGain: hasHazard || (result.proved.size < goals.length && pass.paths.publicForks > 0) };
 }
@@ -160,7 +163,7 @@ function conclude(
   pass: Pass,
   observers: readonly Observer[],
   goals: readonly Goal[],
-  steps: number,
+  { steps, saved }: Meter,
 ): AbstractResult {
   const alarms = pass.alarms.list;
   const taintAt = (kind: SuspectKind): Taint =>
@@ -186,6 +189,7 @@ function conclude(
     mayBeUnbounded: among([...pass.loops.unbounded], pass.summaries.hasRecalledStop),
     suspects: suspectsOf(alarms, goals),
     steps,
+    unfoldedSteps: steps + saved,
     summarised: pass.summaries.hits,
   };
 }
@@ -217,7 +221,11 @@ function keyOf({ procedure, site, kind }: Suspect): string {
 
 /** Each is sound by itself, so whatever either shows is so. */
 function combine(first: AbstractResult, second: AbstractResult): AbstractResult {
-  const cost = { steps: first.steps + second.steps, summarised: first.summarised + second.summarised };
+  const cost = {
+    steps: first.steps + second.steps,
+    unfoldedSteps: first.unfoldedSteps,
+    summarised: first.summarised + second.summarised,
+  };
   if (first.gaveUp || second.gaveUp) return { ...(second.gaveUp ? first : second), ...cost };
   const remaining = new Set(second.suspects.map(keyOf));
   const suspects = first.suspects.filter((suspect) => remaining.has(keyOf(suspect)));

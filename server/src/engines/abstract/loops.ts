@@ -14,6 +14,7 @@ import type { Relations } from './relations/relations';
 
 /** For a loop whose first test is known, but that some runs leave early. */
 const MAX_ITERATIONS_WITH_EXITS = 300;
+const MAX_STEPS_WITH_EXITS = 3_000_000;
 const MAX_RELATIONAL_PATHS = 16;
 /** A fixpoint takes about as many rounds. */
 const FEW_ITERATIONS = 8;
@@ -64,12 +65,15 @@ export class Loops {
     const open = openLoops.length > 0 ? openLoops[openLoops.length - 1] : undefined;
     if (open instanceof Fixpoint && open.pc === pc) return this.iterate(frame, open, instruction);
     const record = frame.start + instruction.loop;
+    if (cells[record + LoopRecord.Iterations] === 0) cells[record + LoopRecord.Steps] = meter.steps;
     // With half of the steps spent, to unroll further would most likely spend the rest.
     let limit = this.maxIterations;
     if (meter.isHalfSpent) limit = Math.min(limit, FEW_ITERATIONS);
     if (waiting.length > 0 && hasExits(waiting, cells[record + LoopRecord.EnteredAt])) {
       const isBounded = instruction.sense === 1 && cells[record + LoopRecord.IsUnbounded] === 0;
-      limit = Math.min(limit, isBounded ? MAX_ITERATIONS_WITH_EXITS : 0);
+      limit = Math.min(limit, isBounded || cells[record + LoopRecord.IsSifting] === 1 ? MAX_ITERATIONS_WITH_EXITS : 0);
+      if (meter.steps - cells[record + LoopRecord.Steps] > MAX_STEPS_WITH_EXITS)
+        limit = Math.min(limit, FEW_ITERATIONS);
     }
     // Each unknown branch adds to the facts, so with relations a loop that has one is not unrolled far.
     if (

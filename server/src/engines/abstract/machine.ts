@@ -116,6 +116,7 @@ export class Machine {
             cells[start + instruction.loop + LoopRecord.Iterations] = 0;
             cells[start + instruction.loop + LoopRecord.EnteredAt] = this.paths.serial;
             cells[start + instruction.loop + LoopRecord.IsUnbounded] = 0;
+            cells[start + instruction.loop + LoopRecord.IsSifting] = 0;
             continue;
           case Op.Repeat:
             pc = this.loops.repeat(frame, pc - 1, instruction);

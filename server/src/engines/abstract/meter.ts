@@ -14,6 +14,8 @@ export class GaveUp extends Error {
 /** Counts work in steps, each about the cost of one instruction on known values. */
 export class Meter {
   steps = 0;
+  /** The steps that summaries have saved. */
+  saved = 0;
   private nextCheck = 0;
 
   constructor(

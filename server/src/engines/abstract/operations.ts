@@ -2,7 +2,7 @@
 import type { Procedure, Statement } from '../../ir/program';
 import type { Alarms } from './alarms';
 import type { Activation, Calls } from './calls';
-import { LoopRecord, NONE, Op, type Instruction } from './code/instruction';
+import { LoopRecord, NONE, Op, type Code, type Instruction, type Register } from './code/instruction';
 import type { Arithmetic } from './domain/arithmetic';
 import { between, contains, exactly, isKnown, within, without, type Integer } from './domain/integer';
 import type { Pointers } from './domain/pointers';
@@ -160,7 +160,10 @@ export class Operations {
   branch(frame: Frame, pc: number, instruction: Instruction): number {
     const waiting = frame.waiting.length;
     this.alarms.at = instruction;
+    const { objectsRuledOut } = this.refinement;
     const next = this.paths.fork(frame, pc, instruction);
+    const record = objectsRuledOut < this.refinement.objectsRuledOut ? loopAround(frame.code, pc) : undefined;
+    if (record !== undefined) this.store.cells[frame.start + record + LoopRecord.IsSifting] = 1;
     if (instruction.loop !== NONE && frame.waiting.length > waiting)
       this.store.cells[frame.start + instruction.loop + LoopRecord.IsUnbounded] = 1;
     return next;
@@ -283,6 +286,11 @@ export class Operations {
     for (const element of this.elementsOf(index, n))
       store.write(first + element, this.arithmetic.join(type, store.read(first + element), value, taint));
   }
+}
+
+/** The record of the innermost one. */
+function loopAround({ instructions }: Code, pc: number): Register | undefined {
+  return instructions.find(({ op, n }, at) => op === Op.Repeat && n <= pc && pc < at)?.loop;
 }
 
 function intentOf(statement?: Statement): Intent {

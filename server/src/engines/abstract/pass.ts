@@ -94,8 +94,8 @@ export class Pass {
     const placement = program.objects && statics.placementCell;
     const paths = (this.paths = new Paths(placement, store, values, arithmetic, refinement, alarms, meter, relations));
     const loops = (this.loops = new Loops(maxIterations, store, values, arithmetic, paths, alarms, meter, relations));
-    const keeping = options.kept && { kept: options.kept, porter: new Porter(program, statics, store, values, space) };
-    const summaries = (this.summaries = new Summaries(store, values, meter, keeping));
+    const porter = (): Porter => new Porter(program, statics, store, values, space);
+    const summaries = (this.summaries = new Summaries(store, values, meter, porter, options.kept));
     const calls = new Calls(
       linkage,
       store,

@@ -14,6 +14,8 @@ const MAX_DISTANCE = 40;
 
 /** Each method returns whether some run may still be on the path. */
 export class Refinement {
+  /** Goes up whenever what a load has found rules out an object for its pointer. */
+  objectsRuledOut = 0;
   private start = 0;
   /** The registers that were narrowed, and whose computation is still to be found. */
   private readonly narrowed = new Set<Register>();
@@ -52,6 +54,7 @@ export class Refinement {
       if (!narrowed.delete(target) || overwritten.has(a) || overwritten.has(b)) continue;
       if (op === Op.Load || op === Op.Get) {
         if (isMemoryUnchanged) this.narrowOrigin(frame, instruction, this.handleIn(target));
+        if (isMemoryUnchanged && op === Op.Load) this.reviseAddress(instruction);
       } else if (!this.revise(instruction)) return false;
     }
     return relations === undefined || relations.facts === facts || relations.isFeasible();
@@ -67,8 +70,15 @@ export class Refinement {
     this.accesses.narrow(cells[start + a], type, value);
   }
 
+  private reviseAddress({ type, target, a }: Instruction): void {
+    const address = this.accesses.leadingTo(this.handleIn(a), type, this.handleIn(target));
+    if (address !== this.handleIn(a)) this.objectsRuledOut++;
+    this.replace(a, address);
+  }
+
   private revise(instruction: Instruction): boolean {
     const { op, type, target, a, b } = instruction;
+    if (op === Op.Advance) return this.replace(a, this.pointers.sharingObject(this.handleIn(a), this.handleIn(target)));
     if (type.isPointer) return op !== Op.Move || this.replace(a, this.handleIn(target));
     const result = this.integerIn(target);
     if (op === Op.Move) return this.narrow(a, result);

@@ -3,8 +3,8 @@
 import type { Code } from './code/instruction';
 import type { Taint } from './domain/integer';
 import { ABSENT, type Handle, type Values } from './domain/values';
-import type { KeptSummaries } from './kept/kept-summaries';
-import type { Porter } from './kept/portable';
+import { KeptSummaries } from './kept/kept-summaries';
+import type { PortableSummary, Porter } from './kept/portable';
 import type { Store } from './memory/store';
 import type { Meter } from './meter';
 import type { Facts } from './relations/facts';
@@ -17,9 +17,9 @@ const MAX_RIVALS = 12;
 /** A procedure may have this many summaries, and more for each time that one was used. */
 const FREE_SUMMARIES = 200;
 const SUMMARIES_PER_HIT = 4;
-/** A call that costs less is not worth keeping for the next check. */
-const MIN_KEPT_STEPS = 300;
-const STEPS_PER_KEPT_CELL = 4;
+/** What a call must cost for its summary to be made portable: for the next check, and for this one. */
+const WORTH_KEEPING = { steps: 300, perCell: 4 };
+const WORTH_MOVING = { steps: 8_000, perCell: 16 };
 
 /** One of two ways in which a call may end. No secret decides which. */
 export interface Case {
@@ -46,6 +46,8 @@ export interface Conduct extends Return {
   readonly changesHeap: boolean;
   /** What it cost to follow. */
   readonly steps: number;
+  /** What summaries spared it. */
+  readonly saved: number;
 }
 
 export interface Summary extends Conduct {
@@ -63,31 +65,33 @@ class Table {
   allowance = FREE_SUMMARIES;
 }
 
-/** The summaries from earlier checks, and the means to use them in this pass. */
-export interface Keeping {
-  readonly kept: KeptSummaries;
-  readonly porter: Porter;
-}
-
 export class Summaries {
   hits = 0;
   /** Whether a summary from an earlier check may not return. Since it raises no alarm, it has a loop with no bound. */
   hasRecalledStop = false;
   private readonly tables = new Map<Code, Table>();
+  /** Those of this pass that also fit the same call on other objects. */
+  private readonly movable = new KeptSummaries();
+  private knownPorter?: Porter;
   private numbers = 0;
 
   constructor(
     private readonly store: Store,
     private readonly values: Values,
     private readonly meter: Meter,
-    private readonly keeping?: Keeping,
+    private readonly makePorter: () => Porter,
+    /** Those of earlier checks. */
+    private readonly kept?: KeptSummaries,
   ) {}
 
   /** If a summary fits the call whose arguments are in the cells from `start`, this has its effects. */
   apply(code: Code, start: number): Summary | undefined {
     const { store } = this;
     const table = this.tableOf(code);
-    const summary = this.find(table, code, start) ?? this.recall(table, code, start);
+    const summary =
+      this.find(table, code, start) ??
+      this.recall(this.movable, table, code, start) ??
+      this.recall(this.kept, table, code, start);
     if (!summary) return undefined;
     const { needs, writes } = summary;
     for (let at = 0; at < needs.length; at += 2) store.read(needs[at]);
@@ -100,7 +104,6 @@ export class Summaries {
 
   /** For the call that is ending. */
   record(code: Code, parameters: readonly Handle[], conduct: Conduct): void {
-    const { keeping } = this;
     const { cells, footprints } = this.store;
     const table = this.tableOf(code);
     if (table.allowance === 0 || this.numbers > MAX_NUMBERS || footprints.size > MAX_FOOTPRINT) return;
@@ -109,11 +112,25 @@ export class Summaries {
     for (const cell of footprints.written()) writes.push(cell, cells[cell]);
     const summary = { parameters, needs: footprints.needed(), writes, ...conduct };
     this.add(table, summary);
+    if (conduct.changesHeap || conduct.cases) return;
+    const isWorth = ({ steps, perCell }: typeof WORTH_KEEPING): boolean =>
+      conduct.steps >= steps + perCell * footprints.size;
     // An alarm would have to be raised again, and a pass that is short of steps is less precise than a fresh one.
-    const isLasting = !conduct.raisesAlarms && !conduct.changesHeap && !conduct.cases && !this.meter.isHalfSpent;
-    if (!keeping || !isLasting || conduct.steps < MIN_KEPT_STEPS + STEPS_PER_KEPT_CELL * footprints.size) return;
-    const { kept, porter } = keeping;
-    kept.keep(code.procedure.name, porter.hashOf(code, parameters, 0), () => porter.export(code, summary));
+    const isLasting = !conduct.raisesAlarms && !this.meter.isHalfSpent && isWorth(WORTH_KEEPING);
+    const homes = [isWorth(WORTH_MOVING) && this.movable, isLasting && this.kept].flatMap((home) => home || []);
+    if (homes.length === 0) return;
+    const { porter } = this;
+    let portable: PortableSummary | undefined;
+    for (const home of homes)
+      home.keep(
+        code.procedure.name,
+        porter.hashOf(code, parameters, 0),
+        () => (portable ??= porter.export(code, summary)),
+      );
+  }
+
+  private get porter(): Porter {
+    return (this.knownPorter ??= this.makePorter());
   }
 
   private tableOf(code: Code): Table {
@@ -136,15 +153,15 @@ export class Summaries {
     return undefined;
   }
 
-  private recall(table: Table, code: Code, start: number): Summary | undefined {
-    const kept = this.keeping?.kept.of(code.procedure.name);
-    if (!kept || !this.keeping) return undefined;
-    const { porter } = this.keeping;
+  private recall(home: KeptSummaries | undefined, table: Table, code: Code, start: number): Summary | undefined {
+    const kept = home?.of(code.procedure.name);
+    if (!kept) return undefined;
+    const { porter } = this;
     for (const portable of kept.get(porter.hashOf(code, this.store.cells, start))?.toReversed() ?? []) {
       const summary = porter.import(code, start, portable);
       if (!summary || !this.fits(summary, start)) continue;
       if (this.numbers < MAX_NUMBERS) this.add(table, summary);
-      this.hasRecalledStop ||= summary.mayStop;
+      this.hasRecalledStop ||= home === this.kept && summary.mayStop;
       return summary;
     }
     return undefined;

@@ -129,6 +129,10 @@ export enum LoopRecord {
   EnteredAt,
   /** 1 once the loop's first test went both ways. */
   IsUnbounded,
+  /** 1 once a test in it has ruled out an object for a pointer, as a loop along one of several strings does. */
+  IsSifting,
+  /** How many steps had been taken when its second iteration began. */
+  Steps,
   Size,
 }
 

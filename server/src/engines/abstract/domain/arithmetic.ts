@@ -12,7 +12,7 @@ import { ADDRESS, BYTE, type WordType } from './word-type';
 const TABLE_BITS = 15;
 /** The steps that an operation costs if it is not in the table. */
 const MISS_COST = 40;
-/** Past this many values, results that are known but not immediate are forgotten. */
+/** Past this many values, results that are known but not plain are forgotten. */
 const MAX_VALUES_WITH_CONSTANTS = 150_000;
 /** Sums with a wider range are rounded outwards, so that calls soon repeat. No length or offset is that wide. */
 const WIDEST_PUBLIC_SUM = 1n << 40n;
@@ -106,7 +106,7 @@ export class Arithmetic {
     if (isKnown(left) && isKnown(right) && op !== Op.Mix) {
       const operator = OPERATORS.get(op);
       const result = operator ? applyBinary(operator, left.min, right.min, type, COUNT) : wrap(left.min, type);
-      const isForgotten = values.size > MAX_VALUES_WITH_CONSTANTS && BigInt.asUintN(31, result) !== result;
+      const isForgotten = values.size > MAX_VALUES_WITH_CONSTANTS && !isPlain(result, type);
       return isForgotten ? values.anything(type, 0n) : values.constant(result);
     }
     const result = transfer(op, left, right, type);
@@ -153,6 +153,15 @@ const COUNT = { name: 'count', bits: 256, signed: false };
 function slotOf(key: number, left: Handle, right: Handle): number {
   const hash = Math.imul(Math.imul(Math.imul(key, 0x85ebca6b) + left, 0x9e3779b1) + right, 0xc2b2ae35);
   return (hash >>> (32 - TABLE_BITS)) << 2;
+}
+
+/** Whether it is immediate, just below 0, or a mask with one run of ones or of zeros. */
+function isPlain(value: bigint, { bits }: WordType): boolean {
+  const signed = BigInt.asIntN(bits, value);
+  if (BigInt.asUintN(31, value) === value || signed >> 8n === -1n) return true;
+  const edges = signed ^ (signed >> 1n);
+  const others = edges & (edges - 1n);
+  return (others & (others - 1n)) === 0n;
 }
 
 function rounded(sum: Integer): Integer {

@@ -88,6 +88,14 @@ export class Pointers {
     return this.values.pointer(targets, value, value.taint, value.form);
   }
 
+  /** The pointer, given that it is in one of the other's objects. */
+  sharingObject(pointer: Handle, other: Handle): Handle {
+    if (pointer >= 0) return pointer;
+    const [value, allowed] = [this.values.pointerAt(pointer), this.values.pointerAt(other).targets];
+    const targets = value.targets.filter((target) => target < FIRST_INSTANCE || allowed.includes(target));
+    return targets.length > 0 ? this.values.pointer(targets, value, value.taint, value.form) : pointer;
+  }
+
   /** What a load finds where the pointer was stored as this type. */
   stored(pointer: Handle, type: WordType): Handle {
     if (pointer >= 0 || pointer === ABSENT) return pointer;

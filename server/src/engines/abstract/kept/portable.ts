@@ -10,7 +10,7 @@ import { isPointerId } from '../domain/word-type';
 import type { AddressSpace, Instance } from '../memory/address-space';
 import type { Statics } from '../memory/statics';
 import type { Store } from '../memory/store';
-import type { Conduct, Summary } from '../summaries';
+import type { Conduct, Return, Summary } from '../summaries';
 import { shapeOf } from './comparison';
 
 /** A small known integer, or a value whose targets from `FIRST_INSTANCE` on count the summary's holders. */
@@ -28,7 +28,8 @@ interface Cells {
   readonly values: readonly PortableValue[];
 }
 
-export interface PortableSummary extends Pick<Conduct, 'mayStop' | 'audience' | 'forksInPublic' | 'steps'> {
+export interface PortableSummary {
+  readonly conduct: Omit<Conduct, keyof Return>;
   readonly holders: readonly Holder[];
   readonly parameters: readonly PortableValue[];
   /** In the order in which they were read, so a pointer comes before what it leads to. */
@@ -123,22 +124,19 @@ export class Porter {
       }
       return found;
     };
-    const { parameters, result, mayStop, audience, forksInPublic, steps } = summary;
+    const { parameters, needs, writes, result, ...conduct } = summary;
     if (code.procedure.parameters.some(({ byReference }) => byReference)) return undefined;
     try {
       const inputs = {
         parameters: parameters.map((handle, at) => valueOf(handle, code.parameterTypes[at], true)),
-        needs: cellsOf(summary.needs, true),
+        needs: cellsOf(needs, true),
       };
-      const outputs = { writes: cellsOf(summary.writes, false), result: valueOf(result, resultType(code), false) };
+      const outputs = { writes: cellsOf(writes, false), result: valueOf(result, resultType(code), false) };
       return {
         ...inputs,
         ...outputs,
         holders: seats.map(({ name, shape }) => ({ name, shape })),
-        mayStop,
-        audience,
-        forksInPublic,
-        steps,
+        conduct,
       };
     } catch (error) {
       if (error !== UNPORTABLE) throw error;
@@ -149,7 +147,7 @@ export class Porter {
   /** Undefined unless it fits the call whose arguments are in the cells from `start`. */
   import(code: Code, start: number, portable: PortableSummary): Summary | undefined {
     const { cells } = this.store;
-    const { holders, mayStop, audience, forksInPublic, steps } = portable;
+    const { holders, conduct } = portable;
     const seats = holders.map((holder) => (holder.name === undefined ? undefined : this.byName.get(keyOf(holder))));
     if (holders.some(({ name, shape }, at) => name !== undefined && (!seats[at] || seats[at].shape !== shape)))
       return undefined;
@@ -168,18 +166,7 @@ export class Porter {
       writes.push(cellAt(portable.writes, at), this.handleOf(value, seats)),
     );
     const result = this.handleOf(portable.result, seats);
-    return {
-      parameters,
-      needs,
-      writes,
-      result,
-      mayStop,
-      audience,
-      forksInPublic,
-      steps,
-      raisesAlarms: false,
-      changesHeap: false,
-    };
+    return { parameters, needs, writes, result, ...conduct };
   }
 
   private seatOf(instance: Instance): Seat {

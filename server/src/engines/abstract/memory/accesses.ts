@@ -1,9 +1,9 @@
 // Loads and stores. One at a known address replaces what was there, and any other is joined with it.
 import type { Alarms } from '../alarms';
 import type { Arithmetic } from '../domain/arithmetic';
-import { exactly, type Taint } from '../domain/integer';
-import { ABSENT, type Handle, type Values } from '../domain/values';
-import { BYTE, unsignedOf, type WordType } from '../domain/word-type';
+import { exactly, isKnown, meet, type Taint } from '../domain/integer';
+import { ABSENT, FIRST_INSTANCE, type Handle, type Values } from '../domain/values';
+import { BYTE, typeWithId, unsignedOf, type WordType } from '../domain/word-type';
 import type { Meter } from '../meter';
 import type { AddressSpace } from './address-space';
 import type { Bounds, Intent, Reach } from './bounds';
@@ -40,6 +40,26 @@ export class Accesses {
   narrow(address: Handle, type: WordType, value: Handle): void {
     const instance = address > 0 ? this.space.instanceAt(address) : undefined;
     if (instance) this.contents.narrow(instance, address - instance.address, type, value);
+  }
+
+  /** The pointer, without the objects in which a load through it cannot have found the integer. */
+  leadingTo(address: Handle, type: WordType, found: Handle): Handle {
+    const { values } = this;
+    const pointer = address < 0 && !type.isPointer && !type.isBool ? values.pointerAt(address) : undefined;
+    if (!pointer || pointer.targets.length < 2 || !isKnown(pointer)) return address;
+    const offset = Number(pointer.min);
+    const targets = pointer.targets.filter((target) => {
+      const instance = target < FIRST_INSTANCE ? undefined : this.space.instance(target);
+      const held = instance?.isReadable ? typeWithId(instance.layout.typeAt[offset]) : undefined;
+      if (!instance || held?.bytes !== type.bytes || held.isPointer) return true;
+      const value = this.contents.cellValue(instance, offset);
+      return (
+        value <= ABSENT ||
+        meet(values.integerAt(this.arithmetic.convert(value, type)), values.integerAt(found)) !== undefined
+      );
+    });
+    this.meter.charge(pointer.targets.length);
+    return targets.length > 0 ? values.pointer(targets, pointer, pointer.taint) : address;
   }
 
   /** Undefined if no run gets past it. */

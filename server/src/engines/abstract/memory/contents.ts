@@ -59,6 +59,11 @@ export class Contents {
     return this.repeatedByte(instance, offset, type) ?? this.bytes(instance, offset, type, isCopy);
   }
 
+  /** What the cell with that byte holds. */
+  cellValue({ layout, firstCell }: Instance, offset: number): Handle {
+    return this.store.read(firstCell + layout.cellAt[offset]);
+  }
+
   /** If `doubt` is given, the write may not happen, and that is the taint of whether it does. */
   write(instance: Instance, offset: number, type: WordType, given: Handle, doubt?: Taint): void {
     const { layout, firstCell } = instance;

@@ -5,7 +5,7 @@ import type { Expression } from '../../../../ir/expression';
 import { OFFSET, U64, U8 } from '../../../../ir/types';
 import { isNull, type Address } from '../value';
 import { ZERO, type Expansion } from './expansion';
-import { lengthOf } from './strings';
+import { forEachByte, lengthOf } from './strings';
 
 export const FLAGS = '-0+ #';
 export const INTEGER_LETTERS = 'diuoxXp';
@@ -115,10 +115,9 @@ export function printConversion(call: Expansion, conversion: Conversion, given: 
     call.requireDefined(not(isNull(string.pointer)), "'%s' is given a null pointer");
     // A negative one is past the end of every object.
     const limit = (known(precision) ?? 0n) < 0n ? undefined : convert(precision, U64);
-    const length = call.kept(lengthOf(call, string, limit));
     padded(
-      () => convert(length, OFFSET),
-      () => call.repeat(length, (index) => sink.text(convert(call.byteAt(string, index), U8))),
+      () => convert(call.kept(lengthOf(call, string, limit)), OFFSET),
+      () => forEachByte(call, string, limit, (byte) => sink.text(byte)),
     );
   };
   call.when(

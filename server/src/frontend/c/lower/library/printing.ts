@@ -22,7 +22,7 @@ import { descriptorChannel, fixedChannel, outputBytes, outputConversion, outputT
 import { routine, routineWithRest, type Library, type LibraryFunction } from './signature';
 import { BufferSink, ChannelSink } from './sinks';
 import { LibraryState } from './state';
-import { lengthOf } from './strings';
+import { forEachByte, lengthOf } from './strings';
 
 /** Follows each datagram and each entry of the log. No byte has this value. */
 const END_OF_MESSAGE = constant(-1, INT.scalar);
@@ -107,7 +107,7 @@ const putchar = routine('int', ['int'], (call, character) =>
 );
 const fputs = routine('int', ['char *', 'void *'], (call, string, file) => {
   const channel = fileChannel(call, file);
-  outputBytes(call, string, lengthOf(call, string), channel);
+  forEachByte(call, string, undefined, (byte) => outputText(call, byte, channel));
   return resultOf(call, () => constant(1, INT.scalar));
 });
 const fwrite = routine('size_t', ['void *', 'size_t', 'size_t', 'void *'], (call, items, size, count, file) => {
@@ -131,8 +131,8 @@ export const PRINTING: Library = {
     ]),
   ),
   puts: routine('int', ['char *'], (call, string) => {
-    const [channel, length] = [fixedChannel(STANDARD_OUTPUT), call.kept(lengthOf(call, string))];
-    outputBytes(call, string, length, channel);
+    const channel = fixedChannel(STANDARD_OUTPUT);
+    const length = forEachByte(call, string, undefined, (byte) => outputText(call, byte, channel));
     outputText(call, byteOf('\n'), channel);
     return resultOf(call, () => binary(length, '+', 1));
   }),

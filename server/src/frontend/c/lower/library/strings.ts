@@ -1,7 +1,7 @@
 // `str*`. Each stops at the first byte that decides its result, as a plain loop would.
 import { binary, constant, convert, FALSE, known, NULL, offsetOf, sameObject, TRUE, unary } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
-import { U64 } from '../../../../ir/types';
+import { U64, U8 } from '../../../../ir/types';
 import { INT } from '../../types/ctype';
 import { advanced } from '../memory';
 import type { Address } from '../value';
@@ -67,6 +67,25 @@ export const STRINGS: Library = {
 export function lengthOf(call: Expansion, string: Address, limit?: Expression): Expression {
   const folded = limit ? undefined : constantLength(call, string);
   return folded ?? call.scan(string, limit, (index) => call.leaveIf(binary(call.byteAt(string, index), '==', 0)));
+}
+
+/** In one loop, so that abstract interpretation need not relate a length to the string that has it. Gives the length. */
+export function forEachByte(
+  call: Expansion,
+  string: Address,
+  limit: Expression | undefined,
+  each: (byte: Expression) => void,
+): Expression {
+  const folded = limit ? undefined : constantLength(call, string);
+  if (folded) call.repeat(folded, (index) => each(convert(call.byteAt(string, index), U8)));
+  return (
+    folded ??
+    call.scan(string, limit, (index) => {
+      const byte = call.kept(convert(call.byteAt(string, index), U8));
+      call.leaveIf(binary(byte, '==', 0));
+      each(byte);
+    })
+  );
 }
 
 function constantLength(call: Expansion, string: Address): Expression | undefined {
