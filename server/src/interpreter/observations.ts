@@ -114,6 +114,8 @@ export interface Sighting {
 export interface Comparison {
   /** By the key of each place, in the order of the run. */
   readonly sightings: ReadonlyMap<string, Sighting>;
+  /** Whether a reveal has ended the comparison. */
+  readonly isExcused: boolean;
   /** Where they were left. */
   readonly machines: readonly [Machine, Machine];
 }
@@ -139,6 +141,7 @@ export function compareTiming(
   const pace = paced(poll, 2048);
   for (const machine of [first, second]) machine.detectRepetition(false);
   const accelerator = new Accelerator([first, second], { poll, compileAfter, mayDiffer: (each) => seen.has(each) });
+  let isExcused = false;
   while (!first.stop && !second.stop) {
     pace();
     accelerator.advance();
@@ -149,9 +152,10 @@ export function compareTiming(
       const key = keyOfSpan(place);
       if (!sightings.has(key) && sightings.set(key, { place, steps: first.steps }) && isEnough(key, place)) break;
     }
+    isExcused = difference?.kind === 'reveal';
     if (difference && partsTheRuns(difference)) break;
     first.execute();
     second.execute();
   }
-  return { sightings, machines: [first, second] };
+  return { sightings, isExcused, machines: [first, second] };
 }

@@ -79,6 +79,11 @@ export class Hazards {
     this.isSearched = this.reasons.length === 1;
   }
 
+  /** For a search that ends with no encoding. */
+  leaveOpen(doubt: Diagnostic | undefined): void {
+    this.doubt ??= doubt;
+  }
+
   /** Starts on an encoding, with a few runs. */
   begin(subject: Subject, { poll }: Resources): void {
     this.doubt = undefined;

@@ -24,8 +24,9 @@ import { decideExactly } from './decide';
 import { Findings } from './findings';
 import { Hazards } from './hazards';
 import type { VerifyOptions } from './options';
-import { hasEndlessInputs, probe } from './probe';
+import { hasEndlessInputs, probe, probeMarks } from './probe';
 import { withPublicResults } from './public-results';
+import { doubtLeftBy, isTooLargeToEncode } from './reach';
 import { FULL_TUNING } from './strategy';
 import { TimingPlaces } from './timing';
 
@@ -67,10 +68,12 @@ export class Search {
   run(): void {
     const { hazards, options, resources } = this;
     if (options.mode === 'auto' && (options.tuning?.abstract ?? FULL_TUNING.abstract)) {
-      this.interpret();
+      const cleared = this.interpret();
       if (this.findings.verdict === 'secure') return;
       if (this.program.objects && (options.tuning?.testing ?? FULL_TUNING.testing)) this.testTiming();
       if (this.findings.open.length === 0 && hazards.isRuledOut) return;
+      if (isTooLargeToEncode(this.program, cleared))
+        return hazards.leaveOpen(this.findings.leaks.size > 0 ? undefined : doubtLeftBy(this.program, cleared));
     }
     this.probe();
     for (;;) {
@@ -135,8 +138,9 @@ export class Search {
 
   private probe(): void {
     const { cleared, program, hazards, resources } = this;
-    if (!this.isProbed)
-      probe(program, hazards.growth, cleared?.hasFixpoint === false && !cleared.gaveUp, resources.poll);
+    if (this.isProbed) return;
+    if (cleared && isTooLargeToEncode(program, cleared)) probeMarks(program, hazards.growth, resources.poll);
+    else probe(program, hazards.growth, cleared?.hasFixpoint === false && !cleared.gaveUp, resources.poll);
     this.isProbed = true;
   }
 

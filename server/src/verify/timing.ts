@@ -11,6 +11,7 @@ import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import type { Subject } from '../engines/subject';
 import { waysPast } from '../engines/testing/guards';
+import { markedValues } from '../engines/testing/marked-values';
 import { Samples } from '../engines/testing/samples';
 import { TimingTests, type TimingLeak } from '../engines/testing/timing';
 import { sizeOf } from '../ir/expression';
@@ -22,6 +23,7 @@ import { keyOfLocation, keyOfSpan, type Span } from '../support/source';
 import { explain } from '../witness/explain';
 import type { Leak } from '../witness/leak';
 import { parseState } from '../witness/shown-state';
+import { isTooLargeToEncode, LONG_RUN_STEPS } from './reach';
 
 /** A run that abstract interpretation has followed to its end is worth running to its end. Runs of C are compiled. */
 const STEPS = { bounded: 100_000_000, compiled: 8_000_000, interpreted: 200_000 };
@@ -42,6 +44,8 @@ export class TimingPlaces {
   private suspects?: ReadonlyMap<string, Span>;
   /** The suspects that are neither confirmed nor cleared. */
   private readonly open: Set<string>;
+  private readonly isTooLarge: boolean;
+  private readonly maxSteps: number;
   private readonly tests: TimingTests;
   private readonly explained = new Map<string, Leak>();
   private readonly done = new Set<'tests' | 'guards'>();
@@ -60,8 +64,9 @@ export class TimingPlaces {
     this.open = new Set(spans.map(keyOfSpan));
     const { program } = subject;
     const unbounded = program.objects ? STEPS.compiled : STEPS.interpreted;
-    const maxSteps = cleared.hasFixpoint ? unbounded : STEPS.bounded;
-    this.tests = new TimingTests(program, goal.observer, maxSteps, resources.poll);
+    this.isTooLarge = isTooLargeToEncode(program, cleared);
+    this.maxSteps = this.isTooLarge ? LONG_RUN_STEPS : cleared.hasFixpoint ? unbounded : STEPS.bounded;
+    this.tests = new TimingTests(program, goal.observer, this.maxSteps, resources.poll);
   }
 
   /** The earliest leak that tests find, with guards solved if they find none. */
@@ -80,9 +85,9 @@ export class TimingPlaces {
     const locationOf = (span: Span): string => keyOfLocation(subject.program.source.locate(span));
     for (const [key, span] of this.suspects ?? []) if (locationOf(span) === knownAt) open.delete(key);
     this.test();
-    if (open.size > 0) tests.add([first, second], open);
+    if (open.size > 0 && !this.isTooLarge) tests.add([first, second], open);
     this.passGuards();
-    this.decideRest();
+    if (!this.isTooLarge) this.decideRest();
 
     // The places within one macro's body all show at its use.
     const order = [...(this.suspects?.values() ?? [])].map(locationOf);
@@ -126,13 +131,18 @@ export class TimingPlaces {
   }
 
   private test(): void {
-    if (!this.done.has('tests')) this.tests.search(this.open, () => this.passGuards());
+    const { tests, open } = this;
+    const { program } = this.subject;
+    if (this.done.has('tests')) return;
+    if (!this.isTooLarge) tests.search(open, () => this.passGuards());
+    if (open.size > 0 && hasReveals(program))
+      tests.searchPastReveals(markedValues(program, this.maxSteps, this.resources.poll), open);
     this.done.add('tests');
   }
 
   private passGuards(): void {
     const { subject, open, tests, resources } = this;
-    if (open.size === 0 || this.done.has('guards')) return;
+    if (open.size === 0 || this.isTooLarge || this.done.has('guards')) return;
     this.done.add('guards');
     const { program } = subject;
     let base = new Samples(program, resources.poll).distinctive();
@@ -191,7 +201,11 @@ export class TimingPlaces {
   private explain({ place, witness, steps }: TimingLeak): Leak {
     const { subject, goal, resources, explained } = this;
     return memoize(explained, keyOfSpan(place), () =>
-      explain(subject, goal, witness, resources.limitedTo(Infinity), { place, stepsAtMost: steps }),
+      explain(subject, goal, witness, resources.limitedTo(Infinity), {
+        place,
+        stepsAtMost: steps,
+        endsAtLeak: this.isTooLarge,
+      }),
     );
   }
 }

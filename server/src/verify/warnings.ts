@@ -4,7 +4,7 @@ import { withResultsDrawn } from '../ir/opaque';
 import type { Diagnostic } from '../support/diagnostic';
 import { lookup, memoize } from '../support/lookup';
 import { isAdmitted, observedAtEnd, observersOf } from '../ir/policy';
-import { MAIN, type Program } from '../ir/program';
+import { MAIN, spanOf, type Program } from '../ir/program';
 import { run } from '../interpreter/run';
 import type { Span } from '../support/source';
 import type { State } from '../ir/state';
@@ -18,6 +18,7 @@ import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
 import { Subject } from '../engines/subject';
 import { hasEndlessInputs } from './probe';
+import { isTooLargeForCircuit } from './reach';
 import type { Search } from './search';
 
 const QUERY_WORK = 400_000;
@@ -70,7 +71,14 @@ export function warningsFor(search: Search, isSecure: boolean, resources: Resour
   if (finishes === undefined) warnings.push(undecided(program, 'whether any run finishes'));
   if (finishes === false)
     warnings.push(warning(program, 'no-run-finishes', "no run finishes, and 'ti' compares only runs that do"));
-  if (cleared?.ruledOut.has('fault') || !canStop(search.encoded().system, ['fault'])) return warnings;
+  const effect = program.warnsOfFaults ? 'nothing past a fault was checked' : undefined;
+  if (cleared?.ruledOut.has('fault')) return warnings;
+  if (cleared && !cleared.gaveUp && isTooLargeForCircuit(cleared)) {
+    const first = cleared.suspects.find(({ kind }) => kind === 'fault');
+    const span = first && spanOf(first.procedure, first.site);
+    return [...warnings, undecided(program, 'whether a run can fault', span, effect)];
+  }
+  if (!canStop(search.encoded().system, ['fault'])) return warnings;
 
   const faults = new Map<string, Diagnostic>();
   let beyond: State | undefined;
@@ -86,7 +94,6 @@ export function warningsFor(search: Search, isSecure: boolean, resources: Resour
   let isComplete = query(findFaults, work);
   for (let left = WIDENINGS; left > 0 && isComplete === false && beyond && search.widenTo(beyond); left--)
     isComplete = query(findFaults, work / WIDENINGS);
-  const effect = program.warnsOfFaults ? 'nothing past a fault was checked' : undefined;
   return [
     ...warnings,
     ...[...faults.values()].sort(byPosition),

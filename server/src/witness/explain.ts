@@ -69,6 +69,7 @@ export function explain(
   const effects = isAtLeak ? effectsOf([0, 1], twins.machines, true) : undefined;
   const finalStateOf = (index: RunIndex): State | undefined => {
     const machine = twins.machines[index];
+    if (options.endsAtLeak && !machine.stop) return undefined;
     twins.finish(index);
     if (machine.stop?.kind === 'step-limit' && !hasOpaque(program))
       return new OneRun(subject, resources.limitedTo(Infinity)).finalState(witness[index]);

@@ -20,6 +20,8 @@ export interface ReplayOptions {
   readonly stepsAtMost?: number;
   /** Of a leak at an event: how many come before it. */
   readonly position?: number;
+  /** Of a timing leak: set if the rest of the runs is too long to take. */
+  readonly endsAtLeak?: boolean;
 }
 
 export interface Replay {

@@ -68,6 +68,7 @@ export class Calls {
   codeOf(name: string): Code {
     return memoize(this.codes, name, () => {
       const code = compile(lookup(this.linkage.program.procedures, name), this.linkage);
+      this.meter.instructions += code.instructions.length;
       this.meter.charge(COMPILE_COST * code.instructions.length);
       return code;
     });

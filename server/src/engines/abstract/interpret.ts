@@ -72,6 +72,8 @@ export interface AbstractResult {
   readonly steps: number;
   /** How many steps it would have taken with no summary, which says how long a run is. */
   readonly unfoldedSteps: number;
+  /** The size of the procedures that it has entered. */
+  readonly instructions: number;
   /** How many calls a summary stood in for. */
   readonly summarised: number;
 }
@@ -149,6 +151,7 @@ function attempt(program: Program, goals: readonly Goal[], options: AbstractOpti
       gaveUp: error.obstruction,
       steps: meter.steps,
       unfoldedSteps: meter.steps + meter.saved,
+      instructions: meter.instructions,
       summarised: pass?.summaries.hits ?? 0,
     };
     return { result, mayGain: error.obstruction === 'pointer-as-bytes' };
@@ -163,7 +166,7 @@ function conclude(
   pass: Pass,
   observers: readonly Observer[],
   goals: readonly Goal[],
-  { steps, saved }: Meter,
+  { steps, saved, instructions }: Meter,
 ): AbstractResult {
   const alarms = pass.alarms.list;
   const taintAt = (kind: SuspectKind): Taint =>
@@ -190,6 +193,7 @@ function conclude(
     suspects: suspectsOf(alarms, goals),
     steps,
     unfoldedSteps: steps + saved,
+    instructions,
     summarised: pass.summaries.hits,
   };
 }
@@ -224,6 +228,7 @@ function combine(first: AbstractResult, second: AbstractResult): AbstractResult 
   const cost = {
     steps: first.steps + second.steps,
     unfoldedSteps: first.unfoldedSteps,
+    instructions: first.instructions,
     summarised: first.summarised + second.summarised,
   };
   if (first.gaveUp || second.gaveUp) return { ...(second.gaveUp ? first : second), ...cost };

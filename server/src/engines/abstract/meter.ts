@@ -16,6 +16,8 @@ export class Meter {
   steps = 0;
   /** The steps that summaries have saved. */
   saved = 0;
+  /** How many have been compiled. */
+  instructions = 0;
   private nextCheck = 0;
 
   constructor(

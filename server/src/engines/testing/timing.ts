@@ -3,8 +3,9 @@
 import { compareTiming, type Sighting } from '../../interpreter/observations';
 import { hasOpaque } from '../../ir/opaque';
 import { areAlike, inputsOf, isNamed, type Observer } from '../../ir/policy';
-import type { Program } from '../../ir/program';
+import type { Global, Program } from '../../ir/program';
 import type { State } from '../../ir/state';
+import { wrap } from '../../ir/types';
 import type { Poll } from '../../support/budget';
 import { lookup } from '../../support/lookup';
 import type { Witness } from '../goal';
@@ -17,6 +18,9 @@ const STEPS = 150_000;
 /** A branch on one bit shows in half of all pairs. */
 const LEAST_PAIRS = 10;
 const FIRST_PAIRS = 3;
+const ROUNDS_PAST_REVEALS = 6;
+/** As a multiple of the steps of the longest run. */
+const STEPS_PAST_REVEALS = 6;
 const STAND_IN_SEARCHES = 2;
 const PAIRS_FROM_ONE_RUN = 2;
 /** For making the values of a witness small, once it differs in little. */
@@ -29,12 +33,20 @@ export interface TimingLeak extends Sighting {
 /** One element of an input. */
 type Element = readonly [name: string, index: number];
 
+interface Outcome {
+  readonly sightings: ReadonlyMap<string, Sighting>;
+  /** Present if a reveal has excused the runs: how many values they had drawn from each stream. */
+  readonly excusal?: { readonly drawn: ReadonlyMap<string, number> };
+}
+
 export class TimingTests {
   /** By the key of each place, in the order in which they were found. */
   readonly found = new Map<string, TimingLeak>();
   private readonly samples: Samples;
   private readonly setUpCost: number;
   private cost = 0;
+  /** Set while each run gets all its steps, even after one that has not ended. */
+  private isPatient = false;
 
   constructor(
     private readonly program: Program,
@@ -63,6 +75,54 @@ export class TimingTests {
     this.vary(PAIRS_FROM_ONE_RUN, () => first, wanted);
   }
 
+  /**
+   * A pair is excused at the first reveal that differs, which hides every later place. So the secrets that had been drawn
+   * by then are varied one at a time, and the others without them. The first run has the `given` values, if there are any.
+   */
+  searchPastReveals(given: ReadonlyMap<string, readonly bigint[]>, wanted: Set<string>): void {
+    const { samples } = this;
+    const named = this.observer.secrets.filter(isNamed);
+    const first = new Map(samples.inputs(0));
+    for (const [name, values] of samples.distinctive())
+      if (given.has(name) || named.some((each) => each.name === name))
+        first.set(
+          name,
+          values.map((value, at) => given.get(name)?.[at] ?? value),
+        );
+    const limit = this.cost + STEPS_PAST_REVEALS * this.maxSteps;
+    const wide = new Map<string, TimingLeak>();
+    this.isPatient = true;
+    let groups: (readonly Global[])[] = [named];
+    for (let round = 0; round < ROUNDS_PAST_REVEALS && wide.size === 0; round++) {
+      const others = samples.distinctive();
+      const valuesOf = ({ name, type }: Global): bigint[] =>
+        unlike(
+          round === 0 ? lookup(first, name).map((value) => wrap(~value, type)) : lookup(others, name),
+          lookup(first, name),
+        );
+      const pending = groups;
+      groups = [];
+      for (const group of pending) {
+        if (wanted.size === 0 || this.cost >= limit) break;
+        const witness = [
+          first,
+          new Map([...first, ...group.map((each) => [each.name, valuesOf(each)] as const)]),
+        ] as const;
+        const { sightings, excusal } = this.compareUntilSeen(witness, wanted);
+        for (const [key, sighting] of sightings) {
+          if (!wide.has(key) && !this.found.has(key)) wide.set(key, { ...sighting, witness });
+          wanted.delete(key);
+        }
+        const causes = group.filter(({ name, role }) => excusal && (role !== 'stream' || excusal.drawn.has(name)));
+        const later = group.filter((each) => !causes.includes(each));
+        if (causes.length === 0 || group.length === 1) groups.push(group);
+        else pending.push(...causes.map((each) => [each]), ...(later.length > 0 ? [later] : []));
+      }
+    }
+    this.isPatient = false;
+    this.narrowAll(wide);
+  }
+
   private vary(
     rounds: number,
     firstOf: (round: number) => State,
@@ -82,7 +142,7 @@ export class TimingTests {
           (secret) => [secret.name, unlike(samples.values(secret, round + 2), lookup(first, secret.name))] as const,
         ),
       ]);
-      for (const [key, sighting] of this.compareUntilSeen([first, second], wanted)) {
+      for (const [key, sighting] of this.compareUntilSeen([first, second], wanted).sightings) {
         if (!wide.has(key) && !this.found.has(key)) wide.set(key, { ...sighting, witness: [first, second] });
         wanted.delete(key);
       }
@@ -97,7 +157,7 @@ export class TimingTests {
 
   /** Takes the places that a witness from elsewhere shows. */
   add(witness: Witness, wanted: Set<string>): void {
-    for (const [key, sighting] of this.compareUntilSeen(witness, wanted)) {
+    for (const [key, sighting] of this.compareUntilSeen(witness, wanted).sightings) {
       if (!this.found.has(key)) this.found.set(key, { ...sighting, witness });
       wanted.delete(key);
     }
@@ -113,7 +173,7 @@ export class TimingTests {
       narrow.set(key, { ...leak, witness });
       const left = [...wide.keys()].filter((other) => !narrow.has(other));
       if (left.length === 0) break;
-      for (const [other, sighting] of this.compareUntilSeen(witness, left))
+      for (const [other, sighting] of this.compareUntilSeen(witness, left).sightings)
         if (!narrow.has(other) && wide.has(other)) narrow.set(other, { ...sighting, witness });
     }
     for (const [key, leak] of wide) this.found.set(key, narrow.get(key) ?? leak);
@@ -121,7 +181,8 @@ export class TimingTests {
 
   /** The runs still differ at the place, and no later. */
   private narrowed(key: string, { witness: [first, second], steps }: TimingLeak, limit: number): Witness {
-    const shows = (pair: Witness): boolean => this.compare(pair, steps + 1, (place) => place === key).has(key);
+    const shows = (pair: Witness): boolean =>
+      this.compare(pair, steps + 1, (place) => place === key).sightings.has(key);
     const pairWith = (
       base: State,
       elements: readonly Element[],
@@ -156,25 +217,21 @@ export class TimingTests {
   }
 
   /** Stops once the runs have differed at each of the places. */
-  private compareUntilSeen(pair: Witness, places: Iterable<string>): ReadonlyMap<string, Sighting> {
+  private compareUntilSeen(pair: Witness, places: Iterable<string>): Outcome {
     const left = new Set(places);
     return this.compare(pair, this.maxSteps, (place) => left.delete(place) && left.size === 0);
   }
 
-  private compare(
-    pair: Witness,
-    maxSteps: number,
-    isEnough: (place: string) => boolean,
-  ): ReadonlyMap<string, Sighting> {
+  private compare(pair: Witness, maxSteps: number, isEnough: (place: string) => boolean): Outcome {
     const { program, observer, poll } = this;
     this.cost += this.setUpCost;
-    if (!areAlike(program, observer, pair)) return new Map();
-    const { sightings, machines } = compareTiming(program, pair, { maxSteps, isEnough, poll });
+    if (!areAlike(program, observer, pair)) return { sightings: new Map() };
+    const { sightings, machines, isExcused } = compareTiming(program, pair, { maxSteps, isEnough, poll });
     this.cost += 2 * machines[0].steps;
     // Where one run may be endless, so may the next.
-    if (maxSteps === this.maxSteps && machines[0].stop?.kind === 'step-limit')
+    if (maxSteps === this.maxSteps && !this.isPatient && machines[0].stop?.kind === 'step-limit')
       this.maxSteps = Math.min(maxSteps, STEPS);
-    return sightings;
+    return { sightings, ...(isExcused && { excusal: { drawn: machines[0].memory.supply.draws } }) };
   }
 }
 
