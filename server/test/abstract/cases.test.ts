@@ -7,6 +7,32 @@ import { programOf } from '../support/compile';
 import { doubtsIn, interpret, programIn, SPEND, table, ti, under } from './tables';
 
 describe('the abstract interpreter', () => {
+  describe('on strings', () => {
+    const name =
+      'const char *name(int e) { return e == 0 ? "ok" : e == 1 ? "out of memory" : e == 2 ? "bad key" : END; }';
+    const printing = (end: string) => under('ct', 'puts(name(l)); return 0;', `#include <stdio.h>\n${end}\n${name}`);
+    table({
+      'follows a pointer to one of several, each to its own end': ['', printing('#define END "?"')],
+      'sees that one of them has no end': ['timing undefined', printing("const char END[3] = { 'a', 'b', 'c' };")],
+    });
+  });
+
+  describe('on a costly call that is made again for other objects', () => {
+    const mix = `static void mix(uint8_t *to, const uint8_t *from) {
+      for (int i = 0; i < 2000; i++) {}
+      to[0] = from[0]; to[1] = from[0];
+      to[2] = from[1];
+    }`;
+    const calling = (last: string) =>
+      ti(`uint8_t a[3] = { l }, b[3] = { l, h }, c[3] = { l }, d[3] = { l, h }; mix(a, b); ${last}`, mix);
+    it('takes its summary', () => assert.equal(interpret(programIn(calling('mix(c, d); return 0;'))).summarised, 1));
+    table({
+      'moves what it writes': ['return', calling('mix(c, d); return c[2];')],
+      'keeps what it leaves public': ['', calling('mix(c, d); return c[1];')],
+      'tells other aliasing apart': ['', calling('mix(d, d); return d[2];')],
+    });
+  });
+
   describe('on secrets', () =>
     table({
       'taints what either side of a secret branch writes': ['return', ti('int x = 0; if (h) x = l; return x;')],
