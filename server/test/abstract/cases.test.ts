@@ -19,7 +19,7 @@ describe('the abstract interpreter', () => {
 
   describe('on a costly call that is made again for other objects', () => {
     const mix = `static void mix(uint8_t *to, const uint8_t *from) {
-      for (int i = 0; i < 2000; i++) {}
+      for (int i = 0; i < 5000; i++) {}
       to[0] = from[0]; to[1] = from[0];
       to[2] = from[1];
     }`;
