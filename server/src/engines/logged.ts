@@ -1,4 +1,6 @@
 import { withEventLog, type LogPlan } from '../ir/event-log';
+import type { Global } from '../ir/program';
+import { lookup } from '../support/lookup';
 import type { State } from '../ir/state';
 import type { Poll } from '../support/budget';
 import type { Goal, Witness } from './goal';
@@ -16,8 +18,13 @@ export class LoggedSubject {
   }
 
   goalFor(goal: Goal): Goal {
-    const { prophecies, seen, counts } = this.logged;
-    const observer = { ...goal.observer, sees: new Set([...goal.observer.sees, ...prophecies]) };
+    const { program, prophecies, seen, counts } = this.logged;
+    // Engines know a global by its identity, and an encoding has copies of those in memory.
+    const globals = new Map(program.globals.map((global) => [global.name, global]));
+    const own = ({ name }: Global): Global => lookup(globals, name);
+    const sees = new Set([...[...goal.observer.sees].map(own), ...prophecies]);
+    const observer = { ...goal.observer, sees, secrets: goal.observer.secrets.map(own) };
+    if (goal.kind === 'value') return { ...goal, observer, sink: own(goal.sink) };
     if (goal.kind === 'output') return { kind: 'value', observer, sink: seen };
     return goal.kind === 'termination' ? { ...goal, observer, given: counts } : { ...goal, observer };
   }

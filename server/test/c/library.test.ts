@@ -150,6 +150,7 @@ describe('the standard library', () => {
     ['secure', 'int x = l; return __builtin_constant_p(x = h) + x;'],
     ['secure warn=possible-fault', 'char b[4]; __builtin___memset_chk(b, 0, l, 4); return 0;'],
     ['insecure', 'if (h) exit(1); return 0;'],
+    ['insecure', 'if (h) exit(0); return 0;', 'property ts'],
     ['secure', 'if (h) exit(0); exit(0);', 'property ts'],
     ['insecure', '_Exit(h);', CT],
     ['insecure return', 'return errno;'],
