@@ -179,6 +179,7 @@ describe('a harness', () => {
     ['secure', `if (argc != 1 || !*argv[0] || argv[1]) return 1; ${MARK}`, 'int argc, char **argv'],
     ['secure', `void *p = malloc(1); if (!p) { ${MARK} } free(p);`],
     ['secure policy-left-out', `${MARK} «high x» «this is only prose»`],
+    ['error invalid-policy', `${MARK}\n// twinrun: some prose here\n// twinrun: output x`],
     ['error no-secret', 'return x;'],
     ['error no-secret', `if (argc < 2) exit(0); ${MARK}`, 'int argc, char **argv'],
     ['error no-secret', 'VALGRIND_MAKE_MEM_UNDEFINED(&x, x);'],

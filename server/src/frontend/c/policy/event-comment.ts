@@ -36,6 +36,13 @@ export function keywordMeantBy(clauses: string): string | undefined {
   return word && (EVENT_KEYWORDS.find((each) => each === word) ?? nearestName(word, EVENT_KEYWORDS));
 }
 
+/** Whether it starts with one, or a later line that has its own `twinrun:` does. */
+export function holdsEvent(clauses: string): boolean {
+  return clauses
+    .split(/[\r\n]/)
+    .some((line, index) => keywordMeantBy(index === 0 ? clauses : /^\s*;/.test(line) ? line : ''));
+}
+
 /** Drops those that are events, as far as the braces of a text that is not preprocessed can tell. */
 export function withoutEvents(text: string, policies: readonly PolicyText[]): readonly PolicyText[] {
   if (!policies.some(({ clauses }) => keywordMeantBy(clauses))) return policies;

@@ -44,10 +44,11 @@ export function findPolicies(preprocessed: Preprocessed, functions: readonly Def
     return isAboveCode ? headedBy(next, byFile.get(next.file) ?? []) : [];
   };
 
+  const events = new Set(preprocessed.eventComments.map(({ span }) => keyOfSpan(span)));
   for (const placed of activeTexts(preprocessed, policyTexts)) {
     poll?.();
     const { text, offset } = placed;
-    if (preprocessed.eventComments.some(({ span }) => keyOfSpan(span) === keyOfSpan(text.span))) continue;
+    if (events.has(keyOfSpan(text.span))) continue;
     const owners = ownersOf(placed);
     if (owners.length === 0) groups.set(text, { offset, texts: [text] });
     for (const owner of owners) {

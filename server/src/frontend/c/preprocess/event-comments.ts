@@ -2,7 +2,7 @@
 import { memoize } from '../../../support/lookup';
 import type { SourceText, Span } from '../../../support/source';
 import { policyTexts, type PolicyText } from '../policy/comments';
-import { type EventComment, keywordMeantBy, mayBeClause, statementsOf } from '../policy/event-comment';
+import { type EventComment, holdsEvent, mayBeClause, statementsOf } from '../policy/event-comment';
 import { Expander, type Scope, sourceOf } from './expander';
 import type { Output } from './output';
 import { Problem } from './problem';
@@ -48,7 +48,7 @@ export class EventComments {
   meet({ start, file }: Span, standsAlone: boolean): void {
     const text = memoize(this.texts, file, () => this.textsIn(file)).get(start);
     if (!text || !this.place.isInFunction) return;
-    if (!keywordMeantBy(text.clauses)) return void this.policies.push(text.span);
+    if (!holdsEvent(text.clauses)) return void this.policies.push(text.span);
     const met = { text, before: this.output.count };
     if (!standsAlone) {
       this.met.push({ ...met, flaw: misplaced(text, "it is in a directive, or among a macro's arguments") });
@@ -77,7 +77,7 @@ export class EventComments {
 
   private textsIn(file?: string): Map<number, PolicyText> {
     const { text = '' } = (file === undefined ? this.source : this.source.included.get(file)) ?? {};
-    const texts = policyTexts(text, file).filter(({ clauses }) => keywordMeantBy(clauses) ?? mayBeClause(clauses));
+    const texts = policyTexts(text, file).filter(({ clauses }) => holdsEvent(clauses) || mayBeClause(clauses));
     return new Map(texts.map((each) => [each.commentStart, each]));
   }
 }
