@@ -92,6 +92,97 @@ listed(
   [['return !g(l);', '// twinrun: extern writes return[1]\nchar *g(int n);']],
 );
 
+const ERR = ', int *err';
+listed(
+  'err is not NULL',
+  [
+    ['if (!err) return h;', '', ERR],
+    ['return err == NULL ? h : 0;', '', ERR],
+    ['_Bool b = err; return b ? 0 : h;', '', ERR],
+    ['return (uintptr_t)err ? 0 : h;', '', ERR],
+    ['return g(err) ? 0 : h;', 'int g(void *p) { return p && 1; }', ERR],
+    ['if (!err) return h;', 'struct hidden;', ', struct hidden *err'],
+  ],
+  [
+    ['return *err;', '', ERR],
+    ['for (int *p = err; p < err + 1; p++) *p = 0;', '', ERR],
+    ['g(err);', '// twinrun: extern reads p\nvoid g(int *p);', ERR],
+  ],
+);
+
+listed(
+  'c->p does not alias none',
+  [
+    ['if (c->p == &none) return h;', 'const int none = 0; struct s { const int *p; };', ', struct s *c'],
+    ['if (none != c->p) return h;', 'void none(void) {} struct s { void (*p)(void); };', ', struct s *c'],
+  ],
+  [['int none; if (c->p == &none) return h;', 'struct s { int *p; };', ', struct s *c']],
+);
+
+listed(
+  'out does not alias in',
+  [['if (out == in) return h;', '', ', char *out, char *in']],
+  [['for (char *p = out; p != out + 1; p++) *p = *in;', '', ', char *out, char *in']],
+);
+
+listed(
+  'no address depends on the size of a block',
+  [['char p[h + 1]; return (uintptr_t)p;'], ['char *p = malloc(h), *q = malloc(1); return (uintptr_t)q;']],
+  [['char p[h + 1]; p[0] = 0;'], ['char p[4]; return (uintptr_t)p;']],
+);
+
+describe('an operation for which compilers emit a branch', () => {
+  for (const [line, operation] of [
+    ['return __builtin_add_overflow(h, 1, &h);', '__builtin_add_overflow'],
+    ['return __builtin_popcount(h);', '__builtin_popcount'],
+    ['return (__int128)h * h < 9;', 'a 128-bit comparison'],
+    ['return (__int128)1 << (h & 127);', 'a 128-bit shift'],
+    ['return ((__int128)h * h >> 64) + (h < 9);', undefined],
+  ])
+    it(`is ${operation ? '' : 'not '}named under ct in ${line}`, () => {
+      const { promises } = compileC(`// twinrun: property ct; high h\nlong f(long h) { ${line} }`).entry;
+      assert.deepEqual(
+        promises.filter((each) => each.includes('constant-time')),
+        operation ? [`${operation} is compiled to constant-time code`] : [],
+      );
+    });
+});
+
+describe('a static that is given to something named memcmp', () => {
+  for (const [other, verdict] of [
+    ['void g(void) { void (*memcmp)(int, int *, int) = on; memcmp(0, debug, 0); }', 'insecure'],
+    ['void g(void memcpy(int, int *, int)) { memcpy(0, debug, 0); }', 'insecure'],
+    ['void (*memmove)(int, int *, int); void g(void) { memmove(0, debug, 0); }', 'insecure'],
+    ['int g(int *p) { return memcmp(p, debug, 4); }', 'secure'],
+  ])
+    it(`is ${verdict} beside ${other}`, () => {
+      const text = code('if (debug[0]) return h;', `static int debug[1]; void on(int, int *, int); ${other}`);
+      assert.equal(verify(compileC(text).program, LIMITS).verdict, verdict);
+    });
+});
+
+describe('trusted assembly that writes', () => {
+  for (const [statement, verdict] of [
+    ['"movl %1, %0" : : "m"(a), "r"(k)', 'error'],
+    ['"addl %1, %0" : : "r"(a), "r"(k)', 'error'],
+    ['"add %0, %0, %1" : : "r"(a), "r"(k)', 'error'],
+    ['"xchg %1, %0" : "+r"(k) : "r"(a)', 'error'],
+    ['"mull %2" : "=d"(k) : "a"(a), "r"(k)', 'error'],
+    ['"ldr %0, [%1], #4" : "=r"(k) : "r"(p)', 'error'],
+    ['"movq %1, %%rax; movl %2, 4(%%rax)" : "+m"(b[0]) : "m"(p), "r"(k) : "rax"', 'insecure'],
+    ['"addl %2, %1" : "=r"(k) : "0"(k), "r"(a)', 'secure'],
+    ['"add %0, %0, %1" : "+r"(k) : "r"(a)', 'secure'],
+    ['"cmpl %1, %2; sbbl %0, %0" : "=r"(k) : "r"(k), "r"(a)', 'secure'],
+  ])
+    it(`is ${verdict} as ${statement}`, () => {
+      const text = `// twinrun: high k; low return; trust asm
+        int f(int k) { int a = 0, b[2] = {0, 0}, *p = b; __asm__(${statement}); return a + b[1]; }`;
+      const result = verify(compileC(text).program, LIMITS);
+      assert.equal(result.verdict, verdict);
+      if (verdict === 'error') assert.match(result.diagnostics[0].message, /only an input/);
+    });
+});
+
 describe('an assignment whose source changes its target', () => {
   for (const [line, isOpen] of [
     ['l = l++;', true],

@@ -10,6 +10,7 @@ import { isStatic } from '../lower/replaceable';
 import type { World } from '../lower/world';
 import { refuse } from '../refusal';
 import { aliasingIn } from './aliasing';
+import { decidedTestsIn } from './input-pointers';
 import { testsNullRange } from './null-ranges';
 import { surroundingsOf } from './surroundings';
 import { nameOfUse, type Use, type Uses } from './uses';
@@ -29,6 +30,7 @@ export function promisesIn(world: World, uses: Uses, program: Program): string[]
   }
   checkCallbacks(world, uses);
   return [
+    ...decidedTestsIn(world, program),
     ...LibraryState.of(world).trusted,
     ...world.assumed,
     ...world.files.linkedWeakNames.map((name) => `weak ${name} is not replaced`),

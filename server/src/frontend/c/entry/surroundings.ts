@@ -1,9 +1,12 @@
 // What the model takes for granted of callers, devices, the linker and the stack, where the code may rely on it.
+import { known } from '../../../ir/build';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import type { Expression } from '../../../ir/expression';
 import type { Program } from '../../../ir/program';
+import { statementsIn } from '../../../ir/statements';
 import { lookup } from '../../../support/lookup';
 import type { CFunction } from '../lower/function';
+import { isCastToInteger } from '../lower/pointer-tests';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 import { innermostElement } from '../types/ctype';
@@ -16,6 +19,7 @@ export function surroundingsOf(world: World, uses: Uses, program: Program): stri
   return [
     ...(volatile.length > 0 ? [`nothing else reads or writes volatile ${volatile.join(', ')}`] : []),
     ...(comparesLiterals(world, uses) ? ['equal string literals are one object, and others are apart'] : []),
+    ...(mayShowSize(program) ? ['no address depends on the size of a block'] : []),
     ...(hasUnboundedStack(world) ? ['the stack does not overflow'] : []),
     ...(mayOverlap(world, program) ? ['inputs do not overlap'] : []),
   ];
@@ -38,6 +42,18 @@ function comparesLiterals({ strings, reached }: World, uses: Uses): boolean {
       const [left, right] = pointers.map((pointer) => literalsAt(owner, pointer));
       return left.some((one) => right.some((other) => one !== other || one.isRepeated));
     }),
+  );
+}
+
+/** A block's size moves it, and all that is made after it. Under `ct` that size is observed anyway. */
+function mayShowSize({ policy, procedures }: Program): boolean {
+  if (policy.property === 'ct') return false;
+  const statements = [...procedures.values()].flatMap(({ body }) => statementsIn(body));
+  return (
+    statements.some((each) => each.kind === 'locate' && isCastToInteger(each.target)) &&
+    statements.some(
+      (each) => (each.kind === 'create' || each.kind === 'allocate') && each.size && known(each.size) === undefined,
+    )
   );
 }
 

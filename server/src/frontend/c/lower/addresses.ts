@@ -26,6 +26,7 @@ import { BYTE } from '../types/ctype';
 import type { FunctionBuilder } from './builder';
 import type { Context } from './context';
 import { LibraryState } from './library/state';
+import { noteCastToInteger } from './pointer-tests';
 
 interface Provenance {
   readonly pointer: Expression;
@@ -52,11 +53,11 @@ export function shownAddressIn(context: Context, pointer: Expression, at: Span):
     LibraryState.of(world).trusted.add('addresses of variables are public');
   // The integer may be compared with any other.
   code.order.compared.push([pointer, pointer]);
-  return addressIn(context, pointer, at);
+  return addressIn(context, pointer, at, true);
 }
 
 /** A `U64`. */
-export function addressIn({ code, world, owner }: Context, given: Expression, at: Span): Expression {
+export function addressIn({ code, world, owner }: Context, given: Expression, at: Span, isCast = false): Expression {
   const object = knownObject(given);
   // The first is the usual way to write `offsetof`.
   if (object === NULL_OBJECT || (object !== undefined && object === world.integerPointee?.number))
@@ -64,6 +65,7 @@ export function addressIn({ code, world, owner }: Context, given: Expression, at
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(at, 'an address is not known before a run');
   const [pointer, target, site] = [code.simple(given), code.temporary(U64), code.site(at)];
   code.emit({ kind: 'locate', target, pointer, site });
+  if (isCast) noteCastToInteger(target);
   if (object === undefined) owner?.noteKnowledge();
   if (object !== undefined || !world.integerPointee) return read(target, site);
   const wasInteger = sameObject(pointer, addressOf(world.integerPointee.number));

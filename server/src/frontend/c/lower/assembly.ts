@@ -25,7 +25,7 @@ import { outlets } from './library/outlets';
 import { forEachScalar, regionAround, regionAt } from './library/regions';
 import { LibraryState } from './library/state';
 import { assignTo, valueIn } from './memory';
-import { isMentioned, isOverwritten, reacherPast, symbolIn, type OperandShape } from './operand-uses';
+import { isMentioned, isOverwritten, reacherPast, symbolIn, writerOf, type OperandShape } from './operand-uses';
 import { placeAt } from './places';
 import { integer, NOTHING, type Address, type Place, type Value } from './value';
 
@@ -156,8 +156,8 @@ function lowerTrusted(
   const targets: Address[] = [];
   inputs.forEach((input, position) => {
     const place = /[moQ]/.test(input.constraint) ? world.evaluator.placeOf(context, input.value) : undefined;
-    if (place) return absorbPlace(place);
-    const value = frozen(context, valueOf(context, input.value));
+    if (place && place.type.kind !== 'pointer') return absorbPlace(place);
+    const value = frozen(context, place ? valueIn(context, place, at) : valueOf(context, input.value));
     absorb(value);
     const names = [String(outputs.length + position), input.name?.toLowerCase()];
     if (value.kind === 'pointer' && stores.some((store) => mayStoreThrough(store, names, isReadOnly(value.type.to))))
@@ -175,7 +175,9 @@ function lowerTrusted(
     if ('variable' in place || place.type.kind === 'integer') write(place);
     else forEachScalar(call, regionAt(place, 'an operand'), (address, type) => write({ type, address }));
   });
-  LibraryState.of(world).trusted.add('trust asm');
+  LibraryState.of(world).trusted.add(
+    'trust asm: it is constant-time, reads only its operands and writes only its outputs',
+  );
 }
 
 function mayStoreThrough(store: Instruction, names: readonly (string | undefined)[], isConst: boolean): boolean {
@@ -202,6 +204,15 @@ function checkOperands(
         `'${reacher.mnemonic}' may reach past its memory operand: pass a pointer, or all the bytes, as in "m"(*(char (*)[16])p)`,
       );
   }
+  const tied = new Set(outputs.map((output, position) => inputTiedTo(output, position, inputs)));
+  const outputRegisters = shapes.slice(0, outputs.length).flatMap(({ register }) => register ?? []);
+  const onlyRead = shapes.slice(outputs.length).filter(({ register = '' }, position) => {
+    const input = inputs[position];
+    const isOutputToo = input.constraint === 'm' && outputs.some(({ value }) => isSameCode(value, input.value));
+    return !tied.has(input) && !outputRegisters.includes(register) && !isOutputToo;
+  });
+  const writer = writerOf(instructions, onlyRead);
+  if (writer) refuse(at, `'${writer.mnemonic}' writes an operand that is only an input: make that an output, with '+'`);
   return outputs.map((output, position) => {
     const [{ constraint, value }, shape] = [output, shapes[position]];
     if (constraint.includes('+')) return true;

@@ -89,6 +89,51 @@ export function isOverwritten(
   return false;
 }
 
+const READS_ALL =
+  /^(?:(?:cmp|test|bt|push|call|nop)[bwlq]?|v?ptest|v?u?comis[sd]|cmn|ccm[pn]|tst|teq|prefetch\w*|prfm|pld|msr|csrw|\..*)$/;
+const CHANGES_ONLY = /^(?:inc|dec|neg|not|bswap|s[ah][lr]|r[co][lr])[bwlq]?$/;
+const EXCHANGES = /^(?:xchg|xadd)[bwlq]?$/;
+const ONLY_AT_AND_T =
+  /^(?:(?:mov|add|adc|sub|sbb|and|x?or|imul|s[ah][lr]|ro[lr])[lq]|cmov\w+|sh[lr]d\w?|lea\w?|movdq\w+)$/;
+const STRING_STEP = /^(?:lods|stos|movs|scas|cmps)[bwlq]?$/;
+
+/** The operands of which it writes at least one, for each write. Where the syntax is in doubt, that is the first or the last. */
+function destinationsOf({ mnemonic, operands }: Instruction, isAtAndT: boolean): (readonly string[])[] {
+  if (operands.length === 0 || READS_ALL.test(mnemonic) || JUMPS.test(mnemonic)) return [];
+  const [first, last] = [operands[0], operands[operands.length - 1]];
+  if (operands.length === 1) return WRITES_ONLY.test(mnemonic) || CHANGES_ONLY.test(mnemonic) ? [[first]] : [];
+  if (EXCHANGES.test(mnemonic)) return [[first], [last]];
+  if (WRITES_TWO.test(mnemonic)) return [[operands[1]], [mnemonic.startsWith('mulx') ? last : first]];
+  if (isAtAndT || STORES.test(mnemonic) || WRITES_LAST_OF_THREE.test(mnemonic)) return [[last]];
+  if (/^v?st/.test(mnemonic)) return [];
+  const isFirst = operands.length > 2 ? !mnemonic.startsWith('v') : mnemonic !== 'mov' && WRITES_FIRST.test(mnemonic);
+  return [isFirst ? [first] : [first, last]];
+}
+
+/** The first that writes one of these operands, which a compiler takes to be unchanged. */
+export function writerOf(
+  instructions: readonly Instruction[],
+  inputs: readonly OperandShape[],
+): Instruction | undefined {
+  const isAtAndT = instructions.some(
+    ({ mnemonic, operands }) => ONLY_AT_AND_T.test(mnemonic) || operands.some((each) => /%%|\$/.test(each)),
+  );
+  const mentionsInput = (text: string): boolean => inputs.some((input) => mentionsIn(text, input).length > 0);
+  const isInput = (text: string): boolean => !/[([]\s*[%,]|%a[\d[]/.test(text) && mentionsInput(text);
+  const holdsInput = (registers: string): boolean =>
+    inputs.some(({ register }) => register && registers.includes(register));
+  return instructions.find((instruction) => {
+    const { mnemonic, operands } = instruction;
+    if (operands.length === 0 && STRING_STEP.test(mnemonic))
+      return holdsInput(mnemonic.startsWith('lods') ? 'Sa' : /^s/.test(mnemonic) ? 'D' : 'SD');
+    if (operands.length === 1 && /^i?(?:mul|div)[wlq]?$/.test(mnemonic)) return holdsInput('ad');
+    // On Arm, `[%1, #8]!` and `[%1], #8` step the base.
+    const steppedBase = /\[\s*(%\w+|%\[\w+\])[^\]]*\]\s*(?:!|,\s*#)/.exec(operands.join())?.[1];
+    if (steppedBase && mentionsInput(steppedBase)) return true;
+    return destinationsOf(instruction, isAtAndT).some((candidates) => candidates.every(isInput));
+  });
+}
+
 export function isMentioned(instructions: readonly Instruction[], operand: OperandShape): boolean {
   return instructions.some(({ operands }) => mentionsIn(operands.join(), operand).length > 0);
 }

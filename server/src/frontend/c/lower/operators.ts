@@ -32,9 +32,11 @@ import {
 } from '../types/ctype';
 import { addressIn } from './addresses';
 import { fitsNarrowly, narrowTypeAmong } from './bit-fields';
+import { noteBranchProne } from './branch-prone';
 import type { Context } from './context';
 import { advanced } from './memory';
 import { observedOperands } from './observed-operands';
+import { asWritten } from './pointer-tests';
 import {
   asInteger,
   asPointer,
@@ -129,6 +131,7 @@ function arithmetic(
     const count = code.simple(convert(convert(right.value, countType.scalar), unsignedOfSize(countType.size).scalar));
     observedOperands(context, 'shifts', [count], at);
     const { bits } = type.scalar;
+    if (type.size > world.model.pointerSize) noteBranchProne(context, `a ${bits}-bit shift`, [count]);
     const problem = undefinedBehaviour(world.policy, `the count of this shift is not from 0 to ${bits - 1}`);
     code.require(binary(count, '<', bits), problem, at);
     return integer(binary(convert(left.value, type.scalar), operator, count, site), type);
@@ -136,6 +139,8 @@ function arithmetic(
   const type = commonType(left.type, right.type);
   const given = [left, right].map(({ value }) => convert(value, type.scalar));
   const operands = operator === '*' ? observedOperands(context, 'multiplication', given, at) : given;
+  if (type.size > world.model.pointerSize && ['<', '<=', '>', '>='].includes(operator))
+    noteBranchProne(context, `a ${type.scalar.bits}-bit comparison`, operands);
   const isSum = operator === '+' || operator === '-';
   if (type.scalar.signed && (isSum || operator === '*') && [left, right].some(isFullWidthSigned))
     code.mayOverflow = true;
@@ -219,6 +224,7 @@ function relate(context: Context, left: PointerValue, operator: BinaryOperator, 
       if (known(isSameObject) !== 1n) code.requireSupport(isDecided, reason, at);
       isEqual = binary(isSameObject, '&', binary(here, '==', there, code.site(at)));
     }
+    asWritten(isEqual);
     return integer(operator === '==' ? isEqual : unary('!', isEqual), INT);
   }
   if (operator !== '-' && !isComparison(operator)) refuse(at, `'${operator}' does not take pointers`);

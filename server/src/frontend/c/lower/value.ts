@@ -26,6 +26,7 @@ import {
   type RecordType,
 } from '../types/ctype';
 import { truncated } from './bit-fields';
+import { asWritten } from './pointer-tests';
 
 export interface Address {
   readonly pointer: Expression;
@@ -133,7 +134,7 @@ export function isNull(pointer: Expression): Expression {
 }
 
 export function truthOf(value: Value, at: Span): Expression {
-  if (value.kind === 'pointer') return unary('!', isNull(value.address.pointer));
+  if (value.kind === 'pointer') return unary('!', asWritten(isNull(value.address.pointer)));
   return convert(asInteger(value, at).value, BOOL);
 }
 

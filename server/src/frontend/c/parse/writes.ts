@@ -26,6 +26,7 @@ const BY_VALUE = words(
 const PRINTERS = words(
   'printf fprintf dprintf puts fputs perror syslog send __twinrun_comment_reveal __twinrun_comment_output',
 );
+const BEFORE_CALL = words('return else do sizeof __extension__');
 /** These give one of their operands, as a place. */
 const CHOICES = words('_Generic __builtin_choose_expr');
 
@@ -66,7 +67,7 @@ function isWrite(
   if (/^(sizeof|_Alignof|__alignof__)$/.test(textAt(before))) return false;
   const reached = reach(steps);
   const first = textAt(before) === '&' ? before : before + 1;
-  if (/^[,+)]$/.test(textAt(after)) && startsSource(tokens, first, isFunction)) return false;
+  if (/^[,+)]$/.test(textAt(after)) && startsSource(tokens, first, isDeclared)) return false;
   if (reached !== 'value') return reached === 'array';
   if ([before, after].some((at) => textAt(at) === '++' || textAt(at) === '--')) return true;
   if (ASSIGNMENTS.has(textAt(after))) return textAt(before) !== '*';
@@ -80,16 +81,31 @@ function isWrite(
 }
 
 /** Whether the token starts an argument that `memcpy`, `memmove`, `memcmp` or what prints only reads through, and does not return. */
-function startsSource(tokens: readonly Token[], index: number, isFunction: Watched['isFunction']): boolean {
+function startsSource(tokens: readonly Token[], index: number, isDeclared: Watched['isDeclared']): boolean {
   const previous = tokens[index - 1]?.text;
   if (previous !== ',' && previous !== '(') return false;
   const open = opening(tokens, index);
   const callee = tokens[open - 1]?.text;
   const isField = /^(\.|->)$/.test(tokens[open - 2]?.text ?? '');
-  if (tokens[open]?.text !== '(' || isField || isFunction(callee)) return false;
-  return (
-    callee === 'memcmp' || PRINTERS.has(callee) || (previous === ',' && (callee === 'memcpy' || callee === 'memmove'))
-  );
+  if (tokens[open]?.text !== '(' || isField) return false;
+  const onlyReads = callee === 'memcmp' || (PRINTERS.has(callee) && !tokens.some(storesCount)) || (previous === ',' && (callee === 'memcpy' || callee === 'memmove'));
+  return onlyReads && !isDeclared(callee) && !mayDeclare(tokens, callee);
+}
+
+/** A format with `%n` writes through an argument. */
+function storesCount({ kind, text }: Token): boolean {
+  return kind === 'string' && /%[\d$]*[hljzt]*n/.test(text);
+}
+
+/** Whether an item has the name other than in a plain call, as it does if that is a parameter or a local. */
+function mayDeclare(tokens: readonly Token[], name: string): boolean {
+  const body = tokens.findIndex(({ text }) => text === '{');
+  return tokens.some(({ text }, at) => {
+    if (text !== name) return false;
+    const previous: Token | undefined = tokens[at - 1];
+    const followsType = previous?.text === '*' || (previous?.kind === 'word' && !BEFORE_CALL.has(previous.text));
+    return at < body || followsType || tokens[at + 1]?.text !== '(';
+  });
 }
 
 function endsOperand(tokens: readonly Token[], index: number, isDeclared: Watched['isDeclared']): boolean {

@@ -4,6 +4,7 @@ import type { Expression } from '../../../../ir/expression';
 import { isBool, signedType, unsignedType } from '../../../../ir/types';
 import { refuse } from '../../refusal';
 import { memberOf, spell, type IntegerType } from '../../types/ctype';
+import { noteBranchProne } from '../branch-prone';
 import { advanced, assignTo, begin } from '../memory';
 import { observedOperands } from '../observed-operands';
 import { operate, signedResult } from '../operators';
@@ -75,6 +76,7 @@ function exactly(
   const types = operands.map(({ type }) => type);
   const widest = Math.max(scalar.bits, ...types.map(({ bits }) => bits));
   if (widest > 64 || isBool(scalar)) refuse(call.at, `'${call.name}' is not supported for this type`);
+  noteBranchProne(call.context, call.name, operands);
   const mayBeNegative = operator === '-' || types.some(({ signed }) => signed);
   const wide = (mayBeNegative ? signedType : unsignedType)(widest > 32 ? 128 : 64);
   const [left, right] =

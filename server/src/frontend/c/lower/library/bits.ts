@@ -3,6 +3,7 @@ import { balanced, binary, constant, convert, keptIf, unary } from '../../../../
 import type { Expression } from '../../../../ir/expression';
 import { unsignedType } from '../../../../ir/types';
 import { observedOperands } from '../observed-operands';
+import { noteBranchProne } from '../branch-prone';
 import type { Expansion } from './expansion';
 import { routine, type IntegerName, type Library, type LibraryFunction } from './signature';
 
@@ -43,10 +44,15 @@ export const BITS: Library = {
 
 /** One for each suffix. The operation is given an unsigned value. */
 function counters(stem: string, count: Operation): Library {
+  // With no instruction for it, a compiler calls a routine that has a branch or a table.
+  const noted: Operation = (call, x) => {
+    noteBranchProne(call.context, call.name, [x]);
+    return count(call, x);
+  };
   return Object.fromEntries(
     Object.entries(SUFFIXES).map(([suffix, type]) => [
       stem + suffix,
-      routine('int', [`unsigned ${type}`], count, PURE),
+      routine('int', [`unsigned ${type}`], noted, PURE),
     ]),
   );
 }
