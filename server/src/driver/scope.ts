@@ -103,7 +103,12 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
     ...(entry?.replaceable ?? []).map((name) => `${name} is not replaced by another definition`),
     ...(entry?.promises ?? []),
     ...(program.policy.property === 'ct' ? ['the compiler adds no branch'] : []),
-    ...ofAllFiles(({ compiler }) => (compiler ? [`compiler ${compiler.name} ${compiler.version}`] : [])),
+    ...ofAllFiles(({ compiler }) =>
+      compiler
+        ? [`compiler ${compiler.name} ${compiler.version}${compiler.isGuessed ? ' (version guessed)' : ''}`]
+        : [],
+    ),
+    ...ofAllFiles(({ guesses }) => guesses),
     ...ofAllFiles(({ skippedHeaders }) => skippedHeaders.map((header) => `<${header}> skipped`)),
     ...ofAllFiles(({ undefinedMacros }) => undefinedMacros.map((name) => `${name} undefined`)),
     ...ofAllFiles(({ deniedFeatures }) => deniedFeatures.map((test) => `${test} is 0`)),

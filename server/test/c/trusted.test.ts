@@ -183,6 +183,19 @@ describe('trusted assembly that writes', () => {
     });
 });
 
+describe('a type or a constant that compilers give', () => {
+  for (const [line, verdict] of [
+    ['return _Alignof(max_align_t) == 16 && SSIZE_MAX == LONG_MAX ? h : 0;', 'insecure'],
+    ['return _Generic(__builtin_bswap64(1), uint64_t: h, default: 0);', 'insecure'],
+    ['return _Generic(htons(1), uint16_t: h, default: 0);', 'insecure'],
+    ['int *restrict *p = 0; return _Generic(p, int **: 0, default: h);', 'error'],
+    ['struct { uint64_t n : 40; } s = {-1}; switch (s.n) { case -1: return h; }', 'error'],
+    ['struct { uint64_t n : 40; } s = {1}; switch (s.n) { case 1: return h; }', 'insecure'],
+  ])
+    it(`is ${verdict} in ${line}`, () =>
+      assert.equal(verify(compileC(code(line, '#include <limits.h>')).program, LIMITS).verdict, verdict));
+});
+
 describe('an assignment whose source changes its target', () => {
   for (const [line, isOpen] of [
     ['l = l++;', true],

@@ -137,6 +137,47 @@ describe('a command of a database', () => {
     assert.deepEqual(settled.codes, []);
   });
 
+  it('follows or doubts each option that changes a type or a macro', async () => {
+    const leaking = (test: string) =>
+      `#include <stdint.h>\n#include <stdbool.h>\n${POLICY}int f(int h) { return ${test} ? h : 0; }`;
+    for (const [command, text, verdict, codes] of [
+      ['clang -ffreestanding', leaking('sizeof(uint_fast16_t) == 2'), 'insecure', ['leak']],
+      ['x86_64-linux-musl-gcc', leaking('sizeof(uint_fast16_t) == 4'), 'secure', ['build-flag']],
+      ['gcc -std=c23', leaking('sizeof(true) == 1'), 'insecure', ['leak']],
+      ['gcc -std=c23', `#include <stdbool.h>\n${provided('true && !false')}`, 'secure', []],
+      ['gcc -m32 -std=gnu89', leaking('-2147483648 > 0'), 'secure', ['build-flag']],
+      ['gcc -m32 -std=gnu89', leaking('-2147483647 > 0'), 'secure', []],
+      ['x86_64-w64-mingw32-gcc -mno-ms-bitfields', provided('1'), 'error', ['unsupported-build']],
+      ['clang -fgnuc-version=0', provided('!defined __GNUC__'), 'secure', []],
+      ['clang -fgnuc-version=9.3', provided('__GNUC__ == 9 && __GNUC_MINOR__ == 3'), 'secure', []],
+      ['gcc -fnew-meaning', provided('1'), 'secure', ['build-flag']],
+      ['gcc -mlong-double-64', provided('1'), 'secure', ['build-flag']],
+      ['gcc -fno-plt -flto=auto -fvisibility=hidden -mno-red-zone -mno-sse4.2', provided('1'), 'secure', []],
+    ] as const) {
+      const result = await checkBuilt(command, text);
+      assert.deepEqual([result.verdict, result.codes], [verdict, codes], command);
+    }
+  });
+
+  it('says where a guess decides a condition', async () => {
+    for (const [command, condition, guesses, codes] of [
+      ['gcc', '__GNUC__ >= 13', ['__GNUC__ is 14'], ['unknown-macro']],
+      ['gcc', '__GNUC__ >= 4 && __STDC_VERSION__ >= 201112L', [], []],
+      ['gcc -D__GNUC__=13', '__GNUC__ >= 13', [], []],
+      ['gcc-13', '__GNUC__ >= 13', [], []],
+      ['gcc', '__STDC_VERSION__ < 202311L', ['__STDC_VERSION__ is 201710L'], []],
+      ['gcc -std=c17', '__STDC_VERSION__ < 202311L', [], []],
+      ['x86_64-linux-gnu-gcc', '__has_include(<endian.h>) && !__has_include(<sys/endian.h>)', [], []],
+      ['arm-none-eabi-gcc', '__has_include(<unistd.h>)', ['<unistd.h> exists'], []],
+      ['arm-none-eabi-gcc', '!__has_include(<pshpack1.h>)', [], ['unknown-macro']],
+    ] as const) {
+      const { verdict, scope, codes: found } = await checkBuilt(command, provided(condition));
+      const listed = scope.trusted.filter((each) => /^__\w+ is|exists$/.test(each));
+      assert.deepEqual([verdict, listed, found], ['secure', guesses, codes], `${command}: ${condition}`);
+      assert.equal(scope.trusted.join().includes('version guessed'), command !== 'gcc-13');
+    }
+  });
+
   it('gives way to twinrun.json, and that to an option', async () => {
     const project = { 'twinrun.json': '{"define": ["B=2", "C=2"], "undefine": ["D"], "model": "ilp32"}' };
     const text = provided('A == 1 && B == 2 && C == 3 && !defined D && __ILP32__');

@@ -8,6 +8,8 @@ export interface Doubt {
   readonly option: string;
   /** If given, it matters only to code that tests one of these and finds nothing. */
   readonly macros?: RegExp;
+  /** If given, it matters only to code in which this finds something, and changes what that means. */
+  readonly affected?: (text: string) => string | undefined;
 }
 
 /** One way in which one file is compiled. */
@@ -30,8 +32,12 @@ const MAX_NAMES = 3;
 /** The warnings that the file, as it was read, may not be what its compiler sees. */
 export function doubtsAbout({ doubts = [], place }: Build, read: Preprocessed): Note[] {
   const unanswered = new Set([...read.undefinedMacros, ...read.deniedFeatures]);
-  return doubts.flatMap(({ option, macros }) => {
+  return doubts.flatMap(({ option, macros, affected }) => {
     const warning = (message: string): Note => noteAt('warning', 'build-flag', message, place);
+    if (affected) {
+      const piece = affected(read.text);
+      return piece ? warning(`${quote(option)} may give ${quote(piece)} another type than it is checked with`) : [];
+    }
     if (!macros) return warning(`${quote(option)} may change what the code means, and is not obeyed`);
     const names = [...unanswered].filter((name) => macros.test(name) && unanswered.delete(name));
     if (names.length === 0) return [];

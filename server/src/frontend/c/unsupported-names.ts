@@ -28,6 +28,18 @@ const FAMILIES: readonly (readonly [RegExp, string])[] = [
   [/^__PRETTY_FUNCTION__$/, 'compilers differ on what it holds'],
 ];
 
+/** Names of the built-in headers that are not built in. A header that is given may still declare them. */
+const OF_THE_SYSTEM: readonly (readonly [RegExp, string])[] = [
+  [
+    /^(?:(?:PATH|NAME|IOV|LINE|HOST_NAME|LOGIN_NAME|ARG|OPEN|MB_CUR)_MAX|(?:LONG|WORD)_BIT|PIPE_BUF|PAGE_?SIZE|FD_SETSIZE|TIME_UTC|CLOCK_(?:REALTIME|MONOTONIC)|[RWXF]_OK|_SC_[A-Z_]+|_POSIX_[A-Z_]+_MAX)$/,
+    'each system has its own value, so give yours with -D',
+  ],
+  [
+    /^(?:(?:max_align|blkcnt|blksize|clockid|dev|fsblkcnt|fsfilcnt|ino|key|nlink|s?useconds|locale|socklen|off64|loff|errno|rsize)_t|fd_set)$/,
+    'each system has its own type, so give yours with -D or a typedef',
+  ],
+];
+
 const STREAMS = /^(fpos_t|v?(f|s)?scanf)$/;
 
 /** Why a name that has no definition cannot be used, if it is known. */
@@ -39,8 +51,10 @@ export function outsideSubset(name: string): string | undefined {
 /** For a name that nothing declares. `what` words it. */
 export function unknownName(name: string, what: string, skippedHeaders: readonly string[]): string | Reason {
   const headers = skippedHeaders.slice(0, 3).map((header) => `<${header}>`);
+  const advice = OF_THE_SYSTEM.find(([pattern]) => pattern.test(name))?.[1];
   return (
     outsideSubset(name) ??
+    (advice && `${what} is not built in: ${advice}`) ??
     (STREAMS.test(name)
       ? `${what} cannot be used: reading from the streams of <stdio.h> is not supported`
       : undefined) ??

@@ -5,8 +5,9 @@ import { quote } from '../../../support/wording';
 import { ASSEMBLY, type Build, type Doubt } from '../build';
 import { MacroOptions } from '../flags';
 import { INVALID_DATABASE, type Place, ProjectError } from '../problem';
+import { fastTypeIn, largeDecimalIn } from './affected-code';
 import { type Driver, driverIndex, type Drivers } from './driver-name';
-import { DEFINING, DOUBTFUL, HARMLESS, REFUSED } from './option-tables';
+import { DEFINING, DOUBTFUL, isHarmless, REFUSED } from './option-tables';
 import { type Option, optionsOf } from './options';
 import { HOST_TRIPLE, targetOf } from './targets';
 
@@ -66,6 +67,10 @@ class CommandReader {
   private forbidsWrapping = false;
   private hasGnuInline?: boolean;
   private hasPrecompiledHeader = false;
+  private hasNarrowFastTypes = false;
+  private hasGnuBitFields = false;
+  /** What clang gives as `__GNUC__` and its kin. With `0`, it leaves them undefined. */
+  private gnuVersion?: string;
 
   constructor(
     private readonly command: Command,
@@ -86,7 +91,11 @@ class CommandReader {
     const folders = (...names: string[]): string[] => names.flatMap((name) => this.folders.get(name) ?? []);
     const isC90 = this.standard !== undefined && STANDARDS[1][0].test(this.standard);
     const model = this.takeTarget(driver, words[index]);
+    if (isC90 && model?.longSize === 4) this.doubts.push({ option: `-std=${this.standard}`, affected: largeDecimalIn });
+    if (this.hasGnuBitFields && this.implied.includes('_WIN32')) this.refuseOption('-mno-ms-bitfields');
+    const hidden = this.takeGnuVersion();
     const flags = {
+      hasNarrowFastTypes: this.hasNarrowFastTypes,
       model,
       compiler: driver.compiler,
       wrapsOnOverflow: this.wrapsOnOverflow && !this.forbidsWrapping,
@@ -97,7 +106,7 @@ class CommandReader {
       lateDirectories: folders('-idirafter').filter((folder) => !folders('-isystem').includes(folder)),
       forcedIncludes: this.forcedIncludes,
       impliedDefines: [...this.implied, ...this.standardMacros(), ...this.levelMacros()],
-      undefines: [...(isC90 ? ['__STDC_VERSION__'] : []), ...this.macros.undefines],
+      undefines: [...(isC90 ? ['__STDC_VERSION__'] : []), ...hidden, ...this.macros.undefines],
       defines: this.macros.defines,
     };
     return {
@@ -145,6 +154,8 @@ class CommandReader {
     else if (name === '-ansi') this.standard = 'c90';
     else if (name.startsWith('-std=')) this.standard = name.slice('-std='.length);
     else if (/^-O(?:\d*|[sgz]|fast)$/.test(name)) this.level = name.slice(2) || '1';
+    else if (name === '-mms-bitfields' && isNegated) this.hasGnuBitFields = true;
+    else if (/^-fgnuc-version=\d+(?:\.\d+){0,2}$/.test(name)) this.gnuVersion = name.split('=')[1];
     else if (name === '-pthread') this.implied.push('_REENTRANT');
     else if (option === '-ffreestanding' || option === '-fno-hosted') this.implied.push('__STDC_HOSTED__=0');
     else return false;
@@ -156,7 +167,7 @@ class CommandReader {
     if (option.endsWith('gnu89-inline')) this.hasGnuInline = option === '-fgnu89-inline';
     if (REFUSED.test(option)) this.refuseOption(option);
     else if (macros) this.doubts.push({ option, macros });
-    else if (DOUBTFUL.test(option) || !HARMLESS.test(option)) this.doubts.push({ option });
+    else if (DOUBTFUL.test(option) || !isHarmless(option)) this.doubts.push({ option });
   }
 
   private takeTarget({ compiler, isMicrosoft, triple: prefix }: Driver, word: string): DataModel | undefined {
@@ -166,6 +177,13 @@ class CommandReader {
     const isWindows = isMicrosoft || /\.exe$/i.test(word);
     const triple = named ?? (isWindows ? `${processor}-windows` : HOST_TRIPLE);
     const target = targetOf(triple, this.bits, compiler?.name === 'gcc');
+    if (compiler?.name === 'clang' && (isMicrosoft || /-(?:msvc[\d.]*|windows|win32)$/.test(named ?? '')))
+      this.gnuVersion ??= '0';
+    const isBare = compiler?.name === 'clang' && this.implied.includes('__STDC_HOSTED__=0');
+    this.hasNarrowFastTypes = isBare || (target?.defines.includes('__APPLE__') ?? false);
+    const isLikeGlibc = /-linux(?!-(?:musl|android))/.test(triple) && !/musl/.test(withoutFolder(word));
+    if (!this.hasNarrowFastTypes && !isLikeGlibc)
+      this.doubts.push({ option: named ?? withoutFolder(word), affected: fastTypeIn });
     if (target) this.implied.push(...target.defines);
     if (target) this.doubts.push({ option: named ?? withoutFolder(word), macros: target.macros });
     if (target) return { ...target.model, ...this.variations };
@@ -173,6 +191,16 @@ class CommandReader {
     const advice = 'if it is little-endian with a 32-bit int, give its data model with --model';
     this.refuse('unsupported-build', `the target ${quote(triple)} is not supported: ${advice}`);
     return undefined;
+  }
+
+  /** Gives the macros that it leaves undefined. */
+  private takeGnuVersion(): string[] {
+    if (this.gnuVersion === undefined) return [];
+    const names = ['__GNUC__', '__GNUC_MINOR__', '__GNUC_PATCHLEVEL__'];
+    const parts = this.gnuVersion.split('.').map(Number);
+    if (parts.every((part) => part === 0)) return [...names, '__GNUC_STDC_INLINE__'];
+    this.implied.push(...names.map((name, index) => `${name}=${parts[index] ?? 0}`));
+    return [];
   }
 
   private standardMacros(): string[] {

@@ -3,12 +3,12 @@ import { offsetOf } from '../../../ir/build';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { field, withoutParentheses } from '../parse/nodes';
 import { refuse } from '../refusal';
-import { areCompatible } from '../types/compatibility';
 import { alignmentOf, hasVariableSize, innermostElement, memberOf, sizeType, unqualified } from '../types/ctype';
 import type { CType } from '../types/ctype';
 import { describedType, plainTypeOf } from '../types/declarators';
 import { forTypeOnly, typeOf } from './constants';
 import type { Context } from './context';
+import { areSurelyCompatible } from './selection';
 import { valueOf } from './evaluate';
 import { asPointer, integer, integerConstant, type Value } from './value';
 import { bytesIn, evaluatedType } from './variable-length';
@@ -43,7 +43,9 @@ export function compatibilityValue(context: Context, node: SyntaxNode): Value {
   const [first, second] = node.children.map((each) =>
     unqualified(describedType(forTypeOnly(context, node), field(each, 'type'))),
   );
-  return integerConstant(Number(areCompatible(first, second ?? refuse(node, 'this needs two types'), node)));
+  return integerConstant(
+    Number(areSurelyCompatible(context, first, second ?? refuse(node, 'this needs two types'), node)),
+  );
 }
 
 function operandType(context: Context, node: SyntaxNode, user: string): CType {

@@ -2,7 +2,9 @@ import { balanced, binary, constant, convert, FALSE, known } from '../../../ir/b
 import type { Expression } from '../../../ir/expression';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { field } from '../parse/nodes';
-import { promoted } from '../types/ctype';
+import { refuse } from '../refusal';
+import { promoted, type IntegerType } from '../types/ctype';
+import { fitsNarrowly, narrowTypeAmong } from './bit-fields';
 import { headOf, withBlock, type StatementContext } from './blocks';
 import { constantOf } from './constants';
 import { valueOf } from './evaluate';
@@ -25,8 +27,10 @@ export function lowerSwitch(context: StatementContext, node: SyntaxNode): void {
 function dispatch(context: StatementContext, node: SyntaxNode, end: Label): void {
   const { code, jumps } = context;
   const head = headOf(node);
+  let narrow: IntegerType | undefined;
   const chosen = withTemporaries(context, () => {
     const { type, value } = asInteger(valueOf(context, field(node, 'condition')), node);
+    narrow = narrowTypeAmong(type);
     return code.frozen(convert(value, promoted(type).scalar));
   });
   const siblings = field(node, 'body').children;
@@ -36,7 +40,7 @@ function dispatch(context: StatementContext, node: SyntaxNode, end: Label): void
   let isDefault = false;
   for (const target of jumps.casesOf(node)) {
     const label = child(target, 'value');
-    if (label) tests.push(testFor(context, chosen, label));
+    if (label) tests.push(testFor(context, chosen, label, narrow));
     isDefault ||= !label;
     if (target.children.length === (label ? 1 : 0) && followedByCase.has(target)) continue;
     if (isDefault) otherwise = target;
@@ -47,9 +51,14 @@ function dispatch(context: StatementContext, node: SyntaxNode, end: Label): void
   else end.jump(context, head);
 }
 
-function testFor(context: StatementContext, chosen: Expression, label: SyntaxNode): Expression {
+function testFor(context: StatementContext, chosen: Expression, label: SyntaxNode, narrow?: IntegerType): Expression {
   const ends = label.kind === 'range' ? label.children : [label];
   const [first, last] = ends.map((each) => constant(constantOf(context, each, 'a case'), chosen.type));
+  if (narrow && [first, last ?? first].some((end) => known(fitsNarrowly(end, narrow)) !== 1n))
+    refuse(
+      label,
+      `gcc cuts this case to the ${narrow.bitWidth} bits of the bit-field, and clang does not: cast the bit-field`,
+    );
   if (!last) return binary(chosen, '==', first);
   return known(binary(first, '>', last)) ? FALSE : binary(binary(chosen, '>=', first), '&', binary(chosen, '<=', last));
 }

@@ -9,12 +9,33 @@ export interface Compiler {
   readonly name: CompilerName;
   /** The major version. */
   readonly version: number;
+  /** Set if nothing tells the version. */
+  readonly isGuessed?: boolean;
 }
 
 const DEFAULT_VERSIONS: Readonly<Record<CompilerName, number>> = { gcc: 14, clang: 19 };
 
-export function compilerNamed(name: CompilerName, version = DEFAULT_VERSIONS[name]): Compiler {
-  return { name, version };
+export function compilerNamed(name: CompilerName, version?: number): Compiler {
+  return version === undefined ? { name, version: DEFAULT_VERSIONS[name], isGuessed: true } : { name, version };
+}
+
+/** `__STDC_VERSION__`, if no option chooses a standard. */
+export function standardOf({ name, version }: Compiler): string {
+  return name === 'gcc' && version >= 15 ? '202311L' : '201710L';
+}
+
+/** The predefined macros whose values are guesses, each with the values that a compiler in use today may give it. */
+export function guessedMacros(compiler?: Compiler): Map<string, string[]> {
+  const from = (first: number, last: number): string[] =>
+    Array.from({ length: last - first + 1 }, (_, index) => String(first + index));
+  const standards = ['201710L', '202311L'];
+  if (!compiler) return new Map([['__STDC_VERSION__', standards]]);
+  if (!compiler.isGuessed) return new Map();
+  if (compiler.name === 'clang') return new Map([['__clang_major__', from(12, 22)]]);
+  return new Map([
+    ['__GNUC__', from(9, 16)],
+    ['__STDC_VERSION__', standards],
+  ]);
 }
 
 export function compilerMacros({ name, version }: Compiler, model: DataModel): string[] {
@@ -37,7 +58,7 @@ export function compilerMacros({ name, version }: Compiler, model: DataModel): s
   const orders = ['RELAXED', 'CONSUME', 'ACQUIRE', 'RELEASE', 'ACQ_REL', 'SEQ_CST'];
   return define({
     ...own,
-    __STDC_VERSION__: name === 'gcc' && version >= 15 ? '202311L' : '201710L',
+    __STDC_VERSION__: standardOf({ name, version }),
     __GNUC_STDC_INLINE__: 1,
     __USER_LABEL_PREFIX__: '',
     ...Object.fromEntries(orders.map((order, value) => [`__ATOMIC_${order}`, value])),

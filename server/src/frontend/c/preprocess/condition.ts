@@ -1,16 +1,21 @@
 import { quote } from '../../../support/wording';
 import { Expander, sourceOf, type Scope } from './expander';
+import type { Macro } from './macros';
 import { MAX_NESTING } from './meter';
 import type { Probes } from './probes';
 import { Problem } from './problem';
 import { pastedSymbol } from './strays';
-import { cover, type Token } from './tokens';
+import { cover, lex, spell, type Token } from './tokens';
 import type { Unknowns } from './unknowns';
 
 /** All that a condition can ask. */
 export interface Conditions extends Scope {
   readonly probes: Probes;
   readonly isCharSigned: boolean;
+  /** The other values that a macro may have, if its own is a guess. */
+  readonly rivalsOf: (macro: Macro) => readonly string[];
+  /** Like `probes`, but it keeps no record. */
+  readonly quietProbes: Probes;
 }
 
 /** `#if` computes in `intmax_t` and `uintmax_t`. */
@@ -34,10 +39,34 @@ export function holds(
   directive: Token,
   tokens: readonly Token[],
   scope: Conditions,
-  unknowns: Pick<Unknowns, 'tested' | 'evaluated'>,
+  unknowns: Pick<Unknowns, 'tested' | 'evaluated' | 'guessed'>,
 ): boolean {
-  return new Condition(directive, new Expander(sourceOf(tokens), scope), scope, unknowns).whole();
+  const under = (own: Conditions, notes: Pick<Unknowns, 'tested' | 'evaluated'>): boolean =>
+    new Condition(directive, new Expander(sourceOf(tokens), own), own, notes).whole();
+  const used = new Set<Macro>();
+  const watched: Scope['macro'] = (name, at) => {
+    const macro = scope.macro(name, at);
+    if (macro) used.add(macro);
+    return macro;
+  };
+  const outcome = under({ ...scope, macro: watched }, unknowns);
+  const differsWith = (guess: Macro, value: string): boolean => {
+    const rival = { ...guess, body: lex(value).tokens };
+    const macro: Scope['macro'] = (name, at) => (name === guess.name ? rival : scope.macro(name, at));
+    try {
+      return under({ ...scope, macro, probes: scope.quietProbes }, UNHEARD) !== outcome;
+    } catch (error) {
+      if (error instanceof Problem) return true;
+      throw error;
+    }
+  };
+  for (const macro of used)
+    if (scope.rivalsOf(macro).some((value) => differsWith(macro, value)))
+      unknowns.guessed(macro.name, spell(macro.body), cover(directive.span, (tokens.at(-1) ?? directive).span));
+  return outcome;
 }
+
+const UNHEARD = { tested: (): void => undefined, evaluated: (): void => undefined };
 
 /** `isLive` is false in an operand that is not evaluated, where a division by zero does no harm. */
 class Condition {

@@ -1,8 +1,8 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import { SourceText, type Span } from '../../../support/source';
-import { DEFAULT_MODEL } from '../data-model';
 import { CHECKER_HEADERS } from './checker-headers';
 import { builtInHeader, isBuiltInHeader } from './headers';
+import { libraryOf } from './library';
 import type { PreprocessOptions } from './preprocessed';
 import { Problem } from './problem';
 import { BUILT_IN, type HeaderName, HeaderSearch } from './search';
@@ -17,6 +17,8 @@ export interface FoundFile {
   readonly file: SourceFile;
   /** Where the search of an `#include_next` in it starts. Absent if no search found it. */
   readonly next?: number;
+  /** Set for a built-in header that no folder is seen to have. */
+  readonly isOnlyBuiltIn?: boolean;
 }
 
 export function headerNamed(tokens: readonly Token[]): HeaderName | undefined {
@@ -69,22 +71,22 @@ export class Files {
     }
     // The real ones are assembly that speaks to valgrind.
     const own = CHECKER_HEADERS.has(name) ? this.builtIn(name) : undefined;
-    if (own) return { file: own };
+    if (own) return { file: own, isOnlyBuiltIn: true };
     const steps = this.search.stepsFor(header, includer?.file.name, isNext ? includer?.next : undefined);
     const exists = (path: string): boolean => this.options.readFile?.(path) !== undefined;
     for (const { directory, next } of steps) {
       const isOurs =
         directory === BUILT_IN || (isBuiltInHeader(name) && this.search.isOfLibrary(directory, name, exists));
       const file = isOurs ? this.builtIn(name) : this.read(join(directory, name), at);
-      if (file) return { file, next };
+      if (file) return { file, next, isOnlyBuiltIn: directory === BUILT_IN };
     }
     // A system folder's header may stand in front of the C library's.
     const file = this.builtIn(name);
-    return file && { file };
+    return file && { file, isOnlyBuiltIn: true };
   }
 
   private builtIn(name: string): SourceFile | undefined {
-    return this.once(`<${name}>`, `<${name}>`, () => builtInHeader(name, this.options.model ?? DEFAULT_MODEL));
+    return this.once(`<${name}>`, `<${name}>`, () => builtInHeader(name, libraryOf(this.options)));
   }
 
   private read(path: string, at: Span): SourceFile | undefined {

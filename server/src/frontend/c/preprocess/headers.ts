@@ -10,6 +10,7 @@ import {
   integerOf,
   type IntegerPair,
   type IntegerType,
+  type LibraryModel,
   LONG_LONG,
   longOf,
   SHORT,
@@ -63,6 +64,7 @@ const stddef = (model: DataModel): string[] => [
   `typedef ${sizeOf(model).unsigned} size_t;`,
   `typedef ${sizeOf(model).signed} ptrdiff_t;`,
   `typedef ${wcharOf(model).name} wchar_t;`,
+  ...(model.name === 'lp64' ? ['typedef struct { _Alignas(16) char __bytes[32]; } max_align_t;'] : []),
   ...define({ NULL: '((void *)0)', 'offsetof(type, member)': 'offsetof(type, member)' }),
 ];
 
@@ -146,7 +148,7 @@ const RANDOM = [
 ];
 
 const standardLimits = (model: DataModel): string[] => [
-  ...define({ CHAR_BIT: 8, MB_LEN_MAX: 16 }),
+  ...define({ CHAR_BIT: 8, MB_LEN_MAX: 16, SSIZE_MAX: sizeOf(model).signedMax }),
   ...range('CHAR', model.isCharSigned ? signedOf(CHAR) : unsignedOf(CHAR)),
   ...limits('SCHAR', 'UCHAR', CHAR),
   ...limits('SHRT', 'USHRT', SHORT),
@@ -172,12 +174,21 @@ const byteOrders = (prefix: string): string[] =>
     [`${prefix}BYTE_ORDER`]: 1234,
   });
 
+/** In C23 the constants have the type `bool`. To `#if`, their cast reads as a sum. */
+const stdbool = ({ isC23 }: LibraryModel): string[] =>
+  define({
+    bool: '_Bool',
+    true: isC23 ? '((_Bool)+1)' : 1,
+    false: isC23 ? '((_Bool)+0)' : 0,
+    __bool_true_false_are_defined: 1,
+  });
+
 const iso646 = (): string[] => [
   ...define({ and: '&&', or: '||', not: '!', bitand: '&', bitor: '|', xor: '^', compl: '~' }),
   ...define({ and_eq: '&=', or_eq: '|=', xor_eq: '^=', not_eq: '!=' }),
 ];
 
-const HEADERS = new Map<string, (model: DataModel) => string[]>([
+const HEADERS = new Map<string, (model: LibraryModel) => string[]>([
   ['stdint.h', stdint],
   ['inttypes.h', inttypes],
   ['stddef.h', stddef],
@@ -189,7 +200,7 @@ const HEADERS = new Map<string, (model: DataModel) => string[]>([
   ['alloca.h', () => ['#include <stddef.h>']],
   ['time.h', time],
   ['stdio.h', stdio],
-  ['stdbool.h', () => define({ bool: '_Bool', true: 1, false: 0, __bool_true_false_are_defined: 1 })],
+  ['stdbool.h', stdbool],
   [
     'stdalign.h',
     () => define({ alignas: '_Alignas', alignof: '_Alignof', __alignas_is_defined: 1, __alignof_is_defined: 1 }),
@@ -243,7 +254,7 @@ const REPEATABLE = new Map([
   ['poppack.h', '#pragma pack(pop)\n'],
 ]);
 
-export function builtInHeader(name: string, model: DataModel): string | undefined {
+export function builtInHeader(name: string, model: LibraryModel): string | undefined {
   const lines = HEADERS.get(name)?.(model);
   return lines ? ['#pragma once', ...lines, ''].join('\n') : REPEATABLE.get(name);
 }

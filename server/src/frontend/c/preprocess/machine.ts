@@ -2,6 +2,12 @@
 // processor or an operating system.
 import type { DataModel } from '../data-model';
 
+export interface LibraryModel extends DataModel {
+  /** `int_fast16_t` and its kin are no wider than they must be. Else they are as in glibc. */
+  readonly hasNarrowFastTypes?: boolean;
+  readonly isC23?: boolean;
+}
+
 export const define = (macros: Readonly<Record<string, string | number>>): string[] =>
   Object.entries(macros).map(([name, value]) => `#define ${name} ${value}`);
 
@@ -76,12 +82,15 @@ export const wcharOf = ({ name }: DataModel): IntegerType => (name === 'llp64' ?
 export const wintOf = ({ name }: DataModel): IntegerType => unsignedOf(name === 'llp64' ? SHORT : INT);
 
 /** Each pair of types in `stdint.h`, by the part of its name between `int` and `_t`. */
-export function standardIntegers(model: DataModel): (readonly [name: string, pair: IntegerPair])[] {
+export function standardIntegers(model: LibraryModel): (readonly [name: string, pair: IntegerPair])[] {
   return [
     ...[8, 16, 32, 64].flatMap((bits) => [
       [`${bits}`, integerOf(bits, model)] as const,
       [`_least${bits}`, integerOf(bits, model)] as const,
-      [`_fast${bits}`, integerOf(bits === 8 ? 8 : Math.max(bits, model.longSize * 8), model)] as const,
+      [
+        `_fast${bits}`,
+        integerOf(bits === 8 || model.hasNarrowFastTypes ? bits : Math.max(bits, model.longSize * 8), model),
+      ] as const,
     ]),
     ['ptr', sizeOf(model)],
     ['max', integerOf(64, model)],
@@ -100,7 +109,7 @@ const described = (name: string, type: IntegerType): string[] =>
   });
 
 /** The date and time are fixed, so that a verdict does not depend on when it was asked for. */
-export function machineMacros(model: DataModel): string[] {
+export function machineMacros(model: LibraryModel): string[] {
   return [
     ...define({
       __STDC__: 1,
@@ -167,4 +176,5 @@ export const DECIDED_BY_MODEL: ReadonlySet<string> = new Set([
   '__ILP32__',
   '_ILP32',
   '__ASSEMBLER__',
+  '_Bool',
 ]);

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Diagnostic } from '../../../support/diagnostic';
 import type { Span } from '../../../support/source';
 import { DEFAULT_MODEL } from '../data-model';
-import { compilerMacros, isDecidedByCompiler } from './compilers';
+import { compilerMacros, guessedMacros, isDecidedByCompiler } from './compilers';
 import { Directives } from './directives';
 import { EventComments } from './event-comments';
 import { Expander, sourceOf, type Scope } from './expander';
@@ -26,6 +26,7 @@ import { Unknowns } from './unknowns';
 export type { Preprocessed, PreprocessOptions } from './preprocessed';
 
 const MAX_DIAGNOSTICS = 20;
+const PREDEFINED = '<predefined>';
 
 /** Runs C's preprocessor over a text. Throws only what `poll` and `readFile` throw. */
 export function preprocess(text: string, options: PreprocessOptions): Preprocessed {
@@ -67,8 +68,18 @@ class Preprocessor {
       this.scope.meter,
     );
     const { files, reader, macros, scope, output, pragmas, unknowns } = this;
-    this.probes = new Probes(files, reader, unknowns, options.compiler);
-    const conditions = { ...scope, probes: this.probes, isCharSigned: options.model?.isCharSigned ?? true };
+    const probesFor = (notes: Unknowns): Probes =>
+      new Probes(files, reader, notes, (name) => macros.get(name) !== undefined, options.compiler);
+    this.probes = probesFor(unknowns);
+    const guessed = guessedMacros(options.compiler);
+    for (const option of options.impliedDefines ?? []) guessed.delete(definedName(option));
+    const conditions = {
+      ...scope,
+      probes: this.probes,
+      quietProbes: probesFor(new Unknowns(() => true)),
+      isCharSigned: options.model?.isCharSigned ?? true,
+      rivalsOf: ({ name, body }: Macro) => (body[0]?.span.file === PREDEFINED ? (guessed.get(name) ?? []) : []),
+    };
     this.switches = new Switches(new Set(options.defines?.map(definedName)));
     this.directives = new Directives(files, reader, macros, conditions, output, pragmas, unknowns, this.switches);
   }
@@ -78,7 +89,7 @@ class Preprocessor {
     const { path, model = DEFAULT_MODEL, compiler, wrapsOnOverflow = false, hasGnuInline = false } = options;
     const { undefines = [], defines = [], forcedIncludes = [] } = options;
     try {
-      this.readAll(files.add('<predefined>', this.predefined()));
+      this.readAll(files.add(PREDEFINED, this.predefined()));
       undefines.forEach((name, index) => this.readAll(files.add(`<undefine ${index + 1}>`, undefineDirective(name))));
       defines.forEach((option, index) => this.readAll(files.add(`<define ${index + 1}>`, defineDirective(option))));
       forcedIncludes
@@ -103,6 +114,7 @@ class Preprocessor {
       skippedHeaders: [...unknowns.skippedHeaders],
       undefinedMacros: [...unknowns.undefinedMacros],
       deniedFeatures: [...unknowns.deniedFeatures],
+      guesses: [...unknowns.guesses],
       outlineErrors: () =>
         outlineProblems(output.tokens, MAX_DIAGNOSTICS).map((each) => each.toDiagnostic(files.source)),
       comments: this.comments.map(({ span, before }) =>
@@ -121,7 +133,7 @@ class Preprocessor {
   private predefined(): string {
     const { model = DEFAULT_MODEL, compiler, impliedDefines = [] } = this.options;
     return [
-      ...machineMacros(model),
+      ...machineMacros({ ...model, hasNarrowFastTypes: compiler?.name === 'clang' }),
       ...(compiler ? compilerMacros(compiler, model) : []),
       // They are macros only to `defined`, and so each stands for itself.
       ...this.probes.names.map((name) => `#define ${name} ${name}`),

@@ -29,6 +29,8 @@ export interface Flags extends SearchPath {
   readonly wrapsOnOverflow?: boolean;
   /** `inline` has the meaning that it had in GNU C before C99. */
   readonly hasGnuInline?: boolean;
+  /** `int_fast16_t` and its kin are no wider than they must be. */
+  readonly hasNarrowFastTypes?: boolean;
   /** What options such as `-O2` define, in the form of `defines`. */
   readonly impliedDefines?: readonly string[];
   /** These apply after all that is predefined or implied, and before `defines`. */
@@ -78,6 +80,8 @@ export interface Preprocessed {
   readonly undefinedMacros: readonly string[];
   /** The tests such as `__has_include(<x.h>)` that were taken to be 0. */
   readonly deniedFeatures: readonly string[];
+  /** What else decided a condition and may be wrong, in the words of the scope. */
+  readonly guesses: readonly string[];
   /** Stray characters and brackets in `text`. They are errors if it is meant to be a whole file. */
   outlineErrors(): Diagnostic[];
   readonly comments: readonly Comment[];

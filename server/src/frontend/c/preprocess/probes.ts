@@ -4,6 +4,7 @@ import { answerOf, featureTests, HEADER_TESTS } from './features';
 import { type Files, headerNamed } from './files';
 import { Problem } from './problem';
 import type { TokenReader } from './reader';
+import { presenceOf } from './system-headers';
 import { spell, type Token } from './tokens';
 import type { Unknowns } from './unknowns';
 
@@ -15,6 +16,7 @@ export class Probes {
     private readonly files: Files,
     private readonly reader: TokenReader,
     private readonly unknowns: Unknowns,
+    private readonly isDefined: (macro: string) => boolean,
     private readonly compiler?: Compiler,
   ) {
     this.names = featureTests(compiler);
@@ -33,8 +35,13 @@ export class Probes {
   private hasHeader(test: string, argument: readonly Token[], span: Span): boolean {
     const header = headerNamed(argument);
     if (!header) throw new Problem('invalid-directive', span, `${test} needs "FILE" or <FILE>`);
-    if (this.files.find(header, span, this.reader.stack.at(-1), test === '__has_include_next')) return true;
-    const doubt = header.isQuoted ? undefined : 'the system may have that header: if so, name its folder with -isystem';
+    const found = this.files.find(header, span, this.reader.stack.at(-1), test === '__has_include_next');
+    const missing = header.isQuoted ? 'absent' : 'doubtful';
+    const presence = found?.isOnlyBuiltIn ? presenceOf(header.name, this.isDefined) : found ? 'present' : missing;
+    if (presence === 'assumed') this.unknowns.guesses.add(`<${header.name}> exists`);
+    if (presence === 'present' || presence === 'assumed') return true;
+    const doubt =
+      presence === 'absent' ? undefined : 'the system may have that header: if so, name its folder with -isystem';
     this.unknowns.deny(`${test}(${spell(argument)})`, span, doubt);
     return false;
   }

@@ -42,7 +42,11 @@ function isTaken(
     if (!opensGuard(name, open)) unknowns.tested(name);
   };
   if (!directive.text.endsWith('def'))
-    return holds(directive, rest, scope, { tested, evaluated: (name) => unknowns.evaluated(name) });
+    return holds(directive, rest, scope, {
+      tested,
+      evaluated: (name) => unknowns.evaluated(name),
+      guessed: unknowns.guessed.bind(unknowns),
+    });
   const name = macroName(directive, rest);
   const isDefined = scope.macro(name, directive.span) !== undefined;
   if (!isDefined) tested(name);

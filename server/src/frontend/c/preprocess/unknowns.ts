@@ -18,6 +18,8 @@ export class Unknowns {
   readonly undefinedMacros = new Set<string>();
   /** Tests such as `__has_include(<x.h>)` that count as 0. */
   readonly deniedFeatures = new Set<string>();
+  /** What else a condition took for granted, in the words of the scope. */
+  readonly guesses = new Set<string>();
   /** By `#undef`, since the last header was skipped. */
   private readonly removed = new Set<string>();
   private readonly doubts = new Map<string, { readonly span: Span; readonly message: string }>();
@@ -54,6 +56,16 @@ export class Unknowns {
     this.deniedFeatures.add(test);
     if (doubt && !this.doubts.has(test) && this.doubts.size < MAX_WARNINGS)
       this.doubts.set(test, { span, message: `${quote(test)} counts as 0, but ${doubt}` });
+  }
+
+  /** A condition would come out otherwise with another value of a macro whose value is a guess. */
+  guessed(name: string, value: string, span: Span): void {
+    this.guesses.add(`${name} is ${value}`);
+    // Which standard a file is read under is a standing assumption, and most headers ask.
+    if (name === '__STDC_VERSION__' || this.doubts.has(name) || this.doubts.size >= MAX_WARNINGS) return;
+    const advice = `give the real one with -D ${name}=N or twinrun.c.defines`;
+    const message = `this condition hangs on the compiler's version, and ${quote(name)} is only guessed to be ${value}: ${advice}`;
+    this.doubts.set(name, { span, message });
   }
 
   warnings(source: SourceText): Diagnostic[] {

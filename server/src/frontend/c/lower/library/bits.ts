@@ -11,7 +11,7 @@ type Operation = (call: Expansion, value: Expression) => Expression;
 
 const PURE = { isPure: true };
 const SUFFIXES = { '': 'int', l: 'long', ll: 'long long' } as const;
-const BY_WIDTH = { 8: 'unsigned char', 16: 'unsigned short', 32: 'unsigned int', 64: 'unsigned long long' } as const;
+const BY_WIDTH = { 8: 'unsigned char', 16: 'unsigned short', 32: 'unsigned int', 64: 'uint64_t' } as const;
 
 const swap = (type: IntegerName): LibraryFunction => routine(type, [type], (call, x) => reversed(call, x, 8), PURE);
 

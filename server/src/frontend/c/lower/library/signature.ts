@@ -14,7 +14,7 @@ import type { World } from '../world';
 import type { Expansion } from './expansion';
 
 export type IntegerName =
-  `${'' | 'unsigned '}${'char' | 'short' | 'int' | 'long' | 'long long'}` | '_Bool' | 'size_t' | 'ssize_t';
+  `${'' | 'unsigned '}${'char' | 'short' | 'int' | 'long' | 'long long'}` | '_Bool' | 'size_t' | 'ssize_t' | 'uint64_t';
 /** `any` is left as it is given. */
 export type TypeName = IntegerName | 'void' | `${'void' | IntegerName} *` | 'any';
 
@@ -99,6 +99,8 @@ function operandOf(context: Context, given: Value, name: TypeName, at: Span): Ad
 
 export function typeNamed(name: string, world: World, at: Span): CType {
   if (name.endsWith(' *')) return pointerTo(typeNamed(name.slice(0, -2), world, at), world.model);
+  if (name === 'uint64_t')
+    return typeNamed(world.model.longSize === 8 ? 'unsigned long' : 'unsigned long long', world, at);
   const word = world.model.pointerSize === world.model.longSize ? 'long' : 'long long';
   return typeOfKeywords(name === 'size_t' ? `unsigned ${word}` : name === 'ssize_t' ? word : name, world.model, at);
 }
