@@ -1,7 +1,7 @@
 // Objects whose sizes depend on the inputs. Only abstract interpretation follows them for every size: the interpreter and
 // the encoding take each object at its `size`, so they need the program for given `Sizes`.
-import { binary, constant, convert, unary } from './build';
-import type { BinaryOperator, Expression } from './expression';
+import { balanced, binary, constant, convert, FALSE, unary } from './build';
+import { operandsOf, type BinaryOperator, type Expression } from './expression';
 import { offsetsOf, residencesIn } from './fields';
 import type { Extent } from './memory';
 import { isShift } from './operators';
@@ -15,6 +15,8 @@ export type Sizes = Readonly<Record<string, number>>;
 export const MAX_BYTES = 2n ** 32n;
 /** Holds a product of four values. */
 const EXACT: ScalarType = { name: 'i260', bits: 260, signed: true };
+/** What a mask or a cast leaves of a negative number is a size only if it has no more bits than this. */
+const SMALL_BITS = 16;
 const ARITHMETIC = new Set<BinaryOperator>(['+', '-', '*', '/', '%']);
 
 export function extentsOf({ objects }: Pick<Program, 'objects'>): Extent[] {
@@ -83,12 +85,10 @@ function unwrapped(expression: Expression, isAdded: boolean): Expression {
       if (type.bits >= operand.type.bits + (operand.type.signed ? 0 : 1))
         return unwrapped(operand, isAdded && !type.signed);
       const isOperand = isAdded || (operand.kind === 'binary' && type.bits >= OFFSET.bits);
-      return isOperand && type.bits >= operand.type.bits ? unwrapped(operand, isAdded) : convert(expression, EXACT);
+      return isOperand && type.bits >= operand.type.bits ? unwrapped(operand, isAdded) : asInC(expression);
     }
     case 'unary':
-      return expression.operator === '-'
-        ? unary('-', unwrapped(expression.operand, isAdded))
-        : convert(expression, EXACT);
+      return expression.operator === '-' ? unary('-', unwrapped(expression.operand, isAdded)) : asInC(expression);
     case 'conditional': {
       const [whenTrue, whenFalse] = [expression.whenTrue, expression.whenFalse].map((arm) => unwrapped(arm, isAdded));
       return { ...expression, whenTrue, whenFalse, type: EXACT };
@@ -96,11 +96,30 @@ function unwrapped(expression: Expression, isAdded: boolean): Expression {
     case 'binary': {
       const { left, operator, right, site } = expression;
       if (isShift(operator)) return binary(unwrapped(left, false), operator, right, site);
-      if (!ARITHMETIC.has(operator)) return convert(expression, EXACT);
+      if (!ARITHMETIC.has(operator)) return asInC(expression);
       const isSum = operator === '+' || operator === '-';
       return binary(unwrapped(left, operator === '+'), operator, unwrapped(right, isSum), site);
     }
     default:
       return convert(expression, EXACT);
   }
+}
+
+/** A mask or a cast. Where it makes a huge number of a negative one, it stays negative, so that the run is not left out. */
+function asInC(expression: Expression): Expression {
+  const value = convert(expression, EXACT);
+  const signed = operandsOf(expression)
+    .map((operand) => unwrapped(operand, false))
+    .filter((operand) => operand.kind !== 'constant' && !isNeverNegative(operand));
+  if (expression.type.bits <= SMALL_BITS || signed.length === 0) return value;
+  const negatives = signed.map((operand) => binary(operand, '<', 0));
+  const condition = binary(balanced(negatives, '|', FALSE), '&', binary(value, '>=', 2 ** SMALL_BITS));
+  return {
+    kind: 'conditional',
+    condition,
+    whenTrue: constant(-1n, EXACT),
+    whenFalse: value,
+    type: EXACT,
+    site: value.site,
+  };
 }

@@ -153,6 +153,7 @@ describe('a static that is given to something named memcmp', () => {
     ['void g(void) { void (*memcmp)(int, int *, int) = on; memcmp(0, debug, 0); }', 'insecure'],
     ['void g(void memcpy(int, int *, int)) { memcpy(0, debug, 0); }', 'insecure'],
     ['void (*memmove)(int, int *, int); void g(void) { memmove(0, debug, 0); }', 'insecure'],
+    ['void g(void) { printf("a%n", debug); }', 'insecure'],
     ['int g(int *p) { return memcmp(p, debug, 4); }', 'secure'],
   ])
     it(`is ${verdict} beside ${other}`, () => {
@@ -194,6 +195,75 @@ describe('a type or a constant that compilers give', () => {
   ])
     it(`is ${verdict} in ${line}`, () =>
       assert.equal(verify(compileC(code(line, '#include <limits.h>')).program, LIMITS).verdict, verdict));
+});
+
+listed(
+  'nothing else writes volatile mode',
+  [
+    ['if (mode) return h;', 'static volatile int mode;'],
+    ['if (mode) return h;', 'const volatile int mode = 0;'],
+  ],
+  [['if (mode) return h;', 'static int mode;']],
+);
+
+listed('a has at least one element', [['return a[0];', '', ', char a[l]']], [['return a[0];', '', ', char a[2]']]);
+
+describe('an initialiser that uses its own variable', () => {
+  for (const [list, verdict] of [
+    ['.size = l, .left = b.size', 'error'],
+    ['.size = l, .left = g(&b)', 'insecure'],
+    ['.left = l, .size = b.left', 'secure'],
+    ['.self = &b, .left = l', 'secure'],
+  ])
+    it(`is ${verdict} as ${list}`, () => {
+      const declarations = 'struct s { int left, size; void *self; }; int g(struct s *p) { return p->size; }';
+      const { program } = compileC(code(`struct s b = {${list}}; return b.left;`, declarations));
+      assert.equal(verify(program, LIMITS).verdict, verdict);
+    });
+});
+
+describe('a size in a policy', () => {
+  const verdictOf = (sizes: string, parameters: string, body: string) => {
+    const text = `#include <stddef.h>
+      struct span { char *base; size_t len; }; static const struct span given = {0, 32};
+      // twinrun: high h; low return, ${sizes}
+      int f(int h, ${parameters}) { ${body} return 0; }`;
+    const [{ program, diagnostics }] = compileAll(text);
+    return program ? verify(program, LIMITS).verdict : diagnostics[0].message;
+  };
+  it('is not taken from the first of several elements', () => {
+    assert.match(verdictOf('v[2], v->base[v->len]', 'struct span *v', ''), /several elements/);
+    assert.match(verdictOf('v, v->base[v->len]', 'struct span v[2]', ''), /several elements/);
+    assert.equal(verdictOf('v, v->base[v->len]', 'struct span *v', ''), 'secure');
+  });
+  for (const size of ['(n - 16) & ~15', '((n - 16) >> 1) | 1', '(unsigned)(n - 16)'])
+    it(`keeps the runs in which ${size} wraps`, () =>
+      assert.equal(verdictOf(`n, a[${size}]`, 'int *a, size_t n', 'if (n < 16) return h;'), 'insecure'));
+  it('is empty where a fixed difference wraps', () =>
+    assert.equal(verdictOf('a[n - 16]; n = 4', 'char *a, size_t n', 'return a[0];'), 'insecure'));
+  it('names a later parameter, and not a global', () =>
+    assert.equal(verdictOf('given, a[given.len]', 'char *a, struct span given', 'a[31] = 0;'), 'error'));
+});
+
+describe("a compiler's choice in a helper", () => {
+  const HELPERS = `struct rec { char kind; int id; };
+    void put(struct rec *to, const struct rec *from) { *to = *from; }
+    void pass(struct rec *to, const struct rec *from) { put(to, from); }`;
+  for (const [calls, verdict] of [
+    ['put(slot, secret); put(slot, &zero);', 'insecure'],
+    ['pass(slot, secret); pass(slot, &zero);', 'insecure'],
+    ['put(slot, &zero); pass(slot, &zero);', 'secure'],
+  ])
+    it(`is made for each call, so that ${calls} is ${verdict}`, () => {
+      const text = `${HELPERS}\n// twinrun: high secret; low slot
+        void f(struct rec *slot, const struct rec *secret) { struct rec zero = {}; ${calls} }`;
+      assert.equal(verify(compileC(text).program, LIMITS).verdict, verdict);
+    });
+  listed(
+    'each call of put is compiled alike',
+    [[`struct rec a = {}; ${'put(&a, &a); '.repeat(17)}`, HELPERS]],
+    [['struct rec a = {}; put(&a, &a); put(&a, &a);', HELPERS]],
+  );
 });
 
 describe('an assignment whose source changes its target', () => {

@@ -141,9 +141,9 @@ describe('a command of a database', () => {
     const leaking = (test: string) =>
       `#include <stdint.h>\n#include <stdbool.h>\n${POLICY}int f(int h) { return ${test} ? h : 0; }`;
     for (const [command, text, verdict, codes] of [
-      ['clang -ffreestanding', leaking('sizeof(uint_fast16_t) == 2'), 'insecure', ['leak']],
+      ['clang -ffreestanding', leaking('sizeof(uint_fast16_t) == 2'), 'insecure', []],
       ['x86_64-linux-musl-gcc', leaking('sizeof(uint_fast16_t) == 4'), 'secure', ['build-flag']],
-      ['gcc -std=c23', leaking('sizeof(true) == 1'), 'insecure', ['leak']],
+      ['gcc -std=c23', leaking('sizeof(true) == 1'), 'insecure', []],
       ['gcc -std=c23', `#include <stdbool.h>\n${provided('true && !false')}`, 'secure', []],
       ['gcc -m32 -std=gnu89', leaking('-2147483648 > 0'), 'secure', ['build-flag']],
       ['gcc -m32 -std=gnu89', leaking('-2147483647 > 0'), 'secure', []],

@@ -88,7 +88,14 @@ describe('the C preprocessor', () => {
     const limits = [...built.matchAll(/^#define (\w+_(?:MIN|MAX|BIT)) (.*)/gm)].map(
       ([, name, value]) => `_Static_assert(${name} == ${value} && _Generic(${name}, typeof(${value}): 1), "${name}");`,
     );
-    const input = [names, ...limits, ...(built.match(/^typedef.*/gm) ?? [])].join('\n');
+    // A struct cannot be declared twice, so it is compared by its layout.
+    const types = (built.match(/^typedef.*/gm) ?? []).map((line) =>
+      line.replace(
+        /max_align_t;/,
+        'own; _Static_assert(sizeof(own) == sizeof(max_align_t) && _Alignof(own) == _Alignof(max_align_t), "");',
+      ),
+    );
+    const input = [names, ...limits, ...types].join('\n');
     assert.ok(limits.length > 60);
     const { error, stderr } = spawnSync('gcc', ['-fsyntax-only', '-fsigned-char', '-xc', '-'], { input });
     if (error || process.platform !== 'linux' || process.arch !== 'x64') this.skip();

@@ -45,7 +45,7 @@ describe('the warning unknown-macro', () => {
   it('is given once for a name that a compiler, its library or a skipped header may define', () => {
     assert.deepEqual(warned('#if __GNUC__ > 4 || __GNUC__ == 4 || _MSC_VER'), ['__GNUC__', '_MSC_VER']);
     assert.deepEqual(warned('#if BYTE_ORDER == BIG_ENDIAN'), ['BYTE_ORDER', 'BIG_ENDIAN']);
-    assert.deepEqual(warned('#include <limits.h>\n#if SSIZE_MAX > INT_MAX'), ['SSIZE_MAX']);
+    assert.deepEqual(warned('#include <limits.h>\n#if PATH_MAX > 255'), ['PATH_MAX']);
     assert.deepEqual(warned('#include <config.h>\n#define FAST HAVE_FAST\n#if 0\n#elif FAST'), ['HAVE_FAST']);
     assert.deepEqual(warned('#undef A\n#include <config.h>\n#if A'), ['A']);
   });

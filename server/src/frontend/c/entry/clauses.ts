@@ -41,8 +41,33 @@ export function lowerExtents(world: World): void {
   const { openSizes } = world.inputs;
   // No object is larger than a `ptrdiff_t` can say.
   const limit = world.model.pointerSize === 4 ? MAX_BYTES / 2n : MAX_BYTES;
-  for (const [object, { text, span, ...rest }] of openSizes)
+  for (const [object, { text, span, ...rest }] of openSizes) {
+    inClause(span, () => checkOneHolder(world, rest.name.split('.'), { text, span }));
     object.extent = { ...rest, limit, elements: lowerClause(world, { text, span }, false) };
+  }
+}
+
+/** In `v->base[v->len]` the path means every element of `v`, but the size, being C, only the first. */
+function checkOneHolder(world: World, path: InputPath, { text, span }: ExpressionClause): void {
+  const { inputs } = world;
+  for (let end = 1; end < path.length; end++) {
+    const holder = path.slice(0, end);
+    const spelling = holder.map((name) => name.replaceAll('$', '\\$')).join('(?:->|\\.)');
+    if (!new RegExp(`(?<![\\w.>])${spelling}\\)*->`).test(text.replace(/\s/g, ''))) continue;
+    const { type } = destinationOf(world, holder, span);
+    const pointee = inputs.all.find(({ object, role }) => role === 'pointee' && object.shortName === holder.join('.'));
+    const declared = type.kind === 'array' ? type : pointee?.object.type;
+    const lengths = [
+      inputs.sizeFor(holder),
+      inputs.leastSizeFor(holder),
+      declared?.kind === 'array' ? declared.length : 1,
+    ];
+    if (lengths.some((length = 1) => typeof length === 'object' || length > 1))
+      refuse(
+        span,
+        `'${holder.join('.')}' has several elements, and this would size them all by the first: give one size for all, or check a wrapper that takes each buffer as a parameter`,
+      );
+  }
 }
 
 /** Brings in the globals that the policy names, whether the code uses them or not. */

@@ -131,7 +131,8 @@ export class Inputs implements Evaluation {
       throw error;
     }
     if (size < 0n) throw new PolicyError(clause.span, 'a size cannot be negative');
-    return Number(size);
+    // An unsigned difference has wrapped. Over the integers it is negative, so the object is empty.
+    return size >> BigInt(8 * this.world.model.pointerSize - 1) > 0n && text.includes('-') ? 0 : Number(size);
   }
 
   constantSizeFor(path: InputPath): number | undefined {

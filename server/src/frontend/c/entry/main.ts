@@ -5,6 +5,7 @@ import { FunctionBuilder } from '../lower/builder';
 import { call } from '../lower/calls';
 import type { Context } from '../lower/context';
 import type { CFunction } from '../lower/function';
+import { LibraryState } from '../lower/library/state';
 import { valueIn } from '../lower/memory';
 import { placeOf, scalar, startOf, type Value } from '../lower/value';
 import type { World } from '../lower/world';
@@ -37,7 +38,11 @@ export function lowerMain(world: World, entry: CFunction): Main {
     name: parameter.name?.text ?? `argument${position + 1}`,
     at: parameter.name ?? parameter.node,
   }));
-  for (const { name } of named) inputs.parameterNames.add(name);
+  for (const { name, at } of named) {
+    inputs.parameterNames.add(name);
+    // It hides a global even from a size that is worked out before it is made.
+    inputs.scope.declare(name, { kind: 'refused', refusal: new Refusal(at, `'${name}' is not a constant`) });
+  }
 
   const objects = new Map<string, CObject | undefined>();
   const values = new Map<string, Value>();
@@ -59,6 +64,8 @@ export function lowerMain(world: World, entry: CFunction): Main {
     }
     const declared = declaredLength(inputs.contextFor(at), { length });
     const object = pointeeOf(inputs, type, { name, path: [name], at, through: [], length: declared });
+    if (typeof length === 'object' && object?.hasGuessedSize)
+      LibraryState.of(world).trusted.add(`${name} has at least one element`);
     const value = scalar(object ? startOf(object).pointer : NULL, type);
     inputs.roots.set(name, type);
     inputs.scope.declare(name, { kind: 'value', value });

@@ -14,6 +14,7 @@ import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 import { INT } from '../types/ctype';
 import { erasedObjects } from './erased';
+import { withChoicesPerCall } from './call-choices';
 import { requireNothingExposed } from './exposure';
 import { withFreedInputs } from './freed-inputs';
 import type { Input } from './inputs';
@@ -49,7 +50,8 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
       ? undefined
       : requireNothingExposed(world, { procedures: plain, objects }, main, main.sites[0]);
   if (shown) plain = new Map(plain).set(MAIN, mainProcedure());
-  const { procedures, flags } = withFreedInputs(world, { procedures: plain, objects });
+  const chosen = withChoicesPerCall(world, plain);
+  const { procedures, flags } = withFreedInputs(world, { procedures: chosen.procedures, objects });
 
   const top = policy.lattice.levels[policy.lattice.levels.length - 1];
   const isWritten = (object: MemoryObject, field: Field): boolean =>
@@ -58,6 +60,7 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
     ...ordered(world).flatMap((object) => globalsIn(world, object, lookup(objects, object.number), top, isWritten)),
     ...(shown ?? []),
     ...flags.values(),
+    ...chosen.flags,
     ...world.choices.map(({ name, at }): Global => ({
       name,
       type: BOOL,

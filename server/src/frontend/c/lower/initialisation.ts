@@ -17,6 +17,7 @@ import { frozen, valueOf } from './evaluate';
 import { flatten, type Entry, type Flattened } from './initialisers';
 import { noteLoosePadding } from './loose-padding';
 import { accessTo, advanced, assignTo, begin, snapshot } from './memory';
+import type { Effect } from './order';
 import { inEveryOrder, isContested } from './reordering';
 import { converted, integerConstant, startOf, storedTypeOf, type Value } from './value';
 
@@ -41,23 +42,45 @@ export function initialise(
 ): Value | undefined {
   const isWhole = initialiser.kind !== 'initializer_list' && object.type.kind !== 'array';
   const { code, world } = context;
-  const usesItself = findNode(
-    initialiser,
-    ({ kind, text, field: role }) => kind === 'identifier' && role !== 'field' && text === object.shortName,
-  );
+  const usesItself = mentions(initialiser, object);
   // Compilers clear the members that are left out before they work out the others, or after.
   const clearsFirst =
     usesItself && !isWhole ? world.choice(context, initialiser, 'what is left out is cleared first') : FALSE;
   const clear = (): void => clearTheRest(context, object, flattened, at);
   code.branch(clearsFirst, at, clear);
   if (!usesItself) clearSharedBytes(context, object, flattened, at);
+  const start = code.order.position;
   const values = evaluateEntries(context, flattened, initialiser, (value, entry) => {
     store(context, object, entry, value, isWhole ? at : entry.node);
     return value;
   });
+  if (usesItself && !isInMemberOrder(flattened) && readsItself(object, code.order.since(start)))
+    refuse(
+      usesItself,
+      `this initialiser reads '${object.shortName}', and compilers set its members in their own order, not in this one: set this member afterwards`,
+    );
   code.branch(unary('!', clearsFirst), at, clear);
   if (initialiser.children.length > 0) noteLoosePadding(context, object, flattened.emptied, initialiser);
   return values.at(-1);
+}
+
+function mentions(node: SyntaxNode, { shortName }: CObject): SyntaxNode | undefined {
+  return findNode(
+    node,
+    ({ kind, text, field: role }) => kind === 'identifier' && role !== 'field' && text === shortName,
+  );
+}
+
+function isInMemberOrder({ entries }: Flattened): boolean {
+  const bits = entries.map(({ offset, firstBit = 0 }) => 8 * offset + firstBit);
+  return bits.every((bit, position) => position === 0 || bits[position - 1] <= bit);
+}
+
+/** To take its address, as the head of a list does, is no read. A call that reads it is checked in every order. */
+function readsItself({ number }: CObject, effects: readonly Effect[]): boolean {
+  return effects.some(
+    (effect) => 'address' in effect && !effect.isWrite && knownObject(effect.address.pointer) === number,
+  );
 }
 
 export function compoundLiteral(context: Context, node: SyntaxNode, declared: CType): CObject {

@@ -12,6 +12,7 @@ import type { CFunction } from './function';
 import { setInitialValues } from './initialisation';
 import { flatten, withFlexibleArray } from './initialisers';
 import { libraryFunction } from './library';
+import { LibraryState } from './library/state';
 
 /** A variable that lasts from call to call. */
 export interface StaticVariable {
@@ -65,6 +66,8 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
       // In a block, the names that it uses may be hidden later on.
       if (owner || !holds(type, ({ kind }) => kind === 'pointer', declarator)) made.settle();
     }
+    if (start === 'constant' && holds(type, (part) => part.isVolatile === true, declarator))
+      LibraryState.of(world).trusted.add(`nothing else writes volatile ${name}`);
     const isVisible = world.unit.itemsDeclaring(name).length > 0;
     world.inputs.add(made, { path, role: isNameless || !isVisible ? 'static-local' : 'global', start });
     return made;
