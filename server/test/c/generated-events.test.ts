@@ -9,7 +9,7 @@ import { compileAll } from './front-end';
 
 const COUNT = Number(process.env.TWINRUN_C_FUNCTIONS ?? 6);
 const FIRST = Number(process.env.TWINRUN_SEED ?? 1);
-const CHECKERS = [{ tuning: { abstract: false, dependency: false, testing: false } }, { mode: 'compact' }] as const;
+const EXACT = { tuning: { abstract: false, dependency: false, testing: false } };
 const VALUES = [0n, 1n, 2n, 3n];
 
 describe('generated C with events', function () {
@@ -25,7 +25,9 @@ describe('generated C with events', function () {
         alike.flatMap((one, at) => alike.slice(0, at).map((two) => [one, two] as const)),
       );
       const leaks = goalsOf(program).some((goal) => pairs.some((pair) => trials.exposes(goal, pair)));
-      const { verdict } = verify(program, { ...LIMITS, ...CHECKERS[seed % CHECKERS.length] });
+      // The lockstep product of such pointers can take minutes.
+      const isComposed = seed % 2 === 1 && program.policy.property !== 'ct';
+      const { verdict } = verify(program, { ...LIMITS, ...(isComposed ? { mode: 'compact' } : EXACT) });
       assert.ok(!leaks || verdict !== 'secure', text);
       tally[verdict]++;
     }
