@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
+import { dataModel } from '../../src/frontend/c/data-model';
 import { MODES } from '../../src/verify/result';
 import { verify } from '../../src/verify/verify';
 import { traceLeak } from '../../src/witness/trace';
 import { LIMITS } from '../support/check';
 import { checked, ERASED, LEFT } from './erase-cases';
-import { assertAnswer, compileC } from './front-end';
+import { assertAnswer, compileAll, compileC } from './front-end';
 
 /** Set to take the slow cases too, and to decide each case again with no abstract interpretation, and with no tests. */
 const IS_ALL = process.env.TWINRUN_ERASE_ALL !== undefined;
@@ -71,6 +72,12 @@ int f(const uint8_t *key, size_t n) {
   it('is not secure if only a length that was not tried leaves a secret', () => {
     const { verdict, diagnostics } = check(anyLength('if (n * n != 1522756) explicit_bzero(p, n);'));
     assert.deepEqual([verdict, diagnostics.map(({ code }) => code)], ['unknown', ['possible-leak']]);
+  });
+
+  it('follows a struct with a pointer through a copy, where pointers are narrow', () => {
+    const body = 'state s = { { h }, 0, out }, t = s; wipe(&s, sizeof s);';
+    const [{ program }] = compileAll(`#include <stdint.h>\n#include <string.h>\n${checked(body)}`, { model: dataModel('ilp32') });
+    assert.deepEqual(verify(program, LIMITS).leaks.map(({ erasure }) => erasure.object), ['f::t']);
   });
 
   it('holds for an input that is wiped and freed', () =>

@@ -40,7 +40,7 @@ export class Shadows {
     const [level] = program.policy.lattice.levels;
     this.globals.push({ name, type: U8, length, level, initial, isResident: true, span: watched.span });
     const plane = (title: string): MemoryObject =>
-      this.object(title, U8, this.size ?? 1, { isDynamic: this.size === undefined });
+      this.object(title, U8, this.size ?? 1, { isDynamic: this.size === undefined, pointerType: watched.pointerType });
     this.planes = { made: plane('(bytes written)'), counted: plane('(bytes that count)') };
     this.pointers = this.object('(watched)', POINTER, 3);
   }
