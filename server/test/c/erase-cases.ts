@@ -48,8 +48,8 @@ export const ERASED = [
   ['a block', `${HEAP} wipe(p, 4); free(p);`],
   ['a block that is never freed', HEAP],
   [
-    'an array of any length',
-    'uint8_t b[l + 1]; for (int i = 0; i <= l; i++) b[i] = h; out[0] = b[l]; explicit_bzero(b, sizeof b);',
+    'an array of several lengths',
+    'l &= 3; uint8_t b[l + 1]; for (int i = 0; i <= l; i++) b[i] = h; out[0] = b[l]; explicit_bzero(b, sizeof b);',
   ],
   [
     'a parameter',

@@ -76,8 +76,13 @@ int f(const uint8_t *key, size_t n) {
 
   it('follows a struct with a pointer through a copy, where pointers are narrow', () => {
     const body = 'state s = { { h }, 0, out }, t = s; wipe(&s, sizeof s);';
-    const [{ program }] = compileAll(`#include <stdint.h>\n#include <string.h>\n${checked(body)}`, { model: dataModel('ilp32') });
-    assert.deepEqual(verify(program, LIMITS).leaks.map(({ erasure }) => erasure.object), ['f::t']);
+    const [{ program }] = compileAll(`#include <stdint.h>\n#include <string.h>\n${checked(body)}`, {
+      model: dataModel('ilp32'),
+    });
+    assert.deepEqual(
+      verify(program, LIMITS).leaks.map(({ erasure }) => erasure.object),
+      ['f::t'],
+    );
   });
 
   it('holds for an input that is wiped and freed', () =>
