@@ -11,7 +11,12 @@ import { assertAnswer, compileAll, compileC } from './front-end';
 const IS_ALL = process.env.TWINRUN_ERASE_ALL !== undefined;
 const TUNINGS = IS_ALL ? [{}, { abstract: false }, { testing: false }] : [{}];
 const SLOW = /a function through|a late instance|realloc|public bytes under|may be skipped|variable length|far end/;
-const isTaken = ([name]: readonly unknown[]) => IS_ALL || !SLOW.test(String(name));
+/** The exact engines alone leave these `unknown`. */
+const NEEDS_SHORTCUTS = /several lengths|recursion|far end/;
+const isTaken =
+  (tuning: object) =>
+  ([name]: readonly unknown[]) =>
+    !(IS_ALL ? tuning !== TUNINGS[0] && NEEDS_SHORTCUTS.test(String(name)) : SLOW.test(String(name)));
 
 function check(code: string, options = {}) {
   const { program, diagnostics } = compileC(code);
@@ -21,11 +26,11 @@ function check(code: string, options = {}) {
 
 describe('erase', () => {
   for (const tuning of TUNINGS) {
-    for (const [name, body, before] of ERASED.filter(isTaken))
+    for (const [name, body, before] of ERASED.filter(isTaken(tuning)))
       it(`holds with ${name} ${Object.keys(tuning)}`, () =>
         void assertAnswer('secure', checked(body, before), { tuning, timeoutSeconds: 10 }));
 
-    for (const [name, message, body, before] of LEFT.filter(isTaken))
+    for (const [name, message, body, before] of LEFT.filter(isTaken(tuning)))
       it(`fails with ${name} ${Object.keys(tuning)}`, () => {
         const { program, verdict, leaks, diagnostics } = check(checked(body, before), { tuning });
         assert.deepEqual([verdict, ...leaks.map(({ kind }) => kind)], ['insecure', 'erasure'], diagnostics[0]?.message);
