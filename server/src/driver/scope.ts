@@ -96,7 +96,6 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
     ...(policy.erases ? ERASURE_RESTS_ON : []),
     ...(policy.isStartup ? ['startup'] : []),
     ...(policy.ignoresUndefined ? ['ignore undefined'] : []),
-    ...revealsIn(program),
     ...weakDefinitions
       .filter((name) => name !== policy.entry && !entry?.overridden.includes(name))
       .map((name) => `weak ${name} is not replaced`),
@@ -109,6 +108,7 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
         : [],
     ),
     ...ofAllFiles(({ guesses }) => guesses),
+    ...revealsIn(program),
     ...ofAllFiles(({ skippedHeaders }) => skippedHeaders.map((header) => `<${header}> skipped`)),
     ...ofAllFiles(({ undefinedMacros }) => undefinedMacros.map((name) => `${name} undefined`)),
     ...ofAllFiles(({ deniedFeatures }) => deniedFeatures.map((test) => `${test} is 0`)),

@@ -77,6 +77,8 @@ describe('the scope of a verdict on C', () => {
     assert.deepEqual(shortNames(chosen, all), ['t[].k', 'u[1]', 'c->in', 'cc']);
     assert.deepEqual(shortNames(['k[0..32]'], ['k[0..32]', 'k[32..64]']), ['k[0..32]']);
     const secret = Array.from({ length: 100 }, (_, index) => `state->field${index}`);
+    const trusted = secret.slice(0, 30);
+    assert.equal(describeScope({ secret: [], observed: [], trusted })[1], `trusted: ${trusted.join(', ')}`);
     assert.deepEqual(describeScope({ secret, observed: [], trusted: [] }), [
       'secret: state->field0, state->field1, state->field2, state->field3 and 96 more; observed: nothing',
     ]);
