@@ -13,7 +13,10 @@ export interface Region {
 
 /** An abstract state that has been set aside. */
 export interface Path {
+  /** Its place in the order of paths. That of a deferred one is just before the instruction that it must get to. */
   readonly pc: number;
+  /** Set if it is deferred. */
+  readonly resumesAt?: number;
   readonly version: Version;
   readonly facts?: Facts;
   readonly regions: readonly Region[];
@@ -47,6 +50,8 @@ export class Frame {
   barrier = DEAD;
   /** Whether the call has changed a register of one around it. */
   hasWrittenRegisters = false;
+  /** How many paths this call has deferred, and those around it. */
+  deferrals: number;
   readonly end: number;
   /** How many of the calls around it have other paths. */
   readonly forkedCallers: number;
@@ -60,6 +65,7 @@ export class Frame {
     readonly outerSharedEnd: number,
   ) {
     this.end = start + code.cells.length;
+    this.deferrals = caller?.deferrals ?? 0;
     this.depth = caller ? caller.depth + 1 : 0;
     this.forkedCallers = caller ? caller.forkedCallers + Number(caller.isForked) : 0;
   }

@@ -2,8 +2,10 @@
 // What either has written since they parted then takes the taint of the branches that parted them.
 // Two paths that no secret has parted stay apart while a register that is yet to be tested or returned has another sign
 // on each, so that a status keeps its meaning: a form of trace partitioning (Mauborgne and Rival, ESOP 2005).
+// If a count or a flag tells two such paths apart, and only one has set some memory, one is deferred: it follows the other
+// to the end of the call or of the iteration, and is joined with it there.
 import type { Alarms } from './alarms';
-import type { Instruction } from './code/instruction';
+import { Op, type Instruction } from './code/instruction';
 import { deadAt } from './code/liveness';
 import type { Arithmetic } from './domain/arithmetic';
 import { contains, integer, type Taint } from './domain/integer';
@@ -17,6 +19,9 @@ import type { Relations } from './relations/relations';
 
 const FORK_COST = 200;
 const SIGN_BITS = 3;
+/** Each may double the work on the rest of a call. */
+const MAX_DEFERRALS = 2;
+const MIN_CELLS_TO_DEFER = 4;
 
 enum Sign {
   Negative = 1,
@@ -76,6 +81,7 @@ export class Paths {
       pc = first.pc;
     }
     while (openLoops.length > 0 && openLoops[openLoops.length - 1].pc < pc) openLoops.pop();
+    if (first?.pc === pc) pc = first.resumesAt ?? pc;
     closeRegions(frame);
     this.joinAt(frame, pc, true);
     if (waiting.at(-2)?.pc === pc) {
@@ -98,8 +104,14 @@ export class Paths {
     const { waiting } = frame;
     for (let index = waiting.length - 1; index >= 0 && waiting[index].pc === pc; index--) {
       if (keepsApart && this.staysApart(frame, waiting[index])) continue;
-      this.join(frame, waiting[index]);
+      const other = waiting[index];
+      const isJoined = this.join(frame, other, keepsApart && this.mayDefer(frame, other));
       waiting.splice(index, 1);
+      if (!isJoined) {
+        this.defer(frame, pc);
+        this.restore(frame, other);
+        return this.joinAt(frame, pc, keepsApart);
+      }
       closeRegions(frame);
     }
   }
@@ -178,8 +190,43 @@ export class Paths {
 
   private staysApart(frame: Frame, { pc, regions, signs }: Path): boolean {
     if (signs === 0 || regions.length > 0 || frame.regions.length > 0 || this.meter.isHalfSpent) return false;
-    const shared = signs & this.signsAt(frame, pc);
-    return frame.code.instructions[pc].deciders.some((_, index) => ((shared >> (SIGN_BITS * index)) & Sign.Any) === 0);
+    const own = this.signsAt(frame, pc);
+    const { op, a, deciders } = frame.code.instructions[pc];
+    return deciders.some((register, index) => {
+      const [ours, theirs] = [own, signs].map((all) => (all >> (SIGN_BITS * (deciders.length - 1 - index))) & Sign.Any);
+      // The test that ends `a && b` sends the path on which `a` has failed one way, and the other path both ways.
+      return (ours & theirs) === 0 || (ours !== theirs && op === Op.Branch && register === a);
+    });
+  }
+
+  private mayDefer(frame: Frame, { pc, regions }: Path): boolean {
+    const isPublic = regions.length === 0 && frame.regions.length === 0;
+    return isPublic && frame.deferrals < MAX_DEFERRALS && pc < meetingPoint(frame) && !this.meter.isHalfSpent;
+  }
+
+  /** Sets the current path aside until all the others have come to the meeting point, or gone past it. */
+  private defer(frame: Frame, pc: number): void {
+    const end = meetingPoint(frame);
+    frame.deferrals++;
+    this.setAside(frame, { ...this.capture(frame, end - 0.5), resumesAt: pc, barrier: end });
+  }
+
+  /** Whether a join would make many public values secret, which a known value in the frame could have kept apart. */
+  private wouldBlur(
+    frame: Frame,
+    cells: readonly number[],
+    ours: readonly Handle[],
+    theirs: readonly Handle[],
+  ): boolean {
+    const { values } = this;
+    let [isTold, blurred] = [false, 0];
+    cells.forEach((cell, at) => {
+      const [one, other] = [ours[at], theirs[at]];
+      if (one === other || one === ABSENT || other === ABSENT) return;
+      if ((one | other) >= 0) isTold ||= cell >= frame.start;
+      else if ((values.taintOf(one) === 0n) !== (values.taintOf(other) === 0n)) blurred++;
+    });
+    return isTold && blurred >= MIN_CELLS_TO_DEFER;
   }
 
   private setAside({ waiting }: Frame, path: Path): void {
@@ -187,7 +234,8 @@ export class Paths {
     waiting.splice(waiting.findLastIndex(({ pc }) => pc >= path.pc) + 1, 0, path);
   }
 
-  private join(frame: Frame, other: Path): void {
+  /** If it `mayDecline`, it returns false rather than blur the paths. */
+  private join(frame: Frame, other: Path, mayDecline: boolean): boolean {
     const { store, arithmetic } = this;
     const version = store.snapshot();
     const origin = commonAncestor(version, other.version);
@@ -202,6 +250,10 @@ export class Paths {
     const ours = store.valuesIn(cells);
     store.restore(other.version);
     const theirs = store.valuesIn(cells);
+    if (mayDecline && this.wouldBlur(frame, cells, ours, theirs)) {
+      store.restore(version);
+      return false;
+    }
     store.restore(origin);
     if (other.regions.length > 0) frame.regions = [...new Set([...frame.regions, ...other.regions])];
     const control = controlOf(frame.regions);
@@ -219,6 +271,7 @@ export class Paths {
       }
     }
     merger?.finish();
+    return true;
   }
 
   /** A value that neither path has changed is as secret as it was, however well each has come to know it. */
@@ -231,6 +284,11 @@ export class Paths {
     const same = form ?? joined.form;
     return joined.targets ? values.pointer(joined.targets, value, taint, same) : values.integer(value, same);
   }
+}
+
+/** The end of the iteration of the innermost loop that is being taken to a fixpoint, or else of the call. */
+function meetingPoint({ openLoops, code }: Frame): number {
+  return openLoops.at(-1)?.pc ?? code.instructions.length - 1;
 }
 
 function labelAfter({ code: { instructions } }: Frame, pc: number): number {
