@@ -30,6 +30,7 @@ import { keyOfSpan, type Location, type Span } from '../support/source';
 import { parseState } from '../witness/shown-state';
 import { AnyLength, placed } from './any-length';
 import type { VerifyOptions } from './options';
+import { isTooLargeToEncode } from './reach';
 import type { Verdict } from './result';
 import { Search } from './search';
 
@@ -59,6 +60,8 @@ interface Outcome {
 export class Presumptions {
   private readonly program: Program;
   private readonly isSuspect: IsSuspect;
+  /** If so, its variants get only abstract interpretation. */
+  private readonly isTooLarge: boolean;
 
   /** `proof` has found the program secure. */
   constructor(
@@ -73,6 +76,7 @@ export class Presumptions {
       ),
     );
     this.program = program;
+    this.isTooLarge = cleared !== undefined && isTooLargeToEncode(program, cleared);
     // Under `ct`, abstract interpretation passes over the overflow of a secret. Only its own proof allows for that.
     const restsOnSecrets =
       program.policy.property === 'ct' &&
@@ -245,14 +249,16 @@ export class Presumptions {
     const outcome = this.briefly((limited) => this.decide('loops', withLoopsOptional(program, loops), limited));
     if (outcome?.verdict === 'secure') return [];
     // To skip a loop that always ends is no optimisation.
-    const isSeenToHang = this.briefly(({ poll }) => {
-      const samples = new Samples(program, poll);
-      const hangs = (inputs: State): boolean =>
-        isAdmitted(program, inputs) &&
-        ['endless', 'step-limit'].includes(run(program, inputs, { maxSteps: HANGING_STEPS, poll }).kind);
-      const trials = Array.from({ length: HANGING_TRIALS }, (_, round) => samples.inputs(round));
-      return [...(outcome?.witnesses ?? []), ...trials].some(hangs);
-    });
+    const isSeenToHang = this.isTooLarge
+      ? undefined
+      : this.briefly(({ poll }) => {
+          const samples = new Samples(program, poll);
+          const hangs = (inputs: State): boolean =>
+            isAdmitted(program, inputs) &&
+            ['endless', 'step-limit'].includes(run(program, inputs, { maxSteps: HANGING_STEPS, poll }).kind);
+          const trials = Array.from({ length: HANGING_TRIALS }, (_, round) => samples.inputs(round));
+          return [...(outcome?.witnesses ?? []), ...trials].some(hangs);
+        });
     if (isSeenToHang === undefined) return [this.leftOpenAt(loops[0], 'this loop ends, as a compiler presumes')];
     if (!isSeenToHang) return [];
     const message =
@@ -262,7 +268,7 @@ export class Presumptions {
 
   private decide(kind: VariantKind, variant: Program, resources = this.resources): Outcome {
     const search = this.searchOf(kind, variant, resources);
-    if (extentsOf(variant).length === 0) search.run();
+    if (extentsOf(variant).length === 0 && !this.isTooLarge) search.run();
     else search.interpret();
     const { verdict, allLeaks } = search.findings;
     const witnesses = allLeaks.flatMap(({ runs }) => runs.map(({ initial }) => parseState(initial)));

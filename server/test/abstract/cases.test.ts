@@ -7,6 +7,23 @@ import { programOf } from '../support/compile';
 import { doubtsIn, interpret, programIn, SPEND, table, ti, under } from './tables';
 
 describe('the abstract interpreter', () => {
+  describe('on memory that only some paths set', () => {
+    const filling = (count: string) =>
+      under(
+        'ct',
+        `uint8_t a[8]; int n = 0, sum = 0; if (l & 1) { for (int i = 0; i < 8; i++) a[i] = l; n = 8; }
+        for (int i = 0; i < ${count}; i++) if (a[i]) sum++; return 0;`,
+      );
+    table({
+      'keeps a count with what it counts': ['', filling('n')],
+      'follows the path that sets nothing too': ['timing', filling('8')],
+      'sets a variable on the way to a test': [
+        '',
+        under('ct', 'int n; if (l < 9 && (n = l & 3)) return 6 / (n + 1); return 0;'),
+      ],
+    });
+  });
+
   describe('on strings', () => {
     const name =
       'const char *name(int e) { return e == 0 ? "ok" : e == 1 ? "out of memory" : e == 2 ? "bad key" : END; }';

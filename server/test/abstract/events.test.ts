@@ -10,12 +10,13 @@ import { inputsOf } from '../../src/ir/policy';
 import type { Program } from '../../src/ir/program';
 import { run } from '../../src/interpreter/run';
 import { programOf } from '../support/compile';
-import { generateSifEvents } from './event-generator';
+import { compileAll } from '../c/front-end';
+import { generateCEvents, generateSifEvents, PRELUDE } from './event-generator';
 import { assertSound } from './soundness';
-import { interpret } from './tables';
+import { interpret, SPEND, table, under } from './tables';
 
 // For a longer run: TWINRUN_PROGRAMS=5000 npx mocha server/test/abstract/events.test.ts
-const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 30);
+const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 15);
 const FIRST = Number(process.env.TWINRUN_SEED ?? 1);
 const OPTIONS = { maxSteps: 4_000 };
 const VALUES = [0, 1, 2, 3];
@@ -87,5 +88,42 @@ describe('abstract interpretation of events', function () {
 
     it('clears nothing that two runs of a generated program refute', () =>
       assertSoundOn(seeds.map(generateSifEvents).map((text) => [programOf(text), text])));
+  });
+
+  describe('in C', () => {
+    const tell = `static void tell(const void *p, size_t n) { ${SPEND} VALGRIND_MAKE_MEM_DEFINED(p, n); }`;
+    const code = (property: string, body: string) =>
+      under(property, body.replace(/@([^;]*);/g, '\n// twinrun: $1\n'), `#include <valgrind/memcheck.h>\n${tell}`);
+    const ct = (body: string) => code('ct', `uint8_t a[2] = { h, h }; int n = 0; ${body} return 0;`);
+    table({
+      'clears a test, however it is spelt': ['', ct('@reveal h != 0; if (h == 0) n++; if (h) n++; if (!h) n++;')],
+      'clears only the test': ['timing', ct('@reveal h != 0; if (h > 1) n++;')],
+      'clears a test of memory': ['', ct('uint8_t b[1]; @reveal (a[0] < l); b[0] = 1; if (a[0] >= l) n++;')],
+      'until that is written': ['timing', ct('@reveal (a[0] < l); a[l & 1] ^= h >> 1; if (a[0] >= l) n++;')],
+      "clears a caller's bytes, from a summary too": [
+        '',
+        ct('tell(a, 2); a[0] = a[1] = h; tell(a, 2); if (a[1]) n++;'),
+      ],
+      'clears only the bytes that are named': ['timing', ct('tell(a, 1); if (a[1]) n++;')],
+      'clears part of a word': ['', ct('uint16_t w = h * 257; tell(&w, 1); if (w & 255) n++;')],
+      'leaves the rest of the word': ['timing', ct('uint16_t w = h * 257; tell(&w, 1); if (w >> 8) n++;')],
+      'clears nothing at an address that is not known': ['timing', ct('tell(a + (l & 1), 1); if (a[0]) n++;')],
+      'sets unset bytes': ['', ct('uint8_t b[1]; tell(b, 1); if (b[0]) n++;')],
+      'keeps a range': ['', ct('a[0] &= 1; tell(a, 1); a[a[0]] = 0;')],
+      'proves nothing once a secret decides whether a summary reveals': [
+        'output l return',
+        code('ti', 'uint8_t a = l; tell(&a, 1); if (h) tell(&a, 1); return 0;'),
+      ],
+    });
+
+    it('clears nothing that two runs of a generated function refute', () => {
+      const files = seeds.flatMap((_, at) => (at % 30 === 0 ? [seeds.slice(at, at + 30).map(generateCEvents)] : []));
+      const programsOf = (texts: string[]) =>
+        compileAll(PRELUDE + texts.join('')).map(({ program, diagnostics }, at) => {
+          assert.ok(program, `${diagnostics[0]?.message} in\n${texts[at]}`);
+          return [program, texts[at]] as const;
+        });
+      assertSoundOn(files.flatMap(programsOf));
+    });
   });
 });

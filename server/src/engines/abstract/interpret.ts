@@ -29,6 +29,8 @@ export const HEAP_CELLS = { usual: 1 << 17, most: 3 << 20 };
 
 /** If the pass with relations has spared some calls and still leaves a doubt, a third one spares none. */
 const MAX_STEPS_BEFORE_THIRD_PASS = 1_000_000;
+/** After a longer pass, no other is made just to rule out faults. */
+const MAX_STEPS_FOR_FAULTS = 15_000_000;
 const SHARE_AFTER_LEAK = 1 / 8;
 
 /** A long input takes as much longer to run through. */
@@ -66,7 +68,7 @@ export interface AbstractResult {
   readonly hasFixpoint: boolean;
   /** False if every run that enters the loop at the site is known to go round it a bounded number of times. */
   readonly mayBeUnbounded: (procedure: Procedure, site: Site) => boolean;
-  /** In the order of a run. A leak is listed only if it bears on a goal. Incomplete if the analysis `gaveUp`. */
+  /** In the order of a run, but for unlikely hazards. A leak is listed only if it bears on a goal. Incomplete if the analysis `gaveUp`. */
   readonly suspects: readonly Suspect[];
   readonly gaveUp?: Obstruction;
   readonly steps: number;
@@ -157,7 +159,9 @@ function attempt(program: Program, goals: readonly Goal[], options: AbstractOpti
     return { result, mayGain: error.obstruction === 'pointer-as-bytes' };
   }
   const result = conclude(program, pass, observers, goals, meter);
-  const hasHazard = result.ruledOut.size < OBSTACLES.length;
+  // A fault earns only a warning.
+  const matters = (obstacle: Obstacle): boolean => obstacle !== 'fault' || meter.steps < MAX_STEPS_FOR_FAULTS;
+  const hasHazard = OBSTACLES.some((obstacle) => !result.ruledOut.has(obstacle) && matters(obstacle));
   return { result, mayGain: hasHazard || (result.proved.size < goals.length && pass.paths.publicForks > 0) };
 }
 
@@ -231,8 +235,17 @@ function combine(first: AbstractResult, second: AbstractResult): AbstractResult 
     instructions: first.instructions,
     summarised: first.summarised + second.summarised,
   };
-  if (first.gaveUp || second.gaveUp) return { ...(second.gaveUp ? first : second), ...cost };
+  if (first.gaveUp) return { ...(second.gaveUp ? first : second), ...cost };
   const remaining = new Set(second.suspects.map(keyOf));
+  if (second.gaveUp) {
+    // It has most likely cleared the hazards that it passed without an alarm.
+    const isUnlikely = (each: Suspect): number => Number(each.kind === 'undefined' && !remaining.has(keyOf(each)));
+    return {
+      ...first,
+      ...cost,
+      suspects: first.suspects.toSorted((one, other) => isUnlikely(one) - isUnlikely(other)),
+    };
+  }
   const suspects = first.suspects.filter((suspect) => remaining.has(keyOf(suspect)));
   return {
     proved: new Set([...first.proved, ...second.proved]),

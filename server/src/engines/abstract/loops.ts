@@ -1,6 +1,6 @@
 // A loop is unrolled while its tests are known. Any other is taken to a fixpoint, with widening (Cousot and Cousot, 1977).
 import type { Alarms } from './alarms';
-import { isComparison, LoopRecord, Op, type Instruction } from './code/instruction';
+import { hasEffects, isComparison, LoopRecord, NONE, Op, type Instruction } from './code/instruction';
 import { deadAt } from './code/liveness';
 import type { Arithmetic } from './domain/arithmetic';
 import type { Handle, Values } from './domain/values';
@@ -18,6 +18,8 @@ const MAX_STEPS_WITH_EXITS = 3_000_000;
 const MAX_RELATIONAL_PATHS = 16;
 /** A fixpoint takes about as many rounds. */
 const FEW_ITERATIONS = 8;
+/** After so many, a loop is asked whether it changes anything. */
+const SPINNING_ITERATIONS = 1_000;
 const MAX_THRESHOLDS_TRIED = 5;
 
 class Fixpoint implements OpenLoop {
@@ -81,7 +83,12 @@ export class Loops {
       this.paths.serial - cells[record + LoopRecord.EnteredAt] > MAX_RELATIONAL_PATHS
     )
       limit = Math.min(limit, FEW_ITERATIONS);
-    if (++cells[record + LoopRecord.Iterations] > limit) this.open(frame, pc, instruction);
+    const iterations = ++cells[record + LoopRecord.Iterations];
+    if (
+      iterations > limit ||
+      (iterations === SPINNING_ITERATIONS && frame.code.instructions.slice(instruction.n, pc).every(leavesNoTrace))
+    )
+      this.open(frame, pc, instruction);
     return instruction.n;
   }
 
@@ -153,6 +160,10 @@ export class Loops {
       .flatMap((bound) => [bound - 1n, bound, bound + 1n])
       .sort((first, second) => Number(first - second));
   }
+}
+
+function leavesNoTrace({ op, target, isTransient }: Instruction): boolean {
+  return !hasEffects(op) && (target === NONE || isTransient);
 }
 
 function hasExits(waiting: readonly Path[], enteredAt: number): boolean {

@@ -35,13 +35,16 @@ type Element = readonly [name: string, index: number];
 
 interface Outcome {
   readonly sightings: ReadonlyMap<string, Sighting>;
-  /** Present if a reveal has excused the runs: how many values they had drawn from each stream. */
-  readonly excusal?: { readonly drawn: ReadonlyMap<string, number> };
+  readonly isExcused: boolean;
+  /** How many values the first run has drawn from each stream. */
+  readonly drawn: ReadonlyMap<string, number>;
 }
 
 export class TimingTests {
   /** By the key of each place, in the order in which they were found. */
   readonly found = new Map<string, TimingLeak>();
+  /** By place, for those found past reveals: the streams that the runs drew from, in order. */
+  private readonly drawnBefore = new Map<string, ReadonlyMap<string, number>>();
   private readonly samples: Samples;
   private readonly setUpCost: number;
   private cost = 0;
@@ -108,12 +111,13 @@ export class TimingTests {
           first,
           new Map([...first, ...group.map((each) => [each.name, valuesOf(each)] as const)]),
         ] as const;
-        const { sightings, excusal } = this.compareUntilSeen(witness, wanted);
+        const { sightings, isExcused, drawn } = this.compareUntilSeen(witness, wanted);
         for (const [key, sighting] of sightings) {
           if (!wide.has(key) && !this.found.has(key)) wide.set(key, { ...sighting, witness });
+          this.drawnBefore.set(key, drawn);
           wanted.delete(key);
         }
-        const causes = group.filter(({ name, role }) => excusal && (role !== 'stream' || excusal.drawn.has(name)));
+        const causes = group.filter(({ name, role }) => isExcused && (role !== 'stream' || drawn.has(name)));
         const later = group.filter((each) => !causes.includes(each));
         if (causes.length === 0 || group.length === 1) groups.push(group);
         else pending.push(...causes.map((each) => [each]), ...(later.length > 0 ? [later] : []));
@@ -197,6 +201,15 @@ export class TimingTests {
     let differing = [...second].flatMap(([name, values]) =>
       values.flatMap((value, at): Element[] => (value === lookup(first, name)[at] ? [] : [[name, at]])),
     );
+    // Of a harness's many secrets, most have no part in any one place.
+    const names = new Set(differing.map(([name]) => name));
+    const drawn = this.drawnBefore.get(key);
+    if (drawn && names.size > 1) {
+      const latestFirst = [...drawn.keys()].reverse().filter((name) => names.has(name));
+      const only = (name: string): Element[] => differing.filter(([each]) => each === name);
+      const cause = latestFirst.find((name) => this.cost < limit && shows(pairWith(first, only(name))));
+      if (cause !== undefined) differing = only(cause);
+    }
     // Most often everything depends on everything, and one element will do.
     const zeros = this.samples.inputs(0);
     const [guess] = differing;
@@ -225,13 +238,13 @@ export class TimingTests {
   private compare(pair: Witness, maxSteps: number, isEnough: (place: string) => boolean): Outcome {
     const { program, observer, poll } = this;
     this.cost += this.setUpCost;
-    if (!areAlike(program, observer, pair)) return { sightings: new Map() };
+    if (!areAlike(program, observer, pair)) return { sightings: new Map(), isExcused: false, drawn: new Map() };
     const { sightings, machines, isExcused } = compareTiming(program, pair, { maxSteps, isEnough, poll });
     this.cost += 2 * machines[0].steps;
     // Where one run may be endless, so may the next.
     if (maxSteps === this.maxSteps && !this.isPatient && machines[0].stop?.kind === 'step-limit')
       this.maxSteps = Math.min(maxSteps, STEPS);
-    return { sightings, ...(isExcused && { excusal: { drawn: machines[0].memory.supply.draws } }) };
+    return { sightings, isExcused, drawn: machines[0].memory.supply.draws };
   }
 }
 
