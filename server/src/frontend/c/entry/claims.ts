@@ -83,7 +83,7 @@ function refines(inner: LevelClause, outer: LevelClause): boolean {
   return startsWith(inner.path, outer.path) && depthOf(inner) > depthOf(outer);
 }
 
-function overlap(first: readonly ByteRange[], second: readonly ByteRange[]): number {
+export function overlap(first: readonly ByteRange[], second: readonly ByteRange[]): number {
   let shared = 0;
   for (let [here, there] = [0, 0]; here < first.length && there < second.length;) {
     shared += Math.max(

@@ -53,7 +53,7 @@ function checkOneHolder(world: World, path: InputPath, { text, span }: Expressio
   for (let end = 1; end < path.length; end++) {
     const holder = path.slice(0, end);
     const spelling = holder.map((name) => name.replaceAll('$', '\\$')).join('(?:->|\\.)');
-    if (!new RegExp(`(?<![\\w.>])${spelling}\\)*->`).test(text.replace(/\s/g, ''))) continue;
+    if (!new RegExp(`(?<![\\w.>])${spelling}(?![\\w$[])`).test(text.replace(/\s/g, ''))) continue;
     const { type } = destinationOf(world, holder, span);
     const pointee = inputs.all.find(({ object, role }) => role === 'pointee' && object.shortName === holder.join('.'));
     const declared = type.kind === 'array' ? type : pointee?.object.type;

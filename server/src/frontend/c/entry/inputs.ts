@@ -50,6 +50,8 @@ export class Inputs implements Evaluation {
   readonly unnamed = new Set<Field>();
   /** For each object whose size the inputs decide, all of its extent but the lowered expression. */
   readonly openSizes = new Map<CObject, OpenSize & Omit<Extent, 'elements' | 'limit'>>();
+  /** How clauses are read where they could be meant otherwise, for the scope. */
+  readonly readings = new Set<string>();
   result?: CObject;
 
   constructor(readonly world: World) {
@@ -230,15 +232,11 @@ export class Inputs implements Evaluation {
     );
     if ((isRepeat && !this.mentions(path)) || this.all.length + length > MAX_INPUTS)
       return leaveUnknown(`what '${name}' points to is not known; name it in the policy`);
-    const isInner = field.steps.some((step) => typeof step !== 'string') && origin.access !== undefined;
     const made = orRefusal(() => {
       for (let index = 0; index < length; index++) {
         const own = elementName(object.name, field, index);
         const route = { name: own === object.name ? `*${own}` : own, path, at: object.declaredAt, through, inherited };
-        object.setPointer(
-          offsetAt(index),
-          pointeeOf(this, type, { ...route, isInner: isInner || (role === 'pointee' && origin.path.length === 0) }),
-        );
+        object.setPointer(offsetAt(index), pointeeOf(this, type, { ...route, isInner: origin.isInArray }));
       }
     });
     if (made instanceof Refusal) leaveUnknown(made.message);

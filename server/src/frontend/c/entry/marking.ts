@@ -5,7 +5,7 @@ import type { Span } from '../../../support/source';
 import type { CObject } from '../objects/object';
 import type { CPolicy, FixedClause, InputPath, LevelClause } from '../policy/policy';
 import { sizeOfType, spell } from '../types/ctype';
-import { follow, inOrderOfNesting, spellClause, startsWith, type Claim, type Reached } from './claims';
+import { follow, inOrderOfNesting, overlap, spellClause, startsWith, type Claim, type Reached } from './claims';
 import { PolicyError } from './policy-error';
 
 /** Which bytes are inputs: `any`, those of a `constant` that the policy calls secret, those that it names at `startup`, or `none`. */
@@ -28,6 +28,7 @@ export interface Evaluation {
   readonly publicLevel: string | undefined;
   /** The clauses that have been found to cover a byte. */
   readonly covering: Set<LevelClause | FixedClause>;
+  readonly readings: Set<string>;
   evaluate(text: string, span: Span, what: string): bigint;
 }
 
@@ -60,6 +61,7 @@ export class Marking {
       const isInput = start === 'startup' || (start === 'constant' && clause.level !== publicLevel);
       this.paint(ranges, (kind) => numberOf(clause.level) | (kind & IS_INPUT) | Number(isInput));
     }
+    this.noteOverlaps();
     for (const clause of policy.fixed) this.fix(clause);
     // A global that is fixed is an input with one value, and a witness shows it.
     this.hasInputs = start === 'any' || kinds.some((kind) => (kind & (IS_INPUT | IS_FIXED)) !== 0);
@@ -75,6 +77,20 @@ export class Marking {
 
   isFixedAt(offset: number): boolean {
     return (this.kinds[offset] & IS_FIXED) !== 0;
+  }
+
+  /** In a union, a member wins over a larger one that its path does not lead through. */
+  private noteOverlaps(): void {
+    const { claims, evaluation } = this;
+    claims.forEach((inner, position) => {
+      for (const outer of claims.slice(0, position)) {
+        const isApart = !startsWith(inner.clause.path, outer.clause.path) && inner.clause.level !== outer.clause.level;
+        if (isApart && overlap(outer.ranges, inner.ranges) > 0)
+          evaluation.readings.add(
+            `what ${spellClause(outer.clause)} shares with ${spellClause(inner.clause)} is ${inner.clause.level}`,
+          );
+      }
+    });
   }
 
   private claimOf(clause: LevelClause): Claim[] {
@@ -100,6 +116,7 @@ export class Marking {
     // Without an element, the clause is for the pointer to this object.
     if (index === undefined && path.length === this.subject.path.length && object.type.kind === 'array') return;
     if (reached.length === 0) return;
+    if (reached.length > 1) evaluation.readings.add(`${path.join('.')} is fixed in every element`);
     if (index !== undefined) {
       const position = evaluation.evaluate(index, span, 'an index');
       reached = reached.flatMap((each) =>

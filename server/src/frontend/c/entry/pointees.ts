@@ -47,7 +47,10 @@ export function pointeeOf(inputs: Inputs, { to }: PointerType, route: Route): CO
   const tail = trailingArrayOf(element, at);
   const tailSize = tail && inputs.sizeFor([...path, ...tail.path]);
   const tailLength = tail && lengthOf(inputs, tailSize, [...path, ...tail.path]);
-  const isStretched = tail && size > 0 && length > 0 && (tailLength !== undefined || !tail.type.length);
+  const isLonger = tailLength !== undefined && (length === 1 || tailSize !== tail?.type.length);
+  const isStretched = tail && size > 0 && length > 0 && (isLonger || !tail.type.length);
+  if (isStretched && length > 1)
+    inputs.readings.add(`${path.join('.')} is one struct, whose ${tail.path.join('.')} takes the place of the others`);
   const bytes = Math.max(
     length * size,
     isStretched ? tail.offset + (tailLength ?? 0) * sizeOfType(tail.type.of, at) : 0,

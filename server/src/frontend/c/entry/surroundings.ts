@@ -17,6 +17,7 @@ export function surroundingsOf(world: World, uses: Uses, program: Program): stri
     role !== 'parameter' && role !== 'result' && isVolatile(object) ? object.shortName : [],
   );
   return [
+    ...world.inputs.readings,
     ...(volatile.length > 0 ? [`nothing else reads or writes volatile ${volatile.join(', ')}`] : []),
     ...(comparesLiterals(world, uses) ? ['equal string literals are one object, and others are apart'] : []),
     ...(mayShowSize(program) ? ['no address depends on the size of a block'] : []),

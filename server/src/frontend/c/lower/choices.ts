@@ -12,7 +12,7 @@ import { BOOLEAN, commonType, INT, isVariablyModified, qualified, VOID, type CTy
 import { narrowTypeAmong } from './bit-fields';
 import { forTypeOnly, readsVariable } from './constants';
 import type { Context } from './context';
-import { conditionOf, frozen, simple, valueOf } from './evaluate';
+import { conditionOf, frozen, isTested, simple, testOf, valueOf } from './evaluate';
 import { converted, expressionOf, integer, mapValue, NOTHING, truthOf, type IntegerValue, type Value } from './value';
 import { perhapsUnpromoted, withRival } from './rivals';
 
@@ -39,15 +39,19 @@ interface Link {
 
 export function logical(context: Context, node: SyntaxNode, operator: '&&' | '||'): Value {
   const { code } = context;
-  const left = conditionOf(context, field(node, 'left'));
+  const left = testOf(context, field(node, 'left'));
   const decided = operator === '&&' ? FALSE : TRUE;
   if (known(left) === known(decided)) return integer(decided, INT);
-  if (known(left) !== undefined) return integer(conditionOf(context, field(node, 'right')), INT);
+  const last = field(node, 'right');
+  if (known(left) !== undefined) return integer((isTested(node) ? testOf : conditionOf)(context, last), INT);
 
   let right = decided;
-  const effects = code.capture(() => (right = conditionOf(context, field(node, 'right'))));
-  if (effects.length === 0)
-    return integer({ kind: 'logical', operator, left, right, type: BOOL, site: code.site(node) }, INT);
+  const effects = code.capture(() => (right = testOf(context, last)));
+  const site = code.site(node);
+  // Where the result is only a value, gcc still branches on the last operand.
+  if (!isTested(node) && code.purpose === 'run' && context.world.policy.property === 'ct' && known(right) === undefined)
+    right = { kind: 'logical', operator: '&&', left: right, right: TRUE, type: BOOL, site };
+  if (effects.length === 0) return integer({ kind: 'logical', operator, left, right, type: BOOL, site }, INT);
   const arms: [Arm, Arm] = [
     { statements: effects, result: right },
     { statements: [], result: decided },
@@ -67,7 +71,7 @@ export function conditional(outer: Context, whole: SyntaxNode): Value {
     // GNU's `a ?: b` evaluates `a` once.
     const before = sideOf(context, () =>
       consequence
-        ? integer(conditionOf(context, test), BOOLEAN)
+        ? integer(testOf(context, test), BOOLEAN)
         : frozen(context, perhapsUnpromoted(valueOf(context, test))),
     );
     if (before.value instanceof Refusal) {

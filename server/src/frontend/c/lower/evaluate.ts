@@ -5,7 +5,7 @@ import type { Expression } from '../../../ir/expression';
 import { POINTER } from '../../../ir/types';
 import type { Span } from '../../../support/source';
 import type { SyntaxNode } from '../../syntax/node';
-import { hasEffects } from '../parse/nodes';
+import { field, hasEffects, withoutParentheses } from '../parse/nodes';
 import type { CType } from '../types/ctype';
 import { usedAs, type Context } from './context';
 import { snapshot, withTemporaries } from './memory';
@@ -58,11 +58,26 @@ export function conditionOf(context: Context, node: SyntaxNode): Expression {
   return context.code.attempt(() => truthOf(valueOf(usedAs(context, node, 'truth'), node), node)) ?? FALSE;
 }
 
+const tested = new WeakSet<SyntaxNode>();
+
+/** For a condition that is branched on at once. */
+export function testOf(context: Context, node: SyntaxNode): Expression {
+  let inner = withoutParentheses(node);
+  while (inner.kind === 'unary_expression' && field(inner, 'operator').kind === '!')
+    inner = withoutParentheses(field(inner, 'argument'));
+  tested.add(inner);
+  return conditionOf(context, node);
+}
+
+export function isTested(node: SyntaxNode): boolean {
+  return tested.has(node);
+}
+
 /** The condition of an `if` or a loop. */
 export function fullConditionOf(context: Context, node: SyntaxNode): Expression {
   return withTemporaries(
     context,
-    () => conditionOf(context, node),
+    () => testOf(context, node),
     (condition) => context.code.frozen(condition),
   );
 }

@@ -26,6 +26,8 @@ export interface Origin {
   readonly offset: number;
   /** What follows the object's name in C, if the field is all of one C object of its own type. */
   readonly access?: string;
+  /** Set if the member that `path` names is an array. */
+  readonly isInArray?: boolean;
 }
 
 export interface PartOptions {
@@ -53,6 +55,7 @@ interface Cursor {
   readonly path: readonly string[];
   /** Whether C can name it. */
   readonly isNamed: boolean;
+  readonly isInArray?: boolean;
 }
 
 export function partsOf(type: CType, at: Span, options: PartOptions = {}): Parts {
@@ -75,7 +78,8 @@ class PartLayout {
     const size = type.kind === 'array' && !type.length ? 0 : sizeOfType(type, this.at);
     const element = innermostElement(type);
     if (size === 0) return;
-    if (element.kind === 'integer' || element.kind === 'pointer') this.addScalars(type, element, cursor);
+    if (element.kind === 'integer' || element.kind === 'pointer')
+      this.addScalars(type, element, { ...cursor, isInArray: type.kind === 'array' });
     else if (element.kind !== 'record' || element.isUnion) this.addBytes(size, cursor);
     else if (type.kind === 'array') this.addRecords(type.of, type.length ?? 0, cursor);
     else this.addMembers(element, cursor);
@@ -111,7 +115,7 @@ class PartLayout {
     isPadding?: boolean,
   ): void {
     const { kinds, isSinglePointee } = this.options;
-    const { offset, base, parts, times, suffix, steps, path, isNamed } = cursor;
+    const { offset, base, parts, times, suffix, steps, path, isNamed, isInArray } = cursor;
     const count = dimensions.reduce((product, each) => product * each.count, 1);
     const pointerType = scalar.size === bytesOf(POINTER) ? POINTER : NARROW_POINTER;
     // Only an input is known to hold 0 or 1. Any other bool may be handed any byte.
@@ -129,7 +133,13 @@ class PartLayout {
       ...(kinds && { isGlobal: true }),
     };
     parts.push(field);
-    this.origins.set(field, { type: scalar, path, offset, ...(isNamed && times === undefined && { access: suffix }) });
+    this.origins.set(field, {
+      type: scalar,
+      path,
+      offset,
+      isInArray,
+      ...(isNamed && times === undefined && { access: suffix }),
+    });
   }
 
   private addRecords(element: CType, length: number, cursor: Cursor): void {
