@@ -2,6 +2,7 @@
 import type { EntryDescription } from '../frontend/c/entry-description';
 import type { CPolicy } from '../frontend/c/policy/policy';
 import type { Preprocessed } from '../frontend/c/preprocess/preprocessed';
+import { hasUnfollowedUnsetWrites } from '../ir/erasure/unset';
 import { extentsOf } from '../ir/extent';
 import { observersOf } from '../ir/policy';
 import type { Global, Program, Property } from '../ir/program';
@@ -94,6 +95,7 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
     ...policy.releases.map(({ span, to }) => `declassify ${written(span)}${to === undefined ? '' : ` to ${to}`}`),
     ...(policy.defaultLevel === undefined ? [] : [`default ${policy.defaultLevel}`]),
     ...(policy.erases ? ERASURE_RESTS_ON : []),
+    ...(program.erased && hasUnfollowedUnsetWrites(program) ? ['what overwrites a secret was itself set'] : []),
     ...(policy.isStartup ? ['startup'] : []),
     ...(policy.ignoresUndefined ? ['ignore undefined'] : []),
     ...weakDefinitions

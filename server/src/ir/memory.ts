@@ -133,6 +133,8 @@ export interface Access {
   readonly isInitialisation?: boolean;
   /** Set for a write that a compiler must make even if nothing reads it. Only erasure asks. */
   readonly isKept?: boolean;
+  /** Set for a read that compiled code need not have, such as a comment's. Only erasure asks. */
+  readonly isGhost?: boolean;
 }
 
 /**

@@ -20,6 +20,12 @@ void f(const uint8_t *key, uint8_t *out, uint8_t h, uint8_t l) {
 const USE = 'uint8_t b[4]; memcpy(b, key, 4); mix(out, b);';
 const HEAP = 'uint8_t *p = malloc(4); if (!p) return; memcpy(p, key, 4); mix(out, p);';
 const MEMCHECK = '#include <valgrind/memcheck.h>';
+const FENCE = (pointer: string) => `__asm__ volatile("" : : "r"(${pointer}) : "memory");`;
+const PAIR = 'typedef struct { uint8_t n, k[3]; } pair;';
+const FULL = 'pair c, d; memcpy(&c, key, 4); mix(out, (uint8_t *)&c); d.n = 0;';
+const UNION = 'typedef union { uint8_t tag, k[4]; } either;';
+const SUM = (attribute: string) => `// twinrun: extern reads p[4]; writes return
+int sum(const uint8_t *p) __attribute__((${attribute}));`;
 const HOLD = 'static void hold(uint8_t *out, uint8_t x) { uint8_t t[4] = { x }; mix(out, t); }';
 
 /** A name, the body, and what comes before the function. */
@@ -61,6 +67,9 @@ export const ERASED = [
     'uint8_t b[4] __attribute__((cleanup(done))); memcpy(b, key, 4); if (l) return; mix(out, b);',
     'static void done(uint8_t (*b)[4]) { wipe(b, 4); }',
   ],
+  ['a wipe after a reveal', `${USE} b[0] ^= h;\n// twinrun: reveal b[4]\nwipe(b, 4);`],
+  ['a copy of bytes that a loop set', `${FULL} for (int i = 0; i < 3; i++) d.k[i] = l; c = d; ${FENCE('&c')}`, PAIR],
+  ['a call that is not pure', `${USE} memset(b, 0, 4); sum(b);`, SUM('nothrow')],
   ['revealed bytes', `${USE} VALGRIND_MAKE_MEM_DEFINED(b, 4);`, MEMCHECK],
 ];
 
@@ -142,5 +151,40 @@ export const LEFT = [
   ],
   ['the far end of a block', /from malloc/, 'uint8_t *p = malloc(200 + (l & 1)); if (!p) return; p[199] = h; free(p);'],
   ['an input that is freed', /'out' leaves a trace in '\*?out' when it is freed/, 'free(out);'],
+  ['a memset that a comment outputs', /plain memset/, `${USE} memset(b, 0, 4);\n// twinrun: output b[4]`],
+  ['a memset that a comment reveals', /plain memset/, `${USE} memset(b, 0, 4);\n// twinrun: reveal b[4]`],
+  [
+    'a store that a comment reads',
+    /plain store/,
+    'uint8_t b[1] = { h }; out[0] = b[0]; b[0] = 0;\n// twinrun: reveal (b[0])',
+  ],
+  [
+    'a memset that memcheck reads',
+    /plain memset/,
+    `${USE} memset(b, 0, 4); VALGRIND_CHECK_MEM_IS_DEFINED(b, 4);`,
+    MEMCHECK,
+  ],
+  ['a pure call', /plain memset/, `${USE} memset(b, 0, 4); int unused = sum(b);`, SUM('pure')],
+  ['a const call', /plain memset/, `${USE} memset(b, 0, 4); sum(b);`, SUM('__const__')],
+  ['a copy of unset bytes', /in 'c'/, `${FULL} c = d; ${FENCE('&c')}`, PAIR],
+  ['a copy of unset bytes over a memset', /in 'c'/, `${FULL} memset(&c, 0, 4); c = d; ${FENCE('&c')}`, PAIR],
+  [
+    'unset bytes that a call returns',
+    /in 'c'/,
+    `${FULL} c = same(&d); ${FENCE('&c')}`,
+    `${PAIR} static pair same(pair *p) { return *p; }`,
+  ],
+  [
+    'a union of which one member is cleared',
+    /in 'u'/,
+    `either u; memcpy(u.k, key, 4); mix(out, u.k); u = (either){ 0 }; ${FENCE('&u')}`,
+    UNION,
+  ],
+  [
+    'padding',
+    /in 's'/,
+    `padded s; memcpy(&s, key, 4); mix(out, &s.a); s = (padded){ 0, 0 }; ${FENCE('&s')}`,
+    'typedef struct { uint8_t a; uint16_t b; } padded;',
+  ],
   ['bytes beside revealed ones', /in 'b'/, `${USE} b[3] = h; VALGRIND_MAKE_MEM_DEFINED(b, 3);`, MEMCHECK],
 ] as const;

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { dataModel } from '../../src/frontend/c/data-model';
+import { hasUnfollowedUnsetWrites } from '../../src/ir/erasure/unset';
 import { MODES } from '../../src/verify/result';
 import { verify } from '../../src/verify/verify';
 import { traceLeak } from '../../src/witness/trace';
@@ -92,6 +93,58 @@ int f(const uint8_t *key, size_t n) {
 
   it('holds for an input that is wiped and freed', () =>
     void assertAnswer('secure', checked('wipe(out, 4); free(out);')));
+
+  it('checks an input of an incomplete type that is freed', () => {
+    const code = (body: string) => `struct session;
+// twinrun: extern reads k[4]; writes s
+void start(struct session *s, const uint8_t *k);
+// twinrun: extern writes s
+void finish(struct session *s);
+// twinrun: erase; high s, key[4]
+void f(struct session *s, const uint8_t *key) { ${body} free(s); } // here`;
+    assertAnswer('insecure', code(''));
+    assertAnswer('insecure', code('finish(s); start(s, key);'));
+    assertAnswer('secure', code('start(s, key); finish(s);'));
+    assertAnswer('secure', 'struct o;\n// twinrun: high o; low return\nint f(struct o *o) { free(o); return 0; }');
+  });
+
+  const freed = (type: string, clauses: string) => `struct open { int n; uint8_t d[]; };
+struct hack { int n; uint8_t d[1]; };
+struct closed { uint8_t d[4]; };
+// twinrun: erase; high h; ${clauses}
+void f(${type} *p, int h) { explicit_bzero(p, sizeof *p); free(p); } // here`;
+
+  it('asks for the size of a freed input that may go on with secrets', () => {
+    assert.match(assertAnswer('error', freed('uint64_t', 'high p')).message, /as in 'p\[16\]'/);
+    for (const type of ['struct open', 'struct hack'])
+      assert.match(assertAnswer('error', freed(type, 'high p')).message, /as in 'p->d\[16\]'/);
+    assertAnswer('error', freed('struct open', 'high p[1]'));
+    assertAnswer('insecure', freed('struct open', 'high p->d[4]'));
+    assertAnswer('secure', freed('uint64_t', 'high p[1]'));
+    assertAnswer('secure', freed('uint64_t', 'low p'));
+    assertAnswer('secure', freed('struct closed', 'high p'));
+  });
+
+  it('trusts just what the code may rely on', () => {
+    const trusts = (pattern: RegExp, code: string) => compileC(code).entry.promises.some((each) => pattern.test(each));
+    const types = 'static state get(void) { state s = { 0 }; return s; } static void any(int n, ...) {}';
+    const bodies = ['get();', 'any(1, *(state *)out);', 'any(1, h);', 'state s = { 0 }, t = s;'];
+    assert.deepEqual(
+      bodies.map((body) => trusts(/temporary copy of a struct/, checked(body, types))),
+      [true, true, false, false],
+    );
+    assert.deepEqual(
+      ['high p', 'high p[1]'].map((clause) => trusts(/holds one struct/, freed('struct closed', clause))),
+      [true, false],
+    );
+    const writes = ['b[0] = c[0];', 'b[0] = l;', 'memcpy(b, c, 1);'];
+    assert.deepEqual(
+      writes.map((write) =>
+        hasUnfollowedUnsetWrites(compileC(checked(`uint8_t b[1] = { h }, c[1]; ${write}`)).program),
+      ),
+      [true, false, false],
+    );
+  });
 
   it('takes a function with no body to read what it is given', () => {
     const contract = '// twinrun: extern writes p[n]\nvoid cleanse(void *p, size_t n);';

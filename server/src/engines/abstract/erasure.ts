@@ -65,7 +65,7 @@ function attempt(given: Program, plan: Plan, poll?: Poll): Outcome {
     if (!residues || (hasReveals(program) && alarms.list.some(({ kind }) => kind === 'event')))
       return { left: all, mayGain: true };
     const left = residues.suspects();
-    const pending = residues.overwrittenInSecret().filter((object) => !left.has(object) && !plan.fragile.has(object));
+    const pending = residues.doubtful().filter((object) => !left.has(object) && !plan.fragile.has(object));
     // To follow an object that is now cleared may have cost the others their precision.
     const isBlurred = [...residues.blurred].some((object) => !left.has(object));
     for (const object of pending) for (const objects of [left, plan.fragile]) objects.add(object);

@@ -86,7 +86,7 @@ export class Pass {
     const bounds = new Bounds(program.policy, values, space, pointers, tails, alarms, relations);
     const accesses = new Accesses(values, space, arithmetic, bounds, contents, tails, alarms, meter);
     const ranges = new Ranges(values, arithmetic, bounds, contents, accesses, tails, alarms);
-    const reveals = new Reveals(store, values, space, bounds, tails, alarms, meter);
+    const reveals = new Reveals(store, values, space, bounds, tails, alarms, meter, residues);
     const hasHeap = [...(program.objects?.values() ?? [])].some(({ isDynamic }) => isDynamic);
     const heapStart = statics.claim(hasHeap ? options.heapCells : 0);
     const heap = new Heap(heapStart, statics.end, store, values, space, arithmetic, pointers, tails, alarms, meter);

@@ -9,8 +9,15 @@ import { memoize } from '../../support/lookup';
 
 const LEAVING = new Set<Statement['kind']>(['goto', 'return', 'halt', 'allocate', 'free', 'destroy']);
 
-/** `freeing` has the procedures that may end an object of their caller's. */
-export function writesBeforeBarriers(procedure: Procedure, freeing: ReadonlySet<string>): Set<Statement> {
+/**
+ * `freeing` has the procedures that may end an object of their caller's. A compiler may drop one of the `hollow` writes
+ * in part, after it has dropped what that would overwrite.
+ */
+export function writesBeforeBarriers(
+  procedure: Procedure,
+  freeing: ReadonlySet<string>,
+  hollow: ReadonlySet<Statement>,
+): Set<Statement> {
   const kept = new Set<Statement>();
   const originOf = originsIn(procedure);
   const visit = (block: readonly Statement[]): void =>
@@ -22,8 +29,9 @@ export function writesBeforeBarriers(procedure: Procedure, freeing: ReadonlySet<
         LEAVING.has(each.kind) || freeing.has(callIn(each)?.callee ?? '') || definedBy(each) === origin;
       for (const earlier of block.slice(0, position).reverse()) {
         const inner = statementsIn([earlier]);
-        if (inner.some(isInTheWay) || leavesLoop(earlier)) break;
-        for (const each of inner) if ('to' in each && originOf(each.to.address) === origin) kept.add(each);
+        const writes = inner.filter((each) => 'to' in each && originOf(each.to.address) === origin);
+        if (inner.some(isInTheWay) || leavesLoop(earlier) || writes.some((each) => hollow.has(each))) break;
+        for (const each of writes) kept.add(each);
       }
     });
   visit(procedure.body);

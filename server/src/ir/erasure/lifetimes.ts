@@ -54,6 +54,10 @@ export function proceduresBelow({ procedures }: Program, roots: Iterable<string>
   return found;
 }
 
+export function isRecursive(program: Program, name: string): boolean {
+  return proceduresBelow(program, calleesOf(lookup(program.procedures, name).body)).has(name);
+}
+
 /** Nothing ends once a run has halted, and what a run outputs is no part of the question. */
 export function withoutOutputs(statement: Statement): Statement {
   if (statement.kind === 'halt') return stopAt(statement);

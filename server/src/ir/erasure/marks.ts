@@ -6,6 +6,7 @@ import { callIn, rewritten } from '../statements';
 import { U64, U8 } from '../types';
 import { writesBeforeBarriers } from './barriers';
 import { endingsAt, proceduresReaching, withoutOutputs } from './lifetimes';
+import { unsetTransfers } from './unset';
 
 /** The object at the mark's address has just started or is about to end, or else a call comes next. */
 export type Mark = { readonly kind: 'start' | 'end' } | { readonly kind: 'call'; readonly callee: string };
@@ -18,8 +19,11 @@ export interface Marked {
 export function withMarks(program: Program): Marked {
   const marks = new Map<Statement, Mark>();
   const freeing = proceduresReaching(program, ({ kind }) => kind === 'destroy');
+  const hollow = new Set<Statement>(
+    unsetTransfers(program).flatMap(({ statement }) => (statement.kind === 'copy' ? statement : [])),
+  );
   const marked = (procedure: Procedure): Procedure => {
-    const kept = writesBeforeBarriers(procedure, freeing);
+    const kept = writesBeforeBarriers(procedure, freeing, hollow);
     const body = rewritten(procedure.body, (statement): Statement[] => {
       const { site } = statement;
       const markAt = (address: Expression, mark: Mark): Statement => {
@@ -28,7 +32,8 @@ export function withMarks(program: Program): Marked {
         marks.set(fill, mark);
         return fill;
       };
-      if ('to' in statement && kept.has(statement)) return [{ ...statement, to: { ...statement.to, isKept: true } }];
+      if ('to' in statement && (kept.has(statement) || hollow.has(statement)))
+        return [{ ...statement, to: { ...statement.to, isKept: kept.has(statement) } }];
       const callee = callIn(statement)?.callee;
       if (callee !== undefined) return [markAt(NULL, { kind: 'call', callee }), statement];
       if ((statement.kind === 'allocate' || statement.kind === 'create') && program.erased?.has(statement.object)) {

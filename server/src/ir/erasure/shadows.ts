@@ -62,7 +62,8 @@ export class Shadows {
     return global;
   }
 
-  private object(
+  /** A static one, which starts as zeros. */
+  object(
     name: string,
     type: ScalarType,
     count: number,

@@ -1,7 +1,7 @@
 // Turns the erasure of one object into termination-insensitive noninterference. A public input picks an instance, and
 // shadow memory follows what its bytes hold. When it ends, the shadow is copied to the only observed object and the run
 // finishes. Every other run faults, so whether an instance ends is not observed.
-import { lookup, memoize } from '../../support/lookup';
+import { memoize } from '../../support/lookup';
 import { addressOf, advance, binary, constant, convert, extentOf, FALSE, knownObject } from '../build';
 import { offsetOf, read, sameObject, TRUE, unary } from '../build';
 import { Builder } from '../builder';
@@ -11,12 +11,14 @@ import { fieldsOf } from '../fields';
 import { accessesOf, isWrite, storedType, type MemoryObject, type MemoryStatement } from '../memory';
 import { PointsTo } from '../points-to/analysis';
 import { MAIN, spanOf, type Barrier, type Global, type Procedure, type Program, type Statement } from '../program';
-import { calleesOf, callIn, rewritten, usesMemory } from '../statements';
+import { callIn, rewritten, usesMemory } from '../statements';
 import { BOOL, bytesOf, isPointer, POINTER, U64, U8, unsignedType } from '../types';
 import type { Poll } from '../../support/budget';
 import type { Span } from '../../support/source';
-import { endingsAt, proceduresBelow, proceduresReaching, stopAt, withoutOutputs, type Ending } from './lifetimes';
+import { endingsAt, isRecursive, proceduresReaching, stopAt, withoutOutputs, type Ending } from './lifetimes';
 import { COUNT, INSTANCE, Shadows, WINDOW, WINDOW_BYTES } from './shadows';
+import { unsetSourcesOf } from './unset';
+import { UnsetMasks, type Position } from './unset-masks';
 
 /**
  * What a compiler does with the writes that it need not keep, and that nothing reads: they are all `made`, all
@@ -55,6 +57,7 @@ export function erasureVariant(program: Program, { object, deadWrites }: Erasure
 
 class Instrumenter {
   private readonly shadows: Shadows;
+  private readonly masks: UnsetMasks;
   private readonly plainWrites: Variant['plainWrites'][number][] = [];
   /** Set if no two instances are alive at once. Each is then watched in turn, and one is picked as it ends. */
   private readonly isSerial: boolean;
@@ -77,10 +80,8 @@ class Instrumenter {
   ) {
     const { owner, isDynamic } = watched;
     const shadows = (this.shadows = new Shadows(program, watched));
-    this.isSerial =
-      owner !== undefined &&
-      !isDynamic &&
-      !proceduresBelow(program, calleesOf(lookup(program.procedures, owner).body)).has(owner);
+    this.isSerial = owner !== undefined && !isDynamic && !isRecursive(program, owner);
+    this.masks = new UnsetMasks(unsetSourcesOf(program, watched), shadows, pointsTo);
     this.ending = proceduresReaching(program, (each, procedure) => this.endingIn(procedure, each) !== undefined);
     this.state = {
       instance: shadows.choice(INSTANCE),
@@ -113,6 +114,10 @@ class Instrumenter {
     return this.code.site(this.at);
   }
 
+  private get position(): Position {
+    return { procedure: this.procedure, code: this.code, at: this.at, site: this.site };
+  }
+
   private instrumented(procedure: Procedure): Procedure {
     const code = (this.code = new Builder(procedure.sites));
     this.procedure = procedure;
@@ -140,6 +145,7 @@ class Instrumenter {
     if (statement.kind === 'skip' && statement.barrier) return this.passBarrier(statement.barrier);
     if (usesMemory(statement) && accessesOf(statement).length > 0) return this.access(statement);
     code.emit(procedure.name === MAIN && statement.kind === 'return' ? stopAt(statement) : withoutOutputs(statement));
+    this.masks.noteUnset(this.position, statement);
     if (statement.kind === 'create' && statement.object === watched.number)
       this.start(read(statement.target, this.site));
     if (statement.kind === 'allocate' && statement.object === watched.number)
@@ -222,9 +228,7 @@ class Instrumenter {
     const body = code.capture(() => {
       const offset = binary(first, '+', index);
       if (window) code.breakUnless(binary(offset, '<', convert(extentOf(plane), U64)), this.at);
-      const target = code.temporary(U8);
-      code.emit({ kind: 'load', target, from: { address: advance(plane, offset) }, site: this.site });
-      this.store(advance(residue, index), this.valueOf(target));
+      this.store(advance(residue, index), this.byteAt(advance(plane, offset)));
     });
     this.set(counter, bytes(0));
     const step = code.capture(() => this.set(counter, binary(index, '+', 1)));
@@ -241,10 +245,10 @@ class Instrumenter {
               statement.kind === 'store' ? storedType(statement) : 'target' in statement ? statement.target.type : U8,
             ),
           );
-    const ranges = accessesOf(statement).flatMap(({ address, isKept }, position) => {
+    const ranges = accessesOf(statement).flatMap(({ address, isKept, isGhost }, position) => {
       // A reveal of memory changes what is known of the bytes, so the planes take them again.
       const isWritten = isWrite(statement, position) || statement.kind === 'disclose';
-      if (!this.mayReach(this.procedure, address) || (!isWritten && this.deadWrites === 'made')) return [];
+      if (!this.mayReach(this.procedure, address) || (!isWritten && (isGhost || this.deadWrites === 'made'))) return [];
       return { pointer: code.frozen(address), isWritten, counts: isKept === true || !isWrite(statement, position) };
     });
     const size = ranges.length > 0 ? code.frozen(length) : length;
@@ -252,15 +256,64 @@ class Instrumenter {
     for (const { pointer, isWritten, counts } of ranges.reverse())
       this.when(this.hits(pointer), () => {
         const offset = offsetOf(pointer);
+        if (statement.kind === 'disclose') return this.retake(pointer, size);
         if (isWritten) this.follow(statement, pointer, size);
         if (counts) this.count(offset, size);
         else this.mayDrop(statement, () => this.count(offset, size));
       });
+    if ('to' in statement) this.masks.noteWrite(this.position, statement, size);
+  }
+
+  /** For bytes that were just revealed. That tells nothing of a byte that a dropped write has left under one of them. */
+  private retake(pointer: Expression, size: Expression): void {
+    if (this.deadWrites === 'made') return this.copy(advance(this.plane('made'), offsetOf(pointer)), pointer, size);
+    this.forEachByte(pointer, size, (byte) => {
+      const [made, counted] = this.planes.map((plane) => advance(this.plane(plane), offsetOf(byte)));
+      const isSame = binary(this.byteAt(made), '==', this.byteAt(counted));
+      this.when(isSame, () => this.copy(counted, byte, bytes(1)));
+      this.copy(made, byte, bytes(1));
+    });
+  }
+
+  /** Under an unset byte, what was there stays, and a write that did not yet count may be gone. */
+  private followSetBytes(pointer: Expression, size: Expression, mask: Expression): void {
+    this.forEachByte(pointer, size, (byte, index) => {
+      const [made, counted] = this.planes.map((plane) => advance(this.plane(plane), offsetOf(byte)));
+      this.code.branch(
+        binary(this.byteAt(advance(mask, index)), '==', 0),
+        this.at,
+        () => this.copy(made, byte, bytes(1)),
+        () => counted && this.copy(made, counted, bytes(1)),
+      );
+    });
+  }
+
+  private forEachByte(start: Expression, size: Expression, work: (byte: Expression, index: Expression) => void): void {
+    const { code } = this;
+    const counter = code.newLocal({ name: `$byte${code.locals.length}`, type: U64, isInternal: true });
+    const index = this.valueOf(counter);
+    this.set(counter, bytes(0));
+    const body = code.capture(() => work(advance(start, index), index));
+    const step = code.capture(() => this.set(counter, binary(index, '+', 1)));
+    code.emitLoop(binary(index, '<', size), this.at, body, step);
+  }
+
+  private byteAt(address: Expression): Expression {
+    const target = this.code.temporary(U8);
+    this.code.emit({ kind: 'load', target, from: { address }, site: this.site });
+    return this.valueOf(target);
   }
 
   /** A pointer is kept as its address, which outlasts its object. */
   private follow(statement: MemoryStatement, pointer: Expression, size: Expression): void {
     const to = advance(this.plane('made'), offsetOf(pointer));
+    if (statement.kind === 'copy')
+      return this.masks.withMask(
+        this.position,
+        statement.from.address,
+        (mask) => this.followSetBytes(pointer, size, mask),
+        () => this.copy(to, pointer, size),
+      );
     if (statement.kind !== 'store' || !isPointer(statement.value.type)) return this.copy(to, pointer, size);
     const target = this.code.temporary(U64);
     this.code.emit({ kind: 'locate', target, pointer: statement.value, site: this.site });

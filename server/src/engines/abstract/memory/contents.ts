@@ -70,7 +70,7 @@ export class Contents {
     const value = type.isPointer ? this.pointers.stored(given, type) : given;
     if (this.residues?.mayDrop(instance) && this.holdsResidue(instance, offset, type)) {
       doubt ??= 0n;
-      if (this.values.taintOf(value) === 0n) this.residues.blurred.add(layout.object.number);
+      this.residues.noteJoined(instance, value);
     }
     if (this.values.hasFragments) this.loosenAround(instance, offset, offset + type.bytes);
     const held = offset < layout.size ? typeWithId(layout.typeAt[offset]) : undefined;

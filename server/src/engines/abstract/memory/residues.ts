@@ -24,13 +24,16 @@ interface Uses {
 }
 
 export interface Following extends Marked {
-  /** The objects in which a write that may be dropped is joined with a public value too. */
+  /** The objects in which a write that may be dropped is joined with a public value too, and a reveal clears nothing. */
   readonly fragile: ReadonlySet<number>;
 }
 
 export class Residues {
   /** The objects in which a public value was joined with a secret one, so that what reads it seems secret too. */
   readonly blurred = new Set<number>();
+  /** The objects in which a write that may be dropped went over what lasts. */
+  private readonly covered = new Set<number>();
+  private readonly revealed = new Set<number>();
   /** The objects that may end with a secret, in the order in which they do. */
   private readonly tainted = new Set<number>();
   /** The known contents that each object has ended with. */
@@ -57,10 +60,17 @@ export class Residues {
 
   /**
    * The objects with a write that a compiler may drop, and that a secret decides. A public value under it may then tell
-   * of that secret, so they are cleared only by a run in which they are `fragile`.
+   * of that secret. And those in which a reveal may have cleared a secret that lay under the revealed bytes. Both are
+   * cleared only by a run in which they are `fragile`.
    */
-  overwrittenInSecret(): number[] {
-    return this.steered(this.overwrites);
+  doubtful(): number[] {
+    return [...this.steered(this.overwrites), ...[...this.revealed].filter((object) => this.covered.has(object))];
+  }
+
+  /** For a value that is joined with what lasts. */
+  noteJoined({ layout: { object } }: Instance, value: Handle): void {
+    this.covered.add(object.number);
+    if (this.values.taintOf(value) === 0n) this.blurred.add(object.number);
   }
 
   /** For the instruction that is being run, which may be a mark. */
@@ -92,6 +102,14 @@ export class Residues {
       return false;
     note(this.overwrites, procedure.name, instance.layout.object.number, this.alarms.control !== 0n);
     return true;
+  }
+
+  /** Whether a reveal may make cells of the instance public. If so, that is noted. */
+  mayReveal(instance: Instance): boolean {
+    const { number } = instance.layout.object;
+    if (!this.isErased(instance)) return true;
+    this.revealed.add(number);
+    return !this.marked.fragile.has(number);
   }
 
   /** Whether what the cell holds must outlast a write that may be dropped. */

@@ -7,6 +7,7 @@ import { typeWithId } from '../domain/word-type';
 import type { Meter } from '../meter';
 import type { AddressSpace, Instance } from './address-space';
 import type { Bounds } from './bounds';
+import type { Residues } from './residues';
 import type { Store } from './store';
 import type { Tails } from './tails';
 
@@ -19,6 +20,7 @@ export class Reveals {
     private readonly tails: Tails,
     private readonly alarms: Alarms,
     private readonly meter: Meter,
+    private readonly residues?: Residues,
   ) {}
 
   /** For a `Reveal` in the frame whose cells begin at `start`. */
@@ -30,7 +32,8 @@ export class Reveals {
       if (op === Op.Get && element >= 0) this.clearCell(base + element, audience);
       if (op !== Op.Load || base <= 0) continue;
       const instance = this.space.instanceAt(base);
-      this.clearBytes(instance, base - instance.address, type.bytes, audience);
+      if (this.residues?.mayReveal(instance) !== false)
+        this.clearBytes(instance, base - instance.address, type.bytes, audience);
     }
     for (const register of copies?.registers ?? []) this.clearCell(start + register, audience);
   }
@@ -49,6 +52,7 @@ export class Reveals {
       alarms.stop('undefined', taint | length.taint | values.taintOf(this.space.extentOf(instance)));
     if (address > 0 && landings.length > 0) {
       const instance = this.space.instanceAt(address);
+      if (this.residues?.mayReveal(instance) === false) return true;
       const { firstCell, layout, size } = instance;
       this.clearBytes(instance, address - instance.address, Number(length.min), everyone);
       if (layout.stride > 0 && this.tails.covers(instance, values.pointerAt(address), length)) {

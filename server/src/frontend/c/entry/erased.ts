@@ -1,14 +1,18 @@
 // The objects that the clause `erase` is about.
 import type { Erasable, Global } from '../../../ir/program';
+import { existingShadowOf, isHiddenInput } from '../lower/library/regions';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
 
 /** `freed` has the flag of each input that the code may free. */
 export function erasedObjects(world: World, freed: ReadonlyMap<CObject, Global>): Map<number, Erasable> {
+  const flags = new Map(
+    [...freed].map(([object, flag]) => [(isHiddenInput(object) && existingShadowOf(world, object)) || object, flag]),
+  );
   const erasable = (object: CObject): Erasable | undefined => {
     const { shortName, owner, isDynamic, isInternal, refusal, size, type } = object;
     if (isInternal || refusal || (size === 0 && !isDynamic)) return undefined;
-    if (freed.has(object)) return { words: `'${shortName}' when it is freed`, freedFlag: freed.get(object)?.name };
+    if (flags.has(object)) return { words: `'${shortName}' when it is freed`, freedFlag: flags.get(object)?.name };
     if (owner === undefined) return isDynamic ? { words: `the memory from ${shortName} when it is freed` } : undefined;
     const isAggregate = isDynamic || type.kind === 'array' || type.kind === 'record';
     return isAggregate ? { words: `'${shortName}' when it ends` } : undefined;

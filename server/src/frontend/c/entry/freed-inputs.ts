@@ -1,14 +1,14 @@
 // What an input points to may be on the heap, and the checked code may free it. In the IR it is static, so a flag says
 // that it has been freed, and each access that may reach it tests the flag first.
-import { undefinedBehaviour } from '../../../ir/access';
-import { addressOf, binary, NULL, offsetOf, read, sameObject, TRUE, unary } from '../../../ir/build';
+import { undefinedBehaviour, unsupported } from '../../../ir/access';
+import { addressOf, binary, FALSE, NULL, offsetOf, read, sameObject, TRUE, unary } from '../../../ir/build';
 import { operandsOf, type Expression, type Site } from '../../../ir/expression';
 import { accessesOf } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import type { Global, Procedure, Program, Statement } from '../../../ir/program';
 import { forEachStatement, rewritten, usesMemory } from '../../../ir/statements';
 import { BOOL, isPointer } from '../../../ir/types';
-import { existingShadowOf, isHiddenInput } from '../lower/library/regions';
+import { existingShadowOf, isHiddenInput, shadowOf } from '../lower/library/regions';
 import { LibraryState } from '../lower/library/state';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
@@ -21,6 +21,12 @@ interface Freeable {
   readonly flag: Global;
 }
 
+/** Gives a value to each input of an incomplete type that may be freed, even if no contract uses it. */
+export function shadowFreedInputs(world: World, program: () => Code): void {
+  if (![...world.objects.values()].some((object) => isHiddenInput(object) && !existingShadowOf(world, object))) return;
+  for (const { object } of freeableInputs(world, program())) if (isHiddenInput(object)) shadowOf(world, object);
+}
+
 /** Gives the same procedures, and no flags, if no input may be freed. */
 export function withFreedInputs(
   world: World,
@@ -28,7 +34,12 @@ export function withFreedInputs(
 ): { procedures: Code['procedures']; flags: Map<CObject, Global> } {
   const freeable = freeableInputs(world, program);
   if (freeable.length === 0) return { procedures: program.procedures, flags: new Map() };
-  for (const { object } of freeable) LibraryState.of(world).trusted.add(`${object.shortName} is on the heap`);
+  const { trusted } = LibraryState.of(world);
+  for (const { object } of freeable) {
+    trusted.add(`${object.shortName} is on the heap`);
+    if (world.policy.erases && object.secretRest?.isUnlikely)
+      trusted.add(`the block of ${object.shortName} holds one struct`);
+  }
   const pointsTo = PointsTo.of(program, world.poll);
   const requirement = (condition: Expression, message: string, site: Site): Statement => ({
     kind: 'require',
@@ -64,7 +75,7 @@ export function withFreedInputs(
     if (statement.kind === 'destroy') {
       const { pointer } = statement;
       return reached(pointer).reduce<Statement[]>(
-        (whenFalse, { object: { number, shortName }, flag }) => {
+        (whenFalse, { object: { number, shortName, secretRest }, flag }) => {
           const whenTrue: Statement[] = [
             requirement(
               binary(offsetOf(pointer), '==', 0),
@@ -72,6 +83,9 @@ export function withFreedInputs(
               site,
             ),
             requirement(unary('!', read(flag, site)), `'${shortName}' is freed twice`, site),
+            ...(world.policy.erases && secretRest && !secretRest.isUnlikely
+              ? [askForSize(shortName, secretRest.advice, site)]
+              : []),
             { kind: 'assign', target: flag, value: TRUE, site, targetSite: site },
           ];
           return [{ kind: 'if', condition: sameObject(pointer, addressOf(number)), whenTrue, whenFalse, site }];
@@ -96,6 +110,11 @@ export function withFreedInputs(
     { ...procedure, body: rewritten(procedure.body, (each) => guarded(procedure, each)) },
   ]);
   return { procedures: new Map(procedures), flags: new Map(freeable.map(({ object, flag }) => [object, flag])) };
+}
+
+function askForSize(name: string, advice: string, site: Site): Statement {
+  const message = `to check that '${name}' is erased when it is freed, its size must be known: ${advice}`;
+  return { kind: 'require', condition: FALSE, ...unsupported(message), site };
 }
 
 /** The pairs of pointers of which it asks whether they are in one object, both ways round. */

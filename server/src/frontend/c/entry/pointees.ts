@@ -79,8 +79,12 @@ export function pointeeOf(inputs: Inputs, { to }: PointerType, route: Route): CO
   object.hasGuessedSize = (given ?? route.length ?? tailLength) === undefined;
   const own = name.replace(/^\*/, '');
   if (!isInner && !isStretched && !Object.hasOwn(policy.sizes ?? {}, path.join('.'))) object.sizedAs = own;
-  if (object.hasGuessedSize)
-    object.advice = isInner ? INNER_ADVICE : adviceOnSize(tail ? `${own}->${tail.path.join('.')}` : own);
+  const advice = isInner ? INNER_ADVICE : adviceOnSize(tail ? `${own}->${tail.path.join('.')}` : own);
+  if (object.hasGuessedSize) object.advice = advice;
+  const restLevel =
+    (tail && inputs.levelFor([...path, ...tail.path])) ?? inputs.levelFor(path) ?? inherited ?? policy.defaultLevel;
+  if ((object.hasGuessedSize || (isStretched && tailLength === undefined)) && restLevel !== policy.lattice.levels[0])
+    object.secretRest = { advice, isUnlikely: element.kind === 'record' && !tail };
   const isSinglePointee = isStretched || length === 1;
   inputs.add(object, {
     path,

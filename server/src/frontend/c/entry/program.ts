@@ -16,7 +16,7 @@ import { INT } from '../types/ctype';
 import { erasedObjects } from './erased';
 import { withChoicesPerCall } from './call-choices';
 import { requireNothingExposed } from './exposure';
-import { withFreedInputs } from './freed-inputs';
+import { shadowFreedInputs, withFreedInputs } from './freed-inputs';
 import type { Input } from './inputs';
 import { withPinnedInputs } from './pinned';
 
@@ -43,7 +43,10 @@ export function assemble(world: World, main: FunctionBuilder, policy: Policy): P
       procedureOf(procedureName, lowered, isScalar(result) && !resultCarrier ? scalarTypeOf(result) : undefined),
     );
   }
-  const objects = new Map([...world.objects].map(([number, object]) => [number, object.toMemoryObject(originOf)]));
+  const objectsSoFar = (): Map<number, MemoryObject> =>
+    new Map([...world.objects].map(([number, object]) => [number, object.toMemoryObject(originOf)]));
+  shadowFreedInputs(world, () => ({ procedures: new Map(plain), objects: objectsSoFar() }));
+  const objects = objectsSoFar();
   // `ct` ignores what a run leaves behind.
   const shown =
     policy.property === 'ct'

@@ -17,6 +17,7 @@ import { frozen, valuesOf } from './evaluate';
 import { lowerEventComment } from './event-comments';
 import type { CFunction } from './function';
 import { callThrough, resultHolder, type Target } from './function-pointers';
+import { withGhostReads } from './ghost';
 import { libraryFunction } from './library';
 import { callByContract } from './library/contract-call';
 import { contractFor, whyNoCall } from './library/contracts';
@@ -24,7 +25,8 @@ import { Expansion } from './library/expansion';
 import { typeNamed, type LibraryFunction } from './library/signature';
 import { noteLoosePadding } from './loose-padding';
 import { handOver, snapshot, valueIn } from './memory';
-import { hasBuiltinRival, isDeclaredNoReturn } from './replaceable';
+import { hasBuiltinRival, isDeclaredNoReturn, isDeclaredWithoutEffects } from './replaceable';
+import { noteStructTemporary } from './struct-temporaries';
 import { converted, expressionOf, isScalar, NOTHING, placeOf, scalar, scalarTypeOf, type Value } from './value';
 import { packed } from './variadic';
 
@@ -91,8 +93,11 @@ function callByName(
       declared ?? (library && library.result !== 'any' ? typeNamed(library.result, world, node) : undefined);
     const expansion = expansionOf(context, name, node);
     const values = given.values(context);
-    const value = callByContract(expansion, contract, values, known);
-    if (!library) noteUnseenCall(context, values, node);
+    const lower = (): Value => callByContract(expansion, contract, values, known);
+    const mayBeDropped = [contract.file, world.files.at(at)].some(({ unit }) => isDeclaredWithoutEffects(unit, name));
+    const value = mayBeDropped ? withGhostReads(context, lower) : lower();
+    if (!library && !mayBeDropped) noteUnseenCall(context, values, node);
+    if ([value, ...values].some(({ kind }) => kind === 'record')) noteStructTemporary(context);
     if (isDeclaredNoReturn(contract.file.unit, name)) expansion.faultUnless(FALSE, `'${name}' does not return`);
     return value;
   }
@@ -112,6 +117,7 @@ function callByName(
   checkLinkedCall(context, defined, all, at);
   const values = parameters.map(({ type }, position) => converted(all[position], type, nodes[position]));
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
+  if (defined.result.kind === 'record' || all.some(({ kind }) => kind === 'record')) noteStructTemporary(context);
   if (isVariadic) values.push(packed(context, all.slice(parameters.length), node, nodes.slice(parameters.length)));
   if (
     library &&

@@ -10,7 +10,7 @@ import { pointerTo, sizeOfType, type CType } from '../types/ctype';
 import { typeOf } from './constants';
 import type { Context } from './context';
 import { valueOf } from './evaluate';
-import { withoutBranches, withoutFaults, withoutLogic } from './ghost';
+import { withGhostReads, withoutBranches, withoutFaults, withoutLogic } from './ghost';
 import { libraryFunction } from './library';
 import { Expansion } from './library/expansion';
 import { markOutput, markRevealed, markSecret } from './library/marks';
@@ -30,8 +30,7 @@ export function lowerEventComment(context: Context, callee: string, node: Syntax
   refuseEffects(context, operands);
   const [first, count] = operands.children;
   const call = new Expansion(context, keyword, node);
-  if (count) markElements(call, keyword, first, count);
-  else markWhole(call, keyword, first);
+  withGhostReads(context, () => (count ? markElements(call, keyword, first, count) : markWhole(call, keyword, first)));
   return NOTHING;
 }
 

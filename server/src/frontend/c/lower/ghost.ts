@@ -16,6 +16,7 @@ import {
   unary,
 } from '../../../ir/build';
 import { mapOperands, type Expression, type Variable } from '../../../ir/expression';
+import type { Access } from '../../../ir/memory';
 import { isDivision } from '../../../ir/operators';
 import type { Statement } from '../../../ir/program';
 import { mapExpressions, rewritten } from '../../../ir/statements';
@@ -42,6 +43,23 @@ export function withoutFaults<T>({ code }: Context, what: string, work: () => T)
         each,
       ];
     }),
+  );
+  return results[0];
+}
+
+/** Emits what `work` does. Compiled code need not have its reads, so they keep no write alive. */
+export function withGhostReads<T>({ code, world }: Context, work: () => T): T {
+  if (!world.policy.erases) return work();
+  const results: T[] = [];
+  const ghost = (access: Access): Access => ({ ...access, isGhost: true });
+  code.emitAll(
+    rewritten(
+      code.capture(() => results.push(work())),
+      (each): Statement[] => {
+        if (each.kind === 'compare') return [{ ...each, left: ghost(each.left), right: ghost(each.right) }];
+        return [each.kind === 'load' || each.kind === 'copy' ? { ...each, from: ghost(each.from) } : each];
+      },
+    ),
   );
   return results[0];
 }

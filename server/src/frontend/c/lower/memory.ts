@@ -26,6 +26,7 @@ import { holds, masksOf, paddingOf, spareBitsOf } from '../types/padding';
 import { extracted, merged, shareOf } from './bit-fields';
 import type { Context } from './context';
 import { noteAssigned } from './loose-padding';
+import { noteStructTemporary } from './struct-temporaries';
 import { converted, expressionOf, NOTHING, scalar, scalarTypeOf, startOf, storedTypeOf } from './value';
 import type { Address, IntegerValue, Place, RecordValue, ScalarValue, Value } from './value';
 
@@ -187,6 +188,7 @@ function copyWhole(context: Context, to: Address, value: RecordValue, at: Span):
 export function snapshot(context: Context, value: RecordValue, name: string, at: Span, fill = copyWhole): RecordValue {
   const { world, owner, code } = context;
   if (!owner || code.purpose !== 'run') return value;
+  noteStructTemporary(context);
   const copy = world.automatic(owner, at, name, value.type);
   copy.isInternal = true;
   begin(context, copy, at);
@@ -196,6 +198,7 @@ export function snapshot(context: Context, value: RecordValue, name: string, at:
 
 /** Copies an argument or a result to its carrier, which cannot itself be left unset in part. */
 export function handOver(context: Context, carrier: CObject, given: RecordValue, at: Span): void {
+  noteStructTemporary(context);
   const { type, address } = mayHaveUnionTails(context, given, at) ? snapshot(context, given, '(copy)', at) : given;
   context.code.emit(copyOf(context, startOf(carrier), address, type, at));
 }

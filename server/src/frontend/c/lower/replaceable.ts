@@ -56,6 +56,13 @@ export function isDeclaredNoReturn(unit: TranslationUnit, name: string): boolean
   });
 }
 
+/** Whether a compiler may drop a call whose result it does not need. */
+export function isDeclaredWithoutEffects(unit: TranslationUnit, name: string): boolean {
+  return unit
+    .itemsDeclaring(name)
+    .some((item) => ['pure', 'const', 'reproducible', 'unsequenced'].some((each) => isMarked(unit, item, each)));
+}
+
 export function isStatic(unit: TranslationUnit, name: string): boolean {
   return unit.itemsDeclaring(name).some((item) => says(item, 'static'));
 }

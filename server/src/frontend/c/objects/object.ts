@@ -26,6 +26,8 @@ export class CObject {
   isInternal = false;
   /** Set if nothing says how many elements it has, so that their number is a guess. */
   hasGuessedSize = false;
+  /** Set for an input that may go on past its `size`, with secrets. That is unlikely for a struct with no open tail. */
+  secretRest?: { readonly advice: string; readonly isUnlikely: boolean };
   /** Set for a string literal that is written in several places. */
   isRepeated = false;
   extent?: Extent;

@@ -13,7 +13,7 @@ import { BYTE, INT, sizeOfType, spell, unsignedOfSize, type CType, type IntegerT
 import { typeOf } from '../constants';
 import { isDiscarded, Scope, type Context } from '../context';
 import { frozen, valueOf } from '../evaluate';
-import { withoutFaults } from '../ghost';
+import { withGhostReads, withoutFaults } from '../ghost';
 import { advanced, assignTo, begin, load, valueIn } from '../memory';
 import { asInteger, converted, integer, NOTHING, startOf, type Address, type Value } from '../value';
 import { contractFor, type FoundContract } from './contracts';
@@ -125,7 +125,7 @@ class ContractCall {
   }
 
   private asGhost<T>(work: () => T): T {
-    return withoutFaults(this.inside, `the contract of '${this.call.name}'`, work);
+    return withGhostReads(this.inside, () => withoutFaults(this.inside, `the contract of '${this.call.name}'`, work));
   }
 
   /** With its padding, since a function that sends a struct sends that too. */

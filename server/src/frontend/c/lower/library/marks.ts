@@ -5,6 +5,7 @@ import { BOOL, U8 } from '../../../../ir/types';
 import type { SyntaxNode } from '../../../syntax/node';
 import { field } from '../../parse/nodes';
 import { BOOLEAN, BYTE, innermostElement, pointerTo } from '../../types/ctype';
+import { withGhostReads } from '../ghost';
 import { advanced } from '../memory';
 import { asPointer, converted, type PointerValue, type Value } from '../value';
 import type { Expansion } from './expansion';
@@ -36,7 +37,8 @@ export const markOutput: Mark = (call, { address }, length) => outputBytes(call,
 
 function request(mark: Mark): LibraryFunction {
   return routine('void', ['any', 'size_t'], (call, pointer, length) => {
-    if (known(length) !== 0n) mark(call, pointerIn(call, pointer), call.kept(length));
+    if (known(length) !== 0n)
+      withGhostReads(call.context, () => mark(call, pointerIn(call, pointer), call.kept(length)));
   });
 }
 
@@ -52,7 +54,9 @@ export const MARKS: Library = {
   __msan_check_mem_is_initialized: request(markOutput),
   __msan_unpoison_string: routine('void', ['any'], (call, given) => {
     const string = pointerIn(call, given);
-    markRevealed(call, string, call.kept(binary(lengthOf(call, string.address), '+', 1)));
+    withGhostReads(call.context, () =>
+      markRevealed(call, string, call.kept(binary(lengthOf(call, string.address), '+', 1))),
+    );
   }),
   __msan_set_keep_going: ignored(['any']),
   __msan_set_origin: ignored(['any', 'any', 'any']),

@@ -114,7 +114,7 @@ function hiddenValueOf(call: Expansion, { pointer }: Address, name: string): Add
   const { world, code, at } = call;
   const value = call.register(pointer);
   for (const object of [...world.objects.values()].filter(isHiddenInput))
-    call.when(sameObject(pointer, addressOf(object.number)), () => value.set(startOf(shadowOf(call, object)).pointer));
+    call.when(sameObject(pointer, addressOf(object.number)), () => value.set(startOf(shadowOf(world, object)).pointer));
   const isValue = binary(
     binary(offsetOf(value.value), '==', 0),
     '&',
@@ -125,7 +125,8 @@ function hiddenValueOf(call: Expansion, { pointer }: Address, name: string): Add
     `the type of what '${name}' points to is not known here, so the contract cannot cover it`,
     at,
   );
-  return { pointer: value.value };
+  // Only code that the compiler cannot see writes it.
+  return { pointer: value.value, isKept: true };
 }
 
 /** Whether it stands for what an input points to, whose type has no size. */
@@ -133,12 +134,12 @@ export function isHiddenInput({ isInternal, refusal, standings }: CObject): bool
   return isInternal && refusal !== undefined && standings.size > 0;
 }
 
-/** The object that holds the value of such an input, if a contract has used it. */
+/** The object that holds the value of such an input, if a contract has used it or it is freed. */
 export function existingShadowOf(world: World, { name }: CObject): CObject | undefined {
   return LibraryState.of(world).objects.get(`*${name}`);
 }
 
-function shadowOf({ world }: Expansion, { name, standings, declaredAt }: CObject): CObject {
+export function shadowOf(world: World, { name, standings, declaredAt }: CObject): CObject {
   return memoize(LibraryState.of(world).objects, `*${name}`, () => {
     const shadow = world.newObject(`*${name}`, HIDDEN_VALUE, declaredAt);
     const [{ level }] = standings.values();
