@@ -8,7 +8,7 @@ import type { Diagnostic } from '../support/diagnostic';
 const LARGE = { unfoldedSteps: 8_000_000, instructions: 4_000 };
 
 /** For one run of such a program. */
-export const LONG_RUN_STEPS = 60_000_000;
+export const LONG_RUN_STEPS = 16_000_000;
 
 export function isTooLargeForCircuit(cleared: AbstractResult): boolean {
   return cleared.unfoldedSteps > LARGE.unfoldedSteps && cleared.instructions > LARGE.instructions;

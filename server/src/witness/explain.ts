@@ -55,7 +55,11 @@ export function explain(
   const { poll } = resources;
   const sequences = (maxSteps?: number): EventComparison | undefined =>
     hasEvents(program)
-      ? compareEvents(program, witness, { poll, maxSteps, skipper: loopSkipperFor(subject, resources, true) })
+      ? compareEvents(program, witness, {
+          poll,
+          maxSteps,
+          skipper: options.endsAtLeak ? undefined : loopSkipperFor(subject, resources, true),
+        })
       : undefined;
   let events = asked.kind === 'timing' ? undefined : sequences();
   const goal: Goal =

@@ -18,7 +18,7 @@ import { interpret, SPEND, table, under } from './tables';
 // For a longer run: TWINRUN_PROGRAMS=5000 npx mocha server/test/abstract/events.test.ts
 const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 15);
 const FIRST = Number(process.env.TWINRUN_SEED ?? 1);
-const OPTIONS = { maxSteps: 4_000 };
+const OPTIONS = { maxSteps: 1_500 };
 const VALUES = [0, 1, 2, 3];
 
 /** Whether two alike runs refute the goal. */

@@ -15,14 +15,17 @@ const MAX_VALUES = 1 << 14;
 
 const known = new WeakMap<Program['procedures'], ReadonlyMap<string, readonly bigint[]>>();
 
-/** By stream, what the marked bytes held in that run, as far as it gets in so many steps. */
+/** By stream, what the marked bytes held in that run, until it has passed every mark or taken so many steps. */
 export function markedValues(program: Program, maxSteps: number, poll: Poll): ReadonlyMap<string, readonly bigint[]> {
   return memoize(known, program.procedures, () => {
     const marks = [...(program.streams?.values() ?? [])].filter(({ isMark }) => isMark).map(({ name }) => name);
     const values = new Map<string, bigint[]>();
     if (marks.length === 0) return values;
     const procedures = new Map([...program.procedures].map(([name, each]) => [name, printingMarked(each, marks)]));
+    let latest: bigint | undefined;
     for (const { channel, value } of eventsOf(new Machine({ ...program, procedures }, new Map(), maxSteps), { poll })) {
+      if (values.size === marks.length && channel !== latest) break;
+      latest = channel;
       const held = memoize(values, marks[Number(channel)], () => []);
       if (held.length < MAX_VALUES) held.push(value);
     }

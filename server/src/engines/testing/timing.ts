@@ -20,7 +20,7 @@ const LEAST_PAIRS = 10;
 const FIRST_PAIRS = 3;
 const ROUNDS_PAST_REVEALS = 6;
 /** As a multiple of the steps of the longest run. */
-const STEPS_PAST_REVEALS = 6;
+const STEPS_PAST_REVEALS = 4;
 const STAND_IN_SEARCHES = 2;
 const PAIRS_FROM_ONE_RUN = 2;
 /** For making the values of a witness small, once it differs in little. */
