@@ -69,6 +69,10 @@ export const ERASED = [
   ],
   ['a wipe after a reveal', `${USE} b[0] ^= h;\n// twinrun: reveal b[4]\nwipe(b, 4);`],
   ['a copy of bytes that a loop set', `${FULL} for (int i = 0; i < 3; i++) d.k[i] = l; c = d; ${FENCE('&c')}`, PAIR],
+  [
+    'set bytes from the heap',
+    `${USE} uint8_t *p = calloc(4, 1); if (p) memcpy(b, p, 4); else wipe(b, 4); ${FENCE('b')}`,
+  ],
   ['a call that is not pure', `${USE} memset(b, 0, 4); sum(b);`, SUM('nothrow')],
   ['revealed bytes', `${USE} VALGRIND_MAKE_MEM_DEFINED(b, 4);`, MEMCHECK],
 ];
@@ -185,6 +189,11 @@ export const LEFT = [
     /in 's'/,
     `padded s; memcpy(&s, key, 4); mix(out, &s.a); s = (padded){ 0, 0 }; ${FENCE('&s')}`,
     'typedef struct { uint8_t a; uint16_t b; } padded;',
+  ],
+  [
+    'unset bytes from the heap',
+    /in 'b'/,
+    `${USE} uint8_t *p = malloc(4); if (p) memcpy(b, p, 4); else wipe(b, 4); ${FENCE('b')}`,
   ],
   ['bytes beside revealed ones', /in 'b'/, `${USE} b[3] = h; VALGRIND_MAKE_MEM_DEFINED(b, 3);`, MEMCHECK],
 ] as const;

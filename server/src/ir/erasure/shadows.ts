@@ -83,7 +83,8 @@ export class Shadows {
 
 const MAX_FIXED_BYTES = 1n << 16n;
 
-function fixedSizeOf({ procedures }: Program, { number }: MemoryObject): number | undefined {
+/** Of every instance of an object that `isDynamic`, if they all have the same. */
+export function fixedSizeOf({ procedures }: Program, { number }: MemoryObject): number | undefined {
   const sizes = [...procedures.values()]
     .flatMap(({ body }) => statementsIn(body))
     .flatMap((each) => ('size' in each && each.size && each.object === number ? [known(each.size)] : []));

@@ -2,14 +2,15 @@
 // the mask is 1 where the object's is not set.
 import { addressOf, advance, binary, constant, knownObject, NULL, offsetOf, read, sameObject, unary } from '../build';
 import type { Builder } from '../builder';
+import { isStatic } from '../dynamic';
 import type { Expression, Site } from '../expression';
 import type { MemoryObject, MemoryStatement } from '../memory';
 import type { PointsTo } from '../points-to/analysis';
-import type { Procedure, Statement } from '../program';
+import type { Procedure, Program, Statement } from '../program';
 import { POINTER, U64, U8 } from '../types';
 import type { Span } from '../../support/source';
-import type { Shadows } from './shadows';
-import { spoiledBy } from './unset';
+import { fixedSizeOf, type Shadows } from './shadows';
+import { spoiledBy, unsetSourcesOf } from './unset';
 
 /** Where statements are being emitted. */
 export interface Position {
@@ -21,6 +22,7 @@ export interface Position {
 
 interface Masked {
   readonly object: MemoryObject;
+  readonly size: number;
   readonly mask: Expression;
   /** Holds a pointer to its instance. */
   readonly slot: Expression;
@@ -32,15 +34,16 @@ export class UnsetMasks {
   private readonly masked: readonly Masked[];
 
   constructor(
-    sources: readonly MemoryObject[],
+    program: Program,
+    watched: MemoryObject,
     shadows: Shadows,
     private readonly pointsTo: PointsTo,
   ) {
-    this.masked = sources.map((object) => ({
-      object,
-      mask: addressOf(shadows.object(`(unset bytes of ${object.name})`, U8, Math.max(1, object.size)).number),
-      slot: addressOf(shadows.object(`(instance of ${object.name})`, POINTER, 1).number),
-    }));
+    this.masked = unsetSourcesOf(program, watched).map((object) => {
+      const size = (object.isDynamic ? fixedSizeOf(program, object) : undefined) ?? object.size;
+      const mask = addressOf(shadows.object(`(unset bytes of ${object.name})`, U8, Math.max(1, size)).number);
+      return { object, size, mask, slot: addressOf(shadows.object(`(instance of ${object.name})`, POINTER, 1).number) };
+    });
   }
 
   /** Emits `work` for the mask of the byte at the pointer, or `otherwise` if that has none. */
@@ -52,7 +55,7 @@ export class UnsetMasks {
       const use = (): void => work(advance(mask, offsetOf(pointer)));
       if (knownObject(pointer) === object.number) return use();
       const target = code.temporary(POINTER);
-      if (object.owner === undefined) code.assign(target, addressOf(object.number), at);
+      if (isStatic(object)) code.assign(target, addressOf(object.number), at);
       else code.emit({ kind: 'load', target, from: { address: slot }, site });
       const instance = read(target, site);
       const isHit = binary(sameObject(pointer, instance), '&', unary('!', sameObject(instance, NULL)));
@@ -65,10 +68,11 @@ export class UnsetMasks {
   noteUnset(position: Position, statement: Statement): void {
     const { code, site } = position;
     const spoiled = spoiledBy(statement);
-    for (const { object, mask, slot } of this.masked) {
-      if (statement.kind === 'allocate' && statement.object === object.number) {
-        code.emit({ kind: 'store', to: { address: slot }, value: addressOf(object.number), site, targetSite: site });
-        fill(position, mask, 1, constant(object.size, U64));
+    for (const { object, size, mask, slot } of this.masked) {
+      if ((statement.kind === 'allocate' || statement.kind === 'create') && statement.object === object.number) {
+        const value = statement.kind === 'create' ? read(statement.target, site) : addressOf(object.number);
+        code.emit({ kind: 'store', to: { address: slot }, value, site, targetSite: site });
+        fill(position, mask, 1, constant(size, U64));
       }
       for (const { start, end } of spoiled?.object === object.number ? spoiled.ranges : [])
         fill(position, advance(mask, start), 1, constant(end - start, U64));

@@ -10,6 +10,7 @@ import { statementsIn } from '../statements';
 import type { Poll } from '../../support/budget';
 import { memoize } from '../../support/lookup';
 import { isRecursive } from './lifetimes';
+import { fixedSizeOf } from './shadows';
 
 interface Transfer {
   readonly statement: Statement;
@@ -52,13 +53,13 @@ export function spoiledBy(statement: Statement): { object: number; ranges: reado
   return undefined;
 }
 
-/** The objects whose unset bytes may be copied to this one, in any number of steps, and can be followed. */
+/** The objects whose unset bytes may be copied to this one, in any number of steps. Each has a fixed size. */
 export function unsetSourcesOf(program: Program, object: MemoryObject): MemoryObject[] {
   const sources = new Set<MemoryObject>();
   const addSourcesOf = ({ number }: MemoryObject): void => {
     for (const { statement, from, to } of unsetTransfers(program))
       if (statement.kind === 'copy' && to.some((each) => each.number === number))
-        for (const each of from) if (canBeFollowed(program, each)) sources.add(each);
+        for (const each of from) if (canBeFollowed(program, each) || isFixedBlock(program, each)) sources.add(each);
   };
   addSourcesOf(object);
   for (const source of sources) addSourcesOf(source);
@@ -77,6 +78,11 @@ export function hasUnfollowedUnsetWrites(program: Program): boolean {
 /** It has a fixed size, and one instance at a time. */
 function canBeFollowed(program: Program, { isDynamic, extent, owner }: MemoryObject): boolean {
   return !isDynamic && !extent && (owner === undefined || !isRecursive(program, owner));
+}
+
+/** Only its latest instance is followed. */
+function isFixedBlock(program: Program, object: MemoryObject): boolean {
+  return object.isDynamic === true && object.owner === undefined && fixedSizeOf(program, object) !== undefined;
 }
 
 function transfersIn(procedure: Procedure, pointsTo: PointsTo): Transfer[] {

@@ -17,7 +17,6 @@ import type { Poll } from '../../support/budget';
 import type { Span } from '../../support/source';
 import { endingsAt, isRecursive, proceduresReaching, stopAt, withoutOutputs, type Ending } from './lifetimes';
 import { COUNT, INSTANCE, Shadows, WINDOW, WINDOW_BYTES } from './shadows';
-import { unsetSourcesOf } from './unset';
 import { UnsetMasks, type Position } from './unset-masks';
 
 /**
@@ -81,7 +80,7 @@ class Instrumenter {
     const { owner, isDynamic } = watched;
     const shadows = (this.shadows = new Shadows(program, watched));
     this.isSerial = owner !== undefined && !isDynamic && !isRecursive(program, owner);
-    this.masks = new UnsetMasks(unsetSourcesOf(program, watched), shadows, pointsTo);
+    this.masks = new UnsetMasks(program, watched, shadows, pointsTo);
     this.ending = proceduresReaching(program, (each, procedure) => this.endingIn(procedure, each) !== undefined);
     this.state = {
       instance: shadows.choice(INSTANCE),
