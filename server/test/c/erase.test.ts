@@ -11,7 +11,14 @@ import { assertAnswer, compileAll, compileC } from './front-end';
 /** Set to take the slow cases too, and to decide each case again with no abstract interpretation, and with no tests. */
 const IS_ALL = process.env.TWINRUN_ERASE_ALL !== undefined;
 const TUNINGS = IS_ALL ? [{}, { abstract: false }, { testing: false }] : [{}];
-const SLOW = /a function through|a late instance|realloc|public bytes under|may be skipped|variable length|far end/;
+const SLOW = new RegExp(
+  [
+    'a function through|a late instance|realloc|public bytes under|may be skipped|variable length|far end|that cancels',
+    'several lengths|a rare input|under a dead memset|secret way out|by two calls|a plain loop|a plain pointer|no clobber',
+    'a short wipe|break|then aborts|block with a plain|from the heap|memcheck reads|a const call|a call returns|padding',
+    'a comment reads|over a memset|in another function|only partly read|another object',
+  ].join('|'),
+);
 /** The exact engines alone leave these `unknown`. */
 const NEEDS_SHORTCUTS = /several lengths|recursion|far end/;
 const isTaken =
@@ -42,7 +49,7 @@ describe('erase', () => {
       });
   }
 
-  for (const mode of MODES)
+  for (const mode of IS_ALL ? MODES : MODES.slice(0, 1))
     it(`reports each object beside the leaks of the property, in mode ${mode}`, () => {
       const body = `uint8_t a[1] = { h }, b[1] = { l }, c[1] = { key[0] };
         if (h) out[0] = a[0] + b[0] + c[0]; // here
