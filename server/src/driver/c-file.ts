@@ -151,7 +151,7 @@ export class CFile {
     poll?: Poll,
   ): Compiled {
     const links = project.hasMembers ? this.linksOf(project) : undefined;
-    const constructing = policy.isStartup ? links?.fileWithConstructor(path, poll) : undefined;
+    const constructing = policy.isStartup ? links?.fileWith('constructor', path, poll) : undefined;
     if (constructing !== undefined) {
       const message = `'startup' does not hold here: a constructor in ${constructing} may change the globals before any call`;
       const { diagnostic } = noteAt('error', INVALID_POLICY, message);
@@ -159,7 +159,8 @@ export class CFile {
       return failed(preprocessed.source, [{ ...diagnostic, location }]).compile({ property });
     }
     const linker = links?.linkerFor(path, preprocessed.model);
-    const options = { property, poll, linker, contracts: project.contracts };
+    const linksDestructor = (): boolean => links?.fileWith('destructor', path, poll) !== undefined;
+    const options = { property, poll, linker, linksDestructor, contracts: project.contracts };
     const { program, diagnostics, entry, source, linked = [] } = this.unit.compile(policy, options);
     const others = linked.flatMap((read) => links?.originOf(read) ?? []);
     const doubts = others.flatMap((other) => other.doubts);

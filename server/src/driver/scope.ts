@@ -7,9 +7,9 @@ import { extentsOf } from '../ir/extent';
 import { observersOf } from '../ir/policy';
 import type { Global, Program, Property } from '../ir/program';
 import { lookup } from '../support/lookup';
-import type { Span } from '../support/source';
+import { keyOfSpan, type Span } from '../support/source';
 import type { Scope } from '../verify/result';
-import { outputsIn, revealsIn } from './scope-events';
+import { outputsIn, rangeAt, revealsIn } from './scope-events';
 import { shortNames } from './short-names';
 
 /** Of a function that could not be compiled. */
@@ -53,10 +53,10 @@ export function scopeOf(sources: ScopeSources): Scope {
   const outputs =
     property === 'ct' ? [] : observers.flatMap(({ sees }) => [...sees].filter(({ name }) => !byValue.has(name)));
   return {
-    secret: [...listed(observers.flatMap(({ secrets }) => secrets)), ...secretStreams(program)],
+    secret: [...listed(observers.flatMap(({ secrets }) => secrets)), ...secretStreams(sources)],
     observed: [
       ...listed(outputs),
-      ...outputsIn(program),
+      ...outputsIn(program, entry?.ranges),
       ...CHANNELS[property],
       ...(sources.policy.observed?.keys() ?? []),
       ...(program.erased ? [ERASED] : []),
@@ -66,12 +66,16 @@ export function scopeOf(sources: ScopeSources): Scope {
 }
 
 /** The fresh secrets of `getrandom`, of a contract and the like. */
-function secretStreams(program: Program): string[] {
+function secretStreams({ program, entry }: ScopeSources): string[] {
   const { atOrBelow, levels } = program.policy.lattice;
   const isSecret = (level: string): boolean =>
     observersOf(program).some((observer) => !lookup(atOrBelow, observer.level).has(level));
   return [...(program.streams?.values() ?? [])]
     .filter(({ level, leftOpen }) => !leftOpen && isSecret(level))
+    .map(({ name, level, span }) => ({
+      level,
+      name: entry?.ranges.has(keyOfSpan(span)) ? `(${rangeAt(program, span, entry.ranges)})` : name,
+    }))
     .map(({ name, level }) => (levels.length > 2 ? `${name} (${level})` : name));
 }
 
@@ -110,7 +114,7 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
         : [],
     ),
     ...ofAllFiles(({ guesses }) => guesses),
-    ...revealsIn(program),
+    ...revealsIn(program, entry?.ranges),
     ...ofAllFiles(({ skippedHeaders }) => skippedHeaders.map((header) => `<${header}> skipped`)),
     ...ofAllFiles(({ undefinedMacros }) => undefinedMacros.map((name) => `${name} undefined`)),
     ...ofAllFiles(({ deniedFeatures }) => deniedFeatures.map((test) => `${test} is 0`)),

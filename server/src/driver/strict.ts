@@ -13,6 +13,7 @@ const DOUBTS: ReadonlySet<string> = new Set([
   'result-not-observed',
   'side-check-undecided',
   'policy-left-out',
+  'count-or-index',
   'unknown-macro',
   'unspecified-order',
   'signed-overflow',

@@ -5,21 +5,27 @@ import { run } from '../interpreter/run';
 import { unsupported } from '../ir/access';
 import { FALSE } from '../ir/build';
 import { isAdmitted } from '../ir/policy';
-import type { Procedure, Program, Statement } from '../ir/program';
-import { rewritten, statementsIn } from '../ir/statements';
+import type { Program } from '../ir/program';
 import type { Diagnostic } from '../support/diagnostic';
+import { exerciseOf, RUN_STEPS, withMarksReplaced, type Exercise } from './harness-runs';
 import type { VerifyOptions } from './options';
 import type { CheckResult } from './result';
 import { Search } from './search';
 
-const RUN_STEPS = 200_000_000;
 const NO_MARK =
   "this harness marks nothing as secret, so nothing was checked: use VALGRIND_MAKE_MEM_UNDEFINED or '// twinrun: secret key[32]', and -D if an #if leaves the marks out";
 const NOT_REACHED =
   "no run of this harness marks a byte as secret, so nothing was checked: see whether 'main' ends before this mark, or its length is 0";
 const UNDECIDED = 'could not tell whether any run of this harness marks a byte as secret';
+const DOUBTS = {
+  unread:
+    "no run that was tried reads a byte that this harness marks, so it may check nothing: see whether 'main' ends early, as it gets no arguments, or overwrites the bytes",
+  failing:
+    "no run that was tried ends with status 0, so this harness may stop before the code that it is meant to check: 'main' gets no arguments",
+  untried: 'could not tell within the limits whether any run of this harness reads a byte that it marks',
+};
 
-/** Takes back a "secure" unless some run reaches a mark. */
+/** Takes back a "secure" unless some run reaches a mark, and warns unless one makes use of it. */
 export function requireSecret(
   program: Program,
   result: CheckResult,
@@ -28,8 +34,14 @@ export function requireSecret(
 ): CheckResult {
   const [first] = [...(program.streams?.values() ?? [])].filter(({ isMark }) => isMark);
   if (result.verdict !== 'secure' && (first || result.verdict !== 'unknown')) return result;
-  const isReached = first ? reachesMark(program, options, resources) : false;
-  if (isReached) return result;
+  const exercise = first ? tried(program, resources) : 'unread';
+  if (exercise === 'complete') return result;
+  const isReached = first ? exercise === 'failing' || reachesMark(program, options, resources) : false;
+  if (isReached) {
+    const location = program.source.locate(first.span);
+    const doubt: Diagnostic = { severity: 'warning', code: 'no-secret', message: DOUBTS[exercise], location };
+    return { ...result, diagnostics: [...result.diagnostics, doubt] };
+  }
   const reason: Diagnostic = {
     severity: isReached === false ? 'error' : 'warning',
     code: 'no-secret',
@@ -38,6 +50,15 @@ export function requireSecret(
   };
   const diagnostics = [reason, ...result.diagnostics.filter(({ code }) => code !== reason.code)];
   return { ...result, verdict: isReached === false ? 'error' : 'unknown', decidedBy: undefined, diagnostics };
+}
+
+function tried(program: Program, { poll }: Resources): Exercise | 'untried' {
+  try {
+    return exerciseOf(program, poll);
+  } catch (error) {
+    limitOf(error);
+    return 'untried';
+  }
 }
 
 /** No run of a secure program reaches what is unsupported, so only a mark stops one in that way. */
@@ -59,12 +80,7 @@ function reachesMark(program: Program, options: VerifyOptions, resources: Resour
 }
 
 function stoppedAtMarks(program: Program): Program {
-  const isMark = (each: Statement): boolean =>
-    each.kind === 'draw' && program.streams?.get(each.stream)?.isMark === true;
-  const stop = (each: Statement): Statement[] => [
-    isMark(each) ? { kind: 'require', condition: FALSE, ...unsupported('a secret is marked'), site: each.site } : each,
-  ];
-  const stopped = (procedure: Procedure): Procedure =>
-    statementsIn(procedure.body).some(isMark) ? { ...procedure, body: rewritten(procedure.body, stop) } : procedure;
-  return { ...program, procedures: new Map([...program.procedures].map(([name, each]) => [name, stopped(each)])) };
+  return withMarksReplaced(program, ({ site }) => [
+    { kind: 'require', condition: FALSE, ...unsupported('a secret is marked'), site },
+  ]);
 }

@@ -11,6 +11,7 @@ const HEADERS = ['errno', 'stdarg', 'stdint', 'stdio', 'stdlib', 'syslog', 'unis
   .map((name) => `#include <${name}.h>\n`)
   .join('');
 const CT = 'property ct';
+const DESTRUCTOR = '__attribute__((destructor)) static void end(void) {}';
 
 async function checkText(text: string, options = {}, files: Record<string, string> = {}) {
   const read = (path, access) => (access === 'folder' ? undefined : files[path.split(/[\\/]/).at(-1)]);
@@ -167,19 +168,77 @@ describe('the outputs of the library', () =>
 // twinrun: extern output p[n], kind\nvoid post(const void *p, int n, int kind);\n// twinrun: extern\nvoid dprintf(int, int);`,
   ));
 
+describe('what a call does besides', () => {
+  answers([
+    ['insecure', 'errno = 0; dprintf(l, "a"); if (errno) return h;'],
+    ['insecure', 'errno = 0; fwrite("a", 1, 1, stdout); if (errno) return h;'],
+    ['insecure', 'errno = 0; syslog(LOG_INFO, "a"); if (errno) return h;'],
+    ['secure', 'puts("a"); errno = 0; if (errno) return h;'],
+    ['error undefined-behaviour', 'char b[9] = "ab"; snprintf(b, 9, "%s=", b);', '', /overlaps/],
+    ['error undefined-behaviour', 'char b[9] = "ab"; sprintf(b + 2, "%.3s", b);', '', /overlaps/],
+    ['error undefined-behaviour', 'char b[9] = "ab"; sprintf(b, b);', '', /overlaps/],
+    ['error undefined-behaviour', 'char b[9] = "abcd"; sprintf(b, "%s", b + 2);', '', /overlaps/],
+    ['secure', 'char b[9] = "abcd"; sprintf(b, "%s", b + 3); sprintf(b + 2, "%.2s", b); snprintf(b, 0, "%s", b);'],
+    ['insecure', 'puts("a"); if (h) _exit(0); exit(0);'],
+    ['insecure', 'puts("a"); if (h) fflush(stdout); _Exit(0);'],
+    ['secure', 'puts("a"); fflush(NULL); fputs("b", stderr); if (h) _exit(0); exit(0);'],
+    ['secure', 'if (h) _exit(0); exit(0);'],
+    ['error unsupported', 'asm("imull %0,%0" : "+r"(h));', `${CT}; trust asm; observe multiplication`, /'imull'/],
+    ['error unsupported', 'asm("shll %%cl,%0" : "+r"(l) : "c"(h));', `${CT}; trust asm; observe shifts`, /'shll'/],
+    ['secure', 'asm("shll $3,%0; roll %1,%0; imull %0,%0" : "+r"(h) : "I"(2));', `${CT}; trust asm; observe shifts`],
+    ['unknown possible-leak', 'int c = h; VALGRIND_MAKE_MEM_DEFINED(&c, 4); if (c == 5) { if (h & 1) l = 0; }', CT],
+    ['secure count-or-index', 'for (int i = 0; i < 4; i++) { if (i < 3) k[i] = 0; «output k[i]» }', '', /'\(k\[i\]\)'/],
+    ['secure', 'for (int i = 0; i < 4; i++) { k[i] = 0; «output k[0..i], (k[i])» }'],
+  ]);
+
+  describe('with a destructor', () =>
+    answers(
+      [
+        ['error unsupported', 'if (l) exit(0);', '', /destructor/],
+        ['secure', 'if (l) _exit(0);'],
+      ],
+      DESTRUCTOR,
+    ));
+
+  it('spells out ranges in the scope', async () => {
+    const { scope } = await checkText(inFunction('«reveal k[3]; output k[1..2]; secret k[2]»'));
+    const all = [...scope.secret, ...scope.observed, ...scope.trusted].join('; ');
+    assert.match(all, /\(k\[0\.\.2\] at line 12\).*output k\[1\.\.2\] at line 12.*reveal k\[0\.\.3\] at line 12/);
+  });
+
+  it('names what it assumes of delivery just where that matters', async () => {
+    const assumed = async (body: string, clauses = '') =>
+      (await checkText(inFunction(body, clauses))).scope.trusted.filter((each) => each.startsWith('nobody sees'));
+    assert.deepEqual(await assumed('puts("a");'), []);
+    assert.deepEqual(await assumed('puts("a"); write(l, "a", 1);', CT), []);
+    assert.deepEqual(await assumed('puts("a"); fflush(stdout);'), ['nobody sees when a buffer is flushed']);
+    assert.deepEqual(await assumed('write(l, "a", 1);'), ['nobody sees where one write ends and the next starts']);
+  });
+});
+
 describe('a harness', () => {
   const harness = (body: string, parameters = 'void') =>
     spelt(`${HEADERS}int main(${parameters}) {\nint x = 0;\n${body}\n}`);
   const MARK = 'VALGRIND_MAKE_MEM_UNDEFINED(&x, sizeof x);';
+  const FLAGGED = 'struct { _Bool flag; uint8_t key; _Bool flags[2]; uint8_t last; } c = {0};';
   for (const [answer, body, parameters] of [
-    ['secure', `if (!RUNNING_ON_VALGRIND || VALGRIND_MAKE_MEM_DEFINED(NULL, 0) != -1UL) return 1; ${MARK}`],
+    ['secure no-secret', `if (!RUNNING_ON_VALGRIND || VALGRIND_MAKE_MEM_DEFINED(NULL, 0) != -1UL) return 1; ${MARK}`],
     ['insecure', `${MARK} return x;`],
     ['insecure', `${MARK} VALGRIND_CHECK_VALUE_IS_DEFINED(x);`],
     ['secure', '__msan_poison(&x, 4); __msan_unpoison(&x, 4); __msan_check_mem_is_initialized(&x, 4);'],
-    ['secure', `if (argc != 1 || !*argv[0] || argv[1]) return 1; ${MARK}`, 'int argc, char **argv'],
-    ['secure', `void *p = malloc(1); if (!p) { ${MARK} } free(p);`],
-    ['secure policy-left-out', `${MARK} «high x» «this is only prose»`],
+    ['secure no-secret', `if (argc != 1 || !*argv[0] || argv[1]) return 1; ${MARK}`, 'int argc, char **argv'],
+    ['secure no-secret', `void *p = malloc(1); if (!p) { ${MARK} } free(p);`],
+    ['secure policy-left-out', `${MARK} x++; «high x» «this is only prose»`],
     ['error invalid-policy', `${MARK}\n// twinrun: some prose here\n// twinrun: output x`],
+    ['secure no-secret', `${MARK} if (argc < 2) return 2; if (x) x++;`, 'int argc, char **argv'],
+    ['secure no-secret', `${MARK} x = 1; if (x) x++;`],
+    ['secure no-secret', `${MARK} x++; if (argc < 2) exit(2); if (x) x++;`, 'int argc, char **argv'],
+    ['secure', `${MARK} x++; exit(0);`],
+    ['secure', `x = 77; ${MARK} int bad = x != 77; «reveal bad» return bad;`],
+    ['secure', `${MARK} int bad = x == 0; «reveal bad» return bad;`],
+    ['insecure', `${FLAGGED} VALGRIND_MAKE_MEM_UNDEFINED(&c.flag, 2); if (c.key & 128) x++;`],
+    ['insecure', `${FLAGGED} VALGRIND_MAKE_MEM_UNDEFINED(c.flags, 3); if (c.last & 128) x++;`],
+    ['secure', `${FLAGGED} VALGRIND_MAKE_MEM_UNDEFINED(c.flags, 3); return c.flags[1] > 1;`],
     ['error no-secret', 'return x;'],
     ['error no-secret', `if (argc < 2) exit(0); ${MARK}`, 'int argc, char **argv'],
     ['error no-secret', 'VALGRIND_MAKE_MEM_UNDEFINED(&x, x);'],
@@ -191,6 +250,23 @@ describe('a harness', () => {
       const result = await checkText(harness(body, parameters), options, files);
       assert.equal(result.answer, answer, result.messages);
     });
+
+  it('is refused if any file has a destructor', async () => {
+    const options = { entry: 'main', isHarness: true };
+    const text = harness(`${MARK} x++;`);
+    const results = [
+      await checkText(`${DESTRUCTOR}\n${text}`, options),
+      await checkText(text, { ...options, link: ['other.c'] }, { 'other.c': DESTRUCTOR }),
+      await checkText(
+        `void end(void); __attribute__((section(".fini_array"))) void (*last)(void) = end;\n${text}`,
+        options,
+      ),
+    ];
+    for (const { verdict, messages } of results) {
+      assert.equal(verdict, 'error');
+      assert.match(messages, /destructor/);
+    }
+  });
 
   it('is an entry of twinrun.json', async () => {
     const answerFor = async (entry: object) => {

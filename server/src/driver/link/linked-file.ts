@@ -1,4 +1,5 @@
-import { CONSTRUCTOR, CUnit, type Strength } from '../../frontend/c/compile';
+import { CUnit, type Strength } from '../../frontend/c/compile';
+import { hasHook, type Hook } from '../../frontend/c/lower/hooks';
 import { preprocess } from '../../frontend/c/preprocess/preprocess';
 import type { FileCache, Preprocessed } from '../../frontend/c/preprocess/preprocessed';
 import { RESERVED } from '../../frontend/c/preprocess/unknowns';
@@ -38,7 +39,7 @@ export class LinkedFile {
   readonly doubts: readonly Note[];
   /** Why its compiler may see definitions that an `#if` left out here. */
   readonly openCondition?: Note;
-  readonly hasConstructor: boolean;
+  readonly hooks: readonly Hook[];
   private loaded?: Loaded;
 
   constructor(
@@ -59,7 +60,9 @@ export class LinkedFile {
     this.openCondition =
       all.map(({ preprocessed }, index) => openConditionIn(preprocessed, builds[index])).find((note) => note) ??
       this.doubts.at(0);
-    this.hasConstructor = all.some(({ preprocessed }) => CONSTRUCTOR.test(preprocessed.text));
+    this.hooks = (['constructor', 'destructor'] as const).filter((hook) =>
+      all.some(({ preprocessed }) => hasHook(preprocessed.text, hook)),
+    );
     const refused = builds.find(({ refusal }) => refusal)?.refusal?.note;
     const error = all.map(({ preprocessed }) => firstError(preprocessed)).find((note) => note);
     this.error = error && (refused ?? error);

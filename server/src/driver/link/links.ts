@@ -1,4 +1,5 @@
 // Finds the files of a project that define a name. Only those that may are preprocessed.
+import { wordsFor, type Hook } from '../../frontend/c/lower/hooks';
 import { isDeepStrictEqual } from 'node:util';
 import { type CUnit, LinkError, type Linker } from '../../frontend/c/compile';
 import type { DataModel } from '../../frontend/c/data-model';
@@ -92,12 +93,14 @@ export class Links {
     };
   }
 
-  /** A file other than the one at `path` with a constructor, which runs though no name leads to it. */
-  fileWithConstructor(path: string, poll?: Poll): string | undefined {
+  /** A file other than the one at `path` with a constructor or a destructor, which runs though no name leads to it. */
+  fileWith(hook: Hook, path: string, poll?: Poll): string | undefined {
     const { candidates } = this.indexed(poll);
-    const members = new Set(['constructor', '__constructor__'].flatMap((word) => [...candidates.of(word)]));
+    const members = new Set(wordsFor(hook).flatMap((word) => [...candidates.of(word)]));
     return [...members]
-      .filter((member) => realPathOf(member.path) !== realPathOf(path) && this.fileOf(member, '', poll).hasConstructor)
+      .filter(
+        (member) => realPathOf(member.path) !== realPathOf(path) && this.fileOf(member, '', poll).hooks.includes(hook),
+      )
       .map((member) => member.path)
       .sort()
       .at(0);

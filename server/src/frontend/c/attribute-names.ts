@@ -31,6 +31,7 @@ const HARMLESS = new Set(
     'force_align_arg_pointer gcc_struct internal_linkage long_call ms_abi nocommon noplt pcs preserve_all preserve_most',
     'regparm retain short_call stdcall sysv_abi thread tls_model used vectorcall visibility',
     // Such a function runs before or after the call that is checked, and whatever it may write is an input already.
+    // `lower/hooks.ts` is for the checks that start or end with the program.
     'constructor destructor',
   ].flatMap((line) => line.split(' ')),
 );

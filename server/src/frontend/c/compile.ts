@@ -16,7 +16,8 @@ import { conflictsIn, type Conflict } from './entry/conflicts';
 import { promisesIn } from './entry/promises';
 import { Uses } from './entry/uses';
 import type { Definers, ParsedFile } from './lower/files';
-import { LibraryState, type GivenContracts } from './lower/library/state';
+import { hasHook } from './lower/hooks';
+import { LibraryState, type GivenContracts, type Habit } from './lower/library/state';
 import type { Contested } from './lower/order';
 import { isExported } from './lower/replaceable';
 import { World } from './lower/world';
@@ -59,6 +60,8 @@ export interface CompileOptions {
   readonly poll?: Poll;
   readonly linker?: Linker;
   readonly contracts?: GivenContracts;
+  /** Whether a file that the linker knows has a destructor. */
+  readonly linksDestructor?: () => boolean;
 }
 
 /** A file is split into tokens when it is first needed, apart for each of its two roles. */
@@ -87,8 +90,6 @@ const NO_POLICY: CPolicy = {
   assumptions: [],
   releases: [],
 };
-
-export const CONSTRUCTOR = /(?:__attribute(?:__)?\s*\(\s*\(|\[\[)[^;{}]*\b_*constructor_*\b/;
 
 /** One C file, as it changes. */
 export class CUnit {
@@ -140,9 +141,15 @@ export class CUnit {
       (linker?.definersOf(name, poll, isOptional) ?? []).flatMap((other) =>
         other === this ? [] : other.asLinked(poll),
       );
+    let foreseen: ReadonlySet<Habit> = new Set();
+    let hasDestructor: boolean | undefined;
     const worldOf = (contested?: Contested): World => {
       const made = new World(file, policy, poll, contested, definers);
-      LibraryState.of(made).contracts = contracts;
+      const library = LibraryState.of(made);
+      library.contracts = contracts;
+      library.foreseen = foreseen;
+      library.hasDestructor = () =>
+        (hasDestructor ??= hasHook(file.preprocessed.text, 'destructor') || options.linksDestructor?.() === true);
       return made;
     };
     let world = worldOf();
@@ -155,6 +162,11 @@ export class CUnit {
     file.unit.poll = poll;
     try {
       let lowering = lowerEntry(world, property);
+      if (LibraryState.of(world).needsForesight) {
+        foreseen = LibraryState.of(world).habits;
+        world = worldOf();
+        lowering = lowerEntry(world, property);
+      }
       // Only the whole program shows where the order of operands may matter.
       if (lowering.conflicts.length > 0) {
         world = worldOf(new Map(lowering.conflicts.map(({ at, operands }) => [at, operands])));
@@ -164,7 +176,12 @@ export class CUnit {
       const flaws = commentFlaws(world);
       if (flaws.some(({ severity }) => severity === 'error'))
         return { diagnostics: flaws, source: world.files.source, linked: linked() };
-      const diagnostics = [...made.diagnostics, ...flaws, ...orderWarnings(conflicts, world)];
+      const diagnostics = [
+        ...made.diagnostics,
+        ...flaws,
+        ...libraryWarnings(world),
+        ...orderWarnings(conflicts, world),
+      ];
       const compilation = { ...made, diagnostics, source: made.program?.source, linked: linked() };
       if (world.inputs.openSizes.size === 0) return compilation;
       return resizable(compilation, (sizes, poll) => this.compile({ ...policy, sizes }, { ...options, poll }));
@@ -222,7 +239,7 @@ function lowerEntry(world: World, override?: Property): Lowering {
   const main = lowerMain(world, entry);
   declareNamedGlobals(world);
   world.lowerAll();
-  if (policy.isStartup && files.all.some(({ preprocessed }) => CONSTRUCTOR.test(preprocessed.text)))
+  if (policy.isStartup && files.all.some(({ preprocessed }) => hasHook(preprocessed.text, 'constructor')))
     throw new PolicyError(
       policy.span,
       "'startup' does not hold here: a constructor may change the globals before any call",
@@ -271,6 +288,16 @@ function resultWarnings({ policy, inputs }: World, { source }: Program): Diagnos
   if (!inputs.result || (defaultLevel ?? top) === top || inputs.mentions(['return'])) return [];
   const message = `'default ${defaultLevel}' is only for inputs, so the result is not observed; say '${defaultLevel} return' or '${top} return'`;
   return [{ severity: 'warning', code: 'result-not-observed', message, location: source.locate(span) }];
+}
+
+function libraryWarnings(world: World): Diagnostic[] {
+  const { files } = world;
+  return [...LibraryState.of(world).warnings.values()].map(({ code, message, at }) => ({
+    severity: 'warning',
+    code,
+    message,
+    location: files.source.locate(files.originOf(at)),
+  }));
 }
 
 function orderWarnings(conflicts: readonly Conflict[], { files }: World): Diagnostic[] {

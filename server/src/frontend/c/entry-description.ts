@@ -60,6 +60,8 @@ export interface EntryDescription {
   readonly replaceable: readonly string[];
   /** The weak definitions of its file that a linked file has replaced. */
   readonly overridden: readonly string[];
+  /** By the key of its span, the elements that a comment's operand names, as in `key[0..32]`. */
+  readonly ranges: ReadonlyMap<string, string>;
   /** What it promises an optimiser, and is trusted to keep. */
   readonly promises: readonly string[];
   /** The result, if there is one, has the role `result`. */

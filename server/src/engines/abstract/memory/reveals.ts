@@ -54,12 +54,12 @@ export class Reveals {
       const instance = this.space.instanceAt(address);
       if (this.residues?.mayReveal(instance) === false) return true;
       const { firstCell, layout, size } = instance;
-      this.clearBytes(instance, address - instance.address, Number(length.min), everyone);
+      this.clearBytes(instance, address - instance.address, Number(length.min), everyone, true);
       if (layout.stride > 0 && this.tails.covers(instance, values.pointerAt(address), length)) {
-        this.clearBytes(instance, address - instance.address, size, everyone);
+        this.clearBytes(instance, address - instance.address, size, everyone, true);
         for (let cell = layout.cellAt[size]; cell < layout.offsets.length; cell++)
-          this.clearCell(firstCell + cell, everyone);
-        this.clearCell(firstCell + layout.fillerCell, everyone);
+          this.clearCell(firstCell + cell, everyone, -1n, true);
+        this.clearCell(firstCell + layout.fillerCell, everyone, -1n, true);
       }
     }
     return landings.length > 0 || length.min === 0n;
@@ -76,22 +76,29 @@ export class Reveals {
   }
 
   /** As far as they lie before any tail. */
-  private clearBytes({ layout, firstCell }: Instance, first: number, count: number, audience: Taint): void {
+  private clearBytes(
+    { layout, firstCell }: Instance,
+    first: number,
+    count: number,
+    audience: Taint,
+    isAlone = false,
+  ): void {
     const end = Math.min(first + count, layout.size);
     for (let at = first; at < end;) {
       const cell = layout.cellAt[at];
       const [start, { bytes }] = [layout.offsets[cell], typeWithId(layout.types[cell])];
       // The bits above a cell's last byte repeat its sign.
       const above = end < start + bytes ? -1n << BigInt(8 * (end - start)) : 0n;
-      this.clearCell(firstCell + cell, audience, (-1n << BigInt(8 * (at - start))) & ~above);
+      this.clearCell(firstCell + cell, audience, (-1n << BigInt(8 * (at - start))) & ~above, isAlone);
       at = start + bytes;
     }
   }
 
-  private clearCell(cell: number, audience: Taint, bits = -1n): void {
+  /** With `isAlone` it loses its form, so that a test of it says nothing of the secrets that it came from. */
+  private clearCell(cell: number, audience: Taint, bits = -1n, isAlone = false): void {
     const old = this.store.read(cell);
     const value = this.cleared(old, audience, bits);
     this.meter.charge(4);
-    if (value !== old) this.store.write(cell, value);
+    if (value !== old) this.store.write(cell, isAlone ? this.values.withoutForm(value) : value);
   }
 }

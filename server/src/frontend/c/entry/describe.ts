@@ -12,6 +12,7 @@ import type {
 } from '../entry-description';
 import type { CFunction } from '../lower/function';
 import { libraryFunction } from '../lower/library';
+import { LibraryState } from '../lower/library/state';
 import { hasBuiltinRival, isInlineOnly } from '../lower/replaceable';
 import type { World } from '../lower/world';
 import type { Item } from '../parse/items';
@@ -117,6 +118,7 @@ export function describeEntry(world: World, main: Main, promises: readonly strin
     replaceable: [...world.reached].filter(isReplaceable).map(({ name }) => name),
     overridden: world.files.overriddenNames,
     promises,
+    ranges: LibraryState.of(world).ranges,
     objects: all.map(describe),
   };
 }

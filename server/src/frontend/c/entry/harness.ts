@@ -3,6 +3,7 @@ import { EXIT_STATUS } from '../../../ir/channels';
 import { call } from '../lower/calls';
 import type { Context } from '../lower/context';
 import type { CFunction } from '../lower/function';
+import { refuseDestructors } from '../lower/hooks';
 import { fixedChannel } from '../lower/library/outputs';
 import { valueIn } from '../lower/memory';
 import { converted, integerConstant, placeOf, type Value } from '../lower/value';
@@ -36,6 +37,7 @@ export function callHarness(context: Context, main: CFunction): void {
   const values = parameters.map(({ type }, position) => converted(makers[position](), type, at));
   if (resultCarrier) world.inputs.add(resultCarrier, { path: ['return'], role: 'result', start: 'none' });
   call(context, main, values, at);
+  refuseDestructors(context, at);
   const status = resultCarrier && valueIn(context, placeOf(resultCarrier), at);
   if (status?.kind === 'integer')
     code.emit({ kind: 'output', value: status.value, channel: fixedChannel(EXIT_STATUS), site: code.site(at) });

@@ -6,6 +6,7 @@ import type { Program } from '../../../ir/program';
 import { statementsIn } from '../../../ir/statements';
 import { lookup } from '../../../support/lookup';
 import type { CFunction } from '../lower/function';
+import { deliveryAssumptions } from '../lower/library/buffering';
 import { isCastToInteger } from '../lower/pointer-tests';
 import type { World } from '../lower/world';
 import type { CObject } from '../objects/object';
@@ -22,6 +23,7 @@ export function surroundingsOf(world: World, uses: Uses, program: Program): stri
     ...(comparesLiterals(world, uses) ? ['equal string literals are one object, and others are apart'] : []),
     ...(mayShowSize(program) ? ['no address depends on the size of a block'] : []),
     ...(hasUnboundedStack(world) ? ['the stack does not overflow'] : []),
+    ...deliveryAssumptions(world, program.policy.property),
     ...(mayOverlap(world, program) ? ['inputs do not overlap'] : []),
   ];
 }

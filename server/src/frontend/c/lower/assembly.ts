@@ -26,6 +26,7 @@ import { forEachScalar, regionAround, regionAt } from './library/regions';
 import { LibraryState } from './library/state';
 import { assignTo, valueIn } from './memory';
 import { isMentioned, isOverwritten, reacherPast, symbolIn, writerOf, type OperandShape } from './operand-uses';
+import { refuseObservedInstructions } from './observed-instructions';
 import { placeAt } from './places';
 import { integer, NOTHING, type Address, type Place, type Value } from './value';
 
@@ -59,6 +60,7 @@ function lowerStatement(context: Context, node: SyntaxNode): Value {
     }),
   );
   checkTies(context, outputs, inputs);
+  refuseObservedInstructions(context, node, instructions, [...outputs, ...inputs]);
   if (instructions === '') noteAssembly(context, node, outputs, inputs, clobbersOf(node).includes('memory'));
   if (instructions === '') lowerBarrier(context, node, outputs, inputs);
   else lowerTrusted(new Expansion(context, 'asm', node), instructions, outputs, inputs);

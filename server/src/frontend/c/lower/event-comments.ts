@@ -15,6 +15,7 @@ import { libraryFunction } from './library';
 import { Expansion } from './library/expansion';
 import { markOutput, markRevealed, markSecret } from './library/marks';
 import { wordsOf } from './library/outputs';
+import { noteRange } from './named-ranges';
 import { asInteger, asPointer, mapValue, NOTHING, type PointerValue, type Value } from './value';
 
 const MARKS = { reveal: markRevealed, output: markOutput, secret: markSecret };
@@ -59,6 +60,7 @@ function markElements(call: Expansion, keyword: EventKeyword, pointer: SyntaxNod
   const { value } = asInteger(ghostValue(call, size), size);
   if (known(value) === 0n && !findNode(size, ({ kind }) => kind === 'identifier'))
     mistake(call.at, "this names no element, since 'p[n]' is n elements: write '(p[0])' for the first");
+  noteRange(call, pointer, size, known(value));
   const count = call.kept(value);
   const wide = count.type.bits > U64.bits ? count : convert(count, U64);
   const isInRange = binary(binary(wide, '>=', 0), '&', binary(wide, '<', MAX_COUNT));

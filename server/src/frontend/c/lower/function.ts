@@ -78,7 +78,7 @@ export class CFunction {
   readonly resultCarrier?: CObject;
   readonly callees = new Set<CFunction>();
   lowered?: Lowered;
-  private readonly node: SyntaxNode;
+  readonly node: SyntaxNode;
   /** The names that stand after `&`, and the declarators of the scalars that may be read while they are unset. */
   private readonly needMemory = new Set<string | SyntaxNode>();
   /** For each block that a backward jump leads into, the objects that live for all of it. */

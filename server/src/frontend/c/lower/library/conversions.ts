@@ -64,6 +64,8 @@ export interface Sink {
   /** For a byte that is an argument. */
   character(byte: Expression): void;
   integer(printed: Printed): void;
+  /** Is told of each string that was read, with a way to get the number of its bytes. */
+  noteSource?(string: Address, size: () => Expression): void;
 }
 
 export const count = (value: number): Expression => constant(value, OFFSET);
@@ -117,7 +119,11 @@ export function printConversion(call: Expansion, conversion: Conversion, given: 
     const limit = (known(precision) ?? 0n) < 0n ? undefined : convert(precision, U64);
     padded(
       () => convert(call.kept(lengthOf(call, string, limit)), OFFSET),
-      () => forEachByte(call, string, limit, (byte) => sink.text(byte)),
+      () => {
+        const length = forEachByte(call, string, limit, (byte) => sink.text(byte));
+        const whole = binary(length, '+', 1);
+        sink.noteSource?.(string, () => (limit ? pick(binary(length, '<', limit), whole, limit) : whole));
+      },
     );
   };
   call.when(

@@ -22,6 +22,7 @@ export function errnoAddress(call: Expansion): Address {
   const object = errnoObject(call);
   if (object.isInternal) call.world.inputs.add(object, { path: ['errno'], role: 'global', start: 'any' });
   object.isInternal = false;
+  LibraryState.of(call.world).habits.add('uses errno');
   return startOf(object);
 }
 
@@ -41,4 +42,12 @@ export function unlessFailing(call: Expansion, fails: Expression, work: () => Ex
     () => result.set(work()),
   );
   return result.value;
+}
+
+/** For a call whose result is not used. Only `errno` can tell that it failed, so most programs need no such case. */
+export function mayFailUnnoticed(call: Expansion): void {
+  const { habits, foreseen } = LibraryState.of(call.world);
+  habits.add('ignores failure');
+  if (foreseen.has('uses errno') || call.world.policy.levels.some(({ path }) => path[0] === 'errno'))
+    unlessFailing(call, call.fails(), () => constant(0, OFFSET));
 }

@@ -134,6 +134,7 @@ function interpret(call: Expansion, format: Address, given: Arguments, sink: Sin
   cursor.while(binary(cursor.character, '!=', 0), () =>
     cursor.accept('%', () => call.when(isAmong(cursor.character, '%'), printPlain, printNext), printPlain),
   );
+  sink.noteSource?.(format, () => binary(cursor.position, '+', 1));
 }
 
 /** The cursor goes from just after the `%` to the letter. */

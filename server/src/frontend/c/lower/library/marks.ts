@@ -1,34 +1,71 @@
 // What marks memory as secret, revealed or output: the requests of valgrind and MemorySanitizer.
-import { binary, known } from '../../../../ir/build';
+import { binary, constant, known, knownObject } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
-import { BOOL, U8 } from '../../../../ir/types';
+import { BOOL } from '../../../../ir/types';
 import type { SyntaxNode } from '../../../syntax/node';
 import { field } from '../../parse/nodes';
-import { BOOLEAN, BYTE, innermostElement, pointerTo } from '../../types/ctype';
+import {
+  BOOLEAN,
+  BYTE,
+  innermostElement,
+  pointerTo,
+  sizeOfType,
+  type CType,
+  type IntegerType,
+} from '../../types/ctype';
 import { withGhostReads } from '../ghost';
 import { advanced } from '../memory';
 import { asPointer, converted, type PointerValue, type Value } from '../value';
+import { pick } from './conversions';
 import type { Expansion } from './expansion';
 import { outputBytes } from './outputs';
 import { routine, type Library, type LibraryFunction } from './signature';
+import { LibraryState } from './state';
 import { lengthOf } from './strings';
 
 const MAX_NAME = 40;
 
 type Mark = (call: Expansion, bytes: PointerValue, length: Expression) => void;
 
-export const markSecret: Mark = (call, { type, address }, length) => {
+export const markSecret: Mark = (call, bytes, length) => {
   const { world, context, at } = call;
-  const element = innermostElement(type.to);
-  const isBool = element.kind === 'integer' && element.scalar === BOOL;
+  const { address } = bytes;
   world.markedConstants.mark(address.pointer);
-  const kind = { type: isBool ? BOOL : U8, level: call.topLevel, isMark: true };
-  const stream = world.stream(context, at, `${nameOfMarked(call)} at line ${call.line}`, kind);
-  call.repeat(length, (index) => {
-    const to = { ...advanced(address, index), isInitialisation: true };
-    call.store(to, call.drawFrom(stream, kind.type), isBool ? BOOLEAN : BYTE);
-  });
+  const draw = (type: IntegerType, name: string, end: Expression, first?: Expression): void => {
+    const kind = { type: type.scalar, level: call.topLevel, isMark: true };
+    const stream = world.stream(context, at, `${name} at line ${call.line}`, kind);
+    const store = (index: Expression): void =>
+      call.store({ ...advanced(address, index), isInitialisation: true }, call.drawFrom(stream, type.scalar), type);
+    call.repeat(end, store, first);
+  };
+  const name = nameOfMarked(call);
+  if (!holdsBools(bytes.type.to)) return draw(BYTE, name, length);
+  const bools = boolsAt(call, bytes, length);
+  if (bools === undefined || (known(length) ?? Infinity) <= bools) return draw(BOOLEAN, name, length);
+  const end = constant(bools, length.type);
+  draw(BOOLEAN, name, call.kept(pick(binary(length, '<', end), length, end)));
+  draw(BYTE, `what follows ${name}`, length, end);
 };
+
+function holdsBools(type: CType): boolean {
+  const element = innermostElement(type);
+  return element.kind === 'integer' && element.scalar === BOOL;
+}
+
+/** How many bytes from a `bool *` on are bools, or undefined for all. A mark may run on into the members that follow. */
+function boolsAt(
+  call: Expansion,
+  { type, address, length: elements }: PointerValue,
+  length: Expression,
+): number | undefined {
+  const { world, at } = call;
+  const object = world.objects.get(knownObject(address.pointer) ?? NaN);
+  if (known(length) === 1n || (object && holdsBools(object.type))) return undefined;
+  if (typeof elements === 'number') return elements * sizeOfType(type.to, at);
+  if (markedNode(at).kind === 'field_expression' && isAddressTaken(at)) return sizeOfType(type.to, at);
+  LibraryState.of(world).trusted.add(`only bools are marked at line ${call.line}`);
+  return undefined;
+}
 
 export const markRevealed: Mark = (call, { address }, length) =>
   call.code.emit({ kind: 'disclose', from: call.range(address, length, false), length, site: call.site });
@@ -68,16 +105,30 @@ function pointerIn({ world, at }: Expansion, value: Value): PointerValue {
   return asPointer(value.kind === 'pointer' ? value : converted(value, pointerTo(BYTE, world.model), at), at);
 }
 
-/** The call's first argument as it is written, without its casts and its `&`. */
-function nameOfMarked({ at, world }: Expansion): string {
-  let node: SyntaxNode = field(at, 'arguments').children[0];
-  for (;;) {
+/** The call's first argument, and what is left of it as each cast and `&` is taken off. */
+function layersOfMarked(call: SyntaxNode): SyntaxNode[] {
+  const layers: SyntaxNode[] = [];
+  for (let node = field(call, 'arguments').children[0]; ;) {
+    layers.push(node);
     if (node.kind === 'parenthesized_expression') node = node.children[0];
     else if (node.kind === 'cast_expression') node = field(node, 'value');
-    else if (node.kind === 'pointer_expression' && field(node, 'operator').text === '&') node = field(node, 'argument');
-    else break;
+    else if (isAddress(node)) node = field(node, 'argument');
+    else return layers;
   }
-  const { unit, preprocessed } = world.files.at(at);
-  const text = preprocessed.text.slice(node.start - unit.base, node.end - unit.base).replace(/\s+/g, ' ');
+}
+
+const isAddress = (node: SyntaxNode): boolean =>
+  node.kind === 'pointer_expression' && field(node, 'operator').text === '&';
+const isAddressTaken = (call: SyntaxNode): boolean => layersOfMarked(call).some(isAddress);
+const markedNode = (call: SyntaxNode): SyntaxNode => layersOfMarked(call).slice(-1)[0];
+
+function nameOfMarked(call: Expansion): string {
+  const text = writtenAs(call, markedNode(call.at));
   return text.length > MAX_NAME ? 'secret bytes' : text;
+}
+
+/** On one line, with macros expanded. */
+export function writtenAs({ at, world }: Expansion, node: SyntaxNode): string {
+  const { unit, preprocessed } = world.files.at(at);
+  return preprocessed.text.slice(node.start - unit.base, node.end - unit.base).replace(/\s+/g, ' ');
 }

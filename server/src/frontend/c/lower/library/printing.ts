@@ -13,8 +13,9 @@ import { isDiscarded } from '../context';
 import { asPointer, isNull, startOf, type Address, type Value } from '../value';
 import { packed } from '../variadic';
 import { withRestOfList } from './arguments';
+import { buffered, flush, unbuffered } from './buffering';
 import { byteOf, pick, type Sink } from './conversions';
-import { errnoAddress, unlessFailing } from './errno';
+import { errnoAddress, mayFailUnnoticed, unlessFailing } from './errno';
 import { ZERO, type Expansion } from './expansion';
 import { GivenArguments, SlotArguments } from './format-arguments';
 import { literalAt, printFormat } from './formats';
@@ -56,20 +57,20 @@ function family(prefix: string, source: Source): Library {
     printf: routineWithRest(
       'int',
       ['char *'],
-      (call, rest, format) => printTo(call, fixedChannel(STANDARD_OUTPUT), source(call, format, rest)),
+      (call, rest, format) => printTo(call, buffered(call, fixedChannel(STANDARD_OUTPUT)), source(call, format, rest)),
       optional,
     ),
     fprintf: routineWithRest(
       'int',
       ['void *', 'char *'],
-      (call, rest, file, format) => printTo(call, fileChannel(call, file), source(call, format, rest)),
+      (call, rest, file, format) => printTo(call, buffered(call, fileChannel(call, file)), source(call, format, rest)),
       optional,
     ),
     dprintf: routineWithRest(
       'int',
       ['int', 'char *'],
       (call, rest, descriptor, format) =>
-        printTo(call, descriptorChannel(call, descriptor), source(call, format, rest)),
+        printTo(call, unbuffered(call, descriptorChannel(call, descriptor)), source(call, format, rest)),
       optional,
     ),
     sprintf: routineWithRest(
@@ -92,6 +93,7 @@ function family(prefix: string, source: Source): Library {
         outputValue(call, priority, channel);
         source(call, format, rest)(new ChannelSink(call, channel, false));
         outputValue(call, END_OF_MESSAGE, channel);
+        mayFailUnnoticed(call);
       },
       optional,
     ),
@@ -100,21 +102,21 @@ function family(prefix: string, source: Source): Library {
 }
 
 const fputc = routine('int', ['int', 'void *'], (call, character, file) =>
-  putCharacter(call, character, fileChannel(call, file)),
+  putCharacter(call, character, buffered(call, fileChannel(call, file))),
 );
 const putchar = routine('int', ['int'], (call, character) =>
-  putCharacter(call, character, fixedChannel(STANDARD_OUTPUT)),
+  putCharacter(call, character, buffered(call, fixedChannel(STANDARD_OUTPUT))),
 );
 const fputs = routine('int', ['char *', 'void *'], (call, string, file) => {
-  const channel = fileChannel(call, file);
+  const channel = buffered(call, fileChannel(call, file));
   forEachByte(call, string, undefined, (byte) => outputText(call, byte, channel));
   return resultOf(call, () => constant(1, INT.scalar));
 });
 const fwrite = routine('size_t', ['void *', 'size_t', 'size_t', 'void *'], (call, items, size, count, file) => {
-  const channel = fileChannel(call, file);
+  const channel = buffered(call, fileChannel(call, file));
   const length = call.kept(binary(size, '*', count));
   outputBytes(call, items, length, channel);
-  if (isDiscarded(call.context, call.at)) return ZERO;
+  if (isDiscarded(call.context, call.at)) return resultOf(call, () => count);
   const written = call.kept(resultOf(call, () => count));
   const fewer = call.draw(`items after which ${call.title} stops`, U64);
   const partial = pick(binary(fewer, '<', count), fewer, ZERO);
@@ -131,7 +133,7 @@ export const PRINTING: Library = {
     ]),
   ),
   puts: routine('int', ['char *'], (call, string) => {
-    const channel = fixedChannel(STANDARD_OUTPUT);
+    const channel = buffered(call, fixedChannel(STANDARD_OUTPUT));
     const length = forEachByte(call, string, undefined, (byte) => outputText(call, byte, channel));
     outputText(call, byteOf('\n'), channel);
     return resultOf(call, () => binary(length, '+', 1));
@@ -139,10 +141,11 @@ export const PRINTING: Library = {
   perror: routine('void', ['char *'], printError),
   fflush: routine('int', ['void *'], (call, file) => {
     call.observePointer(file);
+    flush(call, isNull(file.pointer), () => fileChannel(call, file));
     return resultOf(call, () => ZERO);
   }),
   write: routine('ssize_t', ['int', 'void *', 'size_t'], (call, descriptor, bytes, length) => {
-    outputBytes(call, bytes, length, descriptorChannel(call, descriptor));
+    outputBytes(call, bytes, length, unbuffered(call, descriptorChannel(call, descriptor)));
     return bytesSent(call, length);
   }),
   send: routine('ssize_t', ['int', 'void *', 'size_t', 'int'], (call, socket, bytes, length, flags) => {
@@ -180,7 +183,7 @@ function putCharacter(call: Expansion, character: Expression, channel: Expressio
 
 /** The message of an error is output as `%m` and its number. */
 function printError(call: Expansion, prefix: Address): void {
-  const channel = fixedChannel(STANDARD_ERROR);
+  const channel = buffered(call, fixedChannel(STANDARD_ERROR));
   const error = call.load(errnoAddress(call), INT);
   const print = (text: string): void => [...text].forEach((each) => outputText(call, byteOf(each), channel));
   call.when(unary('!', isNull(prefix.pointer)), () => {
@@ -191,11 +194,14 @@ function printError(call: Expansion, prefix: Address): void {
   for (const each of '%m') outputConversion(call, byteOf(each), channel);
   outputValue(call, error, channel);
   print('\n');
+  mayFailUnnoticed(call);
 }
 
-/** An `OFFSET`. A call whose result is not used is taken to succeed. */
+/** An `OFFSET`. */
 function resultOf(call: Expansion, success: () => Expression): Expression {
-  return isDiscarded(call.context, call.at) ? constant(0, OFFSET) : unlessFailing(call, call.fails(), success);
+  if (!isDiscarded(call.context, call.at)) return unlessFailing(call, call.fails(), success);
+  mayFailUnnoticed(call);
+  return constant(0, OFFSET);
 }
 
 function bytesSent(call: Expansion, length: Expression): Expression {

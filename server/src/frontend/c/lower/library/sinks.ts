@@ -1,10 +1,10 @@
 // Where formatted text goes: to every observer, or into memory.
-import { binary, constant, convert, keptIf, known, unary } from '../../../../ir/build';
+import { binary, constant, convert, keptIf, known, offsetOf, sameObject, unary } from '../../../../ir/build';
 import type { Expression } from '../../../../ir/expression';
 import { OFFSET, U64, U8 } from '../../../../ir/types';
 import { advanced } from '../memory';
 import type { Address } from '../value';
-import { byteOf, forBase, isAmong, NIL, pick, printSpaces, type Printed, type Sink } from './conversions';
+import { both, byteOf, forBase, isAmong, NIL, pick, printSpaces, type Printed, type Sink } from './conversions';
 import { ZERO, type Expansion, type Register } from './expansion';
 import { outputConversion, outputText, outputValue } from './outputs';
 
@@ -56,6 +56,9 @@ export class BufferSink implements Sink {
   /** Of the whole text, whether or not it fits. */
   readonly length: Register;
   private readonly room?: Expression;
+  /** How many bytes of the buffer come before the first that the call reads. */
+  private readonly unread: Register;
+  private mayOverlap = false;
 
   constructor(
     private readonly call: Expansion,
@@ -63,6 +66,7 @@ export class BufferSink implements Sink {
     private readonly size?: Expression,
   ) {
     this.length = call.register(ZERO);
+    this.unread = call.register(constant(2n ** 64n - 1n, U64));
     this.room = size && call.kept(keptIf(binary(size, '!=', 0), binary(size, '-', 1)));
   }
 
@@ -105,10 +109,28 @@ export class BufferSink implements Sink {
     printSpaces(call, this, after);
   }
 
+  noteSource({ pointer }: Address, size: () => Expression): void {
+    const { call, buffer, unread } = this;
+    const isSameObject = sameObject(pointer, buffer.pointer);
+    if (known(isSameObject) === 0n) return;
+    this.mayOverlap = true;
+    call.when(isSameObject, () => {
+      const read = call.kept(size());
+      const gap = call.kept(convert(binary(offsetOf(pointer), '-', offsetOf(buffer.pointer)), U64));
+      const first = call.kept(keptIf(binary(unary('-', gap), '>=', read), gap));
+      unread.set(pick(both(binary(read, '!=', 0), binary(first, '<', unread.value)), first, unread.value));
+    });
+  }
+
   /** Ends the string. */
   finish(): void {
     const { call, buffer, size, room, length } = this;
-    const endAt = (index: Expression) => (): void => call.store(advanced(buffer, index), constant(0, U8));
+    const endAt = (index: Expression) => (): void => {
+      call.store(advanced(buffer, index), constant(0, U8));
+      if (!this.mayOverlap) return;
+      const message = `this '${call.name}' reads a string that overlaps what it writes`;
+      call.requireDefined(binary(index, '<', this.unread.value), message);
+    };
     if (!size || !room) return endAt(length.value)();
     call.when(binary(size, '!=', 0), () =>
       call.when(binary(length.value, '<', room), endAt(length.value), endAt(room)),

@@ -15,6 +15,17 @@ export interface Callbacks {
 /** By the name of a function. Each `text` is the clauses, and its `span` is where they stand in an attachment. */
 export type GivenContracts = ReadonlyMap<string, { readonly text: string; readonly span: Span }>;
 
+/** What a program may do in one place that changes the model of a call in another. */
+export type Habit =
+  | 'uses errno'
+  | 'ignores failure'
+  | 'buffers'
+  | 'flushes'
+  | 'writes at once'
+  | 'exits at once'
+  | 'aborts'
+  | 'writes a descriptor';
+
 /** What the library keeps for one entry. */
 export class LibraryState {
   private static readonly all = new WeakMap<World, LibraryState>();
@@ -23,8 +34,23 @@ export class LibraryState {
   /** Its own variables, such as `errno`. */
   readonly objects = new Map<string, CObject>();
   readonly callbacks = new Map<Span, Callbacks>();
+  /** What the code that is lowered so far does. */
+  readonly habits = new Set<Habit>();
+  /** What the whole program does, if an earlier lowering has shown that to matter. */
+  foreseen: ReadonlySet<Habit> = new Set();
+  /** By the place of a comment's operand, the elements that it names, as in `key[0..32]`. */
+  readonly ranges = new Map<string, string>();
+  readonly warnings = new Map<string, { readonly code: string; readonly message: string; readonly at: Span }>();
+  /** In the entry's file, or in any that may be linked. */
+  hasDestructor = (): boolean => false;
   /** Those that options give. */
   contracts: GivenContracts = new Map();
+
+  /** Whether some call was lowered with too simple a model for the rest of the program. */
+  get needsForesight(): boolean {
+    const has = (...habits: Habit[]): boolean => habits.every((habit) => this.habits.has(habit));
+    return has('uses errno', 'ignores failure') || has('buffers', 'exits at once');
+  }
 
   static of(world: World): LibraryState {
     return memoize(LibraryState.all, world, () => new LibraryState());
