@@ -17,6 +17,7 @@ const SLOW = new RegExp(
     'several lengths|a rare input|under a dead memset|secret way out|by two calls|a plain loop|a plain pointer|no clobber',
     'a short wipe|break|then aborts|block with a plain|from the heap|memcheck reads|a const call|a call returns|padding',
     'a comment reads|over a memset|in another function|only partly read|another object',
+    'reads one byte|bytes beside|value is tested|flow under|may be deleted|a loop set|two ways out|a comment outputs',
   ].join('|'),
 );
 /** The exact engines alone leave these `unknown`. */
