@@ -163,7 +163,7 @@ export class CFile {
     const options = { property, poll, linker, linksDestructor, contracts: project.contracts };
     const { program, diagnostics, entry, source, linked = [] } = this.unit.compile(policy, options);
     const others = linked.flatMap((read) => links?.originOf(read) ?? []);
-    const doubts = others.flatMap((other) => other.doubts);
+    const doubts = others.flatMap((other) => [...other.doubts, ...project.ignoredSettings(other.build.path)]);
     const passedOver = linker?.notes.filter(({ diagnostic }) => diagnostic.severity === 'warning') ?? [];
     const { weakDefinitions } = this.unit;
     return {

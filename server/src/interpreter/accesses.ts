@@ -127,7 +127,7 @@ export class Accesses {
     return block.bytes.subarray(start, start + length);
   }
 
-  destroy(pointer: bigint): void {
+  destroy(pointer: bigint, isCheckOnly = false): void {
     if (pointer === 0n) return;
     const { policy, objects } = this.program;
     const tag = tagOf(pointer);
@@ -137,7 +137,7 @@ export class Accesses {
     if (refusal !== undefined) throw new AccessError(unsupported(refusal));
     if (!block || !isOnHeap(block.object) || offsetIn(pointer) !== 0n)
       throw new AccessError(badFree(policy, object, !block));
-    this.memory.destroy(block);
+    if (!isCheckOnly) this.memory.destroy(block);
   }
 
   locate(pointer: bigint): bigint {

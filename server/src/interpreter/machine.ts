@@ -295,7 +295,7 @@ export class Machine {
       case 'create':
         return pointerOf(memory.create(this.objectWith(statement.object), this.room(value)).tag, 0n);
       case 'destroy':
-        return void accesses.destroy(value);
+        return void accesses.destroy(value, statement.isCheckOnly);
       case 'locate':
         return accesses.locate(value);
       case 'load':

@@ -154,8 +154,11 @@ export type MemoryStatement = { readonly site: Site } & (
     }
   /** Starts an instance on the heap, of indeterminate bytes, and gives a pointer to it. It never fails. */
   | { readonly kind: 'create'; readonly target: Variable; readonly object: number; readonly size: Expression }
-  /** Ends an instance on the heap. It passes over the null pointer, and is undefined for all but the start of a live one. */
-  | { readonly kind: 'destroy'; readonly pointer: Expression }
+  /**
+   * Ends an instance on the heap. It passes over the null pointer, and is undefined for all but the start of a live one.
+   * With `isCheckOnly` it is undefined in the same cases, and ends nothing.
+   */
+  | { readonly kind: 'destroy'; readonly pointer: Expression; readonly isCheckOnly?: boolean }
   /**
    * Gives a pointer's address, as a `U64`: its offset, plus a base that is 0 for the null object. An instance's base is
    * a choice that every observer knows, of which nothing is sure but its alignment, and that it is not 0. Each

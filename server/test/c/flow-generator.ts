@@ -111,7 +111,7 @@ export function generateFlow(seed: number, usesHeap = false) {
       () => `for (int ${name} = 0; BRANCH(${name} < ${index(4, 1)}); ${name}++) ${block(depth, true)}`,
       () => `{ int ${name} = ${index(2, 2)}; do ${block(depth, true)} while (BRANCH(${name}--)); }`,
       () => {
-        const arms = ['case 0:', 'case 1: case 2:', 'default:'].map(
+        const arms = ['case 0:', 'case 1 ... 2:', 'default:'].map(
           (label, arm) => `${label} (void)SEEN(${arm}); ${block(depth, inLoop)} ${pick(['break;', ''])}`,
         );
         return `switch (${value(2)}) { ${arms.filter(() => random(4)).join(' ')} }`;

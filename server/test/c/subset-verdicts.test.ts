@@ -98,7 +98,7 @@ describe('the other forms', () => {
       ['insecure return', 'l = ({ goto a; 0; }) + ({ int x[1] = {0}; goto b; 0; }); a: return 0; b: return h;'],
       ['secure', 'l = ({ if (l) goto a; 0; }) + ({ if (!l) goto a; 0; }); return h; a: return 0;'],
       ['insecure', 'return h ?: 1;', 'property ct'],
-      ['secure', 'switch (h) { case 0 ... 100: case 101 ... 255: return 1; } return 0;', 'property ct'],
+      ['secure', 'switch (h) { case 0 ... 255: case 256 ... 300: return 1; } return 0;', 'property ct'],
       ['secure', 'return _Generic(l, uint8_t: l, default: h);'],
       ['secure', '{ extern int far; far = l; } { extern int far; return far; }'],
       ['insecure far return', '{ extern int far; far = h; } { extern int far; return far; }', 'default low'],

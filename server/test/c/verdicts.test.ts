@@ -33,7 +33,7 @@ describe('constant time in C', () => {
     'return text[l & 7] ^ key[l & 7] ^ (1 << (h & 7)) ^ !h ^ (h < l);',
     'return text[(h ^ h) + (h >> 8)];',
     'uint32_t words[2]; memcpy(words, key, 8); memmove(key + 1, key, l & 7); return words[l & 1];',
-    'switch (h & 1) { case 0: case 1: return 1; }',
+    'switch (h & 1) { case 0 ... 1: return 1; }',
     'struct { int secret, count; } s = {h, l & 3}, *p = &s; while (p->count--) p->secret *= 3;',
     'uint8_t mixed[2] = {h, l}; if (mixed[1]) return 1;',
     'uint8_t *p = l ? key : text; p[1] = h; return (p + (h & 3)) - p;',

@@ -10,9 +10,11 @@ export function overlaid(base: Flags, over: BuildOptions): Flags {
   const { defines = [], undefines = [], compiler, isCharUnsigned } = over;
   const replaced = new Set([...undefines, ...defines.map(definedName)]);
   const under = base.model ?? DEFAULT_MODEL;
-  const { hasShortEnums, isCharSigned } = under;
+  const { hasShortEnums, isCharSigned, isWcharUnsigned } = under;
   const model =
-    !over.model || over.model === under.name ? under : dataModel(over.model, { hasShortEnums, isCharSigned });
+    !over.model || over.model === under.name
+      ? under
+      : dataModel(over.model, { hasShortEnums, isCharSigned, ...(isWcharUnsigned && { isWcharUnsigned }) });
   return {
     ...base,
     model: isCharUnsigned === undefined ? model : { ...model, isCharSigned: !isCharUnsigned },

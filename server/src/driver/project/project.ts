@@ -1,5 +1,6 @@
 // How each C file is compiled, and which files are linked, by a database, a twinrun.json and the options together.
 import { basename, join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Flags } from '../../frontend/c/preprocess/preprocessed';
 import { memoize } from '../../support/lookup';
 import { Identities, realPathOf } from '../files/identity';
@@ -10,8 +11,15 @@ import { Database, DATABASE_FILE, type Entry } from './database/database';
 import { overlaid } from './flags';
 import { filesToLink } from './members';
 import { foldersAbove, type Paths } from './paths';
-import { INVALID_DATABASE, INVALID_PROJECT, type Note, noteAt, orProjectError, ProjectError } from './problem';
-import type { Clauses, PlacedPath, ProjectCheck, ProjectFile } from './project-file';
+import { INVALID_DATABASE, INVALID_PROJECT, type Note, noteAt, orProjectError, ProjectError, startOf } from './problem';
+import {
+  type Clauses,
+  findProjectFile,
+  type PlacedPath,
+  type ProjectCheck,
+  type ProjectFile,
+  readProjectFile,
+} from './project-file';
 
 /** A file of the program, with each distinct way in which it is compiled. */
 export interface Member {
@@ -89,6 +97,22 @@ export class Project {
     return (this.all = [...listed, ...others.map(([, path]) => ({ path, builds: [{ path, flags }] }))]);
   }
 
+  /** A warning if a linked file has a twinrun.json of its own that would build it otherwise. */
+  ignoredSettings(path: string): Note[] {
+    const { file, reads, paths } = this;
+    const nearest = findProjectFile(path, reads.read, paths);
+    if (nearest === undefined || (file && realPathOf(nearest) === realPathOf(file.path))) return [];
+    const own = orProjectError(() => readProjectFile(nearest, reads.read, paths));
+    if (!(own instanceof ProjectError)) {
+      const flags = overlaid({}, own.options);
+      const isAlike = [{}, file?.options ?? {}].some((options) => isDeepStrictEqual(overlaid({}, options), flags));
+      const database = own.database && own.database.path;
+      if (isAlike && (!database || (file?.database && file.database.path === database))) return [];
+    }
+    const message = `${path} is linked with the settings of the checked file, and not with those of ${nearest}: give them to both`;
+    return [noteAt('warning', 'build-ignored', message, startOf(nearest))];
+  }
+
   /** The members that a path to link names, if there is a database too. */
   get preferred(): ReadonlySet<Member> {
     const { database, linked } = this.load();
@@ -151,8 +175,8 @@ export class Project {
   private plainBuild(path: string): Build {
     const { database } = this.load();
     const first = database && this.nearestEntry(database, database.path);
-    const { model, compiler, impliedDefines } = (first && database.buildsOf([first])[0].flags) ?? {};
-    return { path, flags: this.overlaid({ model, compiler, impliedDefines }) };
+    const { model, compiler, impliedDefines, openMacros } = (first && database.buildsOf([first])[0].flags) ?? {};
+    return { path, flags: this.overlaid({ model, compiler, impliedDefines, openMacros }) };
   }
 
   private overlaid(flags: Flags): Flags {

@@ -115,7 +115,8 @@ export class Operations {
         return this.heap.create(frame, pc, this.statics.object(n), a);
       case Op.Destroy: {
         const instances = this.bounds.destroyed(a);
-        if (instances) this.heap.destroy(frame, a, instances);
+        const isCheckOnly = statement?.kind === 'destroy' && statement.isCheckOnly;
+        if (instances && !isCheckOnly) this.heap.destroy(frame, a, instances);
         return passedIf(instances !== undefined);
       }
       case Op.Release:

@@ -11,6 +11,10 @@ export interface DataModel {
   readonly int64Alignment: 4 | 8;
   /** Each enum takes the least integer type that holds its values, as if it were `packed`. */
   readonly hasShortEnums: boolean;
+  /** As Arm's ABI has it. */
+  readonly isWcharUnsigned?: true;
+  /** Set for a target of `lp64` on which a `long double` may not have 16 bytes. */
+  readonly isLongDoubleUnknown?: true;
 }
 
 export function dataModel(name: ModelName, variations: Partial<Omit<DataModel, 'name'>> = {}): DataModel {
@@ -23,6 +27,11 @@ export function dataModel(name: ModelName, variations: Partial<Omit<DataModel, '
     hasShortEnums: false,
     ...variations,
   };
+}
+
+/** On other models, its size hangs on the processor. */
+export function hasWideLongDouble({ name, isLongDoubleUnknown }: DataModel): boolean {
+  return name === 'lp64' && !isLongDoubleUnknown;
 }
 
 export const DEFAULT_MODEL = dataModel('lp64');

@@ -63,7 +63,7 @@ export class MemoryCode {
   statement(statement: MemoryStatement, operands: Operand[], pc: number): Operand | undefined {
     const { writer } = this;
     if ('object' in statement) return this.startOrEnd(statement, operands.at(0));
-    if (statement.kind === 'destroy') return void this.destroy(operands[0], pc);
+    if (statement.kind === 'destroy') return void this.destroy(operands[0], pc, statement.isCheckOnly);
     if (statement.kind === 'locate') return this.locate(operands[0]);
     const [length] = 'length' in statement ? operands.splice(-1) : [];
     const [value] = 'value' in statement ? operands.splice(-1) : [];
@@ -116,10 +116,11 @@ export class MemoryCode {
     return undefined;
   }
 
-  private destroy(pointer: Operand, pc: number): void {
+  private destroy(pointer: Operand, pc: number, isCheckOnly = false): void {
     const { writer } = this;
     writer.requireAlike(pointer, pc);
     for (const each of pointer.runs) writer.bailOutIf(`!canDestroy(${at(each)})`);
+    if (isCheckOnly) return;
     pointer.runs.forEach(({ block }, run) => writer.emit(`if(${block}!==NULL_BLOCK)memory${run}.destroy(${block});`));
   }
 

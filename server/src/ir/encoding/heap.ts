@@ -41,7 +41,11 @@ export function create(
   code.assign(counter, binary(count, '+', 1), at);
 }
 
-export function destroy(encoder: Encoder, { object: number, offset, targets, at }: Reference): void {
+export function destroy(
+  encoder: Encoder,
+  { object: number, offset, targets, at }: Reference,
+  isCheckOnly = false,
+): void {
   const { program, code } = encoder;
   const end = (each: number): void => {
     const object = program.objects?.get(each);
@@ -50,7 +54,7 @@ export function destroy(encoder: Encoder, { object: number, offset, targets, at 
     if (!object && each !== NULL_OBJECT) return code.require(FALSE, danglingProblem(program), at);
     const mayEnd = !object || isOnHeap(object);
     code.require(mayEnd ? binary(offset, '==', 0) : FALSE, badFree(program.policy, object), at);
-    if (object && mayEnd) code.assign(freedFlag(encoder, object), TRUE, at);
+    if (object && mayEnd && !isCheckOnly) code.assign(freedFlag(encoder, object), TRUE, at);
   };
   const numbers = [...targets.keys()].sort((first, second) => first - second);
   search(

@@ -224,7 +224,7 @@ export class ProcedureEncoding {
         return create(encoder, statement.object, length(statement.size), halves, at);
       }
       case 'destroy':
-        return destroy(encoder, this.referenceTo({ address: statement.pointer }, at));
+        return destroy(encoder, this.referenceTo({ address: statement.pointer }, at), statement.isCheckOnly);
       case 'locate':
         return code.assign(
           rewriter.variable(statement.target),

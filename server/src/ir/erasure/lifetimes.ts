@@ -17,7 +17,7 @@ export function endingsAt({ erased, objects }: Program, procedure: Procedure, st
     [...(erased?.keys() ?? [])].filter(isEnding).map((object) => ({ object, pointer: addressOf(object) }));
   switch (statement.kind) {
     case 'destroy':
-      return [{ pointer: statement.pointer }];
+      return statement.isCheckOnly ? [] : [{ pointer: statement.pointer }];
     case 'allocate':
     case 'free':
       return statement.kind === 'free' || statement.size ? among((object) => object === statement.object) : [];

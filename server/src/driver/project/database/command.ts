@@ -59,6 +59,7 @@ class CommandReader {
   private refusal?: ProjectError;
   private triple?: string;
   private bits?: 32 | 64 | 'x32';
+  private openMacros: readonly string[] = [];
   private language?: string;
   private standard?: string;
   private level = '0';
@@ -97,6 +98,7 @@ class CommandReader {
     const flags = {
       hasNarrowFastTypes: this.hasNarrowFastTypes,
       model,
+      openMacros: this.openMacros,
       compiler: driver.compiler,
       wrapsOnOverflow: this.wrapsOnOverflow && !this.forbidsWrapping,
       hasGnuInline: isC90 || this.hasGnuInline,
@@ -132,8 +134,12 @@ class CommandReader {
       this.forcedIncludes.push({ name: value.replaceAll('\\', '/'), directory, isForMacros: name === '-imacros' });
     else if (name === '-include-pch') this.hasPrecompiledHeader = true;
     else if (name === '-target') this.triple = value;
-    else if (name === '-arch') this.triple = `${value}-apple`;
-    else if (name === '-x') this.language ??= value === 'none' ? undefined : value;
+    else if (name === '-arch') {
+      // A universal binary is built once for each.
+      if (this.triple?.endsWith('-apple') && this.triple !== `${value}-apple`)
+        this.doubts.push({ option: `-arch ${value}` });
+      this.triple = `${value}-apple`;
+    } else if (name === '-x') this.language ??= value === 'none' ? undefined : value;
     else if (!this.obey(name)) this.classify(name);
   }
 
@@ -164,6 +170,7 @@ class CommandReader {
 
   private classify(option: string): void {
     const macros = DEFINING.find(([pattern]) => pattern.test(option))?.[1];
+    if (/^-march=rv(?:32|64)/.test(option)) this.bits = option.startsWith('-march=rv32') ? 32 : 64;
     if (option.endsWith('gnu89-inline')) this.hasGnuInline = option === '-fgnu89-inline';
     if (REFUSED.test(option)) this.refuseOption(option);
     else if (macros) this.doubts.push({ option, macros });
@@ -186,11 +193,19 @@ class CommandReader {
       this.doubts.push({ option: named ?? withoutFolder(word), affected: fastTypeIn });
     if (target) this.implied.push(...target.defines);
     if (target) this.doubts.push({ option: named ?? withoutFolder(word), macros: target.macros });
+    if (target) this.openMacros = target.openMacros;
+    if (target) this.doubts.push({ option: named ?? withoutFolder(word), macros: this.unsettledMacros() });
+    if (target && !target.isAbiKnown) this.doubts.push({ option: triple });
     if (target) return { ...target.model, ...this.variations };
     if (this.context.isModelGiven) return { ...dataModel('lp64'), ...this.variations };
     const advice = 'if it is little-endian with a 32-bit int, give its data model with --model';
     this.refuse('unsupported-build', `the target ${quote(triple)} is not supported: ${advice}`);
     return undefined;
+  }
+
+  private unsettledMacros(): RegExp {
+    const families = this.implied.includes('_WIN32') ? ['_MSC_\\w+', '__MINGW64__'] : [];
+    return new RegExp(`^(?:${[...this.openMacros, ...families, '__SIZEOF_LONG_DOUBLE__'].join('|')})$`);
   }
 
   /** Gives the macros that it leaves undefined. */

@@ -31,11 +31,15 @@ const PROCESSORS: readonly Processor[] = [
 const WINDOWS = /-(?:windows|win32|mingw|msvc|uefi)/;
 const APPLE = /-(?:apple|darwin|macos|ios)/;
 
+/** Those that keep to their processor's usual ABI, or whose own is followed here. */
+const KNOWN_SYSTEM =
+  /-(?:linux|\w+bsd|apple|darwin|macos|ios|windows|win32|mingw|msvc|uefi|none|elf|eabi|wasi|emscripten|unknown$)|^\w+$/;
+
 const SYSTEMS: readonly (readonly [RegExp, readonly string[]])[] = [
   [/-(?:linux|\w+bsd)/, ['__unix__', '__unix', '__ELF__']],
   [/-linux/, ['__linux__', '__linux']],
   [/-android/, ['__ANDROID__']],
-  [/-mingw/, ['__MINGW32__']],
+  [/-(?:mingw|windows-gnu)/, ['__MINGW32__']],
   [APPLE, ['__APPLE__', '__MACH__']],
 ];
 
@@ -54,6 +58,10 @@ export interface Target {
   readonly macros: RegExp;
   /** The macros that name its operating system. */
   readonly defines: readonly string[];
+  /** Macros that a compiler defines for some targets like it, and not for others. */
+  readonly openMacros: readonly string[];
+  /** Unset if its system may size or align types otherwise than `model` says. */
+  readonly isAbiKnown: boolean;
 }
 
 /** `bits` is what `-m32` or its like asks of pointers. Undefined for a target that no data model here describes. */
@@ -62,15 +70,28 @@ export function targetOf(triple: string, bits?: 32 | 64 | 'x32', isGcc = true): 
   if (!processor) return undefined;
   const [isWindows, isApple] = [WINDOWS.test(triple), APPLE.test(triple)];
   const width = bits ?? (/(?:x32|ilp32|abin32)$/.test(triple) ? 'x32' : processor.bits);
+  const isArm = processor.macros === ARM;
+  const mayHaveShortLongDouble = isArm
+    ? isApple
+    : /^(?:powerpc|ppc|mips)/.test(triple) && !triple.endsWith('-linux-gnu');
+  const mayHaveInt128 = width === 'x32' || (width === 32 && triple.startsWith('wasm'));
+  const mayBeMicrosoft = isWindows && !isGcc && !/-(?:mingw|gnu)/.test(triple);
   const model = dataModel(width !== 64 ? 'ilp32' : isWindows ? 'llp64' : 'lp64', {
     isCharSigned: !processor.isCharUnsigned || isWindows || isApple,
     int64Alignment: processor.macros === X86 && width === 32 && !isWindows ? 4 : 8,
-    hasShortEnums: isGcc && processor.macros === ARM && /-eabi(?:hf)?$/.test(triple),
+    hasShortEnums: isGcc && isArm && /-eabi(?:hf)?$/.test(triple),
+    ...(isArm && !isWindows && !isApple && !/-(?:net|open)bsd/.test(triple) && { isWcharUnsigned: true }),
+    ...(width === 64 && mayHaveShortLongDouble && { isLongDoubleUnknown: true }),
   });
   const system = isWindows ? ['_WIN32', ...(width === 64 ? ['_WIN64'] : [])] : [];
   return {
     model,
     macros: processor.macros,
+    openMacros: [
+      ...(mayHaveInt128 ? ['__SIZEOF_INT128__'] : []),
+      ...(mayBeMicrosoft ? ['_MSC_VER', '_MSC_FULL_VER'] : []),
+    ],
+    isAbiKnown: KNOWN_SYSTEM.test(triple) && !triple.includes('cygnus') && !(isApple && isArm && width !== 64),
     defines: [...system, ...SYSTEMS.flatMap(([names, own]) => (names.test(triple) ? own : []))],
   };
 }

@@ -53,6 +53,7 @@ export class Inputs implements Evaluation {
   /** How clauses are read where they could be meant otherwise, for the scope. */
   readonly readings = new Set<string>();
   result?: CObject;
+  private readonly homes = new Map<string, object | undefined>();
 
   constructor(readonly world: World) {
     this.scope = new Scope(world.fileScope);
@@ -76,6 +77,21 @@ export class Inputs implements Evaluation {
   pathOfStatic(name: string, isLocal: boolean): InputPath {
     const isHidden = this.parameterNames.has(name) || (isLocal && this.world.unit.itemsDeclaring(name).length > 0);
     return isHidden ? UNNAMED : [name];
+  }
+
+  /** `home` is the linked file at whose file scope a variable stands. A clause meant for one must not bind another. */
+  requireOneMeaning([name]: InputPath, home: object | undefined): void {
+    const { levels, fixed, lattice } = this.policy;
+    const clause = [...fixed, ...levels.filter(({ level }) => level !== lattice.levels.at(-1))].find(
+      ({ path }) => path[0] === name,
+    );
+    if (!clause || this.world.unit.itemsDeclaring(name).length > 0) return;
+    if (this.homes.has(name) && this.homes.get(name) !== home)
+      throw new PolicyError(
+        clause.span,
+        `'${name}' names both a variable of a linked file and another one that is reached: rename one of them`,
+      );
+    this.homes.set(name, home);
   }
 
   mentions(path: InputPath): boolean {

@@ -6,6 +6,7 @@ import {
   binary,
   constant,
   convert,
+  keptIf,
   known,
   knownObject,
   NULL,
@@ -18,7 +19,7 @@ import { operandsOf, type Expression, type Variable } from '../../../ir/expressi
 import { NULL_OBJECT } from '../../../ir/memory';
 import type { Statement } from '../../../ir/program';
 import { forEachStatement, rewritten } from '../../../ir/statements';
-import { OFFSET, POINTER, signedType, U64, unsignedType } from '../../../ir/types';
+import { OFFSET, POINTER, signedType, U64, unsignedType, type ScalarType } from '../../../ir/types';
 import { memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import { Refusal, refuse } from '../refusal';
@@ -54,6 +55,22 @@ export function shownAddressIn(context: Context, pointer: Expression, at: Span):
   // The integer may be compared with any other.
   code.order.compared.push([pointer, pointer]);
   return addressIn(context, pointer, at, true);
+}
+
+/** An address in a type that may be wider than a pointer. gcc extends it by its top bit, and clang with zeros. */
+export function widened(context: Context, address: Expression, type: ScalarType, at: Span): Expression {
+  const { code, world } = context;
+  const bits = 8 * world.model.pointerSize;
+  if (type.bits <= bits || code.purpose !== 'run') return address;
+  const isHigh = binary(convert(address, signedType(bits)), '<', 0);
+  if (known(isHigh) === 0n) return address;
+  // Provenance keeps 64 bits of a distance, so a cast back could not drop these.
+  if (bits < 64 && known(isHigh) === undefined) {
+    LibraryState.of(world).trusted.add('a pointer is widened with zeros');
+    return address;
+  }
+  const isExtended = binary(isHigh, '&', world.choice(context, at, 'a pointer is widened by its sign'));
+  return binary(convert(address, type), '+', keptIf(isExtended, constant(-(2n ** BigInt(bits)), type)));
 }
 
 /** A `U64`. */

@@ -25,7 +25,15 @@ import { outlets } from './library/outlets';
 import { forEachScalar, regionAround, regionAt } from './library/regions';
 import { LibraryState } from './library/state';
 import { assignTo, valueIn } from './memory';
-import { isMentioned, isOverwritten, reacherPast, symbolIn, writerOf, type OperandShape } from './operand-uses';
+import {
+  isMentioned,
+  isOverwritten,
+  reacherPast,
+  readerOfUpperBits,
+  symbolIn,
+  writerOf,
+  type OperandShape,
+} from './operand-uses';
 import { refuseObservedInstructions } from './observed-instructions';
 import { placeAt } from './places';
 import { integer, NOTHING, type Address, type Place, type Value } from './value';
@@ -206,6 +214,16 @@ function checkOperands(
         `'${reacher.mnemonic}' may reach past its memory operand: pass a pointer, or all the bytes, as in "m"(*(char (*)[16])p)`,
       );
   }
+  [...outputs, ...inputs].forEach((operand, position) => {
+    const isTied = position < outputs.length && inputTiedTo(operand, position, inputs);
+    const { constraint, value } = isTied || operand;
+    // Only a general register has stale upper bits, and a constant fills it.
+    if (constraint.startsWith('=') || value.kind === 'number_literal' || !/[rqQRlga-dSD]/.test(operand.constraint))
+      return;
+    const reader = readerOfUpperBits(instructions, shapes[position]);
+    if (reader)
+      refuse(value, `'${reader.mnemonic}' reads more of this operand's register than its type sets: use a wider type`);
+  });
   const tied = new Set(outputs.map((output, position) => inputTiedTo(output, position, inputs)));
   const outputRegisters = shapes.slice(0, outputs.length).flatMap(({ register }) => register ?? []);
   const onlyRead = shapes.slice(outputs.length).filter(({ register = '' }, position) => {

@@ -25,7 +25,7 @@ import { Expansion } from './library/expansion';
 import { typeNamed, type LibraryFunction } from './library/signature';
 import { noteLoosePadding } from './loose-padding';
 import { handOver, snapshot, valueIn } from './memory';
-import { hasBuiltinRival, isDeclaredNoReturn, isDeclaredWithoutEffects } from './replaceable';
+import { hasBuiltinRival, hasHeaderRival, isDeclaredNoReturn, isDeclaredWithoutEffects } from './replaceable';
 import { noteStructTemporary } from './struct-temporaries';
 import { converted, expressionOf, isScalar, NOTHING, placeOf, scalar, scalarTypeOf, type Value } from './value';
 import { packed } from './variadic';
@@ -119,10 +119,12 @@ function callByName(
   if (code.purpose !== 'run' && code.purpose !== 'type') refuse(node, 'a call is not allowed here');
   if (defined.result.kind === 'record' || all.some(({ kind }) => kind === 'record')) noteStructTemporary(context);
   if (isVariadic) values.push(packed(context, all.slice(parameters.length), node, nodes.slice(parameters.length)));
+  const caller = world.files.at(at);
   if (
     library &&
     code.purpose === 'run' &&
-    hasBuiltinRival(defined.file.unit, name) &&
+    (hasBuiltinRival(defined.file.unit, name) ||
+      (defined.file !== caller && hasHeaderRival(caller.preprocessed, name))) &&
     library.parameters === values.length
   )
     return callEither(context, library, defined, values, node);

@@ -11,7 +11,7 @@ import { INT, pointerTo, promoted, type CType } from '../types/ctype';
 import { describedType } from '../types/declarators';
 import { integerLiteral } from '../types/literals';
 import { NO_COMPUTED_GOTO } from '../unsupported-names';
-import { shownAddressIn, pointerAt } from './addresses';
+import { pointerAt, shownAddressIn, widened } from './addresses';
 import { lowerAssembly } from './assembly';
 import { narrowTypeAmong } from './bit-fields';
 import { lowerCall } from './calls';
@@ -137,7 +137,7 @@ function cast(context: Context, given: Value, type: CType, at: SyntaxNode): Valu
   const { code } = context;
   const value = convertedAlike(context, given, type, at);
   if (value.kind === 'pointer' && type.kind === 'integer' && !isBool(type.scalar))
-    return integer(shownAddressIn(context, value.address.pointer, at), type);
+    return integer(widened(context, shownAddressIn(context, value.address.pointer, at), type.scalar, at), type);
   if (value.kind === 'integer' && type.kind === 'pointer') return scalar(pointerAt(context, value.value, at), type);
   const isOperation = code.purpose === 'start' && value.kind === 'integer' && value.value.kind === 'binary';
   return converted(isOperation ? mapValue(value, (each) => binary(each, '&', -1)) : value, type, at);

@@ -49,6 +49,36 @@ function mentionsIn(text: string, { names, size, register }: OperandShape): numb
   return [...widths, ...named.map(([, width]) => width)];
 }
 
+/** The bytes of a register that a modifier reaches, on x86 or on Arm. */
+const REACHES: Readonly<Record<string, number | undefined>> = { h: 2, w: 2, k: 4, q: 8, x: 8 };
+
+/** The first that reads more of an input's register than the input sets. */
+export function readerOfUpperBits(instructions: readonly Instruction[], input: OperandShape): Instruction | undefined {
+  const { names, size, register } = input;
+  const word = register && ('abcd'.includes(register) ? `${register}x` : `${register.toLowerCase()}i`);
+  const reachOf = (text: string): number =>
+    Math.max(
+      0,
+      ...[...text.matchAll(REFERENCE)].map(([, modifier, name]) => (names.includes(name) && REACHES[modifier]) || 0),
+      ...Object.entries({ r: 8, e: 4, '': 2 }).map(([prefix, width]) =>
+        word && text.includes(`%%${prefix}${word}`) ? width : 0,
+      ),
+    );
+  for (const instruction of instructions) {
+    const { mnemonic, operands } = instruction;
+    if (register && operands.length < 2 && WRITES_FIXED.test(mnemonic) && !/mul|div/.test(mnemonic)) return undefined;
+    // The low half of a sum hangs only on the low halves of its terms.
+    if (size >= 4 && mnemonic === 'leal') continue;
+    const clears =
+      CLEARS.test(mnemonic) && operands.length > 1 && new Set(operands.map((one) => one.trim())).size === 1;
+    const wide = operands.flatMap((text, position) => (reachOf(text) > size ? position : []));
+    const isSet = (position: number): boolean =>
+      clears || (!/[([]\s*[%,]/.test(operands[position]) && overwrites(instruction, position, input));
+    if (wide.length > 0) return wide.every(isSet) ? undefined : instruction;
+  }
+  return undefined;
+}
+
 /** Whether the instruction sets the operand at `position`, whatever that held. */
 function overwrites({ mnemonic, operands }: Instruction, position: number, { isMemory }: OperandShape): boolean {
   const [isFirst, isLast] = [position === 0, position === operands.length - 1];

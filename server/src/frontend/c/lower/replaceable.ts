@@ -3,6 +3,7 @@ import { isNoReturn } from '../attribute-names';
 import type { Item } from '../parse/items';
 import { closing, words } from '../parse/tokens';
 import type { TranslationUnit } from '../parse/translation-unit';
+import type { Preprocessed } from '../preprocess/preprocessed';
 
 /** The functions over integers and bytes that gcc or clang may expand in line, whatever the program defines. */
 const KNOWN_TO_COMPILERS = words(
@@ -10,6 +11,21 @@ const KNOWN_TO_COMPILERS = words(
     'strcmp strcpy strcspn strlen strncasecmp strncat strncmp strncpy strnlen strpbrk strrchr strspn strstr ' +
     'abs labs llabs imaxabs ffs ffsl ffsll isascii isdigit toascii abort',
 );
+
+/** By header, the functions that glibc has as macros, or inline. */
+const IN_HEADERS = Object.entries({
+  '<ctype.h>': words(
+    'isalnum isalpha isblank iscntrl isgraph islower isprint ispunct isspace isupper isxdigit tolower toupper',
+  ),
+  '<stdlib.h>': words('atoi atol atoll bsearch'),
+  '<stdio.h>': words('putchar putchar_unlocked putc_unlocked fputc_unlocked'),
+  '<arpa/inet.h>': words('htons htonl ntohs ntohl'),
+});
+
+/** Whether a header of this file may stand in for another file's definition of the name. */
+export function hasHeaderRival({ source }: Preprocessed, name: string): boolean {
+  return IN_HEADERS.some(([header, names]) => names.has(name) && source.included.has(header));
+}
 
 /** Whether a compiler may put its own code in place of a call of the function that the file defines by this name. */
 export function hasBuiltinRival(unit: TranslationUnit, name: string): boolean {

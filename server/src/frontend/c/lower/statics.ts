@@ -47,6 +47,7 @@ export function declareStatic(context: Context, variable: StaticVariable): Bindi
     const isSized = !isUnsized(variable.type);
     const isNameless = owner !== undefined || (isLinked && !isShared);
     const path = world.inputs.pathOfStatic(name, isNameless);
+    world.inputs.requireOneMeaning(path, isLinked && !owner ? world.files.at(declarator) : undefined);
     const given = isSized || initialiser ? undefined : world.inputs.constantSizeFor(path);
     let { type } = variable;
     if (!isSized && type.kind === 'array')

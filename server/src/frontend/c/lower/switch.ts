@@ -1,5 +1,6 @@
-import { balanced, binary, constant, convert, FALSE, known } from '../../../ir/build';
+import { balanced, binary, constant, convert, FALSE, keptIf, known } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
+import { unsignedType } from '../../../ir/types';
 import { child, type SyntaxNode } from '../../syntax/node';
 import { field } from '../parse/nodes';
 import { refuse } from '../refusal';
@@ -9,8 +10,15 @@ import { headOf, withBlock, type StatementContext } from './blocks';
 import { constantOf } from './constants';
 import { valueOf } from './evaluate';
 import { Label } from './jumps';
+import { builtInPlace } from './library/sites';
 import { withTemporaries } from './memory';
 import { asInteger } from './value';
+
+type Range = readonly [first: Expression, last?: Expression];
+
+const U32 = unsignedType(32);
+/** From so many labels on, compilers bisect them, so values that match none take different paths too. */
+const MIN_SEARCHED_LABELS = 3;
 
 export function lowerSwitch(context: StatementContext, node: SyntaxNode): void {
   const [end, body] = [new Label(), field(node, 'body')];
@@ -23,7 +31,7 @@ export function lowerSwitch(context: StatementContext, node: SyntaxNode): void {
   end.arrive(context);
 }
 
-/** Cases that share their code share one test, so that an observer sees only which code runs. */
+/** Cases that share their code share one branch. A compiler tests them apart, so `ct` also sees which one matched. */
 function dispatch(context: StatementContext, node: SyntaxNode, end: Label): void {
   const { code, jumps } = context;
   const head = headOf(node);
@@ -35,23 +43,47 @@ function dispatch(context: StatementContext, node: SyntaxNode, end: Label): void
   });
   const siblings = field(node, 'body').children;
   const followedByCase = new Set(siblings.filter((_, position) => siblings[position + 1]?.kind === 'case_statement'));
-  let otherwise: SyntaxNode | undefined;
-  let tests: Expression[] = [];
+  const all: Range[] = [];
+  let otherwise: { readonly target: SyntaxNode; readonly ranges: readonly Range[] } | undefined;
+  let ranges: Range[] = [];
   let isDefault = false;
+  const observe = (terms: () => Expression[]): void => {
+    if (context.world.policy.property !== 'ct') return;
+    const value = balanced(terms(), '+', constant(0, U32));
+    const place = builtInPlace(head, "the tests that this 'switch' makes");
+    if (known(value) === undefined) code.emit({ kind: 'observe', value, site: code.site(place) });
+  };
+  const numbersOf = (own: readonly Range[]): Expression[] =>
+    own.map((range, index) => keptIf(testFor(chosen, range), constant(index + 1, U32)));
   for (const target of jumps.casesOf(node)) {
     const label = child(target, 'value');
-    if (label) tests.push(testFor(context, chosen, label, narrow));
+    if (label) ranges.push(rangeOf(context, chosen, label, narrow));
     isDefault ||= !label;
     if (target.children.length === (label ? 1 : 0) && followedByCase.has(target)) continue;
-    if (isDefault) otherwise = target;
-    else code.branch(balanced(tests, '|', FALSE), head, () => code.attempt(() => jumps.jump(context, head, target)));
-    [tests, isDefault] = [[], false];
+    const own = ranges;
+    for (const range of own) all.push(range);
+    const tests = own.map((range) => testFor(chosen, range));
+    if (isDefault) otherwise = { target, ranges };
+    else
+      code.branch(balanced(tests, '|', FALSE), head, () => {
+        if (own.length > 1) observe(() => numbersOf(own));
+        code.attempt(() => jumps.jump(context, head, target));
+      });
+    [ranges, isDefault] = [[], false];
   }
-  if (otherwise) jumps.jump(context, head, otherwise);
+  observe(() => (all.length < MIN_SEARCHED_LABELS ? numbersOf(otherwise?.ranges ?? []) : boundsBelow(chosen, all)));
+  if (otherwise) jumps.jump(context, head, otherwise.target);
   else end.jump(context, head);
 }
 
-function testFor(context: StatementContext, chosen: Expression, label: SyntaxNode, narrow?: IntegerType): Expression {
+/** Their sum tells which label a value has, or between which two it lies. */
+function boundsBelow(chosen: Expression, ranges: readonly Range[]): Expression[] {
+  return ranges
+    .flatMap(([first, last = first]) => [binary(chosen, '>=', first), binary(chosen, '>', last)])
+    .map((isPassed) => convert(isPassed, U32));
+}
+
+function rangeOf(context: StatementContext, chosen: Expression, label: SyntaxNode, narrow?: IntegerType): Range {
   const ends = label.kind === 'range' ? label.children : [label];
   const [first, last] = ends.map((each) => constant(constantOf(context, each, 'a case'), chosen.type));
   if (narrow && [first, last ?? first].some((end) => known(fitsNarrowly(end, narrow)) !== 1n))
@@ -59,6 +91,10 @@ function testFor(context: StatementContext, chosen: Expression, label: SyntaxNod
       label,
       `gcc cuts this case to the ${narrow.bitWidth} bits of the bit-field, and clang does not: cast the bit-field`,
     );
+  return [first, last];
+}
+
+function testFor(chosen: Expression, [first, last]: Range): Expression {
   if (!last) return binary(chosen, '==', first);
   return known(binary(first, '>', last)) ? FALSE : binary(binary(chosen, '>=', first), '&', binary(chosen, '<=', last));
 }

@@ -68,6 +68,7 @@ export class World {
   readonly reached = new Set<CFunction>();
   private readonly automatics = new Map<Span, Map<string, CObject>>();
   private readonly choicesAt = new Map<Span, Map<string, Choice>>();
+  private readonly sharedStreams = new Map<string, string>();
   private readonly streamsAt = new Map<Span, Map<string, string>>();
   /** How many structs are being laid out, each for the one before. */
   openLayouts = 0;
@@ -120,6 +121,15 @@ export class World {
     const byMeaning = memoize(this.streamsAt, at, () => new Map<string, string>());
     return memoize(byMeaning, what, () => {
       const name = `(${this.uniqueName(`${what} in ${owner?.name}`)})`;
+      this.streams.set(name, { name, at, ...kind });
+      return name;
+    });
+  }
+
+  /** The same stream wherever it is asked for. Gives its name. */
+  sharedStream(at: Span, what: string, kind: Pick<CStream, 'type' | 'level'>): string {
+    return memoize(this.sharedStreams, JSON.stringify([what, kind.type.name, kind.level]), () => {
+      const name = `(${this.uniqueName(what)})`;
       this.streams.set(name, { name, at, ...kind });
       return name;
     });

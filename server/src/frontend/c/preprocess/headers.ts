@@ -1,5 +1,6 @@
 // The standard headers that are built in. Where C leaves a macro's value to the library, it is that of glibc. A function
 // that the front end knows needs no prototype. Those that are here give their parameters names for a contract to use.
+import { hasWideLongDouble } from '../data-model';
 import { DEFAULT_MODEL, type DataModel } from '../data-model';
 import { CHECKER_HEADERS } from './checker-headers';
 import { ERROR_NUMBERS } from './error-numbers';
@@ -64,7 +65,7 @@ const stddef = (model: DataModel): string[] => [
   `typedef ${sizeOf(model).unsigned} size_t;`,
   `typedef ${sizeOf(model).signed} ptrdiff_t;`,
   `typedef ${wcharOf(model).name} wchar_t;`,
-  ...(model.name === 'lp64' ? ['typedef struct { _Alignas(16) char __bytes[32]; } max_align_t;'] : []),
+  ...(hasWideLongDouble(model) ? ['typedef struct { _Alignas(16) char __bytes[32]; } max_align_t;'] : []),
   ...define({ NULL: '((void *)0)', 'offsetof(type, member)': 'offsetof(type, member)' }),
 ];
 

@@ -1,6 +1,6 @@
 // The data model as the preprocessor shows it, in the macros that gcc and clang share. No macro names a compiler, a
 // processor or an operating system.
-import type { DataModel } from '../data-model';
+import { type DataModel, hasWideLongDouble } from '../data-model';
 
 export interface LibraryModel extends DataModel {
   /** `int_fast16_t` and its kin are no wider than they must be. Else they are as in glibc. */
@@ -78,7 +78,8 @@ export function unsignedOf({ unsigned, bits, unsignedSuffix, unsignedMax }: Inte
 }
 
 /** LLP64 is the model of Windows, whose wide characters have 16 bits. */
-export const wcharOf = ({ name }: DataModel): IntegerType => (name === 'llp64' ? unsignedOf(SHORT) : signedOf(INT));
+export const wcharOf = ({ name, isWcharUnsigned }: DataModel): IntegerType =>
+  name === 'llp64' ? unsignedOf(SHORT) : isWcharUnsigned ? unsignedOf(INT) : signedOf(INT);
 export const wintOf = ({ name }: DataModel): IntegerType => unsignedOf(name === 'llp64' ? SHORT : INT);
 
 /** Each pair of types in `stdint.h`, by the part of its name between `int` and `_t`. */
@@ -137,7 +138,7 @@ export function machineMacros(model: LibraryModel): string[] {
       __SIZEOF_POINTER__: model.pointerSize,
       __SIZEOF_FLOAT__: 4,
       __SIZEOF_DOUBLE__: 8,
-      ...(model.name === 'lp64' && { __SIZEOF_LONG_DOUBLE__: 16 }),
+      ...(hasWideLongDouble(model) && { __SIZEOF_LONG_DOUBLE__: 16 }),
       __WINT_MIN__: wintOf(model).min,
       __WCHAR_MIN__: wcharOf(model).min,
       __CHAR16_TYPE__: SHORT.unsigned,

@@ -142,8 +142,10 @@ class Preprocessor {
   }
 
   private isDecided(name: string): boolean {
-    const { undefines = [], compiler } = this.options;
-    return undefines.includes(name) || (compiler !== undefined && isDecidedByCompiler(name));
+    const { undefines = [], openMacros = [], compiler } = this.options;
+    return (
+      undefines.includes(name) || (compiler !== undefined && isDecidedByCompiler(name) && !openMacros.includes(name))
+    );
   }
 
   private readAll(file: SourceFile, output = this.output, next?: number): void {

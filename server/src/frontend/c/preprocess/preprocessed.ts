@@ -33,6 +33,8 @@ export interface Flags extends SearchPath {
   readonly hasNarrowFastTypes?: boolean;
   /** What options such as `-O2` define, in the form of `defines`. */
   readonly impliedDefines?: readonly string[];
+  /** Those that the compiler's name does not settle, since it may define them for this target. */
+  readonly openMacros?: readonly string[];
   /** These apply after all that is predefined or implied, and before `defines`. */
   readonly undefines?: readonly string[];
   /** Each as `NAME`, `NAME=VALUE` or `NAME(x)=VALUE`. */

@@ -2,7 +2,7 @@ import { lookup, memoize } from '../../../support/lookup';
 import type { Span } from '../../../support/source';
 import type { Expression } from '../../../ir/expression';
 import { BOOL, type ScalarType } from '../../../ir/types';
-import type { DataModel } from '../data-model';
+import { type DataModel, hasWideLongDouble } from '../data-model';
 import { notParsed, refuse, type Reason } from '../refusal';
 import { NO_FLOATS } from '../unsupported-names';
 
@@ -175,8 +175,7 @@ export function typeOfKeywords(name: string, model: DataModel, at: Span): CType 
   if (has('_Bool')) return BOOLEAN;
   if (has('float')) return { kind: 'opaque', name, why: NO_FLOATS, size: 4 };
   if (has('double')) {
-    // On other models, the size of a `long double` hangs on the processor.
-    const shape = has('long') ? model.name === 'lp64' && { size: 16 } : { size: 8, alignment: model.int64Alignment };
+    const shape = has('long') ? hasWideLongDouble(model) && { size: 16 } : { size: 8, alignment: model.int64Alignment };
     return { kind: 'opaque', name, why: NO_FLOATS, ...shape };
   }
   const longs = keywords.filter((keyword) => keyword === 'long').join(' ');

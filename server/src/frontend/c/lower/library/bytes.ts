@@ -57,6 +57,7 @@ export const BYTES: Library = {
     return pointerIf(call, binary(position, '<', length), advanced(bytes, position));
   }),
   memrchr: routine('void *', ['void *', 'int', 'size_t'], (call, bytes, byte, length) => {
+    call.observeArgument(length, 'limit');
     const last = (count: Expression): Expression => binary(binary(length, '-', 1), '-', count);
     const count = call.scan(bytes, length, (index) => call.leaveIf(isByte(call.byteAt(bytes, last(index)), byte)));
     return pointerIf(call, binary(count, '<', length), advanced(bytes, last(count)));
@@ -93,6 +94,7 @@ export function signOf(value: Expression): Expression {
 }
 
 function positionOf(call: Expansion, bytes: Address, byte: Expression, length: Expression): Expression {
+  call.observeArgument(length, 'limit');
   return call.scan(bytes, length, (index) => call.leaveIf(isByte(call.byteAt(bytes, index), byte)));
 }
 

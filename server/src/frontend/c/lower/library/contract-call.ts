@@ -113,7 +113,8 @@ class ContractCall {
     for (const { clause, region } of regions) if (!isRead(clause)) this.write(clause, region);
 
     if (ofResult && result?.kind === 'void') this.fail(ofResult.operand.span, `'${call.name}' returns nothing`);
-    if (result?.kind === 'void' || isDiscarded(call.context, call.at)) return NOTHING;
+    const isCounted = result !== undefined && this.isSeen(ofResult?.clause.level);
+    if (result?.kind === 'void' || (isDiscarded(call.context, call.at) && !isCounted)) return NOTHING;
     if (!result) refuse(call.at, `'${call.name}' has no prototype, so the type of its result is not known`);
     // Like an input, a result that no clause names is secret.
     const clause = ofResult?.clause ?? { kind: 'fresh', level: call.topLevel, operands: [] };
@@ -336,7 +337,14 @@ class ContractCall {
   private next({ level }: ContractClause, { scalar }: IntegerType, name: string): Expression {
     const { call, digest } = this;
     if (digest && level === undefined) return digest.squeeze(scalar);
+    if (this.isSeen(level))
+      return call.drawShared(name === 'return' ? `calls of ${call.name}` : `${name} from ${call.name}`, scalar, level);
     return call.draw(name === 'return' ? call.title : `${name} from ${call.title}`, scalar, level);
+  }
+
+  /** Whether an observer may know the fresh values of this level, and so tell from one how many came before. */
+  private isSeen(level: string | undefined): level is string {
+    return level !== undefined && level !== this.call.topLevel;
   }
 
   /** It is on the heap. It may be null, as an allocation may, or for what was read. */

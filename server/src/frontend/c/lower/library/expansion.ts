@@ -167,6 +167,11 @@ export class Expansion {
     if (value.kind !== 'constant') code.emit({ kind: 'observe', value, site: code.site(builtInPlace(at, what)) });
   }
 
+  /** Of an argument that a library's code branches on, even where the result does not hang on it. */
+  observeArgument(value: Expression | undefined, noun: string): void {
+    if (value) this.observe(value, `the ${noun} given to '${this.name}'`);
+  }
+
   /** Of a character that a library indexes a table with. */
   observeIndex(character: Expression): void {
     this.observe(character, `the address of a table lookup inside '${this.name}'`);
@@ -202,6 +207,11 @@ export class Expansion {
   draw(what: string, type: ScalarType, level?: string): Expression {
     const kind = level === undefined ? { level: this.topLevel, leftOpen: 'choice' as const } : { level };
     return this.drawFrom(this.world.stream(this.context, this.at, what, { type, ...kind }), type);
+  }
+
+  /** The next value of a stream that all the calls of this function share. */
+  drawShared(what: string, type: ScalarType, level: string): Expression {
+    return this.drawFrom(this.world.sharedStream(this.at, what, { type, level }), type);
   }
 
   /** Whether this call fails. */

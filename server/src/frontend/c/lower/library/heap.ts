@@ -1,6 +1,7 @@
 // The heap. Each allocation may fail, by a public stream of its call site.
 import {
   addressOf,
+  balanced,
   binary,
   constant,
   convert,
@@ -19,7 +20,7 @@ import { ERROR_NUMBERS } from '../../preprocess/error-numbers';
 import { refuse } from '../../refusal';
 import { BYTE, INT, type CType } from '../../types/ctype';
 import { accessTo, advanced } from '../memory';
-import type { Address } from '../value';
+import { isNull, type Address } from '../value';
 import { requireRoomFor } from '../variable-length';
 import { setErrno } from './errno';
 import { ZERO, type Expansion } from './expansion';
@@ -50,9 +51,7 @@ export const HEAP: Library = {
   reallocarray: routine('void *', ['void *', 'size_t', 'size_t'], (call, old, count, each) =>
     reallocate(call, old, product(call, count, each)),
   ),
-  aligned_alloc: routine('void *', ['size_t', 'size_t'], (call, alignment, size) =>
-    allocate(call, { size, alignment }),
-  ),
+  aligned_alloc: routine('void *', ['size_t', 'size_t'], allocateAligned),
   posix_memalign: routine('int', ['void *', 'size_t', 'size_t'], allocateInto),
   strdup: routine('char *', ['char *'], (call, string) => duplicate(call, string, lengthOf(call, string))),
   strndup: routine('char *', ['char *', 'size_t'], (call, string, limit) =>
@@ -67,11 +66,10 @@ export function allocate(call: Expansion, request: Request): Address {
   const { size, isImpossible = FALSE, element = guessedElement(call), alignment } = request;
   const object = objectFor(call, element, alignment);
   for (const each of [size, isImpossible, alignment ?? ZERO]) call.observe(each, 'the size of an allocation');
-  // No object has more bytes than a `ptrdiff_t` can count.
-  const isTooLarge = binary(size, '>=', 2n ** BigInt(call.world.model.pointerSize * 8 - 1));
   const result = call.register(NULL);
+  const reasons = [call.fails(), exceedsMemory(call, size), exceedsMemory(call, alignment ?? ZERO)];
   call.when(
-    binary(binary(call.fails(), '|', exceedsMemory(call, size)), '|', binary(isImpossible, '|', isTooLarge)),
+    balanced([...reasons, isImpossible, isTooLarge(call, size)], '|', FALSE),
     () => {
       setErrno(call, 'ENOMEM');
       request.onFailure?.();
@@ -91,7 +89,12 @@ export function allocate(call: Expansion, request: Request): Address {
   return { pointer: result.value };
 }
 
-/** Whether a large block is over a public limit, so that a secret size may decide a failure. `ct` sees the size itself. */
+/** No object has more bytes than a `ptrdiff_t` can count. */
+function isTooLarge(call: Expansion, size: Expression): Expression {
+  return binary(size, '>=', 2n ** BigInt(call.world.model.pointerSize * 8 - 1));
+}
+
+/** Whether a large block is over a public limit, so that a secret size or alignment may decide a failure. `ct` sees the size itself. */
 function exceedsMemory(call: Expansion, size: Expression): Expression {
   if (known(size) !== undefined || call.world.policy.property === 'ct') return FALSE;
   const exceeds = call.register(FALSE);
@@ -130,6 +133,32 @@ export function product(
 function reallocate(call: Expansion, old: Address, request: Request): Address {
   const { size, isImpossible = FALSE } = request;
   call.observePointer(old);
+  const isEmpty = binary(binary(size, '==', 0), '&', unary('!', isImpossible));
+  // Given a size of 0, glibc frees the block and gives the null pointer, with no error. Other libraries give a block.
+  return nullOr(
+    call,
+    [binary(isEmpty, '&', unary('!', isNull(old.pointer))), `${call.title} only frees`],
+    () => release(call, old),
+    () => moveToNewBlock(call, old, request, isEmpty),
+  );
+}
+
+/** Where the condition holds, a library may do `instead` and give the null pointer. */
+function nullOr(
+  call: Expansion,
+  [condition, choice]: readonly [Expression, string],
+  instead: () => void,
+  usual: () => Address,
+): Address {
+  if (known(condition) === 0n) return usual();
+  const [isNullGiven, result] = [call.register(FALSE), call.register(NULL)];
+  call.when(condition, () => isNullGiven.set(call.draw(choice, BOOL)));
+  call.when(isNullGiven.value, instead, () => result.set(usual().pointer));
+  return { pointer: result.value };
+}
+
+function moveToNewBlock(call: Expansion, old: Address, request: Request, isEmpty: Expression): Address {
+  const { size, isImpossible = FALSE } = request;
   return allocate(call, {
     ...request,
     onSuccess: (block) => {
@@ -138,15 +167,34 @@ function reallocate(call: Expansion, old: Address, request: Request): Address {
       call.move(block, old, length.value);
       release(call, old);
     },
-    // Given a size of 0, glibc frees the block and gives the null pointer.
-    onFailure: () => call.when(binary(binary(size, '==', 0), '&', unary('!', isImpossible)), () => release(call, old)),
+    onFailure: () => {
+      // Any other request may succeed, which checks the pointer.
+      call.when(binary(isImpossible, '|', isTooLarge(call, size)), () =>
+        call.code.emit({ kind: 'destroy', pointer: old.pointer, isCheckOnly: true, site: call.site }),
+      );
+      call.when(isEmpty, () => release(call, old));
+    },
   });
 }
 
+function isPowerOfTwo(value: Expression): Expression {
+  return binary(binary(binary(value, '&', binary(value, '-', 1)), '==', 0), '&', binary(value, '!=', 0));
+}
+
+/** glibc rejects a bad alignment since 2.38, and rounded it up before. */
+function allocateAligned(call: Expansion, alignment: Expression, size: Expression): Address {
+  return nullOr(
+    call,
+    [unary('!', isPowerOfTwo(alignment)), `${call.title} rejects its alignment`],
+    () => setErrno(call, 'EINVAL'),
+    () => allocate(call, { size, alignment }),
+  );
+}
+
 function allocateInto(call: Expansion, address: Address, alignment: Expression, size: Expression): Expression {
-  const isPowerOfTwo = binary(binary(alignment, '&', binary(alignment, '-', 1)), '==', 0);
+  call.observeArgument(alignment, 'alignment');
   const error = call.register(constant(ERROR_NUMBERS.EINVAL, INT.scalar));
-  call.when(binary(isPowerOfTwo, '&', binary(alignment, '>=', call.world.model.pointerSize)), () =>
+  call.when(binary(isPowerOfTwo(alignment), '&', binary(alignment, '>=', call.world.model.pointerSize)), () =>
     allocate(call, {
       size,
       alignment,

@@ -35,6 +35,7 @@ export const NUMBERS: Library = {
 };
 
 function parse(call: Expansion, type: IntegerType, text: Address, end: Address, base: Expression): Expression {
+  call.observeArgument(base, 'base');
   const result = call.register(ZERO);
   call.when(
     binary(binary(convert(base, U64), '<=', MAX_BASE), '&', binary(base, '!=', 1)),

@@ -45,5 +45,6 @@ export function fixedChannel(channel: number): Expression {
 /** Every negative one gives `NO_DESCRIPTOR`. */
 export function descriptorChannel(call: Expansion, given: Expression): Expression {
   const descriptor = convert(given, INT.scalar);
+  call.observeArgument(descriptor, 'descriptor');
   return call.kept(binary(descriptor, '|', binary(descriptor, '>>', INT.scalar.bits - 1)));
 }

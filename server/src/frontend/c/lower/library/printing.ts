@@ -90,6 +90,7 @@ function family(prefix: string, source: Source): Library {
       ['int', 'char *'],
       (call, rest, priority, format) => {
         const channel = fixedChannel(SYSTEM_LOG);
+        call.observeArgument(priority, 'priority');
         outputValue(call, priority, channel);
         source(call, format, rest)(new ChannelSink(call, channel, false));
         outputValue(call, END_OF_MESSAGE, channel);
@@ -114,6 +115,7 @@ const fputs = routine('int', ['char *', 'void *'], (call, string, file) => {
 });
 const fwrite = routine('size_t', ['void *', 'size_t', 'size_t', 'void *'], (call, items, size, count, file) => {
   const channel = buffered(call, fileChannel(call, file));
+  call.observeArgument(size, 'size');
   const length = call.kept(binary(size, '*', count));
   outputBytes(call, items, length, channel);
   if (isDiscarded(call.context, call.at)) return resultOf(call, () => count);
@@ -152,6 +154,7 @@ export const PRINTING: Library = {
     const channel = descriptorChannel(call, socket);
     outputBytes(call, bytes, length, channel);
     outputValue(call, END_OF_MESSAGE, channel);
+    call.observeArgument(flags, 'flags');
     outputValue(call, flags, channel);
     return bytesSent(call, length);
   }),

@@ -18,6 +18,7 @@ const GRND_RANDOM = 2;
 export const RANDOM: Library = {
   getrandom: routine('ssize_t', ['void *', 'size_t', 'unsigned int'], (call, buffer, length, flags) =>
     unlessFailing(call, call.fails(), () => {
+      call.observeArgument(flags, 'flags');
       const count = call.register(length);
       call.when(
         binary(binary(length, '>', WHOLE_REQUEST), '|', binary(binary(flags, '&', GRND_RANDOM), '!=', 0)),

@@ -132,6 +132,7 @@ export class BufferSink implements Sink {
       call.requireDefined(binary(index, '<', this.unread.value), message);
     };
     if (!size || !room) return endAt(length.value)();
+    call.observeArgument(size, 'size');
     call.when(binary(size, '!=', 0), () =>
       call.when(binary(length.value, '<', room), endAt(length.value), endAt(room)),
     );

@@ -31,7 +31,9 @@ class Elements {
     private readonly base: Address,
     readonly size: Expression,
     private readonly comparison: Value,
-  ) {}
+  ) {
+    call.observeArgument(size, 'size');
+  }
 
   at(index: Expression): Address {
     return advanced(this.base, binary(index, '*', this.size));

@@ -24,7 +24,10 @@ export const STRINGS: Library = {
     const end = firstOrEnd(call, string, wanted);
     return pointerIf(call, isByte(call.byteAt(end, 0), wanted), end);
   }),
-  strchrnul: routine('char *', ['char *', 'int'], firstOrEnd),
+  strchrnul: routine('char *', ['char *', 'int'], (call, string, wanted) => {
+    call.observe(isByte(ZERO, wanted), `a branch inside '${call.name}'`);
+    return firstOrEnd(call, string, wanted);
+  }),
   strrchr: routine('char *', ['char *', 'int'], (call, string, wanted) => {
     const last = call.register(NULL);
     call.scan(string, undefined, (index) => {
@@ -65,6 +68,7 @@ export const STRINGS: Library = {
 };
 
 export function lengthOf(call: Expansion, string: Address, limit?: Expression): Expression {
+  call.observeArgument(limit, 'limit');
   const folded = limit ? undefined : constantLength(call, string);
   return folded ?? call.scan(string, limit, (index) => call.leaveIf(binary(call.byteAt(string, index), '==', 0)));
 }
@@ -76,6 +80,7 @@ export function forEachByte(
   limit: Expression | undefined,
   each: (byte: Expression) => void,
 ): Expression {
+  call.observeArgument(limit, 'limit');
   const folded = limit ? undefined : constantLength(call, string);
   if (folded) call.repeat(folded, (index) => each(convert(call.byteAt(string, index), U8)));
   return (
@@ -113,6 +118,7 @@ export function spanOf(call: Expansion, string: Address, set: Address, isInside:
 
 function comparison(ignoresCase: boolean) {
   return (call: Expansion, first: Address, second: Address, limit?: Expression): Expression => {
+    call.observeArgument(limit, 'limit');
     const difference = call.register(constant(0, INT.scalar));
     call.scan(first, limit, (index) => {
       const [left, right] = [first, second]
@@ -197,6 +203,7 @@ function append(call: Expansion, to: Address, from: Address, limit?: Expression)
 
 /** Gives the length of the whole source. */
 function copyWithin(call: Expansion, to: Address, from: Address, size: Expression): Expression {
+  call.observeArgument(size, 'size');
   const length = lengthOf(call, from);
   const read = bytesRead(length);
   call.when(

@@ -1,0 +1,105 @@
+// What compiled code and a real C library do beyond the text of the standard.
+import assert from 'node:assert/strict';
+import { assertAnswer, compileC } from './front-end';
+
+const PRELUDE = `#include <errno.h>
+#include <stdio.h>
+static const char P[] = "ab:cdefghijklmnop", Q[] = "ab;cdefghijklmnop";
+// twinrun: extern low return
+uint8_t tick(void);
+// twinrun: extern low out[1]
+void stamp(uint8_t *out);
+static uint8_t later(void) { return tick(); } // here`;
+const code = (body: string, policy = '') =>
+  `${PRELUDE}\n// twinrun: high h; low l, return; ${policy}\nuint8_t f(uint8_t h, uint8_t l) { ${body} } // here`;
+
+function answers(title: string, cases: [answer: string, body: string, policy?: string, message?: RegExp][]) {
+  describe(title, () => {
+    for (const [answer, body, policy, message] of cases)
+      it(`gives ${answer} for ${body} ${policy ?? ''}`, () => {
+        const result = assertAnswer(answer, code(body, policy));
+        if (message) assert.match(result.message, message);
+      });
+  });
+}
+
+const CT = 'property ct';
+answers("a 'switch' under ct", [
+  ['insecure', 'switch (h) { case 1: case 5: l++; } return l;', `${CT}; assume h == 1 || h == 5`, /'switch'/],
+  ['insecure', 'switch (h) { case 1: default: l++; } return l;', CT],
+  ['insecure', 'switch (h) { case 1: l++; case 5: l++; case 9: l++; } return l;', `${CT}; assume h == 2 || h == 7`],
+  ['secure', 'switch (h) { case 1: l++; case 5: l++; case 9: l++; } return l;', `${CT}; assume h > 9`],
+  ['secure', 'switch (h) { case 1 ... 5: case 9: l++; } return l;', `${CT}; assume h >= 1 && h <= 5`],
+  ['secure', 'switch (h) { case 5: l++; } return l;', `${CT}; assume h != 5`],
+  ['secure', 'switch (l) { case 1: case 5: case 7: l++; } return l;', CT],
+  ['secure', 'switch (h) { case 1: case 5: l++; } return l;', 'assume h == 1 || h == 5'],
+]);
+
+const LIMITED = [
+  'memchr(P, 58, N)',
+  'strnlen("a", N)',
+  'strncmp(P, Q, N)',
+  'strncasecmp(P, Q, N)',
+  'strncat(b, "a", N)',
+  'memccpy(b, P, 58, N)',
+  'strlcpy(b, "a", N)',
+  'strtol("1", 0, N)',
+  'snprintf(b, N, "a")',
+];
+answers(
+  'an argument that a library branches on',
+  LIMITED.flatMap((call) => [
+    ['insecure', `char b[20] = ""; ${call.replace('N', '8 + (h & 2)')}; return 0;`, CT, /given to/],
+    ['secure', `char b[20] = ""; ${call.replace('N', '8 + (l & 2)')}; return 0;`, CT],
+  ]),
+);
+
+const BLOCK = 'char *p = malloc(8); if (!p) return 0;';
+answers('an allocation', [
+  ['insecure return', `${BLOCK} return !realloc(p, h);`],
+  ['secure', `${BLOCK} return !realloc(p, h + 1);`],
+  ['secure', 'return !realloc(0, h);'],
+  ['insecure return', `${BLOCK} errno = 0; return !realloc(p, 0) && errno != ENOMEM ? h : 0;`],
+  ['insecure return', 'void *p; return posix_memalign(&p, h ? 1ul << 60 : 16, 8);'],
+  ['secure', 'void *p; return posix_memalign(&p, h ? 64 : 16, 8);'],
+  ['insecure return', 'errno = 0; return !aligned_alloc(24, 48) && errno == EINVAL ? h : 0;'],
+  ['secure', 'errno = 0; return !aligned_alloc(16, 48) && errno == EINVAL ? h : 0;'],
+  ['error', `${BLOCK} free(p); return !realloc(p, -1);`],
+  ['error', `${BLOCK} return !realloc(p + 1, -1);`],
+  ['error', 'char b[4], *p = b; return !reallocarray(p, -1, 4);'],
+  ['secure', `${BLOCK} *p = l; if (!realloc(p, -1)) l = *p, free(p); return l;`],
+]);
+
+answers("a contract's public values", [
+  ['insecure return', 'if (h) tick(); return tick();'],
+  ['insecure return', 'if (h) tick(); return later();'],
+  ['insecure return', 'if (h) stamp(&l); stamp(&l); return l;'],
+  ['secure', 'if (l) tick(); return later();'],
+  ['secure', 'l = tick(); if (h) tick(); return l;'],
+]);
+
+answers('a pointer in a wider integer', [
+  ['insecure return', 'return (unsigned __int128)(void *)-1 >> 64 ? h : 0;'],
+  ['secure', 'return *(uint8_t *)(unsigned __int128)&l;'],
+]);
+
+const TRUST = 'trust asm';
+const assembly = (text: string, input: string) => `uint64_t r; asm("${text}" : "=r"(r) : ${input}); return r;`;
+answers('a register that its operand does not fill', [
+  ['error', assembly('movq %q1, %0', '"r"((uint32_t)l)'), TRUST, /reads more of/],
+  ['error', assembly('popcntl %k1, %k0', '"r"(l)'), TRUST, /reads more of/],
+  ['error', assembly('movq %%rcx, %0', '"c"((uint32_t)l)'), TRUST, /reads more of/],
+  ['error', 'uint32_t r = l; asm("shrq $32, %q0" : "+r"(r)); return r;', TRUST, /reads more of/],
+  ['secure', assembly('movzbl %b1, %k0', '"r"(l)'), TRUST],
+  ['secure', assembly('leal 1(%q1), %k0', '"r"((uint32_t)l)'), TRUST],
+]);
+
+describe("'startup'", () => {
+  const codesWith = (section: string) =>
+    compileC(
+      `static void init(void) {}\n__attribute__((section("${section}"))) void (*hook)(void) = init;\n${code('return 0;', 'startup')}`,
+    ).diagnostics.map((each) => each.code);
+  for (const section of ['.init_array', '.init_array.00101', '.preinit_array', '.ctors', '.CRT$XCU'])
+    it(`is refused beside an entry of ${section}`, () => assert.deepEqual(codesWith(section), ['invalid-policy']));
+  it('holds beside other sections', () => assert.deepEqual(codesWith('.init.data'), []));
+});

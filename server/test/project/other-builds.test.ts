@@ -1,0 +1,58 @@
+// What a target, or a linked file, may make of code that reads the same.
+import assert from 'node:assert/strict';
+import { CALLER, checkBuilt, checkProject, HIDES, POLICY } from './project';
+
+describe('a target', () => {
+  const leakIf = (test: string) => `#include <stddef.h>\n${POLICY}int f(int h) { return ${test} ? h : 0; }`;
+  const leakWith = (macro: string) => `${POLICY}int f(int h) {\n#ifdef ${macro}\nreturn h;\n#endif\nreturn 0; }`;
+  for (const [target, text, answer] of [
+    ['wasm32-wasi', leakWith('__SIZEOF_INT128__'), 'secure build-flag'],
+    ['i686-linux-gnu', leakWith('__SIZEOF_INT128__'), 'secure'],
+    ['x86_64-pc-windows-msvc', leakWith('_MSC_VER'), 'secure build-flag'],
+    ['x86_64-w64-mingw32', leakWith('_MSC_VER'), 'secure'],
+    ['arm64-apple-macos', leakIf('sizeof(long double) == 8'), 'error unsupported'],
+    ['x86_64-linux-gnu', leakIf('sizeof(long double) == 8'), 'secure'],
+    ['riscv64-unknown-elf -march=rv32imac', leakIf('sizeof(long) == 4'), 'insecure'],
+    ['aarch64-linux-gnu', leakIf('(wchar_t)-1 > 0'), 'insecure'],
+    ['arm64-apple-macos', leakIf('(wchar_t)-1 > 0'), 'secure'],
+    ['x86_64-pc-cygwin', leakIf('sizeof(wchar_t) == 2'), 'secure build-flag'],
+  ])
+    it(`${target} gives ${answer}`, async () => {
+      const { verdict, codes } = await checkBuilt(`clang --target=${target}`, text);
+      assert.equal([verdict, ...codes].join(' '), answer);
+    });
+});
+
+describe('a linked file', () => {
+  const answerTo = async (files: Record<string, string>) => {
+    const { verdict, codes } = await checkProject(files, { link: ['.'] });
+    return [verdict, ...codes].join(' ');
+  };
+
+  it('may lose to the macro of a header', async () => {
+    const caller = '// twinrun: property ct; high c\nint f(unsigned char c) { return isxdigit(c); }';
+    const own = { 'a.c': 'int isxdigit(int c) { return c & 1; }' };
+    assert.equal(await answerTo({ ...own, 'main.c': `#include <ctype.h>\n${caller}` }), 'insecure');
+    assert.equal(await answerTo({ ...own, 'main.c': `int isxdigit(int);\n${caller}` }), 'secure');
+  });
+
+  it("does not share a policy's name with a static local", async () => {
+    const own = { 'a.c': 'static int ready; void start(void) { ready = 1; } int g(int h) { return ready ? h : 0; }' };
+    const main = (body: string) => `int g(int);\n// twinrun: high h; low return; ready = 0\nint f(int h) { ${body} }`;
+    const both = main('static int ready; return ready++ + g(h);');
+    assert.equal(await answerTo({ ...own, 'main.c': both }), 'error invalid-policy');
+    assert.equal(await answerTo({ ...own, 'main.c': main('return g(h);') }), 'secure');
+  });
+
+  it("refuses 'startup' if it has an entry in .init_array", async () => {
+    const main = 'int debug;\n// twinrun: startup; high h; low return\nint f(int h) { return debug ? h : 0; }';
+    const hook = 'void init(void);\n__attribute__((section(".init_array"))) void (*hook)(void) = init;';
+    assert.equal(await answerTo({ 'main.c': main, 'a.c': hook }), 'error invalid-policy');
+  });
+
+  it('earns a warning if its own twinrun.json builds it otherwise', async () => {
+    const under = (settings: string) => answerTo({ 'main.c': CALLER, 'lib/a.c': HIDES, 'lib/twinrun.json': settings });
+    assert.equal(await under('{ "define": ["FAST"] }'), 'secure build-ignored');
+    assert.equal(await under('{}'), 'secure');
+  });
+});
