@@ -186,8 +186,8 @@ export interface Global extends Variable {
   readonly words?: { readonly subject: string; readonly advice: string };
   /** Set for an input that holds the first values of a `stream`, or `results` that an encoding takes for opaque ones. */
   readonly role?: 'stream' | 'results';
-  /** Set for a stream of single bits, each of which says whether an allocation fails. */
-  readonly isFailure?: boolean;
+  /** Set for a stream of single bits, each of which says whether this fails. */
+  readonly failure?: 'allocation' | 'call';
   /** Set for an input that has its level only because the policy does not name it. */
   readonly isUnnamed?: boolean;
   /** Set for one that is a field of an object, and is reached only through memory. */
@@ -197,7 +197,7 @@ export interface Global extends Variable {
 }
 
 /** An input with no end, such as a random generator. Alike runs agree on all its values if their observer sees it. */
-export type Stream = Pick<Global, 'name' | 'type' | 'level' | 'leftOpen' | 'isFailure' | 'span'> & {
+export type Stream = Pick<Global, 'name' | 'type' | 'level' | 'leftOpen' | 'failure' | 'span'> & {
   /** Set if the program itself marks bytes as secret with it. */
   readonly isMark?: boolean;
 };

@@ -65,9 +65,7 @@ export class Growth {
       }),
       bases: grown('bases', old.bases, needs.bases, () => REPEATS),
       instances: grown('instances', old.instances, new Map(shared), countsOf),
-      draws: grown('draws', old.draws, needs.draws, (name) =>
-        program.streams?.get(name)?.isFailure ? REPEATS : DRAWS,
-      ),
+      draws: grown('draws', old.draws, needs.draws, (name) => (program.streams?.get(name)?.failure ? REPEATS : DRAWS)),
       outside: old.outside || needs.outside,
       pointerBytes: old.pointerBytes || needs.pointerBytes,
     };

@@ -19,13 +19,13 @@ export function describeInputs(program: Program, inputs: State): string {
 }
 
 /** What the input stands for, if its values would mean nothing to a reader. */
-function eventsOf({ source }: Program, { isFailure, role, span }: Global, values: readonly bigint[]): string[] {
+function eventsOf({ source }: Program, { failure, role, span }: Global, values: readonly bigint[]): string[] {
   const set = [...values.keys()].filter((at) => values[at] !== 0n);
-  if (set.length === 0 || (!isFailure && role !== 'results')) return [];
+  if (set.length === 0 || (!failure && role !== 'results')) return [];
   const { line } = source.locate(span);
-  if (!isFailure) return [`the trusted code at line ${line} gives certain results`];
+  if (!failure) return [`the trusted code at line ${line} gives certain results`];
   const calls = set.length === 1 && set[0] === 0 ? '' : ` in call ${set.map((at) => at + 1).join(', ')}`;
-  return [`the allocation at line ${line} fails${calls}`];
+  return [`the ${failure} at line ${line} fails${calls}`];
 }
 
 function describeValues(program: Program, inputs: State): string | undefined {
@@ -33,7 +33,7 @@ function describeValues(program: Program, inputs: State): string | undefined {
     inputs.get(name) ?? new Array<bigint>(length).fill(0n);
   const isSet = (input: Global): boolean => valuesOf(input).some((value) => value !== 0n);
   const all = inputsOf(program).filter(
-    (input) => !input.isFailure && input.role !== 'results' && (!(input.isHidden || input.leftOpen) || isSet(input)),
+    (input) => !input.failure && input.role !== 'results' && (!(input.isHidden || input.leftOpen) || isSet(input)),
   );
   if (all.length === 0) return undefined;
   const isShort = all.length <= MAX_SHOWN_INPUTS && all.every(({ length = 1 }) => length <= MAX_SHOWN_ZEROS);

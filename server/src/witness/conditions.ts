@@ -12,11 +12,12 @@ export function conditionsOf(program: Program, { machines }: TwinRun, inputs: St
   const drawsOf = (name: string): number =>
     Math.max(...machines.map(({ memory }) => memory.supply.draws.get(name) ?? 0));
   const failed = [...(program.streams?.values() ?? [])].filter(
-    ({ name, isFailure }) => isFailure && inputs.get(name)?.slice(0, drawsOf(name)).includes(1n),
+    ({ name, failure }) => failure && inputs.get(name)?.slice(0, drawsOf(name)).includes(1n),
   );
+  const what = failed.every(({ failure }) => failure === 'allocation') ? 'an allocation' : 'a call';
   const trusted = [...resultStreams(program).values()].filter(({ name }) => drawsOf(name) > 0);
   return [
-    ...(failed.length > 0 ? [`in these runs an allocation fails, at ${linesOf(program, failed)}`] : []),
+    ...(failed.length > 0 ? [`in these runs ${what} fails, at ${linesOf(program, failed)}`] : []),
     ...(trusted.length > 0 ? [`these runs use a stand-in for the trusted code at ${linesOf(program, trusted)}`] : []),
   ];
 }

@@ -177,12 +177,12 @@ export class Tracker {
     if (detour || lead.peek() === machines[1].peek()) return void this.stack.push(undefined);
     const { program } = lead.executable;
     const stream = program.streams?.get(name);
-    const subject = stream?.isFailure ? 'whether the allocation fails' : `'${name}'`;
+    const subject = stream?.failure ? `whether the ${stream.failure} fails` : `'${name}'`;
     const values = this.operands(0, type).map((value, run) =>
-      stream?.isFailure ? (machines[run].peek() ? 'fails' : 'succeeds') : value,
+      stream?.failure ? (machines[run].peek() ? 'fails' : 'succeeds') : value,
     );
     const shift = first === second ? undefined : shifts.get(name);
-    const what = stream?.isFailure ? 'this allocation' : `this takes a fresh value from ${subject}`;
+    const what = stream?.failure ? `this ${stream.failure}` : `this takes a fresh value from ${subject}`;
     const why = shift ? 'the runs have been here a different number of times: ' : '';
     this.stack.push(link(shift, subject, () => `${why}${what} ${inEachRun(values)}`));
   }

@@ -49,8 +49,8 @@ function alikeRuns(general: Program, l: number) {
   return upTo(4).map((h) => {
     const [random, shared] = [randomSource(h + 4 * l), randomSource(l + 100)];
     const given = { h, l };
-    const valueOf = ({ name, leftOpen, isFailure, role, level }) => {
-      if (isFailure) return Number(shared(2 + l) === 0);
+    const valueOf = ({ name, leftOpen, failure, role, level }) => {
+      if (failure) return Number(shared(2 + l) === 0);
       if (leftOpen === 'indeterminate' || (role && !leftOpen && level === 'high')) return random(4) * 85;
       if (role) return shared(256);
       return given[name] ?? (name.endsWith('(address)') ? shared(4096) : (l >> 1) % 3);

@@ -40,9 +40,9 @@ function inputsFor(program, random, isSmall: boolean) {
     isSmall ? BigInt(random(4)) : random(2) ? EDGES[random(EDGES.length)] : BigInt(random(2 ** 32)) ** 2n;
   const inputs = program.globals.filter(({ initial }) => !initial);
   return new Map<string, bigint[]>(
-    inputs.map(({ name, type, length = 1, isFailure }) => [
+    inputs.map(({ name, type, length = 1, failure }) => [
       name,
-      Array.from({ length }, () => (isFailure && random(8) ? 0n : wrap(value(), type))),
+      Array.from({ length }, () => (failure && random(8) ? 0n : wrap(value(), type))),
     ]),
   );
 }

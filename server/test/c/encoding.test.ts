@@ -23,8 +23,8 @@ describe('the encoding of generated functions with a heap', () => {
         const random = randomSource(index + 1);
         const inputsFor = (program, given = []) =>
           new Map<string, bigint[]>([
-            ...inputsOf(program).map(({ name, type, length = 1, isFailure, leftOpen }) => {
-              const value = () => (isFailure ? Number(random(9) === 0) : random(leftOpen ? 256 : 4));
+            ...inputsOf(program).map(({ name, type, length = 1, failure, leftOpen }) => {
+              const value = () => (failure ? Number(random(9) === 0) : random(leftOpen ? 256 : 4));
               return [name, Array.from({ length }, () => wrap(BigInt(value()), type))] as const;
             }),
             ...given,

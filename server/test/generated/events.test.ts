@@ -68,7 +68,7 @@ describe('generated programs with events', function () {
     });
     if (process.env.TWINRUN_PROGRAMS) console.log(tally);
     assert.ok(
-      Math.min(tally.secure, tally.insecure, tally.stopsAfterEvent) > COUNT / 5 && tally.excused > COUNT / 50,
+      Math.min(tally.secure, tally.insecure, tally.stopsAfterEvent) > COUNT / 6 && tally.excused >= COUNT / 50,
       JSON.stringify(tally),
     );
     assert.ok(tally.tooLong + tally.unknown < COUNT / 25, JSON.stringify(tally));

@@ -44,18 +44,18 @@ export class Samples {
     return new Map(
       inputsOf(this.program).map((input) => [
         input.name,
-        input.length && !input.isFailure && input.role !== 'results' ? random(input) : this.values(input, 2),
+        input.length && !input.failure && input.role !== 'results' ? random(input) : this.values(input, 2),
       ]),
     );
   }
 
   values(input: Global, round: number): bigint[] {
     // No run reads opaque results from an input, and most runs should get past their allocations.
-    if (input.role === 'results' || (input.isFailure && round % FAILING_ROUNDS !== FAILING_ROUNDS - 1)) round = 0;
+    if (input.role === 'results' || (input.failure && round % FAILING_ROUNDS !== FAILING_ROUNDS - 1)) round = 0;
     const uniform = round < 2 ? wrap(BigInt(round), input.type) : undefined;
     return Array.from({ length: sizeOf(input) }, () => {
       this.pace();
-      if (input.isFailure && round > 0) return BigInt(this.next() % 3 === 0);
+      if (input.failure && round > 0) return BigInt(this.next() % 3 === 0);
       return uniform ?? wrap(this.value(input.type), input.type);
     });
   }

@@ -11,7 +11,7 @@ import { counterType } from './liveness';
 export function draw({ code, cells, program }: Encoder, target: Variable, stream: string, at: Span): void {
   const input = cells.input(stream);
   const covered = input ? sizeOf(input) : 0;
-  const what = program.streams?.get(stream)?.isFailure ? 'allocates here' : 'takes a new value here';
+  const what = program.streams?.get(stream)?.failure ? 'allocates here' : 'takes a new value here';
   const problem = beyond(`a run ${what} more than ${plural(covered, 'time')}`);
   if (!input) return code.require(FALSE, problem, at);
   const counter = cells.internal(`${stream}(taken)`, counterType(covered), { span: at });

@@ -3,7 +3,7 @@ import { undefinedBehaviour } from '../../../../ir/access';
 import { binary, constant, convert, extentOf, keptIf, offsetOf, read } from '../../../../ir/build';
 import type { Expression, Site, Variable } from '../../../../ir/expression';
 import type { Access } from '../../../../ir/memory';
-import type { Statement } from '../../../../ir/program';
+import type { Statement, Stream } from '../../../../ir/program';
 import { BOOL, U64, type ScalarType } from '../../../../ir/types';
 import type { Span } from '../../../../support/source';
 import type { SyntaxNode } from '../../../syntax/node';
@@ -215,8 +215,8 @@ export class Expansion {
   }
 
   /** Whether this call fails. */
-  fails(): Expression {
-    const kind = { type: BOOL, level: this.topLevel, leftOpen: 'choice' as const, isFailure: true };
+  fails(failure: Stream['failure'] = 'call'): Expression {
+    const kind = { type: BOOL, level: this.topLevel, leftOpen: 'choice' as const, failure };
     return this.drawFrom(this.world.stream(this.context, this.at, `${this.title} fails`, kind), BOOL);
   }
 

@@ -67,7 +67,7 @@ export function allocate(call: Expansion, request: Request): Address {
   const object = objectFor(call, element, alignment);
   for (const each of [size, isImpossible, alignment ?? ZERO]) call.observe(each, 'the size of an allocation');
   const result = call.register(NULL);
-  const reasons = [call.fails(), exceedsMemory(call, size), exceedsMemory(call, alignment ?? ZERO)];
+  const reasons = [call.fails('allocation'), exceedsMemory(call, size), exceedsMemory(call, alignment ?? ZERO)];
   call.when(
     balanced([...reasons, isImpossible, isTooLarge(call, size)], '|', FALSE),
     () => {
