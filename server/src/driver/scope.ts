@@ -6,6 +6,7 @@ import { hasUnfollowedUnsetWrites } from '../ir/erasure/unset';
 import { extentsOf } from '../ir/extent';
 import { observersOf } from '../ir/policy';
 import type { Global, Program, Property } from '../ir/program';
+import { statementsIn } from '../ir/statements';
 import { lookup } from '../support/lookup';
 import { keyOfSpan, type Span } from '../support/source';
 import type { Scope } from '../verify/result';
@@ -65,6 +66,12 @@ export function scopeOf(sources: ScopeSources): Scope {
   };
 }
 
+function mayExit({ procedures }: Program): boolean {
+  return [...procedures.values()].some(({ body }) =>
+    statementsIn(body).some((each) => each.kind === 'require' && each.reason === 'exit'),
+  );
+}
+
 /** The fresh secrets of `getrandom`, of a contract and the like. */
 function secretStreams({ program, entry }: ScopeSources): string[] {
   const { atOrBelow, levels } = program.policy.lattice;
@@ -99,6 +106,7 @@ function trustedBy({ program, entry, policy, preprocessed, linked, weakDefinitio
     ...policy.releases.map(({ span, to }) => `declassify ${written(span)}${to === undefined ? '' : ` to ${to}`}`),
     ...(policy.defaultLevel === undefined ? [] : [`default ${policy.defaultLevel}`]),
     ...(policy.erases ? ERASURE_RESTS_ON : []),
+    ...(program.erased && mayExit(program) ? ['what is alive at an exit needs no wipe'] : []),
     ...(program.erased && hasUnfollowedUnsetWrites(program) ? ['what overwrites a secret was itself set'] : []),
     ...(policy.isStartup ? ['startup'] : []),
     ...(policy.ignoresUndefined ? ['ignore undefined'] : []),

@@ -87,14 +87,13 @@ function follow(machine: Machine, signals: ReadonlySet<Statement>, poll: Poll): 
   return kind === 'step-limit' || ((kind === 'finished' || kind === 'exit') && status === 0n) ? 'complete' : 'failing';
 }
 
-/** Also brings `marked` up to date with what the statement is about to write. */
+/** Also brings `marked` up to date with what the statement is about to write or reveal. */
 function readsMarked(
   machine: Machine,
   statement: MemoryStatement,
   marked: Map<Block, Set<number>>,
   isMarking: boolean,
 ): boolean {
-  if (statement.kind === 'disclose') return false;
   const { addresses, length } = operandsFor(statement, machine.stack);
   // A copy reads before it writes.
   for (const [position, { pointer }] of [...addresses.entries()].reverse()) {
@@ -105,7 +104,7 @@ function readsMarked(
     else {
       const offsets = marked.get(block);
       for (let at = Math.max(start, 0); offsets && at < Math.min(start + length, block.bytes.length); at++)
-        if (isWrite(statement, position)) offsets.delete(at);
+        if (isWrite(statement, position) || statement.kind === 'disclose') offsets.delete(at);
         else if (offsets.has(at)) return true;
       if (offsets?.size === 0) marked.delete(block);
     }

@@ -19,7 +19,7 @@ const NOT_REACHED =
 const UNDECIDED = 'could not tell whether any run of this harness marks a byte as secret';
 const DOUBTS = {
   unread:
-    "no run that was tried reads a byte that this harness marks, so it may check nothing: see whether 'main' ends early, as it gets no arguments, or overwrites the bytes",
+    "no run that was tried reads a byte that this harness marks, so it may check nothing: see whether 'main' ends early, as it gets no arguments, or overwrites or reveals the bytes",
   failing:
     "no run that was tried ends with status 0, so this harness may stop before the code that it is meant to check: 'main' gets no arguments",
   untried: 'could not tell within the limits whether any run of this harness reads a byte that it marks',

@@ -225,7 +225,8 @@ describe('a harness', () => {
     ['secure no-secret', `if (!RUNNING_ON_VALGRIND || VALGRIND_MAKE_MEM_DEFINED(NULL, 0) != -1UL) return 1; ${MARK}`],
     ['insecure', `${MARK} return x;`],
     ['insecure', `${MARK} VALGRIND_CHECK_VALUE_IS_DEFINED(x);`],
-    ['secure', '__msan_poison(&x, 4); __msan_unpoison(&x, 4); __msan_check_mem_is_initialized(&x, 4);'],
+    ['secure no-secret', `${MARK} VALGRIND_MAKE_MEM_DEFINED(&x, sizeof x); if (x) x++;`],
+    ['secure', '__msan_poison(&x, 4); x++; __msan_unpoison(&x, 4); __msan_check_mem_is_initialized(&x, 4);'],
     ['secure no-secret', `if (argc != 1 || !*argv[0] || argv[1]) return 1; ${MARK}`, 'int argc, char **argv'],
     ['secure no-secret', `void *p = malloc(1); if (!p) { ${MARK} } free(p);`],
     ['secure policy-left-out', `${MARK} x++; «high x» «this is only prose»`],
@@ -250,6 +251,21 @@ describe('a harness', () => {
       const result = await checkText(harness(body, parameters), options, files);
       assert.equal(result.answer, answer, result.messages);
     });
+
+  it('says that it gets no arguments, and that what is alive at an exit is not erased', async () => {
+    const options = { entry: 'main', isHarness: true, policy: 'erase' };
+    const { scope } = await checkText(harness(`${MARK} x++; exit(0);`, 'int argc, char **argv'), options);
+    for (const entry of ['main gets no arguments', 'what is alive at an exit needs no wipe'])
+      assert.ok(scope.trusted.includes(entry), entry);
+  });
+
+  it('warns if an option takes its timing away', async () => {
+    const file = new CFile(await syntax().grammar('c'), () => undefined);
+    const [entry] = file.entries(harness(`${MARK} if (x) x++;`), { path: 'test.c', entry: 'main', isHarness: true });
+    const { verdict, diagnostics } = check(entry.compile({ property: 'ts' }), LIMITS);
+    file.dispose();
+    assert.deepEqual([verdict, diagnostics.map(({ code }) => code)], ['secure', ['nothing-observed']]);
+  });
 
   it('is refused if any file has a destructor', async () => {
     const options = { entry: 'main', isHarness: true };

@@ -1,4 +1,7 @@
 // Clauses about the elements of arrays, where a wrong reading would hide a leak.
+import { CFile } from '../../src/driver/c-file';
+import { check } from '../../src/driver/check';
+import { syntax } from '../support/compile';
 import assert from 'node:assert/strict';
 import { verify } from '../../src/verify/verify';
 import { LIMITS } from '../support/check';
@@ -49,4 +52,15 @@ describe('the last operand of a logical operator, under ct', () => {
       assert.equal(verify(program, LIMITS).verdict, verdict);
     });
   }
+});
+
+describe('a property that an option gives', () => {
+  it('decides what is lowered, as one in the policy does', async () => {
+    const file = new CFile(await syntax().grammar('c'), () => undefined);
+    const [entry] = file.entries('// twinrun: high h; low l\nint f(int h, int l) { return l && h; }', {
+      path: 'test.c',
+    });
+    assert.equal(check(entry.compile({ property: 'ct' }), LIMITS).verdict, 'insecure');
+    file.dispose();
+  });
 });

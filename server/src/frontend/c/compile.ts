@@ -1,3 +1,4 @@
+import { overriddenHarness } from './policy/harness';
 import type { Poll } from '../../support/budget';
 import type { Diagnostic } from '../../support/diagnostic';
 import type { Sizes } from '../../ir/extent';
@@ -134,8 +135,10 @@ export class CUnit {
   }
 
   /** What the entry reaches but the subset lacks is no error here: the checker refuses it if a run can get there. */
-  compile(policy: CPolicy, options: CompileOptions = {}): CCompilation {
-    const { poll, property, linker, contracts = new Map() } = options;
+  compile(written: CPolicy, options: CompileOptions = {}): CCompilation {
+    const { poll, linker, contracts = new Map() } = options;
+    // What is lowered hangs on the property.
+    const policy = { ...written, property: options.property ?? written.property };
     const file = this.asEntry(poll);
     const definers: Definers = (name, isOptional) =>
       (linker?.definersOf(name, poll, isOptional) ?? []).flatMap((other) =>
@@ -161,19 +164,19 @@ export class CUnit {
     };
     file.unit.poll = poll;
     try {
-      let lowering = lowerEntry(world, property);
+      let lowering = lowerEntry(world);
       if (LibraryState.of(world).needsForesight) {
         foreseen = LibraryState.of(world).habits;
         world = worldOf();
-        lowering = lowerEntry(world, property);
+        lowering = lowerEntry(world);
       }
       // Only the whole program shows where the order of operands may matter.
       if (lowering.conflicts.length > 0) {
         world = worldOf(new Map(lowering.conflicts.map(({ at, operands }) => [at, operands])));
-        lowering = lowerEntry(world, property);
+        lowering = lowerEntry(world);
       }
       const { conflicts, ...made } = lowering;
-      const flaws = commentFlaws(world);
+      const flaws = [...commentFlaws(world), ...overriddenHarness(written, policy.property)];
       if (flaws.some(({ severity }) => severity === 'error'))
         return { diagnostics: flaws, source: world.files.source, linked: linked() };
       const diagnostics = [
@@ -232,7 +235,7 @@ export class CUnit {
   }
 }
 
-function lowerEntry(world: World, override?: Property): Lowering {
+function lowerEntry(world: World): Lowering {
   const { policy, files } = world;
   const entry = world.functionNamed(policy.entry);
   if (!entry) throw new PolicyError(policy.span, `there is no function '${policy.entry}' with a body`);
@@ -245,7 +248,7 @@ function lowerEntry(world: World, override?: Property): Lowering {
       "'startup' does not hold here: a constructor may change the globals before any call",
     );
   checkPaths(world);
-  const property = override ?? policy.property ?? 'ti';
+  const { property = 'ti' } = policy;
   for (const [operation, span] of property === 'ct' ? [] : (policy.observed ?? []))
     throw new PolicyError(span, `'observe ${operation}' is about timing, so it needs 'property ct', not ${property}`);
   const lowered = {

@@ -21,6 +21,7 @@ export function callHarness(context: Context, main: CFunction): void {
     parameters.some(({ type }, position) => type.kind !== (position ? 'pointer' : 'integer'))
   )
     refuse(at, "a harness's 'main' takes no parameters, or 'int argc, char **argv'");
+  if (parameters.length > 0) world.inputs.readings.add('main gets no arguments');
   const character = charType(world.model);
   const listOf = (name: string, strings: readonly CObject[]): Value => {
     const of = pointerTo(character, world.model);

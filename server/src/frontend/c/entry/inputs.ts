@@ -50,7 +50,7 @@ export class Inputs implements Evaluation {
   readonly unnamed = new Set<Field>();
   /** For each object whose size the inputs decide, all of its extent but the lowered expression. */
   readonly openSizes = new Map<CObject, OpenSize & Omit<Extent, 'elements' | 'limit'>>();
-  /** How clauses are read where they could be meant otherwise, for the scope. */
+  /** How the policy is read where it could be meant otherwise, for the scope. */
   readonly readings = new Set<string>();
   result?: CObject;
   private readonly homes = new Map<string, object | undefined>();
