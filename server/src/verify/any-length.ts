@@ -17,6 +17,7 @@ import { policyWarnings, undecided, warningsFor } from './warnings';
 
 /** Of abstract interpretation, for all the lengths together. */
 const MAX_STEPS = 40_000_000;
+const MAY_BE_EMPTY = 'none that was tried does, so the verdict may be about no run at all';
 const MAX_SEARCHES = 8;
 const HUGE_TRIAL_STEPS = 8_000;
 
@@ -63,7 +64,8 @@ export class AnyLength {
     const { program } = this;
     const warnings = [...policyWarnings(program), ...this.hugeLengthWarnings()];
     const [first] = instancesOf(program);
-    if (!first) return [...warnings, undecided(program, 'whether any length meets the assumptions')];
+    if (!first)
+      return [...warnings, undecided(program, 'whether any length meets the assumptions', undefined, MAY_BE_EMPTY)];
     const mayFault = !ruledOut.has('fault');
     if (!mayFault && (alwaysFinishes || program.policy.property !== 'ti')) return warnings;
 
@@ -76,7 +78,7 @@ export class AnyLength {
     if (mayFault && faults.length === 0)
       warnings.push(undecided(program, 'whether a run can fault', undefined, 'nothing past a fault was checked'));
     if (found.some(({ code }) => code === 'no-run-finishes'))
-      warnings.push(undecided(program, 'whether any run finishes'));
+      warnings.push(undecided(program, 'whether any run finishes', undefined, MAY_BE_EMPTY));
     return [...warnings, ...faults];
   }
 

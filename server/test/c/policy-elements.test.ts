@@ -64,3 +64,47 @@ describe('a property that an option gives', () => {
     file.dispose();
   });
 });
+
+describe('a test of a pointer in a policy', () => {
+  for (const [entry, clause] of [
+    ['p is not NULL', 'assume (p == NULL) == (n == 0)'],
+    ['p is not NULL', 'assume !n == !p'],
+  ]) {
+    it(`says that ${entry} for ${clause}`, () =>
+      assert.ok(compiled(clause, 'void f(char *p, int n) {}').entry.promises.includes(entry)));
+  }
+});
+
+describe('an observed pointer that is aimed elsewhere', () => {
+  const SPAN = 'void f(struct span *s, uint8_t *blob)';
+  const VIEW = 'struct view { struct slot *shown; }; ';
+  for (const [verdict, policy, definition, above = ''] of [
+    ['error', 'high blob[64]; low blob[0..32], s->base[32]', `${SPAN} { s->base = blob + 16; }`],
+    ['secure', 'high blob[64]; low blob[0..32], s->base[32]', `${SPAN} { s->base = blob; }`],
+    [
+      'error',
+      'low own->open, v, v->shown->key; high own->key',
+      'void f(struct view *v, struct slot *own) { v->shown = own; }',
+      VIEW,
+    ],
+    ['secure', 'low own->open, v; high own->key', 'void f(struct view *v, struct slot *own) { v->shown = own; }', VIEW],
+  ]) {
+    it(`is ${verdict} for ${policy} on ${definition}`, () => {
+      const { program } = compileC(`${TYPES}${above}\n// twinrun: ${policy}\n${definition}`);
+      assert.equal(verify(program, LIMITS).verdict, verdict);
+    });
+  }
+});
+
+describe('a static that is given to printf', () => {
+  for (const [verdict, format] of [
+    ['insecure', 'FORMAT'],
+    ['secure', '"%p"'],
+  ]) {
+    it(`is ${verdict} after the format ${format}`, () => {
+      const above = `#include <stdio.h>\nextern const char FORMAT[]; static int width[1]; void g(void) { printf(${format}, width); }`;
+      const { program } = compileC(`${above}\n// twinrun: low return\nint f(int h) { return width[0]; }`);
+      assert.equal(verify(program, LIMITS).verdict, verdict);
+    });
+  }
+});

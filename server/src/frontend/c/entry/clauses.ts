@@ -9,6 +9,7 @@ import { refuse } from '../refusal';
 import { memberOf, spell, type CType, type Member } from '../types/ctype';
 import { sizeOfMember, trailingArrayOf } from '../types/padding';
 import { spellClause } from './claims';
+import { testsDecidedInClause } from './input-pointers';
 import { inClause } from './policy-error';
 
 /** What a path leads to. */
@@ -25,12 +26,14 @@ interface Destination {
 export function lowerClause({ inputs }: World, { text, span }: ExpressionClause, isCondition: boolean): PolicyClause {
   return inClause(span, () => {
     const context = inputs.contextFor(span);
+    const node = inputs.parse(text);
     const value =
-      pureValueOf(context, inputs.parse(text), 'start', context.code) ??
+      pureValueOf(context, node, 'start', context.code) ??
       refuse(
         span,
         'an expression in a policy can have no side effect, and only constant, valid indices, divisors and shifts',
       );
+    for (const entry of testsDecidedInClause(inputs.contextFor(span), node)) inputs.readings.add(entry);
     const expression = isCondition ? truthOf(value, span) : asInteger(value, span).value;
     return { expression, span, origin: 0, sites: context.code.sites.map(() => span) };
   });

@@ -63,6 +63,7 @@ export function requireNothingExposed(
         const pointer = { ...read(target, site), type: POINTER };
         const name = holder.shortName + field.suffix;
         finder.requireAlive(pointer, objects, `'${name}' is ${level}`);
+        finder.requireAsDescribed(pointer, objects, field, name);
         if (!isObserved(pointeeLevel)) continue;
         finder.requireSeen(pointer, objects, type.to, name, pointeeLevel);
         heap.show(pointer, objects, {
@@ -149,11 +150,46 @@ class Exposures {
         seen,
       )) {
         const message = `'${name}' is ${level}, but is left pointing to '${object.shortName}${field.suffix}', which is not: give the two one level`;
-        const isBeside = binary(binary(offsetOf(pointer), '<', first), '|', binary(offsetOf(pointer), '>', last));
-        const isElsewhere = unary('!', sameObject(pointer, addressOf(object.number)));
-        this.code.requireSupport(binary(isElsewhere, '|', isBeside), message, this.at);
+        this.keepAway(pointer, object, { first, last }, message);
       }
     }
+  }
+
+  /** What the policy sizes or names through a pointer is observed wherever that is left pointing. */
+  requireAsDescribed(pointer: Expression, objects: readonly CObject[], holder: Field, name: string): void {
+    const { inputs, policy } = this.world;
+    const { pointee, path = [] } = inputs.pointees.get(holder) ?? {};
+    if (!pointee) return;
+    for (const [described, origin] of pointee.layout.origins) {
+      const level = pointee.standings.get(described)?.level;
+      const isDescribed = origin.path.length > 0 ? inputs.mentions([...path, ...origin.path]) : !pointee.hasGuessedSize;
+      if (!isDescribed || described.isPadding || level === undefined || level === policy.lattice.levels.at(-1))
+        continue;
+      const seen = lookup(policy.lattice.atOrBelow, level);
+      for (const object of objects.filter((each) => each !== pointee && each.owner === undefined && !isOnHeap(each))) {
+        const hidden = [...object.layout.origins.keys()].filter(
+          (field) => !seen.has(object.standings.get(field)?.level ?? '') && this.mayVary(object, field),
+        );
+        for (const own of runsOf(pointee, [described])) {
+          for (const { field, start, end } of runsOf(object, hidden)) {
+            const message = `'${name}' is left pointing to where it shows '${object.shortName}${field.suffix}' as ${level}, which that is not: give the two one level`;
+            const first = pointee.extent ? 0 : start - own.end + 1;
+            this.keepAway(pointer, object, { first, last: end - 1 - own.start }, message);
+          }
+        }
+      }
+    }
+  }
+
+  private keepAway(
+    pointer: Expression,
+    { number }: CObject,
+    { first, last }: Omit<Exposure, 'field'>,
+    message: string,
+  ): void {
+    const isBeside = binary(binary(offsetOf(pointer), '<', first), '|', binary(offsetOf(pointer), '>', last));
+    const isElsewhere = unary('!', sameObject(pointer, addressOf(number)));
+    this.code.requireSupport(binary(isElsewhere, '|', isBeside), message, this.at);
   }
 
   /** A struct with a field that is seen may be handed on whole: the policy has said who sees which. */

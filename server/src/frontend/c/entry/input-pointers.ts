@@ -1,11 +1,16 @@
 // A pointer among the inputs starts at an object of its own. This finds the tests whose outcome that decides.
-import { NULL } from '../../../ir/build';
+import { knownObject, NULL } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import { NULL_OBJECT } from '../../../ir/memory';
 import { PointsTo } from '../../../ir/points-to/analysis';
 import type { Program, Statement } from '../../../ir/program';
 import { expressionsOf, statementsIn } from '../../../ir/statements';
 import { memoize } from '../../../support/lookup';
+import { child, childrenIn, walk, type SyntaxNode } from '../../syntax/node';
+import { pureValueOf } from '../lower/constants';
+import type { Context } from '../lower/context';
+import { withoutParentheses } from '../parse/nodes';
+import { orRefusal, Refusal } from '../refusal';
 import { isHiddenInput } from '../lower/library/regions';
 import { isCastToInteger, writtenTestsIn } from '../lower/pointer-tests';
 import type { World } from '../lower/world';
@@ -13,6 +18,7 @@ import type { CObject } from '../objects/object';
 import { isOnHeap } from './heap-output';
 
 const MAX_NAMES = 3;
+const TESTS = new Set(['!', '==', '!=', '&&', '||']);
 
 /** What the scope says of them. */
 export function decidedTestsIn(world: World, program: Program): string[] {
@@ -52,6 +58,24 @@ export function decidedTestsIn(world: World, program: Program): string[] {
     }),
     ...[...notNull].map((input) => `${nameOf(input)} is not NULL`),
   ];
+}
+
+/** The same for an expression of the policy, in which such tests are folded away. */
+export function testsDecidedInClause(context: Context, clause: SyntaxNode): string[] {
+  const tested = [clause];
+  walk(clause, (node) => {
+    if (node.kind === 'conditional_expression' || TESTS.has(child(node, 'operator')?.kind ?? ''))
+      for (const name of ['argument', 'left', 'right', 'condition']) tested.push(...childrenIn(node, name));
+    return true;
+  });
+  return tested
+    .filter((node) => withoutParentheses(node).kind !== 'binary_expression')
+    .flatMap((node) => {
+      const value = orRefusal(() => pureValueOf(context, node, 'start'));
+      const number = !(value instanceof Refusal) && value?.kind === 'pointer' && knownObject(value.address.pointer);
+      const input = context.world.inputs.all.find(({ object, role }) => role === 'pointee' && object.number === number);
+      return input ? `${input.object.shortName.replace(/^\*/, '')} is not NULL` : [];
+    });
 }
 
 /** As an integer, an address may equal any other, but is never 0. */

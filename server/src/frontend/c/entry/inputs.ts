@@ -52,6 +52,8 @@ export class Inputs implements Evaluation {
   readonly openSizes = new Map<CObject, OpenSize & Omit<Extent, 'elements' | 'limit'>>();
   /** How the policy is read where it could be meant otherwise, for the scope. */
   readonly readings = new Set<string>();
+  /** What each pointer among the inputs starts at, and the path that names that. */
+  readonly pointees = new Map<Field, { readonly pointee: CObject; readonly path: InputPath }>();
   result?: CObject;
   private readonly homes = new Map<string, object | undefined>();
 
@@ -252,7 +254,9 @@ export class Inputs implements Evaluation {
       for (let index = 0; index < length; index++) {
         const own = elementName(object.name, field, index);
         const route = { name: own === object.name ? `*${own}` : own, path, at: object.declaredAt, through, inherited };
-        object.setPointer(offsetAt(index), pointeeOf(this, type, { ...route, isInner: origin.isInArray }));
+        const pointee = pointeeOf(this, type, { ...route, isInner: origin.isInArray });
+        object.setPointer(offsetAt(index), pointee);
+        if (pointee) this.pointees.set(field, { pointee, path });
       }
     });
     if (made instanceof Refusal) leaveUnknown(made.message);

@@ -29,7 +29,7 @@ export function promisesIn(world: World, uses: Uses, program: Program): string[]
     if (purity) checkPurity(owner, purity, uses);
   }
   checkCallbacks(world, uses);
-  return [
+  const promises = [
     ...decidedTestsIn(world, program),
     ...LibraryState.of(world).trusted,
     ...world.assumed,
@@ -44,6 +44,7 @@ export function promisesIn(world: World, uses: Uses, program: Program): string[]
     ...writtenConstMembers(world, uses).map((name) => `a write to const ${name} takes effect`),
     ...surroundingsOf(world, uses, program),
   ];
+  return [...new Set(promises)];
 }
 
 function writesOf({ lowered }: CFunction): MemoryEffect[] {

@@ -26,6 +26,7 @@ const BY_VALUE = words(
 const PRINTERS = words(
   'printf fprintf dprintf puts fputs perror syslog send __twinrun_comment_reveal __twinrun_comment_output',
 );
+const FORMAT_POSITIONS = new Map(Object.entries({ printf: 0, fprintf: 1, dprintf: 1, syslog: 1 }));
 const BEFORE_CALL = words('return else do sizeof __extension__');
 /** These give one of their operands, as a place. */
 const CHOICES = words('_Generic __builtin_choose_expr');
@@ -88,8 +89,20 @@ function startsSource(tokens: readonly Token[], index: number, isDeclared: Watch
   const callee = tokens[open - 1]?.text;
   const isField = /^(\.|->)$/.test(tokens[open - 2]?.text ?? '');
   if (tokens[open]?.text !== '(' || isField) return false;
-  const onlyReads = callee === 'memcmp' || (PRINTERS.has(callee) && !tokens.some(storesCount)) || (previous === ',' && (callee === 'memcpy' || callee === 'memmove'));
+  const onlyReads =
+    callee === 'memcmp' ||
+    (PRINTERS.has(callee) && !tokens.some(storesCount) && !followsUnknownFormat(tokens, open, index)) ||
+    (previous === ',' && (callee === 'memcpy' || callee === 'memmove'));
   return onlyReads && !isDeclared(callee) && !mayDeclare(tokens, callee);
+}
+
+/** A format that is no literal may hold anything. */
+function followsUnknownFormat(tokens: readonly Token[], open: number, index: number): boolean {
+  const position = FORMAT_POSITIONS.get(tokens[open - 1].text);
+  const starts = [open + 1];
+  for (let at = open + 1; position !== undefined && at < index; at++)
+    if (tokens[at].text === ',' && opening(tokens, at) === open) starts.push(at + 1);
+  return position !== undefined && starts.length > position + 1 && tokens[starts[position]].kind !== 'string';
 }
 
 /** A format with `%n` writes through an argument. */
