@@ -88,13 +88,23 @@ export class EventCheck {
     if (kind === 'timing' && !(this.usesCircuit ? hasReveals(subject.program) : this.discloses))
       return this.decide(subject, goals, this.report);
     this.open = goals;
+    const isLockstepExact = kind === 'timing' && !this.discloses;
     const needs = needsOf(subject, goals[0]);
     for (const limits of CAPACITIES) {
       const capacity = capacityFor(needs, limits);
-      if (this.holdsEveryRun(capacity, needs)) return this.ask(capacity, true);
+      if (this.holdsEveryRun(capacity, needs)) {
+        this.ask(capacity, true);
+        if (isLockstepExact) break;
+        return;
+      }
       resources.within(GAMBLE_WORK, () => this.ask(capacity, false));
       if (limits === CAPACITIES[0]) resources.within(GAMBLE_WORK, () => this.askInLockstep());
       if (this.open.length === 0) return;
+    }
+    if (isLockstepExact) {
+      if (this.open.length > 0)
+        decideByComposition(subject, lockstep(subject.system), this.open, resources, this.report);
+      return;
     }
     this.askInLockstep();
     for (const goal of this.open)
@@ -123,7 +133,10 @@ export class EventCheck {
       if (!witness) return;
       const given = logged.withoutProphecies(witness);
       const isReal = showsLeak(this.subject, this.resources, goal, given);
-      if (isReal || (isComplete && !this.discloses && this.needsNoReplay(goal))) return this.settle(goal, given);
+      const isExact = isComplete && !this.discloses;
+      // A circuit sees a loop's last round even in a run that belies the log there, so its timing may be spurious.
+      if (isExact && isReal === false && goal.kind === 'timing') return;
+      if (isReal || (isExact && this.needsNoReplay(goal))) return this.settle(goal, given);
       if (isReal === false && this.discloses) unreal.set(goal, () => this.possibleLeak(logged, goal, witness));
       else if (isComplete) this.doubt(goal, this.tooMany(goal, 'two runs that may show a leak are too long to replay'));
     });

@@ -9,7 +9,7 @@ import { TRUE } from '../ir/build';
 import { EXIT_STATUS } from '../ir/channels';
 import { isWrite, type MemoryStatement } from '../ir/memory';
 import { isAdmitted } from '../ir/policy';
-import type { Procedure, Program, Statement } from '../ir/program';
+import type { Procedure, Program, Statement, Stream } from '../ir/program';
 import type { State } from '../ir/state';
 import { rewritten, statementsIn } from '../ir/statements';
 import { paced, type Poll } from '../support/budget';
@@ -23,8 +23,14 @@ const FILLED_BYTES = 4096;
 /** `failing` is a run that reads a marked byte, and does not end with status 0. */
 export type Exercise = 'unread' | 'failing' | 'complete';
 
+export interface Trial {
+  readonly exercise: Exercise;
+  /** The marks that no run came to. None are listed if a run was cut short. */
+  readonly unreached: readonly Stream[];
+}
+
 /** The best of a few runs: the marked bytes are zeros, what they were before the mark, or ones. */
-export function exerciseOf(program: Program, poll: Poll): Exercise {
+export function exerciseOf(program: Program, poll: Poll): Trial {
   const marks = [...(program.streams?.values() ?? [])].filter(({ isMark }) => isMark);
   const signals = new Set<Statement>();
   // Compiled code hands each event back, so it runs at full speed up to the first mark.
@@ -39,15 +45,18 @@ export function exerciseOf(program: Program, poll: Poll): Exercise {
     () => new Map(marks.map(({ name }) => [name, Array<bigint>(FILLED_BYTES).fill(1n)])),
   ];
   let best: Exercise = 'unread';
+  let unreached = marks;
   for (const attempt of attempts) {
     const inputs = attempt();
-    const exercise = isAdmitted(program, inputs)
-      ? follow(new Machine(signalling, inputs, RUN_STEPS), signals, poll)
-      : 'unread';
-    if (exercise === 'complete') return exercise;
-    if (exercise === 'failing') best = exercise;
+    if (!isAdmitted(program, inputs)) continue;
+    const machine = new Machine(signalling, inputs, RUN_STEPS);
+    const exercise = follow(machine, signals, poll);
+    const isCutShort = !machine.stop || machine.stop.kind === 'step-limit';
+    unreached = isCutShort ? [] : unreached.filter(({ name }) => !machine.memory.supply.draws.has(name));
+    if (best !== 'complete' && exercise !== 'unread') best = exercise;
+    if (best === 'complete' && unreached.length === 0) break;
   }
-  return best;
+  return { exercise: best, unreached };
 }
 
 export function withMarksReplaced(program: Program, replace: (mark: Statement) => Statement[]): Program {

@@ -7,7 +7,7 @@ import { FALSE } from '../ir/build';
 import { isAdmitted } from '../ir/policy';
 import type { Program } from '../ir/program';
 import type { Diagnostic } from '../support/diagnostic';
-import { exerciseOf, RUN_STEPS, withMarksReplaced, type Exercise } from './harness-runs';
+import { exerciseOf, RUN_STEPS, withMarksReplaced, type Trial } from './harness-runs';
 import type { VerifyOptions } from './options';
 import type { CheckResult } from './result';
 import { Search } from './search';
@@ -17,6 +17,7 @@ const NO_MARK =
 const NOT_REACHED =
   "no run of this harness marks a byte as secret, so nothing was checked: see whether 'main' ends before this mark, or its length is 0";
 const UNDECIDED = 'could not tell whether any run of this harness marks a byte as secret';
+const SKIPPED = 'no run that was tried reaches this mark, so the code that it is meant for may not be checked';
 const DOUBTS = {
   unread:
     "no run that was tried reads a byte that this harness marks, so it may check nothing: see whether 'main' ends early, as it gets no arguments, or overwrites or reveals the bytes",
@@ -34,8 +35,16 @@ export function requireSecret(
 ): CheckResult {
   const [first] = [...(program.streams?.values() ?? [])].filter(({ isMark }) => isMark);
   if (result.verdict !== 'secure' && (first || result.verdict !== 'unknown')) return result;
-  const exercise = first ? tried(program, resources) : 'unread';
-  if (exercise === 'complete') return result;
+  const { exercise, unreached } = first ? tried(program, resources) : ({ exercise: 'unread', unreached: [] } as const);
+  if (exercise === 'complete') {
+    const doubts = unreached.map(({ span }): Diagnostic => ({
+      severity: 'warning',
+      code: 'no-secret',
+      message: SKIPPED,
+      location: program.source.locate(span),
+    }));
+    return { ...result, diagnostics: [...result.diagnostics, ...doubts] };
+  }
   const isReached = first ? exercise === 'failing' || reachesMark(program, options, resources) : false;
   if (isReached) {
     const location = program.source.locate(first.span);
@@ -52,12 +61,12 @@ export function requireSecret(
   return { ...result, verdict: isReached === false ? 'error' : 'unknown', decidedBy: undefined, diagnostics };
 }
 
-function tried(program: Program, { poll }: Resources): Exercise | 'untried' {
+function tried(program: Program, { poll }: Resources): Trial | { exercise: 'untried'; unreached: [] } {
   try {
     return exerciseOf(program, poll);
   } catch (error) {
     limitOf(error);
-    return 'untried';
+    return { exercise: 'untried', unreached: [] };
   }
 }
 

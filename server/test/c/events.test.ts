@@ -267,6 +267,13 @@ describe('a harness', () => {
     assert.deepEqual([verdict, diagnostics.map(({ code }) => code)], ['secure', ['nothing-observed']]);
   });
 
+  it('warns of a mark that no trial run reaches', async () => {
+    const text = harness(`${MARK} x++; int y = 0; if (y) { VALGRIND_MAKE_MEM_UNDEFINED(&y, sizeof y); }`);
+    const { answer, messages } = await checkText(text, { entry: 'main', isHarness: true });
+    assert.equal(answer, 'secure no-secret');
+    assert.match(messages, /reaches this mark/);
+  });
+
   it('is refused if any file has a destructor', async () => {
     const options = { entry: 'main', isHarness: true };
     const text = harness(`${MARK} x++;`);
@@ -293,4 +300,33 @@ describe('a harness', () => {
     assert.equal(await answerFor({ policy: 'property ti' }), 'secure');
     assert.equal(await answerFor({ entry: 'main' }), 'error invalid-project');
   });
+});
+
+describe('a comment on what ends in an open array', () => {
+  const TYPES =
+    'struct open { int n; char d[]; }; struct zero { int n; char d[0]; }; struct one { int n; char d[1]; };';
+  for (const [verdict, body] of [
+    ['error', 'struct open *p = calloc(1, 9); if (p) { «secret *p» }'],
+    ['error', 'struct zero *p = calloc(1, 9); if (p) { «output p->d» }'],
+    ['error', 'struct one *p = calloc(1, 9); if (p) { «output p->d» }'],
+    ['secure', 'struct one *p = calloc(1, 9); if (p) { «output p->d[5]» }'],
+    ['secure', 'char d[1] = {0}; «output d»'],
+  ])
+    it(`is ${verdict} for ${body}`, async () => {
+      const text = spelt(`${HEADERS}${TYPES}\n// twinrun: high h\nvoid f(int h) { ${body} }`);
+      assert.equal((await checkText(text)).verdict, verdict);
+    });
+});
+
+describe('the operations that a policy observes', () => {
+  for (const [verdict, clauses, body] of [
+    ['insecure', 'observe multiplication', 'static char t[256][37]; char (*volatile p)[37] = &t[h];'],
+    ['secure', 'observe multiplication', 'static char t[256][32]; char (*volatile p)[32] = &t[h];'],
+    ['error', 'observe shifts; trust asm', 'int x = 1; __asm__("shl%z0 %b1, %0" : "+r"(x) : "c"(h));'],
+  ])
+    it(`are ${verdict} for ${body}`, async () =>
+      assert.equal(
+        (await checkText(`// twinrun: ${CT}; high h; ${clauses}\nvoid f(unsigned char h) { ${body} }`)).verdict,
+        verdict,
+      ));
 });

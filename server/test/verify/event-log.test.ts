@@ -95,6 +95,13 @@ describe('events that only the exact engines decide', () => {
     });
   }
 
+  it('does not take a run that belies the log in a loop for a leak', () => {
+    const text =
+      'property ct; high u8 h; low u8 n; assume n < 3; while n != 0 do { n := n - 1; reveal(h); if h > 7 then skip; }';
+    const tuning = { abstract: false, dependency: false, testing: false };
+    assert.equal(check(text, { tuning }).verdict, 'secure');
+  });
+
   it('says why endless outputs under secret control are not decided', () => {
     const { verdict, diagnostics } = check(
       'high bool h; if h then { while true do output(1); } else { while true do output(1); }',

@@ -2,11 +2,12 @@
 import { binary, constant, convert, known, NULL, sameObject, unary } from '../../../ir/build';
 import type { Expression } from '../../../ir/expression';
 import { U64 } from '../../../ir/types';
-import type { SyntaxNode } from '../../syntax/node';
+import { child, type SyntaxNode } from '../../syntax/node';
 import { field, findNode } from '../parse/nodes';
 import { calleeOf, EVENT_KEYWORDS, type EventKeyword } from '../policy/event-comment';
 import { refuse } from '../refusal';
 import { pointerTo, sizeOfType, type CType } from '../types/ctype';
+import { trailingArrayOf } from '../types/padding';
 import { typeOf } from './constants';
 import type { Context } from './context';
 import { valueOf } from './evaluate';
@@ -73,6 +74,12 @@ function markWhole(call: Expansion, keyword: EventKeyword, node: SyntaxNode): vo
   const own = typeOf(context, node);
   const type = keyword === 'secret' && own.kind === 'pointer' ? own.to : own;
   if (type.kind === 'pointer') mistake(at, `say how many elements this pointer has, as in '${keyword} p[16]'`);
+  const tail = type.kind === 'array' ? type : trailingArrayOf(type, at)?.type;
+  // A member of one element may run on too, unless its struct is a whole variable.
+  const mayRunOn =
+    tail && ((tail.length ?? 0) === 0 || (tail.length === 1 && findNode(node, followsPointer) !== undefined));
+  if (mayRunOn && keyword !== 'reveal')
+    mistake(at, `this ends in an array that may run on: say how many elements that has, as in '${keyword} p->data[n]'`);
   const value = ghostValue(call, node);
   if (value.kind === 'void') mistake(at, 'this has no value');
   if (value.kind !== 'integer') {
@@ -81,6 +88,11 @@ function markWhole(call: Expansion, keyword: EventKeyword, node: SyntaxNode): vo
   }
   if (keyword !== 'secret')
     for (const word of wordsOf(call, value.value)) code.emit({ kind: keyword, value: word, site });
+}
+
+function followsPointer(node: SyntaxNode): boolean {
+  const operator = child(node, 'operator')?.text;
+  return operator === '->' || (operator === '*' && node.kind === 'pointer_expression');
 }
 
 function mark(call: Expansion, keyword: EventKeyword, start: PointerValue, count: Expression): void {

@@ -33,7 +33,7 @@ export function refuseObservedInstructions(
   const shiftsByVariable = ({ mnemonic, operands: given }: Instruction): boolean => {
     const count = SHIFTED_OPERAND.exec(given.at(-1) ?? '')?.[1];
     if (count !== undefined) return !isConstant(count);
-    return SHIFTS.test(mnemonic) && given.length > 1 && !given.some(isConstant);
+    return SHIFTS.test(mnemonic.replace(/[%{].*/, '')) && given.length > 1 && !given.some(isConstant);
   };
   for (const instruction of observed?.size ? instructionsIn(text) : []) {
     const { mnemonic } = instruction;

@@ -199,7 +199,12 @@ function step(context: Context, pointer: PointerValue, operator: '+' | '-', inde
   if (holdsBranch(count)) count = code.simple(count);
   if (operator === '-') count = unary('-', count);
   if ((known(count) ?? 0n) < 0n) presumeNotNull(context, pointer.address.pointer, at);
-  const bytes = presumed(binary(count, '*', convert(bytesIn(pointer.type.to, at), word)), count);
+  const stride = convert(bytesIn(pointer.type.to, at), word);
+  const size = known(stride);
+  // A power of two takes only a shift by a constant.
+  if (size === undefined || (size & (size - 1n)) !== 0n)
+    [count] = observedOperands(context, 'multiplication', [count], at);
+  const bytes = presumed(binary(count, '*', stride), count);
   return { kind: 'pointer', type: pointer.type, address: advanced(pointer.address, bytes) };
 }
 
