@@ -173,13 +173,12 @@ function arithmetic(
 }
 
 /** Marks the result of an operation whose overflow is undefined, unless the build makes it wrap. */
-export function signedResult(
-  { code, world, owner }: Context,
-  result: Expression,
-  ...operands: Expression[]
-): Expression {
-  const wraps = world.policy.trustsWrapping === true || owner?.file.preprocessed.wrapsOnOverflow;
-  return code.purpose === 'run' && !wraps ? presumedToFit(result, ...operands) : result;
+export function signedResult(context: Context, result: Expression, ...operands: Expression[]): Expression {
+  return context.code.purpose === 'run' && !wrapsOnOverflow(context) ? presumedToFit(result, ...operands) : result;
+}
+
+export function wrapsOnOverflow({ world, owner }: Context): boolean {
+  return world.policy.trustsWrapping === true || owner?.file.preprocessed.wrapsOnOverflow === true;
 }
 
 /** Whether it is no constant, and may be near the limit of the type that it is promoted to. */

@@ -1,4 +1,4 @@
-// Clauses about the elements of arrays, where a wrong reading would hide a leak.
+// Clauses and code that could be read in a way that hides a leak.
 import { CFile } from '../../src/driver/c-file';
 import { check } from '../../src/driver/check';
 import { syntax } from '../support/compile';
@@ -104,6 +104,19 @@ describe('a static that is given to printf', () => {
     it(`is ${verdict} after the format ${format}`, () => {
       const above = `#include <stdio.h>\nextern const char FORMAT[]; static int width[1]; void g(void) { printf(${format}, width); }`;
       const { program } = compileC(`${above}\n// twinrun: low return\nint f(int h) { return width[0]; }`);
+      assert.equal(verify(program, LIMITS).verdict, verdict);
+    });
+  }
+});
+
+describe("an index under 'trust wrapping'", () => {
+  for (const [verdict, test] of [
+    ['error', 'i * 4 >= sizeof a'],
+    ['secure', 'i >= 4'],
+  ]) {
+    it(`is ${verdict} behind ${test}`, () => {
+      const body = `uint32_t a[4] = {0}; if (${test}) return 0; a[i] = 1; return a[0];`;
+      const { program } = compiled('high h; low i, return; trust wrapping', `int f(uint64_t i, int h) { ${body} }`);
       assert.equal(verify(program, LIMITS).verdict, verdict);
     });
   }
