@@ -322,6 +322,18 @@ describe('the operations that a policy observes', () => {
   for (const [verdict, clauses, body] of [
     ['insecure', 'observe multiplication', 'static char t[256][37]; char (*volatile p)[37] = &t[h];'],
     ['secure', 'observe multiplication', 'static char t[256][32]; char (*volatile p)[32] = &t[h];'],
+    ['insecure', 'observe multiplication', 'volatile unsigned long n = sizeof(char[h + 1][h + 1]);'],
+    [
+      'insecure',
+      'observe multiplication',
+      'static char t[2][12]; volatile long n = (char (*)[12])((char *)t + ((h & 1) << 3) + ((h & 1) << 2)) - t;',
+    ],
+    [
+      'insecure',
+      'observe multiplication',
+      'void *calloc(unsigned long, unsigned long); calloc(1 << (h & 1), 2 >> (h & 1));',
+    ],
+    ['secure', '', 'volatile unsigned long n = sizeof(char[h + 1][h + 1]);'],
     ['error', 'observe shifts; trust asm', 'int x = 1; __asm__("shl%z0 %b1, %0" : "+r"(x) : "c"(h));'],
   ])
     it(`are ${verdict} for ${body}`, async () =>

@@ -242,9 +242,10 @@ function relate(context: Context, left: PointerValue, operator: BinaryOperator, 
       result,
     );
   const size = sizeOfType(left.type.to, at) || refuse(at, 'these pointers point to something empty');
-  // The division is exact, so it is a shift and a product, and shows nothing to an observer.
+  // The division is exact, so it is a shift and a product.
   const twos = size & -size;
-  return integer(binary(binary(difference, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), result);
+  const [bytes] = size === twos ? [difference] : observedOperands(context, 'multiplication', [difference], at);
+  return integer(binary(binary(bytes, '>>', Math.log2(twos)), '*', inverseOf(BigInt(size / twos))), result);
 }
 
 /** A compiler may take a pointer that has been stepped for one that is not null, even once it is stepped back. */

@@ -8,13 +8,16 @@ import type { SyntaxNode } from '../../syntax/node';
 import { hasVariableSize, sizeOfType, type CType } from '../types/ctype';
 import type { Context } from './context';
 import { valueOf } from './evaluate';
+import { observedOperands } from './observed-operands';
 import { asInteger } from './value';
 
 /** No stack holds more, on a machine of either width. */
 const ADDRESS_BITS = { 4: 32, 8: 47 };
 
 export function variableCount(context: Context, size: SyntaxNode): Expression {
-  return context.code.frozen(convert(asInteger(valueOf(context, size), size).value, U64));
+  const count = context.code.frozen(convert(asInteger(valueOf(context, size), size).value, U64));
+  // It is a factor of the type's size, and of each step of a pointer to that type.
+  return observedOperands(context, 'multiplication', [count], size)[0];
 }
 
 /** C evaluates the operand of `sizeof` or `typeof` if its type has such a length. */

@@ -22,6 +22,7 @@ import { BYTE, INT, type CType } from '../../types/ctype';
 import { accessTo, advanced } from '../memory';
 import { isNull, type Address } from '../value';
 import { requireRoomFor } from '../variable-length';
+import { observedOperands } from '../observed-operands';
 import { setErrno } from './errno';
 import { ZERO, type Expansion } from './expansion';
 import { integerNamed, routine, type Library } from './signature';
@@ -127,6 +128,7 @@ export function product(
     factor === undefined
       ? binary(binary(convert(count, wide), '*', convert(each, wide)), '>', largest)
       : binary(other, '>', largest / (factor || 1n));
+  observedOperands(call.context, 'multiplication', [count, each], call.at);
   return { size: call.kept(binary(count, '*', each)), isImpossible: call.kept(overflows) };
 }
 
