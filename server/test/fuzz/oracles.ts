@@ -57,6 +57,7 @@ const CLAUSES = [
   '',
   'startup',
   'erase',
+  'trust asm',
   'property (?:ti|ts|ct)',
   `lattice ${CHAIN}(?: ?, ?${CHAIN})*`,
   `(?:assume|declassify)\\b(.+?)(?:\\bto ${NAME})?`,
