@@ -1,6 +1,7 @@
 // Decides the clause `erase`. Abstract interpretation clears most objects at once. Each that it leaves gets variants of
 // the program (`ir/erasure/variant.ts`), which are first tested and then searched.
 import { unerasedObjects } from '../engines/abstract/erasure';
+import { interpretAbstractly } from '../engines/abstract/interpret';
 import { goalsOf, type DecidingStep } from '../engines/goal';
 import { attempt } from '../engines/limits';
 import type { Resources } from '../engines/resources';
@@ -17,6 +18,7 @@ import type { Leak } from '../witness/leak';
 import { instancesOf } from './instances';
 import type { VerifyOptions } from './options';
 import { Search } from './search';
+import { undecided } from './warnings';
 
 /** For one search, while other objects wait or the verdict no longer hangs on it. */
 const SEARCH_WORK = 2_000_000;
@@ -32,6 +34,8 @@ export class Erasure {
   readonly open: Set<number>;
   /** Those that its proofs, and its leaks, rest on. */
   readonly steps = { secure: new Set<DecidingStep>(), insecure: new Set<DecidingStep>() };
+  /** Those that only a comparison of runs has cleared, where a secret may steer the run. */
+  private uneven: readonly number[] = [];
   private isInterpreted = false;
   private readonly held = new Set<Program>();
   private readonly shared: Resources;
@@ -57,17 +61,38 @@ export class Erasure {
     this.examine(program, suspects);
     for (const object of suspects)
       if (isDecisive && this.leaks.length === 0 && open.has(object)) this.search(program, object, this.resources);
+    const compared = isDecisive && this.leaks.length === 0 ? suspects.filter((object) => !open.has(object)) : [];
+    if (compared.length > 0 && this.options.tuning?.abstract !== false && this.maySecretsSteer())
+      this.uneven = compared;
+  }
+
+  /** Runs are compared at the same instance, with 0 for a byte that was never set. Real memory shows both differences. */
+  private maySecretsSteer(): boolean {
+    const { program, resources } = this;
+    const timed: Program = { ...program, policy: { ...program.policy, property: 'ct' } };
+    const goals = goalsOf(timed);
+    return attempt(() => interpretAbstractly(timed, goals, { poll: resources.poll }).proved.size) !== goals.length;
   }
 
   warnings(): Diagnostic[] {
     const { program } = this;
     const advice =
       extentsOf(program).length > 0 ? " at every length; for an exact answer, fix the lengths, as in 'n = 64'" : '';
-    return [...(this.isInterpreted ? this.open : [])].map((number) => {
+    const traces = this.uneven.map((number) => {
+      const question = 'whether a secret decides how often this is made, or how much of it is set';
+      return undecided(
+        program,
+        question,
+        objectIn(program, number).span,
+        'memory would show that, unless all of it is wiped',
+      );
+    });
+    const doubts = [...(this.isInterpreted ? this.open : [])].map((number): Diagnostic => {
       const message = `could not decide whether a secret leaves a trace in ${program.erased?.get(number)?.words}${advice}`;
       const location = program.source.locate(objectIn(program, number).span);
       return { severity: 'warning', code: 'possible-leak', message, location };
     });
+    return [...doubts, ...traces];
   }
 
   private suspectsIn(program: Program): readonly number[] {

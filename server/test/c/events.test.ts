@@ -342,3 +342,25 @@ describe('the operations that a policy observes', () => {
         verdict,
       ));
 });
+
+describe('what real memory and a real library show', () => {
+  const SUM = 'static int sum(const volatile uint8_t *p) { return p[0] + p[1]; }';
+  for (const [answer, clauses, body] of [
+    ['secure side-check-undecided', 'erase', 'if (h == l) { uint8_t pad[2] = {h}; sum(pad); }'],
+    [
+      'secure side-check-undecided',
+      'erase',
+      'uint8_t b[4]; for (int i = 0; i < (h & 3); i++) ((volatile uint8_t *)b)[i] = 0;',
+    ],
+    [
+      'secure',
+      'erase',
+      'if (h == l) { uint8_t pad[2] = {h}; sum(pad); for (int i = 0; i < 2; i++) ((volatile uint8_t *)pad)[i] = 0; }',
+    ],
+    ['insecure', CT, 'char b[16]; snprintf(b, 16, "%*d", h & 3, 1234);'],
+  ])
+    it(`gives ${answer} for ${body}`, async () => {
+      const text = `${HEADERS}${SUM}\n// twinrun: high h; low l; ${clauses}\nvoid f(uint8_t h, uint8_t l) { ${body} }`;
+      assert.equal((await checkText(text)).answer, answer);
+    });
+});

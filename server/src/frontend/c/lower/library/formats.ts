@@ -59,7 +59,9 @@ function sizeAfter({ world: { model } }: Expansion, modifier: string): number {
 }
 
 function starArgument(call: Expansion, given: Arguments): Expression {
-  return call.kept(convert(convert(given.integer(count(INT.size)), INT.scalar), OFFSET));
+  const value = call.kept(convert(convert(given.integer(count(INT.size)), INT.scalar), OFFSET));
+  call.observe(value, `a width or precision that '${call.name}' is given`);
+  return value;
 }
 
 /** Refuses what is not supported, and gives a `%p` its size. */
