@@ -81,7 +81,8 @@ export const DIRECTIVES = {
   ).map((word) => (/^#[ a-z]/.test(word) ? `\n${word}\n` : word)),
 };
 
-export const POLICY_LINE = /(?<=^\/\/ twinrun:).*/m;
+/** The first that is no contract, which has a target of its own. */
+export const POLICY_LINE = /(?<=^\/\/ twinrun:)(?! extern\b).*/m;
 
 export const POLICIES = {
   texts: C.texts.map((text) => POLICY_LINE.exec(text)[0]),
