@@ -10,6 +10,7 @@ import { DEAD_WRITES, erasureVariant, type ErasureQuestion } from '../ir/erasure
 import { extentsOf, type Sizes } from '../ir/extent';
 import type { MemoryObject } from '../ir/memory';
 import type { Program } from '../ir/program';
+import { statementsIn } from '../ir/statements';
 import type { Diagnostic } from '../support/diagnostic';
 import { lookup } from '../support/lookup';
 import { erasureLeak } from '../witness/erasure';
@@ -27,6 +28,9 @@ const SHARED_WORK = 8_000_000;
 /** Steps of the interpreter, for the tests of all objects. */
 const TESTING_STEPS = 200_000_000;
 const MAX_LENGTHS = 16;
+const UNEVEN = 'whether a secret decides how often this is made, or how much of it is set, which memory would show';
+const FORWARDED =
+  'whether an optimiser keeps the plain write that clears this, or hands its value straight to what reads it';
 
 export class Erasure {
   readonly leaks: Leak[] = [];
@@ -34,8 +38,9 @@ export class Erasure {
   readonly open: Set<number>;
   /** Those that its proofs, and its leaks, rest on. */
   readonly steps = { secure: new Set<DecidingStep>(), insecure: new Set<DecidingStep>() };
-  /** Those that only a comparison of runs has cleared, where a secret may steer the run. */
-  private uneven: readonly number[] = [];
+  /** For the objects that only a comparison of runs has cleared: where real memory may show more. */
+  private readonly caveats = new Map<number, string>();
+  private readonly overwritten = new Set<number>();
   private isInterpreted = false;
   private readonly held = new Set<Program>();
   private readonly shared: Resources;
@@ -62,8 +67,12 @@ export class Erasure {
     for (const object of suspects)
       if (isDecisive && this.leaks.length === 0 && open.has(object)) this.search(program, object, this.resources);
     const compared = isDecisive && this.leaks.length === 0 ? suspects.filter((object) => !open.has(object)) : [];
-    if (compared.length > 0 && this.options.tuning?.abstract !== false && this.maySecretsSteer())
-      this.uneven = compared;
+    if (compared.length === 0 || this.options.tuning?.abstract === false) return;
+    const isSteered = this.maySecretsSteer();
+    for (const object of compared) {
+      if (isSteered) this.caveats.set(object, UNEVEN);
+      else if (this.overwritten.has(object) && !hasBarrier(program)) this.caveats.set(object, FORWARDED);
+    }
   }
 
   /** Runs are compared at the same instance, with 0 for a byte that was never set. Real memory shows both differences. */
@@ -78,15 +87,9 @@ export class Erasure {
     const { program } = this;
     const advice =
       extentsOf(program).length > 0 ? " at every length; for an exact answer, fix the lengths, as in 'n = 64'" : '';
-    const traces = this.uneven.map((number) => {
-      const question = 'whether a secret decides how often this is made, or how much of it is set';
-      return undecided(
-        program,
-        question,
-        objectIn(program, number).span,
-        'memory would show that, unless all of it is wiped',
-      );
-    });
+    const traces = [...this.caveats].map(([number, question]) =>
+      undecided(program, question, objectIn(program, number).span, 'to be sure, wipe all of it with explicit_bzero'),
+    );
     const doubts = [...(this.isInterpreted ? this.open : [])].map((number): Diagnostic => {
       const message = `could not decide whether a secret leaves a trace in ${program.erased?.get(number)?.words}${advice}`;
       const location = program.source.locate(objectIn(program, number).span);
@@ -96,7 +99,9 @@ export class Erasure {
   }
 
   private suspectsIn(program: Program): readonly number[] {
-    return this.options.tuning?.abstract === false ? [...this.open] : unerasedObjects(program, this.resources.poll);
+    return this.options.tuning?.abstract === false
+      ? [...this.open]
+      : unerasedObjects(program, this.resources.poll, this.overwritten);
   }
 
   private refuteAtSmallLengths(): void {
@@ -173,6 +178,13 @@ export class Erasure {
     });
     this.open.delete(object);
   }
+}
+
+/** A barrier keeps a plain write too, and abstract interpretation does not see every one. */
+function hasBarrier({ procedures }: Program): boolean {
+  return [...procedures.values()].some(({ body }) =>
+    statementsIn(body).some((each) => each.kind === 'skip' && each.barrier),
+  );
 }
 
 function objectIn({ objects = new Map() }: Program, number: number): MemoryObject {

@@ -33,11 +33,21 @@ function check(code: string, options = {}) {
   return { program, ...verify(program, { ...LIMITS, timeoutSeconds: 10, ...options }) };
 }
 
+/** Erased by the rule, though compiled code may leave a trace. */
+const DOUBTED = new Set([
+  'a store that is read later',
+  'a secret way out before any write',
+  'public bytes under secret control',
+]);
+
 describe('erase', () => {
   for (const tuning of TUNINGS) {
     for (const [name, body, before] of ERASED.filter(isTaken(tuning)))
-      it(`holds with ${name} ${Object.keys(tuning)}`, () =>
-        void assertAnswer('secure', checked(body, before), { tuning, timeoutSeconds: 10 }));
+      it(`holds with ${name} ${Object.keys(tuning)}`, () => {
+        const { verdict, diagnostics } = check(checked(body, before), { tuning });
+        const codes = DOUBTED.has(name) && tuning.abstract !== false ? ['side-check-undecided'] : [];
+        assert.deepEqual([verdict, diagnostics.map(({ code }) => code)], ['secure', codes]);
+      });
 
     for (const [name, message, body, before] of LEFT.filter(isTaken(tuning)))
       it(`fails with ${name} ${Object.keys(tuning)}`, () => {

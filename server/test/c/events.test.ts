@@ -357,6 +357,7 @@ describe('what real memory and a real library show', () => {
       'erase',
       'if (h == l) { uint8_t pad[2] = {h}; sum(pad); for (int i = 0; i < 2; i++) ((volatile uint8_t *)pad)[i] = 0; }',
     ],
+    ['secure side-check-undecided', 'erase', 'uint8_t b[2] = {h}; sum(b); b[0] = l; b[1] = l; sum(b);'],
     ['insecure', CT, 'char b[16]; snprintf(b, 16, "%*d", h & 3, 1234);'],
   ])
     it(`gives ${answer} for ${body}`, async () => {

@@ -16,6 +16,7 @@ const MAX_STEPS_BEFORE_RELATIONS = 1_000_000;
 interface Plan extends Pick<PassOptions, 'hasRelations' | 'focus' | 'heapCells'> {
   /** Each pass adds to it. */
   readonly fragile: Set<number>;
+  readonly overwritten: Set<number>;
 }
 
 interface Outcome {
@@ -26,8 +27,8 @@ interface Outcome {
   readonly isWorthRepeating?: boolean;
 }
 
-/** The objects that may not be erased. */
-export function unerasedObjects(program: Program, poll?: Poll): readonly number[] {
+/** The objects that may not be erased. Adds to `overwritten` those in which a plain write goes over a secret. */
+export function unerasedObjects(program: Program, poll?: Poll, overwritten = new Set<number>()): readonly number[] {
   const focus = new Focus();
   const fragile = new Set<number>();
   const startsWithRelations = extentsOf(program).length > 0;
@@ -37,7 +38,7 @@ export function unerasedObjects(program: Program, poll?: Poll): readonly number[
     do
       outcome = attempt(
         following(program, outcome.left),
-        { hasRelations, focus, heapCells: HEAP_CELLS.usual, fragile },
+        { hasRelations, focus, heapCells: HEAP_CELLS.usual, fragile, overwritten },
         poll,
       );
     while (outcome.isWorthRepeating && outcome.left.length > 0);
@@ -65,6 +66,7 @@ function attempt(given: Program, plan: Plan, poll?: Poll): Outcome {
     if (!residues || (hasReveals(program) && alarms.list.some(({ kind }) => kind === 'event')))
       return { left: all, mayGain: true };
     const left = residues.suspects();
+    for (const object of residues.covered) plan.overwritten.add(object);
     const pending = residues.doubtful().filter((object) => !left.has(object) && !plan.fragile.has(object));
     // To follow an object that is now cleared may have cost the others their precision.
     const isBlurred = [...residues.blurred].some((object) => !left.has(object));

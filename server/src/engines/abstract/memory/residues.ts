@@ -32,7 +32,7 @@ export class Residues {
   /** The objects in which a public value was joined with a secret one, so that what reads it seems secret too. */
   readonly blurred = new Set<number>();
   /** The objects in which a write that may be dropped went over what lasts. */
-  private readonly covered = new Set<number>();
+  readonly covered = new Set<number>();
   private readonly revealed = new Set<number>();
   /** The objects that may end with a secret, in the order in which they do. */
   private readonly tainted = new Set<number>();
