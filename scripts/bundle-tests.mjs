@@ -5,7 +5,10 @@ import { fileURLToPath, URL } from 'node:url';
 import { build } from 'esbuild';
 
 /** Mocha runs files in parallel, so the tests are dealt out to a few. More would each start with a cold compiler. */
-const BUNDLES = 4;
+const BUNDLES = 6;
+
+/** Most tests are short checks, for which V8's eager optimiser costs more than it gives. */
+const TUNING = "import { tuneForShortRun } from './server/src/cli/v8-tuning'; tuneForShortRun();";
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const tests = ['server', 'client', 'syntaxes'].flatMap((folder) =>
@@ -31,7 +34,7 @@ const bundle = (_, number) => {
     .filter((_, index) => index % BUNDLES === number)
     .map((path) => `import ${JSON.stringify(path)};`);
   return build({
-    stdin: { contents: imports.join('\n'), resolveDir: root },
+    stdin: { contents: [...imports, TUNING].join('\n'), resolveDir: root },
     outfile: join(outdir, `${number}.cjs`),
     bundle: true,
     packages: 'external',

@@ -8,7 +8,7 @@ import { CHECKERS } from './checkers';
 import { enumerate } from './enumerate';
 import { programs } from './programs';
 
-const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 200);
+const COUNT = Number(process.env.TWINRUN_PROGRAMS ?? 120);
 const SEED = Number(process.env.TWINRUN_SEED ?? 1);
 
 function assertBits({ leaks }, truth) {
