@@ -17,7 +17,7 @@ const ROUNDS = 12;
 const STEPS = 150_000;
 /** A branch on one bit shows in half of all pairs. */
 const LEAST_PAIRS = 10;
-const FIRST_PAIRS = 3;
+const FIRST_PAIRS = 8;
 const ROUNDS_PAST_REVEALS = 6;
 /** As a multiple of the steps of the longest run. */
 const STEPS_PAST_REVEALS = 4;
